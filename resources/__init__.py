@@ -1,0 +1,1 @@
+"""Examples, icons and help, installed as the package `crafem_resources`."""

@@ -1,0 +1,1 @@
+"""The mathematics, geometry and files of CRAFEM."""

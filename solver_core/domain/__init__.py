@@ -1,0 +1,1 @@
+"""Polygonal domains as the user draws them, and their initial meshes."""

@@ -1,0 +1,38 @@
+"""A domain as a list of shapes: what the user draws, and what outline files are read into."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from solver_core.arrays import Point
+
+Role = Literal["add", "cut", "region", "slit", "line", "point"]
+RING_ROLES: tuple[Role, ...] = ("add", "cut", "region")
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A ring or an open chain of corners, and what it does to the domain.
+
+    Rings, in either orientation and without a repeated last corner: "add" joins the domain,
+    "cut" is taken out of it, and "region" names the part of it inside. Chains: "slit" is boundary
+    with two lips, "line" consists of mesh edges, and each corner of "point" is a mesh vertex.
+    """
+
+    role: Role
+    corners: tuple[Point, ...]
+    sides: tuple[str, ...] = ()
+    """The boundary part of the side that starts at each corner; empty to have them named.
+
+    Boundary conditions refer to these names, which is how they survive edits. Sides may share one.
+    """
+    name: str = ""
+    """The name of a region."""
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The set that `shapes` build up in order."""
+
+    shapes: tuple[Shape, ...] = ()
+    mesh_size: float | None = None
+    """The size of the initial triangles; None for as coarse as good angles allow."""

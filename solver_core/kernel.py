@@ -1,0 +1,72 @@
+"""Loops over arrays that numba compiles once they are large enough to need it.
+
+A small input runs in the interpreter, so the first picture and the first steps neither import
+numba nor wait for it. Without `fastmath` both routes round alike and give identical results.
+"""
+
+import threading
+from collections.abc import Callable
+from typing import Any, Generic, ParamSpec, TypeVar
+
+import numpy as np
+
+_INTERPRETED_SIZE = 6_000
+_lock = threading.Lock()
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+
+
+class Kernel(Generic[_P, _R]):
+    """A function in numba's subset of Python. Compiled, it releases the GIL and is cached on disk.
+
+    Kernels may call kernels of their own module: numba's cache notices edits to one file only.
+    """
+
+    def __init__(self, function: Callable[_P, _R], *, interpret_small: bool) -> None:
+        self._function = function
+        self._interpret_small = interpret_small
+        self._dispatcher: Any = None
+        self.__doc__ = function.__doc__
+
+    def __call__(self, *args: _P.args, **kwargs: _P.kwargs) -> _R:
+        is_compiled = self._dispatcher is not None and self._dispatcher.overloads
+        if self._interpret_small and not is_compiled and _is_small(args):
+            return self._function(*args, **kwargs)
+        result: _R = self._compiled()(*args, **kwargs)
+        return result
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Numba asks for this when another kernel calls this one."""
+        return self._compiled()._numba_type_
+
+    def _compiled(self) -> Any:
+        with _lock:
+            if self._dispatcher is None:
+                import numba
+
+                options = {
+                    "nogil": True,
+                    "error_model": "numpy",
+                    "fastmath": False if self._interpret_small else {"contract", "reassoc"},
+                }
+                try:
+                    self._dispatcher = numba.njit(cache=True, **options)(self._function)
+                except RuntimeError:  # No folder is writable, so there can be no cache.
+                    self._dispatcher = numba.njit(**options)(self._function)
+        return self._dispatcher
+
+
+def _is_small(args: tuple[object, ...]) -> bool:
+    return all(arg.size <= _INTERPRETED_SIZE for arg in args if isinstance(arg, np.ndarray))
+
+
+def kernel(function: Callable[_P, _R]) -> Kernel[_P, _R]:
+    """Decorate a loop that is interpreted while all its array arguments are small."""
+    return Kernel(function, interpret_small=True)
+
+
+def compiled_kernel(function: Callable[_P, _R]) -> Kernel[_P, _R]:
+    """Decorate a loop that is always compiled, and whose sums may be reordered for SIMD."""
+    return Kernel(function, interpret_small=False)

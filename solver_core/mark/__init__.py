@@ -1,0 +1,1 @@
+"""MARK: the modified maximum strategy, and those it is compared with."""

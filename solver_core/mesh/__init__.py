@@ -1,0 +1,1 @@
+"""Conforming triangle meshes and newest-vertex bisection."""
