@@ -1,0 +1,1 @@
+"""Figures: described once as data, drawn alike to screen, SVG, PDF, PNG and TikZ."""

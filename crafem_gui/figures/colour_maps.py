@@ -1,0 +1,79 @@
+"""Colour maps, and the scale that takes a field's values to positions on one."""
+
+import importlib.util
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crafem_gui.figures.scene import ColourField
+from solver_core.arrays import Floats, frozen
+
+_FILE_OF_MAP = {
+    "viridis": "viridis",
+    "plasma": "plasma",
+    "inferno": "inferno",
+    "cividis": "cividis",
+    "turbo": "turbo",
+    "blue-red": "CET-D1",
+    "blues": "CET-L12",
+    "grey": "CET-L2",
+}
+COLOUR_MAPS = tuple(_FILE_OF_MAP)
+"""The names to choose from. "blue-red" diverges, and suits a symmetric field."""
+
+_MAX_DECADES = 12
+
+
+@cache
+def colour_table(name: str) -> NDArray[np.uint8]:
+    """(256, 3) RGB. Read from pyqtgraph's files, since importing it delays the first picture."""
+    package = importlib.util.find_spec("pyqtgraph")
+    assert package is not None and package.origin is not None
+    path = Path(package.origin).parent / "colors" / "maps" / f"{_FILE_OF_MAP[name]}.csv"
+    rows = np.loadtxt(path, delimiter=",", comments=";", encoding="utf-8")
+    return frozen(np.rint(255 * rows).astype(np.uint8))
+
+
+def hex_colours(name: str, positions: Floats) -> list[str]:
+    """The colours at `positions` in [0, 1]."""
+    rows = colour_table(name)[np.rint(255 * np.clip(positions, 0, 1)).astype(int)]
+    return ["#" + row.tobytes().hex() for row in rows]
+
+
+@dataclass(frozen=True)
+class ColourScale:
+    """The values at the two ends of a colour map, with low < high."""
+
+    low: float
+    high: float
+    log: bool
+
+    def positions(self, values: Floats) -> Floats:
+        """0 at `low` and 1 at `high`. A log scale puts all that is smaller than `low` at 0."""
+        if self.log:
+            low, high = np.log(self.low), np.log(self.high)
+            return np.asarray((np.log(np.maximum(values, self.low)) - low) / (high - low))
+        return (np.asarray(values, dtype=np.float64) - self.low) / (self.high - self.low)
+
+
+def colour_scale(field: ColourField) -> ColourScale:
+    """Limits that suit `field`, also if it is constant or holds no usable value."""
+    values = np.asarray(field.values if field.limits is None else field.limits, dtype=np.float64)
+    usable = np.isfinite(values) & (values > 0) if field.log else np.isfinite(values)
+    if not usable.any():
+        return ColourScale(0.0, 1.0, False)
+    low = float(values.min(where=usable, initial=np.inf))
+    high = float(values.max(where=usable, initial=-np.inf))
+    if field.limits is None and field.log:
+        # Values that vanish but for rounding would use up most of the map.
+        low = max(low, high * 10.0**-_MAX_DECADES)
+    elif field.limits is None and field.symmetric:
+        high = max(-low, high)
+        low = -high
+    if high - low <= 1e-12 * abs(high):
+        spread = abs(high) / 2 or 1.0
+        low, high = low - spread, high + spread
+    return ColourScale(low, high, field.log)

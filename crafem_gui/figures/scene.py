@@ -1,0 +1,192 @@
+"""The description of a mesh figure. Points are in world coordinates, widths and sizes in pixels.
+
+Descriptions cross threads and are compared by identity: never change an array that one holds.
+"""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+from crafem_gui.theme import Colour
+from solver_core.arrays import Floats, Ints, Point
+from solver_core.mesh.triangulation import Mesh
+
+Dash = Literal["solid", "dashed", "dotted"]
+Shape = Literal["circle", "square", "triangle", "diamond", "ring", "cross"]
+
+
+@dataclass(frozen=True)
+class Viewport:
+    """A rectangle of the plane. It is shown centred, undistorted and as large as fits."""
+
+    centre: Point
+    width: float
+    height: float
+
+    @staticmethod
+    def around(bounds: tuple[float, float, float, float], margin: float = 0.03) -> "Viewport":
+        """Holds (x_min, y_min, x_max, y_max), with `margin` times its longer side on all sides."""
+        x_min, y_min, x_max, y_max = bounds
+        extra = 2 * margin * max(x_max - x_min, y_max - y_min)
+        centre = (x_min + x_max) / 2, (y_min + y_max) / 2
+        if x_min == x_max and y_min == y_max:
+            extra = 1.0
+        return Viewport(centre, x_max - x_min + extra, y_max - y_min + extra)
+
+
+@dataclass(frozen=True)
+class Camera:
+    """The direction from which a surface is seen, in degrees, and its magnification."""
+
+    azimuth: float = 30.0
+    elevation: float = 32.0
+    zoom: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class ColourField:
+    """Values shown through a colour map, with a colour bar. NaN is left uncoloured."""
+
+    values: Floats
+    """(T,) on triangles, (T, 3) broken linear at their vertices, or (E,) on edges"""
+    label: str = ""
+    _: KW_ONLY
+    colour_map: str = "viridis"
+    """one of `colour_maps.COLOUR_MAPS`"""
+    log: bool = False
+    limits: tuple[float, float] | None = None
+    """the values at the two ends of the map; by default the smallest and the largest"""
+    symmetric: bool = False
+    """whether the default limits are centred on zero"""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Layer:
+    colour: Colour = "accent"
+    label: str = ""
+    """the legend's entry, if not empty"""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Stroked(_Layer):
+    width: float = 2.5
+    dash: Dash = "solid"
+
+
+@dataclass(frozen=True, eq=False)
+class Edges(_Stroked):
+    """Edges of the mesh. A rim in the background's colour sets them off from what is below."""
+
+    indices: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Triangles(_Layer):
+    """Filled triangles of the mesh."""
+
+    indices: Ints
+    opacity: float = 0.35
+
+
+@dataclass(frozen=True, eq=False)
+class Segments(_Stroked):
+    ends: Floats
+    """(n, 2 ends, 2)"""
+
+
+@dataclass(frozen=True, eq=False)
+class Polyline(_Stroked):
+    points: Floats
+    """(n, 2)"""
+    closed: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Area(_Layer):
+    """The filled inside of rings, by the even-odd rule, so that inner rings are holes."""
+
+    rings: tuple[Floats, ...]
+    """each (n, 2)"""
+    opacity: float = 0.35
+
+
+@dataclass(frozen=True, eq=False)
+class Arrows(_Layer):
+    starts: Floats
+    """(n, 2)"""
+    ends: Floats
+    """(n, 2)"""
+    width: float = 1.8
+
+
+@dataclass(frozen=True, eq=False)
+class Markers(_Layer):
+    points: Floats
+    """(n, 2)"""
+    shape: Shape = "circle"
+    size: float = 8.0
+
+
+@dataclass(frozen=True, eq=False)
+class Texts(_Layer):
+    """Short texts on plates, centred at points. One that would cover another is left out."""
+
+    points: Floats
+    """(n, 2)"""
+    texts: tuple[str, ...]
+    offset: Point = (0.0, 0.0)
+    """right and up, in multiples of the font size"""
+
+
+@dataclass(frozen=True, eq=False)
+class Contours(_Layer):
+    """Level lines of a broken linear field."""
+
+    values: Floats
+    """(T, 3) at the vertices"""
+    levels: Floats
+    width: float = 1.2
+
+
+@dataclass(frozen=True, eq=False)
+class Vectors(_Layer):
+    """A Crouzeix-Raviart vector field, as arrows on a grid that is fixed to the screen."""
+
+    values: Floats
+    """(E, 2) at the midpoints of the edges"""
+    spacing: float = 30.0
+
+
+Layer = (
+    Edges | Triangles | Segments | Polyline | Area | Arrows | Markers | Texts | Contours | Vectors
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """A mesh, or a blank canvas, with a colour field and then layers from bottom to top."""
+
+    mesh: Mesh | None = None
+    field: ColourField | None = None
+    layers: tuple[Layer, ...] = ()
+    _: KW_ONLY
+    show_edges: bool = True
+    """the boundary shows in any case"""
+    show_grid: bool = False
+    """a background grid with coordinates"""
+    title: str = ""
+    viewport: Viewport | None = None
+    """what a file shows, and what a view fits to; by default the whole mesh"""
+    camera: Camera | None = None
+    """if given, a field on triangles is shown as a surface in space, without the layers"""
+
+    @property
+    def home(self) -> Viewport:
+        if self.viewport is not None:
+            return self.viewport
+        return Viewport.around((-1, -1, 1, 1) if self.mesh is None else self.mesh.bounds)
+
+    @property
+    def is_surface(self) -> bool:
+        if self.camera is None or self.mesh is None or self.field is None:
+            return False
+        return len(self.field.values) == self.mesh.n_triangles
