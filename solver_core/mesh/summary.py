@@ -1,0 +1,54 @@
+"""The size and the topology of a mesh."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver_core.arrays import Ints
+from solver_core.mesh.triangulation import NONE, Mesh
+
+
+@dataclass(frozen=True)
+class Summary:
+    triangles: int
+    area: float
+    holes: int
+    """Inner boundary loops. A slit that lies wholly inside is one."""
+    pieces: int
+    """Sets of triangles that are connected across edges."""
+    boundary_length: float
+    """Both lips of a slit count."""
+
+
+def summarise(mesh: Mesh) -> Summary:
+    """The holes follow from Euler's formula V − E + T = pieces − holes."""
+    pieces = int(piece_of_triangle(mesh).max()) + 1
+    return Summary(
+        triangles=mesh.n_triangles,
+        area=float(mesh.areas.sum()),
+        holes=pieces - (mesh.n_points - mesh.n_edges + mesh.n_triangles),
+        pieces=pieces,
+        boundary_length=float(np.hypot(*mesh.edge_vectors(mesh.boundary_edges).T).sum()),
+    )
+
+
+def piece_of_triangle(mesh: Mesh) -> Ints:
+    """(T,) the edge-connected piece that each triangle is in."""
+    pairs = mesh.triangles_of_edge[mesh.triangles_of_edge[:, 1] != NONE]
+    return components(mesh.n_triangles, pairs[:, 0], pairs[:, 1])
+
+
+def components(count: int, first: Ints, second: Ints) -> Ints:
+    """(count,) the components of the graph with edges first–second, numbered as they appear.
+
+    Plain numpy, because the first mesh must be on screen before scipy could be imported.
+    """
+    root = np.arange(count)
+    while len(first):
+        np.minimum.at(root, np.maximum(first, second), np.minimum(first, second))
+        while not np.array_equal(above := root[root], root):
+            root = above
+        first, second = root[first], root[second]
+        apart = first != second
+        first, second = first[apart], second[apart]
+    return np.cumsum(root == np.arange(count)).take(root) - 1
