@@ -7,6 +7,7 @@ from solver_core.arrays import Point
 
 Role = Literal["add", "cut", "region", "slit", "line", "point"]
 RING_ROLES: tuple[Role, ...] = ("add", "cut", "region")
+BOUNDARY_ROLES: tuple[Role, ...] = ("add", "cut", "slit")
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,16 @@ class Shape:
     """
     name: str = ""
     """The name of a region."""
+
+    @property
+    def n_sides(self) -> int:
+        if self.role in RING_ROLES:
+            return len(self.corners)
+        return 0 if self.role == "point" else max(0, len(self.corners) - 1)
+
+    @property
+    def fewest_corners(self) -> int:
+        return 3 if self.role in RING_ROLES else 1 if self.role == "point" else 2
 
 
 @dataclass(frozen=True)

@@ -51,4 +51,5 @@ def components(count: int, first: Ints, second: Ints) -> Ints:
         first, second = root[first], root[second]
         apart = first != second
         first, second = first[apart], second[apart]
-    return np.cumsum(root == np.arange(count)).take(root) - 1
+    numbers: Ints = np.cumsum(root == np.arange(count)) - 1
+    return numbers[root]

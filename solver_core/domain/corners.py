@@ -1,0 +1,39 @@
+"""The angles of the boundary, and the re-entrant corners at which solutions are singular."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver_core.arrays import Floats, Point
+from solver_core.mesh.boundary import cross
+from solver_core.mesh.triangulation import Mesh
+
+_STRAIGHT = np.radians(180.05)
+
+
+@dataclass(frozen=True)
+class Corner:
+    place: Point
+    angle: float
+    """Inside the domain, in radians: 2π at the tip of a slit."""
+
+
+def reentrant_corners(mesh: Mesh) -> tuple[Corner, ...]:
+    """The boundary vertices with an angle above π, the widest first."""
+    angle = angle_at_vertex(mesh)
+    vertices = np.flatnonzero(angle > _STRAIGHT)
+    vertices = vertices[np.argsort(-angle[vertices], kind="stable")]
+    return tuple(Corner(tuple(mesh.points[v].tolist()), float(angle[v])) for v in vertices)
+
+
+def angle_at_vertex(mesh: Mesh) -> Floats:
+    """(V,) the angle of the domain at each boundary vertex, and 0 at the others."""
+    is_on_boundary = np.zeros(mesh.n_points, dtype=bool)
+    is_on_boundary[mesh.edges[mesh.boundary_edges]] = True
+    t, k = np.nonzero(is_on_boundary[mesh.triangles])
+    vertex = mesh.triangles[t, k]
+    first, second = (
+        mesh.points[mesh.triangles[t, (k + step) % 3]] - mesh.points[vertex] for step in (1, 2)
+    )
+    angles = np.arctan2(cross(first, second), (first * second).sum(axis=1))
+    return np.bincount(vertex, angles, mesh.n_points).astype(float)

@@ -1,0 +1,143 @@
+"""The edits of the drawing tools. Each returns a new domain whose sides all have names.
+
+A side keeps its name through every edit, so boundary conditions stay where they were. An edit may
+leave a crossing ring behind; `mesh_domain` says so. `index` counts the shapes of the domain.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from solver_core.arrays import Point
+from solver_core.domain.shapes import BOUNDARY_ROLES, RING_ROLES, Domain, Role, Shape
+from solver_core.errors import InputError
+from solver_core.limits import MAX_CORNERS, check_count
+from solver_core.mesh.boundary import runs_of_ring, side_starts, unused_names
+
+_FEW_SIDES = 12
+
+
+def named(domain: Domain) -> Domain:
+    """`domain` with a name for each boundary side and region that has none.
+
+    A shape with few sides gets a name for each; any other, one for each smooth run.
+    """
+    sides = _fresh_sides(domain)
+    regions = unused_names("region", {shape.name for shape in domain.shapes})
+    shapes = []
+    for shape in domain.shapes:
+        if shape.role == "region" and not shape.name:
+            shape = replace(shape, name=next(regions))
+        if shape.role in BOUNDARY_ROLES and not (shape.sides and all(shape.sides)):
+            name_of_run: dict[int, str] = {}
+            names = list(shape.sides or [""] * shape.n_sides)
+            for side, run in enumerate(_runs(shape)[: len(names)]):
+                if not names[side]:
+                    names[side] = name_of_run[run] = name_of_run.get(run) or next(sides)
+            shape = replace(shape, sides=tuple(names))
+        shapes.append(shape)
+    return replace(domain, shapes=tuple(shapes))
+
+
+def add_shape(domain: Domain, shape: Shape) -> Domain:
+    return named(replace(domain, shapes=(*domain.shapes, shape)))
+
+
+def add_rectangle(domain: Domain, role: Role, corner: Point, opposite: Point) -> Domain:
+    """Its sides are the bottom, right, top and left, in this order."""
+    left, right = sorted((corner[0], opposite[0]))
+    bottom, top = sorted((corner[1], opposite[1]))
+    corners = ((left, bottom), (right, bottom), (right, top), (left, top))
+    return add_shape(domain, Shape(role, corners))
+
+
+def add_circle(domain: Domain, role: Role, centre: Point, radius: float, count: int) -> Domain:
+    """The inscribed regular polygon with `count` sides, which share one name."""
+    if count < 3:
+        raise InputError("A circle needs at least three sides.")
+    check_count(count, MAX_CORNERS, "corners")
+    angles = 2 * np.pi * np.arange(count) / count
+    # Rounding puts the corners at quarter turns exactly on the axes.
+    corners = centre + radius * np.column_stack([np.cos(angles), np.sin(angles)]).round(15)
+    domain = named(domain)
+    sides = (next(_fresh_sides(domain)),) * count if role in BOUNDARY_ROLES else ()
+    return add_shape(domain, Shape(role, tuple(map(tuple, corners.tolist())), sides))
+
+
+def delete_shape(domain: Domain, index: int) -> Domain:
+    shapes = list(named(domain).shapes)
+    del shapes[index]
+    return replace(domain, shapes=tuple(shapes))
+
+
+def move_corner(domain: Domain, index: int, corner: int, to: Point) -> Domain:
+    corners = list(domain.shapes[index].corners)
+    corners[corner] = to
+    return replace_corners(domain, index, corners)
+
+
+def insert_corner(domain: Domain, index: int, side: int, at: Point) -> Domain:
+    """Split the side that starts at corner `side`.
+
+    In the result, `sides[side]` is the name that was split and `sides[side + 1]` that of the
+    second half: a new one, unless the side is part of a curve whose sides share their name.
+    """
+    domain = named(domain)
+    corners, sides = list(domain.shapes[index].corners), list(domain.shapes[index].sides)
+    corners.insert(side + 1, at)
+    if sides:
+        is_lone = sides.count(sides[side]) == 1
+        sides.insert(side + 1, next(_fresh_sides(domain)) if is_lone else sides[side])
+    return _with_outline(domain, index, corners, sides)
+
+
+def delete_corner(domain: Domain, index: int, corner: int) -> Domain:
+    """The side that takes the place of two has the name of the first."""
+    domain = named(domain)
+    shape = domain.shapes[index]
+    if len(shape.corners) <= shape.fewest_corners:
+        raise InputError(
+            "This shape cannot lose another corner. Delete the shape instead.",
+            place=shape.corners[corner],
+        )
+    corners, sides = list(shape.corners), list(shape.sides)
+    del corners[corner]
+    if sides:
+        del sides[min(corner, len(sides) - 1)]
+    return _with_outline(domain, index, corners, sides)
+
+
+def replace_corners(domain: Domain, index: int, corners: Sequence[Point]) -> Domain:
+    """Names stay in order if the count does, and otherwise with the corners that they start at."""
+    domain = named(domain)
+    shape = domain.shapes[index]
+    sides = list(shape.sides)
+    if sides and len(corners) != len(shape.corners):
+        name_at = dict(zip(shape.corners, sides, strict=False))
+        default = sides[0] if len(sides) > 1 and len(set(sides)) == 1 else ""
+        count = replace(shape, corners=tuple(corners)).n_sides
+        fresh = _fresh_sides(domain)
+        sides = [name_at.get(corner, default) or next(fresh) for corner in corners[:count]]
+    return _with_outline(domain, index, corners, sides)
+
+
+def _with_outline(
+    domain: Domain, index: int, corners: Sequence[Point], sides: Sequence[str]
+) -> Domain:
+    shapes = list(domain.shapes)
+    shapes[index] = replace(shapes[index], corners=tuple(corners), sides=tuple(sides))
+    return named(replace(domain, shapes=tuple(shapes)))
+
+
+def _fresh_sides(domain: Domain) -> Iterator[str]:
+    return unused_names("side", {name for shape in domain.shapes for name in shape.sides})
+
+
+def _runs(shape: Shape) -> list[int]:
+    if shape.n_sides <= _FEW_SIDES:
+        return list(range(shape.n_sides))
+    starts = side_starts(np.array(shape.corners, dtype=float))
+    if shape.role not in RING_ROLES:
+        starts[0] = True
+    return [int(run) for run in runs_of_ring(starts)]

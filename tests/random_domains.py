@@ -1,0 +1,34 @@
+"""Seeded domains and small initial meshes for property tests."""
+
+import numpy as np
+
+from solver_core.domain.meshing import mesh_domain
+from solver_core.domain.shapes import Domain, Shape
+
+
+def random_ring(rng, count, centre=(0.0, 0.0), radius=1.0):
+    """A simple polygon that lies within `radius` of `centre` and holds a fifth of that disc."""
+    angles = 2 * np.pi * (np.arange(count) + rng.uniform(0, 0.6, count)) / count
+    radii = radius * rng.uniform(0.6, 1, (count, 1))
+    corners = centre + radii * np.column_stack([np.cos(angles), np.sin(angles)])
+    return tuple(map(tuple, corners.tolist()))
+
+
+def random_domain(seed):
+    """By seed % 5: plain, with a hole, a slit from the boundary, one inside, or in two pieces."""
+    rng = np.random.default_rng(seed)
+    ring = random_ring(rng, rng.integers(5, 10))
+    tip = tuple(rng.uniform(0.08, 0.16, 2).tolist())
+    extra = [
+        (),
+        (Shape("cut", random_ring(rng, 4, radius=0.25)),),
+        (Shape("slit", (ring[0], (0.0, 0.0))),),
+        (Shape("slit", (tip, (-tip[0], -tip[1]))),),
+        (Shape("add", random_ring(rng, 5, centre=(2.5, 0.0))),),
+    ][seed % 5]
+    return Domain((Shape("add", ring), *extra), mesh_size=rng.uniform(0.5, 1.0))
+
+
+def random_mesh(seed):
+    """The initial mesh of `random_domain(seed)`: some 10 to 60 triangles."""
+    return mesh_domain(random_domain(seed))
