@@ -1,1 +1,49 @@
-"""The mathematics, geometry and files of CRAFEM."""
+"""The mathematics, geometry and files of CRAFEM.
+
+The names in `__all__` are the public interface, and later releases keep them working. The modules
+below this package are its implementation.
+"""
+
+from solver_core.domain.shapes import Domain, Shape
+from solver_core.errors import CrafemError, InputError, OutputError, SolverError
+from solver_core.examples import load_example
+from solver_core.files.project_file import open_file, save_project
+from solver_core.history import Row, Run, fitted_rate, record
+from solver_core.level import Level, Phase
+from solver_core.loop import adaptive_loop
+from solver_core.mark.strategies import Strategy, marks_of
+from solver_core.mesh.initial import initial_mesh
+from solver_core.mesh.refine import refine
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.statement import Condition, Material, Problem
+from solver_core.project import Project
+from solver_core.stopping import Stop
+
+__all__ = [
+    "Condition",
+    "CrafemError",
+    "Domain",
+    "InputError",
+    "Level",
+    "Material",
+    "Mesh",
+    "OutputError",
+    "Phase",
+    "Problem",
+    "Project",
+    "Row",
+    "Run",
+    "Shape",
+    "SolverError",
+    "Stop",
+    "Strategy",
+    "adaptive_loop",
+    "fitted_rate",
+    "initial_mesh",
+    "load_example",
+    "marks_of",
+    "open_file",
+    "record",
+    "refine",
+    "save_project",
+]

@@ -19,6 +19,11 @@ def frozen(array: _Array) -> _Array:
     return array
 
 
+def read_only(array: Floats) -> Floats:
+    """A contiguous read-only view, so that one compiled kernel serves frozen and other arrays."""
+    return frozen(np.ascontiguousarray(array, dtype=np.float64).view())
+
+
 class FrozenArrays:
     """Base of the dataclasses whose array fields become read-only on construction."""
 

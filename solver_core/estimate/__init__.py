@@ -1,0 +1,1 @@
+"""ESTIMATE: edge indicators, energy and true error."""

@@ -1,0 +1,68 @@
+"""ESTIMATE on one mesh."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver_core.arrays import Floats, FrozenArrays
+from solver_core.errors import SolverError
+from solver_core.estimate.indicators import edge_indicators, volume_terms
+from solver_core.estimate.true_error import (
+    energy_density,
+    local_error_squared,
+    pressure_error_squared,
+)
+from solver_core.mark.chains import accumulate
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.equation import Equation
+from solver_core.solve.system import Solution
+
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate(FrozenArrays):
+    indicator_squared: Floats
+    """(E,) η²(S)"""
+    accumulated_squared: Floats
+    """(E,) η²(ref'd(T; S))"""
+    largest_accumulated_squared: float
+    """Ē²"""
+    estimator: float
+    """η(all edges)"""
+    oscillation: float
+    gradient_norm_squared: float
+    """‖A^½ ∇_NC u_T‖²"""
+    energy: float
+    """G(T) = ∫ f·u_T − ½ ‖A^½ ∇_NC u_T‖² + γ ‖h_T f‖²"""
+    error: float | None
+    """‖A^½ ∇_NC (u − u_T)‖"""
+    pressure_error: float | None
+    is_exact: bool
+    """Whether the estimator is zero up to rounding, so that there is nothing to mark."""
+
+
+def estimate(equation: Equation, mesh: Mesh, solution: Solution) -> Estimate:
+    volume_squared, oscillation_squared = volume_terms(mesh, solution)
+    indicator_squared = edge_indicators(mesh, solution, volume_squared)
+    estimator = float(np.sqrt(indicator_squared.sum()))
+    gradient_norm_squared = float(energy_density(equation, mesh, solution.gradient).sum())
+    if not np.isfinite(estimator + gradient_norm_squared):
+        raise SolverError("The indicators are too large for floating point.")
+    accumulated_squared = accumulate(mesh, indicator_squared)
+    error_squared = local_error_squared(equation, mesh, solution)
+    pressure_squared = pressure_error_squared(equation, mesh, solution)
+    data_term = float(volume_squared.sum())
+    size_of_u = max(solution.u.max(), -solution.u.min())
+    return Estimate(
+        indicator_squared=indicator_squared,
+        accumulated_squared=accumulated_squared,
+        largest_accumulated_squared=float(accumulated_squared.max()),
+        estimator=estimator,
+        oscillation=float(np.sqrt(oscillation_squared)),
+        gradient_norm_squared=gradient_norm_squared,
+        energy=solution.work - gradient_norm_squared / 2 + equation.gamma * data_term,
+        error=None if error_squared is None else float(np.sqrt(error_squared.sum())),
+        pressure_error=None if pressure_squared is None else float(np.sqrt(pressure_squared)),
+        is_exact=bool(estimator <= _ROUNDING * size_of_u * np.sqrt(mesh.n_edges)),
+    )

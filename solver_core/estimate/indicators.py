@@ -1,0 +1,72 @@
+"""The edge indicators η²(S) = Σ_{T ⊃ S} |T| ‖f‖²_T + h_S ‖[∇_NC u t]‖²_S.
+
+On a Dirichlet edge the jump is that of u − g. A flux edge has h_S ‖g − mean‖²_S in its place.
+"""
+
+import numpy as np
+
+from solver_core.arrays import Floats, Ints
+from solver_core.kernel import kernel
+from solver_core.mesh.triangulation import NONE, Mesh
+from solver_core.parallel import over_ranges
+from solver_core.solve.system import Solution
+
+
+def volume_terms(mesh: Mesh, solution: Solution) -> tuple[Floats, float]:
+    """(T,) ‖h_T f‖²_T, and osc² = Σ_T ‖h_T (f − f_T)‖²_T."""
+    return _volume_terms(mesh.areas, solution.moments.load)
+
+
+def edge_indicators(mesh: Mesh, solution: Solution, volume_squared: Floats) -> Floats:
+    """(E,) η²(S)"""
+    indicator_squared = np.empty(mesh.n_edges)
+    arrays = (mesh.points, mesh.edges, mesh.triangles_of_edge, solution.gradient, volume_squared)
+    over_ranges(lambda a, b: _interior(*arrays, indicator_squared, a, b), mesh.n_edges, 100_000)
+
+    edges, boundary = mesh.boundary_edges, solution.boundary
+    gradient = solution.gradient[mesh.triangles_of_edge[edges, 0]]
+    jump = (gradient * mesh.edge_vectors(edges)[:, None]).sum(axis=2) - boundary.slope
+    jump_squared = boundary.is_dirichlet * (jump * jump).sum(axis=1)
+    indicator_squared[edges] += jump_squared + boundary.oscillation_squared
+    return indicator_squared
+
+
+@kernel
+def _volume_terms(areas: Floats, load: Floats) -> tuple[Floats, float]:
+    components = load.shape[1] // 3
+    volume_squared = np.empty(len(areas))
+    oscillation_squared = 0.0
+    for t in range(len(areas)):
+        mean_square = load[t, 3 * components]
+        oscillation_squared += areas[t] * areas[t] * mean_square
+        for c in range(components):
+            mean = load[t, c] + load[t, components + c] + load[t, 2 * components + c]
+            mean_square += mean * mean
+        volume_squared[t] = areas[t] * areas[t] * mean_square
+    return volume_squared, oscillation_squared
+
+
+@kernel
+def _interior(
+    points: Floats,
+    edges: Ints,
+    triangles_of_edge: Ints,
+    gradient: Floats,
+    volume_squared: Floats,
+    indicator_squared: Floats,
+    start: int,
+    stop: int,
+) -> None:
+    """The volume terms of all edges, and the jumps across the interior ones."""
+    for edge in range(start, stop):
+        first, second = triangles_of_edge[edge, 0], triangles_of_edge[edge, 1]
+        total = volume_squared[first]
+        if second != NONE:
+            total += volume_squared[second]
+            dx = points[edges[edge, 1], 0] - points[edges[edge, 0], 0]
+            dy = points[edges[edge, 1], 1] - points[edges[edge, 0], 1]
+            for c in range(gradient.shape[1]):
+                jump = (gradient[first, c, 0] - gradient[second, c, 0]) * dx
+                jump += (gradient[first, c, 1] - gradient[second, c, 1]) * dy
+                total += jump * jump
+        indicator_squared[edge] = total

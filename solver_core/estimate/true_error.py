@@ -1,0 +1,63 @@
+"""The error against an exact solution, triangle by triangle.
+
+On each triangle ‖v − c‖² = ‖v − mean‖² + |T| |mean − c|² for a constant c, so the moments of the
+exact solution are all that is needed.
+"""
+
+import numpy as np
+
+from solver_core.arrays import Floats, Ints, read_only
+from solver_core.kernel import kernel
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.equation import Equation
+from solver_core.solve.system import Solution
+
+
+def energy_density(equation: Equation, mesh: Mesh, gradient: Floats) -> Floats:
+    """(T,) ‖A^½ ∇_NC v‖²_T for a (T, c, 2) `gradient`."""
+    return _weighted_squares(mesh, equation, gradient, np.empty((0, 0)))
+
+
+def local_error_squared(equation: Equation, mesh: Mesh, solution: Solution) -> Floats | None:
+    """(T,) ‖A^½ ∇_NC (u − u_T)‖²_T, or None without an exact solution."""
+    if not equation.exact_fields:
+        return None
+    return _weighted_squares(mesh, equation, solution.gradient, solution.moments.exact)
+
+
+def pressure_error_squared(equation: Equation, mesh: Mesh, solution: Solution) -> float | None:
+    """‖p − p_T‖², up to a constant on each enclosed piece; None without an exact pressure."""
+    if solution.pressure is None or solution.pieces is None or len(equation.exact_fields) < 5:
+        return None
+    mean, variance = solution.moments.exact[:, 4], solution.moments.exact[:, -1]
+    difference = mean - solution.pressure
+    difference -= solution.pieces.means(difference, solution.pieces.is_enclosed)
+    return float((mesh.areas * (variance + difference * difference)).sum())
+
+
+def _weighted_squares(mesh: Mesh, equation: Equation, gradient: Floats, exact: Floats) -> Floats:
+    return _squares(
+        mesh.areas,
+        mesh.region_of_triangle,
+        equation.diffusion_of_region,
+        read_only(gradient),
+        read_only(exact),
+    )
+
+
+@kernel
+def _squares(
+    areas: Floats, region_of_triangle: Ints, diffusion: Floats, gradient: Floats, exact: Floats
+) -> Floats:
+    squares = np.empty(len(areas))
+    has_exact = len(exact) > 0
+    for t in range(len(areas)):
+        region = region_of_triangle[t]
+        total = exact[t, exact.shape[1] - 2] if has_exact else 0.0
+        for c in range(gradient.shape[1]):
+            dx = gradient[t, c, 0] - (exact[t, 2 * c] if has_exact else 0.0)
+            dy = gradient[t, c, 1] - (exact[t, 2 * c + 1] if has_exact else 0.0)
+            total += diffusion[region, 0, 0] * dx * dx + diffusion[region, 1, 1] * dy * dy
+            total += 2 * diffusion[region, 0, 1] * dx * dy
+        squares[t] = areas[t] * total
+    return squares

@@ -1,0 +1,35 @@
+"""The examples: ordinary project files that ship with the program."""
+
+import json
+from dataclasses import dataclass
+from importlib.resources import files
+
+from solver_core.errors import InputError
+from solver_core.files.project_file import PROJECT_SUFFIX, decode_project
+from solver_core.project import Project
+
+EXAMPLE_NAMES = ("l-shape", "l-shape-unit-load", "square")
+"""In the order of the gallery; the first is the default."""
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    title: str
+    description: str
+
+
+def list_examples() -> list[Example]:
+    """Names and descriptions, without the cost of loading each example."""
+    contents = {name: json.loads(_content(name)) for name in EXAMPLE_NAMES}
+    return [Example(name, data["title"], data["description"]) for name, data in contents.items()]
+
+
+def load_example(name: str) -> Project:
+    if name not in EXAMPLE_NAMES:
+        raise InputError(f"There is no example {name!r}. There are: {', '.join(EXAMPLE_NAMES)}.")
+    return decode_project(_content(name), name)
+
+
+def _content(name: str) -> bytes:
+    return files("crafem_resources").joinpath("examples", name + PROJECT_SUFFIX).read_bytes()

@@ -1,0 +1,94 @@
+"""Saving a project, and opening any file as one."""
+
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from solver_core.errors import CrafemError, InputError
+from solver_core.files.atomic import atomic_path
+from solver_core.files.json_records import decode_record, encode_record
+from solver_core.files.project_format import (
+    FORMAT,
+    VERSION,
+    ProjectRecord,
+    from_record,
+    to_record,
+)
+from solver_core.project import Project
+
+PROJECT_SUFFIX = ".crafem"
+_MAX_BYTES = 500_000_000
+
+
+@dataclass(frozen=True)
+class Opened:
+    project: Project
+    format: str
+    notices: tuple[str, ...] = ()
+    """What was done to the geometry to make it usable"""
+
+    @property
+    def is_project_file(self) -> bool:
+        return self.format == "CRAFEM project"
+
+
+def open_file(path: str | os.PathLike[str]) -> Opened:
+    """A project, an outline or a mesh, told apart by content. A bare geometry gets f = 1."""
+    path = Path(path)
+    if (content := _project_content(path)) is not None:
+        return Opened(decode_project(content, path.name), "CRAFEM project")
+    from solver_core.files.read import read_geometry
+
+    loaded = read_geometry(path)
+    return Opened(Project(mesh=loaded.mesh, domain=loaded.domain), loaded.format, loaded.notices)
+
+
+def save_project(project: Project, path: str | os.PathLike[str]) -> None:
+    text = encode_record(to_record(project)) + "\n"
+    with atomic_path(Path(path)) as scratch:
+        # Half of a surrogate pair has no UTF-8 form, but this spelling of it is valid JSON.
+        scratch.write_bytes(text.encode("utf-8", "backslashreplace"))
+
+
+def decode_project(content: bytes, name: str) -> Project:
+    """The project in the JSON `content` of the file called `name`."""
+    try:
+        data = json.loads(content)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{name} is damaged at line {error.lineno}: {error.msg}.") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{name} is damaged: it is not Unicode text.") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{name} is damaged: an entry is absurdly long or deep.") from None
+    if not isinstance(data, dict) or data.get("format") != FORMAT:
+        raise InputError(f"{name} is not a CRAFEM project.")
+    version = data.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"{name} is damaged: it has no valid format version.")
+    if version > VERSION:
+        raise InputError(
+            f"{name} was saved by a newer CRAFEM (format version {version}; this one reads up to "
+            f"{VERSION}). Update CRAFEM to open it."
+        )
+    try:
+        return from_record(decode_record(ProjectRecord, data, ""))
+    except CrafemError as error:
+        raise InputError(f"{name} is damaged. {error}") from None
+
+
+def _project_content(path: Path) -> bytes | None:
+    """The bytes of a project file. Other files, and their faults, are left to `read_geometry`."""
+    try:
+        if not path.is_file():
+            return None
+        with path.open("rb") as stream:
+            head = stream.read(4096)
+            is_declared = FORMAT.encode() in head.replace(b"\0", b"")
+            if not is_declared and path.suffix.lower() != PROJECT_SUFFIX:
+                return None
+            if path.stat().st_size > _MAX_BYTES:
+                raise InputError(f"{path.name} is larger than {_MAX_BYTES // 10**6} MB.")
+            return head + stream.read()
+    except OSError:
+        return None

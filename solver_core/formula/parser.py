@@ -1,0 +1,304 @@
+"""The grammar of formulas. Text only ever becomes an expression graph; it is never run.
+
+formula     = {definition ";"} list
+definition  = name ["(" names ")"] "=" list
+list        = conditional {"," conditional}
+conditional = logic ["?" conditional ":" conditional | "if" logic "else" conditional]
+logic       = comparisons, joined by "not", "and" and "or"
+comparison  = sums, chained as in 0 < x <= 1
+product     = signed powers, joined by "*", "/" or nothing
+"""
+
+import math
+from collections.abc import Callable
+from difflib import get_close_matches
+from functools import partial, reduce
+
+from solver_core.errors import InputError
+from solver_core.formula.expression import Node, apply, in_order, number, substitute, variable
+from solver_core.formula.tokens import Token, mistake, split_product, tokenise
+from solver_core.formula.vocabulary import BUILT_IN, RESERVED, Function, Names, Value
+
+MAX_CHARACTERS = 10_000
+MAX_NESTING = 40
+MAX_OPERATIONS = 2_000
+MAX_EXPONENT = 1_000
+_MAX_EXPANDED = 50_000
+
+_COMPARISONS: dict[str, Callable[[Node, Node], Node]] = {
+    "<": partial(apply, "<"),
+    "<=": partial(apply, "<="),
+    "==": partial(apply, "=="),
+    ">": lambda a, b: apply("<", b, a),
+    ">=": lambda a, b: apply("<=", b, a),
+    "!=": lambda a, b: apply("not", apply("==", a, b)),
+}
+
+
+def parse_definitions(text: str) -> Names:
+    """The built-in names, and those that lines such as `a = 2` or `m(t) = cos(a t)` add."""
+    parser = _Parser(text, BUILT_IN)
+    parser.definitions()
+    if parser.token.kind != "end":
+        raise mistake("Expected a definition such as a = 2", parser.token.position)
+    return parser.names
+
+
+def parse(text: str, names: Names = BUILT_IN) -> Value:
+    """The scalar, vector or matrix that `text` describes."""
+    parser = _Parser(text, names)
+    parser.definitions()
+    value = parser.listed()
+    parser.end_statement()
+    if parser.token.kind != "end":
+        raise parser.unexpected()
+    if len(in_order(entries(value))) > MAX_OPERATIONS:
+        raise InputError(f"The formula has more than {MAX_OPERATIONS:,} operations.")
+    return value
+
+
+def entries(value: Value) -> list[Node]:
+    """The scalars of `value`, row by row."""
+    return [value] if isinstance(value, Node) else [n for item in value for n in entries(item)]
+
+
+def _mapped(function: Callable[[Node], Node], value: Value) -> Value:
+    return (
+        function(value) if isinstance(value, Node) else tuple(_mapped(function, v) for v in value)
+    )
+
+
+class _Parser:
+    def __init__(self, text: str, names: Names) -> None:
+        if len(text) > MAX_CHARACTERS:
+            raise InputError(f"The formula is longer than {MAX_CHARACTERS:,} characters.")
+        self.names = dict(names)
+        self._ahead = tokenise(text)[::-1]
+        self._nesting = 0
+        self._expanded = 0
+        self._in_bars = False
+
+    @property
+    def token(self) -> Token:
+        return self._ahead[-1]
+
+    def _take(self, *texts: str) -> Token | None:
+        return self._ahead.pop() if self.token.text in texts else None
+
+    def _expect(self, text: str) -> None:
+        if not self._take(text):
+            raise mistake(f"Expected {text!r}", self.token.position)
+
+    def unexpected(self) -> InputError:
+        if self.token.kind == "end":
+            return mistake("The formula ends too early", self.token.position)
+        return mistake(f"{self.token.text!r} is not expected here", self.token.position)
+
+    def end_statement(self) -> None:
+        if self.token.kind != "end" and self.token.text != ";":
+            raise self.unexpected()
+        while self._take(";"):
+            pass
+
+    def definitions(self) -> None:
+        while self._take(";"):
+            pass
+        while self._at_definition():
+            name = self._new_name(RESERVED)
+            parameters: dict[str, Node] = {}
+            while self._take(",") if parameters else self._take("("):
+                parameter = self._new_name(RESERVED - {"x", "y"})
+                parameters[parameter] = variable(f"{name}:{parameter}")
+            if parameters:
+                self._expect(")")
+            self._expect("=")
+            outer, self.names = self.names, {**self.names, **parameters}
+            body = self.listed()
+            self.names = outer
+            self.names[name] = self._function(body, list(parameters.values())) or body
+            self.end_statement()
+
+    def _at_definition(self) -> bool:
+        for token in reversed(self._ahead):
+            if token.kind != "name" and token.text not in ("(", ",", ")"):
+                return token.text == "=" and self.token.kind == "name"
+        return False
+
+    def _new_name(self, reserved: frozenset[str]) -> str:
+        if self.token.kind != "name" or self.token.text in reserved:
+            raise mistake(f"{self.token.text!r} cannot be defined", self.token.position)
+        return self._ahead.pop().text
+
+    @staticmethod
+    def _function(body: Value, parameters: list[Node]) -> Function | None:
+        def build(*arguments: Node) -> Value:
+            replacements = dict(zip(parameters, arguments, strict=True))
+            return _mapped(lambda node: substitute(node, replacements), body)
+
+        return Function(build, len(parameters)) if parameters else None
+
+    def listed(self) -> Value:
+        start = self.token
+        items = self._items()
+        if len(items) > 1 and len(entries(tuple(items))) > 4:
+            raise mistake("A value has at most 2 × 2 entries", start.position)
+        return items[0] if len(items) == 1 else tuple(items)
+
+    def _items(self) -> list[Value]:
+        items = [self._nested(self._conditional)]
+        while self._take(","):
+            items.append(self._nested(self._conditional))
+        return items
+
+    def _nested(self, rule: Callable[[], Value]) -> Value:
+        self._nesting += 1
+        if self._nesting > MAX_NESTING:
+            raise mistake(f"The formula nests more than {MAX_NESTING} deep", self.token.position)
+        value = rule()
+        self._nesting -= 1
+        return value
+
+    def _conditional(self) -> Value:
+        first = self._logic()
+        if sign := self._take("?"):
+            condition, then = first, self._nested(self._conditional)
+            self._expect(":")
+        elif sign := self._take("if"):
+            condition, then = self._logic(), first
+            self._expect("else")
+        else:
+            return first
+        return self._combine("if", sign, condition, then, self._nested(self._conditional))
+
+    def _logic(self, word: str = "or") -> Value:
+        operand = self._comparison if word == "and" else partial(self._logic, "and")
+        value = operand()
+        while sign := self._take(word):
+            value = self._combine(word, sign, value, operand())
+        return value
+
+    def _comparison(self) -> Value:
+        if sign := self._take("not"):
+            return self._combine("not", sign, self._nested(self._comparison))
+        left = self._sum()
+        links = []
+        while sign := self._take(*_COMPARISONS):
+            right = self._sum()
+            links.append(_COMPARISONS[sign.text](*self._scalars(sign, left, right)))
+            left = right
+        return reduce(partial(apply, "and"), links) if links else left
+
+    def _sum(self) -> Value:
+        value = self._product()
+        while sign := self._take("+", "-"):
+            value = self._combine(sign.text, sign, value, self._product())
+        return value
+
+    def _product(self) -> Value:
+        value = self._signed()
+        while True:
+            token = self.token
+            if self._take("*", "/"):
+                value = self._combine(token.text, token, value, self._signed())
+            elif self._starts_factor():
+                value = self._combine("*", token, value, self._power())
+            else:
+                return value
+
+    def _starts_factor(self) -> bool:
+        if self.token.text == "|":
+            return not self._in_bars
+        return self.token.text == "(" or (self.token.kind == "name" and self.token.text != "if")
+
+    def _signed(self) -> Value:
+        if sign := self._take("+", "-"):
+            value = self._nested(self._signed)
+            return value if sign.text == "+" else self._combine("negative", sign, value)
+        return self._power()
+
+    def _power(self) -> Value:
+        base = self._primary()
+        if sign := self._take("^"):
+            return self._combine("^", sign, base, self._nested(self._signed))
+        return base
+
+    def _primary(self) -> Value:
+        token = self.token
+        if token.kind == "number":
+            return self._checked(number(float(self._ahead.pop().text)), token)
+        if token.kind == "name":
+            return self._named()
+        if not self._take("(", "[", "|"):
+            raise self.unexpected()
+        outer, self._in_bars = self._in_bars, token.text == "|"
+        value = self.listed()
+        self._in_bars = outer
+        self._expect({"(": ")", "[": "]", "|": "|"}[token.text])
+        return self._combine("abs", token, value) if token.text == "|" else value
+
+    def _named(self) -> Value:
+        token = self._ahead.pop()
+        if token.text not in self.names:
+            factors = split_product(token, self.names)
+            if factors is None:
+                close = get_close_matches(token.text.lower()[:30], list(self.names), 1, 0.7)
+                hint = f"; did you mean {close[0]!r}" if close else ""
+                raise mistake(f"The name {token.text[:30]!r} is unknown{hint}", token.position)
+            self._ahead.extend(reversed(factors))
+            token = self._ahead.pop()
+        meaning = self.names[token.text]
+        if not isinstance(meaning, Function):
+            return meaning
+        if self._take("("):
+            arguments = self._items()
+            self._expect(")")
+        elif token.text == "√":
+            arguments = [self._nested(self._primary)]
+        else:
+            raise mistake(f"{token.text} needs brackets, as in {token.text}(x)", token.position)
+        if len(arguments) != (meaning.arity or max(2, len(arguments))):
+            wanted = {None: "2 or more arguments", 1: "1 argument"}.get(meaning.arity)
+            raise mistake(
+                f"{token.text} takes {wanted or f'{meaning.arity} arguments'}", token.position
+            )
+        if meaning is BUILT_IN["if"]:
+            return self._combine("if", token, *arguments)
+        value = meaning.build(*self._scalars(token, *arguments))
+        if meaning not in BUILT_IN.values():
+            self._expanded += len(in_order(entries(value)))
+        if self._expanded > _MAX_EXPANDED:
+            raise mistake("The definitions expand to too long a formula", token.position)
+        return _mapped(lambda node: self._checked(node, token), value)
+
+    def _combine(self, operation: str, sign: Token, *operands: Value) -> Value:
+        """Vectors may be added, negated, scaled and chosen between."""
+        is_vector = tuple(isinstance(operand, tuple) for operand in operands)
+        match operation, *is_vector:
+            case (
+                ("+" | "-", True, True)
+                | ("negative", True)
+                | ("*" | "/", True, False)
+                | ("*", False, True)
+                | ("if", False, True, True)
+            ) if len({len(item) for item in operands if isinstance(item, tuple)}) == 1:
+                count = max(len(item) for item in operands if isinstance(item, tuple))
+                rows = [item if isinstance(item, tuple) else (item,) * count for item in operands]
+                return tuple(
+                    self._combine(operation, sign, *row) for row in zip(*rows, strict=True)
+                )
+        return self._checked(apply(operation, *self._scalars(sign, *operands)), sign)
+
+    @staticmethod
+    def _scalars(sign: Token, *values: Value) -> list[Node]:
+        scalars = [value for value in values if isinstance(value, Node)]
+        if len(scalars) < len(values):
+            raise mistake("A vector cannot stand here; a decimal is written 1.5", sign.position)
+        return scalars
+
+    @staticmethod
+    def _checked(node: Node, sign: Token) -> Node:
+        if node.value is not None and not math.isfinite(node.value):
+            raise mistake("This value is too large or not defined", sign.position)
+        if node.operation == "^" and abs(node.operands[1].value or 0) > MAX_EXPONENT:
+            raise mistake(f"An exponent is at most {MAX_EXPONENT:,}", sign.position)
+        return node

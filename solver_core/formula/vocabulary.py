@@ -1,0 +1,71 @@
+"""The whitelist: every name that a formula may use."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial, reduce
+
+from solver_core.formula.expression import NORMAL_X, NORMAL_Y, Node, X, Y, apply, number
+
+Value = Node | tuple["Value", ...]
+"""A scalar, a vector, or a matrix as a tuple of rows."""
+
+
+@dataclass(frozen=True)
+class Function:
+    build: Callable[..., Value]
+    arity: int | None
+    """None for two arguments or more."""
+
+
+Names = dict[str, Value | Function]
+
+
+def _direct(operation: str, arity: int = 1) -> Function:
+    return Function(partial(apply, operation), arity)
+
+
+def _folded(operation: str) -> Function:
+    return Function(lambda *operands: reduce(partial(apply, operation), operands), None)
+
+
+_UNARY = "sqrt exp log sin cos tan asin acos atan sinh cosh tanh abs sign floor"
+_ALIASES = {
+    **dict.fromkeys(("θ", "ϑ", "phi", "φ", "ϕ"), "theta"),
+    "π": "pi",
+    "√": "sqrt",
+    "ln": "log",
+    "arcsin": "asin",
+    "arccos": "acos",
+    "arctan": "atan",
+    "arctan2": "atan2",
+    "sgn": "sign",
+    "where": "if",
+}
+
+BUILT_IN: Names = {
+    "x": X,
+    "y": Y,
+    "r": apply("sqrt", X * X + Y * Y),
+    "theta": apply("angle", Y, X),
+    "nx": NORMAL_X,
+    "ny": NORMAL_Y,
+    "pi": number(math.pi),
+    "e": number(math.e),
+    **{name: _direct(name) for name in _UNARY.split()},
+    "atan2": _direct("atan2", 2),
+    "pow": _direct("^", 2),
+    "if": _direct("if", 3),
+    "min": _folded("min"),
+    "max": _folded("max"),
+    "log10": Function(lambda a: apply("log", a) / math.log(10), 1),
+    "log2": Function(lambda a: apply("log", a) / math.log(2), 1),
+    "cot": Function(lambda a: apply("cos", a) / apply("sin", a), 1),
+    "ceil": Function(lambda a: -apply("floor", -a), 1),
+    "mod": Function(lambda a, b: a - b * apply("floor", a / b), 2),
+    "hypot": Function(lambda a, b: apply("sqrt", a * a + b * b), 2),
+}
+BUILT_IN.update({alias: BUILT_IN[name] for alias, name in _ALIASES.items()})
+
+RESERVED = frozenset({"x", "y", "if", "else", "and", "or", "not"})
+"""Definitions may reuse any built-in name but these."""

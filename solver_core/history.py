@@ -1,0 +1,169 @@
+"""What is kept of a run: a row of numbers and the marked edges of each level, and no arrays.
+
+The marks determine every mesh, so any level can be had again by bisecting and one solve.
+"""
+
+from collections.abc import Generator, Iterable, Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from solver_core.arrays import Ints
+from solver_core.cancel import checkpoint
+from solver_core.errors import InputError
+from solver_core.level import Level, Phase, estimated, marked, refined, solved
+from solver_core.loop import resume_loop
+from solver_core.mark.strategies import Marks, Strategy, marks_of
+from solver_core.mesh.refine import refine
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.equation import Equation
+from solver_core.stopping import Stop
+
+
+@dataclass(frozen=True)
+class Row:
+    """The numbers of one level: the columns of `history.csv`. None is what does not apply."""
+
+    level: int
+    triangles: int
+    dofs: int
+    estimator: float
+    error: float | None
+    pressure_error: float | None
+    oscillation: float
+    guaranteed_bound: float | None
+    gradient_norm_squared: float
+    energy: float
+    marked: int | None
+    bisected: int | None
+    seconds: float
+
+
+COLUMNS = tuple(column.name for column in fields(Row))
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """The edges that were marked on one level, and by which strategy (None: by hand)."""
+
+    edges: Ints
+    strategy: Strategy | None
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The history of a run, up to `phase` of the level `index`."""
+
+    equation: Equation
+    initial_mesh: Mesh
+    rows: tuple[Row, ...] = ()
+    """One for each level that has been estimated"""
+    choices: tuple[Choice, ...] = ()
+    """One for each level that has been marked"""
+    index: int = 0
+    phase: Phase = Phase.START
+
+    @property
+    def label(self) -> str:
+        """The strategy of the run, or of most of it, as a legend names it."""
+        labels = [item.strategy.label if item.strategy else "By hand" for item in self.choices]
+        if len(set(labels)) <= 1:
+            return labels[0] if labels else "Not marked yet"
+        return "Partly by hand" if "By hand" in labels else f"{labels[-1]} (varied)"
+
+    def with_level(self, level: Level) -> "Run":
+        """The run that ends with `level`; whatever came after it is dropped."""
+        rows, choices = self.rows[: level.index], self.choices[: level.index]
+        if level.phase >= Phase.ESTIMATE:
+            rows += (row_of(level),)
+        if level.phase >= Phase.MARK:
+            choices += (Choice(level.marks.marked, level.marks.strategy),)
+        return replace(self, rows=rows, choices=choices, index=level.index, phase=level.phase)
+
+    def mesh_at(self, index: int, known: Level | None = None) -> Mesh:
+        """The mesh of a level. A `known` level of this run, not a later one, saves bisections."""
+        start, mesh = (known.index, known.mesh) if known else (0, self.initial_mesh)
+        for choice in self.choices[start:index]:
+            checkpoint()
+            mesh = refine(mesh, choice.edges).mesh
+        return mesh
+
+    def level_at(self, index: int, known: Level | None = None) -> Level:
+        """A level again, as far as it had come."""
+        if not 0 <= index <= self.index:
+            raise InputError(f"The run has the levels 0 to {self.index}, not {index}.")
+        phase = self.phase if index == self.index else Phase.REFINE
+        level = Level(self.equation, self.mesh_at(index, known), index)
+        if phase >= Phase.SOLVE:
+            level = solved(level)
+        if phase >= Phase.ESTIMATE:
+            level = estimated(level)
+        if phase >= Phase.MARK:
+            level = marked(level, _marks(level, self.choices[index]))
+        return refined(level) if phase == Phase.REFINE else level
+
+    def levels(self) -> Generator[Level, None, None]:
+        """Each level again in turn, as far as it had come."""
+        end = (self.index, self.phase)
+        for level in replay(Level(self.equation, self.initial_mesh), self.choices, *end):
+            if level.phase == Phase.REFINE or (level.index, level.phase) == end:
+                yield level
+
+
+def row_of(level: Level) -> Row:
+    estimate, is_marked = level.estimate, level.phase >= Phase.MARK
+    return Row(
+        level=level.index,
+        triangles=level.mesh.n_triangles,
+        dofs=level.dofs,
+        estimator=estimate.estimator,
+        error=estimate.error,
+        pressure_error=estimate.pressure_error,
+        oscillation=estimate.oscillation,
+        guaranteed_bound=level.guaranteed_bound,
+        gradient_norm_squared=estimate.gradient_norm_squared,
+        energy=estimate.energy,
+        marked=len(level.marks.marked) if is_marked else None,
+        bisected=int(np.count_nonzero(level.marks.bisected)) if is_marked else None,
+        seconds=sum(level.phase_seconds),
+    )
+
+
+def record(levels: Iterable[Level]) -> Run:
+    """Go through a loop from its first level, and return its history."""
+    run = None
+    for level in levels:
+        run = (run or Run(level.equation, level.mesh)).with_level(level)
+    if run is None:
+        raise InputError("There is no level to record.")
+    return run
+
+
+def replay(
+    first: Level, choices: Sequence[Choice], index: int, phase: Phase
+) -> Generator[Level, None, None]:
+    """The loop with the given marks, from `first` up to `phase` of the level `index`."""
+    if (index, phase) == (first.index, first.phase):
+        return
+    for level in resume_loop(first, lambda level: _marks(level, choices[level.index]), Stop()):
+        yield level
+        if (level.index, level.phase) >= (index, phase):
+            return
+
+
+def _marks(level: Level, choice: Choice) -> Marks:
+    return marks_of(level.mesh, choice.edges, choice.strategy)
+
+
+def fitted_rate(sizes: Sequence[float], values: Sequence[float | None]) -> float | None:
+    """The least-squares slope of log(value) against log(size), over the last decade of sizes.
+
+    It takes at least the last three points, and is None if there are fewer.
+    """
+    points = np.array([(n, v) for n, v in zip(sizes, values, strict=True) if n > 0 and v])
+    if len(points) < 3:
+        return None
+    count = max(3, int((points[:, 0] >= points[-1, 0] / 10).sum()))
+    x, y = np.log(points[-count:]).T
+    x = x - x.mean()
+    return float(x @ y / (x @ x)) if np.ptp(x) > 0 else None

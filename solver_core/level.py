@@ -1,0 +1,138 @@
+"""One level of the adaptive loop, and the four phases that complete it."""
+
+import time
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from functools import cached_property
+from typing import NoReturn
+
+from solver_core.errors import SolverError
+from solver_core.estimate.estimate import Estimate, estimate
+from solver_core.estimate.guaranteed_bound import guaranteed_bound
+from solver_core.mark.strategies import Marks, Strategy, mark
+from solver_core.mesh.refine import Refinement, refine
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.equation import Equation
+from solver_core.problem.triangle_moments import TriangleMoments, refined_moments
+from solver_core.solve.solve import solve
+from solver_core.solve.system import Solution
+
+
+class Phase(IntEnum):
+    START = 0
+    SOLVE = 1
+    ESTIMATE = 2
+    MARK = 3
+    REFINE = 4
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Level:
+    """The state of the loop after some phase. It is immutable, and the loop can resume from it.
+
+    Reading the result of a phase that has not been reached raises `SolverError`.
+    """
+
+    equation: Equation
+    mesh: Mesh
+    index: int = 0
+    phase_seconds: tuple[float, ...] = ()
+    """How long each of the phases so far took"""
+    _solution: Solution | None = None
+    _estimate: Estimate | None = None
+    _marks: Marks | None = None
+    _refinement: Refinement | None = None
+    _origin: tuple[TriangleMoments, Refinement] | None = None
+    _bound: list[float | None] = field(default_factory=list)
+    """Filled on demand, and shared by all phases of the level."""
+
+    def __repr__(self) -> str:
+        return f"Level({self.index}, after {self.phase.name}, {self.dofs} DOFs)"
+
+    @property
+    def phase(self) -> Phase:
+        """The last phase that is complete."""
+        return Phase(len(self.phase_seconds))
+
+    @cached_property
+    def dofs(self) -> int:
+        return self.equation.count_dofs(self.mesh)
+
+    @property
+    def solution(self) -> Solution:
+        return self._solution or self._not_reached(Phase.SOLVE)
+
+    @property
+    def estimate(self) -> Estimate:
+        return self._estimate or self._not_reached(Phase.ESTIMATE)
+
+    @property
+    def marks(self) -> Marks:
+        return self._marks or self._not_reached(Phase.MARK)
+
+    @property
+    def refinement(self) -> Refinement:
+        return self._refinement or self._not_reached(Phase.REFINE)
+
+    @property
+    def guaranteed_bound(self) -> float | None:
+        """An upper bound of the error, where one is known. It is no part of the timed phases."""
+        if not self._bound:
+            self._bound.append(guaranteed_bound(self.equation, self.mesh, self.solution))
+        return self._bound[0]
+
+    def _not_reached(self, phase: Phase) -> NoReturn:
+        raise SolverError(f"Level {self.index} has not been through {phase.name} yet.")
+
+    def _until(self, phase: Phase, start: float) -> tuple[float, ...]:
+        return (*self.phase_seconds[: phase - 1], time.perf_counter() - start)
+
+
+def solved(level: Level) -> Level:
+    start = time.perf_counter()
+    moments = refined_moments(level.equation, *level._origin) if level._origin else None
+    solution = solve(level.equation, level.mesh, moments)
+    seconds = level._until(Phase.SOLVE, start)
+    return Level(level.equation, level.mesh, level.index, seconds, solution)
+
+
+def estimated(level: Level) -> Level:
+    start = time.perf_counter()
+    result = estimate(level.equation, level.mesh, level.solution)
+    seconds = level._until(Phase.ESTIMATE, start)
+    return replace(rewound(level, Phase.SOLVE), _estimate=result, phase_seconds=seconds)
+
+
+def marked(level: Level, choice: Strategy | Marks) -> Level:
+    """The level after MARK, by a strategy or with given marks. Earlier marks are dropped."""
+    start = time.perf_counter()
+    result = level.estimate
+    marks = choice if isinstance(choice, Marks) else mark(level.mesh, result, choice)
+    seconds = level._until(Phase.MARK, start)
+    return replace(level, _marks=marks, _refinement=None, phase_seconds=seconds)
+
+
+def refined(level: Level) -> Level:
+    start = time.perf_counter()
+    result = refine(level.mesh, level.marks.marked)
+    return replace(level, _refinement=result, phase_seconds=level._until(Phase.REFINE, start))
+
+
+def next_level(level: Level) -> Level:
+    """The start of the level after a refined one."""
+    origin = (level.solution.moments, level.refinement)
+    return Level(level.equation, level.refinement.mesh, level.index + 1, _origin=origin)
+
+
+def rewound(level: Level, phase: Phase) -> Level:
+    """The level as it was after `phase`, if it has come further."""
+    if phase >= level.phase:
+        return level
+    return replace(
+        level,
+        phase_seconds=level.phase_seconds[:phase],
+        _solution=level._solution if phase >= Phase.SOLVE else None,
+        _estimate=level._estimate if phase >= Phase.ESTIMATE else None,
+        _marks=level._marks if phase >= Phase.MARK else None,
+        _refinement=None,
+    )

@@ -1,0 +1,140 @@
+"""From a `Problem` and an initial mesh to the `Equation` that the loop solves."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver_core.arrays import Floats
+from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, X, Y, number
+from solver_core.mesh.labelling import is_matching
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem import checks
+from solver_core.problem.equation import BoundaryData, Equation
+from solver_core.problem.formulas import Formulas, Vector, field_error, parse_problem
+from solver_core.problem.manufactured import Manufactured, manufacture
+from solver_core.problem.samples import Samples
+from solver_core.problem.statement import DEFAULT_LOAD, Problem
+
+_CELLS_ACROSS = 48
+_LIU_CONSTANT = 0.1893
+
+
+def compile_problem(problem: Problem, mesh: Mesh) -> Equation:
+    """Parse the data, derive what follows from an exact solution, and check it all on `mesh`.
+
+    Data that admit no solution raise `InputError`. Doubtful ones are explained in `warnings`.
+    """
+    formulas = parse_problem(problem)
+    diffusion = np.array(
+        [formulas.diffusion_of_region.get(name, np.eye(2)) for name in mesh.region_names]
+    )
+    samples = Samples(mesh, diffusion)
+    solution = manufacture(formulas, samples) if formulas.exact else None
+    boundary_data = [
+        _boundary_data(problem, formulas, solution, mesh, part)
+        for part in range(len(mesh.part_names))
+    ]
+    boundary_data = checks.with_rounding_noise_removed(boundary_data, formulas.exact, samples)
+    index_of_data = {data: index for index, data in enumerate(dict.fromkeys(boundary_data))}
+    is_driven = not all(data.is_zero for data in index_of_data)
+
+    constant = interpolation_constant(mesh)
+    least_diffusion = float(np.linalg.eigvalsh(diffusion).min())
+    equation = Equation(
+        problem=problem,
+        load=_load(problem, formulas, solution, is_driven),
+        diffusion_of_region=diffusion,
+        boundary=tuple(index_of_data),
+        boundary_of_part=np.array([index_of_data[data] for data in boundary_data]),
+        exact_fields=solution.fields if solution else (),
+        resolution=float(np.sqrt(mesh.areas.sum())) / _CELLS_ACROSS,
+        interpolation_constant=constant,
+        gamma=problem.gamma or max(0.5, 2.5 * constant**2 / least_diffusion),
+    )
+    checks.require_square_integrable_load(equation, samples)
+    warnings = checks.require_compatible_data(equation, mesh) + checks.jumps(equation, mesh)
+    mismatch = checks.exact_solution_mismatch(equation, solution, samples) if solution else None
+    if mismatch:
+        warnings.append(f"The true error is not shown: {mismatch}")
+        equation = replace(equation, exact_fields=())
+    outside = _outside_theorem(equation, mesh, 2 * constant**2 / least_diffusion)
+    return replace(equation, warnings=tuple(warnings), outside_theorem=tuple(outside))
+
+
+def interpolation_constant(mesh: Mesh) -> float:
+    """Λ = 0.1893 max diam(T)/|T|^½ over the triangles and all their descendants.
+
+    A triangle with refinement edge a, other sides b and c, and median m on a gives rise to four
+    shapes: (a, b, c); (a/2, b, m) and (a/2, c, m) of half its area; (b/2, c/2, m) of a quarter.
+    """
+    v0, v1, v2 = mesh.points[mesh.triangles.T]
+    a, b, c, m = (np.hypot(*side.T) for side in (v1 - v2, v2 - v0, v0 - v1, (v1 + v2) / 2 - v0))
+    itself = np.max([a, b, c], axis=0)
+    children = np.sqrt(2) * np.max([a / 2, b, c, m], axis=0)
+    grandchildren = np.max([b, c, 2 * m], axis=0)
+    longest = np.max([itself, children, grandchildren], axis=0)
+    return _LIU_CONSTANT * float((longest / np.sqrt(mesh.areas)).max())
+
+
+def _load(
+    problem: Problem, formulas: Formulas, solution: Manufactured | None, is_driven: bool
+) -> Vector:
+    if formulas.f:
+        return formulas.f
+    if solution:
+        return solution.load
+    default = Problem(pde=problem.pde, f="0" if is_driven else DEFAULT_LOAD[problem.pde])
+    return _load(default, parse_problem(default), None, is_driven)
+
+
+def _boundary_data(
+    problem: Problem, formulas: Formulas, solution: Manufactured | None, mesh: Mesh, part: int
+) -> BoundaryData:
+    name = mesh.part_names[part]
+    condition = problem.condition_on(name)
+    zero = (ZERO,) * formulas.components
+    if condition is None:
+        value, field, kind = formulas.dirichlet, "dirichlet", "dirichlet"
+    else:
+        value, field, kind = formulas.value_of_part[name], f"condition:{name}", condition.kind
+
+    speed = value[0] if value else number(1)
+    if kind == "moving-wall":
+        value = (speed * NORMAL_Y, -speed * NORMAL_X)
+    elif kind == "inflow":
+        speed = speed * _parabola(mesh, part, field)
+        value = (-speed * NORMAL_X, -speed * NORMAL_Y)
+    elif value is None and solution and kind in ("dirichlet", "flux"):
+        value, field = solution.values if kind == "dirichlet" else solution.flux, "exact"
+    return BoundaryData(kind not in ("flux", "outflow"), value or zero, field)
+
+
+def _parabola(mesh: Mesh, part: int, field: str) -> Node:
+    """4 s (1 − s), with s running from 0 to 1 along the chord of the part."""
+    edges = np.flatnonzero(mesh.part_of_edge == part)
+    starts, ends = mesh.edges[edges].T
+    first, last = np.setdiff1d(starts, ends), np.setdiff1d(ends, starts)
+    if len(edges) == 0:
+        return ZERO
+    if len(first) == 1:
+        origin: Floats = mesh.points[first[0]]
+        chord: Floats = mesh.points[last[0]] - origin
+        if (mesh.edge_vectors(edges) @ chord > 0).all():
+            along = chord / (chord @ chord)
+            s: Node = (X - origin[0]) * along[0] + (Y - origin[1]) * along[1]
+            return s * (number(1) - s) * 4
+    raise field_error(field, "A parabolic inflow needs a single stretch of boundary with two ends.")
+
+
+def _outside_theorem(equation: Equation, mesh: Mesh, least_gamma: float) -> list[str]:
+    in_use = [equation.boundary[i] for i in np.unique(equation.boundary_of_part)]
+    reasons = []
+    if any(data.is_dirichlet and not data.is_zero for data in in_use):
+        reasons.append("The boundary values are not zero.")
+    if not all(data.is_dirichlet for data in in_use):
+        reasons.append("Part of the boundary has a flux or outflow condition.")
+    if not is_matching(mesh):
+        reasons.append("The refinement edges of the initial mesh do not match.")
+    if equation.gamma <= least_gamma:
+        reasons.append(f"γ is not above {least_gamma:.3g}, so the energy may rise.")
+    return reasons

@@ -1,0 +1,133 @@
+"""A problem bound to an initial mesh: all that the loop needs to know about the data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver_core.arrays import Bools, Floats, FrozenArrays, Ints
+from solver_core.errors import InputError, point_text
+from solver_core.formula.evaluate import Program
+from solver_core.formula.expression import ZERO
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.formulas import Vector, field_label
+from solver_core.problem.statement import Problem
+
+_LARGEST_VALUE = 1e140  # Values are squared and summed.
+
+
+@dataclass(frozen=True)
+class BoundaryData:
+    """Dirichlet values, or flux or traction, as functions of x, y and the outer normal."""
+
+    is_dirichlet: bool
+    value: Vector
+    field: str
+    """The field of the problem that they come from."""
+
+    @property
+    def is_zero(self) -> bool:
+        return all(node is ZERO for node in self.value)
+
+
+@dataclass(frozen=True, eq=False)
+class Equation(FrozenArrays):
+    """Made by `compile_problem`. It serves every refinement of its initial mesh."""
+
+    problem: Problem
+    load: Vector
+    """f, with one component for Poisson and two for Stokes"""
+    diffusion_of_region: Floats
+    """(regions, 2, 2)"""
+    boundary: tuple[BoundaryData, ...]
+    boundary_of_part: Ints
+    """(parts,) index into `boundary`"""
+    exact_fields: Vector
+    """∇u row by row, then p if it is known; empty where the true error is unknown"""
+    resolution: float
+    """Cells larger than this are integrated piecewise."""
+    interpolation_constant: float
+    """Λ"""
+    gamma: float
+    warnings: tuple[str, ...] = ()
+    outside_theorem: tuple[str, ...] = ()
+    """Why the instance optimality theorem does not cover these data; empty if it does."""
+
+    @property
+    def components(self) -> int:
+        return len(self.load)
+
+    @property
+    def is_stokes(self) -> bool:
+        return self.problem.pde == "stokes"
+
+    @property
+    def load_field(self) -> str:
+        return "f" if self.problem.f.strip() else "exact"
+
+    def is_dirichlet(self, mesh: Mesh) -> Bools:
+        """For each of `mesh.boundary_edges`, whether u is prescribed on it."""
+        kinds = np.array([data.is_dirichlet for data in self.boundary])
+        return kinds[self.boundary_of_part[mesh.part_of_edge[mesh.boundary_edges]]]
+
+    def count_dofs(self, mesh: Mesh) -> int:
+        """Free edges for Poisson; twice the free edges plus the triangles for Stokes."""
+        free_edges = mesh.n_edges - int(self.is_dirichlet(mesh).sum())
+        return 2 * free_edges + mesh.n_triangles if self.is_stokes else free_edges
+
+
+def require_finite(values: Floats, variables: dict[str, Floats], field: str) -> Floats:
+    """Return the `values` of a `Program`, or name a point at which one is not finite."""
+    if values.size and not -_LARGEST_VALUE < values.min() <= values.max() < _LARGEST_VALUE:
+        where = np.unravel_index(np.argmin(np.abs(values) < _LARGEST_VALUE), values.shape)
+        place = float(variables["x"][where[1:]]), float(variables["y"][where[1:]])
+        fault = "too large" if np.isfinite(values[where]) else "not finite"
+        raise InputError(
+            f"{field_label(field)}: The value is {fault} at {point_text(place)}.",
+            place=place,
+            field=field,
+        )
+    return values
+
+
+def evaluate(nodes: Vector, variables: dict[str, Floats], field: str) -> Floats:
+    """(len(nodes), *shape of x) finite values."""
+    return require_finite(Program(nodes)(variables), variables, field)
+
+
+def triangle_variables(
+    mesh: Mesh, diffusion_of_region: Floats, triangles: Ints, barycentric: Floats
+) -> dict[str, Floats]:
+    """x and y, each (Q, n), at the same Q points of n triangles, and the entries of A there."""
+    corners = mesh.points.take(mesh.triangles.take(triangles, axis=0).T, axis=0)
+    x, y = np.ascontiguousarray(corners.transpose(2, 0, 1))
+    return {
+        "x": barycentric @ x,
+        "y": barycentric @ y,
+        **_diffusion_variables(mesh, diffusion_of_region, triangles),
+    }
+
+
+def edge_variables(
+    mesh: Mesh, diffusion_of_region: Floats, edges: Ints, along: Floats, side: int = 0
+) -> dict[str, Floats]:
+    """x and y at the fractions `along`, (Q, 1) or (Q, n), of n edges, with their normal and A.
+
+    The points lie a hair inside the edge's triangle number `side`. That makes θ equal 2π, not 0,
+    on the lower lip of a slit, and picks one side of an interface.
+    """
+    start, vector = mesh.points[mesh.edges[edges, 0]], mesh.edge_vectors(edges)
+    length = np.hypot(*vector.T)
+    nx, ny = vector[:, 1] / length, -vector[:, 0] / length
+    hair = 2.0**-50 * (np.abs(start).sum(axis=1) + length) * (1 if side else -1)
+    return {
+        "x": start[:, 0] + along * vector[:, 0] + hair * nx,
+        "y": start[:, 1] + along * vector[:, 1] + hair * ny,
+        "nx": nx,
+        "ny": ny,
+        **_diffusion_variables(mesh, diffusion_of_region, mesh.triangles_of_edge[edges, side]),
+    }
+
+
+def _diffusion_variables(mesh: Mesh, of_region: Floats, triangles: Ints) -> dict[str, Floats]:
+    matrices = of_region if len(of_region) == 1 else of_region[mesh.region_of_triangle[triangles]]
+    return {f"a{i}{j}": matrices[:, i, j] for i in range(2) for j in range(i, 2)}

@@ -1,0 +1,141 @@
+"""The texts of a problem as expressions. This needs no mesh and is quick enough for each key."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver_core.arrays import Floats
+from solver_core.errors import InputError
+from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, in_order
+from solver_core.formula.parser import entries, parse, parse_definitions
+from solver_core.formula.vocabulary import Names
+from solver_core.problem.statement import CONDITION_KINDS, Condition, Problem
+
+Vector = tuple[Node, ...]
+"""One expression for each component of u."""
+
+_LABELS = {
+    "f": "f",
+    "dirichlet": "Boundary values",
+    "exact": "Exact u",
+    "exact_pressure": "Exact p",
+    "definitions": "Definitions",
+    "condition": "Condition on",
+    "material": "Diffusion in",
+}
+
+
+@dataclass(frozen=True)
+class Formulas:
+    """The parsed fields of a `Problem`; None stands for an empty one."""
+
+    components: int
+    f: Vector | None
+    dirichlet: Vector | None
+    exact: Vector | None
+    exact_pressure: Node | None
+    value_of_part: dict[str, Vector | None]
+    diffusion_of_region: dict[str, Floats]
+
+
+def field_label(field: str) -> str:
+    """How messages name a field: "f", "exact", "condition:PART", "material:REGION" and so on."""
+    kind, _, name = field.partition(":")
+    return f"{_LABELS[kind]} “{name}”" if name else _LABELS[kind]
+
+
+def field_error(field: str, message: str) -> InputError:
+    return InputError(f"{field_label(field)}: {message}", field=field)
+
+
+def parse_problem(problem: Problem) -> Formulas:
+    """Parse every text of `problem`. An `InputError` names the field and the position."""
+    if problem.pde not in CONDITION_KINDS:
+        raise InputError(f"The equation is poisson or stokes, not {problem.pde!r}.", field="pde")
+    if problem.gamma is not None and not 0 < problem.gamma < math.inf:
+        raise InputError("γ must be a positive number.", field="gamma")
+    is_stokes = problem.pde == "stokes"
+    components = 2 if is_stokes else 1
+    with _in_field("definitions"):
+        names = parse_definitions(problem.definitions)
+    pressure = _vector("exact_pressure", problem.exact_pressure, names, 1)
+    if pressure and not (is_stokes and problem.exact.strip()):
+        raise field_error("exact_pressure", "It needs Stokes and an exact velocity.")
+    if problem.materials and is_stokes:
+        raise field_error(f"material:{problem.materials[0].region}", "Stokes has no diffusion.")
+    return Formulas(
+        components=components,
+        f=_vector("f", problem.f, names, components),
+        dirichlet=_vector("dirichlet", problem.dirichlet, names, components, on_boundary=True),
+        exact=_vector("exact", problem.exact, names, components),
+        exact_pressure=pressure[0] if pressure else None,
+        value_of_part={
+            item.part: _condition_value(item, problem, names, components)
+            for item in problem.conditions
+        },
+        diffusion_of_region={
+            item.region: _matrix(f"material:{item.region}", item.diffusion, names)
+            for item in problem.materials
+        },
+    )
+
+
+@contextmanager
+def _in_field(field: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        message = f"{field_label(field)}: {error}"
+        raise InputError(message, field=field, position=error.position) from None
+
+
+def _vector(
+    field: str, text: str, names: Names, components: int, *, on_boundary: bool = False
+) -> Vector | None:
+    if not text.strip():
+        return None
+    with _in_field(field):
+        value = parse(text, names)
+    nodes = (ZERO,) * components if value is ZERO else tuple(entries(value))
+    if len(nodes) != components:
+        wanted = "one value (a decimal is written 1.5)" if components == 1 else "a vector: (-y, x)"
+        raise field_error(field, f"Expected {wanted}.")
+    if not on_boundary and {NORMAL_X, NORMAL_Y} & set(in_order(nodes)):
+        raise field_error(field, "The normal (nx, ny) exists on the boundary only.")
+    return nodes
+
+
+def _condition_value(
+    condition: Condition, problem: Problem, names: Names, components: int
+) -> Vector | None:
+    field = f"condition:{condition.part}"
+    if condition.kind not in CONDITION_KINDS[problem.pde]:
+        kinds = ", ".join(CONDITION_KINDS[problem.pde])
+        raise field_error(field, f"The kind is one of {kinds}, not {condition.kind!r}.")
+    if condition.kind in ("wall", "outflow"):
+        return None
+    size = 1 if condition.kind in ("moving-wall", "inflow") else components
+    return _vector(field, condition.value, names, size, on_boundary=True)
+
+
+def _matrix(field: str, text: str, names: Names) -> Floats:
+    with _in_field(field):
+        values = [node.value for node in entries(parse(text, names))]
+    if None in values:
+        raise field_error(field, "A must be constant in a region; it cannot depend on x or y.")
+    if len(values) not in (1, 4):
+        raise field_error(field, "Expected a number, or a matrix such as ((2, 1), (1, 3)).")
+    numbers = np.array(values, dtype=float)
+    matrix = numbers.reshape(2, 2) if len(values) == 4 else numbers[0] * np.eye(2)
+    if abs(matrix[0, 1] - matrix[1, 0]) > 1e-12 * np.abs(matrix).max():
+        raise field_error(field, "A must be symmetric.")
+    matrix[1, 0] = matrix[0, 1]
+    smallest, largest = np.linalg.eigvalsh(matrix)
+    if smallest <= 0:
+        raise field_error(field, f"A must be positive definite, but has eigenvalue {smallest:.4g}.")
+    if not 1e-30 < smallest <= largest < 1e30:
+        raise field_error(field, "The eigenvalues of A must lie between 1e-30 and 1e30.")
+    return matrix

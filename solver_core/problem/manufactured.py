@@ -1,0 +1,83 @@
+"""The data that follow from a typed exact solution."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver_core.errors import InputError, point_text
+from solver_core.formula.derivative import gradient
+from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, number, variable
+from solver_core.problem.equation import evaluate
+from solver_core.problem.formulas import Formulas, Vector
+from solver_core.problem.samples import Samples, place_of_largest
+
+
+@dataclass(frozen=True)
+class Manufactured:
+    """An exact solution and its data. A pressure that was not typed counts as zero."""
+
+    values: Vector
+    fields: Vector
+    """∇u row by row, then p if it is known"""
+    flux: Vector
+    """(A∇u − pI)n"""
+    load: Vector
+    """−div(A∇u − pI)"""
+    load_terms: Vector
+    """The summands of `load`, which set the scale of its rounding error."""
+
+
+def manufacture(formulas: Formulas, samples: Samples) -> Manufactured:
+    values = formulas.exact or ()
+    evaluate(values, samples.inside, "exact")
+    gradients = [gradient(component) for component in values]
+    fields = tuple(entry for row in gradients for entry in row)
+    pressure = formulas.exact_pressure or (None if formulas.f else ZERO)
+    if formulas.components == 2:
+        _require_divergence_free(fields, samples)
+        if pressure:
+            evaluate((pressure,), samples.inside, "exact_pressure")
+            fields += (pressure,)
+
+    a00, a01, a11 = _diffusion(samples)
+    flux, terms = [], []
+    for component, (ux, uy) in enumerate(gradients):
+        stress = [a00 * ux + a01 * uy, a01 * ux + a11 * uy]
+        terms += [gradient(stress[0])[0], gradient(stress[1])[1]]
+        terms.append(gradient(pressure or ZERO)[component])
+        stress[component] -= pressure or ZERO
+        flux.append(stress[0] * NORMAL_X + stress[1] * NORMAL_Y)
+    load = tuple(terms[i + 2] - (terms[i] + terms[i + 1]) for i in range(0, len(terms), 3))
+    if _cancels(load, tuple(terms), samples):
+        load = (ZERO,) * len(load)
+    return Manufactured(values, fields, tuple(flux), load, tuple(terms))
+
+
+def _diffusion(samples: Samples) -> list[Node]:
+    """The entries of A: numbers where all regions agree on them."""
+    entries = []
+    for i, j in ((0, 0), (0, 1), (1, 1)):
+        values = set(samples.diffusion_of_region[:, i, j])
+        entries.append(number(values.pop()) if len(values) == 1 else variable(f"a{i}{j}"))
+    return entries
+
+
+def _cancels(load: Vector, terms: Vector, samples: Samples) -> bool:
+    """Whether f is rounding error everywhere, as it is for the classic singular solutions."""
+    size = np.abs(evaluate(terms, samples.inside, "exact")).sum(axis=0)
+    remainder = np.abs(evaluate(load, samples.inside, "exact"))
+    return bool(size.any() and (remainder <= 1e-10 * size + 1e-14 * np.median(size)).all())
+
+
+def _require_divergence_free(velocity_gradient: Vector, samples: Samples) -> None:
+    entries = evaluate(velocity_gradient, samples.inside, "exact")
+    divergence = entries[0] + entries[3]
+    if np.abs(divergence).max() > 1e-8 * np.abs(entries).max():
+        place = place_of_largest(np.abs(divergence), samples.inside)
+        value = divergence.flat[np.abs(divergence).argmax()]
+        raise InputError(
+            f"Exact u: The velocity is not divergence-free: div u = {value:.4g} at "
+            f"{point_text(place)}.",
+            place=place,
+            field="exact",
+        )

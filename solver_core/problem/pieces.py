@@ -1,0 +1,42 @@
+"""The edge-connected pieces of a domain, and what their boundary conditions leave undetermined."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver_core.arrays import Bools, Floats, Ints
+from solver_core.mesh.summary import piece_of_triangle
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.equation import Equation
+
+
+@dataclass(frozen=True, eq=False)
+class Pieces:
+    of_triangle: Ints
+    of_boundary_edge: Ints
+    is_enclosed: Bools
+    """Dirichlet data all round: the pressure is free up to a constant."""
+    is_floating: Bools
+    """No Dirichlet data: u is free up to a constant."""
+    areas: Floats
+    """(T,) those of the mesh"""
+
+    @classmethod
+    def of(cls, equation: Equation, mesh: Mesh) -> "Pieces":
+        of_triangle = piece_of_triangle(mesh)
+        of_boundary_edge = of_triangle[mesh.triangles_of_edge[mesh.boundary_edges, 0]]
+        fixed_edges = np.bincount(of_boundary_edge, equation.is_dirichlet(mesh))
+        is_enclosed = fixed_edges == np.bincount(of_boundary_edge)
+        return cls(of_triangle, of_boundary_edge, is_enclosed, fixed_edges == 0, mesh.areas)
+
+    def means(self, values: Floats, selected: Bools) -> Floats:
+        """(T,) the mean of the (T,) `values` over each triangle's piece; 0 unless `selected`."""
+        integrals = np.bincount(self.of_triangle, self.areas * values)
+        means: Floats = selected * integrals / np.bincount(self.of_triangle, self.areas)
+        return means.take(self.of_triangle)
+
+
+def outer_normals(mesh: Mesh) -> Floats:
+    """(B, 2) the outer normals of `mesh.boundary_edges`, each as long as its edge."""
+    normals: Floats = mesh.edge_vectors(mesh.boundary_edges)[:, ::-1] * (1.0, -1.0)
+    return normals

@@ -1,0 +1,79 @@
+"""A boundary value problem as the user states it: text, and names of parts and regions."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+Pde = Literal["poisson", "stokes"]
+ConditionKind = Literal["dirichlet", "flux", "wall", "moving-wall", "inflow", "outflow"]
+
+CONDITION_KINDS: dict[Pde, tuple[ConditionKind, ...]] = {
+    "poisson": ("dirichlet", "flux"),
+    "stokes": ("wall", "moving-wall", "inflow", "outflow", "dirichlet", "flux"),
+}
+DEFAULT_LOAD: dict[Pde, str] = {"poisson": "1", "stokes": "(-y, x)"}
+"""f where nothing else drives the solution."""
+
+
+@dataclass(frozen=True)
+class Condition:
+    """What holds on the boundary part named `part`.
+
+    | kind | `value` | if `value` is empty |
+    | dirichlet | u | the exact u, or 0 |
+    | flux | A∇u·n, or the traction (∇u − pI)n | that of the exact solution, or 0 |
+    | wall | none: u = 0 | |
+    | moving-wall | the speed along the wall, clockwise around the domain | 1 |
+    | inflow | the peak speed of a parabolic profile | 1 |
+    | outflow | none: zero traction | |
+    """
+
+    part: str
+    kind: ConditionKind
+    value: str = ""
+
+
+@dataclass(frozen=True)
+class Material:
+    """The diffusion coefficient A of the region named `region`: "10", or "((2, 1), (1, 3))"."""
+
+    region: str
+    diffusion: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """−div(A∇u) = f, or −Δu + ∇p = f with div u = 0.
+
+    Conditions and materials whose names a mesh lacks have no effect, so they outlast edits.
+    """
+
+    pde: Pde = "poisson"
+    f: str = ""
+    """Empty: f follows from `exact`. Without it, f is 0 where boundary data drive the solution,
+    and else 1 for Poisson and (−y, x) for Stokes."""
+    dirichlet: str = ""
+    """u on the parts that have no condition. Empty: `exact`, or 0."""
+    exact: str = ""
+    exact_pressure: str = ""
+    definitions: str = ""
+    """Lines such as `a = 2` or `m(t) = cos(a t)`, for use in all other formulas."""
+    conditions: tuple[Condition, ...] = ()
+    materials: tuple[Material, ...] = ()
+    gamma: float | None = None
+    """The weight γ of the generalised energy; None for one that makes it monotone."""
+
+    def for_pde(self, pde: Pde) -> "Problem":
+        """This problem if it is of that equation, else one without the data that do not fit."""
+        return self if pde == self.pde else Problem(pde=pde, definitions=self.definitions)
+
+    def condition_on(self, part: str) -> Condition | None:
+        return next((item for item in reversed(self.conditions) if item.part == part), None)
+
+    def with_condition(self, part: str, condition: Condition | None) -> "Problem":
+        others = tuple(item for item in self.conditions if item.part != part)
+        return replace(self, conditions=(*others, condition) if condition else others)
+
+    def with_diffusion(self, region: str, diffusion: str) -> "Problem":
+        others = tuple(item for item in self.materials if item.region != region)
+        added = (Material(region, diffusion),) if diffusion.strip() else ()
+        return replace(self, materials=others + added)

@@ -1,0 +1,37 @@
+"""A user's work: geometry, data, settings, and the runs so far."""
+
+from dataclasses import dataclass, field
+
+from solver_core.domain.shapes import Domain
+from solver_core.history import Run
+from solver_core.mark.strategies import Strategy
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.statement import Problem
+from solver_core.stopping import Stop
+
+DEFAULT_STOP = Stop(max_dofs=50_000)
+
+
+@dataclass(frozen=True)
+class KeptRun:
+    """A run that is kept for comparison. `colour` is its place in the palette."""
+
+    name: str
+    colour: int
+    run: Run
+
+
+@dataclass(frozen=True, kw_only=True)
+class Project:
+    mesh: Mesh | None = None
+    """The initial mesh; None while the domain is empty or faulty"""
+    domain: Domain | None = None
+    """What the mesh was made from; None for a mesh from a file"""
+    problem: Problem = field(default_factory=Problem)
+    strategy: Strategy = field(default_factory=Strategy)
+    stop: Stop = DEFAULT_STOP
+    run: Run | None = None
+    """A run on `mesh` and `problem`"""
+    kept: tuple[KeptRun, ...] = ()
+    title: str = ""
+    description: str = ""

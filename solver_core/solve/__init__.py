@@ -1,0 +1,1 @@
+"""SOLVE: the discrete Poisson and Stokes problems."""

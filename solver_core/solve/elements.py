@@ -1,0 +1,170 @@
+"""The Crouzeix-Raviart element.
+
+A function is given by its (E, c) values at the edge midpoints. On a triangle the basis function of
+edge k has the gradient N_k / |T|, where N_k is the outer normal, as long as the edge.
+"""
+
+import numpy as np
+
+from solver_core.arrays import Floats, Ints, read_only
+from solver_core.kernel import kernel
+from solver_core.mesh.triangulation import Mesh
+from solver_core.parallel import over_ranges
+
+_TRIANGLES_AT_ONCE = 50_000
+
+
+def broken_gradient(mesh: Mesh, u: Floats) -> Floats:
+    """(T, c, 2) ∇_NC u"""
+    gradient = np.empty((mesh.n_triangles, u.shape[1], 2))
+    values = read_only(u)
+    arrays = (mesh.points, mesh.triangles, mesh.edges_of_triangle, mesh.areas, values, gradient)
+    over_ranges(lambda a, b: _gradient(*arrays, a, b), mesh.n_triangles, _TRIANGLES_AT_ONCE)
+    return gradient
+
+
+def vertex_values(mesh: Mesh, u: Floats) -> Floats:
+    """(T, 3, c) the values of u at the vertices of each triangle."""
+    at_midpoints = u.take(mesh.edges_of_triangle, axis=0)
+    total = at_midpoints[:, 0] + at_midpoints[:, 1] + at_midpoints[:, 2]
+    values: Floats = total[:, None] - 2 * at_midpoints
+    return values
+
+
+def nodal_averages(mesh: Mesh, u: Floats) -> Floats:
+    """(V, c) the mean of the values that u takes at each vertex; 0 on the boundary."""
+    averages = _nodal_averages(mesh.triangles, mesh.edges_of_triangle, read_only(u), mesh.n_points)
+    averages[mesh.edges[mesh.boundary_edges, 0]] = 0.0
+    return averages
+
+
+def element_matrices(
+    mesh: Mesh, diffusion_of_region: Floats, components: int, penalty: float = 0.0
+) -> Floats:
+    """(T, 3c, 3c) ∫_T A∇v : ∇w + penalty · div v div w, by edge and then by component."""
+    matrices = np.empty((mesh.n_triangles, 3 * components, 3 * components))
+    arrays = (mesh.points, mesh.triangles, mesh.areas, mesh.region_of_triangle, diffusion_of_region)
+    over_ranges(
+        lambda a, b: _matrices(*arrays, penalty, matrices, a, b),
+        mesh.n_triangles,
+        _TRIANGLES_AT_ONCE,
+    )
+    return matrices
+
+
+def against_gradients(mesh: Mesh, stress: Floats) -> Floats:
+    """(E, c) ∫ σ : ∇_NC v for each basis function v, where σ is (T, c, 2)."""
+    return _against_gradients(
+        mesh.points, mesh.triangles, mesh.edges_of_triangle, read_only(stress), mesh.n_edges
+    )
+
+
+def against_basis(mesh: Mesh, moments: Floats, components: int) -> Floats:
+    """(E, c) ∫ f v for each basis function v, from `TriangleMoments.load`."""
+    return _against_basis(mesh.edges_of_triangle, mesh.areas, moments, mesh.n_edges, components)
+
+
+@kernel
+def _normals(
+    points: Floats, triangles: Ints, t: int
+) -> tuple[tuple[float, float, float], tuple[float, float, float]]:
+    """The x and the y components of N_0, N_1 and N_2."""
+    a, b, c = triangles[t, 0], triangles[t, 1], triangles[t, 2]
+    ax, ay, bx, by = points[a, 0], points[a, 1], points[b, 0], points[b, 1]
+    cx, cy = points[c, 0], points[c, 1]
+    return (cy - by, ay - cy, by - ay), (bx - cx, cx - ax, ax - bx)
+
+
+@kernel
+def _gradient(
+    points: Floats,
+    triangles: Ints,
+    edges_of_triangle: Ints,
+    areas: Floats,
+    u: Floats,
+    gradient: Floats,
+    start: int,
+    stop: int,
+) -> None:
+    for t in range(start, stop):
+        nx, ny = _normals(points, triangles, t)
+        for c in range(u.shape[1]):
+            # Differences keep the digits of a small variation of a large value.
+            first = u[edges_of_triangle[t, 1], c] - u[edges_of_triangle[t, 0], c]
+            second = u[edges_of_triangle[t, 2], c] - u[edges_of_triangle[t, 0], c]
+            gradient[t, c, 0] = (first * nx[1] + second * nx[2]) / areas[t]
+            gradient[t, c, 1] = (first * ny[1] + second * ny[2]) / areas[t]
+
+
+@kernel
+def _matrices(
+    points: Floats,
+    triangles: Ints,
+    areas: Floats,
+    region_of_triangle: Ints,
+    diffusion: Floats,
+    penalty: float,
+    matrices: Floats,
+    start: int,
+    stop: int,
+) -> None:
+    for t in range(start, stop):
+        nx, ny = _normals(points, triangles, t)
+        region, scale = region_of_triangle[t], 1 / areas[t]
+        for i in range(3):
+            fx = scale * (diffusion[region, 0, 0] * nx[i] + diffusion[region, 0, 1] * ny[i])
+            fy = scale * (diffusion[region, 1, 0] * nx[i] + diffusion[region, 1, 1] * ny[i])
+            px, py = penalty * scale * nx[i], penalty * scale * ny[i]
+            for j in range(3):
+                entry = fx * nx[j] + fy * ny[j]
+                if matrices.shape[1] == 3:
+                    matrices[t, i, j] = entry
+                else:
+                    matrices[t, 2 * i, 2 * j] = entry + px * nx[j]
+                    matrices[t, 2 * i, 2 * j + 1] = px * ny[j]
+                    matrices[t, 2 * i + 1, 2 * j] = py * nx[j]
+                    matrices[t, 2 * i + 1, 2 * j + 1] = entry + py * ny[j]
+
+
+@kernel
+def _against_gradients(
+    points: Floats, triangles: Ints, edges_of_triangle: Ints, stress: Floats, n_edges: int
+) -> Floats:
+    result = np.zeros((n_edges, stress.shape[1]))
+    for t in range(len(triangles)):
+        nx, ny = _normals(points, triangles, t)
+        for c in range(stress.shape[1]):
+            for k in range(3):
+                term = stress[t, c, 0] * nx[k] + stress[t, c, 1] * ny[k]
+                result[edges_of_triangle[t, k], c] += term
+    return result
+
+
+@kernel
+def _against_basis(
+    edges_of_triangle: Ints, areas: Floats, moments: Floats, n_edges: int, components: int
+) -> Floats:
+    result = np.zeros((n_edges, components))
+    for t in range(len(areas)):
+        for c in range(components):
+            for k in range(3):
+                result[edges_of_triangle[t, k], c] += areas[t] * moments[t, k * components + c]
+    return result
+
+
+@kernel
+def _nodal_averages(triangles: Ints, edges_of_triangle: Ints, u: Floats, n_points: int) -> Floats:
+    totals, counts = np.zeros((n_points, u.shape[1])), np.zeros(n_points)
+    for t in range(len(triangles)):
+        for k in range(3):
+            counts[triangles[t, k]] += 1
+        for c in range(u.shape[1]):
+            u_sum = 0.0
+            for k in range(3):
+                u_sum += u[edges_of_triangle[t, k], c]
+            for k in range(3):
+                totals[triangles[t, k], c] += u_sum - 2 * u[edges_of_triangle[t, k], c]
+    for vertex in range(n_points):
+        for c in range(u.shape[1]):
+            totals[vertex, c] /= counts[vertex]
+    return totals

@@ -1,0 +1,117 @@
+"""The CR-P0 Stokes problem: ∫ ∇_NC u : ∇_NC v − ∫ p div_NC v = ∫ f·v + ∫ g·v, div_NC u = 0.
+
+The residuals of these equations are corrected until nothing changes. On large meshes the
+corrections come from the positive definite system with a penalty on the divergence. It is as well
+conditioned on a graded mesh as on a uniform one, and it needs no knowledge of holes or outflows.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from solver_core.arrays import Floats
+from solver_core.errors import SolverError
+from solver_core.solve.elements import against_gradients, broken_gradient, element_matrices
+from solver_core.solve.sparse import SMALL_MESH, assemble, lu_solver, unknowns_of_triangle
+from solver_core.solve.system import System
+
+# A correction shrinks the error by 1/(penalty · β²), β being the inf-sup constant, until the
+# rounding error of the factor, which grows with the penalty, takes over.
+_PENALTY = 1e6
+_TOLERANCE = 1e-9
+_SLOWEST_CONTRACTION = 0.5
+
+Corrector = Callable[[Floats, Floats], tuple[Floats, Floats]]
+"""From the (E, 2) momentum residual and the (T,) divergence to corrections of u and p."""
+
+
+def solve_stokes(system: System) -> tuple[Floats, Floats]:
+    """(E, 2) u and (T,) p."""
+    if system.mesh.n_triangles > SMALL_MESH:
+        try:
+            return _correct_until_solved(system, _penalty_corrector(system))
+        except (np.linalg.LinAlgError, SolverError):
+            pass  # A very long and thin domain has too small a β for the penalty.
+    return _correct_until_solved(system, _saddle_point_corrector(system))
+
+
+def viscous_stress(gradient: Floats, pressure: Floats) -> Floats:
+    """(T, 2, 2) ∇u − pI"""
+    stress = gradient.copy()
+    stress[:, 0, 0] -= pressure
+    stress[:, 1, 1] -= pressure
+    return stress
+
+
+def _divergence(gradient: Floats) -> Floats:
+    return gradient[:, 0, 0] + gradient[:, 1, 1]
+
+
+def _correct_until_solved(system: System, correct: Corrector) -> tuple[Floats, Floats]:
+    mesh, pieces = system.mesh, system.pieces
+    assert pieces is not None
+
+    def norm(gradient: Floats, pressure: Floats) -> float:
+        rows = gradient.reshape(-1, 4)
+        squares = np.einsum("ti,ti->t", rows, rows) + pressure * pressure
+        return float(np.sqrt(np.einsum("t,t", mesh.areas, squares)))
+
+    u, pressure = system.prescribed.copy(), np.zeros(mesh.n_triangles)
+    gradient = broken_gradient(mesh, u)
+    previous_change = np.inf
+    while True:
+        residual = system.load - against_gradients(mesh, viscous_stress(gradient, pressure))
+        du, dp = correct(residual, _divergence(gradient))
+        dp -= pieces.means(dp, pieces.is_enclosed)
+        u += du
+        pressure += dp
+        previous_gradient, gradient = gradient, broken_gradient(mesh, u)
+        change = norm(gradient - previous_gradient, dp)
+        # The last term stands in for the others in a uniform flow, where they vanish.
+        if change <= _TOLERANCE * (norm(gradient, pressure) + 1e-2 * np.abs(u).max()):
+            return u, pressure
+        if not change < _SLOWEST_CONTRACTION * previous_change:
+            raise SolverError("The Stokes system is too ill-conditioned for floating point.")
+        previous_change = change
+
+
+def _penalty_corrector(system: System) -> Corrector:
+    from solver_core.solve.cholesky import Cholesky
+
+    mesh = system.mesh
+    matrices = element_matrices(mesh, system.diffusion_of_region, 2, _PENALTY)
+    factor = Cholesky(mesh, system.is_free, matrices)
+
+    def correct(residual: Floats, divergence: Floats) -> tuple[Floats, Floats]:
+        stress = viscous_stress(np.zeros((mesh.n_triangles, 2, 2)), _PENALTY * divergence)
+        du = factor.solve(residual + against_gradients(mesh, stress))
+        return du, -_PENALTY * (divergence + _divergence(broken_gradient(mesh, du)))
+
+    return correct
+
+
+def _saddle_point_corrector(system: System) -> Corrector:
+    mesh, pieces = system.mesh, system.pieces
+    assert pieces is not None
+    n_velocities = 2 * mesh.n_edges
+    # With |T|^½ p as the unknown, all entries are of order 1 however the mesh is graded.
+    size = np.sqrt(mesh.areas)
+    corners = mesh.points[mesh.triangles]
+    normals = (corners[:, [2, 0, 1]] - corners[:, [1, 2, 0]])[:, :, ::-1] * (1.0, -1.0)
+    matrices = np.zeros((mesh.n_triangles, 7, 7))
+    matrices[:, :6, :6] = element_matrices(mesh, system.diffusion_of_region, 2)
+    matrices[:, 6, :6] = matrices[:, :6, 6] = -normals.reshape(-1, 6) / size[:, None]
+    pressures = n_velocities + np.arange(mesh.n_triangles)
+    unknowns = np.column_stack([unknowns_of_triangle(mesh, 2), pressures])
+
+    is_free = np.append(np.repeat(system.is_free, 2), np.ones(mesh.n_triangles, dtype=bool))
+    by_size = np.argsort(-mesh.areas, kind="stable")
+    largest = by_size[np.unique(pieces.of_triangle[by_size], return_index=True)[1]]
+    is_free[pressures[largest[pieces.is_enclosed]]] = False
+    solve = lu_solver(assemble(matrices, unknowns, len(is_free)), is_free)
+
+    def correct(residual: Floats, divergence: Floats) -> tuple[Floats, Floats]:
+        solution = solve(np.append(residual, size * divergence))
+        return solution[:n_velocities].reshape(-1, 2), solution[n_velocities:] / size
+
+    return correct

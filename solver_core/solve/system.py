@@ -1,0 +1,99 @@
+"""What the Poisson and the Stokes solver are given, and what they return."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver_core.arrays import Bools, Floats, FrozenArrays
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.boundary_moments import BoundaryMoments
+from solver_core.problem.equation import Equation
+from solver_core.problem.pieces import Pieces, outer_normals
+from solver_core.problem.triangle_moments import TriangleMoments
+from solver_core.solve.elements import against_basis
+
+
+@dataclass(frozen=True, eq=False)
+class Solution(FrozenArrays):
+    """The discrete solution on a mesh, with the integrals of the data that it was found from."""
+
+    u: Floats
+    """(E, c) at the edge midpoints; c is 1 for Poisson and 2 for Stokes"""
+    gradient: Floats
+    """(T, c, 2) ∇_NC u"""
+    pressure: Floats | None
+    """(T,) the p of −Δu + ∇p = f, with mean zero on each piece that has no outflow"""
+    work: float
+    """∫ f·u + ∫ g·u, the latter over the flux boundary"""
+    moments: TriangleMoments
+    boundary: BoundaryMoments
+    pieces: Pieces | None
+    """None where no constant is left open, which spares finding them."""
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """Find u, equal to `prescribed` except on the free edges, that balances `load`."""
+
+    mesh: Mesh
+    diffusion_of_region: Floats
+    is_free: Bools
+    prescribed: Floats
+    load: Floats
+    pieces: Pieces | None
+
+
+def build_system(
+    equation: Equation, mesh: Mesh, moments: TriangleMoments, boundary: BoundaryMoments
+) -> System:
+    edges, is_dirichlet = mesh.boundary_edges, boundary.is_dirichlet
+    is_free = np.ones(mesh.n_edges, dtype=bool)
+    is_free[edges[is_dirichlet]] = False
+    load = against_basis(mesh, moments.load, equation.components)
+    _add_flux_data(load, mesh, boundary)
+
+    pieces, values = None, boundary.mean
+    if equation.is_stokes or not is_dirichlet.all():
+        pieces = Pieces.of(equation, mesh)
+        _anchor_floating_pieces(load, is_free, mesh, pieces)
+        if equation.is_stokes:
+            values = _without_net_flux(values, mesh, pieces)
+    prescribed = np.zeros((mesh.n_edges, equation.components))
+    prescribed[edges[is_dirichlet]] = values[is_dirichlet]
+    return System(mesh, equation.diffusion_of_region, is_free, prescribed, load, pieces)
+
+
+def _add_flux_data(load: Floats, mesh: Mesh, boundary: BoundaryMoments) -> None:
+    """Along an edge its own basis function is 1; the triangle's other two are ±(2s − 1)."""
+    is_flux = ~boundary.is_dirichlet
+    edges = mesh.boundary_edges[is_flux]
+    lengths = np.hypot(*mesh.edge_vectors(edges).T)[:, None]
+    sides = mesh.edges_of_triangle[mesh.triangles_of_edge[edges, 0]]
+    own, rows = np.argmax(sides == edges[:, None], axis=1), np.arange(len(edges))
+    load[edges] += lengths * boundary.mean[is_flux]
+    np.add.at(load, sides[rows, (own + 1) % 3], lengths * boundary.slope[is_flux])
+    np.add.at(load, sides[rows, (own + 2) % 3], -lengths * boundary.slope[is_flux])
+
+
+def _anchor_floating_pieces(load: Floats, is_free: Bools, mesh: Mesh, pieces: Pieces) -> None:
+    """Without Dirichlet data, spread what quadrature leaves of ∫f + ∫g, and hold one edge at 0."""
+    if not pieces.is_floating.any():
+        return
+    piece_of_edge = pieces.of_triangle[mesh.triangles_of_edge[:, 0]]
+    mass = np.bincount(mesh.edges_of_triangle.ravel(), np.repeat(mesh.areas / 3, 3))
+    for column in load.T:
+        defect = np.bincount(piece_of_edge, column) / np.bincount(piece_of_edge, mass)
+        column -= mass * (defect * pieces.is_floating)[piece_of_edge]
+    _, first_edges = np.unique(piece_of_edge, return_index=True)
+    is_free[first_edges[pieces.is_floating]] = False
+
+
+def _without_net_flux(values: Floats, mesh: Mesh, pieces: Pieces) -> Floats:
+    """Take what quadrature leaves of an enclosed flow's net flux from where fluid crosses."""
+    normals, piece = outer_normals(mesh), pieces.of_boundary_edge
+    flux = (values * normals).sum(axis=1)
+    crossing = np.bincount(piece, np.abs(flux))
+    share = pieces.is_enclosed * np.bincount(piece, flux) / np.where(crossing > 0, crossing, 1)
+    excess = share[piece] * np.abs(flux) / (normals * normals).sum(axis=1)
+    corrected: Floats = values - excess[:, None] * normals
+    return corrected

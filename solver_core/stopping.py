@@ -1,0 +1,75 @@
+"""When the loop ends."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from solver_core.errors import InputError
+from solver_core.estimate.guaranteed_bound import why_no_guaranteed_bound
+from solver_core.level import Level
+from solver_core.problem.equation import Equation
+
+MAX_DOFS = 10_000_000
+_BYTES_PER_DOF = 1_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stop:
+    """The loop ends after MARK on the first level that meets one of these."""
+
+    max_dofs: int | None = None
+    """At least this many DOFs"""
+    max_levels: int | None = None
+    """This many levels"""
+    tolerance: float | None = None
+    """At most this value of `measure`"""
+    measure: Literal["estimator", "guaranteed-bound"] = "estimator"
+
+    def __post_init__(self) -> None:
+        for field in ("max_dofs", "max_levels", "tolerance"):
+            value = getattr(self, field)
+            if value is not None and not 0 < value < math.inf:
+                name = {"max_dofs": "number of DOFs", "max_levels": "number of levels"}.get(field)
+                message = f"The {name or field} to stop at must be positive, not {value}."
+                raise InputError(message, field=field)
+        if self.measure not in ("estimator", "guaranteed-bound"):
+            message = "The tolerance applies to the estimator or the guaranteed-bound."
+            raise InputError(message, field="measure")
+
+    def require_applicable(self, equation: Equation) -> None:
+        needs_bound = self.tolerance is not None and self.measure == "guaranteed-bound"
+        if needs_bound and (reason := why_no_guaranteed_bound(equation)):
+            raise InputError(f"{reason} Stop on the estimator instead.", field="measure")
+
+    def reason(self, level: Level) -> str | None:
+        """Why the loop ends with this marked level, or None if it goes on."""
+        if len(level.marks.marked) == 0:
+            is_exact = level.estimate.is_exact
+            return "The discrete solution is exact." if is_exact else "No edge is marked."
+        if self.max_dofs is not None and level.dofs >= self.max_dofs:
+            return f"Reached {self.max_dofs:,} DOFs."
+        if self.max_levels is not None and level.index + 1 >= self.max_levels:
+            return f"Reached {self.max_levels:,} levels."
+        if self.tolerance is not None:
+            is_estimator = self.measure == "estimator"
+            value = level.estimate.estimator if is_estimator else level.guaranteed_bound
+            if value is not None and value <= self.tolerance:
+                return f"The {self.measure.replace('-', ' ')} is below {self.tolerance:g}."
+        return _beyond_limit(level)
+
+
+def dof_limit() -> int:
+    """`MAX_DOFS`, or as many as the memory holds."""
+    import psutil
+
+    memory = psutil.virtual_memory().available + psutil.Process().memory_info().rss
+    return min(MAX_DOFS, int(0.8 * memory / _BYTES_PER_DOF))
+
+
+def _beyond_limit(level: Level) -> str | None:
+    # Bisecting an interior edge adds three edges and two triangles.
+    expected = level.dofs + (8 if level.equation.is_stokes else 3) * int(level.marks.bisected.sum())
+    if expected < 50_000 or expected <= (limit := dof_limit()):
+        return None
+    cause = "the limit" if limit == MAX_DOFS else "what the free memory allows"
+    return f"The next level would have about {expected:,} DOFs; {cause} is {limit:,}."
