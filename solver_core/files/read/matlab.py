@@ -1,0 +1,101 @@
+"""The tables of AFEM courses as text files, and meshes as arrays in .mat and .npz files."""
+
+import io
+import re
+import zipfile
+from collections.abc import Mapping
+
+import numpy as np
+
+from solver_core.arrays import Floats
+from solver_core.errors import InputError
+from solver_core.files.read.cells import Cells, mesh_of_cells
+from solver_core.files.read.isolated import read_in_child
+from solver_core.files.read.source import Source
+from solver_core.files.read.table import read_table
+from solver_core.limits import MAX_FILE_BYTES, check_count
+from solver_core.mesh.triangulation import Mesh
+
+_POINTS = ("c4n", "coordinates")
+_ELEMENTS = ("n4e", "elements", "elements3", "elements4")
+_PARTS = {"n4sdb": "Dirichlet", "n4snb": "Neumann", "dirichlet": "Dirichlet", "neumann": "Neumann"}
+_TABLES = (*_POINTS, *_ELEMENTS, *_PARTS)
+_FILE_NAME = re.compile(rf"(.*?)({'|'.join(_TABLES)})(\.(?:dat|txt|csv))", re.IGNORECASE)
+
+
+def is_table_of_a_set(source: Source) -> bool:
+    """The tables are bare numbers, so only names tell. A lone coordinates.dat lists corners."""
+    name = _FILE_NAME.fullmatch(source.path.name)
+    return name is not None and (
+        name[2].lower() != "coordinates"
+        or any(source.sibling(name[1] + table + name[3]) for table in _ELEMENTS)
+    )
+
+
+def read_tables(source: Source, notices: list[str]) -> Mesh:
+    name = _FILE_NAME.fullmatch(source.path.name)
+    assert name is not None
+    tables = {}
+    for table in _TABLES:
+        if member := source.sibling(name[1] + table + name[3]):
+            try:
+                tables[table] = read_table(member.text).numbers
+            except InputError as error:
+                raise InputError(f"In {member.path.name}: {error}") from None
+    style = 0 if "4" in name[2][:2] else 1
+    for needed in (_POINTS, _ELEMENTS):
+        if not tables.keys() & set(needed):
+            raise InputError(f"It needs {name[1]}{needed[style]}{name[3]} in the same folder.")
+    return _mesh_of_tables(tables, notices)
+
+
+def read_mat(source: Source, notices: list[str]) -> Mesh:
+    arrays = read_in_child("mat", source.path, len(source.content))
+    return _mesh_of_arrays(arrays, notices)
+
+
+def read_npz(source: Source, notices: list[str]) -> Mesh:
+    with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+        check_count(sum(m.file_size for m in archive.infolist()), MAX_FILE_BYTES, "bytes unpacked")
+        if not any(name.endswith(".npy") for name in archive.namelist()):
+            raise InputError(
+                "It is an archive or a workbook. Unpack it, or save the corners as CSV."
+            )
+    with np.load(io.BytesIO(source.content), allow_pickle=False) as arrays:
+        return _mesh_of_arrays(arrays, notices)
+
+
+def _mesh_of_arrays(arrays: Mapping[str, Floats], notices: list[str]) -> Mesh:
+    if "points" in arrays and "triangles" in arrays:
+        return mesh_of_cells(arrays["points"], [Cells(arrays["triangles"])], notices)
+    tables = {name.lower(): arrays[name] for name in arrays if name.lower() in _TABLES}
+    if not (tables.keys() & set(_POINTS) and tables.keys() & set(_ELEMENTS)):
+        raise InputError(
+            "It needs the arrays points and triangles (counted from 0), or coordinates and "
+            "elements (counted from 1)."
+        )
+    return _mesh_of_tables(tables, notices)
+
+
+def _mesh_of_tables(tables: Mapping[str, Floats], notices: list[str]) -> Mesh:
+    points = next(tables[name] for name in _POINTS if name in tables)
+    is_numbered = points.shape[1] > 2 and np.array_equal(points[:, 0], np.arange(len(points)) + 1)
+    cells = {
+        name: table[:, int(is_numbered) :].astype(float)
+        for name, table in tables.items()
+        if name not in _POINTS and table.size
+    }
+    first = 1
+    if any(cells[name].min() == 0 for name in cells if name in _ELEMENTS):
+        first = 0
+        notices.append("Its nodes were taken as counted from 0.")
+    blocks = []
+    for name, nodes in cells.items():
+        if name in _PARTS:
+            blocks.append(Cells(nodes[:, :2] - first, names={0: _PARTS[name]}))
+        elif nodes.shape[1] == 3 or (nodes.shape[1] == 4 and points.shape[1] - is_numbered == 2):
+            # In these tables the refinement edge joins the first two nodes.
+            blocks.append(Cells(np.roll(nodes, 1, axis=1) - first))
+        else:
+            raise InputError(f"The rows of {name} are not triangles. CRAFEM needs a plane mesh.")
+    return mesh_of_cells(points[:, int(is_numbered) :], blocks, notices)

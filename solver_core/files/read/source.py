@@ -1,0 +1,99 @@
+"""A file's bytes and text: the one place that applies the size limit and decodes."""
+
+import codecs
+import gzip
+import io
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from solver_core.errors import InputError
+from solver_core.limits import MAX_FILE_BYTES
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_HEAD_BYTES = 65_536
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    content: bytes
+    """Unpacked, if the file is compressed with gzip."""
+
+    @cached_property
+    def text(self) -> str:
+        return decode(self.content)
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, which is enough to tell the format."""
+        return decode(self.content[:_HEAD_BYTES])
+
+    @property
+    def suffix(self) -> str:
+        return Path(self.path.name.lower().removesuffix(".gz")).suffix
+
+    @property
+    def is_binary(self) -> bool:
+        return re.search(r"[\x00-\x08]", self.head) is not None
+
+    def sibling(self, name: str) -> "Source | None":
+        """The file of that name, in upper or lower case, in the same folder."""
+        exact = self.path.with_name(name)
+        if exact.is_file():
+            return load(exact)
+        alike = (path for path in self.path.parent.iterdir() if path.name.lower() == name.lower())
+        return next(map(load, alike), None)
+
+    def check_size(self, limit: int, kind: str) -> None:
+        if len(self.content) > limit:
+            raise _too_large(limit, kind)
+
+
+def load(path: Path) -> Source:
+    try:
+        if not path.is_file():
+            raise InputError("It is not a file." if path.exists() else "There is no such file.")
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise _too_large(MAX_FILE_BYTES, "a file")
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"It cannot be read: {error.strerror}.") from None
+    if content.startswith(b"\x1f\x8b\x08"):
+        with gzip.open(io.BytesIO(content)) as packed:
+            content = packed.read(MAX_FILE_BYTES + 1)
+    source = Source(path, content)
+    source.check_size(MAX_FILE_BYTES, "a file")
+    return source
+
+
+def decode(content: bytes) -> str:
+    """The text, with "\\n" for every kind of line end.
+
+    What is not Unicode is taken as Windows-1252 unless it declares otherwise. A wrong guess can
+    garble a name but no number, since code pages agree on ASCII.
+    """
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    for zeros, name in ((content[1:400:2], "utf-16-le"), (content[0:400:2], "utf-16-be")):
+        if encoding is None and zeros.count(0) > 0.8 * len(zeros):
+            encoding = name
+    try:
+        text = content.decode(encoding or "utf-8", "replace" if encoding else "strict")
+    except UnicodeDecodeError:
+        declared = re.match(rb"\s*<\?xml[^>]*encoding=.([\w-]+)", content)
+        try:
+            text = content.decode(declared[1].decode() if declared else "cp1252", "replace")
+        except LookupError:
+            text = content.decode("cp1252", "replace")
+    return re.sub(r"\r+\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+
+
+def _too_large(limit: int, kind: str) -> InputError:
+    return InputError(f"It is larger than {limit // 10**6:,} MB, which is the limit for {kind}.")

@@ -1,0 +1,88 @@
+import pytest
+
+from solver_core.errors import InputError
+from solver_core.files.read import read_geometry
+from solver_core.mesh.summary import summarise
+
+CORNERS = ((0, -0.5), (2.5, -0.5), (2.5, 1), (0, 1.25))
+PLAIN = "0,-0.5\n2.5,-0.5\n2.5,1\n0,1.25\n"
+GERMAN = PLAIN.replace(",", ";").replace(".", ",")
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content):
+        path = tmp_path / "corners.txt"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_geometry(path)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        PLAIN,
+        PLAIN.encode("utf-8-sig"),
+        PLAIN.encode("utf-16"),
+        PLAIN.encode("utf-16-be"),
+        ("Grundstück 12\nx;y\n" + GERMAN).replace("\n", "\r\n").encode("cp1252"),
+        PLAIN.replace("\n", "\r"),
+        PLAIN.replace("\n", " # corner\n\n"),
+        PLAIN.replace(",", "\t"),
+        PLAIN.replace(",", ",\t").replace("-", "−"),
+        "NACA 0012\n4\n" + PLAIN.replace(",", "   "),
+        "sep=;\n" + GERMAN,
+        GERMAN.replace(";", " "),
+        GERMAN.replace(";", "\t"),
+        '"0","-0,5"\n"2,5","-0,5"\n"2,5","1"\n"0","1,25"\n',
+        "[(0, -0.5), (2.5, -0.5), (2.5, 1), (0, 1.25)]",
+        "[0 -5D-1; 2.5 -.5; 2.5 1; 0 1.25]",
+        "2.5,1\n2.5,-0.5\n2.5,-0.5\n0,-0.5\n0,1.25\n2.5,1\n",
+        "1 0 -0.5 7\n2 2.5 -0.5 7\n3 2.5 1 7\n4 0 1.25 7\nEND",
+        ",0,1\n0,0,-0.5\n1,2.5,-0.5\n2,2.5,1\n3,0,1.25\n",
+        "name,Y (m),X (m)\nA,-0.5,0\nB,-0.5,2.5\nC,1,2.5\nD,1.25,0\n",
+    ],
+)
+def test_one_domain_however_it_was_saved(read, content):
+    (shape,) = read(content).domain.shapes
+    assert shape.corners == CORNERS
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (GERMAN.replace(";", ","), "decimal commas"),
+        ("0,5,0,5\n2,5,0,5\n2,5,1,5\n", "ambiguous"),
+        ("0\t0\n1,500\t0\n0\t2,500\n", "Line 2 is ambiguous"),
+        ("0;0\n1,5;0\n0;2.5\n", "decimal point"),
+        ("0,0\n1,O\n1,1\n0,1\n", "Line 2 lacks"),
+        ("0,O\n1,0\n1,1\n0,1\n", "Line 1 lacks"),
+        ("0,0\n1,0\n1,1\n0,\n", "Line 4 lacks"),
+        ("0 0\n2 2\n2 0\n0 2\n", r"crosses .* \(1, 1\)"),
+        ("0 0\n1e999 0\n0 1\n", "finite"),
+        (" \n", "empty"),
+        ("Dear reader", "no format"),
+        pytest.param("0 0\n" * 500_000, "limit", id="too many"),
+    ],
+)
+def test_what_is_unclear_is_refused_with_the_reason(read, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "area", "holes", "length"),
+    [
+        ("0 0\n4 0\n4 4\n0 4\n0 0\n\n1 1\n2 1\n2 2\n1 2\n1 1\n", 15, 1, 20),
+        ("0 0\n1 0\n1 1\n-1 1\n-1 -1\n1 -1\n1 0\n", 4, 0, 10),
+        ("1 0\n1 1\n-1 1\n-1 -1\n1 -1\n1 0\n0 0\n", 4, 0, 10),
+        ("foil\n3. 3.\n\n0 0\n4 3\n8 0\n\n0 0\n4 -3\n8 0\n", 24, 0, 20),
+        ("5.000.000,5;0\n5.000.003,5;0\n5.000.000,5;4\n", 6, 0, 12),
+    ],
+)
+def test_holes_slits_airfoils_and_thousands(read, content, area, holes, length):
+    summary = summarise(read(content).mesh)
+    assert (summary.area, summary.holes, summary.boundary_length) == pytest.approx(
+        (area, holes, length)
+    )
