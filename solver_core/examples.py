@@ -8,7 +8,22 @@ from solver_core.errors import InputError
 from solver_core.files.project_file import PROJECT_SUFFIX, decode_project
 from solver_core.project import Project
 
-EXAMPLE_NAMES = ("l-shape", "l-shape-unit-load", "square")
+EXAMPLE_NAMES = (
+    "l-shape",
+    "l-shape-unit-load",
+    "square",
+    "slit",
+    "kellogg",
+    "peak",
+    "wave-front",
+    "stokes-l-shape",
+    "stokes-slit",
+    "colliding-flow",
+    "cavity",
+    "backward-step",
+    "cylinder",
+    "moffatt-wedge",
+)
 """In the order of the gallery; the first is the default."""
 
 
