@@ -34,7 +34,8 @@ def read_dxf(source: Source, notices: list[str]) -> Domain:
     if source.content.startswith(BINARY_DXF):
         document = filemanagement.readfile(source.path)
     elif source.text.rstrip().endswith("EOF"):
-        document, _ = recover.read(io.BytesIO(source.text.lstrip("\n").encode()), errors="ignore")
+        trimmed = "".join(line.strip() + "\n" for line in source.text.strip().split("\n"))
+        document, _ = recover.read(io.BytesIO(trimmed.encode()), errors="ignore")
     else:
         raise InputError("It is cut short: a DXF file ends with EOF.")
     ignored: Counter[str] = Counter()

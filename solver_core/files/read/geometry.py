@@ -89,7 +89,7 @@ def _detect_text(source: Source) -> tuple[str, _Reader] | None:
         raise InputError("It is empty.")
     if head.startswith("<") and re.search(r"<(\w+:)?svg[\s>]", head):
         return "SVG", read_svg
-    if re.match(r'[\[\s]*\{\s*"', head):
+    if re.match(r'[\[\s]*\{\s*"', head) or re.search(r'"coordinates"\s*:', head):
         return "GeoJSON", read_geojson
     if re.search(r"^ *0 *\nSECTION *$", head, re.MULTILINE):
         return "DXF", read_dxf

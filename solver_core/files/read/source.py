@@ -92,7 +92,7 @@ def decode(content: bytes) -> str:
             text = content.decode(declared[1].decode() if declared else "cp1252", "replace")
         except LookupError:
             text = content.decode("cp1252", "replace")
-    return re.sub(r"\r+\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+    return re.sub(r"\r\r?\n|\r", "\n", text).replace("\ufeff", "").rstrip("\x1a")
 
 
 def _too_large(limit: int, kind: str) -> InputError:

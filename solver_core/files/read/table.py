@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from unicodedata import normalize
 
 import numpy as np
 
@@ -13,12 +14,10 @@ from solver_core.errors import InputError
 
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
-_NEARLY_A_NUMBER = re.compile(r"[\d.,eE+-]*(.|nan|inf|#.*)?[\d.,]*", re.IGNORECASE)
-_COMMENT = re.compile(r"(?:^|(?<=[\s\d;,]))(?:#(?![A-Z/]+[!?0A])|%|//|!).*")
-_PLAIN = str.maketrans(
-    {"−": "-", "–": "-", "\u200b": "", "，": ",", "；": ";"}
-    | dict.fromkeys("\xa0\u2009\u202f\u3000()[]{}", " ")
-)
+_NEARLY_A_NUMBER = re.compile(r"[\d.,eE+-]*(.|nan|inf|n/?a|#.*)?[\d.,]*", re.IGNORECASE)
+_COMMENT = re.compile(r"(?:#(?!N/A|DIV/0|[A-Z]+[!?])|%|//|(?<!\S)!).*")
+_PLAIN = str.maketrans({"−": "-", "–": "-", "\u200b": ""})
+_NO_BRACKETS = str.maketrans(dict.fromkeys("()[]{}", " "))
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,20 +75,26 @@ def read_table(text: str) -> Table:
 
 
 def _looks_like_data(row: _Row, columns: list[int], width: int) -> bool:
-    """Whether a line above the numbers is a mistyped row, like "0,O", and not a title."""
-    return (
-        len(row.cells) == width
-        and bool(row.numeric and row.cells[0])
-        and all(_NEARLY_A_NUMBER.fullmatch(row.cells[column][:40]) for column in columns)
+    """Whether a line above the numbers is a damaged row, like "0,O", and not a title or a count."""
+    if len(row.cells) == 1:
+        return bool(row.numeric) and not (row.text.isdecimal() and float(row.text) > 2)
+    is_from_pandas = row.cells == ["", *map(str, range(width - 1))] and width > 2
+    if len(row.cells) != width or not row.numeric & set(columns) or is_from_pandas:
+        return False
+    return re.search(r"[,;\t]", row.text) is not None or all(
+        _NEARLY_A_NUMBER.fullmatch(row.cells[column][:40]) for column in columns
     )
 
 
 def _rows(text: str) -> list[_Row]:
     rows = []
-    for number, raw in enumerate(text.translate(_PLAIN).split("\n"), 1):
+    for number, raw in enumerate(normalize("NFKC", text).translate(_PLAIN).split("\n"), 1):
         if number % 10_000 == 0:
             checkpoint()
-        line = _COMMENT.sub("", raw).strip(" ").rstrip(",; \t")
+        line = _COMMENT.sub("", raw).rstrip(",; \t")
+        # Spreadsheets may show −0.5 as (0.5). Brackets around a pair mean nothing.
+        lone = r"\((\d[\d.,]*)\)" if re.search(r'[;\t"]', line.strip()) else r"\((\d[\d.]*)\)"
+        line = re.sub(lone, r"-\1", line).translate(_NO_BRACKETS).strip(" ").rstrip(",; \t")
         if line.strip(',;\t" '):
             cells = _cells(line)
             numeric = frozenset(index for index, cell in enumerate(cells) if _is_number(cell))

@@ -33,6 +33,10 @@ def read(tmp_path):
         PLAIN.replace(",", ",\t").replace("-", "−"),
         "NACA 0012\n4\n" + PLAIN.replace(",", "   "),
         "sep=;\n" + GERMAN,
+        PLAIN.replace("-0.5", "(0.5)"),
+        GERMAN.replace("-0,5", "(0,5)"),
+        PLAIN.replace("2.5", "２．５").replace("\n", "\n#DATA\n"),
+        "(0,-0.5)\n(2.5,-0.5)\n(2.5,1)\n(0,1.25)\n",
         GERMAN.replace(";", " "),
         GERMAN.replace(";", "\t"),
         '"0","-0,5"\n"2,5","-0,5"\n"2,5","1"\n"0","1,25"\n',
@@ -58,6 +62,10 @@ def test_one_domain_however_it_was_saved(read, content):
         ("0;0\n1,5;0\n0;2.5\n", "decimal point"),
         ("0,0\n1,O\n1,1\n0,1\n", "Line 2 lacks"),
         ("0,O\n1,0\n1,1\n0,1\n", "Line 1 lacks"),
+        *(
+            (first + "\n1,0\n1,1\n0,1\n", "Line 1 lacks")
+            for first in (",0", "0,", "ca. 0,0", "#DIV/0!,0")
+        ),
         ("0,0\n1,0\n1,1\n0,\n", "Line 4 lacks"),
         ("0 0\n2 2\n2 0\n0 2\n", r"crosses .* \(1, 1\)"),
         ("0 0\n1e999 0\n0 1\n", "finite"),

@@ -86,6 +86,8 @@ def test_the_content_tells_the_format_in_any_encoding(tmp_path, name):
     expected = (15, 1, 1, 20) if name in WITH_A_HOLE else (16, 0, 1, 16)
     assert facts(saved(tmp_path, name, content)) == expected
     if isinstance(content, str):
+        for line_end in "\r", "  \n":
+            assert facts(saved(tmp_path, name, content.replace("\n", line_end))) == expected
         content = content.replace("\n", "\r\n").encode("utf-16")
     assert facts(saved(tmp_path, "no ending", gzip.compress(content))) == expected
     assert (read_geometry(tmp_path / name).domain is None) == (name in SQUARES)
