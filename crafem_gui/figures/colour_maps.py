@@ -4,6 +4,7 @@ import importlib.util
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,8 +60,17 @@ class ColourScale:
         return (np.asarray(values, dtype=np.float64) - self.low) / (self.high - self.low)
 
 
+_scale_of_field: WeakKeyDictionary[ColourField, ColourScale] = WeakKeyDictionary()
+
+
 def colour_scale(field: ColourField) -> ColourScale:
     """Limits that suit `field`, also if it is constant or holds no usable value."""
+    if field not in _scale_of_field:
+        _scale_of_field[field] = _fitted_scale(field)
+    return _scale_of_field[field]
+
+
+def _fitted_scale(field: ColourField) -> ColourScale:
     values = np.asarray(field.values if field.limits is None else field.limits, dtype=np.float64)
     usable = np.isfinite(values) & (values > 0) if field.log else np.isfinite(values)
     if not usable.any():

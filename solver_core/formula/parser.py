@@ -23,7 +23,7 @@ MAX_CHARACTERS = 10_000
 MAX_NESTING = 40
 MAX_OPERATIONS = 2_000
 MAX_EXPONENT = 1_000
-_MAX_EXPANDED = 50_000
+_MAX_EXPANDED = 10_000
 
 _COMPARISONS: dict[str, Callable[[Node, Node], Node]] = {
     "<": partial(apply, "<"),
@@ -53,7 +53,7 @@ def parse(text: str, names: Names = BUILT_IN) -> Value:
     if parser.token.kind != "end":
         raise parser.unexpected()
     if len(in_order(entries(value))) > MAX_OPERATIONS:
-        raise InputError(f"The formula has more than {MAX_OPERATIONS:,} operations.")
+        raise InputError(f"The formula has more than {MAX_OPERATIONS:,} operations.", position=0)
     return value
 
 
@@ -71,7 +71,8 @@ def _mapped(function: Callable[[Node], Node], value: Value) -> Value:
 class _Parser:
     def __init__(self, text: str, names: Names) -> None:
         if len(text) > MAX_CHARACTERS:
-            raise InputError(f"The formula is longer than {MAX_CHARACTERS:,} characters.")
+            message = f"The formula is longer than {MAX_CHARACTERS:,} characters."
+            raise InputError(message, position=MAX_CHARACTERS)
         self.names = dict(names)
         self._ahead = tokenise(text)[::-1]
         self._nesting = 0
@@ -129,13 +130,21 @@ class _Parser:
             raise mistake(f"{self.token.text!r} cannot be defined", self.token.position)
         return self._ahead.pop().text
 
-    @staticmethod
-    def _function(body: Value, parameters: list[Node]) -> Function | None:
+    def _function(self, body: Value, parameters: list[Node]) -> Function | None:
         def build(*arguments: Node) -> Value:
             replacements = dict(zip(parameters, arguments, strict=True))
             return _mapped(lambda node: substitute(node, replacements), body)
 
-        return Function(build, len(parameters)) if parameters else None
+        if not parameters:
+            return None
+        cost = len(in_order(entries(body)))
+        self._charge(cost, self.token)
+        return Function(build, len(parameters), cost)
+
+    def _charge(self, operations: int, token: Token) -> None:
+        self._expanded += operations
+        if self._expanded > _MAX_EXPANDED:
+            raise mistake("The definitions expand to too long a formula", token.position)
 
     def listed(self) -> Value:
         start = self.token
@@ -263,11 +272,8 @@ class _Parser:
             )
         if meaning is BUILT_IN["if"]:
             return self._combine("if", token, *arguments)
+        self._charge(meaning.cost, token)
         value = meaning.build(*self._scalars(token, *arguments))
-        if meaning not in BUILT_IN.values():
-            self._expanded += len(in_order(entries(value)))
-        if self._expanded > _MAX_EXPANDED:
-            raise mistake("The definitions expand to too long a formula", token.position)
         return _mapped(lambda node: self._checked(node, token), value)
 
     def _combine(self, operation: str, sign: Token, *operands: Value) -> Value:

@@ -16,6 +16,8 @@ class Function:
     build: Callable[..., Value]
     arity: int | None
     """None for two arguments or more."""
+    cost: int = 0
+    """The number of operations that each call of a defined function expands to."""
 
 
 Names = dict[str, Value | Function]

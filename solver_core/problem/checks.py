@@ -6,14 +6,12 @@ import numpy as np
 
 from solver_core.arrays import Floats, Ints, Point
 from solver_core.errors import InputError, point_text
-from solver_core.formula.derivative import gradient
 from solver_core.formula.evaluate import Program
 from solver_core.formula.expression import ZERO
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.problem.boundary_moments import boundary_moments, nonzero_data
 from solver_core.problem.equation import BoundaryData, Equation, edge_variables, evaluate
 from solver_core.problem.formulas import Vector, field_label
-from solver_core.problem.manufactured import Manufactured
 from solver_core.problem.pieces import Pieces, outer_normals
 from solver_core.problem.samples import Samples, place_of_largest
 from solver_core.problem.triangle_moments import triangle_moments
@@ -31,19 +29,26 @@ def with_rounding_noise_removed(
     index_of_data = {data: index for index, data in enumerate(dict.fromkeys(data_of_part))}
     data_of_edge = np.array([index_of_data[data] for data in data_of_part])[parts]
     largest_on_part = np.zeros(len(data_of_part))
+    scale = np.abs(evaluate(exact, samples.inside, "exact")).max() if exact else 0.0
     for data, index in index_of_data.items():
         here = data_of_edge == index
         if data.is_dirichlet and not data.is_zero and here.any():
             values = evaluate(data.value, samples.on_edges(mesh.boundary_edges[here]), data.field)
             np.maximum.at(largest_on_part, parts[here], np.abs(values).max(axis=(0, 1)))
-    inside = np.abs(evaluate(exact, samples.inside, "exact")).max() if exact else 0.0
-    noise = samples.noise * max(inside, largest_on_part.max())
+            scale = max(scale, _typical_size(data.value, samples))
+    noise = samples.noise * max(scale, largest_on_part.max())
     return [
         replace(data, value=(ZERO,) * len(data.value))
         if data.is_dirichlet and largest <= noise
         else data
         for data, largest in zip(data_of_part, largest_on_part, strict=True)
     ]
+
+
+def _typical_size(nodes: Vector, samples: Samples) -> float:
+    """The median size of boundary data inside the domain, where they need not be defined."""
+    variables = {**samples.inside, "nx": np.zeros(1), "ny": np.zeros(1)}
+    return float(np.median(np.nan_to_num(np.abs(Program(nodes)(variables)), posinf=0).max(axis=0)))
 
 
 def require_square_integrable_load(equation: Equation, samples: Samples) -> None:
@@ -187,54 +192,3 @@ def _steps_along(
     is_step = (heights[-1] > heights[4] / 1.5) & (heights[-1] > _MISMATCH * largest)
     points = mesh.points[mesh.edges[edges, 0]] + start[:, None].round(9) * mesh.edge_vectors(edges)
     return [(float(x), float(y)) for x, y in points[is_step]], largest
-
-
-def exact_solution_mismatch(
-    equation: Equation, solution: Manufactured, samples: Samples
-) -> str | None:
-    """Where the typed exact solution fails to solve the problem, if it does."""
-    mesh = samples.mesh
-    residual = tuple(f - g for f, g in zip(equation.load, solution.load, strict=True))
-    terms = solution.load_terms
-    pressure_is_known = len(solution.fields) != 4
-    if not pressure_is_known:  # Then the residual need only be a gradient.
-        residual = (gradient(residual[0])[1] - gradient(residual[1])[0],)
-        terms = tuple(entry for term in terms + equation.load for entry in gradient(term))
-    if place := _differs(residual, _largest(terms, samples), samples.inside):
-        return f"the exact solution does not fit f at {point_text(place)}."
-
-    data_of_edge = equation.boundary_of_part[mesh.part_of_edge[mesh.boundary_edges]]
-    for index in np.unique(data_of_edge):
-        data = equation.boundary[index]
-        expected = solution.values if data.is_dirichlet else solution.flux
-        scale = _largest(solution.values if data.is_dirichlet else solution.fields, samples)
-        difference = tuple(g - v for g, v in zip(data.value, expected, strict=True))
-        variables = samples.on_edges(mesh.boundary_edges[data_of_edge == index])
-        if place := _differs(difference, scale, variables):
-            return f"the exact solution does not fit the boundary data at {point_text(place)}."
-    return _interface_mismatch(solution, samples)
-
-
-def _interface_mismatch(solution: Manufactured, samples: Samples) -> str | None:
-    mesh = samples.mesh
-    first, second = mesh.region_of_triangle[mesh.triangles_of_edge.T]
-    edges = np.flatnonzero((first != second) & (mesh.part_of_edge == NONE))
-    if len(edges) == 0:
-        return None
-    sides = [samples.on_edges(edges, side) for side in (0, 1)]
-    for nodes, name in ((solution.values, "it"), (solution.flux, "its flux")):
-        left, right = (evaluate(nodes, variables, "exact") for variables in sides)
-        scale = max(np.abs(left).max(), 1e-6 * _largest(solution.values, samples))
-        if np.abs(left - right).max() > _MISMATCH * scale:
-            place = point_text(place_of_largest(np.abs(left - right), sides[0]))
-            return f"the exact solution does not fit, as {name} jumps between regions at {place}."
-    return None
-
-
-def _largest(nodes: Vector, samples: Samples) -> float:
-    return float(np.abs(evaluate(nodes, samples.inside, "exact")).max())
-
-
-def _differs(difference: Vector, scale: float, variables: dict[str, Floats]) -> Point | None:
-    sizes = np.abs(evaluate(difference, variables, "exact"))
-    return place_of_largest(sizes, variables) if sizes.max() > _MISMATCH * scale else None

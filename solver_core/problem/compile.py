@@ -12,6 +12,7 @@ from solver_core.problem import checks
 from solver_core.problem.equation import BoundaryData, Equation
 from solver_core.problem.formulas import Formulas, Vector, field_error, parse_problem
 from solver_core.problem.manufactured import Manufactured, manufacture
+from solver_core.problem.mismatch import exact_solution_mismatch
 from solver_core.problem.samples import Samples
 from solver_core.problem.statement import DEFAULT_LOAD, Problem
 
@@ -53,7 +54,7 @@ def compile_problem(problem: Problem, mesh: Mesh) -> Equation:
     )
     checks.require_square_integrable_load(equation, samples)
     warnings = checks.require_compatible_data(equation, mesh) + checks.jumps(equation, mesh)
-    mismatch = checks.exact_solution_mismatch(equation, solution, samples) if solution else None
+    mismatch = exact_solution_mismatch(equation, solution, samples) if solution else None
     if mismatch:
         warnings.append(f"The true error is not shown: {mismatch}")
         equation = replace(equation, exact_fields=())

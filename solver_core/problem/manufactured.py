@@ -24,7 +24,7 @@ class Manufactured:
     load: Vector
     """−div(A∇u − pI)"""
     load_terms: Vector
-    """The summands of `load`, which set the scale of its rounding error."""
+    """All derivatives of the stress and of p, which set the scale of the load's rounding error."""
 
 
 def manufacture(formulas: Formulas, samples: Samples) -> Manufactured:
@@ -40,17 +40,18 @@ def manufacture(formulas: Formulas, samples: Samples) -> Manufactured:
             fields += (pressure,)
 
     a00, a01, a11 = _diffusion(samples)
-    flux, terms = [], []
+    flux, load, terms = [], [], []
     for component, (ux, uy) in enumerate(gradients):
         stress = [a00 * ux + a01 * uy, a01 * ux + a11 * uy]
-        terms += [gradient(stress[0])[0], gradient(stress[1])[1]]
-        terms.append(gradient(pressure or ZERO)[component])
+        (xx, xy), (yx, yy) = map(gradient, stress)
+        push = gradient(pressure or ZERO)[component]
+        load.append(push - (xx + yy))
+        terms += [xx, xy, yx, yy, push]
         stress[component] -= pressure or ZERO
         flux.append(stress[0] * NORMAL_X + stress[1] * NORMAL_Y)
-    load = tuple(terms[i + 2] - (terms[i] + terms[i + 1]) for i in range(0, len(terms), 3))
-    if _cancels(load, tuple(terms), samples):
-        load = (ZERO,) * len(load)
-    return Manufactured(values, fields, tuple(flux), load, tuple(terms))
+    if _cancels(tuple(load), tuple(terms), samples):
+        load = [ZERO] * len(load)
+    return Manufactured(values, fields, tuple(flux), tuple(load), tuple(terms))
 
 
 def _diffusion(samples: Samples) -> list[Node]:

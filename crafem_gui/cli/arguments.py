@@ -1,0 +1,142 @@
+"""The commands and their options."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from crafem_gui.cli.terminal import say
+from solver_core.errors import InputError
+from solver_core.mark.strategies import STRATEGIES
+
+_COMMANDS = ("examples", "info", "run")
+_FILE_HELP = "a project, a polygon or a mesh"
+_FORMULAS = {
+    "--f": 'the right-hand side; a vector is one argument, "(-y, x)"',
+    "--dirichlet": "u on the whole boundary",
+    "--exact": "the exact u; f, the boundary data and the true error follow from it",
+    "--exact-pressure": "the exact p of a Stokes problem",
+}
+_EXPORTS = {
+    "--export-mesh": "the last level as .vtu .vtk .xdmf .msh .mesh .freefem.msh .npz .mat, its "
+    "picture as .svg .pdf .png .tex, or all levels as .pvd",
+    "--export-plot": "the convergence plot as .svg .pdf .png .tex",
+    "--export-animation": "the levels as .gif, or as numbered .png frames",
+    "--export-table": "the history as .csv, or with rates as .tex",
+    "--export-script": "a .py file that repeats the run",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
+
+    def print_help(self, file: Any = None) -> None:
+        say(self.format_help().rstrip())
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    """The options, with `command` None for the window."""
+    if words and words[0] in _COMMANDS:
+        parser = {"examples": _examples, "info": _info, "run": _run}[words[0]]()
+        return parser.parse_args(_with_signs_bound(words[1:]), argparse.Namespace(command=words[0]))
+    return _window().parse_args(words, argparse.Namespace(command=None))
+
+
+def _with_signs_bound(words: Sequence[str]) -> list[str]:
+    """`--f -x` as `--f=-x`; argparse would take the value for an option."""
+    bound: list[str] = []
+    for word in words:
+        follows_option = bound and re.fullmatch(r"--(?!json|all-levels|help)[a-z-]+", bound[-1])
+        if follows_option and re.match(r"-[^-]", word):
+            bound[-1] += f"={word}"
+        else:
+            bound.append(word.removesuffix("--") if word.endswith("=--") else word)
+    return bound
+
+
+def _window() -> _Parser:
+    parser = _Parser(
+        prog="crafem",
+        usage="crafem [FILE]\n       crafem {examples,info,run} ...",
+        description="Adaptive Crouzeix-Raviart finite elements. With no command, the window opens.",
+        epilog="commands, each with its own --help:\n"
+        "  examples    list the examples\n"
+        "  info        say what is in a file\n"
+        "  run         run the adaptive loop without a window",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help=_FILE_HELP)
+    parser.add_argument("--version", action="store_true", help="show the version and exit")
+    return parser
+
+
+def _examples() -> _Parser:
+    return _Parser(prog="crafem examples", description="List the examples, one a line.")
+
+
+def _info() -> _Parser:
+    parser = _Parser(prog="crafem info", description="Say what is read from a file.")
+    parser.add_argument("file", type=Path, metavar="FILE", help=_FILE_HELP)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    return parser
+
+
+def _run() -> _Parser:
+    parser = _Parser(
+        prog="crafem run",
+        usage="crafem run (FILE | --example NAME) [options]",
+        description="Run the adaptive loop without a window. Options override the project; "
+        "a bare geometry gets Poisson with f = 1.",
+    )
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("file", nargs="?", type=Path, metavar="FILE", help=_FILE_HELP)
+    source.add_argument("--example", metavar="NAME", help="one of those that crafem examples lists")
+
+    add = parser.add_argument_group("problem").add_argument
+    add("--pde", choices=("poisson", "stokes"), help="another equation drops the project's data")
+    for flag, text in _FORMULAS.items():
+        add(flag, metavar="EXPR", help=text)
+    add("--gamma", type=float, metavar="X", help="the weight of the data in the energy")
+
+    add = parser.add_argument_group("marking").add_argument
+    add("--strategy", choices=tuple(STRATEGIES), metavar="NAME", help=", ".join(STRATEGIES))
+    add("--mu", type=float, metavar="X", help="of the two maximum strategies, in (0, 1]")
+    add("--theta", type=float, metavar="X", help="of doerfler, in (0, 1]")
+
+    stop = parser.add_argument_group(
+        "stopping", "Whichever comes first. Any of these replaces the project's whole rule."
+    )
+    stop.add_argument("--max-dofs", type=_count, metavar="N", help="at N or more DOFs")
+    stop.add_argument("--max-levels", type=_count, metavar="N", help="after N levels")
+    add = stop.add_mutually_exclusive_group().add_argument
+    add("--tol", type=float, metavar="X", help="when the estimator is at most X")
+    add("--tol-bound", type=float, metavar="X", help="when the guaranteed bound is at most X")
+
+    add = parser.add_argument_group("files", "Each --export may be repeated.").add_argument
+    add("--out", type=_folder, metavar="DIR", help="history.csv and the last level's VTU files")
+    add("--all-levels", action="store_true", help="every level in DIR, with series.pvd")
+    for flag, text in _EXPORTS.items():
+        add(flag, type=Path, metavar="FILE", action="append", default=[], help=text)
+    return parser
+
+
+def _count(text: str) -> int:
+    """100000, 100,000 or 1e5."""
+    try:
+        number = float(re.sub(r",(?=\d{3}(,|$))", "", text))
+    except ValueError:
+        number = 0.5
+    if not number.is_integer():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    return int(number)
+
+
+def _folder(text: str) -> Path:
+    if not text:
+        raise argparse.ArgumentTypeError("the name is empty")
+    return Path(text)

@@ -1,0 +1,75 @@
+"""What to run: a project, overridden by the options."""
+
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from crafem_gui.cli.terminal import tell
+from solver_core.domain.meshing import mesh_domain
+from solver_core.errors import InputError
+from solver_core.examples import load_example
+from solver_core.files.project_file import Opened, open_file
+from solver_core.mark.strategies import STRATEGIES, Strategy
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.statement import Condition, Problem
+from solver_core.project import Project
+from solver_core.stopping import Stop
+
+
+def open_with_mesh(path: Path) -> tuple[Opened, Mesh]:
+    opened = open_file(path)
+    for notice in opened.notices:
+        tell(f"Note: {notice}")
+    return opened, _mesh_of(opened.project)
+
+
+def settings_of(options: Namespace) -> tuple[Mesh, Problem, Strategy, Stop]:
+    if options.example is None:
+        opened, mesh = open_with_mesh(options.file)
+        project = opened.project
+    else:
+        project = load_example(options.example)
+        mesh = _mesh_of(project)
+    strategy = _strategy(project.strategy, options)
+    return mesh, _problem(project.problem, options), strategy, _stop(project.stop, options)
+
+
+def _mesh_of(project: Project) -> Mesh:
+    if project.mesh is not None:
+        return project.mesh
+    if project.domain is None:
+        raise InputError("The project has no domain yet.")
+    return mesh_domain(project.domain)  # This names the fault of an unfinished drawing.
+
+
+def _given(options: Namespace, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
+def _problem(problem: Problem, options: Namespace) -> Problem:
+    problem = problem.for_pde(options.pde or problem.pde)
+    if options.exact:
+        # The data follow from the new solution; only the kind of each condition stays.
+        natural = [item.part for item in problem.conditions if item.kind in ("flux", "outflow")]
+        conditions = tuple(Condition(part, "flux") for part in natural)
+        problem = replace(problem, f="", dirichlet="", exact_pressure="", conditions=conditions)
+    if options.dirichlet is not None:
+        problem = replace(problem, conditions=())
+    return replace(problem, **_given(options, "f", "dirichlet", "exact", "exact_pressure", "gamma"))
+
+
+def _strategy(strategy: Strategy, options: Namespace) -> Strategy:
+    parameters = _given(options, "mu", "theta")
+    strategy = replace(strategy, name=options.strategy or strategy.name, **parameters)
+    for name in parameters:
+        if name != STRATEGIES[strategy.name].parameter:
+            tell(f"Note: --{name} has no effect on the strategy {strategy.name}.")
+    return strategy
+
+
+def _stop(stop: Stop, options: Namespace) -> Stop:
+    limits = _given(options, "max_dofs", "max_levels")
+    if options.tol_bound is not None:
+        return Stop(**limits, tolerance=options.tol_bound, measure="guaranteed-bound")
+    return Stop(**limits, tolerance=options.tol) if limits or options.tol is not None else stop

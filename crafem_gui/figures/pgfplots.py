@@ -1,0 +1,138 @@
+"""A chart as a pgfplots axis, with the data as numbers that an author can edit."""
+
+import numpy as np
+
+from crafem_gui.figures.canvas import Box, Pen
+from crafem_gui.figures.chart import Chart, Series
+from crafem_gui.figures.chart_layout import (
+    FILL_OPACITY,
+    MARKER_SIZE,
+    SMALL,
+    ChartLayout,
+    Curve,
+    lay_out,
+    series_pen,
+)
+from crafem_gui.figures.projection import clip_ring
+from crafem_gui.figures.tex_text import tex_text
+from crafem_gui.figures.tikz_canvas import POINTS_PER_PIXEL, TikzCanvas
+from solver_core.arrays import Floats, Point
+
+_MARKS = {
+    "circle": "*",
+    "square": "square*",
+    "triangle": "triangle*",
+    "diamond": "diamond*",
+    "ring": "o",
+    "cross": "x",
+}
+_MOST_EXACT_POINTS = 2_000
+
+
+def write_axis(canvas: TikzCanvas, chart: Chart, page: Box) -> None:
+    """Add the axis to `canvas`, laid out as in the other formats."""
+    style, layout = canvas.style, lay_out(chart, page, canvas.style)
+    options = ",\n  ".join(_axis_options(canvas, chart, layout))
+    # pgfplots sets its own unit vectors, and expects the usual ones around it.
+    lines = [
+        f"\\coordinate (plot) at ({layout.plot.left:.2f},{layout.plot.bottom:.2f});",
+        "\\tikzset{x=1cm, y=1cm}",
+        f"\\begin{{axis}}[\n  {options}]",
+    ]
+    for series, curve in zip(chart.series, layout.curves, strict=True):
+        if len(curve.indices):
+            lines += _plots(canvas, series, curve, layout)
+    if layout.is_empty:
+        lines.append(_node(canvas, layout, layout.plot.centre, chart.hint, "muted"))
+    for threshold, box in zip(chart.thresholds, layout.threshold_labels, strict=True):
+        y = float(layout.y.place((threshold.y,))[0])
+        if layout.plot.top <= y <= layout.plot.bottom:
+            pen = canvas.pen_options(Pen(threshold.colour, 1.6 * style.line_scale, "dashed"))
+            ends = _place(layout, (layout.plot.left, y)), _place(layout, (layout.plot.right, y))
+            lines.append(f"\\path[{pen}] {ends[0]} -- {ends[1]};")
+            lines.append(_node(canvas, layout, box.centre, threshold.label, threshold.colour))
+    for triangle in layout.triangles:
+        path = " -- ".join(_place(layout, corner) for corner in triangle.corners.tolist())
+        pen = canvas.pen_options(Pen("muted", 1.1 * style.line_scale))
+        lines.append(f"\\path[{pen}] {path} -- cycle;")
+        lines += [_node(canvas, layout, at, text, "muted") for at, text in triangle.labels]
+    for point in filter(None, (layout.point(*highlight) for highlight in chart.highlights)):
+        radius = POINTS_PER_PIXEL * 1.05 * MARKER_SIZE * style.line_scale
+        pen = canvas.pen_options(Pen("text", 1.8 * style.line_scale))
+        lines.append(f"\\path[{pen}] {_place(layout, point)} circle[radius={radius:.2f}bp];")
+    canvas.commands += [*lines, "\\end{axis}"]
+
+
+def _axis_options(canvas: TikzCanvas, chart: Chart, layout: ChartLayout) -> list[str]:
+    plot, legend, grid = layout.plot, layout.legend, canvas.colour_name("grid")
+    across = (legend.centre[0] - plot.left) / plot.width
+    up = (plot.bottom - legend.centre[1]) / plot.height
+    small = f"font=\\fontsize{{{SMALL * canvas.style.font_size:.1f}}}{{0}}\\selectfont"
+    options = [
+        "at={(plot)}, anchor=south west, scale only axis, scaled ticks=false, tick pos=left",
+        f"width={POINTS_PER_PIXEL * plot.width:.2f}bp, height={POINTS_PER_PIXEL * plot.height:.2f}bp",
+        f"title={{{tex_text(chart.title)}}}, title style={{yshift=-1ex}}",
+        f"grid=major, grid style={{{grid}}}, tick label style={{{small}}}",
+        f"legend style={{at={{({across:.3f},{up:.3f})}}, anchor=center, draw={grid}, {small}}}",
+        f"legend columns={layout.legend_columns}, legend cell align=left",
+    ]
+    for name, axis, scale, ticks in (
+        ("x", chart.x_axis, layout.x, layout.x_ticks),
+        ("y", chart.y_axis, layout.y, layout.y_ticks),
+    ):
+        low, high = scale.values(np.array([scale.start, scale.stop]))
+        labels = ",".join(f"{{{tex_text(label)}}}" for label in ticks.labels)
+        options += [
+            f"{name}mode={'log' if scale.log else 'normal'}, {name}min={low:.12g}, {name}max={high:.12g}",
+            f"{name}label={{{tex_text(axis.label)}}}, {name}label near ticks",
+            f"{name}tick={_numbers(ticks.values)}, {name}ticklabels={{{labels}}}",
+            f"minor {name}tick={_numbers(ticks.minor)}",
+        ]
+    return options
+
+
+def _plots(canvas: TikzCanvas, series: Series, curve: Curve, layout: ChartLayout) -> list[str]:
+    colour, pen = canvas.colour_name(series.colour), series_pen(series, canvas.style)
+    lines = []
+    if series.filled and len(curve.line) > 1:
+        ring = clip_ring(layout.area_below(curve), layout.plot)
+        options = f"draw=none, fill={colour}, fill opacity={FILL_OPACITY}, forget plot"
+        lines.append(_plot(options, _values(layout, ring)))
+    options = "only marks" if pen is None else canvas.pen_options(pen)
+    if len(curve.indices) <= _MOST_EXACT_POINTS:
+        points = np.column_stack([series.x, series.y])[curve.indices]
+        options += ", const plot" * (series.steps and pen is not None)
+    else:
+        points = _values(layout, curve.markers if pen is None else curve.line)
+    marker = series.marker or ("circle" if len(points) == 1 else None)
+    if marker is not None:
+        size = POINTS_PER_PIXEL * 0.42 * MARKER_SIZE * canvas.style.line_scale
+        options += f", mark={_MARKS[marker]}, mark size={size:.2f}bp"
+        options += f", mark options={{solid, thin, draw={colour}, fill={colour}}}"
+        options += f", mark repeat={max(1, round(len(points) / max(1, len(curve.markers))))}"
+    if series.label:
+        return [*lines, _plot(options, points), f"\\addlegendentry{{{tex_text(series.label)}}}"]
+    return [*lines, _plot(f"{options}, forget plot", points)]
+
+
+def _plot(options: str, points: Floats) -> str:
+    rows = "".join(f"  ({x:.12g}, {y:.12g})\n" for x, y in points.tolist())
+    return f"\\addplot[{options}] coordinates {{\n{rows}}};"
+
+
+def _values(layout: ChartLayout, pixels: Floats) -> Floats:
+    return np.column_stack([layout.x.values(pixels[:, 0]), layout.y.values(pixels[:, 1])])
+
+
+def _place(layout: ChartLayout, pixel: Point) -> str:
+    x, y = _values(layout, np.array([pixel]))[0]
+    return f"(axis cs:{x:.9g},{y:.9g})"
+
+
+def _node(canvas: TikzCanvas, layout: ChartLayout, at: Point, text: str, colour: str | int) -> str:
+    options = f"text={canvas.colour_name(colour)}, scale={SMALL}"
+    return f"\\node[{options}] at {_place(layout, at)} {{{tex_text(text)}}};"
+
+
+def _numbers(values: tuple[float, ...]) -> str:
+    return "{" + ",".join(f"{value:.12g}" for value in values) + "}" if values else "\\empty"

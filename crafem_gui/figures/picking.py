@@ -1,0 +1,37 @@
+"""What lies under a point. Plain NumPy and no index, so a new mesh answers at once."""
+
+import numpy as np
+
+from crafem_gui.figures.canvas import Box
+from crafem_gui.figures.projection import cells_near
+from solver_core.arrays import Ints, Point
+from solver_core.mesh.triangulation import Mesh
+
+
+def triangle_at(mesh: Mesh, point: Point) -> int | None:
+    """A triangle that holds `point`, or None outside the domain."""
+    near = cells_near(mesh.points, mesh.triangles, Box(*point, *point))
+    start = mesh.points[mesh.triangles[near]] - point
+    end = np.roll(start, -1, axis=1)
+    # Both neighbours of an edge get the same number with opposite signs: no point slips between.
+    is_left = start[..., 0] * end[..., 1] - start[..., 1] * end[..., 0] >= 0
+    holding = near[is_left.all(axis=1)]
+    return int(holding[0]) if len(holding) else None
+
+
+def nearest_edge(
+    mesh: Mesh, point: Point, reach: float = np.inf, among: Ints | None = None
+) -> int | None:
+    """The edge nearest to `point`, of all or of those `among`, unless it is beyond `reach`."""
+    if among is None:
+        triangle = triangle_at(mesh, point)
+        among = mesh.boundary_edges if triangle is None else mesh.edges_of_triangle[triangle]
+    if len(among) == 0:
+        return None
+    start, along = mesh.points[mesh.edges[among, 0]] - point, mesh.edge_vectors(among)
+    share = np.clip(-(start * along).sum(axis=1) / (along * along).sum(axis=1), 0, 1)
+    distances = np.hypot(*(start + share[:, None] * along).T)
+    # Of the two lips of a slit, take the one on whose side the point lies.
+    is_behind = start[:, 0] * along[:, 1] - start[:, 1] * along[:, 0] < 0
+    best = np.argmin(distances * (1 + 1e-9 * is_behind))
+    return int(among[best]) if distances[best] <= reach else None

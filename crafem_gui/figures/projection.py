@@ -1,0 +1,113 @@
+"""From the plane to the picture, and clipping there.
+
+The centre of the view is subtracted first, in double precision, and whatever reaches far out of
+the picture is cut before it is drawn. So neither deep zoom nor large offsets lose accuracy.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from crafem_gui.figures.canvas import Box
+from crafem_gui.figures.scene import Viewport
+from solver_core.arrays import Floats, Ints, Point
+
+
+@dataclass(frozen=True)
+class Projection:
+    centre: Point
+    """the point of the plane that lands on `anchor`"""
+    anchor: Point
+    scale: float
+    """pixels to a unit of the plane"""
+
+    @staticmethod
+    def fitting(viewport: Viewport, box: Box) -> "Projection":
+        pixel = max(viewport.width / box.width, viewport.height / box.height)
+        return Projection(viewport.centre, box.centre, 1 / pixel)
+
+    def to_screen(self, points: ArrayLike) -> Floats:
+        """(..., 2) for points (..., 2)"""
+        world = np.asarray(points, dtype=np.float64)
+        screen = np.empty(world.shape)
+        screen[..., 0] = (world[..., 0] - self.centre[0]) * self.scale + self.anchor[0]
+        screen[..., 1] = (self.centre[1] - world[..., 1]) * self.scale + self.anchor[1]
+        return screen
+
+    def to_world(self, point: Point) -> Point:
+        return (
+            self.centre[0] + (point[0] - self.anchor[0]) / self.scale,
+            self.centre[1] - (point[1] - self.anchor[1]) / self.scale,
+        )
+
+
+def cells_near(points: Floats, cells: Ints, box: Box) -> Ints:
+    """The indices of the `cells` (n, k), lists of `points`, whose bounding boxes meet `box`."""
+    x, y = points[:, 0], points[:, 1]
+    sides = np.zeros(len(points), dtype=np.uint8)
+    for bit, beyond in enumerate([x < box.left, x > box.right, y < box.top, y > box.bottom]):
+        sides += beyond.view(np.uint8) * np.uint8(1 << bit)
+    if not sides.any():
+        return np.arange(len(cells))
+    side_of_corner = sides.take(cells)
+    shared = side_of_corner[:, 0]
+    for corner in range(1, cells.shape[1]):
+        shared = shared & side_of_corner[:, corner]
+    return np.flatnonzero(shared == 0)
+
+
+def _half_planes(box: Box) -> list[tuple[int, float, float]]:
+    return [(0, box.left, 1.0), (0, box.right, -1.0), (1, box.top, 1.0), (1, box.bottom, -1.0)]
+
+
+def _crossings(inner: Floats, outer: Floats, axis: int, limit: float) -> Floats:
+    share = (limit - inner[:, axis]) / (outer[:, axis] - inner[:, axis])
+    crossings: Floats = inner + share[:, None] * (outer - inner)
+    crossings[:, axis] = limit
+    return crossings
+
+
+def clip_segments(ends: Floats, box: Box) -> tuple[Floats, Ints]:
+    """The parts of segments (n, 2 ends, 2) within `box`, and the indices of their segments."""
+    indices = np.flatnonzero(np.isfinite(ends).all(axis=(1, 2)))
+    ends = ends[indices]
+    for axis, limit, sign in _half_planes(box):
+        is_out = sign * (ends[:, :, axis] - limit) < 0
+        if is_out.any():
+            kept = ~is_out.all(axis=1)
+            ends, indices = ends[kept], indices[kept]
+            rows, end = np.nonzero(is_out[kept])
+            ends[rows, end] = _crossings(ends[rows, 1 - end], ends[rows, end], axis, limit)
+    return ends, indices
+
+
+def cut_ring(ring: Floats, axis: int, limit: float, sign: float) -> Floats:
+    """The part of a polygon (n, k) where sign · (coordinate `axis` − limit) ≥ 0."""
+    is_in = sign * (ring[:, axis] - limit) >= 0
+    if is_in.all():
+        return ring
+    following = np.roll(ring, -1, axis=0)
+    crosses = is_in != np.roll(is_in, -1)
+    inner = np.where(is_in[:, None], ring, following)[crosses]
+    outer = np.where(is_in[:, None], following, ring)[crosses]
+    following[crosses] = _crossings(inner, outer, axis, limit)
+    part: Floats = np.stack([ring, following], axis=1)[np.column_stack([is_in, crosses])]
+    return part
+
+
+def clip_ring(ring: Floats, box: Box) -> Floats:
+    """The part of a polygon (n, 2 + k) within `box`. Further columns are interpolated."""
+    for half_plane in _half_planes(box):
+        ring = cut_ring(ring, *half_plane)
+    return ring
+
+
+def clip_triangles(corners: Floats, box: Box) -> Floats:
+    """Triangles (m, 3, 2 + k) that cover within `box` what `corners` do, and end near it."""
+    is_near = box.grown(max(box.width, box.height)).holds(corners).all(axis=1)
+    pieces = [corners[is_near]]
+    for triangle in corners[~is_near]:
+        ring = clip_ring(triangle, box)
+        pieces += [ring[None, [0, k, k + 1]] for k in range(1, len(ring) - 1)]
+    return np.concatenate(pieces)

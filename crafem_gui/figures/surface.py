@@ -1,0 +1,167 @@
+"""A broken field as a surface in space, drawn with a depth buffer in software."""
+
+import math
+
+import numpy as np
+
+from crafem_gui.figures.canvas import Box, Canvas, Pen, Pixels
+from crafem_gui.figures.colour_maps import colour_scale, colour_table
+from crafem_gui.figures.projection import clip_segments
+from crafem_gui.figures.raster import Bitmap, Table, kernel_floats, kernel_ints
+from crafem_gui.figures.scene import Camera, Scene
+from solver_core.arrays import Floats, Ints
+from solver_core.cancel import checkpoint
+from solver_core.kernel import compiled_kernel
+
+_HEIGHT = 0.85
+"""of the surface, where the domain's bounding box has the diagonal 2"""
+_CLEARANCE = 0.08
+"""between the floor and the lowest value"""
+_MOST_SAMPLES = 8_000_000
+
+
+def paint_surface(canvas: Canvas, scene: Scene, frame: Box, box: Box) -> None:
+    """The surface over its domain, fitted to `frame` and cut off at `box`."""
+    mesh, field, camera = scene.mesh, scene.field, scene.camera
+    assert mesh is not None and field is not None and camera is not None
+    low, high = np.reshape(mesh.bounds, (2, 2))
+    radius = math.dist(low, high) / 2
+    axes = _axes(camera)
+    tilt = math.radians(camera.elevation)
+    tall = 2 * abs(math.sin(tilt)) + (_HEIGHT + _CLEARANCE) * math.cos(tilt)
+    scale = camera.zoom * min(frame.width / 2.05, frame.height / (tall + 0.05))
+    rise = scale * _HEIGHT * axes[2]
+    middle = np.array([*frame.centre, 0.0]) - (1 - _CLEARANCE / _HEIGHT) / 2 * rise
+
+    def base(points: Floats) -> Floats:
+        """(..., 3): x, y and nearness in pixels, at the height of the lowest value."""
+        flat = (points - (low + high) / 2) * (scale / radius)
+        result: Floats = flat[..., :1] * axes[0] + flat[..., 1:] * axes[1] + middle
+        return result
+
+    def floor(points: Floats) -> Floats:
+        return (base(points) - _CLEARANCE / _HEIGHT * rise)[..., :2]
+
+    line_scale = canvas.style.line_scale
+    corners = Box(*mesh.bounds).corners
+    canvas.fill([floor(corners)], "grid", 0.45)
+    outline = floor(mesh.points[mesh.edges[mesh.boundary_edges]])
+    canvas.lines(clip_segments(outline, box)[0], Pen("muted", line_scale))
+    _name_axes(canvas, floor(corners))
+
+    bitmap = Bitmap(box, canvas.resolution)
+    height, width, _ = bitmap.pixels.shape
+    fold = 2 if 4 * height * width <= _MOST_SAMPLES else 1
+    zoom = fold * canvas.resolution
+    samples = np.zeros((fold * height, fold * width, 4), dtype=np.uint8)
+    positions = colour_scale(field).positions(field.values).reshape(mesh.n_triangles, -1)
+    checkpoint()
+    _draw(
+        samples,
+        np.full(samples.shape[:2], -np.inf, dtype=np.float32),
+        kernel_floats(zoom * (base(mesh.points) - (box.left, box.top, 0))),
+        kernel_ints(mesh.triangles),
+        kernel_floats(positions),
+        (zoom * rise[1], zoom * rise[2]),
+        colour_table(field.colour_map),
+        float(zoom * line_scale if scene.show_edges else 0),
+    )
+    _average(bitmap.pixels, samples, fold)
+    canvas.image(bitmap.pixels, bitmap.box)
+
+
+def _axes(camera: Camera) -> Floats:
+    """The images of the x, y and z axes, each as right, down and towards the eye."""
+    turn, tilt = math.radians(camera.azimuth), math.radians(camera.elevation)
+    right = np.array([math.cos(turn), math.sin(turn), 0])
+    away, up = np.array([-math.sin(turn), math.cos(turn), 0]), np.array([0, 0, 1])
+    down = -math.sin(tilt) * away - math.cos(tilt) * up
+    return np.column_stack([right, down, math.sin(tilt) * up - math.cos(tilt) * away])
+
+
+def _name_axes(canvas: Canvas, corners: Floats) -> None:
+    """Write x and y beside the two near sides of the floor."""
+    middles = (corners + np.roll(corners, -1, axis=0)) / 2
+    for name, sides in (("x", middles[::2]), ("y", middles[1::2])):
+        near = sides[np.argmax(sides[:, 1])]
+        outward = near - corners.mean(axis=0)
+        x, y = near + 1.3 * canvas.style.em * outward / max(math.hypot(*outward), 1e-9)
+        canvas.text((x, y), name, "muted")
+
+
+@compiled_kernel
+def _draw(
+    samples: Pixels,
+    nearness: Floats,
+    base: Floats,
+    triangles: Ints,
+    positions: Floats,
+    rise: tuple[float, float],
+    table: Table,
+    line_width: float,
+) -> None:
+    """Flat-shaded triangles; the large ones with outlines, and dots at their edges' midpoints."""
+    height, width = nearness.shape
+    stride = positions.shape[1] // 3
+    for t in range(len(triangles)):
+        a, b, c = triangles[t, 0], triangles[t, 1], triangles[t, 2]
+        v0, v1, v2 = positions[t, 0], positions[t, stride], positions[t, 2 * stride]
+        x0, y0, z0 = base[a, 0], base[a, 1] + v0 * rise[0], base[a, 2] + v0 * rise[1]
+        x1, y1, z1 = base[b, 0], base[b, 1] + v1 * rise[0], base[b, 2] + v1 * rise[1]
+        x2, y2, z2 = base[c, 0], base[c, 1] + v2 * rise[0], base[c, 2] + v2 * rise[1]
+        left, right = max(min(x0, x1, x2), 0.0), min(max(x0, x1, x2), width - 1.0)
+        top, bottom = max(min(y0, y1, y2), 0.0), min(max(y0, y1, y2), height - 1.0)
+        nz = (x1 - x0) * (y2 - y0) - (x2 - x0) * (y1 - y0)
+        if not (left <= right and top <= bottom and math.isfinite(nz)) or nz == 0:
+            continue
+        nx = (y1 - y0) * (z2 - z0) - (y2 - y0) * (z1 - z0)
+        ny = (z1 - z0) * (x2 - x0) - (z2 - z0) * (x1 - x0)
+        normal = math.sqrt(nx * nx + ny * ny + nz * nz)
+        light = 0.6 + 0.44 * abs(-0.38 * nx - 0.6 * ny + 0.7 * nz) / normal
+        size = math.sqrt(normal) / line_width if line_width > 0 else 0.0
+        ink = min(0.75, size / 30) if size > 2.5 else 0.0
+        dot = min(3.4, size / 11) * line_width if size > 20 else 0.0
+        h0 = h1 = h2 = 0.0
+        if ink > 0:
+            h0 = abs(nz) / math.sqrt((x2 - x1) ** 2 + (y2 - y1) ** 2)
+            h1 = abs(nz) / math.sqrt((x0 - x2) ** 2 + (y0 - y2) ** 2)
+            h2 = abs(nz) / math.sqrt((x1 - x0) ** 2 + (y1 - y0) ** 2)
+        for y in range(math.ceil(top), int(bottom) + 1):
+            for x in range(math.ceil(left), int(right) + 1):
+                w0 = ((x1 - x) * (y2 - y) - (x2 - x) * (y1 - y)) / nz
+                w1 = ((x2 - x) * (y0 - y) - (x0 - x) * (y2 - y)) / nz
+                w2 = 1 - w0 - w1
+                z = w0 * z0 + w1 * z1 + w2 * z2
+                if min(w0, w1, w2) < -1e-9 or z <= nearness[y, x]:
+                    continue
+                nearness[y, x] = z
+                entry = int(255 * min(1.0, max(0.0, w0 * v0 + w1 * v1 + w2 * v2)) + 0.5)
+                shade, white = light, 0.0
+                if ink > 0:
+                    inside = min(w0 * h0, w1 * h1, w2 * h2)
+                    shade *= 1 - ink * min(1.0, max(0.0, 0.55 * line_width + 0.5 - inside))
+                    if inside < dot:
+                        to_midpoint = 0.5 * math.sqrt(
+                            min(
+                                (x1 + x2 - 2 * x) ** 2 + (y1 + y2 - 2 * y) ** 2,
+                                (x2 + x0 - 2 * x) ** 2 + (y2 + y0 - 2 * y) ** 2,
+                                (x0 + x1 - 2 * x) ** 2 + (y0 + y1 - 2 * y) ** 2,
+                            )
+                        )
+                        if to_midpoint < dot:
+                            shade, white = 0.0, 255.0 if to_midpoint < 0.7 * dot else 25.0
+                for channel in range(3):
+                    samples[y, x, channel] = int(min(255.0, shade * table[entry, channel] + white))
+                samples[y, x, 3] = 255
+
+
+@compiled_kernel
+def _average(pixels: Pixels, samples: Pixels, fold: int) -> None:
+    """Each pixel from its 1 or 2 × 2 samples."""
+    for row in range(pixels.shape[0]):
+        above, below = samples[fold * row], samples[fold * row + fold - 1]
+        for column in range(pixels.shape[1]):
+            left, right = fold * column, fold * column + fold - 1
+            for k in range(4):
+                total = int(above[left, k]) + int(above[right, k]) + int(below[left, k])
+                pixels[row, column, k] = (total + int(below[right, k]) + 2) >> 2

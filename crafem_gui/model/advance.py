@@ -1,0 +1,92 @@
+"""The worker's side of a run: going on from a level, on or off the recorded path."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from crafem_gui.model.jobs import Report
+from solver_core.cancel import checkpoint
+from solver_core.errors import SolverError
+from solver_core.history import Run
+from solver_core.level import Level, Phase
+from solver_core.loop import resume_loop
+from solver_core.mark.strategies import Marks, Strategy, marks_of
+from solver_core.stopping import Stop
+
+Position = tuple[int, Phase]
+"""A level's index and the last phase done on it."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    run: Run
+    level: Level
+    ending: str = ""
+    """Why the loop ended, if it did"""
+    failure: SolverError | None = None
+
+
+def is_recorded(run: Run, level: Level) -> bool:
+    """Whether `level`, which is on a mesh of `run`, is a state that the run has been through."""
+    if (level.index, level.phase) > (run.index, run.phase):
+        return False
+    if level.phase < Phase.MARK:
+        return True
+    choice = run.choices[level.index]
+    is_last = level.index == run.index  # There the row should name the latest strategy.
+    return np.array_equal(choice.edges, level.marks.marked) and (
+        choice.strategy == level.marks.strategy or not is_last
+    )
+
+
+def follows_record(run: Run, strategy: Strategy) -> bool:
+    """Going over earlier levels repeats their marks, unless the strategy has changed since."""
+    last = next((item.strategy for item in reversed(run.choices) if item.strategy), strategy)
+    return last == strategy
+
+
+def extended(run: Run, level: Level) -> Run:
+    """`run` with `level`. Other marks on an earlier level cut the run only once they are refined."""
+    is_trial = level.phase == Phase.MARK and level.index < run.index
+    return run if is_trial or is_recorded(run, level) else run.with_level(level)
+
+
+def advance(
+    start: Progress,
+    goal: Position | None,
+    strategy: Callable[[], Strategy],
+    stop: Stop,
+    pause_seconds: float,
+    report: Report,
+) -> Progress:
+    """Go on to `goal`, or until `stop` if there is none, reporting each marked level."""
+    run, level = start.run, start.level
+
+    def choose(level: Level) -> Strategy | Marks:
+        if level.index < run.index and follows_record(run, strategy()):
+            choice = run.choices[level.index]
+            return marks_of(level.mesh, choice.edges, choice.strategy)
+        return strategy()
+
+    loop = resume_loop(level, choose, Stop() if goal else stop)
+    try:
+        while goal is None or (level.index, level.phase) < goal:
+            checkpoint()
+            level = next(loop)
+            run = extended(run, level)
+            if goal is None and (level.phase == Phase.MARK or pause_seconds):
+                report(Progress(run, level))
+                _wait(pause_seconds)
+    except StopIteration as end:
+        return Progress(run, level, ending=end.value)
+    except SolverError as failure:
+        return Progress(run, level, failure=failure.with_traceback(None))
+    return Progress(run, level)
+
+
+def _wait(seconds: float) -> None:
+    for _ in range(round(seconds / 0.02)):
+        checkpoint()
+        time.sleep(0.02)

@@ -1,0 +1,230 @@
+"""The open work: geometry, data and settings, with undo."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from crafem_gui.model.jobs import Jobs
+from solver_core.domain.shapes import Domain
+from solver_core.errors import CrafemError, InputError
+from solver_core.history import Run
+from solver_core.mark.strategies import Strategy
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.compile import compile_problem
+from solver_core.problem.equation import Equation
+from solver_core.problem.formulas import parse_problem
+from solver_core.problem.statement import Problem
+from solver_core.project import DEFAULT_STOP, KeptRun, Project
+from solver_core.stopping import Stop
+
+_UNDO_DEPTH = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """Geometry and data, and what has been made of them. Undo goes from one to another."""
+
+    domain: Domain | None
+    mesh: Mesh | None
+    problem: Problem
+    equation: Equation | None = None
+    fault: CrafemError | None = None
+    """Why there is no mesh, or no equation"""
+    is_prepared: bool = False
+
+
+class Document(QObject):
+    """An edit shows in `domain` and `problem` at once; `mesh` and `equation` follow from a job."""
+
+    loaded = Signal()
+    """Other work was opened."""
+    edited = Signal()
+    """`domain` or `problem` changed, also by undo or loading."""
+    prepared = Signal()
+    """`mesh`, `equation` and `fault` fit them now."""
+    rejected = Signal(object)
+    """An `InputError`: new data are unusable on this domain, and the last good ones stay."""
+    settings_changed = Signal()
+    """`strategy` or `stop`"""
+    kept_changed = Signal()
+    status_changed = Signal()
+    """`name`, `path` or `is_modified`"""
+
+    def __init__(self, jobs: Jobs) -> None:
+        super().__init__(jobs)
+        self._jobs = jobs
+        self.setup = Setup(Domain(), None, Problem(), is_prepared=True)
+        self.strategy = Strategy()
+        self.stop = DEFAULT_STOP
+        self.kept: tuple[KeptRun, ...] = ()
+        self.opened = Project()
+        """The project as it was loaded"""
+        self.name = "Untitled"
+        self.path: Path | None = None
+        """The project file, if the work has one"""
+        self.is_modified = False
+        self._past: list[tuple[str, Setup]] = []
+        self._future: list[tuple[str, Setup]] = []
+
+    @property
+    def domain(self) -> Domain | None:
+        return self.setup.domain
+
+    @property
+    def mesh(self) -> Mesh | None:
+        return self.setup.mesh
+
+    @property
+    def problem(self) -> Problem:
+        return self.setup.problem
+
+    @property
+    def equation(self) -> Equation | None:
+        return self.setup.equation
+
+    @property
+    def fault(self) -> CrafemError | None:
+        return self.setup.fault
+
+    def load(self, project: Project, name: str, path: Path | None = None) -> None:
+        self.opened, self.name, self.path, self.is_modified = project, name, path, False
+        self.strategy, self.stop, self.kept = project.strategy, project.stop, project.kept
+        self._past.clear()
+        self._future.clear()
+        equation = project.run.equation if project.run else None
+        self.setup = Setup(project.domain, project.mesh, project.problem, equation, None, bool(equation))
+        for signal in (self.loaded, self.settings_changed, self.kept_changed, self.status_changed):
+            signal.emit()
+        self._adopt(self.setup)
+
+    def project(self, run: Run | None) -> Project:
+        """All of the work, with the given run if that belongs to it."""
+        return replace(
+            self.opened,
+            mesh=self.mesh,
+            domain=self.domain,
+            problem=self.problem,
+            strategy=self.strategy,
+            stop=self.stop,
+            run=run if run and run.equation is self.equation else None,
+            kept=self.kept,
+        )
+
+    def set_problem(self, problem: Problem, action: str = "change of data") -> None:
+        """Raises `InputError` if a formula does not parse."""
+        if problem != self.problem:
+            parse_problem(problem)
+            may_reject = self.equation is not None
+            self._edit(action, Setup(self.domain, self.mesh, problem), may_reject)
+
+    def set_domain(self, domain: Domain, action: str, problem: Problem | None = None) -> None:
+        """A faulty domain is accepted too: drawings pass through such states."""
+        problem = problem or self.problem
+        if (domain, problem) != (self.domain, self.problem):
+            self._edit(action, Setup(domain, None, problem), may_reject=False)
+
+    def set_strategy(self, strategy: Strategy) -> None:
+        if strategy != self.strategy:
+            self.strategy = strategy
+            self.note_progress()
+            self.settings_changed.emit()
+
+    def set_stop(self, stop: Stop) -> None:
+        if stop != self.stop:
+            self.stop = stop
+            self.note_progress()
+            self.settings_changed.emit()
+
+    def set_kept(self, kept: tuple[KeptRun, ...]) -> None:
+        self.kept = kept
+        self.set_modified(True)
+        self.kept_changed.emit()
+
+    def keep(self, run: Run, name: str = "") -> None:
+        """Keep `run` for comparison, under a name and a colour that no other has."""
+        names, colours = {item.name for item in self.kept}, {item.colour for item in self.kept}
+        stem = name or run.label
+        candidates = (stem, *(f"{stem} ({n})" for n in range(2, len(names) + 3)))
+        name = next(candidate for candidate in candidates if candidate not in names)
+        colour = min(set(range(1, len(colours) + 2)) - colours)
+        self.set_kept((*self.kept, KeptRun(name, colour, run)))
+
+    def note_progress(self) -> None:
+        """Settings and levels are unsaved work only where they would update a project file."""
+        if self.path is not None:
+            self.set_modified(True)
+
+    def set_modified(self, is_modified: bool) -> None:
+        self.is_modified = is_modified
+        self.status_changed.emit()
+
+    def saved_as(self, path: Path) -> None:
+        self.path, self.name = path, path.name
+        self.status_changed.emit()
+
+    @property
+    def undo_text(self) -> str | None:
+        return self._past[-1][0] if self._past else None
+
+    @property
+    def redo_text(self) -> str | None:
+        return self._future[-1][0] if self._future else None
+
+    def undo(self) -> None:
+        self._travel(self._past, self._future)
+
+    def redo(self) -> None:
+        self._travel(self._future, self._past)
+
+    def _travel(self, source: list[tuple[str, Setup]], target: list[tuple[str, Setup]]) -> None:
+        if source:
+            action, setup = source.pop()
+            target.append((action, self.setup))
+            self.set_modified(True)
+            self._adopt(setup)
+
+    def _edit(self, action: str, setup: Setup, may_reject: bool) -> None:
+        self._past = [*self._past[-_UNDO_DEPTH:], (action, self.setup)]
+        self._future.clear()
+        self.set_modified(True)
+        self._adopt(setup, may_reject)
+
+    def _adopt(self, setup: Setup, may_reject: bool = False) -> None:
+        self.setup = setup
+        self._jobs.cancel("prepare")
+        if not setup.is_prepared:
+            self._jobs.start(
+                "prepare",
+                lambda _: _prepared(setup),
+                lambda result: self._finish(result, may_reject),
+                on_error=lambda error: self._finish(
+                    replace(setup, fault=error, is_prepared=True), may_reject
+                ),
+            )
+        self.edited.emit()
+        if setup.is_prepared:
+            self.prepared.emit()
+
+    def _finish(self, setup: Setup, may_reject: bool) -> None:
+        fault = setup.fault
+        # Conditions are set one by one, so a set that does not balance yet must be let through.
+        if may_reject and isinstance(fault, InputError) and fault.field != "conditions":
+            self._adopt(self._past.pop()[1])
+            self.rejected.emit(fault)
+        else:
+            self.setup = setup
+            self.prepared.emit()
+
+
+def _prepared(setup: Setup) -> Setup:
+    mesh = setup.mesh
+    try:
+        if mesh is None and setup.domain is not None and setup.domain.shapes:
+            from solver_core.domain.meshing import mesh_domain
+
+            mesh = mesh_domain(setup.domain)
+        equation = compile_problem(setup.problem, mesh) if mesh else None
+    except CrafemError as fault:
+        return replace(setup, mesh=mesh, fault=fault.with_traceback(None), is_prepared=True)
+    return replace(setup, mesh=mesh, equation=equation, is_prepared=True)

@@ -1,0 +1,292 @@
+"""The run in the window: its history, the level on show, and the commands that move it."""
+
+from collections import deque
+from collections.abc import Callable
+from weakref import WeakKeyDictionary
+
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QObject, Signal
+
+from crafem_gui.model.advance import (
+    Position,
+    Progress,
+    advance,
+    extended,
+    follows_record,
+    is_recorded,
+)
+from crafem_gui.model.document import Document
+from crafem_gui.model.jobs import Jobs, Report
+from solver_core.errors import CrafemError
+from solver_core.history import Run
+from solver_core.level import Level, Phase, marked, rewound
+from solver_core.mark.strategies import marks_of
+
+_LANE = "run"
+_CACHED_LEVELS = 64
+_CACHED_TRIANGLES = 400_000
+_SLOW_MOTION_SECONDS = 0.7
+
+
+class Runner(QObject):
+    """Every command goes on from `level`, the state on show, which need not be the run's last.
+
+    Steps that are asked for while another is under way, or while the document prepares, wait their
+    turn. `run` and `level` are None while there is no equation.
+    """
+
+    changed = Signal()
+    """`run`, `level` or `ending`"""
+    activity_changed = Signal()
+    """`is_running` or `is_busy`"""
+    failed = Signal(object)
+
+    def __init__(self, document: Document, jobs: Jobs) -> None:
+        super().__init__(document)
+        self._document, self._jobs = document, jobs
+        self.run: Run | None = None
+        self.level: Level | None = None
+        self.ending = ""
+        """Why the loop ended on `level`, if it did"""
+        self.is_running = False
+        self.slow_motion = False
+        self._is_marking = False
+        self._queue: deque[Callable[[Run, Level], None]] = deque()
+        self._cache: dict[int, Level] = {}
+        self._set_aside: WeakKeyDictionary[object, Run] = WeakKeyDictionary()
+        self._setup = document.setup
+        self._strategy = [document.strategy]  # The worker reads this, and never the document.
+        document.loaded.connect(self._on_loaded)
+        document.edited.connect(self.pause)
+        document.prepared.connect(self._on_prepared)
+        document.settings_changed.connect(self._on_settings)
+
+    @property
+    def is_busy(self) -> bool:
+        return self._jobs.is_busy(_LANE) or bool(self._queue)
+
+    @property
+    def can_go_on(self) -> bool:
+        return self._document.equation is not None or not self._document.setup.is_prepared
+
+    def step(self) -> None:
+        """One phase further. During a run, this pauses it."""
+        if self.is_running:
+            self.pause()
+        else:
+            self._enqueue(lambda run, level: self._go(run, level, _after(level)))
+
+    def step_level(self) -> None:
+        """On to the next MARK."""
+        self._pause_run()
+        self._enqueue(
+            lambda run, level: self._go(
+                run, level, (level.index + (level.phase >= Phase.MARK), Phase.MARK)
+            )
+        )
+
+    def step_back(self) -> None:
+        self._pause_run()
+        self._enqueue(lambda run, level: self._go(run, level, _before(level)))
+
+    def go_to_phase(self, phase: Phase) -> None:
+        """Back or on to a phase of the level on show."""
+        self._pause_run()
+        self._enqueue(lambda run, level: self._go(run, level, (level.index, phase)))
+
+    def show_level(self, index: int) -> None:
+        """Another level of the run, in the phase that is on show."""
+        self.pause()
+
+        def show(run: Run, level: Level) -> None:
+            position = (max(index, 0), max(level.phase, Phase.SOLVE))
+            self._recall(run, min(position, (run.index, run.phase)))
+
+        self._enqueue(show)
+
+    def start(self) -> None:
+        """Run until the document's stopping rule is met."""
+        if not self.is_running and self.can_go_on:
+            self.is_running = True
+            self._enqueue(lambda run, level: self._advance(run, level, None))
+
+    def pause(self) -> None:
+        self._queue.clear()
+        self._jobs.cancel(_LANE)
+        self.is_running = self._is_marking = False
+        self.activity_changed.emit()
+
+    def reset(self) -> None:
+        self.pause()
+        self._begin(None)
+        self._document.note_progress()
+
+    def mark_by_hand(self, edges: ArrayLike) -> None:
+        """Make `edges` the marked set of the level on show, which must have been estimated."""
+        self._mark(lambda level: marked(level, marks_of(level.mesh, edges)))
+        self._document.set_modified(True)
+
+    def mark_by_strategy(self) -> None:
+        """Mark the level on show afresh, with the document's strategy."""
+        strategy = self._document.strategy
+        self._mark(lambda level: marked(level, strategy))
+
+    def _pause_run(self) -> None:
+        if self.is_running:
+            self.pause()
+
+    def _on_loaded(self) -> None:
+        self.pause()
+        self.run = self.level = None
+        self._set_aside.clear()
+        if self._document.opened.run:
+            self._set_aside[self._document.setup] = self._document.opened.run
+
+    def _on_prepared(self) -> None:
+        """A run is set aside with its setup, so undo brings it back."""
+        setup = self._document.setup
+        if self.run is None or self.run.equation is not setup.equation:
+            if self.run is not None:
+                self._set_aside[self._setup] = self.run
+            self._setup = setup
+            self._begin(self._set_aside.get(setup))
+        self._next()
+
+    def _begin(self, run: Run | None) -> None:
+        equation, mesh = self._document.equation, self._document.mesh
+        self._cache.clear()
+        self.run = self.level = None
+        self.ending = ""
+        if equation and mesh:
+            self.run, self.level = run or Run(equation, mesh), Level(equation, mesh)
+        self.changed.emit()
+        if run is not None:
+            self._recall(run, (run.index, run.phase))
+
+    def _on_settings(self) -> None:
+        is_new = self._strategy[0] != self._document.strategy
+        self._strategy[0] = self._document.strategy
+        at_mark = self.level is not None and self.level.phase == Phase.MARK
+        if is_new and at_mark and (self._is_marking or not self.is_busy):
+            self.mark_by_strategy()
+
+    def _mark(self, marking: Callable[[Level], Level]) -> None:
+        def begin(run: Run, level: Level) -> None:
+            def work(_: Report) -> Progress:
+                result = marking(level)
+                return Progress(extended(run, result), result)
+
+            if level.phase >= Phase.ESTIMATE:
+                self._is_marking = True
+                self._start(work)
+
+        self._pause_run()
+        if self._is_marking:  # While μ is dragged, only the latest value waits.
+            self._queue = deque(item for item in self._queue if item.__name__ != begin.__name__)
+        self._enqueue(begin)
+
+    def _enqueue(self, command: Callable[[Run, Level], None]) -> None:
+        self._queue.append(command)
+        self._next()
+
+    def _next(self) -> None:
+        while self._queue and self._document.setup.is_prepared and not self._jobs.is_busy(_LANE):
+            command = self._queue.popleft()
+            if self.run and self.level:
+                command(self.run, self.level)
+            else:
+                self.is_running = False
+        self.activity_changed.emit()
+
+    def _go(self, run: Run, level: Level, goal: Position) -> None:
+        if goal[0] == level.index and goal[1] <= level.phase:
+            self._show(Progress(run, rewound(level, goal[1])))
+        elif goal[0] < level.index:
+            self._recall(run, goal)
+        else:
+            self._advance(run, level, goal)
+
+    def _advance(self, run: Run, level: Level, goal: Position | None) -> None:
+        strategy, stop = self._strategy, self._document.stop
+        seconds = _SLOW_MOTION_SECONDS if self.slow_motion else 0.0
+        is_behind = level.index < run.index and is_recorded(run, level)
+        skips = goal is None and not seconds and is_behind and follows_record(run, strategy[0])
+        known = self._known(run.index)
+
+        def work(report: Report) -> Progress:
+            start = Progress(run, _recalled(run, run.index, known) if skips else level)
+            return advance(start, goal, lambda: strategy[0], stop, seconds, report)
+
+        self._start(work)
+
+    def _recall(self, run: Run, position: Position) -> None:
+        index, phase = position
+        known = self._known(index)
+        if known and known.index == index and known.phase >= phase:
+            self._show(Progress(run, rewound(known, phase)))
+        else:
+            self._start(lambda _: Progress(run, rewound(run.level_at(index, known), phase)))
+
+    def _known(self, index: int) -> Level | None:
+        """The cached level that is nearest to `index` and not after it."""
+        return self._cache.get(max((i for i in self._cache if i <= index), default=-1))
+
+    def _start(self, work: Callable[[Report], Progress]) -> None:
+        self._jobs.start(_LANE, work, self._finish, on_progress=self._show, on_error=self._fail)
+
+    def _finish(self, progress: Progress) -> None:
+        self.is_running &= self._is_marking or bool(self._queue)
+        self._is_marking = False
+        self._show(progress)
+        if progress.failure:
+            self._fail(progress.failure)
+        self._next()
+
+    def _fail(self, error: CrafemError) -> None:
+        self.pause()
+        self.failed.emit(error)
+
+    def _show(self, progress: Progress) -> None:
+        old, run, level = self.run, progress.run, progress.level
+        if old is not None and run is not old:
+            shared = _shared_levels(old, run)
+            self._cache = {i: item for i, item in self._cache.items() if i < shared}
+            if shared < old.index:
+                self._document.keep(old)
+            self._document.note_progress()
+        self.run, self.level, self.ending = run, level, progress.ending
+        if is_recorded(run, level):
+            self._remember(level)
+        self.changed.emit()
+
+    def _remember(self, level: Level) -> None:
+        earlier = self._cache.pop(level.index, level)
+        self._cache[level.index] = earlier if earlier.phase > level.phase else level
+        while len(self._cache) > _CACHED_LEVELS or (
+            len(self._cache) > 1
+            and sum(item.mesh.n_triangles for item in self._cache.values()) > _CACHED_TRIANGLES
+        ):
+            del self._cache[next(iter(self._cache))]
+
+
+def _after(level: Level) -> Position:
+    if level.phase == Phase.REFINE:
+        return level.index + 1, Phase.SOLVE
+    return level.index, Phase(level.phase + 1)
+
+
+def _before(level: Level) -> Position:
+    if level.phase <= Phase.SOLVE:
+        return (level.index - 1, Phase.REFINE) if level.index else (0, Phase.START)
+    return level.index, Phase(level.phase - 1)
+
+
+def _recalled(run: Run, index: int, known: Level | None) -> Level:
+    return known if known and known.index == index else run.level_at(index, known)
+
+
+def _shared_levels(old: Run, new: Run) -> int:
+    """How many levels of `old` before its last one `new` has kept, marks and all."""
+    pairs = zip(old.choices[: old.index], new.choices, strict=False)
+    differing = (i for i, (a, b) in enumerate(pairs) if a.edges is not b.edges)
+    return next(differing, min(old.index, len(new.choices)))

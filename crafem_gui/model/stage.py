@@ -1,0 +1,98 @@
+"""What the canvas shows: the chosen display of the level on show, built off the GUI thread."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from crafem_gui.figures.scene import Scene
+from crafem_gui.model.document import Document
+from crafem_gui.model.jobs import Jobs, Report
+from crafem_gui.model.runner import Runner
+from crafem_gui.pictures.displays import DISPLAYS, FOLLOW_PHASE, Display
+from solver_core.level import Level
+
+Scenes = tuple[Scene, ...]
+"""One scene, or two that stand side by side with linked zoom."""
+Decorator = Callable[[Level, Scene], Scene]
+_LANE = "scene"
+
+
+@dataclass(frozen=True)
+class Picture:
+    scenes: Scenes
+    level: Level | None
+    """The level that was on show when they were built. Pick edges and triangles in its mesh."""
+
+
+class Stage(QObject):
+    """Displays, decorators and overrides run on a worker: they may read immutable values only."""
+
+    changed = Signal()
+    """`picture`"""
+    displays_changed = Signal()
+
+    def __init__(self, document: Document, runner: Runner, jobs: Jobs) -> None:
+        super().__init__(document)
+        self._document, self._runner, self._jobs = document, runner, jobs
+        self.displays = {display.key: display for display in DISPLAYS}
+        self.chosen = FOLLOW_PHASE.key
+        self.picture = Picture((Scene(),), None)
+        self._decorators: dict[str, Decorator] = {}
+        self._override: Callable[[], Scenes] | None = None
+        # All changes within one turn of the event loop lead to one picture.
+        self._timer = QTimer(self, singleShot=True, interval=0)
+        self._timer.timeout.connect(self._build)
+        runner.changed.connect(self.refresh)
+        document.loaded.connect(self.refresh)
+        document.prepared.connect(self.refresh)
+
+    @property
+    def is_up_to_date(self) -> bool:
+        return not self._timer.isActive() and not self._jobs.is_busy(_LANE)
+
+    def add_display(self, display: Display) -> None:
+        self.displays[display.key] = display
+        self.displays_changed.emit()
+
+    def choose(self, key: str) -> None:
+        self.chosen = key
+        self.displays_changed.emit()
+        self.refresh()
+
+    def set_decorator(self, owner: str, decorator: Decorator | None) -> None:
+        """Have every scene of a display pass through `decorator`: more layers, another map."""
+        if decorator:
+            self._decorators[owner] = decorator
+        else:
+            self._decorators.pop(owner, None)
+        self.refresh()
+
+    def set_override(self, build: Callable[[], Scenes] | None) -> None:
+        """Show the scenes of `build` in place of the display. Leaving a canvas mode ends this."""
+        self._override = build
+        self.refresh()
+
+    def refresh(self) -> None:
+        self._timer.start()
+
+    def _build(self) -> None:
+        level, mesh, override = self._runner.level, self._document.mesh, self._override
+        display, decorators = self.displays[self.chosen], tuple(self._decorators.values())
+
+        def work(_: Report) -> Picture:
+            if override:
+                return Picture(override(), level)
+            if level is None:
+                return Picture((Scene(mesh),), None)
+            scenes = display.scenes(level)
+            for decorate in decorators:
+                scenes = tuple(decorate(level, scene) for scene in scenes)
+            return Picture(scenes, level)
+
+        # Not interrupting lets a picture finish during a run; the levels between are skipped.
+        self._jobs.start(_LANE, work, self._show, interrupt=False)
+
+    def _show(self, picture: Picture) -> None:
+        self.picture = picture
+        self.changed.emit()

@@ -1,0 +1,1 @@
+"""Levels and runs as figures and sentences. Nothing here needs Qt."""

@@ -1,0 +1,121 @@
+"""The ways to show a level."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from crafem_gui.figures.scene import ColourField, Edges, Scene
+from solver_core.arrays import Floats
+from solver_core.level import Level, Phase
+from solver_core.mesh.triangulation import NONE
+from solver_core.problem.equation import Equation
+from solver_core.solve.elements import vertex_values
+
+
+@dataclass(frozen=True)
+class Display:
+    key: str
+    title: str
+    needs: Phase
+    build: Callable[[Level], tuple[Scene, ...]]
+    applies: Callable[[Equation], bool] = lambda _: True
+
+    def scenes(self, level: Level) -> tuple[Scene, ...]:
+        """Its scenes of `level`, or those of the level's phase while it has nothing to show."""
+        is_ready = level.phase >= self.needs and self.applies(level.equation)
+        return self.build(level) if is_ready else phase_scenes(level)
+
+
+def solution_scene(level: Level) -> Scene:
+    """u, or the speed."""
+    values = vertex_values(level.mesh, level.solution.u)
+    if level.equation.is_stokes:
+        speed = np.hypot(values[:, :, 0], values[:, :, 1])
+        return Scene(level.mesh, ColourField(speed, "speed |u|"))
+    return Scene(level.mesh, ColourField(values[:, :, 0], "u"))
+
+
+def pressure_scene(level: Level) -> Scene:
+    """The colours span all but the outermost half per cent by area, where p may be singular."""
+    pressure, areas = level.solution.pressure, level.mesh.areas
+    assert pressure is not None
+    step = 1 + len(areas) // 20_000
+    limit = np.quantile(np.abs(pressure[::step]), 0.995, weights=areas[::step], method="inverted_cdf")
+    limits = (-float(limit), float(limit))
+    return Scene(level.mesh, ColourField(pressure, "pressure p", colour_map="blue-red", limits=limits))
+
+
+def indicator_scene(level: Level) -> Scene:
+    return _edge_scene(level, level.estimate.indicator_squared, "η²(S)")
+
+
+def accumulated_scene(level: Level) -> Scene:
+    return _edge_scene(level, level.estimate.accumulated_squared, "η²(ref’d(S))")
+
+
+def _edge_scene(level: Level, values: Floats, label: str) -> Scene:
+    largest = float(values.max())
+    limits = (max(float(values.min()), 1e-4 * largest), largest)
+    field = ColourField(values, label, colour_map="plasma", log=largest > 0, limits=limits)
+    return Scene(level.mesh, field)
+
+
+def marks_scene(level: Level) -> Scene:
+    marks = level.marks
+    is_forced = marks.bisected.copy()
+    is_forced[marks.marked] = False
+    forced = np.flatnonzero(is_forced)
+    layers = (
+        Edges(forced, colour="closure", dash="dashed", label=f"closure ({len(forced):,})"),
+        Edges(marks.marked, colour="marked", width=3.5, label=f"marked ({len(marks.marked):,})"),
+    )
+    return Scene(level.mesh, layers=layers)
+
+
+def refinement_scene(level: Level) -> Scene:
+    refinement = level.refinement
+    new = np.flatnonzero(refinement.parent_of_edge == NONE)
+    layer = Edges(new, colour="new_edge", label=f"new edges ({len(new):,})")
+    return Scene(refinement.mesh, layers=(layer,))
+
+
+def phase_scenes(level: Level) -> tuple[Scene, ...]:
+    """What the level's last phase has produced."""
+    match level.phase:
+        case Phase.START:
+            return (Scene(level.mesh),)
+        case Phase.SOLVE if level.equation.is_stokes:
+            return solution_scene(level), pressure_scene(level)
+        case Phase.SOLVE:
+            return (solution_scene(level),)
+        case Phase.ESTIMATE:
+            return (indicator_scene(level),)
+        case Phase.MARK:
+            return (marks_scene(level),)
+    return (refinement_scene(level),)
+
+
+def single(build: Callable[[Level], Scene]) -> Callable[[Level], tuple[Scene, ...]]:
+    return lambda level: (build(level),)
+
+
+def is_poisson(equation: Equation) -> bool:
+    return not equation.is_stokes
+
+
+def is_stokes(equation: Equation) -> bool:
+    return equation.is_stokes
+
+
+FOLLOW_PHASE = Display("phase", "Each phase", Phase.START, phase_scenes)
+DISPLAYS = (
+    FOLLOW_PHASE,
+    Display("mesh", "Mesh", Phase.START, lambda level: (Scene(level.mesh),)),
+    Display("indicators", "Indicators", Phase.ESTIMATE, single(indicator_scene)),
+    Display("accumulated", "Accumulated indicators", Phase.ESTIMATE, single(accumulated_scene)),
+    Display("marks", "Marked edges", Phase.MARK, single(marks_scene)),
+    Display("solution", "Solution u", Phase.SOLVE, single(solution_scene), is_poisson),
+    Display("speed", "Speed", Phase.SOLVE, single(solution_scene), is_stokes),
+    Display("pressure", "Pressure", Phase.SOLVE, single(pressure_scene), is_stokes),
+)

@@ -1,0 +1,72 @@
+"""What happened in a phase, in words and with its numbers."""
+
+import numpy as np
+
+from solver_core.level import Level, Phase
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def number_text(value: float, digits: int = 3) -> str:
+    """0.0123 or 1.23·10⁻⁵"""
+    mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
+    power = f"·10{str(int(exponent)).translate(_SUPERSCRIPTS)}" if exponent else ""
+    return mantissa.replace("-", "−") + power
+
+
+def rate_text(rate: float) -> str:
+    return f"{rate:.2f}".replace("-", "−")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def phase_sentence(level: Level) -> str:
+    mesh = level.mesh
+    match level.phase:
+        case Phase.START:
+            return f"The mesh has {counted(mesh.n_triangles, 'triangle')}. Press Space to solve."
+        case Phase.SOLVE:
+            unknowns = "velocity and pressure" if level.equation.is_stokes else "u"
+            return (
+                f"Solved for {unknowns} on {counted(mesh.n_triangles, 'triangle')}, "
+                f"with {counted(level.dofs, 'DOF')}."
+            )
+        case Phase.ESTIMATE:
+            estimate = level.estimate
+            error = "" if estimate.error is None else f" (true error {number_text(estimate.error)})"
+            return (
+                f"The indicators of {mesh.n_edges:,} edges give η = {number_text(estimate.estimator)}"
+                f"{error}; the largest accumulated one is "
+                f"Ē² = {number_text(estimate.largest_accumulated_squared)}."
+            )
+        case Phase.MARK:
+            return _mark_sentence(level)
+    refined = level.refinement.mesh
+    return (
+        f"Bisected {counted(refined.n_points - mesh.n_points, 'edge')}: "
+        f"the mesh grows from {mesh.n_triangles:,} to {refined.n_triangles:,} triangles."
+    )
+
+
+def _mark_sentence(level: Level) -> str:
+    marks, strategy = level.marks, level.marks.strategy
+    count = len(marks.marked)
+    if count == 0:
+        return "Nothing is marked" + (": the solution is exact." if level.estimate.is_exact else ".")
+    how = f"({strategy.label})" if strategy else "by hand"
+    if strategy and strategy.name == "modified-maximum":
+        threshold = strategy.mu * level.estimate.largest_accumulated_squared
+        how = f"whose ref’d set adds at least μĒ² = {number_text(threshold)}"
+    forced = int(np.count_nonzero(marks.bisected)) - count
+    more = f"{forced:,}" if forced else "no"
+    return f"Marked {counted(count, 'edge')} {how}; the closure forces {more} more."
+
+
+def status_line(level: Level) -> str:
+    parts = [f"Level {level.index}", counted(level.dofs, "DOF")]
+    if level.phase >= Phase.MARK:
+        bisected = np.count_nonzero(level.marks.bisected)
+        parts.append(f"{counted(len(level.marks.marked), 'edge')} marked, {bisected:,} bisected")
+    return " · ".join(parts)

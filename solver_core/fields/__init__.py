@@ -1,0 +1,21 @@
+"""What is derived from a discrete solution to look at it: fields, point values, flux and force."""
+
+from solver_core.fields.boundary_totals import flux_through, force_on
+from solver_core.fields.probe import PointValues, values_at
+from solver_core.fields.scalars import even_levels, gradient_size, local_error, speed
+from solver_core.fields.stream_function import StreamFunction, stream_function
+from solver_core.fields.warming import warm_up
+
+__all__ = [
+    "PointValues",
+    "StreamFunction",
+    "even_levels",
+    "flux_through",
+    "force_on",
+    "gradient_size",
+    "local_error",
+    "speed",
+    "stream_function",
+    "values_at",
+    "warm_up",
+]

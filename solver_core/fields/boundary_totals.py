@@ -1,0 +1,68 @@
+"""The flux through a boundary part, and the force on it.
+
+Stresses are taken from the residual of the discrete equations. That balances the load exactly and
+converges like the square of the error, where the stress of the adjacent triangles does not.
+"""
+
+import numpy as np
+
+from solver_core.arrays import Bools, Floats, Point
+from solver_core.errors import InputError
+from solver_core.level import Level
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.pieces import outer_normals
+
+
+def flux_through(level: Level, part: str) -> float:
+    """∫ A∇u·n for Poisson and ∫ u·n for Stokes, with the outer normal n."""
+    mesh = level.mesh
+    if level.equation.is_stokes:
+        fluxes = level.solution.u[mesh.boundary_edges] * outer_normals(mesh)
+    else:
+        fluxes = _reactions(level)
+    return float(fluxes[_is_on(mesh, part)].sum())
+
+
+def force_on(level: Level, part: str) -> Point:
+    """−∫ (∇u + ∇uᵀ − pI) n, the force of a fluid of viscosity 1."""
+    if not level.equation.is_stokes:
+        raise InputError("A force needs a Stokes flow.")
+    mesh, solution = level.mesh, level.solution
+    edges = mesh.boundary_edges
+    gradient = solution.gradient[mesh.triangles_of_edge[edges, 0]]
+    rise = np.einsum("bcd,bd->bc", gradient, mesh.edge_vectors(edges))
+    rise = np.where(solution.boundary.is_dirichlet[:, None], solution.boundary.slope, rise)
+    # Without divergence, ∇uᵀn is the derivative of u along the boundary, turned by a right angle.
+    tractions = _reactions(level) + rise[:, ::-1] * (-1.0, 1.0)
+    x, y = -tractions[_is_on(mesh, part)].sum(axis=0)
+    return float(x), float(y)
+
+
+def _is_on(mesh: Mesh, part: str) -> Bools:
+    if part not in mesh.part_names:
+        raise InputError(f"The boundary has no part “{part}”.")
+    return np.asarray(mesh.part_of_edge[mesh.boundary_edges] == mesh.part_names.index(part))
+
+
+def _reactions(level: Level) -> Floats:
+    """(B, c) ∫_S (A∇u − pI) n over each boundary edge S."""
+    mesh, solution, boundary = level.mesh, level.solution, level.solution.boundary
+    edges, normals = mesh.boundary_edges, outer_normals(mesh)
+    triangles = mesh.triangles_of_edge[edges, 0]
+    sides = mesh.edges_of_triangle[triangles]
+    rows, own = np.arange(len(edges)), np.argmax(sides == edges[:, None], axis=1)
+    diffusion = level.equation.diffusion_of_region[mesh.region_of_triangle[triangles]]
+    reactions = np.einsum("bcd,bde,be->bc", solution.gradient[triangles], diffusion, normals)
+    if solution.pressure is not None:
+        reactions -= solution.pressure[triangles, None] * normals
+    load = solution.moments.load[triangles, :-1].reshape(len(edges), 3, -1)
+    reactions -= mesh.areas[triangles, None] * load[rows, own]
+
+    # An edge's basis function is ±(2s − 1) on the triangle's other sides, and meets their flux data.
+    lengths = np.hypot(*normals.T)[:, None]
+    tilts = ~boundary.is_dirichlet[:, None] * lengths * boundary.slope
+    for step, sign in ((1, 1.0), (2, -1.0)):
+        neighbours = sides[rows, (own + step) % 3]
+        is_boundary = np.isin(neighbours, edges)
+        reactions[np.searchsorted(edges, neighbours[is_boundary])] -= sign * tilts[is_boundary]
+    return np.where(boundary.is_dirichlet[:, None], reactions, lengths * boundary.mean)

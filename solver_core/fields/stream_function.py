@@ -1,0 +1,136 @@
+"""The stream function ψ of a divergence-free Crouzeix-Raviart velocity u = (∂ψ/∂y, −∂ψ/∂x).
+
+Along an edge ψ grows by the flux through it, which both triangles agree on. So a walk over the
+triangles gives ψ at the vertices exactly, with no system to solve.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver_core.arrays import Bools, Floats, FrozenArrays, Ints, read_only
+from solver_core.fields.scalars import even_levels
+from solver_core.kernel import kernel
+from solver_core.mesh.triangulation import NONE, Mesh
+
+_LINES = 16
+_EDDY_LINES = np.array([0.02, 0.2, 0.5, 0.8])
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class StreamFunction(FrozenArrays):
+    values: Floats
+    """(T, 3) at the vertices; 0 at the lowest point of each piece"""
+    jump: float
+    """With a net flux through a hole, ψ jumps by that flux across a cut; else this is 0."""
+    levels: Floats
+    """Ascending values for streamlines: evenly spaced ones, and a few more for each faint eddy"""
+
+
+def stream_function(mesh: Mesh, u: Floats) -> StreamFunction:
+    """ψ of the (E, 2) velocity `u`."""
+    edges = mesh.boundary_edges
+    edges = edges[np.lexsort(mesh.points[mesh.edges[edges, 0]].T)]
+    triangles = mesh.triangles_of_edge[edges, 0]
+    own = np.argmax(mesh.edges_of_triangle[triangles] == edges[:, None], axis=1)
+    starts = (3 * triangles + (own + 1) % 3).astype(np.int64)
+    connectivity = (mesh.triangles, mesh.edges_of_triangle, mesh.triangles_of_edge)
+    values, jump = _walk(mesh.points, *connectivity, read_only(u), starts)
+    spread = float(np.ptp(values))
+    jump = float(jump) if jump > 1e-7 * spread else 0.0
+
+    first, second = values[triangles, (own + 1) % 3], values[triangles, (own + 2) % 3]
+    walls = np.sort(first[np.abs(second - first) <= _ROUNDING * spread])
+    levels = _periodic_levels(values, jump) if jump else even_levels(values, _LINES)
+    if len(walls) and spread > 0:
+        # A contour at the value of a wall would follow its rounding errors.
+        levels = levels[np.abs(levels - _nearest(walls, levels)) > 1e-9 * spread]
+        is_centre, at_vertex = _extrema(mesh.triangles, values, mesh.n_points)
+        is_centre[mesh.edges[edges, 0]] = False
+        levels = _with_eddies(levels, at_vertex[is_centre], walls, _ROUNDING * spread)
+    return StreamFunction(values, jump, np.sort(levels))
+
+
+def _periodic_levels(values: Floats, jump: float) -> Floats:
+    """Levels whose spacing divides `jump`, so that streamlines continue across the cut."""
+    spacing = jump / max(1, round(_LINES * jump / float(np.ptp(values))))
+    if spacing < np.ptp(values) / (4 * _LINES):  # The cut is too faint to be seen.
+        return even_levels(values, _LINES)
+    steps = np.arange(np.floor(values.min() / spacing), np.ceil(values.max() / spacing))
+    return np.asarray((steps + 0.5) * spacing)
+
+
+def _nearest(ascending: Floats, values: Floats) -> Floats:
+    return ascending[np.searchsorted((ascending[1:] + ascending[:-1]) / 2, values)]
+
+
+def _with_eddies(levels: Floats, centres: Floats, walls: Floats, noise: float) -> Floats:
+    """Add levels between each eddy's centre and its wall, unless two lie there already."""
+    rims = _nearest(walls, centres)
+    strengths = np.abs(centres - rims)
+    for eddy in np.argsort(-strengths)[: np.count_nonzero(strengths > noise)]:
+        share = (levels - rims[eddy]) / (centres[eddy] - rims[eddy])
+        if np.count_nonzero((share > 0) & (share < 1)) < 2 and len(levels) < 5 * _LINES:
+            levels = np.append(levels, rims[eddy] + (centres[eddy] - rims[eddy]) * _EDDY_LINES)
+    return levels
+
+
+@kernel
+def _walk(
+    points: Floats,
+    triangles: Ints,
+    edges_of_triangle: Ints,
+    triangles_of_edge: Ints,
+    u: Floats,
+    starts: Ints,
+) -> tuple[Floats, float]:
+    """ψ, breadth first from the corners 3t + k in `starts`, and its largest jump across an edge."""
+    values = np.zeros((len(triangles), 3))
+    known_corner = np.full(len(triangles), NONE, dtype=np.int8)
+    queue = np.empty(len(triangles), dtype=np.int32)
+    head, tail, jump = 0, 0, 0.0
+    for start in starts:
+        if known_corner[start // 3] == NONE:
+            known_corner[start // 3], queue[tail] = start % 3, start // 3
+            tail += 1
+        while head < tail:
+            t = queue[head]
+            head += 1
+            for step in range(2):
+                a, b = (known_corner[t] + step) % 3, (known_corner[t] + step + 1) % 3
+                edge, p, q = edges_of_triangle[t, 3 - a - b], triangles[t, a], triangles[t, b]
+                flux = u[edge, 0] * (points[q, 1] - points[p, 1])
+                flux -= u[edge, 1] * (points[q, 0] - points[p, 0])
+                values[t, b] = values[t, a] + flux
+            for k in range(3):
+                edge, shared = edges_of_triangle[t, k], (k + 1) % 3
+                other = triangles_of_edge[edge, 0] + triangles_of_edge[edge, 1] - t
+                if other == NONE:
+                    continue
+                corner = 0
+                while triangles[other, corner] != triangles[t, shared]:
+                    corner += 1
+                if known_corner[other] == NONE:
+                    values[other, corner] = values[t, shared]
+                    known_corner[other], queue[tail] = corner, other
+                    tail += 1
+                elif known_corner[other] == 3:
+                    jump = max(jump, abs(values[other, corner] - values[t, shared]))
+            known_corner[t] = 3
+    return values, jump
+
+
+@kernel
+def _extrema(triangles: Ints, values: Floats, n_points: int) -> tuple[Bools, Floats]:
+    """(V,) whether ψ is above all neighbours or below all, and (V,) ψ."""
+    has_higher = np.zeros(n_points, dtype=np.bool_)
+    has_lower = np.zeros(n_points, dtype=np.bool_)
+    at_vertex = np.empty(n_points)
+    for t in range(len(triangles)):
+        for k in range(3):
+            vertex, rise = triangles[t, k], values[t, (k + 1) % 3] - values[t, k]
+            has_higher[vertex] |= rise >= 0
+            has_lower[vertex] |= rise <= 0
+            at_vertex[vertex] = values[t, k]
+    return has_higher != has_lower, at_vertex

@@ -1,0 +1,59 @@
+"""A level as named arrays, for NumPy and for MATLAB."""
+
+from pathlib import Path
+
+import numpy as np
+
+from solver_core.files.signature import signature_of
+from solver_core.files.write.fields import Fields, boundary_by_part, edge_fields, triangle_fields
+from solver_core.files.write.pieces import Progress
+from solver_core.level import Level, Phase
+
+
+def write_npz(level: Level, path: Path, progress: Progress) -> None:
+    """Indices count from 0, and the newest vertex comes first."""
+    mesh = level.mesh
+    arrays = _fields(level) | {
+        "points": mesh.points,
+        "triangles": mesh.triangles,
+        "edges": mesh.edges,
+        "edges_of_triangle": mesh.edges_of_triangle,
+        "part_names": np.array(mesh.part_names),
+        "region_names": np.array(mesh.region_names),
+        "crafem": np.array(signature_of(mesh).encode()),
+    }
+    with path.open("wb") as stream:
+        np.savez(stream, **arrays)  # type: ignore[arg-type]
+
+
+def write_mat(level: Level, path: Path, progress: Progress) -> None:
+    """As in AFEM courses: doubles, counted from 1; a refinement edge joins the first two nodes."""
+    from scipy.io import savemat
+
+    mesh = level.mesh
+    boundary_edges, is_dirichlet = (
+        mesh.edges[mesh.boundary_edges],
+        level.equation.is_dirichlet(mesh),
+    )
+    tables = _fields(level) | {
+        "coordinates": mesh.points,
+        "elements": np.roll(mesh.triangles, -1, axis=1) + 1,
+        "edges": mesh.edges + 1,
+        "element2edges": mesh.edges_of_triangle + 1,
+        "boundary": mesh.edges[boundary_by_part(mesh)[0]] + 1,
+        "dirichlet": boundary_edges[is_dirichlet] + 1,
+        "neumann": boundary_edges[~is_dirichlet] + 1,
+    }
+    variables = {name: table.astype(float) for name, table in tables.items()}
+    for key, names in (("part_names", mesh.part_names), ("region_names", mesh.region_names)):
+        texts = [name.encode("utf-8", "replace").decode() for name in names]
+        variables[key] = np.array(texts, dtype=object)
+    with path.open("wb") as stream:
+        savemat(stream, {**variables, "crafem": signature_of(mesh)}, oned_as="column")
+
+
+def _fields(level: Level) -> Fields:
+    fields = edge_fields(level) | triangle_fields(level)
+    if level.phase >= Phase.SOLVE and level.equation.is_stokes:
+        fields["u"] = level.solution.u
+    return fields

@@ -1,0 +1,78 @@
+"""What a level holds, as named arrays. A phase that has not been reached adds none.
+
+Flags and numbers of parts are integers; parts and regions are counted from 1, with 0 for none.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver_core.arrays import Floats, Ints
+from solver_core.level import Level, Phase
+from solver_core.mesh.triangulation import Mesh
+from solver_core.solve.elements import vertex_values
+
+Fields = dict[str, NDArray[Any]]
+
+
+def in_space(values: Floats) -> Floats:
+    """(n,) for scalars (n, 1), and (n, 3) for plane vectors (n, 2)."""
+    return values[:, 0] if values.shape[1] == 1 else np.pad(values, ((0, 0), (0, 1)))
+
+
+def boundary_by_part(mesh: Mesh) -> tuple[Ints, Ints]:
+    """(B,) the boundary edges, part by part, and (B,) the number of each one's part."""
+    edges = mesh.boundary_edges[np.argsort(mesh.part_of_edge[mesh.boundary_edges], kind="stable")]
+    return edges, mesh.part_of_edge[edges] + 1
+
+
+def edge_fields(level: Level) -> Fields:
+    """(E,) each; a velocity is (E, 3)."""
+    fields: Fields = {"boundary_part": level.mesh.part_of_edge + 1}
+    if level.phase >= Phase.SOLVE:
+        fields["u"] = in_space(level.solution.u)
+    if level.phase >= Phase.ESTIMATE:
+        fields["indicator_squared"] = level.estimate.indicator_squared
+    if level.phase >= Phase.MARK:
+        order = np.zeros(level.mesh.n_edges, dtype=np.int32)
+        order[level.marks.marked] = np.arange(1, len(level.marks.marked) + 1)
+        fields |= {"mark_order": order, "bisected": level.marks.bisected.astype(np.int32)}
+    return fields
+
+
+def triangle_fields(level: Level) -> Fields:
+    """(T,) each."""
+    fields: Fields = {"region": level.mesh.region_of_triangle + 1}
+    if level.phase >= Phase.SOLVE and level.solution.pressure is not None:
+        fields["pressure"] = level.solution.pressure
+    return fields
+
+
+def cell_fields(level: Level) -> Fields:
+    """For files without edges: `triangle_fields`, and `edge_fields` as (T, 3), edge k in column k."""
+    fields = triangle_fields(level)
+    for name, values in edge_fields(level).items():
+        sides = values.take(level.mesh.edges_of_triangle, axis=0)
+        if values.ndim == 1:
+            fields[f"edge_{name}"] = sides
+        else:
+            fields |= {f"edge_{name}_x": sides[:, :, 0], f"edge_{name}_y": sides[:, :, 1]}
+    return fields
+
+
+def corner_fields(level: Level) -> Fields:
+    """The broken solution at the 3 T corners of the triangles."""
+    if level.phase < Phase.SOLVE:
+        return {}
+    values = vertex_values(level.mesh, level.solution.u)
+    return {"u": in_space(values.reshape(-1, values.shape[2]))}
+
+
+def point_fields(level: Level) -> Fields:
+    """The mean of the values that the broken solution takes at each vertex."""
+    if level.phase < Phase.SOLVE:
+        return {}
+    vertices, values = level.mesh.triangles.ravel(), vertex_values(level.mesh, level.solution.u)
+    sums = [np.bincount(vertices, own) for own in values.reshape(len(vertices), -1).T]
+    return {"u_averaged": in_space(np.column_stack(sums) / np.bincount(vertices)[:, None])}

@@ -1,0 +1,149 @@
+"""The formats that ParaView reads: VTU, legacy VTK and XDMF."""
+
+import io
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import escape
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver_core.arrays import Floats, Ints
+from solver_core.files.signature import signature_of
+from solver_core.files.write.fields import (
+    Fields,
+    cell_fields,
+    corner_fields,
+    edge_fields,
+    in_space,
+    point_fields,
+)
+from solver_core.files.write.pieces import Binary, Piece, Progress, write_pieces
+from solver_core.level import Level
+
+_CELL_TYPE_OF_CORNERS = {2: 3, 3: 5}
+_XML_TYPES = {"f8": "Float64", "i4": "Int32", "u1": "UInt8"}
+
+
+def write_vtu(level: Level, path: Path, progress: Progress) -> None:
+    mesh = level.mesh
+    grid = _grid(mesh.points, mesh.triangles, point_fields(level), cell_fields(level))
+    write_pieces(path, [*grid, f"<!-- {signature_of(mesh)} -->\n"], progress)
+
+
+def write_edges_vtu(level: Level, path: Path, progress: Progress) -> None:
+    write_pieces(path, _grid(level.mesh.points, level.mesh.edges, {}, edge_fields(level)), progress)
+
+
+def write_solution_vtu(level: Level, path: Path, progress: Progress) -> None:
+    """Each triangle has three points of its own, so the solution shows with its jumps."""
+    corners = level.mesh.points.take(level.mesh.triangles.ravel(), axis=0)
+    triangles = np.arange(len(corners), dtype=np.int32).reshape(-1, 3)
+    write_pieces(
+        path, _grid(corners, triangles, corner_fields(level), cell_fields(level)), progress
+    )
+
+
+def _grid(points: Floats, cells: Ints, on_points: Fields, on_cells: Fields) -> list[Piece]:
+    count, corners = cells.shape
+    topology: Fields = {
+        "connectivity": cells.ravel(),
+        "offsets": corners * np.arange(1, count + 1, dtype=np.int32),
+        "types": np.full(count, _CELL_TYPE_OF_CORNERS[corners], dtype=np.uint8),
+    }
+    sections = {
+        "Points": {"Points": in_space(points)},
+        "Cells": topology,
+        "PointData": on_points,
+        "CellData": on_cells,
+    }
+    pieces: list[Piece] = [
+        '<?xml version="1.0"?>\n<VTKFile type="UnstructuredGrid" version="0.1" '
+        'byte_order="LittleEndian" compressor="vtkZLibDataCompressor">\n<UnstructuredGrid>\n'
+        f'<Piece NumberOfPoints="{len(points)}" NumberOfCells="{count}">\n'
+    ]
+    for section, fields in sections.items():
+        shown = "".join(
+            f' {"Scalars" if values.ndim == 1 else "Vectors"}="{name}"'
+            for name, values in fields.items()
+            if name in ("u", "u_averaged")
+        )
+        pieces.append(f"<{section}{shown}>\n")
+        for name, values in fields.items():
+            code = values.dtype.str[1:]
+            width = f' NumberOfComponents="{values.shape[1]}"' if values.ndim > 1 else ""
+            pieces += [
+                f'<DataArray type="{_XML_TYPES[code]}" Name="{name}"{width} format="binary">',
+                Binary(values.astype("<" + code, copy=False), packed=True),
+                "</DataArray>\n",
+            ]
+        pieces.append(f"</{section}>\n")
+    return [*pieces, "</Piece>\n</UnstructuredGrid>\n</VTKFile>\n"]
+
+
+def write_vtk(level: Level, path: Path, progress: Progress) -> None:
+    """Version 4.2, which old and new readers take. It has no comments, only field data."""
+    mesh, signature = level.mesh, signature_of(level.mesh)
+    count = mesh.n_triangles
+    pieces: list[Piece] = [
+        f"# vtk DataFile Version 4.2\nCRAFEM level {level.index}\nBINARY\n"
+        "DATASET UNSTRUCTURED_GRID\n"
+        f"FIELD FieldData 1\ncrafem 1 {len(signature)} unsigned_char\n{signature}\n"
+        f"POINTS {mesh.n_points} double\n",
+        _big_endian(in_space(mesh.points)),
+        f"\nCELLS {count} {4 * count}\n",
+        _big_endian(np.pad(mesh.triangles, ((0, 0), (1, 0)), constant_values=3)),
+        f"\nCELL_TYPES {count}\n",
+        _big_endian(np.full(count, _CELL_TYPE_OF_CORNERS[3])),
+    ]
+    for section, fields in (
+        (f"POINT_DATA {mesh.n_points}", point_fields(level)),
+        (f"CELL_DATA {count}", cell_fields(level)),
+    ):
+        if fields:
+            pieces.append(f"\n{section}\nFIELD FieldData {len(fields)}")
+        for name, values in fields.items():
+            kind = "double" if values.dtype.kind == "f" else "int"
+            pieces += [f"\n{name} {values[0].size} {len(values)} {kind}\n", _big_endian(values)]
+    write_pieces(path, [*pieces, "\n"], progress)
+
+
+def _big_endian(values: NDArray[Any]) -> Binary:
+    return Binary(values.astype(">f8" if values.dtype.kind == "f" else ">i4"))
+
+
+def write_xdmf(level: Level, path: Path, progress: Progress) -> None:
+    """The arrays go into an HDF5 file beside `path`."""
+    import h5py  # type: ignore[import-untyped, unused-ignore]
+
+    # A colon ends the file name in a reference, and readers strip the spaces around it.
+    mesh, data_name = level.mesh, path.stem.replace(":", "_").lstrip() + ".h5"
+    # HDF5 does not recover from a failed write, so it never sees the disk.
+    image = io.BytesIO()
+    with h5py.File(image, "w") as data:
+
+        def item(name: str, values: NDArray[Any]) -> str:
+            data[name] = values
+            return (
+                f'<DataItem DataType="{"Float" if values.dtype.kind == "f" else "Int"}" '
+                f'Precision="{values.itemsize}" Dimensions="{" ".join(map(str, values.shape))}" '
+                f'Format="HDF">{escape(data_name)}:/{name}</DataItem>'
+            )
+
+        lines = [
+            '<?xml version="1.0" encoding="UTF-8"?>',
+            '<Xdmf Version="3.0"><Domain><Grid Name="Grid">',
+            f'<Topology TopologyType="Triangle" NumberOfElements="{mesh.n_triangles}" '
+            f'NodesPerElement="3">{item("triangles", mesh.triangles)}</Topology>',
+            f'<Geometry GeometryType="XY">{item("points", mesh.points)}</Geometry>',
+        ]
+        for centre, fields in (("Node", point_fields(level)), ("Cell", cell_fields(level))):
+            lines += [
+                f'<Attribute Name="{name}" Center="{centre}" AttributeType='
+                f'"{"Scalar" if values.ndim == 1 else "Vector"}">{item(name, values)}</Attribute>'
+                for name, values in fields.items()
+            ]
+    lines += ["</Grid></Domain></Xdmf>", f"<!-- {signature_of(mesh)} -->\n"]
+    content = np.frombuffer(image.getbuffer(), dtype=np.uint8)
+    write_pieces(path.with_name(data_name), [Binary(content)], progress)
+    write_pieces(path, ["\n".join(lines)], progress)

@@ -1,0 +1,149 @@
+"""A Python script that repeats a run through the public names of `solver_core`."""
+
+from collections.abc import Iterable
+from dataclasses import fields, replace
+from pathlib import Path
+
+import numpy as np
+
+from solver_core.errors import InputError
+from solver_core.examples import EXAMPLE_NAMES, load_example
+from solver_core.files.atomic import atomic_path
+from solver_core.files.project_file import PROJECT_SUFFIX, save_project
+from solver_core.history import Run
+from solver_core.mark.strategies import STRATEGIES, Strategy
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.statement import Problem
+from solver_core.project import Project
+
+_MOST_TRIANGLES_INLINE = 500
+_WIDTH = 99
+
+_SCRIPT = '''"""Repeats a run of CRAFEM, and prints its history as CSV."""
+
+from dataclasses import astuple, fields
+{imports}
+import solver_core as crafem
+
+mesh = {mesh}
+problem = {problem}
+{marking}
+stop = crafem.Stop(max_levels={levels})
+
+run = crafem.record(crafem.adaptive_loop(mesh, problem, strategy, stop))
+
+print(*(column.name for column in fields(crafem.Row)), sep=",")
+for row in run.rows:
+    print(*("" if value is None else value for value in astuple(row)), sep=",")
+'''
+_VARIED_MARKING = """
+# From each of these levels on: a strategy, or the edges that were marked by hand.
+choices = {{
+{choices}}}
+
+
+def strategy(level):
+    choice = choices[max(start for start in choices if start <= level.index)]
+    return crafem.marks_of(level.mesh, choice) if isinstance(choice, list) else choice
+
+"""
+
+
+def write_script(run: Run, path: Path) -> str:
+    """Write the script, with a large initial mesh in a file beside it. Returns a remark."""
+    if not run.rows:
+        raise InputError("The run has no level to repeat yet.")
+    mesh, imports, remark = _mesh_source(run.initial_mesh), "", ""
+    with atomic_path(path) as scratch:
+        if mesh is None:
+            name = f"{path.stem}_mesh{PROJECT_SUFFIX}"
+            save_project(Project(mesh=run.initial_mesh), scratch.with_name(name))
+            mesh = f"crafem.open_file(Path(__file__).with_name({name!r})).project.mesh"
+            imports, remark = "from pathlib import Path\n", f"It reads its mesh from {name}."
+        source = _SCRIPT.format(
+            imports=imports,
+            mesh=mesh,
+            problem=_problem_source(run.equation.problem),
+            marking=_marking_source(run),
+            levels=len(run.rows),
+        )
+        scratch.write_bytes(source.encode())
+    return remark
+
+
+def _mesh_source(mesh: Mesh) -> str | None:
+    for name in EXAMPLE_NAMES:
+        if _is_same(load_example(name).mesh, mesh):
+            return f"crafem.load_example({name!r}).mesh"
+    if mesh.n_triangles > _MOST_TRIANGLES_INLINE:
+        return None
+    lines = [_list("points=", mesh.points.tolist()), _list("triangles=", mesh.triangles.tolist())]
+    if len(mesh.region_names) > 1:
+        lines.append(_list("region_of_triangle=", mesh.region_of_triangle.tolist()))
+    lines += [_list("region_names=", mesh.region_names), "    named_edges={\n"]
+    for part, name in enumerate(mesh.part_names):
+        lines.append(_list(f"{name!r}: ", mesh.edges[mesh.part_of_edge == part].tolist(), 8))
+    return f"crafem.initial_mesh(\n{''.join(lines)}    }},\n    keep_labelling=True,\n)"
+
+
+def _is_same(first: Mesh | None, second: Mesh) -> bool:
+    return first is not None and all(
+        np.array_equal(getattr(first, field.name), getattr(second, field.name))
+        for field in fields(Mesh)
+    )
+
+
+def _problem_source(problem: Problem) -> str:
+    lines = []
+    for name, value in _changed(problem, Problem(), always="pde"):
+        if isinstance(value, tuple):
+            items = "".join(f"        crafem.{item!r},\n" for item in value)
+            lines.append(f"    {name}=(\n{items}    ),\n")
+        else:
+            lines.append(f"    {name}={value!r},\n")
+    return f"crafem.Problem(\n{''.join(lines)})"
+
+
+def _marking_source(run: Run) -> str:
+    choices = list(run.choices)
+    if not choices:
+        return f"strategy = {_strategy_source(Strategy())}"
+    if len(choices) < len(run.rows):  # The last level was not marked yet.
+        choices.append(replace(choices[-1], edges=choices[-1].edges[:0]))
+    if (first := choices[0].strategy) and all(choice.strategy == first for choice in choices):
+        return f"strategy = {_strategy_source(first)}"
+    lines = []
+    for index, choice in enumerate(choices):
+        if choice.strategy is None:
+            lines.append(_list(f"{index}: ", choice.edges.tolist()))
+        elif index == 0 or choice.strategy != choices[index - 1].strategy:
+            lines.append(f"    {index}: {_strategy_source(choice.strategy)},\n")
+    return _VARIED_MARKING.format(choices="".join(lines))
+
+
+def _strategy_source(strategy: Strategy) -> str:
+    always = f"name {STRATEGIES[strategy.name].parameter}"
+    settings = (f"{name}={value!r}" for name, value in _changed(strategy, Strategy(), always))
+    return f"crafem.Strategy({', '.join(settings)})"
+
+
+def _changed(
+    record: Problem | Strategy, default: Problem | Strategy, always: str
+) -> list[tuple[str, object]]:
+    """The fields that differ from the default or are named in `always`, as plain Python values."""
+    values = ((field.name, getattr(record, field.name)) for field in fields(record))
+    return [
+        (name, value.item() if isinstance(value, np.generic) else value)
+        for name, value in values
+        if name in always.split() or value != getattr(default, name)
+    ]
+
+
+def _list(prefix: str, items: Iterable[object], indent: int = 4) -> str:
+    """The lines `prefix[item, item, ...],`, broken between items only."""
+    lines = [" " * indent + prefix + "["]
+    for item in items:
+        if len(lines[-1]) + len(repr(item)) + 2 > _WIDTH:
+            lines[-1:] = [lines[-1].rstrip(), " " * (indent + 4)]
+        lines[-1] += f"{item!r}, "
+    return "\n".join(lines).removesuffix(", ") + "],\n"

@@ -1,0 +1,99 @@
+"""The history of one or several named runs, as CSV or as a LaTeX table with rates."""
+
+import csv
+import io
+import math
+from collections.abc import Sequence
+from dataclasses import astuple
+from pathlib import Path
+
+from solver_core.files.atomic import write_text
+from solver_core.files.write.latex import latex_text
+from solver_core.history import COLUMNS, Row, fitted_rate
+
+NamedRows = tuple[str, Sequence[Row]]
+
+_ROWS_ON_A_PAGE = 40
+_QUANTITIES = {
+    "error": r"$\|u-u_h\|_{\mathrm{NC}}$",
+    "pressure_error": r"$\|p-p_h\|$",
+    "estimator": r"$\eta$",
+}
+_LATEX_HEAD = r"""% For \input. The rules are those of the package booktabs, if it is loaded.
+% A rate is the slope of log(value) against log(DOFs) from the level before;
+% the fit is by least squares over the last decade of DOFs.
+\providecommand{\toprule}{\hline}\providecommand{\midrule}{\hline}%
+\providecommand{\bottomrule}{\hline}%
+"""
+
+
+def write_table(runs: Sequence[NamedRows], path: Path) -> None:
+    """LaTeX if the name ends in .tex, else CSV."""
+    write_text(path, history_latex(runs) if path.suffix.lower() == ".tex" else history_csv(runs))
+
+
+def history_csv(runs: Sequence[NamedRows]) -> str:
+    """With several runs, the first column is `run`."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    first = 0 if len(runs) > 1 else 1
+    writer.writerow(("run", *COLUMNS)[first:])
+    for name, rows in runs:
+        line = " ".join(name.replace("\0", " ").split())
+        # A spreadsheet would take these for the start of a formula.
+        cell = "'" + line if line.startswith(("=", "+", "-", "@")) else line
+        writer.writerows((cell, *astuple(row))[first:] for row in rows)
+    return text.getvalue()
+
+
+def history_latex(runs: Sequence[NamedRows]) -> str:
+    """One tabular for each run, or several for a run that is longer than a page."""
+    return _LATEX_HEAD + "\n\\bigskip\n".join(
+        tabular for name, rows in runs for tabular in _tabulars(name, rows)
+    )
+
+
+def _tabulars(name: str, rows: Sequence[Row]) -> list[str]:
+    dofs = [row.dofs for row in rows]
+    head, fit = ["Level", "DOFs"], ["Fit", ""]
+    body = [[str(row.level), f"{row.dofs:,}".replace(",", r"\,")] for row in rows]
+    for column, symbol in _QUANTITIES.items():
+        values = [getattr(row, column) for row in rows]
+        if any(value is not None for value in values):
+            head += [symbol, "Rate"]
+            fit += ["", _rate(fitted_rate(dofs, values))]
+            for index, cells in enumerate(body):
+                cells += [_number(values[index]), _rate(_slope(dofs, values, index))]
+    tabulars = []
+    for start in range(0, len(body), _ROWS_ON_A_PAGE):
+        end = start + _ROWS_ON_A_PAGE
+        lines = [rf"\begin{{tabular}}{{{'r' * len(head)}}}"]
+        if name:
+            lines.append(rf"\multicolumn{{{len(head)}}}{{l}}{{{latex_text(name)}}} \\")
+        lines += [r"\toprule", _line(head), r"\midrule", *map(_line, body[start:end])]
+        if end >= len(body) and any(fit[2:]):
+            lines += [r"\midrule", _line(fit)]
+        tabulars.append("\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""]))
+    return tabulars
+
+
+def _slope(dofs: Sequence[int], values: Sequence[float | None], index: int) -> float | None:
+    before, now = values[index - 1], values[index]
+    if index == 0 or not before or not now or not 0 < dofs[index - 1] < dofs[index]:
+        return None
+    return math.log(now / before) / math.log(dofs[index] / dofs[index - 1])
+
+
+def _line(cells: Sequence[str]) -> str:
+    return " & ".join(cells) + r" \\"
+
+
+def _number(value: float | None) -> str:
+    if not value:
+        return "" if value is None else "$0$"
+    digits, exponent = f"{value:.3e}".split("e")
+    return rf"${digits}\cdot10^{{{int(exponent)}}}$"
+
+
+def _rate(value: float | None) -> str:
+    return "" if value is None else f"${value:z.2f}$"

@@ -1,0 +1,120 @@
+"""Whether a typed exact solution really solves the problem. If not, its error would mislead."""
+
+import numpy as np
+
+from solver_core.arrays import Floats, Point
+from solver_core.errors import point_text
+from solver_core.formula.derivative import gradient
+from solver_core.formula.evaluate import Program
+from solver_core.formula.expression import apply, in_order
+from solver_core.mesh.triangulation import NONE
+from solver_core.problem.equation import Equation, evaluate
+from solver_core.problem.formulas import Vector
+from solver_core.problem.manufactured import Manufactured
+from solver_core.problem.samples import Samples, place_of_largest
+
+_MISMATCH = 1e-6
+_MOST_CROSSINGS = 300
+
+
+def exact_solution_mismatch(
+    equation: Equation, solution: Manufactured, samples: Samples
+) -> str | None:
+    """Where the typed exact solution fails to solve the problem, if it does."""
+    mesh = samples.mesh
+    residual = tuple(f - g for f, g in zip(equation.load, solution.load, strict=True))
+    terms = solution.load_terms
+    pressure_is_known = len(solution.fields) != 4
+    if not pressure_is_known:  # Then the residual need only be a gradient.
+        residual = (gradient(residual[0])[1] - gradient(residual[1])[0],)
+        terms = tuple(entry for term in terms + equation.load for entry in gradient(term))
+    if place := _differs(residual, _largest(terms, samples), samples.inside):
+        return f"the exact solution does not fit f at {point_text(place)}."
+
+    data_of_edge = equation.boundary_of_part[mesh.part_of_edge[mesh.boundary_edges]]
+    for index in np.unique(data_of_edge):
+        data = equation.boundary[index]
+        if not (data.is_dirichlet or pressure_is_known):
+            return "with f and a traction or outflow, it needs the exact pressure too."
+        expected = solution.values if data.is_dirichlet else solution.flux
+        scale = _largest(solution.values if data.is_dirichlet else solution.fields, samples)
+        difference = tuple(g - v for g, v in zip(data.value, expected, strict=True))
+        variables = samples.on_edges(mesh.boundary_edges[data_of_edge == index])
+        if place := _differs(difference, scale, variables):
+            return f"the exact solution does not fit the boundary data at {point_text(place)}."
+    switches = _switches(solution.values + solution.fields)
+    on_edges = _break_on_edges(solution, samples, anywhere=bool(switches))
+    return on_edges or _break_in_triangles(solution, switches, samples)
+
+
+def _switches(nodes: Vector) -> Vector:
+    """Piecewise constant expressions that change wherever `nodes` change their branch."""
+    switches = []
+    for node in in_order(nodes):
+        if node.operation in ("<", "<=", "sign", "floor"):
+            switches.append(node)
+        elif node.operation in ("angle", "atan2"):
+            switches.append(apply("<", node.operands[0], 0))
+    return tuple(switches)
+
+
+def _break_on_edges(solution: Manufactured, samples: Samples, *, anywhere: bool) -> str | None:
+    """A jump of u or of its flux across an edge between regions, or across any edge."""
+    mesh = samples.mesh
+    first, second = mesh.region_of_triangle[mesh.triangles_of_edge.T]
+    is_suspect = first != second
+    is_suspect[mesh.edges_of_triangle[samples.triangles]] |= anywhere
+    edges = np.flatnonzero(is_suspect & (mesh.part_of_edge == NONE))
+    if len(edges) == 0:
+        return None
+    sides = [samples.on_edges(edges, side) for side in (0, 1)]
+    least_flux = np.linalg.eigvalsh(samples.diffusion_of_region).min()
+    least_flux *= _largest(solution.fields, samples)
+    for nodes, typical, name in (
+        (solution.values, _largest(solution.values, samples), "it"),
+        (solution.flux, least_flux, "its flux"),
+    ):
+        left, right = (evaluate(nodes, variables, "exact") for variables in sides)
+        if np.abs(left - right).max() > _MISMATCH * max(np.abs(left).max(), typical):
+            place = point_text(place_of_largest(np.abs(left - right), sides[0]))
+            return f"the exact solution does not fit, as {name} jumps at {place}."
+    return None
+
+
+def _break_in_triangles(solution: Manufactured, switches: Vector, samples: Samples) -> str | None:
+    """A jump or kink inside a triangle: bisect between sample points on different branches."""
+    points = np.stack([samples.inside["x"], samples.inside["y"]])
+    program = Program(switches)
+    branches = program(samples.inside)
+    crosses = (branches[:, 1:] != branches[:, :-1]).any(axis=0)
+    if not crosses.any():
+        return None
+    stride = -(-int(crosses.sum()) // _MOST_CROSSINGS)
+    near, far = points[:, :-1][:, crosses][:, ::stride], points[:, 1:][:, crosses][:, ::stride]
+    start = program(_at(near))
+    for _ in range(40):
+        middle = (near + far) / 2
+        is_same = (program(_at(middle)) == start).all(axis=0)
+        near, far = np.where(is_same, middle, near), np.where(is_same, far, middle)
+    for nodes, fault in ((solution.values, "jumps"), (solution.fields, "has a kink")):
+        left, right = (Program(nodes)(_at(side)) for side in (near, far))
+        # Exactly on a kink a derivative may be undefined; the other crossings then show it.
+        with np.errstate(invalid="ignore"):
+            differs = np.abs(left - right) > 1e-4 * (np.abs(left) + _largest(nodes, samples))
+        if differs.any():
+            place = point_text(place_of_largest(differs, _at(near)))
+            return f"the exact solution does not fit, as it {fault} at {place}."
+    return None
+
+
+def _at(points: Floats) -> dict[str, Floats]:
+    return {"x": points[0], "y": points[1]}
+
+
+def _largest(nodes: Vector, samples: Samples) -> float:
+    return float(np.abs(evaluate(nodes, samples.inside, "exact")).max())
+
+
+def _differs(difference: Vector, scale: float, variables: dict[str, Floats]) -> Point | None:
+    sizes = np.abs(evaluate(difference, variables, "exact"))
+    return place_of_largest(sizes, variables) if sizes.max() > _MISMATCH * scale else None

@@ -1,0 +1,1 @@
+"""The constructions of the paper's analysis, made computable. `docs/theory.md` maps them."""
