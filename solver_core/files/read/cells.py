@@ -1,13 +1,14 @@
 """From the cells that a mesh file lists to an initial mesh."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from solver_core.arrays import Floats, Ints
 from solver_core.domain.meshing import DEFAULT_REGION
 from solver_core.errors import InputError
+from solver_core.files.signature import Signature
 from solver_core.limits import MAX_TRIANGLES, check_count
 from solver_core.mesh.boundary import cross
 from solver_core.mesh.conformity import fault_at
@@ -30,10 +31,13 @@ class Cells:
 
 
 def mesh_of_cells(
-    points: Floats, blocks: Sequence[Cells], notices: list[str], *, keep_labelling: bool = False
+    points: Floats, blocks: Sequence[Cells], notices: list[str], signature: Signature | None = None
 ) -> Mesh:
-    """The mesh of the polygons among `blocks`, with boundary parts from the lines among them."""
-    blocks = [cells for cells in blocks if len(cells.nodes)]
+    """The mesh of the polygons among `blocks`, with boundary parts from the lines among them.
+
+    With a `signature`, the refinement edges are kept whether they match or not.
+    """
+    blocks = [_with_names(cells, signature) for cells in blocks if len(cells.nodes)]
     faces = [cells for cells in blocks if cells.nodes.shape[1] > 2]
     if not faces:
         raise InputError("It holds no triangles or quadrilaterals.")
@@ -58,15 +62,24 @@ def mesh_of_cells(
         for pair, index in zip(cells.nodes.astype(int).tolist(), name_of_cell, strict=True):
             if names[index]:
                 named_edges.setdefault(names[index], []).append(pair)
+    if signature:  # The parts keep their numbers.
+        named_edges = {name: [] for name in signature.parts.values()} | named_edges
     return initial_mesh(
         points,
         np.concatenate(triangles),
         region_of_triangle=np.concatenate(regions),
         region_names=region_names,
         named_edges=named_edges,
-        keep_labelling=keep_labelling,
+        keep_labelling=signature is not None,
         notices=notices,
     )
+
+
+def _with_names(cells: Cells, signature: Signature | None) -> Cells:
+    if signature is None:
+        return cells
+    names = signature.parts if cells.nodes.shape[1] == 2 else signature.regions
+    return replace(cells, names={**cells.names, **names})
 
 
 def _names(blocks: Sequence[Cells], stem: str) -> list[tuple[list[str], Ints]]:

@@ -61,9 +61,14 @@ def _open(file: Any, mode: str = "r", *more: Any, **options: Any) -> Any:
 
 def _read_mesh(reader: str, path: str) -> dict[str, Any]:
     from meshio._helpers import reader_map
+    from meshio.gmsh import _gmsh22
 
     builtins.open = _open
+    # Results are of no use here, and meshio fails on those of elements in Gmsh's version 2.
+    _gmsh22.cell_data_from_raw = lambda cells, results: {}
     mesh = reader_map[reader](path)
+    if "crafem_vertex" in mesh.point_data:
+        _join_corners(mesh)
     arrays, blocks = {"points": np.asarray(mesh.points, dtype=float)}, []
     for index, cells in enumerate(mesh.cells):
         is_plane = cells.dim in (1, 2)
@@ -71,8 +76,30 @@ def _read_mesh(reader: str, path: str) -> dict[str, Any]:
         arrays[f"nodes_{index}"] = np.asarray(cells.data if is_plane else [], dtype=np.int64)
         arrays[f"tags_{index}"] = tags
         blocks.append({"type": cells.type, "dimension": cells.dim, "names": list(names.items())})
+    if sides := _boundary_sides(mesh):
+        arrays[f"nodes_{len(blocks)}"], arrays[f"tags_{len(blocks)}"] = sides
+        blocks.append({"type": "line", "dimension": 1, "names": []})
     about = {"blocks": blocks, "is_ours": _OUR_TAGS[2] in mesh.cell_data}
     return arrays | {"about": np.array(json.dumps(about))}
+
+
+def _join_corners(mesh: Any) -> None:
+    """In our file of a broken solution, each triangle has three points of its own."""
+    vertex_of_point = np.ravel(mesh.point_data["crafem_vertex"]).astype(np.int64)
+    _, first, vertex_of_point = np.unique(vertex_of_point, return_index=True, return_inverse=True)
+    mesh.points = mesh.points[first]
+    for cells in mesh.cells:
+        cells.data = vertex_of_point[cells.data]
+
+
+def _boundary_sides(mesh: Any) -> tuple[Any, Any] | None:
+    """Lines and their parts, from our files of triangles only: edge k is opposite vertex k."""
+    parts = mesh.cell_data.get(_OUR_TAGS[1], [None])[0]
+    if np.shape(parts)[1:] != (3,):
+        return None
+    triangle, side = np.nonzero(parts)
+    nodes = mesh.cells[0].data[triangle[:, None], (side[:, None] + (1, 2)) % 3]
+    return nodes.astype(np.int64), parts[triangle, side].astype(np.int64)
 
 
 def _tags(mesh: Any, index: int) -> tuple[Any, dict[int, str]]:

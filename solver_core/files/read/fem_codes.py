@@ -1,5 +1,7 @@
 """The mesh files of FreeFEM and MFEM, which meshio does not read."""
 
+import re
+
 import numpy as np
 
 from solver_core.errors import InputError
@@ -11,14 +13,14 @@ from solver_core.mesh.triangulation import Mesh
 
 def read_freefem(source: Source, notices: list[str]) -> Mesh:
     """Three counts, then labelled nodes, triangles and boundary edges, counted from 1."""
-    numbers = np.array(source.text.split(), dtype=float)
+    numbers = np.array(re.sub("#.*", "", source.text).split(), dtype=float)
     ends = np.cumsum(numbers[:3].astype(int) * (3, 4, 3)) + 3
     if len(numbers) < ends[-1]:
         raise InputError("It is cut short: it has fewer numbers than its first line announces.")
     _, nodes, triangles, edges, _ = np.split(numbers, [3, *ends])
     triangles, edges = triangles.reshape(-1, 4), edges.reshape(-1, 3)
     blocks = [Cells(table[:, :-1] - 1, table[:, -1]) for table in (triangles, edges)]
-    return mesh_of_cells(nodes.reshape(-1, 3)[:, :2], blocks, notices)
+    return mesh_of_cells(nodes.reshape(-1, 3)[:, :2], blocks, notices, source.signature)
 
 
 def read_mfem(source: Source, notices: list[str]) -> Mesh:

@@ -111,7 +111,9 @@ def _detect_text(source: Source) -> tuple[str, _Reader] | None:
         if source.suffix == ".poly" or (is_as_announced and counts[0] > 2):
             return "Triangle .poly", read_poly
     if len(counts) == 3 and (
-        source.suffix == ".msh" or len(source.text.split()) == 3 + np.dot(counts, (3, 4, 3)) > 15
+        source.suffix == ".msh"
+        or source.signature
+        or len(source.text.split()) == 3 + np.dot(counts, (3, 4, 3)) > 15
     ):
         return "FreeFEM", read_freefem
     return None

@@ -13,6 +13,7 @@ from solver_core.files.read.cells import Cells, mesh_of_cells
 from solver_core.files.read.isolated import read_in_child
 from solver_core.files.read.source import Source
 from solver_core.files.read.table import read_table
+from solver_core.files.signature import Signature
 from solver_core.limits import MAX_FILE_BYTES, check_count
 from solver_core.mesh.triangulation import Mesh
 
@@ -51,7 +52,7 @@ def read_tables(source: Source, notices: list[str]) -> Mesh:
 
 def read_mat(source: Source, notices: list[str]) -> Mesh:
     arrays = read_in_child("mat", source.path, len(source.content))
-    return _mesh_of_arrays(arrays, notices)
+    return _mesh_of_arrays(arrays, notices, source.signature)
 
 
 def read_npz(source: Source, notices: list[str]) -> Mesh:
@@ -62,10 +63,14 @@ def read_npz(source: Source, notices: list[str]) -> Mesh:
                 "It is an archive or a workbook. Unpack it, or save the corners as CSV."
             )
     with np.load(io.BytesIO(source.content), allow_pickle=False) as arrays:
-        return _mesh_of_arrays(arrays, notices)
+        return _mesh_of_arrays(arrays, notices, source.signature)
 
 
-def _mesh_of_arrays(arrays: Mapping[str, Floats], notices: list[str]) -> Mesh:
+def _mesh_of_arrays(
+    arrays: Mapping[str, Floats], notices: list[str], signature: Signature | None
+) -> Mesh:
+    if signature and all(name in arrays for name in ("region", "edges", "boundary_part")):
+        return _exported_mesh(arrays, notices, signature)
     if "points" in arrays and "triangles" in arrays:
         return mesh_of_cells(arrays["points"], [Cells(arrays["triangles"])], notices)
     tables = {name.lower(): arrays[name] for name in arrays if name.lower() in _TABLES}
@@ -75,6 +80,17 @@ def _mesh_of_arrays(arrays: Mapping[str, Floats], notices: list[str]) -> Mesh:
             "elements (counted from 1)."
         )
     return _mesh_of_tables(tables, notices)
+
+
+def _exported_mesh(arrays: Mapping[str, Floats], notices: list[str], signature: Signature) -> Mesh:
+    if "points" in arrays:
+        points, triangles, edges = arrays["points"], arrays["triangles"], arrays["edges"]
+    else:
+        points, edges = arrays["coordinates"], arrays["edges"] - 1
+        triangles = np.roll(arrays["elements"], 1, axis=1) - 1
+    parts = arrays["boundary_part"].ravel()
+    blocks = [Cells(triangles, arrays["region"].ravel()), Cells(edges[parts > 0], parts[parts > 0])]
+    return mesh_of_cells(points, blocks, notices, signature)
 
 
 def _mesh_of_tables(tables: Mapping[str, Floats], notices: list[str]) -> Mesh:

@@ -10,6 +10,7 @@ from solver_core.errors import InputError
 from solver_core.files.read.cells import HIGH_ORDER_NOTICE, Cells, mesh_of_cells
 from solver_core.files.read.isolated import read_in_child
 from solver_core.files.read.source import Source
+from solver_core.files.signature import Signature
 from solver_core.mesh.triangulation import Mesh
 
 _HDF5 = b"\x89HDF"
@@ -45,7 +46,9 @@ class MeshioFormat:
             blocks.append(Cells(nodes[:, :corners], arrays[f"tags_{index}"], dict(block["names"])))
         if self.reader == "stl":
             notices.append("The format has no node numbers, so equal corners were merged.")
-        return mesh_of_cells(arrays["points"], blocks, notices, keep_labelling=about["is_ours"])
+        # A program that converts our file keeps its cell data, but not its signature.
+        signature = source.signature or (Signature({}, {}) if about["is_ours"] else None)
+        return mesh_of_cells(arrays["points"], blocks, notices, signature)
 
     def _clean_copy(self, source: Source, folder: str) -> Path:
         """The file as meshio expects it: unpacked, in plain UTF-8 and with its usual ending."""

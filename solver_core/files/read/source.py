@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 
 from solver_core.errors import InputError
+from solver_core.files.signature import Signature, find_signature
 from solver_core.limits import MAX_FILE_BYTES
 
 _MARKS = (
@@ -35,6 +36,11 @@ class Source:
     def head(self) -> str:
         """The start of the text, which is enough to tell the format."""
         return decode(self.content[:_HEAD_BYTES])
+
+    @cached_property
+    def signature(self) -> Signature | None:
+        """Present in the meshes that CRAFEM has exported."""
+        return find_signature(self.content)
 
     @property
     def suffix(self) -> str:

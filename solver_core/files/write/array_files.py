@@ -4,10 +4,18 @@ from pathlib import Path
 
 import numpy as np
 
+from solver_core.cancel import checkpoint
 from solver_core.files.signature import signature_of
-from solver_core.files.write.fields import Fields, boundary_by_part, edge_fields, triangle_fields
+from solver_core.files.write.fields import (
+    Fields,
+    boundary_by_part,
+    edge_fields,
+    has_companion,
+    point_fields,
+    triangle_fields,
+)
 from solver_core.files.write.pieces import Progress
-from solver_core.level import Level, Phase
+from solver_core.level import Level
 
 
 def write_npz(level: Level, path: Path, progress: Progress) -> None:
@@ -22,6 +30,8 @@ def write_npz(level: Level, path: Path, progress: Progress) -> None:
         "region_names": np.array(mesh.region_names),
         "crafem": np.array(signature_of(mesh).encode()),
     }
+    checkpoint()
+    progress(0.5)
     with path.open("wb") as stream:
         np.savez(stream, **arrays)  # type: ignore[arg-type]
 
@@ -31,10 +41,8 @@ def write_mat(level: Level, path: Path, progress: Progress) -> None:
     from scipy.io import savemat
 
     mesh = level.mesh
-    boundary_edges, is_dirichlet = (
-        mesh.edges[mesh.boundary_edges],
-        level.equation.is_dirichlet(mesh),
-    )
+    boundary_edges = mesh.edges[mesh.boundary_edges]
+    is_dirichlet = level.equation.is_dirichlet(mesh)
     tables = _fields(level) | {
         "coordinates": mesh.points,
         "elements": np.roll(mesh.triangles, -1, axis=1) + 1,
@@ -44,6 +52,8 @@ def write_mat(level: Level, path: Path, progress: Progress) -> None:
         "dirichlet": boundary_edges[is_dirichlet] + 1,
         "neumann": boundary_edges[~is_dirichlet] + 1,
     }
+    checkpoint()
+    progress(0.5)
     variables = {name: table.astype(float) for name, table in tables.items()}
     for key, names in (("part_names", mesh.part_names), ("region_names", mesh.region_names)):
         texts = [name.encode("utf-8", "replace").decode() for name in names]
@@ -54,6 +64,6 @@ def write_mat(level: Level, path: Path, progress: Progress) -> None:
 
 def _fields(level: Level) -> Fields:
     fields = edge_fields(level) | triangle_fields(level)
-    if level.phase >= Phase.SOLVE and level.equation.is_stokes:
-        fields["u"] = level.solution.u
-    return fields
+    if has_companion(level):
+        fields["companion_at_vertices"] = point_fields(level)["companion"]
+    return {name: values[:, :2] if values.ndim > 1 else values for name, values in fields.items()}

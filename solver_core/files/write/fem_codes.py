@@ -7,7 +7,13 @@ import numpy as np
 
 from solver_core.arrays import Ints
 from solver_core.files.signature import signature_of
-from solver_core.files.write.fields import boundary_by_part, cell_fields, corner_fields, in_space
+from solver_core.files.write.fields import (
+    boundary_by_part,
+    cell_fields,
+    corner_fields,
+    in_space,
+    point_fields,
+)
 from solver_core.files.write.pieces import Piece, Progress, Rows, write_pieces
 from solver_core.level import Level
 from solver_core.mesh.triangulation import Mesh
@@ -38,15 +44,18 @@ def write_gmsh(level: Level, path: Path, progress: Progress) -> None:
         ),
         "$EndElements\n",
     ]
-    for name, values in corner_fields(level).items():
+    for name, values in point_fields(level).items():
+        rows = Rows([np.arange(1, mesh.n_points + 1), values])
+        pieces += _gmsh_view("NodeData", name, values[0].size, rows)
+    # meshio fails on ElementData in this version, so what belongs to a cell stands at its corners.
+    at_corners = corner_fields(level) | {
+        name: values.ravel() if values.ndim > 1 else values.repeat(3)
+        for name, values in cell_fields(level).items()
+        if not name.startswith(("crafem_", "edge_u"))
+    }
+    for name, values in at_corners.items():
         rows = Rows([triangle_numbers, np.full(mesh.n_triangles, 3), values])
         pieces += _gmsh_view("ElementNodeData", name, values[0].size, rows)
-    # Readers other than Gmsh want a value for every element: a line repeats that of its triangle.
-    triangle_of_element = np.r_[mesh.triangles_of_edge[edges, 0], : mesh.n_triangles]
-    for name, values in cell_fields(level).items():
-        if name not in ("region", "edge_boundary_part"):
-            rows = Rows([numbers, values[triangle_of_element]])
-            pieces += _gmsh_view("ElementData", name, values[0].size, rows)
     write_pieces(path, [*pieces, f"$Comments\n{signature_of(mesh)}\n$EndComments\n"], progress)
 
 

@@ -9,11 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver_core.arrays import Floats, Ints
+from solver_core.cancel import checkpoint
 from solver_core.level import Level, Phase
 from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.equation import Equation
 from solver_core.solve.elements import vertex_values
+from solver_core.theory.companion import companion
 
 Fields = dict[str, NDArray[Any]]
+
+_NAMES_FOR_READERS = {"region": "crafem_region", "edge_boundary_part": "crafem_part"}
 
 
 def in_space(values: Floats) -> Floats:
@@ -27,11 +32,22 @@ def boundary_by_part(mesh: Mesh) -> tuple[Ints, Ints]:
     return edges, mesh.part_of_edge[edges] + 1
 
 
+def vanishes_on_boundary(equation: Equation) -> bool:
+    return all(data.is_dirichlet and data.is_zero for data in equation.boundary)
+
+
+def has_companion(level: Level) -> bool:
+    """K u_T vanishes on the boundary, so it belongs to solutions that do."""
+    return level.phase >= Phase.SOLVE and vanishes_on_boundary(level.equation)
+
+
 def edge_fields(level: Level) -> Fields:
     """(E,) each; a velocity is (E, 3)."""
     fields: Fields = {"boundary_part": level.mesh.part_of_edge + 1}
     if level.phase >= Phase.SOLVE:
         fields["u"] = in_space(level.solution.u)
+    if has_companion(level):
+        fields["companion"] = in_space(companion(level.mesh, level.solution.u).at_midpoints)
     if level.phase >= Phase.ESTIMATE:
         fields["indicator_squared"] = level.estimate.indicator_squared
     if level.phase >= Phase.MARK:
@@ -50,15 +66,19 @@ def triangle_fields(level: Level) -> Fields:
 
 
 def cell_fields(level: Level) -> Fields:
-    """For files without edges: `triangle_fields`, and `edge_fields` as (T, 3), edge k in column k."""
+    """For files without edges: `triangle_fields`, and `edge_fields` as (T, 3), edge k in column k.
+
+    Regions and parts get the names by which the readers know them.
+    """
     fields = triangle_fields(level)
     for name, values in edge_fields(level).items():
+        checkpoint()
         sides = values.take(level.mesh.edges_of_triangle, axis=0)
         if values.ndim == 1:
             fields[f"edge_{name}"] = sides
         else:
             fields |= {f"edge_{name}_x": sides[:, :, 0], f"edge_{name}_y": sides[:, :, 1]}
-    return fields
+    return {_NAMES_FOR_READERS.get(name, name): values for name, values in fields.items()}
 
 
 def corner_fields(level: Level) -> Fields:
@@ -70,9 +90,12 @@ def corner_fields(level: Level) -> Fields:
 
 
 def point_fields(level: Level) -> Fields:
-    """The mean of the values that the broken solution takes at each vertex."""
+    """The mean of the values that the broken solution takes at each vertex, and K u_T there."""
     if level.phase < Phase.SOLVE:
         return {}
     vertices, values = level.mesh.triangles.ravel(), vertex_values(level.mesh, level.solution.u)
     sums = [np.bincount(vertices, own) for own in values.reshape(len(vertices), -1).T]
-    return {"u_averaged": in_space(np.column_stack(sums) / np.bincount(vertices)[:, None])}
+    fields = {"u_averaged": in_space(np.column_stack(sums) / np.bincount(vertices)[:, None])}
+    if has_companion(level):
+        fields["companion"] = in_space(companion(level.mesh, level.solution.u).at_vertices)
+    return fields

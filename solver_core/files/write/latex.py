@@ -21,7 +21,9 @@ _SPECIAL = {
     "…": r"\dots{}",
     **{
         letter: f"\\{command}{{}}"
-        for letter, command in zip("ßøØłŁæÆœŒı", ["ss", "o", "O", "l", "L", "ae", "AE", "oe", "OE", "i"], strict=True)
+        for letter, command in zip(
+            "ßøØłŁæÆœŒı", ["ss", "o", "O", "l", "L", "ae", "AE", "oe", "OE", "i"], strict=True
+        )
     },
 }
 _MATHEMATICS = {

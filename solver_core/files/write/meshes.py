@@ -8,9 +8,17 @@ from solver_core.errors import InputError
 from solver_core.files.atomic import atomic_path
 from solver_core.files.write.array_files import write_mat, write_npz
 from solver_core.files.write.fem_codes import write_freefem, write_gmsh, write_medit
-from solver_core.files.write.paraview import write_vtk, write_vtu, write_xdmf
+from solver_core.files.write.fields import vanishes_on_boundary
+from solver_core.files.write.paraview import (
+    write_companion_vtu,
+    write_solution_vtu,
+    write_vtk,
+    write_vtu,
+    write_xdmf,
+)
 from solver_core.files.write.pieces import Progress, no_progress
-from solver_core.level import Level
+from solver_core.level import Level, Phase, solved
+from solver_core.problem.equation import Equation
 
 
 @dataclass(frozen=True)
@@ -18,23 +26,43 @@ class MeshFormat:
     title: str
     ending: str
     write: Callable[[Level, Path, Progress], None]
+    holds: str
     remark: str = ""
     """What the format drops, or what else its user must know"""
 
+    def require_applicable(self, equation: Equation) -> None:
+        if self is _COMPANION and not vanishes_on_boundary(equation):
+            raise InputError("The companion K u_T needs u = 0 on the whole boundary.")
 
-_GEOMETRY_ONLY = (
-    "This format drops the solution, the indicators and the marks; boundary parts and regions "
-    "become numbers."
+
+_EVERYTHING = "It holds the solution, indicators, marks, boundary parts and regions."
+_GEOMETRY = "It holds the triangles, and boundary parts and regions as numbers."
+_DROPS_FIELDS = "This format drops the solution, the indicators and the marks."
+_COMPANION = MeshFormat(
+    "VTU, companion K u_T",
+    ".companion.vtu",
+    write_companion_vtu,
+    "It holds the continuous quadratic K u_T on six-node triangles, boundary parts and regions.",
+    "This format drops the broken solution, the indicators and the marks.",
 )
 MESH_FORMATS = (
-    MeshFormat("VTU", ".vtu", write_vtu),
-    MeshFormat("Legacy VTK", ".vtk", write_vtk),
-    MeshFormat("XDMF", ".xdmf", write_xdmf, "Its arrays are in the .h5 file beside it."),
-    MeshFormat("Gmsh", ".msh", write_gmsh),
-    MeshFormat("Medit", ".mesh", write_medit, _GEOMETRY_ONLY),
-    MeshFormat("FreeFEM", ".freefem.msh", write_freefem, _GEOMETRY_ONLY),
-    MeshFormat("NumPy", ".npz", write_npz),
-    MeshFormat("MATLAB", ".mat", write_mat),
+    MeshFormat("VTU", ".vtu", write_vtu, _EVERYTHING),
+    MeshFormat(
+        "VTU, broken solution",
+        ".broken.vtu",
+        write_solution_vtu,
+        f"{_EVERYTHING} Each triangle has points of its own, so the jumps show.",
+    ),
+    _COMPANION,
+    MeshFormat("Legacy VTK", ".vtk", write_vtk, _EVERYTHING),
+    MeshFormat(
+        "XDMF", ".xdmf", write_xdmf, _EVERYTHING, "Its arrays are in an .h5 file beside it."
+    ),
+    MeshFormat("Gmsh", ".msh", write_gmsh, _EVERYTHING),
+    MeshFormat("Medit", ".mesh", write_medit, _GEOMETRY, _DROPS_FIELDS),
+    MeshFormat("FreeFEM", ".freefem.msh", write_freefem, _GEOMETRY, _DROPS_FIELDS),
+    MeshFormat("NumPy", ".npz", write_npz, _EVERYTHING),
+    MeshFormat("MATLAB", ".mat", write_mat, _EVERYTHING),
 )
 
 
@@ -52,6 +80,9 @@ def write_mesh(
 ) -> str:
     """Write the level, as far as it has come, and return the remark on the format."""
     chosen = chosen or mesh_format_of(path)
+    chosen.require_applicable(level.equation)
+    if chosen is _COMPANION and level.phase < Phase.SOLVE:
+        level = solved(level)
     with atomic_path(path) as scratch:
         chosen.write(level, scratch, progress)
     return chosen.remark

@@ -20,15 +20,17 @@ from solver_core.files.write.fields import (
 )
 from solver_core.files.write.pieces import Binary, Piece, Progress, write_pieces
 from solver_core.level import Level
+from solver_core.mesh.triangulation import Mesh
+from solver_core.theory.companion import companion
 
-_CELL_TYPE_OF_CORNERS = {2: 3, 3: 5}
+_CELL_TYPE_OF_CORNERS = {2: 3, 3: 5, 6: 22}
 _XML_TYPES = {"f8": "Float64", "i4": "Int32", "u1": "UInt8"}
 
 
 def write_vtu(level: Level, path: Path, progress: Progress) -> None:
     mesh = level.mesh
     grid = _grid(mesh.points, mesh.triangles, point_fields(level), cell_fields(level))
-    write_pieces(path, [*grid, f"<!-- {signature_of(mesh)} -->\n"], progress)
+    write_pieces(path, [*grid, _signed(mesh)], progress)
 
 
 def write_edges_vtu(level: Level, path: Path, progress: Progress) -> None:
@@ -37,11 +39,27 @@ def write_edges_vtu(level: Level, path: Path, progress: Progress) -> None:
 
 def write_solution_vtu(level: Level, path: Path, progress: Progress) -> None:
     """Each triangle has three points of its own, so the solution shows with its jumps."""
-    corners = level.mesh.points.take(level.mesh.triangles.ravel(), axis=0)
-    triangles = np.arange(len(corners), dtype=np.int32).reshape(-1, 3)
-    write_pieces(
-        path, _grid(corners, triangles, corner_fields(level), cell_fields(level)), progress
-    )
+    mesh, vertices = level.mesh, level.mesh.triangles.ravel()
+    triangles = np.arange(len(vertices), dtype=np.int32).reshape(-1, 3)
+    on_points = corner_fields(level) | {"crafem_vertex": vertices}
+    grid = _grid(mesh.points.take(vertices, axis=0), triangles, on_points, cell_fields(level))
+    write_pieces(path, [*grid, _signed(mesh)], progress)
+
+
+def write_companion_vtu(level: Level, path: Path, progress: Progress) -> None:
+    """K u_T on six-node triangles: the vertices, then the midpoints of the sides 01, 12 and 20."""
+    mesh = level.mesh
+    conforming = companion(mesh, level.solution.u)
+    points = np.concatenate([mesh.points, mesh.points[mesh.edges].mean(axis=1)])
+    cells = np.hstack([mesh.triangles, mesh.n_points + mesh.edges_of_triangle[:, [2, 0, 1]]])
+    values = in_space(np.concatenate([conforming.at_vertices, conforming.at_midpoints]))
+    on_cells = {name: own for name, own in cell_fields(level).items() if "edge_" not in name}
+    grid = _grid(points, cells, {"companion": values}, on_cells)
+    write_pieces(path, [*grid, _signed(mesh)], progress)
+
+
+def _signed(mesh: Mesh) -> str:
+    return f"<!-- {signature_of(mesh)} -->\n"
 
 
 def _grid(points: Floats, cells: Ints, on_points: Fields, on_cells: Fields) -> list[Piece]:
@@ -63,11 +81,9 @@ def _grid(points: Floats, cells: Ints, on_points: Fields, on_cells: Fields) -> l
         f'<Piece NumberOfPoints="{len(points)}" NumberOfCells="{count}">\n'
     ]
     for section, fields in sections.items():
-        shown = "".join(
-            f' {"Scalars" if values.ndim == 1 else "Vectors"}="{name}"'
-            for name, values in fields.items()
-            if name in ("u", "u_averaged")
-        )
+        shown = ""
+        if name := next((own for own in ("u", "u_averaged", "companion") if own in fields), None):
+            shown = f' {"Scalars" if fields[name].ndim == 1 else "Vectors"}="{name}"'
         pieces.append(f"<{section}{shown}>\n")
         for name, values in fields.items():
             code = values.dtype.str[1:]
@@ -143,7 +159,7 @@ def write_xdmf(level: Level, path: Path, progress: Progress) -> None:
                 f'"{"Scalar" if values.ndim == 1 else "Vector"}">{item(name, values)}</Attribute>'
                 for name, values in fields.items()
             ]
-    lines += ["</Grid></Domain></Xdmf>", f"<!-- {signature_of(mesh)} -->\n"]
+    lines += ["</Grid></Domain></Xdmf>", _signed(mesh)]
     content = np.frombuffer(image.getbuffer(), dtype=np.uint8)
     write_pieces(path.with_name(data_name), [Binary(content)], progress)
     write_pieces(path, ["\n".join(lines)], progress)
