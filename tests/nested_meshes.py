@@ -42,25 +42,6 @@ def mean_gradient(coarse, fine, w):
     return integrals / coarse.areas[:, None, None]
 
 
-def gradient_squares(mesh, v):
-    """(T,) ‖∇v‖²_T"""
-    return mesh.areas * (broken_gradient(mesh, v) ** 2).sum(axis=(1, 2))
-
-
-def distances_squared(coarse, v, fine, w):
-    """(T,) ‖h_T⁻¹ (v − w)‖²_T and ‖∇_NC (v − w)‖²_T on each coarse triangle."""
-    parents = nesting(coarse, fine).parent_of_triangle
-    squares = 0
-    for edges in fine.edges_of_triangle.T:
-        midpoints = fine.points[fine.edges[edges]].mean(axis=1)
-        squares += ((values_at(coarse, v, parents, midpoints) - w[edges]) ** 2).sum(axis=1) / 3
-    change = broken_gradient(coarse, v)[parents] - broken_gradient(fine, w)
-    return (
-        sums_over_parents(coarse, fine, fine.areas * squares) / coarse.areas,
-        sums_over_parents(coarse, fine, fine.areas * (change**2).sum(axis=(1, 2))),
-    )
-
-
 def distances_to_quadratic(mesh, v, quadratic):
     """‖h_T⁻¹ (v − q)‖², ‖∇_NC (v − q)‖², and the (T, c, 2) means of ∇q, from values of q alone."""
     triangles, corners = np.arange(mesh.n_triangles), mesh.points[mesh.triangles]

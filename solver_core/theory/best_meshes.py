@@ -1,18 +1,18 @@
 """The mesh of least energy for each number of new vertices: exactly, and then greedily."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
-from solver_core.level import Level, estimated, solved
 from solver_core.mark.chains import accumulate
 from solver_core.mesh.refine import refine
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
 from solver_core.theory.batch_energy import batch_energies
+from solver_core.theory.energy_fall import estimated_on
 from solver_core.theory.forest import Forest, Leaves
 from solver_core.theory.lattice import refined_to
 
@@ -56,7 +56,7 @@ def enumerate_meshes(equation: Equation, mesh: Mesh, new_vertices: int) -> Itera
         raise InputError(f"The theorem does not apply. {' '.join(equation.outside_theorem)}")
     if not 0 <= new_vertices <= MAX_NEW_VERTICES:
         raise InputError(f"Enumeration goes from 0 to at most {MAX_NEW_VERTICES} new vertices.")
-    energy = _estimated(equation, mesh).estimate.energy
+    energy = estimated_on(equation, mesh).estimate.energy
     yield Layer(1, Instance(mesh, 0, energy), {0: energy})
     room = mesh_cap(equation, mesh) - 1
     if mesh.n_triangles > 2 * room:  # Not even the next layer fits.
@@ -82,13 +82,13 @@ def greedy_meshes(equation: Equation, start: Instance) -> Iterator[Instance]:
 
     Only the edges with the most promising indicators are tried. Better meshes may exist.
     """
-    level, new_vertices = _estimated(equation, start.mesh), start.new_vertices
+    level, new_vertices = estimated_on(equation, start.mesh), start.new_vertices
     while not level.estimate.is_exact:
         mesh, estimate = level.mesh, level.estimate
         costs = accumulate(mesh, np.ones(mesh.n_edges))
         edges = np.argsort(-estimate.accumulated_squared / costs, kind="stable")
         edges = edges[:_GREEDY_CANDIDATES]
-        trials = [_estimated(equation, refine(mesh, [edge]).mesh) for edge in edges]
+        trials = [estimated_on(equation, refine(mesh, [edge]).mesh) for edge in edges]
         falls = estimate.energy - np.array([trial.estimate.energy for trial in trials])
         level = trials[np.argmax(falls / costs[edges])]
         new_vertices += level.mesh.n_points - mesh.n_points
@@ -109,8 +109,3 @@ def _next_layer(forest: Forest, layer: dict[int, Leaves], room: int) -> dict[int
         if len(following) > room:
             return {}
     return following
-
-
-def _estimated(equation: Equation, mesh: Mesh) -> Level:
-    checkpoint()
-    return estimated(solved(Level(replace(equation, exact_fields=()), mesh)))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from solver_core.arrays import Floats, FrozenArrays, Ints
 from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.equation import Equation
 from solver_core.solve.elements import nodal_averages
 from solver_core.theory.interpolation import barycentric_coordinates, interpolate_function
 from solver_core.theory.lattice import nesting
@@ -28,6 +29,13 @@ class Quadratic(FrozenArrays):
         of_edges = bubbles * self.at_midpoints[mesh.edges_of_triangle[triangles]]
         values: Floats = (of_vertices + of_edges).sum(axis=1)
         return values
+
+
+def why_no_companion(equation: Equation) -> str | None:
+    """Why K and J do not act on the solutions of `equation`, or None if they do."""
+    if all(data.is_dirichlet and data.is_zero for data in equation.boundary):
+        return None
+    return "The operators act on functions that are 0 on the whole boundary, and this u is not."
 
 
 def companion(mesh: Mesh, v: Floats) -> Quadratic:

@@ -5,7 +5,7 @@ but number j, so the areas of coarsening Ω(T_j \\ T_∨) are those places.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
@@ -13,13 +13,14 @@ import numpy as np
 from solver_core.arrays import Bools, Point
 from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
-from solver_core.level import Level, estimated, solved
 from solver_core.mesh.refine import refine
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
+from solver_core.theory.energy_fall import estimated_on
 from solver_core.theory.lattice import coarsest_common_refinement, is_refined, nesting
 
 _RANDOM_ATTEMPTS = 60
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -47,11 +48,21 @@ class DiamondEstimate:
     """G(T^∧) − G(T_∨), the left side"""
     parts: tuple[float, ...]
     """G(T_j) − G(T_∨), whose sum is the right side"""
+    energy: float
+    """G(T_∨)"""
 
     @property
     def ratio(self) -> float | None:
-        """The left side over the right; None if the energy does not fall."""
-        return self.whole / sum(self.parts) if sum(self.parts) > 0 else None
+        """The left side over the right; None if G falls by no more than its rounding."""
+        total = sum(self.parts)
+        return self.whole / total if total > _ROUNDING * abs(self.energy) else None
+
+
+def region_at(mesh: Mesh, point: Point) -> Region:
+    """The disc about `point` that holds the midpoints of a fiftieth of the edges, or of three."""
+    distances = np.hypot(*(mesh.points[mesh.edges].mean(axis=1) - point).T)
+    rank = max(2, mesh.n_edges // 50)
+    return Region(point, float(np.partition(distances, rank)[rank]))
 
 
 def lower_diamond(mesh: Mesh, regions: Sequence[Region], rounds: int = 1) -> Diamond:
@@ -97,12 +108,11 @@ def random_regions(mesh: Mesh, count: int, seed: int, rounds: int = 1) -> tuple[
 
 def diamond_estimate(equation: Equation, diamond: Diamond) -> DiamondEstimate:
     """Solve on each mesh of the diamond."""
-    equation = replace(equation, exact_fields=())
     finest, coarsest, *others = (
-        estimated(solved(Level(equation, mesh))).estimate.energy
+        estimated_on(equation, mesh).estimate.energy
         for mesh in (diamond.finest, diamond.coarsest, *diamond.meshes)
     )
-    return DiamondEstimate(coarsest - finest, tuple(energy - finest for energy in others))
+    return DiamondEstimate(coarsest - finest, tuple(energy - finest for energy in others), finest)
 
 
 def _refined_in(mesh: Mesh, region: Region, rounds: int) -> tuple[Mesh, Bools]:

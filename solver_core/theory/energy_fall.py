@@ -1,17 +1,17 @@
-"""What the theory says of two nested meshes T ≤ T*, and so of each step of a run."""
+"""What the theory says of two nested meshes T ≤ T*: how far the energy falls between them."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solver_core.cancel import checkpoint
 from solver_core.estimate.indicators import volume_terms
 from solver_core.estimate.true_error import energy_density
-from solver_core.history import Row, Run, replay
-from solver_core.level import Level, Phase
+from solver_core.level import Level, estimated, solved
 from solver_core.mesh.refine import Refinement
-from solver_core.theory.lattice import count_new_triangles, is_bisected, is_refined, nesting
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.equation import Equation
+from solver_core.theory.lattice import is_bisected, is_refined, nesting
 
 
 @dataclass(frozen=True)
@@ -33,14 +33,16 @@ class Fall:
     indicators_squared: float
     """η²(S(T) \\ S(T*))"""
 
+    @property
+    def ratio(self) -> float | None:
+        """The fall over the indicators, which Corollaries 3.6 and 4.4 bound from both sides."""
+        return self.energy / self.indicators_squared if self.indicators_squared > 0 else None
 
-@dataclass(frozen=True)
-class Step:
-    """From the level k − 1 of a run to the level k."""
 
-    fall: Fall
-    closure_ratio: float
-    """#(T_k \\ T_⊥) / Σ_{j<k} #M_j"""
+def estimated_on(equation: Equation, mesh: Mesh, index: int = 0) -> Level:
+    """SOLVE and ESTIMATE on `mesh`, without the cost of the true error."""
+    checkpoint()
+    return estimated(solved(Level(replace(equation, exact_fields=()), mesh, index)))
 
 
 def energy_fall(coarse: Level, fine: Level, refinement: Refinement | None = None) -> Fall:
@@ -71,51 +73,3 @@ def energy_fall(coarse: Level, fine: Level, refinement: Refinement | None = None
         data_squared=data,
         indicators_squared=float(indicators.sum()),
     )
-
-
-def steps(run: Run, known: Level | None = None) -> Iterator[tuple[Step, Level]]:
-    """Each step of `run`, with the estimated level that it leads to.
-
-    A level from an earlier call, given as `known`, resumes from there.
-    """
-    coarse = known
-    for level in _again(run, known):
-        if level.phase == Phase.REFINE:
-            coarse = level
-        elif level.phase == Phase.ESTIMATE and coarse is not None:
-            marked = sum(len(choice.edges) for choice in run.choices[: level.index])
-            fall = energy_fall(coarse, level, coarse.refinement)
-            yield Step(fall, count_new_triangles(level.mesh) / marked), level
-
-
-def total_error(row: Row, is_stokes: bool) -> float | None:
-    """(‖∇_NC(u − u_T)‖² + ‖p − p_T‖² + osc²)^½, or None unless u, and p for Stokes, are known."""
-    if row.error is None or (is_stokes and row.pressure_error is None):
-        return None
-    return float(np.hypot.reduce([row.error, row.pressure_error or 0.0, row.oscillation]))
-
-
-def total_errors_against_finest(run: Run, finest: Level | None = None) -> Iterator[float]:
-    """The total error of each level but the last, with the last in place of the exact solution.
-
-    It is too small on the levels close to the last. `finest` is that level, if it is at hand.
-    """
-    if len(run.rows) < 2:
-        return
-    finest = finest or run.level_at(len(run.rows) - 1)
-    for level in _again(run, None):
-        if (level.index + 1, level.phase) == (finest.index, Phase.MARK):
-            return
-        if level.phase == Phase.ESTIMATE:
-            fall = energy_fall(level, finest)
-            squares = fall.difference_squared + fall.pressure_difference_squared
-            yield float(np.sqrt(squares + level.estimate.oscillation**2))
-
-
-def _again(run: Run, known: Level | None) -> Iterator[Level]:
-    """Each phase after `known`, up to the last ESTIMATE."""
-    if run.rows:
-        first = known or Level(run.equation, run.initial_mesh)
-        for level in replay(first, run.choices, len(run.rows) - 1, Phase.ESTIMATE):
-            checkpoint()
-            yield level

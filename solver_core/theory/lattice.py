@@ -17,6 +17,8 @@ from solver_core.kernel import kernel
 from solver_core.mesh.refine import Refinement, refine
 from solver_core.mesh.triangulation import NONE, Mesh, connect
 
+_LARGEST_SAMPLE = 1_000_000
+
 
 def is_coarsening(coarse: Mesh, fine: Mesh) -> bool:
     """T ≤ T*"""
@@ -83,18 +85,45 @@ def is_bisected(coarse: Mesh, refinement: Refinement) -> Bools:
     return np.bincount(parents[parents != NONE], minlength=coarse.n_edges) > 1
 
 
+def is_new(coarse: Mesh, refinement: Refinement) -> Bools:
+    """(E*,) the fine edges in S(T*) \\ S(T)."""
+    parents = refinement.parent_of_edge
+    is_missing: Bools = (parents == NONE) | is_bisected(coarse, refinement)[parents]
+    return is_missing
+
+
 def count_new_triangles(mesh: Mesh) -> int:
     """#(T \\ T_⊥)"""
     return int(np.count_nonzero(mesh.generation))
 
 
-def _require_same_bottom(first: Mesh, *others: Mesh) -> None:
+def have_same_bottom(first: Mesh, *others: Mesh) -> bool:
+    """Whether the meshes are refinements of one initial mesh."""
+
     def bottom(mesh: Mesh) -> Ints:
         roots = frozen(np.zeros(mesh.n_triangles, dtype=np.int16))
         return _merged(mesh.triangles, mesh.edges_of_triangle, mesh.generation, roots)[0]
 
     corners = first.points[bottom(first)]
-    if not all(np.array_equal(corners, mesh.points[bottom(mesh)]) for mesh in others):
+    return all(np.array_equal(corners, mesh.points[bottom(mesh)]) for mesh in others)
+
+
+def sample_refinement(mesh: Mesh, rounds: int, seed: int | None) -> Mesh:
+    """`rounds` times REFINE, of a tenth of the edges at random, or of all if there is no `seed`."""
+    rng = np.random.default_rng(seed or 0)
+    for _ in range(rounds):
+        checkpoint()
+        if mesh.n_triangles > _LARGEST_SAMPLE // 4:
+            raise InputError(
+                f"That mesh could exceed {_LARGEST_SAMPLE:,} triangles. Take fewer rounds."
+            )
+        count = mesh.n_edges if seed is None else 1 + mesh.n_edges // 10
+        mesh = refine(mesh, rng.choice(mesh.n_edges, count, replace=False)).mesh
+    return mesh
+
+
+def _require_same_bottom(first: Mesh, *others: Mesh) -> None:
+    if not have_same_bottom(first, *others):
         raise InputError("The meshes do not come from the same initial mesh.")
 
 
@@ -105,6 +134,7 @@ def _common_leaves(first: Ints, second: Ints) -> tuple[Ints, Bools]:
     """
     common = np.empty(min(len(first), len(second)), dtype=np.int16)
     is_deeper = np.zeros(len(first), dtype=np.bool_)
+    is_finished = np.zeros(max(first.max(), second.max()) + 1, dtype=np.bool_)
 
     def past_subtree(leaves: Ints, start: int, depth: int) -> int:
         # Two finished subtrees of one depth are siblings, so they carry as binary digits do.
@@ -118,7 +148,6 @@ def _common_leaves(first: Ints, second: Ints) -> tuple[Ints, Bools]:
         is_finished[depth] = False
         return start
 
-    is_finished = np.zeros(max(first.max(), second.max()) + 1, dtype=np.bool_)
     i, j, count = 0, 0, 0
     while i < len(first):
         depth = min(first[i], second[j])

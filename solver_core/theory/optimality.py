@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from solver_core.cancel import checkpoint
 from solver_core.history import Run
 from solver_core.level import Level, Phase
@@ -106,6 +108,18 @@ def study(
         yield (state := caught_up(replace(state, greedy=(*state.greedy, item))))
 
 
+def is_same_instance(run: Run, other: Run) -> bool:
+    """Whether two runs solve one problem from one initial mesh, so that their energies compare."""
+    first, second = run.initial_mesh, other.initial_mesh
+    return run.equation.problem == other.equation.problem and (
+        first is second
+        or all(
+            np.array_equal(getattr(first, name), getattr(second, name))
+            for name in ("points", "triangles", "region_of_triangle", "region_names")
+        )
+    )
+
+
 def instances_of(run: Run, rival: Instance) -> tuple[Instance, ...]:
     """The levels of a run, until it has passed `rival` in both size and energy."""
     instances: list[Instance] = []
@@ -117,6 +131,12 @@ def instances_of(run: Run, rival: Instance) -> tuple[Instance, ...]:
         new_vertices = known.mesh.n_points - run.initial_mesh.n_points
         instances.append(Instance(known.mesh, new_vertices, row.energy))
     return tuple(instances)
+
+
+def first_as_good(instances: Sequence[Instance], rival: Instance) -> int | None:
+    """The first of the levels `instances` whose energy is at most that of `rival`."""
+    as_good = (k for k, item in enumerate(instances) if item.energy * (1 - _TIE) <= rival.energy)
+    return next(as_good, None)
 
 
 def _has_passed(instances: Sequence[Instance], rival: Instance) -> bool:

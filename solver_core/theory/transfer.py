@@ -7,11 +7,11 @@ the new edges of the intermediate triangulation, whether or not T* bisects those
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, Ints
+from solver_core.arrays import Floats, Ints
 from solver_core.mesh.refine import Refinement
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.theory.interpolation import values_at
-from solver_core.theory.lattice import intermediate_triangulation, is_bisected, nesting
+from solver_core.theory.lattice import intermediate_triangulation, is_new, nesting
 
 
 def transfer(coarse: Mesh, fine: Mesh, v: Floats) -> Floats:
@@ -20,7 +20,7 @@ def transfer(coarse: Mesh, fine: Mesh, v: Floats) -> Floats:
     middle = intermediate.mesh
     averages = fan_averages(coarse, intermediate, v).reshape(-1, v.shape[1])
     on_middle = averages[_corners_at_ends(middle, np.arange(middle.n_edges), 0)].mean(axis=1)
-    is_kept = ~_is_new(coarse, intermediate)
+    is_kept = ~is_new(coarse, intermediate)
     on_middle[is_kept] = v[intermediate.parent_of_edge[is_kept]]
 
     triangles = nesting(middle, fine).parent_of_triangle[fine.triangles_of_edge[:, 0]]
@@ -35,8 +35,8 @@ def fan_averages(coarse: Mesh, intermediate: Refinement, v: Floats) -> Floats:
     from scipy.sparse.csgraph import connected_components
 
     mesh, n_corners = intermediate.mesh, 3 * intermediate.mesh.n_triangles
-    is_new, is_inside = _is_new(coarse, intermediate), mesh.triangles_of_edge[:, 1] != NONE
-    links = np.flatnonzero(is_new & is_inside)
+    is_added, is_inside = is_new(coarse, intermediate), mesh.triangles_of_edge[:, 1] != NONE
+    links = np.flatnonzero(is_added & is_inside)
     first, second = (_corners_at_ends(mesh, links, side).ravel() for side in range(2))
     graph = coo_array((np.ones(len(first)), (first, second)), shape=(n_corners, n_corners))
     fan_of_corner = connected_components(graph, directed=False)[1]
@@ -45,15 +45,8 @@ def fan_averages(coarse: Mesh, intermediate: Refinement, v: Floats) -> Floats:
     values = values_at(coarse, v, parents, mesh.points[mesh.triangles.ravel()])
     sums = np.column_stack([np.bincount(fan_of_corner, column) for column in values.T])
     means: Floats = sums / np.bincount(fan_of_corner)[:, None]
-    means[fan_of_corner[_corners_at_ends(mesh, np.flatnonzero(is_new & ~is_inside), 0)]] = 0.0
+    means[fan_of_corner[_corners_at_ends(mesh, np.flatnonzero(is_added & ~is_inside), 0)]] = 0.0
     return means[fan_of_corner].reshape(mesh.n_triangles, 3, -1)
-
-
-def _is_new(coarse: Mesh, refinement: Refinement) -> Bools:
-    """For each fine edge, whether it is missing from S(T)."""
-    parents = refinement.parent_of_edge
-    is_new: Bools = (parents == NONE) | is_bisected(coarse, refinement)[parents]
-    return is_new
 
 
 def _corners_at_ends(mesh: Mesh, edges: Ints, side: int) -> Ints:

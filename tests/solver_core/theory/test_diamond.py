@@ -4,7 +4,14 @@ import pytest
 from solver_core import InputError, Problem
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.problem.compile import compile_problem
-from solver_core.theory.diamond import Region, diamond_estimate, lower_diamond, random_regions
+from solver_core.theory.diamond import (
+    Region,
+    diamond_estimate,
+    lower_diamond,
+    random_regions,
+    region_at,
+)
+from solver_core.theory.distances import distances_squared
 from solver_core.theory.interpolation import interpolate
 from solver_core.theory.lattice import (
     coarsest_common_refinement,
@@ -13,7 +20,7 @@ from solver_core.theory.lattice import (
     nesting,
 )
 from tests.meshes import graded, l_shape, rectangle
-from tests.nested_meshes import distances_squared, random_function
+from tests.nested_meshes import random_function
 from tests.random_domains import random_mesh
 
 
@@ -61,6 +68,21 @@ def test_the_lower_diamond_estimate(pde, seed):
 def test_without_a_load_there_is_no_ratio():
     bottom, diamond = random_diamond(0)
     assert diamond_estimate(compile_problem(Problem(f="0"), bottom), diamond).ratio is None
+
+
+def test_a_fall_that_is_mere_rounding_gives_no_ratio():
+    mesh = graded(l_shape(), 60)
+    innermost = mesh.edges_of_triangle[(mesh.triangles == 0).any(axis=1), 0]
+    regions = [
+        Region(tuple(mesh.points[mesh.edges[e]].mean(axis=0)), 0) for e in innermost[[0, -1]]
+    ]
+    equation = compile_problem(Problem(f="1"), l_shape())
+    assert diamond_estimate(equation, lower_diamond(mesh, regions)).ratio is None
+
+
+def test_a_picked_region_is_smaller_where_the_mesh_is_finer():
+    mesh = refine_uniformly(graded(l_shape(), 6), 2)
+    assert region_at(mesh, (0.0, 0.0)).radius < region_at(mesh, (0.7, 0.7)).radius / 20
 
 
 def test_what_is_no_diamond_is_refused():

@@ -2,18 +2,18 @@ import numpy as np
 import pytest
 
 from solver_core import Material, Problem, Stop, Strategy, adaptive_loop, load_example, record
+from solver_core.history import Run
+from solver_core.level import Phase, rewound
+from solver_core.loop import resume_loop
 from solver_core.mesh.refine import refine
 from solver_core.problem.compile import compile_problem
-from solver_core.theory.energy_fall import (
-    energy_fall,
-    steps,
-    total_error,
-    total_errors_against_finest,
-)
+from solver_core.theory.along_run import Measured, measure, total_error, total_errors_against_finest
+from solver_core.theory.distances import distances_squared
+from solver_core.theory.energy_fall import energy_fall
 from solver_core.theory.interpolation import interpolate
 from solver_core.theory.lattice import nesting
 from tests.meshes import l_shape, rectangle
-from tests.nested_meshes import distances_squared, estimated_level, nested_pair
+from tests.nested_meshes import estimated_level, nested_pair
 
 POISSON = Problem(f="1 + 3x - y^2")
 STOKES = Problem(pde="stokes", f="(x y - y, x^2)")
@@ -30,6 +30,10 @@ def run_of(mesh, problem, dofs, **strategy):
     return record(adaptive_loop(mesh, problem, Strategy(**strategy), Stop(max_dofs=dofs)))
 
 
+def steps(run):
+    return [item.steps[-1] for item in measure(Measured(run))]
+
+
 def nested_levels(problem, seed):
     coarse, fine = nested_pair(seed)
     equation = compile_problem(problem, coarse)
@@ -44,7 +48,7 @@ def test_the_fall_lies_between_the_explicit_bounds(problem, seed):
 
 
 def test_the_fall_from_two_triangles_to_four_by_hand():
-    """With f = 1, u_T is 1/24 on the diagonal of the square, and u_T* on all four half diagonals."""
+    """With f = 1, u_T is 1/24 on the square's diagonal, and u_T* on all four half diagonals."""
     coarse, equation = rectangle(), compile_problem(Problem(f="1"), rectangle())
     fine = refine(coarse, [0]).mesh
     fall = energy_fall(estimated_level(equation, coarse), estimated_level(equation, fine))
@@ -61,7 +65,7 @@ def test_the_fall_from_two_triangles_to_four_by_hand():
 @pytest.mark.parametrize("strategy", ["modified-maximum", "doerfler", "uniform"])
 def test_the_energy_never_rises_on_a_40_to_1_rectangle(problem, strategy):
     run = run_of(rectangle(40.0, 1.0), problem, 2_000, name=strategy)
-    falls = [step.fall for step, _ in steps(run)]
+    falls = [step.fall for step in steps(run)]
     assert len(falls) == len(run.rows) - 1 >= 4
     assert all(0 < fall.lower_bound <= fall.energy <= fall.upper_bound for fall in falls)
     assert [fall.energy for fall in falls] == pytest.approx(-np.diff([r.energy for r in run.rows]))
@@ -69,10 +73,10 @@ def test_the_energy_never_rises_on_a_40_to_1_rectangle(problem, strategy):
 
 @problems
 def test_the_fall_and_the_quasi_error_are_equivalent_to_the_bisected_indicators(problem):
-    falls = [step.fall for step, _ in steps(run_of(l_shape(), problem, 3_000))]
+    falls = [step.fall for step in steps(run_of(l_shape(), problem, 3_000))]
     falls += [energy_fall(*nested_levels(problem, seed)) for seed in range(0, 12, 2)]
     for fall in falls:
-        assert 0.02 < fall.energy / fall.indicators_squared < 0.5
+        assert 0.02 < fall.ratio < 0.5
         assert 0.05 < (fall.difference_squared + fall.data_squared) / fall.indicators_squared < 1.5
 
 
@@ -107,7 +111,11 @@ def test_estimator_total_error_and_distance_to_the_limit_energy_are_equivalent(n
     assert not run.equation.outside_theorem
     rows = [row for row in run.rows if row.dofs > 50]
     ratios = [row.estimator / total_error(row, is_stokes) for row in rows]
-    assert max(ratios) < 1.5 * min(ratios)
+    # The constants are unknown. What can be checked is that the ratio settles as the mesh grows.
+    settled = [ratio for row, ratio in zip(rows, ratios, strict=True) if row.dofs > 2_000]
+    assert len(settled) >= 3
+    assert max(settled) < 1.1 * min(settled)
+    assert all(settled[-1] / 2 < ratio < 2 * settled[-1] for ratio in ratios)
     limit = rows[-1].gradient_norm_squared / 2
     ratios = [(row.energy - limit) / total_error(row, is_stokes) ** 2 for row in rows[:-2]]
     assert 0 < max(ratios) < 2.5 * min(ratios)
@@ -128,16 +136,35 @@ def test_without_an_exact_solution_there_is_no_total_error():
 @pytest.mark.parametrize("mu", [0.1, 0.9])
 def test_the_closure_ratio_is_bounded(mu):
     run = run_of(l_shape(), POISSON, 1_500, mu=mu)
-    for step, level in steps(run):
+    for item in measure(Measured(run)):
+        step, level = item.steps[-1], item.level
         kept = (level.mesh.triangles < 8).all(axis=1).sum()
         marked = sum(row.marked for row in run.rows[: level.index])
         assert step.closure_ratio == (level.mesh.n_triangles - kept) / marked
         assert 1 <= step.closure_ratio < 15
 
 
-def test_steps_resume_from_a_known_level():
-    short, long = run_of(l_shape(), STOKES, 100), run_of(l_shape(), STOKES, 400)
-    first = list(steps(short))
-    assert list(steps(short, first[-1][1])) == []
-    resumed = [*first, *steps(long, first[-1][1])]
-    assert [step for step, _ in resumed] == [step for step, _ in steps(long)]
+def test_measuring_goes_on_where_a_shorter_run_ended():
+    long = run_of(l_shape(), STOKES, 400)
+    *_, known = measure(Measured(long.with_level(long.level_at(2))))
+    assert known.is_complete
+    assert list(measure(known)) == []
+    resumed = list(measure(known.carried_over(long)))
+    assert len(resumed) == len(long.rows) - 3 > 0
+    assert list(resumed[-1].steps) == steps(long)
+
+
+def test_only_the_steps_before_a_run_turned_off_are_carried_over():
+    run = run_of(l_shape(), POISSON, 200)
+    *_, known = measure(Measured(run))
+    turned = run
+    for level in resume_loop(
+        rewound(run.level_at(2), Phase.ESTIMATE), Strategy("uniform"), Stop(max_levels=5)
+    ):
+        turned = turned.with_level(level)
+    kept = known.carried_over(turned)
+    assert kept.steps == known.steps[:2]
+    *_, result = measure(kept)
+    assert list(result.steps) == steps(turned) != steps(run)[:4]
+    assert known.carried_over(Run(run.equation, run.initial_mesh)).steps == ()
+    assert known.carried_over(run_of(l_shape(), Problem(f="2"), 200)).steps == ()

@@ -4,6 +4,7 @@ import pytest
 from solver_core.errors import InputError
 from solver_core.mesh.refine import refine, refine_uniformly
 from solver_core.mesh.triangulation import NONE
+from solver_core.theory import lattice
 from solver_core.theory.interpolation import barycentric_coordinates
 from solver_core.theory.lattice import (
     coarsest_common_refinement,
@@ -12,8 +13,10 @@ from solver_core.theory.lattice import (
     intermediate_triangulation,
     is_bisected,
     is_coarsening,
+    is_new,
     is_refined,
     nesting,
+    sample_refinement,
 )
 from tests.meshes import graded, l_shape, randomly_refined, rectangle
 from tests.nested_meshes import nested_pair
@@ -117,7 +120,19 @@ def test_refined_triangles_and_bisected_edges_are_those_that_vanish():
     assert is_refined(refinement).tolist() == gone
     gone = [cell not in edges for cell in cells(coarse, coarse.edges)]
     assert is_bisected(coarse, refinement).tolist() == gone
+    old = set(cells(coarse, coarse.edges))
+    assert is_new(coarse, refinement).tolist() == [c not in old for c in cells(fine, fine.edges)]
     assert count_new_triangles(fine) == len(triangles - set(cells(l_shape(), l_shape().triangles)))
+
+
+def test_sample_refinements_are_seeded_nested_and_limited(monkeypatch):
+    assert_same(sample_refinement(l_shape(), 2, None), refine_uniformly(l_shape(), 2))
+    assert is_coarsening(sample_refinement(l_shape(), 3, 1), sample_refinement(l_shape(), 5, 1))
+    assert not is_coarsening(sample_refinement(l_shape(), 4, 1), sample_refinement(l_shape(), 4, 2))
+    monkeypatch.setattr(lattice, "_LARGEST_SAMPLE", 96)
+    assert sample_refinement(l_shape(), 2, None).n_triangles == 96
+    with pytest.raises(InputError, match="fewer rounds"):
+        sample_refinement(l_shape(), 3, None)
 
 
 def test_unrelated_meshes_are_refused():

@@ -13,14 +13,13 @@ from solver_core.mesh.triangulation import NONE
 from solver_core.problem.compile import interpolation_constant
 from solver_core.solve.elements import broken_gradient, vertex_values
 from solver_core.theory.companion import companion, interpolated_companion
+from solver_core.theory.distances import distances_squared, gradient_squares, tangential_jumps
 from solver_core.theory.interpolation import interpolate, interpolate_function, values_at
 from solver_core.theory.lattice import intermediate_triangulation, is_bisected, is_refined, nesting
 from solver_core.theory.transfer import fan_averages, transfer
 from tests.meshes import graded, l_shape, randomly_refined, rectangle
 from tests.nested_meshes import (
-    distances_squared,
     distances_to_quadratic,
-    gradient_squares,
     mean_gradient,
     nested_pair,
     random_function,
@@ -40,13 +39,6 @@ def assert_conserved(coarse, v, fine, w):
     on_coarse = v[coarse.edges_of_triangle[refinement.parent_of_triangle]]
     assert is_kept.any()
     assert close(w[fine.edges_of_triangle][is_kept], on_coarse[is_kept])
-
-
-def tangential_jumps(mesh, v):
-    """(E, c) h_S [∇_NC v t], whose square is h_S ‖[∇_NC v t]‖²_S."""
-    gradient = np.concatenate([broken_gradient(mesh, v), np.zeros((1, v.shape[1], 2))])
-    jump = gradient[mesh.triangles_of_edge[:, 0]] - gradient[mesh.triangles_of_edge[:, 1]]
-    return (jump * mesh.edge_vectors(np.arange(mesh.n_edges))[:, None]).sum(axis=2)
 
 
 def basis(mesh):

@@ -1,0 +1,106 @@
+"""What the theory says of each step of a run. A run keeps no arrays, so its levels are replayed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver_core.cancel import checkpoint
+from solver_core.history import Row, Run, replay
+from solver_core.level import Level, Phase
+from solver_core.theory.energy_fall import Fall, energy_fall, estimated_on
+from solver_core.theory.lattice import count_new_triangles
+
+
+@dataclass(frozen=True)
+class Step:
+    """From the level k of a run to the level k + 1."""
+
+    fall: Fall
+    closure_ratio: float
+    """#(T_k+1 \\ T_⊥) / Σ_{j≤k} #M_j"""
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """The first steps of `run`."""
+
+    run: Run
+    steps: tuple[Step, ...] = ()
+    level: Level | None = None
+    """The estimated level that they lead to, if it is at hand"""
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self.steps) >= len(self.run.rows) - 1
+
+    def carried_over(self, run: Run) -> "Measured":
+        """What still holds for `run`, which may have gone on, turned off or started afresh."""
+        count = min(len(self.steps), shared_steps(self.run, run))
+        is_whole = count == len(self.steps) and run.equation is self.run.equation
+        return Measured(run, self.steps[:count], self.level if is_whole and count else None)
+
+
+def shared_steps(first: Run, second: Run) -> int:
+    """How many steps from one estimated level to the next two runs have in common."""
+    if first.equation is not second.equation:
+        return 0
+    count = max(0, min(len(first.rows), len(second.rows)) - 1)
+    pairs = enumerate(zip(first.choices[:count], second.choices, strict=False))
+    differing = (
+        k for k, (a, b) in pairs if a.edges is not b.edges and not np.array_equal(a.edges, b.edges)
+    )
+    return next(differing, count)
+
+
+def measure(known: Measured) -> Iterator[Measured]:
+    """Go on from `known`, and yield after each further step of its run."""
+    if known.is_complete:
+        return
+    run, steps = known.run, known.steps
+    coarse = known.level or _level(run, len(steps))
+    marked = sum(len(choice.edges) for choice in run.choices[: len(steps)])
+    for level in _replayed(run, coarse, len(run.rows) - 1):
+        if level.phase == Phase.REFINE:
+            coarse, marked = level, marked + len(level.marks.marked)
+        elif level.phase == Phase.ESTIMATE:
+            fall = energy_fall(coarse, level, coarse.refinement)
+            steps += (Step(fall, count_new_triangles(level.mesh) / marked),)
+            yield Measured(run, steps, level)
+
+
+def total_error(row: Row, is_stokes: bool) -> float | None:
+    """(‖∇_NC(u − u_T)‖² + ‖p − p_T‖² + osc²)^½, or None unless u, and p for Stokes, are known."""
+    if row.error is None or (is_stokes and row.pressure_error is None):
+        return None
+    return float(np.hypot.reduce([row.error, row.pressure_error or 0.0, row.oscillation]))
+
+
+def total_errors_against_finest(run: Run) -> Iterator[float]:
+    """The total error of each level but the last, with the last in place of the exact solution.
+
+    It is too small on the levels close to the last.
+    """
+    if len(run.rows) < 2:
+        return
+    first, finest = _level(run, 0), _level(run, len(run.rows) - 1)
+
+    def error_of(level: Level) -> float:
+        fall = energy_fall(level, finest)
+        squares = fall.difference_squared + fall.pressure_difference_squared
+        return float(np.sqrt(squares + level.estimate.oscillation**2))
+
+    yield error_of(first)
+    for level in _replayed(run, first, finest.index - 1):
+        if level.phase == Phase.ESTIMATE:
+            yield error_of(level)
+
+
+def _level(run: Run, index: int) -> Level:
+    return estimated_on(run.equation, run.mesh_at(index), index)
+
+
+def _replayed(run: Run, first: Level, index: int) -> Iterator[Level]:
+    for level in replay(first, run.choices, index, Phase.ESTIMATE):
+        checkpoint()
+        yield level

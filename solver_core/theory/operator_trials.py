@@ -1,0 +1,184 @@
+"""Each operator applied to a discrete solution, with what the paper claims of it measured."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver_core.arrays import Floats, Ints
+from solver_core.history import Run
+from solver_core.level import Level, Phase, solved
+from solver_core.mark.strategies import Strategy, mark
+from solver_core.mesh.refine import refine, refine_uniformly
+from solver_core.mesh.triangulation import Mesh
+from solver_core.solve.elements import broken_gradient, vertex_values
+from solver_core.theory.companion import companion, interpolated_companion
+from solver_core.theory.distances import (
+    companion_distances_squared,
+    distances_squared,
+    gradient_squares,
+    tangential_jumps,
+)
+from solver_core.theory.energy_fall import estimated_on
+from solver_core.theory.interpolation import interpolate, interpolate_function, values_at
+from solver_core.theory.lattice import is_bisected, is_refined, nesting
+from solver_core.theory.transfer import transfer
+
+_SAMPLED_TRIANGLES = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Sampled:
+    """A function on `mesh`, by its (T, 3, c) values at the corners of a mesh that may be finer."""
+
+    mesh: Mesh
+    sampling: Mesh
+    values: Floats
+
+    @property
+    def scalar(self) -> Floats:
+        """(T, 3) the values of a scalar, or the length of a vector."""
+        if self.values.shape[2] == 1:
+            return self.values[:, :, 0]
+        return np.hypot(self.values[:, :, 0], self.values[:, :, 1])
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """An operator P applied to v. Defects are relative to ‖∇_NC v‖."""
+
+    argument: Sampled
+    image: Sampled
+    difference: Sampled
+    """v − P v"""
+    mean_defect: float
+    """How far P changes the means of the gradient over the coarse triangles"""
+    conservation_defect: float | None
+    """How far P changes v on T ∩ T*; None if there are no such triangles"""
+    constant: float | None
+    """The left side of the operator's estimate over its right side; None if that is 0"""
+
+
+def with_solution(level: Level) -> Level:
+    """`level`, solved if it is not yet."""
+    return level if level.phase >= Phase.SOLVE else solved(level)
+
+
+def nested_levels(run: Run, level: Level, apart: int, strategy: Strategy) -> tuple[Level, Level]:
+    """Solved levels T ≤ T*: `level` and the one `apart` before it, as far back as `run` goes.
+
+    Level 0 is paired with its successor, which `strategy` gives if the run has none.
+    """
+    if level.index > 0:
+        index = max(0, level.index - apart)
+        return estimated_on(run.equation, run.mesh_at(index), index), with_solution(level)
+    first = estimated_on(run.equation, level.mesh)
+    edges = (
+        run.choices[0].edges if run.choices else mark(first.mesh, first.estimate, strategy).marked
+    )
+    return first, estimated_on(run.equation, refine(first.mesh, edges).mesh, 1)
+
+
+def interpolation_trial(coarse: Level, fine: Level) -> Trial:
+    """I_T u_T*, with the constant in ‖h_T⁻¹ (v − I v)‖ ≤ Λ ‖∇_NC (v − I v)‖."""
+    w = fine.solution.u
+    v = interpolate(coarse.mesh, fine.mesh, w)
+    values, gradients = distances_squared(coarse.mesh, v, fine.mesh, w)
+    size = gradient_squares(fine.mesh, w).sum()
+    difference = _difference(coarse.mesh, v, fine.mesh, w)
+    return Trial(
+        _sampled(fine.mesh, w),
+        _sampled(coarse.mesh, v),
+        Sampled(fine.mesh, fine.mesh, -difference.values),
+        *_defects(coarse.mesh, v, fine.mesh, w, values + gradients, size),
+        _quotient(values.sum(), gradients.sum(), size),
+    )
+
+
+def companion_trial(level: Level) -> Trial:
+    """K_T u_T, with the constant in ‖h_T⁻¹ (v − K v)‖² + ‖∇_NC (v − K v)‖² ≤ C² ‖∇_NC v‖²."""
+    mesh, v = level.mesh, level.solution.u
+    conforming, image = companion(mesh, v), sampled_companion(mesh, v)
+    first = mesh.triangles_of_edge[:, 0]
+    means = interpolate_function(mesh, lambda points: conforming.at(first, points), degree=2)
+    size = gradient_squares(mesh, v).sum()
+    argument = values_at(mesh, v, *_corners(mesh, image.sampling)).reshape(image.values.shape)
+    return Trial(
+        _sampled(mesh, v),
+        image,
+        Sampled(mesh, image.sampling, argument - image.values),
+        _quotient(gradient_squares(mesh, means - v).sum(), size) or 0.0,
+        None,
+        _quotient(float(np.sum(companion_distances_squared(mesh, v))), size),
+    )
+
+
+def interpolated_companion_trial(coarse: Level, fine: Level) -> Trial:
+    """(I_T* ∘ K_T) u_T, with its constant as for K."""
+    v = coarse.solution.u
+    w = interpolated_companion(coarse.mesh, fine.mesh, v)
+    return _prolongation(coarse.mesh, v, fine.mesh, w, gradient_squares(coarse.mesh, v).sum())
+
+
+def transfer_trial(coarse: Level, fine: Level) -> Trial:
+    """J u_T, with the constant of Theorem 3.1 against the jumps on S(T) \\ S(T*)."""
+    mesh, v = coarse.mesh, coarse.solution.u
+    jumps = tangential_jumps(mesh, v)[is_bisected(mesh, nesting(mesh, fine.mesh))]
+    return _prolongation(mesh, v, fine.mesh, transfer(mesh, fine.mesh, v), (jumps**2).sum())
+
+
+def sampled_companion(mesh: Mesh, v: Floats) -> Sampled:
+    """K v at the vertices and midpoints of `mesh`, and in between if the mesh is small."""
+    times = int(np.clip(np.log(_SAMPLED_TRIANGLES / mesh.n_triangles) / np.log(4), 1, 4))
+    sampling = refine_uniformly(mesh, times)
+    holder = np.empty(sampling.n_points, dtype=np.int32)
+    holder[sampling.triangles] = nesting(mesh, sampling).parent_of_triangle[:, None]
+    at_points = companion(mesh, v).at(holder, sampling.points)
+    return Sampled(mesh, sampling, at_points[sampling.triangles])
+
+
+def _prolongation(coarse: Mesh, v: Floats, fine: Mesh, w: Floats, right_side: float) -> Trial:
+    distances = np.sum(distances_squared(coarse, v, fine, w), axis=0)
+    size = gradient_squares(coarse, v).sum()
+    return Trial(
+        _sampled(coarse, v),
+        _sampled(fine, w),
+        _difference(coarse, v, fine, w),
+        *_defects(coarse, v, fine, w, distances, size),
+        _quotient(distances.sum(), right_side, size),
+    )
+
+
+def _defects(
+    coarse: Mesh, v: Floats, fine: Mesh, w: Floats, distances: Floats, size: float
+) -> tuple[float, float | None]:
+    refinement = nesting(coarse, fine)
+    parents, is_kept = refinement.parent_of_triangle, ~is_refined(refinement)
+    change = broken_gradient(fine, w) - broken_gradient(coarse, v)[parents]
+    integrals = [
+        np.bincount(parents, fine.areas * own) for own in change.reshape(len(parents), -1).T
+    ]
+    of_means = _quotient((np.square(integrals) / coarse.areas).sum(), size) or 0.0
+    of_kept = _quotient(distances[is_kept].sum(), size) or 0.0
+    return of_means, of_kept if is_kept.any() else None
+
+
+def _quotient(left_squared: float, right_squared: float, size_squared: float = 0.0) -> float | None:
+    """None if the right side is 0, or mere rounding against the size of the function."""
+    is_zero = right_squared <= 1e-24 * size_squared
+    return None if is_zero else float(np.sqrt(left_squared / right_squared))
+
+
+def _sampled(mesh: Mesh, v: Floats) -> Sampled:
+    return Sampled(mesh, mesh, vertex_values(mesh, v))
+
+
+def _difference(coarse: Mesh, v: Floats, fine: Mesh, w: Floats) -> Sampled:
+    on_fine = vertex_values(fine, w)
+    on_coarse = values_at(coarse, v, *_corners(coarse, fine)).reshape(on_fine.shape)
+    return Sampled(fine, fine, on_coarse - on_fine)
+
+
+def _corners(coarse: Mesh, fine: Mesh) -> tuple[Ints, Floats]:
+    """For each corner of each fine triangle, its coarse triangle and its point."""
+    parents = nesting(coarse, fine).parent_of_triangle
+    return np.repeat(parents, 3), fine.points[fine.triangles.ravel()]
