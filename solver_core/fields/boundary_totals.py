@@ -17,7 +17,7 @@ def flux_through(level: Level, part: str) -> float:
     """∫ A∇u·n for Poisson and ∫ u·n for Stokes, with the outer normal n."""
     mesh = level.mesh
     if level.equation.is_stokes:
-        fluxes = level.solution.u[mesh.boundary_edges] * outer_normals(mesh)
+        fluxes: Floats = level.solution.u[mesh.boundary_edges] * outer_normals(mesh)
     else:
         fluxes = _reactions(level)
     return float(fluxes[_is_on(mesh, part)].sum())
@@ -58,11 +58,11 @@ def _reactions(level: Level) -> Floats:
     load = solution.moments.load[triangles, :-1].reshape(len(edges), 3, -1)
     reactions -= mesh.areas[triangles, None] * load[rows, own]
 
-    # An edge's basis function is ±(2s − 1) on the triangle's other sides, and meets their flux data.
+    # An edge's basis function is ±(2s − 1) on the triangle's other sides, where flux data act.
     lengths = np.hypot(*normals.T)[:, None]
     tilts = ~boundary.is_dirichlet[:, None] * lengths * boundary.slope
     for step, sign in ((1, 1.0), (2, -1.0)):
         neighbours = sides[rows, (own + step) % 3]
         is_boundary = np.isin(neighbours, edges)
         reactions[np.searchsorted(edges, neighbours[is_boundary])] -= sign * tilts[is_boundary]
-    return np.where(boundary.is_dirichlet[:, None], reactions, lengths * boundary.mean)
+    return np.asarray(np.where(boundary.is_dirichlet[:, None], reactions, lengths * boundary.mean))

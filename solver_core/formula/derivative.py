@@ -73,6 +73,14 @@ def _outer_derivative(node: Node, a: Node) -> Node:
             return apply("sinh", a)
         case "tanh":
             return one - node * node
+        case "asinh":
+            return one / apply("sqrt", a * a + 1)
+        case "acosh":
+            return one / apply("sqrt", a * a - 1)
+        case "atanh":
+            return one / (one - a * a)
+        case "cbrt":
+            return number(1 / 3) / (node * node)
         case "abs":
             return apply("sign", a)
     return ZERO  # sign, floor and the truth values are piecewise constant.

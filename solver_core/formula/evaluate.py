@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from solver_core.arrays import Floats
+from solver_core.cancel import checkpoint
 from solver_core.formula.expression import OPERATIONS, Node, in_order
 
 
@@ -23,6 +24,7 @@ class Program:
 
     def __call__(self, variables: Mapping[str, Floats]) -> Floats:
         """(roots, *shape of x) values. They may be infinite or NaN; callers check."""
+        checkpoint()
         values: dict[Node, Any] = {}
         with np.errstate(all="ignore"):
             for node in self._nodes:

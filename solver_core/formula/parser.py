@@ -1,6 +1,6 @@
 """The grammar of formulas. Text only ever becomes an expression graph; it is never run.
 
-formula     = {definition ";"} list
+formula     = {definition ";"} (list | definition)
 definition  = name ["(" names ")"] "=" list
 list        = conditional {"," conditional}
 conditional = logic ["?" conditional ":" conditional | "if" logic "else" conditional]
@@ -10,13 +10,13 @@ product     = signed powers, joined by "*", "/" or nothing
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from difflib import get_close_matches
 from functools import partial, reduce
 
 from solver_core.errors import InputError
 from solver_core.formula.expression import Node, apply, in_order, number, substitute, variable
-from solver_core.formula.tokens import Token, mistake, split_product, tokenise
+from solver_core.formula.tokens import BRACKETS, Token, mistake, split_product, tokenise
 from solver_core.formula.vocabulary import BUILT_IN, RESERVED, Function, Names, Value
 
 MAX_CHARACTERS = 10_000
@@ -45,11 +45,12 @@ def parse_definitions(text: str) -> Names:
 
 
 def parse(text: str, names: Names = BUILT_IN) -> Value:
-    """The scalar, vector or matrix that `text` describes."""
+    """The scalar, vector or matrix that `text` describes. "u(x, y) = x y" is "x y"."""
     parser = _Parser(text, names)
-    parser.definitions()
-    value = parser.listed()
-    parser.end_statement()
+    value = parser.definitions()
+    if value is None or parser.token.kind != "end":
+        value = parser.listed()
+        parser.end_statement()
     if parser.token.kind != "end":
         raise parser.unexpected()
     if len(in_order(entries(value))) > MAX_OPERATIONS:
@@ -101,15 +102,19 @@ class _Parser:
         while self._take(";"):
             pass
 
-    def definitions(self) -> None:
+    def definitions(self) -> Value | None:
+        """Read definitions. Returns the value of the last, if that depends on x and y alone."""
+        last = None
         while self._take(";"):
             pass
         while self._at_definition():
             name = self._new_name(RESERVED)
             parameters: dict[str, Node] = {}
             while self._take(",") if parameters else self._take("("):
-                parameter = self._new_name(RESERVED - {"x", "y"})
-                parameters[parameter] = variable(f"{name}:{parameter}")
+                parameter = self._new_name(RESERVED - {"x", "y"} | parameters.keys())
+                # A parameter x is the coordinate itself, so that r and θ move with it.
+                is_coordinate = parameter in ("x", "y")
+                parameters[parameter] = variable(parameter + ("" if is_coordinate else f":{name}"))
             if parameters:
                 self._expect(")")
             self._expect("=")
@@ -117,7 +122,9 @@ class _Parser:
             body = self.listed()
             self.names = outer
             self.names[name] = self._function(body, list(parameters.values())) or body
+            last = body if parameters.keys() <= {"x", "y"} else None
             self.end_statement()
+        return last
 
     def _at_definition(self) -> bool:
         for token in reversed(self._ahead):
@@ -125,7 +132,7 @@ class _Parser:
                 return token.text == "=" and self.token.kind == "name"
         return False
 
-    def _new_name(self, reserved: frozenset[str]) -> str:
+    def _new_name(self, reserved: Container[str]) -> str:
         if self.token.kind != "name" or self.token.text in reserved:
             raise mistake(f"{self.token.text!r} cannot be defined", self.token.position)
         return self._ahead.pop().text
@@ -217,7 +224,9 @@ class _Parser:
     def _starts_factor(self) -> bool:
         if self.token.text == "|":
             return not self._in_bars
-        return self.token.text == "(" or (self.token.kind == "name" and self.token.text != "if")
+        return self.token.text in BRACKETS or (
+            self.token.kind == "name" and self.token.text != "if"
+        )
 
     def _signed(self) -> Value:
         if sign := self._take("+", "-"):
@@ -237,12 +246,12 @@ class _Parser:
             return self._checked(number(float(self._ahead.pop().text)), token)
         if token.kind == "name":
             return self._named()
-        if not self._take("(", "[", "|"):
+        if not self._take(*BRACKETS, "|"):
             raise self.unexpected()
         outer, self._in_bars = self._in_bars, token.text == "|"
         value = self.listed()
         self._in_bars = outer
-        self._expect({"(": ")", "[": "]", "|": "|"}[token.text])
+        self._expect(BRACKETS.get(token.text, "|"))
         return self._combine("abs", token, value) if token.text == "|" else value
 
     def _named(self) -> Value:
@@ -251,16 +260,28 @@ class _Parser:
             factors = split_product(token, self.names)
             if factors is None:
                 close = get_close_matches(token.text.lower()[:30], list(self.names), 1, 0.7)
-                hint = f"; did you mean {close[0]!r}" if close else ""
+                hint = f"; try {close[0]!r}" if close else ""
                 raise mistake(f"The name {token.text[:30]!r} is unknown{hint}", token.position)
             self._ahead.extend(reversed(factors))
             token = self._ahead.pop()
         meaning = self.names[token.text]
         if not isinstance(meaning, Function):
             return meaning
-        if self._take("("):
+        if sign := self._take("^"):
+            return self._power_of_call(meaning, token, sign)
+        return self._call(meaning, token)
+
+    def _power_of_call(self, function: Function, token: Token, sign: Token) -> Value:
+        """sin²(x). A negative power is refused, as it may mean the inverse."""
+        if self.token.kind != "number" or self.token.text.startswith("-"):
+            raise mistake(f"Write the power after the bracket: {token.text}(x)^2", sign.position)
+        exponent = self._primary()
+        return self._combine("^", sign, self._call(function, token), exponent)
+
+    def _call(self, meaning: Function, token: Token) -> Value:
+        if bracket := self._take(*BRACKETS):
             arguments = self._items()
-            self._expect(")")
+            self._expect(BRACKETS[bracket.text])
         elif token.text == "√":
             arguments = [self._nested(self._primary)]
         else:

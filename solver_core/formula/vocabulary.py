@@ -31,17 +31,23 @@ def _folded(operation: str) -> Function:
     return Function(lambda *operands: reduce(partial(apply, operation), operands), None)
 
 
-_UNARY = "sqrt exp log sin cos tan asin acos atan sinh cosh tanh abs sign floor"
+_UNARY = """sqrt cbrt exp log abs sign floor
+    sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"""
 _ALIASES = {
     **dict.fromkeys(("θ", "ϑ", "phi", "φ", "ϕ"), "theta"),
-    "π": "pi",
+    **dict.fromkeys(("π", "Pi", "PI"), "pi"),
     "√": "sqrt",
     "ln": "log",
     "arcsin": "asin",
     "arccos": "acos",
     "arctan": "atan",
     "arctan2": "atan2",
+    "arcsinh": "asinh",
+    "arccosh": "acosh",
+    "arctanh": "atanh",
     "sgn": "sign",
+    "minimum": "min",
+    "maximum": "max",
     "where": "if",
 }
 
@@ -64,6 +70,7 @@ BUILT_IN: Names = {
     "log2": Function(lambda a: apply("log", a) / math.log(2), 1),
     "cot": Function(lambda a: apply("cos", a) / apply("sin", a), 1),
     "ceil": Function(lambda a: -apply("floor", -a), 1),
+    "heaviside": Function(lambda a: (apply("sign", a) + 1) / 2, 1),
     "mod": Function(lambda a, b: a - b * apply("floor", a / b), 2),
     "hypot": Function(lambda a, b: apply("sqrt", a * a + b * b), 2),
 }

@@ -1,19 +1,21 @@
 """What is wrong with the data, found before the run."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints, Point
+from solver_core.arrays import Bools, Floats, Ints, Point
 from solver_core.errors import InputError, point_text
 from solver_core.formula.evaluate import Program
 from solver_core.formula.expression import ZERO
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.problem.boundary_moments import boundary_moments, nonzero_data
-from solver_core.problem.equation import BoundaryData, Equation, edge_variables, evaluate
-from solver_core.problem.formulas import Vector, field_label
+from solver_core.problem.equation import BoundaryData, Equation, edge_variables, evaluate, rounded
+from solver_core.problem.formulas import Vector, field_error
 from solver_core.problem.pieces import Pieces, outer_normals
-from solver_core.problem.samples import Samples, place_of_largest
+from solver_core.problem.poles import pole_inside, pole_on_boundary
+from solver_core.problem.samples import Samples
 from solver_core.problem.triangle_moments import triangle_moments
 
 _MISMATCH = 1e-6
@@ -26,13 +28,10 @@ def with_rounding_noise_removed(
     """Replace Dirichlet data such as sin(πx) by zero on the parts where they vanish."""
     mesh = samples.mesh
     parts = mesh.part_of_edge[mesh.boundary_edges]
-    index_of_data = {data: index for index, data in enumerate(dict.fromkeys(data_of_part))}
-    data_of_edge = np.array([index_of_data[data] for data in data_of_part])[parts]
     largest_on_part = np.zeros(len(data_of_part))
     scale = np.abs(evaluate(exact, samples.inside, "exact")).max() if exact else 0.0
-    for data, index in index_of_data.items():
-        here = data_of_edge == index
-        if data.is_dirichlet and not data.is_zero and here.any():
+    for data, here in _with_edges(data_of_part, mesh):
+        if data.is_dirichlet:
             values = evaluate(data.value, samples.on_edges(mesh.boundary_edges[here]), data.field)
             np.maximum.at(largest_on_part, parts[here], np.abs(values).max(axis=(0, 1)))
             scale = max(scale, _typical_size(data.value, samples))
@@ -51,27 +50,44 @@ def _typical_size(nodes: Vector, samples: Samples) -> float:
     return float(np.median(np.nan_to_num(np.abs(Program(nodes)(variables)), posinf=0).max(axis=0)))
 
 
-def require_square_integrable_load(equation: Equation, samples: Samples) -> None:
-    """Refuse an f that is not finite, or that grows like 1/distance at a vertex or a midpoint."""
-    field = equation.load_field
-    typical = np.median(np.abs(evaluate(equation.load, samples.inside, field)))
-    targets = np.vstack([np.eye(3), (1 - np.eye(3)) / 2])
-    far, near = (
-        np.abs(Program(equation.load)(samples.in_triangles(targets + step * (1 / 3 - targets))))
-        for step in (1e-4, 1e-6)
-    )
-    at_targets = samples.in_triangles(targets)
-    blows_up = (near > 98 * far) & (near > 1e4 * typical)
-    blows_up &= ~np.isfinite(Program(equation.load)(at_targets))
-    if blows_up.any():
-        place = place_of_largest(blows_up, at_targets)
-        subject = "It" if field == "f" else "The f that follows from it"
-        raise InputError(
-            f"{field_label(field)}: {subject} is not finite at {point_text(place)}, and not "
-            "square-integrable there.",
-            place=place,
-            field=field,
-        )
+def require_no_poles(equation: Equation, samples: Samples) -> None:
+    """Refuse data that are not finite, or so singular that the norms of the method do not exist."""
+    mesh, field = samples.mesh, equation.load_field
+    evaluate(equation.load, samples.inside, field)
+    not_integrable = "is not finite at {}, and not square-integrable there."
+    for nodes, owner, subject in (
+        (equation.exact_fields[:4], "exact", "Its gradient"),
+        (equation.exact_fields[4:], "exact_pressure", "It"),
+        (equation.load, field, "It" if field == "f" else "The f that follows from it"),
+    ):
+        if place := pole_inside(nodes, samples):
+            raise _pole_error(owner, f"{subject} {not_integrable}", place, mesh)
+
+
+def require_no_boundary_poles(data_of_part: list[BoundaryData], samples: Samples) -> None:
+    mesh = samples.mesh
+    for data, here in _with_edges(data_of_part, mesh):
+        edges = mesh.boundary_edges[here]
+        evaluate(data.value, samples.on_edges(edges), data.field)
+        if place := pole_on_boundary(data, edges, samples):
+            raise _pole_error(data.field, "The value is not finite at {}.", place, mesh)
+
+
+def _with_edges(
+    data_of_part: list[BoundaryData], mesh: Mesh
+) -> Iterator[tuple[BoundaryData, Bools]]:
+    """Each distinct datum that is not zero, and which of `mesh.boundary_edges` have it."""
+    index_of_data = {data: index for index, data in enumerate(dict.fromkeys(data_of_part))}
+    index_of_part = np.array([index_of_data[data] for data in data_of_part])
+    data_of_edge = index_of_part[mesh.part_of_edge[mesh.boundary_edges]]
+    for data, index in index_of_data.items():
+        if not data.is_zero and index in data_of_edge:
+            yield data, data_of_edge == index
+
+
+def _pole_error(field: str, message: str, place: Point, mesh: Mesh) -> InputError:
+    place = rounded(place, 1e-6 * float(np.sqrt(mesh.areas.sum())))
+    return field_error(field, message.format(point_text(place)), place)
 
 
 def require_compatible_data(equation: Equation, mesh: Mesh) -> list[str]:

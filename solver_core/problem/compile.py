@@ -35,6 +35,7 @@ def compile_problem(problem: Problem, mesh: Mesh) -> Equation:
         _boundary_data(problem, formulas, solution, mesh, part)
         for part in range(len(mesh.part_names))
     ]
+    checks.require_no_boundary_poles(boundary_data, samples)
     boundary_data = checks.with_rounding_noise_removed(boundary_data, formulas.exact, samples)
     index_of_data = {data: index for index, data in enumerate(dict.fromkeys(boundary_data))}
     is_driven = not all(data.is_zero for data in index_of_data)
@@ -52,7 +53,7 @@ def compile_problem(problem: Problem, mesh: Mesh) -> Equation:
         interpolation_constant=constant,
         gamma=problem.gamma or max(0.5, 2.5 * constant**2 / least_diffusion),
     )
-    checks.require_square_integrable_load(equation, samples)
+    checks.require_no_poles(equation, samples)
     warnings = checks.require_compatible_data(equation, mesh) + checks.jumps(equation, mesh)
     mismatch = exact_solution_mismatch(equation, solution, samples) if solution else None
     if mismatch:

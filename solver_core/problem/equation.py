@@ -1,15 +1,16 @@
 """A problem bound to an initial mesh: all that the loop needs to know about the data."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, FrozenArrays, Ints
-from solver_core.errors import InputError, point_text
+from solver_core.arrays import Bools, Floats, FrozenArrays, Ints, Point
+from solver_core.errors import point_text
 from solver_core.formula.evaluate import Program
 from solver_core.formula.expression import ZERO
 from solver_core.mesh.triangulation import Mesh
-from solver_core.problem.formulas import Vector, field_label
+from solver_core.problem.formulas import Vector, field_error
 from solver_core.problem.statement import Problem
 
 _LARGEST_VALUE = 1e140  # Values are squared and summed.
@@ -78,15 +79,24 @@ class Equation(FrozenArrays):
 def require_finite(values: Floats, variables: dict[str, Floats], field: str) -> Floats:
     """Return the `values` of a `Program`, or name a point at which one is not finite."""
     if values.size and not -_LARGEST_VALUE < values.min() <= values.max() < _LARGEST_VALUE:
-        where = np.unravel_index(np.argmin(np.abs(values) < _LARGEST_VALUE), values.shape)
-        place = float(variables["x"][where[1:]]), float(variables["y"][where[1:]])
-        fault = "too large" if np.isfinite(values[where]) else "not finite"
-        raise InputError(
-            f"{field_label(field)}: The value is {fault} at {point_text(place)}.",
-            place=place,
-            field=field,
-        )
+        is_faulty = ~(np.abs(values) < _LARGEST_VALUE)
+        place = place_of_largest(is_faulty, variables)
+        fault = "too large" if np.isfinite(values[is_faulty][0]) else "not finite"
+        raise field_error(field, f"The value is {fault} at {point_text(place)}.", place)
     return values
+
+
+def place_of_largest(values: Floats | Bools, variables: dict[str, Floats]) -> Point:
+    """The point at which `values`, of the shape of x or with one more axis first, is largest."""
+    x, y = variables["x"], variables["y"]
+    where = np.unravel_index(np.argmax(values), values.shape)[-x.ndim :]
+    return rounded((float(x[where]), float(y[where])), 1e-3 * float(np.ptp(x) + np.ptp(y)))
+
+
+def rounded(point: Point, precision: float) -> Point:
+    """`point` without the decimals that are finer than `precision`."""
+    digits = -math.floor(math.log10(precision)) if precision > 0 else 300
+    return round(point[0], digits), round(point[1], digits)
 
 
 def evaluate(nodes: Vector, variables: dict[str, Floats], field: str) -> Floats:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.arrays import Floats
+from solver_core.arrays import Floats, Point
 from solver_core.errors import InputError
 from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, in_order
 from solver_core.formula.parser import entries, parse, parse_definitions
@@ -47,8 +47,8 @@ def field_label(field: str) -> str:
     return f"{_LABELS[kind]} “{name}”" if name else _LABELS[kind]
 
 
-def field_error(field: str, message: str) -> InputError:
-    return InputError(f"{field_label(field)}: {message}", field=field)
+def field_error(field: str, message: str, place: Point | None = None) -> InputError:
+    return InputError(f"{field_label(field)}: {message}", field=field, place=place)
 
 
 def parse_problem(problem: Problem) -> Formulas:

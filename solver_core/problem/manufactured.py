@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.errors import InputError, point_text
+from solver_core.errors import point_text
 from solver_core.formula.derivative import gradient
 from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, number, variable
-from solver_core.problem.equation import evaluate
-from solver_core.problem.formulas import Formulas, Vector
-from solver_core.problem.samples import Samples, place_of_largest
+from solver_core.problem.equation import evaluate, place_of_largest
+from solver_core.problem.formulas import Formulas, Vector, field_error
+from solver_core.problem.samples import Samples
 
 
 @dataclass(frozen=True)
@@ -76,9 +76,7 @@ def _require_divergence_free(velocity_gradient: Vector, samples: Samples) -> Non
     if np.abs(divergence).max() > 1e-8 * np.abs(entries).max():
         place = place_of_largest(np.abs(divergence), samples.inside)
         value = divergence.flat[np.abs(divergence).argmax()]
-        raise InputError(
-            f"Exact u: The velocity is not divergence-free: div u = {value:.4g} at "
-            f"{point_text(place)}.",
-            place=place,
-            field="exact",
+        message = (
+            f"The velocity is not divergence-free: div u = {value:.4g} at {point_text(place)}."
         )
+        raise field_error("exact", message, place)

@@ -8,10 +8,10 @@ from solver_core.formula.derivative import gradient
 from solver_core.formula.evaluate import Program
 from solver_core.formula.expression import apply, in_order
 from solver_core.mesh.triangulation import NONE
-from solver_core.problem.equation import Equation, evaluate
+from solver_core.problem.equation import Equation, evaluate, place_of_largest
 from solver_core.problem.formulas import Vector
 from solver_core.problem.manufactured import Manufactured
-from solver_core.problem.samples import Samples, place_of_largest
+from solver_core.problem.samples import Samples
 
 _MISMATCH = 1e-6
 _MOST_CROSSINGS = 300
@@ -96,14 +96,18 @@ def _break_in_triangles(solution: Manufactured, switches: Vector, samples: Sampl
         middle = (near + far) / 2
         is_same = (program(_at(middle)) == start).all(axis=0)
         near, far = np.where(is_same, middle, near), np.where(is_same, far, middle)
-    for nodes, fault in ((solution.values, "jumps"), (solution.fields, "has a kink")):
+    for nodes, fault in (
+        (solution.values, "it jumps"),
+        (solution.fields[:4], "it has a kink"),
+        (solution.fields, "its pressure jumps"),
+    ):
         left, right = (Program(nodes)(_at(side)) for side in (near, far))
         # Exactly on a kink a derivative may be undefined; the other crossings then show it.
         with np.errstate(invalid="ignore"):
             differs = np.abs(left - right) > 1e-4 * (np.abs(left) + _largest(nodes, samples))
         if differs.any():
             place = point_text(place_of_largest(differs, _at(near)))
-            return f"the exact solution does not fit, as it {fault} at {place}."
+            return f"the exact solution does not fit, as {fault} at {place}."
     return None
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, Ints, Point
+from solver_core.arrays import Floats, Ints
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import edge_variables, triangle_variables
 from solver_core.problem.quadrature import edge_rule, triangle_rule
@@ -42,9 +42,3 @@ class Samples:
         x_min, y_min, x_max, y_max = self.mesh.bounds
         offset = max(map(abs, self.mesh.bounds)) / min(x_max - x_min, y_max - y_min)
         return 1e-11 + 1e-13 * offset
-
-
-def place_of_largest(values: Floats | Bools, variables: dict[str, Floats]) -> Point:
-    """The point at which `values`, of the shape of x or with one more axis first, is largest."""
-    where = np.unravel_index(np.argmax(values), values.shape)[-variables["x"].ndim :]
-    return float(variables["x"][where]), float(variables["y"][where])

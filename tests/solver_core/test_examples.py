@@ -1,0 +1,141 @@
+"""Each example reaches the value or the slope that the literature gives."""
+
+import re
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+import pytest
+
+from solver_core import InputError, Phase, Stop, Strategy, adaptive_loop, fitted_rate, load_example
+from solver_core.domain.meshing import mesh_domain
+from solver_core.examples import EXAMPLE_NAMES, list_examples
+from solver_core.fields import flux_through, force_on, stream_function
+from solver_core.level import Level, solved
+from solver_core.problem.compile import compile_problem
+
+slow = pytest.mark.slow
+
+
+@cache
+def run(name, dofs=100_000, strategy=None):
+    """The last level, and the slope of each of the norms that the example has."""
+    example = load_example(name)
+    strategy, sizes, norms = strategy or example.strategy, [], []
+    for level in adaptive_loop(example.mesh, example.problem, strategy, Stop(max_dofs=dofs)):
+        if level.phase == Phase.MARK:
+            estimate = level.estimate
+            sizes.append(level.dofs)
+            norms.append((estimate.estimator, estimate.error, estimate.pressure_error))
+    return level, [fitted_rate(sizes, column) for column in zip(*norms, strict=True) if column[0]]
+
+
+def test_every_file_is_listed_with_two_sentences():
+    shipped = {path.name for path in files("crafem_resources").joinpath("examples").iterdir()}
+    assert shipped == {f"{name}.crafem" for name in EXAMPLE_NAMES}
+    for example in list_examples():
+        assert len(re.findall(r"\.(?: |$)", example.description)) == 2
+    with pytest.raises(InputError, match="l-shape, "):
+        load_example("../l-shape")
+
+
+@pytest.mark.parametrize("name", EXAMPLE_NAMES)
+def test_an_example_is_sound_and_its_domain_can_be_edited(name):
+    example = load_example(name)
+    equation = compile_problem(example.problem, example.mesh)
+    assert equation.warnings == ()
+    assert bool(equation.exact_fields) == bool(example.problem.exact)
+    assert {item.part for item in example.problem.conditions} <= set(example.mesh.part_names)
+    again = mesh_domain(example.domain)
+    assert again.areas.sum() == pytest.approx(example.mesh.areas.sum())
+    assert again.part_names == example.mesh.part_names
+
+
+@pytest.mark.parametrize("name", ["l-shape", "wave-front", "colliding-flow"])
+def test_short_runs_reach_the_optimal_slope(name):
+    assert run(name, 10_000)[1] == pytest.approx([-0.5] * len(run(name, 10_000)[1]), abs=0.05)
+
+
+@slow
+@pytest.mark.parametrize("name", [name for name in EXAMPLE_NAMES if name != "kellogg"])
+def test_all_norms_reach_the_optimal_slope(name):
+    assert max(abs(slope + 0.5) for slope in run(name)[1]) < 0.05
+
+
+@slow
+@pytest.mark.parametrize("mu", [0.1, 0.5, 0.9])
+def test_the_l_shape_for_any_mu(mu):
+    level, (_, slope) = run("l-shape", strategy=Strategy(mu=mu))
+    assert slope == pytest.approx(-0.5, abs=0.02)
+    assert level.estimate.estimator / level.estimate.error == pytest.approx(4.7, abs=0.1)
+
+
+@slow
+def test_uniform_refinement_of_the_l_shape_is_slower():
+    assert run("l-shape", strategy=Strategy(name="uniform"))[1][1] == pytest.approx(-0.39, abs=0.05)
+
+
+@pytest.mark.parametrize("dofs", [5_000, pytest.param(100_000, marks=slow)])
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("l-shape-unit-load", 0.2140758), ("square", 0.0351442537), ("slit", 0.32441)],
+)
+def test_energies_converge_like_one_over_the_dofs(name, value, dofs):
+    assert run(name, dofs)[0].estimate.gradient_norm_squared == pytest.approx(value, rel=20 / dofs)
+
+
+@slow
+def test_kellogg():
+    """The indicator does not weigh by A, so the error reaches the estimator's slope late."""
+    level, (estimator_slope, _) = run("kellogg")
+    energy = level.estimate.gradient_norm_squared
+    assert estimator_slope == pytest.approx(-0.5, abs=0.05)
+    assert np.sqrt(energy) == pytest.approx(0.5642, abs=1e-4)
+    assert np.sqrt(energy + level.estimate.error**2) == pytest.approx(0.56501, abs=1e-5)
+    assert run("kellogg", 1_000_000)[1][1] == pytest.approx(-0.5, abs=0.05)
+
+
+@slow
+def test_the_cavity_has_its_vortex_and_streamlines_in_both_corner_eddies():
+    level, _ = run("cavity")
+    psi = stream_function(level.mesh, level.solution.u)
+    points = level.mesh.points[level.mesh.triangles].reshape(-1, 2)
+    assert psi.values.min() == pytest.approx(-0.100076, rel=1e-3)
+    assert points[psi.values.argmin()] == pytest.approx((0.5, 0.765), abs=0.02)
+    for corner in ((0, 0), (1, 0)):
+        near = np.flatnonzero(np.hypot(*(points - corner).T) < 0.2)
+        centre = near[psi.values.flat[near].argmax()]
+        assert np.abs(points[centre] - corner) == pytest.approx((0.038, 0.038), abs=0.01)
+        assert np.count_nonzero((psi.levels > 0) & (psi.levels < psi.values.flat[centre])) >= 3
+
+
+@slow
+def test_the_drag_of_the_cylinder():
+    drag, lift = force_on(run("cylinder")[0], "cylinder")
+    assert drag == pytest.approx(132.36, rel=0.01)
+    assert abs(lift) < 1e-3 * drag
+
+
+def test_the_flux_past_the_step_is_the_same_through_every_section():
+    level, _ = run("backward-step", 3_000)
+    mesh = level.mesh
+    assert flux_through(level, "outlet") == pytest.approx(1 / 60, abs=1e-12)
+    assert flux_through(level, "inlet") == pytest.approx(-1 / 60, abs=1e-12)
+    psi = stream_function(mesh, level.solution.u).values
+    y = mesh.points[mesh.triangles, 1]
+    assert psi[y == 1] == pytest.approx(psi[y == -1][0] + 1 / 60, abs=1e-10)
+    assert np.ptp(psi[y == -1]) < 1e-10
+
+
+def test_moffatts_eddies_alternate_and_each_has_streamlines():
+    example = load_example("moffatt-wedge")
+    mesh = example.mesh
+    level = solved(Level(compile_problem(example.problem, mesh), mesh))
+    psi = stream_function(mesh, level.solution.u)
+    y = mesh.points[mesh.triangles, 1]
+    strengths = []
+    for height, sign in ((0.9, -1), (0.44, 1), (0.21, -1), (0.1, 1)):
+        strengths.append((sign * psi.values[np.abs(y / height - 1) < 0.1]).max())
+        share = sign * psi.levels / strengths[-1]
+        assert np.count_nonzero((share > 0.1) & (share < 1)) >= 2
+    assert np.divide(strengths[1:-1], strengths[2:]) == pytest.approx(407, rel=0.3)
