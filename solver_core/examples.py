@@ -32,12 +32,16 @@ class Example:
     name: str
     title: str
     description: str
+    pde: str
 
 
 def list_examples() -> list[Example]:
     """Names and descriptions, without the cost of loading each example."""
     contents = {name: json.loads(_content(name)) for name in EXAMPLE_NAMES}
-    return [Example(name, data["title"], data["description"]) for name, data in contents.items()]
+    return [
+        Example(name, data["title"], data["description"], data["problem"]["pde"])
+        for name, data in contents.items()
+    ]
 
 
 def load_example(name: str) -> Project:

@@ -48,7 +48,7 @@ def follows_record(run: Run, strategy: Strategy) -> bool:
 
 
 def extended(run: Run, level: Level) -> Run:
-    """`run` with `level`. Other marks on an earlier level cut the run only once they are refined."""
+    """`run` with `level`. Other marks on an earlier level cut the run only once refined."""
     is_trial = level.phase == Phase.MARK and level.index < run.index
     return run if is_trial or is_recorded(run, level) else run.with_level(level)
 

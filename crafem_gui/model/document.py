@@ -64,6 +64,8 @@ class Document(QObject):
         self.path: Path | None = None
         """The project file, if the work has one"""
         self.is_modified = False
+        self.revision = 0
+        """Counts the modifications."""
         self._past: list[tuple[str, Setup]] = []
         self._future: list[tuple[str, Setup]] = []
 
@@ -93,7 +95,9 @@ class Document(QObject):
         self._past.clear()
         self._future.clear()
         equation = project.run.equation if project.run else None
-        self.setup = Setup(project.domain, project.mesh, project.problem, equation, None, bool(equation))
+        self.setup = Setup(
+            project.domain, project.mesh, project.problem, equation, None, bool(equation)
+        )
         for signal in (self.loaded, self.settings_changed, self.kept_changed, self.status_changed):
             signal.emit()
         self._adopt(self.setup)
@@ -157,10 +161,11 @@ class Document(QObject):
 
     def set_modified(self, is_modified: bool) -> None:
         self.is_modified = is_modified
+        self.revision += 1
         self.status_changed.emit()
 
-    def saved_as(self, path: Path) -> None:
-        self.path, self.name = path, path.name
+    def saved_as(self, path: Path, revision: int) -> None:
+        self.path, self.name, self.is_modified = path, path.name, revision != self.revision
         self.status_changed.emit()
 
     @property

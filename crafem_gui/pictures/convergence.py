@@ -35,10 +35,12 @@ def convergence_chart(
         has_error = all(item.run.rows[0].error is not None for item in runs)
         column = "error" if has_error else "estimator"
         series = [
-            _series(item.run, column, abscissa, item.name, item.colour, "solid", _shape(item.colour))
+            _series(
+                item.run, column, abscissa, item.name, item.colour, "solid", _shape(item.colour)
+            )
             for item in runs
         ]
-        y_label, of_current = _QUANTITIES[column][0], len(current)
+        y_label = _QUANTITIES[column][0]
     else:
         series = [
             _series(item, column, abscissa, *look)
@@ -46,16 +48,27 @@ def convergence_chart(
             for column, look in _QUANTITIES.items()
             if getattr(item.rows[0], column) is not None
         ]
-        y_label, of_current = "", len(series)
+        y_label = ""
     is_shown = shown_level is not None and bool(current) and shown_level < len(current[0].rows)
     return Chart(
         tuple(series),
         Axis(ABSCISSAS[abscissa], log=True),
         Axis(y_label, log=True),
         slopes=(Slope(-0.5, "1/2"),),
-        highlights=tuple((i, shown_level or 0) for i in range(of_current if is_shown else 0)),
+        highlights=tuple(
+            (i, shown_level or 0) for i in range(current_series(run, kept) * is_shown)
+        ),
         hint="The first point appears after ESTIMATE.",
     )
+
+
+def current_series(run: Run | None, kept: Sequence[KeptRun]) -> int:
+    """How many of the chart's first series belong to `run`."""
+    if not (run and run.rows):
+        return 0
+    if any(item.run.rows and item.run is not run for item in kept):
+        return 1
+    return sum(getattr(run.rows[0], column) is not None for column in _QUANTITIES)
 
 
 def _shape(colour: int) -> Shape:
@@ -74,5 +87,7 @@ def _series(
 
 
 def _costs(run: Run, abscissa: str) -> Floats:
-    costs = np.array([row.seconds if abscissa == "seconds" else row.dofs for row in run.rows], float)
+    costs = np.array(
+        [row.seconds if abscissa == "seconds" else row.dofs for row in run.rows], float
+    )
     return costs if abscissa == "dofs" else np.cumsum(costs)

@@ -41,9 +41,13 @@ def pressure_scene(level: Level) -> Scene:
     pressure, areas = level.solution.pressure, level.mesh.areas
     assert pressure is not None
     step = 1 + len(areas) // 20_000
-    limit = np.quantile(np.abs(pressure[::step]), 0.995, weights=areas[::step], method="inverted_cdf")
+    limit = np.quantile(
+        np.abs(pressure[::step]), 0.995, weights=areas[::step], method="inverted_cdf"
+    )
     limits = (-float(limit), float(limit))
-    return Scene(level.mesh, ColourField(pressure, "pressure p", colour_map="blue-red", limits=limits))
+    return Scene(
+        level.mesh, ColourField(pressure, "pressure p", colour_map="blue-red", limits=limits)
+    )
 
 
 def indicator_scene(level: Level) -> Scene:

@@ -37,8 +37,8 @@ def phase_sentence(level: Level) -> str:
             estimate = level.estimate
             error = "" if estimate.error is None else f" (true error {number_text(estimate.error)})"
             return (
-                f"The indicators of {mesh.n_edges:,} edges give η = {number_text(estimate.estimator)}"
-                f"{error}; the largest accumulated one is "
+                f"The indicators of {mesh.n_edges:,} edges give "
+                f"η = {number_text(estimate.estimator)}{error}; the largest accumulated one is "
                 f"Ē² = {number_text(estimate.largest_accumulated_squared)}."
             )
         case Phase.MARK:
@@ -54,7 +54,9 @@ def _mark_sentence(level: Level) -> str:
     marks, strategy = level.marks, level.marks.strategy
     count = len(marks.marked)
     if count == 0:
-        return "Nothing is marked" + (": the solution is exact." if level.estimate.is_exact else ".")
+        return "Nothing is marked" + (
+            ": the solution is exact." if level.estimate.is_exact else "."
+        )
     how = f"({strategy.label})" if strategy else "by hand"
     if strategy and strategy.name == "modified-maximum":
         threshold = strategy.mu * level.estimate.largest_accumulated_squared

@@ -1,0 +1,81 @@
+"""Starting the application around the window."""
+
+import gc
+import logging
+import os
+import signal
+import sys
+import threading
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+from types import TracebackType
+
+from crafem_gui.qt_libraries import why_qt_cannot_start
+from solver_core.errors import CrafemError
+
+_SWITCH_SECONDS = 0.0005
+_COLLECT_MS = 500
+
+
+def launch(path: str | os.PathLike[str] | None = None) -> int:
+    """Show the window with the file at `path`, and return the exit code once it is closed."""
+    if reason := why_qt_cannot_start(for_window=True):
+        raise CrafemError(reason)
+    from PySide6.QtCore import QSettings, QStandardPaths, QTimer
+    from PySide6.QtWidgets import QApplication
+
+    from crafem_gui.model.jobs import explained
+    from crafem_gui.warming import warm_up_in_background
+    from crafem_gui.window import MainWindow
+
+    application = QApplication(["crafem"])
+    application.setApplicationName("CRAFEM")
+    application.setStyle("Fusion")
+    folder = Path(
+        QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)
+    )
+    _log_to(folder / "errors.log")
+    settings = QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "CRAFEM", "CRAFEM")
+    window = MainWindow(settings, folder)
+    bench = window.bench
+
+    def show_error(_: type, error: BaseException, __: TracebackType | None) -> None:
+        bench.notices.report(explained(error))
+
+    sys.excepthook = show_error
+    signal.signal(signal.SIGINT, lambda *_: window.close())
+    # Each call from Qt into Python waits this long for a worker that is running Python code.
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    # A collection on a worker could destroy a Qt object there, so only the GUI thread collects.
+    gc.disable()
+    collector = QTimer(window, interval=_COLLECT_MS)
+    collector.timeout.connect(_collect)
+    collector.start()
+
+    bench.files.start(None if path is None else Path(path))
+    window.show()
+    QTimer.singleShot(300, window, lambda: warm_up_in_background(bench.jobs, folder))
+    code = application.exec()
+    if threading.active_count() > 1:
+        # A worker is deep in compiled code, and the interpreter cannot be torn down under it.
+        logging.shutdown()
+        os._exit(code)
+    return code
+
+
+def _collect() -> None:
+    young, middle, old = gc.get_count()
+    if young > 100_000:  # Libraries were imported; searching them for cycles would take long.
+        gc.freeze()
+    elif young > 700:
+        gc.collect(2 if old > 10 else 1 if middle > 10 else 0)
+
+
+def _log_to(path: Path) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        handler = RotatingFileHandler(path, maxBytes=1_000_000, backupCount=1, encoding="utf-8")
+    except OSError:  # Errors go to the terminal then.
+        return
+    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
+    logging.getLogger("crafem").addHandler(handler)

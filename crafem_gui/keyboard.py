@@ -1,0 +1,63 @@
+"""Who gets Space and Enter: the control that has the focus, or the run."""
+
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QAbstractSpinBox,
+    QApplication,
+    QComboBox,
+    QLineEdit,
+    QPlainTextEdit,
+    QWidget,
+)
+
+_TEXT_FIELDS = (QLineEdit, QPlainTextEdit, QAbstractSpinBox)
+
+
+class Keyboard(QObject):
+    """Space steps, unless it is text or the user has tabbed to a button. Enter ends typing."""
+
+    def __init__(self, window: QWidget, home: QWidget) -> None:
+        super().__init__(window)
+        self._window, self._home = window, home
+        self._has_tabbed = False
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        application.focusChanged.connect(self._on_focus)
+
+    def finish_typing(self) -> None:
+        """A field takes effect when it loses the focus."""
+        if isinstance(self._window.focusWidget(), _TEXT_FIELDS):
+            self._home.setFocus()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QKeyEvent):
+            return False
+        if event.type() == QEvent.Type.ShortcutOverride and event.key() == Qt.Key.Key_Space:
+            if self._has_tabbed and isinstance(watched, QAbstractButton | QComboBox):
+                event.accept()
+                return True
+            return isinstance(watched, QAbstractSpinBox)
+        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if is_enter and event.type() == QEvent.Type.KeyPress and _is_single_field(watched):
+            QTimer.singleShot(0, self, self._leave_valid_field)
+        return False
+
+    def _on_focus(self, old: QWidget | None, new: QWidget | None) -> None:
+        if new is not None and new.window() is self._window:
+            new.installEventFilter(self)
+            self._has_tabbed = not (QApplication.mouseButtons() or new.underMouse())
+
+    def _leave_valid_field(self) -> None:
+        field = self._window.focusWidget()
+        if field is not None and not field.property("invalid"):
+            self.finish_typing()
+
+
+def _is_single_field(widget: QObject) -> bool:
+    """A cell of a table is none: there, Enter goes back to the table."""
+    parent = widget.parent()
+    is_cell = parent is not None and isinstance(parent.parent(), QAbstractItemView)
+    return isinstance(widget, QLineEdit | QAbstractSpinBox) and not is_cell

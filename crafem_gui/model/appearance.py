@@ -1,0 +1,46 @@
+"""Light or dark, and ordinary or large."""
+
+from PySide6.QtCore import QObject, QSettings, Qt, Signal
+from PySide6.QtGui import QGuiApplication
+
+from crafem_gui.theme import DARK, LIGHT, Style
+
+SCHEMES = {"system": "Follow the system", "light": "Light", "dark": "Dark"}
+_LARGE_FONT, _LARGE_LINES = 1.5, 1.7
+
+
+class Appearance(QObject):
+    changed = Signal()
+    """`style`"""
+
+    def __init__(self, settings: QSettings, parent: QObject) -> None:
+        super().__init__(parent)
+        self._settings = settings
+        stored = str(settings.value("scheme", "system"))
+        self.scheme = stored if stored in SCHEMES else "system"
+        self.is_large = False
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._on_system_change)
+
+    @property
+    def style(self) -> Style:
+        system = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+        theme = DARK if self.scheme == "dark" or (self.scheme == "system" and system) else LIGHT
+        # Styles count 96 pixels to the inch; macOS counts 72, and has larger points in return.
+        inch = QGuiApplication.primaryScreen().logicalDotsPerInch()
+        size = max(10.0, QGuiApplication.font().pointSizeF() * inch / 96)
+        if self.is_large:
+            return Style(theme, size * _LARGE_FONT, _LARGE_LINES)
+        return Style(theme, size)
+
+    def set_scheme(self, scheme: str) -> None:
+        self.scheme = scheme
+        self._settings.setValue("scheme", scheme)
+        self.changed.emit()
+
+    def set_large(self, is_large: bool) -> None:
+        """Large type and thick lines, for a lecture room."""
+        self.is_large = is_large
+        self.changed.emit()
+
+    def _on_system_change(self) -> None:
+        self.changed.emit()

@@ -1,0 +1,51 @@
+"""The plots that the window can show and export, and which of them is on show."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from PySide6.QtCore import QObject, Signal
+
+from crafem_gui.figures.chart import Chart
+
+
+@dataclass(frozen=True)
+class Plot:
+    key: str
+    title: str
+    chart: Callable[[], Chart]
+    """Runs on the GUI thread, so it only wraps numbers that are already there."""
+    on_click: Callable[[int, int], None] | None = None
+    """Gets the index of the series and of the point that was clicked."""
+
+
+class Plots(QObject):
+    """The first plot that is added is the one to fall back to."""
+
+    changed = Signal()
+    """The set of plots, the choice, or the chosen plot's chart"""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.by_key: dict[str, Plot] = {}
+        self._chosen = ""
+
+    @property
+    def chosen(self) -> Plot:
+        return self.by_key.get(self._chosen) or next(iter(self.by_key.values()))
+
+    def add(self, plot: Plot) -> None:
+        self.by_key[plot.key] = plot
+        self.changed.emit()
+
+    def remove(self, key: str) -> None:
+        if self.by_key.pop(key, None):
+            self.changed.emit()
+
+    def choose(self, key: str) -> None:
+        self._chosen = key
+        self.changed.emit()
+
+    def refresh(self, key: str) -> None:
+        """The chart of this plot has changed."""
+        if key == self.chosen.key:
+            self.changed.emit()

@@ -1,0 +1,1 @@
+"""Opening and saving the work, and bringing it back after a crash."""

@@ -1,0 +1,1 @@
+"""Stepping and running the loop: its commands, its settings and its table."""

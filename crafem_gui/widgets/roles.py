@@ -1,0 +1,77 @@
+"""Labels and buttons in the window's look. Their text is never taken for markup."""
+
+import html
+from collections.abc import Callable
+from typing import Literal, TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QPushButton, QToolButton, QWidget
+
+Role = Literal[
+    "",
+    "heading",
+    "title",
+    "muted",
+    "sentence",
+    "info",
+    "success",
+    "warning",
+    "error",
+    "info-box",
+    "success-box",
+    "warning-box",
+    "error-box",
+    "paper",
+    "primary",
+    "phase",
+    "fold",
+]
+"""Labels take those up to "error", frames and labels the boxes and "paper", buttons the rest."""
+_Widget = TypeVar("_Widget", bound=QWidget)
+
+
+def restyle(widget: QWidget, name: str, value: object) -> None:
+    """Set a property that the style sheet reads."""
+    if widget.property(name) != value:
+        widget.setProperty(name, value)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def set_role(widget: _Widget, role: Role) -> _Widget:
+    restyle(widget, "role", role)
+    return widget
+
+
+def plain_tip(text: str) -> str:
+    """A tooltip that shows `text` as it is, and wraps it if it is long."""
+    body = html.escape(text).replace("\n", "<br>")
+    return f"<qt>{body}</qt>" if len(text) > 70 else f'<p style="white-space:pre">{body}</p>'
+
+
+def described(widget: _Widget, name: str, tip: str) -> _Widget:
+    """`widget` with its accessible name and its tooltip."""
+    widget.setAccessibleName(name)
+    widget.setToolTip(plain_tip(tip))
+    return widget
+
+
+def label(text: str = "", role: Role = "", *, wrap: bool = False) -> QLabel:
+    result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    if wrap:  # Or one long word, such as a path, would widen its panel.
+        result.setMinimumWidth(40)
+    return set_role(result, role)
+
+
+def tool_button(text: str, name: str, tip: str, role: Role = "") -> QToolButton:
+    button = described(set_role(QToolButton(), role), name, tip)
+    button.setText(text)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return button
+
+
+def push_button(text: str, tip: str, on_click: Callable[[], object]) -> QPushButton:
+    button = described(QPushButton(text), text.replace("&", "").rstrip("…"), tip)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button.clicked.connect(lambda: on_click())
+    return button

@@ -1,0 +1,147 @@
+"""The main window, which only wires models, panels and features together."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
+from PySide6.QtWidgets import QMainWindow
+
+from crafem_gui.commands import Commands
+from crafem_gui.features import FEATURES
+from crafem_gui.keyboard import Keyboard
+from crafem_gui.look import dress, icon
+from crafem_gui.menus import build_menus
+from crafem_gui.model.appearance import Appearance
+from crafem_gui.model.document import Document
+from crafem_gui.model.jobs import Jobs
+from crafem_gui.model.notices import Notices
+from crafem_gui.model.plots import Plots
+from crafem_gui.model.runner import Runner
+from crafem_gui.model.stage import Stage
+from crafem_gui.panels.banner import Banner
+from crafem_gui.panels.canvas import Canvas
+from crafem_gui.panels.plot import PlotPanel
+from crafem_gui.panels.stage_bars import LevelBar, PhaseBar
+from crafem_gui.panels.status import StatusBar
+from crafem_gui.panels.workspace import Workspace
+from crafem_gui.projects.files import Files
+from crafem_gui.workbench import Workbench
+
+_SIZE = (1280, 720)
+
+
+class MainWindow(QMainWindow):
+    """`state_folder` holds the copies that bring unsaved work back after a crash."""
+
+    def __init__(self, settings: QSettings, state_folder: Path) -> None:
+        super().__init__()
+        appearance, jobs = Appearance(settings, self), Jobs(self)
+        document, notices, plots = Document(jobs), Notices(self), Plots(self)
+        runner = Runner(document, jobs)
+        stage = Stage(document, runner, jobs)
+        canvas = Canvas(stage, appearance)
+        middle = Banner(notices), canvas, LevelBar(document, runner, canvas)
+        self._plot = PlotPanel(plots, appearance)
+        self.bench = Workbench(
+            window=self,
+            settings=settings,
+            appearance=appearance,
+            jobs=jobs,
+            document=document,
+            runner=runner,
+            stage=stage,
+            plots=plots,
+            notices=notices,
+            files=Files(self, settings, state_folder, document, runner, jobs, notices),
+            commands=Commands(self, appearance),
+            canvas=canvas,
+            workspace=Workspace(PhaseBar(runner, stage, canvas), middle, self._plot),
+        )
+        self._dress()
+        self.setCentralWidget(self.bench.workspace)
+        self.setStatusBar(StatusBar(document, runner, jobs, canvas))
+        self.setWindowIcon(icon("crafem"))
+        self.setAcceptDrops(True)
+        self._connect()
+        for install in FEATURES:
+            install(self.bench)
+        build_menus(self, self.bench.commands, appearance)
+        self._restore()
+        canvas.setFocus()
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether all work is done and on screen."""
+        bench = self.bench
+        is_idle = bench.jobs.is_idle and not bench.runner.is_busy
+        return is_idle and bench.canvas.is_up_to_date and self._plot.is_up_to_date
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        # Not a shortcut, so that a tool or a field gets Escape first.
+        if event.key() == Qt.Key.Key_Escape:
+            self.bench.canvas.escape()
+        else:
+            super().keyPressEvent(event)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        if paths:
+            event.acceptProposedAction()
+            self.bench.files.open_path(paths[0])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        bench = self.bench
+        bench.commands.about_to_run.emit()
+        if not bench.files.may_close(self.close):
+            event.ignore()
+            return
+        if not self.isFullScreen():
+            bench.settings.setValue("geometry", self.saveGeometry())
+            bench.workspace.store(bench.settings)
+        bench.settings.sync()
+        self.hide()
+        bench.jobs.shut_down()
+        bench.canvas.shut_down()
+        bench.files.recovery.end()
+
+    def _connect(self) -> None:
+        bench, document = self.bench, self.bench.document
+        bench.appearance.changed.connect(self._dress)
+        bench.commands.about_to_run.connect(Keyboard(self, bench.canvas).finish_typing)
+        bench.jobs.failed.connect(bench.notices.report)
+        bench.runner.failed.connect(bench.notices.report)
+        document.status_changed.connect(self._show_title)
+        document.loaded.connect(bench.canvas.leave)
+        document.loaded.connect(bench.canvas.fit)
+        for signal in (
+            document.edited,
+            document.prepared,
+            document.settings_changed,
+            document.kept_changed,
+            bench.runner.changed,
+            bench.runner.activity_changed,
+            bench.stage.displays_changed,
+            bench.canvas.mode_changed,
+        ):
+            signal.connect(bench.commands.refresh)
+
+    def _restore(self) -> None:
+        geometry = self.bench.settings.value("geometry")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            room = self.screen().availableSize()
+            is_roomy = room.width() >= 1600 and room.height() >= 1000
+            self.resize(*((1500, 900) if is_roomy else _SIZE))
+        self.bench.workspace.restore(self.bench.settings)
+
+    def _dress(self) -> None:
+        dress(self, self.bench.appearance.style)
+
+    def _show_title(self) -> None:
+        document = self.bench.document
+        name = document.name.replace("[*]", "[*][*]")
+        self.setWindowTitle(f"{name}[*] – CRAFEM")
+        self.setWindowModified(document.is_modified)
