@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from crafem_gui.cli.terminal import say
+from crafem_gui.export.page import FONT_SIZES
 from solver_core.errors import InputError
 from solver_core.mark.strategies import STRATEGIES
 
@@ -19,9 +20,9 @@ _FORMULAS = {
     "--exact-pressure": "the exact p of a Stokes problem",
 }
 _EXPORTS = {
-    "--export-mesh": "the last level as .vtu .vtk .xdmf .msh .mesh .freefem.msh .npz .mat, its "
-    "picture as .svg .pdf .png .tex, or all levels as .pvd",
-    "--export-plot": "the convergence plot as .svg .pdf .png .tex",
+    "--export-mesh": "the last level as .vtu .broken.vtu .companion.vtu .vtk .xdmf .msh .mesh "
+    ".freefem.msh .npz .mat, its picture as .svg .pdf .png .tex .tikz, or all levels as .pvd",
+    "--export-plot": "the convergence plot as .svg .pdf .png .tex .tikz",
     "--export-animation": "the levels as .gif, or as numbered .png frames",
     "--export-table": "the history as .csv, or with rates as .tex",
     "--export-script": "a .py file that repeats the run",
@@ -87,6 +88,8 @@ def _info() -> _Parser:
 
 
 def _run() -> _Parser:
+    from crafem_gui.pictures.displays import DISPLAYS, FOLLOW_PHASE
+
     parser = _Parser(
         prog="crafem run",
         usage="crafem run (FILE | --example NAME) [options]",
@@ -122,6 +125,12 @@ def _run() -> _Parser:
     add("--all-levels", action="store_true", help="every level in DIR, with series.pvd")
     for flag, text in _EXPORTS.items():
         add(flag, type=Path, metavar="FILE", action="append", default=[], help=text)
+
+    add = parser.add_argument_group("figures").add_argument
+    shown = [display.key for display in DISPLAYS if display is not FOLLOW_PHASE]
+    add("--show", choices=shown, metavar="NAME", help=f"in pictures of a level: {', '.join(shown)}")
+    add("--size", type=_size, metavar="WxH", help="in pixels, 96 to the inch")
+    add("--font-size", type=_font_size, default=10.0, metavar="PT", help="in points; 10 by default")
     return parser
 
 
@@ -134,6 +143,19 @@ def _count(text: str) -> int:
     if not number.is_integer():
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
     return int(number)
+
+
+def _size(text: str) -> tuple[int, int]:
+    if not (sides := re.fullmatch(r"\s*(\d{1,9})\s*[xX×]\s*(\d{1,9})\s*", text)):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a size such as 800x600")
+    return int(sides[1]), int(sides[2])
+
+
+def _font_size(text: str) -> float:
+    least, most = FONT_SIZES
+    if not re.fullmatch(r"\d+(\.\d*)?", text) or not least <= float(text) <= most:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number from {least:g} to {most:g}")
+    return float(text)
 
 
 def _folder(text: str) -> Path:

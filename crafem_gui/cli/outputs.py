@@ -9,7 +9,7 @@ from pathlib import Path
 from crafem_gui.cli.terminal import say, status, tell
 from solver_core.errors import CrafemError, InputError, OutputError
 from solver_core.files.atomic import require_writable
-from solver_core.files.write.meshes import MESH_FORMATS, write_mesh
+from solver_core.files.write.meshes import MESH_FORMATS, mesh_format_of, write_mesh
 from solver_core.files.write.pieces import Progress
 from solver_core.files.write.script import write_script
 from solver_core.files.write.series import (
@@ -22,6 +22,7 @@ from solver_core.files.write.series import (
 from solver_core.files.write.tables import write_table
 from solver_core.history import Run
 from solver_core.level import Level
+from solver_core.problem.equation import Equation
 
 _Export = Callable[[Run, Level, Path, Progress], str]
 """Writes a run, given with its last level, and returns a remark or an empty text."""
@@ -44,20 +45,36 @@ def _script(run: Run, level: Level, path: Path, progress: Progress) -> str:
     return write_script(run, path)
 
 
-_EXPORTS: dict[str, dict[str, _Export]] = {
-    "mesh": {known.ending: _mesh for known in MESH_FORMATS} | {SERIES_ENDING: _series},
+def _drawing(options: Namespace, equation: Equation) -> object:
+    try:
+        from crafem_gui.cli.drawing import Drawing
+    except ImportError as error:
+        raise OutputError(f"Figures need Qt, which cannot be loaded: {error}.") from None
+    return Drawing(options, equation)
+
+
+_FIGURES = (".svg", ".pdf", ".png", ".tex", ".tikz")
+_EXPORTS: dict[str, dict[str, _Export | None]] = {
+    "mesh": {known.ending: _mesh for known in MESH_FORMATS}
+    | {SERIES_ENDING: _series}
+    | dict.fromkeys(_FIGURES),
+    "plot": dict.fromkeys(_FIGURES),
+    "animation": dict.fromkeys((".gif", ".png")),
     "table": {".csv": _table, ".tex": _table},
     "script": {".py": _script},
 }
+"""By option and ending. None stands for the method of `Drawing` that is named like the option."""
 
 
 class Outputs:
     def __init__(self, options: Namespace) -> None:
+        self._options = options
         self._folder: Path | None = options.out
         self._all_levels: bool = options.all_levels
         if self._all_levels and self._folder is None:
             raise InputError("--all-levels needs --out DIR.")
         self._exports: list[tuple[Path, _Export]] = []
+        self._drawn: list[tuple[Path, str]] = []
         taken = {os.path.realpath(options.file): "the input"} if options.file else {}
         for kind, by_ending in _EXPORTS.items():
             flag = f"--export-{kind}"
@@ -68,14 +85,23 @@ class Outputs:
                 if (place := os.path.realpath(path)) in taken:
                     raise InputError(f"{flag} {path} would overwrite {taken[place]}.")
                 taken[place] = f"the file of {flag}"
-                self._exports.append((path, by_ending[path.suffix.lower()]))
+                if export := by_ending[path.suffix.lower()]:
+                    self._exports.append((path, export))
+                else:
+                    self._drawn.append((path, kind))
 
     @property
     def is_empty(self) -> bool:
         return self._folder is None and not self._exports
 
-    def prepare(self) -> None:
-        """Make the folder, and refuse any path that cannot be written."""
+    def prepare(self, equation: Equation) -> None:
+        """Make the folder, and refuse any export that could not be written."""
+        if self._drawn:
+            drawing = _drawing(self._options, equation)
+            self._exports += [(path, getattr(drawing, kind)) for path, kind in self._drawn]
+        for path, export in self._exports:
+            if export is _mesh:
+                mesh_format_of(path).require_applicable(equation)
         if self._folder is not None:
             try:
                 self._folder.mkdir(parents=True, exist_ok=True)

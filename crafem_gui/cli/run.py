@@ -34,7 +34,7 @@ def run_command(options: Namespace) -> None:
     mesh, problem, strategy, stop = settings_of(options)
     equation = compile_problem(problem, mesh)
     stop.require_applicable(equation)
-    outputs.prepare()
+    outputs.prepare(equation)
     for warning in equation.warnings:
         tell(f"Warning: {warning}")
 

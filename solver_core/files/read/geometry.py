@@ -68,7 +68,9 @@ def _detect(source: Source) -> tuple[str, _Reader]:
         return "NumPy", read_npz
     if re.match(rb"MATLAB \d\.\d MAT-file", source.content):
         return "MATLAB", read_mat
-    if source.content.startswith(BINARY_DXF):
+    # A drawing's variables and layer names can look like the keywords of any mesh format.
+    is_dxf = not source.is_binary and re.search(r"^ *0 *\nSECTION *$", source.head, re.MULTILINE)
+    if is_dxf or source.content.startswith(BINARY_DXF):
         return "DXF", read_dxf
     if known := meshio_formats.by_content(source):
         return known.name, known.read
@@ -91,8 +93,6 @@ def _detect_text(source: Source) -> tuple[str, _Reader] | None:
         return "SVG", read_svg
     if re.match(r'[\[\s]*\{\s*"', head) or re.search(r'"coordinates"\s*:', head):
         return "GeoJSON", read_geojson
-    if re.search(r"^ *0 *\nSECTION *$", head, re.MULTILINE):
-        return "DXF", read_dxf
     if head.startswith("MFEM "):
         return "MFEM", read_mfem
     if any(

@@ -50,6 +50,7 @@ def read_wkt(source: Source, notices: list[str]) -> Domain | Mesh:
 
 
 def read_geojson(source: Source, notices: list[str]) -> Domain:
+    from shapely.errors import GEOSException
     from shapely.geometry import shape
 
     try:
@@ -58,7 +59,16 @@ def read_geojson(source: Source, notices: list[str]) -> Domain:
         raise InputError(
             f"It is not well-formed JSON at line {error.lineno}, column {error.colno}."
         ) from None
-    return _domain([shape(geometry) for geometry in _json_geometries(document)], notices)
+    geometries: list[Geometry | None] = []
+    for geometry in _json_geometries(document):
+        try:
+            geometries.append(shape(geometry))
+        except (ValueError, TypeError, GEOSException):
+            raise InputError(
+                f"The coordinates of geometry {len(geometries) + 1} are not all pairs of numbers, "
+                "or too few."
+            ) from None
+    return _domain(geometries, notices)
 
 
 def _json_geometries(node: Any) -> Iterator[Any]:

@@ -83,7 +83,7 @@ _BY_TEXT = (
     MeshioFormat("Netgen", "netgen", ".vol", r"^mesh3d"),
     MeshioFormat("SU2", "su2", ".su2", r"^\s*NDIME\s*="),
     MeshioFormat("Kratos", "mdpa", ".mdpa", r"^Begin (Nodes|ModelPartData)"),
-    MeshioFormat("PERMAS", "permas", ".post .dato", r"^\s*\$(COOR|ENTER COMPONENT)"),
+    MeshioFormat("PERMAS", "permas", ".post .dato", r"^\s*\$(COOR|ENTER COMPONENT)\b"),
     MeshioFormat("Tecplot", "tecplot", ".tec", r"(?i)^\s*ZONE\b[^\n]*="),
     MeshioFormat("ANSYS", "ansys", ".msh", r"^\((2 [23]\)|10 \()"),
     MeshioFormat("FLAC3D", "flac3d", ".f3grid", r"^\* GRIDPOINTS"),

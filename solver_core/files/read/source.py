@@ -40,7 +40,8 @@ class Source:
     @cached_property
     def signature(self) -> Signature | None:
         """Present in the meshes that CRAFEM has exported."""
-        return find_signature(self.content)
+        is_wide = b"\0" in self.content[:4] and not self.is_binary  # Saved again as UTF-16.
+        return find_signature(self.text.encode() if is_wide else self.content)
 
     @property
     def suffix(self) -> str:

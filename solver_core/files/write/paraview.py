@@ -104,13 +104,13 @@ def write_vtk(level: Level, path: Path, progress: Progress) -> None:
     pieces: list[Piece] = [
         f"# vtk DataFile Version 4.2\nCRAFEM level {level.index}\nBINARY\n"
         "DATASET UNSTRUCTURED_GRID\n"
-        f"FIELD FieldData 1\ncrafem 1 {len(signature)} unsigned_char\n{signature}\n"
         f"POINTS {mesh.n_points} double\n",
         _big_endian(in_space(mesh.points)),
         f"\nCELLS {count} {4 * count}\n",
         _big_endian(np.pad(mesh.triangles, ((0, 0), (1, 0)), constant_values=3)),
         f"\nCELL_TYPES {count}\n",
         _big_endian(np.full(count, _CELL_TYPE_OF_CORNERS[3])),
+        f"\nFIELD FieldData 1\ncrafem 1 {len(signature)} unsigned_char\n{signature}",
     ]
     for section, fields in (
         (f"POINT_DATA {mesh.n_points}", point_fields(level)),

@@ -131,6 +131,23 @@ def test_curves_become_polygons_and_svg_is_upright(tmp_path):
     assert loaded.mesh.bounds == pytest.approx((-2, -7, 2, -3))
 
 
+@pytest.mark.parametrize("version", ["R12", "R2000", "R2018"])
+def test_no_version_or_layer_name_makes_a_drawing_pass_for_a_mesh(tmp_path, version):
+    document = ezdxf.new(version)
+    document.layers.add("OFF")
+    document.modelspace().add_polyline2d([(0, 0), (2.5, 0), (2.5, 1), (0, 1)], close=True)
+    document.saveas(tmp_path / "a.dxf")
+    assert read_geometry(tmp_path / "a.dxf").mesh.areas.sum() == pytest.approx(2.5)
+
+
+@pytest.mark.parametrize("word", ["null", '"n/a"'])
+def test_a_word_among_geojson_coordinates_is_named_as_the_cause(tmp_path, word):
+    ring = f"[[0, 0], [{word}, 0], [1, 1], [0, 0]]"
+    (tmp_path / "a.json").write_text(f'{{"type": "Polygon", "coordinates": [{ring}]}}')
+    with pytest.raises(InputError, match="geometry 1 are not all pairs of numbers"):
+        read_geometry(tmp_path / "a.json")
+
+
 def test_entities_are_not_expanded(tmp_path):
     svg = "<!DOCTYPE svg [<!ENTITY more \"<rect width='9' height='9'/>\">]>\n"
     svg += '<svg>&more;<rect width="4" height="4"/></svg>'

@@ -39,6 +39,13 @@ def test_reopening_gives_the_same_mesh_with_its_refinement_edges_and_names(tmp_p
     assert_same_mesh(open_file(written(level, tmp_path, ending)).project.mesh, level.mesh)
 
 
+def test_an_export_that_an_editor_has_saved_as_utf_16_is_still_ours(tmp_path):
+    level = last_level(awkward_run())
+    path = written(level, tmp_path, ".freefem.msh")
+    path.write_text(path.read_text(), encoding="utf-16", newline="\r\n")
+    assert_same_mesh(open_file(path).project.mesh, level.mesh)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("ending", ENDINGS)
 @pytest.mark.parametrize(("name", "levels"), [("slit", 9), ("kellogg", 60), ("cylinder", 2)])

@@ -1,0 +1,50 @@
+"""The exports of `crafem run` that are drawn. They alone need Qt, and they need no display."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from crafem_gui.export.animation import save_animation
+from crafem_gui.export.frames import level_frames
+from crafem_gui.export.page import Page
+from crafem_gui.figures.output import Figure, check_size, ensure_application, save_figure
+from crafem_gui.pictures.convergence import convergence_chart
+from crafem_gui.pictures.displays import DISPLAYS
+from solver_core.errors import InputError
+from solver_core.files.write.pieces import Progress
+from solver_core.history import Run
+from solver_core.level import Level
+from solver_core.problem.equation import Equation
+
+_FIGURE_SIZE, _FRAME_SIZE = (560, 440), (720, 540)
+_RESOLUTION = 3.0
+
+
+class Drawing:
+    def __init__(self, options: Namespace, equation: Equation) -> None:
+        """Refuses now what would fail after the run."""
+        self._size: tuple[int, int] | None = options.size
+        self._font_size: float = options.font_size
+        self._displays = {display.key: display for display in DISPLAYS}
+        self._shown: str | None = options.show
+        if self._shown and not self._displays[self._shown].applies(equation):
+            raise InputError(f"--show {self._shown} does not apply to this equation.")
+        check_size(self._size or _FIGURE_SIZE, 1.0)
+        ensure_application()
+
+    def mesh(self, run: Run, level: Level, path: Path, progress: Progress) -> str:
+        return self._save(self._displays[self._shown or "mesh"].scenes(level), path)
+
+    def plot(self, run: Run, level: Level, path: Path, progress: Progress) -> str:
+        return self._save(convergence_chart(run), path)
+
+    def animation(self, run: Run, level: Level, path: Path, progress: Progress) -> str:
+        frames = level_frames(run, self._displays[self._shown or "marks"].scenes, progress)
+        return save_animation(frames, path, Page(self._size or _FRAME_SIZE, self._font_size))
+
+    def _save(self, figure: Figure, path: Path) -> str:
+        # A PNG has just the pixels that were asked for. Other images are as sharp as they may be.
+        size = self._size or _FIGURE_SIZE
+        is_exact = self._size is not None and path.suffix.lower() == ".png"
+        resolution = 1.0 if is_exact else max(1.0, min(_RESOLUTION, 6000 / max(size)))
+        style = Page(size, self._font_size).style
+        return save_figure(figure, path, size, style, resolution=resolution) or ""

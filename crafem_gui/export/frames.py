@@ -1,0 +1,22 @@
+"""The levels of a run as the frames of an animation."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from crafem_gui.figures.scene import Scene
+from solver_core.files.write.pieces import Progress
+from solver_core.files.write.series import levels_with_progress
+from solver_core.history import Run
+from solver_core.level import Level
+
+Scenes = tuple[Scene, ...]
+
+
+def level_frame(level: Level, show: Callable[[Level], Scenes]) -> Scenes:
+    """The scenes of `show`, the first one headed by the level and its size."""
+    first, *others = show(level)
+    return replace(first, title=f"Level {level.index} · {level.dofs:,} DOFs"), *others
+
+
+def level_frames(run: Run, show: Callable[[Level], Scenes], progress: Progress) -> Iterator[Scenes]:
+    return (level_frame(level, show) for level in levels_with_progress(run, progress))

@@ -1,0 +1,247 @@
+"""`crafem` as it is typed."""
+
+import csv
+import json
+import os
+import signal
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import meshio
+import numpy as np
+import pytest
+from PIL import Image
+
+from crafem_gui.cli import outputs, run
+from crafem_gui.cli.main import main
+from solver_core import Problem, SolverError, Stop, Strategy, adaptive_loop, load_example, record
+from solver_core.examples import EXAMPLE_NAMES
+from solver_core.files.write.series import write_level_files
+from tests.exported_runs import example_run, last_level
+
+SQUARE = ("run", "--example", "square")
+L_SHAPE = ("run", "--example", "l-shape", "--max-levels", "4")
+
+
+@pytest.fixture
+def crafem(qapp, tmp_path, monkeypatch, capsys):
+    """Runs a command in an empty folder but for plate.txt, and returns what it printed."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "plate.txt").write_text("0 0\n2 0\n2 1\n0 1\n")
+
+    def call(*words, code=0):
+        assert main(words) == code, capsys.readouterr().err
+        return capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture
+def history(crafem, tmp_path):
+    """Runs a command, and returns the columns of its history.csv."""
+
+    def call(*words):
+        crafem(*words, "--out", "out")
+        rows = list(csv.DictReader((tmp_path / "out/history.csv").read_text().splitlines()))
+        return {name: [float(row[name]) if row[name] else None for row in rows] for name in rows[0]}
+
+    return call
+
+
+def estimators(problem, strategy=None):
+    levels = adaptive_loop(load_example("square").mesh, problem, strategy, Stop(max_levels=4))
+    return [row.estimator for row in record(levels).rows]
+
+
+def in_own_process(code, folder, **environment):
+    unset = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    kept = {name: value for name, value in os.environ.items() if name not in unset}
+    command = [sys.executable, "-c", f"import sys\nfrom crafem_gui.cli.main import main\n{code}"]
+    done = subprocess.run(command, cwd=folder, env=kept | environment, capture_output=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_examples_are_listed_one_a_line_with_a_description(crafem):
+    lines = [line.split(maxsplit=1) for line in crafem("examples").out.splitlines()]
+    assert tuple(name for name, _ in lines) == EXAMPLE_NAMES
+
+
+def test_info_says_what_was_read(crafem):
+    facts = json.loads(crafem("info", "plate.txt", "--json").out)
+    assert [facts[key] for key in ("area", "holes", "pieces", "boundary_length")] == [2, 0, 1, 6]
+    assert f"triangles:       {facts['triangles']}\n" in crafem("info", "plate.txt").out
+
+
+def test_a_bare_geometry_gets_poisson_with_a_unit_load(history):
+    plain = history("run", "plate.txt", "--max-levels", "3")
+    named = history("run", "plate.txt", "--max-levels", "3", "--pde", "poisson", "--f", "1")
+    assert plain["energy"] == named["energy"]
+    assert plain["level"] == [0, 1, 2]
+    assert plain["error"] == plain["pressure_error"] == [None] * 3
+
+
+@pytest.mark.parametrize(
+    ("words", "problem", "strategy"),
+    [
+        (["--f", "-1"], Problem(f="-1"), None),
+        (["--f", "-x^2"], Problem(f="-x^2"), None),
+        (["--dirichlet", "x y"], Problem(f="1", dirichlet="x y"), None),
+        (["--exact", "exp(x) y"], Problem(exact="exp(x) y"), None),
+        (["--pde", "stokes", "--f", "(-y, x)"], Problem(pde="stokes", f="(-y, x)"), None),
+        (["--mu", "0.1"], Problem(), Strategy(mu=0.1)),
+        (["--strategy", "maximum", "--mu", "0.9"], Problem(), Strategy("maximum", mu=0.9)),
+        (["--strategy", "doerfler", "--theta", "0.8"], Problem(), Strategy("doerfler", theta=0.8)),
+        (["--strategy", "uniform"], Problem(), Strategy("uniform")),
+    ],
+)
+def test_options_override_the_project(history, words, problem, strategy):
+    found = history(*SQUARE, "--max-levels", "4", *words)["estimator"]
+    assert found == estimators(problem, strategy)
+
+
+def test_an_exact_flow_gives_both_errors(history):
+    flow = ("--pde", "stokes", "--exact", "(y^2, x^2)", "--exact-pressure", "x y")
+    columns = history(*SQUARE, *flow, "--max-dofs", "500")
+    assert 0 < columns["error"][-1] < columns["error"][0] / 3
+    assert 0 < columns["pressure_error"][-1] < columns["pressure_error"][0]
+
+
+def test_gamma_weighs_the_energy(history):
+    energies = [history(*SQUARE, "--max-levels", "1", "--gamma", g)["energy"][0] for g in "123"]
+    assert energies[2] - energies[1] == pytest.approx(energies[1] - energies[0])
+    assert energies[1] > energies[0]
+
+
+def test_a_load_that_the_exact_solution_does_not_fit_withdraws_the_error(crafem):
+    printed = crafem(*L_SHAPE, "--f", "1")
+    assert "true error is not shown" in printed.err
+    assert "error" not in printed.out
+
+
+def test_each_stopping_rule_ends_with_the_first_level_that_meets_it(history):
+    dofs = history(*SQUARE, "--max-dofs", "3e2", "--max-levels", "99")["dofs"]
+    assert dofs[-2] < 300 <= dofs[-1]
+    values = history(*SQUARE, "--tol", "0.1")["estimator"]
+    assert values[-2] > 0.1 >= values[-1]
+    values = history(*SQUARE, "--tol-bound", "0.03")["guaranteed_bound"]
+    assert values[-2] > 0.03 >= values[-1]
+    assert len(history(*SQUARE, "--tol", "1e-9", "--max-levels", "2")["level"]) == 2
+
+
+def test_the_folder_holds_the_last_level_marked(crafem, tmp_path):
+    crafem("run", "--example", "colliding-flow", "--max-levels", "4", "--out", "a/b")
+    folder, level = tmp_path / "a/b", last_level(example_run("colliding-flow"))
+    names = ["edges_0003.vtu", "history.csv", "mesh_0003.vtu", "solution_0003.vtu"]
+    assert sorted(file.name for file in folder.iterdir()) == names
+    edges, mesh, solution = (meshio.read(folder / name) for name in names if "vtu" in name)
+    assert [cells.type for cells in mesh.cells] == ["triangle"]
+    assert np.array_equal(mesh.cells[0].data, level.mesh.triangles)
+    assert np.allclose(mesh.cell_data["pressure"][0], level.solution.pressure)
+    assert np.array_equal(edges.points, mesh.points)
+    assert np.array_equal(edges.cells_dict["line"], level.mesh.edges)
+    data = {name: blocks[0] for name, blocks in edges.cell_data.items()}
+    assert np.allclose(data["u"], np.pad(level.solution.u, ((0, 0), (0, 1))))
+    assert np.allclose(data["indicator_squared"], level.estimate.indicator_squared)
+    order = data["mark_order"]
+    assert np.array_equal(np.argsort(order)[-np.count_nonzero(order) :], level.marks.marked)
+    assert np.array_equal(data["bisected"], level.marks.bisected)
+    assert solution.point_data["u"].shape == (3 * level.mesh.n_triangles, 3)
+
+
+def test_all_levels_make_a_series(crafem, tmp_path):
+    crafem(*L_SHAPE, "--out", "out", "--all-levels")
+    assert len(list(tmp_path.glob("out/*.vtu"))) == 3 * 4
+    entries = ElementTree.parse(tmp_path / "out/series.pvd").iter("DataSet")
+    assert [entry.get("file") for entry in entries] == [f"solution_000{k}.vtu" for k in range(4)]
+    assert "earlier run" in crafem(*SQUARE, "--max-levels", "2", "--out", "out").err
+
+
+def test_exports_go_by_ending(crafem, tmp_path):
+    meshes = [word for name in ("m.npz", "m.mesh", "m.svg") for word in ("--export-mesh", name)]
+    plots = [word for name in ("p.pdf", "p.png", "p.tex") for word in ("--export-plot", name)]
+    others = ["--export-animation", "a.gif", "--export-table", "t.tex", "--export-script", "s.py"]
+    printed = crafem(*L_SHAPE, *meshes, *plots, *others, "--size", "333x222", "--show", "solution")
+    assert printed.out.count("Wrote ") == 9
+    assert "m.mesh: This format drops the solution" in printed.err
+    assert ElementTree.parse(tmp_path / "m.svg").getroot().tag.endswith("svg")
+    assert (tmp_path / "p.pdf").read_bytes().startswith(b"%PDF")
+    assert "pgfplots" in (tmp_path / "p.tex").read_text()
+    with Image.open(tmp_path / "p.png") as plot, Image.open(tmp_path / "a.gif") as film:
+        assert (plot.size, film.size, film.n_frames) == ((333, 222), (333, 222), 4)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("run", "FILE --example is required"),
+        ("rnu", "no file or command rnu"),
+        ("info missing.txt", "no such file"),
+        ("run --example squar", "no example 'squar'"),
+        ("run plate.txt --example square", "not allowed with"),
+        ("run plate.txt --mu 0", "(mu) must be above 0"),
+        ("run plate.txt --mu nan", "(mu) must be above 0"),
+        ("run plate.txt --theta 1.5", "(theta) must be above 0"),
+        ("run plate.txt --gamma -1", "γ"),
+        ("run plate.txt --strategy best", "invalid choice"),
+        ("run plate.txt --max-dofs 1.5", "not a whole number"),
+        ("run plate.txt --max-levels -3", "must be positive"),
+        ("run plate.txt --tol 0", "must be positive"),
+        ("run plate.txt --f open(x)", "open"),
+        ("run plate.txt --pde stokes --tol-bound 1", "Poisson only"),
+        ("run plate.txt --all-levels", "needs --out"),
+        ("run plate.txt --out plate.txt", "it is a file"),
+        ("run plate.txt --export-mesh a.stl", "must end in one of .vtu"),
+        ("run plate.txt --export-plot a.gif", "must end in one of .svg"),
+        ("run plate.txt --export-animation a.mp4", "must end in one of .gif"),
+        ("run plate.txt --export-plot no/a.svg", "there is no folder no"),
+        ("run plate.txt --export-plot a.svg --export-mesh a.svg", "would overwrite"),
+        ("run plate.txt --export-plot a.png --size 99999x9", "at least 16 pixels"),
+        ("run plate.txt --export-plot a.png --font-size 0", "from 4 to 200"),
+        ("run plate.txt --export-mesh a.png --show pressure", "does not apply"),
+        ("run plate.txt --dirichlet x --export-mesh a.companion.vtu", "u = 0 on the whole"),
+    ],
+)
+def test_bad_input_gets_one_message_before_any_level(crafem, tmp_path, words, cause):
+    printed = crafem(*words.split(), code=2)
+    assert printed.out == ""
+    assert cause in printed.err
+    assert len(printed.err.splitlines()) == 1
+    assert [file.name for file in tmp_path.iterdir()] == ["plate.txt"]
+
+
+def test_a_solver_failure_keeps_the_levels_so_far(crafem, tmp_path, monkeypatch):
+    def failing(*arguments):
+        for level in adaptive_loop(load_example("square").mesh, Problem()):
+            if level.index == 2:
+                raise SolverError("An edge is too short.")
+            yield level
+
+    monkeypatch.setattr(run, "resume_loop", failing)
+    assert "too short" in crafem(*SQUARE, "--out", "out", code=1).err
+    assert len((tmp_path / "out/history.csv").read_text().splitlines()) == 1 + 2
+
+
+def test_control_c_keeps_the_levels_so_far(crafem, tmp_path, monkeypatch):
+    def interrupted(level, folder):
+        if level.index == 1:
+            signal.raise_signal(signal.SIGINT)
+        write_level_files(level, folder)
+
+    monkeypatch.setattr(outputs, "write_level_files", interrupted)
+    assert "Interrupted" in crafem(*SQUARE, "--out", "out", "--all-levels", code=130).err
+    assert len((tmp_path / "out/history.csv").read_text().splitlines()) == 1 + 2
+
+
+def test_a_run_without_figures_needs_neither_qt_nor_unicode(tmp_path):
+    words = [*L_SHAPE, "--out", "out", "--export-mesh", "a.msh", "--export-script", "a.py"]
+    code = f"assert main({words}) == main(['examples']) == 0\nassert 'PySide6' not in sys.modules"
+    assert b"Wrote a.msh" in in_own_process(code, tmp_path, PYTHONIOENCODING="ascii")
+
+
+def test_figures_need_no_display(tmp_path):
+    words = [*L_SHAPE, "--export-plot", "a.pdf", "--export-animation", "a.png"]
+    in_own_process(f"sys.exit(main({words}))", tmp_path)
+    names = sorted(file.name for file in tmp_path.iterdir())
+    assert names == ["a.pdf", *(f"a_000{k}.png" for k in range(4))]
