@@ -76,19 +76,26 @@ class Stage(QObject):
     def refresh(self) -> None:
         self._timer.start()
 
+    def painter(self) -> Callable[[Level], Scenes]:
+        """How a level is shown at present, as a function that a worker may call."""
+        display, decorators = self.displays[self.chosen], tuple(self._decorators.values())
+
+        def paint(level: Level) -> Scenes:
+            scenes = display.scenes(level)
+            for decorate in decorators:
+                scenes = tuple(decorate(level, scene) for scene in scenes)
+            return scenes
+
+        return paint
+
     def _build(self) -> None:
         level, mesh, override = self._runner.level, self._document.mesh, self._override
-        display, decorators = self.displays[self.chosen], tuple(self._decorators.values())
+        paint = self.painter()
 
         def work(_: Report) -> Picture:
             if override:
                 return Picture(override(), level)
-            if level is None:
-                return Picture((Scene(mesh),), None)
-            scenes = display.scenes(level)
-            for decorate in decorators:
-                scenes = tuple(decorate(level, scene) for scene in scenes)
-            return Picture(scenes, level)
+            return Picture((Scene(mesh),) if level is None else paint(level), level)
 
         # Not interrupting lets a picture finish during a run; the levels between are skipped.
         self._jobs.start(_LANE, work, self._show, interrupt=False)

@@ -60,8 +60,8 @@ def accumulated_scene(level: Level) -> Scene:
 
 def _edge_scene(level: Level, values: Floats, label: str) -> Scene:
     largest = float(values.max())
-    limits = (max(float(values.min()), 1e-4 * largest), largest)
-    field = ColourField(values, label, colour_map="plasma", log=largest > 0, limits=limits)
+    limits = (max(float(values.min()), 1e-3 * largest), largest)
+    field = ColourField(values, label, colour_map="heat", log=largest > 0, limits=limits)
     return Scene(level.mesh, field)
 
 

@@ -53,6 +53,8 @@ def save_project(project: Project, path: str | os.PathLike[str]) -> None:
 
 def decode_project(content: bytes, name: str) -> Project:
     """The project in the JSON `content` of the file called `name`."""
+    if not content.strip():
+        raise InputError(f"{name} is empty.")
     try:
         data = json.loads(content)
     except json.JSONDecodeError as error:
