@@ -1,4 +1,4 @@
-"""The flux through a boundary part, and the force on it.
+"""The flux through each boundary part, and the force on it.
 
 Stresses are taken from the residual of the discrete equations. That balances the load exactly and
 converges like the square of the error, where the stress of the adjacent triangles does not.
@@ -6,27 +6,26 @@ converges like the square of the error, where the stress of the adjacent triangl
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, Point
-from solver_core.errors import InputError
+from solver_core.arrays import Floats
 from solver_core.level import Level
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.pieces import outer_normals
 
 
-def flux_through(level: Level, part: str) -> float:
-    """∫ A∇u·n for Poisson and ∫ u·n for Stokes, with the outer normal n."""
+def flux_of_part(level: Level) -> Floats:
+    """(parts,) ∫ A∇u·n for Poisson and ∫ u·n for Stokes, with the outer normal n."""
     mesh = level.mesh
     if level.equation.is_stokes:
         fluxes: Floats = level.solution.u[mesh.boundary_edges] * outer_normals(mesh)
     else:
         fluxes = _reactions(level)
-    return float(fluxes[_is_on(mesh, part)].sum())
+    return _by_part(mesh, fluxes.sum(axis=1))
 
 
-def force_on(level: Level, part: str) -> Point:
-    """−∫ (∇u + ∇uᵀ − pI) n, the force of a fluid of viscosity 1."""
+def force_of_part(level: Level) -> Floats | None:
+    """(parts, 2) −∫ (∇u + ∇uᵀ − pI) n, the force of a fluid of viscosity 1; None for Poisson."""
     if not level.equation.is_stokes:
-        raise InputError("A force needs a Stokes flow.")
+        return None
     mesh, solution = level.mesh, level.solution
     edges = mesh.boundary_edges
     gradient = solution.gradient[mesh.triangles_of_edge[edges, 0]]
@@ -34,14 +33,12 @@ def force_on(level: Level, part: str) -> Point:
     rise = np.where(solution.boundary.is_dirichlet[:, None], solution.boundary.slope, rise)
     # Without divergence, ∇uᵀn is the derivative of u along the boundary, turned by a right angle.
     tractions = _reactions(level) + rise[:, ::-1] * (-1.0, 1.0)
-    x, y = -tractions[_is_on(mesh, part)].sum(axis=0)
-    return float(x), float(y)
+    return np.column_stack([_by_part(mesh, -column) for column in tractions.T])
 
 
-def _is_on(mesh: Mesh, part: str) -> Bools:
-    if part not in mesh.part_names:
-        raise InputError(f"The boundary has no part “{part}”.")
-    return np.asarray(mesh.part_of_edge[mesh.boundary_edges] == mesh.part_names.index(part))
+def _by_part(mesh: Mesh, values: Floats) -> Floats:
+    parts = mesh.part_of_edge[mesh.boundary_edges]
+    return np.asarray(np.bincount(parts, values, len(mesh.part_names)), dtype=np.float64)
 
 
 def _reactions(level: Level) -> Floats:

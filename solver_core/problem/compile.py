@@ -14,7 +14,7 @@ from solver_core.problem.formulas import Formulas, Vector, field_error, parse_pr
 from solver_core.problem.manufactured import Manufactured, manufacture
 from solver_core.problem.mismatch import exact_solution_mismatch
 from solver_core.problem.samples import Samples
-from solver_core.problem.statement import DEFAULT_LOAD, Problem
+from solver_core.problem.statement import DEFAULT_LOAD, Condition, Problem
 
 _CELLS_ACROSS = 48
 _LIU_CONSTANT = 0.1893
@@ -31,9 +31,10 @@ def compile_problem(problem: Problem, mesh: Mesh) -> Equation:
     )
     samples = Samples(mesh, diffusion)
     solution = manufacture(formulas, samples) if formulas.exact else None
+    conditions = problem.condition_of_part()
     boundary_data = [
-        _boundary_data(problem, formulas, solution, mesh, part)
-        for part in range(len(mesh.part_names))
+        _boundary_data(conditions.get(name), formulas, solution, mesh, part)
+        for part, name in enumerate(mesh.part_names)
     ]
     checks.require_no_boundary_poles(boundary_data, samples)
     boundary_data = checks.with_rounding_noise_removed(boundary_data, formulas.exact, samples)
@@ -90,10 +91,13 @@ def _load(
 
 
 def _boundary_data(
-    problem: Problem, formulas: Formulas, solution: Manufactured | None, mesh: Mesh, part: int
+    condition: Condition | None,
+    formulas: Formulas,
+    solution: Manufactured | None,
+    mesh: Mesh,
+    part: int,
 ) -> BoundaryData:
     name = mesh.part_names[part]
-    condition = problem.condition_on(name)
     zero = (ZERO,) * formulas.components
     if condition is None:
         value, field, kind = formulas.dirichlet, "dirichlet", "dirichlet"

@@ -1,5 +1,6 @@
 """A problem bound to an initial mesh: all that the loop needs to know about the data."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
 
@@ -22,8 +23,8 @@ class BoundaryData:
 
     is_dirichlet: bool
     value: Vector
-    field: str
-    """The field of the problem that they come from."""
+    field: str = dataclasses.field(compare=False)
+    """The field of the problem that they come from. Equal data are integrated together."""
 
     @property
     def is_zero(self) -> bool:
@@ -60,6 +61,11 @@ class Equation(FrozenArrays):
     @property
     def is_stokes(self) -> bool:
         return self.problem.pde == "stokes"
+
+    @property
+    def is_driven(self) -> bool:
+        """Whether any boundary data are not zero."""
+        return not all(data.is_zero for data in self.boundary)
 
     @property
     def load_field(self) -> str:

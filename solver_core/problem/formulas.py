@@ -66,16 +66,18 @@ def parse_problem(problem: Problem) -> Formulas:
         raise field_error("exact_pressure", "It needs Stokes and an exact velocity.")
     if problem.materials and is_stokes:
         raise field_error(f"material:{problem.materials[0].region}", "Stokes has no diffusion.")
+    # Thousands of parts may share one condition.
+    distinct = {(item.kind, item.value): item for item in reversed(problem.conditions)}
+    values = {
+        key: _condition_value(item, problem, names, components) for key, item in distinct.items()
+    }
     return Formulas(
         components=components,
         f=_vector("f", problem.f, names, components),
         dirichlet=_vector("dirichlet", problem.dirichlet, names, components, on_boundary=True),
         exact=_vector("exact", problem.exact, names, components),
         exact_pressure=pressure[0] if pressure else None,
-        value_of_part={
-            item.part: _condition_value(item, problem, names, components)
-            for item in problem.conditions
-        },
+        value_of_part={item.part: values[item.kind, item.value] for item in problem.conditions},
         diffusion_of_region={
             item.region: _matrix(f"material:{item.region}", item.diffusion, names)
             for item in problem.materials

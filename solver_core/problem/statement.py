@@ -1,5 +1,6 @@
 """A boundary value problem as the user states it: text, and names of parts and regions."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -66,14 +67,19 @@ class Problem:
         """This problem if it is of that equation, else one without the data that do not fit."""
         return self if pde == self.pde else Problem(pde=pde, definitions=self.definitions)
 
-    def condition_on(self, part: str) -> Condition | None:
-        return next((item for item in reversed(self.conditions) if item.part == part), None)
+    def condition_of_part(self) -> dict[str, Condition]:
+        return {item.part: item for item in self.conditions}
 
-    def with_condition(self, part: str, condition: Condition | None) -> "Problem":
-        others = tuple(item for item in self.conditions if item.part != part)
-        return replace(self, conditions=(*others, condition) if condition else others)
+    def with_condition(
+        self, parts: Collection[str], kind: ConditionKind | None, value: str = ""
+    ) -> "Problem":
+        """With one condition on all `parts`; the kind None takes theirs away."""
+        others = tuple(item for item in self.conditions if item.part not in parts)
+        added = tuple(Condition(part, kind, value) for part in parts) if kind else ()
+        return replace(self, conditions=others + added)
 
-    def with_diffusion(self, region: str, diffusion: str) -> "Problem":
-        others = tuple(item for item in self.materials if item.region != region)
-        added = (Material(region, diffusion),) if diffusion.strip() else ()
+    def with_diffusion(self, regions: Collection[str], diffusion: str) -> "Problem":
+        """With one coefficient in all `regions`; an empty text takes theirs away."""
+        others = tuple(item for item in self.materials if item.region not in regions)
+        added = tuple(Material(name, diffusion) for name in regions) if diffusion.strip() else ()
         return replace(self, materials=others + added)

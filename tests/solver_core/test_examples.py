@@ -10,7 +10,7 @@ import pytest
 from solver_core import InputError, Phase, Stop, Strategy, adaptive_loop, fitted_rate, load_example
 from solver_core.domain.meshing import mesh_domain
 from solver_core.examples import EXAMPLE_NAMES, list_examples
-from solver_core.fields import flux_through, force_on, stream_function
+from solver_core.fields import flux_of_part, force_of_part, stream_function
 from solver_core.level import Level, solved
 from solver_core.problem.compile import compile_problem
 
@@ -111,7 +111,8 @@ def test_the_cavity_has_its_vortex_and_streamlines_in_both_corner_eddies():
 
 @slow
 def test_the_drag_of_the_cylinder():
-    drag, lift = force_on(run("cylinder")[0], "cylinder")
+    level, _ = run("cylinder")
+    drag, lift = force_of_part(level)[level.mesh.part_names.index("cylinder")]
     assert drag == pytest.approx(132.36, rel=0.01)
     assert abs(lift) < 1e-3 * drag
 
@@ -119,8 +120,9 @@ def test_the_drag_of_the_cylinder():
 def test_the_flux_past_the_step_is_the_same_through_every_section():
     level, _ = run("backward-step", 3_000)
     mesh = level.mesh
-    assert flux_through(level, "outlet") == pytest.approx(1 / 60, abs=1e-12)
-    assert flux_through(level, "inlet") == pytest.approx(-1 / 60, abs=1e-12)
+    fluxes = dict(zip(mesh.part_names, flux_of_part(level), strict=True))
+    assert fluxes["outlet"] == pytest.approx(1 / 60, abs=1e-12)
+    assert fluxes["inlet"] == pytest.approx(-1 / 60, abs=1e-12)
     psi = stream_function(mesh, level.solution.u).values
     y = mesh.points[mesh.triangles, 1]
     assert psi[y == 1] == pytest.approx(psi[y == -1][0] + 1 / 60, abs=1e-10)

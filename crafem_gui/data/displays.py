@@ -1,0 +1,71 @@
+"""More ways to see a solution."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from crafem_gui.figures.scene import Camera, ColourField, Contours, Scene, Vectors
+from crafem_gui.pictures.displays import Display, is_poisson, is_stokes, single, solution_scene
+from solver_core import fields
+from solver_core.level import Level, Phase
+
+LINE_ON_DARK = "#ffffff"
+_ERROR_DECADES = 3
+
+
+def contour_scene(level: Level) -> Scene:
+    scene = solution_scene(level)
+    assert scene.field is not None
+    values = scene.field.values
+    return replace(
+        scene, layers=(Contours(values, fields.even_levels(values), colour=LINE_ON_DARK),)
+    )
+
+
+def gradient_scene(level: Level) -> Scene:
+    """The colours leave out the largest half per cent by area, where ∇u may be singular."""
+    sizes, areas = fields.gradient_size(level), level.mesh.areas
+    step = 1 + len(areas) // 20_000
+    limit = np.quantile(sizes[::step], 0.995, weights=areas[::step], method="inverted_cdf")
+    return Scene(level.mesh, ColourField(sizes, "|∇u|", limits=(0.0, float(limit))))
+
+
+def error_scene(level: Level) -> Scene:
+    errors = fields.local_error(level)
+    assert errors is not None
+    largest = float(errors.max())
+    limits = (max(float(errors.min()), largest / 10**_ERROR_DECADES), largest)
+    field = ColourField(
+        errors, "error on each triangle", colour_map="plasma", log=largest > 0, limits=limits
+    )
+    return Scene(level.mesh, field)
+
+
+def surface_scene(level: Level) -> Scene:
+    return replace(solution_scene(level), camera=Camera())
+
+
+def arrow_scene(level: Level) -> Scene:
+    return replace(solution_scene(level), layers=(Vectors(level.solution.u, colour=LINE_ON_DARK),))
+
+
+def streamline_scene(level: Level) -> Scene:
+    psi = fields.stream_function(level.mesh, level.solution.u)
+    lines = Contours(psi.values, psi.levels, colour=LINE_ON_DARK)
+    return replace(solution_scene(level), layers=(lines,))
+
+
+DISPLAYS = (
+    Display("contours", "Contour lines", Phase.SOLVE, single(contour_scene), is_poisson),
+    Display("surface", "Surface in 3D", Phase.SOLVE, single(surface_scene), is_poisson),
+    Display("arrows", "Arrows", Phase.SOLVE, single(arrow_scene), is_stokes),
+    Display("streamlines", "Streamlines", Phase.SOLVE, single(streamline_scene), is_stokes),
+    Display("gradient", "Gradient size", Phase.SOLVE, single(gradient_scene)),
+    Display(
+        "error",
+        "True error",
+        Phase.SOLVE,
+        single(error_scene),
+        lambda equation: bool(equation.exact_fields),
+    ),
+)
