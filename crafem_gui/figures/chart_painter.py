@@ -4,19 +4,12 @@ import numpy as np
 
 from crafem_gui.figures.canvas import Box, Canvas, Pen
 from crafem_gui.figures.chart import Chart, Series
-from crafem_gui.figures.chart_layout import (
-    FILL_OPACITY,
-    LEGEND_ROW,
-    MARKER_SIZE,
-    SMALL,
-    ChartLayout,
-    Curve,
-    series_pen,
-)
+from crafem_gui.figures.chart_curves import FILL_OPACITY, MARKER_SIZE, Curve, series_pen
+from crafem_gui.figures.chart_layout import ChartLayout
+from crafem_gui.figures.chart_legend import SMALL
 from crafem_gui.figures.lettering import elided, text_width, wrapped
 from crafem_gui.figures.projection import clip_ring, clip_segments
-from crafem_gui.figures.symbols import paint_markers, paint_plate
-from solver_core.arrays import Floats
+from crafem_gui.figures.symbols import paint_markers, paint_plate, rules
 
 
 def paint_chart(canvas: Canvas, chart: Chart, layout: ChartLayout, page: Box) -> None:
@@ -35,7 +28,7 @@ def paint_chart(canvas: Canvas, chart: Chart, layout: ChartLayout, page: Box) ->
         heights = layout.y.place((threshold.y,))
         if plot.top <= heights[0] <= plot.bottom:
             pen = Pen(threshold.colour, 1.6 * scale, "dashed")
-            canvas.lines(_rules(heights, 1, plot.left, plot.right), pen)
+            canvas.lines(rules(heights, 1, plot.left, plot.right), pen)
             canvas.text(box.centre, threshold.label, threshold.colour, size=SMALL)
     for triangle in layout.triangles:
         canvas.fill([triangle.corners], "muted", 0.1)
@@ -46,16 +39,12 @@ def paint_chart(canvas: Canvas, chart: Chart, layout: ChartLayout, page: Box) ->
         at_point = layout.point(index, point)
         if at_point is not None:
             centre = np.array([at_point])
-            paint_markers(canvas, centre, "circle", MARKER_SIZE * scale, chart.series[index].colour)
-            paint_markers(canvas, centre, "ring", 2.1 * MARKER_SIZE * scale, "text")
-    _paint_legend(canvas, layout)
-
-
-def _rules(places: Floats, axis: int, start: float, stop: float) -> Floats:
-    """(n, 2 ends, 2) lines at `places` along `axis`, from `start` to `stop` across it."""
-    ends = np.empty((len(places), 2, 2))
-    ends[:, :, axis], ends[:, :, 1 - axis] = places[:, None], (start, stop)
-    return ends
+            shape, colour = chart.series[index].marker or "circle", chart.series[index].colour
+            canvas.circles(centre, MARKER_SIZE * scale, "background", Pen("text", 1.2 * scale))
+            paint_markers(canvas, centre, shape, MARKER_SIZE * scale, colour)
+    if layout.legend_box.meets(plot):
+        paint_plate(canvas, layout.legend_box, outlined=True)
+    layout.legend.paint(canvas, layout.legend_box)
 
 
 def _paint_axes(canvas: Canvas, chart: Chart, layout: ChartLayout, page: Box) -> None:
@@ -66,21 +55,23 @@ def _paint_axes(canvas: Canvas, chart: Chart, layout: ChartLayout, page: Box) ->
         (1, layout.y, layout.y_ticks, plot.left, plot.right, em),
     ):
         major, minor = scale.place(ticks.values), scale.place(ticks.minor)
-        canvas.lines(_rules(minor, axis, start, stop), Pen("grid", 0.7 * width, opacity=0.45))
-        canvas.lines(_rules(major, axis, start, stop), Pen("grid", width))
-        canvas.lines(_rules(minor, axis, start, start + 0.2 * inward), Pen("muted", 0.7 * width))
-        canvas.lines(_rules(major, axis, start, start + 0.38 * inward), Pen("muted", width))
+        canvas.lines(rules(minor, axis, start, stop), Pen("grid", 0.7 * width, opacity=0.45))
+        canvas.lines(rules(major, axis, start, stop), Pen("grid", width))
+        canvas.lines(rules(minor, axis, start, start + 0.2 * inward), Pen("muted", 0.7 * width))
+        canvas.lines(rules(major, axis, start, start + 0.38 * inward), Pen("muted", width))
         for place, label in zip(major.tolist(), ticks.labels, strict=True):
             if axis == 0:
                 x = min(place, page.right - text_width(label, SMALL * em) / 2 - 1)
-                canvas.text((x, plot.bottom + em), label, size=SMALL)
+                canvas.text((x, plot.bottom + 0.95 * em), label, size=SMALL)
             else:
                 canvas.text((plot.left - 0.4 * em, place), label, align="right", size=SMALL)
     canvas.polyline(plot.corners, Pen("muted", width), closed=True)
     x, y = plot.centre
-    across, up = 2 * (page.right - x), 2 * (y - page.top)
-    canvas.text((x, plot.bottom + 2.35 * em), elided(chart.x_axis.label, em, across))
-    canvas.text((page.left + 0.9 * em, y), elided(chart.y_axis.label, em, up), upright=True)
+    across, up = 2 * (page.right - x), plot.bottom - page.top + em
+    y_label = elided(chart.y_axis.label, em, up)
+    y = max(y, page.top + (text_width(y_label, em) + em) / 2)
+    canvas.text((x, plot.bottom + 2.2 * em), elided(chart.x_axis.label, em, across))
+    canvas.text((page.left + 0.9 * em, y), y_label, upright=True)
     canvas.text((x, page.top + em), elided(chart.title, em, across))
 
 
@@ -98,14 +89,3 @@ def _paint_curve(canvas: Canvas, series: Series, curve: Curve, layout: ChartLayo
         paint_markers(canvas, curve.markers, series.marker, size, series.colour)
     elif len(line) == 1:
         paint_markers(canvas, line[near.holds(line)], "circle", size, series.colour)
-
-
-def _paint_legend(canvas: Canvas, layout: ChartLayout) -> None:
-    box, em = layout.legend, SMALL * canvas.style.em
-    if layout.entries and box.meets(layout.plot):
-        paint_plate(canvas, box, outlined=True)
-    width = box.width / layout.legend_columns
-    for index, entry in enumerate(layout.entries):
-        row, column = divmod(index, layout.legend_columns)
-        at = box.left + column * width + em / 2, box.top + em * (0.25 + LEGEND_ROW * (row + 0.5))
-        entry.paint(canvas, at, width - em, SMALL)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crafem_gui.figures.scene import ColourField
+from crafem_gui.theme import Theme
 from solver_core.arrays import Floats, frozen
 
 _FILE_OF_MAP = {
@@ -22,8 +23,10 @@ _FILE_OF_MAP = {
     "blues": "CET-L12",
     "grey": "CET-L2",
 }
-COLOUR_MAPS = tuple(_FILE_OF_MAP)
-"""The names to choose from. "blue-red" diverges, and suits a symmetric field."""
+_PART_OF_INFERNO = {"heat": (0.88, 0.16), "heat on dark": (0.24, 0.97)}
+COLOUR_MAPS = (*_FILE_OF_MAP, "heat")
+"""The names to choose from. "blue-red" diverges, and suits a symmetric field. "heat" suits lines:
+small values recede into the background and large ones stand out, in either theme."""
 
 _MAX_DECADES = 12
 
@@ -31,11 +34,19 @@ _MAX_DECADES = 12
 @cache
 def colour_table(name: str) -> NDArray[np.uint8]:
     """(256, 3) RGB. Read from pyqtgraph's files, since importing it delays the first picture."""
+    if name in _PART_OF_INFERNO:
+        rows = np.rint(255 * np.linspace(*_PART_OF_INFERNO[name], 256)).astype(int)
+        return frozen(colour_table("inferno").take(rows, axis=0))
     package = importlib.util.find_spec("pyqtgraph")
     assert package is not None and package.origin is not None
     path = Path(package.origin).parent / "colors" / "maps" / f"{_FILE_OF_MAP[name]}.csv"
     rows = np.loadtxt(path, delimiter=",", comments=";", encoding="utf-8")
     return frozen(np.rint(255 * rows).astype(np.uint8))
+
+
+def map_of(field: ColourField, theme: Theme) -> str:
+    """The name of the table through which `theme` shows `field`."""
+    return "heat on dark" if field.colour_map == "heat" and theme.is_dark else field.colour_map
 
 
 def hex_colours(name: str, positions: Floats) -> list[str]:

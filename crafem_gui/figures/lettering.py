@@ -1,6 +1,7 @@
 """The font of figures, and the setting and measuring of a line of text."""
 
 import re
+from bisect import bisect_right
 from functools import lru_cache
 
 from PySide6.QtGui import QFont, QFontInfo, QFontMetricsF
@@ -46,18 +47,17 @@ def text_width(text: str, em: float) -> float:
     return em * sum(width for _, _, width in runs(text))
 
 
-def elided(text: str, em: float, room: float) -> str:
-    """`text`, cut short with an ellipsis if it is wider than `room`."""
+def elided(text: str, em: float, room: float, tail: float = 0.0) -> str:
+    """`text`, cut short if it is wider than `room`. The share `tail` follows the ellipsis."""
     if len(text) <= _LONGEST and text_width(text, em) <= room + 0.01:
         return text
-    fits, too_long = 0, min(len(text), _LONGEST)
-    while too_long - fits > 1:
-        middle = (fits + too_long) // 2
-        if text_width(text[:middle] + "…", em) <= room:
-            fits = middle
-        else:
-            too_long = middle
-    return text[:fits].rstrip() + "…"
+
+    def shortened(length: int) -> str:
+        after = int(tail * length)
+        return f"{text[: length - after].rstrip()}…{text[len(text) - after :].lstrip()}"
+
+    lengths = range(1, min(len(text), _LONGEST))
+    return shortened(bisect_right(lengths, room, key=lambda n: text_width(shortened(n), em)))
 
 
 def wrapped(text: str, em: float, room: float) -> list[str]:

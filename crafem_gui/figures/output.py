@@ -20,14 +20,15 @@ from crafem_gui.figures.lettering import printable
 from crafem_gui.figures.pgfplots import write_axis
 from crafem_gui.figures.qt_canvas import QtCanvas, to_image
 from crafem_gui.figures.scene import Scene
-from crafem_gui.figures.scene_painter import paint_scene
+from crafem_gui.figures.scene_painter import paint_scenes
 from crafem_gui.figures.tikz_canvas import POINTS_PER_PIXEL, TikzCanvas
 from crafem_gui.theme import PAPER, Style
 from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
 from solver_core.files.atomic import atomic_path
 
-Figure = Scene | Chart
+Figure = Scene | Chart | tuple[Scene, ...]
+"""Several scenes share the page equally."""
 Size = tuple[float, float]
 """width and height in logical pixels, 96 to the inch"""
 
@@ -38,7 +39,8 @@ _FILE_VECTOR_LIMIT = 20_000
 _PDF_DOTS_PER_PIXEL = 12
 _MOST_PIXELS = 100_000_000
 _LONGEST_SIDE = 20_000
-_DOCUMENT = """\\documentclass{{article}}
+_DOCUMENT = """\\RequirePackage{{fix-cm}}
+\\documentclass{{article}}
 \\usepackage[paperwidth={width:.2f}bp, paperheight={height:.2f}bp, margin=0bp]{{geometry}}
 \\usepackage{{{package}}}
 {setup}\\pagestyle{{empty}}
@@ -70,12 +72,20 @@ def painted_image(page: Box, style: Style, resolution: float) -> Iterator[tuple[
 
 
 def render_image(
-    figure: Figure, size: Size, style: Style = PAPER_STYLE, *, resolution: float = 1.0
+    figure: Figure,
+    size: Size,
+    style: Style = PAPER_STYLE,
+    *,
+    resolution: float = 1.0,
+    steady: bool = False,
 ) -> QImage:
-    """An image of `size` times `resolution` pixels. The resolution does not change the layout."""
+    """An image of `size` times `resolution` pixels. The resolution does not change the layout.
+
+    With `steady`, the mesh has the same place whatever its legend and colour bar: for animations.
+    """
     page = _page(size, resolution)
     with painted_image(page, style, resolution) as (image, canvas):
-        _paint(canvas, figure, page)
+        _paint(canvas, figure, page, steady=steady)
     image.setDotsPerMeterX(round(96 * resolution / 0.0254))
     image.setDotsPerMeterY(image.dotsPerMeterX())
     return image
@@ -116,29 +126,40 @@ def save_figure(
             scratch.with_name(name).write_bytes(image)
     if not has_image:
         return None
-    is_surface = isinstance(figure, Scene) and figure.is_surface
+    is_surface = any(scene.is_surface for scene in _scenes(figure))
     cause = "The surface is" if is_surface else "The mesh is too fine for vectors, so it is"
     files = f" Keep {', '.join(beside)} beside {path.name}." if beside else ""
     return f"{cause} embedded as an image of {96 * resolution:.0f} dpi.{files}"
 
 
-def _page(size: Size, resolution: float) -> Box:
+def check_size(size: Size, resolution: float) -> None:
+    """Raise the `InputError` that drawing a figure of this size would."""
     width, height = size
-    if not (width >= 16 and height >= 16 and resolution > 0):
+    if not (width >= 16 and height >= 16):
         raise InputError("A figure must be at least 16 pixels wide and high.")
+    if not resolution > 0:
+        raise InputError("The resolution of a figure must be positive.")
     if max(size) * resolution > _LONGEST_SIDE or width * height * resolution**2 > _MOST_PIXELS:
         raise InputError(
             f"A figure may have up to {_LONGEST_SIDE:,} pixels a side, and {_MOST_PIXELS:,} in all."
         )
+
+
+def _page(size: Size, resolution: float) -> Box:
+    check_size(size, resolution)
     ensure_application()
-    return Box(0, 0, width, height)
+    return Box(0, 0, *size)
 
 
-def _paint(canvas: Canvas, figure: Figure, page: Box) -> None:
-    if isinstance(figure, Scene):
-        paint_scene(canvas, figure, page)
-    else:
+def _scenes(figure: Figure) -> tuple[Scene, ...]:
+    return () if isinstance(figure, Chart) else (figure,) if isinstance(figure, Scene) else figure
+
+
+def _paint(canvas: Canvas, figure: Figure, page: Box, *, steady: bool = False) -> None:
+    if isinstance(figure, Chart):
         paint_chart(canvas, figure, lay_out(figure, page, canvas.style), page)
+    else:
+        paint_scenes(canvas, _scenes(figure), page, steady=steady)
 
 
 def _png(image: QImage) -> bytes:
@@ -171,7 +192,7 @@ def _vector_file(
         device.setPageSize(QPageSize(points, QPageSize.Unit.Point, "", exactly))
         device.setPageMargins(QMarginsF())
         device.setCreator("CRAFEM")
-    device.setTitle(printable(figure.title) or "Figure")
+    device.setTitle(("" if isinstance(figure, tuple) else printable(figure.title)) or "Figure")
     with QPainter(device) as painter:
         painter.scale(zoom, zoom)
         painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
@@ -180,7 +201,11 @@ def _vector_file(
             painter, style, resolution, vector_limit=_FILE_VECTOR_LIMIT, is_vector=True
         )
         _paint(canvas, figure, page)
-    return bytes(buffer.data().data()), canvas.image_count > 0
+    content = bytes(buffer.data().data())
+    if ending == ".svg":
+        # A machine without this font would else fall back on one with serifs.
+        content = re.sub(rb'(\sfont-family="[^"<>]*)"(?=[^<>]*>)', rb'\1, sans-serif"', content)
+    return content, canvas.image_count > 0
 
 
 def _tex(
@@ -188,9 +213,9 @@ def _tex(
 ) -> tuple[bytes, dict[str, bytes]]:
     """The source, and the images that it includes by name."""
     canvas = TikzCanvas(style, resolution, re.sub("[^A-Za-z0-9-]", "-", path.stem) + "-image")
-    if isinstance(figure, Scene):
+    if not isinstance(figure, Chart):
         package, setup = "tikz", ""
-        paint_scene(canvas, figure, page)
+        _paint(canvas, figure, page)
     else:
         package, setup = "pgfplots", "\\pgfplotsset{compat=1.16}\n"
         write_axis(canvas, figure, page)

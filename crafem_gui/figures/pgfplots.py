@@ -1,18 +1,15 @@
 """A chart as a pgfplots axis, with the data as numbers that an author can edit."""
 
+import math
+
 import numpy as np
 
 from crafem_gui.figures.canvas import Box, Pen
 from crafem_gui.figures.chart import Chart, Series
-from crafem_gui.figures.chart_layout import (
-    FILL_OPACITY,
-    MARKER_SIZE,
-    SMALL,
-    ChartLayout,
-    Curve,
-    lay_out,
-    series_pen,
-)
+from crafem_gui.figures.chart_curves import FILL_OPACITY, MARKER_SIZE, Curve, series_pen
+from crafem_gui.figures.chart_layout import ChartLayout, lay_out
+from crafem_gui.figures.chart_legend import SMALL
+from crafem_gui.figures.chart_scale import Scale
 from crafem_gui.figures.projection import clip_ring
 from crafem_gui.figures.tex_text import tex_text
 from crafem_gui.figures.tikz_canvas import POINTS_PER_PIXEL, TikzCanvas
@@ -42,6 +39,7 @@ def write_axis(canvas: TikzCanvas, chart: Chart, page: Box) -> None:
     for series, curve in zip(chart.series, layout.curves, strict=True):
         if len(curve.indices):
             lines += _plots(canvas, series, curve, layout)
+    lines += _legend_entries(layout, style.em)
     if layout.is_empty:
         lines.append(_node(canvas, layout, layout.plot.centre, chart.hint, "muted"))
     for threshold, box in zip(chart.thresholds, layout.threshold_labels, strict=True):
@@ -57,38 +55,58 @@ def write_axis(canvas: TikzCanvas, chart: Chart, page: Box) -> None:
         lines.append(f"\\path[{pen}] {path} -- cycle;")
         lines += [_node(canvas, layout, at, text, "muted") for at, text in triangle.labels]
     for point in filter(None, (layout.point(*highlight) for highlight in chart.highlights)):
-        radius = POINTS_PER_PIXEL * 1.05 * MARKER_SIZE * style.line_scale
-        pen = canvas.pen_options(Pen("text", 1.8 * style.line_scale))
+        radius = POINTS_PER_PIXEL * MARKER_SIZE * style.line_scale
+        pen = canvas.pen_options(Pen("text", 1.2 * style.line_scale))
         lines.append(f"\\path[{pen}] {_place(layout, point)} circle[radius={radius:.2f}bp];")
     canvas.commands += [*lines, "\\end{axis}"]
 
 
 def _axis_options(canvas: TikzCanvas, chart: Chart, layout: ChartLayout) -> list[str]:
-    plot, legend, grid = layout.plot, layout.legend, canvas.colour_name("grid")
+    plot, legend, grid = layout.plot, layout.legend_box, canvas.colour_name("grid")
     across = (legend.centre[0] - plot.left) / plot.width
     up = (plot.bottom - legend.centre[1]) / plot.height
-    small = f"font=\\fontsize{{{SMALL * canvas.style.font_size:.1f}}}{{0}}\\selectfont"
+    width, height = POINTS_PER_PIXEL * plot.width, POINTS_PER_PIXEL * plot.height
+    frame = grid if legend.meets(plot) else "none, fill=none"
+
+    def font(size: float) -> str:
+        return f"font=\\fontsize{{{size * canvas.style.font_size:.1f}}}{{0}}\\selectfont"
+
     options = [
         "at={(plot)}, anchor=south west, scale only axis, scaled ticks=false, tick pos=left",
-        f"width={POINTS_PER_PIXEL * plot.width:.2f}bp, height={POINTS_PER_PIXEL * plot.height:.2f}bp",
+        f"width={width:.2f}bp, height={height:.2f}bp",
         f"title={{{tex_text(chart.title)}}}, title style={{yshift=-1ex}}",
-        f"grid=major, grid style={{{grid}}}, tick label style={{{small}}}",
-        f"legend style={{at={{({across:.3f},{up:.3f})}}, anchor=center, draw={grid}, {small}}}",
-        f"legend columns={layout.legend_columns}, legend cell align=left",
+        f"grid=major, grid style={{{grid}}}, tick label style={{{font(SMALL)}}}",
+        f"legend style={{at={{({across:.3f},{up:.3f})}}, anchor=center, draw={frame}}}",
+        f"legend style={{{font(layout.legend.size)}, nodes={{inner ysep=0.15em}}}}",
+        f"legend columns={len(layout.legend.widths)}, legend cell align=left",
     ]
     for name, axis, scale, ticks in (
         ("x", chart.x_axis, layout.x, layout.x_ticks),
         ("y", chart.y_axis, layout.y, layout.y_ticks),
     ):
-        low, high = scale.values(np.array([scale.start, scale.stop]))
+        origin = _origin(scale)
+        low, high = scale.values(np.array([scale.start, scale.stop])) - origin
+        if origin:
+            options.append(f"% Each {name} is written less {origin!r}, since TeX has few digits")
         labels = ",".join(f"{{{tex_text(label)}}}" for label in ticks.labels)
         options += [
-            f"{name}mode={'log' if scale.log else 'normal'}, {name}min={low:.12g}, {name}max={high:.12g}",
+            f"{name}mode={'log' if scale.log and not origin else 'normal'}",
+            f"{name}min={low:.12g}, {name}max={high:.12g}",
             f"{name}label={{{tex_text(axis.label)}}}, {name}label near ticks",
-            f"{name}tick={_numbers(ticks.values)}, {name}ticklabels={{{labels}}}",
-            f"minor {name}tick={_numbers(ticks.minor)}",
+            f"{name}tick={_numbers(ticks.values, origin)}, {name}ticklabels={{{labels}}}",
         ]
+        if ticks.minor:
+            options.append(f"minor {name}tick={_numbers(ticks.minor, origin)}")
     return options
+
+
+def _legend_entries(layout: ChartLayout, em: float) -> list[str]:
+    legend, lines = layout.legend, []
+    for index, entry in enumerate(legend.entries):
+        small = legend.size * em
+        label = entry.label_within(legend.widths[index % len(legend.widths)] - small, small)
+        lines.append(f"\\addlegendentry{{{tex_text(label)}}}")
+    return lines
 
 
 def _plots(canvas: TikzCanvas, series: Series, curve: Curve, layout: ChartLayout) -> list[str]:
@@ -100,18 +118,19 @@ def _plots(canvas: TikzCanvas, series: Series, curve: Curve, layout: ChartLayout
         lines.append(_plot(options, _values(layout, ring)))
     options = "only marks" if pen is None else canvas.pen_options(pen)
     if len(curve.indices) <= _MOST_EXACT_POINTS:
-        points = np.column_stack([series.x, series.y])[curve.indices]
+        points = np.column_stack([series.x, series.y])[curve.indices] - _origins(layout)
         options += ", const plot" * (series.steps and pen is not None)
     else:
         points = _values(layout, curve.markers if pen is None else curve.line)
     marker = series.marker or ("circle" if len(points) == 1 else None)
     if marker is not None:
         size = POINTS_PER_PIXEL * 0.42 * MARKER_SIZE * canvas.style.line_scale
+        size *= 1.4 if marker in ("triangle", "diamond", "cross") else 1
         options += f", mark={_MARKS[marker]}, mark size={size:.2f}bp"
         options += f", mark options={{solid, thin, draw={colour}, fill={colour}}}"
         options += f", mark repeat={max(1, round(len(points) / max(1, len(curve.markers))))}"
     if series.label:
-        return [*lines, _plot(options, points), f"\\addlegendentry{{{tex_text(series.label)}}}"]
+        return [*lines, _plot(options, points)]
     return [*lines, _plot(f"{options}, forget plot", points)]
 
 
@@ -121,7 +140,20 @@ def _plot(options: str, points: Floats) -> str:
 
 
 def _values(layout: ChartLayout, pixels: Floats) -> Floats:
-    return np.column_stack([layout.x.values(pixels[:, 0]), layout.y.values(pixels[:, 1])])
+    values = np.column_stack([layout.x.values(pixels[:, 0]), layout.y.values(pixels[:, 1])])
+    return values - _origins(layout)
+
+
+def _origins(layout: ChartLayout) -> Floats:
+    return np.array([_origin(layout.x), _origin(layout.y)])
+
+
+def _origin(scale: Scale) -> float:
+    """Zero, unless the axis is too narrow for TeX. Then it is as good as linear, too."""
+    low, high = scale.values(np.array([scale.start, scale.stop])).tolist()
+    if high - low >= 5e-3 * abs(low):
+        return 0.0
+    return round(float(low), -math.floor(math.log10(high - low)))
 
 
 def _place(layout: ChartLayout, pixel: Point) -> str:
@@ -134,5 +166,7 @@ def _node(canvas: TikzCanvas, layout: ChartLayout, at: Point, text: str, colour:
     return f"\\node[{options}] at {_place(layout, at)} {{{tex_text(text)}}};"
 
 
-def _numbers(values: tuple[float, ...]) -> str:
-    return "{" + ",".join(f"{value:.12g}" for value in values) + "}" if values else "\\empty"
+def _numbers(values: tuple[float, ...], origin: float) -> str:
+    return (
+        "{" + ",".join(f"{value - origin:.12g}" for value in values) + "}" if values else "\\empty"
+    )

@@ -82,7 +82,7 @@ def clip_segments(ends: Floats, box: Box) -> tuple[Floats, Ints]:
     return ends, indices
 
 
-def cut_ring(ring: Floats, axis: int, limit: float, sign: float) -> Floats:
+def _cut_ring(ring: Floats, axis: int, limit: float, sign: float) -> Floats:
     """The part of a polygon (n, k) where sign · (coordinate `axis` − limit) ≥ 0."""
     is_in = sign * (ring[:, axis] - limit) >= 0
     if is_in.all():
@@ -99,7 +99,7 @@ def cut_ring(ring: Floats, axis: int, limit: float, sign: float) -> Floats:
 def clip_ring(ring: Floats, box: Box) -> Floats:
     """The part of a polygon (n, 2 + k) within `box`. Further columns are interpolated."""
     for half_plane in _half_planes(box):
-        ring = cut_ring(ring, *half_plane)
+        ring = _cut_ring(ring, *half_plane)
     return ring
 
 

@@ -20,12 +20,15 @@ from PySide6.QtGui import (
 from crafem_gui.figures.canvas import DASH_PATTERNS, Align, Box, Pen, Pixels
 from crafem_gui.figures.colour_maps import colour_table
 from crafem_gui.figures.lettering import RAISED_SIZE, font, runs, text_width
+from crafem_gui.figures.polygons import colour_bands
 from crafem_gui.theme import Colour, Style
 from solver_core.arrays import Floats, Point
+from solver_core.cancel import checkpoint
 
 # QPainter holds the GIL, so long lists are drawn in pieces between which the window can run.
-_PIECE = 200
+_PIECE = 100
 _STOPS = 48
+_BANDS = 128
 _SHARE_BEFORE = {"left": 0.0, "centre": 0.5, "right": 1.0}
 
 
@@ -52,6 +55,7 @@ class QtCanvas:
     def lines(self, ends: Floats, pen: Pen) -> None:
         self._painter.setPen(self._pen(pen))
         for start in range(0, len(ends), _PIECE):
+            checkpoint()
             piece = ends[start : start + _PIECE]
             if self._is_vector:
                 path = QPainterPath()
@@ -73,11 +77,7 @@ class QtCanvas:
             self._painter.drawPolyline(_polygon(points.tolist()))
 
     def fill(self, rings: Sequence[Floats] | Floats, colour: Colour, opacity: float = 1.0) -> None:
-        path = QPainterPath()
-        for ring in rings:
-            path.addPolygon(_polygon(ring.tolist()))
-            path.closeSubpath()
-        self._painter.fillPath(path, self._colour(colour, opacity))
+        self._painter.fillPath(_path(rings), self._colour(colour, opacity))
 
     def circles(self, centres: Floats, radius: float, fill: Colour | None, pen: Pen) -> None:
         self._painter.setPen(self._pen(pen))
@@ -87,18 +87,24 @@ class QtCanvas:
         self._painter.setBrush(QBrush())
 
     def shade(self, corners: Floats, positions: Floats, colour_map: str) -> None:
-        painter, colours = self._painter, _colours(colour_map)
+        painter = self._painter
         painter.save()
-        # Smoothed neighbours would let the background through between them. In a file, whose
-        # viewer smooths in any case, a thin outline closes these seams.
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, self._is_vector)
-        painter.setPen(Qt.PenStyle.NoPen)
-        for triangle, values in zip(corners.tolist(), positions.tolist(), strict=True):
-            brush = _gradient(triangle, values, colours)
-            painter.setBrush(brush)
-            if self._is_vector:
-                painter.setPen(QPen(brush, 0.6, j=Qt.PenJoinStyle.RoundJoin))
-            painter.drawPolygon(_polygon(triangle))
+        if self._is_vector:
+            # A gradient for each triangle would take kilobytes. An outline closes the seams.
+            for colour, polygons in colour_bands(corners, positions, colour_map, _BANDS):
+                painter.setPen(self._pen(Pen(colour, 0.5)))
+                painter.setBrush(self._colour(colour))
+                for start in range(0, len(polygons), _PIECE):
+                    painter.drawPath(_path(polygons[start : start + _PIECE]))
+        else:
+            # Smoothed neighbours would let the background through between them.
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+            painter.setPen(Qt.PenStyle.NoPen)
+            colours = _colours(colour_map)
+            for triangle, values in zip(corners.tolist(), positions.tolist(), strict=True):
+                checkpoint()
+                painter.setBrush(_gradient(triangle, values, colours))
+                painter.drawPolygon(_polygon(triangle))
         painter.restore()
 
     def image(self, pixels: Pixels, box: Box) -> None:
@@ -165,6 +171,14 @@ def to_image(pixels: Pixels) -> QImage:
 
 def _rectangle(box: Box) -> QRectF:
     return QRectF(box.left, box.top, box.width, box.height)
+
+
+def _path(rings: Sequence[Floats] | Floats) -> QPainterPath:
+    path = QPainterPath()
+    for ring in rings:
+        path.addPolygon(_polygon(ring.tolist()))
+        path.closeSubpath()
+    return path
 
 
 def _polygon(points: list[list[float]]) -> QPolygonF:

@@ -1,30 +1,39 @@
 """A software rasteriser, for more triangles and lines than are worth drawing one by one."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crafem_gui.figures.canvas import DASH_PATTERNS, Box, Pixels
 from crafem_gui.figures.scene import Dash
-from solver_core.arrays import Floats, Ints, frozen
+from solver_core.arrays import Floats, Ints, frozen, read_only
+from solver_core.cancel import checkpoint
 from solver_core.kernel import compiled_kernel
 
 Table = NDArray[np.uint8]
 """(n, 3) RGB: a colour map, or a single colour"""
+
+THINNEST = 0.3
+"""the width of a line at the low end of a colour map, relative to one at the high end"""
+_BATCH = 100_000
 
 
 def colour_row(colour: str) -> Table:
     return np.frombuffer(bytes.fromhex(colour[1:]), dtype=np.uint8).reshape(1, 3)
 
 
-def kernel_floats(array: Floats) -> Floats:
-    """The one form in which kernels get arrays, so that each is compiled once."""
-    return frozen(np.ascontiguousarray(array, dtype=np.float64).view())
-
-
 def kernel_ints(array: Ints) -> Ints:
+    """The one form in which kernels get indices, so that each is compiled once."""
     return frozen(np.ascontiguousarray(array, dtype=np.int32).view())
+
+
+def batches(count: int) -> Iterator[slice]:
+    """Runs of cells, between which drawing may be cancelled."""
+    for start in range(0, count, _BATCH):
+        checkpoint()
+        yield slice(start, start + _BATCH)
 
 
 class Bitmap:
@@ -44,8 +53,9 @@ class Bitmap:
         self, points: Floats, triangles: Ints, positions: Floats, table: Table, opacity: float
     ) -> None:
         """`positions` on the table are (n, 3) at the corners or (n, 1)."""
-        arrays = kernel_floats(points), kernel_ints(triangles), kernel_floats(positions)
-        _fill(self._sums, self._frame, *arrays)
+        for batch in batches(len(triangles)):
+            arrays = read_only(points), kernel_ints(triangles[batch]), read_only(positions[batch])
+            _fill(self._sums, self._frame, *arrays)
         self._blend(table, 0.6, 1.0, opacity)
 
     def hatch(
@@ -55,8 +65,9 @@ class Bitmap:
 
         With `fade` = (ℓ, p), a line of length L < ℓ has the width `width` · (L/ℓ)ᵖ.
         """
-        arrays = kernel_floats(points), kernel_ints(pairs)
-        _hatch(self._sums, self._frame, *arrays, float(width), float(fade[0]), float(fade[1]))
+        for batch in batches(len(pairs)):
+            arrays = read_only(points), kernel_ints(pairs[batch])
+            _hatch(self._sums, self._frame, *arrays, float(width), float(fade[0]), float(fade[1]))
         self._blend(table, 0.0, 0.85, 1.0)
 
     def stroke(
@@ -71,11 +82,13 @@ class Bitmap:
     ) -> None:
         """Lines with `positions` (n,) on the table; where they overlap, the largest shows.
 
-        With `widths` = (a, b, s), a line of length L has the width s · L, kept within [a, b].
+        With `widths` = (a, b, s), a line of length L has the width s · L, kept within [a, b], at
+        position 1. Towards position 0 it narrows to `THINNEST` times that.
         """
-        arrays = kernel_floats(points), kernel_ints(pairs), kernel_floats(positions)
         sizes = float(widths[0]), float(widths[1]), float(widths[2])
-        _stroke(self._sums, self._frame, *arrays, sizes, DASH_PATTERNS.get(dash, (1.0, 0.0)))
+        for batch in batches(len(pairs)):
+            arrays = read_only(points), kernel_ints(pairs[batch]), read_only(positions[batch])
+            _stroke(self._sums, self._frame, *arrays, sizes, DASH_PATTERNS.get(dash, (1.0, 0.0)))
         self._blend(table, 0.0, 1.0, opacity)
 
     def _blend(self, table: Table, least: float, most: float, opacity: float) -> None:
@@ -167,7 +180,7 @@ def _hatch(
         if abs(length_squared - known_squared) > 0.01 * length_squared:
             known_squared = length_squared
             share = np.float32(min(1.0, length_squared / (full_length * zoom) ** 2))
-            line_width = zoom * full_width * share ** np.float32(0.5 * power)
+            line_width = zoom * full_width * float(share ** np.float32(0.5 * power))
         across = line_width * math.sqrt(1 + slope * slope)
         half = 0.5 * max(across, 1.0)
         for u in range(int(start), math.ceil(end)):
@@ -204,6 +217,7 @@ def _stroke(
             u0, v0, u1, v1 = u1, v1, u0, v0
         length = math.sqrt((u1 - u0) ** 2 + (v1 - v0) ** 2)
         line_width = min(max(widths[2] * length, zoom * widths[0]), zoom * widths[1])
+        line_width *= THINNEST + (1 - THINNEST) * positions[e]
         reach = 0.5 * line_width + 0.5
         start, end = max(u0 - reach + 0.5, 0.0), min(u1 + reach - 0.5, float(u_size))
         if not (start < end and math.isfinite(length + positions[e])):
@@ -220,7 +234,7 @@ def _stroke(
                 along = (u + 0.5 - u0) * du + (v + 0.5 - v0) * dv
                 beyond, aside = max(-along, along - length, 0.0), (v + 0.5 - middle) * du
                 cover = min(1.0, reach - math.sqrt(beyond * beyond + aside * aside))
-                if dash < period and along > dash - 0.5:
+                if dash < period and along > dash - 0.5 and length >= 3 * line_width:
                     phase = (along + 0.5) % period
                     cover *= max(0.0, min(1.0, phase, dash + 1 - phase))
                 if cover > 0:

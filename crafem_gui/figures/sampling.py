@@ -6,9 +6,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from crafem_gui.figures.canvas import Box
-from crafem_gui.figures.raster import kernel_floats, kernel_ints
+from crafem_gui.figures.raster import kernel_ints
 from crafem_gui.figures.scene import Contours
-from solver_core.arrays import Floats, Ints
+from solver_core.arrays import Floats, Ints, read_only
 from solver_core.kernel import kernel
 from solver_core.mesh.triangulation import Mesh
 
@@ -45,7 +45,7 @@ def grid_vectors(
     columns, rows = (max(1, int(side / spacing)) for side in (box.width, box.height))
     origin = np.array(box.centre) - spacing * np.array([columns - 1, rows - 1]) / 2
     triangle, weights = _locate_grid(
-        kernel_floats((screen_points - origin) / spacing),
+        read_only((screen_points - origin) / spacing),
         kernel_ints(mesh.triangles),
         rows,
         columns,

@@ -5,12 +5,11 @@ import math
 import numpy as np
 
 from crafem_gui.figures.canvas import Box, Canvas, Pen, Pixels
-from crafem_gui.figures.colour_maps import colour_scale, colour_table
-from crafem_gui.figures.projection import clip_segments
-from crafem_gui.figures.raster import Bitmap, Table, kernel_floats, kernel_ints
+from crafem_gui.figures.colour_maps import colour_scale, colour_table, map_of
+from crafem_gui.figures.projection import clip_ring, clip_segments
+from crafem_gui.figures.raster import Bitmap, Table, batches, kernel_ints
 from crafem_gui.figures.scene import Camera, Scene
-from solver_core.arrays import Floats, Ints
-from solver_core.cancel import checkpoint
+from solver_core.arrays import Floats, Ints, read_only
 from solver_core.kernel import compiled_kernel
 
 _HEIGHT = 0.85
@@ -35,19 +34,21 @@ def paint_surface(canvas: Canvas, scene: Scene, frame: Box, box: Box) -> None:
 
     def base(points: Floats) -> Floats:
         """(..., 3): x, y and nearness in pixels, at the height of the lowest value."""
-        flat = (points - (low + high) / 2) * (scale / radius)
-        result: Floats = flat[..., :1] * axes[0] + flat[..., 1:] * axes[1] + middle
+        x, y = ((points[..., k] - (low[k] + high[k]) / 2) * (scale / radius) for k in (0, 1))
+        along = zip(axes[0], axes[1], middle, strict=True)
+        result: Floats = np.stack([x * a + y * b + c for a, b, c in along], axis=-1)
         return result
 
     def floor(points: Floats) -> Floats:
-        return (base(points) - _CLEARANCE / _HEIGHT * rise)[..., :2]
+        return np.asarray(base(points) - _CLEARANCE / _HEIGHT * rise)[..., :2]
 
     line_scale = canvas.style.line_scale
     corners = Box(*mesh.bounds).corners
-    canvas.fill([floor(corners)], "grid", 0.45)
+    canvas.fill([clip_ring(floor(corners), box)], "grid", 0.45)
     outline = floor(mesh.points[mesh.edges[mesh.boundary_edges]])
     canvas.lines(clip_segments(outline, box)[0], Pen("muted", line_scale))
-    _name_axes(canvas, floor(corners))
+    if camera.zoom <= 1:
+        _name_axes(canvas, floor(corners))
 
     bitmap = Bitmap(box, canvas.resolution)
     height, width, _ = bitmap.pixels.shape
@@ -55,17 +56,15 @@ def paint_surface(canvas: Canvas, scene: Scene, frame: Box, box: Box) -> None:
     zoom = fold * canvas.resolution
     samples = np.zeros((fold * height, fold * width, 4), dtype=np.uint8)
     positions = colour_scale(field).positions(field.values).reshape(mesh.n_triangles, -1)
-    checkpoint()
-    _draw(
-        samples,
-        np.full(samples.shape[:2], -np.inf, dtype=np.float32),
-        kernel_floats(zoom * (base(mesh.points) - (box.left, box.top, 0))),
-        kernel_ints(mesh.triangles),
-        kernel_floats(positions),
-        (zoom * rise[1], zoom * rise[2]),
-        colour_table(field.colour_map),
-        float(zoom * line_scale if scene.show_edges else 0),
-    )
+    nearness = np.full(samples.shape[:2], -np.inf, dtype=np.float32)
+    points = read_only(zoom * (base(mesh.points) - (box.left, box.top, 0)))
+    table = colour_table(map_of(field, canvas.style.theme))
+    line_width = float(zoom * line_scale if scene.show_edges else 0)
+    for batch in batches(mesh.n_triangles):
+        cells = kernel_ints(mesh.triangles[batch]), read_only(positions[batch])
+        _draw(
+            samples, nearness, points, *cells, (zoom * rise[1], zoom * rise[2]), table, line_width
+        )
     _average(bitmap.pixels, samples, fold)
     canvas.image(bitmap.pixels, bitmap.box)
 
@@ -120,7 +119,7 @@ def _draw(
         light = 0.6 + 0.44 * abs(-0.38 * nx - 0.6 * ny + 0.7 * nz) / normal
         size = math.sqrt(normal) / line_width if line_width > 0 else 0.0
         ink = min(0.75, size / 30) if size > 2.5 else 0.0
-        dot = min(3.4, size / 11) * line_width if size > 20 else 0.0
+        dot = min(3.4, size / 11) * line_width if size > 27 else 0.0
         h0 = h1 = h2 = 0.0
         if ink > 0:
             h0 = abs(nz) / math.sqrt((x2 - x1) ** 2 + (y2 - y1) ** 2)

@@ -20,6 +20,13 @@ _SAMPLE_LENGTH = 1.9
 _SAMPLE_AND_GAP = 2.35
 
 
+def rules(places: Floats, axis: int, start: float, stop: float) -> Floats:
+    """(n, 2 ends, 2) lines at `places` along `axis`, from `start` to `stop` across it."""
+    ends = np.empty((len(places), 2, 2))
+    ends[:, :, axis], ends[:, :, 1 - axis] = places[:, None], (start, stop)
+    return ends
+
+
 def paint_markers(
     canvas: Canvas, points: Floats, shape: Shape, size: float, colour: Colour
 ) -> None:
@@ -37,7 +44,7 @@ def paint_markers(
 
 
 def paint_arrows(canvas: Canvas, ends: Floats, pen: Pen, *, rim: float = 0.0) -> None:
-    """Arrows (n, 2 ends, 2), over a `rim` in the background's colour. Short ones get small heads."""
+    """Arrows (n, 2 ends, 2), over a `rim` in the background's colour. Heads shrink to fit."""
     along = ends[:, 1] - ends[:, 0]
     length = np.hypot(*along.T)[:, None]
     ends, along, length = (array[length[:, 0] > 1] for array in (ends, along, length))
@@ -79,6 +86,10 @@ class LegendEntry:
     def width(self, em: float) -> float:
         return _SAMPLE_AND_GAP * em + text_width(self.label, em)
 
+    def label_within(self, room: float, em: float) -> str:
+        """Names of runs differ at their ends, so a long label loses its middle."""
+        return elided(self.label, em, room - _SAMPLE_AND_GAP * em, tail=0.7)
+
     def paint(self, canvas: Canvas, at: Point, room: float, size: float = 1.0) -> None:
         """The sample and the label, to the right of `at`."""
         em, (x, y) = size * canvas.style.em, at
@@ -93,5 +104,5 @@ class LegendEntry:
         if self.marker is not None:
             marker_size = min(7 * canvas.style.line_scale, 0.8 * em)
             paint_markers(canvas, line.mean(axis=1), self.marker, marker_size, self.colour)
-        label = elided(self.label, em, room - _SAMPLE_AND_GAP * em)
+        label = self.label_within(room, em)
         canvas.text((x + _SAMPLE_AND_GAP * em, y), label, align="left", size=size)

@@ -12,7 +12,8 @@ _CAPITALS = "A B Gamma Delta E Z H Theta I K Lambda M N Xi O Pi P S Sigma T Upsi
 _SYMBOLS = (
     "µmu ϵepsilon ϕphi ϑvartheta ∇nabla ∂partial ∆Delta ∞infty ×times ·cdot ⋅cdot ±pm ≤leq ≥geq "
     "≠neq ≈approx ∼sim ∝propto ∈in ∉notin ⊂subset ∪cup ∩cap ∖setminus ∅emptyset ∑Sigma ∫int √surd "
-    "→rightarrow ←leftarrow ↔leftrightarrow ⇒Rightarrow ℓell •bullet ⟨langle ⟩rangle ‖Vert ∥Vert"
+    "→rightarrow ←leftarrow ↔leftrightarrow ⇒Rightarrow ℓell •bullet ⟨langle ⟩rangle ‖Vert ∥Vert "
+    "∧wedge ∨vee ⊥bot ∘circ ⊆subseteq ↓downarrow ↑uparrow ▸triangleright"
 )
 _MATH = {
     **{
@@ -21,23 +22,39 @@ _MATH = {
         for offset, name in enumerate(names.split())
     },
     **{entry[0]: f"\\{entry[1:]}" for entry in _SYMBOLS.split()},
-    **{"−": "-", "<": "<", ">": ">", "|": "|", "′": "'", "°": "{}^\\circ", "\\": "\\backslash"},
-    **{"{": "\\{", "}": "\\}"},
+    "−": "-",
+    "<": "<",
+    ">": ">",
+    "|": "|",
+    "′": "'",
+    "°": "{}^\\circ",
+    "\\": "\\backslash",
+    "{": "\\{",
+    "}": "\\}",
 }
 _TEXT = {
     **{character: f"\\{character}" for character in "#$%&_"},
-    **{"~": "\\~{}", "^": "\\^{}", '"': "''", "`": "{`}", "[": "{[}", "]": "{]}", "-": "{-}"},
-    **{
-        "…": "\\dots{}",
-        "–": "--",
-        "—": "---",
-        "‘": "{`}",
-        "’": "'",
-        "“": "``",
-        "”": "''",
-        "⁄": "/",
-    },
-    **{"ß": "\\ss{}", "ø": "\\o{}", "Ø": "\\O{}", "æ": "\\ae{}", "ł": "\\l{}", "Ł": "\\L{}"},
+    "~": "\\~{}",
+    "^": "\\^{}",
+    '"': "''",
+    "`": "{`}",
+    "[": "{[}",
+    "]": "{]}",
+    "-": "{-}",
+    "…": "\\dots{}",
+    "–": "--",
+    "—": "---",
+    "‘": "{`}",
+    "’": "'",
+    "“": "``",
+    "”": "''",
+    "⁄": "/",
+    "ß": "\\ss{}",
+    "ø": "\\o{}",
+    "Ø": "\\O{}",
+    "æ": "\\ae{}",
+    "ł": "\\l{}",
+    "Ł": "\\L{}",
 }
 _ACCENTS = dict(
     zip(

@@ -22,6 +22,8 @@ class Ticks:
 
 def number_text(value: float, digits: int = 4) -> str:
     """Such as 1,204 or −0.25 or 1.5×10⁻⁶."""
+    if not math.isfinite(value):
+        return "undefined" if math.isnan(value) else "∞" if value > 0 else "−∞"
     if value == round(value) and abs(value) < 1e9:
         return f"{round(value):,}".replace("-", "−")
     if 1e-3 <= abs(value) < 10**digits - 1:
@@ -73,7 +75,9 @@ def linear_ticks(
     return ticks
 
 
-def log_ticks(low: float, high: float, length: float, extent: Extent) -> Ticks:
+def log_ticks(
+    low: float, high: float, length: float, extent: Extent, *, integer: bool = False
+) -> Ticks:
     """Powers of ten, or finer round numbers if fewer than two powers are in range."""
     start, stop = math.log10(low), math.log10(high)
 
@@ -93,14 +97,17 @@ def log_ticks(low: float, high: float, length: float, extent: Extent) -> Ticks:
             ticks = Ticks(values, tuple(_scientific(value, 1) for value in values), minor)
             if _fit(ticks, position, extent) or len(in_range([1], stride + 1)) < 2:
                 return _outermost(ticks, position, extent)
-    values = in_range([1, 2, 5])
-    if len(values) < 3:
-        # The spacing is tightest at the upper end.
-        ticks = linear_ticks(low, high, length * (1 - low / high) / math.log(high / low), extent)
-        return Ticks(ticks.values, ticks.labels, minor)
     is_plain = low >= 1e-3 and high < 1e5
-    labels = tuple(number_text(value) if is_plain else _scientific(value, 1) for value in values)
-    return _outermost(Ticks(values, labels, minor), position, extent)
+    choices = []
+    for values in (in_range([1, 2, 5]), in_range([1, 3])):
+        labels = (number_text(value) if is_plain else _scientific(value, 1) for value in values)
+        choices.append(Ticks(values, tuple(labels)))
+    if len(choices[0].values) < 3:
+        step = round_step(max((high - low) / 8, 1.0 if integer else 0.0))
+        choices = [multiples(low, high, round_step(k * step)) for k in (1, 1.5, 3, 6)] + choices
+    plural = [ticks for ticks in choices if len(ticks.values) >= 2] or choices
+    best = next((ticks for ticks in plural if _fit(ticks, position, extent)), plural[0])
+    return _outermost(Ticks(best.values, best.labels, minor), position, extent)
 
 
 def _fit(ticks: Ticks, position: Callable[[float], float], extent: Extent) -> bool:

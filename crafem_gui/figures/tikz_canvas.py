@@ -3,11 +3,8 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-import numpy as np
-
 from crafem_gui.figures.canvas import DASH_PATTERNS, Align, Box, Pen, Pixels
-from crafem_gui.figures.colour_maps import hex_colours
-from crafem_gui.figures.projection import cut_ring
+from crafem_gui.figures.polygons import colour_bands
 from crafem_gui.figures.tex_text import tex_text
 from crafem_gui.theme import Colour, Style
 from solver_core.arrays import Floats, Point
@@ -68,11 +65,9 @@ class TikzCanvas:
         self._paths(self.pen_options(pen), [_path(points) + " -- cycle" * closed])
 
     def fill(self, rings: Sequence[Floats] | Floats, colour: Colour, opacity: float = 1.0) -> None:
-        if self.style.theme.resolve(colour) == self.style.theme.background and opacity == 1:
-            return
         options = f"fill={self.colour_name(colour)}, fill opacity={opacity:g}, even odd rule"
         paths = "\n  ".join(f"{_path(ring)} -- cycle" for ring in rings)
-        self._paths(options, [paths])
+        self._paths(options, [paths] if paths else [])
 
     def circles(self, centres: Floats, radius: float, fill: Colour | None, pen: Pen) -> None:
         options = "" if fill is None else f", fill={self.colour_name(fill)}"
@@ -81,19 +76,9 @@ class TikzCanvas:
 
     def shade(self, corners: Floats, positions: Floats, colour_map: str) -> None:
         """TikZ has no such gradient, so triangles are cut into bands of one colour."""
-        paths: list[list[str]] = [[] for _ in range(_BANDS)]
-        bands = np.clip(_BANDS * positions, 0, _BANDS - 1).astype(int)
-        for ring, own in zip(np.dstack([corners, _BANDS * positions]), bands, strict=True):
-            checkpoint()
-            for band in range(own.min(), own.max() + 1):
-                part = cut_ring(ring, 2, band, 1) if band > own.min() else ring
-                part = cut_ring(part, 2, band + 1, -1) if band < own.max() else part
-                if len(part) >= 3:
-                    paths[band].append(f"{_path(part)} -- cycle")
-        colours = hex_colours(colour_map, (np.arange(_BANDS) + 0.5) / _BANDS)
-        for colour, band_paths in zip(colours, paths, strict=True):
-            name = self.colour_name(colour)
-            self._paths(f"fill={name}, draw={name}, line width=0.3bp", band_paths)
+        for colour, polygons in colour_bands(corners, positions, colour_map, _BANDS):
+            name, paths = self.colour_name(colour), [f"{_path(p)} -- cycle" for p in polygons]
+            self._paths(f"fill={name}, draw={name}, line width=0.3bp", paths)
 
     def image(self, pixels: Pixels, box: Box) -> None:
         name = f"{self._image_stem}-{len(self.images) + 1}.png"
@@ -129,6 +114,7 @@ class TikzCanvas:
 
     def _paths(self, options: str, paths: list[str]) -> None:
         for start in range(0, len(paths), _PIECE):
+            checkpoint()
             piece = "\n  ".join(paths[start : start + _PIECE])
             self.commands.append(f"\\path[{options}]\n  {piece};")
 

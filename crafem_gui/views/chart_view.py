@@ -1,5 +1,7 @@
 """The widget that shows a chart, and tells the values under the cursor."""
 
+from dataclasses import replace
+
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QSize, Qt, Signal
 from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent
@@ -7,7 +9,8 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from crafem_gui.figures.canvas import Box, Canvas
 from crafem_gui.figures.chart import Chart
-from crafem_gui.figures.chart_layout import MARKER_SIZE, ChartLayout, lay_out
+from crafem_gui.figures.chart_curves import MARKER_SIZE
+from crafem_gui.figures.chart_layout import ChartLayout, lay_out
 from crafem_gui.figures.chart_painter import paint_chart
 from crafem_gui.figures.lettering import elided, text_width
 from crafem_gui.figures.output import painted_image
@@ -18,6 +21,8 @@ from crafem_gui.theme import Style
 
 _REACH = 2.2
 """of the cursor, in multiples of the font size"""
+_LEAST_SIZE = (22, 15)
+"""of a chart that reads well, likewise"""
 
 
 class ChartView(QWidget):
@@ -29,7 +34,7 @@ class ChartView(QWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._chart = Chart()
-        self._style = Style()
+        self._wanted_style = Style()
         self._cursor: QPointF | None = None
         self._drawn: tuple[object, ChartLayout, QImage] | None = None
         self.setMouseTracking(True)
@@ -47,7 +52,7 @@ class ChartView(QWidget):
         self.update()
 
     def set_style(self, style: Style) -> None:
-        self._style = style
+        self._wanted_style = style
         self.update()
 
     def position_of(self, series: int, index: int) -> QPointF | None:
@@ -88,6 +93,15 @@ class ChartView(QWidget):
         self._cursor = None
         self.update()
 
+    @property
+    def _style(self) -> Style:
+        """Large type shrinks, down to the usual size, before it crowds the data out."""
+        wanted = self._wanted_style
+        fitting = min(self.width() / _LEAST_SIZE[0], self.height() / _LEAST_SIZE[1]) / wanted.em
+        share = min(1.0, max(fitting, Style().font_size / wanted.font_size))
+        line_scale = max(min(1.0, wanted.line_scale), share * wanted.line_scale)
+        return replace(wanted, font_size=share * wanted.font_size, line_scale=line_scale)
+
     def _drawing(self) -> tuple[ChartLayout, QImage]:
         page, resolution = Box(0, 0, self.width(), self.height()), self.devicePixelRatioF()
         state = self._chart, self._style, page, resolution
@@ -109,10 +123,8 @@ class ChartView(QWidget):
         point = None if hovered is None else self._drawing()[0].point(*hovered)
         if hovered is None or point is None:
             return
-        size, colour = (
-            1.9 * MARKER_SIZE * self._style.line_scale,
-            self._chart.series[hovered[0]].colour,
-        )
+        size = 1.9 * MARKER_SIZE * self._style.line_scale
+        colour = self._chart.series[hovered[0]].colour
         paint_markers(canvas, np.array([point]), "ring", size, colour)
         lines = [elided(line, em, self.width() - 2 * em) for line in self.hover_lines]
         width, height = max(text_width(line, em) for line in lines) + em, 3.2 * em

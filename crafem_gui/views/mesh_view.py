@@ -1,10 +1,9 @@
 """The widget that shows a scene, with zoom, pan, picking and tools."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QCloseEvent,
     QColor,
@@ -18,21 +17,20 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication, QSizePolicy, QWidget
 
 from crafem_gui.figures import picking
-from crafem_gui.figures.canvas import Box
 from crafem_gui.figures.lettering import elided
 from crafem_gui.figures.mesh_painter import paint_layers
-from crafem_gui.figures.projection import Projection
 from crafem_gui.figures.qt_canvas import QtCanvas
-from crafem_gui.figures.scene import Camera, Layer, Scene, Viewport
-from crafem_gui.figures.scene_painter import grid_step, paint_grid, paint_key, view_frame
+from crafem_gui.figures.scene import Layer, Scene
+from crafem_gui.figures.scene_painter import paint_grid, paint_key
 from crafem_gui.theme import Style
 from crafem_gui.views.renderer import Picture, Renderer, Request
 from crafem_gui.views.tool import Pointer, Tool
+from crafem_gui.views.viewfinder import Viewfinder
 from solver_core.arrays import Ints, Point
 
 _ZOOM_PER_NOTCH = 1.3
-_DEGREES_PER_PIXEL = 0.4
 _OVERLAY_VECTOR_LIMIT = 10_000
+_COMMAND_KEYS = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
 _ARROW_KEYS: dict[int, Point] = {
     Qt.Key.Key_Left: (60, 0),
     Qt.Key.Key_Right: (-60, 0),
@@ -50,26 +48,21 @@ class _Drag:
     has_moved: bool = False
 
 
-class MeshView(QWidget):
+class MeshView(Viewfinder):
     """Until it is zoomed or panned, it fits each scene. A drag turns a surface in space.
 
     Keys: + and − zoom, the arrows pan, 0 fits.
     """
 
-    viewport_changed = Signal(object)
-    """with the `Viewport`"""
     rendered = Signal()
     """a new picture has arrived; see `is_up_to_date`"""
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self._scene = Scene()
-        self._style = Style()
         self._overlay: tuple[Layer, ...] = ()
-        self._viewport: Viewport | None = None
-        self._camera: Camera | None = None
         self._tool = Tool()
         self._drag: _Drag | None = None
+        self._claimed_key: int | None = None
         self._submitted: Request | None = None
         self._picture: Picture | None = None
         self._renderer = Renderer()
@@ -80,6 +73,7 @@ class MeshView(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(160, 120)
         self.setAccessibleName("Mesh view")
+        self.setAccessibleDescription("Plus and minus zoom, the arrow keys pan, and 0 fits.")
 
     @property
     def scene(self) -> Scene:
@@ -112,55 +106,6 @@ class MeshView(QWidget):
         self._tool.leave()
         self._tool, self._drag = tool or Tool(), None
         self._show_cursor()
-
-    @property
-    def viewport(self) -> Viewport:
-        return self._viewport or self._scene.home
-
-    def set_viewport(self, viewport: Viewport) -> None:
-        """Setting the present one again does nothing, so views may be linked both ways."""
-        before = self.viewport
-        if viewport != before:
-            self._viewport = viewport
-            self._changed(before)
-
-    def fit(self) -> None:
-        """Show the whole scene, and each later one."""
-        before, self._viewport = self.viewport, None
-        if self._scene.is_surface:
-            self._turn(Camera())
-        self._changed(before)
-
-    def zoom(self, factor: float, about: QPointF | None = None) -> None:
-        """Magnify by `factor`, keeping a position in the widget fixed: by default the middle."""
-        camera = self._scene.camera
-        if camera is not None and self._scene.is_surface:
-            self._turn(replace(camera, zoom=min(30.0, max(0.3, camera.zoom * factor))))
-            return
-        old, home = self._projection, Projection.fitting(self._scene.home, self._frame)
-        x, y = old.anchor if about is None else (about.x(), about.y())
-        fixed = old.to_world((x, y))
-        # Beyond the upper limit, neighbouring pixels would round to the same coordinates.
-        most = min(1e60 * home.scale, 1 / (4 * math.ulp(max(map(abs, fixed))) + 1e-150))
-        least = min(old.scale, home.scale / (1e6 if self._scene.show_grid else 50))
-        scale = max(least, min(old.scale * factor, most))
-        self._look(Projection(fixed, (x, y), scale))
-
-    @property
-    def pixel(self) -> float:
-        """The length in the plane of one pixel."""
-        return 1 / self._projection.scale
-
-    @property
-    def grid_step(self) -> float:
-        """The distance between the lines of the grid, for snapping."""
-        return grid_step(self._projection, self._style)
-
-    def to_world(self, position: QPointF) -> Point:
-        return self._projection.to_world((position.x(), position.y()))
-
-    def to_screen(self, point: Point) -> QPointF:
-        return QPointF(*self._projection.to_screen(point).tolist())
 
     def triangle_at(self, point: Point) -> int | None:
         mesh = self._scene.mesh
@@ -197,7 +142,7 @@ class MeshView(QWidget):
             painter.fillRect(self.rect(), QColor(self._style.theme.background))
             picture = self._picture
             if picture is not None:
-                _place(painter, picture, request)
+                picture.place(painter, request)
             canvas = QtCanvas(
                 painter, self._style, request.resolution, vector_limit=_OVERLAY_VECTOR_LIMIT
             )
@@ -219,6 +164,12 @@ class MeshView(QWidget):
         if isinstance(event, QNativeGestureEvent) and event.gestureType() == pinch:
             self.zoom(1 + event.value(), event.position())
             return True
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            # Qt asks before it fires a shortcut. The press of a key that is claimed here follows.
+            if self._claimed_key != event.key() and self._active_tool.key(event):
+                self._claimed_key = event.key()
+            event.setAccepted(self._claimed_key == event.key())
+            return event.isAccepted()
         return super().event(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
@@ -264,9 +215,11 @@ class MeshView(QWidget):
         self._tool.leave()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        key = event.key()
-        if self._active_tool.key(event):
+        key, claimed, self._claimed_key = event.key(), self._claimed_key, None
+        if key == claimed or self._active_tool.key(event):
             self._show_cursor()
+        elif event.modifiers() & _COMMAND_KEYS:
+            super().keyPressEvent(event)
         elif key in (Qt.Key.Key_Plus, Qt.Key.Key_Equal):
             self.zoom(_ZOOM_PER_NOTCH)
         elif key == Qt.Key.Key_Minus:
@@ -277,18 +230,6 @@ class MeshView(QWidget):
             self._pan(*_ARROW_KEYS[key])
         else:
             super().keyPressEvent(event)
-
-    @property
-    def _page(self) -> Box:
-        return Box(0, 0, self.width(), self.height())
-
-    @property
-    def _frame(self) -> Box:
-        return view_frame(self._scene, self._page, self._style)
-
-    @property
-    def _projection(self) -> Projection:
-        return Projection.fitting(self.viewport, self._frame)
 
     @property
     def _request(self) -> Request:
@@ -312,43 +253,7 @@ class MeshView(QWidget):
             is_surface = self._scene.is_surface
             self.setCursor(Qt.CursorShape.OpenHandCursor if is_surface else self._tool.cursor)
 
-    def _pan(self, right: float, down: float) -> None:
-        camera = self._scene.camera
-        if camera is not None and self._scene.is_surface:
-            elevation = min(90.0, max(0.0, camera.elevation + _DEGREES_PER_PIXEL * down))
-            self._turn(Camera(camera.azimuth - _DEGREES_PER_PIXEL * right, elevation, camera.zoom))
-        else:
-            old = self._projection
-            self._look(replace(old, anchor=(old.anchor[0] + right, old.anchor[1] + down)))
-
-    def _look(self, projection: Projection) -> None:
-        frame, scale = self._frame, projection.scale
-        centre = projection.to_world(frame.centre)
-        self.set_viewport(Viewport(centre, frame.width / scale, frame.height / scale))
-
-    def _turn(self, camera: Camera) -> None:
-        self._camera, self._scene = camera, replace(self._scene, camera=camera)
-        self.update()
-
-    def _changed(self, viewport_before: Viewport) -> None:
-        self.update()
-        if self.viewport != viewport_before:
-            self.viewport_changed.emit(self.viewport)
-
     def _take_picture(self) -> None:
         self._picture = self._renderer.picture
         self.update()
         self.rendered.emit()
-
-
-def _place(painter: QPainter, picture: Picture, wanted: Request) -> None:
-    """Draw a picture where its content belongs now, until the sharp one arrives."""
-    old, new, image = picture.request.projection, wanted.projection, picture.image
-    if old == new or picture.request.scene.is_surface:
-        painter.drawImage(QPointF(0, 0), image)
-        return
-    zoom, size = new.scale / old.scale, image.deviceIndependentSize()
-    x, y = new.to_screen(old.centre) - (zoom * old.anchor[0], zoom * old.anchor[1])
-    target = QRectF(x, y, zoom * size.width(), zoom * size.height())
-    if zoom < 200 and target.intersects(QRectF(0, 0, wanted.page.width, wanted.page.height)):
-        painter.drawImage(target, image)

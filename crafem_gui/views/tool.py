@@ -42,7 +42,7 @@ class Tool:
         """Follows the first `click`, in place of a second."""
 
     def key(self, event: QKeyEvent) -> bool:
-        """Whether the tool used the key."""
+        """Whether the tool used the key, which then fires no shortcut of the window."""
         return False
 
     def leave(self) -> None:

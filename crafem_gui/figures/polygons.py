@@ -1,0 +1,69 @@
+"""Few large polygons in place of many triangles: outlines, and bands of one colour."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from crafem_gui.figures.colour_maps import hex_colours
+from solver_core.arrays import Bools, Floats, Ints
+from solver_core.cancel import checkpoint
+from solver_core.mesh.triangulation import Mesh
+
+_FEWEST_BANDS = 12
+_MOST_CROSSINGS = 300
+
+
+def outline(mesh: Mesh, triangles: Ints | None = None) -> list[Ints]:
+    """Rings of vertices whose even-odd inside is the union of `triangles`, or the whole mesh."""
+    if triangles is None:
+        start, end = mesh.edges[mesh.boundary_edges].T
+    else:
+        triangles = np.unique(triangles)
+        sides, corners = mesh.edges_of_triangle[triangles].ravel(), mesh.triangles[triangles]
+        _, first, counts = np.unique(sides, return_index=True, return_counts=True)
+        start, end = (corners[:, k].ravel()[first[counts == 1]] for k in ([1, 2, 0], [2, 0, 1]))
+    # As many sides leave a vertex as reach it, and every way to pair them has the same inside.
+    following = dict(zip(np.argsort(end).tolist(), np.argsort(start).tolist(), strict=True))
+    rings = []
+    while following:
+        ring = [following.popitem()[1]]
+        while ring[-1] in following:
+            ring.append(following.pop(ring[-1]))
+        rings.append(start[ring])
+    return rings
+
+
+def colour_bands(
+    corners: Floats, positions: Floats, colour_map: str, count: int
+) -> Iterator[tuple[str, list[Floats]]]:
+    """Triangles (n, 3, 2) with `positions` (n, 3), as up to `count` colours and their polygons.
+
+    A band runs on beneath the later ones of its triangle, so that no seam shows between them.
+    """
+    # A rough field would cross every level in every triangle.
+    crossed = float(np.ptp(np.clip(positions, 0, 1), axis=1).sum())
+    count = max(_FEWEST_BANDS, int(count * min(1.0, _MOST_CROSSINGS / max(crossed, 1.0))))
+    order = np.argsort(positions, axis=1)
+    corners = np.take_along_axis(corners, order[..., None], axis=1)
+    values = count * np.take_along_axis(positions, order, axis=1)
+    lowest, _, highest = np.clip(values, 0, count - 1).astype(int).T
+    for band, colour in enumerate(hex_colours(colour_map, (np.arange(count) + 0.5) / count)):
+        checkpoint()
+        is_cut = (lowest < band) & (band <= highest)
+        polygons = [*corners[lowest == band], *_above(corners[is_cut], values[is_cut] - band)]
+        if polygons:
+            yield colour, polygons
+
+
+def _above(corners: Floats, values: Floats) -> list[Floats]:
+    """The parts of triangles where the field is ≥ 0. `values` (n, 3) ascend through zero."""
+
+    def crossing(chosen: Bools, low: int, high: int) -> Floats:
+        share = values[chosen, low] / (values[chosen, low] - values[chosen, high])
+        start, end = corners[chosen, low], corners[chosen, high]
+        return np.asarray(start + share[:, None] * (end - start))
+
+    tip, rest = values[:, 1] < 0, values[:, 1] >= 0
+    tips = crossing(tip, 0, 2), crossing(tip, 1, 2), corners[tip, 2]
+    stumps = crossing(rest, 0, 2), crossing(rest, 0, 1), corners[rest, 1], corners[rest, 2]
+    return [*np.stack(tips, axis=1), *np.stack(stumps, axis=1)]

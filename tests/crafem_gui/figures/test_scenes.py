@@ -1,0 +1,188 @@
+"""What scenes look like, pixel by pixel."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from crafem_gui.figures import scene as layers
+from crafem_gui.figures.canvas import Box
+from crafem_gui.figures.colour_maps import COLOUR_MAPS, colour_scale, colour_table, hex_colours
+from crafem_gui.figures.mesh_painter import paint_mesh
+from crafem_gui.figures.output import painted_image, render_image
+from crafem_gui.figures.projection import Projection
+from crafem_gui.figures.scene import Camera, ColourField, Scene, Viewport
+from crafem_gui.theme import DARK, LIGHT, Style
+from solver_core import refine
+from tests.meshes import graded, l_shape
+from tests.pixels import has_colour, rgb_of
+
+pytestmark = pytest.mark.usefixtures("qapp")
+
+BOX = Box(0, 0, 220, 220)
+ROUTES = pytest.mark.parametrize("limit", [2_000, 0], ids=["vectors", "bitmap"])
+THEMES = pytest.mark.parametrize("theme", [LIGHT, DARK], ids=["light", "dark"])
+
+
+def uniform(rounds):
+    mesh = l_shape()
+    for _ in range(rounds):
+        mesh = refine(mesh, np.arange(mesh.n_edges)).mesh
+    return mesh
+
+
+def draw(scene, theme=LIGHT, limit=2_000, centre=(0.0, 0.0), scale=100.0):
+    """By default, the point (x, y) is in row 110 − 100 y and column 110 + 100 x."""
+    with painted_image(BOX, Style(theme), 1.0) as (image, canvas):
+        canvas.vector_limit = limit
+        paint_mesh(canvas, scene, Projection(centre, BOX.centre, scale), BOX)
+    return rgb_of(image)
+
+
+def ramp(mesh, **options):
+    return Scene(mesh, ColourField(mesh.points[mesh.triangles, 0], "x"), **options)
+
+
+@ROUTES
+def test_a_linear_field_has_the_colours_of_its_values(limit):
+    pixels = draw(ramp(uniform(1), show_edges=False), limit=limit)
+    columns = np.arange(14, 206)
+    expected = colour_table("viridis")[np.rint(255 * (columns + 0.5 - 10) / 200).astype(int)]
+    assert np.abs(pixels[14:106, columns] - expected).max() <= 6
+    assert has_colour(pixels[115:, 115:], LIGHT.background, 0).all()
+
+
+@ROUTES
+def test_nan_is_left_uncoloured(limit):
+    values = np.array([np.nan, 1, 2, 3, 4, 5])
+    pixels = draw(Scene(l_shape(), ColourField(values)), limit=limit)
+    assert has_colour(pixels[90, 180], LIGHT.background)
+    assert has_colour(pixels[40, 130], hex_colours("viridis", np.zeros(1))[0])
+
+
+MESH = uniform(1)
+MIDPOINTS = MESH.points[MESH.edges].mean(axis=1)
+RING = np.array([(-0.8, 0.1), (0.7, 0.2), (-0.3, 0.9)])
+LAYERS = [
+    layers.Edges(np.arange(5)),
+    layers.Edges(np.arange(5), dash="dashed"),
+    layers.Triangles(np.arange(3), opacity=1.0),
+    layers.Segments(RING[[[0, 1], [1, 2]]]),
+    layers.Polyline(RING, closed=True),
+    layers.Area((RING,), opacity=1.0),
+    layers.Arrows(RING[:2], RING[1:]),
+    layers.Markers(RING),
+    layers.Markers(RING, shape="square"),
+    layers.Texts(RING, ("MM", "HH", "NN")),
+    layers.Contours(MESH.points[MESH.triangles, 0], np.array([0.305]), width=2),
+    layers.Vectors(MIDPOINTS),
+]
+
+
+@ROUTES
+@THEMES
+@pytest.mark.parametrize("layer", LAYERS, ids=lambda layer: type(layer).__name__)
+def test_every_layer_shows_in_its_colour(layer, theme, limit):
+    scene = Scene(MESH, layers=(replace(layer, colour="highlight"),))
+    assert has_colour(draw(scene, theme, limit), theme.highlight, 40).sum() >= 20
+    assert not has_colour(draw(Scene(MESH), theme, limit), theme.highlight, 40).any()
+
+
+def test_empty_layers_draw_nothing():
+    none, nowhere = np.empty(0, dtype=int), np.empty((0, 2))
+    empty = (
+        layers.Edges(none),
+        layers.Triangles(none),
+        layers.Segments(np.empty((0, 2, 2))),
+        layers.Polyline(nowhere),
+        layers.Area(()),
+        layers.Arrows(nowhere, nowhere),
+        layers.Markers(nowhere),
+        layers.Texts(nowhere, ()),
+        layers.Contours(np.zeros((MESH.n_triangles, 3)), np.empty(0)),
+        layers.Vectors(0 * MIDPOINTS),
+    )
+    assert (draw(Scene(MESH, layers=empty)) == draw(Scene(MESH))).all()
+
+
+@THEMES
+def test_a_very_fine_mesh_is_a_shade_on_which_marks_stand_out(theme):
+    mesh = uniform(7)
+    inner = draw(Scene(mesh), theme)[20:100, 20:200]
+    fill, line = (np.mean(list(bytes.fromhex(c[1:]))) for c in (theme.domain, theme.mesh_line))
+    assert 0.1 < (inner.mean() - fill) / (line - fill) < 0.6
+    marked = np.arange(0, mesh.n_edges, 500)
+    closure = (marked[:, None] + np.arange(1, 6)).ravel()
+    marks = (
+        layers.Edges(closure, colour="closure"),
+        layers.Edges(marked, colour="marked", width=3.5),
+    )
+    assert has_colour(draw(Scene(mesh, layers=marks), theme), theme.marked, 50).sum() > len(marked)
+
+
+@ROUTES
+@THEMES
+def test_the_largest_indicator_stands_out_most(theme, limit):
+    mesh = l_shape()
+    midpoints = mesh.points[mesh.edges].mean(axis=1)
+    is_largest = (midpoints == (0, 0.5)).all(axis=1)
+    scene = Scene(mesh, ColourField(1.0 + is_largest, colour_map="heat"))
+    pixels = draw(scene, theme, limit).mean(axis=2)
+    contrast = np.abs(pixels - pixels[30, 130])
+    assert contrast[60, 104:116].sum() > 5 * contrast[104:116, 60].sum() > 0
+
+
+@ROUTES
+def test_a_corner_magnified_a_billion_times_looks_as_it_does_at_a_thousand(limit):
+    scene = Scene(graded(l_shape(), 45))
+    deep, shallow = (draw(scene, limit=limit, scale=100.0 * 2**k) for k in (30, 10))
+    deep[104:116, 104:116] = shallow[104:116, 104:116]
+    assert np.abs(deep - shallow).mean() < 0.5
+    assert has_colour(deep[120:, 120:], LIGHT.background, 0).all()
+    assert has_colour(deep[110, 120:], LIGHT.boundary, 90).all()
+
+
+@ROUTES
+@pytest.mark.parametrize(("offset", "size"), [(5e6, 1.0), (0.0, 1e-7), (-5e6, 1e5)])
+def test_offset_and_size_leave_the_picture_alone(offset, size, limit):
+    moved = replace(MESH, points=MESH.points * size + offset)
+    scene = replace(ramp(MESH), mesh=moved)
+    pixels = draw(scene, limit=limit, centre=(offset, offset), scale=100 / size)
+    assert np.abs(pixels - draw(ramp(MESH), limit=limit)).mean() < 0.5
+
+
+@pytest.mark.parametrize("value", [0.0, -3.0, 1e-300, 5e6, np.nan, np.inf])
+@pytest.mark.parametrize("log", [False, True])
+def test_a_constant_field_gets_a_colour_bar(value, log):
+    field = ColourField(np.full(MESH.n_triangles, value), "c", log=log)
+    scale = colour_scale(field)
+    assert scale.low < scale.high
+    assert scale.low <= value <= scale.high or not np.isfinite(value) or (log and value <= 0)
+    pixels = rgb_of(render_image(Scene(MESH, field), (300, 220)))
+    assert has_colour(pixels, hex_colours("viridis", np.array([0.9]))[0]).any()
+
+
+def test_every_colour_map_has_its_table():
+    assert {colour_table(name).shape for name in COLOUR_MAPS} == {(256, 3)}
+
+
+def test_a_viewport_beside_the_mesh_is_blank():
+    scene = Scene(MESH, viewport=Viewport((40.0, 0.0), 1, 1))
+    assert (rgb_of(render_image(scene, (100, 100))) == 255).all()
+
+
+@THEMES
+def test_a_surface_rises_with_its_values_and_hides_what_is_behind(theme):
+    def rows_of(position, camera):
+        pixels = rgb_of(render_image(replace(scene, camera=camera), (320, 260), Style(theme)))
+        red, _, blue = np.moveaxis(pixels[:, :250], 2, 0)
+        return np.nonzero(red > blue + 60 if position else blue > red + 60)[0]
+
+    mesh = l_shape()
+    scene = Scene(mesh, ColourField(np.array([1.0, 1, 0, 0, 0, 0]), colour_map="blue-red"))
+    low, high = (rows_of(position, Camera(0, 20)) for position in (0, 1))
+    assert high.max() < low.min()
+    low, high = (rows_of(position, Camera(0, 90)) for position in (0, 1))
+    assert len(low) == pytest.approx(2 * len(high), rel=0.05)
+    # Seen from the right, the high square covers a part of the low one behind it.
+    assert len(rows_of(0, Camera(90, 60))) < 0.9 * len(rows_of(0, Camera(270, 60)))

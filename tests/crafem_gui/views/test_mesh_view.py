@@ -1,0 +1,198 @@
+import threading
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QKeySequence, QShortcut, QWheelEvent
+from PySide6.QtWidgets import QApplication
+
+from crafem_gui.figures.scene import Camera, ColourField, Scene, Triangles
+from crafem_gui.theme import DARK, LIGHT, Style
+from crafem_gui.views import renderer
+from crafem_gui.views.mesh_view import MeshView
+from crafem_gui.views.tool import Tool
+from solver_core.cancel import checkpoint
+from tests.meshes import l_shape, rectangle
+from tests.pixels import has_colour, rgb_of
+
+LEFT, NO_MODIFIER = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+class Recorder(Tool):
+    def __init__(self, takes_drags=False, keys=()):
+        self.takes_drags, self.keys, self.events = takes_drags, keys, []
+
+    def press(self, pointer):
+        return self.takes_drags
+
+    def release(self, pointer):
+        self.events.append(("release", pointer.point))
+
+    def click(self, pointer):
+        self.events.append(("click", pointer.point))
+
+    def key(self, event):
+        if event.key() in self.keys:
+            self.events.append(("key", event.key()))
+        return event.key() in self.keys
+
+
+@pytest.fixture
+def view(qtbot):
+    view = MeshView()
+    qtbot.addWidget(view)
+    view.resize(400, 300)
+    view.set_scene(Scene(l_shape()))
+    with qtbot.waitActive(view):
+        view.show()
+        view.activateWindow()
+    view.setFocus()
+    qtbot.waitUntil(lambda: view.is_up_to_date)
+    return view
+
+
+@pytest.fixture
+def held(view, monkeypatch):
+    """The render thread starts each picture, and ends it only once `go` is set."""
+
+    class Gate:
+        def __init__(self):
+            self.go, self.started, self.is_cancellable = threading.Event(), [], True
+
+    def render(request):
+        gate.started.append(request.scene)
+        while not gate.go.wait(0.002):
+            if gate.is_cancellable:
+                checkpoint()
+        return real(request)
+
+    gate, real = Gate(), renderer._render
+    monkeypatch.setattr(renderer, "_render", render)
+    yield gate
+    gate.go.set()
+    view._renderer._thread.join()
+
+
+def pixel_at(view, point):
+    at = view.to_screen(point).toPoint()
+    return rgb_of(view.grab().toImage())[at.y(), at.x()]
+
+
+def drag(qtbot, view, start, end):
+    qtbot.mousePress(view, LEFT, pos=start)
+    qtbot.mouseMove(view, end)
+    qtbot.mouseRelease(view, LEFT, pos=end)
+
+
+def test_it_shows_the_mesh_in_the_theme(view, qtbot):
+    assert has_colour(pixel_at(view, (0.7, 0.3)), LIGHT.domain, 0)
+    assert has_colour(pixel_at(view, (0.7, -0.3)), LIGHT.background, 0)
+    view.set_style(Style(DARK))
+    qtbot.waitUntil(lambda: view.is_up_to_date)
+    assert has_colour(pixel_at(view, (0.7, 0.3)), DARK.domain, 0)
+
+
+def test_the_wheel_zooms_a_billion_times_about_the_cursor(view, qtbot):
+    at, pixel = view.to_screen((0.0, 0.0)), view.pixel
+    for _ in range(80):
+        turn = QPoint(), QPoint(0, 120), Qt.MouseButton.NoButton, NO_MODIFIER
+        QApplication.sendEvent(
+            view, QWheelEvent(at, at, *turn, Qt.ScrollPhase.NoScrollPhase, False)
+        )
+    assert pixel / view.pixel > 1e9
+    assert (view.to_screen((0.0, 0.0)) - at).manhattanLength() < 0.01
+    qtbot.waitUntil(lambda: view.is_up_to_date)
+    assert has_colour(pixel_at(view, (60 * view.pixel, 20 * view.pixel)), LIGHT.domain, 0)
+    assert has_colour(pixel_at(view, (60 * view.pixel, -20 * view.pixel)), LIGHT.background, 0)
+    qtbot.keyClick(view, Qt.Key.Key_0)
+    assert view.pixel == pixel
+
+
+def test_a_drag_moves_the_old_picture_before_the_new_one_comes(view, held, qtbot):
+    grabbed = view.to_world(QPointF(200, 100))
+    drag(qtbot, view, QPoint(200, 100), QPoint(260, 200))
+    assert view.to_world(QPointF(260, 200)) == pytest.approx(grabbed)
+    assert has_colour(pixel_at(view, (0.7, 0.3)), LIGHT.domain, 0)
+    assert not view.is_up_to_date
+
+
+def test_the_keys_zoom_and_pan(view, qtbot):
+    pixel = view.pixel
+    qtbot.keyClick(view, Qt.Key.Key_Plus)
+    qtbot.keyClick(view, Qt.Key.Key_Right)
+    qtbot.keyClick(view, Qt.Key.Key_Up, Qt.KeyboardModifier.AltModifier)
+    assert view.pixel < pixel
+    assert view.viewport.centre == pytest.approx((60 * view.pixel, 0))
+
+
+def test_a_drag_turns_a_surface_and_the_next_keeps_the_turn(view, qtbot):
+    surface = Scene(l_shape(), ColourField(np.arange(6.0)), camera=Camera())
+    view.set_scene(surface)
+    drag(qtbot, view, QPoint(200, 100), QPoint(150, 125))
+    view.set_scene(surface)
+    assert view.shown_scene().camera == Camera(50, 42)
+    qtbot.waitUntil(lambda: view.is_up_to_date, timeout=60_000)
+
+
+def test_a_tool_gets_clicks_and_the_drags_that_it_takes(view, qtbot):
+    home, start, end = view.viewport, QPoint(100, 100), QPoint(150, 120)
+    view.set_tool(tool := Recorder(takes_drags=True))
+    drag(qtbot, view, start, end)
+    assert tool.events == [("release", view.to_world(QPointF(end)))]
+    assert view.viewport == home
+    view.set_tool(tool := Recorder())
+    drag(qtbot, view, start, end)
+    qtbot.mouseClick(view, LEFT, pos=start)
+    assert tool.events == [("click", view.to_world(QPointF(start)))]
+    assert view.viewport != home
+
+
+@pytest.mark.parametrize("name", ["Space", "PageUp", "PageDown", "Escape"])
+def test_a_key_fires_its_shortcut_unless_the_tool_uses_it(view, qtbot, name):
+    key, fired = Qt.Key[f"Key_{name}"], []
+    QShortcut(QKeySequence(key), view).activated.connect(lambda: fired.append(key))
+    qtbot.keyClick(view, key)
+    assert fired == [key]
+    view.set_tool(tool := Recorder(keys=[key]))
+    qtbot.keyClick(view, key)
+    qtbot.keyClick(view, key)
+    assert fired == [key]
+    assert tool.events == [("key", key)] * 2
+
+
+def test_an_overlay_shows_at_once_and_ends_with_its_mesh(view):
+    triangle = view.triangle_at((0.7, 0.3))
+    view.set_overlay([Triangles(np.array([triangle]), colour="marked", opacity=1.0)])
+    assert has_colour(pixel_at(view, (0.7, 0.3)), LIGHT.marked, 0)
+    assert view.is_up_to_date and len(view.shown_scene().layers) == 1
+    view.set_scene(Scene(rectangle()))
+    assert view.shown_scene().layers == ()
+
+
+def test_scenes_that_come_too_fast_are_skipped_but_not_all(view, held, qtbot):
+    scenes = [Scene(rectangle(1.0 + k)) for k in range(5)]
+    for count, scene in enumerate(scenes, 1):
+        view.set_scene(scene)
+        view.repaint()
+        qtbot.waitUntil(lambda count=count: len(held.started) == min(count, 2))
+    qtbot.wait(80)
+    held.go.set()
+    qtbot.waitUntil(lambda: view.is_up_to_date)
+    assert held.started == [scenes[0], scenes[1], scenes[4]]
+
+
+def test_closing_does_not_wait_for_a_compiler(view, held, qtbot):
+    held.is_cancellable = False
+    view.zoom(2)
+    qtbot.waitUntil(lambda: bool(held.started))
+    view.close()
+    assert view._renderer._thread.is_alive()
+
+
+def test_a_failure_is_shown_and_the_next_scene_draws(view, qtbot):
+    view.set_scene(Scene(l_shape(), ColourField(np.ones(7))))
+    qtbot.waitUntil(lambda: view.is_up_to_date)
+    assert has_colour(rgb_of(view.grab().toImage()), LIGHT.danger, 30).any()
+    view.set_scene(Scene(l_shape()))
+    qtbot.waitUntil(lambda: view.is_up_to_date)
+    assert has_colour(pixel_at(view, (0.7, 0.3)), LIGHT.domain, 0)
