@@ -9,9 +9,13 @@ import threading
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from types import TracebackType
+from typing import TYPE_CHECKING
 
 from crafem_gui.qt_libraries import why_qt_cannot_start
 from solver_core.errors import CrafemError
+
+if TYPE_CHECKING:
+    from crafem_gui.window import MainWindow
 
 _SWITCH_SECONDS = 0.0005
 _COLLECT_MS = 500
@@ -21,6 +25,10 @@ def launch(path: str | os.PathLike[str] | None = None) -> int:
     """Show the window with the file at `path`, and return the exit code once it is closed."""
     if reason := why_qt_cannot_start(for_window=True):
         raise CrafemError(reason)
+    return run_until_closed(open_window(None if path is None else Path(path)))
+
+
+def open_window(path: Path | None) -> "MainWindow":
     from PySide6.QtCore import QSettings, QStandardPaths, QTimer
     from PySide6.QtWidgets import QApplication
 
@@ -52,10 +60,17 @@ def launch(path: str | os.PathLike[str] | None = None) -> int:
     collector.timeout.connect(_collect)
     collector.start()
 
-    bench.files.start(None if path is None else Path(path))
+    bench.files.start(path)
     window.show()
     QTimer.singleShot(300, window, lambda: warm_up_in_background(bench.jobs, folder))
-    code = application.exec()
+    return window
+
+
+def run_until_closed(window: "MainWindow") -> int:
+    """Holding `window` here keeps it alive."""
+    from PySide6.QtWidgets import QApplication
+
+    code = QApplication.exec()
     if threading.active_count() > 1:
         # A worker is deep in compiled code, and the interpreter cannot be torn down under it.
         logging.shutdown()

@@ -7,6 +7,7 @@ import ctypes
 import os
 import shutil
 import sys
+from pathlib import Path
 
 _ALWAYS = {
     "libEGL.so.1": ("libegl1", "mesa-libEGL"),
@@ -31,28 +32,29 @@ _FOR_X11 = {
     "libxkbcommon-x11.so.0": ("libxkbcommon-x11-0", "libxkbcommon-x11"),
 }
 """Each library with its package on Debian and on Fedora."""
-_FONTS = ("fonts-dejavu-core", "dejavu-sans-fonts")
+_FONTS = {"fonts": ("fonts-dejavu-core", "dejavu-sans-fonts")}
 
 
 def missing_libraries(*, for_window: bool) -> list[str]:
     if not sys.platform.startswith("linux"):
         return []
     wanted = [*_ALWAYS, *(_FOR_X11 if for_window and _platform() == "xcb" else ())]
-    return [name for name in wanted if not _loads(name)]
+    return [name for name in wanted if not _loads(name)] + ([] if _has_fonts() else ["fonts"])
 
 
 def install_command(libraries: list[str]) -> list[str] | None:
-    """What root runs to install `libraries` and a font, if the package manager is a known one."""
-    packages = [(_ALWAYS | _FOR_X11)[name] for name in libraries] + [_FONTS]
+    """What root runs to install `libraries`, if there are any and the package manager is known."""
+    packages = [(_ALWAYS | _FOR_X11 | _FONTS)[name] for name in libraries]
     for index, manager in enumerate(("apt-get", "dnf")):
-        if shutil.which(manager):
+        if packages and shutil.which(manager):
             return [manager, "install", "-y", *dict.fromkeys(pair[index] for pair in packages)]
     return None
 
 
 def why_qt_cannot_start(*, for_window: bool) -> str | None:
     """What is missing and how to get it. Qt itself would abort the process."""
-    if missing := missing_libraries(for_window=for_window):
+    missing = missing_libraries(for_window=for_window)
+    if set(missing) - {"fonts"}:  # Those may lie elsewhere, and Qt starts without them.
         command = install_command(missing)
         remedy = f"with:\n  sudo {' '.join(command)}" if command else "with your package manager."
         return f"Qt lacks the system libraries {', '.join(missing)}. Install them {remedy}"
@@ -65,6 +67,10 @@ def why_qt_cannot_start(*, for_window: bool) -> str | None:
 def _platform() -> str:
     default = "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
     return os.environ.get("QT_QPA_PLATFORM") or default
+
+
+def _has_fonts() -> bool:
+    return any(Path("/usr/share/fonts").rglob("*.[ot]tf"))
 
 
 def _loads(name: str) -> bool:

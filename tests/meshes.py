@@ -28,8 +28,8 @@ def randomly_refined(mesh, rng, rounds=3, share=0.2):
     return mesh
 
 
-def graded(mesh, rounds):
-    """Refined towards the vertex 0."""
+def graded(mesh, rounds, vertex=0):
+    """Refined towards a vertex."""
     for _ in range(rounds):
-        mesh = refine(mesh, np.flatnonzero((mesh.edges == 0).any(axis=1))).mesh
+        mesh = refine(mesh, np.flatnonzero((mesh.edges == vertex).any(axis=1))).mesh
     return mesh

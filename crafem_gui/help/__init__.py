@@ -1,1 +1,1 @@
-"""The help feature."""
+"""The manual and the About box. Both work offline."""

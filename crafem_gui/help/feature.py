@@ -1,7 +1,102 @@
-"""Adds this feature to the window."""
+"""Adds the Help menu."""
 
+import logging
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QPlainTextEdit, QWidget
+
+from crafem_gui.commands import Command
+from crafem_gui.help.manual import COMMANDS_PAGE, FIRST_PAGE, Manual
+from crafem_gui.look import icon
+from crafem_gui.widgets.boxes import Item, column, row
+from crafem_gui.widgets.roles import described, label
 from crafem_gui.workbench import Workbench
+
+_CITATION = (
+    "Christian Kreuzer and Mira Schedensack, “Instance optimal Crouzeix–Raviart adaptive finite "
+    "element methods for the Poisson and Stokes problems”, IMA Journal of Numerical Analysis 36 "
+    "(2016), 593–617."
+)
 
 
 def install(bench: Workbench) -> None:
-    pass
+    def show_manual(page: str) -> None:
+        manual = bench.window.findChild(Manual) or Manual(bench.window, bench.commands)
+        manual.show_page(page)
+
+    bench.commands.add(
+        Command(
+            "help.manual",
+            "&Manual",
+            "Read how to use CRAFEM",
+            lambda: show_manual(FIRST_PAGE),
+            "help",
+            shortcuts=("F1",),
+        ),
+        Command(
+            "help.commands",
+            "&Commands and keys",
+            "List all commands with their shortcuts",
+            lambda: show_manual(COMMANDS_PAGE),
+            "help",
+        ),
+        Command(
+            "help.log",
+            "Show error &log",
+            "The details of unexpected errors, for a report",
+            lambda: _show_log(bench.window),
+            "about",
+        ),
+        Command(
+            "help.about",
+            "&About CRAFEM",
+            "The version, and what to cite",
+            lambda: _show_about(bench.window),
+            "about",
+        ),
+    )
+
+
+def _show_about(parent: QWidget) -> None:
+    from importlib.metadata import version
+
+    picture = QLabel()
+    picture.setPixmap(icon("crafem").pixmap(72, 72))
+    citation = label(_CITATION, wrap=True)
+    citation.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    citation.setMinimumWidth(28 * parent.fontMetrics().height())
+    text = column(
+        label(f"CRAFEM {version('crafem')}", "title"),
+        label("Adaptive Crouzeix-Raviart finite elements, step by step.", wrap=True),
+        label("If you publish results, please cite the method:", "muted"),
+        citation,
+        label("It runs on Qt and PySide6, under the LGPL.", "muted"),
+        spacing=8,
+    )
+    _show_dialog(parent, "About CRAFEM", row(column(picture, None), text, spacing=16))
+
+
+def _show_log(parent: QWidget) -> None:
+    handlers = logging.getLogger("crafem").handlers
+    paths = [Path(item.baseFilename) for item in handlers if isinstance(item, logging.FileHandler)]
+    text = "".join(path.read_text("utf-8", "replace") for path in paths if path.is_file())
+    view = described(
+        QPlainTextEdit(text or "No error has been logged."), "Error log", "Newest last"
+    )
+    view.setReadOnly(True)
+    view.setMinimumSize(640, 320)
+    view.moveCursor(view.textCursor().MoveOperation.End)
+    places = [label(str(path), "muted", wrap=True) for path in paths]
+    _show_dialog(parent, "Error log", column(view, *places))
+
+
+def _show_dialog(parent: QWidget, title: str, content: Item) -> None:
+    dialog = QDialog(parent)
+    dialog.setWindowTitle(title)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+    described(buttons.buttons()[0], "Close", "Close this dialog")
+    buttons.rejected.connect(dialog.reject)
+    dialog.setLayout(column(content, buttons, spacing=12, margin=16))
+    dialog.open()

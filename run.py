@@ -1,0 +1,76 @@
+"""Set CRAFEM up in .venv and start it.
+
+python3 run.py [ARGUMENTS]        the window, or `crafem ARGUMENTS`
+python3 run.py test [ARGUMENTS]   the tests, with further arguments for pytest
+"""
+
+import hashlib
+import os
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def succeeds(*command: str) -> bool:
+    """Run a step of the set-up. Its output must not mix with what `crafem` prints."""
+    return subprocess.call(command, stdout=sys.stderr) == 0
+
+
+def install_python_packages(for_tests: bool) -> None:
+    source = (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
+    digest, stamp = hashlib.sha256(source).hexdigest(), ENVIRONMENT / "installed.txt"
+    present = stamp.read_text() if stamp.exists() and Path(PYTHON).exists() else ""
+    if present == digest + "[dev]" or (present == digest and not for_tests):
+        return
+    say(f"Installing CRAFEM into {ENVIRONMENT}. This takes a minute or two, once.")
+    if not present and not succeeds(sys.executable, "-m", "venv", "--clear", str(ENVIRONMENT)):
+        sys.exit("No virtual environment could be made. On Debian: sudo apt install python3-venv")
+    extra = "[dev]" if for_tests else ""
+    pip = PYTHON, "-m", "pip", "--disable-pip-version-check", "--quiet"
+    if not succeeds(*pip, "install", "--editable", f"{ROOT}{extra}"):
+        sys.exit("The installation failed; pip's reason stands above.")
+    stamp.write_text(digest + extra)
+
+
+def install_system_libraries(for_window: bool) -> None:
+    qt = runpy.run_path(str(ROOT / "crafem_gui" / "qt_libraries.py"))
+    command = qt["install_command"](qt["missing_libraries"](for_window=for_window))
+    if not command:
+        return
+    is_root, has_terminal = os.geteuid() == 0, sys.stdin.isatty()
+    prefix = [] if is_root else ["sudo"]
+    say(f"Qt needs system libraries:\n  {' '.join(prefix + command)}")
+    if input("Install them now? [Y/n] ").lower() in ("", "y", "yes") if has_terminal else is_root:
+        os.environ["DEBIAN_FRONTEND"] = "noninteractive"
+        if command[0] == "apt-get":
+            succeeds(*prefix, "apt-get", "update", "--quiet")
+        succeeds(*prefix, *command)
+
+
+def main(arguments: list[str]) -> int:
+    if sys.hexversion < 0x030B0000:
+        sys.exit(f"CRAFEM needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
+    first = arguments[0] if arguments else ""
+    if first not in ("examples", "info", "-h", "--help", "--version"):
+        install_system_libraries(for_window=first not in ("test", "run"))
+    install_python_packages(for_tests=first == "test")
+    if first == "test":
+        os.chdir(ROOT)
+        succeeds(PYTHON, "-m", "crafem_gui.warming")  # Or each test process would compile.
+        command = [PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses=4", *arguments[1:]]
+    else:
+        command = [PYTHON, "-P", "-m", "crafem_gui", *arguments]
+    return subprocess.call(command) if os.name == "nt" else os.execv(PYTHON, command)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,97 @@
+"""Adaptive runs on the L-shape with μ = 0.5, against one solve by a peer on the final mesh.
+
+Every measurement has a fresh process, with the kernels already compiled. Ours and NGSolve's take
+turns, and each figure is the median of the turns.
+"""
+
+import multiprocessing
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+from solver_core import Phase, Problem, Run, adaptive_loop, load_example
+from solver_core.warming import warm_up
+from tests.benchmarks.peers import ngsolve_solution, scikit_fem_solution
+
+DOFS, TURNS = 1_000_000, 3
+
+
+def apart(function, *arguments):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def peak_gigabytes():
+    """Of this process. On Linux, `getrusage` would count the parent's memory too."""
+    if sys.platform == "darwin":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9
+    with Path("/proc/self/status").open() as status:
+        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) * 1024e-9
+
+
+def adaptive_run(name):
+    warm_up()
+    example = load_example("l-shape" if name == "stokes" else name)
+    if name == "stokes":
+        example = replace(example, problem=Problem(pde="stokes", f="(-y, x)"))
+    start, run, levels = time.perf_counter(), None, []
+    for level in adaptive_loop(example.mesh, example.problem):
+        run = (run or Run(level.equation, level.mesh)).with_level(level)
+        if level.phase == Phase.REFINE:
+            levels.append((level.dofs, sum(level.phase_seconds), level.phase_seconds[2]))
+            if level.dofs >= DOFS:
+                break
+    whole = time.perf_counter() - start
+    dofs, last, marking = levels[-1]
+    near = sorted(levels, key=lambda item: abs(np.log(item[0] / 100_000)))[:3]
+    figures = {
+        "levels": len(levels),
+        "dofs": dofs,
+        "last": last,
+        "whole": whole,
+        "growth": last / dofs / median(seconds / size for size, seconds, _ in near),
+        "marking": marking / last,
+        "memory": peak_gigabytes(),
+    }
+    mesh = level.mesh
+    geometry = mesh.points, mesh.triangles, mesh.edges[mesh.boundary_edges]
+    return figures, tuple(array.copy() for array in geometry), mesh.edges, level.solution.u
+
+
+def by_edge(edges, u):
+    return u[np.lexsort(np.sort(edges, axis=1).T)]
+
+
+def peer_seconds(peer, name, geometry, edges, u):
+    seconds, their_edges, theirs = apart(peer, name, *geometry)
+    difference = np.abs(by_edge(their_edges, theirs) - by_edge(edges, u)).max() / np.abs(u).max()
+    assert difference < 1e-6, f"{peer.__name__} differs by {difference:.1e}"
+    return seconds, difference
+
+
+def main():
+    for name in ("l-shape-unit-load", "l-shape", "stokes"):
+        turns = []
+        for _ in range(TURNS):
+            figures, *result = apart(adaptive_run, name)
+            figures["peer"], figures["difference"] = peer_seconds(ngsolve_solution, name, *result)
+            turns.append(figures)
+        m = {key: median(turn[key] for turn in turns) for key in turns[0]}
+        baseline, difference = peer_seconds(scikit_fem_solution, name, *result)
+        print(
+            f"{name}: {m['levels']} levels to {m['dofs']:,} DOFs\n"
+            f"  NGSolve {m['peer']:.2f} s (differs by {m['difference']:.0e}), "
+            f"scikit-fem {baseline:.1f} s (by {difference:.0e})\n"
+            f"  last level {m['last']:.2f} s = {m['last'] / m['peer']:.3f} of NGSolve, "
+            f"{m['last'] / baseline:.3f} of scikit-fem\n"
+            f"  whole run {m['whole']:.2f} s = {m['whole'] / m['peer']:.2f} of NGSolve\n"
+            f"  time per DOF against 100,000 DOFs {m['growth']:.2f}; "
+            f"MARK {m['marking']:.1%} of the level; peak memory {m['memory']:.2f} GB",
+            flush=True,
+        )

@@ -1,0 +1,154 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from solver_core import (
+    Condition,
+    Domain,
+    InputError,
+    OutputError,
+    Phase,
+    Problem,
+    Project,
+    Shape,
+    Stop,
+    Strategy,
+    adaptive_loop,
+    load_example,
+    marks_of,
+    open_file,
+    record,
+    save_project,
+)
+from solver_core.project import KeptRun
+
+VERSION_1 = Path(__file__).with_name("version-1.crafem")
+"""Saved by the first release. It is never rewritten: every later release must open it whole."""
+
+
+def varied_project():
+    example, other = load_example("slit"), load_example("colliding-flow")
+    conditions = (Condition("bottom", "flux", "y"),)
+    problem = Problem(f="a x", definitions="a = 2", conditions=conditions)
+
+    def choose(level):
+        choices = [
+            Strategy("uniform"),
+            marks_of(level.mesh, [3, 1]),
+            Strategy(order="random", seed=4),
+        ]
+        return choices[level.index] if level.index < 3 else Strategy("doerfler", theta=0.3)
+
+    run = record(adaptive_loop(example.mesh, problem, choose, Stop(max_levels=4)))
+    kept = record(adaptive_loop(other.mesh, other.problem, stop=Stop(max_levels=3)))
+    return replace(
+        example,
+        title="Schlitz „θ“",
+        problem=problem,
+        strategy=Strategy(mu=0.25),
+        stop=Stop(max_levels=9, tolerance=1e-3),
+        run=run,
+        kept=(KeptRun('<b>"\\flow"', 3, kept),),
+    )
+
+
+def test_a_saved_project_comes_back_with_its_levels(tmp_path):
+    project = varied_project()
+    save_project(project, tmp_path / "a.crafem")
+    again = open_file(tmp_path / "a.crafem").project
+    for name in ("domain", "problem", "strategy", "stop", "title", "description"):
+        assert getattr(again, name) == getattr(project, name)
+    assert (again.kept[0].name, again.kept[0].colour) == (project.kept[0].name, 3)
+    for old, new in ((project.run, again.run), (project.kept[0].run, again.kept[0].run)):
+        assert new.rows == old.rows
+        for first, second in zip(old.levels(), new.levels(), strict=True):
+            assert np.array_equal(first.mesh.points, second.mesh.points)
+            assert np.array_equal(first.marks.marked, second.marks.marked)
+            assert np.array_equal(first.solution.u, second.solution.u)
+            assert first.marks.strategy == second.marks.strategy
+
+
+def test_a_file_of_version_1_opens_whole():
+    project = open_file(VERSION_1).project
+    assert (project.title, project.strategy.mu, project.stop.max_levels) == ("Schlitz „θ“", 0.25, 9)
+    assert [shape.role for shape in project.domain.shapes] == ["add", "slit"]
+    assert (project.run.index, project.run.phase, project.run.label) == (
+        3,
+        Phase.MARK,
+        "Partly by hand",
+    )
+    for run in (project.run, project.kept[0].run):
+        for level, row in zip(run.levels(), run.rows, strict=True):
+            assert (level.dofs, level.marks.bisected.sum()) == (row.dofs, row.bisected)
+            assert level.estimate.estimator == pytest.approx(row.estimator, rel=1e-8)
+
+
+def test_an_unfinished_drawing_is_saved_as_it_is(tmp_path):
+    domain = Domain((Shape("add", ((0.0, 0.0), (1.0, 1.0), (1.0, 0.0), (0.0, 1.0))),))
+    save_project(Project(domain=domain), tmp_path / "a.crafem")
+    again = open_file(tmp_path / "a.crafem").project
+    assert (again.domain, again.mesh) == (domain, None)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
+def test_a_project_is_known_by_its_content_however_it_was_saved(tmp_path, encoding):
+    text = VERSION_1.read_text("utf-8").replace("\n", "\r\n")
+    (tmp_path / "a.txt").write_bytes(text.encode(encoding))
+    assert open_file(tmp_path / "a.txt").project.title == "Schlitz „θ“"
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (lambda data: data.update(version=2), "newer CRAFEM"),
+        (lambda data: data["strategy"].update(mu=7), "μ .* at most 1"),
+        (lambda data: data["problem"].update(f=3), "“problem.f” must be a text"),
+        (lambda data: data["problem"].update(f="__import__('os').getcwd()"), "damaged. f"),
+        (lambda data: data["run"]["marks"][1].update(edges=[10**6]), "edge that does not exist"),
+        (lambda data: data["run"]["marks"][1].update(edges=[]), "do not lead to the mesh"),
+        (lambda data: data["run"]["rows"].pop(), "incomplete"),
+        (lambda data: data.update(colour=1), "“colour” is not a known entry"),
+    ],
+)
+def test_a_damaged_project_names_the_cause(tmp_path, edit, message):
+    data = json.loads(VERSION_1.read_bytes())
+    edit(data)
+    (tmp_path / "a.crafem").write_text(json.dumps(data))
+    with pytest.raises(InputError, match=message):
+        open_file(tmp_path / "a.crafem")
+
+
+def test_a_mangled_project_opens_or_is_refused(tmp_path):
+    rng, text = np.random.default_rng(0), VERSION_1.read_text("utf-8")
+    nonsense = [None, True, -1, 10**30, 0.5, -1e299, "", "x", [], [[]], {}, [0, 0]]
+    refused = 0
+    for _ in range(250):
+        data = node = json.loads(text)
+        while True:
+            keys = list(node) if isinstance(node, dict) else range(len(node))
+            key = keys[rng.integers(len(keys))]
+            if not (isinstance(node[key], dict | list) and node[key]) or rng.random() < 0.1:
+                break
+            node = node[key]
+        node[key] = nonsense[rng.integers(len(nonsense))]
+        (tmp_path / "a.crafem").write_text(json.dumps(data))
+        try:
+            open_file(tmp_path / "a.crafem")
+        except InputError:
+            refused += 1
+    assert 150 < refused < 250
+
+
+@pytest.mark.parametrize(("length", "message"), [(0, "is empty"), (900, "damaged at line")])
+def test_a_truncated_project_is_refused(tmp_path, length, message):
+    (tmp_path / "a.crafem").write_bytes(VERSION_1.read_bytes()[:length])
+    with pytest.raises(InputError, match=message):
+        open_file(tmp_path / "a.crafem")
+
+
+def test_a_missing_folder_is_named(tmp_path):
+    with pytest.raises(OutputError, match="nowhere"):
+        save_project(Project(), tmp_path / "nowhere" / "a.crafem")
