@@ -15,6 +15,7 @@ from solver_core.arrays import Floats, Ints
 
 MARKER_SIZE = 6.5
 FILL_OPACITY = 0.2
+_FEW_POINTS = 200
 _MOST_POINTS = 2_000
 _MOST_MARKERS = 3_000
 
@@ -76,7 +77,7 @@ def curve_of(series: Series, indices: Ints, x: Floats, y: Floats, plot: Box, sty
 
 def _decimated(x: Floats, y: Floats) -> Floats:
     """Of each run of points in one pixel column: the first, the extremes and the last."""
-    if len(x) <= _MOST_POINTS:
+    if len(x) <= _FEW_POINTS:
         return np.column_stack([x, y])
     column = np.floor(x)
     first = np.concatenate([[0], np.flatnonzero(column[1:] != column[:-1]) + 1])

@@ -51,8 +51,16 @@ def map_of(field: ColourField, theme: Theme) -> str:
 
 def hex_colours(name: str, positions: Floats) -> list[str]:
     """The colours at `positions` in [0, 1]."""
-    rows = colour_table(name)[np.rint(255 * np.clip(positions, 0, 1)).astype(int)]
-    return ["#" + row.tobytes().hex() for row in rows]
+    return ["#" + row.tobytes().hex() for row in _rows(name, positions)]
+
+
+def brightness(name: str, positions: Floats) -> Floats:
+    """Of the colours at `positions`, from 0 for black to 1 for white."""
+    return np.asarray(_rows(name, positions) @ np.array([0.3, 0.59, 0.11]) / 255)
+
+
+def _rows(name: str, positions: Floats) -> NDArray[np.uint8]:
+    return colour_table(name).take(np.rint(255 * np.clip(positions, 0, 1)).astype(int), axis=0)
 
 
 @dataclass(frozen=True)

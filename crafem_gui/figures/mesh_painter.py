@@ -21,6 +21,7 @@ from solver_core.mesh.triangulation import Mesh
 
 _MOST_TEXTS = 400
 _LINE_ON_COLOURS = "#10141c"
+_LINE_ON_DARK = "#c8cedb"
 
 
 def paint_mesh(canvas: Canvas, scene: Scene, projection: Projection, box: Box) -> None:
@@ -61,9 +62,12 @@ class _Painter:
             plotter.edge_field(self._points, mesh.edges, field)
             return
         else:
-            plotter.triangle_field(self._points, mesh.triangles, field)
+            is_dark = plotter.triangle_field(self._points, mesh.triangles, field)
             # These lines vanish where the mesh is fine, or they would falsify the colours.
-            pen, fade = Pen(_LINE_ON_COLOURS, 0.5 * scale), (20.0, 1.35)
+            pen, fade = (
+                Pen(_LINE_ON_DARK if is_dark else _LINE_ON_COLOURS, 0.5 * scale),
+                (20.0, 1.35),
+            )
         if scene.show_edges:
             plotter.hatch(self._points, mesh.edges, pen, fade)
         plotter.lines(*self._sides(self._outline), Pen("boundary", 1.4 * scale))

@@ -8,7 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from crafem_gui.figures.canvas import Box, Canvas, Pen
-from crafem_gui.figures.colour_maps import colour_scale, colour_table, hex_colours, map_of
+from crafem_gui.figures.colour_maps import (
+    brightness,
+    colour_scale,
+    colour_table,
+    hex_colours,
+    map_of,
+)
 from crafem_gui.figures.projection import cells_near, clip_ring, clip_segments, clip_triangles
 from crafem_gui.figures.raster import THINNEST, Bitmap, colour_row
 from crafem_gui.figures.scene import ColourField
@@ -23,6 +29,7 @@ _FEW = 150
 _HAIRLINE = 0.3
 """PDF viewers draw a thinner line a whole pixel wide, so it is made paler instead."""
 _SHADES = 63
+_DARK = 0.33
 
 
 class Plotter:
@@ -53,18 +60,22 @@ class Plotter:
         table = colour_row(self._theme.resolve(colour))
         self._bitmap().fill(points, triangles, np.zeros((len(triangles), 1)), table, opacity)
 
-    def triangle_field(self, points: Floats, triangles: Ints, field: ColourField) -> None:
+    def triangle_field(self, points: Floats, triangles: Ints, field: ColourField) -> bool:
+        """Returns whether all that shows of it is dark."""
         values, colour_map = field.values.reshape(len(triangles), -1), map_of(field, self._theme)
         near = cells_near(points, triangles, self.guard)
         if len(near) < len(triangles):
             triangles, values = triangles.take(near, axis=0), values.take(near, axis=0)
         positions = colour_scale(field).positions(values)
+        sample = positions[:: 1 + len(positions) // 1_000]
+        is_dark = bool((brightness(colour_map, sample[np.isfinite(sample)]) < _DARK).all())
         if len(near) > self._canvas.vector_limit:
             self._bitmap().fill(points, triangles, positions, colour_table(colour_map), 1.0)
-            return
+            return is_dark
         corners = np.dstack([points[triangles], np.broadcast_to(positions, triangles.shape)])
         corners = clip_triangles(corners[np.isfinite(positions).all(axis=1)], self.guard)
         self.vectors().shade(corners[..., :2], corners[..., 2], colour_map)
+        return is_dark
 
     def edge_field(self, points: Floats, pairs: Ints, field: ColourField) -> None:
         """The larger its value, the wider a line, and the further on top."""

@@ -157,7 +157,8 @@ class MeshView(Viewfinder):
                 canvas.text(request.page.centre, text, "danger")
             elif picture is not None:
                 # The key explains the picture that is there, which may lag behind the scene.
-                paint_key(canvas, picture.request.scene, self._overlay, request.page, request.frame)
+                place = request.page, request.frame, request.projection
+                paint_key(canvas, picture.request.scene, self._overlay, *place)
 
     def event(self, event: QEvent) -> bool:
         pinch = Qt.NativeGestureType.ZoomNativeGesture

@@ -162,6 +162,30 @@ def test_a_constant_field_gets_a_colour_bar(value, log):
     assert has_colour(pixels, hex_colours("viridis", np.array([0.9]))[0]).any()
 
 
+@ROUTES
+def test_mesh_lines_show_on_the_dark_end_of_a_map(limit):
+    field = ColourField(np.zeros(MESH.n_triangles), limits=(0, 1))
+    row = draw(Scene(MESH, field), limit=limit).mean(axis=2)[45, 20:200]
+    assert row.max() > np.median(row) + 25
+
+
+def test_a_tall_page_gives_the_mesh_its_width_and_has_the_bar_close_below():
+    pixels = rgb_of(render_image(ramp(MESH), (300, 600), steady=True))
+    is_coloured = np.ptp(pixels, axis=2) > 40
+    rows = np.flatnonzero(is_coloured.any(axis=1))
+    assert is_coloured[rows[0] + 5].sum() > 255
+    assert 20 < np.diff(rows).max() < 70
+    bar = pixels[rows[-1] - 3][is_coloured[rows[-1] - 3]]
+    low, high = hex_colours("viridis", np.array([0.0, 1.0]))
+    assert has_colour(bar[2], low) and has_colour(bar[-3], high)
+
+
+def test_on_a_tall_page_the_bar_keeps_off_a_magnified_mesh():
+    scene = ramp(MESH, viewport=Viewport((-0.5, 0.0), 0.1, 0.1))
+    pixels = rgb_of(render_image(scene, (300, 600)))
+    assert (np.ptp(pixels[10:530, 10:290], axis=2) > 15).all()
+
+
 def test_every_colour_map_has_its_table():
     assert {colour_table(name).shape for name in COLOUR_MAPS} == {(256, 3)}
 
