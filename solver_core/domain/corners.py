@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.arrays import Floats, Point
-from solver_core.mesh.boundary import cross
+from solver_core.mesh.boundary import boundary_loops, cross
 from solver_core.mesh.triangulation import Mesh
 
 _STRAIGHT = np.radians(180.05)
+_MILD = np.radians(212)
 
 
 @dataclass(frozen=True)
@@ -18,10 +19,20 @@ class Corner:
     """Inside the domain, in radians: 2π at the tip of a slit."""
 
 
-def reentrant_corners(mesh: Mesh) -> tuple[Corner, ...]:
-    """The boundary vertices with an angle above π, the widest first."""
+def reentrant_corners(mesh: Mesh, *, on_curves: bool = True) -> tuple[Corner, ...]:
+    """The boundary vertices with an angle above π, the widest first.
+
+    Three or more mild ones in a row stand for a curve, such as a round hole.
+    """
     angle = angle_at_vertex(mesh)
-    vertices = np.flatnonzero(angle > _STRAIGHT)
+    is_wanted = angle > _STRAIGHT
+    for loop in () if on_curves else boundary_loops(mesh):
+        ring = mesh.edges[loop, 0]
+        ring = ring[np.abs(angle[ring] - np.pi) > _STRAIGHT - np.pi]
+        is_mild = is_wanted[ring] & (angle[ring] < _MILD)
+        is_amid = is_mild & np.roll(is_mild, 1) & np.roll(is_mild, -1)
+        is_wanted[ring[is_amid | np.roll(is_amid, 1) | np.roll(is_amid, -1)]] = False
+    vertices = np.flatnonzero(is_wanted)
     vertices = vertices[np.argsort(-angle[vertices], kind="stable")]
     return tuple(Corner(tuple(mesh.points[v].tolist()), float(angle[v])) for v in vertices)
 

@@ -4,13 +4,14 @@ A side keeps its name through every edit, so boundary conditions stay where they
 leave a crossing ring behind; `mesh_domain` says so. `index` counts the shapes of the domain.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from solver_core.arrays import Point
 from solver_core.domain.shapes import BOUNDARY_ROLES, RING_ROLES, Domain, Role, Shape
+from solver_core.domain.snapping import shifted
 from solver_core.errors import InputError
 from solver_core.limits import MAX_CORNERS, check_count
 from solver_core.mesh.boundary import runs_of_ring, side_starts, unused_names
@@ -18,12 +19,13 @@ from solver_core.mesh.boundary import runs_of_ring, side_starts, unused_names
 _FEW_SIDES = 12
 
 
-def named(domain: Domain) -> Domain:
+def named(domain: Domain, reserved: Iterable[str] = ()) -> Domain:
     """`domain` with a name for each boundary side and region that has none.
 
-    A shape with few sides gets a name for each; any other, one for each smooth run.
+    A shape with few sides gets a name for each; any other, one for each smooth run. No side
+    gets a `reserved` name.
     """
-    sides = _fresh_sides(domain)
+    sides = _fresh_sides(domain, reserved)
     regions = unused_names("region", {shape.name for shape in domain.shapes})
     shapes = []
     for shape in domain.shapes:
@@ -77,6 +79,32 @@ def move_corner(domain: Domain, index: int, corner: int, to: Point) -> Domain:
     return replace_corners(domain, index, corners)
 
 
+def move_joint(domain: Domain, place: Point, to: Point) -> Domain:
+    """Move all corners at `place`, so that shapes which meet there stay together."""
+    for index, shape in enumerate(domain.shapes):
+        if place in shape.corners:
+            corners = [to if corner == place else corner for corner in shape.corners]
+            domain = replace_corners(domain, index, corners)
+    return domain
+
+
+def move_shape(domain: Domain, index: int, corner: int, to: Point) -> Domain:
+    """Shift a shape until its corner `corner` is at `to`."""
+    corners = domain.shapes[index].corners
+    offset = shifted(to, (-corners[corner][0], -corners[corner][1]))
+    moved = [shifted(point, offset) for point in corners]
+    moved[corner] = to
+    return replace_corners(domain, index, moved)
+
+
+def set_role(domain: Domain, index: int, role: Role, name: str = "") -> Domain:
+    """Give a ring or a chain another role of its kind, or a region another `name`."""
+    shapes = list(domain.shapes)
+    sides = shapes[index].sides if role in BOUNDARY_ROLES else ()
+    shapes[index] = Shape(role, shapes[index].corners, sides, name if role == "region" else "")
+    return named(replace(domain, shapes=tuple(shapes)))
+
+
 def insert_corner(domain: Domain, index: int, side: int, at: Point) -> Domain:
     """Split the side that starts at corner `side`.
 
@@ -117,8 +145,7 @@ def replace_corners(domain: Domain, index: int, corners: Sequence[Point]) -> Dom
         name_at = dict(zip(shape.corners, sides, strict=False))
         default = sides[0] if len(sides) > 1 and len(set(sides)) == 1 else ""
         count = replace(shape, corners=tuple(corners)).n_sides
-        fresh = _fresh_sides(domain)
-        sides = [name_at.get(corner, default) or next(fresh) for corner in corners[:count]]
+        sides = [name_at.get(corner, default) for corner in corners[:count]]
     return _with_outline(domain, index, corners, sides)
 
 
@@ -127,11 +154,11 @@ def _with_outline(
 ) -> Domain:
     shapes = list(domain.shapes)
     shapes[index] = replace(shapes[index], corners=tuple(corners), sides=tuple(sides))
-    return named(replace(domain, shapes=tuple(shapes)))
+    return named(replace(domain, shapes=tuple(shapes)), reserved=domain.shapes[index].sides)
 
 
-def _fresh_sides(domain: Domain) -> Iterator[str]:
-    return unused_names("side", {name for shape in domain.shapes for name in shape.sides})
+def _fresh_sides(domain: Domain, reserved: Iterable[str] = ()) -> Iterator[str]:
+    return unused_names("side", set(reserved).union(*(shape.sides for shape in domain.shapes)))
 
 
 def _runs(shape: Shape) -> list[int]:

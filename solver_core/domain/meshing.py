@@ -49,7 +49,7 @@ def mesh_domain(domain: Domain) -> Mesh:
         raise fault_at(
             points[0], "Nothing is left of the domain at {}: it is cut away or too thin."
         )
-    largest_area = _largest_area(domain.mesh_size, float(plane.areas[region != NONE].sum()))
+    largest_area = largest_triangle(domain.mesh_size, float(plane.areas[region != NONE].sum()))
 
     on_segment = np.flatnonzero(segment_of_edge != NONE)
     on_segment = on_segment[np.argsort(segment_of_edge[on_segment])]
@@ -129,7 +129,8 @@ def _region_at(shapes: Sequence[Shape], region_names: Sequence[str], probes: Flo
     return np.where(is_inside, region, NONE)
 
 
-def _largest_area(mesh_size: float | None, area: float) -> float | None:
+def largest_triangle(mesh_size: float | None, area: float) -> float | None:
+    """The area that `mesh_size` allows in a domain of `area`. Too small a size is refused."""
     if mesh_size is None or mesh_size > np.sqrt(2 * area):
         return None
     # Refinement leaves triangles that have about two thirds of the largest area.

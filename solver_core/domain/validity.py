@@ -32,7 +32,7 @@ def check_domain(domain: Domain) -> None:
     if domain.mesh_size is not None and not 0 < domain.mesh_size < np.inf:
         raise InputError("The mesh size must be a positive number.", field="mesh_size")
     for shape in domain.shapes:
-        _check_shape(shape)
+        check_shape(shape)
     if not any(shape.role == "add" for shape in domain.shapes):
         raise InputError("The domain is empty: it needs a closed outline.")
 
@@ -46,7 +46,8 @@ def check_polygon(polygon: "Geometry") -> None:
         raise fault_at(np.array([float(found[2]), float(found[3])]), message)
 
 
-def _check_shape(shape: Shape) -> None:
+def check_shape(shape: Shape) -> None:
+    """Refuse a shape that crosses itself, is degenerate or has unusable coordinates."""
     import shapely
 
     if len(shape.corners) < shape.fewest_corners:

@@ -1,0 +1,52 @@
+"""The shapes behind the document's geometry. Those of a loaded mesh are traced when wanted."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+from crafem_gui.model.document import Document
+from crafem_gui.model.jobs import Jobs
+from solver_core.domain.edit import named
+from solver_core.domain.inheritance import carried_over
+from solver_core.domain.outline import outline_of
+from solver_core.domain.shapes import Domain
+from solver_core.mesh.triangulation import Mesh
+
+_LANE = "outline"
+
+
+class Outlines:
+    def __init__(self, document: Document, jobs: Jobs) -> None:
+        self._document, self._jobs = document, jobs
+        self._traced: tuple[Mesh, Domain] | None = None
+        document.edited.connect(lambda: jobs.cancel(_LANE))
+
+    @property
+    def domain(self) -> Domain | None:
+        """None for a loaded mesh that has not been traced."""
+        if self._traced and self._traced[0] is self._document.mesh:
+            return self._traced[1]
+        return self._document.domain
+
+    def trace(self, then: Callable[[Domain], object]) -> None:
+        """Hand `domain` to `then` as soon as it is known, unless an edit comes first."""
+        domain, mesh = self.domain, self._document.mesh
+        if domain is not None or mesh is None:
+            then(domain or Domain())
+            return
+
+        def finish(outline: Domain) -> None:
+            self._traced = mesh, outline
+            then(outline)
+
+        self._jobs.start(_LANE, lambda _: outline_of(mesh), finish, title="Tracing the outline")
+
+    def apply(self, domain: Domain, action: str, heirs: Mapping[str, str] | None = None) -> None:
+        """One step of undo. `heirs` gives, for a new name, the old one whose data it gets."""
+        before = named(self.domain or Domain())
+        problem = carried_over(self._document.problem, before, named(domain), heirs or {})
+        self._document.set_domain(domain, action, problem)
+
+    def remesh(self, size: float | None = None) -> None:
+        """Mesh the outline with triangles of `size`, or as coarsely as can be."""
+        action = "remeshing" if self._document.domain is None else "change of mesh size"
+        self.trace(lambda domain: self.apply(replace(domain, mesh_size=size), action))
