@@ -1,14 +1,16 @@
-"""Short runs whose results the tests of the exports write."""
+"""Short runs whose results the tests of the exports write, and a disk that is too small."""
 
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pytest
 
 from solver_core import Condition, Problem, Stop, Strategy, adaptive_loop, load_example, record
 from tests.meshes import rectangle
 
-AWKWARD = '<b>&"$x_1%\\ --> ü\'#\n中'
+AWKWARD = "<b>&\"$x_1%\\ --> ü'#\n中"
 """A name that is markup or syntax in every format."""
 
 
@@ -33,3 +35,14 @@ def awkward_run(pde="poisson"):
 
 def last_level(run):
     return run.level_at(run.index)
+
+
+@contextmanager
+def files_limited_to(size):
+    resource = pytest.importorskip("resource")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)

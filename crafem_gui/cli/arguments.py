@@ -55,8 +55,10 @@ def _with_signs_bound(words: Sequence[str]) -> list[str]:
         follows_option = bound and re.fullmatch(r"--(?!json|all-levels|help)[a-z-]+", bound[-1])
         if follows_option and re.match(r"-[^-]", word):
             bound[-1] += f"={word}"
+        elif word.startswith("--") and word.endswith("=--"):  # argparse would make a list of it.
+            raise InputError(f"{word.removesuffix('=--')} needs a value.")
         else:
-            bound.append(word.removesuffix("--") if word.endswith("=--") else word)
+            bound.append(word)
     return bound
 
 

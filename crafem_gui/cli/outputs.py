@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from crafem_gui.cli.terminal import say, status, tell
+from crafem_gui.qt_libraries import why_qt_cannot_start
 from solver_core.errors import CrafemError, InputError, OutputError
 from solver_core.files.atomic import require_writable
 from solver_core.files.write.meshes import MESH_FORMATS, mesh_format_of, write_mesh
@@ -46,10 +47,10 @@ def _script(run: Run, level: Level, path: Path, progress: Progress) -> str:
 
 
 def _drawing(options: Namespace, equation: Equation) -> object:
-    try:
-        from crafem_gui.cli.drawing import Drawing
-    except ImportError as error:
-        raise OutputError(f"Figures need Qt, which cannot be loaded: {error}.") from None
+    if reason := why_qt_cannot_start(for_window=False):
+        raise OutputError(reason)
+    from crafem_gui.cli.drawing import Drawing
+
     return Drawing(options, equation)
 
 

@@ -1,9 +1,10 @@
 """What the export dialogs share: a form, a note below it, and Save."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QFormLayout
+from PySide6.QtWidgets import QDialog, QFormLayout, QLayout, QWidget
 
 from crafem_gui.export.saving import Write, save_as
 from crafem_gui.widgets.boxes import column, row
@@ -36,16 +37,19 @@ class ExportDialog(QDialog):
         self.note.setMinimumHeight(6 * metrics.lineSpacing())
         self._save = push_button("&Save…", "Choose the file and write it", self.save)
         set_role(self._save, "primary").setDefault(True)
-        self._cancel = push_button("Cancel", "Close without exporting (Esc)", self.reject)
-        self.buttons = row(None, self._cancel, self._save)
+        cancel = push_button("Cancel", "Close without exporting (Esc)", self.reject)
+        self.buttons = row(None, cancel, self._save)
         self._side = column(self.form, self.note, None, self.buttons, spacing=10)
         self.body = row(self._side, spacing=16, margin=14)
         self.setLayout(self.body)
 
     def present(self) -> None:
         """Open the dialog, once its form is filled."""
-        for button in self._cancel, self._save:  # They were made first, but come last.
-            self.setTabOrder(self.previousInFocusChain(), button)
+        controls = list(_controls(self._side))
+        for first, second in pairwise(controls):
+            self.setTabOrder(first, second)
+        controls[0].setFocus()
+        self.resize(self.sizeHint().boundedTo(self.screen().availableSize() * 0.9))
         self.open()
         self.refresh()
 
@@ -70,3 +74,12 @@ class ExportDialog(QDialog):
 
         title = self._formats[ending]
         save_as(self.bench, self, stem + ending, title, write, endings=endings, on_chosen=close)
+
+
+def _controls(layout: QLayout) -> Iterator[QWidget]:
+    """In reading order, which is not the order in which they were made."""
+    for item in filter(None, map(layout.itemAt, range(layout.count()))):
+        if (inner := item.layout()) is not None:
+            yield from _controls(inner)
+        elif (widget := item.widget()) and widget.focusPolicy() != Qt.FocusPolicy.NoFocus:
+            yield widget

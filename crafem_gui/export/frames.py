@@ -3,19 +3,17 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from crafem_gui.figures.scene import Scene
+from crafem_gui.model.stage import Scenes
 from solver_core.files.write.pieces import Progress
 from solver_core.files.write.series import levels_with_progress
 from solver_core.history import Run
 from solver_core.level import Level
 
-Scenes = tuple[Scene, ...]
-
 
 def level_frame(level: Level, show: Callable[[Level], Scenes]) -> Scenes:
-    """The scenes of `show`, the first one headed by the level and its size."""
-    first, *others = show(level)
-    return replace(first, title=f"Level {level.index} · {level.dofs:,} DOFs"), *others
+    """The scenes of `show`, headed by the level and its size."""
+    title = f"Level {level.index} · {level.dofs:,} DOFs"
+    return tuple(replace(scene, title=title) for scene in show(level))
 
 
 def level_frames(run: Run, show: Callable[[Level], Scenes], progress: Progress) -> Iterator[Scenes]:

@@ -43,7 +43,7 @@ class PageForm(QObject):
             field.setFixedWidth(field.fontMetrics().horizontalAdvance("0" * 8))
             field.textEdited.connect(self._on_edited)
         form.addRow("Size", self._preset)
-        form.addRow("", row(self._width, label("×"), self._height, self._unit))
+        form.addRow("", row(self._width, label("×"), self._height, self._unit, None))
         form.addRow("Font size", row(self._font, label("pt"), None))
         form.addRow("Resolution", row(self._dots, label("dpi"), None))
         is_whole = isinstance(texts, list) and len(texts) == 5 and texts[2] in units

@@ -40,7 +40,7 @@ class Preview(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.image.isNull():
             return
-        room = self.size() - 2 * QSize(_MARGIN, _MARGIN)
+        room = self.size() - QSize(2 * _MARGIN, 2 * _MARGIN)
         sheet = QRectF()
         sheet.setSize(self.image.size().scaled(room, Qt.AspectRatioMode.KeepAspectRatio))
         sheet.moveTo((self.width() - sheet.width()) // 2, (self.height() - sheet.height()) // 2)

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from crafem_gui.export.frames import Scenes, level_frame, level_frames
+from crafem_gui.export.frames import level_frame, level_frames
 from crafem_gui.figures.output import Figure
 from crafem_gui.figures.scene import Scene
+from crafem_gui.marking.frames import walkthrough_scenes
 from crafem_gui.model.plots import Plot
+from crafem_gui.model.stage import Scenes
 from crafem_gui.pictures.displays import FOLLOW_PHASE
 from crafem_gui.workbench import Workbench
 from solver_core.files.write.pieces import Progress, no_progress
@@ -84,7 +86,7 @@ def _levels_film(bench: Workbench, run: Run, shown: Level) -> Film:
         return tuple(map(as_seen, paint(rewound(level, phase))))
 
     return Film(
-        "All levels, as the view shows one",
+        "All levels, in the present view",
         "levels",
         lambda: level_frame(shown, show),
         lambda progress: level_frames(run, show, progress),
@@ -95,12 +97,9 @@ def _marking_film(bench: Workbench, level: Level) -> Film:
     strategy, as_seen = bench.document.strategy, _as_seen(bench)
 
     def frames(progress: Progress) -> Iterator[Scene]:
-        from crafem_gui.marking.frames import walkthrough_scenes
-
-        scenes = list(walkthrough_scenes(level, strategy, _MOST_MARKING_FRAMES))
-        for index, scene in enumerate(scenes, 1):
+        for index, scene in enumerate(walkthrough_scenes(level, strategy, _MOST_MARKING_FRAMES), 1):
             yield as_seen(scene)
-            progress(index / len(scenes))
+            progress(index / min(_MOST_MARKING_FRAMES, level.mesh.n_edges + 2))
 
     return Film(
         f"The marking of level {level.index}, step by step",

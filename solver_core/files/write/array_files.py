@@ -58,8 +58,7 @@ def write_mat(level: Level, path: Path, progress: Progress) -> None:
     for key, names in (("part_names", mesh.part_names), ("region_names", mesh.region_names)):
         texts = [name.encode("utf-8", "replace").decode() for name in names]
         variables[key] = np.array(texts, dtype=object)
-    with path.open("wb") as stream:
-        savemat(stream, {**variables, "crafem": signature_of(mesh)}, oned_as="column")
+    savemat(path, {**variables, "crafem": signature_of(mesh)}, appendmat=False, oned_as="column")
 
 
 def _fields(level: Level) -> Fields:

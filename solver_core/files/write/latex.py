@@ -74,7 +74,7 @@ def _character(character: str) -> str:
         return " "
     if character.isascii():
         return character
-    base, *marks = unicodedata.normalize("NFKD", character)
+    base, *marks = list(unicodedata.normalize("NFKD", character))
     if marks and all(mark in _ACCENTS for mark in marks):
         source = _character(base)
         for mark in marks:

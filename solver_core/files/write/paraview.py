@@ -1,9 +1,9 @@
 """The formats that ParaView reads: VTU, legacy VTK and XDMF."""
 
 import io
+from html import escape
 from pathlib import Path
 from typing import Any
-from xml.sax.saxutils import escape
 
 import numpy as np
 from numpy.typing import NDArray
@@ -82,8 +82,8 @@ def _grid(points: Floats, cells: Ints, on_points: Fields, on_cells: Fields) -> l
     ]
     for section, fields in sections.items():
         shown = ""
-        if name := next((own for own in ("u", "u_averaged", "companion") if own in fields), None):
-            shown = f' {"Scalars" if fields[name].ndim == 1 else "Vectors"}="{name}"'
+        if main := next((own for own in ("u", "u_averaged", "companion") if own in fields), None):
+            shown = f' {"Scalars" if fields[main].ndim == 1 else "Vectors"}="{main}"'
         pieces.append(f"<{section}{shown}>\n")
         for name, values in fields.items():
             code = values.dtype.str[1:]

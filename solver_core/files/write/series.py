@@ -1,8 +1,8 @@
 """The files of several levels, and the .pvd file that makes them a series in ParaView."""
 
 from collections.abc import Iterator
+from html import escape
 from pathlib import Path
-from xml.sax.saxutils import quoteattr
 
 from solver_core.files.atomic import atomic_path, write_text
 from solver_core.files.write.paraview import write_edges_vtu, write_solution_vtu, write_vtu
@@ -36,7 +36,7 @@ def write_series(run: Run, path: Path, progress: Progress = no_progress) -> str:
         for level in levels_with_progress(run, progress):
             file = scratch.with_name(_numbered(path.stem, level.index))
             write_solution_vtu(level, file, no_progress)
-        scratch.write_bytes(_collection(path.stem, run.index + 1).encode("utf-8", "replace"))
+        scratch.write_bytes(_collection(path.stem, level.index + 1).encode("utf-8", "replace"))
     return f"Its levels are beside it, from {_numbered(path.stem, 0)} on."
 
 
@@ -57,7 +57,7 @@ def _numbered(stem: str, index: int) -> str:
 
 def _collection(stem: str, count: int) -> str:
     entries = "".join(
-        f'<DataSet timestep="{index}" file={quoteattr(_numbered(stem, index))}/>\n'
+        f'<DataSet timestep="{index}" file="{escape(_numbered(stem, index))}"/>\n'
         for index in range(count)
     )
     return (

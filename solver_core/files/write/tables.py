@@ -67,7 +67,8 @@ def _tabulars(name: str, rows: Sequence[Row]) -> list[str]:
     tabulars = []
     for start in range(0, len(body), _ROWS_ON_A_PAGE):
         end = start + _ROWS_ON_A_PAGE
-        lines = [rf"\begin{{tabular}}{{{'r' * len(head)}}}"]
+        # Values stand flush left, so that their digits line up whatever the exponent.
+        lines = [rf"\begin{{tabular}}{{rr{'lr' * (len(head) // 2 - 1)}}}"]
         if name:
             lines.append(rf"\multicolumn{{{len(head)}}}{{l}}{{{latex_text(name)}}} \\")
         lines += [r"\toprule", _line(head), r"\midrule", *map(_line, body[start:end])]

@@ -187,6 +187,7 @@ def test_exports_go_by_ending(crafem, tmp_path):
         ("run plate.txt --strategy best", "invalid choice"),
         ("run plate.txt --max-dofs 1.5", "not a whole number"),
         ("run plate.txt --max-levels -3", "must be positive"),
+        ("run plate.txt --f=--", "--f needs a value"),
         ("run plate.txt --tol 0", "must be positive"),
         ("run plate.txt --f open(x)", "open"),
         ("run plate.txt --pde stokes --tol-bound 1", "Poisson only"),

@@ -5,8 +5,7 @@ import pytest
 
 from solver_core.errors import OutputError
 from solver_core.files.atomic import atomic_path, require_writable, write_text
-
-posix_only = pytest.mark.skipif(os.name != "posix", reason="needs links, modes and limits")
+from tests.exported_runs import files_limited_to
 
 
 @pytest.fixture
@@ -20,17 +19,10 @@ def assert_untouched(path):
     assert list(path.parent.iterdir()) == [path]
 
 
-@posix_only
 def test_a_disk_that_fills_up_midway_leaves_the_old_file(old):
-    import resource
-
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, limits[1]))
-    try:
-        with pytest.raises(OutputError, match=r"Cannot write .*a\.txt: File too large\."):
-            write_text(old, "x" * 100_000)
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    message = r"Cannot write .*a\.txt: File too large\."
+    with pytest.raises(OutputError, match=message), files_limited_to(1000):
+        write_text(old, "x" * 100_000)
     assert_untouched(old)
 
 
@@ -53,7 +45,7 @@ def test_files_that_belong_together_arrive_together_or_not_at_all(tmp_path):
     assert [file.name for file in tmp_path.iterdir()] == ["b.h5"]
 
 
-@posix_only
+@pytest.mark.skipif(os.name != "posix", reason="needs links and modes")
 def test_a_link_is_written_through_and_the_mode_is_kept(old):
     old.chmod(0o640)
     (link := old.with_name("link")).symlink_to(old)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.io import loadmat
 
-from solver_core import InputError, Level, Mesh, open_file
+from solver_core import InputError, Level, Mesh, OutputError, open_file
 from solver_core.cancel import Cancelled, cancellable
 from solver_core.files.write import pieces
 from solver_core.files.write.meshes import MESH_FORMATS, mesh_format_of, write_mesh
@@ -16,7 +16,7 @@ from solver_core.files.write.series import write_series
 from solver_core.mesh.labelling import is_matching
 from solver_core.solve.elements import vertex_values
 from solver_core.theory.companion import companion
-from tests.exported_runs import awkward_run, example_run, last_level
+from tests.exported_runs import awkward_run, example_run, files_limited_to, last_level
 
 ENDINGS = [known.ending for known in MESH_FORMATS]
 
@@ -180,6 +180,15 @@ def test_cancelling_leaves_the_old_file_and_nothing_else(tmp_path, ending):
         write_mesh(level, path)
     assert list(tmp_path.iterdir()) == [path]
     assert path.read_text() == "old"
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_a_disk_that_fills_up_leaves_the_old_file_and_nothing_else(tmp_path, ending):
+    level, path = last_level(example_run()), written(last_level(example_run()), tmp_path, ending)
+    before = {file: file.read_bytes() for file in tmp_path.iterdir()}
+    with pytest.raises(OutputError, match="File too large"), files_limited_to(500):
+        write_mesh(level, path)
+    assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
 
 
 def test_the_longest_ending_tells_the_format(tmp_path):
