@@ -1,1 +1,1 @@
-"""The compare feature."""
+"""Comparing runs: keeping them, sweeping a parameter, and two meshes side by side."""

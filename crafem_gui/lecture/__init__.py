@@ -1,1 +1,1 @@
-"""The lecture feature."""
+"""For a lecture: the presentation mode and the guided tour."""

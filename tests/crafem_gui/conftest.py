@@ -20,6 +20,7 @@ def launch(qtbot, tmp_path, caplog):
     def open_window(path=None):
         settings = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
         settings.setValue("folder", str(tmp_path))
+        settings.setValue("tour-seen", settings.value("tour-seen", True))
         window = MainWindow(settings, tmp_path / "state")
         users.append(User(window))
         window.bench.files.start(path)
