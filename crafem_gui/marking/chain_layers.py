@@ -1,0 +1,98 @@
+"""One ref'd set as layers: its edges, what forces what, and their indicators."""
+
+from itertools import compress
+
+import numpy as np
+
+from crafem_gui.figures.scene import (
+    Area,
+    Arrows,
+    Edges,
+    Layer,
+    Markers,
+    Segments,
+    Texts,
+    Viewport,
+)
+from crafem_gui.pictures.sentences import number_text
+from solver_core.arrays import Floats, Ints
+from solver_core.mark.bisections import Bisections, forcings
+from solver_core.mark.passes import Chain
+from solver_core.mesh.triangulation import Mesh
+
+# The length of an edge, in multiples of the font size, from which on it has room:
+_FOR_ARROW = 1.2
+_FOR_LETTER = 2.2
+_FOR_CHARACTER = 1.35
+
+
+def chain_layers(mesh: Mesh, chain: Chain, em: float, name: str) -> list[Layer]:
+    """`em` is the font size as a length in the plane. `name` is the legend's for what is new."""
+    lengths = np.hypot(*mesh.edge_vectors(chain.edges).T) / em
+    middles, is_covered = midpoints(mesh, chain.edges), chain.is_covered
+    width = float(np.clip(2 * np.median(lengths), 2.0, 4.5))
+    layers: list[Layer] = [
+        Edges(chain.edges[is_covered], colour="closure", width=width, dash="dashed"),
+        Edges(chain.edges[~is_covered], colour="highlight", width=width, label=name),
+        Edges(chain.edges[:1], colour="highlight", width=1.6 * width),
+        forcing_arrows(mesh, chain.edges[lengths >= _FOR_ARROW], em),
+    ]
+    texts = [number_text(value) for value in chain.indicator_squared.tolist()]
+    # Some of the numbers alone would not add up to the sum that the sentence gives.
+    if (lengths >= _FOR_CHARACTER * np.array([len(text) for text in texts])).all():
+        texts[0] = f"S: {texts[0]}"
+        old = tuple(f"({text})" for text in compress(texts, is_covered))
+        new = tuple(compress(texts, ~is_covered))
+        layers.append(Texts(middles[is_covered], old, colour="closure"))
+        layers.append(Texts(middles[~is_covered], new, colour="highlight"))
+    elif lengths[0] >= _FOR_LETTER:
+        layers.append(Texts(middles[:1], ("S",), colour="highlight"))
+    else:
+        layers.append(Markers(middles[:1], colour="highlight", shape="ring", size=30))
+        layers.append(Texts(middles[:1], ("S",), colour="highlight", offset=(1.6, 1.4)))
+    return layers
+
+
+def forcing_arrows(mesh: Mesh, edges: Ints, em: float) -> Arrows:
+    """From midpoint to midpoint, short of the numbers that stand there."""
+    pairs = forcings(mesh, edges)
+    starts = midpoints(mesh, pairs[:, 0])
+    along = midpoints(mesh, pairs[:, 1]) - starts
+    gap = np.minimum(0.27, 1.5 * em / np.hypot(*along.T))[:, None]
+    return Arrows(
+        starts + gap * along, starts + (1 - gap) * along, colour="text", width=1.5, label="forces"
+    )
+
+
+def patch_layers(mesh: Mesh, cuts: Bisections, *, with_cuts: bool) -> list[Layer]:
+    """The triangles that a chain cuts, veiled so that it stands out from any picture below."""
+    rings = tuple(mesh.points[mesh.triangles[cuts.triangles]])
+    tint = Area(rings, colour="highlight", opacity=0.1)
+    if not with_cuts:
+        return [tint]
+    ends = np.concatenate([cuts.first, cuts.second])
+    return [
+        Area(rings, colour="background", opacity=0.75),
+        tint,
+        Segments(ends, colour="new_edge", width=1.5, dash="dotted", label="cuts"),
+    ]
+
+
+def midpoints(mesh: Mesh, edges: Ints) -> Floats:
+    points: Floats = mesh.points[mesh.edges[edges]].mean(axis=1)
+    return points
+
+
+def viewport_for(mesh: Mesh, edges: Ints, present: Viewport) -> Viewport | None:
+    """A view in which `edges` read well: `present` if it will do, and None for the whole mesh."""
+    points = mesh.points[mesh.edges[edges]].reshape(-1, 2)
+    low, high = points.min(axis=0), points.max(axis=0)
+    size, half = float((high - low).max()), np.array([present.width, present.height]) / 2
+    is_inside = bool((np.abs(points - present.centre) <= half).all())
+    if is_inside and size >= 0.25 * min(present.width, present.height):
+        return present
+    home, side = Viewport.around(mesh.bounds), 1.9 * size
+    if side >= 0.7 * max(home.width, home.height):
+        return None
+    x, y = ((low + high) / 2).tolist()
+    return Viewport((x, y), side, side)

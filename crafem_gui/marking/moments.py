@@ -1,0 +1,70 @@
+"""The places at which the walk through the marking loop stops."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+from solver_core.mark.passes import Chain, Passes
+
+
+class Line(IntEnum):
+    """What has just been done. SELECT, TEST and UPDATE make up a pass."""
+
+    START = 0
+    SELECT = 1
+    TEST = 2
+    UPDATE = 3
+    END = 4
+
+
+@dataclass(frozen=True)
+class Moment:
+    passes: Passes
+    line: Line = Line.START
+    index: int = 0
+    """The pass: 0 at START, and their count at END"""
+
+    @property
+    def is_in_pass(self) -> bool:
+        return Line.START < self.line < Line.END
+
+    @property
+    def done(self) -> int:
+        """How many passes have changed C, M and M̃."""
+        return self.index + (self.line == Line.UPDATE)
+
+    @property
+    def chain(self) -> Chain | None:
+        return self.passes.chain(self.index) if self.is_in_pass else None
+
+    def at_test(self, index: int) -> "Moment":
+        """The verdict of a pass; the start or the end for an index beyond them."""
+        if index < 0:
+            return Moment(self.passes)
+        if index >= self.passes.count:
+            return Moment(self.passes, Line.END, self.passes.count)
+        return Moment(self.passes, Line.TEST, index)
+
+    def at_end(self) -> "Moment":
+        return self.at_test(self.passes.count)
+
+    def next_accepted(self) -> "Moment":
+        index = self.passes.next_accepted(self.index + (self.line >= Line.TEST))
+        return self.at_end() if index is None else self.at_test(index)
+
+    def stepped(self, direction: int, *, by_line: bool) -> "Moment | None":
+        """One stop on (+1) or back (−1), or None beyond the ends.
+
+        The first pass stops at every line; the others only at their verdict, unless `by_line`.
+        """
+        moment = self._neighbour(direction)
+        while moment and not by_line and moment.index and moment.line in (Line.SELECT, Line.UPDATE):
+            moment = moment._neighbour(direction)
+        return moment
+
+    def _neighbour(self, direction: int) -> "Moment | None":
+        end = 3 * self.passes.count + 1
+        place = (end if self.line == Line.END else 3 * self.index + self.line) + direction
+        if 0 < place < end:
+            index, offset = divmod(place - 1, 3)
+            return Moment(self.passes, Line(offset + 1), index)
+        return {0: self.at_test(-1), end: self.at_end()}.get(place)
