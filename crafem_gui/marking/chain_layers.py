@@ -48,9 +48,14 @@ def chain_layers(mesh: Mesh, chain: Chain, em: float, name: str) -> list[Layer]:
     elif lengths[0] >= _FOR_LETTER:
         layers.append(Texts(middles[:1], ("S",), colour="highlight"))
     else:
-        layers.append(Markers(middles[:1], colour="highlight", shape="ring", size=30))
+        layers += cursor_layers(mesh, chain.edge)
         layers.append(Texts(middles[:1], ("S",), colour="highlight", offset=(1.6, 1.4)))
     return layers
+
+
+def cursor_layers(mesh: Mesh, edge: int) -> list[Layer]:
+    """A ring around the middle of an edge."""
+    return [Markers(midpoints(mesh, np.array([edge])), colour="highlight", shape="ring", size=30)]
 
 
 def forcing_arrows(mesh: Mesh, edges: Ints, em: float) -> Arrows:

@@ -71,9 +71,10 @@ def _shown_passes(passes: Passes, most: int) -> Ints:
     if useful <= most or most <= 0:
         return np.arange(min(passes.count, most))
     marks, rejections = np.flatnonzero(accepted), np.flatnonzero(~accepted[:useful])
-    marks = _spread(marks, most - min(len(rejections), most // 4))
-    return np.union1d(marks, _spread(rejections, most - len(marks)))
+    marks = spread(marks, most - min(len(rejections), most // 4))
+    return np.union1d(marks, spread(rejections, most - len(marks)))
 
 
-def _spread(items: Ints, most: int) -> Ints:
+def spread(items: Ints, most: int) -> Ints:
+    """At most `most` of `items`, evenly from the first to the last."""
     return items[np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)]

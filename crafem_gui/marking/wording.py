@@ -2,6 +2,8 @@
 
 from crafem_gui.marking.moments import Line, Moment
 from crafem_gui.pictures.sentences import counted, number_text
+from solver_core.level import Level, Phase
+from solver_core.mark.outcomes import outcome_of
 from solver_core.mark.passes import Chain
 
 EXACT = "The solution is exact on this mesh, so there is nothing to mark."
@@ -112,3 +114,25 @@ def _update(moment: Moment) -> str:
             f"count for no later candidate. {fewer}"
         )
     return f"S is dropped, and so is all that it forces: none of that could add more. {fewer}"
+
+
+def hand_sentence(level: Level) -> str:
+    if level.phase < Phase.MARK:
+        return (
+            "Click the edges to bisect; the bolder an edge, the larger its indicator. "
+            "By keyboard, N and P choose an edge and Enter marks it."
+        )
+    outcome, marked = outcome_of(level.estimate, level.marks), len(level.marks.marked)
+    return (
+        f"{counted(marked, 'edge')} marked, {outcome.n_bisected:,} to be bisected: they hold "
+        f"{outcome.share:.0%} of η². Refine to see your next point in the plot."
+    )
+
+
+def hand_edge_sentence(chain: Chain, *, is_marked: bool) -> str:
+    if is_marked:
+        return "This edge is marked. A click takes the mark away."
+    if chain.is_covered[0]:
+        return "Your marks already force this edge, so marking it adds nothing."
+    edges, adds = counted(int((~chain.is_covered).sum()), "edge"), chain.remaining_squared
+    return f"A click on S adds {edges} to those bisected, with η² = {number_text(adds)}."

@@ -1,0 +1,105 @@
+"""Hovering over an edge lights up its ref'd set, and a click pins it."""
+
+from PySide6.QtCore import QObject, Qt
+
+from crafem_gui.figures.scene import Layer
+from crafem_gui.marking.chain_layers import chain_layers, patch_layers
+from crafem_gui.marking.focus import Focus, Inspected
+from crafem_gui.marking.task import em_in_plane
+from crafem_gui.marking.walk import walked_strategy
+from crafem_gui.marking.wording import edge_sentence
+from crafem_gui.views.tool import Pointer
+from crafem_gui.workbench import Workbench
+from solver_core.level import Level, Phase
+from solver_core.mark.bisections import bisections_of
+from solver_core.mark.passes import Chain, chain_of
+from solver_core.mesh.triangulation import Mesh
+
+_KEY = "marking.edge"
+
+
+def edge_picture(mesh: Mesh, chain: Chain, em: float, name: str) -> tuple[list[Layer], int]:
+    """The layers of a chain with the cuts that it causes, and the number of those."""
+    cuts = bisections_of(mesh, chain.edges)
+    layers = patch_layers(mesh, cuts, with_cuts=True) + chain_layers(mesh, chain, em, name)
+    return layers, cuts.count
+
+
+class Inspector(QObject):
+    """A pinned edge stays until another click, Escape, a mode or another mesh."""
+
+    def __init__(self, bench: Workbench, focus: Focus) -> None:
+        super().__init__(bench.window)
+        self._bench, self._focus = bench, focus
+        self._level: Level | None = None
+        """That of the picture, while its edges can be inspected"""
+        self._edge: int | None = None
+        self._is_pinned = False
+        canvas = bench.canvas
+        canvas.hovered.connect(self._hover)
+        canvas.clicked.connect(self._click)
+        canvas.escaped.connect(self.release)
+        canvas.mode_changed.connect(self._on_picture)
+        bench.stage.changed.connect(self._on_picture)
+        canvas.view.viewport_changed.connect(self._redraw)
+        bench.document.settings_changed.connect(self._redraw)
+
+    def pin(self, edge: int) -> None:
+        if self._level:
+            self._show(edge, is_pinned=True)
+
+    def release(self) -> None:
+        if self._edge is not None:
+            self._edge, self._is_pinned = None, False
+            self._bench.canvas.set_overlay(_KEY, ())
+            self._bench.canvas.set_sentence(_KEY, "")
+            if isinstance(self._focus.subject, Inspected):
+                self._focus.set(None)
+
+    def _on_picture(self) -> None:
+        bench, old, level = self._bench, self._level, self._bench.stage.picture.level
+        scene = bench.stage.picture.scenes[0]
+        is_free = not (bench.canvas.mode or bench.runner.is_running or scene.is_surface)
+        is_ready = level and level.phase >= Phase.ESTIMATE and scene.mesh is level.mesh
+        self._level = level if is_free and is_ready else None
+        # A cursor that rests on the mesh must not hide the sentence of each new phase.
+        if self._is_pinned and old and self._level and old.estimate is self._level.estimate:
+            self._redraw()
+        else:
+            self.release()
+
+    def _edge_at(self, pointer: Pointer | None) -> int | None:
+        view = self._bench.canvas.view
+        return view.edge_near(pointer.point) if pointer and self._level else None
+
+    def _hover(self, pointer: Pointer | None) -> None:
+        if not self._is_pinned:
+            edge = self._edge_at(pointer)
+            if edge is None:
+                self.release()
+            elif edge != self._edge:
+                self._show(edge, is_pinned=False)
+
+    def _click(self, pointer: Pointer) -> None:
+        if pointer.button == Qt.MouseButton.LeftButton:
+            edge = self._edge_at(pointer)
+            if edge is None:
+                self.release()
+            else:
+                self._show(edge, is_pinned=not (self._is_pinned and edge == self._edge))
+
+    def _redraw(self) -> None:
+        if self._edge is not None:
+            self._show(self._edge, is_pinned=self._is_pinned)
+
+    def _show(self, edge: int, *, is_pinned: bool) -> None:
+        bench, level = self._bench, self._level
+        assert level is not None
+        self._edge, self._is_pinned = edge, is_pinned
+        chain = chain_of(level.mesh, level.estimate, edge)
+        layers, bisections = edge_picture(level.mesh, chain, em_in_plane(bench), "ref’d(S)")
+        bench.canvas.set_overlay(_KEY, layers)
+        pinned = " Pinned: Esc lets go." if is_pinned else ""
+        bench.canvas.set_sentence(_KEY, edge_sentence(chain, bisections) + pinned)
+        mu = walked_strategy(level, bench.document.strategy).mu
+        self._focus.set(Inspected(chain, mu, level.estimate.largest_accumulated_squared, is_pinned))
