@@ -1,1 +1,1 @@
-"""The theory feature."""
+"""The Theory tab: the constructions of the paper, as instruments."""

@@ -1,7 +1,29 @@
-"""Adds this feature to the window."""
+"""Adds the Theory tab, and the companion K u to the displays."""
 
+from crafem_gui.figures.scene import Scene
+from crafem_gui.pictures.displays import Display
+from crafem_gui.theory.tab import TheoryTab
 from crafem_gui.workbench import Workbench
+from solver_core.level import Level, Phase
+from solver_core.theory.companion import why_no_companion
 
 
 def install(bench: Workbench) -> None:
-    pass
+    tip = "Measure what the paper proves, on this problem"
+    bench.workspace.add_tab("theory", "Theory", tip, TheoryTab(bench))
+    bench.stage.add_display(
+        Display(
+            "companion",
+            "Companion K u",
+            Phase.SOLVE,
+            _companion_scenes,
+            lambda equation: why_no_companion(equation) is None,
+        )
+    )
+
+
+def _companion_scenes(level: Level) -> tuple[Scene, ...]:
+    from crafem_gui.theory.scenes import function_scene
+    from solver_core.theory.operator_trials import sampled_companion
+
+    return (function_scene(sampled_companion(level.mesh, level.solution.u), "K u"),)

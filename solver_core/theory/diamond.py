@@ -20,6 +20,7 @@ from solver_core.theory.energy_fall import estimated_on
 from solver_core.theory.lattice import coarsest_common_refinement, is_refined, nesting
 
 _RANDOM_ATTEMPTS = 60
+_MOST_NEW_TRIANGLES = 600_000
 _ROUNDING = 1e-12
 
 
@@ -122,5 +123,9 @@ def _refined_in(mesh: Mesh, region: Region, rounds: int) -> tuple[Mesh, Bools]:
         checkpoint()
         distances = np.hypot(*(fine.points[fine.edges].mean(axis=1) - region.centre).T)
         inside = np.flatnonzero(distances <= region.radius)
+        if 3 * len(inside) > _MOST_NEW_TRIANGLES:
+            raise InputError(
+                "A region holds too many edges. Make it smaller, or refine less often."
+            )
         fine = refine(fine, inside if len(inside) else [distances.argmin()]).mesh
     return fine, is_refined(nesting(mesh, fine))

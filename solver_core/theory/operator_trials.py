@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
+from solver_core.arrays import Floats
+from solver_core.cancel import checkpoint
 from solver_core.history import Run
 from solver_core.level import Level, Phase, solved
 from solver_core.mark.strategies import Strategy, mark
@@ -24,6 +25,7 @@ from solver_core.theory.lattice import is_bisected, is_refined, nesting
 from solver_core.theory.transfer import transfer
 
 _SAMPLED_TRIANGLES = 20_000
+_TRIANGLES_AT_ONCE = 30_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,11 +103,10 @@ def companion_trial(level: Level) -> Trial:
     first = mesh.triangles_of_edge[:, 0]
     means = interpolate_function(mesh, lambda points: conforming.at(first, points), degree=2)
     size = gradient_squares(mesh, v).sum()
-    argument = values_at(mesh, v, *_corners(mesh, image.sampling)).reshape(image.values.shape)
     return Trial(
         _sampled(mesh, v),
         image,
-        Sampled(mesh, image.sampling, argument - image.values),
+        Sampled(mesh, image.sampling, _at_corners(mesh, v, image.sampling) - image.values),
         _quotient(gradient_squares(mesh, means - v).sum(), size) or 0.0,
         None,
         _quotient(float(np.sum(companion_distances_squared(mesh, v))), size),
@@ -130,9 +131,13 @@ def sampled_companion(mesh: Mesh, v: Floats) -> Sampled:
     """K v at the vertices and midpoints of `mesh`, and in between if the mesh is small."""
     times = int(np.clip(np.log(_SAMPLED_TRIANGLES / mesh.n_triangles) / np.log(4), 1, 4))
     sampling = refine_uniformly(mesh, times)
-    holder = np.empty(sampling.n_points, dtype=np.int32)
-    holder[sampling.triangles] = nesting(mesh, sampling).parent_of_triangle[:, None]
-    at_points = companion(mesh, v).at(holder, sampling.points)
+    conforming = companion(mesh, v)
+    if times == 1:  # REFINE numbers the new vertices as their edges.
+        at_points = np.concatenate([conforming.at_vertices, conforming.at_midpoints])
+    else:
+        holder = np.empty(sampling.n_points, dtype=np.int32)
+        holder[sampling.triangles] = nesting(mesh, sampling).parent_of_triangle[:, None]
+        at_points = conforming.at(holder, sampling.points)
     return Sampled(mesh, sampling, at_points[sampling.triangles])
 
 
@@ -173,12 +178,16 @@ def _sampled(mesh: Mesh, v: Floats) -> Sampled:
 
 
 def _difference(coarse: Mesh, v: Floats, fine: Mesh, w: Floats) -> Sampled:
-    on_fine = vertex_values(fine, w)
-    on_coarse = values_at(coarse, v, *_corners(coarse, fine)).reshape(on_fine.shape)
-    return Sampled(fine, fine, on_coarse - on_fine)
+    return Sampled(fine, fine, _at_corners(coarse, v, fine) - vertex_values(fine, w))
 
 
-def _corners(coarse: Mesh, fine: Mesh) -> tuple[Ints, Floats]:
-    """For each corner of each fine triangle, its coarse triangle and its point."""
+def _at_corners(coarse: Mesh, v: Floats, fine: Mesh) -> Floats:
+    """(T*, 3, c) v in CR(T) at the corners of the triangles of T*."""
     parents = nesting(coarse, fine).parent_of_triangle
-    return np.repeat(parents, 3), fine.points[fine.triangles.ravel()]
+    values = np.empty((fine.n_triangles, 3, v.shape[1]))
+    for start in range(0, fine.n_triangles, _TRIANGLES_AT_ONCE):
+        checkpoint()
+        rows = slice(start, start + _TRIANGLES_AT_ONCE)
+        for k, vertices in enumerate(fine.triangles[rows].T):
+            values[rows, k] = values_at(coarse, v, parents[rows], fine.points[vertices])
+    return values

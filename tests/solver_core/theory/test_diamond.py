@@ -85,12 +85,15 @@ def test_a_picked_region_is_smaller_where_the_mesh_is_finer():
     assert region_at(mesh, (0.0, 0.0)).radius < region_at(mesh, (0.7, 0.7)).radius / 20
 
 
-def test_what_is_no_diamond_is_refused():
+def test_what_is_no_diamond_is_refused(monkeypatch):
     mesh = refine_uniformly(l_shape(), 2)
     regions = [Region((-0.5, -0.5), 0.1), Region((0.5, 0.5), 0.2), Region((0.3, 0.5), 0.2)]
     with pytest.raises(InputError, match="regions 2 and 3"):
         lower_diamond(mesh, regions)
     with pytest.raises(InputError, match="at least two"):
         lower_diamond(mesh, regions[:1])
+    monkeypatch.setattr("solver_core.theory.diamond._MOST_NEW_TRIANGLES", 100)
+    with pytest.raises(InputError, match="too many edges"):
+        lower_diamond(mesh, regions[:2], rounds=4)
     with pytest.raises(InputError, match="no room"):
         random_regions(rectangle(), 2, seed=0)

@@ -13,7 +13,7 @@ from solver_core.theory.distances import (
     distances_squared,
     tangential_jumps,
 )
-from solver_core.theory.interpolation import interpolate_function
+from solver_core.theory.interpolation import interpolate_function, values_at
 from solver_core.theory.lattice import is_refined, nesting
 from tests.meshes import l_shape, rectangle
 from tests.nested_meshes import (
@@ -87,7 +87,10 @@ def test_trials_measure_what_each_operator_keeps(pde, apply, keeps_means):
 
 
 @pdes
-def test_the_companion_of_a_solution_is_sampled_where_it_is_known(pde):
+@pytest.mark.parametrize("samples", [1, 15_000])
+def test_the_companion_of_a_solution_is_sampled_where_it_is_known(monkeypatch, pde, samples):
+    monkeypatch.setattr(trials, "_SAMPLED_TRIANGLES", samples)
+    monkeypatch.setattr(trials, "_TRIANGLES_AT_ONCE", 100)
     level = level_pair(pde)[0]
     trial, conforming = trials.companion_trial(level), companion(level.mesh, level.solution.u)
     assert trial.mean_defect < 1e-13
@@ -97,6 +100,13 @@ def test_the_companion_of_a_solution_is_sampled_where_it_is_known(pde):
     at_points[image.sampling.triangles] = image.values
     known = np.vstack([conforming.at_vertices, conforming.at_midpoints])
     assert at_points[: len(known)] == pytest.approx(known, abs=1e-15)
+    assert image.sampling.n_triangles == level.mesh.n_triangles * (4 if samples == 1 else 16)
+    restored = (image.values + trial.difference.values).mean(axis=1)
+    parents = nesting(level.mesh, image.sampling).parent_of_triangle
+    centres = image.sampling.points[image.sampling.triangles].mean(axis=1)
+    assert np.allclose(
+        restored, values_at(level.mesh, level.solution.u, parents, centres), 1e-12, 1e-15
+    )
 
 
 def test_a_vanishing_right_side_gives_no_constant():

@@ -1,0 +1,255 @@
+"""Instance optimality, measured: the best of all meshes against the algorithm and the user."""
+
+from dataclasses import dataclass
+
+from crafem_gui.figures.chart import Chart
+from crafem_gui.figures.scene import Scene, Shape
+from crafem_gui.model.jobs import Report
+from crafem_gui.pictures.sentences import number_text
+from crafem_gui.theory.counters import counter
+from crafem_gui.theory.frontier import ConstantsTable, Contender, frontier_chart
+from crafem_gui.theory.instrument import CanvasInstrument, outside_theorem
+from crafem_gui.widgets.boxes import column, row
+from crafem_gui.widgets.choice import Choice
+from crafem_gui.widgets.roles import label, push_button
+from crafem_gui.workbench import Workbench
+from solver_core.errors import CrafemError
+from solver_core.history import Run
+from solver_core.level import Level
+from solver_core.problem.equation import Equation
+from solver_core.project import KeptRun
+from solver_core.theory.best_meshes import MAX_NEW_VERTICES, Instance, mesh_cap
+from solver_core.theory.optimality import (
+    MUS,
+    Constants,
+    Study,
+    first_as_good,
+    instances_of,
+    is_same_instance,
+    study,
+)
+
+_MOST_GREEDY_VERTICES = 999
+_FIRST_EXACT_VERTICES = 12
+_FIRST_GREEDY_VERTICES = 40
+_FIRST_MU = 0.5
+
+
+@dataclass(frozen=True)
+class _Found:
+    equation: Equation
+    study: Study
+    constants: dict[float, Constants]
+
+
+_Runs = dict[str, tuple[Contender, Constants]]
+
+
+class OptimalityInstrument(CanvasInstrument):
+    key, title = "optimality", "Instance optimality"
+    has_chart = True
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.predict(
+            "For each μ there is a C such that no mesh that is C times smaller than one of the "
+            "algorithm’s has less energy (Theorem 2.6)."
+        )
+        self._searcher, self._replayer = self.worker("search"), self.worker("runs")
+        self._found: _Found | None = None
+        self._runs: _Runs = {}
+        self._is_finished = False
+        self._failure: CrafemError | None = None
+        self._shown: tuple[object, ...] = ()
+        self._chart = Chart()
+        tip = "Solve on every conforming mesh with up to this many new vertices"
+        self._exact = counter(
+            "Exact up to", tip, (1, MAX_NEW_VERTICES), _FIRST_EXACT_VERTICES, self.refresh
+        )
+        tip = "Go on to this many new vertices with a greedy search, which may miss the best mesh"
+        self._greedy = counter(
+            "Greedy up to", tip, (0, _MOST_GREEDY_VERTICES), _FIRST_GREEDY_VERTICES, self.refresh
+        )
+        self._button = push_button(
+            "Stop", "Stop the search, or start it again", self._toggle_search
+        )
+        self._button.setAccessibleName("Stop or start the search")
+        tip = "Show the best mesh with this many new vertices"
+        self._size = counter("Best mesh", tip, (0, _MOST_GREEDY_VERTICES), 8, self.on_control)
+        self._rival = Choice("Beside the best mesh", "Whose mesh to show beside the best one")
+        self._rival.setMinimumWidth(60)
+        self._rival.chosen.connect(self._on_rival)
+        self._mu = _FIRST_MU
+        self._offer_rivals()
+        self._rival.set_key(str(_FIRST_MU))
+        self._table = ConstantsTable()
+        search = row(
+            label("Exact to"), self._exact, label("greedy to"), self._greedy, None, self._button
+        )
+        meshes = row(label("Best with"), self._size, label("beside"), self._rival, self.show_button)
+        meshes.setStretch(3, 1)
+        self.setLayout(column(self.prediction, search, self.result, self._table, meshes, spacing=5))
+        # The status bar can stop the search too.
+        bench.jobs.changed.connect(self._on_jobs)
+
+    def why_not(self, equation: Equation) -> str | None:
+        return outside_theorem(equation)
+
+    def chart(self) -> Chart:
+        return self._chart
+
+    def on_chart_click(self, series: int, index: int) -> None:
+        self._size.setValue(int(self._chart.series[series].x[index]))
+        self.on_control()
+
+    def measure(self, run: Run, level: Level) -> None:
+        if self._found and self._found.equation is not run.equation:
+            self.forget()
+        self._search(run)
+        found = self._found
+        self._button.setText("Stop" if self._searcher.is_busy else "Start")
+        if self._failure:
+            self.complain(str(self._failure))
+        else:
+            self.say(self._status(run))
+        if found is None:
+            self._chart = frontier_chart(None, (), None)
+            return
+        self._replay(run, found.study)
+        self._table.show_constants(found.constants, has_greedy=bool(found.study.greedy))
+
+        frontier = found.study.frontier
+        place = sum(item.new_vertices <= self._size.value() for item in frontier) - 1
+        levels = found.study.algorithm[self._mu]
+        algorithm = Contender(
+            f"algorithm (μ = {self._mu:g})", "highlight", "diamond", "solid", levels
+        )
+        contenders = [algorithm, *(contender for contender, _ in self._runs.values())]
+        self._chart = frontier_chart(found.study, contenders, place)
+        rival, constants = self._runs.get(self._rival.key, (algorithm, found.constants[self._mu]))
+        self._compare(frontier[place], place < len(found.study.layers), rival, constants)
+
+    def forget(self) -> None:
+        super().forget()
+        self._found, self._runs, self._shown = None, {}, ()
+        self._table.show_constants({}, has_greedy=False)
+        self._offer_rivals()
+
+    def fail(self, error: CrafemError) -> None:
+        self._failure = error
+        self.refresh()
+
+    def _search(self, run: Run) -> None:
+        equation, mesh = run.equation, run.initial_mesh
+        limits = self._exact.value(), self._greedy.value()
+
+        def work(report: Report) -> _Found:
+            for state in study(equation, mesh, *limits):
+                constants = {mu: state.constants(state.algorithm[mu]) for mu in MUS}
+                report(found := _Found(equation, state, constants))
+            return found
+
+        def take(found: _Found, is_finished: bool = False) -> None:
+            self._found, self._is_finished = found, is_finished
+            self.refresh()
+
+        if self._searcher.ask(
+            (equation, limits),
+            work,
+            lambda found: take(found, is_finished=True),
+            on_progress=take,
+            title="Searching for the best meshes",
+        ):
+            self._is_finished, self._failure = False, None
+
+    def _replay(self, run: Run, state: Study) -> None:
+        """The user's runs, up to the end of the frontier."""
+        runs = [KeptRun("this run", 0, run)]
+        runs += [item for item in self.bench.document.kept if item.run is not run]
+
+        def work(_: Report) -> _Runs:
+            result: _Runs = {}
+            for item in runs:
+                if item.run.rows and is_same_instance(run, item.run):
+                    levels = instances_of(item.run, state.frontier[-1])
+                    marker: Shape = "ring" if item.run is run else "triangle"
+                    contender = Contender(item.name, item.colour, marker, "dotted", levels)
+                    key = "run" if item.run is run else f"kept:{item.name}"
+                    result[key] = contender, state.constants(levels)
+            return result
+
+        def take(result: _Runs) -> None:
+            self._runs = result
+            self._offer_rivals()
+            self.refresh()
+
+        # Not interrupting lets a result arrive during a run or a search.
+        if not self._replayer.is_busy:
+            self._replayer.ask((state, runs), work, take)
+
+    def _compare(
+        self, best: Instance, is_exact: bool, rival: Contender, constants: Constants
+    ) -> None:
+        if self._shown == (shown := (best, is_exact, rival, constants)):
+            return
+        self._shown = shown
+        matching = first_as_good(rival.levels, best)
+        index = len(rival.levels) - 1 if matching is None else matching
+        other = rival.levels[index]
+        name = "Best mesh" if is_exact else "Greedy mesh (not exact)"
+        scenes = (
+            Scene(best.mesh, title=f"{name}: {best.new_vertices} new"),
+            Scene(other.mesh, title=f"Level {index}: {other.new_vertices} new"),
+        )
+        subject = f"“{rival.name}”" if self._rival.key in self._runs else f"The {rival.name}"
+        verb = "has only come to" if matching is None else "first gets as low on"
+        self.present(
+            scenes,
+            f"{name}: G = {number_text(best.energy, 5)} with {_vertices(best)}. "
+            f"{subject} {verb} level {index}: G = {number_text(other.energy, 5)} "
+            f"with {other.new_vertices:,}. Its observed C is {constants.by_triangles:.2f}.",
+        )
+
+    def _status(self, run: Run) -> str:
+        cap = f"{mesh_cap(run.equation, run.initial_mesh):,}"
+        is_busy = self._searcher.is_busy
+        state = "Searching…" if is_busy else "" if self._is_finished else "Stopped."
+        if self._found is None:
+            return f"{state} The cap is {cap} meshes."
+        result = self._found.study
+        count = sum(layer.count for layer in result.layers)
+        text = f"{state} Tried all {count:,} meshes with up to {_vertices(result.layers[-1].best)}"
+        text += f"; more would pass the cap of {cap}." if result.is_capped else f" (cap {cap})."
+        if result.greedy:
+            text += (
+                f" From there to {result.greedy[-1].new_vertices} it is greedy, no longer exact."
+            )
+        return text.strip()
+
+    def _offer_rivals(self) -> None:
+        titles = {str(mu): f"μ = {mu:g}" for mu in MUS}
+        titles |= {key: contender.name for key, (contender, _) in self._runs.items()}
+        key = self._rival.key
+        self._rival.set_titles(titles)
+        if key not in titles:
+            self._rival.set_key(str(self._mu))
+
+    def _on_rival(self, key: str) -> None:
+        self._mu = self._mu if key in self._runs else float(key)
+        self.on_control()
+
+    def _on_jobs(self) -> None:
+        if self._button.text() == "Stop" and not self._searcher.is_busy:
+            self.refresh()
+
+    def _toggle_search(self) -> None:
+        if self._searcher.is_busy:
+            self._searcher.stop()
+        else:
+            self._searcher.forget()
+        self.refresh()
+        self.show_chart()
+
+
+def _vertices(instance: Instance) -> str:
+    return f"{instance.new_vertices:,} new {'vertex' if instance.new_vertices == 1 else 'vertices'}"
