@@ -9,7 +9,7 @@ from crafem_gui.figures import scene as layers
 from crafem_gui.figures.canvas import Box, Canvas, Pen
 from crafem_gui.figures.lettering import text_width
 from crafem_gui.figures.plotter import Plotter
-from crafem_gui.figures.polygons import outline
+from crafem_gui.figures.polygons import boundary_runs, outline
 from crafem_gui.figures.projection import Projection, cells_near, clip_ring, clip_segments
 from crafem_gui.figures.sampling import contour_segments, grid_vectors
 from crafem_gui.figures.scene import Layer, Scene
@@ -17,9 +17,10 @@ from crafem_gui.figures.symbols import paint_arrows, paint_markers, paint_plate
 from solver_core.arrays import Floats, Ints
 from solver_core.cancel import checkpoint
 from solver_core.mesh.boundary import cross
-from solver_core.mesh.triangulation import Mesh
+from solver_core.mesh.triangulation import NONE, Mesh
 
 _MOST_TEXTS = 400
+_DASHED_REACH = 3_000
 _LINE_ON_COLOURS = "#10141c"
 _LINE_ON_DARK = "#c8cedb"
 
@@ -81,8 +82,7 @@ class _Painter:
     def _layer(self, layer: Layer) -> None:
         match layer:
             case layers.Edges():
-                pairs = self._mesh.edges.take(np.asarray(layer.indices, dtype=np.intp), axis=0)
-                self._plotter.lines(*self._cells(pairs), self._pen(layer), stands_out=True)
+                self._edges(layer)
             case layers.Triangles():
                 self._triangles(layer)
             case layers.Segments():
@@ -153,6 +153,20 @@ class _Painter:
             self._plotter.area(self._outline, "domain", 1.0)
         else:
             self._plotter.tint(self._points, self._mesh.triangles, "domain", 1.0)
+
+    def _edges(self, layer: layers.Edges) -> None:
+        mesh, indices, pen = self._mesh, np.asarray(layer.indices, dtype=np.intp), self._pen(layer)
+        is_few = len(indices) <= self._canvas.vector_limit
+        if pen.dash != "solid" and is_few and (mesh.part_of_edge[indices] != NONE).all():
+            # Along the boundary, dashes run on across edges that are too short for one.
+            runs = [self._to_screen(mesh.points[run]) for run in boundary_runs(mesh, indices)]
+            reach = self._guard.grown(_DASHED_REACH)
+            if all(reach.holds(run).all() for run in runs):
+                for run in runs:
+                    self._vectors().polyline(run, Pen("background", pen.width))
+                    self._vectors().polyline(run, pen)
+                return
+        self._plotter.lines(*self._cells(mesh.edges.take(indices, axis=0)), pen, stands_out=True)
 
     def _triangles(self, layer: layers.Triangles) -> None:
         indices = np.asarray(layer.indices, dtype=np.intp)

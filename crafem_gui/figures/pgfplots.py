@@ -9,8 +9,8 @@ from crafem_gui.figures.chart import Chart, Series
 from crafem_gui.figures.chart_curves import FILL_OPACITY, MARKER_SIZE, Curve, series_pen
 from crafem_gui.figures.chart_layout import ChartLayout, lay_out
 from crafem_gui.figures.chart_legend import SMALL
-from crafem_gui.figures.chart_scale import Scale
-from crafem_gui.figures.projection import clip_ring
+from crafem_gui.figures.chart_scale import Scale, coordinates_of
+from crafem_gui.figures.projection import clip_ring, clip_segments
 from crafem_gui.figures.tex_text import tex_text
 from crafem_gui.figures.tikz_canvas import POINTS_PER_PIXEL, TikzCanvas
 from solver_core.arrays import Floats, Point
@@ -24,6 +24,8 @@ _MARKS = {
     "cross": "x",
 }
 _MOST_EXACT_POINTS = 2_000
+_FARTHEST_PIXEL = 10_000
+"""TeX refuses a length of about twice as much."""
 
 
 def write_axis(canvas: TikzCanvas, chart: Chart, page: Box) -> None:
@@ -85,18 +87,21 @@ def _axis_options(canvas: TikzCanvas, chart: Chart, layout: ChartLayout) -> list
         ("y", chart.y_axis, layout.y, layout.y_ticks),
     ):
         origin = _origin(scale)
-        low, high = scale.values(np.array([scale.start, scale.stop])) - origin
-        if origin:
-            options.append(f"% Each {name} is written less {origin!r}, since TeX has few digits")
+        low, high = _written(scale, scale.values(np.array([scale.start, scale.stop])))
+        if origin is not None:
+            value = f"log10({name})" if scale.log else name
+            options.append(
+                f"% TeX has too few digits for this axis: {value} - {origin!r} is written"
+            )
         labels = ",".join(f"{{{tex_text(label)}}}" for label in ticks.labels)
         options += [
-            f"{name}mode={'log' if scale.log and not origin else 'normal'}",
+            f"{name}mode={'log' if scale.log and origin is None else 'normal'}",
             f"{name}min={low:.12g}, {name}max={high:.12g}",
             f"{name}label={{{tex_text(axis.label)}}}, {name}label near ticks",
-            f"{name}tick={_numbers(ticks.values, origin)}, {name}ticklabels={{{labels}}}",
+            f"{name}tick={_numbers(scale, ticks.values)}, {name}ticklabels={{{labels}}}",
         ]
         if ticks.minor:
-            options.append(f"minor {name}tick={_numbers(ticks.minor, origin)}")
+            options.append(f"minor {name}tick={_numbers(scale, ticks.minor)}")
     return options
 
 
@@ -117,8 +122,16 @@ def _plots(canvas: TikzCanvas, series: Series, curve: Curve, layout: ChartLayout
         options = f"draw=none, fill={colour}, fill opacity={FILL_OPACITY}, forget plot"
         lines.append(_plot(options, _values(layout, ring)))
     options = "only marks" if pen is None else canvas.pen_options(pen)
-    if len(curve.indices) <= _MOST_EXACT_POINTS:
-        points = np.column_stack([series.x, series.y])[curve.indices] - _origins(layout)
+    if not layout.plot.grown(_FARTHEST_PIXEL).holds(curve.line).all():
+        ends = np.stack([curve.line[:-1], curve.line[1:]], axis=1)
+        parts = clip_segments(ends, layout.plot.grown(50))[0]
+        gaps = np.full((len(parts), 1, 2), np.nan)
+        line = np.concatenate([parts, gaps], axis=1).reshape(-1, 2)
+        points = _values(layout, curve.markers if pen is None else line)
+        options += ", unbounded coords=jump"
+    elif len(curve.indices) <= _MOST_EXACT_POINTS:
+        x, y = (np.asarray(values)[curve.indices] for values in (series.x, series.y))
+        points = np.column_stack([_written(layout.x, x), _written(layout.y, y)])
         options += ", const plot" * (series.steps and pen is not None)
     else:
         points = _values(layout, curve.markers if pen is None else curve.line)
@@ -140,20 +153,22 @@ def _plot(options: str, points: Floats) -> str:
 
 
 def _values(layout: ChartLayout, pixels: Floats) -> Floats:
-    values = np.column_stack([layout.x.values(pixels[:, 0]), layout.y.values(pixels[:, 1])])
-    return values - _origins(layout)
+    x, y = layout.x.values(pixels[:, 0]), layout.y.values(pixels[:, 1])
+    return np.column_stack([_written(layout.x, x), _written(layout.y, y)])
 
 
-def _origins(layout: ChartLayout) -> Floats:
-    return np.array([_origin(layout.x), _origin(layout.y)])
+def _written(scale: Scale, values: Floats) -> Floats:
+    origin = _origin(scale)
+    return values if origin is None else coordinates_of(values, scale.log) - origin
 
 
-def _origin(scale: Scale) -> float:
-    """Zero, unless the axis is too narrow for TeX. Then it is as good as linear, too."""
-    low, high = scale.values(np.array([scale.start, scale.stop])).tolist()
-    if high - low >= 5e-3 * abs(low):
-        return 0.0
-    return round(float(low), -math.floor(math.log10(high - low)))
+def _origin(scale: Scale) -> float | None:
+    """A round coordinate to count from, if the axis is too narrow for TeX's arithmetic."""
+    span = scale.high - scale.low
+    farthest = max(abs(scale.low), abs(scale.high), scale.log)
+    if farthest / span * abs(scale.stop - scale.start) <= _FARTHEST_PIXEL:
+        return None
+    return round(float(scale.low), -math.floor(math.log10(span)))
 
 
 def _place(layout: ChartLayout, pixel: Point) -> str:
@@ -166,7 +181,6 @@ def _node(canvas: TikzCanvas, layout: ChartLayout, at: Point, text: str, colour:
     return f"\\node[{options}] at {_place(layout, at)} {{{tex_text(text)}}};"
 
 
-def _numbers(values: tuple[float, ...], origin: float) -> str:
-    return (
-        "{" + ",".join(f"{value - origin:.12g}" for value in values) + "}" if values else "\\empty"
-    )
+def _numbers(scale: Scale, values: tuple[float, ...]) -> str:
+    numbers = ",".join(f"{value:.12g}" for value in _written(scale, np.array(values)))
+    return f"{{{numbers}}}" if values else "\\empty"

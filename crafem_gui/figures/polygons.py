@@ -33,6 +33,18 @@ def outline(mesh: Mesh, triangles: Ints | None = None) -> list[Ints]:
     return rings
 
 
+def boundary_runs(mesh: Mesh, edges: Ints) -> list[list[int]]:
+    """The vertices along each run of `edges`, which are on the boundary, that follow each other."""
+    following = dict(mesh.edges[edges].tolist())
+    runs = []
+    for start in [*(following.keys() - following.values()), *following]:
+        run = [start]
+        while run[-1] in following:
+            run.append(following.pop(run[-1]))
+        runs += [run] * (len(run) > 1)
+    return runs
+
+
 def colour_bands(
     corners: Floats, positions: Floats, colour_map: str, count: int
 ) -> Iterator[tuple[str, list[Floats]]]:

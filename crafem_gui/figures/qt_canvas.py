@@ -88,24 +88,23 @@ class QtCanvas:
 
     def shade(self, corners: Floats, positions: Floats, colour_map: str) -> None:
         painter = self._painter
-        painter.save()
-        if self._is_vector:
-            # A gradient for each triangle would take kilobytes. An outline closes the seams.
-            for colour, polygons in colour_bands(corners, positions, colour_map, _BANDS):
-                painter.setPen(self._pen(Pen(colour, 0.5)))
-                painter.setBrush(self._colour(colour))
-                for start in range(0, len(polygons), _PIECE):
-                    painter.drawPath(_path(polygons[start : start + _PIECE]))
-        else:
-            # Smoothed neighbours would let the background through between them.
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-            painter.setPen(Qt.PenStyle.NoPen)
-            colours = _colours(colour_map)
-            for triangle, values in zip(corners.tolist(), positions.tolist(), strict=True):
-                checkpoint()
-                painter.setBrush(_gradient(triangle, values, colours))
-                painter.drawPolygon(_polygon(triangle))
-        painter.restore()
+        with self._saved():
+            if self._is_vector:
+                # A gradient for each triangle would take kilobytes. An outline closes the seams.
+                for colour, polygons in colour_bands(corners, positions, colour_map, _BANDS):
+                    painter.setPen(self._pen(Pen(colour, 0.5)))
+                    painter.setBrush(self._colour(colour))
+                    for start in range(0, len(polygons), _PIECE):
+                        painter.drawPath(_path(polygons[start : start + _PIECE]))
+            else:
+                # Smoothed neighbours would let the background through between them.
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+                painter.setPen(Qt.PenStyle.NoPen)
+                colours = _colours(colour_map)
+                for triangle, values in zip(corners.tolist(), positions.tolist(), strict=True):
+                    checkpoint()
+                    painter.setBrush(_gradient(triangle, values, colours))
+                    painter.drawPolygon(_polygon(triangle))
 
     def image(self, pixels: Pixels, box: Box) -> None:
         self.image_count += 1
@@ -139,8 +138,14 @@ class QtCanvas:
 
     @contextmanager
     def clipped(self, box: Box) -> Iterator[None]:
+        with self._saved():
+            self._painter.setClipRect(_rectangle(box))
+            yield
+
+    @contextmanager
+    def _saved(self) -> Iterator[None]:
+        """Restores the painter also when drawing is cancelled."""
         self._painter.save()
-        self._painter.setClipRect(_rectangle(box))
         try:
             yield
         finally:

@@ -44,7 +44,9 @@ def paint_surface(canvas: Canvas, scene: Scene, frame: Box, box: Box) -> None:
 
     line_scale = canvas.style.line_scale
     corners = Box(*mesh.bounds).corners
-    canvas.fill([clip_ring(floor(corners), box)], "grid", 0.45)
+    sheet = clip_ring(floor(corners), box.grown(5))
+    canvas.fill([sheet], "grid", 0.45)
+    canvas.polyline(sheet, Pen("muted", 0.8 * line_scale, opacity=0.35), closed=True)
     outline = floor(mesh.points[mesh.edges[mesh.boundary_edges]])
     canvas.lines(clip_segments(outline, box)[0], Pen("muted", line_scale))
     if camera.zoom <= 1:

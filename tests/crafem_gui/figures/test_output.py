@@ -40,7 +40,14 @@ LINEAR = Chart(
     (Series(np.arange(9.0), 1 + 1e-7 * np.arange(9.0) ** 2, steps=True, width=4),),
     thresholds=(Threshold(1 + 2e-6, "μ"),),
 )
+NARROW = Chart(
+    (Series(np.array([1e5, 1.1e5, 1.2e5]), np.array([1.3e-3, 1.21e-3, 1.2e-3]), width=4),),
+    Axis(log=True),
+    Axis(log=True),
+)
+CUT = Chart((Series(X, X, width=4),), Axis(limits=(0, 150)), Axis(limits=(0, 300)))
 FIGURES = {"scene": SCENE, "chart": CHART, "linear": LINEAR, "pair": (SCENE, Scene(MESH))}
+HARD_FOR_TEX = {"narrow": NARROW, "cut": CUT, "surface": replace(SCENE, camera=Camera())}
 
 
 def needs(*programs):
@@ -87,9 +94,9 @@ def test_pdf_is_vectors_and_looks_like_the_image(name, tmp_path):
 
 
 @needs("pdflatex", "pdftoppm")
-@pytest.mark.parametrize("name", [*FIGURES, "surface"])
+@pytest.mark.parametrize("name", [*FIGURES, *HARD_FOR_TEX])
 def test_tex_compiles_and_looks_like_the_image(name, tmp_path):
-    figure = FIGURES.get(name, replace(SCENE, camera=Camera()))
+    figure = (FIGURES | HARD_FOR_TEX)[name]
     save_figure(figure, tmp_path / "my figure.tex", SIZE)
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "my figure.tex"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)

@@ -1,6 +1,7 @@
 """What scenes look like, pixel by pixel."""
 
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from crafem_gui.figures.projection import Projection
 from crafem_gui.figures.scene import Camera, ColourField, Scene, Viewport
 from crafem_gui.theme import DARK, LIGHT, Style
 from solver_core import refine
+from solver_core.cancel import Cancelled, cancellable
 from tests.meshes import graded, l_shape
 from tests.pixels import has_colour, rgb_of
 
@@ -86,6 +88,20 @@ def test_every_layer_shows_in_its_colour(layer, theme, limit):
     scene = Scene(MESH, layers=(replace(layer, colour="highlight"),))
     assert has_colour(draw(scene, theme, limit), theme.highlight, 40).sum() >= 20
     assert not has_colour(draw(Scene(MESH), theme, limit), theme.highlight, 40).any()
+
+
+def test_a_dashed_side_of_short_edges_has_gaps():
+    mesh = uniform(5)
+    on_top = np.flatnonzero((mesh.points[mesh.edges, 1] == 1).all(axis=1))
+    scene = Scene(mesh, layers=(layers.Edges(on_top, colour="marked", dash="dashed", width=4),))
+    assert 0.5 < has_colour(draw(scene)[10, 10:210], LIGHT.marked, 40).mean() < 0.7
+
+
+def test_cancelling_leaves_the_painter_in_order(qtlog):
+    calls = count()
+    with pytest.raises(Cancelled), cancellable(lambda: next(calls) > 3):
+        draw(ramp(MESH))
+    assert [record.message for record in qtlog.records] == []
 
 
 def test_empty_layers_draw_nothing():
