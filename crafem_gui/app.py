@@ -62,7 +62,7 @@ def open_window(path: Path | None) -> "MainWindow":
 
     bench.files.start(path)
     window.show()
-    QTimer.singleShot(300, window, lambda: warm_up_in_background(bench.jobs, folder))
+    QTimer.singleShot(100, window, lambda: warm_up_in_background(bench.jobs, folder))
     return window
 
 

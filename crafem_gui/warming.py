@@ -9,7 +9,7 @@ import os
 import subprocess
 import sys
 import time
-from importlib.metadata import version
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -35,6 +35,7 @@ def warm_up() -> None:
 
 def warm_up_in_background(jobs: "Jobs", state_folder: Path) -> None:
     def work(_: object) -> None:
+        import_module("scipy.sparse.linalg")  # All that the first step lacks.
         stamp, wanted = state_folder / "compiled.txt", _installation()
         with contextlib.suppress(OSError):
             if not (stamp.is_file() and stamp.read_text("utf-8") == wanted) and _compile_apart():
@@ -46,6 +47,8 @@ def warm_up_in_background(jobs: "Jobs", state_folder: Path) -> None:
 
 def _installation() -> str:
     """Changes whenever numba's cache becomes invalid."""
+    from importlib.metadata import version
+
     latest = max(path.stat().st_mtime for folder in _PACKAGES for path in folder.rglob("*.py"))
     return ascii((sys.version, version("numba"), str(_PACKAGES[0]), latest))
 

@@ -67,6 +67,7 @@ class MainWindow(QMainWindow):
             install(self.bench)
         build_menus(self, self.bench.commands, appearance)
         self._restore()
+        self._show_title()
         canvas.setFocus()
 
     @property
@@ -135,6 +136,8 @@ class MainWindow(QMainWindow):
             room = self.screen().availableSize()
             is_roomy = room.width() >= 1600 and room.height() >= 1000
             self.resize(*((1500, 900) if is_roomy else _SIZE))
+            if room.width() < _SIZE[0] + 20 or room.height() < _SIZE[1] + 50:  # Mind the frame.
+                self.setWindowState(Qt.WindowState.WindowMaximized)
         self.bench.workspace.restore(self.bench.settings)
 
     def _dress(self) -> None:

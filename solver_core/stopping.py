@@ -49,7 +49,7 @@ class Stop:
         if self.max_dofs is not None and level.dofs >= self.max_dofs:
             return f"Reached {self.max_dofs:,} DOFs."
         if self.max_levels is not None and level.index + 1 >= self.max_levels:
-            return f"Reached {self.max_levels:,} levels."
+            return f"Reached {self.max_levels:,} level{'s' * (self.max_levels > 1)}."
         if self.tolerance is not None:
             is_estimator = self.measure == "estimator"
             value = level.estimate.estimator if is_estimator else level.guaranteed_bound

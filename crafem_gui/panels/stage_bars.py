@@ -43,6 +43,7 @@ class PhaseBar(QWidget):
         self.setLayout(self._row)
         runner.changed.connect(self._update)
         stage.displays_changed.connect(self._update)
+        self._update()
 
     def add_option(self, widget: QWidget) -> None:
         self._row.addWidget(widget)
@@ -58,11 +59,11 @@ class PhaseBar(QWidget):
             button.setEnabled(level is not None)
             button.setChecked(level is not None and level.phase == phase)
             restyle(button, "done", level is not None and level.phase >= phase)
-        if level is not None:
-            displays = self._stage.displays.values()
-            self._display.set_titles(
-                {d.key: d.title for d in displays if d.applies(level.equation)}
-            )
+        displays = self._stage.displays.values()
+        self._display.set_titles(
+            {d.key: d.title for d in displays if level is None or d.applies(level.equation)}
+        )
+        self._display.setEnabled(level is not None)
         self._display.set_key(self._stage.chosen)
 
 
@@ -82,6 +83,7 @@ class LevelBar(QWidget):
         self.setLayout(column(self._sentence, slider_row, spacing=2))
         for signal in (runner.changed, document.prepared, canvas.texts_changed):
             signal.connect(self._update)
+        self._update()
 
     def event(self, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.Show, QEvent.Type.FontChange):

@@ -14,19 +14,20 @@ _Index = QModelIndex | QPersistentModelIndex
 _COLUMNS = {
     "level": ("Level", "The number of the mesh, from 0", ",d"),
     "dofs": ("DOFs", "The number of unknowns", ",d"),
-    "estimator": ("η", "The error estimator", ".3e"),
-    "error": ("Error", "The true error in the broken energy norm", ".3e"),
+    "estimator": ("η", "The error estimator", "#.4g"),
+    "error": ("Error", "The true error in the broken energy norm", "#.4g"),
     "marked": ("Marked", "The edges in M", ",d"),
     "bisected": ("Bisected", "The edges in M and its closure", ",d"),
-    "pressure_error": ("p error", "The true error of the pressure in L²", ".3e"),
-    "guaranteed_bound": ("Bound", "An upper bound of the error with no unknown constant", ".3e"),
-    "oscillation": ("Oscillation", "The oscillation of f", ".3e"),
+    "pressure_error": ("p error", "The true error of the pressure in L²", "#.4g"),
+    "guaranteed_bound": ("Bound", "An upper bound of the error with no unknown constant", "#.4g"),
+    "oscillation": ("Oscillation", "The oscillation of f", "#.4g"),
     "gradient_norm_squared": ("‖∇u‖²", "The squared broken energy norm of the solution", ".8g"),
     "energy": ("Energy", "The generalised energy G", ".8g"),
     "triangles": ("Triangles", "The size of the mesh", ",d"),
     "seconds": ("Seconds", "The time of the four phases", ".3f"),
 }
 _NAMES = tuple(_COLUMNS)
+_ALWAYS_SHOWN = ("level", "dofs", "estimator", "marked", "bisected")
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -129,6 +130,5 @@ class LevelsTable(QTableView):
         for column, name in enumerate(_NAMES):
             texts = [self._rows.text(row, column) for row in range(len(rows))[-2:]]
             widest = max(metrics.horizontalAdvance(text) for text in (_COLUMNS[name][0], *texts))
-            is_awaited = not rows or name in ("marked", "bisected")
-            self.setColumnHidden(column, not is_awaited and not any(texts))
-            self.setColumnWidth(column, widest + 14)
+            self.setColumnHidden(column, name not in _ALWAYS_SHOWN and not any(texts))
+            self.setColumnWidth(column, widest + 12)

@@ -4,13 +4,8 @@ Every measurement has a fresh process, with the kernels already compiled. Ours a
 turns, and each figure is the median of the turns.
 """
 
-import multiprocessing
-import resource
-import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from pathlib import Path
 from statistics import median
 
 import numpy as np
@@ -18,21 +13,9 @@ import numpy as np
 from solver_core import Phase, Problem, Run, adaptive_loop, load_example
 from solver_core.warming import warm_up
 from tests.benchmarks.peers import ngsolve_solution, scikit_fem_solution
+from tests.benchmarks.processes import apart, peak_gigabytes
 
 DOFS, TURNS = 1_000_000, 3
-
-
-def apart(function, *arguments):
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
-
-
-def peak_gigabytes():
-    """Of this process. On Linux, `getrusage` would count the parent's memory too."""
-    if sys.platform == "darwin":
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9
-    with Path("/proc/self/status").open() as status:
-        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) * 1024e-9
 
 
 def adaptive_run(name):

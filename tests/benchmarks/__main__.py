@@ -1,0 +1,16 @@
+"""python -m tests.benchmarks [NAME …] runs the benchmarks, by default all of them."""
+
+import os
+import platform
+import sys
+from importlib import import_module
+
+NAMES = ("solvers", "window", "mesh_view", "marking", "geometry", "export_vtu", "best_meshes")
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(NAMES):
+        sys.exit(f"There is no benchmark {unknown.pop()}. There are: {', '.join(NAMES)}.")
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in sys.argv[1:] or NAMES:
+        print(f"\n== {name}", flush=True)
+        import_module(f"tests.benchmarks.{name}").main()
