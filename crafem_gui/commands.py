@@ -79,8 +79,9 @@ class Commands(QObject):
 
     def run(self, key: str) -> None:
         self.about_to_run.emit()
-        if self.by_key[key].enabled():
-            self.by_key[key].run()
+        command = self.by_key[key]
+        if command.visible() and command.enabled():
+            command.run()
         self.refresh()
 
     def refresh(self) -> None:

@@ -16,10 +16,10 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
-def test_the_python_examples_run(page, tmp_path, monkeypatch, capsys):
+def test_the_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(blocks(page, "python")), {})
-    assert capsys.readouterr().out
+    exec("\n".join(blocks(page, "python")), names := {})
+    assert names["run"].rows
 
 
 def test_the_example_in_the_loop_s_docstring_holds():
