@@ -7,6 +7,7 @@ import numpy as np
 
 from crafem_gui.data.data_layers import (
     LOOKS,
+    SELECTED,
     condition_layers,
     default_title,
     edges_of_parts,
@@ -38,7 +39,6 @@ class ConditionsMode(PickingMode):
         self._kind = Choice("Condition", "What holds on the selected sides")
         self._kind.setMinimumWidth(120)
         self._kind.chosen.connect(self._set_kind)
-        self._is_choosing = False
         self._caption = label()
         tip = "A formula in x, y, r, theta and the outer normal nx, ny"
         editor = FormulaLine("Condition value", tip, bench.appearance)
@@ -47,7 +47,6 @@ class ConditionsMode(PickingMode):
         self.bar.setLayout(
             column(choices, row(self._caption, editor), self._entry.mistake, spacing=3)
         )
-        self.document.rejected.connect(self._on_rejected)
 
     def names(self, mesh: Mesh) -> list[str]:
         return [mesh.part_names[i] for i in np.unique(mesh.part_of_edge[mesh.boundary_edges])]
@@ -62,7 +61,7 @@ class ConditionsMode(PickingMode):
 
     @staticmethod
     def layers(mesh: Mesh, problem: Problem, selected: Sequence[str]) -> list[Layer]:
-        halo = Edges(edges_of_parts(mesh, selected), colour="accent", width=13, label="")
+        halo = Edges(edges_of_parts(mesh, selected), colour=SELECTED, width=13)
         return [halo, *condition_layers(mesh, problem), *part_names(mesh)]
 
     def show_selection(self, mesh: Mesh) -> None:
@@ -77,7 +76,7 @@ class ConditionsMode(PickingMode):
         self._caption.setText(f"{caption or 'value'} =")
         for widget in (self._caption, editor):
             widget.setEnabled(bool(caption))
-        editor.setPlaceholderText(_when_empty(problem, kind) if kind and caption else "")
+        editor.setPlaceholderText(_when_empty(problem, kind) if kind and caption else "none needed")
         self.bench.canvas.set_sentence(
             self.mode_key,
             "Click a side and choose its condition. Shift-click selects several"
@@ -111,7 +110,6 @@ class ConditionsMode(PickingMode):
         return values.pop() if len(values) == 1 and self._common_kind(problem) else ""
 
     def _with_value(self, problem: Problem, text: str) -> Problem:
-        self._is_choosing = False
         kind = self._common_kind(problem)
         return problem.with_condition(self.selected, kind, text) if kind else problem
 
@@ -120,15 +118,9 @@ class ConditionsMode(PickingMode):
         problem = self.document.problem
         if key != _MIXED and self._kinds(problem) != {kind}:
             self.form.discard()
-            self._is_choosing = True
             self.document.set_problem(problem.with_condition(self.selected, kind), _ACTION)
         if self._entry.editor.isEnabled():
             self._entry.editor.setFocus()
-
-    def _on_rejected(self, error: InputError) -> None:
-        if self._is_choosing and self.is_active:
-            self._entry.mistake.setText(str(error))
-            self._entry.mistake.show()
 
 
 def _when_empty(problem: Problem, kind: ConditionKind) -> str:

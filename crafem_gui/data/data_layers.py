@@ -7,14 +7,16 @@ import numpy as np
 
 from crafem_gui.figures.scene import Dash, Edges, Layer, Texts, Triangles
 from crafem_gui.theme import Colour
-from solver_core.arrays import Bools, Floats, Ints
+from solver_core.arrays import Bools, Floats, Ints, Point
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.statement import ConditionKind, Pde, Problem
 
+SELECTED = "#f5cf3d"
+"""No condition has this colour, and it shows on light and on dark."""
 _MOST_NAMES = 30
 _MOST_MATERIALS = 6
 _LONGEST = 24
-_MATERIAL_COLOURS = (4, 5, 3, 2, 6, 1)
+_MATERIAL_COLOURS = (5, 3, 2, 6, 1, 4)
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ LOOKS: dict[Pde, dict[ConditionKind, KindLook]] = {
         "inflow": KindLook("Parabolic inflow", 2, caption="peak speed"),
         "outflow": KindLook("Free outflow", 1, "dotted"),
         "dirichlet": KindLook("Velocity", 0, caption="u"),
-        "flux": KindLook("Traction", 4, "dashed", "(∇u − pI)n"),
+        "flux": KindLook("Traction", 6, "dashed", "(∇u − pI)n"),
     },
 }
 
@@ -91,27 +93,41 @@ def material_layers(mesh: Mesh, problem: Problem) -> list[Layer]:
 
 
 def part_names(mesh: Mesh) -> list[Layer]:
+    """Each name stands just inside the domain, so that it hides no condition."""
     edges = mesh.boundary_edges
-    return _names(
-        mesh.part_names, mesh.part_of_edge[edges], mesh.points[mesh.edges[edges]].mean(axis=1)
-    )
+    centres, along = mesh.points[mesh.edges[edges]].mean(axis=1), mesh.edge_vectors(edges)
+    groups: dict[tuple[int, int], dict[str, Floats]] = {}
+    for part, cell in _central_cells(mesh.part_of_edge[edges], centres).items():
+        x, y = along[cell]
+        inwards = (0, int(np.sign(x))) if abs(x) > abs(y) else (-int(np.sign(y)), 0)
+        groups.setdefault(inwards, {})[_short(mesh.part_names[part])] = centres[cell]
+    return [
+        _texts(places, (right * (1.1 + 0.28 * max(map(len, places))), up * 1.4))
+        for (right, up), places in groups.items()
+    ]
 
 
 def region_names(mesh: Mesh) -> list[Layer]:
     centres = mesh.points[mesh.triangles].mean(axis=1)
-    return _names(mesh.region_names, mesh.region_of_triangle, centres)
+    cells = _central_cells(mesh.region_of_triangle, centres).items()
+    places = {_short(mesh.region_names[region]): centres[cell] for region, cell in cells}
+    return [_texts(places, (0, 0))] if places else []
 
 
-def _names(names: Sequence[str], owner_of_cell: Ints, centres: Floats) -> list[Layer]:
-    """Each name at the most central of its cells, unless there are too many to read."""
-    present = np.unique(owner_of_cell)
-    if len(present) > _MOST_NAMES:
-        return []
-    places = []
-    for owner in present:
-        own = centres[owner_of_cell == owner]
-        places.append(own[np.hypot(*(own - own.mean(axis=0)).T).argmin()])
-    return [Texts(np.array(places), tuple(_short(names[i]) for i in present), colour="text")]
+def _central_cells(owner_of_cell: Ints, centres: Floats) -> dict[int, int]:
+    """The cell of each owner that is nearest its middle; none if there are too many to name."""
+    owners, cells = np.unique(owner_of_cell).tolist(), {}
+    for owner in owners if len(owners) <= _MOST_NAMES else []:
+        own = np.flatnonzero(owner_of_cell == owner)
+        middle = (centres[own].min(axis=0) + centres[own].max(axis=0)) / 2
+        cells[owner] = int(own[np.hypot(*(centres[own] - middle).T).argmin()])
+    return cells
+
+
+def _texts(place_of_text: dict[str, Floats], offset: Point) -> Texts:
+    return Texts(
+        np.array(list(place_of_text.values())), tuple(place_of_text), offset, colour="text"
+    )
 
 
 def _short(text: str) -> str:

@@ -51,8 +51,15 @@ def arrow_scene(level: Level) -> Scene:
 
 def streamline_scene(level: Level) -> Scene:
     psi = fields.stream_function(level.mesh, level.solution.u)
-    lines = Contours(psi.values, psi.levels, colour=LINE_ON_DARK)
-    return replace(solution_scene(level), layers=(lines,))
+    layers = tuple(
+        Contours(
+            np.where(lines.is_crossed[:, None], psi.values, np.nan),
+            lines.levels,
+            colour=LINE_ON_DARK,
+        )
+        for lines in psi.streamlines
+    )
+    return replace(solution_scene(level), layers=layers)
 
 
 DISPLAYS = (

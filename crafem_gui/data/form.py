@@ -69,6 +69,7 @@ class Form(QObject):
         self._pause.stop()
         for key in keys or self.entries:
             self._drafts.pop(key, None)
+            self._sent.pop(key, None)
         self.show_problem()
 
     def show_problem(self) -> None:

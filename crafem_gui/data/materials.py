@@ -4,7 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from crafem_gui.data.data_layers import material_layers, region_names, triangles_of_regions
+from crafem_gui.data.data_layers import (
+    SELECTED,
+    material_layers,
+    region_names,
+    triangles_of_regions,
+)
 from crafem_gui.data.formula_edit import FormulaLine
 from crafem_gui.data.picking_mode import PickingMode
 from crafem_gui.figures.picking import triangle_at
@@ -49,7 +54,7 @@ class MaterialsMode(PickingMode):
 
     @staticmethod
     def layers(mesh: Mesh, problem: Problem, selected: Sequence[str]) -> list[Layer]:
-        rim = Segments(_rim(mesh, selected), colour="accent", width=5)
+        rim = Segments(_rim(mesh, selected), colour=SELECTED, width=5)
         return [*material_layers(mesh, problem), rim, *region_names(mesh)]
 
     def show_selection(self, mesh: Mesh) -> None:

@@ -10,10 +10,12 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from crafem_gui.data.form import Form
 from crafem_gui.figures.scene import Layer, Scene
+from crafem_gui.model.notices import Notice
 from crafem_gui.panels.canvas import Mode
 from crafem_gui.views.tool import Pointer, Tool
 from crafem_gui.widgets.choice import Choice
 from crafem_gui.workbench import Workbench
+from solver_core.errors import InputError
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.statement import Problem
 
@@ -42,7 +44,10 @@ class PickingMode(Tool, ABC):
         )
         self.list.setMinimumContentsLength(6)
         self.list.chosen.connect(self._on_listed)
-        self.document.edited.connect(self.update)
+        self._action, self._is_own_edit = action, False
+        self.form.complained.connect(self._report_if_closed)
+        self.document.rejected.connect(self._on_rejected)
+        self.document.edited.connect(self._on_edited)
         self.document.prepared.connect(self.update)
 
     @abstractmethod
@@ -83,6 +88,7 @@ class PickingMode(Tool, ABC):
         for entry in self.form.entries.values():
             entry.editor.finished.emit()
         self.selected = tuple(names)
+        self.bench.canvas.set_overlay(self.mode_key, ())
         self.form.discard()
         self.update()
 
@@ -140,8 +146,27 @@ class PickingMode(Tool, ABC):
         if name != self._hovered:
             self._hovered, shape = name, Qt.CursorShape
             self.cursor = shape.ArrowCursor if name is None else shape.PointingHandCursor
-            canvas.set_overlay(self.mode_key, [self.outline(mesh, [name])] if mesh and name else [])
+            is_new = name not in self.selected
+            layers = [self.outline(mesh, [name])] if mesh and name and is_new else []
+            canvas.set_overlay(self.mode_key, layers)
             canvas.set_readout(self.mode_key, name or "")
+
+    def _on_edited(self) -> None:
+        if not self.document.setup.is_prepared:
+            self._is_own_edit = self.document.undo_text == self._action
+        self.update()
+
+    def _on_rejected(self, error: InputError) -> None:
+        """The form explains refused text only while its selection lasts, and no refused choice."""
+        for key, entry in self.form.entries.items() if self._is_own_edit else ():
+            entry.mistake.setText(str(error))
+            entry.mistake.show()
+            self._report_if_closed(key)
+
+    def _report_if_closed(self, key: str) -> None:
+        if not self.is_active:
+            text = f"The last {self._action} was refused. {self.form.entries[key].mistake.text()}"
+            self.bench.notices.post("error", Notice(text, "error"))
 
     def _on_listed(self, key: str) -> None:
         if key != _SEVERAL:

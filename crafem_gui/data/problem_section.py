@@ -10,6 +10,7 @@ from crafem_gui.data.form import Entry, Form
 from crafem_gui.data.formula_edit import FormulaLine, FormulaLines
 from crafem_gui.data.verdict import Verdict
 from crafem_gui.model.document import Document
+from crafem_gui.model.notices import Notice
 from crafem_gui.widgets.boxes import Fold, boxed, column, row
 from crafem_gui.widgets.numbers import parse_number
 from crafem_gui.widgets.roles import label, push_button
@@ -36,8 +37,10 @@ class ProblemSection(QWidget):
     def __init__(self, bench: Workbench, mode_buttons: QWidget) -> None:
         super().__init__()
         self._document = document = bench.document
+        self._notices = bench.notices
         self._form = Form(document, "change of data", self)
         self._last_of_pde: dict[Pde, Problem] = {}
+        self._tried: Problem | None = None
         self._fallbacks: list[Problem] = []
         self._switch = {pde: self._pde_button(pde) for pde in _EQUATIONS}
 
@@ -57,7 +60,7 @@ class ProblemSection(QWidget):
         document.loaded.connect(self._last_of_pde.clear)
         document.edited.connect(self._update)
         document.prepared.connect(self._update)
-        document.rejected.connect(self._fall_back)
+        document.rejected.connect(self._on_rejected)
         self._form.complained.connect(self._unfold)
         self._form.show_problem()
         self._update()
@@ -113,20 +116,24 @@ class ProblemSection(QWidget):
 
     def _fall_back(self) -> None:
         """The data that were set aside may no longer suit the definitions or the domain."""
-        fallbacks, self._fallbacks = self._fallbacks, []
-        while fallbacks:
+        while self._fallbacks:
+            self._tried = self._fallbacks.pop(0)
             try:
-                self._document.set_problem(fallbacks.pop(0), "change of equation")
+                self._document.set_problem(self._tried, "change of equation")
             except InputError:
                 continue
-            self._fallbacks = fallbacks
             return
+
+    def _on_rejected(self, error: InputError) -> None:
+        if self._tried is not None:
+            text = f"The earlier data of this equation no longer fit. {error}"
+            self._notices.post("error", Notice(text, "warning"))
+            self._fall_back()
 
     def _update(self) -> None:
         problem, entries = self._document.problem, self._form.entries
-        if self._fallbacks and self._document.setup.is_prepared:
-            is_accepted = problem.pde == self._fallbacks[0].pde
-            self._fallbacks = [] if is_accepted else self._fallbacks
+        if not self._document.setup.is_prepared and problem is not self._tried:
+            self._tried = None
         for pde, button in self._switch.items():
             button.setChecked(pde == problem.pde)
         for widget in (self._captions["exact_pressure"], entries["exact_pressure"].editor):

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 
 from crafem_gui.data.displays import streamline_scene
@@ -16,14 +17,17 @@ from crafem_gui.pictures.displays import solution_scene
 from crafem_gui.theme import Style
 from solver_core import Phase, Stop, adaptive_loop, load_example
 
-_DOFS = 1_200
+_DOFS = {"poisson": 1_000, "stokes": 3_000}
 
 
 def thumbnail(name: str, size: tuple[int, int], style: Style, resolution: float) -> QImage:
     """The solution with its mesh, or the streamlines of a flow."""
     scene, page = _scene(name), Box(0, 0, *size)
-    with painted_image(page, replace(style, line_scale=0.5), resolution) as (image, canvas):
+    # Drawn larger and then shrunk, lines can be thinner than a pixel.
+    with painted_image(page, replace(style, line_scale=0.45), 3 * resolution) as (image, canvas):
         paint_content(canvas, scene, Projection.fitting(scene.home, page), page, page)
+    image = image.scaled(image.size() / 3, mode=Qt.TransformationMode.SmoothTransformation)
+    image.setDevicePixelRatio(resolution)
     return image
 
 
@@ -32,7 +36,8 @@ def _scene(name: str) -> Scene:
     example = load_example(name)
     assert example.mesh is not None
     levels = adaptive_loop(example.mesh, example.problem, example.strategy, Stop())
-    level = next(item for item in levels if item.phase == Phase.SOLVE and item.dofs >= _DOFS)
+    dofs = _DOFS[example.problem.pde]
+    level = next(item for item in levels if item.phase == Phase.SOLVE and item.dofs >= dofs)
     if not level.equation.is_stokes:
         return solution_scene(level)
     scene = replace(streamline_scene(level), show_edges=False)

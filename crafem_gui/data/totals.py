@@ -43,7 +43,8 @@ class _Totals:
         """What is rounding error beside the largest of its kind reads as 0."""
         kind = self.values[:, 1:] if column else self.values[:, :1]
         is_noise = abs(value) <= 1e-10 * np.abs(kind).max()
-        return "0" if is_noise else f"{value:.6g}".replace("-", "−")
+        digits = ".6g" if 0.01 <= abs(value) < 1e6 else ".3e"
+        return "0" if is_noise else format(value, digits).replace("-", "−")
 
 
 def _totals(level: Level) -> _Totals:

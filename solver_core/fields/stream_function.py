@@ -15,7 +15,15 @@ from solver_core.mesh.triangulation import NONE, Mesh
 
 _LINES = 16
 _EDDY_LINES = np.array([0.02, 0.2, 0.5, 0.8])
+_MOST_EDDIES = 8
 _ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Streamlines(FrozenArrays):
+    levels: Floats
+    is_crossed: Bools
+    """(T,) where to draw them. Elsewhere the levels of a faint eddy would only trace the walls."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +32,8 @@ class StreamFunction(FrozenArrays):
     """(T, 3) at the vertices; 0 at the lowest point of each piece"""
     jump: float
     """With a net flux through a hole, ψ jumps by that flux across a cut; else this is 0."""
-    levels: Floats
-    """Ascending values for streamlines: evenly spaced ones, and a few more for each faint eddy"""
+    streamlines: tuple[Streamlines, ...]
+    """Evenly spaced ones, then a few for each eddy that is too faint for those"""
 
 
 def stream_function(mesh: Mesh, u: Floats) -> StreamFunction:
@@ -43,13 +51,18 @@ def stream_function(mesh: Mesh, u: Floats) -> StreamFunction:
     first, second = values[triangles, (own + 1) % 3], values[triangles, (own + 2) % 3]
     walls = np.sort(first[np.abs(second - first) <= _ROUNDING * spread])
     levels = _periodic_levels(values, jump) if jump else even_levels(values, _LINES)
+    eddies = []
     if len(walls) and spread > 0:
         # A contour at the value of a wall would follow its rounding errors.
         levels = levels[np.abs(levels - _nearest(walls, levels)) > 1e-9 * spread]
         is_centre, at_vertex = _extrema(mesh.triangles, values, mesh.n_points)
-        is_centre[mesh.edges[edges, 0]] = False
-        levels = _with_eddies(levels, at_vertex[is_centre], walls, _ROUNDING * spread)
-    return StreamFunction(values, jump, np.sort(levels))
+        # An extremum within one triangle of the boundary is discretisation error, not an eddy.
+        is_on_boundary = np.zeros(mesh.n_points, dtype=bool)
+        is_on_boundary[mesh.edges[edges, 0]] = True
+        is_centre[mesh.triangles[is_on_boundary[mesh.triangles].any(axis=1)]] = False
+        eddies = _eddies(values, levels, at_vertex[is_centre], walls)
+    everywhere = Streamlines(levels, np.ones(mesh.n_triangles, dtype=bool))
+    return StreamFunction(values, jump, (everywhere, *eddies))
 
 
 def _periodic_levels(values: Floats, jump: float) -> Floats:
@@ -65,15 +78,20 @@ def _nearest(ascending: Floats, values: Floats) -> Floats:
     return ascending[np.searchsorted((ascending[1:] + ascending[:-1]) / 2, values)]
 
 
-def _with_eddies(levels: Floats, centres: Floats, walls: Floats, noise: float) -> Floats:
-    """Add levels between each eddy's centre and its wall, unless two lie there already."""
+def _eddies(values: Floats, levels: Floats, centres: Floats, walls: Floats) -> list[Streamlines]:
+    """Levels between each eddy's centre and its wall, unless two lie there already."""
     rims = _nearest(walls, centres)
-    strengths = np.abs(centres - rims)
-    for eddy in np.argsort(-strengths)[: np.count_nonzero(strengths > noise)]:
-        share = (levels - rims[eddy]) / (centres[eddy] - rims[eddy])
-        if np.count_nonzero((share > 0) & (share < 1)) < 2 and len(levels) < 5 * _LINES:
-            levels = np.append(levels, rims[eddy] + (centres[eddy] - rims[eddy]) * _EDDY_LINES)
-    return levels
+    heights = centres - rims
+    count = np.count_nonzero(np.abs(heights) > _ROUNDING * np.ptp(values))
+    eddies: list[Streamlines] = []
+    for eddy in np.argsort(-np.abs(heights))[:count]:
+        share = (levels - rims[eddy]) / heights[eddy]
+        if np.count_nonzero((share > 0) & (share < 1)) < 2 and len(eddies) < _MOST_EDDIES:
+            own = rims[eddy] + heights[eddy] * _EDDY_LINES
+            share = (values - rims[eddy]) / heights[eddy]
+            eddies.append(Streamlines(own, ((share > 0.01) & (share < 1.01)).any(axis=1)))
+            levels = np.append(levels, own)
+    return eddies
 
 
 @kernel

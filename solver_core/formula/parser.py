@@ -9,12 +9,12 @@ comparison  = sums, chained as in 0 < x <= 1
 product     = signed powers, joined by "*", "/" or nothing
 """
 
-import math
 from collections.abc import Callable, Container
 from difflib import get_close_matches
 from functools import partial, reduce
 
 from solver_core.errors import InputError
+from solver_core.formula.arithmetic import as_scalars, checked, combine
 from solver_core.formula.expression import Node, apply, in_order, number, substitute, variable
 from solver_core.formula.tokens import BRACKETS, Token, mistake, split_product, tokenise
 from solver_core.formula.vocabulary import BUILT_IN, RESERVED, Function, Names, Value
@@ -22,7 +22,6 @@ from solver_core.formula.vocabulary import BUILT_IN, RESERVED, Function, Names, 
 MAX_CHARACTERS = 10_000
 MAX_NESTING = 40
 MAX_OPERATIONS = 2_000
-MAX_EXPONENT = 1_000
 _MAX_EXPANDED = 10_000
 
 _COMPARISONS: dict[str, Callable[[Node, Node], Node]] = {
@@ -184,30 +183,30 @@ class _Parser:
             self._expect("else")
         else:
             return first
-        return self._combine("if", sign, condition, then, self._nested(self._conditional))
+        return combine("if", sign, condition, then, self._nested(self._conditional))
 
     def _logic(self, word: str = "or") -> Value:
         operand = self._comparison if word == "and" else partial(self._logic, "and")
         value = operand()
         while sign := self._take(word):
-            value = self._combine(word, sign, value, operand())
+            value = combine(word, sign, value, operand())
         return value
 
     def _comparison(self) -> Value:
         if sign := self._take("not"):
-            return self._combine("not", sign, self._nested(self._comparison))
+            return combine("not", sign, self._nested(self._comparison))
         left = self._sum()
         links = []
         while sign := self._take(*_COMPARISONS):
             right = self._sum()
-            links.append(_COMPARISONS[sign.text](*self._scalars(sign, left, right)))
+            links.append(_COMPARISONS[sign.text](*as_scalars(sign, left, right)))
             left = right
         return reduce(partial(apply, "and"), links) if links else left
 
     def _sum(self) -> Value:
         value = self._product()
         while sign := self._take("+", "-"):
-            value = self._combine(sign.text, sign, value, self._product())
+            value = combine(sign.text, sign, value, self._product())
         return value
 
     def _product(self) -> Value:
@@ -215,9 +214,9 @@ class _Parser:
         while True:
             token = self.token
             if self._take("*", "/"):
-                value = self._combine(token.text, token, value, self._signed())
+                value = combine(token.text, token, value, self._signed())
             elif self._starts_factor():
-                value = self._combine("*", token, value, self._power())
+                value = combine("*", token, value, self._power())
             else:
                 return value
 
@@ -231,19 +230,19 @@ class _Parser:
     def _signed(self) -> Value:
         if sign := self._take("+", "-"):
             value = self._nested(self._signed)
-            return value if sign.text == "+" else self._combine("negative", sign, value)
+            return value if sign.text == "+" else combine("negative", sign, value)
         return self._power()
 
     def _power(self) -> Value:
         base = self._primary()
         if sign := self._take("^"):
-            return self._combine("^", sign, base, self._nested(self._signed))
+            return combine("^", sign, base, self._nested(self._signed))
         return base
 
     def _primary(self) -> Value:
         token = self.token
         if token.kind == "number":
-            return self._checked(number(float(self._ahead.pop().text)), token)
+            return checked(number(float(self._ahead.pop().text)), token)
         if token.kind == "name":
             return self._named()
         if not self._take(*BRACKETS, "|"):
@@ -252,7 +251,7 @@ class _Parser:
         value = self.listed()
         self._in_bars = outer
         self._expect(BRACKETS.get(token.text, "|"))
-        return self._combine("abs", token, value) if token.text == "|" else value
+        return combine("abs", token, value) if token.text == "|" else value
 
     def _named(self) -> Value:
         token = self._ahead.pop()
@@ -276,7 +275,7 @@ class _Parser:
         if self.token.kind != "number" or self.token.text.startswith("-"):
             raise mistake(f"Write the power after the bracket: {token.text}(x)^2", sign.position)
         exponent = self._primary()
-        return self._combine("^", sign, self._call(function, token), exponent)
+        return combine("^", sign, self._call(function, token), exponent)
 
     def _call(self, meaning: Function, token: Token) -> Value:
         if bracket := self._take(*BRACKETS):
@@ -292,40 +291,7 @@ class _Parser:
                 f"{token.text} takes {wanted or f'{meaning.arity} arguments'}", token.position
             )
         if meaning is BUILT_IN["if"]:
-            return self._combine("if", token, *arguments)
+            return combine("if", token, *arguments)
         self._charge(meaning.cost, token)
-        value = meaning.build(*self._scalars(token, *arguments))
-        return _mapped(lambda node: self._checked(node, token), value)
-
-    def _combine(self, operation: str, sign: Token, *operands: Value) -> Value:
-        """Vectors may be added, negated, scaled and chosen between."""
-        is_vector = tuple(isinstance(operand, tuple) for operand in operands)
-        match operation, *is_vector:
-            case (
-                ("+" | "-", True, True)
-                | ("negative", True)
-                | ("*" | "/", True, False)
-                | ("*", False, True)
-                | ("if", False, True, True)
-            ) if len({len(item) for item in operands if isinstance(item, tuple)}) == 1:
-                count = max(len(item) for item in operands if isinstance(item, tuple))
-                rows = [item if isinstance(item, tuple) else (item,) * count for item in operands]
-                return tuple(
-                    self._combine(operation, sign, *row) for row in zip(*rows, strict=True)
-                )
-        return self._checked(apply(operation, *self._scalars(sign, *operands)), sign)
-
-    @staticmethod
-    def _scalars(sign: Token, *values: Value) -> list[Node]:
-        scalars = [value for value in values if isinstance(value, Node)]
-        if len(scalars) < len(values):
-            raise mistake("A vector cannot stand here; a decimal is written 1.5", sign.position)
-        return scalars
-
-    @staticmethod
-    def _checked(node: Node, sign: Token) -> Node:
-        if node.value is not None and not math.isfinite(node.value):
-            raise mistake("This value is too large or not defined", sign.position)
-        if node.operation == "^" and abs(node.operands[1].value or 0) > MAX_EXPONENT:
-            raise mistake(f"An exponent is at most {MAX_EXPONENT:,}", sign.position)
-        return node
+        value = meaning.build(*as_scalars(token, *arguments))
+        return _mapped(lambda node: checked(node, token), value)

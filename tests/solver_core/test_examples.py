@@ -6,12 +6,14 @@ from importlib.resources import files
 
 import numpy as np
 import pytest
+from scipy.optimize import newton
 
 from solver_core import InputError, Phase, Stop, Strategy, adaptive_loop, fitted_rate, load_example
 from solver_core.domain.meshing import mesh_domain
 from solver_core.examples import EXAMPLE_NAMES, list_examples
 from solver_core.fields import flux_of_part, force_of_part, stream_function
 from solver_core.level import Level, solved
+from solver_core.mesh.refine import refine_uniformly
 from solver_core.problem.compile import compile_problem
 
 slow = pytest.mark.slow
@@ -28,6 +30,13 @@ def run(name, dofs=100_000, strategy=None):
             sizes.append(level.dofs)
             norms.append((estimate.estimator, estimate.error, estimate.pressure_error))
     return level, [fitted_rate(sizes, column) for column in zip(*norms, strict=True) if column[0]]
+
+
+def lines_around(psi, corner):
+    """How many streamlines lie between a wall where ψ = 0 and a corner 3t + k of a triangle."""
+    shown = [lines.levels for lines in psi.streamlines if lines.is_crossed[corner // 3]]
+    share = np.concatenate(shown) / psi.values.flat[corner]
+    return np.count_nonzero((share > 0.1) & (share < 1))
 
 
 def test_every_file_is_listed_with_two_sentences():
@@ -59,7 +68,9 @@ def test_short_runs_reach_the_optimal_slope(name):
 @slow
 @pytest.mark.parametrize("name", [name for name in EXAMPLE_NAMES if name != "kellogg"])
 def test_all_norms_reach_the_optimal_slope(name):
-    assert max(abs(slope + 0.5) for slope in run(name)[1]) < 0.05
+    # The wedge starts with 8,000 DOFs that serve the picture, and must outgrow them.
+    _, slopes = run(name, 500_000 if name == "moffatt-wedge" else 100_000)
+    assert max(abs(slope + 0.5) for slope in slopes) < 0.05
 
 
 @slow
@@ -106,7 +117,7 @@ def test_the_cavity_has_its_vortex_and_streamlines_in_both_corner_eddies():
         near = np.flatnonzero(np.hypot(*(points - corner).T) < 0.2)
         centre = near[psi.values.flat[near].argmax()]
         assert np.abs(points[centre] - corner) == pytest.approx((0.038, 0.038), abs=0.01)
-        assert np.count_nonzero((psi.levels > 0) & (psi.levels < psi.values.flat[centre])) >= 3
+        assert lines_around(psi, centre) >= 3
 
 
 @slow
@@ -131,13 +142,18 @@ def test_the_flux_past_the_step_is_the_same_through_every_section():
 
 def test_moffatts_eddies_alternate_and_each_has_streamlines():
     example = load_example("moffatt-wedge")
-    mesh = example.mesh
+    mesh = refine_uniformly(example.mesh, 1)
     level = solved(Level(compile_problem(example.problem, mesh), mesh))
     psi = stream_function(mesh, level.solution.u)
     y = mesh.points[mesh.triangles, 1]
     strengths = []
     for height, sign in ((0.9, -1), (0.44, 1), (0.21, -1), (0.1, 1)):
-        strengths.append((sign * psi.values[np.abs(y / height - 1) < 0.1]).max())
-        share = sign * psi.levels / strengths[-1]
-        assert np.count_nonzero((share > 0.1) & (share < 1)) >= 2
-    assert np.divide(strengths[1:-1], strengths[2:]) == pytest.approx(407, rel=0.3)
+        centre = np.argmax(sign * psi.values * (np.abs(y / height - 1) < 0.1))
+        strengths.append(sign * psi.values.flat[centre])
+        assert lines_around(psi, centre) >= 3
+    assert y[psi.streamlines[-1].is_crossed].max() < 0.3
+    # ψ behaves like r^(p+1) in a wedge of angle ω, where sin(pω) + p sin(ω) = 0.
+    angle = 2 * np.arctan(1 / 4)
+    p = newton(lambda p: np.sin(p * angle) + p * np.sin(angle), 8.6 + 4.5j)
+    ratio = np.exp(np.pi * (p.real + 1) / p.imag)
+    assert np.divide(strengths[1:-1], strengths[2:]) == pytest.approx(ratio, rel=0.1)

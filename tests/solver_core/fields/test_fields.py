@@ -72,7 +72,7 @@ def test_streamlines_from_a_source_continue_across_the_cut():
     level = level_of(Problem(pde="stokes", exact="(x, y)/r^2"), mesh)
     psi = stream_function(mesh, level.solution.u)
     assert psi.jump == pytest.approx(2 * np.pi)
-    lines = psi.jump / np.diff(psi.levels)
+    lines = psi.jump / np.diff(psi.streamlines[0].levels)
     assert lines == pytest.approx(round(lines[0]))
 
 

@@ -1,0 +1,90 @@
+from PySide6.QtWidgets import QPushButton
+
+from solver_core import Phase, Problem
+from solver_core.domain.edit import move_corner
+
+
+def test_a_mistake_shows_while_typing_and_the_last_good_state_stays(user):
+    user.press("Space")
+    level, problem = user.level, user.bench.document.problem
+    user.type("Load f", "2 sinn(x)", enter=False)
+    user.wait_until(lambda: "'sinn' is unknown" in user.texts())
+    assert user.find("Load f").mistake_position == 2
+    user.press("Return")
+    assert user.find("Load f").cursorPosition() == 2
+    assert (user.level, user.bench.document.problem) == (level, problem)
+    user.press("Escape")
+    assert user.find("Load f").text() == ""
+    assert "sinn" not in user.texts()
+
+
+def test_a_pole_is_refused_beside_its_field_and_the_text_stays(user):
+    user.press("Space").type("Load f", "1/r")
+    assert "not finite at (0, 0)" in user.texts()
+    assert user.find("Load f").text() == "1/r"
+    assert user.bench.document.problem.f == ""
+    assert user.level.phase == Phase.SOLVE
+
+    user.type("Exact u", "x y")
+    assert user.bench.document.problem.exact == "x y"
+    assert user.find("Load f").text() == "1/r"
+    assert "not finite at (0, 0)" in user.texts()
+    user.type("Load f", "0")
+    assert user.bench.document.problem.f == "0"
+    assert "not finite" not in user.texts()
+
+
+def test_a_formula_waits_for_its_definition(user):
+    user.type("Exact u", "k x")
+    assert "'k' is unknown" in user.texts()
+    user.click("Definitions and γ").type("Definitions", "k = 3", enter=False).press("Tab")
+    assert "unknown" not in user.texts()
+    user.bench.canvas.setFocus()
+    user.press("Space")
+    assert abs(user.level.solution.gradient[:, 0] - (3, 0)).max() < 1e-12
+
+
+def test_a_shortcut_takes_what_is_being_typed(user):
+    user.type("Exact u", "x^2", enter=False).press("Ctrl+L")
+    assert user.level.equation.problem.exact == "x^2"
+    assert user.level.phase == Phase.MARK
+    user.press("Ctrl+Z")
+    assert user.find("Exact u").text().startswith("(1-x²)")
+
+
+def test_each_equation_keeps_its_data(user):
+    poisson = user.bench.document.problem
+    user.click("Stokes")
+    assert user.find("Load f").placeholderText() == "(-y, x)"
+    user.type("Exact p", "x").type("Exact u", "(x, y)")
+    assert "not divergence-free" in user.texts()
+    user.type("Exact u", "(x, -y)")
+    stokes = user.bench.document.problem
+    assert (stokes.exact, stokes.exact_pressure) == ("(x, -y)", "x")
+    assert user.click("Poisson").bench.document.problem == poisson
+    assert user.click("Stokes").bench.document.problem == stokes
+    assert user.click("Stokes").find("Stokes", QPushButton).isChecked()
+
+
+def test_data_that_no_longer_suit_the_domain_do_not_block_the_switch(user):
+    document = (
+        user.menu("example.square").type("Load f", "1/(x - 2)").click("Stokes").bench.document
+    )
+    document.set_domain(move_corner(document.domain, 0, 1, (3, 0)), "move")
+    user.settle().click("Poisson")
+    assert document.problem == Problem()
+    assert "no longer fit. f: It is not finite at (2, " in user.texts()
+
+
+def test_the_badge_gives_its_reasons(user):
+    assert "Within the theorem" in user.texts()
+    user.choose("Strategy", "Uniform")
+    assert "strategy is not the modified maximum" in user.texts()
+    user.type("Exact u", "").type("Boundary values", "x < 0.5")
+    assert "Outside the theorem\nThe boundary values are not zero." in user.texts()
+    assert "jump at (0.5, 0)" in user.texts()
+    assert user.find("Load f").placeholderText() == "0"
+    user.click("Definitions and γ").type("γ", "-1")
+    assert "γ must be a positive number" in user.texts()
+    user.type("γ", "0,01")
+    assert "γ is not above" in user.texts()
