@@ -5,9 +5,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 
 from crafem_gui.figures.scene import Edges, Layer, Scene
-from crafem_gui.marking.chain_layers import cursor_layers, viewport_for
+from crafem_gui.marking.chain_layers import cursor_layers, edge_layers, viewport_for
 from crafem_gui.marking.focus import Focus, Inspected
-from crafem_gui.marking.inspector import edge_picture
 from crafem_gui.marking.rival import Rival
 from crafem_gui.marking.task import Task, em_in_plane
 from crafem_gui.marking.wording import hand_edge_sentence, hand_sentence
@@ -18,6 +17,7 @@ from crafem_gui.widgets.roles import push_button, set_role
 from crafem_gui.workbench import Workbench
 from solver_core.arrays import Ints
 from solver_core.level import Level, Phase
+from solver_core.mark.bisections import bisections_of
 from solver_core.mark.passes import chain_of
 from solver_core.mark.ranking import neighbour_in_rank
 
@@ -122,10 +122,12 @@ class ByHand(Task):
         covered = level.marks.bisected if level.phase == Phase.MARK else None
         chain = chain_of(level.mesh, level.estimate, edge, covered)
         is_marked = edge in self._marked
-        # An edge that is bisected anyway adds nothing, and its mark must stay in sight.
-        is_new = not (is_marked or chain.is_covered[0])
-        layers = edge_picture(level.mesh, chain, em_in_plane(bench), "S adds")[0] if is_new else []
-        bench.canvas.set_overlay(self.key, layers or cursor_layers(level.mesh, edge))
+        if is_marked or chain.is_covered[0]:  # It adds nothing, and its mark must stay in sight.
+            layers = cursor_layers(level.mesh, edge)
+        else:
+            cuts, em = bisections_of(level.mesh, chain.edges), em_in_plane(bench)
+            layers = edge_layers(level.mesh, chain, cuts, em, "S adds", veiled=False)
+        bench.canvas.set_overlay(self.key, layers)
         bench.canvas.set_sentence(self.key, hand_edge_sentence(chain, is_marked=is_marked))
         largest = level.estimate.largest_accumulated_squared
         self._focus.set(Inspected(chain, bench.document.strategy.mu, largest))
@@ -140,10 +142,12 @@ def _scene(level: Level) -> Scene:
     """The marks over the indicators, which have no colours so that the marks stand out."""
     values = level.estimate.indicator_squared
     classes = np.digitize(values, values.max() * np.array(_SHARES))
-    unit = 1.5 if level.mesh.n_edges <= _FEW_EDGES else 0.7
+    if level.phase == Phase.MARK:
+        classes[level.marks.bisected] = 0
+    unit = 1.2 if level.mesh.n_edges <= _FEW_EDGES else 0.7
     layers: list[Layer] = [
-        Edges(np.flatnonzero(classes == k), colour="muted", width=unit * (k + 0.3), label=name)
-        for k, name in enumerate(("", "", "large η²(S)"), 1)
+        Edges(np.flatnonzero(classes == k), colour="muted", width=unit * (k + 0.3))
+        for k in range(1, len(_SHARES) + 1)
     ]
     if level.phase == Phase.MARK:
         layers += marks_scene(level).layers

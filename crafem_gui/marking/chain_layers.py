@@ -1,5 +1,6 @@
 """One ref'd set as layers: its edges, what forces what, and their indicators."""
 
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -23,7 +24,8 @@ from solver_core.mesh.triangulation import Mesh
 # The length of an edge, in multiples of the font size, from which on it has room:
 _FOR_ARROW = 1.2
 _FOR_LETTER = 2.2
-_FOR_CHARACTER = 1.35
+_FOR_NUMBER = 4.5
+_CHARACTER_WIDTH = 0.58
 
 
 def chain_layers(mesh: Mesh, chain: Chain, em: float, name: str) -> list[Layer]:
@@ -38,11 +40,11 @@ def chain_layers(mesh: Mesh, chain: Chain, em: float, name: str) -> list[Layer]:
         forcing_arrows(mesh, chain.edges[lengths >= _FOR_ARROW], em),
     ]
     texts = [number_text(value) for value in chain.indicator_squared.tolist()]
+    texts = [f"({text})" if old else text for text, old in zip(texts, is_covered, strict=True)]
+    texts[0] = f"S: {texts[0]}"
     # Some of the numbers alone would not add up to the sum that the sentence gives.
-    if (lengths >= _FOR_CHARACTER * np.array([len(text) for text in texts])).all():
-        texts[0] = f"S: {texts[0]}"
-        old = tuple(f"({text})" for text in compress(texts, is_covered))
-        new = tuple(compress(texts, ~is_covered))
+    if lengths.min() >= _FOR_NUMBER and _are_apart(middles / em, texts):
+        old, new = tuple(compress(texts, is_covered)), tuple(compress(texts, ~is_covered))
         layers.append(Texts(middles[is_covered], old, colour="closure"))
         layers.append(Texts(middles[~is_covered], new, colour="highlight"))
     elif lengths[0] >= _FOR_LETTER:
@@ -51,6 +53,14 @@ def chain_layers(mesh: Mesh, chain: Chain, em: float, name: str) -> list[Layer]:
         layers += cursor_layers(mesh, chain.edge)
         layers.append(Texts(middles[:1], ("S",), colour="highlight", offset=(1.6, 1.4)))
     return layers
+
+
+def _are_apart(places: Floats, texts: list[str]) -> bool:
+    """Whether texts at `places`, in multiples of the font size, leave room for arrows between."""
+    half = _CHARACTER_WIDTH / 2 * np.array([len(text) for text in texts]) + 0.3
+    across, up = np.abs(places[:, None] - places).transpose(2, 0, 1)
+    is_apart = (across >= half[:, None] + half + 1) | (up >= 2.1) | np.eye(len(texts), dtype=bool)
+    return bool(is_apart.all())
 
 
 def cursor_layers(mesh: Mesh, edge: int) -> list[Layer]:
@@ -69,18 +79,31 @@ def forcing_arrows(mesh: Mesh, edges: Ints, em: float) -> Arrows:
     )
 
 
-def patch_layers(mesh: Mesh, cuts: Bisections, *, with_cuts: bool) -> list[Layer]:
-    """The triangles that a chain cuts, veiled so that it stands out from any picture below."""
-    rings = tuple(mesh.points[mesh.triangles[cuts.triangles]])
-    tint = Area(rings, colour="highlight", opacity=0.1)
-    if not with_cuts:
-        return [tint]
-    ends = np.concatenate([cuts.first, cuts.second])
-    return [
-        Area(rings, colour="background", opacity=0.75),
-        tint,
-        Segments(ends, colour="new_edge", width=1.5, dash="dotted", label="cuts"),
+def patch_layer(mesh: Mesh, cuts: Bisections) -> Area:
+    """The triangles that a chain cuts."""
+    return Area(tuple(mesh.points[mesh.triangles[cuts.triangles]]), colour="highlight", opacity=0.1)
+
+
+def edge_layers(
+    mesh: Mesh, chain: Chain, cuts: Bisections, em: float, name: str, *, veiled: bool
+) -> list[Layer]:
+    """A chain with the cuts that it causes. If `veiled`, it is cut out of the picture below."""
+    patch = patch_layer(mesh, cuts)
+    sides = mesh.points[mesh.edges[np.unique(mesh.edges_of_triangle[cuts.triangles])]]
+    moat = float(np.clip(3 * np.hypot(*(sides[:, 1] - sides[:, 0]).T).max() / em, 4, 16))
+    veil: list[Layer] = [
+        replace(patch, colour="background", opacity=1.0),
+        Segments(sides, colour="background", width=moat),
+        Segments(sides, colour="mesh_line", width=0.9),
     ]
+    ends = np.concatenate([cuts.first, cuts.second])
+    lines = Segments(ends, colour="new_edge", width=1.8, dash="dotted", label="bisections")
+    # Beside the legend of the picture below, the arrows have no room for an entry.
+    above = [
+        replace(layer, label="") if isinstance(layer, Arrows) else layer
+        for layer in chain_layers(mesh, chain, em, name)
+    ]
+    return [*(veil if veiled else ()), patch, lines, *above]
 
 
 def midpoints(mesh: Mesh, edges: Ints) -> Floats:

@@ -24,12 +24,13 @@ def change_strategy(document: Document, **changes: Any) -> None:
 
 
 class ParameterSlider(QWidget):
-    """μ or θ of the document's strategy, within reach while the Setup column is hidden."""
+    """μ or θ of the document's strategy, beside the picture of its effect."""
 
     def __init__(self, document: Document, field: str, letter: str, tip: str) -> None:
         super().__init__()
         self._document, self._field, self._letter = document, field, letter
-        self._slider = QSlider(Qt.Orientation.Horizontal, minimum=1, maximum=_STEPS)
+        self._slider = QSlider(Qt.Orientation.Horizontal)
+        self._slider.setRange(1, _STEPS)
         # With the focus, it would be in the way of the keys that step.
         self._slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         described(self._slider, f"Drag {letter}", tip)

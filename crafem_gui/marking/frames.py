@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from crafem_gui.figures.scene import Edges, Layer, Scene
-from crafem_gui.marking.chain_layers import chain_layers, patch_layers
+from crafem_gui.marking.chain_layers import chain_layers, patch_layer
 from crafem_gui.marking.moments import Line, Moment
 from crafem_gui.marking.wording import moment_title
 from solver_core.arrays import Ints
@@ -44,8 +44,8 @@ def sets_scene(passes: Passes, done: int) -> Scene:
     is_forced[marked] = False
     layers = (
         Edges(dropped, colour="muted", width=1.0, dash="dotted", label="dropped"),
-        Edges(np.flatnonzero(is_forced), colour="closure", dash="dashed", label="covered M̃"),
-        Edges(marked, colour="marked", width=3.5, label="marked M"),
+        Edges(np.flatnonzero(is_forced), colour="closure", dash="dashed", label="covered"),
+        Edges(marked, colour="marked", width=3.5, label="marked"),
     )
     return Scene(passes.mesh, layers=layers)
 
@@ -55,7 +55,7 @@ def candidate_layers(moment: Moment, em: float) -> list[Layer]:
     mesh, chain = moment.passes.mesh, moment.chain
     if chain is None:
         return []
-    patch = patch_layers(mesh, bisections_of(mesh, chain.edges), with_cuts=False)
+    patch: list[Layer] = [patch_layer(mesh, bisections_of(mesh, chain.edges))]
     if moment.line == Line.UPDATE:
         return patch
     if moment.line == Line.SELECT:
@@ -71,10 +71,10 @@ def _shown_passes(passes: Passes, most: int) -> Ints:
     if useful <= most or most <= 0:
         return np.arange(min(passes.count, most))
     marks, rejections = np.flatnonzero(accepted), np.flatnonzero(~accepted[:useful])
-    marks = spread(marks, most - min(len(rejections), most // 4))
-    return np.union1d(marks, spread(rejections, most - len(marks)))
+    shown = _spread(marks, most - min(len(rejections), most // 4))
+    return np.union1d(shown, _spread(rejections, most - len(shown)))
 
 
-def spread(items: Ints, most: int) -> Ints:
+def _spread(items: Ints, most: int) -> Ints:
     """At most `most` of `items`, evenly from the first to the last."""
-    return items[np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)]
+    return items.take(np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int))

@@ -2,27 +2,19 @@
 
 from PySide6.QtCore import QObject, Qt
 
-from crafem_gui.figures.scene import Layer
-from crafem_gui.marking.chain_layers import chain_layers, patch_layers
+from crafem_gui.marking.chain_layers import edge_layers
 from crafem_gui.marking.focus import Focus, Inspected
 from crafem_gui.marking.task import em_in_plane
 from crafem_gui.marking.walk import walked_strategy
 from crafem_gui.marking.wording import edge_sentence
 from crafem_gui.views.tool import Pointer
 from crafem_gui.workbench import Workbench
+from solver_core.estimate.estimate import Estimate
 from solver_core.level import Level, Phase
 from solver_core.mark.bisections import bisections_of
-from solver_core.mark.passes import Chain, chain_of
-from solver_core.mesh.triangulation import Mesh
+from solver_core.mark.passes import chain_of
 
 _KEY = "marking.edge"
-
-
-def edge_picture(mesh: Mesh, chain: Chain, em: float, name: str) -> tuple[list[Layer], int]:
-    """The layers of a chain with the cuts that it causes, and the number of those."""
-    cuts = bisections_of(mesh, chain.edges)
-    layers = patch_layers(mesh, cuts, with_cuts=True) + chain_layers(mesh, chain, em, name)
-    return layers, cuts.count
 
 
 class Inspector(QObject):
@@ -31,8 +23,8 @@ class Inspector(QObject):
     def __init__(self, bench: Workbench, focus: Focus) -> None:
         super().__init__(bench.window)
         self._bench, self._focus = bench, focus
-        self._level: Level | None = None
-        """That of the picture, while its edges can be inspected"""
+        self._estimate: Estimate | None = None
+        """The one that `_edge` belongs to"""
         self._edge: int | None = None
         self._is_pinned = False
         canvas = bench.canvas
@@ -50,20 +42,24 @@ class Inspector(QObject):
 
     def release(self) -> None:
         if self._edge is not None:
-            self._edge, self._is_pinned = None, False
+            self._estimate, self._edge, self._is_pinned = None, None, False
             self._bench.canvas.set_overlay(_KEY, ())
             self._bench.canvas.set_sentence(_KEY, "")
             if isinstance(self._focus.subject, Inspected):
                 self._focus.set(None)
 
-    def _on_picture(self) -> None:
-        bench, old, level = self._bench, self._level, self._bench.stage.picture.level
+    @property
+    def _level(self) -> Level | None:
+        """That of the picture, while its edges can be inspected."""
+        bench, level = self._bench, self._bench.stage.picture.level
         scene = bench.stage.picture.scenes[0]
         is_free = not (bench.canvas.mode or bench.runner.is_running or scene.is_surface)
         is_ready = level and level.phase >= Phase.ESTIMATE and scene.mesh is level.mesh
-        self._level = level if is_free and is_ready else None
+        return level if is_free and is_ready else None
+
+    def _on_picture(self) -> None:
         # A cursor that rests on the mesh must not hide the sentence of each new phase.
-        if self._is_pinned and old and self._level and old.estimate is self._level.estimate:
+        if self._is_pinned:
             self._redraw()
         else:
             self.release()
@@ -89,17 +85,22 @@ class Inspector(QObject):
                 self._show(edge, is_pinned=not (self._is_pinned and edge == self._edge))
 
     def _redraw(self) -> None:
-        if self._edge is not None:
+        level = self._level
+        if self._edge is not None and level and level.estimate is self._estimate:
             self._show(self._edge, is_pinned=self._is_pinned)
+        else:
+            self.release()
 
     def _show(self, edge: int, *, is_pinned: bool) -> None:
         bench, level = self._bench, self._level
         assert level is not None
-        self._edge, self._is_pinned = edge, is_pinned
+        self._estimate, self._edge, self._is_pinned = level.estimate, edge, is_pinned
         chain = chain_of(level.mesh, level.estimate, edge)
-        layers, bisections = edge_picture(level.mesh, chain, em_in_plane(bench), "ref’d(S)")
+        cuts, em = bisections_of(level.mesh, chain.edges), em_in_plane(bench)
+        has_colours = bench.canvas.view.scene.field is not None
+        layers = edge_layers(level.mesh, chain, cuts, em, "ref’d(S)", veiled=has_colours)
         bench.canvas.set_overlay(_KEY, layers)
         pinned = " Pinned: Esc lets go." if is_pinned else ""
-        bench.canvas.set_sentence(_KEY, edge_sentence(chain, bisections) + pinned)
+        bench.canvas.set_sentence(_KEY, edge_sentence(chain, cuts.count) + pinned)
         mu = walked_strategy(level, bench.document.strategy).mu
         self._focus.set(Inspected(chain, mu, level.estimate.largest_accumulated_squared, is_pinned))

@@ -4,7 +4,6 @@ import numpy as np
 
 from crafem_gui.figures.chart import Axis, Chart, Series, Threshold
 from crafem_gui.figures.scene import Shape
-from crafem_gui.marking.frames import spread
 from crafem_gui.marking.moments import Line, Moment
 from crafem_gui.pictures.sentences import number_text
 from crafem_gui.theme import Colour
@@ -14,10 +13,12 @@ from solver_core.mark.ranking import Ranking
 from solver_core.mark.strategies import Strategy
 
 _MOST_POINTS = 300
-_MOST_DOTS = 120
-_X_AXIS = Axis("edges, largest first", integer=True)
+_MOST_DOTS = 80
+_MOST_ON_LINEAR_AXIS = 700
+"""Of more edges, those above the threshold would be a sliver."""
+_X_LABEL = "edges, largest first"
 
-EMPTY = Chart((), _X_AXIS, hint="The sorted indicators appear after ESTIMATE.")
+EMPTY = Chart((), Axis(_X_LABEL), hint="The sorted indicators appear after ESTIMATE.")
 
 
 def ranked_values(level: Level, strategy: Strategy) -> Floats:
@@ -31,7 +32,7 @@ def level_chart(level: Level, strategy: Strategy, ranking: Ranking, pinned: int 
     values, is_accumulated = ranking.value_of_edge, _accumulates(strategy)
     series = [_curve(ranking, "")]
     if level.phase >= Phase.MARK:
-        marked = spread(level.marks.marked, _MOST_DOTS)
+        marked = level.marks.marked
         series.append(_dots(ranking, marked, values[marked], "marked", "marked", "circle"))
     if pinned is not None:
         edge = np.array([pinned])
@@ -40,7 +41,7 @@ def level_chart(level: Level, strategy: Strategy, ranking: Ranking, pinned: int 
     name = {"modified-maximum": "μĒ²", "maximum": "μ max η²"}.get(strategy.name)
     return Chart(
         tuple(series),
-        _X_AXIS,
+        _x_axis(ranking),
         Axis("η²(ref’d(S))" if is_accumulated else "η²(S)"),
         thresholds=(Threshold(limit, f"{name} = {number_text(limit)}"),) if name else (),
         highlights=() if pinned is None else ((len(series) - 1, 0),),
@@ -56,7 +57,7 @@ def walk_chart(moment: Moment, ranking: Ranking) -> Chart:
         (True, "accepted", "marked", "circle"),
     )
     for verdict, name, colour, shape in looks:
-        shown = spread(np.flatnonzero(trace.accepted[:tested] == verdict), _MOST_DOTS)
+        shown = np.flatnonzero(trace.accepted[:tested] == verdict)
         adds = trace.remaining_squared[shown]
         series.append(_dots(ranking, trace.candidates[shown], adds, name, colour, shape))
     if moment.is_in_pass:
@@ -68,7 +69,7 @@ def walk_chart(moment: Moment, ranking: Ranking) -> Chart:
         series.append(Series(x[:count], adds[:count], colour="highlight", line="dotted"))
     return Chart(
         tuple(series),
-        _X_AXIS,
+        _x_axis(ranking),
         Axis("η² that S adds"),
         thresholds=(Threshold(trace.threshold, f"μĒ² = {number_text(trace.threshold)}"),),
         highlights=((3, len(series[3].x) - 1),) if moment.is_in_pass else (),
@@ -79,13 +80,13 @@ def _accumulates(strategy: Strategy) -> bool:
     return strategy.name not in ("maximum", "doerfler")
 
 
+def _x_axis(ranking: Ranking) -> Axis:
+    return Axis(_X_LABEL, log=len(ranking.edge_of_rank) > _MOST_ON_LINEAR_AXIS, integer=True)
+
+
 def _curve(ranking: Ranking, name: str) -> Series:
-    """A long one is thinned, least where it is steepest: at the largest values."""
     count = len(ranking.edge_of_rank)
-    ranks = np.arange(count)
-    if count > _MOST_POINTS:
-        even = np.linspace(0, 1, _MOST_POINTS) ** 2
-        ranks = np.unique(np.rint((count - 1) * even)).astype(int)
+    ranks = np.arange(count) if count <= _MOST_ON_LINEAR_AXIS else _sample(count, _MOST_POINTS)
     values = ranking.value_of_edge[ranking.edge_of_rank[ranks]]
     return Series(ranks + 1.0, values, name, colour="accent", width=1.6, filled=True)
 
@@ -93,5 +94,14 @@ def _curve(ranking: Ranking, name: str) -> Series:
 def _dots(
     ranking: Ranking, edges: Ints, values: Floats, name: str, colour: Colour, shape: Shape
 ) -> Series:
+    if len(edges) > _MOST_DOTS:
+        shown = _sample(len(edges), _MOST_DOTS // 2)
+        edges, values, name = edges[shown], values[shown], f"{name} (sample)"
     ranks = ranking.rank_of_edge[edges] + 1.0
     return Series(ranks, values, name, colour=colour, line=None, marker=shape)
+
+
+def _sample(count: int, most: int) -> Ints:
+    """Indices from the first to the last, evenly spaced on a logarithmic axis."""
+    indices: Ints = np.unique(np.rint(np.geomspace(1, count, most))).astype(int) - 1
+    return indices

@@ -68,7 +68,9 @@ def stage_scene(refining: Refining, stage: int, em: float) -> Scene:
             Segments(cuts.first, colour="new_edge", width=width, label="first cuts"),
         ]
         if stage == SECOND:
-            layers.append(Segments(cuts.second, colour="highlight", width=width, label="second"))
+            layers.append(
+                Segments(cuts.second, colour="highlight", width=width, label="second cuts")
+            )
     return Scene(mesh, layers=tuple(layers))
 
 
@@ -80,10 +82,10 @@ def stage_sentence(refining: Refining, stage: int) -> str:
         "refinement edge, the one with the short stroke beside it.",
         "So each edge forces the refinement edges of its triangles, and those force others: "
         f"the closure adds {counted(refining.n_bisected - marked, 'edge')}.",
-        f"First, {counted(len(cuts.first), 'triangle')} cut through the refinement edge. "
-        "In each half, the edge opposite the new vertex is the next refinement edge.",
-        f"Then the halves that still have an edge to bisect: {len(cuts.second):,}. No node is left "
-        f"hanging, and the mesh grows from {triangles:,} to {triangles + cuts.count:,} triangles.",
+        f"Each triangle with such an edge is halved ({len(cuts.first):,}). In each half, "
+        "the edge opposite the new vertex is the next refinement edge.",
+        f"Halves that still have an edge to bisect are cut again ({len(cuts.second):,}). No node "
+        f"hangs, and {triangles:,} triangles have become {triangles + cuts.count:,}.",
     )[stage]
 
 
@@ -95,4 +97,4 @@ def _strokes(corners: Floats, em: float) -> Floats:
     area = np.abs(along[:, 0] * inward[:, 1] - along[:, 1] * inward[:, 0]) / 2
     share = np.minimum(0.22, 0.5 * em * np.hypot(*along.T) / (2 * area))[:, None, None]
     strokes: Floats = middle + share * (apex - middle) + 0.3 * (base - middle)
-    return strokes[area >= (_LEAST_SIZE * em) ** 2]
+    return np.compress(area >= (_LEAST_SIZE * em) ** 2, strokes, axis=0)

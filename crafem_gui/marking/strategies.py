@@ -6,9 +6,10 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from crafem_gui.figures.scene import Edges, Scene
+from crafem_gui.figures.scene import Scene, Segments
+from crafem_gui.marking.chain_layers import midpoints
 from crafem_gui.marking.controls import ParameterSlider, check_box
-from crafem_gui.marking.task import Task
+from crafem_gui.marking.task import Task, rough_em_in_plane
 from crafem_gui.theme import Colour
 from crafem_gui.widgets.boxes import boxed, column, row
 from crafem_gui.widgets.roles import described, label
@@ -30,25 +31,25 @@ _COLUMNS = {
     "bisects": "These and all that they force",
     "of η²": "The share of the squared estimator that lies on the bisected edges",
 }
-_MANY = 400
+_MANY = 1_500
 
 
 def overlay_scene(
-    mesh: Mesh, outcomes: Mapping[str, Outcome], names: Sequence[str], *, with_closure: bool
+    mesh: Mesh, outcomes: Mapping[str, Outcome], names: Sequence[str], em: float, with_closure: bool
 ) -> Scene:
-    """Lines of growing width beneath each other: an edge shows every strategy that takes it."""
-    marks = [outcomes[name].marks for name in names]
-    sets = [np.flatnonzero(item.bisected) if with_closure else item.marked for item in marks]
-    least, step = (3.0, 4.0) if mesh.n_edges <= _MANY else (1.4, 1.6)
-    layers = [
-        Edges(
-            edges,
-            colour=_COLOURS[list(STRATEGIES).index(name) % len(_COLOURS)],
-            width=least + step * depth,
-            label=STRATEGIES[name].title,
-        )
-        for depth, (name, edges) in enumerate(zip(names, sets, strict=True))
-    ]
+    """Each strategy has its own lane along an edge. `em` is the font size in the plane."""
+    layers, width = [], 3.2 if mesh.n_edges <= _MANY else 1.6
+    for name in names:
+        place, marks = list(STRATEGIES).index(name), outcomes[name].marks
+        edges = np.flatnonzero(marks.bisected) if with_closure else marks.marked
+        along = mesh.edge_vectors(edges)
+        lane = (-1) ** place * ((place + 1) // 2)
+        aside = lane * np.minimum(0.12, 0.1 * width * em / np.hypot(*along.T))[:, None]
+        middles = midpoints(mesh, edges) + aside * along[:, ::-1] * (1, -1)
+        half = (0.5 if lane == 0 else 0.36) * along
+        ends = np.stack([middles - half, middles + half], axis=1)
+        colour, title = _COLOURS[place % len(_COLOURS)], STRATEGIES[name].title
+        layers.append(Segments(ends, colour=colour, width=width, label=title))
     return Scene(mesh, layers=tuple(reversed(layers)))
 
 
@@ -59,6 +60,7 @@ class Strategies(Task):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self._result: tuple[Mesh, dict[str, Outcome]] | None = None
+        self._em = 0.0
         self._closure = check_box("With closure", "Also show the edges that the marked ones force")
         self.bar = boxed(row(None, self._closure))
         self.bar.setParent(bench.window)
@@ -112,12 +114,17 @@ class Strategies(Task):
                 cell.setText(text)
         self._show()
 
+    def _draw(self) -> None:
+        if self._em != rough_em_in_plane(self._bench):
+            self._show()
+
     def _show(self) -> None:
         if self._result:
+            em = self._em = rough_em_in_plane(self._bench)
             (mesh, outcomes), with_closure = self._result, self._closure.isChecked()
             names = [name for name, box in self._boxes.items() if box.isChecked()]
             self._bench.stage.set_override(
-                lambda: (overlay_scene(mesh, outcomes, names, with_closure=with_closure),)
+                lambda: (overlay_scene(mesh, outcomes, names, em, with_closure),)
             )
             self._bench.canvas.set_sentence(
                 self.key,

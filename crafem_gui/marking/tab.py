@@ -43,7 +43,8 @@ class MarkingTab(QWidget):
         self._buttons.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._order = Choice("Order", "The order in which candidates are selected from C", _ORDERS)
         self._order.chosen.connect(lambda order: change_strategy(document, order=order))
-        self._seed = QSpinBox(maximum=_LARGEST_SEED, prefix="seed ", keyboardTracking=False)
+        self._seed = QSpinBox(maximum=_LARGEST_SEED, prefix="seed ")
+        self._seed.setKeyboardTracking(False)
         self._seed.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._seed.setMinimumWidth(80)
         described(self._seed, "Seed", "Each seed gives another random order")
@@ -52,14 +53,14 @@ class MarkingTab(QWidget):
         settings = row(ParameterSlider(document, "mu", "μ", tip), self._order, self._seed)
         settings.setStretch(0, 1)
         self._settings = boxed(settings)
-        algorithm = boxed(
+        self._algorithm = boxed(
             column(AlgorithmBoard(bench.appearance, focus), self._settings, spacing=2)
         )
         patterns = PatternsBoard(bench.appearance)
         watch.counted.connect(patterns.show_counts)
         self._pages = {WatchRefine.key: patterns, Strategies.key: scrolled(strategies.page)}
         self._stack = QStackedWidget()
-        for page in (algorithm, *self._pages.values()):
+        for page in (self._algorithm, *self._pages.values()):
             self._stack.addWidget(page)
         layout = column(self._buttons, self._stack, spacing=3)
         layout.setContentsMargins(6, 3, 6, 3)
@@ -81,7 +82,7 @@ class MarkingTab(QWidget):
     def _show_page(self) -> None:
         mode, is_large = self._bench.canvas.mode, self._bench.appearance.is_large
         key = mode.key if mode else ""
-        self._stack.setCurrentWidget(self._pages.get(key) or self._stack.widget(0))
+        self._stack.setCurrentWidget(self._pages.get(key, self._algorithm))
         # In a lecture, the algorithm needs the room to be read from the back.
         self._buttons.setVisible(not (is_large and mode))
         self._settings.setVisible(not (is_large and key == Walk.key))

@@ -33,7 +33,7 @@ class WalkBar(QWidget):
         tip = "Skip to the next candidate that gets marked"
         self._skip = tool_button("Next accepted", "Next accepted", tip)
         self._finish = tool_button("Finish", "Finish", "Skip to the end of the loop")
-        self._slider = QSlider(Qt.Orientation.Horizontal, minimum=-1)
+        self._slider = QSlider(Qt.Orientation.Horizontal)
         self._slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         described(self._slider, "Pass", "Go to any pass of the loop")
         self._speed = Choice("Speed", "How fast the loop plays", _SPEEDS)
@@ -65,7 +65,7 @@ class WalkBar(QWidget):
 
     def show_moment(self, moment: Moment) -> None:
         self._slider.blockSignals(True)
-        self._slider.setMaximum(moment.passes.count)
+        self._slider.setRange(-1, moment.passes.count)
         self._slider.setValue(-1 if moment.line == Line.START else moment.index)
         self._slider.blockSignals(False)
         for button in (self._start, self._back):

@@ -1,7 +1,5 @@
 """Watching REFINE, stage by stage."""
 
-import math
-
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QButtonGroup
 
@@ -12,7 +10,7 @@ from crafem_gui.marking.refine_frames import (
     stage_scene,
     stage_sentence,
 )
-from crafem_gui.marking.task import Task, em_in_plane
+from crafem_gui.marking.task import Task, rough_em_in_plane
 from crafem_gui.widgets.boxes import boxed, row
 from crafem_gui.widgets.roles import tool_button
 from crafem_gui.workbench import Workbench
@@ -67,8 +65,7 @@ class WatchRefine(Task):
 
     def _draw(self) -> None:
         refining, stage = self._refining, self._stages.checkedId()
-        # In steps, or every notch of the wheel would build the scene again.
-        em = 2 ** (round(2 * math.log2(em_in_plane(self._bench))) / 2)
+        em = rough_em_in_plane(self._bench)
         if refining and (refining, stage, em) != self._drawn:
             self._drawn = refining, stage, em
             self._bench.stage.set_override(lambda: (stage_scene(refining, stage, em),))

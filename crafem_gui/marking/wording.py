@@ -40,9 +40,9 @@ def moment_sentence(moment: Moment) -> str:
         return EXACT
     if moment.line == Line.START:
         return (
-            f"All {passes.mesh.n_edges:,} edges are candidates. To be marked, one must add at "
-            f"least μĒ² = {number_text(passes.trace.threshold)}: {passes.strategy.mu:g} times "
-            "the most that any edge adds with all it forces."
+            f"All {passes.mesh.n_edges:,} edges are candidates. To be marked, one must add "
+            f"μĒ² = {number_text(passes.trace.threshold)} with all it forces: "
+            f"{passes.strategy.mu:g} times the most that any can."
         )
     if chain is None:
         _, marked, covered = passes.sizes[-1].tolist()
@@ -79,8 +79,8 @@ def _selection(chain: Chain) -> str:
     if not others:
         return f"The candidate S forces no other edge: ref’d(S) is S alone, with η² = {whole}."
     return (
-        f"The candidate S cannot be bisected alone: it forces {counted(others, 'more edge')}. "
-        f"The error indicators η² of this set, ref’d(S), sum to {whole}."
+        f"The candidate S forces {counted(others, 'more edge')} to be bisected with it. "
+        f"The error indicators of this set, ref’d(S), sum to {whole}."
     )
 
 
@@ -91,15 +91,15 @@ def _verdict(moment: Moment, chain: Chain) -> str:
     match moment.passes.verdict(moment.index):
         case "accepted" if chain.is_covered.any():
             return (
-                f"Accepted: S and what it forces sum to {whole}. Earlier marks cover {covered} "
-                f"of that, but the remaining {adds} still reaches μĒ² = {threshold}."
+                f"Accepted: S and what it forces sum to {whole}. Earlier marks cover {covered}, "
+                f"but the rest, {adds}, still reaches μĒ² = {threshold}."
             )
         case "accepted":
             return f"Accepted: S and what it forces add {adds}, which reaches μĒ² = {threshold}."
         case "covered":
             return (
                 f"Rejected: S and what it forces sum to {whole}, but earlier marks already cover "
-                f"{covered} of that. The remaining {adds} is below μĒ² = {threshold}."
+                f"{covered}. The rest, {adds}, is below μĒ² = {threshold}."
             )
     whole, threshold = compared(chain.accumulated_squared, limit)
     return f"Rejected: even with all that it forces, S has only {whole}, below μĒ² = {threshold}."
@@ -110,8 +110,8 @@ def _update(moment: Moment) -> str:
     fewer = f"C loses {counted(before - after, 'edge')}."
     if moment.passes.trace.accepted[moment.index]:
         return (
-            "S is marked, and its set is covered: these edges will be bisected anyway, so they "
-            f"count for no later candidate. {fewer}"
+            "S is marked. Its set is now covered: it gets bisected anyway, so it counts for no "
+            f"later candidate. {fewer}"
         )
     return f"S is dropped, and so is all that it forces: none of that could add more. {fewer}"
 

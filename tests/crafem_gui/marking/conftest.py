@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QSlider
+
+from tests.user import LEFT, PLAIN
+
+
+class Screen:
+    """What a user sees of the marking."""
+
+    def __init__(self, user):
+        self._user = user
+
+    @property
+    def sentence(self):
+        return self._user.find("sentence").text()
+
+    @property
+    def algorithm(self):
+        return self._user.find("Algorithm").accessibleDescription()
+
+    @property
+    def chart(self):
+        return self._user.bench.plots.chosen.chart()
+
+    def layer(self, start):
+        """The one whose entry in the legend starts so, or None."""
+        layers = self._user.bench.canvas.shown_scenes()[0].layers
+        return next((item for item in layers if item.label.startswith(start)), None)
+
+    def edges(self, start):
+        return set(self.layer(start).indices.tolist())
+
+    def middle(self, edge):
+        mesh = self._user.level.mesh
+        return np.mean(mesh.points[mesh.edges[edge]], axis=0)
+
+    def drag(self, name, pixels):
+        """Drag a slider that stands in the middle."""
+        slider = self._user.find(name, QSlider)
+        start = slider.rect().center()
+        QTest.mousePress(slider, LEFT, PLAIN, start)
+        QTest.mouseMove(slider, start + QPoint(pixels, 0))
+        QTest.mouseRelease(slider, LEFT, PLAIN, start + QPoint(pixels, 0))
+        self._user.settle()
+
+
+@pytest.fixture
+def screen(user):
+    return Screen(user)

@@ -1,0 +1,115 @@
+import numpy as np
+from PySide6.QtTest import QTest
+
+from crafem_gui.views.chart_view import ChartView
+from solver_core import Phase
+from solver_core.mark.strategies import mark
+from solver_core.mesh.refine import closure, refine
+from tests.user import LEFT
+
+
+def test_hovering_shows_the_refd_set_and_a_click_pins_it(user, screen):
+    user.press("Space").hover((0, 0.5))
+    assert screen.layer("ref’d(S)") is None
+    user.press("Ctrl+L", "Ctrl+L", "PgUp")
+    mesh, edge = user.level.mesh, int(user.level.estimate.accumulated_squared.argmax())
+    refd = set(np.flatnonzero(closure(mesh, [edge])))
+    user.hover(screen.middle(edge))
+    assert screen.edges("ref’d(S)") == refd
+    assert len(screen.layer("bisections").ends) == refine(mesh, [edge]).mesh.n_triangles - 16 == 8
+    assert screen.sentence == (
+        "Edge S has η²(S) = 0.472 and forces 4 more edges; together, η²(ref’d(S)) = 4.28. "
+        "Marking it causes 8 bisections."
+    )
+    user.hover((0.5, -0.5))
+    assert screen.layer("ref’d(S)") is None and screen.sentence.startswith("The indicators")
+    user.click_at(screen.middle(edge)).hover((0.5, 0)).press("Space")
+    assert screen.edges("ref’d(S)") == refd
+    user.press("Escape")
+    assert screen.layer("ref’d(S)") is None
+    user.click_at(screen.middle(edge)).press("Space").hover((0, 0.25))
+    assert screen.layer("ref’d(S)") is None and screen.sentence.startswith("Bisected")
+
+
+def test_dragging_mu_marks_again_beside_the_sorted_chart(user, screen):
+    user.press("Ctrl+L", "Ctrl+L", "Ctrl+L").open_tab("Marking")
+    before = user.level
+    screen.drag("Drag μ", -50)
+    level, strategy = user.level, user.bench.document.strategy
+    assert strategy.mu < 0.4 and level.solution is before.solution
+    assert screen.edges("marked") == set(mark(level.mesh, level.estimate, strategy).marked)
+    assert len(level.marks.marked) > len(before.marks.marked)
+    values, chart = level.estimate.accumulated_squared, screen.chart
+    assert chart.series[0].y.tolist() == sorted(values, reverse=True)
+    assert chart.series[1].y.tolist() == values[level.marks.marked].tolist()
+    assert chart.thresholds[0].y == strategy.mu * values.max()
+    view = user.find("Plot", ChartView)
+    QTest.mouseClick(view, LEFT, pos=view.position_of(0, 53).toPoint())
+    user.settle()
+    assert screen.chart.series[2].y.tolist() == [values.min()] and "Pinned" in screen.sentence
+    user.choose("Strategy", "Maximum")
+    assert screen.chart.thresholds[0].y == strategy.mu * level.estimate.indicator_squared.max()
+    assert user.open_tab("Levels").bench.plots.chosen.key == "convergence"
+
+
+def test_marks_by_hand_give_a_curve_beside_the_algorithms(user, screen):
+    user.press("Ctrl+H")
+    mesh = user.level.mesh
+    assert not user.find("Refine and solve").isEnabled()
+    user.click_at(screen.middle(1)).click_at(screen.middle(4)).click_at(screen.middle(9))
+    user.click_at(screen.middle(4))
+    assert screen.edges("marked") == {1, 9} and user.level.marks.strategy is None
+    user.click("Refine and solve")
+    assert (user.level.index, user.level.phase) == (1, Phase.ESTIMATE)
+    assert np.array_equal(user.level.mesh.triangles, refine(mesh, [1, 9]).mesh.triangles)
+    own, algorithm = screen.chart.series
+    assert "By hand" in own.label and own.x.tolist() == [5, user.level.dofs]
+    assert "Modified maximum" in algorithm.label and algorithm.x[:3].tolist() == [5, 20, 42]
+
+    user.bench.canvas.setFocus()
+    user.press("N", "N", "N", "P", "Return")
+    second = np.argsort(-user.level.estimate.accumulated_squared, kind="stable")[1]
+    assert user.level.marks.marked.tolist() == [second]
+    assert user.click("Clear").level.phase == Phase.ESTIMATE
+    user.click("Suggest").click("Refine and solve")
+    assert user.level.index == 2 and len(user.bench.document.kept) == 1
+
+
+def test_going_back_and_marking_differently_keeps_the_earlier_run(user, screen):
+    user.press(*["Ctrl+L"] * 4)
+    earlier = user.bench.runner.run
+    user.press(*["PgUp"] * 8).press("Ctrl+H").click_at(screen.middle(3))
+    assert user.level.index == 1 and user.bench.runner.run is earlier
+    user.click("Refine and solve")
+    assert [item.run for item in user.bench.document.kept] == [earlier]
+    own, algorithm = screen.chart.series
+    assert algorithm.x.tolist() == [row.dofs for row in earlier.rows]
+    assert own.x.tolist() == [5, 20, user.level.dofs] and user.level.dofs != algorithm.x[2]
+
+
+def test_refine_is_watched_in_four_stages(user, screen):
+    user.menu("marking.watch-refine")
+    assert len(screen.layer("refinement edge").ends) == 6 and screen.layer("closure") is None
+    user.press("Space")
+    assert len(screen.edges("closure")) == 3 and len(screen.layer("forces").starts) == 4
+    user.press("Space")
+    assert len(screen.layer("first cuts").ends) == 6 and screen.layer("second cuts") is None
+    assert len(screen.layer("refinement edge").ends) == 12
+    user.click("Second cuts")
+    assert len(screen.layer("second cuts").ends) == 4 and "have become 16" in screen.sentence
+    assert "2 pieces: 2; 3 pieces: 4" in user.find("Patterns").accessibleDescription()
+    user.press("Space")
+    assert user.level.refinement.mesh.n_triangles == 16 and user.bench.canvas.mode is None
+
+
+def test_the_overlay_shows_what_each_strategy_would_mark(user, screen):
+    def counts():
+        layers = map(screen.layer, ("Modified maximum", "Maximum", "Dörfler", "Uniform"))
+        return [layer and len(layer.ends) for layer in layers]
+
+    user.menu("marking.strategies")
+    assert counts() == [2, 7, 4, None] and "82%" in user.texts()
+    user.click("Uniform").click("With closure")
+    assert counts() == [5, 7, 5, 13]
+    screen.drag("Drag θ", 500)
+    assert counts() == [5, 7, 13, 13] and len(user.level.marks.marked) == 2
