@@ -17,7 +17,9 @@ from solver_core.limits import MAX_COORDINATE
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
-_HEADINGS = ("x", "y", "Side from here")
+_HEADINGS = ("x", "y", "Next side")
+_USABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
+_CELL_CHARACTERS = 12
 
 
 class CornerModel(QAbstractTableModel):
@@ -40,9 +42,7 @@ class CornerModel(QAbstractTableModel):
         return 0 if parent.isValid() else len(_HEADINGS)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        flag = Qt.ItemFlag
-        usable = flag.ItemIsEnabled | flag.ItemIsSelectable | flag.ItemIsEditable
-        return usable if index.column() < 2 else flag.NoItemFlags
+        return _USABLE if index.column() < 2 else Qt.ItemFlag.NoItemFlags
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> object:
         if role != Qt.ItemDataRole.DisplayRole:
@@ -60,8 +60,11 @@ class CornerModel(QAbstractTableModel):
         value = shape.corners[row][column] if row < len(shape.corners) else self._begun.get(column)
         if value is None:
             return ""
-        is_shown = role == Qt.ItemDataRole.DisplayRole
-        return f"{value + 0.0:.12g}" if is_shown else str(value + 0.0).removesuffix(".0")
+        if role == Qt.ItemDataRole.EditRole:
+            return str(value + 0.0).removesuffix(".0")
+        # Digits go rather than the end of the text, which may be an exponent.
+        texts = (f"{value + 0.0:.{digits}g}" for digits in range(_CELL_CHARACTERS, 0, -1))
+        return next(text for text in texts if len(text) <= _CELL_CHARACTERS)
 
     def setData(self, index: Index, value: object, role: int = 0) -> bool:
         sketch, corners, row = self._sketch, self._shape.corners, index.row()

@@ -80,7 +80,8 @@ class SnappingTool(Tool):
 
     def _number(self, value: float) -> str:
         """With a digit more than the screen resolves."""
-        return f"{round(value, 1 - math.floor(math.log10(self._view.pixel))) + 0.0:.15g}"
+        decimals = 1 - math.floor(math.log10(self._view.pixel))
+        return f"{round(value, decimals) + 0.0:.15g}".replace("-", "−")
 
     def _length_and_angle(self, start: Point, end: Point) -> str:
         length, angle = polar(start, end)

@@ -59,7 +59,7 @@ def install(bench: Workbench) -> None:
         ),
         Command(
             "domain.remesh",
-            "Re&mesh coarsely",
+            "R&emesh coarsely",
             "Replace the loaded mesh by the coarsest good mesh of its outline. "
             "Boundary parts and regions keep their names.",
             remesh,

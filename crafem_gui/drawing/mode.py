@@ -10,14 +10,16 @@ from crafem_gui.drawing.outlines import Outlines
 from crafem_gui.drawing.pen import Pen
 from crafem_gui.drawing.scenes import (
     error_layers,
+    handle_layers,
     home_of,
     preview_scene,
-    selection_layers,
+    selected_sides,
     sketch_scene,
 )
 from crafem_gui.drawing.selector import Selector
 from crafem_gui.drawing.sketch import Sketch
 from crafem_gui.figures.scene import Layer, Viewport
+from crafem_gui.model.stage import Scenes
 from crafem_gui.panels.canvas import Mode
 from crafem_gui.workbench import Workbench
 from solver_core.domain.shapes import Domain
@@ -55,6 +57,11 @@ class DrawMode(QObject):
     @property
     def is_on(self) -> bool:
         return self._canvas.is_in(KEY)
+
+    @property
+    def _is_large(self) -> bool:
+        """Whether the selection belongs in the picture, which a move of the cursor leaves alone."""
+        return len(self._sketch.frame.points) > _LIVE_CORNERS
 
     def enter(self, bar: QWidget) -> None:
         self._outlines.trace(lambda domain: self._begin(domain, bar))
@@ -145,7 +152,10 @@ class DrawMode(QObject):
         is_dragging = self._selector.is_dragging
         layers: list[Layer] = []
         if sketch.selected is not None and not is_dragging:
-            layers = selection_layers(sketch.frame, sketch.selected, sketch.corner, bool(fault))
+            # Faulty sides are left to show their red.
+            if not fault and not (self._is_large and self._document.setup.is_prepared):
+                layers.append(selected_sides(sketch.frame, sketch.selected))
+            layers += handle_layers(sketch.frame, sketch.selected, sketch.corner)
         self._canvas.set_overlay(KEY, layers + tool.layers() + error_layers(sketch.complaint))
         self._canvas.set_readout(KEY, tool.readout())
         trouble = sketch.complaint or (None if sketch.draft or is_dragging else fault)
@@ -157,17 +167,21 @@ class DrawMode(QObject):
         """The last picture stays until the document has meshed an edit."""
         document, sketch, fault = self._document, self._sketch, self._fault()
         domain, mesh, with_edges = sketch.domain, document.mesh, sketch.shows_refinement_edges
-        is_small = len(sketch.frame.points) <= _LIVE_CORNERS and (
-            mesh is None or mesh.n_triangles <= _LIVE_TRIANGLES
-        )
-        preview = self._selector.preview() if is_small else None
-        subject = preview, document.setup, id(domain), with_edges
+        is_live = not self._is_large and (mesh is None or mesh.n_triangles <= _LIVE_TRIANGLES)
+        preview = self._selector.preview() if is_live else None
+        frame, selected = sketch.frame, sketch.selected if self._is_large and mesh else None
+        subject = preview, document.setup, frame, selected, with_edges
         if subject == self._pictured or not document.setup.is_prepared:
             return
         self._pictured = subject
         if self._view.viewport == self._view.scene.home:
             self._hold(self._view.viewport)
-        if preview:
-            self._bench.stage.set_override(lambda: (preview_scene(preview, with_edges),))
-        else:
-            self._bench.stage.set_override(lambda: (sketch_scene(domain, mesh, fault, with_edges),))
+
+        def build() -> Scenes:
+            if preview:
+                return (preview_scene(preview, with_edges),)
+            scene = sketch_scene(domain, mesh, fault, with_edges)
+            selection = () if selected is None else (selected_sides(frame, selected),)
+            return (replace(scene, layers=(*scene.layers, *selection)),)
+
+        self._bench.stage.set_override(build)

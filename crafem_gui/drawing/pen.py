@@ -19,7 +19,6 @@ from solver_core.domain.snapping import Snap, crossings_of
 from solver_core.errors import InputError
 
 _PURPOSES = {"add": "to add", "cut": "to cut out", "region": "that is to be a region"}
-_MOST_HANDLES = 300
 
 
 class Pen(SnappingTool):
@@ -80,13 +79,13 @@ class Pen(SnappingTool):
         layers: list[Layer] = [Area((points,), 0.12, colour=colour)] if is_ring else []
         layers += [
             Polyline(points, not is_chain, colour=colour, width=2),
-            Markers(np.array(sketch.draft[:_MOST_HANDLES]), "square", 7, colour=colour),
+            Markers(np.array(sketch.draft), "square", 7, colour=colour),
         ]
         if is_chain and is_ring:
             layers.append(Polyline(points[[-1, 0]], colour=colour, width=1, dash="dashed"))
         if is_crossed:
             layers.append(Polyline(points[-2:], colour="danger", width=2))
-            layers += fault_layers(crossings[0], "The outline would cross itself.")
+            return layers + fault_layers(crossings[0], "The outline would cross itself.")
         closes = is_ring and sketch.can_finish and tip == sketch.draft[0]
         return layers + super().layers() + self._tag("close" if closes else self.measure())
 

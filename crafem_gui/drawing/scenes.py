@@ -28,15 +28,16 @@ from solver_core.mesh.triangulation import Mesh
 
 ROLE_COLOURS: dict[Role, Colour] = {
     "add": "accent",
-    "cut": "marked",
+    "cut": "highlight",
     "region": "new_edge",
-    "slit": "marked",
+    "slit": "boundary",
     "line": "new_edge",
     "point": "new_edge",
 }
 _BLANK = Viewport((0.0, 0.0), 2.3, 2.3)
 _MARGIN = 0.14
 _MOST_FLAGS = 20
+_MOST_PREVIEW_SQUARES = 10_000
 _MOST_NAMED_REGIONS = 4
 _MOST_HANDLES = 400
 _REGION_COLOURS = (2, 4, 3, 6, 5, 1)
@@ -54,27 +55,32 @@ def sketch_scene(
     frame = Wireframe.of(domain)
     layers = _unmeshed(domain, frame, fault) if mesh is None else _regions(mesh)
     if mesh is not None:
+        layers += _shapes(domain, frame)
         if with_refinement_edges:
             edges = np.unique(mesh.edges_of_triangle[:, 0])
             layers.append(Edges(edges, colour="highlight", width=2, label="refinement edges"))
-        layers += [*_shapes(domain, frame), *_flags(mesh)]
+        layers += _flags(mesh)
     return Scene(mesh, layers=tuple(layers), show_grid=True, viewport=home_of(frame))
 
 
 def preview_scene(domain: Domain, with_refinement_edges: bool) -> Scene:
-    """Of a domain that the document does not have yet."""
+    """Of a domain that the document does not have yet. A mesh that would lag is left out."""
+    home, size = home_of(Wireframe.of(domain)), domain.mesh_size
+    if size and home.width * home.height > _MOST_PREVIEW_SQUARES * size**2:
+        return sketch_scene(domain, None, None, with_refinement_edges)
     try:
         return sketch_scene(domain, mesh_domain(domain), None, with_refinement_edges)
     except InputError as fault:
         return sketch_scene(domain, None, fault, with_refinement_edges)
 
 
-def selection_layers(
-    frame: Wireframe, shape: int, corner: int | None, has_fault: bool
-) -> list[Layer]:
-    """While there is a fault, the sides are left to show their red."""
+def selected_sides(frame: Wireframe, shape: int) -> Layer:
+    return Segments(frame.sides_of(shape), width=2.2)
+
+
+def handle_layers(frame: Wireframe, shape: int, corner: int | None) -> list[Layer]:
     corners = frame.corners_of(shape)
-    layers: list[Layer] = [] if has_fault else [Segments(frame.sides_of(shape), width=2.2)]
+    layers: list[Layer] = []
     if len(corners) <= _MOST_HANDLES:
         layers.append(Markers(corners, "square", 7 if len(corners) < 20 else 5))
     if corner is not None:
@@ -100,7 +106,7 @@ def error_layers(error: CrafemError | None) -> list[Layer]:
 def _sides(frame: Wireframe, is_chosen: list[bool]) -> Floats:
     """(n, 2 ends, 2) those of the chosen shapes."""
     chosen = np.array(is_chosen, dtype=bool)[frame.shape_of_point[frame.sides[:, 0]]]
-    return frame.points[frame.sides[chosen]]
+    return np.asarray(frame.points[frame.sides[chosen]])
 
 
 def _shapes(domain: Domain, frame: Wireframe) -> list[Layer]:
@@ -115,7 +121,7 @@ def _shapes(domain: Domain, frame: Wireframe) -> list[Layer]:
         Segments(_sides(frame, of("add", "cut")), colour="boundary", width=1, dash="dashed"),
         Segments(_sides(frame, of("region")), colour="new_edge", width=1.4, dash="dashed"),
         Segments(_sides(frame, of("line")), colour="new_edge", width=2),
-        Segments(_sides(frame, of("slit")), colour="marked", width=3),
+        Segments(_sides(frame, of("slit")), colour="boundary", width=3.2),
         Markers(frame.points[is_marked], "circle", 4.5, colour="boundary"),
     ]
 
@@ -125,8 +131,8 @@ def _unmeshed(domain: Domain, frame: Wireframe, fault: CrafemError | None) -> li
     faulty = _sides(frame, [not _is_sound(shape) for shape in domain.shapes])
     return [
         Area(tuple(frame.corners_of(index) for index in rings), 0.1, colour="muted"),
-        Segments(faulty, colour="danger", width=2.2),
         *_shapes(domain, frame),
+        Segments(faulty, colour="danger", width=2.2),
         *error_layers(fault),
     ]
 
@@ -141,15 +147,13 @@ def _is_sound(shape: Shape) -> bool:
 
 def _regions(mesh: Mesh) -> list[Layer]:
     named = [(i, name) for i, name in enumerate(mesh.region_names) if name != DEFAULT_REGION]
-    return [
-        Triangles(
-            np.flatnonzero(mesh.region_of_triangle == index),
-            0.2,
-            colour=_REGION_COLOURS[number % len(_REGION_COLOURS)],
-            label=name if len(named) <= _MOST_NAMED_REGIONS else "",
-        )
-        for number, (index, name) in enumerate(named)
-    ]
+    layers: list[Layer] = []
+    for first, colour in enumerate(_REGION_COLOURS[: len(named)]):
+        alike = [index for index, _ in named[first :: len(_REGION_COLOURS)]]
+        label = named[first][1] if len(named) <= _MOST_NAMED_REGIONS else ""
+        triangles = np.flatnonzero(np.isin(mesh.region_of_triangle, alike))
+        layers.append(Triangles(triangles, 0.2, colour=colour, label=label))
+    return layers
 
 
 def _flags(mesh: Mesh) -> list[Layer]:

@@ -35,7 +35,9 @@ class DomainSection(QWidget):
         self._area: float | None = None
         self._summary = label(wrap=True)
         self._summary.setObjectName("domain.summary")
-        self._slider = QSlider(Qt.Orientation.Horizontal, maximum=_STEPS, pageStep=1)
+        self._slider = QSlider(Qt.Orientation.Horizontal)
+        self._slider.setMaximum(_STEPS)
+        self._slider.setPageStep(1)
         self._slider.setTracking(False)
         described(self._slider, "Mesh size slider", "From the coarsest initial mesh to a fine one")
         self._slider.sliderMoved.connect(lambda step: self._show_size(self._size_at(step)))

@@ -84,7 +84,7 @@ class Selector(SnappingTool):
             x, y = (self._number(value) for value in drag.to)
             band = Segments(self._moving_sides(drag, drag.to), width=2)
             return [band, *super().layers(), *self._tag(f"({x}, {y})")]
-        layers: list[Layer] = [Markers(self._middles()[1], "diamond", 8)]
+        layers: list[Layer] = [Markers(self._middles()[1], "diamond", 8, colour="muted")]
         if hovered and hovered.kind == "shape":
             sides = self._sketch.frame.sides_of(hovered.shape)
             layers.insert(0, Segments(sides, colour="highlight", width=2))
@@ -166,8 +166,9 @@ class Selector(SnappingTool):
         side = sketch.frame.side_near(point, reach, sketch.selected)
         if side is None:
             return None
-        for index, (x, y) in zip(*(item.tolist() for item in self._middles()), strict=True):
-            if side == (sketch.selected, index) and math.dist((x, y), point) <= reach:
+        long, middles = self._middles()
+        for x, y in middles[long == side[1]].tolist():
+            if side[0] == sketch.selected and math.dist((x, y), point) <= reach:
                 return _Grip("middle", *side, (x, y))
         corners = sketch.domain.shapes[side[0]].corners
         ends = side[1], (side[1] + 1) % len(corners)

@@ -102,7 +102,6 @@ class Sketch(QObject):
 
     def add(self, domain: Domain) -> None:
         """Go on to `domain`, whose last shape is new."""
-        self.draft = ()
         self.apply(domain, f"new {ROLE_TITLES[domain.shapes[-1].role].lower()}")
         self.select(len(self.domain.shapes) - 1 if self.domain.shapes else None)
 

@@ -98,7 +98,7 @@ def crossings_of(side: Floats, others: Floats) -> Floats:
     meets = (np.sign(from_side).prod(axis=1) < 0) & (np.sign(from_others).prod(axis=1) < 0)
     before, after = from_others[meets].T
     spots = side[0] + (before / (before - after))[:, None] * along
-    return np.where(vectors[meets] == 0, others[meets, 0], spots)
+    return np.asarray(np.where(vectors[meets] == 0, others[meets, 0], spots))
 
 
 def _nearest(points: Floats, point: Point) -> Point:

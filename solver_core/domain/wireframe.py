@@ -49,7 +49,7 @@ class Wireframe:
 
     def sides_of(self, shape: int) -> Floats:
         """(n, 2 ends, 2)"""
-        return self.points[self.sides[self.shape_of_point[self.sides[:, 0]] == shape]]
+        return np.asarray(self.points[self.sides[self.shape_of_point[self.sides[:, 0]] == shape]])
 
     def is_at(self, place: Point) -> Bools:
         """(N,)"""

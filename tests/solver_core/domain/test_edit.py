@@ -1,8 +1,12 @@
 import pytest
 
 from solver_core.domain import edit
+from solver_core.domain.corners import reentrant_corners
+from solver_core.domain.inheritance import carried_over
+from solver_core.domain.meshing import mesh_domain
 from solver_core.domain.shapes import Domain, Shape
 from solver_core.errors import InputError
+from solver_core.problem.statement import Problem
 
 SQUARE = edit.add_rectangle(Domain(), "add", (4, 4), (0, 0))
 
@@ -43,3 +47,26 @@ def test_chains_and_regions():
 def test_a_long_outline_is_named_by_smooth_runs():
     arch = tuple((x / 10, 1 - (x / 10) ** 2) for x in range(10, -11, -1))
     assert numbers(edit.add_shape(Domain(), Shape("add", arch))) == [1] * 20 + [2]
+
+
+def test_moves_keep_joints_together_and_numbers_round():
+    domain = edit.add_shape(SQUARE, Shape("slit", ((0, 0), (0.1, 0.2))))
+    assert [s.corners[0] for s in edit.move_joint(domain, (0, 0), (1, 0)).shapes] == [(1, 0)] * 2
+    assert edit.move_shape(domain, 1, 0, (0.2, 0.1)).shapes[1].corners == ((0.2, 0.1), (0.3, 0.3))
+
+
+def test_data_never_pass_to_other_sides():
+    problem = Problem().with_condition(["side 2", "side 5"], "flux").with_diffusion(["domain"], "2")
+    other = edit.replace_corners(SQUARE, 0, [(7, 7), (8, 7), (7, 8)])
+    assert numbers(other) == [5, 6, 7]
+    assert carried_over(problem, SQUARE, other, {}) == Problem(materials=problem.materials)
+    split = edit.insert_corner(SQUARE, 0, 0, (2, 0))
+    kept = carried_over(problem, SQUARE, split, {"side 5": "side 1"})
+    assert [item.part for item in kept.conditions] == ["side 2"]
+
+
+def test_the_corners_of_a_round_hole_can_be_left_out():
+    dented = edit.insert_corner(SQUARE, 0, 0, (2, 0.1))
+    mesh = mesh_domain(edit.add_circle(dented, "cut", (2, 2), 1, 16))
+    assert len(reentrant_corners(mesh)) == 17
+    assert [corner.place for corner in reentrant_corners(mesh, on_curves=False)] == [(2, 0.1)]
