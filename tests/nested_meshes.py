@@ -1,6 +1,7 @@
 """Pairs of nested meshes with functions on them, and norms that are computed by quadrature."""
 
 import numpy as np
+import pytest
 
 from solver_core.level import Level, estimated, solved
 from solver_core.solve.elements import broken_gradient
@@ -15,6 +16,12 @@ def nested_pair(seed):
     rng = np.random.default_rng(seed)
     coarse = random_mesh(seed) if seed % 2 else randomly_refined(l_shape(), rng, 2 + seed % 5)
     return coarse, randomly_refined(coarse, rng, rounds=1 + seed % 4, share=0.06)
+
+
+def seeds(*numbers, large=(2, 4, 8, 14)):
+    """Runs a test for each seed; the `large` ones, by default those of `nested_pair`, are slow."""
+    cases = [pytest.param(n, marks=[pytest.mark.slow] if n in large else []) for n in numbers]
+    return pytest.mark.parametrize("seed", cases)
 
 
 def random_function(mesh, seed, components):

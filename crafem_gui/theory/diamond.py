@@ -100,7 +100,6 @@ class DiamondInstrument(CanvasInstrument):
         tip = "How many times each region is refined"
         self._rounds = counter("Rounds of refinement", tip, (1, 4), 1, self.on_control)
         self._other = Choice("Mesh of the diamond", "The mesh to show beside the bottom")
-        self._other.setMinimumWidth(60)
         self._other.chosen.connect(self._on_other)
         shuffle = push_button("Random", "Take other random regions", self._shuffle)
         clear = push_button("Clear", "Remove all regions, to pick your own", lambda: self._pick(()))

@@ -120,6 +120,7 @@ class CanvasInstrument(Instrument):
         self.show_button = push_button("Show", "Show the meshes in the canvas", self._toggle)
         self.show_button.setCheckable(True)
         self.show_button.setAccessibleName(f"Show: {self.title}")
+        bench.stage.displays_changed.connect(self._give_canvas_back)
 
     def present(self, scenes: Scenes | None, sentence: str = "") -> None:
         """What the canvas shows whenever it is in this instrument's mode."""
@@ -153,11 +154,7 @@ class CanvasInstrument(Instrument):
 
     def suspend(self) -> None:
         super().suspend()
-        if self.bench.canvas.is_in(_OWNER):
-            focus = self.window().focusWidget()
-            self.bench.canvas.leave()
-            if focus and focus.isVisible() and focus.isEnabled():
-                focus.setFocus()
+        self._give_canvas_back()
 
     def forget(self) -> None:
         super().forget()
@@ -166,6 +163,13 @@ class CanvasInstrument(Instrument):
     def fail(self, error: CrafemError) -> None:
         super().fail(error)
         self.present(None)
+
+    def _give_canvas_back(self) -> None:
+        if self.bench.canvas.is_in(_OWNER):
+            focus = self.window().focusWidget()
+            self.bench.canvas.leave()
+            if focus and focus.isVisible() and focus.isEnabled():
+                focus.setFocus()
 
     def _toggle(self) -> None:
         if self.bench.canvas.is_in(_OWNER):

@@ -54,7 +54,6 @@ class _Source:
         self.choice = Choice(f"Source of {name}", f"The sequence of meshes that {name} is from")
         self.choice.set_titles({key: title for key, (title, _) in _SAMPLES.items()})
         self.choice.set_key(key)
-        self.choice.setMinimumWidth(60)
         self.choice.chosen.connect(lambda _: on_change())
         tip = f"How many times REFINE was applied to reach {name}"
         self.level = counter(f"Level of {name}", tip, (0, _MOST_ROUNDS), 3, on_change)

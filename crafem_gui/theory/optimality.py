@@ -71,13 +71,12 @@ class OptimalityInstrument(CanvasInstrument):
             "Greedy up to", tip, (0, _MOST_GREEDY_VERTICES), _FIRST_GREEDY_VERTICES, self.refresh
         )
         self._button = push_button(
-            "Stop", "Stop the search, or start it again", self._toggle_search
+            "Start", "Stop the search, or start it again", self._toggle_search
         )
         self._button.setAccessibleName("Stop or start the search")
         tip = "Show the best mesh with this many new vertices"
         self._size = counter("Best mesh", tip, (0, _MOST_GREEDY_VERTICES), 8, self.on_control)
         self._rival = Choice("Beside the best mesh", "Whose mesh to show beside the best one")
-        self._rival.setMinimumWidth(60)
         self._rival.chosen.connect(self._on_rival)
         self._mu = _FIRST_MU
         self._offer_rivals()
@@ -132,6 +131,7 @@ class OptimalityInstrument(CanvasInstrument):
     def forget(self) -> None:
         super().forget()
         self._found, self._runs, self._shown = None, {}, ()
+        self._button.setText("Start")
         self._table.show_constants({}, has_greedy=False)
         self._offer_rivals()
 
@@ -218,7 +218,8 @@ class OptimalityInstrument(CanvasInstrument):
             return f"{state} The cap is {cap} meshes."
         result = self._found.study
         count = sum(layer.count for layer in result.layers)
-        text = f"{state} Tried all {count:,} meshes with up to {_vertices(result.layers[-1].best)}"
+        tried = f"all {count:,} meshes with up to {_vertices(result.layers[-1].best)}"
+        text = f"{state} Tried {tried if count > 1 else 'the initial mesh alone'}"
         text += f"; more would pass the cap of {cap}." if result.is_capped else f" (cap {cap})."
         if result.greedy:
             text += (

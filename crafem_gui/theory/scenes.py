@@ -49,7 +49,8 @@ def function_scene(
     layers: tuple[Layer, ...] = ()
     if mesh.n_edges <= _OUTLINED_EDGES:
         width = float(np.interp(mesh.n_edges, (200, 10_000), (1.0, 0.2)))
-        layers = (Segments(mesh.points[mesh.edges], colour="#303a4a", width=width),)
+        inner = mesh.edges[mesh.part_of_edge == NONE]
+        layers = (Segments(mesh.points[inner], colour="#303a4a", width=width),)
     return Scene(function.sampling, field, layers, show_edges=False, title=title)
 
 

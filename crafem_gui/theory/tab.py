@@ -61,6 +61,8 @@ class TheoryTab(QWidget):
             self._stack.addWidget(instrument)
         self._choice.set_titles({key: item.title for key, item in self._instruments.items()})
         self._choice.set_key(_FIRST)
+        for choice in self.findChildren(Choice):  # Or a long entry would widen the tab.
+            choice.setMinimumWidth(60)
 
     def _update(self) -> None:
         if not self._instruments:

@@ -3,7 +3,7 @@ import pytest
 from crafem_gui.theory import optimality
 from crafem_gui.views.chart_view import ChartView
 from solver_core import Stop
-from solver_core.theory import best_meshes
+from solver_core.theory import best_meshes, operator_trials
 from tests.user import User
 
 
@@ -50,7 +50,8 @@ class Theorist(User):
 
 @pytest.fixture
 def theorist(user, monkeypatch):
-    """The search for the best meshes, which starts by itself, is kept short."""
+    """The search for the best meshes, which starts by itself, is short, and K is drawn coarsely."""
+    monkeypatch.setattr(operator_trials, "_SAMPLED_TRIANGLES", 400)
     monkeypatch.setattr(best_meshes, "MAX_MESHES", 1 + 3 + 11 + 26 + 62 + 135 + 282)
     monkeypatch.setattr(optimality, "_FIRST_GREEDY_VERTICES", 10)
     return Theorist(user.window)

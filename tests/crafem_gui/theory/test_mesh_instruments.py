@@ -43,8 +43,10 @@ def test_the_lattice_shows_meet_join_and_the_intermediate_triangulation(theorist
     assert forests(*shown_meshes(theorist)) == forests(middle, fine)
     assert shown_meshes(theorist.press("Esc")) == [theorist.level.mesh]
     assert len(theorist.click("Show: The lattice of meshes").scenes) == 2
+    assert shown_meshes(theorist.choose("Show", "Mesh")) == [theorist.level.mesh]
 
 
+@pytest.mark.slow
 def test_the_lattice_explains_meshes_that_cannot_be_compared(theorist):
     foreign = theorist.run_to(10).bench.runner.run
     theorist.example("square").bench.document.keep(foreign, "<b>L</b>")
@@ -54,7 +56,7 @@ def test_the_lattice_explains_meshes_that_cannot_be_compared(theorist):
     assert len(theorist.choose("Source of T", "Uniform").scenes) == 2
 
 
-@pytest.mark.parametrize("pde", ["Poisson", "Stokes"])
+@pytest.mark.parametrize("pde", ["Stokes", pytest.param("Poisson", marks=pytest.mark.slow)])
 def test_each_operator_is_applied_between_the_chosen_levels(theorist, pde):
     theorist.click(pde).instrument("The operators I, K and J")
     assert [scene.title for scene in theorist.scenes] == ["v on T* (level 1)", "I v on T (level 0)"]

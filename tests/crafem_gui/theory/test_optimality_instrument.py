@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 from crafem_gui.theory import optimality
 from solver_core import Strategy
 from solver_core.cancel import checkpoint
+from solver_core.theory import best_meshes
 from solver_core.theory.optimality import MUS, study
 
 
@@ -78,6 +79,7 @@ def test_the_search_is_stopped_by_its_button_the_status_bar_or_leaving_the_tab(
     assert theorist.open_tab("Theory").result("optimality").startswith("Tried all 520 meshes")
 
 
+@pytest.mark.slow
 def test_other_data_bring_their_own_frontier(theorist):
     theorist.example("square").instrument("Instance optimality").type("Greedy up to", "0")
     assert theorist.find("theory.constant.with_greedy.1").text() == "–"
@@ -85,3 +87,11 @@ def test_other_data_bring_their_own_frontier(theorist):
     assert theorist.type("Load f", "2").series("best of all meshes").y == pytest.approx(4 * before)
     assert not theorist.type("Load f", "0").series("best of all meshes").y.any()
     assert theorist.find("theory.constant.by_triangles.1").text() == "1.00"
+
+
+@pytest.mark.slow
+def test_a_mesh_that_is_too_large_to_enumerate_is_searched_greedily(theorist, monkeypatch):
+    monkeypatch.setattr(best_meshes, "MAX_MESHES", 2)
+    theorist.instrument("Instance optimality")
+    assert "the initial mesh alone; more would pass the cap of 2" in theorist.result("optimality")
+    assert theorist.scenes[0].title.startswith("Greedy mesh (not exact)")

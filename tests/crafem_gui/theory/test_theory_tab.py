@@ -40,6 +40,7 @@ def test_nothing_is_computed_while_the_tab_is_not_shown(theorist, monkeypatch):
 
 
 def test_every_instrument_fits_the_tab_predicts_and_describes_its_controls(theorist):
+    theorist.window.resize(1280, 720)
     theorist.example("square").run_to(30).open_tab("Theory")
     tab, titles = theorist.find("Theory"), theorist.find("Instrument")
     area = tab.findChild(QScrollArea)
@@ -58,7 +59,7 @@ def test_every_instrument_fits_the_tab_predicts_and_describes_its_controls(theor
     assert "theory" not in theorist.bench.plots.by_key
 
 
-@pytest.mark.parametrize("pde", ["Poisson", "Stokes"])
+@pytest.mark.parametrize("pde", ["Stokes", pytest.param("Poisson", marks=pytest.mark.slow)])
 def test_the_fall_is_followed_between_its_bounds_and_no_step_twice(theorist, monkeypatch, pde):
     seen = []
 
@@ -143,6 +144,7 @@ def test_outside_the_theorem_instruments_are_greyed_out_with_the_reason(theorist
     assert "no mesh" in theorist.settle().open_tab("Theory").find("theory.reason").text()
 
 
+@pytest.mark.slow
 def test_a_failure_is_shown_and_not_tried_for_ever(theorist, monkeypatch):
     def failing(known):
         raise SolverError("The memory ran out.")

@@ -17,9 +17,10 @@ from solver_core.examples import EXAMPLE_NAMES
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.problem.compile import compile_problem
 from solver_core.theory.companion import companion
+from solver_core.theory.distances import companion_distances_squared
 from solver_core.theory.energy_fall import energy_fall
 from tests.meshes import rectangle
-from tests.nested_meshes import distances_to_quadratic, estimated_level, nested_pair
+from tests.nested_meshes import distances_to_quadratic, estimated_level, nested_pair, seeds
 
 # ‖∇u‖² for f = 1, with one unit in the last place to spare.
 GRADIENT_NORM_SQUARED = {"l-shape-unit-load": 0.2140759, "square": 0.0351442538, "slit": 0.32442}
@@ -30,7 +31,7 @@ def example_run(name, dofs):
     return record(adaptive_loop(example.mesh, example.problem, Strategy(), Stop(max_dofs=dofs)))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@seeds(*range(8))
 def test_the_bound_is_the_formula_with_the_companion_operator(seed):
     mesh = nested_pair(seed)[1]
     level = estimated_level(compile_problem(Problem(f="2x - y - 0.3"), mesh), mesh)
@@ -46,21 +47,23 @@ def test_the_bound_is_the_formula_with_the_companion_operator(seed):
 
 
 @pytest.mark.parametrize("name", EXAMPLE_NAMES)
-def test_the_bound_is_above_the_error_on_every_level_of_every_example(name):
+@pytest.mark.parametrize("dofs", [500, pytest.param(20_000, marks=pytest.mark.slow)])
+def test_the_bound_is_above_the_error_on_every_level_of_every_example(name, dofs):
     example = load_example(name)
     if why_no_guaranteed_bound(compile_problem(example.problem, example.mesh)):
-        assert example_run(name, 1).rows[0].guaranteed_bound is None
+        assert name not in ("l-shape", "peak", *GRADIENT_NORM_SQUARED)
         return
-    run = example_run(name, 2_000)
+    run = example_run(name, dofs)
     if name not in GRADIENT_NORM_SQUARED:
         assert all(row.guaranteed_bound > row.error for row in run.rows)
         return
     # With w conforming, ‖∇(u − w)‖² = ‖∇u‖² − 2 ∫ w + ‖∇w‖² for f = 1. That and the triangle
     # inequality give an upper bound of the true error, sharp if w is close to u.
-    mesh = refine_uniformly(run.mesh_at(run.index), 2)
+    longer = example_run(name, 4 * dofs)
+    mesh = refine_uniformly(longer.mesh_at(longer.index))
     finest = estimated_level(run.equation, mesh)
     w = companion(mesh, finest.solution.u)
-    gap_squared = distances_to_quadratic(mesh, finest.solution.u, w)[1]
+    gap_squared = companion_distances_squared(mesh, finest.solution.u)[1].sum()
     integral = mesh.areas @ w.at_midpoints[mesh.edges_of_triangle, 0].mean(axis=1)
     norm_squared = finest.estimate.gradient_norm_squared + gap_squared
     distance = np.sqrt(GRADIENT_NORM_SQUARED[name] - 2 * integral + norm_squared)

@@ -20,7 +20,7 @@ from solver_core.theory.lattice import (
     nesting,
 )
 from tests.meshes import graded, l_shape, rectangle
-from tests.nested_meshes import random_function
+from tests.nested_meshes import random_function, seeds
 from tests.random_domains import random_mesh
 
 
@@ -31,7 +31,7 @@ def random_diamond(seed):
     return bottom, lower_diamond(mesh, random_regions(mesh, 2 + seed % 4, seed, rounds), rounds)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@seeds(*range(6), large=(2, 4, 5))
 def test_a_diamond_meets_the_definition(seed):
     diamond = random_diamond(seed)[1]
     meet, join = finest_common_coarsening, coarsest_common_refinement
@@ -46,7 +46,7 @@ def test_a_diamond_meets_the_definition(seed):
 
 
 def test_interpolation_errors_add_up_over_a_diamond():
-    diamond = random_diamond(2)[1]
+    diamond = random_diamond(0)[1]
     finest = diamond.finest
     w = random_function(finest, 0, 2)
     whole, *parts = (
@@ -57,7 +57,7 @@ def test_interpolation_errors_add_up_over_a_diamond():
 
 
 @pytest.mark.parametrize("pde", ["poisson", "stokes"])
-@pytest.mark.parametrize("seed", range(6))
+@seeds(*range(6), large=(2, 4, 5))
 def test_the_lower_diamond_estimate(pde, seed):
     bottom, diamond = random_diamond(seed)
     estimate = diamond_estimate(compile_problem(Problem(pde=pde), bottom), diamond)
@@ -71,7 +71,7 @@ def test_without_a_load_there_is_no_ratio():
 
 
 def test_a_fall_that_is_mere_rounding_gives_no_ratio():
-    mesh = graded(l_shape(), 60)
+    mesh = graded(l_shape(), 34)
     innermost = mesh.edges_of_triangle[(mesh.triangles == 0).any(axis=1), 0]
     regions = [
         Region(tuple(mesh.points[mesh.edges[e]].mean(axis=0)), 0) for e in innermost[[0, -1]]

@@ -19,7 +19,7 @@ from solver_core.theory.lattice import (
     sample_refinement,
 )
 from tests.meshes import graded, l_shape, randomly_refined, rectangle
-from tests.nested_meshes import nested_pair
+from tests.nested_meshes import nested_pair, seeds
 from tests.random_domains import random_mesh
 
 
@@ -98,7 +98,7 @@ def test_nesting_finds_the_ancestors_and_refined_triangles_halve(seed):
     assert shrunk.max() <= 0.5 + 1e-12
 
 
-@pytest.mark.parametrize("seed", [0, 2, 3, 6, 7, 10, 14])
+@seeds(0, 2, 3, 6, 7, 10, 14)
 def test_the_intermediate_triangulation_has_the_properties_of_proposition_a1(seed):
     coarse, fine = nested_pair(seed)
     intermediate = intermediate_triangulation(coarse, fine)

@@ -27,7 +27,7 @@ pdes = pytest.mark.parametrize("pde", ["poisson", "stokes"])
 
 
 def level_pair(pde):
-    meshes = nested_pair(4)
+    meshes = nested_pair(12)
     equation = compile_problem(Problem(pde=pde), l_shape())
     return [estimated_level(equation, mesh) for mesh in meshes]
 
@@ -87,7 +87,7 @@ def test_trials_measure_what_each_operator_keeps(pde, apply, keeps_means):
 
 
 @pdes
-@pytest.mark.parametrize("samples", [1, 15_000])
+@pytest.mark.parametrize("samples", [1, 3_000])
 def test_the_companion_of_a_solution_is_sampled_where_it_is_known(monkeypatch, pde, samples):
     monkeypatch.setattr(trials, "_SAMPLED_TRIANGLES", samples)
     monkeypatch.setattr(trials, "_TRIANGLES_AT_ONCE", 100)

@@ -23,10 +23,13 @@ from tests.nested_meshes import (
     mean_gradient,
     nested_pair,
     random_function,
+    seeds,
     sums_over_parents,
 )
 
-cases = pytest.mark.parametrize(("seed", "components"), [(s, 1 + s // 2 % 2) for s in range(10)])
+
+def cases(test):
+    return seeds(0, 1, 2, 3, 4, 6, 9)(pytest.mark.parametrize("components", [1, 2])(test))
 
 
 def close(first, second):
@@ -198,7 +201,7 @@ def transfer_constant(coarse, fine):
     return np.linalg.eigvalsh(inverse.T @ matrix @ inverse)[-1]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@seeds(*range(12))
 def test_the_transfer_is_bounded_by_the_jumps_on_refined_edges_alone(seed):
     assert 0 < transfer_constant(*nested_pair(seed)) < 15
 

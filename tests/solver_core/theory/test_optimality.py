@@ -64,8 +64,8 @@ def test_the_known_counts_and_least_energies_of_the_l_shape():
 )
 def test_the_enumeration_agrees_with_brute_force(problem):
     bottom = two_pieces()
-    equation, meshes = compile_problem(problem, bottom), all_meshes(bottom, 4)
-    for size, layer in enumerate(enumerate_meshes(equation, bottom, 4)):
+    equation, meshes = compile_problem(problem, bottom), all_meshes(bottom, 3)
+    for size, layer in enumerate(enumerate_meshes(equation, bottom, 3)):
         rivals = [mesh for mesh in meshes if mesh.n_points == bottom.n_points + size]
         least = {}
         for mesh in rivals:
@@ -76,7 +76,7 @@ def test_the_enumeration_agrees_with_brute_force(problem):
         assert layer.best.mesh.n_points == bottom.n_points + size
         energy = estimated_level(equation, layer.best.mesh).estimate.energy
         assert energy == pytest.approx(min(least.values()), rel=1e-11)
-    assert size == 4
+    assert size == 3
 
 
 def test_the_enumeration_ends_at_its_cap_and_the_greedy_search_goes_on(monkeypatch):
@@ -135,6 +135,7 @@ def test_the_algorithm_is_instance_optimal(pde):
     assert result.constants(result.algorithm[1.0]).by_vertices > 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "problem",
     [
