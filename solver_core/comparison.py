@@ -54,6 +54,12 @@ def _effective(run: Run) -> Run:
     return replace(run, choices=run.choices[: max(1, run.index)])
 
 
+def has_same_curve(run: Run, other: Run) -> bool:
+    """Whether both are one computation, up to the marks of its last level."""
+    is_alike = run.equation is other.equation and len(run.rows) == len(other.rows)
+    return is_alike and run.rows[:-1] == other.rows[:-1]
+
+
 def difference(run: Run, reference: Run) -> str:
     """What makes `run` a run on another problem than `reference`, in two words; else nothing."""
     one, other = run.initial_mesh, reference.initial_mesh

@@ -89,7 +89,7 @@ def _sweep_command(bench: Workbench, sweeper: Sweeper, tab: CompareTab) -> Comma
     sweeper.completed.connect(show_rates)
     return Command(
         "compare.sweep",
-        lambda: "Stop the s&weep" if sweeper.is_active else "S&weep μ and θ",
+        lambda: "Stop the sw&eep" if sweeper.is_active else "Sw&eep μ and θ",
         "Run several μ, several θ and uniform refinement on this problem, and keep the runs",
         toggle,
         "compare",
@@ -128,7 +128,7 @@ def _clear_command(bench: Workbench, keeper: Keeper, sweeper: Sweeper) -> Comman
 
     return Command(
         "compare.clear",
-        "Remove all ke&pt runs",
+        "Remove &all kept runs",
         "Leave only the present run in the plot",
         clear,
         "compare",

@@ -5,11 +5,13 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject
 
+from crafem_gui.compare import side_by_side
 from crafem_gui.model.notices import Notice
 from crafem_gui.pictures.sentences import counted
 from crafem_gui.workbench import Workbench
-from solver_core.comparison import curve_label, essence
+from solver_core.comparison import curve_label, essence, has_same_curve
 from solver_core.errors import InputError
+from solver_core.history import Run
 from solver_core.mark.strategies import Strategy
 
 _OWNER = "compare.keep"
@@ -25,13 +27,13 @@ class Keeper(QObject):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench.window)
         self._bench, self._document, self._runner = bench, bench.document, bench.runner
-        self._just_kept: Strategy | None = None
-        """The strategy at the moment of keeping, until the run moves"""
+        self._just_kept: tuple[Run, Strategy] | None = None
+        """With the strategy at that moment, until the user turns to something else"""
         self._has_spoken = False
         bench.document.settings_changed.connect(self._on_settings)
         bench.document.loaded.connect(lambda: bench.notices.dismiss(_OWNER))
         for signal in (bench.runner.changed, bench.canvas.mode_changed):
-            signal.connect(self._move_on)
+            signal.connect(self._follow)
 
     @property
     def can_keep(self) -> bool:
@@ -43,12 +45,13 @@ class Keeper(QObject):
         self._bench.canvas.leave()
         run, strategy = self._runner.run, essence(self._document.strategy)
         assert run is not None
-        self._document.keep(run, curve_label(run))
+        if not any(has_same_curve(item.run, run) for item in self._document.kept):
+            self._document.keep(run, curve_label(run))
         made_by = run.choices[run.index - 1].strategy if run.index else None
         if made_by and essence(made_by) != strategy:
             self._start_anew()
         else:
-            self._just_kept = strategy
+            self._just_kept = run, strategy
             self._say("Kept. Now change the strategy or its parameter, and press Run.")
 
     def rename(self, index: int, text: str) -> None:
@@ -87,12 +90,19 @@ class Keeper(QObject):
             self._bench.notices.post(_OWNER, notice)
 
     def _on_settings(self) -> None:
-        if self._just_kept and self._just_kept != essence(self._document.strategy):
+        if self._just_kept and self._just_kept[1] != essence(self._document.strategy):
             self._start_anew()
 
     def _start_anew(self) -> None:
         self._runner.reset()
         self._say("The last run is kept, and this is a new one. Press Run to compare them.")
+
+    def _follow(self) -> None:
+        run, level, mode = self._runner.run, self._runner.level, self._bench.canvas.mode
+        is_at_end = run and level and (level.index, level.phase) == (run.index, run.phase)
+        is_comparing = mode is None or mode.key == side_by_side.KEY
+        if not (self._just_kept and self._just_kept[0] is run and is_at_end and is_comparing):
+            self._move_on()
 
     def _move_on(self) -> None:
         self._just_kept = None

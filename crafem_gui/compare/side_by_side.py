@@ -45,16 +45,18 @@ class SideBySide(QWidget):
             choice.chosen.connect(self._pair)
         self._size = QSlider(Qt.Orientation.Horizontal)
         self._size.setPageStep(1)
-        described(self._size, "Size", "Coarser or finer meshes (PageUp, PageDown)")
+        described(self._size, "Size of the meshes", "Coarser or finer meshes (PageUp, PageDown)")
         self._size.valueChanged.connect(self._on_size)
-        self.setLayout(column(row(*self._choices), row(label("Size"), self._size), spacing=3))
-        for signal in (bench.document.kept_changed, bench.runner.changed):
+        self.setLayout(
+            column(row(*self._choices), row(label("Size of the meshes"), self._size), spacing=3)
+        )
+        for signal in (bench.document.kept_changed, bench.runner.changed, bench.appearance.changed):
             signal.connect(self._follow)
 
     def open(self, preferred: Sequence[KeptRun]) -> None:
         """With the `preferred` runs; the first and the last long one make up for missing ones."""
         self._bench.runner.pause()
-        self._bench.canvas.enter(Mode(KEY, "Meshes", bar=self, on_step=self._step))
+        self._bench.canvas.enter(Mode(KEY, "", bar=self, on_step=self._step))
         self._dofs = _FIRST_DOFS
         self._list(preferred)
 
@@ -107,15 +109,20 @@ class SideBySide(QWidget):
 
     def _show(self) -> None:
         sides = list(zip(self._chosen(), self._pairs[self._size.value()], strict=True))
+        # Large type leaves room for the name alone.
+        title = "{}" if self._bench.appearance.is_large else "{}: {:,} DOFs"
 
         @cache
         def scenes() -> Scenes:
-            return tuple(Scene(item.run.mesh_at(index), title=item.name) for item, index in sides)
+            return tuple(
+                Scene(item.run.mesh_at(i), title=title.format(item.name, item.run.rows[i].dofs))
+                for item, i in sides
+            )
 
         self._bench.stage.set_override(scenes)
         measure = common_column(item.run for item, _ in sides)
         halves = (
-            f"{row.dofs:,} DOFs, {measure} {number_text(getattr(row, measure))} (level {row.level})"
+            f"{number_text(getattr(row, measure))} with {row.dofs:,} DOFs (level {row.level})"
             for row in (item.run.rows[index] for item, index in sides)
         )
-        self._bench.canvas.set_sentence(KEY, " against ".join(halves) + ".")
+        self._bench.canvas.set_sentence(KEY, f"The {measure} is {' and '.join(halves)}.")

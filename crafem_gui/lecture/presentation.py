@@ -3,20 +3,34 @@
 from contextlib import ExitStack
 
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, QRect, QSize, Qt
-from PySide6.QtWidgets import QBoxLayout, QSizePolicy, QSplitter, QToolBar, QWidget
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QMenu,
+    QSizePolicy,
+    QSlider,
+    QSplitter,
+    QToolBar,
+    QToolButton,
+    QWidget,
+)
 
 from crafem_gui.running.settings import StrategySettings
+from crafem_gui.widgets.boxes import row
+from crafem_gui.widgets.choice import Choice
+from crafem_gui.widgets.numbers import FractionControl
+from crafem_gui.widgets.roles import tool_button
 from crafem_gui.workbench import Workbench
 
 KEY = "view.present"
 _RESULTS_SHARE = 0.4
+_SLIDER_WIDTH = 150
+_ROOMY_WIDTH = 1280
 
 
 class Presentation(QObject):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench.window)
         self._bench = bench
-        self._bar: QToolBar | None = None
         self._way_back: ExitStack | None = None
         bench.canvas.escaped.connect(self.leave)
 
@@ -54,13 +68,14 @@ class Presentation(QObject):
         for widget in (window.menuBar(), *window.findChildren(QToolBar, options=direct)):
             back.callback(widget.setVisible, not widget.isHidden())
             widget.hide()
-        self._bar = self._bar or self._build_bar()
-        self._bar.show()
-        back.callback(self._bar.hide)
+        width = window.screen().size().width()
+        bar = self._build_bar(is_roomy=width >= _ROOMY_WIDTH)
+        window.addToolBar(bar)
+        back.callback(bar.deleteLater)
+        back.callback(window.removeToolBar, bar)
         back.callback(bench.appearance.set_large, bench.appearance.is_large)
         bench.appearance.set_large(True)
-        window.showFullScreen()
-        width = window.screen().size().width()
+        window.setWindowState(window.windowState() | Qt.WindowState.WindowFullScreen)
         results = round(_RESULTS_SHARE * width)
         workspace.setSizes([0, width - results, results])
         window.installEventFilter(self)
@@ -75,25 +90,46 @@ class Presentation(QObject):
         if state == Qt.WindowState.WindowNoState:
             window.setGeometry(geometry)
 
-    def _build_bar(self) -> QToolBar:
+    def _build_bar(self, *, is_roomy: bool) -> QToolBar:
+        """On a narrow screen the captions go, so that μ stays."""
         commands = self._bench.commands
         bar = QToolBar("Presentation", movable=False, iconSize=QSize(26, 26))
         bar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        if is_roomy:
+            bar.addWidget(self._examples_button())
+            bar.addSeparator()
         for key in ("run.reset", "run.back"):
             bar.addWidget(commands.button(key, with_text=False))
         for key in ("run.step", "run.level", "run.toggle"):
-            bar.addWidget(commands.button(key))
+            bar.addWidget(commands.button(key, with_text=is_roomy))
         bar.addSeparator()
-        strategy = StrategySettings(self._bench.document)
-        layout = strategy.layout()
-        assert isinstance(layout, QBoxLayout)
-        layout.setDirection(QBoxLayout.Direction.LeftToRight)
-        layout.setSpacing(14)
-        bar.addWidget(strategy)
+        bar.addWidget(self._strategy_row(_SLIDER_WIDTH * is_roomy))
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         bar.addWidget(gap)
         bar.addWidget(commands.button("view.fit", with_text=False))
-        bar.addWidget(commands.button(KEY))
-        self._bench.window.addToolBar(bar)
+        bar.addWidget(commands.button(KEY, with_text=is_roomy))
         return bar
+
+    def _strategy_row(self, slider_width: int) -> QWidget:
+        """The controls of the Setup column in a row. A mistake stays below, where it has room."""
+        strategy = StrategySettings(self._bench.document)
+        layout = strategy.layout()
+        assert isinstance(layout, QBoxLayout)
+        controls = (*strategy.findChildren(Choice), *strategy.findChildren(FractionControl))
+        for control in controls:
+            layout.removeWidget(control)
+        layout.insertLayout(0, row(*controls, spacing=14))
+        for slider in strategy.findChildren(QSlider):
+            slider.setMinimumWidth(slider_width)
+        return strategy
+
+    def _examples_button(self) -> QToolButton:
+        button = tool_button("Examples ▾", "Examples", "Open a classic problem")
+        menu = QMenu(button)
+        for group in ("examples-poisson", "examples-stokes"):
+            menu.addSeparator()
+            menu.addActions(self._bench.commands.in_group(group))
+        button.setMenu(menu)
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        return button

@@ -39,7 +39,7 @@ _STOPS = (
     ),
     _Stop(
         "ESTIMATE gave each edge an indicator η²(S), from f and from the jump of the solution "
-        "across that edge. Bright ones are large. Press Space to mark.",
+        "across that edge. The colour tells its size. Press Space to mark.",
         "Mark",
         "run.step",
     ),
@@ -91,6 +91,7 @@ class Tour(QObject):
         """The level on which it reached that stop"""
         bench.files.opened.connect(self._on_opened)
         bench.notices.changed.connect(self._on_notices)
+        bench.document.kept_changed.connect(self._on_kept)
         for signal in (bench.runner.changed, bench.runner.activity_changed, bench.document.edited):
             signal.connect(self._follow)
 
@@ -158,6 +159,10 @@ class Tour(QObject):
             self._is_offered = False
             self._bench.settings.setValue(_SEEN, True)
 
+    def _on_kept(self) -> None:
+        if self._is_on and self._stop == _RATES:
+            self._show(_LAST)
+
     def _follow(self) -> None:
         runner, stop = self._bench.runner, self._stop
         if not self._is_on or stop is None:
@@ -191,4 +196,5 @@ class Tour(QObject):
         """The button has dismissed the notice, so it is posted again."""
         if command := _STOPS[index].command:
             self._show(_LAST if index == _RATES else index)
-            self._bench.commands.run(command)
+            if not (index == _REPEAT and self._bench.runner.is_running):
+                self._bench.commands.run(command)

@@ -43,7 +43,7 @@ def convergence_chart(
             for column, look in _QUANTITIES.items()
             if getattr(item.rows[0], column) is not None
         ]
-        y_label = ""
+        y_label = {0: "", 1: _QUANTITIES["estimator"][0]}.get(len(series), "error and estimator")
     is_shown = shown_level is not None and bool(current) and shown_level < len(current[0].rows)
     return Chart(
         tuple(series),

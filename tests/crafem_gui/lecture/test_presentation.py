@@ -1,0 +1,51 @@
+import pytest
+from PySide6.QtWidgets import QSplitter, QToolBar
+
+from solver_core.level import Phase
+
+
+def looks(user):
+    window = user.window
+    return (
+        window.geometry(),
+        window.windowState(),
+        window.menuBar().isVisible(),
+        [bar.windowTitle() for bar in window.findChildren(QToolBar) if bar.isVisible()],
+        [splitter.sizes() for splitter in window.findChildren(QSplitter)],
+        user.bench.appearance.style,
+    )
+
+
+def test_presenting_is_large_and_keeps_mu_and_the_clicker(user):
+    size = user.bench.appearance.style.font_size
+    user.click("view.present")
+    assert user.window.isFullScreen()
+    assert user.bench.appearance.style.font_size > size
+    assert not user.window.menuBar().isVisible()
+    assert not user.bench.workspace.is_shown("setup")
+    bar = user.find("μ").parent().parent().parent()
+    height = bar.height()
+    assert "at most 1" in user.type("μ", "7").texts()
+    assert bar.height() < 3 * height
+    user.type("μ", "0.25")
+    assert user.bench.document.strategy.mu == 0.25
+    user.find("μ slider").setFocus()
+    assert user.press("PgDown", "PgDown").level.phase == Phase.ESTIMATE
+    assert user.press("PgUp").level.phase == Phase.SOLVE
+    assert user.bench.document.strategy.mu == 0.25
+
+
+@pytest.mark.parametrize("way", ["Esc", "F5", "window manager"])
+def test_leaving_restores_everything(user, way):
+    user.window.showNormal()
+    user.window.setGeometry(30, 40, 1200, 700)
+    user.settle()
+    if way == "F5":
+        user.press("F9")
+    before = looks(user)
+    user.press("F5").press("Shift+F9")
+    assert looks(user) != before
+    user.window.showNormal() if way == "window manager" else user.press(way)
+    assert looks(user.settle()) == before
+    assert user.bench.workspace.is_shown("setup") == (way != "F5")
+    assert not user.find("view.present").isChecked()
