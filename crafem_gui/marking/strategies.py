@@ -128,8 +128,8 @@ class Strategies(Task):
             )
             self._bench.canvas.set_sentence(
                 self.key,
-                "Maximum and Dörfler judge an edge by its own indicator. The modified maximum "
-                "counts all that the edge forces, and no edge twice.",
+                "Maximum and Dörfler judge an edge alone. The modified maximum counts all that it "
+                "forces, and no edge twice.",
             )
 
     def _leave(self) -> None:

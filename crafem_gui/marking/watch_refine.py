@@ -12,7 +12,7 @@ from crafem_gui.marking.refine_frames import (
 )
 from crafem_gui.marking.task import Task, rough_em_in_plane
 from crafem_gui.widgets.boxes import boxed, row
-from crafem_gui.widgets.roles import tool_button
+from crafem_gui.widgets.roles import label, tool_button
 from crafem_gui.workbench import Workbench
 from solver_core.level import Level, Phase
 
@@ -37,12 +37,15 @@ class WatchRefine(Task):
         self._drawn: tuple[Refining, int, float] | None = None
         self._stages = QButtonGroup(self)
         for stage, (name, tip) in enumerate(zip(STAGES, _TIPS, strict=True)):
-            button = tool_button(f"{stage + 1}. {name}", name, f"{tip} (Space steps on)")
+            button = tool_button(name, name, f"{tip} (Space steps on)")
             button.setCheckable(True)
             self._stages.addButton(button, stage)
         self._stages.button(0).setChecked(True)
         self._stages.idClicked.connect(self._follow_view)
-        self.bar = boxed(row(*self._stages.buttons(), None, spacing=2))
+        items = [
+            item for button in self._stages.buttons() for item in (label("▸", "muted"), button)
+        ]
+        self.bar = boxed(row(*items[1:], None, spacing=1))
         self.bar.setParent(bench.window)
         self.bar.hide()
 

@@ -119,8 +119,8 @@ def _update(moment: Moment) -> str:
 def hand_sentence(level: Level) -> str:
     if level.phase < Phase.MARK:
         return (
-            "Click the edges to bisect; the bolder an edge, the larger its indicator. "
-            "By keyboard, N and P choose an edge and Enter marks it."
+            "Click the edges to bisect; bold ones have large indicators. "
+            "Or choose with N and P, and mark with Enter."
         )
     outcome, marked = outcome_of(level.estimate, level.marks), len(level.marks.marked)
     return (

@@ -40,6 +40,7 @@ def drag_seconds(user):
         before, began = user.level, time.perf_counter()
         QTest.mouseMove(slider, start + QPoint(offset, 0))
         while user.level is before or user.bench.runner.is_busy or not canvas.is_up_to_date:
+            assert time.perf_counter() - began < 60, "The marks do not follow the slider"
             time.sleep(0.0002)
             QApplication.processEvents()
         canvas.view.repaint()

@@ -30,6 +30,13 @@ def test_the_walk_goes_line_by_line_and_on_to_refine(user, screen):
     assert user.level.phase == Phase.ESTIMATE and screen.layer("S adds") is None
 
 
+def test_a_lower_mu_turns_the_verdict_on_show(user, screen):
+    user.press("Ctrl+M", *["Space"] * 8)
+    assert screen.sentence.startswith("Rejected") and "3.23" in screen.sentence
+    user.type("μ", "0.2")
+    assert screen.sentence.startswith("Accepted") and "3.23" in screen.sentence
+
+
 def test_every_order_and_mu_end_in_the_marks_of_a_plain_run(user, screen):
     user.press("Ctrl+L", "Ctrl+L", "Ctrl+L").press("Ctrl+M").click("Finish")
     level, results = user.level, set()
