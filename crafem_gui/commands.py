@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QToolButton, QWidget
 
@@ -44,6 +44,8 @@ class Commands(QObject):
         self._window, self._appearance = window, appearance
         self.by_key: dict[str, Command] = {}
         self._actions: dict[str, QAction] = {}
+        self._timer = QTimer(self, singleShot=True, interval=0)
+        self._timer.timeout.connect(self.refresh)
         appearance.changed.connect(self.refresh)
 
     def add(self, *commands: Command) -> None:
@@ -85,9 +87,14 @@ class Commands(QObject):
         self.refresh()
 
     def refresh(self) -> None:
-        """Ask all commands for their state. This follows every command and change of a model."""
+        """Ask all commands for their state."""
+        self._timer.stop()
         for command in self.by_key.values():
             self._update(command)
+
+    def refresh_soon(self) -> None:
+        """One edit makes several models signal, and one refresh serves them all."""
+        self._timer.start()
 
     def _update(self, command: Command) -> None:
         action = self._actions[command.key]

@@ -128,6 +128,16 @@ def _style_sheet(style: Style) -> str:
             selection-color: {theme.text}; gridline-color: {theme.grid}; }}
         QHeaderView::section {{ color: {theme.muted}; background: {theme.panel}; border: none;
             border-bottom: 1px solid {line}; padding: 3px 4px; }}
+        QMenu {{ background: {theme.background}; border: 1px solid {line}; padding: 4px; }}
+        QMenu::item {{ padding: 4px 22px 4px 8px; border-radius: 4px; }}
+        QMenu::item:selected {{ background: {tint}; color: {theme.text}; }}
+        QMenu::item:disabled {{ color: {faint}; }}
+        QMenu::separator {{ background: {line}; height: 1px; margin: 4px 6px; }}
+        QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked {{ width: 12px;
+            height: 12px; border: 1px solid {faint}; border-radius: 2px;
+            background: {theme.background}; }}
+        QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
+        QCheckBox::indicator:unchecked:focus {{ border-color: {theme.accent}; }}
         QScrollArea {{ border: none; }}
         QFrame[role="paper"] {{ background: {theme.background}; }}
         QLabel[role="heading"] {{ color: {theme.muted}; font-weight: 700; }}

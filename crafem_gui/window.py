@@ -128,7 +128,7 @@ class MainWindow(QMainWindow):
             bench.stage.displays_changed,
             bench.canvas.mode_changed,
         ):
-            signal.connect(bench.commands.refresh)
+            signal.connect(bench.commands.refresh_soon)
 
     def _restore(self) -> None:
         geometry = self.bench.settings.value("geometry")

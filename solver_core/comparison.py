@@ -39,19 +39,8 @@ def essence(strategy: Strategy) -> Strategy:
 
 def strategy_of(run: Run) -> Strategy | None:
     """The one strategy that has made all meshes of `run`, if there is one."""
-    used = {choice.strategy for choice in _effective(run).choices}
-    essences = {strategy and essence(strategy) for strategy in used}
+    essences = {strategy and essence(strategy) for strategy in set(run.strategies)}
     return essences.pop() if len(essences) == 1 else None
-
-
-def curve_label(run: Run) -> str:
-    """The label of `run` by the marks that have made its meshes."""
-    return _effective(run).label
-
-
-def _effective(run: Run) -> Run:
-    """Without the marks of the last level, which follow the slider and have made no mesh yet."""
-    return replace(run, choices=run.choices[: max(1, run.index)])
 
 
 def has_same_curve(run: Run, other: Run) -> bool:

@@ -64,9 +64,15 @@ class Run:
     phase: Phase = Phase.START
 
     @property
+    def strategies(self) -> list[Strategy | None]:
+        """Those that have made its meshes. The last marks may still follow the slider."""
+        count = max(1, self.index + (self.phase == Phase.REFINE))
+        return [choice.strategy for choice in self.choices[:count]]
+
+    @property
     def label(self) -> str:
-        """The strategy of the run, or of most of it, as a legend names it."""
-        labels = [item.strategy.label if item.strategy else "By hand" for item in self.choices]
+        """The strategy of the run, as a legend names it."""
+        labels = [item.label if item else "By hand" for item in self.strategies]
         if len(set(labels)) <= 1:
             return labels[0] if labels else "Not marked yet"
         return "Partly by hand" if "By hand" in labels else f"{labels[-1]} (varied)"

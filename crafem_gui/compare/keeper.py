@@ -9,7 +9,7 @@ from crafem_gui.compare import side_by_side
 from crafem_gui.model.notices import Notice
 from crafem_gui.pictures.sentences import counted
 from crafem_gui.workbench import Workbench
-from solver_core.comparison import curve_label, essence, has_same_curve
+from solver_core.comparison import essence, has_same_curve
 from solver_core.errors import InputError
 from solver_core.history import Run
 from solver_core.mark.strategies import Strategy
@@ -46,7 +46,7 @@ class Keeper(QObject):
         run, strategy = self._runner.run, essence(self._document.strategy)
         assert run is not None
         if not any(has_same_curve(item.run, run) for item in self._document.kept):
-            self._document.keep(run, curve_label(run))
+            self._document.keep(run)
         made_by = run.choices[run.index - 1].strategy if run.index else None
         if made_by and essence(made_by) != strategy:
             self._start_anew()

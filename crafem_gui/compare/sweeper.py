@@ -8,7 +8,6 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from crafem_gui.model.jobs import Report
 from crafem_gui.model.notices import Notice
 from crafem_gui.workbench import Workbench
-from solver_core.comparison import curve_label
 from solver_core.history import Run
 from solver_core.mark.strategies import Strategy
 from solver_core.sweep import SweepState, starting_point, sweep, sweep_stop
@@ -94,7 +93,7 @@ class Sweeper(QObject):
                 continue
             self._shown[index] = run
             if not old.rows:
-                document.keep(run, curve_label(run))
+                document.keep(run)
             elif any(item.run is old for item in document.kept):
                 document.set_kept(
                     tuple(replace(k, run=run) if k.run is old else k for k in document.kept)

@@ -16,7 +16,7 @@ from crafem_gui.widgets.numbers import parse_number
 from crafem_gui.widgets.roles import label, push_button
 from crafem_gui.workbench import Workbench
 from solver_core.errors import InputError
-from solver_core.problem.statement import DEFAULT_LOAD, Pde, Problem
+from solver_core.problem.statement import Pde, Problem, default_load
 
 _SYNTAX = (
     "\nUse x, y, r, theta, pi, 2x, x^2, sin(x), min(x, y) or if(x < 0, 1, 2); a vector is (-y, x)."
@@ -147,9 +147,10 @@ def _placeholders(document: Document) -> dict[str, str]:
     problem, equation = document.problem, document.equation
     zero = "(0, 0)" if problem.pde == "stokes" else "0"
     is_exact, derived = bool(problem.exact.strip()), "follows from exact u"
+    load = default_load(problem.pde, document.mesh.bounds if document.mesh else (-1, -1, 1, 1))
     is_driven = equation is not None and equation.is_driven
     return {
-        "f": derived if is_exact else zero if is_driven else DEFAULT_LOAD[problem.pde],
+        "f": derived if is_exact else zero if is_driven else load,
         "dirichlet": derived if is_exact else zero,
         "exact": "unknown",
         "exact_pressure": "0" if is_exact and not problem.f.strip() else "unknown",

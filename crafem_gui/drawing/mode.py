@@ -18,7 +18,7 @@ from crafem_gui.drawing.scenes import (
 )
 from crafem_gui.drawing.selector import Selector
 from crafem_gui.drawing.sketch import Sketch
-from crafem_gui.figures.scene import Layer, Viewport
+from crafem_gui.figures.scene import Layer
 from crafem_gui.model.stage import Scenes
 from crafem_gui.panels.canvas import Mode
 from crafem_gui.workbench import Workbench
@@ -78,7 +78,7 @@ class DrawMode(QObject):
         left, bottom, right, top = frame.bounds
         wanted = [corner] if sketch.corner is not None else [(left, bottom), (right, top)]
         if is_lost or not all(view.rect().toRectF().contains(view.to_screen(p)) for p in wanted):
-            self._hold(whole)
+            self._view.set_viewport(whole)
 
     def _begin(self, domain: Domain, bar: QWidget) -> None:
         bench, sketch = self._bench, self._sketch
@@ -86,14 +86,14 @@ class DrawMode(QObject):
         bench.runner.pause()
         bench.notices.dismiss("opened")
         self._opened, self._tab_before = self._document.opened, bench.workspace.tab
-        was_fitted = self._view.viewport == self._view.scene.home
+        was_fitted = self._view.is_fitted
         sketch.follow(domain)
         sketch.choose("select" if domain.shapes else "polygon", "add")
         sketch.select(0 if len(domain.shapes) == 1 else None)
         self._tool, self._pictured = self._wanted_tool(), None
         self._canvas.enter(Mode(KEY, "Draw", tool=self._tool, bar=bar, on_leave=self._end))
         if was_fitted:
-            self._hold(home_of(sketch.frame))
+            self._view.set_viewport(home_of(sketch.frame))
         bench.workspace.show_tab(TAB)
         self._redraw()
 
@@ -107,10 +107,6 @@ class DrawMode(QObject):
             workspace.show_tab(self._tab_before)
         workspace.set_tab_offered(TAB, False)
         self._canvas.fit()
-
-    def _hold(self, viewport: Viewport) -> None:
-        """A view that is at its scene's home follows every later scene, so stay just off it."""
-        self._view.set_viewport(replace(viewport, width=viewport.width * (1 + 1e-9)))
 
     def _wanted_tool(self) -> Pen | Selector:
         return self._selector if self._sketch.tool == "select" else self._pen
@@ -174,8 +170,7 @@ class DrawMode(QObject):
         if subject == self._pictured or not document.setup.is_prepared:
             return
         self._pictured = subject
-        if self._view.viewport == self._view.scene.home:
-            self._hold(self._view.viewport)
+        self._view.set_viewport(self._view.viewport)  # It must not move under the user's hand.
 
         def build() -> Scenes:
             if preview:

@@ -72,6 +72,8 @@ class Canvas(Protocol):
     style: Style
     resolution: float
     """image pixels to a logical pixel"""
+    is_vector: bool
+    """Whether it is a file of vectors, and no device with pixels"""
     vector_limit: int
     """how many triangles it takes as vectors; it takes twice as many lines"""
 

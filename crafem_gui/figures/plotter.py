@@ -42,6 +42,7 @@ class Plotter:
         self._scale = canvas.style.line_scale
         self._theme = canvas.style.theme
         self._most_lines = 2 * canvas.vector_limit
+        self._most_over_bitmap = self._most_lines if canvas.is_vector else 2 * _FEW
         self._pending: Bitmap | None = None
 
     def vectors(self) -> Canvas:
@@ -116,7 +117,8 @@ class Plotter:
         if stands_out and len(near) > _FEW:
             # Of two layers, the wider one must still show above the other.
             least = min(pen.width, max(self._scale, pen.width - 1.4 * self._scale))
-        if len(near) > self._most_lines:
+        # Where the mesh is a bitmap already, many vector strokes would cost more than all of it.
+        if len(near) > (self._most_lines if self._pending is None else self._most_over_bitmap):
             table = colour_row(self._theme.resolve(pen.colour))
             widths = least, pen.width, _WIDTH_PER_LENGTH
             self._bitmap().stroke(points, pairs, np.ones(len(pairs)), table, widths, pen.dash)

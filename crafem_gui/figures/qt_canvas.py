@@ -33,7 +33,7 @@ _SHARE_BEFORE = {"left": 0.0, "centre": 0.5, "right": 1.0}
 
 
 class QtCanvas:
-    """See `Canvas`. `is_vector` tells a file of vectors from a device with pixels."""
+    """See `Canvas`."""
 
     def __init__(
         self,
@@ -49,7 +49,7 @@ class QtCanvas:
         self.vector_limit = vector_limit
         self.image_count = 0
         self._painter = painter
-        self._is_vector = is_vector
+        self.is_vector = is_vector
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def lines(self, ends: Floats, pen: Pen) -> None:
@@ -57,7 +57,7 @@ class QtCanvas:
         for start in range(0, len(ends), _PIECE):
             checkpoint()
             piece = ends[start : start + _PIECE]
-            if self._is_vector:
+            if self.is_vector:
                 path = QPainterPath()
                 for first, second in piece.tolist():
                     path.moveTo(*first)
@@ -69,7 +69,7 @@ class QtCanvas:
     def polyline(self, points: Floats, pen: Pen, *, closed: bool = False) -> None:
         if closed:
             points = np.concatenate([points, points[:1]])
-        if len(points) > _PIECE and pen.dash == "solid" and not self._is_vector:
+        if len(points) > _PIECE and pen.dash == "solid" and not self.is_vector:
             # The time to stroke one path grows with the square of its crossings.
             self.lines(np.stack([points[:-1], points[1:]], axis=1), pen)
         else:
@@ -89,7 +89,7 @@ class QtCanvas:
     def shade(self, corners: Floats, positions: Floats, colour_map: str) -> None:
         painter = self._painter
         with self._saved():
-            if self._is_vector:
+            if self.is_vector:
                 # A gradient for each triangle would take kilobytes. An outline closes the seams.
                 for colour, polygons in colour_bands(corners, positions, colour_map, _BANDS):
                     painter.setPen(self._pen(Pen(colour, 0.5)))

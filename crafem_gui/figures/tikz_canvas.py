@@ -20,6 +20,7 @@ _ANCHORS = {"left": "base west", "centre": "base", "right": "base east"}
 class TikzCanvas:
     """See `Canvas`. `images` are to be saved beside the source, under the names that it uses."""
 
+    is_vector = True
     vector_limit = 3_000
 
     def __init__(self, style: Style, resolution: float, image_stem: str = "") -> None:

@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QObject, QSettings, Qt, Signal
 from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QWidget
 
 from crafem_gui.theme import DARK, LIGHT, Style
 
@@ -13,9 +14,9 @@ class Appearance(QObject):
     changed = Signal()
     """`style`"""
 
-    def __init__(self, settings: QSettings, parent: QObject) -> None:
-        super().__init__(parent)
-        self._settings = settings
+    def __init__(self, settings: QSettings, window: QWidget) -> None:
+        super().__init__(window)
+        self._settings, self._window = settings, window
         stored = str(settings.value("scheme", "system"))
         self.scheme = stored if stored in SCHEMES else "system"
         self.is_large = False
@@ -29,7 +30,10 @@ class Appearance(QObject):
         inch = QGuiApplication.primaryScreen().logicalDotsPerInch()
         size = max(10.0, QGuiApplication.font().pointSizeF() * inch / 96)
         if self.is_large:
-            return Style(theme, size * _LARGE_FONT, _LARGE_LINES)
+            # The same picture on any projector, whatever its resolution.
+            room = self._window.screen().size()
+            growth = min(1.5, max(1.0, min(room.width() / 1280, room.height() / 720)))
+            return Style(theme, size * _LARGE_FONT * growth, _LARGE_LINES * growth)
         return Style(theme, size)
 
     def set_scheme(self, scheme: str) -> None:

@@ -147,6 +147,8 @@ class Document(QObject):
 
     def keep(self, run: Run, name: str = "") -> None:
         """Keep `run` for comparison, under a name and a colour that no other has."""
+        if any(item.run is run for item in self.kept):
+            return
         names, colours = {item.name for item in self.kept}, {item.colour for item in self.kept}
         stem = name or run.label
         candidates = (stem, *(f"{stem} ({n})" for n in range(2, len(names) + 3)))

@@ -51,6 +51,10 @@ class Stage(QObject):
     def is_up_to_date(self) -> bool:
         return not self._timer.isActive() and not self._jobs.is_busy(_LANE)
 
+    @property
+    def is_overridden(self) -> bool:
+        return self._override is not None
+
     def add_display(self, display: Display) -> None:
         self.displays[display.key] = display
         self.displays_changed.emit()

@@ -189,7 +189,7 @@ class Canvas(QWidget):
         if not self._is_linking:
             self._is_linking = True
             other = self.views[source is self.views[0]]
-            if source.viewport == source.scene.home:
+            if source.is_fitted:
                 other.fit()
             else:
                 other.set_viewport(source.viewport)

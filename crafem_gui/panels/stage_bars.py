@@ -37,7 +37,7 @@ class PhaseBar(QWidget):
         self._display = Choice("Show", "What the canvas shows")
         self._display.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._display.setMinimumWidth(90)
-        self._display.chosen.connect(stage.choose)
+        self._display.chosen.connect(self._show)
         self._row.addStretch(1)
         self._row.addLayout(row(label("Show", "muted"), self._display))
         self.setLayout(self._row)
@@ -47,6 +47,11 @@ class PhaseBar(QWidget):
 
     def add_option(self, widget: QWidget) -> None:
         self._row.addWidget(widget)
+
+    def _show(self, key: str) -> None:
+        if self._stage.is_overridden:
+            self._canvas.leave()
+        self._stage.choose(key)
 
     def _go(self, phase: Phase) -> None:
         self._canvas.leave()

@@ -8,7 +8,7 @@ from crafem_gui.figures.chart import Axis, Chart, Series, Slope
 from crafem_gui.figures.scene import Dash, Shape
 from crafem_gui.pictures.sentences import rate_text
 from solver_core.arrays import Floats
-from solver_core.comparison import OPTIMAL_RATE, common_column, curve_label, difference, strategy_of
+from solver_core.comparison import OPTIMAL_RATE, common_column, difference, strategy_of
 from solver_core.history import Run, fitted_rate
 from solver_core.mark.strategies import STRATEGIES
 from solver_core.project import KeptRun
@@ -71,7 +71,7 @@ def compared(run: Run | None, kept: Sequence[KeptRun]) -> list[KeptRun]:
     others = [item for item in kept if item.run.rows and item.run is not run]
     if not (run and run.rows):
         return others
-    now = KeptRun(f"Now: {curve_label(run)}", 0, run)
+    now = KeptRun(f"Now: {run.label}", 0, run)
     return [next((item for item in kept if item.run is run), now), *others]
 
 

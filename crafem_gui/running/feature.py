@@ -83,7 +83,7 @@ def _add_commands(bench: Workbench) -> None:
             "step",
             shortcuts=("Shift+Space", "PgUp"),
             icon="back",
-            enabled=has_begun,
+            enabled=lambda: has_begun() or bool(canvas.mode and canvas.mode.on_step),
         ),
         Command(
             "run.level",

@@ -120,7 +120,6 @@ class CanvasInstrument(Instrument):
         self.show_button = push_button("Show", "Show the meshes in the canvas", self._toggle)
         self.show_button.setCheckable(True)
         self.show_button.setAccessibleName(f"Show: {self.title}")
-        bench.stage.displays_changed.connect(self._give_canvas_back)
 
     def present(self, scenes: Scenes | None, sentence: str = "") -> None:
         """What the canvas shows whenever it is in this instrument's mode."""

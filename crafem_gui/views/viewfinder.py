@@ -33,12 +33,15 @@ class Viewfinder(QWidget):
     def viewport(self) -> Viewport:
         return self._viewport or self._scene.home
 
+    @property
+    def is_fitted(self) -> bool:
+        """Whether the viewport follows the scene."""
+        return self._viewport is None
+
     def set_viewport(self, viewport: Viewport) -> None:
-        """Setting the present one again does nothing, so views may be linked both ways."""
-        before = self.viewport
-        if viewport != before:
-            self._viewport = viewport
-            self._changed(before)
+        """Stay there for later scenes too. Views may be linked both ways."""
+        before, self._viewport = self.viewport, viewport
+        self._changed(before)
 
     def fit(self) -> None:
         """Show the whole scene, and each later one."""

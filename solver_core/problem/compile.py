@@ -14,7 +14,7 @@ from solver_core.problem.formulas import Formulas, Vector, field_error, parse_pr
 from solver_core.problem.manufactured import Manufactured, manufacture
 from solver_core.problem.mismatch import exact_solution_mismatch
 from solver_core.problem.samples import Samples
-from solver_core.problem.statement import DEFAULT_LOAD, Condition, Problem
+from solver_core.problem.statement import Condition, Problem, default_load
 
 _CELLS_ACROSS = 48
 _LIU_CONSTANT = 0.1893
@@ -45,7 +45,7 @@ def compile_problem(problem: Problem, mesh: Mesh) -> Equation:
     least_diffusion = float(np.linalg.eigvalsh(diffusion).min())
     equation = Equation(
         problem=problem,
-        load=_load(problem, formulas, solution, is_driven),
+        load=_load(problem, formulas, solution, is_driven, mesh),
         diffusion_of_region=diffusion,
         boundary=tuple(index_of_data),
         boundary_of_part=np.array([index_of_data[data] for data in boundary_data]),
@@ -80,14 +80,16 @@ def interpolation_constant(mesh: Mesh) -> float:
 
 
 def _load(
-    problem: Problem, formulas: Formulas, solution: Manufactured | None, is_driven: bool
+    problem: Problem, formulas: Formulas, solution: Manufactured | None, is_driven: bool, mesh: Mesh
 ) -> Vector:
     if formulas.f:
         return formulas.f
     if solution:
         return solution.load
-    default = Problem(pde=problem.pde, f="0" if is_driven else DEFAULT_LOAD[problem.pde])
-    return _load(default, parse_problem(default), None, is_driven)
+    default = Problem(
+        pde=problem.pde, f="0" if is_driven else default_load(problem.pde, mesh.bounds)
+    )
+    return _load(default, parse_problem(default), None, is_driven, mesh)
 
 
 def _boundary_data(

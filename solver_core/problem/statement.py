@@ -1,5 +1,6 @@
 """A boundary value problem as the user states it: text, and names of parts and regions."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -11,8 +12,19 @@ CONDITION_KINDS: dict[Pde, tuple[ConditionKind, ...]] = {
     "poisson": ("dirichlet", "flux"),
     "stokes": ("wall", "moving-wall", "inflow", "outflow", "dirichlet", "flux"),
 }
-DEFAULT_LOAD: dict[Pde, str] = {"poisson": "1", "stokes": "(-y, x)"}
-"""f where nothing else drives the solution."""
+
+
+def default_load(pde: Pde, bounds: tuple[float, float, float, float]) -> str:
+    """f where nothing else drives the solution: 1, or a swirl about the middle of `bounds`.
+
+    A swirl about a distant point is mostly a gradient, whose discrete velocity is only error.
+    """
+    if pde == "poisson":
+        return "1"
+    digits = 1 - math.floor(math.log10(min(bounds[2] - bounds[0], bounds[3] - bounds[1])))
+    x, y = (round((bounds[axis] + bounds[axis + 2]) / 2, digits) for axis in range(2))
+    shift_x, shift_y = (f" {value:+.15g}" if value else "" for value in (-x, y))
+    return f"(-y{shift_y}, x{shift_x})".replace(" +", " + ").replace(" -", " - ")
 
 
 @dataclass(frozen=True)
@@ -51,7 +63,7 @@ class Problem:
     pde: Pde = "poisson"
     f: str = ""
     """Empty: f follows from `exact`. Without it, f is 0 where boundary data drive the solution,
-    and else 1 for Poisson and (−y, x) for Stokes."""
+    and else `default_load`."""
     dirichlet: str = ""
     """u on the parts that have no condition. Empty: `exact`, or 0."""
     exact: str = ""

@@ -39,13 +39,10 @@ def ngsolve_solution(name, points, triangles, boundary):
     with ng.TaskManager():
         space = ng.FESpace("nonconforming", mesh, dirichlet="wall")
         if name == "stokes":
-            space = space * space
-            (u1, u2), (v1, v2) = space.TnT()
-            viscous = ng.grad(u1) * ng.grad(v1) + ng.grad(u2) * ng.grad(v2)
-            penalty = (
-                PENALTY * (ng.grad(u1)[0] + ng.grad(u2)[1]) * (ng.grad(v1)[0] + ng.grad(v2)[1])
-            )
-            form, forcing = viscous + penalty, f * ng.CF((v1, v2))
+            space = ng.VectorValued(space)
+            u, v = space.TnT()
+            penalty = PENALTY * ng.Trace(ng.Grad(u)) * ng.Trace(ng.Grad(v))
+            form, forcing = (ng.InnerProduct(ng.Grad(u), ng.Grad(v)) + penalty).Compile(), f * v
         else:
             u, v = space.TnT()
             form, forcing = ng.grad(u) * ng.grad(v), f.Compile() * v
@@ -57,7 +54,7 @@ def ngsolve_solution(name, points, triangles, boundary):
         solution = right.CreateVector()
         solution.data = inverse * right
         if name == "stokes":
-            divergence = ng.BilinearForm(penalty * ng.dx, symmetric=True).Assemble().mat
+            divergence = ng.BilinearForm(penalty.Compile() * ng.dx, nonassemble=True).mat
             right.data -= divergence * solution
             solution.data = inverse * right
     seconds = time.perf_counter() - start

@@ -24,7 +24,8 @@ def launch(qtbot, tmp_path, caplog):
         window = MainWindow(settings, tmp_path / "state")
         users.append(User(window))
         window.bench.files.start(path)
-        window.show()
+        window.showNormal()
+        window.resize(1280, 720)
         return users[-1].settle()
 
     yield open_window

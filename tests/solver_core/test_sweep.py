@@ -5,7 +5,6 @@ import pytest
 from solver_core import sweep as sweep_module
 from solver_core.comparison import (
     comparable_levels,
-    curve_label,
     difference,
     measurements,
     strategy_of,
@@ -54,7 +53,7 @@ def test_a_short_run_is_continued_and_a_long_one_is_left_alone():
     short, long = plain(strategy, Stop(max_levels=3)), plain(strategy, Stop(max_dofs=900))
     # Its last marks are those of a slider that has moved since.
     short = short.with_level(marked(short.level_at(2), Strategy(mu=1)))
-    assert curve_label(short) == strategy.label
+    assert short.label == strategy.label
     *_, state = sweep([(short, strategy), (long, strategy)], SMALL)
     assert numbers(state.runs[0]) == numbers(plain(strategy))
     assert state.runs[0].rows[0] is short.rows[0]

@@ -7,6 +7,7 @@ import pytest
 from solver_core import Condition, InputError, Material, Problem, load_example
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.problem.compile import compile_problem
+from solver_core.problem.statement import default_load
 from tests.meshes import l_shape, rectangle
 
 SQUARE = rectangle()
@@ -171,3 +172,16 @@ def test_an_exact_solution_must_balance_its_flux_between_materials():
 def test_the_theorem_covers_zero_boundary_values_and_any_materials(problem, reason):
     reasons = compile_problem(problem, SQUARE).outside_theorem
     assert [reason in text for text in reasons] == ([True] if reason else [])
+
+
+@pytest.mark.parametrize(
+    ("bounds", "load"),
+    [
+        ((-1, -1, 1, 1), "(-y, x)"),
+        ((0, -3, 1, -1), "(-y - 2, x - 0.5)"),
+        ((5e6, 4e5, 5e6 + 30, 4e5 + 10), "(-y + 400005, x - 5000015)"),
+        ((0, 0, 2e-7, 2e-7), "(-y + 1e-07, x - 1e-07)"),
+    ],
+)
+def test_the_default_swirl_turns_about_the_middle_of_the_domain(bounds, load):
+    assert default_load("stokes", bounds) == load

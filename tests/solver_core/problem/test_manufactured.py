@@ -28,7 +28,7 @@ def level_of(problem, mesh):
         (Problem(pde="stokes", exact="(y^2, x^3)", exact_pressure="x y"), [-2 + 3, -12 + 2]),
         (Problem(), [1]),
         (Problem(dirichlet="x"), [0]),
-        (Problem(pde="stokes"), [-3, 2]),
+        (Problem(pde="stokes"), [-2.5, 1.5]),
     ],
 )
 def test_the_load_at_a_point(problem, load):
