@@ -36,9 +36,9 @@ def drag_seconds(user):
     slider, canvas = user.find("Drag μ", QSlider), user.bench.canvas
     start, seconds = slider.rect().center(), []
     QTest.mousePress(slider, LEFT, PLAIN, start)
-    for offset in (*range(-5, -80, -5), *range(-70, 80, 5)):
+    for percent in (*range(-3, -42, -3), *range(-36, 42, 3)):
         before, began = user.level, time.perf_counter()
-        QTest.mouseMove(slider, start + QPoint(offset, 0))
+        QTest.mouseMove(slider, start + QPoint(percent * slider.width() // 100, 0))
         while user.level is before or user.bench.runner.is_busy or not canvas.is_up_to_date:
             assert time.perf_counter() - began < 60, "The marks do not follow the slider"
             time.sleep(0.0002)
@@ -85,6 +85,7 @@ def main():
         settings = QSettings(str(Path(folder, "settings.ini")), QSettings.Format.IniFormat)
         window = MainWindow(settings, Path(folder))
         window.bench.files.start(None)
+        window.resize(1280, 720)
         window.show()
         user = User(window).settle().open_tab("Marking")
         run_to(user, EDGES, 0.5)
