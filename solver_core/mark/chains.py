@@ -34,24 +34,16 @@ def accumulate(mesh: Mesh, indicator_squared: Floats) -> Floats:
 
 @kernel
 def _collect(
-    edges_of_triangle: Ints,
-    triangles_of_edge: Ints,
-    edge: int,
-    now: int,
-    last_seen: Ints,
-    members: Ints,
+    edges_of_triangle: Ints, triangles_of_edge: Ints, edge: int, seen_from: Ints, members: Ints
 ) -> int:
-    """Write ref'd(T; edge) to `members` and return its size. `now` grows from call to call.
-
-    A chain ends at an edge that was `last_seen` now or later.
-    """
-    members[0], last_seen[edge] = edge, now
+    """Write ref'd(T; edge) to `members` and return its size. `seen_from` is scratch memory."""
+    members[0], seen_from[edge] = edge, edge
     size = 1
     for side in range(2):
         triangle = triangles_of_edge[edge, side]
-        while triangle != NONE and last_seen[edges_of_triangle[triangle, 0]] < now:
+        while triangle != NONE and seen_from[edges_of_triangle[triangle, 0]] != edge:
             forced = edges_of_triangle[triangle, 0]
-            members[size], last_seen[forced] = forced, now
+            members[size], seen_from[forced] = forced, edge
             size += 1
             triangle = triangles_of_edge[forced, 0] + triangles_of_edge[forced, 1] - triangle
     return size
@@ -66,12 +58,11 @@ def _accumulate(
     start: int,
     stop: int,
 ) -> None:
-    last_seen = np.full(len(indicator_squared), NONE, dtype=np.int32)
+    seen_from = np.full(len(indicator_squared), NONE, dtype=np.int32)
     members = np.empty(len(indicator_squared), dtype=np.int32)
     for edge in range(start, stop):
-        size = _collect(edges_of_triangle, triangles_of_edge, edge, edge, last_seen, members)
         total = 0.0
-        for i in range(size):
+        for i in range(_collect(edges_of_triangle, triangles_of_edge, edge, seen_from, members)):
             total += indicator_squared[members[i]]
         accumulated[edge] = total
 
@@ -92,7 +83,7 @@ def marking_loop(
     n_edges = len(indicator_squared)
     left_candidates = np.full(n_edges, NONE, dtype=np.int32)
     joined_covered = np.full(n_edges, NONE, dtype=np.int32)
-    last_seen, members = np.full(n_edges, NONE, dtype=np.int32), np.empty(n_edges, dtype=np.int32)
+    seen_from, members = np.full(n_edges, NONE, dtype=np.int32), np.empty(n_edges, dtype=np.int32)
     candidates, remaining = np.empty(len(order), dtype=np.int32), np.zeros(len(order))
     accepted = np.zeros(len(order), dtype=np.bool_)
     step = 0
@@ -100,15 +91,15 @@ def marking_loop(
         if left_candidates[edge] != NONE:
             continue
         candidates[step] = edge
-        # members := ref'd(S) \ M̃. All that an edge of M̃ forces is in M̃, and has left C.
-        size = _collect(edges_of_triangle, triangles_of_edge, edge, step, last_seen, members)
+        size = _collect(edges_of_triangle, triangles_of_edge, edge, seen_from, members)
         for i in range(size):
-            remaining[step] += indicator_squared[members[i]]
+            if joined_covered[members[i]] == NONE:
+                remaining[step] += indicator_squared[members[i]]
         if remaining[step] >= threshold:  # if η²(ref'd(S) \ M̃) ≥ μ Ē²
             accepted[step] = True  # M := M ∪ {S}
             for i in range(size):  # M̃ := M̃ ∪ ref'd(S)
-                joined_covered[members[i]] = step
-                last_seen[members[i]] = n_edges  # Later than any step, so chains end here.
+                if joined_covered[members[i]] == NONE:
+                    joined_covered[members[i]] = step
         for i in range(size):  # C := C \ ref'd(S)
             if left_candidates[members[i]] == NONE:
                 left_candidates[members[i]] = step
