@@ -1,12 +1,15 @@
 """Threads for kernels and NumPy calls, which both release the GIL.
 
-Work is always cut into the same tasks, so results do not depend on the number of cores.
+Work is always cut into the same tasks, so results do not depend on the number of cores. The caller
+takes tasks too, so it never waits for a helper that is busy elsewhere. Helpers linger for a moment,
+because starting and joining threads for each call would double the time of a small level.
 """
 
 import os
+import queue
+import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from solver_core.cancel import checkpoint
 
@@ -14,26 +17,68 @@ _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 
 _MAX_THREADS = 8
+_LINGER_SECONDS = 0.05
 
 
-def _thread_count() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    return min(_MAX_THREADS, len(affinity(0)) if affinity else os.cpu_count() or 1)
+class _Batch:
+    def __init__(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> None:
+        self._function, self._tasks = function, tasks
+        self._changed = threading.Condition()
+        self._started = self._running = 0
+        self._failures: dict[int, BaseException] = {}
+        self._results: list[Any] = [None] * len(tasks)
+
+    def work(self) -> None:
+        """Take tasks in order until none is left, or one has failed."""
+        while True:
+            with self._changed:
+                if self._failures or self._started == len(self._tasks):
+                    return
+                index = self._started
+                self._started += 1
+                self._running += 1
+            try:
+                self._results[index] = self._function(self._tasks[index])
+                checkpoint()
+            except BaseException as failure:
+                self._failures[index] = failure
+            with self._changed:
+                self._running -= 1
+                self._changed.notify()
+
+    def results(self) -> list[Any]:
+        with self._changed:
+            self._changed.wait_for(lambda: self._running == 0)
+        if self._failures:
+            raise self._failures[min(self._failures)]
+        return self._results
+
+
+_batches: queue.SimpleQueue[_Batch] = queue.SimpleQueue()
+_affinity = getattr(os, "sched_getaffinity", None)
+_HELPERS = min(_MAX_THREADS, len(_affinity(0)) if _affinity else os.cpu_count() or 1) - 1
+_vacancies = threading.Semaphore(_HELPERS)
+
+
+def _help() -> None:
+    try:
+        while True:
+            _batches.get(timeout=_LINGER_SECONDS).work()
+    except queue.Empty:
+        _vacancies.release()
 
 
 def parallel_map(function: Callable[[_Task], _Result], tasks: Sequence[_Task]) -> list[_Result]:
     """`function` of each task. Tasks start in order, so one may wait for an earlier one."""
     if len(tasks) <= 1:
         return [function(task) for task in tasks]
-    pool = ThreadPoolExecutor(_thread_count(), thread_name_prefix="crafem-parallel")
-    try:
-        results = []
-        for result in pool.map(function, tasks):
-            checkpoint()
-            results.append(result)
-        return results
-    finally:
-        pool.shutdown(cancel_futures=True)
+    batch = _Batch(function, tasks)
+    for _ in range(min(_HELPERS, len(tasks) - 1)):
+        _batches.put(batch)
+        if _vacancies.acquire(blocking=False):
+            threading.Thread(target=_help, name="crafem-parallel").start()
+    batch.work()
+    return batch.results()
 
 
 def over_ranges(function: Callable[[int, int], _Result], count: int, size: int) -> list[_Result]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from crafem_gui.model.advance import (
     Position,
@@ -26,6 +26,8 @@ _LANE = "run"
 _CACHED_LEVELS = 64
 _CACHED_TRIANGLES = 400_000
 _SLOW_MOTION_SECONDS = 0.7
+_SHOW_EVERY_MS = 120
+"""Showing each level of a fast run would take more time than computing it."""
 
 
 class Runner(QObject):
@@ -56,6 +58,9 @@ class Runner(QObject):
         self._set_aside: WeakKeyDictionary[object, Run] = WeakKeyDictionary()
         self._setup = document.setup
         self._strategy = [document.strategy]  # The worker reads this, and never the document.
+        self._unshown: Progress | None = None
+        self._pace = QTimer(self, singleShot=True, interval=_SHOW_EVERY_MS)
+        self._pace.timeout.connect(self._catch_up)
         document.loaded.connect(self._on_loaded)
         document.edited.connect(self.pause)
         document.prepared.connect(self._on_prepared)
@@ -111,6 +116,7 @@ class Runner(QObject):
             self._enqueue(lambda run, level: self._advance(run, level, None))
 
     def pause(self) -> None:
+        self._catch_up()
         self._queue.clear()
         self._jobs.cancel(_LANE)
         self.is_running = self._is_marking = False
@@ -136,6 +142,7 @@ class Runner(QObject):
             self.pause()
 
     def _on_loaded(self) -> None:
+        self._unshown = None
         self.pause()
         self.run = self.level = None
         self._set_aside.clear()
@@ -232,7 +239,17 @@ class Runner(QObject):
         return self._cache.get(max((i for i in self._cache if i <= index), default=-1))
 
     def _start(self, work: Callable[[Report], Progress]) -> None:
-        self._jobs.start(_LANE, work, self._finish, on_progress=self._show, on_error=self._fail)
+        self._jobs.start(_LANE, work, self._finish, on_progress=self._note, on_error=self._fail)
+
+    def _note(self, progress: Progress) -> None:
+        self._unshown = progress
+        if not self._pace.isActive():
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        if self._unshown:
+            self._show(self._unshown)
+            self._pace.start()
 
     def _finish(self, progress: Progress) -> None:
         self.is_running &= self._is_marking or bool(self._queue)
@@ -248,6 +265,7 @@ class Runner(QObject):
 
     def _show(self, progress: Progress) -> None:
         old, run, level = self.run, progress.run, progress.level
+        self._unshown = None
         if old is not None and run is not old:
             shared = _shared_levels(old, run)
             self._cache = {i: item for i, item in self._cache.items() if i < shared}

@@ -14,7 +14,9 @@ from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.parallel import parallel_map
 from solver_core.solve.dissection import FIRST, LEFT, RIGHT, SIZE, dissection_tree
 
-_SUBTREES = 24
+_MOST_SUBTREES = 24
+_TRIANGLES_OF_A_SUBTREE = 4_000
+"""Fewer are not worth a task of their own."""
 
 PIVOT_START, PIVOTS, BORDER_START, BORDER, PANEL_START = range(5)
 """The columns of `Fronts.layout`, all counted in edges; PANEL_START in pairs of edges."""
@@ -44,7 +46,8 @@ class Fronts:
 
 def analyse(mesh: Mesh, is_free: Bools) -> Fronts:
     tree = dissection_tree(mesh, is_free)
-    is_top = (tree[:, SIZE] > mesh.n_triangles // _SUBTREES) & (tree[:, LEFT] != NONE)
+    largest = max(mesh.n_triangles // _MOST_SUBTREES, _TRIANGLES_OF_A_SUBTREE)
+    is_top = (tree[:, SIZE] > largest) & (tree[:, LEFT] != NONE)
     layout, position_of_edge, n_free, border_size, panel_size = _lay_out(
         tree, is_top, mesh.triangles_of_edge, is_free
     )

@@ -47,7 +47,7 @@ CASES = {
 
 def large(mesh):
     rng = np.random.default_rng(0)
-    while mesh.n_triangles <= 2 * SMALL_MESH:
+    while mesh.n_triangles <= 3 * SMALL_MESH:  # So that it is cut into several subtrees.
         mesh = randomly_refined(mesh, rng, rounds=1)
     return mesh
 
