@@ -17,14 +17,14 @@ from crafem_gui.model.advance import (
 )
 from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs, Report
+from crafem_gui.model.level_cache import LevelCache
 from solver_core.errors import CrafemError
 from solver_core.history import Run
 from solver_core.level import Level, Phase, marked, rewound
 from solver_core.mark.strategies import marks_of
 
+_Command = Callable[[Run, Level], None]
 _LANE = "run"
-_CACHED_LEVELS = 64
-_CACHED_TRIANGLES = 400_000
 _SLOW_MOTION_SECONDS = 0.7
 _SHOW_EVERY_MS = 120
 """Showing each level of a fast run would take more time than computing it."""
@@ -53,8 +53,9 @@ class Runner(QObject):
         self.is_running = False
         self.slow_motion = False
         self._is_marking = False
-        self._queue: deque[Callable[[Run, Level], None]] = deque()
-        self._cache: dict[int, Level] = {}
+        self._queue: deque[_Command] = deque()
+        self._last_marking: _Command | None = None
+        self._cache = LevelCache()
         self._set_aside: WeakKeyDictionary[object, Run] = WeakKeyDictionary()
         self._setup = document.setup
         self._strategy = [document.strategy]  # The worker reads this, and never the document.
@@ -161,7 +162,7 @@ class Runner(QObject):
 
     def _begin(self, run: Run | None) -> None:
         equation, mesh = self._document.equation, self._document.mesh
-        self._cache.clear()
+        self._cache.drop_from(0)
         self.run = self.level = None
         self.ending = ""
         if equation and mesh:
@@ -188,11 +189,12 @@ class Runner(QObject):
                 self._start(work)
 
         self._pause_run()
-        if self._is_marking:  # While μ is dragged, only the latest value waits.
-            self._queue = deque(item for item in self._queue if item.__name__ != begin.__name__)
+        if self._queue and self._queue[-1] is self._last_marking:
+            self._queue.pop()  # While μ is dragged, only the latest value waits.
+        self._last_marking = begin
         self._enqueue(begin)
 
-    def _enqueue(self, command: Callable[[Run, Level], None]) -> None:
+    def _enqueue(self, command: _Command) -> None:
         self._queue.append(command)
         self._next()
 
@@ -218,7 +220,7 @@ class Runner(QObject):
         seconds = _SLOW_MOTION_SECONDS if self.slow_motion else 0.0
         is_behind = level.index < run.index and is_recorded(run, level)
         skips = goal is None and not seconds and is_behind and follows_record(run, strategy[0])
-        known = self._known(run.index)
+        known = self._cache.nearest(run.index)
 
         def work(report: Report) -> Progress:
             start = Progress(run, _recalled(run, run.index, known) if skips else level)
@@ -228,15 +230,11 @@ class Runner(QObject):
 
     def _recall(self, run: Run, position: Position) -> None:
         index, phase = position
-        known = self._known(index)
+        known = self._cache.nearest(index)
         if known and known.index == index and known.phase >= phase:
             self._show(Progress(run, rewound(known, phase)))
         else:
             self._start(lambda _: Progress(run, rewound(run.level_at(index, known), phase)))
-
-    def _known(self, index: int) -> Level | None:
-        """The cached level that is nearest to `index` and not after it."""
-        return self._cache.get(max((i for i in self._cache if i <= index), default=-1))
 
     def _start(self, work: Callable[[Report], Progress]) -> None:
         self._jobs.start(_LANE, work, self._finish, on_progress=self._note, on_error=self._fail)
@@ -268,23 +266,14 @@ class Runner(QObject):
         self._unshown = None
         if old is not None and run is not old:
             shared = _shared_levels(old, run)
-            self._cache = {i: item for i, item in self._cache.items() if i < shared}
+            self._cache.drop_from(shared)
             if shared < old.index:
                 self._document.keep(old)
             self._document.note_progress()
         self.run, self.level, self.ending = run, level, progress.ending
         if is_recorded(run, level):
-            self._remember(level)
+            self._cache.add(level)
         self.changed.emit()
-
-    def _remember(self, level: Level) -> None:
-        earlier = self._cache.pop(level.index, level)
-        self._cache[level.index] = earlier if earlier.phase > level.phase else level
-        while len(self._cache) > _CACHED_LEVELS or (
-            len(self._cache) > 1
-            and sum(item.mesh.n_triangles for item in self._cache.values()) > _CACHED_TRIANGLES
-        ):
-            del self._cache[next(iter(self._cache))]
 
 
 def _after(level: Level) -> Position:
