@@ -1,9 +1,12 @@
-"""python -m tests.benchmarks [NAME …] runs the benchmarks, by default all of them."""
+"""python -m tests.benchmarks [NAME …] runs the benchmarks, by default all of them.
+
+Each has a process of its own, so that none inherits the memory or the threads of another.
+"""
 
 import os
 import platform
+import subprocess
 import sys
-from importlib import import_module
 
 NAMES = ("solvers", "window", "mesh_view", "marking", "geometry", "export_vtu", "best_meshes")
 
@@ -13,4 +16,5 @@ if __name__ == "__main__":
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in sys.argv[1:] or NAMES:
         print(f"\n== {name}", flush=True)
-        import_module(f"tests.benchmarks.{name}").main()
+        program = f"from tests.benchmarks.{name} import main; main()"
+        subprocess.run([sys.executable, "-c", program], check=True)

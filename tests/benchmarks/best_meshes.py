@@ -1,7 +1,4 @@
-"""How long it takes to enumerate and solve on every mesh with up to 12 new vertices.
-
-Run it as `python tests/benchmarks/best_meshes.py`. The aim is less than 30 s for Poisson.
-"""
+"""How long it takes to enumerate and solve on every mesh with up to 12 new vertices."""
 
 import time
 
@@ -22,7 +19,3 @@ def main():
             f"{len(layers) - 1} new vertices in {time.perf_counter() - start:.1f} s; "
             f"least energy {layers[-1].best.energy:.10f}"
         )
-
-
-if __name__ == "__main__":
-    main()

@@ -1,4 +1,4 @@
-"""A marked level of a million DOFs, with all its fields, as VTU. The aim is under 10 s."""
+"""A marked level of a million DOFs, with all its fields, as VTU."""
 
 import time
 from pathlib import Path
@@ -19,7 +19,3 @@ def main() -> None:
         write_mesh(last, path)
         seconds, megabytes = time.perf_counter() - start, path.stat().st_size / 1e6
     print(f"VTU of {last.dofs:,} DOFs: {seconds:.2f} s, {megabytes:.0f} MB")
-
-
-if __name__ == "__main__":
-    main()

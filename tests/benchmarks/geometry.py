@@ -1,7 +1,4 @@
-"""How long it takes to label 100,000 triangles, and to open an outline with 10,000 corners.
-
-Run it as `python tests/benchmarks/geometry.py`. The aim for the outline is less than 5 s.
-"""
+"""How long it takes to label 100,000 triangles, and to open an outline with 10,000 corners."""
 
 import tempfile
 import time
@@ -45,7 +42,3 @@ def main():
     seconds = time.perf_counter() - start
     assert is_matching(result) and not is_matching(mesh)
     print(f"Labelling {mesh.n_triangles:,} triangles of random points: {seconds:.2f} s")
-
-
-if __name__ == "__main__":
-    main()

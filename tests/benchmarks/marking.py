@@ -1,8 +1,4 @@
-"""How fast the window answers inside MARK, from the mouse event to the painted picture.
-
-Run it as `python -m tests.benchmarks marking`. The aims are less than 50 ms for a drag of μ at
-20,000 edges, and less than 30 ms for a hover at a million DOFs.
-"""
+"""How fast the window answers inside MARK, from the mouse event to the painted picture."""
 
 import gc
 import os
@@ -94,7 +90,3 @@ def main():
         report(f"Hovering at {user.level.dofs:,} DOFs", hover_seconds(user))
         window.bench.document.set_modified(False)
         window.close()
-
-
-if __name__ == "__main__":
-    main()

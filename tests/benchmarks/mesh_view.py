@@ -1,9 +1,4 @@
-"""How a mesh view answers at a million DOFs, in a real widget.
-
-Run it as `python tests/benchmarks/mesh_view.py`, on a display or under Xvfb. The aims are 30 frames
-a second, a sharp picture within 0.3 s of the last move, no stall of the event loop much over 30 ms,
-and a pick within 30 ms.
-"""
+"""How a mesh view answers at a million DOFs, in a real widget on a display."""
 
 import math
 import time
@@ -134,7 +129,3 @@ def main():
     start = time.perf_counter()
     view.close()
     print(f"closing while it renders: {1e3 * (time.perf_counter() - start):.0f} ms")
-
-
-if __name__ == "__main__":
-    main()
