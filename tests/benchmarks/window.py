@@ -53,9 +53,8 @@ def long_run(window, gaps, title, strategy, stop, problem=None):
     bench.commands.run("run.toggle")
     yield lambda: window.is_settled
     level, seconds = bench.runner.level, time.perf_counter() - start
-    say(
-        f"{title}: level {level.index}, {level.dofs:,} DOFs in {seconds:.1f} s. {bench.runner.ending}"
-    )
+    ending = bench.runner.ending
+    say(f"{title}: level {level.index}, {level.dofs:,} DOFs in {seconds:.1f} s. {ending}")
     start = time.perf_counter()
     bench.runner.show_level(index := 3 * level.index // 4)
     yield lambda: bench.runner.level.index == index and window.is_settled
