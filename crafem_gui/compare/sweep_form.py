@@ -13,7 +13,8 @@ from solver_core.errors import InputError
 from solver_core.mark.strategies import STRATEGIES, Strategy
 from solver_core.sweep import MOST_LEVELS
 
-_DEFAULTS = {"modified-maximum": "0.1, 0.5, 0.9", "doerfler": "0.3, 0.7, 0.9, 1"}
+_DEFAULTS = {"modified-maximum": "0.1, 0.5, 0.9", "doerfler": "0.3, 0.7, 0.95"}
+"""With uniform refinement, which is θ = 1, and the present run, each has a colour of its own."""
 _MOST_VALUES = 12
 
 

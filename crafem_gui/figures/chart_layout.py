@@ -143,7 +143,7 @@ def _without_legend(
         places = [
             Box(start, upper, start + width, upper + 1.3 * small)
             for upper in (height - 1.3 * small - 2, height + 2)
-            for start in (plot.right - width - 2, plot.left + 2)
+            for start in (plot.right - width - 2, plot.left + 2, plot.centre[0] - width / 2)
         ]
         labels.append(_clearest(places, ink, plot)[0])
         if plot.top <= height <= plot.bottom:

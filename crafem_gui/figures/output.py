@@ -3,7 +3,7 @@
 import math
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -21,6 +21,7 @@ from crafem_gui.figures.pgfplots import write_axis
 from crafem_gui.figures.qt_canvas import QtCanvas, to_image
 from crafem_gui.figures.scene import Scene
 from crafem_gui.figures.scene_painter import paint_scenes
+from crafem_gui.figures.tex_text import unset_characters
 from crafem_gui.figures.tikz_canvas import POINTS_PER_PIXEL, TikzCanvas
 from crafem_gui.theme import PAPER, Style
 from solver_core.cancel import checkpoint
@@ -39,6 +40,7 @@ _FILE_VECTOR_LIMIT = 20_000
 _PDF_DOTS_PER_PIXEL = 12
 _MOST_PIXELS = 100_000_000
 _LONGEST_SIDE = 20_000
+_MOST_NAMED = 8
 _DOCUMENT = """\\RequirePackage{{fix-cm}}
 \\documentclass{{article}}
 \\usepackage[paperwidth={width:.2f}bp, paperheight={height:.2f}bp, margin=0bp]{{geometry}}
@@ -99,7 +101,7 @@ def save_figure(
     *,
     resolution: float = 3.0,
 ) -> str | None:
-    """Write the format that the ending names, and return a notice if an image had to be embedded.
+    """Write the format that the ending names, and return a notice if it could not hold everything.
 
     A .tex file is a whole document, and a .tikz file a picture to \\input. `resolution` is that of
     a PNG and of embedded images.
@@ -112,20 +114,30 @@ def save_figure(
         )
     page = _page(size, resolution)
     beside: dict[str, bytes] = {}
+    unset: list[str] = []
     if ending == ".png":
         content, has_image = _png(render_image(figure, size, style, resolution=resolution)), False
     elif ending in (".svg", ".pdf"):
         content, has_image = _vector_file(figure, page, style, resolution, ending)
     else:
         content, beside = _tex(figure, page, style, resolution, path)
-        has_image = bool(beside)
+        has_image, unset = bool(beside), unset_characters(content.decode())
     checkpoint()
     with atomic_path(path) as scratch:
         scratch.write_bytes(content)
         for name, image in beside.items():
             scratch.with_name(name).write_bytes(image)
-    if not has_image:
-        return None
+    notices = [_image_notice(figure, resolution, path, beside)] if has_image else []
+    if unset:
+        notices.append(
+            f"TeX’s basic fonts lack {' '.join(unset[:_MOST_NAMED])}"
+            f"{' and more' * (len(unset) > _MOST_NAMED)}, so the source has code points such as "
+            f"[U+{ord(unset[0]):04X}] instead."
+        )
+    return " ".join(notices) or None
+
+
+def _image_notice(figure: Figure, resolution: float, path: Path, beside: Collection[str]) -> str:
     is_surface = any(scene.is_surface for scene in _scenes(figure))
     cause = "The surface is" if is_surface else "The mesh is too fine for vectors, so it is"
     files = f" Keep {', '.join(beside)} beside {path.name}." if beside else ""

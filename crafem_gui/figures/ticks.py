@@ -21,7 +21,7 @@ class Ticks:
 
 
 def number_text(value: float, digits: int = 4) -> str:
-    """Such as 1,204 or −0.25 or 1.5×10⁻⁶."""
+    """Such as 1,204 or −0.25 or 1.5·10⁻⁶."""
     if not math.isfinite(value):
         return "undefined" if math.isnan(value) else "∞" if value > 0 else "−∞"
     if value == round(value) and abs(value) < 1e9:
@@ -36,7 +36,7 @@ def _scientific(value: float, digits: int) -> str:
         return "0"
     mantissa, exponent = f"{value:.{max(1, digits - 1)}e}".split("e")
     mantissa = mantissa.rstrip("0").rstrip(".")
-    factor = {"1": "", "-1": "-"}.get(mantissa, f"{mantissa}×")
+    factor = {"1": "", "-1": "-"}.get(mantissa, f"{mantissa}·")
     return f"{factor}10".replace("-", "−") + str(int(exponent)).translate(_RAISED)
 
 

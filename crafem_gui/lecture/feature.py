@@ -11,7 +11,7 @@ def install(bench: Workbench) -> None:
     bench.commands.add(
         Command(
             KEY,
-            "P&resent",
+            "Prese&nt",
             "Full screen with large type and thick lines; PageDown and PageUp step, Esc leaves",
             presentation.toggle,
             "lecture",

@@ -21,7 +21,7 @@ class _Stop:
     text: str
     caption: str
     command: str
-    """What the button runs; none ends the tour."""
+    """What the button runs"""
 
 
 _STOPS = (
@@ -44,8 +44,8 @@ _STOPS = (
         "run.step",
     ),
     _Stop(
-        "MARK weighs an edge with all the bisections that it forces, and takes it if their new "
-        "indicators reach μ times the largest such sum. Drag μ, then press Space.",
+        "MARK weighs an edge with all the edges that it forces: point at one to see them. It marks "
+        "those that add μ times the largest weight or more. Drag μ, then press Space.",
         "Refine",
         "run.step",
     ),
@@ -62,19 +62,21 @@ _STOPS = (
         "run.toggle",
     ),
     _Stop(
-        "The legend of the plot gives the fitted slopes; −1/2 is the best in the long run. The "
-        "paper proves optimality for every μ. Sweep tries several, and Dörfler’s strategy too.",
+        "The plot’s legend gives the slopes; −1/2 is the best in the long run. Sweep shows the "
+        "paper’s point: every μ reaches it, while Dörfler’s strategy loses it as θ nears 1.",
         "Sweep",
         "compare.sweep",
     ),
     _Stop(
-        "That is the tour. The Marking tab goes through MARK edge by edge, Examples has more "
-        "problems, Draw makes your own, and F5 fills the screen for a lecture.",
-        "Finish",
-        "",
+        "Last, Walk goes through MARK edge by edge. After that, Examples has more problems, "
+        "Draw makes your own, and F5 fills the screen for a lecture.",
+        "Walk",
+        "marking.walk",
     ),
 )
 _REPEAT, _RATES, _LAST = range(len(_STOPS))[-3:]
+_WALKED_LEVEL = 2
+"""Its loop is short, and rejects candidates for both reasons."""
 _FIRST_RATE = (2, Phase.ESTIMATE)
 """A slope is fitted to three points or more."""
 
@@ -193,8 +195,12 @@ class Tour(QObject):
         self._bench.notices.post(_TOPIC, notice)
 
     def _act(self, index: int) -> None:
-        """The button has dismissed the notice, so it is posted again."""
-        if command := _STOPS[index].command:
+        """The button has dismissed the notice, so it is posted again unless it was the last."""
+        bench = self._bench
+        if index == _LAST:
+            bench.canvas.leave()
+            bench.runner.show_level(_WALKED_LEVEL)
+        else:
             self._show(_LAST if index == _RATES else index)
-            if not (index == _REPEAT and self._bench.runner.is_running):
-                self._bench.commands.run(command)
+        if not (index == _REPEAT and bench.runner.is_running):
+            bench.commands.run(_STOPS[index].command)

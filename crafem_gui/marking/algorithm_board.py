@@ -27,7 +27,7 @@ _TIP = (
     "Ē²: the largest η²(ref’d(S)) of any edge.\n"
     "C: the candidates.  M: the marked edges.  M̃: these and all that they force."
 )
-_HINT = "Point at an edge to see what it forces, or let Walk go through these lines."
+_HINT = "Point at an edge, or press J, to see what it forces. Walk goes through these lines."
 _ROW = 1.27
 _SETS: tuple[tuple[str, str, Colour], ...] = (
     ("candidates ", "C", "text"),

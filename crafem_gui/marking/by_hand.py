@@ -5,10 +5,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 
 from crafem_gui.figures.scene import Edges, Layer, Scene
-from crafem_gui.marking.chain_layers import cursor_layers, edge_layers, viewport_for
+from crafem_gui.marking.chain_layers import cursor_layers, edge_layers
 from crafem_gui.marking.focus import Focus, Inspected
+from crafem_gui.marking.replaced_marks import ReplacedMarks
 from crafem_gui.marking.rival import Rival
-from crafem_gui.marking.task import Task, em_in_plane
+from crafem_gui.marking.sight import em_in_plane, turn_to_next_edge
+from crafem_gui.marking.task import Task
 from crafem_gui.marking.wording import hand_edge_sentence, hand_sentence
 from crafem_gui.pictures.displays import marks_scene
 from crafem_gui.views.tool import Pointer, Tool
@@ -19,7 +21,6 @@ from solver_core.arrays import Ints
 from solver_core.level import Level, Phase
 from solver_core.mark.bisections import bisections_of
 from solver_core.mark.passes import chain_of
-from solver_core.mark.ranking import neighbour_in_rank
 
 _NO_EDGES = np.empty(0, dtype=np.int32)
 _SHARES = (0.125, 0.25, 0.5)
@@ -35,7 +36,7 @@ class ByHand(Task):
 
     def __init__(self, bench: Workbench, focus: Focus) -> None:
         super().__init__(bench)
-        self._focus, self._rival = focus, Rival(bench)
+        self._focus, self._rival, self._replaced = focus, Rival(bench), ReplacedMarks(bench)
         self._marked: Ints = _NO_EDGES
         """Ahead of the level's marks while those are being computed"""
         self._edge: int | None = None
@@ -56,17 +57,8 @@ class ByHand(Task):
             self._draw()
 
     def point_on(self, direction: int) -> None:
-        """To the next or the previous edge, by falling accumulated indicator."""
-        level, view = self._shown, self._bench.canvas.view
-        if level:
-            values, edge = level.estimate.accumulated_squared, self._edge
-            edge = (
-                int(values.argmax()) if edge is None else neighbour_in_rank(values, edge, direction)
-            )
-            self._edge = edge
-            chain = chain_of(level.mesh, level.estimate, edge)
-            wanted = viewport_for(level.mesh, chain.edges, view.viewport)
-            view.fit() if wanted is None else view.set_viewport(wanted)
+        if level := self._shown:
+            self._edge = turn_to_next_edge(self._bench.canvas.view, level, self._edge, direction)
             self._draw()
 
     def toggle_edge(self) -> None:
@@ -102,6 +94,7 @@ class ByHand(Task):
         if len(edges):
             self._bench.runner.mark_by_hand(edges)
         else:
+            self._replaced.forget()
             self._bench.runner.go_to_phase(Phase.ESTIMATE)
 
     def _go_on(self) -> None:
@@ -172,16 +165,11 @@ class _Picker(Tool):
         self.click(pointer)
 
     def key(self, event: QKeyEvent) -> bool:
-        if event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier:
-            return False
-        match event.key():
-            case Qt.Key.Key_N | Qt.Key.Key_P:
-                self._task.point_on(+1 if event.key() == Qt.Key.Key_N else -1)
-            case Qt.Key.Key_Return | Qt.Key.Key_Enter:
-                self._task.toggle_edge()
-            case _:
-                return False
-        return True
+        is_plain = not event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
+        is_enter = is_plain and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if is_enter:
+            self._task.toggle_edge()
+        return is_enter
 
     def leave(self) -> None:
         self._task.point_at(None)

@@ -13,19 +13,19 @@ from crafem_gui.figures.scene import (
     Markers,
     Segments,
     Texts,
-    Viewport,
 )
 from crafem_gui.pictures.sentences import number_text
-from solver_core.arrays import Floats, Ints
+from solver_core.arrays import Floats, Ints, Point
 from solver_core.mark.bisections import Bisections, forcings
 from solver_core.mark.passes import Chain
 from solver_core.mesh.triangulation import Mesh
 
 # The length of an edge, in multiples of the font size, from which on it has room:
 _FOR_ARROW = 1.2
-_FOR_LETTER = 2.2
+_FOR_LETTER = 3.0
 _FOR_NUMBER = 4.5
 _CHARACTER_WIDTH = 0.58
+_LETTER_OFFSET = 1.8
 
 
 def chain_layers(mesh: Mesh, chain: Chain, em: float, name: str) -> list[Layer]:
@@ -50,9 +50,19 @@ def chain_layers(mesh: Mesh, chain: Chain, em: float, name: str) -> list[Layer]:
     elif lengths[0] >= _FOR_LETTER:
         layers.append(Texts(middles[:1], ("S",), colour="highlight"))
     else:
+        offset = _beside_first(middles / em)
         layers += cursor_layers(mesh, chain.edge)
-        layers.append(Texts(middles[:1], ("S",), colour="highlight", offset=(1.6, 1.4)))
+        layers.append(Texts(middles[:1], ("S",), colour="highlight", offset=offset))
     return layers
+
+
+def _beside_first(places: Floats) -> Point:
+    """The offset from the first place that is farthest from the others, lest it name one."""
+    angles = np.pi / 4 * np.arange(1, 9)
+    offsets = _LETTER_OFFSET * np.column_stack([np.cos(angles), np.sin(angles)])
+    gaps = np.linalg.norm((places[0] + offsets)[:, None] - places[1:], axis=2)
+    right, up = offsets[gaps.min(axis=1, initial=np.inf).argmax()].tolist()
+    return right, up
 
 
 def _are_apart(places: Floats, texts: list[str]) -> bool:
@@ -65,7 +75,7 @@ def _are_apart(places: Floats, texts: list[str]) -> bool:
 
 def cursor_layers(mesh: Mesh, edge: int) -> list[Layer]:
     """A ring around the middle of an edge."""
-    return [Markers(midpoints(mesh, np.array([edge])), colour="highlight", shape="ring", size=30)]
+    return [Markers(midpoints(mesh, np.array([edge])), colour="highlight", shape="ring", size=24)]
 
 
 def forcing_arrows(mesh: Mesh, edges: Ints, em: float) -> Arrows:
@@ -109,18 +119,3 @@ def edge_layers(
 def midpoints(mesh: Mesh, edges: Ints) -> Floats:
     points: Floats = mesh.points[mesh.edges[edges]].mean(axis=1)
     return points
-
-
-def viewport_for(mesh: Mesh, edges: Ints, present: Viewport) -> Viewport | None:
-    """A view in which `edges` read well: `present` if it will do, and None for the whole mesh."""
-    points = mesh.points[mesh.edges[edges]].reshape(-1, 2)
-    low, high = points.min(axis=0), points.max(axis=0)
-    size, half = float((high - low).max()), np.array([present.width, present.height]) / 2
-    is_inside = bool((np.abs(points - present.centre) <= half).all())
-    if is_inside and size >= 0.25 * min(present.width, present.height):
-        return present
-    home, side = Viewport.around(mesh.bounds), 1.9 * size
-    if side >= 0.7 * max(home.width, home.height):
-        return None
-    x, y = ((low + high) / 2).tolist()
-    return Viewport((x, y), side, side)

@@ -1,5 +1,7 @@
 """Adds the Marking tab, its plot, and the ways to look inside MARK and REFINE."""
 
+from functools import partial
+
 from crafem_gui.commands import Command
 from crafem_gui.marking.by_hand import ByHand
 from crafem_gui.marking.clicker import Clicker
@@ -17,6 +19,7 @@ from crafem_gui.workbench import Workbench
 def install(bench: Workbench) -> None:
     focus = Focus(bench.window)
     walk, watch, strategies = Walk(bench, focus), WatchRefine(bench), Strategies(bench)
+    by_hand, inspector = ByHand(bench, focus), Inspector(bench, focus)
 
     def add(task: Task, title: str, caption: str, tip: str, *shortcuts: str) -> None:
         bench.commands.add(
@@ -36,12 +39,35 @@ def install(bench: Workbench) -> None:
     tip = "Go through the marking loop, candidate by candidate"
     add(walk, "&Walk through the marking", "Walk", tip, "Ctrl+M")
     tip = "Choose the edges yourself, and compare your error with the algorithm’s"
-    add(ByHand(bench, focus), "Mark by &hand", "By hand", tip, "Ctrl+H")
+    add(by_hand, "Mark by &hand", "By hand", tip, "Ctrl+H")
     tip = "See the closure and the bisections, one after the other"
     add(watch, "Watch RE&FINE", "REFINE", tip)
     tip = "Overlay what each strategy would mark on this mesh"
     add(strategies, "&Overlay the strategies", "Strategies", tip)
+    _add_edge_commands(bench, by_hand, inspector)
     tab = MarkingTab(bench, focus, watch, strategies)
     bench.workspace.add_tab(TAB, "Marking", "How the edges to bisect are chosen", tab)
-    RankingPlot(bench, focus, Inspector(bench, focus))
+    RankingPlot(bench, focus, inspector)
     Clicker(bench, walk)
+
+
+def _add_edge_commands(bench: Workbench, by_hand: ByHand, inspector: Inspector) -> None:
+    def go(direction: int) -> None:
+        (by_hand.point_on if by_hand.is_active else inspector.pin_next)(direction)
+
+    for name, key, direction, size in (
+        ("Next", "J", +1, "smaller"),
+        ("Previous", "K", -1, "larger"),
+    ):
+        bench.commands.add(
+            Command(
+                f"marking.{name.lower()}-edge",
+                f"{name} edge",
+                f"Point at the edge with the next {size} η²(ref’d(S)); at first, at the largest",
+                partial(go, direction),
+                "marking",
+                shortcuts=(key,),
+                enabled=lambda: by_hand.is_active or inspector.can_pin,
+            )
+        )
+    bench.stage.changed.connect(bench.commands.refresh_soon)

@@ -1,10 +1,10 @@
-"""Hovering over an edge lights up its ref'd set, and a click pins it."""
+"""Hovering over an edge lights up its ref'd set, and a click or a key pins it."""
 
 from PySide6.QtCore import QObject, Qt
 
 from crafem_gui.marking.chain_layers import edge_layers
 from crafem_gui.marking.focus import Focus, Inspected
-from crafem_gui.marking.task import em_in_plane
+from crafem_gui.marking.sight import em_in_plane, turn_to_next_edge
 from crafem_gui.marking.walk import walked_strategy
 from crafem_gui.marking.wording import edge_sentence
 from crafem_gui.views.tool import Pointer
@@ -36,9 +36,17 @@ class Inspector(QObject):
         canvas.view.viewport_changed.connect(self._redraw)
         bench.document.settings_changed.connect(self._redraw)
 
+    @property
+    def can_pin(self) -> bool:
+        return self._level is not None
+
     def pin(self, edge: int) -> None:
         if self._level:
             self._show(edge, is_pinned=True)
+
+    def pin_next(self, direction: int) -> None:
+        if level := self._level:
+            self.pin(turn_to_next_edge(self._bench.canvas.view, level, self._edge, direction))
 
     def release(self) -> None:
         if self._edge is not None:

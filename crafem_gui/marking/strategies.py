@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from crafem_gui.figures.scene import Scene, Segments
 from crafem_gui.marking.chain_layers import midpoints
 from crafem_gui.marking.controls import ParameterSlider, check_box
-from crafem_gui.marking.task import Task, rough_em_in_plane
+from crafem_gui.marking.sight import rough_em_in_plane
+from crafem_gui.marking.task import Task
 from crafem_gui.theme import Colour
 from crafem_gui.widgets.boxes import boxed, column, row
 from crafem_gui.widgets.roles import described, label

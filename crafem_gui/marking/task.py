@@ -1,7 +1,5 @@
 """What the modes of the marking have in common: each works on one level, in certain phases."""
 
-import math
-
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
@@ -13,16 +11,6 @@ from crafem_gui.workbench import Workbench
 from solver_core.level import Level, Phase
 
 TAB = "marking"
-
-
-def em_in_plane(bench: Workbench) -> float:
-    """The font size, as a length in the plane of the canvas."""
-    return bench.appearance.style.em * bench.canvas.view.pixel
-
-
-def rough_em_in_plane(bench: Workbench) -> float:
-    """The same in steps, for scenes: not every notch of the wheel should build them again."""
-    return float(2 ** (round(2 * math.log2(em_in_plane(bench))) / 2))
 
 
 class Task(QObject):

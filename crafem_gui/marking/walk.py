@@ -3,11 +3,11 @@
 from PySide6.QtCore import QTimer
 
 from crafem_gui.figures.scene import Scene, Viewport
-from crafem_gui.marking.chain_layers import viewport_for
 from crafem_gui.marking.focus import Focus
 from crafem_gui.marking.frames import candidate_layers, sets_scene
 from crafem_gui.marking.moments import Line, Moment
-from crafem_gui.marking.task import Task, em_in_plane
+from crafem_gui.marking.sight import em_in_plane, look_at, viewport_for
+from crafem_gui.marking.task import Task
 from crafem_gui.marking.walk_bar import WalkBar
 from crafem_gui.marking.wording import moment_sentence
 from crafem_gui.workbench import Workbench
@@ -139,17 +139,10 @@ class Walk(Task):
             wanted = viewport_for(moment.passes.mesh, chain.edges, view.viewport)
             if wanted != view.viewport:
                 self._return_to = self._return_to or view.viewport
-                self._look_at(wanted)
+                look_at(view, wanted)
         elif self._return_to:
-            self._look_at(self._return_to)
+            look_at(view, self._return_to)
             self._return_to = None
-
-    def _look_at(self, viewport: Viewport | None) -> None:
-        view = self._bench.canvas.view
-        if viewport is None or viewport == view.scene.home:
-            view.fit()
-        else:
-            view.set_viewport(viewport)
 
     def _draw(self) -> None:
         moment, canvas = self._moment, self._bench.canvas

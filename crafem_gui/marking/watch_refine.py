@@ -10,7 +10,8 @@ from crafem_gui.marking.refine_frames import (
     stage_scene,
     stage_sentence,
 )
-from crafem_gui.marking.task import Task, rough_em_in_plane
+from crafem_gui.marking.sight import rough_em_in_plane
+from crafem_gui.marking.task import Task
 from crafem_gui.widgets.boxes import boxed, row
 from crafem_gui.widgets.roles import label, tool_button
 from crafem_gui.workbench import Workbench

@@ -120,7 +120,7 @@ def hand_sentence(level: Level) -> str:
     if level.phase < Phase.MARK:
         return (
             "Click the edges to bisect; bold ones have large indicators. "
-            "Or choose with N and P, and mark with Enter."
+            "Or choose with J and K, and mark with Enter."
         )
     outcome, marked = outcome_of(level.estimate, level.marks), len(level.marks.marked)
     return (

@@ -24,8 +24,8 @@ class BoundInstrument(Instrument):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.predict(
-            "The distance from u to its companion K u, and a term in f, bound the error from above "
-            "on every mesh. Unlike the estimator η, this bound has no unknown constant."
+            "The distance from the discrete solution to its continuous companion, and a term in f, "
+            "bound the error on every mesh. Unlike the estimator η, this has no unknown constant."
         )
         tip = "End the run once the error is certainly below this. The other limits still apply."
         self._tolerance = Field("Guaranteed tolerance", tip, "no tolerance")

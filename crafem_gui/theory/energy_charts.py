@@ -51,12 +51,12 @@ class Quantity:
 
 
 def level_chart(series: Sequence[Series], y_axis: Axis, index: int) -> Chart:
-    """Against the DOFs, with a ring around the first series at the level `index`."""
+    """Against the DOFs, with a ring around the first series at the level `index`, or its last."""
     return Chart(
         tuple(series),
         Axis("DOFs", log=True),
         y_axis,
-        highlights=((0, index),) if index < len(series[0].y) else (),
+        highlights=((0, min(index, count - 1)),) if (count := len(series[0].y)) else (),
         hint="Step or run to get the first points.",
     )
 
@@ -152,7 +152,8 @@ def _closure(readings: Readings, index: int) -> tuple[Chart, str]:
 QUANTITIES = {
     "fall": Quantity(
         "Fall of the energy, and its bounds",
-        "Each step lowers G by at least `¼ d + (γ/2 − Λ²) r` and at most `¾ d + (γ + Λ²) r`. Here "
+        "The paper judges a mesh by its energy G: the lower, the better. Each step lowers G by at "
+        "least `¼ d + (γ/2 − Λ²) r` and at most `¾ d + (γ + Λ²) r`. Here "
         "`d = ‖∇(uₖ₊₁ − uₖ)‖²`, and `r = ‖h f‖²` on the refined triangles (Lemmas 3.4 and 4.2).",
         _fall,
         needs_theorem=True,

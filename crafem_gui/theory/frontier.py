@@ -1,28 +1,20 @@
-"""The chart and the table of instance optimality."""
+"""The best meshes against those of the algorithm and the user: a chart, and two side by side."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from crafem_gui.figures.chart import Axis, Chart, Series
-from crafem_gui.figures.scene import Dash, Shape
+from crafem_gui.figures.scene import Dash, Markers, Scene, Shape
+from crafem_gui.model.stage import Scenes
+from crafem_gui.pictures.sentences import number_text
 from crafem_gui.theme import Colour
-from crafem_gui.widgets.roles import described, label
 from solver_core.arrays import Floats
 from solver_core.theory.best_meshes import Instance
-from solver_core.theory.optimality import MUS, Constants, Study
+from solver_core.theory.optimality import Study, first_as_good
 
-_ROWS = {
-    "by_triangles": (
-        "C",
-        "Against all enumerated meshes, counting new triangles as the theorem does",
-    ),
-    "by_vertices": ("by vertices", "Against all enumerated meshes, counting new vertices"),
-    "with_greedy": ("with greedy", "Counting new vertices, and against the greedy meshes too"),
-}
+_MOST_LARGE_DOTS = 80
 
 
 @dataclass(frozen=True)
@@ -34,6 +26,13 @@ class Contender:
     marker: Shape
     line: Dash
     levels: tuple[Instance, ...]
+    constant: float | None = None
+    """The observed C of a run; the algorithm's stand in the table."""
+
+    def follows(self, other: "Contender") -> bool:
+        """Whether its curve would only hide a part of the other's."""
+        own, others = (np.column_stack(_points(item.levels)) for item in (self, other))
+        return len(own) <= len(others) and np.allclose(own, others[: len(own)], rtol=1e-9, atol=0)
 
 
 def frontier_chart(
@@ -81,29 +80,29 @@ def _points(instances: Sequence[Instance]) -> tuple[Floats, Floats]:
     )
 
 
-class ConstantsTable(QWidget):
-    """The observed C for each μ."""
+def best_beside(best: Instance, is_exact: bool, rival: Contender) -> tuple[Scenes, str]:
+    """`best` beside the first level of `rival` that has no more energy, and both in words."""
+    matching = first_as_good(rival.levels, best)
+    index = len(rival.levels) - 1 if matching is None else matching
+    other, name = rival.levels[index], "Best mesh" if is_exact else "Greedy mesh (not exact)"
+    subject = f"The {rival.name}" if rival.constant is None else f"“{rival.name}”"
+    verb = "has only come to" if matching is None else "first gets as low on"
+    sentence = (
+        f"{name}: `G = {number_text(best.energy, 5)}`. "
+        f"{subject} {verb} level {index}, with `G = {number_text(other.energy, 5)}`."
+    )
+    if rival.constant is not None:
+        sentence += f" Over all its levels, the observed C is {rival.constant:.2f}."
+    return (_scene(best, name), _scene(other, f"Level {index}")), sentence
 
-    def __init__(self) -> None:
-        super().__init__()
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setVerticalSpacing(0)
-        right = Qt.AlignmentFlag.AlignRight
-        grid.addWidget(label("μ", "muted"), 0, 0)
-        for place, mu in enumerate(MUS, 1):
-            grid.addWidget(label(f"{mu:g}", "muted"), 0, place, right)
-        self._cells: dict[tuple[str, float], QLabel] = {}
-        for line, (name, (title, tip)) in enumerate(_ROWS.items(), 1):
-            grid.addWidget(
-                described(label(title, "title" if line == 1 else "muted"), title, tip), line, 0
-            )
-            for place, mu in enumerate(MUS, 1):
-                cell = self._cells[name, mu] = label("–", "title" if line == 1 else "")
-                cell.setObjectName(f"theory.constant.{name}.{mu:g}")
-                grid.addWidget(cell, line, place, right)
 
-    def show_constants(self, constants: dict[float, Constants], has_greedy: bool) -> None:
-        for (name, mu), cell in self._cells.items():
-            is_known = mu in constants and (has_greedy or name != "with_greedy")
-            cell.setText(f"{getattr(constants[mu], name):.2f}" if is_known else "–")
+def new_vertices_text(instance: Instance) -> str:
+    return f"{instance.new_vertices:,} new {'vertex' if instance.new_vertices == 1 else 'vertices'}"
+
+
+def _scene(instance: Instance, title: str) -> Scene:
+    mesh = instance.mesh
+    new = mesh.points[mesh.n_points - instance.new_vertices :]
+    size = 7.0 if len(new) <= _MOST_LARGE_DOTS else 4.0
+    dots = Markers(new, colour="new_edge", size=size, label=new_vertices_text(instance))
+    return Scene(mesh, layers=(dots,), title=title)

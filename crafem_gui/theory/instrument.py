@@ -126,7 +126,7 @@ class CanvasInstrument(Instrument):
         self._scenes, self._sentence = scenes, sentence
         if self.show_button.isChecked():
             self.bench.stage.set_override((lambda: scenes) if scenes else None)
-            self.bench.canvas.set_sentence(_OWNER, sentence)
+            self.bench.canvas.set_sentence(_OWNER, _unbroken(sentence))
 
     def set_overlay(self, layers: Sequence[Layer]) -> None:
         self.bench.canvas.set_overlay(_OWNER, layers)

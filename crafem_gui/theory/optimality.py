@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from crafem_gui.figures.chart import Chart
-from crafem_gui.figures.scene import Scene, Shape
+from crafem_gui.figures.scene import Shape
 from crafem_gui.model.jobs import Report
-from crafem_gui.pictures.sentences import number_text
+from crafem_gui.theory.constants_table import ConstantsTable
 from crafem_gui.theory.counters import counter
-from crafem_gui.theory.frontier import ConstantsTable, Contender, frontier_chart
+from crafem_gui.theory.frontier import Contender, best_beside, frontier_chart, new_vertices_text
 from crafem_gui.theory.instrument import CanvasInstrument, outside_theorem
 from crafem_gui.widgets.boxes import column, row
 from crafem_gui.widgets.choice import Choice
@@ -18,12 +18,11 @@ from solver_core.history import Run
 from solver_core.level import Level
 from solver_core.problem.equation import Equation
 from solver_core.project import KeptRun
-from solver_core.theory.best_meshes import MAX_NEW_VERTICES, Instance, mesh_cap
+from solver_core.theory.best_meshes import MAX_NEW_VERTICES, mesh_cap
 from solver_core.theory.optimality import (
     MUS,
     Constants,
     Study,
-    first_as_good,
     instances_of,
     is_same_instance,
     study,
@@ -42,7 +41,7 @@ class _Found:
     constants: dict[float, Constants]
 
 
-_Runs = dict[str, tuple[Contender, Constants]]
+_Runs = dict[str, Contender]
 
 
 class OptimalityInstrument(CanvasInstrument):
@@ -52,8 +51,8 @@ class OptimalityInstrument(CanvasInstrument):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.predict(
-            "For each μ there is a C such that no mesh that is C times smaller than one of the "
-            "algorithm’s has less energy (Theorem 2.6)."
+            "The lower its energy G, the better a mesh. For each μ there is a C such that no mesh "
+            "beats a level of the algorithm while being C times smaller `(Theorem 2.6)`."
         )
         self._searcher, self._replayer = self.worker("search"), self.worker("runs")
         self._found: _Found | None = None
@@ -119,14 +118,14 @@ class OptimalityInstrument(CanvasInstrument):
 
         frontier = found.study.frontier
         place = sum(item.new_vertices <= self._size.value() for item in frontier) - 1
-        levels = found.study.algorithm[self._mu]
-        algorithm = Contender(
-            f"algorithm (μ = {self._mu:g})", "highlight", "diamond", "solid", levels
-        )
-        contenders = [algorithm, *(contender for contender, _ in self._runs.values())]
-        self._chart = frontier_chart(found.study, contenders, place)
-        rival, constants = self._runs.get(self._rival.key, (algorithm, found.constants[self._mu]))
-        self._compare(frontier[place], place < len(found.study.layers), rival, constants)
+        name, levels = f"algorithm (μ = {self._mu:g})", found.study.algorithm[self._mu]
+        algorithm = Contender(name, "highlight", "diamond", "solid", levels)
+        others = [item for item in self._runs.values() if not item.follows(algorithm)]
+        self._chart = frontier_chart(found.study, [algorithm, *others], place)
+        rival = self._runs.get(self._rival.key, algorithm)
+        if self._shown != (shown := (frontier[place], place < len(found.study.layers), rival)):
+            self._shown = shown
+            self.present(*best_beside(*shown))
 
     def forget(self) -> None:
         super().forget()
@@ -173,9 +172,11 @@ class OptimalityInstrument(CanvasInstrument):
                 if item.run.rows and is_same_instance(run, item.run):
                     levels = instances_of(item.run, state.frontier[-1])
                     marker: Shape = "ring" if item.run is run else "triangle"
-                    contender = Contender(item.name, item.colour, marker, "dotted", levels)
+                    constant = state.constants(levels).by_triangles
                     key = "run" if item.run is run else f"kept:{item.name}"
-                    result[key] = contender, state.constants(levels)
+                    result[key] = Contender(
+                        item.name, item.colour, marker, "dotted", levels, constant
+                    )
             return result
 
         def take(result: _Runs) -> None:
@@ -187,29 +188,6 @@ class OptimalityInstrument(CanvasInstrument):
         if not self._replayer.is_busy:
             self._replayer.ask((state, runs), work, take)
 
-    def _compare(
-        self, best: Instance, is_exact: bool, rival: Contender, constants: Constants
-    ) -> None:
-        if self._shown == (shown := (best, is_exact, rival, constants)):
-            return
-        self._shown = shown
-        matching = first_as_good(rival.levels, best)
-        index = len(rival.levels) - 1 if matching is None else matching
-        other = rival.levels[index]
-        name = "Best mesh" if is_exact else "Greedy mesh (not exact)"
-        scenes = (
-            Scene(best.mesh, title=f"{name}: {best.new_vertices} new"),
-            Scene(other.mesh, title=f"Level {index}: {other.new_vertices} new"),
-        )
-        subject = f"“{rival.name}”" if self._rival.key in self._runs else f"The {rival.name}"
-        verb = "has only come to" if matching is None else "first gets as low on"
-        self.present(
-            scenes,
-            f"{name}: G = {number_text(best.energy, 5)} with {_vertices(best)}. "
-            f"{subject} {verb} level {index}: G = {number_text(other.energy, 5)} "
-            f"with {other.new_vertices:,}. Its observed C is {constants.by_triangles:.2f}.",
-        )
-
     def _status(self, run: Run) -> str:
         cap = f"{mesh_cap(run.equation, run.initial_mesh):,}"
         is_busy = self._searcher.is_busy
@@ -218,7 +196,7 @@ class OptimalityInstrument(CanvasInstrument):
             return f"{state} The cap is {cap} meshes."
         result = self._found.study
         count = sum(layer.count for layer in result.layers)
-        tried = f"all {count:,} meshes with up to {_vertices(result.layers[-1].best)}"
+        tried = f"all {count:,} meshes with up to {new_vertices_text(result.layers[-1].best)}"
         text = f"{state} Tried {tried if count > 1 else 'the initial mesh alone'}"
         text += f"; more would pass the cap of {cap}." if result.is_capped else f" (cap {cap})."
         if result.greedy:
@@ -229,7 +207,7 @@ class OptimalityInstrument(CanvasInstrument):
 
     def _offer_rivals(self) -> None:
         titles = {str(mu): f"μ = {mu:g}" for mu in MUS}
-        titles |= {key: contender.name for key, (contender, _) in self._runs.items()}
+        titles |= {key: contender.name for key, contender in self._runs.items()}
         key = self._rival.key
         self._rival.set_titles(titles)
         if key not in titles:
@@ -250,7 +228,3 @@ class OptimalityInstrument(CanvasInstrument):
             self._searcher.forget()
         self.refresh()
         self.show_chart()
-
-
-def _vertices(instance: Instance) -> str:
-    return f"{instance.new_vertices:,} new {'vertex' if instance.new_vertices == 1 else 'vertices'}"

@@ -68,8 +68,10 @@ class ChartView(QWidget):
             return []
         chart, series = self._chart, self._chart.series[hovered[0]]
         x, y = (number_text(float(values[hovered[1]])) for values in (series.x, series.y))
-        y_name = series.label or chart.y_axis.label or "y"
-        return [f"{y_name}: {y}", f"{chart.x_axis.label or 'x'}: {x}"]
+        place = f"{chart.x_axis.label or 'x'}: {x}"
+        if series.label:  # It may end in a rate, which the value must not follow.
+            return [series.label, f"value: {y}", place]
+        return [f"{chart.y_axis.label or 'value'}: {y}", place]
 
     def sizeHint(self) -> QSize:
         return QSize(380, 300)
@@ -127,7 +129,8 @@ class ChartView(QWidget):
         colour = self._chart.series[hovered[0]].colour
         paint_markers(canvas, np.array([point]), "ring", size, colour)
         lines = [elided(line, em, self.width() - 2 * em) for line in self.hover_lines]
-        width, height = max(text_width(line, em) for line in lines) + em, 3.2 * em
+        width = max(text_width(line, em) for line in lines) + em
+        height = (0.6 + 1.3 * len(lines)) * em
         left = max(2.0, min(point[0] - width / 2, self.width() - width - 2))
         top = point[1] - height - em if point[1] > height + em else point[1] + 1.5 * em
         paint_plate(canvas, Box(left, top, left + width, top + height), outlined=True)

@@ -123,7 +123,12 @@ def test_three_values_of_mu_and_uniform_refinement_are_compared_and_exported(use
 def test_repeating_a_sweep_adds_nothing_even_after_saving(user, launch, tmp_path):
     user.press("Ctrl+R").click("compare.sweep")
     kept = user.bench.document.kept
-    assert len(kept) == 8
+    theme = user.bench.appearance.style.theme
+    assert (
+        len({theme.resolve(0), *(theme.resolve(item.colour) for item in kept)})
+        == len(kept) + 1
+        == 8
+    )
     assert kept[1].run is user.bench.runner.run
     assert user.click("compare.sweep").bench.document.kept == kept
     assert user.type("μ", "0.7").press("Ctrl+K").bench.document.kept == kept

@@ -122,8 +122,17 @@ def test_names_stay_text(figure, tmp_path):
 
 
 def test_unicode_becomes_plain_latex():
-    assert tex_text("η² ü 5%") == r"\ensuremath{\eta}\textsuperscript{2} \"{u} 5\%"
-    assert tex_text("^^5c") == r"\^{}\^{}5c"
+    assert tex_text("η² ü 5%") == r"$\eta$\textsuperscript{2} \"{u} 5\%"
+    assert tex_text("T∧ √n") == r"T$\wedge$ $\surd$n"
+    assert tex_text("^^5c") == r"\textasciicircum{}\textasciicircum{}5c"
+
+
+@pytest.mark.parametrize("figure", [SCENE, CHART])
+def test_what_tex_cannot_set_is_named_in_a_notice(figure, tmp_path):
+    notice = save_figure(replace(figure, title="网格网 ü"), tmp_path / "a.tikz")
+    assert "lack 网 格," in notice and "U+7F51]" in (tmp_path / "a.tikz").read_text()
+    assert save_figure(replace(figure, title="[U+7F51] Ē² T∨ Tₖ₊₁"), tmp_path / "a.tikz") is None
+    assert save_figure(replace(figure, title="网格"), tmp_path / "a.svg") is None
 
 
 def test_a_very_fine_mesh_is_embedded_with_a_notice(tmp_path):

@@ -15,7 +15,7 @@ def value_of(label):
     if plain == label:
         return float(label)
     exponent = label[len(plain) :].translate(str.maketrans(SUPERSCRIPTS, "0123456789-+"))
-    factor = plain.removesuffix("10").removesuffix("×")
+    factor = plain.removesuffix("10").removesuffix("·")
     return float(f"{ {'': '1', '-': '-1'}.get(factor, factor) }e{exponent}")
 
 
@@ -24,7 +24,7 @@ def value_of(label):
     [
         (1204, "1,204"),
         (-0.25, "−0.25"),
-        (1.5e-6, "1.5×10⁻⁶"),
+        (1.5e-6, "1.5·10⁻⁶"),
         (1e12, "10¹²"),
         (0.0, "0"),
         (-np.inf, "−∞"),

@@ -38,13 +38,14 @@ def test_space_alone_leads_through_the_tour_and_back_goes_back(user):
 @pytest.mark.slow
 def test_its_buttons_lead_through_the_tour(user):
     user.type("Most DOFs", "100").menu("help.tour")
-    captions = "Solve", "Estimate", "Mark", "Refine", "Go on", "Run", "Sweep", "Finish"
+    captions = "Solve", "Estimate", "Mark", "Refine", "Go on", "Run", "Sweep", "Walk"
     for number, caption in enumerate(captions, 1):
         assert stop(user) == number
         QTest.mouseClick(user.find(caption, QPushButton), Qt.MouseButton.LeftButton)
         user.settle()
     assert stop(user) is None
-    assert len(user.bench.document.kept) == 8
+    assert len(user.bench.document.kept) == 7
+    assert user.bench.canvas.is_in("marking.walk") and user.level.index == 2
 
 
 def test_the_tour_keeps_the_run_on_the_l_shape_and_ends_when_dismissed(user):

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from PySide6.QtTest import QTest
 
 from crafem_gui.views.chart_view import ChartView
@@ -29,6 +30,34 @@ def test_hovering_shows_the_refd_set_and_a_click_pins_it(user, screen):
     assert screen.layer("ref’d(S)") is None
     user.click_at(screen.middle(edge)).press("Space").hover((0, 0.25))
     assert screen.layer("ref’d(S)") is None and screen.sentence.startswith("Bisected")
+
+
+def test_keys_pin_the_edges_by_falling_accumulated_indicator(user, screen):
+    assert user.press("J").bench.canvas.sentence == ""
+    level = user.press("Ctrl+L", "Ctrl+L", "Ctrl+L").level
+    order = np.argsort(-level.estimate.accumulated_squared, kind="stable")
+    for key, rank in (("J", 0), ("J", 1), ("J", 2), ("K", 1)):
+        user.press(key)
+        assert screen.layer("ref’d(S)").indices[0] == order[rank] and "Pinned" in screen.sentence
+    user.press("Escape")
+    assert screen.layer("ref’d(S)") is None
+
+
+@pytest.mark.parametrize(
+    "replace",
+    [
+        lambda user: user.type("μ", "0.2").type("μ", "0.3"),
+        lambda user: user.click("Suggest"),
+        lambda user: user.press("Escape", "PgUp", "PgDown"),
+    ],
+    ids=["μ", "suggest", "back and on"],
+)
+def test_marks_by_hand_that_a_strategy_replaces_can_be_brought_back(user, screen, replace):
+    user.press("Ctrl+H").click_at(screen.middle(1)).click_at(screen.middle(9))
+    assert replace(user).level.marks.strategy and "replaced your 2 marks" in user.texts()
+    user.click("Bring back")
+    assert screen.edges("marked") == {1, 9} and user.level.marks.strategy is None
+    assert "replaced" not in replace(user).press("Space").texts()
 
 
 def test_dragging_mu_marks_again_beside_the_sorted_chart(user, screen):
@@ -67,7 +96,7 @@ def test_marks_by_hand_give_a_curve_beside_the_algorithms(user, screen):
     assert "Modified maximum" in algorithm.label and algorithm.x[:3].tolist() == [5, 20, 42]
 
     user.bench.canvas.setFocus()
-    user.press("N", "N", "N", "P", "Return")
+    user.press("J", "J", "J", "K", "Return")
     second = np.argsort(-user.level.estimate.accumulated_squared, kind="stable")[1]
     assert user.level.marks.marked.tolist() == [second]
     assert user.click("Clear").level.phase == Phase.ESTIMATE

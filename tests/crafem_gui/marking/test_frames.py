@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from crafem_gui.figures.scene import Texts, Viewport
-from crafem_gui.marking.chain_layers import viewport_for
 from crafem_gui.marking.frames import candidate_layers, walkthrough_scenes
 from crafem_gui.marking.moments import Line, Moment
 from crafem_gui.marking.ranking_chart import level_chart
+from crafem_gui.marking.sight import viewport_for
 from crafem_gui.marking.wording import EXACT, compared
 from solver_core import Problem, Stop, Strategy, adaptive_loop, load_example
 from solver_core.mark.passes import passes_of

@@ -36,13 +36,18 @@ def test_the_frontier_lies_under_the_algorithm_and_the_users_runs(theorist):
         for name, value in vars(expected.constants(expected.algorithm[mu])).items():
             assert theorist.find(f"theory.constant.{name}.{mu:g}").text() == f"{value:.2f}"
 
-    theorist.press("Ctrl+L").bench.runner.mark_by_hand([1])
+    theorist.press("Ctrl+L")
+    assert "this run" not in [item.label for item in theorist.chart.series]
+    theorist.bench.runner.mark_by_hand([1])
     own = theorist.settle().press("Ctrl+L").series("this run")
     assert own.y.tolist() == [row.energy for row in theorist.rows]
     assert own.y[1] >= best[int(own.x[1])] - 1e-12
 
     theorist.type("Best mesh", "5").choose("Beside the best mesh", "uniform")
     assert [scene.mesh.n_points - 8 for scene in theorist.scenes] == [5, 13]
+    for scene in theorist.scenes:
+        dots = {*map(tuple, scene.layers[0].points)}
+        assert dots == {*map(tuple, scene.mesh.points)} - {*map(tuple, run.initial_mesh.points)}
     theorist.choose("Beside the best mesh", "μ = 0.9")
     levels = expected.algorithm[0.9]
     assert theorist.series("algorithm (μ = 0.9)").y.tolist() == [item.energy for item in levels]

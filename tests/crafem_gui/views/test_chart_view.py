@@ -28,7 +28,7 @@ def test_a_click_names_the_point_and_shows_its_values(view, qtbot):
     view.point_clicked.connect(lambda *point: clicks.append(point))
     before = rgb_of(view.grab().toImage())
     qtbot.mouseClick(view, Qt.MouseButton.LeftButton, pos=view.position_of(0, 2).toPoint())
-    assert view.hover_lines == ["error: 0.025", "DOFs: 1,204"]
+    assert view.hover_lines == ["error", "value: 0.025", "DOFs: 1,204"]
     assert (rgb_of(view.grab().toImage()) != before).any()
     qtbot.mouseClick(view, Qt.MouseButton.LeftButton, pos=QPoint(5, 235))
     assert clicks == [(0, 2)]
