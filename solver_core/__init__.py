@@ -1,9 +1,10 @@
 """The mathematics, geometry and files of CRAFEM.
 
-The names in `__all__` are the public interface, and later releases keep them working. The modules
-below this package are its implementation.
+The names in `__all__`, as far as docs/python.md describes them, are the public interface, and later
+releases keep them working. The modules below this package are its implementation.
 """
 
+from solver_core.domain.meshing import mesh_domain
 from solver_core.domain.shapes import Domain, Shape
 from solver_core.errors import CrafemError, InputError, OutputError, SolverError
 from solver_core.examples import load_example
@@ -11,7 +12,7 @@ from solver_core.files.project_file import open_file, save_project
 from solver_core.history import Row, Run, fitted_rate, record
 from solver_core.level import Level, Phase
 from solver_core.loop import adaptive_loop
-from solver_core.mark.strategies import Strategy, marks_of
+from solver_core.mark.strategies import Strategy
 from solver_core.mesh.initial import initial_mesh
 from solver_core.mesh.refine import refine
 from solver_core.mesh.triangulation import Mesh
@@ -41,7 +42,7 @@ __all__ = [
     "fitted_rate",
     "initial_mesh",
     "load_example",
-    "marks_of",
+    "mesh_domain",
     "open_file",
     "record",
     "refine",

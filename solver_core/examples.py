@@ -47,7 +47,7 @@ def list_examples() -> list[Example]:
 def load_example(name: str) -> Project:
     if name not in EXAMPLE_NAMES:
         raise InputError(f"There is no example {name!r}. There are: {', '.join(EXAMPLE_NAMES)}.")
-    return decode_project(_content(name), name)
+    return decode_project(_content(name), name).project
 
 
 def _content(name: str) -> bytes:

@@ -17,6 +17,7 @@ from solver_core.mark.strategies import Marks, Strategy, marks_of
 from solver_core.mesh.refine import refine
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
+from solver_core.records import conformed
 from solver_core.stopping import Stop
 
 
@@ -50,7 +51,7 @@ class Choice:
     strategy: Strategy | None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Run:
     """The history of a run, up to `phase` of the level `index`."""
 
@@ -62,6 +63,9 @@ class Run:
     """One for each level that has been marked"""
     index: int = 0
     phase: Phase = Phase.START
+
+    def __repr__(self) -> str:
+        return f"Run({self.label}; up to {self.phase.name} of level {self.index})"
 
     @property
     def strategies(self) -> list[Strategy | None]:
@@ -95,9 +99,11 @@ class Run:
         return mesh
 
     def level_at(self, index: int, known: Level | None = None) -> Level:
-        """A level again, as far as it had come."""
-        if not 0 <= index <= self.index:
+        """A level again, as far as it had come. The last one is also −1."""
+        index = conformed(int, index, "index")
+        if not -self.index - 1 <= index <= self.index:
             raise InputError(f"The run has the levels 0 to {self.index}, not {index}.")
+        index %= self.index + 1
         phase = self.phase if index == self.index else Phase.REFINE
         level = Level(self.equation, self.mesh_at(index, known), index)
         if phase >= Phase.SOLVE:
@@ -139,7 +145,10 @@ def record(levels: Iterable[Level]) -> Run:
     """Go through a loop from its first level, and return its history."""
     run = None
     for level in levels:
-        run = (run or Run(level.equation, level.mesh)).with_level(level)
+        run = run or Run(level.equation, level.mesh)
+        if level.index > len(run.choices) or level.equation is not run.equation:
+            raise InputError("A run is recorded from one loop, with each of its levels after MARK.")
+        run = run.with_level(level)
     if run is None:
         raise InputError("There is no level to record.")
     return run
@@ -164,12 +173,16 @@ def _marks(level: Level, choice: Choice) -> Marks:
 def fitted_rate(sizes: Sequence[float], values: Sequence[float | None]) -> float | None:
     """The least-squares slope of log(value) against log(size), over the last decade of sizes.
 
-    It takes at least the last three points, and is None if there are fewer.
+    Only positive, finite numbers count. It takes at least the last three points, and is None if
+    there are fewer.
     """
-    points = np.array([(n, v) for n, v in zip(sizes, values, strict=True) if n > 0 and v])
-    if len(points) < 3:
+    if len(sizes) != len(values):
+        raise InputError(f"There are {len(sizes)} sizes but {len(values)} values.")
+    points = np.array([sizes, values], dtype=float)
+    points = points[:, ((points > 0) & np.isfinite(points)).all(axis=0)]
+    if points.shape[1] < 3:
         return None
-    count = max(3, int((points[:, 0] >= points[-1, 0] / 10).sum()))
-    x, y = np.log(points[-count:]).T
+    count = max(3, int(np.count_nonzero(points[0] >= points[0, -1] / 10)))
+    x, y = np.log(points[:, -count:])
     x = x - x.mean()
     return float(x @ y / (x @ x)) if np.ptp(x) > 0 else None

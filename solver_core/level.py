@@ -6,10 +6,12 @@ from enum import IntEnum
 from functools import cached_property
 from typing import NoReturn
 
+from numpy.typing import ArrayLike
+
 from solver_core.errors import SolverError
 from solver_core.estimate.estimate import Estimate, estimate
 from solver_core.estimate.guaranteed_bound import guaranteed_bound
-from solver_core.mark.strategies import Marks, Strategy, mark
+from solver_core.mark.strategies import Marks, Strategy, mark, marks_of
 from solver_core.mesh.refine import Refinement, refine
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
@@ -103,11 +105,13 @@ def estimated(level: Level) -> Level:
     return replace(rewound(level, Phase.SOLVE), _estimate=result, phase_seconds=seconds)
 
 
-def marked(level: Level, choice: Strategy | Marks) -> Level:
-    """The level after MARK, by a strategy or with given marks. Earlier marks are dropped."""
+def marked(level: Level, choice: Strategy | Marks | ArrayLike) -> Level:
+    """The level after MARK: by a strategy, with marks from before, or with the given edges."""
     start = time.perf_counter()
     result = level.estimate
-    marks = choice if isinstance(choice, Marks) else mark(level.mesh, result, choice)
+    if isinstance(choice, Strategy):
+        choice = mark(level.mesh, result, choice)
+    marks = choice if isinstance(choice, Marks) else marks_of(level.mesh, choice)
     seconds = level._until(Phase.MARK, start)
     return replace(level, _marks=marks, _refinement=None, phase_seconds=seconds)
 

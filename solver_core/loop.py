@@ -1,8 +1,11 @@
 """The adaptive loop: Algorithm 2.1 of Kreuzer and Schedensack."""
 
+import warnings
 from collections.abc import Callable, Generator
 
-from solver_core.errors import SolverError
+from numpy.typing import ArrayLike
+
+from solver_core.errors import InputError, SolverError
 from solver_core.level import Level, Phase, estimated, marked, next_level, refined, solved
 from solver_core.mark.strategies import Marks, Strategy
 from solver_core.mesh.triangulation import Mesh
@@ -10,8 +13,8 @@ from solver_core.problem.compile import compile_problem
 from solver_core.problem.statement import Problem
 from solver_core.stopping import Stop
 
-Chooser = Callable[[Level], Strategy | Marks]
-"""Asked on each level how to mark, so that the choice may change along a run."""
+Chooser = Callable[[Level], Strategy | Marks | ArrayLike]
+"""Asked on each level for a strategy or for the edges to mark."""
 
 
 def adaptive_loop(
@@ -23,7 +26,8 @@ def adaptive_loop(
     """Yield the level after each of SOLVE, ESTIMATE, MARK and REFINE; return why the loop ended.
 
     The last level is marked but not refined. The default strategy is the modified maximum with
-    μ = 0.5; with no `stop`, only the DOF limit or an exact solution ends the loop.
+    μ = 0.5; with no `stop`, only the DOF limit or an exact solution ends the loop. Doubtful
+    data are explained in a `UserWarning`.
 
     >>> from solver_core import load_example
     >>> example = load_example("square")
@@ -31,8 +35,19 @@ def adaptive_loop(
     >>> [level.phase.name for level in levels]
     ['SOLVE', 'ESTIMATE', 'MARK', 'REFINE', 'SOLVE', 'ESTIMATE', 'MARK']
     """
-    first = Level(compile_problem(problem, mesh), mesh)
-    return resume_loop(first, strategy or Strategy(), stop or Stop())
+    strategy, stop = Strategy() if strategy is None else strategy, Stop() if stop is None else stop
+    for name, value, fits in (
+        ("mesh", mesh, isinstance(mesh, Mesh)),
+        ("problem", problem, isinstance(problem, Problem)),
+        ("strategy", strategy, isinstance(strategy, Strategy) or callable(strategy)),
+        ("stop", stop, isinstance(stop, Stop)),
+    ):
+        if not fits:
+            raise InputError(f"“{name}” must be a {name.title()}, not a {type(value).__name__}.")
+    equation = compile_problem(problem, mesh)
+    for text in (*problem.unknown_names(mesh.part_names, mesh.region_names), *equation.warnings):
+        warnings.warn(text, stacklevel=2)
+    return resume_loop(Level(equation, mesh), strategy, stop)
 
 
 def resume_loop(

@@ -7,6 +7,7 @@ from solver_core.history import Run
 from solver_core.mark.strategies import Strategy
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.statement import Problem
+from solver_core.records import Record
 from solver_core.stopping import Stop
 
 DEFAULT_STOP = Stop(max_dofs=50_000)
@@ -22,7 +23,7 @@ class KeptRun:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Project:
+class Project(Record):
     mesh: Mesh | None = None
     """The initial mesh; None while the domain is empty or faulty"""
     domain: Domain | None = None

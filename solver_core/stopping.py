@@ -8,13 +8,14 @@ from solver_core.errors import InputError
 from solver_core.estimate.guaranteed_bound import why_no_guaranteed_bound
 from solver_core.level import Level
 from solver_core.problem.equation import Equation
+from solver_core.records import Record
 
 MAX_DOFS = 10_000_000
 _BYTES_PER_DOF = 1_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Stop:
+class Stop(Record):
     """The loop ends after MARK on the first level that meets one of these."""
 
     max_dofs: int | None = None
@@ -26,15 +27,13 @@ class Stop:
     measure: Literal["estimator", "guaranteed-bound"] = "estimator"
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         for field in ("max_dofs", "max_levels", "tolerance"):
             value = getattr(self, field)
             if value is not None and not 0 < value < math.inf:
                 name = {"max_dofs": "number of DOFs", "max_levels": "number of levels"}.get(field)
                 message = f"The {name or field} to stop at must be positive, not {value}."
                 raise InputError(message, field=field)
-        if self.measure not in ("estimator", "guaranteed-bound"):
-            message = "The tolerance applies to the estimator or the guaranteed-bound."
-            raise InputError(message, field="measure")
 
     def require_applicable(self, equation: Equation) -> None:
         needs_bound = self.tolerance is not None and self.measure == "guaranteed-bound"
@@ -47,14 +46,14 @@ class Stop:
             is_exact = level.estimate.is_exact
             return "The discrete solution is exact." if is_exact else "No edge is marked."
         if self.max_dofs is not None and level.dofs >= self.max_dofs:
-            return f"Reached {self.max_dofs:,} DOFs."
+            return f"Reached {self.max_dofs:,} DOF{'s' * (self.max_dofs > 1)}."
         if self.max_levels is not None and level.index + 1 >= self.max_levels:
             return f"Reached {self.max_levels:,} level{'s' * (self.max_levels > 1)}."
         if self.tolerance is not None:
             is_estimator = self.measure == "estimator"
             value = level.estimate.estimator if is_estimator else level.guaranteed_bound
             if value is not None and value <= self.tolerance:
-                return f"The {self.measure.replace('-', ' ')} is below {self.tolerance:g}."
+                return f"The {self.measure.replace('-', ' ')} is at most {self.tolerance:g}."
         return _beyond_limit(level)
 
 

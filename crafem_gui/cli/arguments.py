@@ -3,6 +3,8 @@
 import argparse
 import re
 from collections.abc import Sequence
+from difflib import get_close_matches
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -36,6 +38,15 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
 
+    def require_known(self, words: Sequence[str]) -> None:
+        """argparse would take the value of a mistyped option for FILE, and complain of that."""
+        known = self._option_string_actions
+        for word in takewhile("--".__ne__, words):
+            if re.fullmatch(r"--[\w-]+", name := word.partition("=")[0]) and name not in known:
+                close = get_close_matches(name, known, n=1)
+                hint = f"; the nearest is {close[0]}" if close else ""
+                self.error(f"there is no option {name}{hint}")
+
     def print_help(self, file: Any = None) -> None:
         say(self.format_help().rstrip())
 
@@ -44,7 +55,9 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     """The options, with `command` None for the window."""
     if words and words[0] in _COMMANDS:
         parser = {"examples": _examples, "info": _info, "run": _run}[words[0]]()
-        return parser.parse_args(_with_signs_bound(words[1:]), argparse.Namespace(command=words[0]))
+        options = _with_signs_bound(words[1:])
+        parser.require_known(options)
+        return parser.parse_args(options, argparse.Namespace(command=words[0]))
     return _window().parse_args(words, argparse.Namespace(command=None))
 
 
@@ -73,7 +86,7 @@ def _window() -> _Parser:
         "  run         run the adaptive loop without a window",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help=_FILE_HELP)
+    parser.add_argument("file", nargs="?", type=_path, metavar="FILE", help=_FILE_HELP)
     parser.add_argument("--version", action="store_true", help="show the version and exit")
     return parser
 
@@ -84,7 +97,7 @@ def _examples() -> _Parser:
 
 def _info() -> _Parser:
     parser = _Parser(prog="crafem info", description="Say what is read from a file.")
-    parser.add_argument("file", type=Path, metavar="FILE", help=_FILE_HELP)
+    parser.add_argument("file", type=_path, metavar="FILE", help=_FILE_HELP)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     return parser
 
@@ -99,7 +112,7 @@ def _run() -> _Parser:
         "a bare geometry gets Poisson with f = 1.",
     )
     source = parser.add_mutually_exclusive_group(required=True)
-    source.add_argument("file", nargs="?", type=Path, metavar="FILE", help=_FILE_HELP)
+    source.add_argument("file", nargs="?", type=_path, metavar="FILE", help=_FILE_HELP)
     source.add_argument("--example", metavar="NAME", help="one of those that crafem examples lists")
 
     add = parser.add_argument_group("problem").add_argument
@@ -123,27 +136,27 @@ def _run() -> _Parser:
     add("--tol-bound", type=float, metavar="X", help="when the guaranteed bound is at most X")
 
     add = parser.add_argument_group("files", "Each --export may be repeated.").add_argument
-    add("--out", type=_folder, metavar="DIR", help="history.csv and the last level's VTU files")
+    add("--out", type=_path, metavar="DIR", help="history.csv and the last level's VTU files")
     add("--all-levels", action="store_true", help="every level in DIR, with series.pvd")
     for flag, text in _EXPORTS.items():
-        add(flag, type=Path, metavar="FILE", action="append", default=[], help=text)
+        add(flag, type=_path, metavar="FILE", action="append", default=[], help=text)
 
     add = parser.add_argument_group("figures").add_argument
     shown = [display.key for display in DISPLAYS if display is not FOLLOW_PHASE]
     add("--show", choices=shown, metavar="NAME", help=f"in pictures of a level: {', '.join(shown)}")
     add("--size", type=_size, metavar="WxH", help="in pixels, 96 to the inch")
-    add("--font-size", type=_font_size, default=10.0, metavar="PT", help="in points; 10 by default")
+    add("--font-size", type=_font_size, metavar="PT", help="in points; 10 by default")
     return parser
 
 
 def _count(text: str) -> int:
-    """100000, 100,000 or 1e5."""
+    """100000, 100,000 or 1e5, but not 100.000, which may mean either of two numbers."""
     try:
         number = float(re.sub(r",(?=\d{3}(,|$))", "", text))
     except ValueError:
         number = 0.5
-    if not number.is_integer():
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    if not number.is_integer() or re.fullmatch(r"\d+\.\d{3}", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number such as 1000")
     return int(number)
 
 
@@ -160,7 +173,7 @@ def _font_size(text: str) -> float:
     return float(text)
 
 
-def _folder(text: str) -> Path:
+def _path(text: str) -> Path:
     if not text:
         raise argparse.ArgumentTypeError("the name is empty")
     return Path(text)

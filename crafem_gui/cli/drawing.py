@@ -17,13 +17,14 @@ from solver_core.problem.equation import Equation
 
 _FIGURE_SIZE, _FRAME_SIZE = (560, 440), (720, 540)
 _RESOLUTION = 3.0
+_FONT_SIZE = 10.0
 
 
 class Drawing:
     def __init__(self, options: Namespace, equation: Equation) -> None:
         """Refuses now what would fail after the run."""
         self._size: tuple[int, int] | None = options.size
-        self._font_size: float = options.font_size
+        self._font_size: float = options.font_size or _FONT_SIZE
         self._displays = {display.key: display for display in DISPLAYS}
         self._shown: str | None = options.show
         if self._shown and not self._displays[self._shown].applies(equation):

@@ -1,7 +1,6 @@
 """The files of `crafem run`: checked before the loop starts, and written when it has ended."""
 
 import os
-import re
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -15,7 +14,8 @@ from solver_core.files.write.pieces import Progress
 from solver_core.files.write.script import write_script
 from solver_core.files.write.series import (
     SERIES_ENDING,
-    level_file_names,
+    is_name_of_level_file,
+    remove_other_levels,
     write_level_files,
     write_level_index,
     write_series,
@@ -54,6 +54,7 @@ def _drawing(options: Namespace, equation: Equation) -> object:
     return Drawing(options, equation)
 
 
+_HISTORY = "history.csv"
 _FIGURES = (".svg", ".pdf", ".png", ".tex", ".tikz")
 _EXPORTS: dict[str, dict[str, _Export | None]] = {
     "mesh": {known.ending: _mesh for known in MESH_FORMATS}
@@ -67,6 +68,10 @@ _EXPORTS: dict[str, dict[str, _Export | None]] = {
 """By option and ending. None stands for the method of `Drawing` that is named like the option."""
 
 
+def _lies_in(path: Path, folder: Path) -> bool:
+    return Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder))
+
+
 class Outputs:
     def __init__(self, options: Namespace) -> None:
         self._options = options
@@ -77,6 +82,8 @@ class Outputs:
         self._exports: list[tuple[Path, _Export]] = []
         self._drawn: list[tuple[Path, str]] = []
         taken = {os.path.realpath(options.file): "the input"} if options.file else {}
+        if options.file and self._is_in_the_way(options.file):
+            raise InputError(f"--out {self._folder} would overwrite the input.")
         for kind, by_ending in _EXPORTS.items():
             flag = f"--export-{kind}"
             for path in getattr(options, f"export_{kind}"):
@@ -85,11 +92,21 @@ class Outputs:
                     raise InputError(f"{flag} {path}: the name must end in one of {endings}.")
                 if (place := os.path.realpath(path)) in taken:
                     raise InputError(f"{flag} {path} would overwrite {taken[place]}.")
+                if self._is_in_the_way(path):
+                    raise InputError(f"{flag} {path} would overwrite a file of --out.")
                 taken[place] = f"the file of {flag}"
                 if export := by_ending[path.suffix.lower()]:
                     self._exports.append((path, export))
                 else:
                     self._drawn.append((path, kind))
+
+    def _is_in_the_way(self, path: Path) -> bool:
+        """Whether the files of `--out` may take the place of `path`, or of the levels beside it."""
+        place = Path(os.path.realpath(path))
+        if self._folder is None or place.parent != Path(os.path.realpath(self._folder)):
+            return False
+        beside = f"{place.stem}_0000.vtu" if place.suffix.lower() == SERIES_ENDING else ""
+        return place.name == _HISTORY or any(map(is_name_of_level_file, (place.name, beside)))
 
     @property
     def is_empty(self) -> bool:
@@ -103,15 +120,22 @@ class Outputs:
         for path, export in self._exports:
             if export is _mesh:
                 mesh_format_of(path).require_applicable(equation)
+        # An export may lie in the new folder, so only the others can be tried before it is made.
+        for path, _ in self._exports:
+            if not (self._folder and _lies_in(self._folder, path.parent)):
+                require_writable(path)
         if self._folder is not None:
             try:
                 self._folder.mkdir(parents=True, exist_ok=True)
             except OSError as error:
                 cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
                 raise OutputError(f"Cannot make the folder {self._folder}: {cause}.") from None
-            require_writable(self._folder / "history.csv")
-        for path, _ in self._exports:
-            require_writable(path)
+            for path in (self._folder / _HISTORY, *(path for path, _ in self._exports)):
+                require_writable(path)
+        if not self._drawn:
+            for name in ("show", "size", "font_size"):
+                if getattr(self._options, name) is not None:
+                    tell(f"Note: --{name.replace('_', '-')} has no effect without a figure.")
 
     def add_level(self, level: Level) -> None:
         if self._folder is not None and self._all_levels:
@@ -142,14 +166,12 @@ class Outputs:
             raise failures[0]
 
     def _fill_folder(self, run: Run, last: Level, folder: Path, progress: Progress) -> str:
-        write_table([(run.label, run.rows)], folder / "history.csv")
+        write_table([(run.label, run.rows)], folder / _HISTORY)
         if self._all_levels:
             write_level_index(len(run.rows), folder)
         else:
             write_level_files(last, folder)
-        first = 0 if self._all_levels else last.index
-        own = {name for index in range(first, last.index + 1) for name in level_file_names(index)}
-        names = (file.name for file in folder.glob("*.vtu") if file.name not in own)
-        if any(re.fullmatch(r"(mesh|edges|solution)_\d{4,}\.vtu", name) for name in names):
-            return "It also holds level files of an earlier run."
+        own = range(0 if self._all_levels else last.index, last.index + 1)
+        if count := remove_other_levels(folder, own, has_index=self._all_levels):
+            return f"The files of {count} level{'s' * (count > 1)} of an earlier run were removed."
         return ""

@@ -35,7 +35,7 @@ def run_command(options: Namespace) -> None:
     equation = compile_problem(problem, mesh)
     stop.require_applicable(equation)
     outputs.prepare(equation)
-    for warning in equation.warnings:
+    for warning in (*problem.unknown_names(mesh.part_names, mesh.region_names), *equation.warnings):
         tell(f"Warning: {warning}")
 
     run, last, failure = Run(equation, mesh), None, None

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from solver_core.arrays import Point
+from solver_core.records import Record
 
 Role = Literal["add", "cut", "region", "slit", "line", "point"]
 RING_ROLES: tuple[Role, ...] = ("add", "cut", "region")
@@ -11,7 +12,7 @@ BOUNDARY_ROLES: tuple[Role, ...] = ("add", "cut", "slit")
 
 
 @dataclass(frozen=True)
-class Shape:
+class Shape(Record):
     """A ring or an open chain of corners, and what it does to the domain.
 
     Rings, in either orientation and without a repeated last corner: "add" joins the domain,
@@ -41,7 +42,7 @@ class Shape:
 
 
 @dataclass(frozen=True)
-class Domain:
+class Domain(Record):
     """The set that `shapes` build up in order."""
 
     shapes: tuple[Shape, ...] = ()

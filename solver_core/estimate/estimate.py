@@ -18,6 +18,7 @@ from solver_core.problem.equation import Equation
 from solver_core.solve.system import Solution
 
 _ROUNDING = 1e-12
+_SMALLEST = 1e-140  # Below this, squares lose digits and then vanish.
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +48,16 @@ def estimate(equation: Equation, mesh: Mesh, solution: Solution) -> Estimate:
     indicator_squared = edge_indicators(mesh, solution, volume_squared)
     estimator = float(np.sqrt(indicator_squared.sum()))
     gradient_norm_squared = float(energy_density(equation, mesh, solution.gradient).sum())
-    if not np.isfinite(estimator + gradient_norm_squared):
-        raise SolverError("The indicators are too large for floating point.")
+    data_term = equation.gamma * float(volume_squared.sum())
+    energy = solution.work - gradient_norm_squared / 2 + data_term
+    size_of_u = max(solution.u.max(), -solution.u.min())
+    if not np.isfinite(estimator + energy):
+        raise SolverError("The indicators or the energy are too large for floating point.")
+    if max(estimator, size_of_u) < _SMALLEST and (size_of_u or solution.moments.load.any()):
+        raise SolverError("The data are too small for floating point.")
     accumulated_squared = accumulate(mesh, indicator_squared)
     error_squared = local_error_squared(equation, mesh, solution)
     pressure_squared = pressure_error_squared(equation, mesh, solution)
-    data_term = float(volume_squared.sum())
-    size_of_u = max(solution.u.max(), -solution.u.min())
     return Estimate(
         indicator_squared=indicator_squared,
         accumulated_squared=accumulated_squared,
@@ -61,7 +65,7 @@ def estimate(equation: Equation, mesh: Mesh, solution: Solution) -> Estimate:
         estimator=estimator,
         oscillation=float(np.sqrt(oscillation_squared)),
         gradient_norm_squared=gradient_norm_squared,
-        energy=solution.work - gradient_norm_squared / 2 + equation.gamma * data_term,
+        energy=energy,
         error=None if error_squared is None else float(np.sqrt(error_squared.sum())),
         pressure_error=None if pressure_squared is None else float(np.sqrt(pressure_squared)),
         is_exact=bool(estimator <= _ROUNDING * size_of_u * np.sqrt(mesh.n_edges)),

@@ -57,6 +57,8 @@ def _as_output_error(path: Path) -> Iterator[None]:
 
 
 def _check_target(target: Path) -> None:
+    if "\0" in str(target):
+        raise OutputError(f"Cannot write {str(target)!r}: no file can have that name.")
     if target.is_dir():
         raise OutputError(f"Cannot write {target}: it is a folder.")
     if target.exists() and not target.is_file():

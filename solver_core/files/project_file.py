@@ -1,13 +1,12 @@
 """Saving a project, and opening any file as one."""
 
-import json
 import os
 from dataclasses import dataclass
 from pathlib import Path
 
 from solver_core.errors import CrafemError, InputError
 from solver_core.files.atomic import atomic_path
-from solver_core.files.json_records import decode_record, encode_record
+from solver_core.files.json_text import json_text, parse_json
 from solver_core.files.project_format import (
     FORMAT,
     VERSION,
@@ -16,8 +15,10 @@ from solver_core.files.project_format import (
     to_record,
 )
 from solver_core.project import Project
+from solver_core.records import conformed
 
 PROJECT_SUFFIX = ".crafem"
+_FORMAT_NAME = "CRAFEM project"
 _MAX_BYTES = 500_000_000
 
 
@@ -26,18 +27,18 @@ class Opened:
     project: Project
     format: str
     notices: tuple[str, ...] = ()
-    """What was done to the geometry to make it usable"""
+    """A sentence for each thing that was changed or left out"""
 
     @property
     def is_project_file(self) -> bool:
-        return self.format == "CRAFEM project"
+        return self.format == _FORMAT_NAME
 
 
 def open_file(path: str | os.PathLike[str]) -> Opened:
     """A project, an outline or a mesh, told apart by content. A bare geometry gets f = 1."""
     path = Path(path)
     if (content := _project_content(path)) is not None:
-        return Opened(decode_project(content, path.name), "CRAFEM project")
+        return decode_project(content, path.name)
     from solver_core.files.read import read_geometry
 
     loaded = read_geometry(path)
@@ -45,24 +46,18 @@ def open_file(path: str | os.PathLike[str]) -> Opened:
 
 
 def save_project(project: Project, path: str | os.PathLike[str]) -> None:
-    text = encode_record(to_record(project)) + "\n"
+    """Atomically. The run, if there is one, must be on the mesh and the problem of `project`."""
+    if not isinstance(project, Project):
+        raise InputError(f"“project” must be a Project, not a {type(project).__name__}.")
+    text = json_text(to_record(project)) + "\n"
     with atomic_path(Path(path)) as scratch:
         # Half of a surrogate pair has no UTF-8 form, but this spelling of it is valid JSON.
         scratch.write_bytes(text.encode("utf-8", "backslashreplace"))
 
 
-def decode_project(content: bytes, name: str) -> Project:
+def decode_project(content: bytes, name: str) -> Opened:
     """The project in the JSON `content` of the file called `name`."""
-    if not content.strip():
-        raise InputError(f"{name} is empty.")
-    try:
-        data = json.loads(content)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{name} is damaged at line {error.lineno}: {error.msg}.") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{name} is damaged: it is not Unicode text.") from None
-    except (RecursionError, ValueError):
-        raise InputError(f"{name} is damaged: an entry is absurdly long or deep.") from None
+    data = parse_json(content, name)
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise InputError(f"{name} is not a CRAFEM project.")
     version = data.get("version")
@@ -74,9 +69,10 @@ def decode_project(content: bytes, name: str) -> Project:
             f"{VERSION}). Update CRAFEM to open it."
         )
     try:
-        return from_record(decode_record(ProjectRecord, data, ""))
+        project, notices = from_record(conformed(ProjectRecord, data, ""))
     except CrafemError as error:
         raise InputError(f"{name} is damaged. {error}") from None
+    return Opened(project, _FORMAT_NAME, notices)
 
 
 def _project_content(path: Path) -> bytes | None:

@@ -1,13 +1,16 @@
 """Version 1 of the project file, as records, and their translation to and from a `Project`."""
 
+import json
+import zlib
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
 import numpy as np
 
 from solver_core.arrays import Point
 from solver_core.cancel import checkpoint
+from solver_core.domain.meshing import mesh_domain
 from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.history import Choice, Row, Run
@@ -40,6 +43,8 @@ class MeshRecord:
     parts: tuple[PartRecord, ...] = ()
     region_names: tuple[str, ...] = ("domain",)
     region_of_triangle: tuple[int, ...] | None = None
+    domain_checksum: str | None = None
+    """Of the domain that it was made from, so that an edit of that by hand is noticed"""
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,9 @@ class MarksRecord:
 
 @dataclass(frozen=True)
 class RunRecord:
+    problem: Problem
+    mesh: MeshRecord | None
+    """None for the project's own"""
     level: int
     phase: PhaseName
     rows: tuple[Row, ...]
@@ -61,9 +69,6 @@ class RunRecord:
 class KeptRecord:
     name: str
     colour: int
-    problem: Problem
-    mesh: MeshRecord | None
-    """None for the project's own"""
     run: RunRecord
 
 
@@ -84,6 +89,9 @@ class ProjectRecord:
 
 
 def to_record(project: Project) -> ProjectRecord:
+    mesh, run = project.mesh, project.run
+    if run and not _belongs(run, project):
+        raise InputError("The run is not on the mesh and the problem of the project.")
     return ProjectRecord(
         format=FORMAT,
         version=VERSION,
@@ -93,41 +101,60 @@ def to_record(project: Project) -> ProjectRecord:
         strategy=project.strategy,
         stop=project.stop,
         domain=project.domain,
-        mesh=_mesh_record(project.mesh) if project.mesh else None,
-        run=_run_record(project.run) if project.run else None,
-        kept=tuple(_kept_record(kept, project.mesh) for kept in project.kept),
+        mesh=_mesh_record(mesh, project.domain) if mesh else None,
+        run=_run_record(run, mesh) if run else None,
+        kept=tuple(
+            KeptRecord(item.name, item.colour, _run_record(item.run, mesh)) for item in project.kept
+        ),
     )
 
 
-def from_record(record: ProjectRecord) -> Project:
-    mesh = _mesh(record.mesh) if record.mesh else None
+def from_record(record: ProjectRecord) -> tuple[Project, tuple[str, ...]]:
+    """The project, and a notice for each consequence of an edit by hand."""
+    notices = []
+    mesh = saved_mesh = _mesh(record.mesh) if record.mesh else None
+    checksum = record.mesh.domain_checksum if record.mesh else None
+    if record.domain and checksum not in (None, _checksum(record.domain)):
+        notices.append("The domain was edited in the file, so it was meshed anew.")
+        mesh = None
     if mesh is None and record.domain:
-        from solver_core.domain.meshing import mesh_domain
-
         with suppress(InputError):  # An unfinished drawing opens as it was saved.
             mesh = mesh_domain(record.domain)
-    kept = tuple(
-        KeptRun(
-            item.name,
-            item.colour,
-            _run(item.run, item.problem, _mesh(item.mesh) if item.mesh else mesh),
-        )
-        for item in record.kept
-    )
-    return Project(
+    project = Project(
         mesh=mesh,
         domain=record.domain,
         problem=record.problem,
         strategy=record.strategy,
         stop=record.stop,
-        run=_run(record.run, record.problem, mesh) if record.run else None,
-        kept=kept,
+        run=_run(record.run, saved_mesh or mesh) if record.run else None,
+        kept=tuple(
+            KeptRun(item.name, item.colour, _run(item.run, saved_mesh or mesh))
+            for item in record.kept
+        ),
         title=record.title,
         description=record.description,
     )
+    if project.run and not _belongs(project.run, project):
+        run, kept = project.run, project.kept
+        if run.rows:
+            notices.append("The saved run is on other data, so it became a kept run.")
+            colour = 1 + max((item.colour for item in kept), default=0)
+            kept += (KeptRun("Before the edit", colour, run),)
+        project = replace(project, run=None, kept=kept)
+    return project, tuple(notices)
 
 
-def _mesh_record(mesh: Mesh) -> MeshRecord:
+def _belongs(run: Run, project: Project) -> bool:
+    return run.equation.problem == project.problem and run.initial_mesh.equals(project.mesh)
+
+
+def _checksum(domain: Domain) -> str:
+    """Of the values, so that it outlasts another layout of the file and new entries."""
+    shapes = [(shape.role, shape.corners, shape.sides, shape.name) for shape in domain.shapes]
+    return f"{zlib.crc32(json.dumps([shapes, domain.mesh_size]).encode()):08x}"
+
+
+def _mesh_record(mesh: Mesh, domain: Domain | None = None) -> MeshRecord:
     edges, parts = mesh.edges[mesh.boundary_edges], mesh.part_of_edge[mesh.boundary_edges]
     has_regions = len(mesh.region_names) > 1
     return MeshRecord(
@@ -139,44 +166,57 @@ def _mesh_record(mesh: Mesh) -> MeshRecord:
         ),
         region_names=mesh.region_names,
         region_of_triangle=mesh.region_of_triangle.tolist() if has_regions else None,
+        domain_checksum=_checksum(domain) if domain else None,
     )
 
 
 def _mesh(record: MeshRecord) -> Mesh:
-    return initial_mesh(
+    edges_of_part = {part.name: part.edges for part in record.parts}
+    if "" in edges_of_part or len(edges_of_part) < len(record.parts):
+        raise InputError("Each boundary part of its mesh needs a name of its own.")
+    mesh = initial_mesh(
         record.points,
         record.triangles,
         region_of_triangle=record.region_of_triangle,
         region_names=record.region_names,
-        named_edges={part.name: part.edges for part in record.parts if part.edges},
+        named_edges=edges_of_part,
         keep_labelling=True,
     )
+    sizes = np.bincount(mesh.part_of_edge[mesh.boundary_edges])
+    size_of_part = dict(zip(mesh.part_names, sizes, strict=True))
+    for name, edges in edges_of_part.items():
+        if edges and len(edges) != size_of_part.get(name):
+            raise InputError(f"An edge of the part “{name}” is repeated or not on the boundary.")
+    return mesh
 
 
-def _run_record(run: Run) -> RunRecord:
+def _run_record(run: Run, own_mesh: Mesh | None) -> RunRecord:
     marks = []
     for choice in run.choices:
         is_all = choice.strategy and choice.strategy.name == "uniform" and len(choice.edges)
         marks.append(MarksRecord(choice.strategy, None if is_all else choice.edges.tolist()))
-    return RunRecord(run.index, get_args(PhaseName)[run.phase], run.rows, tuple(marks))
+    return RunRecord(
+        problem=run.equation.problem,
+        mesh=None if run.initial_mesh.equals(own_mesh) else _mesh_record(run.initial_mesh),
+        level=run.index,
+        phase=get_args(PhaseName)[run.phase],
+        rows=run.rows,
+        marks=tuple(marks),
+    )
 
 
-def _kept_record(kept: KeptRun, own_mesh: Mesh | None) -> KeptRecord:
-    run = kept.run
-    mesh = None if run.initial_mesh is own_mesh else _mesh_record(run.initial_mesh)
-    return KeptRecord(kept.name, kept.colour, run.equation.problem, mesh, _run_record(run))
-
-
-def _run(record: RunRecord, problem: Problem, initial: Mesh | None) -> Run:
+def _run(record: RunRecord, own_mesh: Mesh | None) -> Run:
     """The run, once its marks have been seen to give the meshes that its rows describe."""
+    initial = _mesh(record.mesh) if record.mesh else own_mesh
     phase = Phase[record.phase.upper()]
     counts = (record.level + (phase >= Phase.ESTIMATE), record.level + (phase >= Phase.MARK))
     if initial is None or record.level < 0 or (len(record.rows), len(record.marks)) != counts:
         raise InputError("Its run is incomplete.")
-    mesh, choices = initial, []
+    equation, mesh, choices = compile_problem(record.problem, initial), initial, []
     for index, row in enumerate(record.rows):
         checkpoint()
-        if (row.level, row.triangles) != (index, mesh.n_triangles) or row.triangles > MAX_DOFS:
+        found = (index, mesh.n_triangles, equation.count_dofs(mesh))
+        if (row.level, row.triangles, row.dofs) != found or row.triangles > MAX_DOFS:
             raise InputError(f"The marks of its run do not lead to the mesh of level {index}.")
         if index < len(record.marks):
             marks = record.marks[index]
@@ -187,6 +227,4 @@ def _run(record: RunRecord, problem: Problem, initial: Mesh | None) -> Run:
                 raise InputError(f"Level {index} of its run marks an edge that does not exist.")
             choices.append(Choice(edges.astype(np.int32), marks.strategy))
             mesh = refine(mesh, choices[-1].edges).mesh if index < record.level else mesh
-    return Run(
-        compile_problem(problem, initial), initial, record.rows, tuple(choices), record.level, phase
-    )
+    return Run(equation, initial, record.rows, tuple(choices), record.level, phase)

@@ -68,6 +68,10 @@ class Node:
         self.operands = operands
         self.value = value
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy, or a node from another process, must be the one node of its kind too."""
+        return _node, (self.operation, self.operands, self.value)
+
     def __add__(self, other: "Node | float") -> "Node":
         return apply("+", self, other)
 

@@ -1,8 +1,7 @@
 """The marking strategies, behind one interface."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import get_args
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,35 +12,36 @@ from solver_core.estimate.estimate import Estimate
 from solver_core.mark.modified_maximum import ROUNDING_ALLOWANCE, Order, Trace, modified_maximum
 from solver_core.mesh.refine import closure
 from solver_core.mesh.triangulation import Mesh
+from solver_core.records import Record
 
 
 @dataclass(frozen=True)
-class Strategy:
+class Strategy(Record):
     """How edges are marked. `name` is one of `STRATEGIES`."""
 
     name: str = "modified-maximum"
-    mu: float = 0.5
+    mu: float = field(default=0.5, kw_only=True)
     """μ of the two maximum strategies, in (0, 1]"""
-    theta: float = 0.5
+    theta: float = field(default=0.5, kw_only=True)
     """θ of Dörfler's strategy, in (0, 1]"""
-    order: Order = "falling"
+    order: Order = field(default="falling", kw_only=True)
     """The order in which the modified maximum strategy selects its candidates"""
-    seed: int = 0
+    seed: int = field(default=0, kw_only=True)
     """The seed of the order "random"."""
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.name not in STRATEGIES:
             names = ", ".join(STRATEGIES)
             raise InputError(
                 f"The strategy is one of {names}, not {self.name!r}.", field="strategy"
             )
-        for field, letter, value in (("mu", "μ", self.mu), ("theta", "θ", self.theta)):
+        for name, letter, value in (("mu", "μ", self.mu), ("theta", "θ", self.theta)):
             if not 0 < value <= 1:
-                message = f"{letter} ({field}) must be above 0 and at most 1, not {value}."
-                raise InputError(message, field=field)
-        if self.order not in get_args(Order) or self.seed < 0:
-            message = "The order is falling, index or random, with a seed of 0 or more."
-            raise InputError(message, field="order")
+                message = f"{letter} ({name}) must be above 0 and at most 1, not {value}."
+                raise InputError(message, field=name)
+        if self.seed < 0:
+            raise InputError(f"The seed must be 0 or more, not {self.seed}.", field="seed")
 
     @property
     def label(self) -> str:
@@ -75,9 +75,11 @@ def mark(mesh: Mesh, estimate: Estimate, strategy: Strategy) -> Marks:
 
 
 def marks_of(mesh: Mesh, edges: ArrayLike, strategy: Strategy | None = None) -> Marks:
-    """The given `edges` as M."""
-    bisected = closure(mesh, edges)
-    return Marks(np.array(edges, dtype=np.int32), bisected, strategy)
+    """The `edges` that `strategy` chose, as M. Among those chosen by hand, repeats are dropped."""
+    bisected, marked = closure(mesh, edges), np.array(edges, dtype=np.int32).ravel()
+    if strategy is None:
+        marked = marked[np.sort(np.unique(marked, return_index=True)[1])]
+    return Marks(marked, bisected, strategy)
 
 
 def trace_marking(

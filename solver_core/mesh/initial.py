@@ -21,6 +21,7 @@ from solver_core.mesh.conformity import check_conformity, fault_at
 from solver_core.mesh.labelling import labelled
 from solver_core.mesh.summary import components
 from solver_core.mesh.triangulation import NONE, Mesh, connect
+from solver_core.records import conformed
 
 _FLATTEST = 1e-12
 _SMALLEST_AREA = 1e-150
@@ -44,6 +45,9 @@ def initial_mesh(
     appended to `notices`.
     """
     notices = [] if notices is None else notices
+    region_names = conformed(tuple[str, ...], region_names, "region_names")
+    if not all(isinstance(name, str) for name in named_edges or ()):
+        raise InputError("The name of each boundary part must be a text.")
     points, triangles = _as_arrays(points, triangles)
     is_used = np.bincount(triangles.ravel(), minlength=len(points)) > 0
     given_index = np.flatnonzero(is_used)
@@ -173,6 +177,8 @@ def _with_given_parts(
     edge_of_ends = dict(zip(map(tuple, ends), mesh.boundary_edges.tolist(), strict=True))
     part_of_edge, names, inner = mesh.part_of_edge.copy(), [""], []
     for name, pairs in named_edges.items():
+        if np.size(pairs) % 2:
+            raise InputError(f"Each edge of “{name}” needs two nodes.")
         keys = map(tuple, np.sort(np.reshape(pairs, (-1, 2)), axis=1).tolist())
         edges = np.array([edge_of_ends[key] for key in keys if key in edge_of_ends], dtype=int)
         if not len(edges) and np.size(pairs):

@@ -13,7 +13,7 @@ Saved runs refer to edges by index, so the numbering is part of the project form
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -79,6 +79,13 @@ class Mesh(FrozenArrays):
         """x_min, y_min, x_max, y_max"""
         x, y = self.points[self.edges[self.boundary_edges, 0]].T
         return float(x.min()), float(y.min()), float(x.max()), float(y.max())
+
+    def equals(self, other: "Mesh | None") -> bool:
+        """Whether all coordinates, numbers and names agree."""
+        if other is None or other is self:
+            return other is self
+        names = (field.name for field in fields(self))
+        return all(np.array_equal(getattr(self, name), getattr(other, name)) for name in names)
 
     def edge_vectors(self, edges: Ints) -> Floats:
         """(n, 2) from the first to the second vertex of each of `edges`."""

@@ -53,8 +53,6 @@ def field_error(field: str, message: str, place: Point | None = None) -> InputEr
 
 def parse_problem(problem: Problem) -> Formulas:
     """Parse every text of `problem`. An `InputError` names the field and the position."""
-    if problem.pde not in CONDITION_KINDS:
-        raise InputError(f"The equation is poisson or stokes, not {problem.pde!r}.", field="pde")
     if problem.gamma is not None and not 0 < problem.gamma < math.inf:
         raise InputError("γ must be a positive number.", field="gamma")
     is_stokes = problem.pde == "stokes"

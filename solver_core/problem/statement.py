@@ -1,9 +1,11 @@
 """A boundary value problem as the user states it: text, and names of parts and regions."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
+
+from solver_core.records import Record
 
 Pde = Literal["poisson", "stokes"]
 ConditionKind = Literal["dirichlet", "flux", "wall", "moving-wall", "inflow", "outflow"]
@@ -28,7 +30,7 @@ def default_load(pde: Pde, bounds: tuple[float, float, float, float]) -> str:
 
 
 @dataclass(frozen=True)
-class Condition:
+class Condition(Record):
     """What holds on the boundary part named `part`.
 
     | kind | `value` | if `value` is empty |
@@ -46,7 +48,7 @@ class Condition:
 
 
 @dataclass(frozen=True)
-class Material:
+class Material(Record):
     """The diffusion coefficient A of the region named `region`: "10", or "((2, 1), (1, 3))"."""
 
     region: str
@@ -54,7 +56,7 @@ class Material:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Problem:
+class Problem(Record):
     """−div(A∇u) = f, or −Δu + ∇p = f with div u = 0.
 
     Conditions and materials whose names a mesh lacks have no effect, so they outlast edits.
@@ -79,6 +81,20 @@ class Problem:
         """This problem if it is of that equation, else one without the data that do not fit."""
         return self if pde == self.pde else Problem(pde=pde, definitions=self.definitions)
 
+    def unknown_names(self, parts: Sequence[str], regions: Sequence[str]) -> list[str]:
+        """A warning if conditions name none of a mesh's `parts`, and likewise for materials."""
+        warnings = []
+        for data, place, named, known in (
+            ("condition", "boundary part", [item.part for item in self.conditions], parts),
+            ("material", "region", [item.region for item in self.materials], regions),
+        ):
+            if unknown := sorted(set(named).difference(known)):
+                warnings.append(
+                    f"The mesh has no {place} {_listed(unknown)}, so its {data} has no effect. "
+                    f"It has {_listed(known)}."
+                )
+        return warnings
+
     def condition_of_part(self) -> dict[str, Condition]:
         return {item.part: item for item in self.conditions}
 
@@ -95,3 +111,7 @@ class Problem:
         others = tuple(item for item in self.materials if item.region not in regions)
         added = tuple(Material(name, diffusion) for name in regions) if diffusion.strip() else ()
         return replace(self, materials=others + added)
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(f"“{name}”" for name in names[:8]) + (", …" if len(names) > 8 else "")

@@ -59,7 +59,8 @@ def read_geometry(path: str | Path) -> Loaded:
         domain = named(found) if isinstance(found, Domain) else None
         mesh = found if isinstance(found, Mesh) else mesh_domain(found)
     except InputError as error:
-        raise InputError(f"{path.name} cannot be opened. {error}", place=error.place) from error
+        message = f"{path.name or path} cannot be opened. {error}"
+        raise InputError(message, place=error.place) from error
     return Loaded(domain, mesh, name, tuple(dict.fromkeys(notices)))
 
 

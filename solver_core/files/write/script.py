@@ -1,10 +1,8 @@
 """A Python script that repeats a run through the public names of `solver_core`."""
 
 from collections.abc import Iterable
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
 
 from solver_core.errors import InputError
 from solver_core.examples import EXAMPLE_NAMES, load_example
@@ -43,8 +41,7 @@ choices = {{
 
 
 def strategy(level):
-    choice = choices[max(start for start in choices if start <= level.index)]
-    return crafem.marks_of(level.mesh, choice) if isinstance(choice, list) else choice
+    return choices[max(start for start in choices if start <= level.index)]
 
 """
 
@@ -73,7 +70,7 @@ def write_script(run: Run, path: Path) -> str:
 
 def _mesh_source(mesh: Mesh) -> str | None:
     for name in EXAMPLE_NAMES:
-        if _is_same(load_example(name).mesh, mesh):
+        if mesh.equals(load_example(name).mesh):
             return f"crafem.load_example({name!r}).mesh"
     if mesh.n_triangles > _MOST_TRIANGLES_INLINE:
         return None
@@ -84,13 +81,6 @@ def _mesh_source(mesh: Mesh) -> str | None:
     for part, name in enumerate(mesh.part_names):
         lines.append(_list(f"{name!r}: ", mesh.edges[mesh.part_of_edge == part].tolist(), 8))
     return f"crafem.initial_mesh(\n{''.join(lines)}    }},\n    keep_labelling=True,\n)"
-
-
-def _is_same(first: Mesh | None, second: Mesh) -> bool:
-    return first is not None and all(
-        np.array_equal(getattr(first, field.name), getattr(second, field.name))
-        for field in fields(Mesh)
-    )
 
 
 def _problem_source(problem: Problem) -> str:
@@ -130,11 +120,10 @@ def _strategy_source(strategy: Strategy) -> str:
 def _changed(
     record: Problem | Strategy, default: Problem | Strategy, always: str
 ) -> list[tuple[str, object]]:
-    """The fields that differ from the default or are named in `always`, as plain Python values."""
-    values = ((field.name, getattr(record, field.name)) for field in fields(record))
+    """The fields that differ from the default or are named in `always`."""
     return [
-        (name, value.item() if isinstance(value, np.generic) else value)
-        for name, value in values
+        (name, value)
+        for name, value in vars(record).items()
         if name in always.split() or value != getattr(default, name)
     ]
 

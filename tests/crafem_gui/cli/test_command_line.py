@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import meshio
@@ -15,7 +16,17 @@ from PIL import Image
 
 from crafem_gui.cli import outputs, run
 from crafem_gui.cli.main import main
-from solver_core import Problem, SolverError, Stop, Strategy, adaptive_loop, load_example, record
+from solver_core import (
+    Condition,
+    Problem,
+    SolverError,
+    Stop,
+    Strategy,
+    adaptive_loop,
+    load_example,
+    record,
+    save_project,
+)
 from solver_core.examples import EXAMPLE_NAMES
 from solver_core.files.write.series import write_level_files
 from tests.exported_runs import example_run, last_level
@@ -155,7 +166,30 @@ def test_all_levels_make_a_series(crafem, tmp_path):
     assert len(list(tmp_path.glob("out/*.vtu"))) == 3 * 4
     entries = ElementTree.parse(tmp_path / "out/series.pvd").iter("DataSet")
     assert [entry.get("file") for entry in entries] == [f"solution_000{k}.vtu" for k in range(4)]
-    assert "earlier run" in crafem(*SQUARE, "--max-levels", "2", "--out", "out").err
+
+
+def test_a_run_replaces_the_one_in_its_folder_and_nothing_else(crafem, tmp_path):
+    crafem(*L_SHAPE, "--out", "out", "--all-levels")
+    others = {"notes.txt", "mesh_0009.vtu", "edges_0009.vtu", "solution_0009.vtu"}
+    for name in others:
+        (tmp_path / "out" / name).write_text("mine")
+    assert "3 levels of an earlier run" in crafem(*SQUARE, "--max-levels", "2", "--out", "out").err
+    own = {"history.csv", "mesh_0001.vtu", "edges_0001.vtu", "solution_0001.vtu"}
+    assert {file.name for file in (tmp_path / "out").iterdir()} == own | others
+    assert "overwrite the input" in crafem("run", "out/mesh_0001.vtu", "--out", "out", code=2).err
+
+
+def test_an_export_may_lie_in_the_new_folder(crafem, tmp_path):
+    crafem(*L_SHAPE, "--out", "a/b", "--export-mesh", "a/b/m.msh", "--export-table", "a/t.csv")
+    assert (tmp_path / "a/t.csv").read_text() == (tmp_path / "a/b/history.csv").read_text()
+
+
+def test_what_has_no_effect_is_named(crafem, tmp_path):
+    problem = Problem(conditions=(Condition("Top", "flux"),))
+    save_project(replace(load_example("square"), problem=problem), tmp_path / "a.crafem")
+    said = crafem("run", "a.crafem", "--max-levels", "1", "--theta", "1", "--show", "mesh").err
+    assert said.count("has no effect") == 3
+    assert "no boundary part “Top”" in said
 
 
 def test_exports_go_by_ending(crafem, tmp_path):
@@ -186,6 +220,12 @@ def test_exports_go_by_ending(crafem, tmp_path):
         ("run plate.txt --gamma -1", "γ"),
         ("run plate.txt --strategy best", "invalid choice"),
         ("run plate.txt --max-dofs 1.5", "not a whole number"),
+        ("run plate.txt --max-dofs 100.000", "not a whole number"),
+        ("run --example square --max_dofs 3", "no option --max_dofs; the nearest is --max-dofs"),
+        ("info .", ". cannot be opened"),
+        ("run plate.txt --export-mesh=", "the name is empty"),
+        ("run plate.txt --out a --export-mesh a/mesh.pvd", "overwrite a file of --out"),
+        ("run plate.txt --out a --export-mesh b/mesh.vtu", "there is no folder b"),
         ("run plate.txt --max-levels -3", "must be positive"),
         ("run plate.txt --f=--", "--f needs a value"),
         ("run plate.txt --tol 0", "must be positive"),

@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,7 +19,6 @@ from solver_core import (
     Strategy,
     adaptive_loop,
     load_example,
-    marks_of,
     open_file,
     record,
     save_project,
@@ -37,7 +37,7 @@ def varied_project():
     def choose(level):
         choices = [
             Strategy("uniform"),
-            marks_of(level.mesh, [3, 1]),
+            [3, 1],
             Strategy(order="random", seed=4),
         ]
         return choices[level.index] if level.index < 3 else Strategy("doerfler", theta=0.3)
@@ -53,6 +53,13 @@ def varied_project():
         run=run,
         kept=(KeptRun('<b>"\\flow"', 3, kept),),
     )
+
+
+def open_edited(folder, edit):
+    data = json.loads(VERSION_1.read_bytes())
+    edit(data)
+    (folder / "a.crafem").write_text(json.dumps(data))
+    return open_file(folder / "a.crafem")
 
 
 def test_a_saved_project_comes_back_with_its_levels(tmp_path):
@@ -72,7 +79,9 @@ def test_a_saved_project_comes_back_with_its_levels(tmp_path):
 
 
 def test_a_file_of_version_1_opens_whole():
-    project = open_file(VERSION_1).project
+    opened = open_file(VERSION_1)
+    project = opened.project
+    assert opened.notices == ()
     assert (project.title, project.strategy.mu, project.stop.max_levels) == ("Schlitz „θ“", 0.25, 9)
     assert [shape.role for shape in project.domain.shapes] == ["add", "slit"]
     assert (project.run.index, project.run.phase, project.run.label) == (
@@ -106,7 +115,13 @@ def test_a_project_is_known_by_its_content_however_it_was_saved(tmp_path, encodi
         (lambda data: data.update(version=2), "newer CRAFEM"),
         (lambda data: data["strategy"].update(mu=7), "μ .* at most 1"),
         (lambda data: data["problem"].update(f=3), "“problem.f” must be a text"),
-        (lambda data: data["problem"].update(f="__import__('os').getcwd()"), "damaged. f"),
+        (lambda data: data["run"]["problem"].update(f="__import__('os')"), "damaged. f"),
+        (lambda data: data["strategy"].update(mu=True), "“strategy.mu” must be a number"),
+        (lambda data: data["run"]["rows"][0].update(energy=np.nan), "NaN is not a finite"),
+        (lambda data: data["run"]["rows"][0].update(dofs=-1), "do not lead to the mesh"),
+        (lambda data: data["mesh"]["parts"][0].update(name=""), "a name of its own"),
+        (lambda data: data["mesh"]["parts"][1].update(name="bottom"), "a name of its own"),
+        (lambda data: data["mesh"]["parts"][0]["edges"].append([0, 99]), "not on the boundary"),
         (lambda data: data["run"]["marks"][1].update(edges=[10**6]), "edge that does not exist"),
         (lambda data: data["run"]["marks"][1].update(edges=[]), "do not lead to the mesh"),
         (lambda data: data["run"]["rows"].pop(), "incomplete"),
@@ -114,11 +129,44 @@ def test_a_project_is_known_by_its_content_however_it_was_saved(tmp_path, encodi
     ],
 )
 def test_a_damaged_project_names_the_cause(tmp_path, edit, message):
-    data = json.loads(VERSION_1.read_bytes())
-    edit(data)
-    (tmp_path / "a.crafem").write_text(json.dumps(data))
     with pytest.raises(InputError, match=message):
+        open_edited(tmp_path, edit)
+
+
+def test_an_entry_that_is_given_twice_is_refused(tmp_path):
+    text = VERSION_1.read_bytes().replace(b'"pde"', b'"f": "2", "pde"', 1)
+    (tmp_path / "a.crafem").write_bytes(text)
+    with pytest.raises(InputError, match="“f” is given twice"):
         open_file(tmp_path / "a.crafem")
+
+
+def test_a_domain_that_was_edited_by_hand_is_meshed_anew(tmp_path):
+    before = open_file(VERSION_1).project
+    opened = open_edited(tmp_path, lambda data: data["domain"].update(mesh_size=0.25))
+    assert opened.project.mesh.areas.max() <= 0.25**2 / 2 * 1.001 < before.mesh.areas.min()
+    assert "meshed anew" in opened.notices[0]
+    assert opened.project.run is None
+    assert opened.project.kept[-1].run.initial_mesh.equals(before.mesh)
+
+
+def test_another_spelling_of_the_numbers_is_no_edit(tmp_path):
+    text = re.sub(r"(?<=\d)\.0(?=[],])", "", VERSION_1.read_text("utf-8"))
+    (tmp_path / "a.crafem").write_text(text, "utf-8")
+    assert "[1, -1]" in text
+    assert open_file(tmp_path / "a.crafem").notices == ()
+
+
+def test_a_run_on_data_that_were_edited_by_hand_is_kept_apart(tmp_path):
+    opened = open_edited(tmp_path, lambda data: data["problem"].update(f="7"))
+    assert (opened.project.problem.f, opened.project.run) == ("7", None)
+    assert opened.project.kept[-1].run.equation.problem.f == "a x"
+    assert "became a kept run" in opened.notices[0]
+
+
+@pytest.mark.parametrize("change", [{"problem": Problem(f="2")}, {"mesh": None}])
+def test_a_run_is_not_saved_under_other_data(tmp_path, change):
+    with pytest.raises(InputError, match="run is not on the mesh and the problem"):
+        save_project(replace(varied_project(), **change), tmp_path / "a.crafem")
 
 
 def test_a_mangled_project_opens_or_is_refused(tmp_path):

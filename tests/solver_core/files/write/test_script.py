@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import solver_core
-from solver_core import InputError, Phase, Problem, Run, Stop, Strategy, adaptive_loop, marks_of
+from solver_core import InputError, Phase, Problem, Run, Stop, Strategy, adaptive_loop
 from solver_core.files.write.script import write_script
 from solver_core.files.write.tables import history_csv
 from solver_core.history import record
@@ -58,7 +58,7 @@ def test_a_large_mesh_goes_into_a_file_beside_the_script(tmp_path):
 def test_changes_of_strategy_and_marks_by_hand_are_repeated(tmp_path):
     def choose(level):
         if level.index == 2:
-            return marks_of(level.mesh, [3, 1])
+            return [3, 1]
         return Strategy(order="random", seed=4) if level.index < 2 else Strategy("doerfler")
 
     run = record(adaptive_loop(l_shape(), Problem(), choose, Stop(max_levels=5)))

@@ -1,0 +1,129 @@
+"""What scripts rely on: the public names, and clear answers to their misuse."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+import solver_core
+from solver_core import (
+    Condition,
+    Domain,
+    InputError,
+    Material,
+    Problem,
+    Project,
+    Shape,
+    SolverError,
+    Stop,
+    Strategy,
+    adaptive_loop,
+    fitted_rate,
+    initial_mesh,
+    load_example,
+    mesh_domain,
+    open_file,
+    record,
+    save_project,
+)
+
+CORNERS = ((0, 0), (1, 0), (1, 1), (0, 1))
+SQUARE = load_example("square").mesh
+
+
+def loop(problem=None, strategy=None):
+    return adaptive_loop(SQUARE, problem or Problem(), strategy, Stop(max_levels=3))
+
+
+def test_no_public_name_is_lost():
+    names = """Condition CrafemError Domain InputError Level Material Mesh OutputError Phase Problem
+    Project Row Run Shape SolverError Stop Strategy adaptive_loop fitted_rate initial_mesh
+    load_example mesh_domain open_file record refine save_project"""
+    assert set(names.split()) <= set(solver_core.__all__) <= set(dir(solver_core))
+
+
+@pytest.mark.parametrize(
+    ("misuse", "message"),
+    [
+        (lambda: Problem(f=1), "“f” must be a text, not 1"),
+        (lambda: Problem(f=lambda x, y: x), "“f” must be a text"),
+        (lambda: Problem(pde="Stokes"), "one of poisson, stokes, not 'Stokes'"),
+        (lambda: Problem(conditions=Condition("top", "flux")), "“conditions” must be a list"),
+        (lambda: Problem(materials=[("domain", "2")]), r"“materials\[0\]” must be a Material"),
+        (lambda: Shape("add", [(0, 0, 0)]), r"“corners\[0\]” must be a list of 2"),
+        (lambda: Strategy(mu="0.3"), "“mu” must be a number"),
+        (lambda: Stop(max_levels=2.5), "“max_levels” must be a whole number"),
+        (lambda: adaptive_loop(load_example("square"), Problem()), "a Mesh, not a Project"),
+        (lambda: adaptive_loop(SQUARE, Problem(), Stop()), "a Strategy, not a Stop"),
+        (lambda: record(loop(strategy=lambda level: None)), "indices from 0 to 4"),
+        (lambda: record(level for level in loop() if level.index), "each of its levels"),
+        (lambda: record([*loop(), *loop()]), "from one loop"),
+        (lambda: record(loop()).level_at(-4), "levels 0 to 2"),
+        (lambda: fitted_rate([1, 2, 3], [1, 2]), "3 sizes but 2 values"),
+        (lambda: initial_mesh(CORNERS, [(0, 1, 2)], region_names="steel"), "must be a list"),
+        (lambda: initial_mesh(CORNERS, [(0, 1, 2)], named_edges={"a": [0, 1, 2]}), "two nodes"),
+        (lambda: save_project("a.crafem", Project()), "a Project, not a str"),
+    ],
+)
+def test_misuse_is_named(misuse, message):
+    with pytest.raises(InputError, match=message):
+        misuse()
+
+
+def test_a_number_after_the_name_of_a_strategy_is_not_taken_for_mu():
+    with pytest.raises(TypeError):
+        Strategy("doerfler", 0.3)
+
+
+def test_settings_from_lists_and_numpy_are_saved_and_come_back(tmp_path):
+    domain = Domain([Shape("add", np.array(CORNERS), ["a", "b", "c", "d"])], np.float32(0.5))
+    project = Project(
+        mesh=mesh_domain(domain),
+        domain=domain,
+        problem=Problem(conditions=[Condition("a", "flux")]),
+        strategy=Strategy(mu=np.float32(0.25), seed=np.int64(2)),
+        stop=Stop(max_dofs=1e5),
+    )
+    save_project(project, tmp_path / "a.crafem")
+    again = open_file(tmp_path / "a.crafem").project
+    assert again.mesh.equals(project.mesh)
+    for name in ("domain", "problem", "strategy", "stop"):
+        assert getattr(again, name) == getattr(project, name)
+
+
+@pytest.mark.parametrize(
+    ("problem", "message"),
+    [
+        (Problem(conditions=[Condition("Top", "flux")]), "no boundary part “Top”.*“top”"),
+        (Problem(materials=[Material("steel", "2")]), "no region “steel”"),
+        (Problem(dirichlet="x > 0.5"), "boundary values jump"),
+    ],
+)
+def test_doubtful_data_give_a_warning(problem, message):
+    with pytest.warns(UserWarning, match=message):
+        loop(problem)
+
+
+@pytest.mark.parametrize(
+    ("problem", "message"),
+    [(Problem(f="1e-200"), "too small"), (Problem(f="1000", gamma=1e308), "too large")],
+)
+def test_numbers_beyond_floating_point_are_not_passed_off_as_results(problem, message):
+    with pytest.raises(SolverError, match=message):
+        record(loop(problem))
+
+
+@pytest.mark.parametrize(("edges", "expected"), [(np.int64(2), [2]), ([3, 1, 3], [3, 1])])
+def test_a_function_may_choose_the_edges(edges, expected):
+    level = record(loop(strategy=lambda level: edges)).level_at(-1)
+    assert (level.index, level.marks.marked.tolist()) == (2, expected)
+
+
+def test_a_run_may_come_from_another_process():
+    run = record(loop())
+    again = pickle.loads(pickle.dumps(run))
+    assert again.level_at(2).guaranteed_bound == run.rows[2].guaranteed_bound > 0
+
+
+def test_a_rate_passes_over_what_has_no_logarithm():
+    assert fitted_rate([1, 2, 3, 4, 5, 8], [8, 4, np.nan, -1, None, 1]) == pytest.approx(-1)
