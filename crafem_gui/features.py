@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from crafem_gui.compare import feature as compare
 from crafem_gui.data import feature as data
+from crafem_gui.data import totals
 from crafem_gui.drawing import feature as drawing
 from crafem_gui.export import feature as export
 from crafem_gui.help import feature as help_
@@ -22,6 +23,7 @@ FEATURES: tuple[Callable[[Workbench], None], ...] = (
     drawing.install,
     data.install,
     marking.install,
+    totals.install,
     compare.install,
     theory.install,
     export.install,

@@ -37,7 +37,7 @@ _DROP_DOWNS = {
 }
 
 
-def build_menus(window: QMainWindow, commands: Commands, appearance: Appearance) -> QToolBar:
+def build_menus(window: QMainWindow, commands: Commands, appearance: Appearance) -> None:
     submenus = {
         title: _menu(title, groups, window, commands, {}) for title, groups in SUBMENUS.items()
     }
@@ -50,7 +50,7 @@ def build_menus(window: QMainWindow, commands: Commands, appearance: Appearance)
         for key in keys:
             if key in submenus:
                 toolbar.addWidget(_drop_down(key, submenus[key], appearance))
-            elif key in commands.by_key:
+            else:
                 toolbar.addWidget(commands.button(key, with_text=key not in _ICON_ONLY))
 
     for index, keys in enumerate(_TOOLBAR):
@@ -62,7 +62,6 @@ def build_menus(window: QMainWindow, commands: Commands, appearance: Appearance)
     toolbar.addWidget(gap)
     add(_TOOLBAR_END)
     window.addToolBar(toolbar)
-    return toolbar
 
 
 def _menu(
@@ -90,9 +89,15 @@ def _drop_down(title: str, menu: QMenu, appearance: Appearance) -> QToolButton:
     button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
 
+    def unhover() -> None:
+        """An open menu has the mouse, so the button is not told when the cursor leaves it."""
+        button.setAttribute(Qt.WidgetAttribute.WA_UnderMouse, False)
+        button.update()
+
     def paint() -> None:
         button.setIcon(icon(name, appearance.style.theme.text))
 
     paint()
     appearance.changed.connect(paint)
+    menu.aboutToHide.connect(unhover)
     return button

@@ -101,6 +101,12 @@ PAPER = Theme(
 """For exports: black on white."""
 
 
+def blend(colour: str, other: str, share: float) -> str:
+    """`colour` with a `share` of `other` in it."""
+    pairs = zip(bytes.fromhex(colour[1:]), bytes.fromhex(other[1:]), strict=True)
+    return "#" + bytes(round(a + share * (b - a)) for a, b in pairs).hex()
+
+
 @dataclass(frozen=True)
 class Style:
     """How figures are drawn. Lengths are in logical pixels, 96 to the inch."""

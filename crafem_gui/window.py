@@ -115,6 +115,7 @@ class MainWindow(QMainWindow):
         bench.commands.about_to_run.connect(Keyboard(self, bench.canvas).finish_typing)
         bench.jobs.failed.connect(bench.notices.report)
         bench.runner.failed.connect(bench.notices.report)
+        bench.canvas.entered.connect(bench.notices.dismiss_passing)
         document.status_changed.connect(self._show_title)
         document.loaded.connect(bench.canvas.leave)
         document.loaded.connect(bench.canvas.fit)

@@ -81,8 +81,8 @@ class Colouring:
 def _coloured(name: str, has_lines: bool, _: Level, scene: Scene) -> Scene:
     if scene.field is None:
         return scene
-    scene = replace(scene, show_edges=scene.show_edges and has_lines)
-    if name == _AUTOMATIC or scene.field is None:
+    field, scene = scene.field, replace(scene, show_edges=scene.show_edges and has_lines)
+    if name == _AUTOMATIC:
         return scene
     # Most of a flow is slow, so lines must stand out against the lower half of the map.
     is_light = colour_table(name)[:128].mean() > 135
@@ -92,4 +92,4 @@ def _coloured(name: str, has_lines: bool, _: Level, scene: Scene) -> Scene:
         else layer
         for layer in scene.layers
     )
-    return replace(scene, field=replace(scene.field, colour_map=name), layers=layers)
+    return replace(scene, field=replace(field, colour_map=name), layers=layers)

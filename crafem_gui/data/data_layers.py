@@ -95,32 +95,33 @@ def material_layers(mesh: Mesh, problem: Problem) -> list[Layer]:
 def part_names(mesh: Mesh) -> list[Layer]:
     """Each name stands just inside the domain, so that it hides no condition."""
     edges = mesh.boundary_edges
-    centres, along = mesh.points[mesh.edges[edges]].mean(axis=1), mesh.edge_vectors(edges)
-    groups: dict[tuple[int, int], dict[str, Floats]] = {}
-    for part, cell in _central_cells(mesh.part_of_edge[edges], centres).items():
-        x, y = along[cell]
-        inwards = (0, int(np.sign(x))) if abs(x) > abs(y) else (-int(np.sign(y)), 0)
-        groups.setdefault(inwards, {})[_short(mesh.part_names[part])] = centres[cell]
-    return [
-        _texts(places, (right * (1.1 + 0.28 * max(map(len, places))), up * 1.4))
-        for (right, up), places in groups.items()
-    ]
+    ends, along = mesh.points[mesh.edges[edges]], mesh.edge_vectors(edges)
+    layers: list[Layer] = []
+    for part, (cell, middle) in _central_cells(mesh.part_of_edge[edges], ends).items():
+        (x, y), start = along[cell], ends[cell, 0]
+        share = np.clip((middle - start) @ along[cell] / (x * x + y * y), 0, 1)
+        right, up = (0, int(np.sign(x))) if abs(x) > abs(y) else (-int(np.sign(y)), 0)
+        name = _short(mesh.part_names[part])
+        offset = right * (1.1 + 0.28 * len(name)), up * 1.4
+        layers.append(_texts({name: start + share * along[cell]}, offset))
+    return layers
 
 
 def region_names(mesh: Mesh) -> list[Layer]:
-    centres = mesh.points[mesh.triangles].mean(axis=1)
-    cells = _central_cells(mesh.region_of_triangle, centres).items()
-    places = {_short(mesh.region_names[region]): centres[cell] for region, cell in cells}
+    corners = mesh.points[mesh.triangles]
+    cells = _central_cells(mesh.region_of_triangle, corners).items()
+    places = {_short(mesh.region_names[i]): corners[cell].mean(axis=0) for i, (cell, _) in cells}
     return [_texts(places, (0, 0))] if places else []
 
 
-def _central_cells(owner_of_cell: Ints, centres: Floats) -> dict[int, int]:
-    """The cell of each owner that is nearest its middle; none if there are too many to name."""
+def _central_cells(owner_of_cell: Ints, corners: Floats) -> dict[int, tuple[int, Floats]]:
+    """For each owner, the cell nearest its middle, and that; none if they are too many to name."""
     owners, cells = np.unique(owner_of_cell).tolist(), {}
     for owner in owners if len(owners) <= _MOST_NAMES else []:
         own = np.flatnonzero(owner_of_cell == owner)
-        middle = (centres[own].min(axis=0) + centres[own].max(axis=0)) / 2
-        cells[owner] = int(own[np.hypot(*(centres[own] - middle).T).argmin()])
+        points = corners[own]
+        middle = (points.min(axis=(0, 1)) + points.max(axis=(0, 1))) / 2
+        cells[owner] = int(own[np.hypot(*(points.mean(axis=1) - middle).T).argmin()]), middle
     return cells
 
 

@@ -5,7 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from crafem_gui.figures.scene import Camera, ColourField, Contours, Scene, Vectors
-from crafem_gui.pictures.displays import Display, is_poisson, is_stokes, single, solution_scene
+from crafem_gui.pictures.displays import (
+    Display,
+    colour_limit,
+    is_poisson,
+    is_stokes,
+    single,
+    solution_scene,
+)
 from solver_core import fields
 from solver_core.level import Level, Phase
 
@@ -23,11 +30,9 @@ def contour_scene(level: Level) -> Scene:
 
 
 def gradient_scene(level: Level) -> Scene:
-    """The colours leave out the largest half per cent by area, where ∇u may be singular."""
-    sizes, areas = fields.gradient_size(level), level.mesh.areas
-    step = 1 + len(areas) // 20_000
-    limit = np.quantile(sizes[::step], 0.995, weights=areas[::step], method="inverted_cdf")
-    return Scene(level.mesh, ColourField(sizes, "|∇u|", limits=(0.0, float(limit))))
+    sizes = fields.gradient_size(level)
+    limits = 0.0, colour_limit(sizes, level.mesh.areas)
+    return Scene(level.mesh, ColourField(sizes, "|∇u|", limits=limits))
 
 
 def error_scene(level: Level) -> Scene:

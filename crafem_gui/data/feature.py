@@ -6,7 +6,6 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from crafem_gui.commands import Command
-from crafem_gui.data import totals
 from crafem_gui.data.colouring import Colouring
 from crafem_gui.data.conditions import ConditionsMode
 from crafem_gui.data.data_layers import condition_layers, material_layers
@@ -24,8 +23,6 @@ from solver_core.level import Level, Phase
 def install(bench: Workbench) -> None:
     _add_commands(bench)
     bench.workspace.add_to_setup("Problem", ProblemSection(bench, _mode_buttons(bench)))
-    tip = "The flux through each side of the boundary, and the force on it"
-    bench.workspace.add_tab(totals.KEY, "Flux", tip, totals.TotalsTab(bench))
     for display in DISPLAYS:
         bench.stage.add_display(display)
     Colouring(bench)
@@ -44,10 +41,6 @@ def _add_commands(bench: Workbench) -> None:
     def leave_materials_for_stokes() -> None:
         if materials.is_active and document.problem.pde == "stokes":
             bench.canvas.leave()
-
-    def show_totals() -> None:
-        bench.workspace.set_shown("results", True)
-        bench.workspace.show_tab(totals.KEY)
 
     document.edited.connect(leave_materials_for_stokes)
     bench.commands.add(
@@ -72,13 +65,6 @@ def _add_commands(bench: Workbench) -> None:
             caption="Materials",
             enabled=lambda: document.mesh is not None and document.problem.pde == "poisson",
             checked=lambda: materials.is_active,
-        ),
-        Command(
-            "data.totals",
-            "Flux and f&orce",
-            "Show the flux through each side of the boundary, and the force on it",
-            show_totals,
-            "show",
         ),
         Command(
             "examples.gallery",

@@ -7,9 +7,8 @@ from PySide6.QtGui import QColor, QImage, QKeyEvent, QPainter, QPaintEvent, QPix
 from PySide6.QtWidgets import QAbstractButton, QDialog, QGridLayout, QLabel, QSizePolicy
 
 from crafem_gui.data.thumbnails import thumbnail
-from crafem_gui.look import blend
 from crafem_gui.model.jobs import Report
-from crafem_gui.theme import Theme
+from crafem_gui.theme import Theme, blend
 from crafem_gui.widgets.boxes import boxed, column, row, scrolled
 from crafem_gui.widgets.roles import described, label
 from crafem_gui.workbench import Workbench

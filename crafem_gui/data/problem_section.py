@@ -148,7 +148,8 @@ def _placeholders(document: Document) -> dict[str, str]:
     zero = "(0, 0)" if problem.pde == "stokes" else "0"
     is_exact, derived = bool(problem.exact.strip()), "follows from exact u"
     load = default_load(problem.pde, document.mesh.bounds if document.mesh else (-1, -1, 1, 1))
-    is_driven = equation is not None and equation.is_driven
+    # Conditions that do not balance yet give no equation, but they are not zero.
+    is_driven = equation.is_driven if equation else bool(problem.conditions)
     return {
         "f": derived if is_exact else zero if is_driven else load,
         "dirichlet": derived if is_exact else zero,

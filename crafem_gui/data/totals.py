@@ -1,115 +1,47 @@
-"""The tab with the flux through each boundary part, and the force on it."""
+"""Adds the tab with the flux through each boundary part, and the force on it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
-import numpy as np
 from PySide6.QtCore import (
-    QAbstractTableModel,
     QItemSelection,
     QItemSelectionModel,
-    QModelIndex,
-    QPersistentModelIndex,
     Qt,
 )
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QTableView, QWidget
 
+from crafem_gui.commands import Command
 from crafem_gui.data.data_layers import edges_of_parts
+from crafem_gui.data.totals_model import NO_TOTALS, Totals, TotalsModel, totals_of
 from crafem_gui.figures.picking import nearest_edge
 from crafem_gui.figures.scene import Edges, Scene
 from crafem_gui.views.tool import Pointer
 from crafem_gui.widgets.boxes import column
 from crafem_gui.widgets.roles import described, label
 from crafem_gui.workbench import Workbench
-from solver_core.arrays import Floats
-from solver_core.fields import flux_of_part, force_of_part
 from solver_core.level import Level, Phase
 
-KEY = "totals"
+_KEY = "totals"
 _REACH = 12
-_HEADERS = ("side", "flux out", "force x", "force y")
-_Index = QModelIndex | QPersistentModelIndex
-_ROOT = QModelIndex()
 
 
-@dataclass(frozen=True, eq=False)
-class _Totals:
-    parts: tuple[str, ...]
-    values: Floats
-    """(parts, 1) the flux, or (parts, 3) with the force"""
+def install(bench: Workbench) -> None:
+    def show() -> None:
+        bench.workspace.set_shown("results", True)
+        bench.workspace.show_tab(_KEY)
 
-    def text(self, value: float, column: int) -> str:
-        """What is rounding error beside the largest of its kind reads as 0."""
-        kind = self.values[:, 1:] if column else self.values[:, :1]
-        is_noise = abs(value) <= 1e-10 * np.abs(kind).max()
-        digits = ".6g" if 0.01 <= abs(value) < 1e6 else ".3e"
-        return "0" if is_noise else format(value, digits).replace("-", "−")
+    tip = "The flux through each side of the boundary, and the force on it"
+    bench.workspace.add_tab(_KEY, "Flux", tip, _Tab(bench))
+    bench.commands.add(Command("data.totals", "Flu&x and force", tip, show, "show"))
 
 
-def _totals(level: Level) -> _Totals:
-    mesh, forces = level.mesh, force_of_part(level)
-    values = np.column_stack([flux_of_part(level), *([] if forces is None else [forces])])
-    present = np.unique(mesh.part_of_edge[mesh.boundary_edges])
-    return _Totals(tuple(mesh.part_names[i] for i in present), values[present])
-
-
-_NOTHING = _Totals((), np.empty((0, 1)))
-
-
-class _Model(QAbstractTableModel):
-    totals = _NOTHING
-
-    def show(self, totals: _Totals) -> None:
-        """The selection stays as long as the rows do."""
-        old = self.totals
-        if totals.parts == old.parts and totals.values.shape == old.values.shape:
-            self.totals = totals
-            self.dataChanged.emit(
-                self.index(0, 0), self.index(*np.subtract(totals.values.shape, (1, 0)))
-            )
-        else:
-            self.beginResetModel()
-            self.totals = totals
-            self.endResetModel()
-
-    def rowCount(self, parent: _Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.totals.parts)
-
-    def columnCount(self, parent: _Index = _ROOT) -> int:
-        return 0 if parent.isValid() else 1 + self.totals.values.shape[1]
-
-    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
-        row, column, totals = index.row(), index.column() - 1, self.totals
-        if role == Qt.ItemDataRole.DisplayRole:
-            return (
-                totals.text(totals.values[row, column], column)
-                if column >= 0
-                else totals.parts[row]
-            )
-        return _alignment(index.column()) if role == Qt.ItemDataRole.TextAlignmentRole else None
-
-    def headerData(
-        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
-    ) -> object:
-        if orientation != Qt.Orientation.Horizontal:
-            return None
-        if role == Qt.ItemDataRole.DisplayRole:
-            return _HEADERS[section]
-        return _alignment(section) if role == Qt.ItemDataRole.TextAlignmentRole else None
-
-
-def _alignment(column: int) -> Qt.AlignmentFlag:
-    flag = Qt.AlignmentFlag
-    return (flag.AlignRight if column else flag.AlignLeft) | flag.AlignVCenter
-
-
-class TotalsTab(QWidget):
+class _Tab(QWidget):
     """It follows the level on show, and computes only while it can be seen."""
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._bench, self._model = bench, _Model(self)
+        self._bench, self._model = bench, TotalsModel(self)
         tip = (
             "The flux is ∫A∇u·n, or ∫u·n for Stokes, with the outer normal n. The force is that of "
             "a fluid of viscosity 1. Select sides to see them on the mesh and to add them up."
@@ -137,19 +69,19 @@ class TotalsTab(QWidget):
         self._on_selected()
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self._bench.stage.set_decorator(KEY, None)
+        self._bench.stage.set_decorator(_KEY, None)
 
     def _compute(self) -> None:
         level, jobs = self._bench.runner.level, self._bench.jobs
         if not self.isVisible():
             return
         if level is not None and level.phase >= Phase.SOLVE:
-            jobs.start(KEY, lambda _: _totals(level), self._show, interrupt=False)
+            jobs.start(_KEY, lambda _: totals_of(level), self._show, interrupt=False)
         else:
-            jobs.cancel(KEY)
-            self._show(_NOTHING)
+            jobs.cancel(_KEY)
+            self._show(NO_TOTALS)
 
-    def _show(self, totals: _Totals) -> None:
+    def _show(self, totals: Totals) -> None:
         rows = self._rows()
         self._model.show(totals)
         self._show_sum() if rows == self._rows() else self._on_selected()
@@ -160,7 +92,7 @@ class TotalsTab(QWidget):
     def _on_selected(self) -> None:
         names = [self._model.totals.parts[row] for row in self._rows()]
         is_shown = bool(names) and self.isVisible()
-        self._bench.stage.set_decorator(KEY, partial(_with_parts, names) if is_shown else None)
+        self._bench.stage.set_decorator(_KEY, partial(_with_parts, names) if is_shown else None)
         self._show_sum()
 
     def _show_sum(self) -> None:

@@ -27,6 +27,7 @@ class DrawBar(QWidget):
 
         self._sides = described(QSpinBox(), "Sides of a circle", "How many sides a circle gets")
         self._sides.setRange(3, _MOST_CIRCLE_SIDES)
+        self._sides.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 7))
         self._sides.setValue(sketch.circle_sides)
         self._sides.valueChanged.connect(self._set_sides)
         # Its room is kept, so that the buttons stay where they are.

@@ -109,7 +109,7 @@ class CornerModel(QAbstractTableModel):
     def _follow(self) -> None:
         """Rows come and go at the end, where a reset would lose the current cell."""
         shape, old = self._sketch.shape, self._shape
-        if shape.corners is old.corners and shape.sides is old.sides:
+        if (shape.corners, shape.sides) == (old.corners, old.sides):
             return
         self._is_clicked = bool(self._sketch.draft) and (self._is_clicked or not self._is_typing)
         before, after = len(old.corners), len(shape.corners)

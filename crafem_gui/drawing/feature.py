@@ -34,7 +34,8 @@ def install(bench: Workbench) -> None:
         if mesh and is_bare and opened.project.domain is None:
             start = f"The loop starts from the file’s {mesh.n_triangles:,} triangles."
             text = " ".join((*opened.notices, start))
-            bench.notices.post("opened", Notice(text, action=("Remesh coarsely", remesh)))
+            notice = Notice(text, action=("Remesh coarsely", remesh), is_passing=True)
+            bench.notices.post("opened", notice)
 
     commands.add(
         Command(

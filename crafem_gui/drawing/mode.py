@@ -84,7 +84,6 @@ class DrawMode(QObject):
         bench, sketch = self._bench, self._sketch
         self._canvas.leave()
         bench.runner.pause()
-        bench.notices.dismiss("opened")
         self._opened, self._tab_before = self._document.opened, bench.workspace.tab
         was_fitted = self._view.is_fitted
         sketch.follow(domain)

@@ -9,6 +9,7 @@ from crafem_gui.commands import Commands
 from crafem_gui.drawing.outlines import Outlines
 from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs
+from crafem_gui.pictures.sentences import counted
 from crafem_gui.widgets.boxes import column, row
 from crafem_gui.widgets.numbers import Field, parse_number
 from crafem_gui.widgets.roles import described, label, push_button
@@ -92,11 +93,11 @@ class DomainSection(QWidget):
 
     def _on_summary(self, summary: Summary) -> None:
         self._area = summary.area
-        facts = [_counted(summary.triangles, "triangle"), f"area {summary.area:.6g}"]
+        facts = [counted(summary.triangles, "triangle"), f"area {summary.area:.6g}"]
         if summary.holes:
-            facts.append(_counted(summary.holes, "hole"))
+            facts.append(counted(summary.holes, "hole"))
         if summary.pieces > 1:
-            facts.append(_counted(summary.pieces, "piece"))
+            facts.append(counted(summary.pieces, "piece"))
         self._summary.setText(" · ".join(fact.replace(" ", "\N{NO-BREAK SPACE}") for fact in facts))
         self._show_controls()
 
@@ -117,7 +118,3 @@ class DomainSection(QWidget):
         self._message.setText(message)
         self._message.setVisible(bool(message))
         self._size.set_invalid(bool(message))
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

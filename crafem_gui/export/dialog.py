@@ -71,6 +71,8 @@ class ExportDialog(QDialog):
         def close() -> None:
             self.bench.settings.setValue(f"{self.key}/format", ending)
             self.accept()
+            # Two dialogs close at once, and a window manager may give the keys to neither's parent.
+            self.bench.window.activateWindow()
 
         title = self._formats[ending]
         save_as(self.bench, self, stem + ending, title, write, endings=endings, on_chosen=close)

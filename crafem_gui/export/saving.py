@@ -97,4 +97,4 @@ def _start(
 
 
 def _say(bench: Workbench, text: str) -> None:
-    bench.notices.post(_TOPIC, Notice(text))
+    bench.notices.post(_TOPIC, Notice(text, is_passing=True))

@@ -7,7 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QPlainTextEdit, QWidget
 
 from crafem_gui.commands import Command
-from crafem_gui.help.manual import COMMANDS_PAGE, FIRST_PAGE, Manual
+from crafem_gui.help.manual import Manual
+from crafem_gui.help.pages import COMMANDS_PAGE, FIRST_PAGE
 from crafem_gui.look import icon
 from crafem_gui.widgets.boxes import Item, column, row
 from crafem_gui.widgets.roles import described, label
@@ -22,7 +23,8 @@ _CITATION = (
 
 def install(bench: Workbench) -> None:
     def show_manual(page: str) -> None:
-        manual = bench.window.findChild(Manual) or Manual(bench.window, bench.commands)
+        window = bench.window
+        manual = window.findChild(Manual) or Manual(window, bench.commands, bench.appearance)
         manual.show_page(page)
 
     bench.commands.add(

@@ -15,6 +15,8 @@ class Notice:
     severity: Severity = "info"
     action: tuple[str, Callable[[], None]] | None = None
     """The caption of a button, and what it does"""
+    is_passing: bool = False
+    """It tells of something that is done, and goes when the user moves on."""
 
 
 class Notices(QObject):
@@ -32,6 +34,10 @@ class Notices(QObject):
 
     def report(self, error: Exception) -> None:
         self.post("error", Notice(str(error), "error"))
+
+    def dismiss_passing(self) -> None:
+        for topic in [topic for topic, notice in self.by_topic.items() if notice.is_passing]:
+            self.dismiss(topic)
 
     def dismiss(self, topic: str) -> None:
         if self.by_topic.pop(topic, None):

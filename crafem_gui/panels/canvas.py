@@ -37,6 +37,8 @@ class Canvas(QWidget):
     """A `Pointer` in either view, or None when the cursor has left"""
     clicked = Signal(object)
     """A `Pointer` in either view"""
+    entered = Signal()
+    """A mode begins."""
     mode_changed = Signal()
     escaped = Signal()
     """Escape was pressed with no mode to leave."""
@@ -98,6 +100,7 @@ class Canvas(QWidget):
 
     def enter(self, mode: Mode) -> None:
         self.leave()
+        self.entered.emit()
         self.mode = mode
         self._mode_title.setText(mode.title)
         if mode.bar:

@@ -26,7 +26,7 @@ class PhaseBar(QWidget):
         super().__init__()
         self._runner, self._stage, self._canvas = runner, stage, canvas
         self._buttons: dict[Phase, QToolButton] = {}
-        self._row = row(spacing=1)
+        self._row = row(spacing=2)
         for phase, tip in _PHASE_TIPS.items():
             button = self._buttons[phase] = tool_button(phase.name, phase.name, tip, "phase")
             button.setCheckable(True)
@@ -38,6 +38,7 @@ class PhaseBar(QWidget):
         self._display.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._display.setMinimumWidth(90)
         self._display.chosen.connect(self._show)
+        self._row.addSpacing(10)
         self._row.addStretch(1)
         self._row.addLayout(row(label("Show", "muted"), self._display))
         self.setLayout(self._row)
@@ -115,7 +116,8 @@ class LevelBar(QWidget):
 
     def _said(self) -> str:
         if self._runner.level is not None:
-            return f"{self._runner.ending} {phase_sentence(self._runner.level)}".strip()
+            said = f"{self._runner.ending} {phase_sentence(self._runner.level)}".strip()
+            return said.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
         if self._document.fault:
             return str(self._document.fault)
         return "Draw a domain, open a file or pick an example." if not self._document.mesh else ""

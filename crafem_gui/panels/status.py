@@ -26,7 +26,7 @@ class StatusBar(QStatusBar):
         self._readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self._readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._bar = described(QProgressBar(textVisible=False), "Progress", "How far the work is")
-        self._bar.setFixedSize(120, 10)
+        self._bar.setFixedSize(120, 6)
         self._stop = push_button("Stop", "Stop what is being computed", self._stop_work)
         self._stop.setStyleSheet("padding: 0 9px")
         self.setContentsMargins(6, 0, 6, 0)

@@ -1,6 +1,6 @@
 """The three columns of the window, and the places in them that features fill."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, Signal
 from PySide6.QtWidgets import QFrame, QSplitter, QTabWidget, QWidget
@@ -10,8 +10,9 @@ from crafem_gui.widgets.boxes import boxed, column, scrolled
 from crafem_gui.widgets.roles import label, set_role
 
 Section = Literal["Domain", "Problem", "Marking", "Stop at"]
-_SECTIONS: tuple[Section, ...] = ("Domain", "Problem", "Marking", "Stop at")
 Side = Literal["setup", "results"]
+_SECTIONS: tuple[Section, ...] = get_args(Section)
+_SIDES: tuple[Side, ...] = get_args(Side)
 
 
 class Workspace(QSplitter):
@@ -70,15 +71,17 @@ class Workspace(QSplitter):
         self._side(side).setVisible(is_shown)
 
     def store(self, settings: QSettings) -> None:
-        # The size of a hidden column would be stored as 0.
-        if self.is_shown("setup") and self.is_shown("results"):
-            settings.setValue("columns", self.saveState())
-            settings.setValue("rows", self._results.saveState())
+        settings.setValue("columns", self.saveState())
+        settings.setValue("rows", self._results.saveState())
+        for side in _SIDES:
+            settings.setValue(f"shown/{side}", self.is_shown(side))
 
     def restore(self, settings: QSettings) -> None:
         for splitter, key in ((self, "columns"), (self._results, "rows")):
             if isinstance(state := settings.value(key), QByteArray):
                 splitter.restoreState(state)
+        for side in _SIDES:
+            self.set_shown(side, bool(settings.value(f"shown/{side}", True, bool)))
 
     def _side(self, side: Side) -> QWidget:
         return self._setup if side == "setup" else self._results

@@ -37,17 +37,18 @@ def solution_scene(level: Level) -> Scene:
 
 
 def pressure_scene(level: Level) -> Scene:
-    """The colours span all but the outermost half per cent by area, where p may be singular."""
-    pressure, areas = level.solution.pressure, level.mesh.areas
+    pressure = level.solution.pressure
     assert pressure is not None
+    limit = colour_limit(pressure, level.mesh.areas)
+    field = ColourField(pressure, "pressure p", colour_map="blue-red", limits=(-limit, limit))
+    return Scene(level.mesh, field)
+
+
+def colour_limit(values: Floats, areas: Floats) -> float:
+    """The size that only half a per cent of the area exceeds, where `values` may be singular."""
     step = 1 + len(areas) // 20_000
-    limit = np.quantile(
-        np.abs(pressure[::step]), 0.995, weights=areas[::step], method="inverted_cdf"
-    )
-    limits = (-float(limit), float(limit))
-    return Scene(
-        level.mesh, ColourField(pressure, "pressure p", colour_map="blue-red", limits=limits)
-    )
+    sizes = np.abs(values[::step])
+    return float(np.quantile(sizes, 0.995, weights=areas[::step], method="inverted_cdf"))
 
 
 def indicator_scene(level: Level) -> Scene:

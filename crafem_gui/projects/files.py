@@ -12,6 +12,7 @@ from crafem_gui.model.notices import Notice, Notices
 from crafem_gui.model.runner import Runner
 from crafem_gui.projects.recovery import Recovery
 from crafem_gui.widgets.file_dialogs import ask_for_file, ask_where_to_save
+from crafem_gui.widgets.roles import described
 from solver_core.domain.shapes import Domain
 from solver_core.errors import CrafemError
 from solver_core.examples import EXAMPLE_NAMES, load_example
@@ -112,6 +113,9 @@ class Files(QObject):
         box.setStandardButtons(button.Save | button.Discard | button.Cancel)
         box.setDefaultButton(button.Save)
         box.button(button.Discard).setText("&Don’t save")
+        described(box.button(button.Save), "Save", "Save the project, then go on")
+        described(box.button(button.Discard), "Don’t save", "Drop the changes and go on")
+        described(box.button(button.Cancel), "Cancel", "Stay with this work (Esc)")
         box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
 
         def decide(answer: int) -> None:
@@ -131,7 +135,7 @@ class Files(QObject):
             if path:
                 self._remember(path)
             if opened.notices:
-                self._notices.post("opened", Notice(" ".join(opened.notices)))
+                self._notices.post("opened", Notice(" ".join(opened.notices), is_passing=True))
             self.opened.emit(opened)
 
         def finish(opened: Opened) -> None:
@@ -143,8 +147,8 @@ class Files(QObject):
 
     def _load(self, project: Project, name: str, path: Path | None = None) -> None:
         self._jobs.cancel("open")
-        for topic in ("opened", "error"):
-            self._notices.dismiss(topic)
+        self._notices.dismiss("error")
+        self._notices.dismiss_passing()
         self._document.load(project, name, path)
 
     def _write(self, path: Path, then: Then | None) -> None:

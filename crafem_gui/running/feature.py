@@ -54,6 +54,7 @@ def _add_commands(bench: Workbench) -> None:
             if not (direction and mode and mode.on_step and mode.on_step(direction)):
                 canvas.leave()
                 bench.notices.dismiss("error")
+                bench.notices.dismiss_passing()
                 move()
 
         return run

@@ -21,8 +21,8 @@ _COLUMNS = {
     "pressure_error": ("p error", "The true error of the pressure in L²", "#.4g"),
     "guaranteed_bound": ("Bound", "An upper bound of the error with no unknown constant", "#.4g"),
     "oscillation": ("Oscillation", "The oscillation of f", "#.4g"),
-    "gradient_norm_squared": ("‖∇u‖²", "The squared broken energy norm of the solution", ".8g"),
-    "energy": ("Energy", "The generalised energy G", ".8g"),
+    "gradient_norm_squared": ("‖∇u‖²", "The squared broken energy norm of the solution", "#.8g"),
+    "energy": ("Energy", "The generalised energy G", "#.8g"),
     "triangles": ("Triangles", "The size of the mesh", ",d"),
     "seconds": ("Seconds", "The time of the four phases", ".3f"),
 }
@@ -130,5 +130,6 @@ class LevelsTable(QTableView):
         for column, name in enumerate(_NAMES):
             texts = [self._rows.text(row, column) for row in range(len(rows))[-2:]]
             widest = max(metrics.horizontalAdvance(text) for text in (_COLUMNS[name][0], *texts))
-            self.setColumnHidden(column, name not in _ALWAYS_SHOWN and not any(texts))
+            is_void = not any(getattr(row, name) for row in rows[-2:])
+            self.setColumnHidden(column, is_void and name not in _ALWAYS_SHOWN)
             self.setColumnWidth(column, widest + 12)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtWidgets import QComboBox, QStyledItemDelegate
 
 from crafem_gui.widgets.roles import described
 
@@ -18,6 +18,7 @@ class Choice(QComboBox):
         described(self, name, tip)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setMaxVisibleItems(24)
+        self.setItemDelegate(QStyledItemDelegate(self))  # The usual one ignores the style sheet.
         self.set_titles(titles or {})
         self.activated.connect(self._on_activated)
 
@@ -35,6 +36,12 @@ class Choice(QComboBox):
             for item, title in self._titles:
                 self.addItem(title, item)
             self.set_key(key)
+
+    def showPopup(self) -> None:
+        """The list has room for its titles, even where the box has not."""
+        view = self.view()
+        view.setMinimumWidth(min(view.sizeHintForColumn(0) + 16, self.screen().size().width() // 2))
+        super().showPopup()
 
     def _on_activated(self) -> None:
         self.chosen.emit(self.key)

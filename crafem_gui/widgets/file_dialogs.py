@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 
@@ -50,6 +50,7 @@ def _dialog(
     then: Callable[[Path], object],
 ) -> QFileDialog:
     dialog = QFileDialog(parent, title, str(settings.value("folder", "")))
+    dialog.resize(QSize(800, 480).boundedTo(dialog.screen().availableSize()))
     dialog.setNameFilters(list(kinds))
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
 
