@@ -125,7 +125,7 @@ def _without_legend(
     if not any(len(indices) for indices, _, _ in data):
         y_ticks = Ticks((), ())
     widest = max((text_width(label, small) for label in y_ticks.labels), default=0.0)
-    left = page.left + widest + em * (2.2 if chart.y_axis.label else 0.9)
+    left = page.left + widest + em * (2.45 if chart.y_axis.label else 0.9)
     plot = Box(left, top, max(page.right - 0.9 * em, left + em), bottom)
     x_range = axis_range(chart.x_axis, [x for _, x, _ in data], *2 * [margin(plot.width)])
     x_ticks = axis_ticks(chart.x_axis, x_range, plot.width, lambda text: text_width(text, em) + em)

@@ -75,7 +75,7 @@ _STOPS = (
     ),
 )
 _REPEAT, _RATES, _LAST = range(len(_STOPS))[-3:]
-_WALKED_LEVEL = 2
+_WALKED_LEVEL = 1
 """Its loop is short, and rejects candidates for both reasons."""
 _FIRST_RATE = (2, Phase.ESTIMATE)
 """A slope is fitted to three points or more."""

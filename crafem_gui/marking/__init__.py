@@ -1,1 +1,1 @@
-"""The marking feature."""
+"""Inside MARK and REFINE: single edges, the loop step by step, by hand, and other strategies."""

@@ -9,7 +9,7 @@ from crafem_gui.marking.chain_layers import cursor_layers, edge_layers
 from crafem_gui.marking.focus import Focus, Inspected
 from crafem_gui.marking.replaced_marks import ReplacedMarks
 from crafem_gui.marking.rival import Rival
-from crafem_gui.marking.sight import em_in_plane, turn_to_next_edge
+from crafem_gui.marking.sight import Follower, em_in_plane
 from crafem_gui.marking.task import Task
 from crafem_gui.marking.wording import hand_edge_sentence, hand_sentence
 from crafem_gui.pictures.displays import marks_scene
@@ -40,6 +40,7 @@ class ByHand(Task):
         self._marked: Ints = _NO_EDGES
         """Ahead of the level's marks while those are being computed"""
         self._edge: int | None = None
+        self._follower = Follower(bench.canvas.view)
         self.tool = _Picker(self)
         tip = "Bisect the marked edges, solve and estimate, and mark again"
         self._refine = set_role(push_button("Refine and solve", tip, self._go_on), "primary")
@@ -58,7 +59,7 @@ class ByHand(Task):
 
     def point_on(self, direction: int) -> None:
         if level := self._shown:
-            self._edge = turn_to_next_edge(self._bench.canvas.view, level, self._edge, direction)
+            self._edge = self._follower.follow_next(level, self._edge, direction)
             self._draw()
 
     def toggle_edge(self) -> None:
@@ -99,6 +100,7 @@ class ByHand(Task):
 
     def _go_on(self) -> None:
         self._level, self._edge, self._marked = None, None, _NO_EDGES
+        self._follower.give_back()
         for _ in (Phase.REFINE, Phase.SOLVE, Phase.ESTIMATE):
             self._bench.runner.step()
         self._draw()
@@ -128,6 +130,7 @@ class ByHand(Task):
     def _leave(self) -> None:
         super()._leave()
         self._edge, self._marked = None, _NO_EDGES
+        self._follower.give_back()
         self._focus.set(None)
 
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject, Qt
 
 from crafem_gui.marking.chain_layers import edge_layers
 from crafem_gui.marking.focus import Focus, Inspected
-from crafem_gui.marking.sight import em_in_plane, turn_to_next_edge
+from crafem_gui.marking.sight import Follower, em_in_plane
 from crafem_gui.marking.walk import walked_strategy
 from crafem_gui.marking.wording import edge_sentence
 from crafem_gui.views.tool import Pointer
@@ -28,6 +28,7 @@ class Inspector(QObject):
         self._edge: int | None = None
         self._is_pinned = False
         canvas = bench.canvas
+        self._follower = Follower(canvas.view)
         canvas.hovered.connect(self._hover)
         canvas.clicked.connect(self._click)
         canvas.escaped.connect(self.release)
@@ -46,11 +47,12 @@ class Inspector(QObject):
 
     def pin_next(self, direction: int) -> None:
         if level := self._level:
-            self.pin(turn_to_next_edge(self._bench.canvas.view, level, self._edge, direction))
+            self.pin(self._follower.follow_next(level, self._edge, direction))
 
     def release(self) -> None:
         if self._edge is not None:
             self._estimate, self._edge, self._is_pinned = None, None, False
+            self._follower.give_back()
             self._bench.canvas.set_overlay(_KEY, ())
             self._bench.canvas.set_sentence(_KEY, "")
             if isinstance(self._focus.subject, Inspected):
@@ -87,6 +89,7 @@ class Inspector(QObject):
     def _click(self, pointer: Pointer) -> None:
         if pointer.button == Qt.MouseButton.LeftButton:
             edge = self._edge_at(pointer)
+            self._follower.stay()
             if edge is None:
                 self.release()
             else:

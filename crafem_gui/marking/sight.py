@@ -39,18 +39,38 @@ def viewport_for(mesh: Mesh, edges: Ints, present: Viewport) -> Viewport | None:
     return Viewport((x, y), side, side)
 
 
-def look_at(view: MeshView, viewport: Viewport | None) -> None:
-    """A view of the whole mesh stays fitted, so that it follows the next scene."""
-    if viewport is None or viewport == view.scene.home:
-        view.fit()
-    else:
-        view.set_viewport(viewport)
+class Follower:
+    """Moves a view to edges that are hard to see, and later gives the user's own view back."""
 
+    def __init__(self, view: MeshView) -> None:
+        self._view = view
+        self._users: Viewport | None = None
+        """None unless the view was moved"""
 
-def turn_to_next_edge(view: MeshView, level: Level, edge: int | None, direction: int) -> int:
-    """The edge after (+1) or before (−1) `edge` by falling η²(ref'd(S)), brought into view."""
-    values = level.estimate.accumulated_squared
-    found = int(values.argmax()) if edge is None else neighbour_in_rank(values, edge, direction)
-    chain = chain_of(level.mesh, level.estimate, found)
-    look_at(view, viewport_for(level.mesh, chain.edges, view.viewport))
-    return found
+    def follow(self, mesh: Mesh, edges: Ints) -> None:
+        present = self._view.viewport
+        if (wanted := viewport_for(mesh, edges, present)) != present:
+            self._users = self._users or present
+            self._look_at(wanted)
+
+    def follow_next(self, level: Level, edge: int | None, direction: int) -> int:
+        """The edge after (+1) or before (−1) `edge` by falling η²(ref'd(S)), or else the first."""
+        values = level.estimate.accumulated_squared
+        found = int(values.argmax()) if edge is None else neighbour_in_rank(values, edge, direction)
+        self.follow(level.mesh, chain_of(level.mesh, level.estimate, found).edges)
+        return found
+
+    def give_back(self) -> None:
+        users, self._users = self._users, None
+        if users:
+            self._look_at(users)
+
+    def stay(self) -> None:
+        """The user has taken to the view as it is."""
+        self._users = None
+
+    def _look_at(self, viewport: Viewport | None) -> None:
+        if viewport is None or viewport == self._view.scene.home:
+            self._view.fit()
+        else:
+            self._view.set_viewport(viewport)

@@ -33,13 +33,15 @@ _COLUMNS = {
     "of η²": "The share of the squared estimator that lies on the bisected edges",
 }
 _MANY = 1_500
+"""Among so many edges that are shorter than a letter, lines must be thin."""
 
 
 def overlay_scene(
     mesh: Mesh, outcomes: Mapping[str, Outcome], names: Sequence[str], em: float, with_closure: bool
 ) -> Scene:
     """Each strategy has its own lane along an edge. `em` is the font size in the plane."""
-    layers, width = [], 3.2 if mesh.n_edges <= _MANY else 1.6
+    n_short = np.count_nonzero(np.hypot(*mesh.edge_vectors(np.arange(mesh.n_edges)).T) < em)
+    layers, width = [], 3.2 if n_short <= _MANY else 1.6
     for name in names:
         place, marks = list(STRATEGIES).index(name), outcomes[name].marks
         edges = np.flatnonzero(marks.bisected) if with_closure else marks.marked

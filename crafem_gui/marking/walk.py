@@ -2,11 +2,11 @@
 
 from PySide6.QtCore import QTimer
 
-from crafem_gui.figures.scene import Scene, Viewport
+from crafem_gui.figures.scene import Scene
 from crafem_gui.marking.focus import Focus
 from crafem_gui.marking.frames import candidate_layers, sets_scene
 from crafem_gui.marking.moments import Line, Moment
-from crafem_gui.marking.sight import em_in_plane, look_at, viewport_for
+from crafem_gui.marking.sight import Follower, em_in_plane
 from crafem_gui.marking.task import Task
 from crafem_gui.marking.walk_bar import WalkBar
 from crafem_gui.marking.wording import moment_sentence
@@ -34,8 +34,7 @@ class Walk(Task):
         self._moment: Moment | None = None
         self._early_steps = 0
         """Those asked for before the passes were known"""
-        self._return_to: Viewport | None = None
-        """The user's view, while the walk has moved it"""
+        self._follower = Follower(bench.canvas.view)
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._play_on)
         self.bar = WalkBar(bench.appearance, bench.window)
@@ -133,16 +132,11 @@ class Walk(Task):
         )
 
     def _follow_candidate(self) -> None:
-        moment, view = self._moment, self._bench.canvas.view
-        chain = moment.chain if moment and self.bar.follow.isChecked() else None
-        if moment and chain:
-            wanted = viewport_for(moment.passes.mesh, chain.edges, view.viewport)
-            if wanted != view.viewport:
-                self._return_to = self._return_to or view.viewport
-                look_at(view, wanted)
-        elif self._return_to:
-            look_at(view, self._return_to)
-            self._return_to = None
+        moment = self._moment
+        if moment and self.bar.follow.isChecked() and (chain := moment.chain):
+            self._follower.follow(moment.passes.mesh, chain.edges)
+        else:
+            self._follower.give_back()
 
     def _draw(self) -> None:
         moment, canvas = self._moment, self._bench.canvas

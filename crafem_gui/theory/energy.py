@@ -1,5 +1,7 @@
 """The energy, the estimator and the closure, followed along the run as it grows."""
 
+from dataclasses import replace
+
 from PySide6.QtGui import QStandardItemModel
 
 from crafem_gui.figures.chart import Chart
@@ -70,7 +72,7 @@ class EnergyInstrument(Instrument):
         else:
             self._comparer.interrupt()
         readings = Readings(run, self._measured.steps, errors, is_against_finest)
-        self._chart, text = quantity.read(readings, level.index)
+        chart, text = quantity.read(readings, level.index)
 
         notes = [f"The energy is greyed out. {reason}"] if reason else []
         if is_against_finest:
@@ -82,6 +84,7 @@ class EnergyInstrument(Instrument):
         self._note.setText("\n".join(notes))
         self._note.setVisible(bool(notes))
         is_busy = self._stepper.is_busy or self._comparer.is_busy
+        self._chart = replace(chart, hint="Measuring…") if is_busy else chart
         self.say(text or ("Measuring…" if is_busy else "Step or run to get the first numbers."))
         if self._failure and self._failure[0] is run:
             self.complain(str(self._failure[1]))

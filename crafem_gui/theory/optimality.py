@@ -86,7 +86,7 @@ class OptimalityInstrument(CanvasInstrument):
         )
         meshes = row(label("Best with"), self._size, label("beside"), self._rival, self.show_button)
         meshes.setStretch(3, 1)
-        self.setLayout(column(self.prediction, search, self.result, self._table, meshes, spacing=5))
+        self.setLayout(column(self.prediction, self._table, meshes, search, self.result, spacing=5))
         # The status bar can stop the search too.
         bench.jobs.changed.connect(self._on_jobs)
 

@@ -45,7 +45,7 @@ def test_its_buttons_lead_through_the_tour(user):
         user.settle()
     assert stop(user) is None
     assert len(user.bench.document.kept) == 7
-    assert user.bench.canvas.is_in("marking.walk") and user.level.index == 2
+    assert user.bench.canvas.is_in("marking.walk") and user.level.index == 1
 
 
 def test_the_tour_keeps_the_run_on_the_l_shape_and_ends_when_dismissed(user):

@@ -43,6 +43,15 @@ def test_keys_pin_the_edges_by_falling_accumulated_indicator(user, screen):
     assert screen.layer("ref’d(S)") is None
 
 
+@pytest.mark.parametrize("way_in", [(), ("Ctrl+H",)])
+def test_the_view_goes_to_a_small_edge_and_comes_back(user, way_in):
+    view = user.menu("example.kellogg").press(*["Ctrl+L"] * 7, *way_in).bench.canvas.view
+    user.press("J")
+    assert view.viewport.width < 0.5 * view.scene.home.width
+    user.press("Escape")
+    assert view.is_fitted
+
+
 @pytest.mark.parametrize(
     "replace",
     [
