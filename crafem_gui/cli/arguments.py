@@ -58,6 +58,8 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         options = _with_signs_bound(words[1:])
         parser.require_known(options)
         return parser.parse_args(options, argparse.Namespace(command=words[0]))
+    if words and words[0].partition("=")[0] == "--example":
+        raise InputError("--example is an option of crafem run. The window has an Examples menu.")
     return _window().parse_args(words, argparse.Namespace(command=None))
 
 

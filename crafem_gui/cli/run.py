@@ -3,15 +3,16 @@
 import signal
 import threading
 from argparse import Namespace
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from crafem_gui.cli.outputs import Outputs
 from crafem_gui.cli.settings import settings_of
 from crafem_gui.cli.terminal import say, status, tell
 from solver_core.cancel import Cancelled, cancellable, checkpoint
+from solver_core.comparison import rate_of
 from solver_core.errors import CrafemError
-from solver_core.history import Row, Run, fitted_rate
+from solver_core.history import Run
 from solver_core.level import Level, Phase
 from solver_core.loop import resume_loop
 from solver_core.problem.compile import compile_problem
@@ -38,44 +39,43 @@ def run_command(options: Namespace) -> None:
     for warning in (*problem.unknown_names(mesh.part_names, mesh.region_names), *equation.warnings):
         tell(f"Warning: {warning}")
 
-    run, last, failure = Run(equation, mesh), None, None
+    run, last = Run(equation, mesh), None
+    ending: str | CrafemError | Cancelled
     loop = resume_loop(Level(equation, mesh), strategy, stop)
     with _interruption() as is_interrupted:
         try:
             while True:
                 with cancellable(is_interrupted):
-                    level = _next_marked(loop)
-                    if isinstance(level, str):
-                        break
-                    longer = run.with_level(level)
-                outputs.add_level(level)
-                run, last = longer, level
-                if not _print_row(run.rows[-1]) and outputs.is_empty:
+                    checkpoint()
+                    level = next(loop)
+                    longer = run.with_level(level) if level.phase >= Phase.MARK else run
+                if level.phase == Phase.MARK:
+                    outputs.add_level(level)
+                    last = level
+                run = longer
+                if level.phase == Phase.REFINE and not _print_row(run) and outputs.is_empty:
                     return
-            say(level + _rates(run))
+                status(_next_phase(level))
+        except StopIteration as end:
+            ending = end.value
         except (CrafemError, Cancelled) as error:
-            failure = error
-    if last is not None:
-        outputs.finish(run, last)
-    if failure is not None:
-        raise failure
-
-
-def _next_marked(loop: Generator[Level, None, str]) -> Level | str:
-    """The next level after MARK, or why there is none."""
+            ending = error
     try:
-        while True:
-            checkpoint()
-            level = next(loop)
-            if level.phase == Phase.MARK:
-                return level
-            if level.phase == Phase.REFINE:
-                triangles = level.refinement.mesh.n_triangles
-                status(f"Level {level.index + 1}: SOLVE on {triangles:,} triangles")
-            else:
-                status(f"Level {level.index}: {Phase(level.phase + 1).name}")
-    except StopIteration as end:
-        return str(end.value)
+        if run.phase == Phase.MARK:
+            _print_row(run)
+        if isinstance(ending, str):
+            say(ending + _rates(run))
+    finally:
+        if last is not None:
+            outputs.finish(run.with_level(last), last)
+    if not isinstance(ending, str):
+        raise ending
+
+
+def _next_phase(level: Level) -> str:
+    if level.phase == Phase.REFINE:
+        return f"Level {level.index + 1}: SOLVE on {level.refinement.mesh.n_triangles:,} triangles"
+    return f"Level {level.index}: {Phase(level.phase + 1).name}"
 
 
 @contextmanager
@@ -99,7 +99,8 @@ def _interruption() -> Iterator[Callable[[], bool]]:
             signal.signal(number, handler)
 
 
-def _print_row(row: Row) -> bool:
+def _print_row(run: Run) -> bool:
+    row = run.rows[-1]
     shown = {name: form for name, form in _COLUMNS.items() if getattr(row, name) is not None}
     line = "".join(f"{getattr(row, name):{width}{kind}}" for name, (width, kind) in shown.items())
     head = "".join(f"{name:>{width}}" for name, (width, _) in shown.items())
@@ -107,10 +108,9 @@ def _print_row(row: Row) -> bool:
 
 
 def _rates(run: Run) -> str:
-    dofs = [row.dofs for row in run.rows]
     rates = [
         f"{name} {rate:.3f}"
         for name in ("estimator", "error")
-        if (rate := fitted_rate(dofs, [getattr(row, name) for row in run.rows])) is not None
+        if (rate := rate_of(run, name)) is not None
     ]
     return f" Fitted slopes against DOFs: {', '.join(rates)}." if rates else ""

@@ -27,12 +27,13 @@ def open_with_mesh(path: Path) -> tuple[Opened, Mesh]:
 def settings_of(options: Namespace) -> tuple[Mesh, Problem, Strategy, Stop]:
     if options.example is None:
         opened, mesh = open_with_mesh(options.file)
-        project = opened.project
+        project, is_bare = opened.project, not opened.is_project_file
     else:
-        project = load_example(options.example)
+        project, is_bare = load_example(options.example), False
         mesh = _mesh_of(project)
     strategy = _strategy(project.strategy, options)
-    return mesh, _problem(project.problem, options), strategy, _stop(project.stop, options)
+    problem = _problem(project.problem, options, is_bare)
+    return mesh, problem, strategy, _stop(project.stop, options)
 
 
 def _mesh_of(project: Project) -> Mesh:
@@ -47,8 +48,11 @@ def _given(options: Namespace, *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(options, name)) is not None}
 
 
-def _problem(problem: Problem, options: Namespace) -> Problem:
-    problem = problem.for_pde(options.pde or problem.pde)
+def _problem(problem: Problem, options: Namespace, is_bare: bool) -> Problem:
+    pde = options.pde or problem.pde
+    is_bare, problem = is_bare or pde != problem.pde, problem.for_pde(pde)
+    if is_bare and pde == "poisson":
+        problem = replace(problem, f="1")  # An empty f would turn into 0 with --dirichlet.
     if options.exact:
         # The data follow from the new solution; only the kind of each condition stays.
         natural = [item.part for item in problem.conditions if item.kind in ("flux", "outflow")]

@@ -1,5 +1,6 @@
 """Printing that no terminal, encoding or closed pipe can make fail."""
 
+import errno
 import os
 import re
 import sys
@@ -7,11 +8,12 @@ import unicodedata
 from contextlib import suppress
 from typing import TextIO
 
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _PLAIN = dict(zip("−–—“”‘’·×", "---\"\"''**", strict=True)) | {"…": "...", "²": "^2"}
 
 
 def say(text: str) -> bool:
-    """Print a result, and return whether anyone still reads them."""
+    """Print a result, and return whether anyone still reads them. A full disk is an error."""
     status("")
     return _write(sys.stdout, _harmless(text) + "\n")
 
@@ -40,10 +42,14 @@ def _write(stream: TextIO | None, text: str) -> bool:
     try:
         stream.write("".join(_spelled(character, encoding) for character in text))
         stream.flush()
-    except OSError:
+    except OSError as error:
         # What is left in the buffer would fail again when Python exits.
         with suppress(OSError), open(os.devnull, "w") as nowhere:  # noqa: PTH123
             os.dup2(nowhere.fileno(), stream.fileno())
+        if stream is sys.stdout and error.errno in _NO_ROOM:
+            from solver_core.errors import OutputError  # Late, for the reason that main.py gives.
+
+            raise OutputError(f"Cannot write the standard output: {error.strerror}.") from None
         return False
     return True
 

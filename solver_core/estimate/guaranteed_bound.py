@@ -23,7 +23,7 @@ def why_no_guaranteed_bound(equation: Equation) -> str | None:
         return "The guaranteed bound holds for Poisson only."
     if not (equation.diffusion_of_region == np.eye(2)).all():
         return "The guaranteed bound needs the diffusion A = 1."
-    if not all(data.is_dirichlet and data.is_zero for data in equation.boundary):
+    if not equation.vanishes_on_boundary:
         return "The guaranteed bound needs u = 0 on the whole boundary."
     return None
 

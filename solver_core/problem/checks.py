@@ -92,7 +92,7 @@ def _pole_error(field: str, message: str, place: Point, mesh: Mesh) -> InputErro
 
 def require_compatible_data(equation: Equation, mesh: Mesh) -> list[str]:
     """Refuse a net flux into an enclosed flow, and unbalanced pure flux data. Returns warnings."""
-    if all(data.is_dirichlet and data.is_zero for data in equation.boundary):
+    if equation.vanishes_on_boundary:
         return []
     pieces = Pieces.of(equation, mesh)
     coarse, fine = (boundary_moments(equation, mesh, splits).mean for splits in (2, 5))

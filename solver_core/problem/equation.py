@@ -68,6 +68,11 @@ class Equation(FrozenArrays):
         return not all(data.is_zero for data in self.boundary)
 
     @property
+    def vanishes_on_boundary(self) -> bool:
+        """Whether u = 0 on the whole boundary, as in the paper."""
+        return all(data.is_dirichlet and data.is_zero for data in self.boundary)
+
+    @property
     def load_field(self) -> str:
         return "f" if self.problem.f.strip() else "exact"
 

@@ -55,7 +55,7 @@ def read_geometry(path: str | Path) -> Loaded:
         except (InputError, Cancelled):
             raise
         except Exception as error:  # Parsers fail on damaged files in every conceivable way.
-            raise InputError(f"It is damaged, or not a {name} file that CRAFEM can use.") from error
+            raise InputError(f"It is damaged, or no {name} file that CRAFEM can use.") from error
         domain = named(found) if isinstance(found, Domain) else None
         mesh = found if isinstance(found, Mesh) else mesh_domain(found)
     except InputError as error:

@@ -12,7 +12,6 @@ from solver_core.arrays import Floats, Ints
 from solver_core.cancel import checkpoint
 from solver_core.level import Level, Phase
 from solver_core.mesh.triangulation import Mesh
-from solver_core.problem.equation import Equation
 from solver_core.solve.elements import vertex_values
 from solver_core.theory.companion import companion
 
@@ -32,13 +31,9 @@ def boundary_by_part(mesh: Mesh) -> tuple[Ints, Ints]:
     return edges, mesh.part_of_edge[edges] + 1
 
 
-def vanishes_on_boundary(equation: Equation) -> bool:
-    return all(data.is_dirichlet and data.is_zero for data in equation.boundary)
-
-
 def has_companion(level: Level) -> bool:
     """K u_T vanishes on the boundary, so it belongs to solutions that do."""
-    return level.phase >= Phase.SOLVE and vanishes_on_boundary(level.equation)
+    return level.phase >= Phase.SOLVE and level.equation.vanishes_on_boundary
 
 
 def edge_fields(level: Level) -> Fields:

@@ -8,7 +8,6 @@ from solver_core.errors import InputError
 from solver_core.files.atomic import atomic_path
 from solver_core.files.write.array_files import write_mat, write_npz
 from solver_core.files.write.fem_codes import write_freefem, write_gmsh, write_medit
-from solver_core.files.write.fields import vanishes_on_boundary
 from solver_core.files.write.paraview import (
     write_companion_vtu,
     write_solution_vtu,
@@ -31,7 +30,7 @@ class MeshFormat:
     """What the format drops, or what else its user must know"""
 
     def require_applicable(self, equation: Equation) -> None:
-        if self is _COMPANION and not vanishes_on_boundary(equation):
+        if self is _COMPANION and not equation.vanishes_on_boundary:
             raise InputError("The companion K u_T needs u = 0 on the whole boundary.")
 
 

@@ -1,6 +1,7 @@
 """The formats that ParaView reads: VTU, legacy VTK and XDMF."""
 
 import io
+import os
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver_core.arrays import Floats, Ints
+from solver_core.errors import OutputError
 from solver_core.files.signature import signature_of
 from solver_core.files.write.fields import (
     Fields,
@@ -56,6 +58,14 @@ def write_companion_vtu(level: Level, path: Path, progress: Progress) -> None:
     on_cells = {name: own for name, own in cell_fields(level).items() if "edge_" not in name}
     grid = _grid(points, cells, {"companion": values}, on_cells)
     write_pieces(path, [*grid, _signed(mesh)], progress)
+
+
+def file_name_in_xml(name: str) -> str:
+    """The name as the disk has it, whatever the locale."""
+    try:
+        return escape(os.fsencode(name).decode())
+    except UnicodeError:
+        raise OutputError(f"XML cannot refer to {name}: that name is not Unicode.") from None
 
 
 def _signed(mesh: Mesh) -> str:
@@ -143,7 +153,7 @@ def write_xdmf(level: Level, path: Path, progress: Progress) -> None:
             return (
                 f'<DataItem DataType="{"Float" if values.dtype.kind == "f" else "Int"}" '
                 f'Precision="{values.itemsize}" Dimensions="{" ".join(map(str, values.shape))}" '
-                f'Format="HDF">{escape(data_name)}:/{name}</DataItem>'
+                f'Format="HDF">{file_name_in_xml(data_name)}:/{name}</DataItem>'
             )
 
         lines = [

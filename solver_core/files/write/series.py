@@ -3,12 +3,16 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from html import escape
 from pathlib import Path
 
 from solver_core.files.atomic import atomic_path, write_text
 from solver_core.files.signature import find_signature
-from solver_core.files.write.paraview import write_edges_vtu, write_solution_vtu, write_vtu
+from solver_core.files.write.paraview import (
+    file_name_in_xml,
+    write_edges_vtu,
+    write_solution_vtu,
+    write_vtu,
+)
 from solver_core.files.write.pieces import Progress, no_progress
 from solver_core.history import Run
 from solver_core.level import Level
@@ -62,7 +66,7 @@ def write_series(run: Run, path: Path, progress: Progress = no_progress) -> str:
         for level in levels_with_progress(run, progress):
             file = scratch.with_name(_numbered(path.stem, level.index))
             write_solution_vtu(level, file, no_progress)
-        scratch.write_bytes(_collection(path.stem, level.index + 1).encode("utf-8", "replace"))
+        scratch.write_bytes(_collection(path.stem, level.index + 1).encode())
     return f"Its levels are beside it, from {_numbered(path.stem, 0)} on."
 
 
@@ -88,7 +92,7 @@ def _level_of(name: str) -> int | None:
 
 def _collection(stem: str, count: int) -> str:
     entries = "".join(
-        f'<DataSet timestep="{index}" file="{escape(_numbered(stem, index))}"/>\n'
+        f'<DataSet timestep="{index}" file="{file_name_in_xml(_numbered(stem, index))}"/>\n'
         for index in range(count)
     )
     return (

@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import astuple
 from pathlib import Path
@@ -39,7 +40,7 @@ def history_csv(runs: Sequence[NamedRows]) -> str:
     first = 0 if len(runs) > 1 else 1
     writer.writerow(("run", *COLUMNS)[first:])
     for name, rows in runs:
-        line = " ".join(name.replace("\0", " ").split())
+        line = re.sub(r"[\x00-\x1f\x85\u2028\u2029]+", " ", name).strip()
         # A spreadsheet would take these for the start of a formula.
         cell = "'" + line if line.startswith(("=", "+", "-", "@")) else line
         writer.writerows((cell, *astuple(row))[first:] for row in rows)

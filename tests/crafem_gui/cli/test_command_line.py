@@ -1,12 +1,17 @@
 """`crafem` as it is typed."""
 
 import csv
+import errno
+import io
 import json
 import os
 import signal
 import subprocess
 import sys
+from contextlib import redirect_stdout
 from dataclasses import replace
+from itertools import count
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import meshio
@@ -89,6 +94,8 @@ def test_a_bare_geometry_gets_poisson_with_a_unit_load(history):
     plain = history("run", "plate.txt", "--max-levels", "3")
     named = history("run", "plate.txt", "--max-levels", "3", "--pde", "poisson", "--f", "1")
     assert plain["energy"] == named["energy"]
+    driven = ("run", "plate.txt", "--max-levels", "3", "--dirichlet", "x")
+    assert history(*driven)["energy"] == history(*driven, "--f", "1")["energy"]
     assert plain["level"] == [0, 1, 2]
     assert plain["error"] == plain["pressure_error"] == [None] * 3
 
@@ -139,6 +146,11 @@ def test_each_stopping_rule_ends_with_the_first_level_that_meets_it(history):
     values = history(*SQUARE, "--tol-bound", "0.03")["guaranteed_bound"]
     assert values[-2] > 0.03 >= values[-1]
     assert len(history(*SQUARE, "--tol", "1e-9", "--max-levels", "2")["level"]) == 2
+
+
+def test_seconds_are_those_of_all_phases(history, monkeypatch):
+    monkeypatch.setattr("solver_core.level.time", SimpleNamespace(perf_counter=count().__next__))
+    assert history(*L_SHAPE)["seconds"] == [4, 4, 4, 3]
 
 
 def test_the_folder_holds_the_last_level_marked(crafem, tmp_path):
@@ -273,6 +285,39 @@ def test_control_c_keeps_the_levels_so_far(crafem, tmp_path, monkeypatch):
     monkeypatch.setattr(outputs, "write_level_files", interrupted)
     assert "Interrupted" in crafem(*SQUARE, "--out", "out", "--all-levels", code=130).err
     assert len((tmp_path / "out/history.csv").read_text().splitlines()) == 1 + 2
+
+
+def test_control_c_is_caught_from_the_first_import_on(tmp_path):
+    code = """
+class Interrupting:
+    def find_spec(self, name, *more):
+        if name == "solver_core":
+            raise KeyboardInterrupt
+sys.meta_path.insert(0, Interrupting())
+print(main(["examples"]))
+"""
+    assert in_own_process(code, tmp_path).strip() == b"130"
+
+
+@pytest.mark.parametrize(("cause", "code"), [(errno.EPIPE, 0), (errno.ENOSPC, 2)])
+def test_the_files_are_written_though_nothing_can_be_printed(crafem, tmp_path, cause, code):
+    class Failing(io.TextIOWrapper):
+        def write(self, text):
+            if os.path.samestat(os.fstat(self.fileno()), log.stat()):
+                raise OSError(cause, os.strerror(cause))
+
+    log = tmp_path / "log"
+    with Failing(log.open("wb")) as stream, redirect_stdout(stream):
+        crafem(*L_SHAPE, "--out", "out", code=code)
+    assert (tmp_path / "out/history.csv").exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there do file names follow the locale")
+def test_files_refer_to_each_other_in_any_locale(tmp_path):
+    words = [*L_SHAPE, "--export-mesh", "\udcc3\udcbc.pvd"]
+    ascii_only = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    in_own_process(f"sys.exit(main({words}))", tmp_path, **ascii_only)
+    assert ElementTree.parse(tmp_path / "ü.pvd").find(".//DataSet").get("file") == "ü_0000.vtu"
 
 
 def test_a_run_without_figures_needs_neither_qt_nor_unicode(tmp_path):

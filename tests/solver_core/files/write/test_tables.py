@@ -36,7 +36,13 @@ def test_one_run_has_the_fixed_columns_in_full_precision():
 
 @pytest.mark.parametrize(
     ("name", "cell"),
-    [('a, "b"', 'a, "b"'), ("=1+1", "'=1+1"), ("\t@x\n", "'@x"), ("μ = 0.5", "μ = 0.5")],
+    [
+        ('a, "b"', 'a, "b"'),
+        ("=1+1", "'=1+1"),
+        ("\t@x\n", "'@x"),
+        ("1\xa0m", "1\xa0m"),
+        ("μ = 0.5", "μ = 0.5"),
+    ],
 )
 def test_several_runs_are_told_apart_by_names_that_stay_text(name, cell):
     rows = example_run().rows
@@ -62,6 +68,7 @@ def test_a_long_run_is_split_into_tabulars_that_fit_a_page():
         (r"\input{x}", r"\textbackslash{}input\{x\}"),
         ("50% & $_#", r"50\% \& \$\_\#"),
         ("Dörfler, θ", r"D\"{o}rfler, $\theta$"),
+        ("1\xa0m", "1~m"),
         ("中", "{[}U+4E2D]"),
     ],
 )

@@ -1,0 +1,78 @@
+"""One command, and its failure as one message and an exit code."""
+
+import json
+import os
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from crafem_gui.cli.arguments import parse
+from crafem_gui.cli.terminal import say, tell
+from solver_core.cancel import Cancelled
+from solver_core.errors import CrafemError, InputError, SolverError
+from solver_core.examples import list_examples
+
+_FAILED, _BAD_INPUT = 1, 2
+
+
+def carry_out(words: Sequence[str]) -> int:
+    try:
+        options = parse(words)
+        if options.command is None:
+            return _window(options)
+        {"examples": _examples, "info": _info, "run": _run}[options.command](options)
+    except CrafemError as error:
+        tell(f"crafem: {error}")
+        return _FAILED if isinstance(error, SolverError) else _BAD_INPUT
+    except MemoryError:
+        tell("crafem: The memory ran out.")
+        return _FAILED
+    except Cancelled:
+        raise KeyboardInterrupt from None
+    return 0
+
+
+def _window(options: Namespace) -> int:
+    if options.version:
+        from importlib.metadata import version
+
+        say(f"CRAFEM {version('crafem')}")
+        return 0
+    if options.file is not None and not os.path.lexists(options.file):
+        raise InputError(f"There is no file or command {options.file}. See crafem --help.")
+    from crafem_gui.app import launch
+
+    return launch(options.file)
+
+
+def _examples(options: Namespace) -> None:
+    examples = list_examples()
+    width = max(len(example.name) for example in examples)
+    for example in examples:
+        say(f"{example.name:{width}}  {example.description}")
+
+
+def _info(options: Namespace) -> None:
+    from crafem_gui.cli.settings import open_with_mesh
+    from solver_core.mesh.summary import summarise
+
+    opened, mesh = open_with_mesh(options.file)
+    facts = {
+        "format": opened.format,
+        **asdict(summarise(mesh)),
+        "boundary_parts": mesh.part_names,
+        "regions": mesh.region_names,
+    }
+    if options.json:
+        say(json.dumps(facts | {"notices": opened.notices}, indent=2))
+        return
+    for name, value in facts.items():
+        if isinstance(value, tuple):
+            value = ", ".join(value[:20]) + (f", … ({len(value):,})" if len(value) > 20 else "")
+        say(f"{name + ':':17}{value:{'.12g' if isinstance(value, float) else ''}}")
+
+
+def _run(options: Namespace) -> None:
+    from crafem_gui.cli.run import run_command
+
+    run_command(options)
