@@ -15,7 +15,7 @@ class Screen:
 
     @property
     def sentence(self):
-        return self._user.find("sentence").text()
+        return self._user.find("sentence").text().replace("\N{NO-BREAK SPACE}", " ")
 
     @property
     def algorithm(self):
