@@ -12,7 +12,7 @@ from crafem_gui.pictures.sentences import number_text
 from crafem_gui.theme import Colour
 from solver_core.arrays import Floats
 from solver_core.theory.best_meshes import Instance
-from solver_core.theory.optimality import Study, first_as_good
+from solver_core.theory.optimality import Study
 
 _MOST_LARGE_DOTS = 80
 
@@ -81,18 +81,17 @@ def _points(instances: Sequence[Instance]) -> tuple[Floats, Floats]:
 
 
 def best_beside(best: Instance, is_exact: bool, rival: Contender) -> tuple[Scenes, str]:
-    """`best` beside the first level of `rival` that has no more energy, and both in words."""
-    matching = first_as_good(rival.levels, best)
-    index = len(rival.levels) - 1 if matching is None else matching
+    """`best` beside the level of `rival` that is nearest in size, and both in words."""
+    sizes = np.log1p([item.new_vertices for item in rival.levels])
+    index = int(np.abs(sizes - np.log1p(best.new_vertices)).argmin())
     other, name = rival.levels[index], "Best mesh" if is_exact else "Greedy mesh (not exact)"
-    subject = f"The {rival.name}" if rival.constant is None else f"“{rival.name}”"
-    verb = "has only come to" if matching is None else "first gets as low on"
+    owner = f"the {rival.name}" if rival.constant is None else f"“{rival.name}”"
     sentence = (
-        f"{name}: `G = {number_text(best.energy, 5)}`. "
-        f"{subject} {verb} level {index}, with `G = {number_text(other.energy, 5)}`."
+        f"{name}: `G = {number_text(best.energy, 5)}`. The level of {owner} that is nearest in "
+        f"size has `G = {number_text(other.energy, 5)}`."
     )
     if rival.constant is not None:
-        sentence += f" Over all its levels, the observed C is {rival.constant:.2f}."
+        sentence += f" The run’s observed C is {rival.constant:.2f}."
     return (_scene(best, name), _scene(other, f"Level {index}")), sentence
 
 

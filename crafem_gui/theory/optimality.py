@@ -74,7 +74,9 @@ class OptimalityInstrument(CanvasInstrument):
         )
         self._button.setAccessibleName("Stop or start the search")
         tip = "Show the best mesh with this many new vertices"
-        self._size = counter("Best mesh", tip, (0, _MOST_GREEDY_VERTICES), 8, self.on_control)
+        self._size = counter(
+            "Best mesh", tip, (0, _MOST_GREEDY_VERTICES), _FIRST_EXACT_VERTICES, self.on_control
+        )
         self._rival = Choice("Beside the best mesh", "Whose mesh to show beside the best one")
         self._rival.chosen.connect(self._on_rival)
         self._mu = _FIRST_MU

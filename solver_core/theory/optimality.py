@@ -133,12 +133,6 @@ def instances_of(run: Run, rival: Instance) -> tuple[Instance, ...]:
     return tuple(instances)
 
 
-def first_as_good(instances: Sequence[Instance], rival: Instance) -> int | None:
-    """The first of the levels `instances` whose energy is at most that of `rival`."""
-    as_good = (k for k, item in enumerate(instances) if item.energy * (1 - _TIE) <= rival.energy)
-    return next(as_good, None)
-
-
 def _has_passed(instances: Sequence[Instance], rival: Instance) -> bool:
     return bool(instances) and (
         instances[-1].new_vertices >= rival.new_vertices

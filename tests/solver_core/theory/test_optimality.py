@@ -14,7 +14,6 @@ from solver_core.theory.along_run import total_error
 from solver_core.theory.best_meshes import enumerate_meshes, greedy_meshes
 from solver_core.theory.lattice import count_new_triangles, is_coarsening
 from solver_core.theory.optimality import (
-    first_as_good,
     instances_of,
     is_same_instance,
     observed_constant,
@@ -164,16 +163,6 @@ def test_a_recorded_run_gives_the_same_instances_as_the_study():
     own = [(item.new_vertices, item.energy) for item in instances_of(run, result.frontier[-1])]
     assert own == [(item.new_vertices, item.energy) for item in result.algorithm[0.9]]
     assert 1 < len(own) < len(run.rows)
-
-
-def test_the_first_level_that_is_as_good_as_a_best_mesh():
-    *_, result = study(unit_load(), l_shape(), 6, mus=[0.5])
-    levels = result.algorithm[0.5]
-    assert first_as_good(levels, result.frontier[0]) == 0
-    assert first_as_good(levels[:1], result.frontier[1]) is None
-    for best in result.frontier[1:]:
-        k = first_as_good(levels, best)
-        assert levels[k].energy - 1e-12 <= best.energy < levels[k - 1].energy
 
 
 def test_runs_compare_only_on_the_same_problem_and_initial_mesh():
