@@ -100,20 +100,21 @@ def _glue_patches(
     owner = np.arange(n)
     link_to = np.full(n, NONE, dtype=np.int32)
     root = NONE
-    heap = [(0.0, patch) for patch in range(n)]
+    # An entry is front · n + patch, since plain integers make a quicker heap than pairs.
+    heap = list(range(n))
     while heap:
-        key, a = heapq.heappop(heap)
+        key, a = divmod(heapq.heappop(heap), n)
         if owner[a] != a:
             continue
         last = _tidy_links(a, head, links, owner, link_to)
-        best, least, shared = NONE, np.inf, 0
+        best, least = NONE, 0
         link = head[a]
         while link != NONE:
             b = links[link, 0]
             link_to[b] = NONE
-            score = _score(front[a], front[b], links[link, 1])
-            if score < least:
-                best, least, shared = b, score, links[link, 1]
+            glued_front = front[a] + front[b] - 2 * links[link, 1]
+            if best == NONE or glued_front < least:
+                best, least = b, glued_front
             link = links[link, 2]
         if best == NONE:  # A whole piece of the domain: it shares nothing with the pieces so far.
             if root != NONE:
@@ -126,14 +127,9 @@ def _glue_patches(
             count = _add(nodes, count, patches[a], patches[best], NONE, size)
             patches[a], owner[best] = count - 1, a
             links[last, 2] = head[best]
-            front[a] += front[best] - 2 * shared
-        heapq.heappush(heap, (least, a))
+            front[a] = least
+        heapq.heappush(heap, least * n + a)
     return root
-
-
-@compiled_kernel
-def _score(front: int, other_front: int, shared: int) -> float:
-    return float(front + other_front - 2 * shared)
 
 
 @compiled_kernel
