@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QSizePolicy, QToolBar, QToolBu
 from crafem_gui.commands import Commands
 from crafem_gui.look import icon
 from crafem_gui.model.appearance import Appearance
-from crafem_gui.widgets.roles import tool_button
+from crafem_gui.widgets.roles import menu_button
 
 MENUS = {
     "&File": ("new", "open", "Open &recent", "E&xamples", "save", "&Export", "quit"),
@@ -83,21 +83,13 @@ def _menu(
 
 
 def _drop_down(title: str, menu: QMenu, appearance: Appearance) -> QToolButton:
-    (name, tip), caption = _DROP_DOWNS[title], title.replace("&", "")
-    button = tool_button(f"{caption} ▾", caption, tip)
-    button.setMenu(menu)
-    button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    name, tip = _DROP_DOWNS[title]
+    button = menu_button(title.replace("&", ""), tip, menu)
     button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-
-    def unhover() -> None:
-        """An open menu has the mouse, so the button is not told when the cursor leaves it."""
-        button.setAttribute(Qt.WidgetAttribute.WA_UnderMouse, False)
-        button.update()
 
     def paint() -> None:
         button.setIcon(icon(name, appearance.style.theme.text))
 
     paint()
     appearance.changed.connect(paint)
-    menu.aboutToHide.connect(unhover)
     return button

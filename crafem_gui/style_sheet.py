@@ -112,8 +112,7 @@ def style_sheet(style: Style) -> str:
         QTabBar::tab:selected {{ color: {theme.text}; border-bottom-color: {theme.accent}; }}
         QTableView {{ border: none; selection-background-color: {tint};
             selection-color: {theme.text}; gridline-color: {theme.grid}; }}
-        QHeaderView {{ background: {theme.background}; }}
-        QHeaderView:horizontal {{ background: {theme.panel}; }}
+        QHeaderView {{ background: {theme.panel}; }}
         QHeaderView::section, QTableCornerButton::section {{ color: {theme.muted};
             background: {theme.panel}; border: none; padding: 3px 4px; }}
         QListWidget {{ background: {theme.panel}; border: none; outline: none; }}

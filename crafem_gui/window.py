@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
-from PySide6.QtWidgets import QMainWindow
+from PySide6.QtWidgets import QMainWindow, QToolBar
 
 from crafem_gui.commands import Commands
 from crafem_gui.features import FEATURES
@@ -25,6 +25,7 @@ from crafem_gui.panels.stage_bars import LevelBar, PhaseBar
 from crafem_gui.panels.status import StatusBar
 from crafem_gui.panels.workspace import Workspace
 from crafem_gui.projects.files import Files
+from crafem_gui.widgets.tab_order import order_tabbing
 from crafem_gui.workbench import Workbench
 
 _SIZE = (1280, 720)
@@ -66,6 +67,7 @@ class MainWindow(QMainWindow):
         for install in FEATURES:
             install(self.bench)
         build_menus(self, self.bench.commands, appearance)
+        self._order_tabbing()
         self._restore()
         self._show_title()
         canvas.setFocus()
@@ -116,6 +118,8 @@ class MainWindow(QMainWindow):
         bench.jobs.failed.connect(bench.notices.report)
         bench.runner.failed.connect(bench.notices.report)
         bench.canvas.entered.connect(bench.notices.dismiss_passing)
+        bench.canvas.mode_changed.connect(self._order_tabbing)
+        bench.notices.changed.connect(self._order_tabbing)
         document.status_changed.connect(self._show_title)
         document.loaded.connect(bench.canvas.leave)
         document.loaded.connect(bench.canvas.fit)
@@ -130,6 +134,9 @@ class MainWindow(QMainWindow):
             bench.canvas.mode_changed,
         ):
             signal.connect(bench.commands.refresh_soon)
+
+    def _order_tabbing(self) -> None:
+        order_tabbing(*self.findChildren(QToolBar), self.bench.workspace)
 
     def _restore(self) -> None:
         geometry = self.bench.settings.value("geometry")

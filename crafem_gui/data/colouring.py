@@ -9,6 +9,7 @@ from crafem_gui.commands import Command
 from crafem_gui.data.displays import LINE_ON_DARK
 from crafem_gui.figures.colour_maps import COLOUR_MAPS, colour_table
 from crafem_gui.figures.scene import Scene
+from crafem_gui.widgets.roles import unhover_after
 from crafem_gui.workbench import Workbench
 from solver_core.level import Level
 
@@ -49,6 +50,7 @@ class Colouring:
         self._menu.addAction(commands.action("view.mesh-lines"))
         self._menu.addSeparator()
         self._menu.addActions([commands.action(f"colours.{name}") for name in _TITLES])
+        unhover_after(self._menu, self._button)
         bench.workspace.add_view_option(self._button)
         self._apply()
 

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from crafem_gui.data.form import Form
 from crafem_gui.figures.scene import Layer, Scene
@@ -39,10 +39,7 @@ class PickingMode(Tool, ABC):
         self.bar.hide()
         self.form = Form(bench.document, action, self.bar)
         self.list = Choice(self.noun.title(), f"The {self.noun} to edit; or click it below")
-        self.list.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
-        self.list.setMinimumContentsLength(6)
+        self.list.set_room(6)
         self.list.chosen.connect(self._on_listed)
         self._action, self._is_own_edit = action, False
         self.form.complained.connect(self._report_if_closed)

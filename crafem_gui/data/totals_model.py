@@ -44,11 +44,10 @@ class TotalsModel(QAbstractTableModel):
     def show(self, totals: Totals) -> None:
         """The selection stays as long as the rows do."""
         old = self.totals
-        if totals.parts == old.parts and totals.values.shape == old.values.shape:
+        rows, columns = totals.values.shape
+        if rows and totals.parts == old.parts and (rows, columns) == old.values.shape:
             self.totals = totals
-            self.dataChanged.emit(
-                self.index(0, 0), self.index(*np.subtract(totals.values.shape, (1, 0)))
-            )
+            self.dataChanged.emit(self.index(0, 0), self.index(rows - 1, columns))
         else:
             self.beginResetModel()
             self.totals = totals

@@ -3,7 +3,7 @@
 from collections import Counter
 from functools import partial
 
-from PySide6.QtWidgets import QComboBox, QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QMenu, QWidget
 
 from crafem_gui.commands import Commands
 from crafem_gui.drawing.corner_table import CornerTable
@@ -12,7 +12,7 @@ from crafem_gui.model.jobs import Jobs
 from crafem_gui.widgets.boxes import column, row
 from crafem_gui.widgets.choice import Choice
 from crafem_gui.widgets.numbers import Field
-from crafem_gui.widgets.roles import label, tool_button
+from crafem_gui.widgets.roles import label, menu_button
 from solver_core.domain.shapes import RING_ROLES, Domain, Role
 
 _CHAIN_ROLES: tuple[Role, ...] = ("slit", "line")
@@ -31,24 +31,18 @@ class CornerTab(QWidget):
         self._listed: Domain | None = None
         self.table = CornerTable(sketch, jobs)
         self._shapes = Choice("Shape", "The shape whose corners the table shows")
-        self._shapes.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
-        self._shapes.setMinimumContentsLength(6)
+        self._shapes.set_room(6)
         self._shapes.chosen.connect(lambda key: sketch.select(None if key == _DRAFT else int(key)))
         self._role = Choice("Role", "What the shape does to the domain")
         self._role.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._role.chosen.connect(self._set_role)
         self._name = Field("Name of the region", "Regions of one name share their material", "name")
         self._name.entered.connect(lambda name: sketch.set_role("region", name.strip()))
-        new, menu = (
-            tool_button("New ▾", "New shape", "Type the corners of a new shape"),
-            QMenu(self),
-        )
+        menu = QMenu(self)
         for role in _TOOL_OF_ROLE:
             menu.addAction(ROLE_TITLES[role], partial(self._start, role))
-        new.setMenu(menu)
-        new.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        new = menu_button("New", "Type the corners of a new shape", menu)
+        new.setAccessibleName("New shape")
         self._message = label(role="error", wrap=True)
         delete = commands.button("draw.delete-shape", with_text=False)
         controls = row(self._shapes, self._role, self._name, new, delete, spacing=4)

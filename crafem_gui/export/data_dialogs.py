@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox
-
 from crafem_gui.export.dialog import ExportDialog
 from crafem_gui.widgets.choice import Choice
 from crafem_gui.workbench import Workbench
@@ -90,9 +88,7 @@ class HistoryDialog(ExportDialog):
             titles |= {key: f"Now: {titles[key]}" for key in present}
             titles["all"] = f"All {len(self._runs)} runs"
         self._which = Choice("Run", "The run whose numbers are exported", titles)
-        self._which.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
+        self._which.set_room(6)
         self._which.set_key(next(iter(present), "all"))
         self.form.addRow("Run", self._which)
         self.form.addRow("Format", self.format)

@@ -1,15 +1,15 @@
 """What the export dialogs share: a form, a note below it, and Save."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QFormLayout, QLayout, QWidget
+from PySide6.QtWidgets import QDialog, QFormLayout
 
 from crafem_gui.export.saving import Write, save_as
 from crafem_gui.widgets.boxes import column, row
 from crafem_gui.widgets.choice import Choice
 from crafem_gui.widgets.roles import label, push_button, set_role
+from crafem_gui.widgets.tab_order import order_tabbing
 from crafem_gui.workbench import Workbench
 
 _FORM_CHARACTERS = 46
@@ -39,16 +39,13 @@ class ExportDialog(QDialog):
         set_role(self._save, "primary").setDefault(True)
         cancel = push_button("Cancel", "Close without exporting (Esc)", self.reject)
         self.buttons = row(None, cancel, self._save)
-        self._side = column(self.form, self.note, None, self.buttons, spacing=10)
-        self.body = row(self._side, spacing=16, margin=14)
+        side = column(self.form, self.note, None, self.buttons, spacing=10)
+        self.body = row(side, spacing=16, margin=14)
         self.setLayout(self.body)
 
     def present(self) -> None:
         """Open the dialog, once its form is filled."""
-        controls = list(_controls(self._side))
-        for first, second in pairwise(controls):
-            self.setTabOrder(first, second)
-        controls[0].setFocus()
+        order_tabbing(self)[0].setFocus()
         self.resize(self.sizeHint().boundedTo(self.screen().availableSize() * 0.9))
         self.open()
         self.refresh()
@@ -76,12 +73,3 @@ class ExportDialog(QDialog):
 
         title = self._formats[ending]
         save_as(self.bench, self, stem + ending, title, write, endings=endings, on_chosen=close)
-
-
-def _controls(layout: QLayout) -> Iterator[QWidget]:
-    """In reading order, which is not the order in which they were made."""
-    for item in filter(None, map(layout.itemAt, range(layout.count()))):
-        if (inner := item.layout()) is not None:
-            yield from _controls(inner)
-        elif (widget := item.widget()) and widget.focusPolicy() != Qt.FocusPolicy.NoFocus:
-            yield widget

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox
-
 from crafem_gui.export.dialog import ExportDialog
 from crafem_gui.export.page_form import PageForm
 from crafem_gui.export.preview import LANE, Preview
@@ -47,9 +45,7 @@ class _PreviewDialog(ExportDialog):
         self._notes, self._subjects, self._is_film = formats, subjects, key == "animation"
         titles = {name: subject.title for name, subject in subjects.items()}
         self.subject = Choice("Show", "What is exported", titles)
-        self.subject.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
+        self.subject.set_room(6)
         self.subject.chosen.connect(self.refresh)
         self.form.addRow("Show", self.subject)
         self.form.addRow("Format", self.format)

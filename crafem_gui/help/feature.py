@@ -4,14 +4,14 @@ import logging
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QDialog, QLabel, QPlainTextEdit, QWidget
 
 from crafem_gui.commands import Command
 from crafem_gui.help.manual import Manual
 from crafem_gui.help.pages import COMMANDS_PAGE, FIRST_PAGE
 from crafem_gui.look import icon
 from crafem_gui.widgets.boxes import Item, column, row
-from crafem_gui.widgets.roles import described, label
+from crafem_gui.widgets.roles import described, label, push_button
 from crafem_gui.workbench import Workbench
 
 _CITATION = (
@@ -97,8 +97,6 @@ def _show_dialog(parent: QWidget, title: str, content: Item) -> None:
     dialog = QDialog(parent)
     dialog.setWindowTitle(title)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-    described(buttons.buttons()[0], "Close", "Close this dialog")
-    buttons.rejected.connect(dialog.reject)
-    dialog.setLayout(column(content, buttons, spacing=12, margin=16))
+    close = push_button("Close", "Close this dialog (Esc)", dialog.reject)
+    dialog.setLayout(column(content, row(None, close), spacing=12, margin=16))
     dialog.open()

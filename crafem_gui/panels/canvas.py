@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtGui import QFocusEvent, QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QFrame, QWidget
 
 from crafem_gui.figures.scene import Layer, Scene
@@ -70,7 +70,6 @@ class Canvas(QWidget):
         self.setLayout(layout)
         self._mode_bar.hide()
         self.views[1].hide()
-        self.setFocusProxy(self.view)
         for view, name in zip(self.views, ("Mesh view", "Second mesh view"), strict=True):
             view.setAccessibleName(name)
             view.setAccessibleDescription("The wheel, + and − zoom; a drag or the arrows pan.")
@@ -165,6 +164,10 @@ class Canvas(QWidget):
     def shut_down(self) -> None:
         for view in self.views:
             view.shutdown()
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        # As a focus proxy, the view would be reached by Tab before the mode's controls.
+        self.view.setFocus()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()

@@ -1,12 +1,13 @@
 """The bars above and below the canvas: phases and display; sentence and level."""
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtWidgets import QComboBox, QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import QSlider, QToolButton, QWidget
 
 from crafem_gui.model.document import Document
 from crafem_gui.model.runner import Runner
 from crafem_gui.model.stage import Stage
 from crafem_gui.panels.canvas import Canvas
+from crafem_gui.pictures.displays import FOLLOW_PHASE
 from crafem_gui.pictures.sentences import phase_sentence
 from crafem_gui.widgets.boxes import column, row
 from crafem_gui.widgets.choice import Choice
@@ -35,7 +36,7 @@ class PhaseBar(QWidget):
                 self._row.addWidget(label("▸", "muted"))
             self._row.addWidget(button)
         self._display = Choice("Show", "What the canvas shows")
-        self._display.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self._display.set_room(13)
         self._display.setMinimumWidth(90)
         self._display.chosen.connect(self._show)
         self._row.addSpacing(10)
@@ -65,10 +66,8 @@ class PhaseBar(QWidget):
             button.setEnabled(level is not None)
             button.setChecked(level is not None and level.phase == phase)
             restyle(button, "done", level is not None and level.phase >= phase)
-        displays = self._stage.displays.values()
-        self._display.set_titles(
-            {d.key: d.title for d in displays if level is None or d.applies(level.equation)}
-        )
+        displays = [d for d in self._stage.displays.values() if level and d.applies(level.equation)]
+        self._display.set_titles({item.key: item.title for item in displays or [FOLLOW_PHASE]})
         self._display.setEnabled(level is not None)
         self._display.set_key(self._stage.chosen)
 

@@ -27,6 +27,9 @@ class Workspace(QSplitter):
         centre = set_role(QFrame(), "paper")
         centre.setLayout(column(phase_bar, *middle, spacing=4, margin=6))
         self._tabs = QTabWidget(usesScrollButtons=True)
+        # Or the frame would be a second stop of the Tab key, which leads back to the bar.
+        self._tabs.setFocusProxy(None)  # type: ignore[arg-type]
+        self._tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._tabs.tabBar().setAccessibleName("Tabs")
         self._tabs.currentChanged.connect(self.tab_changed)
         self._tab_keys: list[str] = []

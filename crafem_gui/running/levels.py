@@ -127,6 +127,10 @@ class LevelsTable(QTableView):
         """By the last rows, which have the longest numbers: measuring all would slow a run."""
         metrics, rows = self.fontMetrics(), self._rows.rows
         self.verticalHeader().setDefaultSectionSize(metrics.height() + 6)
+        # With no error to watch, the norm shows the convergence, so it takes that place.
+        header, norm = self.horizontalHeader(), _NAMES.index("gradient_norm_squared")
+        place = _NAMES.index("error") if rows and rows[-1].error is None else norm
+        header.moveSection(header.visualIndex(norm), place)
         for column, name in enumerate(_NAMES):
             texts = [self._rows.text(row, column) for row in range(len(rows))[-2:]]
             widest = max(metrics.horizontalAdvance(text) for text in (_COLUMNS[name][0], *texts))

@@ -29,6 +29,11 @@ class Choice(QComboBox):
     def set_key(self, key: str) -> None:
         self.setCurrentIndex(max(0, self.findData(key)))
 
+    def set_room(self, characters: int) -> None:
+        """Ask for this width, however long the titles are."""
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(characters)
+
     def set_titles(self, titles: Mapping[str, str]) -> None:
         if list(titles.items()) != self._titles:
             key, self._titles = self.key, list(titles.items())

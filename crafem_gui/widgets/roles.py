@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Literal, TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QPushButton, QToolButton, QWidget
+from PySide6.QtWidgets import QLabel, QMenu, QPushButton, QToolButton, QWidget
 
 Role = Literal[
     "",
@@ -68,6 +68,24 @@ def tool_button(text: str, name: str, tip: str, role: Role = "") -> QToolButton:
     button.setText(text)
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     return button
+
+
+def menu_button(text: str, tip: str, menu: QMenu) -> QToolButton:
+    button = tool_button(f"{text} ▾", text, tip)
+    button.setMenu(menu)
+    button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    unhover_after(menu, button)
+    return button
+
+
+def unhover_after(menu: QMenu, button: QToolButton) -> None:
+    """An open menu has the mouse, so its button is not told when the cursor leaves."""
+
+    def unhover() -> None:
+        button.setAttribute(Qt.WidgetAttribute.WA_UnderMouse, False)
+        button.update()
+
+    menu.aboutToHide.connect(unhover)
 
 
 def push_button(text: str, tip: str, on_click: Callable[[], object]) -> QPushButton:

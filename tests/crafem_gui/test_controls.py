@@ -163,6 +163,25 @@ def test_the_tabs_and_their_tips(user):
     assert all(bar.tabToolTip(index) for index in range(bar.count()))
 
 
+def test_tab_goes_through_the_columns_in_reading_order(user):
+    def next_names(count):
+        return [user.press("Tab").window.focusWidget().accessibleName() for _ in range(count)]
+
+    user.press("Ctrl+B").find("Mesh size").setFocus()
+    assert next_names(28) == [
+        *("Mesh size slider", "Poisson", "Stokes", "Load f", "Boundary values", "Exact u"),
+        *("Conditions", "Materials", "Definitions and γ", "Strategy", "μ slider", "μ"),
+        *("Most DOFs", "More", "SOLVE", "ESTIMATE", "MARK", "REFINE", "Show", "Colour map"),
+        *("Side", "Condition", "Done", "Mesh view", "Plot", "Tabs", "Levels", "Examples"),
+    ]
+
+
+def test_a_notice_of_finished_work_goes_when_the_user_moves_on(user):
+    for key in ("run.step", "domain.draw", "example.square"):
+        assert "Copied a picture" in user.menu("export.copy-view").texts()
+        assert "Copied a picture" not in user.menu(key).texts()
+
+
 def test_no_menu_has_a_letter_twice(user):
     def mnemonics(actions):
         return [m[1].lower() for item in actions if (m := re.search(r"&(\w)", item.text()))]

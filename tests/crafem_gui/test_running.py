@@ -79,6 +79,20 @@ def test_a_run_is_the_loop_of_the_library(user):
     assert list(error.y) == [row.error for row in rows] and "−0." in error.label
 
 
+def test_without_an_error_the_table_shows_the_norm_in_its_place(user):
+    def columns():
+        table = user.press("Ctrl+L").find("Levels", QTableView)
+        shown = filter(lambda i: not table.isColumnHidden(i), range(table.model().columnCount()))
+        ordered = sorted(shown, key=table.columnViewportPosition)
+        return [table.model().headerData(i, Qt.Orientation.Horizontal) for i in ordered]
+
+    user.menu("example.square")
+    assert columns()[:5] == ["Level", "DOFs", "η", "‖∇u‖²", "Marked"]
+    assert "Oscillation" not in columns()
+    user.menu("example.l-shape")
+    assert columns()[:5] == ["Level", "DOFs", "η", "Error", "Marked"]
+
+
 def test_slider_table_and_plot_lead_back_to_earlier_levels(user):
     rows = run_to(user, 500).bench.runner.run.rows
     QTest.keyClick(user.find("Level", QSlider), Qt.Key.Key_Left)
