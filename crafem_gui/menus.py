@@ -62,6 +62,11 @@ def build_menus(window: QMainWindow, commands: Commands, appearance: Appearance)
     toolbar.addWidget(gap)
     add(_TOOLBAR_END)
     window.addToolBar(toolbar)
+    for run in toolbar.findChildren(QToolButton, "run.toggle"):
+        # Room for its other caption, or its neighbours would move under the cursor.
+        run.setText("Pause")
+        run.setMinimumWidth(run.sizeHint().width())
+        run.setText(run.defaultAction().iconText())
 
 
 def _menu(

@@ -110,7 +110,7 @@ def style_sheet(style: Style) -> str:
             border-bottom: 2px solid transparent; }}
         QTabBar::tab:hover, QTabBar::tab:focus {{ background: {hover}; }}
         QTabBar::tab:selected {{ color: {theme.text}; border-bottom-color: {theme.accent}; }}
-        QTableView {{ border: none; selection-background-color: {tint};
+        QTableView {{ border: none; outline: none; selection-background-color: {tint};
             selection-color: {theme.text}; gridline-color: {theme.grid}; }}
         QHeaderView {{ background: {theme.panel}; }}
         QHeaderView::section, QTableCornerButton::section {{ color: {theme.muted};

@@ -19,7 +19,8 @@ from solver_core.errors import InputError
 from solver_core.problem.statement import Pde, Problem, default_load
 
 _SYNTAX = (
-    "\nUse x, y, r, theta, pi, 2x, x^2, sin(x), min(x, y) or if(x < 0, 1, 2); a vector is (-y, x)."
+    ".\nUse x, y, r, theta, pi, 2x, x^2, sin(x), min(x, y) or if(x < 0, 1, 2)."
+    "\nA vector is (-y, x)."
 )
 _LINES = {
     "f": ("f", "Load f", "The right-hand side" + _SYNTAX),

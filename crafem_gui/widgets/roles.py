@@ -1,6 +1,7 @@
 """Labels and buttons in the window's look. Their text is never taken for markup."""
 
 import html
+import textwrap
 from collections.abc import Callable
 from typing import Literal, TypeVar
 
@@ -28,6 +29,7 @@ Role = Literal[
 ]
 """Labels take those up to "error", frames and labels the boxes and "paper", buttons the rest."""
 _Widget = TypeVar("_Widget", bound=QWidget)
+_TIP_WIDTH = 72
 
 
 def restyle(widget: QWidget, name: str, value: object) -> None:
@@ -45,8 +47,8 @@ def set_role(widget: _Widget, role: Role) -> _Widget:
 
 def plain_tip(text: str) -> str:
     """A tooltip that shows `text` as it is, and wraps it if it is long."""
-    body = html.escape(text).replace("\n", "<br>")
-    return f"<qt>{body}</qt>" if len(text) > 70 else f'<p style="white-space:pre">{body}</p>'
+    lines = "\n".join(textwrap.fill(line, _TIP_WIDTH) for line in text.splitlines())
+    return f'<p style="white-space:pre">{html.escape(lines)}</p>'
 
 
 def described(widget: _Widget, name: str, tip: str) -> _Widget:

@@ -182,6 +182,13 @@ def test_a_notice_of_finished_work_goes_when_the_user_moves_on(user):
         assert "Copied a picture" not in user.menu(key).texts()
 
 
+def test_the_toolbar_keeps_still_while_it_runs(user):
+    place = user.menu("run.slow").find("Export").pos()
+    user.click("run.toggle", wait=False).wait_until(lambda: user.level.phase)
+    assert (user.find("run.toggle").text(), user.find("Export").pos()) == ("Pause", place)
+    user.click("run.toggle")
+
+
 def test_no_menu_has_a_letter_twice(user):
     def mnemonics(actions):
         return [m[1].lower() for item in actions if (m := re.search(r"&(\w)", item.text()))]
