@@ -43,6 +43,8 @@ class Restless:
             self.bench.document.set_stop(Stop(max_dofs=SMALL, max_levels=25))
 
     def act(self):
+        if popup := QApplication.activePopupWidget():
+            return self.leave(popup)
         if isinstance(self.user.dialog, QFileDialog):
             return self.answer(self.user.dialog)
         actions = [self.button, self.button, self.choice, self.field, self.slider, self.item]
@@ -128,6 +130,13 @@ class Restless:
         QTest.mouseRelease(view, LEFT, PLAIN, end)
         return start.toTuple(), end.toTuple()
 
+    def leave(self, popup):
+        """An open menu takes all input, until one of its entries is chosen or it is dismissed."""
+        for _ in range(steps := self.random.randrange(4)):
+            QTest.keyClick(popup, Qt.Key.Key_Down)
+        QTest.keyClick(popup, Qt.Key.Key_Return if steps else Qt.Key.Key_Escape)
+        return "popup", steps
+
     def answer(self, dialog):
         if dialog.acceptMode() == QFileDialog.AcceptMode.AcceptOpen:
             path = self.random.choice(self.files)
@@ -159,17 +168,17 @@ class Restless:
     ("seed", "count"),
     [(0, 200), *(pytest.param(seed, 2000, marks=pytest.mark.slow) for seed in (1, 2, 3))],
 )
-def test_random_actions_do_no_harm(user, tmp_path, seed, count):
-    restless, done = Restless(user, seed, tmp_path), 0
-    while done < count:
-        action = restless.act()
-        print(done, *action)
-        done += 1
+def test_random_actions_do_no_harm(user, tmp_path, qtlog, seed, count):
+    restless, earlier = Restless(user, seed, tmp_path), len(qtlog.records)
+    for done in range(count):
+        print(done, *restless.act())
         QApplication.processEvents()
         if restless.random.random() < 0.3:
             restless.check()
         else:
             time.sleep(restless.random.random() * 0.004)
     restless.check()
+    complaints = {record.message for record in qtlog.records[earlier:]}
+    assert [text for text in complaints if not text.startswith("This plugin does not")] == []
     for dialog in user.window.findChildren(QDialog):
         dialog.reject()
