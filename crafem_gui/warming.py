@@ -19,6 +19,9 @@ from solver_core.cancel import checkpoint
 if TYPE_CHECKING:
     from crafem_gui.model.jobs import Jobs
 
+COMPILING = "compile"
+"""The lane that is busy until the cache is filled"""
+_LANE = "warm-up"
 _PACKAGES = Path(solver_core.__file__).parent, Path(__file__).parent
 
 
@@ -34,15 +37,25 @@ def warm_up() -> None:
 
 
 def warm_up_in_background(jobs: "Jobs", state_folder: Path) -> None:
-    def work(_: object) -> None:
-        import_module("scipy.sparse.linalg")  # All that the first step lacks.
-        stamp, wanted = state_folder / "compiled.txt", _installation()
-        with contextlib.suppress(OSError):
-            if not (stamp.is_file() and stamp.read_text("utf-8") == wanted) and _compile_apart():
-                stamp.write_text(wanted, "utf-8")
-        warm_up()
+    stamp = state_folder / "compiled.txt"
 
-    jobs.start("warm-up", work)
+    def check(_: object) -> bool:
+        import_module("scipy.sparse.linalg")  # All that the first step lacks.
+        with contextlib.suppress(OSError):
+            return stamp.read_text("utf-8") == _installation()
+        return False
+
+    def compile_(_: object) -> None:
+        with contextlib.suppress(OSError):
+            if _compile_apart():
+                stamp.write_text(_installation(), "utf-8")
+
+    def load(_: object = None) -> None:
+        jobs.start(_LANE, lambda _: warm_up())
+
+    jobs.start(
+        _LANE, check, lambda ready: load() if ready else jobs.start(COMPILING, compile_, load)
+    )
 
 
 def _installation() -> str:

@@ -150,6 +150,20 @@ def _fill(
 
 
 @compiled_kernel
+def _along_and_across(
+    ends: tuple[float, float, float, float], frame: tuple[float, float, float]
+) -> tuple[float, float, float, float, bool]:
+    """A line in pixels, as u₀ ≤ u₁ on the axis that it follows most and v on the other."""
+    left, top, zoom = frame
+    u0, v0 = (ends[0] - left) * zoom, (ends[1] - top) * zoom
+    u1, v1 = (ends[2] - left) * zoom, (ends[3] - top) * zoom
+    is_steep = abs(v1 - v0) > abs(u1 - u0)
+    if is_steep:
+        u0, v0, u1, v1 = v0, u0, v1, u1
+    return (u1, v1, u0, v0, is_steep) if u0 > u1 else (u0, v0, u1, v1, is_steep)
+
+
+@compiled_kernel
 def _hatch(
     sums: Floats,
     frame: tuple[float, float, float],
@@ -159,19 +173,13 @@ def _hatch(
     full_length: float,
     power: float,
 ) -> None:
-    left, top, zoom = frame
+    zoom, height, width = frame[2], sums.shape[0], sums.shape[1]
     known_squared, line_width = -1.0, 0.0
     for e in range(len(pairs)):
         a, b = pairs[e, 0], pairs[e, 1]
-        # u runs along the axis that the line follows most, and v across it.
-        u0, v0 = (points[a, 0] - left) * zoom, (points[a, 1] - top) * zoom
-        u1, v1 = (points[b, 0] - left) * zoom, (points[b, 1] - top) * zoom
-        u_size, v_size = sums.shape[1], sums.shape[0]
-        is_steep = abs(v1 - v0) > abs(u1 - u0)
-        if is_steep:
-            u0, v0, u1, v1, u_size, v_size = v0, u0, v1, u1, v_size, u_size
-        if u0 > u1:
-            u0, v0, u1, v1 = u1, v1, u0, v0
+        ends = points[a, 0], points[a, 1], points[b, 0], points[b, 1]
+        u0, v0, u1, v1, is_steep = _along_and_across(ends, frame)
+        u_size, v_size = (height, width) if is_steep else (width, height)
         start, end = max(u0, 0.0), min(u1, float(u_size))
         if not start < end:
             continue
@@ -204,17 +212,12 @@ def _stroke(
     widths: tuple[float, float, float],
     pattern: tuple[float, float],
 ) -> None:
-    left, top, zoom = frame
+    zoom, height, width = frame[2], sums.shape[0], sums.shape[1]
     for e in range(len(pairs)):
         a, b = pairs[e, 0], pairs[e, 1]
-        u0, v0 = (points[a, 0] - left) * zoom, (points[a, 1] - top) * zoom
-        u1, v1 = (points[b, 0] - left) * zoom, (points[b, 1] - top) * zoom
-        u_size, v_size = sums.shape[1], sums.shape[0]
-        is_steep = abs(v1 - v0) > abs(u1 - u0)
-        if is_steep:
-            u0, v0, u1, v1, u_size, v_size = v0, u0, v1, u1, v_size, u_size
-        if u0 > u1:
-            u0, v0, u1, v1 = u1, v1, u0, v0
+        ends = points[a, 0], points[a, 1], points[b, 0], points[b, 1]
+        u0, v0, u1, v1, is_steep = _along_and_across(ends, frame)
+        u_size, v_size = (height, width) if is_steep else (width, height)
         length = math.sqrt((u1 - u0) ** 2 + (v1 - v0) ** 2)
         line_width = min(max(widths[2] * length, zoom * widths[0]), zoom * widths[1])
         line_width *= THINNEST + (1 - THINNEST) * positions[e]

@@ -29,7 +29,7 @@ class RankingPlot(QObject):
         self._sorting: Floats | None = None
         self._chart = EMPTY
         self._shown: Moment | int | None = None
-        self._earlier_plot: str | None = None
+        self._was_wanted = False
         bench.plots.add(Plot(_KEY, "Sorted indicators", self._present_chart, self._on_click))
         for signal in (bench.runner.changed, bench.document.settings_changed):
             signal.connect(self._refresh)
@@ -39,15 +39,11 @@ class RankingPlot(QObject):
 
     def _bring_up(self) -> None:
         """Marking by hand is about the error that comes of it, so there the usual plot stays."""
-        bench, plots = self._bench, self._bench.plots
+        bench = self._bench
         is_wanted = bench.workspace.tab == TAB and not bench.canvas.is_in(ByHand.key)
-        if is_wanted and self._earlier_plot is None:
-            self._earlier_plot = plots.chosen.key
-            plots.choose(_KEY)
-        elif not is_wanted and self._earlier_plot is not None:
-            if plots.chosen.key == _KEY:
-                plots.choose(self._earlier_plot)
-            self._earlier_plot = None
+        if is_wanted != self._was_wanted:
+            self._was_wanted = is_wanted
+            bench.plots.set_in_front(_KEY, is_wanted)
 
     def _on_focus(self) -> None:
         """An edge that is only hovered over does not show: the chart is too slow for that."""

@@ -1,11 +1,13 @@
 """The open work: geometry, data and settings, with undo."""
 
 from dataclasses import dataclass, replace
+from itertools import count
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
 from crafem_gui.model.jobs import Jobs
+from crafem_gui.theme import LIGHT
 from solver_core.domain.shapes import Domain
 from solver_core.errors import CrafemError, InputError
 from solver_core.history import Run
@@ -153,7 +155,8 @@ class Document(QObject):
         stem = name or run.label
         candidates = (stem, *(f"{stem} ({n})" for n in range(2, len(names) + 3)))
         name = next(candidate for candidate in candidates if candidate not in names)
-        colour = min(set(range(1, len(colours) + 2)) - colours)
+        # The present run has the palette's first colour, which comes round again.
+        colour = next(c for c in count(1) if c % len(LIGHT.series) and c not in colours)
         self.set_kept((*self.kept, KeptRun(name, colour, run)))
 
     def note_progress(self) -> None:

@@ -27,11 +27,12 @@ class Plots(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.by_key: dict[str, Plot] = {}
-        self._chosen = ""
+        self._chosen = self._in_front = ""
 
     @property
     def chosen(self) -> Plot:
-        return self.by_key.get(self._chosen) or next(iter(self.by_key.values()))
+        wanted = self.by_key.get(self._in_front) or self.by_key.get(self._chosen)
+        return wanted or next(iter(self.by_key.values()))
 
     def add(self, plot: Plot) -> None:
         self.by_key[plot.key] = plot
@@ -42,8 +43,15 @@ class Plots(QObject):
             self.changed.emit()
 
     def choose(self, key: str) -> None:
-        self._chosen = key
-        self.changed.emit()
+        if key != self._in_front:
+            self._chosen, self._in_front = key, ""
+            self.changed.emit()
+
+    def set_in_front(self, key: str, is_in_front: bool) -> None:
+        """Have a plot cover the chosen one, until it steps back or another is chosen."""
+        if is_in_front != (key == self._in_front):
+            self._in_front = key if is_in_front else ""
+            self.changed.emit()
 
     def refresh(self, key: str) -> None:
         """The chart of this plot has changed."""

@@ -10,6 +10,7 @@ from crafem_gui.model.jobs import Jobs
 from crafem_gui.model.runner import Runner
 from crafem_gui.panels.canvas import Canvas
 from crafem_gui.pictures.sentences import status_line
+from crafem_gui.warming import COMPILING
 from crafem_gui.widgets.roles import described, label, push_button
 
 _STEPS = 1000
@@ -45,6 +46,8 @@ class StatusBar(QStatusBar):
         if titled := self._jobs.titled():
             return titled[-1][1:]
         level, goal = self._runner.level, self._document.stop.max_dofs
+        if self._runner.is_busy and self._jobs.is_busy(COMPILING):
+            return "Compiling the solver, at the first launch only", None
         if self._runner.is_running:
             return "Running", math.sqrt(min(1, level.dofs / goal)) if level and goal else None
         return ("Computing", None) if self._runner.is_busy else None

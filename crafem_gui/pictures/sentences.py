@@ -15,7 +15,7 @@ def number_text(value: float, digits: int = 3) -> str:
 
 
 def rate_text(rate: float) -> str:
-    return f"{rate:.2f}".replace("-", "−")
+    return f"{rate:+.2f}".replace("-", "−")
 
 
 def counted(count: int, noun: str) -> str:

@@ -39,7 +39,6 @@ class Instrument(QWidget):
         self.result.setObjectName(f"theory.{self.key}.result")
         self.result.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._workers: list[Worker] = []
-        self._plot_before = ""
 
     def why_not(self, equation: Equation) -> str | None:
         """Why the instrument does not apply, or None if it does."""
@@ -67,22 +66,18 @@ class Instrument(QWidget):
         self.is_active = True
         self.refresh()
         if self.has_chart:
-            plots = self.bench.plots
-            self._plot_before = plots.chosen.key
-            plots.add(Plot(_OWNER, self.title, self.chart, self.on_chart_click))
+            self.bench.plots.add(Plot(_OWNER, self.title, self.chart, self.on_chart_click))
             self.show_chart()
 
     def show_chart(self) -> None:
-        self.bench.plots.choose(_OWNER)
+        self.bench.plots.set_in_front(_OWNER, True)
 
     def suspend(self) -> None:
         self.is_active = False
         for worker in self._workers:
             worker.interrupt()
-        plots = self.bench.plots
-        if plots.chosen.key == _OWNER:
-            plots.choose(self._plot_before)
-        plots.remove(_OWNER)
+        self.bench.plots.set_in_front(_OWNER, False)
+        self.bench.plots.remove(_OWNER)
 
     def forget(self) -> None:
         """Drop the results, which belong to another problem."""

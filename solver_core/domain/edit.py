@@ -73,12 +73,6 @@ def delete_shape(domain: Domain, index: int) -> Domain:
     return replace(domain, shapes=tuple(shapes))
 
 
-def move_corner(domain: Domain, index: int, corner: int, to: Point) -> Domain:
-    corners = list(domain.shapes[index].corners)
-    corners[corner] = to
-    return replace_corners(domain, index, corners)
-
-
 def move_joint(domain: Domain, place: Point, to: Point) -> Domain:
     """Move all corners at `place`, so that shapes which meet there stay together."""
     for index, shape in enumerate(domain.shapes):

@@ -23,7 +23,7 @@ def default_load(pde: Pde, bounds: tuple[float, float, float, float]) -> str:
     """
     if pde == "poisson":
         return "1"
-    digits = 1 - math.floor(math.log10(min(bounds[2] - bounds[0], bounds[3] - bounds[1])))
+    digits = 1 - round(math.log10(min(bounds[2] - bounds[0], bounds[3] - bounds[1])))
     x, y = (round((bounds[axis] + bounds[axis + 2]) / 2, digits) for axis in range(2))
     shift_x, shift_y = (f" {value:+.15g}" if value else "" for value in (-x, y))
     return f"(-y{shift_y}, x{shift_x})".replace(" +", " + ").replace(" -", " - ")

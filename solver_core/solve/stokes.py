@@ -20,6 +20,7 @@ from solver_core.solve.system import System
 _PENALTY = 1e6
 _TOLERANCE = 1e-9
 _SLOWEST_CONTRACTION = 0.5
+_ROUNDING = 1e-13
 
 Corrector = Callable[[Floats, Floats], tuple[Floats, Floats]]
 """From the (E, 2) momentum residual and the (T,) divergence to corrections of u and p."""
@@ -32,7 +33,14 @@ def solve_stokes(system: System) -> tuple[Floats, Floats]:
             return _correct_until_solved(system, _penalty_corrector(system))
         except (np.linalg.LinAlgError, SolverError):
             pass  # A very long and thin domain has too small a β for the penalty.
-    return _correct_until_solved(system, _saddle_point_corrector(system))
+    u, pressure = _correct_until_solved(system, _saddle_point_corrector(system))
+    # Where one of the two is zero, a picture of it would magnify the rounding error of the other.
+    speed, stress = np.abs(u).max(), np.sqrt(system.mesh.areas @ pressure**2)
+    if speed < _ROUNDING * stress:
+        u = system.prescribed.copy()
+    elif stress < _ROUNDING * speed:
+        pressure = np.zeros_like(pressure)
+    return u, pressure
 
 
 def viscous_stress(gradient: Floats, pressure: Floats) -> Floats:

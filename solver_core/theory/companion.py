@@ -33,7 +33,7 @@ class Quadratic(FrozenArrays):
 
 def why_no_companion(equation: Equation) -> str | None:
     """Why K and J do not act on the solutions of `equation`, or None if they do."""
-    if all(data.is_dirichlet and data.is_zero for data in equation.boundary):
+    if equation.vanishes_on_boundary:
         return None
     return "The operators act on functions that are 0 on the whole boundary, and this u is not."
 

@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
@@ -6,6 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QPushButton, QSlider
 
 from crafem_gui.pictures.sentences import rate_text
+from crafem_gui.theme import LIGHT
 from solver_core.history import fitted_rate
 from solver_core.problem.statement import Problem
 
@@ -206,3 +208,23 @@ def test_two_meshes_of_like_size_zoom_together(user):
     user.menu("compare.clear")
     assert canvas.mode is None
     assert len(canvas.shown_scenes()) == 1
+
+
+def test_no_kept_run_takes_the_colour_of_the_present_one(user):
+    document, run = user.press("Ctrl+L").bench.document, user.bench.runner.run
+    for _ in range(20):
+        document.keep(replace(run))
+    colours = {LIGHT.resolve(item.colour) for item in user.settle().bench.document.kept}
+    assert colours == set(LIGHT.series[1:])
+
+
+def test_a_rising_curve_has_a_sign_too():
+    assert (rate_text(0.514), rate_text(-0.5)) == ("+0.51", "−0.50")
+
+
+@pytest.mark.parametrize("tabs", [("Marking", "Theory"), ("Theory", "Marking")], ids=" ".join)
+def test_the_chosen_plot_returns_after_tabs_that_bring_their_own(user, tabs):
+    user.click("run.toggle").choose("Plot", "Error × √DOFs")
+    for tab in tabs:
+        assert user.open_tab(tab).bench.plots.chosen.key != "compensated"
+    assert user.open_tab("Compare").bench.plots.chosen.key == "compensated"

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from solver_core import Condition, Domain, Material, Problem, Project
-from solver_core.domain.edit import add_circle, move_corner
+from solver_core.domain.edit import add_circle, move_joint
 
 
 def legend(user):
@@ -33,7 +33,8 @@ def test_a_channel_flow_by_clicks(user):
     assert "2 sides: flux 0," in user.texts()
 
     document = user.bench.document
-    document.set_domain(move_corner(document.domain, 0, 3, (0, 2)), "move")
+    corner = document.domain.shapes[0].corners[3]
+    document.set_domain(move_joint(document.domain, corner, (0, 2)), "move")
     user.settle().press("Space").click_at((1, 0.5))
     assert "right: flux 4," in user.texts()
 

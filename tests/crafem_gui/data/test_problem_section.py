@@ -1,7 +1,7 @@
 from PySide6.QtWidgets import QPushButton
 
 from solver_core import Phase, Problem
-from solver_core.domain.edit import move_corner
+from solver_core.domain.edit import move_joint
 
 
 def test_a_mistake_shows_while_typing_and_the_last_good_state_stays(user):
@@ -70,7 +70,8 @@ def test_data_that_no_longer_suit_the_domain_do_not_block_the_switch(user):
     document = (
         user.menu("example.square").type("Load f", "1/(x - 2)").click("Stokes").bench.document
     )
-    document.set_domain(move_corner(document.domain, 0, 1, (3, 0)), "move")
+    corner = document.domain.shapes[0].corners[1]
+    document.set_domain(move_joint(document.domain, corner, (3, 0)), "move")
     user.settle().click("Poisson")
     assert document.problem == Problem()
     assert "no longer fit. f: It is not finite at (2, " in user.texts()

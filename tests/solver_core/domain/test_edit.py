@@ -17,7 +17,7 @@ def numbers(domain, index=0):
 
 def test_names_survive_moving_inserting_and_deleting():
     assert SQUARE.shapes[0].corners == ((0, 0), (4, 0), (4, 4), (0, 4))
-    moved = edit.move_corner(SQUARE, 0, 2, (5, 5))
+    moved = edit.move_joint(SQUARE, (4, 4), (5, 5))
     assert (moved.shapes[0].corners[2], numbers(moved)) == ((5, 5), [1, 2, 3, 4])
     split = edit.insert_corner(SQUARE, 0, 1, (4, 2))
     assert (split.shapes[0].corners[2], numbers(split)) == ((4, 2), [1, 2, 5, 3, 4])

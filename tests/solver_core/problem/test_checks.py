@@ -178,6 +178,7 @@ def test_the_theorem_covers_zero_boundary_values_and_any_materials(problem, reas
     ("bounds", "load"),
     [
         ((-1, -1, 1, 1), "(-y, x)"),
+        ((-0.489, -0.497, 0.5, 0.497), "(-y, x)"),
         ((0, -3, 1, -1), "(-y - 2, x - 0.5)"),
         ((5e6, 4e5, 5e6 + 30, 4e5 + 10), "(-y + 400005, x - 5000015)"),
         ((0, 0, 2e-7, 2e-7), "(-y + 1e-07, x - 1e-07)"),

@@ -128,3 +128,14 @@ def test_tiny_and_distant_domains_give_the_scaled_solution(scale, offset, times)
         ]
         size = np.abs(solutions[0]).max()
         np.testing.assert_allclose(solutions[1] / scale**2, solutions[0], atol=1e-7 * size)
+
+
+def test_a_velocity_or_a_pressure_that_vanishes_holds_no_rounding_error():
+    def solved(mesh, **data):
+        return solve(compile_problem(Problem(pde="stokes", **data), mesh), mesh)
+
+    # The swirl is normal to every interior edge of this mesh, so the pressure balances it.
+    at_rest = solved(l_shape(), f="(-y, x)")
+    assert not at_rest.u.any() and at_rest.pressure.any()
+    shear = solved(refine_uniformly(l_shape(), 2), dirichlet="(y/3, 0)")
+    assert shear.u.any() and not shear.pressure.any()
