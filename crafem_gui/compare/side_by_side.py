@@ -4,8 +4,7 @@ import math
 from collections.abc import Sequence
 from functools import cache
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QSlider, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from crafem_gui.figures.scene import Scene
 from crafem_gui.model.stage import Scenes
@@ -15,6 +14,7 @@ from crafem_gui.pictures.sentences import number_text
 from crafem_gui.widgets.boxes import column, row
 from crafem_gui.widgets.choice import Choice
 from crafem_gui.widgets.roles import described, label
+from crafem_gui.widgets.slider import Slider
 from crafem_gui.workbench import Workbench
 from solver_core.comparison import common_column, comparable_levels
 from solver_core.project import KeptRun
@@ -43,7 +43,7 @@ class SideBySide(QWidget):
                 QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
             )
             choice.chosen.connect(self._pair)
-        self._size = QSlider(Qt.Orientation.Horizontal)
+        self._size = Slider()
         self._size.setPageStep(1)
         described(self._size, "Size of the meshes", "Coarser or finer meshes (PageUp, PageDown)")
         self._size.valueChanged.connect(self._on_size)

@@ -2,8 +2,7 @@
 
 import math
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSlider, QWidget
+from PySide6.QtWidgets import QWidget
 
 from crafem_gui.commands import Commands
 from crafem_gui.drawing.outlines import Outlines
@@ -13,6 +12,7 @@ from crafem_gui.pictures.sentences import counted
 from crafem_gui.widgets.boxes import column, row
 from crafem_gui.widgets.numbers import Field, parse_number
 from crafem_gui.widgets.roles import described, label, push_button
+from crafem_gui.widgets.slider import Slider
 from solver_core.domain.meshing import largest_triangle
 from solver_core.errors import InputError
 from solver_core.mesh.summary import Summary, summarise
@@ -36,7 +36,7 @@ class DomainSection(QWidget):
         self._area: float | None = None
         self._summary = label(wrap=True)
         self._summary.setObjectName("domain.summary")
-        self._slider = QSlider(Qt.Orientation.Horizontal)
+        self._slider = Slider()
         self._slider.setMaximum(_STEPS)
         self._slider.setPageStep(1)
         self._slider.setTracking(False)

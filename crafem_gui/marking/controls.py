@@ -4,11 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QSlider, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from crafem_gui.model.document import Document
 from crafem_gui.widgets.boxes import row
 from crafem_gui.widgets.roles import described, label
+from crafem_gui.widgets.slider import Slider
 
 _STEPS = 100
 
@@ -29,7 +30,7 @@ class ParameterSlider(QWidget):
     def __init__(self, document: Document, field: str, letter: str, tip: str) -> None:
         super().__init__()
         self._document, self._field, self._letter = document, field, letter
-        self._slider = QSlider(Qt.Orientation.Horizontal)
+        self._slider = Slider()
         self._slider.setRange(1, _STEPS)
         # With the focus, it would be in the way of the keys that step.
         self._slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)

@@ -1,7 +1,7 @@
 """The controls of the walk through the marking loop."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from crafem_gui.look import icon
 from crafem_gui.marking.controls import check_box
@@ -10,6 +10,7 @@ from crafem_gui.model.appearance import Appearance
 from crafem_gui.widgets.boxes import boxed, column, row
 from crafem_gui.widgets.choice import Choice
 from crafem_gui.widgets.roles import described, tool_button
+from crafem_gui.widgets.slider import Slider
 
 _SPEEDS = {"3000": "Slow", "1200": "Medium", "350": "Fast", "50": "Very fast"}
 """by the milliseconds of a step"""
@@ -33,7 +34,7 @@ class WalkBar(QWidget):
         tip = "Skip to the next candidate that gets marked"
         self._skip = tool_button("Next accepted", "Next accepted", tip)
         self._finish = tool_button("Finish", "Finish", "Skip to the end of the loop")
-        self._slider = QSlider(Qt.Orientation.Horizontal)
+        self._slider = Slider()
         self._slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         described(self._slider, "Pass", "Go to any pass of the loop")
         self._speed = Choice("Speed", "How fast the loop plays", _SPEEDS)

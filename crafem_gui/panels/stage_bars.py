@@ -1,7 +1,7 @@
 """The bars above and below the canvas: phases and display; sentence and level."""
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtWidgets import QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from crafem_gui.model.document import Document
 from crafem_gui.model.runner import Runner
@@ -12,6 +12,7 @@ from crafem_gui.pictures.sentences import phase_sentence
 from crafem_gui.widgets.boxes import column, row
 from crafem_gui.widgets.choice import Choice
 from crafem_gui.widgets.roles import described, label, restyle, tool_button
+from crafem_gui.widgets.slider import Slider
 from solver_core.level import Phase
 
 _PHASE_TIPS = {
@@ -79,7 +80,7 @@ class LevelBar(QWidget):
         self._sentence = label(role="sentence", wrap=True)
         self._sentence.setObjectName("sentence")
         self._sentence.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._slider = QSlider(Qt.Orientation.Horizontal)
+        self._slider = Slider()
         self._slider.setPageStep(1)
         described(self._slider, "Level", "Go back and forth through the levels of this run")
         self._slider.valueChanged.connect(self._scrub)

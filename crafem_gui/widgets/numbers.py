@@ -4,10 +4,11 @@ import math
 import re
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QLineEdit, QSlider, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from crafem_gui.widgets.boxes import row
 from crafem_gui.widgets.roles import described, label, restyle
+from crafem_gui.widgets.slider import Slider
 from solver_core.errors import InputError
 
 _SLIDER_STEPS = 100
@@ -73,7 +74,7 @@ class FractionControl(QWidget):
 
     def __init__(self, letter: str, tip: str) -> None:
         super().__init__()
-        self.slider = described(QSlider(Qt.Orientation.Horizontal), f"{letter} slider", tip)
+        self.slider = described(Slider(), f"{letter} slider", tip)
         self.slider.setRange(1, _SLIDER_STEPS)
         self.slider.valueChanged.connect(self._on_slid)
         self.number = Field(letter, tip)

@@ -93,6 +93,14 @@ def test_without_an_error_the_table_shows_the_norm_in_its_place(user):
     assert columns()[:5] == ["Level", "DOFs", "η", "Error", "Marked"]
 
 
+def test_a_click_on_a_slider_brings_its_handle_there(user):
+    last, slider = run_to(user, 500).level.index, user.find("Level", QSlider)
+    QTest.mouseClick(slider, LEFT, pos=QPoint(2, slider.height() // 2))
+    assert user.settle().level.index == 0
+    QTest.mouseClick(slider, LEFT, pos=QPoint(slider.width() - 2, slider.height() // 2))
+    assert user.settle().level.index == last > 1
+
+
 def test_slider_table_and_plot_lead_back_to_earlier_levels(user):
     rows = run_to(user, 500).bench.runner.run.rows
     QTest.keyClick(user.find("Level", QSlider), Qt.Key.Key_Left)
