@@ -9,6 +9,7 @@ from crafem_gui.compare.rates import rates_sentence
 from crafem_gui.compare.run_list import RunList
 from crafem_gui.compare.sweep_form import SweepForm
 from crafem_gui.compare.sweeper import Sweeper
+from crafem_gui.pictures.sentences import with_whole_equations
 from crafem_gui.widgets.boxes import Fold, column, row
 from crafem_gui.widgets.roles import label, tool_button
 from crafem_gui.workbench import Workbench
@@ -76,5 +77,5 @@ class CompareTab(QWidget):
         self._empty.setVisible(not kept)
         self._edit.setEnabled(bool(kept))
         text = "" if self._sweeper.is_active else rates_sentence(run, kept)
-        self._sentence.setText(text.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"))
+        self._sentence.setText(with_whole_equations(text))
         self._sentence.setVisible(bool(text))

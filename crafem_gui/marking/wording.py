@@ -8,7 +8,6 @@ from solver_core.mark.passes import Chain
 
 EXACT = "The solution is exact on this mesh, so there is nothing to mark."
 _MOST_DIGITS = 12
-_IS = "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"
 
 
 def compared(value: float, threshold: float) -> tuple[str, str]:
@@ -31,7 +30,7 @@ def edge_sentence(chain: Chain, bisections: int) -> str:
         return f"Edge S has η²(S) = {own} and forces no other edge. Marking it causes {cuts}."
     return (
         f"Edge S has η²(S) = {own} and forces {counted(others, 'more edge')}; together, "
-        f"η²(ref’d(S)){_IS}{number_text(chain.accumulated_squared)}. Marking it causes {cuts}."
+        f"η²(ref’d(S)) = {number_text(chain.accumulated_squared)}. Marking it causes {cuts}."
     )
 
 
@@ -42,7 +41,7 @@ def moment_sentence(moment: Moment) -> str:
     if moment.line == Line.START:
         return (
             f"All {passes.mesh.n_edges:,} edges are candidates. To be marked, one must add "
-            f"μĒ²{_IS}{number_text(passes.trace.threshold)} with all it forces: "
+            f"μĒ² = {number_text(passes.trace.threshold)} with all it forces: "
             f"{passes.strategy.mu:g} times the most that any can."
         )
     if chain is None:
@@ -78,7 +77,7 @@ def moment_title(moment: Moment) -> str:
 def _selection(chain: Chain) -> str:
     whole, others = number_text(chain.accumulated_squared), len(chain.edges) - 1
     if not others:
-        return f"The candidate S forces no other edge: ref’d(S) is S alone, with η²{_IS}{whole}."
+        return f"The candidate S forces no other edge: ref’d(S) is S alone, with η² = {whole}."
     return (
         f"The candidate S forces {counted(others, 'more edge')} to be bisected with it. "
         f"The error indicators of this set, ref’d(S), sum to {whole}."
@@ -93,17 +92,17 @@ def _verdict(moment: Moment, chain: Chain) -> str:
         case "accepted" if chain.is_covered.any():
             return (
                 f"Accepted: S and what it forces sum to {whole}. Earlier marks cover {covered}, "
-                f"but the rest, {adds}, still reaches μĒ²{_IS}{threshold}."
+                f"but the rest, {adds}, still reaches μĒ² = {threshold}."
             )
         case "accepted":
-            return f"Accepted: S and what it forces add {adds}, which reaches μĒ²{_IS}{threshold}."
+            return f"Accepted: S and what it forces add {adds}, which reaches μĒ² = {threshold}."
         case "covered":
             return (
                 f"Rejected: S and what it forces sum to {whole}, but earlier marks already cover "
-                f"{covered}. The rest, {adds}, is below μĒ²{_IS}{threshold}."
+                f"{covered}. The rest, {adds}, is below μĒ² = {threshold}."
             )
     whole, threshold = compared(chain.accumulated_squared, limit)
-    return f"Rejected: even with all that it forces, S has only {whole}, below μĒ²{_IS}{threshold}."
+    return f"Rejected: even with all that it forces, S has only {whole}, below μĒ² = {threshold}."
 
 
 def _update(moment: Moment) -> str:
@@ -136,4 +135,4 @@ def hand_edge_sentence(chain: Chain, *, is_marked: bool) -> str:
     if chain.is_covered[0]:
         return "Your marks already force this edge, so marking it adds nothing."
     edges, adds = counted(int((~chain.is_covered).sum()), "edge"), chain.remaining_squared
-    return f"A click on S adds {edges} to those bisected, with η²{_IS}{number_text(adds)}."
+    return f"A click on S adds {edges} to those bisected, with η² = {number_text(adds)}."

@@ -8,7 +8,7 @@ from crafem_gui.model.runner import Runner
 from crafem_gui.model.stage import Stage
 from crafem_gui.panels.canvas import Canvas
 from crafem_gui.pictures.displays import FOLLOW_PHASE
-from crafem_gui.pictures.sentences import phase_sentence
+from crafem_gui.pictures.sentences import phase_sentence, with_whole_equations
 from crafem_gui.widgets.boxes import column, row
 from crafem_gui.widgets.choice import Choice
 from crafem_gui.widgets.roles import described, label, restyle, tool_button
@@ -104,7 +104,7 @@ class LevelBar(QWidget):
 
     def _update(self) -> None:
         run, level = self._runner.run, self._runner.level
-        self._sentence.setText(self._canvas.sentence or self._said())
+        self._sentence.setText(with_whole_equations(self._canvas.sentence or self._said()))
         last, index = (run.index, level.index) if run and level else (0, 0)
         self._slider.blockSignals(True)
         self._slider.setMaximum(last)
@@ -116,8 +116,7 @@ class LevelBar(QWidget):
 
     def _said(self) -> str:
         if self._runner.level is not None:
-            said = f"{self._runner.ending} {phase_sentence(self._runner.level)}".strip()
-            return said.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+            return f"{self._runner.ending} {phase_sentence(self._runner.level)}".strip()
         if self._document.fault:
             return str(self._document.fault)
         return "Draw a domain, open a file or pick an example." if not self._document.mesh else ""

@@ -18,6 +18,11 @@ def rate_text(rate: float) -> str:
     return f"{rate:+.2f}".replace("-", "−")
 
 
+def with_whole_equations(text: str) -> str:
+    """No line breaks at an equals sign."""
+    return text.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
