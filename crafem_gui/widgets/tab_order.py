@@ -29,12 +29,15 @@ def _children(widget: QWidget) -> list[QWidget]:
         bar = [widget.tabBar()] if isinstance(widget, QTabWidget) else []
         return [*bar, *filter(None, map(widget.widget, range(widget.count())))]
     layout = widget.layout()
-    return [] if layout is None else list(_laid_out(layout))
+    if layout is None:
+        return []
+    return list(_laid_out(layout, [c for c in widget.children() if isinstance(c, QWidget)]))
 
 
-def _laid_out(layout: QLayout) -> Iterator[QWidget]:
-    for item in filter(None, map(layout.itemAt, range(layout.count()))):
-        if (inner := item.layout()) is not None:
-            yield from _laid_out(inner)
-        elif (widget := item.widget()) is not None:
-            yield widget
+def _laid_out(layout: QLayout, widgets: list[QWidget]) -> Iterator[QWidget]:
+    # Not by `itemAt`: PySide's wrapper outlives the item, and crashes the next object in its place.
+    inner = [child for child in layout.children() if isinstance(child, QLayout)]
+    members: dict[int, QWidget | QLayout] = {layout.indexOf(item): item for item in widgets}
+    members |= {layout.indexOf(item): item for item in inner}
+    for member in (members[index] for index in sorted(members) if index >= 0):
+        yield from _laid_out(member, widgets) if isinstance(member, QLayout) else [member]
