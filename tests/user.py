@@ -151,11 +151,18 @@ class User:
         return self.bench.canvas.view.to_screen(tuple(point)).toPoint()
 
     def _focus(self):
-        front = self.dialog or self.window
-        if not front.isActiveWindow():
-            front.activateWindow()
-            self.wait_until(front.isActiveWindow, 10)
-        return front.focusWidget() or front
+        """With no window manager, the front must be asked for until it has the keyboard."""
+
+        def front():
+            return self.dialog or self.window
+
+        def has_keyboard():
+            front().activateWindow()
+            return front().isActiveWindow()
+
+        if not front().isActiveWindow():
+            self.wait_until(has_keyboard, 10)
+        return front().focusWidget() or front()
 
 
 def _names(widget):
