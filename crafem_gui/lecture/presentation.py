@@ -66,8 +66,9 @@ class Presentation(QObject):
         workspace.set_shown("setup", False)
         direct = Qt.FindChildOption.FindDirectChildrenOnly
         for widget in (window.menuBar(), *window.findChildren(QToolBar, options=direct)):
-            back.callback(widget.setVisible, not widget.isHidden())
-            widget.hide()
+            if not widget.isHidden():  # The bar of the last presentation may await its deletion.
+                back.callback(widget.show)
+                widget.hide()
         width = window.screen().size().width()
         bar = self._build_bar(is_roomy=width >= _ROOMY_WIDTH)
         window.addToolBar(bar)

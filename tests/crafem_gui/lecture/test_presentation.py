@@ -49,3 +49,10 @@ def test_leaving_restores_everything(user, way):
     assert looks(user.settle()) == before
     assert user.bench.workspace.is_shown("setup") == (way != "F5")
     assert not user.find("view.present").isChecked()
+
+
+def test_leaving_and_entering_again_at_once_does_no_harm(user):
+    for _ in range(3):
+        user.bench.commands.run("view.present")
+    user.settle().press("Esc")
+    assert not user.window.isFullScreen() and user.window.menuBar().isVisible()
