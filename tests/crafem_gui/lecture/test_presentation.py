@@ -1,5 +1,5 @@
 import pytest
-from PySide6.QtWidgets import QSplitter, QToolBar
+from PySide6.QtWidgets import QApplication, QSplitter, QToolBar
 
 from solver_core.level import Phase
 
@@ -54,5 +54,6 @@ def test_leaving_restores_everything(user, way):
 def test_leaving_and_entering_again_at_once_does_no_harm(user):
     for _ in range(3):
         user.bench.commands.run("view.present")
+        QApplication.processEvents()  # This leaves deletions pending.
     user.settle().press("Esc")
     assert not user.window.isFullScreen() and user.window.menuBar().isVisible()
