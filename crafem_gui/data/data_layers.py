@@ -116,7 +116,8 @@ def region_names(mesh: Mesh) -> list[Layer]:
 
 def _central_cells(owner_of_cell: Ints, corners: Floats) -> dict[int, tuple[int, Floats]]:
     """For each owner, the cell nearest its middle, and that; none if they are too many to name."""
-    owners, cells = np.unique(owner_of_cell).tolist(), {}
+    owners = np.unique(owner_of_cell).tolist()
+    cells: dict[int, tuple[int, Floats]] = {}
     for owner in owners if len(owners) <= _MOST_NAMES else []:
         own = np.flatnonzero(owner_of_cell == owner)
         points = corners[own]

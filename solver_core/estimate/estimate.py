@@ -50,7 +50,7 @@ def estimate(equation: Equation, mesh: Mesh, solution: Solution) -> Estimate:
     gradient_norm_squared = float(energy_density(equation, mesh, solution.gradient).sum())
     data_term = equation.gamma * float(volume_squared.sum())
     energy = solution.work - gradient_norm_squared / 2 + data_term
-    size_of_u = max(solution.u.max(), -solution.u.min())
+    size_of_u = max(float(solution.u.max()), -float(solution.u.min()))
     if not np.isfinite(estimator + energy):
         raise SolverError("The indicators or the energy are too large for floating point.")
     if max(estimator, size_of_u) < _SMALLEST and (size_of_u or solution.moments.load.any()):

@@ -85,14 +85,14 @@ def interpolation_trial(coarse: Level, fine: Level) -> Trial:
     w = fine.solution.u
     v = interpolate(coarse.mesh, fine.mesh, w)
     values, gradients = distances_squared(coarse.mesh, v, fine.mesh, w)
-    size = gradient_squares(fine.mesh, w).sum()
+    size = float(gradient_squares(fine.mesh, w).sum())
     difference = _difference(coarse.mesh, v, fine.mesh, w)
     return Trial(
         _sampled(fine.mesh, w),
         _sampled(coarse.mesh, v),
         Sampled(fine.mesh, fine.mesh, -difference.values),
         *_defects(coarse.mesh, v, fine.mesh, w, values + gradients, size),
-        _quotient(values.sum(), gradients.sum(), size),
+        _quotient(float(values.sum()), float(gradients.sum()), size),
     )
 
 
@@ -102,12 +102,12 @@ def companion_trial(level: Level) -> Trial:
     conforming, image = companion(mesh, v), sampled_companion(mesh, v)
     first = mesh.triangles_of_edge[:, 0]
     means = interpolate_function(mesh, lambda points: conforming.at(first, points), degree=2)
-    size = gradient_squares(mesh, v).sum()
+    size = float(gradient_squares(mesh, v).sum())
     return Trial(
         _sampled(mesh, v),
         image,
         Sampled(mesh, image.sampling, _at_corners(mesh, v, image.sampling) - image.values),
-        _quotient(gradient_squares(mesh, means - v).sum(), size) or 0.0,
+        _quotient(float(gradient_squares(mesh, means - v).sum()), size) or 0.0,
         None,
         _quotient(float(np.sum(companion_distances_squared(mesh, v))), size),
     )
@@ -117,14 +117,16 @@ def interpolated_companion_trial(coarse: Level, fine: Level) -> Trial:
     """(I_T* ∘ K_T) u_T, with its constant as for K."""
     v = coarse.solution.u
     w = interpolated_companion(coarse.mesh, fine.mesh, v)
-    return _prolongation(coarse.mesh, v, fine.mesh, w, gradient_squares(coarse.mesh, v).sum())
+    return _prolongation(
+        coarse.mesh, v, fine.mesh, w, float(gradient_squares(coarse.mesh, v).sum())
+    )
 
 
 def transfer_trial(coarse: Level, fine: Level) -> Trial:
     """J u_T, with the constant of Theorem 3.1 against the jumps on S(T) \\ S(T*)."""
     mesh, v = coarse.mesh, coarse.solution.u
     jumps = tangential_jumps(mesh, v)[is_bisected(mesh, nesting(mesh, fine.mesh))]
-    return _prolongation(mesh, v, fine.mesh, transfer(mesh, fine.mesh, v), (jumps**2).sum())
+    return _prolongation(mesh, v, fine.mesh, transfer(mesh, fine.mesh, v), float((jumps**2).sum()))
 
 
 def sampled_companion(mesh: Mesh, v: Floats) -> Sampled:
@@ -143,13 +145,13 @@ def sampled_companion(mesh: Mesh, v: Floats) -> Sampled:
 
 def _prolongation(coarse: Mesh, v: Floats, fine: Mesh, w: Floats, right_side: float) -> Trial:
     distances = np.sum(distances_squared(coarse, v, fine, w), axis=0)
-    size = gradient_squares(coarse, v).sum()
+    size = float(gradient_squares(coarse, v).sum())
     return Trial(
         _sampled(coarse, v),
         _sampled(fine, w),
         _difference(coarse, v, fine, w),
         *_defects(coarse, v, fine, w, distances, size),
-        _quotient(distances.sum(), right_side, size),
+        _quotient(float(distances.sum()), right_side, size),
     )
 
 
@@ -163,7 +165,7 @@ def _defects(
         np.bincount(parents, fine.areas * own) for own in change.reshape(len(parents), -1).T
     ]
     of_means = _quotient((np.square(integrals) / coarse.areas).sum(), size) or 0.0
-    of_kept = _quotient(distances[is_kept].sum(), size) or 0.0
+    of_kept = _quotient(float(distances[is_kept].sum()), size) or 0.0
     return of_means, of_kept if is_kept.any() else None
 
 
