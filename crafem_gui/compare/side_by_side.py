@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from functools import cache
 
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from crafem_gui.figures.scene import Scene
 from crafem_gui.model.stage import Scenes
@@ -39,9 +39,7 @@ class SideBySide(QWidget):
             for place in ("First", "Second")
         ]
         for choice in self._choices:
-            choice.setSizeAdjustPolicy(
-                QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-            )
+            choice.set_room(6)
             choice.chosen.connect(self._pair)
         self._size = Slider()
         self._size.setPageStep(1)

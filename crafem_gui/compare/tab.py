@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QToolButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from crafem_gui.compare.keeper import Keeper
 from crafem_gui.compare.rates import rates_sentence
@@ -11,7 +11,7 @@ from crafem_gui.compare.sweep_form import SweepForm
 from crafem_gui.compare.sweeper import Sweeper
 from crafem_gui.pictures.sentences import with_whole_equations
 from crafem_gui.widgets.boxes import Fold, column, row
-from crafem_gui.widgets.roles import label, tool_button
+from crafem_gui.widgets.roles import label, menu_button
 from crafem_gui.workbench import Workbench
 
 _EMPTY = (
@@ -26,9 +26,9 @@ class CompareTab(QWidget):
         self._bench, self._sweeper = bench, sweeper
         self.form, self.runs = SweepForm(), RunList(bench, keeper)
         self.fold = Fold("Values", "The values that Sweep runs", self.form)
-        self._edit = tool_button("⋯", "Edit runs", "Rename, recolour or remove kept runs")
-        self._edit.setMenu(self.runs.menu)
-        self._edit.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        tip = "Rename, recolour or remove kept runs"
+        self._edit = menu_button("Edit runs", tip, self.runs.menu)
+        self._edit.setText("⋯")
         self._buttons = row(self.fold.button, None, self._edit, spacing=2)
         self._empty = label(_EMPTY, "muted", wrap=True)
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)

@@ -18,7 +18,7 @@ from crafem_gui.running.settings import StrategySettings
 from crafem_gui.widgets.boxes import row
 from crafem_gui.widgets.choice import Choice
 from crafem_gui.widgets.numbers import FractionControl
-from crafem_gui.widgets.roles import tool_button
+from crafem_gui.widgets.roles import menu_button
 from crafem_gui.workbench import Workbench
 
 KEY = "view.present"
@@ -97,7 +97,7 @@ class Presentation(QObject):
         bar = QToolBar("Presentation", movable=False, iconSize=QSize(26, 26))
         bar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         if is_roomy:
-            bar.addWidget(self._examples_button())
+            bar.addWidget(self._examples_button(bar))
             bar.addSeparator()
         for key in ("run.reset", "run.back"):
             bar.addWidget(commands.button(key, with_text=False))
@@ -125,12 +125,9 @@ class Presentation(QObject):
             slider.setMinimumWidth(slider_width)
         return strategy
 
-    def _examples_button(self) -> QToolButton:
-        button = tool_button("Examples ▾", "Examples", "Open a classic problem")
-        menu = QMenu(button)
+    def _examples_button(self, bar: QToolBar) -> QToolButton:
+        menu = QMenu(bar)
         for group in ("examples-poisson", "examples-stokes"):
             menu.addSeparator()
             menu.addActions(self._bench.commands.in_group(group))
-        button.setMenu(menu)
-        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        return button
+        return menu_button("Examples", "Open a classic problem", menu)
