@@ -19,7 +19,8 @@ class Slider(QSlider):
         )
         position = event.position()
         if event.button() == Qt.MouseButton.LeftButton and not handle.contains(position.toPoint()):
-            # The style has a button that does this.
+            self.setSliderDown(True)  # Before the jump, or a panel would put the old value back.
+            # The style has a button that jumps.
             button = Qt.MouseButton(style.styleHint(QStyle.StyleHint.SH_Slider_AbsoluteSetButtons))
             event = QMouseEvent(
                 event.type(), position, event.globalPosition(), button, button, event.modifiers()

@@ -101,6 +101,15 @@ def test_a_click_on_a_slider_brings_its_handle_there(user):
     assert user.settle().level.index == last > 1
 
 
+def test_the_handle_stays_under_the_cursor_while_the_press_changes_the_window(user):
+    slider = run_to(user, 500).press("Ctrl+M").find("Level", QSlider)
+    start = QPoint(2, slider.height() // 2)
+    QTest.mousePress(slider, LEFT, pos=start)
+    assert (user.settle().level.index, slider.value()) == (0, 0)
+    QTest.mouseRelease(slider, LEFT, pos=start)
+    assert not slider.isSliderDown()
+
+
 def test_slider_table_and_plot_lead_back_to_earlier_levels(user):
     rows = run_to(user, 500).bench.runner.run.rows
     QTest.keyClick(user.find("Level", QSlider), Qt.Key.Key_Left)
