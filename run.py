@@ -42,7 +42,7 @@ def install_python_packages(for_tests: bool) -> None:
 
 
 def install_system_libraries(for_window: bool) -> None:
-    qt = runpy.run_path(str(ROOT / "crafem_gui" / "qt_libraries.py"))
+    qt = runpy.run_path(str(ROOT / "crafem_gui" / "shell" / "qt_libraries.py"))
     command = qt["install_command"](qt["missing_libraries"](for_window=for_window))
     if not command:
         return
@@ -65,7 +65,7 @@ def main(arguments: list[str]) -> int:
     install_python_packages(for_tests=first == "test")
     if first == "test":
         os.chdir(ROOT)
-        succeeds(PYTHON, "-m", "crafem_gui.warming")  # Or each test process would compile.
+        succeeds(PYTHON, "-m", "crafem_gui.model.warming")  # Or each test process would compile.
         command = [PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses=4", *arguments[1:]]
     else:
         command = [PYTHON, "-P", "-m", "crafem_gui", *arguments]

@@ -1,6 +1,24 @@
-"""`python -m crafem_gui` is `crafem`."""
+"""The entry point: `crafem` and `python -m crafem_gui`."""
 
-from crafem_gui.cli.main import main
+import sys
+from collections.abc import Sequence
+
+from crafem_gui.cli.terminal import tell
+
+_INTERRUPTED = 130
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    try:
+        # Imported here, so that Ctrl-C gives no traceback while the libraries load.
+        from crafem_gui.app import launch
+        from crafem_gui.cli.commands import carry_out
+
+        return carry_out(sys.argv[1:] if words is None else words, launch)
+    except KeyboardInterrupt:
+        tell("crafem: Interrupted.")
+        return _INTERRUPTED
+
 
 if __name__ == "__main__":
     raise SystemExit(main())

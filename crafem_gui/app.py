@@ -11,7 +11,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING
 
-from crafem_gui.qt_libraries import why_qt_cannot_start
+from crafem_gui.shell.qt_libraries import why_qt_cannot_start
 from solver_core.errors import CrafemError
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def open_window(path: Path | None) -> "MainWindow":
     from PySide6.QtWidgets import QApplication
 
     from crafem_gui.model.jobs import explained
-    from crafem_gui.warming import warm_up_in_background
+    from crafem_gui.model.warming import warm_up_in_background
     from crafem_gui.window import MainWindow
 
     application = QApplication(["crafem"])

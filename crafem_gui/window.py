@@ -1,16 +1,23 @@
 """The main window, which only wires models, panels and features together."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QMainWindow, QToolBar
 
-from crafem_gui.commands import Commands
-from crafem_gui.features import FEATURES
-from crafem_gui.keyboard import Keyboard
-from crafem_gui.look import dress, icon
-from crafem_gui.menus import build_menus
+from crafem_gui.features.compare import feature as compare
+from crafem_gui.features.data import feature as data
+from crafem_gui.features.data import totals
+from crafem_gui.features.drawing import feature as drawing
+from crafem_gui.features.export import feature as export
+from crafem_gui.features.help import feature as help_
+from crafem_gui.features.lecture import feature as lecture
+from crafem_gui.features.marking import feature as marking
+from crafem_gui.features.projects import feature as projects
+from crafem_gui.features.running import feature as running
+from crafem_gui.features.theory import feature as theory
 from crafem_gui.model.appearance import Appearance
 from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs
@@ -18,17 +25,37 @@ from crafem_gui.model.notices import Notices
 from crafem_gui.model.plots import Plots
 from crafem_gui.model.runner import Runner
 from crafem_gui.model.stage import Stage
-from crafem_gui.panels.banner import Banner
-from crafem_gui.panels.canvas import Canvas
-from crafem_gui.panels.plot import PlotPanel
-from crafem_gui.panels.stage_bars import LevelBar, PhaseBar
-from crafem_gui.panels.status import StatusBar
-from crafem_gui.panels.workspace import Workspace
-from crafem_gui.projects.files import Files
-from crafem_gui.widgets.tab_order import order_tabbing
-from crafem_gui.workbench import Workbench
+from crafem_gui.shell.commands import Commands
+from crafem_gui.shell.controls.tab_order import order_tabbing
+from crafem_gui.shell.files import Files
+from crafem_gui.shell.keyboard import Keyboard
+from crafem_gui.shell.look import dress, icon
+from crafem_gui.shell.menus import build_menus
+from crafem_gui.shell.panels.banner import Banner
+from crafem_gui.shell.panels.canvas import Canvas
+from crafem_gui.shell.panels.plot import PlotPanel
+from crafem_gui.shell.panels.stage_bars import LevelBar, PhaseBar
+from crafem_gui.shell.panels.status import StatusBar
+from crafem_gui.shell.panels.workspace import Workspace
+from crafem_gui.shell.view_commands import install_view_commands
+from crafem_gui.shell.workbench import Workbench
 
 _SIZE = (1280, 720)
+FEATURES: tuple[Callable[[Workbench], None], ...] = (
+    projects.install,
+    install_view_commands,
+    running.install,
+    drawing.install,
+    data.install,
+    marking.install,
+    totals.install,
+    compare.install,
+    theory.install,
+    export.install,
+    lecture.install,
+    help_.install,
+)
+"""Their order is that of tabs, sections and menu entries."""
 
 
 class MainWindow(QMainWindow):

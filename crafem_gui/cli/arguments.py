@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from crafem_gui.cli.terminal import say
-from crafem_gui.export.page import FONT_SIZES
+from crafem_gui.printing.page import FONT_SIZES
 from solver_core.errors import InputError
 from solver_core.mark.strategies import STRATEGIES
 
@@ -105,7 +105,7 @@ def _info() -> _Parser:
 
 
 def _run() -> _Parser:
-    from crafem_gui.pictures.displays import DISPLAYS, FOLLOW_PHASE
+    from crafem_gui.figures.displays import DISPLAYS, FOLLOW_PHASE
 
     parser = _Parser(
         prog="crafem run",

@@ -3,8 +3,9 @@
 import json
 import os
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
+from pathlib import Path
 
 from crafem_gui.cli.arguments import parse
 from crafem_gui.cli.terminal import say, tell
@@ -13,13 +14,15 @@ from solver_core.errors import CrafemError, InputError, SolverError
 from solver_core.examples import list_examples
 
 _FAILED, _BAD_INPUT = 1, 2
+_Launch = Callable[[Path | None], int]
+"""Shows the window with a file, and returns the exit code."""
 
 
-def carry_out(words: Sequence[str]) -> int:
+def carry_out(words: Sequence[str], launch: _Launch) -> int:
     try:
         options = parse(words)
         if options.command is None:
-            return _window(options)
+            return _window(options, launch)
         {"examples": _examples, "info": _info, "run": _run}[options.command](options)
     except CrafemError as error:
         tell(f"crafem: {error}")
@@ -32,7 +35,7 @@ def carry_out(words: Sequence[str]) -> int:
     return 0
 
 
-def _window(options: Namespace) -> int:
+def _window(options: Namespace, launch: _Launch) -> int:
     if options.version:
         from importlib.metadata import version
 
@@ -40,8 +43,6 @@ def _window(options: Namespace) -> int:
         return 0
     if options.file is not None and not os.path.lexists(options.file):
         raise InputError(f"There is no file or command {options.file}. See crafem --help.")
-    from crafem_gui.app import launch
-
     return launch(options.file)
 
 

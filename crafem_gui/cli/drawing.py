@@ -3,12 +3,12 @@
 from argparse import Namespace
 from pathlib import Path
 
-from crafem_gui.export.animation import save_animation
-from crafem_gui.export.frames import level_frames
-from crafem_gui.export.page import Page
-from crafem_gui.figures.output import Figure, check_size, ensure_application, save_figure
-from crafem_gui.pictures.convergence import convergence_chart
-from crafem_gui.pictures.displays import DISPLAYS
+from crafem_gui.figures.convergence import convergence_chart
+from crafem_gui.figures.displays import DISPLAYS
+from crafem_gui.figures.frames import level_frames
+from crafem_gui.printing.animation import save_animation
+from crafem_gui.printing.output import Figure, check_size, ensure_application, save_figure
+from crafem_gui.printing.page import Page
 from solver_core.errors import InputError
 from solver_core.files.write.pieces import Progress
 from solver_core.history import Run

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from crafem_gui.cli.terminal import say, status, tell
-from crafem_gui.qt_libraries import why_qt_cannot_start
+from crafem_gui.shell.qt_libraries import why_qt_cannot_start
 from solver_core.errors import CrafemError, InputError, OutputError
 from solver_core.files.atomic import require_writable
 from solver_core.files.write.meshes import MESH_FORMATS, mesh_format_of, write_mesh

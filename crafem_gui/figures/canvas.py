@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crafem_gui.figures.scene import Dash
-from crafem_gui.theme import Colour, Style
+from crafem_gui.figures.theme import Colour, Style
 from solver_core.arrays import Floats, Point
 
 Align = Literal["left", "centre", "right"]

@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 
 from crafem_gui.figures.scene import Dash, Shape
-from crafem_gui.theme import Colour
+from crafem_gui.figures.theme import Colour
 from solver_core.arrays import Floats
 
 

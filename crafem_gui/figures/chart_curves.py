@@ -10,7 +10,7 @@ from crafem_gui.figures.canvas import Box, Pen
 from crafem_gui.figures.chart import Chart, Series
 from crafem_gui.figures.chart_scale import coordinates_of
 from crafem_gui.figures.projection import clip_segments
-from crafem_gui.theme import Style
+from crafem_gui.figures.theme import Style
 from solver_core.arrays import Floats, Ints
 
 MARKER_SIZE = 6.5

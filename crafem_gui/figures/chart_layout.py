@@ -12,8 +12,8 @@ from crafem_gui.figures.chart_legend import SMALL, Legend, legend_below, legend_
 from crafem_gui.figures.chart_scale import Scale, axis_range, axis_ticks, coordinates_of
 from crafem_gui.figures.lettering import text_width
 from crafem_gui.figures.slope_triangle import SlopeTriangle, slope_triangle
+from crafem_gui.figures.theme import Style
 from crafem_gui.figures.ticks import Ticks
-from crafem_gui.theme import Style
 from solver_core.arrays import Floats, Point
 
 _LEGEND_INSET = 0.45

@@ -7,7 +7,7 @@ from crafem_gui.figures.canvas import Box, Canvas
 from crafem_gui.figures.chart import Series
 from crafem_gui.figures.chart_curves import FILL_OPACITY, series_pen
 from crafem_gui.figures.symbols import LegendEntry
-from crafem_gui.theme import Style
+from crafem_gui.figures.theme import Style
 
 SMALL = 0.92
 """the size of tick labels and legends, relative to the font"""

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crafem_gui.figures.scene import ColourField
-from crafem_gui.theme import Theme
+from crafem_gui.figures.theme import Theme
 from solver_core.arrays import Floats, frozen
 
 _FILE_OF_MAP = {

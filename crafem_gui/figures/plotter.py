@@ -18,7 +18,7 @@ from crafem_gui.figures.colour_maps import (
 from crafem_gui.figures.projection import cells_near, clip_ring, clip_segments, clip_triangles
 from crafem_gui.figures.raster import THINNEST, Bitmap, colour_row
 from crafem_gui.figures.scene import ColourField
-from crafem_gui.theme import Colour
+from crafem_gui.figures.theme import Colour
 from solver_core.arrays import Floats, Ints
 
 _GUARD = 24.0

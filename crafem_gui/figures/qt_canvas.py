@@ -21,7 +21,7 @@ from crafem_gui.figures.canvas import DASH_PATTERNS, Align, Box, Pen, Pixels
 from crafem_gui.figures.colour_maps import colour_table
 from crafem_gui.figures.lettering import RAISED_SIZE, font, runs, text_width
 from crafem_gui.figures.polygons import colour_bands
-from crafem_gui.theme import Colour, Style
+from crafem_gui.figures.theme import Colour, Style
 from solver_core.arrays import Floats, Point
 from solver_core.cancel import checkpoint
 

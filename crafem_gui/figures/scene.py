@@ -6,7 +6,7 @@ Descriptions cross threads and are compared by identity: never change an array t
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-from crafem_gui.theme import Colour
+from crafem_gui.figures.theme import Colour
 from solver_core.arrays import Floats, Ints, Point
 from solver_core.mesh.triangulation import Mesh
 
@@ -190,3 +190,7 @@ class Scene:
         if self.camera is None or self.mesh is None or self.field is None:
             return False
         return len(self.field.values) == self.mesh.n_triangles
+
+
+Scenes = tuple[Scene, ...]
+"""One scene, or two that stand side by side with linked zoom."""

@@ -15,8 +15,8 @@ from crafem_gui.figures.projection import Projection
 from crafem_gui.figures.scene import Layer, Scene
 from crafem_gui.figures.surface import paint_surface
 from crafem_gui.figures.symbols import LegendEntry, paint_plate, rules
+from crafem_gui.figures.theme import Style
 from crafem_gui.figures.ticks import Ticks, multiples, round_step
-from crafem_gui.theme import Style
 from solver_core.arrays import Floats
 
 # In multiples of the font size:

@@ -7,7 +7,7 @@ import numpy as np
 from crafem_gui.figures.canvas import Box, Canvas, Pen
 from crafem_gui.figures.lettering import elided, text_width
 from crafem_gui.figures.scene import Shape
-from crafem_gui.theme import Colour
+from crafem_gui.figures.theme import Colour
 from solver_core.arrays import Floats, Point
 
 _OUTLINES = {

@@ -7,8 +7,8 @@ from crafem_gui.figures.raster import Bitmap, colour_row
 from crafem_gui.figures.sampling import grid_vectors
 from crafem_gui.figures.scene import Camera, ColourField, Scene
 from crafem_gui.figures.surface import paint_surface
-from crafem_gui.figures.tikz_canvas import TikzCanvas
-from crafem_gui.theme import Style
+from crafem_gui.figures.theme import Style
+from crafem_gui.printing.tikz_canvas import TikzCanvas
 from solver_core.mesh.triangulation import connect
 
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject, QSettings, Qt, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from crafem_gui.theme import DARK, LIGHT, Style
+from crafem_gui.figures.theme import DARK, LIGHT, Style
 
 SCHEMES = {"system": "Follow the system", "light": "Light", "dark": "Dark"}
 _LARGE_FONT, _LARGE_LINES = 1.5, 1.7

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from crafem_gui.figures.theme import LIGHT
 from crafem_gui.model.jobs import Jobs
-from crafem_gui.theme import LIGHT
 from solver_core.domain.shapes import Domain
 from solver_core.errors import CrafemError, InputError
 from solver_core.history import Run

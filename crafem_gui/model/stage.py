@@ -5,15 +5,13 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from crafem_gui.figures.scene import Scene
+from crafem_gui.figures.displays import DISPLAYS, FOLLOW_PHASE, Display
+from crafem_gui.figures.scene import Scene, Scenes
 from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs, Report
 from crafem_gui.model.runner import Runner
-from crafem_gui.pictures.displays import DISPLAYS, FOLLOW_PHASE, Display
 from solver_core.level import Level
 
-Scenes = tuple[Scene, ...]
-"""One scene, or two that stand side by side with linked zoom."""
 Decorator = Callable[[Level, Scene], Scene]
 _LANE = "scene"
 

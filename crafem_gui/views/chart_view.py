@@ -13,11 +13,11 @@ from crafem_gui.figures.chart_curves import MARKER_SIZE
 from crafem_gui.figures.chart_layout import ChartLayout, lay_out
 from crafem_gui.figures.chart_painter import paint_chart
 from crafem_gui.figures.lettering import elided, text_width
-from crafem_gui.figures.output import painted_image
 from crafem_gui.figures.qt_canvas import QtCanvas
 from crafem_gui.figures.symbols import paint_markers, paint_plate
+from crafem_gui.figures.theme import Style
 from crafem_gui.figures.ticks import number_text
-from crafem_gui.theme import Style
+from crafem_gui.printing.output import painted_image
 
 _REACH = 2.2
 """of the cursor, in multiples of the font size"""

@@ -22,7 +22,7 @@ from crafem_gui.figures.mesh_painter import paint_layers
 from crafem_gui.figures.qt_canvas import QtCanvas
 from crafem_gui.figures.scene import Layer, Scene
 from crafem_gui.figures.scene_painter import paint_grid, paint_key
-from crafem_gui.theme import Style
+from crafem_gui.figures.theme import Style
 from crafem_gui.views.renderer import Picture, Renderer, Request
 from crafem_gui.views.tool import Pointer, Tool
 from crafem_gui.views.viewfinder import Viewfinder

@@ -11,11 +11,11 @@ from PySide6.QtCore import QObject, QPointF, QRectF, Signal
 from PySide6.QtGui import QImage, QPainter
 
 from crafem_gui.figures.canvas import Box
-from crafem_gui.figures.output import painted_image
 from crafem_gui.figures.projection import Projection
 from crafem_gui.figures.scene import Scene
 from crafem_gui.figures.scene_painter import paint_content
-from crafem_gui.theme import Style
+from crafem_gui.figures.theme import Style
+from crafem_gui.printing.output import painted_image
 from solver_core.cancel import Cancelled, cancellable
 
 _SETTLED = 0.04

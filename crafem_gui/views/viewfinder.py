@@ -10,7 +10,7 @@ from crafem_gui.figures.canvas import Box
 from crafem_gui.figures.projection import Projection
 from crafem_gui.figures.scene import Camera, Scene, Viewport
 from crafem_gui.figures.scene_painter import grid_step, view_frame
-from crafem_gui.theme import Style
+from crafem_gui.figures.theme import Style
 from solver_core.arrays import Point
 
 _DEGREES_PER_PIXEL = 0.4

@@ -13,7 +13,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QSlider
 
-from crafem_gui.warming import warm_up
+from crafem_gui.model.warming import warm_up
 from crafem_gui.window import MainWindow
 from solver_core import Stop, Strategy
 from tests.user import LEFT, NO_BUTTON, PLAIN, User

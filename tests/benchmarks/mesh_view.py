@@ -9,9 +9,9 @@ from PySide6.QtCore import QEventLoop, QPointF, Qt, QTimer
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QApplication
 
+from crafem_gui.figures.displays import indicator_scene, marks_scene, solution_scene
 from crafem_gui.figures.scene import Camera, Scene
 from crafem_gui.figures.warm_up import warm_up
-from crafem_gui.pictures.displays import indicator_scene, marks_scene, solution_scene
 from crafem_gui.views.mesh_view import MeshView
 from solver_core import Stop, adaptive_loop, load_example
 

@@ -19,8 +19,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from crafem_gui.__main__ import main
 from crafem_gui.cli import outputs, run
-from crafem_gui.cli.main import main
 from solver_core import (
     Condition,
     Problem,
@@ -73,7 +73,7 @@ def estimators(problem, strategy=None):
 def in_own_process(code, folder, **environment):
     unset = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     kept = {name: value for name, value in os.environ.items() if name not in unset}
-    command = [sys.executable, "-c", f"import sys\nfrom crafem_gui.cli.main import main\n{code}"]
+    command = [sys.executable, "-c", f"import sys\nfrom crafem_gui.__main__ import main\n{code}"]
     done = subprocess.run(command, cwd=folder, env=kept | environment, capture_output=True)
     assert done.returncode == 0, done.stderr
     return done.stdout

@@ -9,7 +9,7 @@ from crafem_gui.figures.chart import Axis, Chart, Series, Slope, Threshold
 from crafem_gui.figures.chart_layout import lay_out
 from crafem_gui.figures.chart_painter import paint_chart
 from crafem_gui.figures.lettering import text_width
-from crafem_gui.theme import LIGHT, Style
+from crafem_gui.figures.theme import LIGHT, Style
 
 pytestmark = pytest.mark.usefixtures("qapp")
 

@@ -10,10 +10,10 @@ from crafem_gui.figures import scene as layers
 from crafem_gui.figures.canvas import Box
 from crafem_gui.figures.colour_maps import COLOUR_MAPS, colour_scale, colour_table, hex_colours
 from crafem_gui.figures.mesh_painter import paint_mesh
-from crafem_gui.figures.output import painted_image, render_image
 from crafem_gui.figures.projection import Projection
 from crafem_gui.figures.scene import Camera, ColourField, Scene, Viewport
-from crafem_gui.theme import DARK, LIGHT, Style
+from crafem_gui.figures.theme import DARK, LIGHT, Style
+from crafem_gui.printing.output import painted_image, render_image
 from solver_core import refine
 from solver_core.cancel import Cancelled, cancellable
 from tests.meshes import graded, l_shape

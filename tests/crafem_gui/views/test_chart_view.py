@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 
 from crafem_gui.figures.chart import Axis, Chart, Series
-from crafem_gui.theme import DARK, LIGHT, Style
+from crafem_gui.figures.theme import DARK, LIGHT, Style
 from crafem_gui.views.chart_view import ChartView
 from tests.pixels import has_colour, rgb_of
 

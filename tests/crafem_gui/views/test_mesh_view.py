@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeySequence, QShortcut, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from crafem_gui.figures.scene import Camera, ColourField, Scene, Triangles
-from crafem_gui.theme import DARK, LIGHT, Style
+from crafem_gui.figures.theme import DARK, LIGHT, Style
 from crafem_gui.views import renderer
 from crafem_gui.views.mesh_view import MeshView
 from crafem_gui.views.tool import Tool

@@ -1,0 +1,115 @@
+"""The rates of the runs on the present problem, as plots and as a sentence."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from crafem_gui.figures.chart import Axis, Chart, Series, Threshold
+from crafem_gui.figures.convergence import LINES, compared, compared_series, shape_of
+from crafem_gui.figures.sentences import rate_text
+from solver_core.comparison import (
+    OPTIMAL_RATE,
+    Measurement,
+    common_column,
+    difference,
+    measurements,
+    parameter_of,
+)
+from solver_core.history import Run
+from solver_core.mark.strategies import STRATEGIES, Strategy
+from solver_core.project import KeptRun
+
+LETTERS = {"mu": "μ", "theta": "θ"}
+_COLOURS = {"modified-maximum": 0, "doerfler": 1, "maximum": 2}
+_STEADY = 0.05
+"""Rates that differ by no more than this are reported as a range, not as a trend."""
+_SHORT = 5
+"""A run with this many times fewer DOFs than another is pointed out."""
+_HINT = "Keep runs, or press Sweep in the Compare tab."
+
+
+def rate_chart(run: Run | None, kept: Sequence[KeptRun]) -> Chart:
+    """The fitted rate against μ or θ. A strategy with no parameter is a horizontal line."""
+    groups, column = _measured(run, kept)
+    series, lines = [], [Threshold(OPTIMAL_RATE, "optimal: −1/2", "muted")]
+    for name, group in groups.items():
+        title, letter = STRATEGIES[name].title, _letter(name)
+        if not letter:
+            rate = group[0].rate
+            lines.append(Threshold(rate, f"{title.lower()}: {rate_text(rate)}", "text"))
+            continue
+        colour = _COLOURS.get(name, 3)
+        series.append(
+            Series(
+                np.array([parameter_of(item.strategy) for item in group]),
+                np.array([item.rate for item in group]),
+                f"{title} ({letter})",
+                colour=colour,
+                line=LINES.get(name, "solid"),
+                marker=shape_of(colour),
+            )
+        )
+    rates = [OPTIMAL_RATE, *(item.rate for group in groups.values() for item in group)]
+    letters = " or ".join(dict.fromkeys(filter(None, map(_letter, groups))))
+    return Chart(
+        tuple(series),
+        Axis(letters, limits=(0.0, 1.04)),
+        # With no margin of its own, the axis would blow the noise of the fits up to a trend.
+        Axis(f"rate of the {column}", limits=(min(rates) - _STEADY, max(rates) + _STEADY)),
+        thresholds=tuple(lines),
+        hint=_HINT,
+    )
+
+
+def compensated_chart(run: Run | None, kept: Sequence[KeptRun]) -> Chart:
+    """Each curve divided by DOFs^(−1/2): level at the optimal rate, and lower where cheaper."""
+    series, quantity = compared_series(run, kept, "dofs")
+    return Chart(
+        tuple(replace(item, y=item.y * item.x**-OPTIMAL_RATE) for item in series),
+        Axis("DOFs", log=True, integer=True),
+        Axis(f"{quantity} × √DOFs"),
+        hint=_HINT,
+    )
+
+
+def rates_sentence(run: Run | None, kept: Sequence[KeptRun]) -> str:
+    """What was measured, if there are two rates or more to compare."""
+    groups, column = _measured(run, kept)
+    everything = [item for group in groups.values() for item in group]
+    if len(everything) < 2:
+        return ""
+    clauses = " ".join(f"{STRATEGIES[name].title}: {_trend(groups[name])}." for name in groups)
+    most = max(item.dofs for item in everything)
+    short = [item for item in everything if _SHORT * item.dofs < most]
+    ends = "; ".join(f"{item.strategy.label} at {item.dofs:,} DOFs" for item in short)
+    return f"Rates of the {column}. {clauses}" + (f" Ended early: {ends}." if ends else "")
+
+
+def _trend(group: list[Measurement]) -> str:
+    first, letter = group[0], _letter(group[0].strategy.name)
+    if len(group) == 1:
+        return _at(first) if letter else rate_text(first.rate)
+    best, worst = (pick(group, key=lambda item: item.rate) for pick in (min, max))
+    if worst.rate - best.rate > _STEADY:
+        return "from " + " to ".join(_at(item) for item in group if item in (best, worst))
+    rates = " to ".join(dict.fromkeys(rate_text(item.rate) for item in (worst, best)))
+    return f"{rates} for {letter} from {_value(first.strategy)} to {_value(group[-1].strategy)}"
+
+
+def _at(item: Measurement) -> str:
+    return f"{rate_text(item.rate)} at {_letter(item.strategy.name)} = {_value(item.strategy)}"
+
+
+def _value(strategy: Strategy) -> str:
+    return f"{parameter_of(strategy):g}"
+
+
+def _letter(name: str) -> str:
+    return LETTERS.get(STRATEGIES[name].parameter or "", "")
+
+
+def _measured(run: Run | None, kept: Sequence[KeptRun]) -> tuple[dict[str, list[Measurement]], str]:
+    runs = [item.run for item in compared(run, kept)]
+    column = common_column(runs)
+    return measurements((r for r in runs if run and not difference(r, run)), column), column

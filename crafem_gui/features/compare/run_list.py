@@ -1,0 +1,195 @@
+"""The list of kept runs."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QCursor, QIcon, QKeyEvent, QPainter, QPixmap
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QHeaderView,
+    QMenu,
+    QSizePolicy,
+    QTableWidget,
+    QTableWidgetItem,
+)
+
+from crafem_gui.features.compare.keeper import Keeper
+from crafem_gui.figures.canvas import Pen
+from crafem_gui.figures.chart_curves import MARKER_SIZE
+from crafem_gui.figures.convergence import compared, line_of, shape_of
+from crafem_gui.figures.qt_canvas import QtCanvas
+from crafem_gui.figures.scene import Dash
+from crafem_gui.figures.sentences import rate_text
+from crafem_gui.figures.symbols import paint_markers
+from crafem_gui.figures.theme import Style
+from crafem_gui.shell.controls.roles import described, plain_tip
+from crafem_gui.shell.workbench import Workbench
+from solver_core.comparison import common_column, difference, rate_of
+from solver_core.errors import InputError
+
+_COLUMNS = {
+    "": "The curve’s colour; click it to change it",
+    "Run": "Double-click a name to change it",
+    "Belongs to": "Runs that are not on the present problem",
+    "Rate": "The slope against DOFs, fitted over the last decade",
+    "Levels": "The number of levels",
+    "DOFs": "The size of the last level",
+}
+_SWATCH, _NAME, _NOTE, _RATE = range(4)
+_COLOURS = ("Blue", "Orange", "Green", "Pink", "Yellow", "Light blue", "Violet", "Grey")
+_SWATCH_SIZE = QSize(24, 14)
+
+
+class RunList(QTableWidget):
+    mistake = Signal(str)
+    """Why a name was refused; empty once all is well"""
+
+    def __init__(self, bench: Workbench, keeper: Keeper) -> None:
+        super().__init__(0, len(_COLUMNS))
+        self._bench, self._keeper = bench, keeper
+        self._looks: dict[int, object] = {}
+        described(self, "Kept runs", "F2 renames a run, Delete removes it; a right click has more")
+        for column, (title, tip) in enumerate(_COLUMNS.items()):
+            heading = _cell(column)
+            heading.setText(title)
+            heading.setToolTip(plain_tip(tip))
+            self.setHorizontalHeaderItem(column, heading)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setEditTriggers(QAbstractItemView.EditTrigger.DoubleClicked)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setAlternatingRowColors(True)
+        self.setTabKeyNavigation(False)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.setIconSize(_SWATCH_SIZE)
+        # It takes the room that is left, so that the tab as a whole need not scroll.
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self.setMinimumHeight(70)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(1)
+        header = self.horizontalHeader()
+        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        header.setSectionResizeMode(_NAME, QHeaderView.ResizeMode.Stretch)
+        header.setHighlightSections(False)
+        header.setSectionsClickable(False)
+        self.menu, self._colours = QMenu(self), QMenu("&Colour", self)
+        self._rename = self.menu.addAction("Re&name", self._edit_name)
+        self.menu.addMenu(self._colours)
+        self._remove = self.menu.addAction("&Remove", lambda: keeper.remove(self.chosen))
+        self.menu.addSeparator()
+        self.menu.addAction("Remove &all", partial(bench.commands.run, "compare.clear"))
+        self.menu.aboutToShow.connect(self._offer)
+        self._colours.aboutToShow.connect(self._offer_colours)
+        self.itemChanged.connect(self._on_edited)
+        self.cellClicked.connect(self._on_clicked)
+
+    @property
+    def chosen(self) -> list[int]:
+        """The selected runs, as indices into the kept ones."""
+        return sorted(index.row() for index in self.selectionModel().selectedRows())
+
+    def refresh(self) -> None:
+        """Cells change in place, so that a sweep disturbs neither selection nor typing."""
+        present, kept = self._bench.runner.run, self._bench.document.kept
+        column = common_column(item.run for item in compared(present, kept))
+        notes = [difference(item.run, present) if present else "" for item in kept]
+        style = self._bench.appearance.style
+        if len(kept) < self.rowCount():
+            self.setRowCount(0)
+            self._looks.clear()
+        self.setRowCount(len(kept))
+        self.blockSignals(True)
+        for row, (item, note) in enumerate(zip(kept, notes, strict=True)):
+            rate, rows = rate_of(item.run, column), item.run.rows
+            numbers = f"{len(rows):,}\N{FIGURE SPACE}", f"{rows[-1].dofs:,}" if rows else "–"
+            texts = "", item.name, note, "–" if rate is None else rate_text(rate), *numbers
+            cells = [self._cell_at(row, index) for index in range(len(texts))]
+            for cell, text in zip(cells, texts, strict=True):
+                cell.setText(text)
+            cells[_NAME].setToolTip(plain_tip(item.name))
+            cells[_RATE].setToolTip(plain_tip(f"Of the {column} against DOFs"))
+            look = item.colour, line_of(item.run), style
+            if self._looks.get(row) != look:
+                self._looks[row] = look
+                cells[_SWATCH].setIcon(_swatch(*look))
+        self.blockSignals(False)
+        self.setColumnHidden(_NOTE, not any(notes))
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Show, QEvent.Type.FontChange):
+            self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            self._keeper.remove(self.chosen)
+        elif event.key() == Qt.Key.Key_F2:
+            self._edit_name()
+        else:
+            super().keyPressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.menu.popup(event.globalPos())
+
+    def _cell_at(self, row: int, column: int) -> QTableWidgetItem:
+        cell = self.item(row, column)
+        if cell is None:
+            self.setItem(row, column, cell := _cell(column))
+        return cell
+
+    def _offer(self) -> None:
+        for action in (self._rename, self._colours.menuAction(), self._remove):
+            action.setEnabled(bool(self.chosen))
+
+    def _offer_colours(self) -> None:
+        self._colours.clear()
+        for colour, name in enumerate(_COLOURS):
+            swatch = _swatch(colour, "solid", self._bench.appearance.style)
+            self._colours.addAction(swatch, name, partial(self._recolour, colour))
+
+    def _recolour(self, colour: int) -> None:
+        self._keeper.recolour(self.chosen, colour)
+
+    def _edit_name(self) -> None:
+        if self.chosen:
+            self.setFocus()
+            self.editItem(self._cell_at(self.chosen[0], _NAME))
+
+    def _on_clicked(self, row: int, column: int) -> None:
+        if column == _SWATCH and self.chosen == [row]:
+            self._colours.popup(QCursor.pos())
+
+    def _on_edited(self, cell: QTableWidgetItem) -> None:
+        try:
+            self._keeper.rename(cell.row(), cell.text())
+            self.mistake.emit("")
+        except InputError as error:
+            self.mistake.emit(str(error))
+        self.refresh()
+
+
+def _cell(column: int) -> QTableWidgetItem:
+    cell, align = QTableWidgetItem(), Qt.AlignmentFlag
+    cell.setTextAlignment(
+        align.AlignVCenter | (align.AlignRight if column >= _RATE else align.AlignLeft)
+    )
+    if column != _NAME:
+        cell.setFlags(cell.flags() & ~Qt.ItemFlag.ItemIsEditable)
+    return cell
+
+
+def _swatch(colour: int, line: Dash, style: Style) -> QIcon:
+    """A piece of the curve, as the legend shows it."""
+    width, middle, resolution = _SWATCH_SIZE.width(), _SWATCH_SIZE.height() / 2, 2
+    pixmap = QPixmap(_SWATCH_SIZE * resolution)
+    pixmap.setDevicePixelRatio(resolution)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    with QPainter(pixmap) as painter:
+        canvas = QtCanvas(painter, style, resolution)
+        canvas.polyline(np.array([(1, middle), (width - 1, middle)]), Pen(colour, 2.0, line))
+        centre = np.array([(width / 2, middle)])
+        paint_markers(canvas, centre, shape_of(colour), 1.2 * MARKER_SIZE, colour)
+    result = QIcon(pixmap)
+    result.addPixmap(pixmap, QIcon.Mode.Selected)
+    return result

@@ -1,0 +1,125 @@
+"""The meshes of two runs beside each other, at like sizes."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+
+from PySide6.QtWidgets import QWidget
+
+from crafem_gui.figures.convergence import compared
+from crafem_gui.figures.scene import Scene, Scenes
+from crafem_gui.figures.sentences import number_text
+from crafem_gui.shell.controls.boxes import column, row
+from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.roles import described, label
+from crafem_gui.shell.controls.slider import Slider
+from crafem_gui.shell.panels.canvas import Mode
+from crafem_gui.shell.workbench import Workbench
+from solver_core.comparison import common_column, comparable_levels
+from solver_core.project import KeptRun
+
+KEY = "compare.meshes"
+_FIRST_DOFS = 2_000
+"""Enough to show the grading, and few enough to tell the triangles apart"""
+
+
+class SideBySide(QWidget):
+    """The bar of the mode."""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench.window)
+        self.hide()
+        self._bench = bench
+        self._runs: list[KeptRun] = []
+        self._pairs: list[tuple[int, int]] = []
+        self._dofs = _FIRST_DOFS
+        self._choices = [
+            Choice(f"{place} run", f"The run whose mesh comes {place.lower()}")
+            for place in ("First", "Second")
+        ]
+        for choice in self._choices:
+            choice.set_room(6)
+            choice.chosen.connect(self._pair)
+        self._size = Slider()
+        self._size.setPageStep(1)
+        described(self._size, "Size of the meshes", "Coarser or finer meshes (PageUp, PageDown)")
+        self._size.valueChanged.connect(self._on_size)
+        self.setLayout(
+            column(row(*self._choices), row(label("Size of the meshes"), self._size), spacing=3)
+        )
+        for signal in (bench.document.kept_changed, bench.runner.changed, bench.appearance.changed):
+            signal.connect(self._follow)
+
+    def open(self, preferred: Sequence[KeptRun]) -> None:
+        """With the `preferred` runs; the first and the last long one make up for missing ones."""
+        self._bench.runner.pause()
+        self._bench.canvas.enter(Mode(KEY, "", bar=self, on_step=self._step))
+        self._dofs = _FIRST_DOFS
+        self._list(preferred)
+
+    def _follow(self) -> None:
+        if self._bench.canvas.is_in(KEY):
+            self._list(self._chosen())
+
+    def _list(self, preferred: Sequence[KeptRun]) -> None:
+        runs = compared(self._bench.runner.run, self._bench.document.kept)
+        if len(runs) < 2:
+            self._bench.canvas.leave()
+            return
+        # A run that a sweep has taken further keeps its name; one that was renamed, its history.
+        wanted = [
+            index
+            for old in preferred
+            for index, new in enumerate(runs)
+            if new.run is old.run or new.name == old.name
+        ]
+        long = [i for i, item in enumerate(runs) if item.run.rows[-1].dofs >= _FIRST_DOFS]
+        spare = (*long[:1], *long[-1:], 0, len(runs) - 1)
+        self._runs, places = runs, dict.fromkeys([*wanted, *spare])
+        for choice, index in zip(self._choices, places, strict=False):
+            choice.set_titles({str(i): item.name for i, item in enumerate(runs)})
+            choice.set_key(str(index))
+        self._pair()
+
+    def _chosen(self) -> list[KeptRun]:
+        return [self._runs[int(choice.key)] for choice in self._choices]
+
+    def _pair(self) -> None:
+        first, second = (item.run for item in self._chosen())
+        self._pairs = comparable_levels(first, second)
+        gaps = [
+            abs(math.log1p(first.rows[i].dofs) - math.log1p(self._dofs)) for i, _ in self._pairs
+        ]
+        self._size.blockSignals(True)
+        self._size.setMaximum(len(gaps) - 1)
+        self._size.setValue(gaps.index(min(gaps)))
+        self._size.blockSignals(False)
+        self._show()
+
+    def _step(self, direction: int) -> bool:
+        self._size.setValue(self._size.value() + direction)
+        return True
+
+    def _on_size(self, position: int) -> None:
+        self._dofs = self._chosen()[0].run.rows[self._pairs[position][0]].dofs
+        self._show()
+
+    def _show(self) -> None:
+        sides = list(zip(self._chosen(), self._pairs[self._size.value()], strict=True))
+        # Large type leaves room for the name alone.
+        title = "{}" if self._bench.appearance.is_large else "{}: {:,} DOFs"
+
+        @cache
+        def scenes() -> Scenes:
+            return tuple(
+                Scene(item.run.mesh_at(i), title=title.format(item.name, item.run.rows[i].dofs))
+                for item, i in sides
+            )
+
+        self._bench.stage.set_override(scenes)
+        measure = common_column(item.run for item, _ in sides)
+        halves = (
+            f"{number_text(getattr(row, measure))} with {row.dofs:,} DOFs (level {row.level})"
+            for row in (item.run.rows[index] for item, index in sides)
+        )
+        self._bench.canvas.set_sentence(KEY, f"The {measure} is {' and '.join(halves)}.")

@@ -1,0 +1,131 @@
+"""The canvas mode that gives boundary parts their conditions."""
+
+from collections.abc import Sequence
+from typing import cast
+
+import numpy as np
+
+from crafem_gui.features.data.data_layers import (
+    LOOKS,
+    SELECTED,
+    condition_layers,
+    default_title,
+    edges_of_parts,
+    part_names,
+)
+from crafem_gui.features.data.formula_edit import FormulaLine
+from crafem_gui.features.data.picking_mode import PickingMode
+from crafem_gui.figures.picking import nearest_edge
+from crafem_gui.figures.scene import Edges, Layer, Segments
+from crafem_gui.shell.controls.boxes import column, row
+from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.roles import label
+from crafem_gui.shell.workbench import Workbench
+from crafem_gui.views.tool import Pointer
+from solver_core.errors import InputError
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.statement import ConditionKind, Problem
+
+_REACH = 24
+_ACTION = "change of condition"
+_DEFAULT, _MIXED = "default", "mixed"
+
+
+class ConditionsMode(PickingMode):
+    mode_key, title, noun = "conditions", "Conditions", "side"
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench, _ACTION)
+        self._kind = Choice("Condition", "What holds on the selected sides")
+        self._kind.setMinimumWidth(120)
+        self._kind.chosen.connect(self._set_kind)
+        self._caption = label()
+        tip = "A formula in x, y, r, theta and the outer normal nx, ny"
+        editor = FormulaLine("Condition value", tip, bench.appearance)
+        self._entry = self.form.add("condition", editor, self._value, self._with_value)
+        choices = row(self.list, self._kind)
+        self.bar.setLayout(
+            column(choices, row(self._caption, editor), self._entry.mistake, spacing=3)
+        )
+
+    def names(self, mesh: Mesh) -> list[str]:
+        return [mesh.part_names[i] for i in np.unique(mesh.part_of_edge[mesh.boundary_edges])]
+
+    def name_at(self, mesh: Mesh, pointer: Pointer) -> str | None:
+        edge = nearest_edge(mesh, pointer.point, _REACH * pointer.pixel, mesh.boundary_edges)
+        return None if edge is None else mesh.part_names[mesh.part_of_edge[edge]]
+
+    @staticmethod
+    def outline(mesh: Mesh, names: Sequence[str]) -> Layer:
+        return Segments(mesh.points[mesh.edges[edges_of_parts(mesh, names)]], colour="highlight")
+
+    @staticmethod
+    def layers(mesh: Mesh, problem: Problem, selected: Sequence[str]) -> list[Layer]:
+        halo = Edges(edges_of_parts(mesh, selected), colour=SELECTED, width=13)
+        return [halo, *condition_layers(mesh, problem), *part_names(mesh)]
+
+    def show_selection(self, mesh: Mesh) -> None:
+        problem = self.document.problem
+        looks, kinds = LOOKS[problem.pde], self._kinds(problem)
+        titles = {_MIXED: "Various"} if len(kinds) > 1 else {}
+        titles[_DEFAULT] = f"Default: {default_title(problem)}"
+        self._kind.set_titles(titles | {kind: look.title for kind, look in looks.items()})
+        kind = self._common_kind(problem)
+        self._kind.set_key(_MIXED if len(kinds) > 1 else kind or _DEFAULT)
+        caption, editor = looks[kind].caption if kind else "", self._entry.editor
+        self._caption.setText(f"{caption or 'value'} =")
+        for widget in (self._caption, editor):
+            widget.setEnabled(bool(caption))
+        editor.setPlaceholderText(_when_empty(problem, kind) if kind and caption else "none needed")
+        self.bench.canvas.set_sentence(
+            self.mode_key,
+            "Click a side and choose its condition. Shift-click selects several"
+            + ("; a double click cuts a curve in two." if self.document.domain else "."),
+        )
+
+    def double_click(self, pointer: Pointer) -> None:
+        from solver_core.problem.part_cutting import cut_part
+
+        name, domain = self.pointed_at(pointer), self.document.domain
+        if name is not None and domain is not None:
+            try:
+                domain, problem = cut_part(domain, self.document.problem, name, pointer.point)
+            except InputError as error:
+                self.bench.canvas.set_sentence(self.mode_key, str(error))
+            else:
+                self.leave()
+                self.document.set_domain(domain, "cut of a side", problem)
+
+    def _kinds(self, problem: Problem) -> set[ConditionKind | None]:
+        conditions = problem.condition_of_part()
+        return {conditions[name].kind if name in conditions else None for name in self.selected}
+
+    def _common_kind(self, problem: Problem) -> ConditionKind | None:
+        kinds = self._kinds(problem)
+        return kinds.pop() if len(kinds) == 1 else None
+
+    def _value(self, problem: Problem) -> str:
+        selected = set(self.selected)
+        values = {item.value for item in problem.conditions if item.part in selected}
+        return values.pop() if len(values) == 1 and self._common_kind(problem) else ""
+
+    def _with_value(self, problem: Problem, text: str) -> Problem:
+        kind = self._common_kind(problem)
+        return problem.with_condition(self.selected, kind, text) if kind else problem
+
+    def _set_kind(self, key: str) -> None:
+        kind = None if key == _DEFAULT else cast(ConditionKind, key)
+        problem = self.document.problem
+        if key != _MIXED and self._kinds(problem) != {kind}:
+            self.form.discard()
+            self.document.set_problem(problem.with_condition(self.selected, kind), _ACTION)
+        if self._entry.editor.isEnabled():
+            self._entry.editor.setFocus()
+
+
+def _when_empty(problem: Problem, kind: ConditionKind) -> str:
+    if kind in ("moving-wall", "inflow"):
+        return "1"
+    if problem.exact.strip():
+        return "follows from exact u"
+    return "(0, 0)" if problem.pde == "stokes" else "0"

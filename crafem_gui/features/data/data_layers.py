@@ -1,0 +1,136 @@
+"""Boundary conditions and materials as layers of a scene."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from crafem_gui.figures.scene import Dash, Edges, Layer, Texts, Triangles
+from crafem_gui.figures.theme import Colour
+from solver_core.arrays import Bools, Floats, Ints, Point
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.statement import ConditionKind, Pde, Problem
+
+SELECTED = "#f5cf3d"
+"""No condition has this colour, and it shows on light and on dark."""
+_MOST_NAMES = 30
+_MOST_MATERIALS = 6
+_LONGEST = 24
+_MATERIAL_COLOURS = (5, 3, 2, 6, 1, 4)
+
+
+@dataclass(frozen=True)
+class KindLook:
+    title: str
+    colour: Colour
+    dash: Dash = "solid"
+    caption: str = ""
+    """Stands before its value; empty for a kind that has none."""
+
+
+LOOKS: dict[Pde, dict[ConditionKind, KindLook]] = {
+    "poisson": {
+        "dirichlet": KindLook("Dirichlet values", 0, caption="u"),
+        "flux": KindLook("Flux", 1, "dashed", "A∇u·n"),
+    },
+    "stokes": {
+        "wall": KindLook("Wall", 7),
+        "moving-wall": KindLook("Moving wall", 3, caption="clockwise speed"),
+        "inflow": KindLook("Parabolic inflow", 2, caption="peak speed"),
+        "outflow": KindLook("Free outflow", 1, "dotted"),
+        "dirichlet": KindLook("Velocity", 0, caption="u"),
+        "flux": KindLook("Traction", 6, "dashed", "(∇u − pI)n"),
+    },
+}
+
+
+def edges_of_parts(mesh: Mesh, names: Collection[str]) -> Ints:
+    edges = mesh.boundary_edges
+    return edges[_is_among(mesh.part_names, names)[mesh.part_of_edge[edges]]]
+
+
+def triangles_of_regions(mesh: Mesh, names: Collection[str]) -> Ints:
+    return np.flatnonzero(_is_among(mesh.region_names, names)[mesh.region_of_triangle])
+
+
+def _is_among(every: Sequence[str], names: Collection[str]) -> Bools:
+    wanted = set(names)
+    return np.array([name in wanted for name in every])
+
+
+def default_title(problem: Problem) -> str:
+    """What holds on the parts that have no condition."""
+    text = problem.dirichlet.strip() or ("exact u" if problem.exact.strip() else "")
+    return f"u = {_short(text or '0')}" if text or problem.pde == "poisson" else "Wall"
+
+
+def condition_layers(mesh: Mesh, problem: Problem) -> list[Layer]:
+    conditions = problem.condition_of_part()
+    others = edges_of_parts(mesh, set(mesh.part_names) - conditions.keys())
+    layers = [Edges(others, colour=7, width=3, label=default_title(problem))]
+    for kind, look in LOOKS[problem.pde].items():
+        edges = edges_of_parts(mesh, [name for name, it in conditions.items() if it.kind == kind])
+        width = 3 if kind == "wall" else 5
+        layers.append(
+            Edges(edges, colour=look.colour, width=width, dash=look.dash, label=look.title)
+        )
+    return [layer for layer in layers if len(layer.indices)]
+
+
+def material_layers(mesh: Mesh, problem: Problem) -> list[Layer]:
+    regions_of_text: dict[str, list[str]] = {}
+    for item in problem.materials:
+        if item.region in mesh.region_names:
+            regions_of_text.setdefault(item.diffusion.strip(), []).append(item.region)
+    return [
+        Triangles(
+            triangles_of_regions(mesh, regions),
+            colour=_MATERIAL_COLOURS[index % _MOST_MATERIALS],
+            label=f"A = {_short(text)}" * (len(regions_of_text) <= _MOST_MATERIALS),
+        )
+        for index, (text, regions) in enumerate(regions_of_text.items())
+    ]
+
+
+def part_names(mesh: Mesh) -> list[Layer]:
+    """Each name stands just inside the domain, so that it hides no condition."""
+    edges = mesh.boundary_edges
+    ends, along = mesh.points[mesh.edges[edges]], mesh.edge_vectors(edges)
+    layers: list[Layer] = []
+    for part, (cell, middle) in _central_cells(mesh.part_of_edge[edges], ends).items():
+        (x, y), start = along[cell], ends[cell, 0]
+        share = np.clip((middle - start) @ along[cell] / (x * x + y * y), 0, 1)
+        right, up = (0, int(np.sign(x))) if abs(x) > abs(y) else (-int(np.sign(y)), 0)
+        name = _short(mesh.part_names[part])
+        offset = right * (1.1 + 0.28 * len(name)), up * 1.4
+        layers.append(_texts({name: start + share * along[cell]}, offset))
+    return layers
+
+
+def region_names(mesh: Mesh) -> list[Layer]:
+    corners = mesh.points[mesh.triangles]
+    cells = _central_cells(mesh.region_of_triangle, corners).items()
+    places = {_short(mesh.region_names[i]): corners[cell].mean(axis=0) for i, (cell, _) in cells}
+    return [_texts(places, (0, 0))] if places else []
+
+
+def _central_cells(owner_of_cell: Ints, corners: Floats) -> dict[int, tuple[int, Floats]]:
+    """For each owner, the cell nearest its middle, and that; none if they are too many to name."""
+    owners = np.unique(owner_of_cell).tolist()
+    cells: dict[int, tuple[int, Floats]] = {}
+    for owner in owners if len(owners) <= _MOST_NAMES else []:
+        own = np.flatnonzero(owner_of_cell == owner)
+        points = corners[own]
+        middle = (points.min(axis=(0, 1)) + points.max(axis=(0, 1))) / 2
+        cells[owner] = int(own[np.hypot(*(points.mean(axis=1) - middle).T).argmin()]), middle
+    return cells
+
+
+def _texts(place_of_text: dict[str, Floats], offset: Point) -> Texts:
+    return Texts(
+        np.array(list(place_of_text.values())), tuple(place_of_text), offset, colour="text"
+    )
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"

@@ -1,0 +1,164 @@
+"""Fields that edit the problem: checked as they are typed, and kept when they are refused."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QLabel
+
+from crafem_gui.features.data.formula_edit import FormulaLine, FormulaLines
+from crafem_gui.model.document import Document
+from crafem_gui.shell.controls.roles import label
+from solver_core.errors import InputError
+from solver_core.problem.formulas import field_label, parse_problem
+from solver_core.problem.statement import Problem
+
+_PAUSE_MS = 450
+"""Half a word is no mistake yet, so a new complaint waits for a pause in the typing."""
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    editor: FormulaLine | FormulaLines
+    read: Callable[[Problem], str]
+    write: Callable[[Problem, str], Problem]
+    mistake: QLabel
+
+
+class Form(QObject):
+    """Text that the document has not accepted is a draft, and stays in its field.
+
+    A draft is tried again with each other entry, since one formula may need another.
+    """
+
+    complained = Signal(str)
+    """With the key of a field that now shows a mistake"""
+
+    def __init__(self, document: Document, action: str, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document, self._action = document, action
+        self.entries: dict[str, Entry] = {}
+        self._drafts: dict[str, str] = {}
+        self._sent: dict[str, str] = {}
+        self._latest = ""
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._check)
+        document.loaded.connect(self.discard)
+        document.edited.connect(self.show_problem)
+        document.prepared.connect(self._on_prepared)
+        document.rejected.connect(self._on_rejected)
+
+    def add(
+        self,
+        key: str,
+        editor: FormulaLine | FormulaLines,
+        read: Callable[[Problem], str],
+        write: Callable[[Problem, str], Problem],
+    ) -> Entry:
+        """`key` is the field that errors name, up to a colon."""
+        entry = self.entries[key] = Entry(editor, read, write, label(role="error", wrap=True))
+        entry.mistake.hide()
+        editor.typed.connect(partial(self._on_typed, key))
+        editor.finished.connect(partial(self._enter, key))
+        editor.cancelled.connect(partial(self.discard, key))
+        return entry
+
+    def discard(self, *keys: str) -> None:
+        """Show what the document holds again, in some fields or in all."""
+        self._pause.stop()
+        for key in keys or self.entries:
+            self._drafts.pop(key, None)
+            self._sent.pop(key, None)
+        self.show_problem()
+
+    def show_problem(self) -> None:
+        for key, entry in self.entries.items():
+            if key not in self._drafts:
+                entry.editor.show_text(entry.read(self._document.problem))
+                self._show(key, None)
+
+    def _on_typed(self, key: str) -> None:
+        self._latest, entry = key, self.entries[key]
+        self._drafts[key] = entry.editor.text()
+        if entry.mistake.isHidden():
+            self._pause.start()
+        else:
+            self._check()
+
+    def _check(self) -> None:
+        if self._latest in self._drafts:
+            self._first_that_parses(self._latest, alone=False)
+
+    def _enter(self, key: str, *, alone: bool = False) -> None:
+        self._pause.stop()
+        self._latest = key
+        if key not in self._drafts:
+            return
+        drafts = self._first_that_parses(key, alone=alone)
+        if drafts is None:
+            self.entries[key].editor.reveal_mistake()
+            return
+        problem = self._with(drafts)
+        self._drafts = {name: text for name, text in self._drafts.items() if name not in drafts}
+        if problem != self._document.problem:
+            self._document.set_problem(problem, self._action)
+            self._sent = drafts
+        self.show_problem()
+
+    def _first_that_parses(self, key: str, *, alone: bool) -> dict[str, str] | None:
+        """All drafts, or else that of `key`, or else None; its mistake is shown or withdrawn."""
+        own, errors = {key: self._drafts[key]}, []
+        for drafts in [own] if alone or own == self._drafts else [dict(self._drafts), own]:
+            try:
+                parse_problem(self._with(drafts))
+            except InputError as error:
+                errors.append(error)
+            else:
+                self._show(key, None)
+                return drafts
+        self._show(key, errors[-1])
+        return None
+
+    def _with(self, drafts: Mapping[str, str]) -> Problem:
+        problem = self._document.problem
+        for key, text in drafts.items():
+            problem = self.entries[key].write(problem, text)
+        return problem
+
+    def _on_prepared(self) -> None:
+        # A refusal is announced right after the return to the last good state.
+        sent = self._sent
+        QTimer.singleShot(0, self, lambda: self._forget(sent))
+
+    def _forget(self, sent: dict[str, str]) -> None:
+        if self._sent is sent:
+            self._sent = {}
+
+    def _on_rejected(self, error: InputError) -> None:
+        sent, self._sent = self._sent, {}
+        for key, text in sent.items():
+            self.entries[key].editor.show_text(self._drafts.setdefault(key, text))
+        if not sent:
+            return
+        last = self._latest if self._latest in sent else next(iter(sent))
+        blamed = _key(error) if _key(error) in sent else last
+        self._show(blamed, error)
+        if blamed != last:
+            self._enter(last, alone=True)
+
+    def _show(self, key: str, error: InputError | None) -> None:
+        entry, text = self.entries[key], str(error or "")
+        is_own = error is not None and _key(error) == key
+        if is_own and error and error.position is not None:
+            text = text.removeprefix(f"{field_label(error.field or key)}: ")
+        entry.editor.mark(error is not None, error.position if error and is_own else None)
+        entry.editor.setAccessibleDescription(text)
+        entry.mistake.setText(text)
+        entry.mistake.setVisible(error is not None)
+        if error:
+            self.complained.emit(key)
+
+
+def _key(error: InputError) -> str:
+    return (error.field or "").partition(":")[0]

@@ -1,0 +1,115 @@
+"""The gallery of examples."""
+
+from functools import partial
+
+from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QImage, QKeyEvent, QPainter, QPaintEvent, QPixmap
+from PySide6.QtWidgets import QAbstractButton, QDialog, QGridLayout, QLabel, QSizePolicy
+
+from crafem_gui.features.data.thumbnails import thumbnail
+from crafem_gui.figures.theme import Theme, blend
+from crafem_gui.model.jobs import Report
+from crafem_gui.shell.controls.boxes import boxed, column, row, scrolled
+from crafem_gui.shell.controls.roles import described, label
+from crafem_gui.shell.workbench import Workbench
+from solver_core.examples import Example, list_examples
+
+_LANE = "thumbnails"
+_MOVES: dict[int, tuple[int, int]] = {
+    Qt.Key.Key_Up: (-1, 0),
+    Qt.Key.Key_Down: (1, 0),
+    Qt.Key.Key_Left: (0, -1),
+    Qt.Key.Key_Right: (0, 1),
+}
+
+
+class _Card(QAbstractButton):
+    def __init__(self, example: Example, theme: Theme, picture_size: tuple[int, int]) -> None:
+        super().__init__()
+        self._theme = theme
+        described(self, example.title, "Open this example")
+        self.setAccessibleDescription(example.description)
+        self.setAttribute(Qt.WidgetAttribute.WA_Hover)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
+        self.picture = QLabel()
+        self.picture.setFixedSize(*picture_size)
+        texts = column(
+            label(example.title, "title"), label(example.description, wrap=True), None, spacing=1
+        )
+        layout = row(self.picture, spacing=8, margin=4)
+        layout.addLayout(texts, 1)
+        self.setLayout(layout)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.click()
+        elif event.key() in _MOVES:
+            self.window().keyPressEvent(event)
+        else:
+            super().keyPressEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, is_lit = self._theme, self.hasFocus() or self.underMouse()
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QColor(theme.accent if is_lit else blend(theme.panel, theme.text, 0.15)))
+            painter.setBrush(QColor(theme.background))
+            painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
+
+
+class Gallery(QDialog):
+    """A column of cards for each equation. Their pictures arrive one by one."""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench.window)
+        self._bench, style = bench, bench.appearance.style
+        self.setWindowTitle("Examples")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        size = round(8 * style.em), round(5.7 * style.em)
+        self._cards: dict[str, _Card] = {}
+        self._place_of_card: dict[object, tuple[int, int]] = {}
+        grid, examples = QGridLayout(), list_examples()
+        grid.setSpacing(5)
+        for side, pde in enumerate(("poisson", "stokes")):
+            grid.addWidget(label(pde.title(), "heading"), 0, side)
+            grid.setColumnStretch(side, 1)
+            for index, example in enumerate((item for item in examples if item.pde == pde), 1):
+                card = self._cards[example.name] = _Card(example, style.theme, size)
+                card.clicked.connect(partial(self._open, example.name))
+                self._place_of_card[card] = index, side
+                grid.addWidget(card, index, side)
+        self._area = scrolled(boxed(grid))
+        self.setLayout(column(self._area))
+        wanted = QSize(round(92 * style.em), round(50 * style.em))
+        self.resize(wanted.boundedTo(self.screen().availableSize() - QSize(40, 50)))
+        names, resolution = list(self._cards), self.devicePixelRatioF()
+
+        def draw(report: Report) -> dict[str, QImage]:
+            images = {}
+            for name in names:
+                images[name] = thumbnail(name, size, style, resolution)
+                report(dict(images))
+            return images
+
+        bench.jobs.start(_LANE, draw, self._show_pictures, on_progress=self._show_pictures)
+        self.finished.connect(lambda: bench.jobs.cancel(_LANE))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        place = self._place_of_card.get(self.focusWidget())
+        if place is None or event.key() not in _MOVES:
+            super().keyPressEvent(event)
+            return
+        down, right = _MOVES[event.key()]
+        for card in self._cards.values():
+            if self._place_of_card[card] == (place[0] + down, place[1] + right):
+                card.setFocus()
+                self._area.ensureWidgetVisible(card)
+
+    def _show_pictures(self, images: dict[str, QImage]) -> None:
+        for name, image in images.items():
+            self._cards[name].picture.setPixmap(QPixmap.fromImage(image))
+
+    def _open(self, name: str) -> None:
+        self.accept()
+        self._bench.files.open_example(name)

@@ -1,0 +1,55 @@
+"""The values under the cursor, in the status bar."""
+
+import math
+
+from crafem_gui.figures.picking import triangle_at
+from crafem_gui.shell.workbench import Workbench
+from crafem_gui.views.tool import Pointer
+from solver_core.fields import values_at
+from solver_core.level import Level, Phase
+
+_KEY = "probe"
+
+
+class Probe:
+    def __init__(self, bench: Workbench) -> None:
+        self._bench = bench
+        self._pointer: Pointer | None = None
+        bench.canvas.hovered.connect(lambda pointer: self._move(pointer))
+        bench.stage.changed.connect(lambda: self._move(self._pointer))
+
+    def _move(self, pointer: Pointer | None) -> None:
+        canvas, jobs, picture = self._bench.canvas, self._bench.jobs, self._bench.stage.picture
+        level, was_shown, self._pointer = picture.level, self._pointer is not None, pointer
+        if pointer and level and canvas.mode is None and not picture.scenes[0].is_surface:
+            jobs.start(
+                _KEY,
+                lambda _: _reading(level, pointer),
+                lambda text: canvas.set_readout(_KEY, text),
+                interrupt=False,
+            )
+        elif was_shown:
+            jobs.cancel(_KEY)
+            canvas.set_readout(_KEY, "")
+
+
+def _reading(level: Level, pointer: Pointer) -> str:
+    place = ", ".join(_coordinate(value, pointer.pixel) for value in pointer.point)
+    parts = [f"({place})"]
+    triangle = triangle_at(level.mesh, pointer.point) if level.phase >= Phase.SOLVE else None
+    if triangle is not None:
+        values = values_at(level, pointer.point, triangle)
+        u = ", ".join(f"{component:.4g}" for component in values.u)
+        if values.pressure is None:
+            parts += [f"u = {u}", f"|∇u| = {values.gradient_size:.4g}"]
+        else:
+            parts += [f"u = ({u})", f"|u| = {values.size:.4g}", f"p = {values.pressure:.4g}"]
+    return "    ".join(parts).replace("-", "−")
+
+
+def _coordinate(value: float, pixel: float) -> str:
+    """With as many digits as a pixel resolves."""
+    decimals = -math.floor(math.log10(pixel))
+    if decimals <= 8:
+        return f"{value:z.{max(0, decimals)}f}"
+    return f"{round(value, decimals):z.15g}"

@@ -1,0 +1,161 @@
+"""The Problem section of the Setup column."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
+
+from crafem_gui.features.data.form import Entry, Form
+from crafem_gui.features.data.formula_edit import FormulaLine, FormulaLines
+from crafem_gui.features.data.verdict import Verdict
+from crafem_gui.model.document import Document
+from crafem_gui.model.notices import Notice
+from crafem_gui.shell.controls.boxes import Fold, boxed, column, row
+from crafem_gui.shell.controls.numbers import parse_number
+from crafem_gui.shell.controls.roles import label, push_button
+from crafem_gui.shell.workbench import Workbench
+from solver_core.errors import InputError
+from solver_core.problem.statement import Pde, Problem, default_load
+
+_SYNTAX = (
+    ".\nUse x, y, r, theta, pi, 2x, x^2, sin(x), min(x, y) or if(x < 0, 1, 2)."
+    "\nA vector is (-y, x)."
+)
+_LINES = {
+    "f": ("f", "Load f", "The right-hand side" + _SYNTAX),
+    "dirichlet": ("u on ∂Ω", "Boundary values", "u on all sides without a condition" + _SYNTAX),
+    "exact": ("exact u", "Exact u", "f, boundary data and the true error follow from it" + _SYNTAX),
+    "exact_pressure": ("exact p", "Exact p", "The pressure that goes with the exact u" + _SYNTAX),
+}
+_EQUATIONS: dict[Pde, str] = {
+    "poisson": "Solve −div(A∇u) = f",
+    "stokes": "Solve −Δu + ∇p = f with div u = 0",
+}
+
+
+class ProblemSection(QWidget):
+    def __init__(self, bench: Workbench, mode_buttons: QWidget) -> None:
+        super().__init__()
+        self._document = document = bench.document
+        self._notices = bench.notices
+        self._form = Form(document, "change of data", self)
+        self._last_of_pde: dict[Pde, Problem] = {}
+        self._tried: Problem | None = None
+        self._fallbacks: list[Problem] = []
+        self._switch = {pde: self._pde_button(pde) for pde in _EQUATIONS}
+
+        grid = QGridLayout()
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(3)
+        self._captions = {key: label(caption) for key, (caption, _, _) in _LINES.items()}
+        for index, (key, (_, name, tip)) in enumerate(_LINES.items()):
+            entry = self._add(key, FormulaLine(name, tip, bench.appearance))
+            grid.addWidget(self._captions[key], 2 * index, 0)
+            grid.addWidget(entry.editor, 2 * index, 1)
+            grid.addWidget(entry.mistake, 2 * index + 1, 0, 1, 2)
+        self._fold = self._advanced(bench)
+        switch = row(*self._switch.values(), spacing=4)
+        verdict = Verdict(document, bench.runner)
+        self.setLayout(column(switch, grid, mode_buttons, self._fold, verdict, spacing=4))
+        document.loaded.connect(self._last_of_pde.clear)
+        document.edited.connect(self._update)
+        document.prepared.connect(self._update)
+        document.rejected.connect(self._on_rejected)
+        self._form.complained.connect(self._unfold)
+        self._form.show_problem()
+        self._update()
+
+    def _pde_button(self, pde: Pde) -> QPushButton:
+        button = push_button(pde.title(), _EQUATIONS[pde], partial(self._choose, pde))
+        button.setCheckable(True)
+        return button
+
+    def _add(self, key: str, editor: FormulaLine | FormulaLines) -> Entry:
+        def write(problem: Problem, text: str) -> Problem:
+            change: dict[str, Any] = {key: text}
+            return replace(problem, **change)
+
+        return self._form.add(key, editor, lambda problem: getattr(problem, key), write)
+
+    def _advanced(self, bench: Workbench) -> Fold:
+        tip = "Names for use in all formulas, one to a line. They take effect as the focus leaves."
+        definitions = self._add("definitions", FormulaLines("Definitions", tip, bench.appearance))
+        definitions.editor.setPlaceholderText("Such as a = 2, or m(t) = cos(a t)")
+        tip = "The weight of the volume term in the generalised energy; it changes no mesh"
+        gamma = self._form.add(
+            "gamma",
+            FormulaLine("γ", tip, bench.appearance),
+            lambda problem: "" if problem.gamma is None else f"{problem.gamma:.12g}",
+            lambda problem, text: replace(problem, gamma=parse_number(text)),
+        )
+        content = column(
+            definitions.editor,
+            definitions.mistake,
+            row(label("γ"), gamma.editor),
+            gamma.mistake,
+            spacing=3,
+        )
+        return Fold("Definitions and γ", "Named helpers for formulas, and γ", boxed(content))
+
+    def _unfold(self, key: str) -> None:
+        if key not in _LINES:
+            self._fold.set_open(True)
+
+    def _choose(self, pde: Pde) -> None:
+        """Each equation keeps its own data, and the definitions go along if they can."""
+        for entry in self._form.entries.values():
+            entry.editor.finished.emit()
+        now = self._document.problem
+        if pde != now.pde:
+            self._last_of_pde[now.pde] = now
+            last = self._last_of_pde.get(pde, now.for_pde(pde))
+            self._fallbacks = [replace(last, definitions=now.definitions), last, now.for_pde(pde)]
+            self._form.discard()
+            self._fall_back()
+        self._update()
+
+    def _fall_back(self) -> None:
+        """The data that were set aside may no longer suit the definitions or the domain."""
+        while self._fallbacks:
+            self._tried = self._fallbacks.pop(0)
+            try:
+                self._document.set_problem(self._tried, "change of equation")
+            except InputError:
+                continue
+            return
+
+    def _on_rejected(self, error: InputError) -> None:
+        if self._tried is not None:
+            text = f"The earlier data of this equation no longer fit. {error}"
+            self._notices.post("error", Notice(text, "warning"))
+            self._fall_back()
+
+    def _update(self) -> None:
+        problem, entries = self._document.problem, self._form.entries
+        if not self._document.setup.is_prepared and problem is not self._tried:
+            self._tried = None
+        for pde, button in self._switch.items():
+            button.setChecked(pde == problem.pde)
+        for widget in (self._captions["exact_pressure"], entries["exact_pressure"].editor):
+            widget.setVisible(problem.pde == "stokes")
+        for key, text in _placeholders(self._document).items():
+            entries[key].editor.setPlaceholderText(text)
+
+
+def _placeholders(document: Document) -> dict[str, str]:
+    """What each field means while it is empty."""
+    problem, equation = document.problem, document.equation
+    zero = "(0, 0)" if problem.pde == "stokes" else "0"
+    is_exact, derived = bool(problem.exact.strip()), "follows from exact u"
+    load = default_load(problem.pde, document.mesh.bounds if document.mesh else (-1, -1, 1, 1))
+    # Conditions that do not balance yet give no equation, but they are not zero.
+    is_driven = equation.is_driven if equation else bool(problem.conditions)
+    return {
+        "f": derived if is_exact else zero if is_driven else load,
+        "dirichlet": derived if is_exact else zero,
+        "exact": "unknown",
+        "exact_pressure": "0" if is_exact and not problem.f.strip() else "unknown",
+        "gamma": "automatic"
+        + (f": {equation.gamma:.3g}" if equation and not problem.gamma else ""),
+    }

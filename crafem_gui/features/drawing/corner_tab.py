@@ -1,0 +1,91 @@
+"""The tab in which a shape is picked, made, or given another role, above its corners."""
+
+from collections import Counter
+from functools import partial
+
+from PySide6.QtWidgets import QComboBox, QMenu, QWidget
+
+from crafem_gui.features.drawing.corner_table import CornerTable
+from crafem_gui.features.drawing.sketch import ROLE_TITLES, Sketch, ToolKey
+from crafem_gui.model.jobs import Jobs
+from crafem_gui.shell.commands import Commands
+from crafem_gui.shell.controls.boxes import column, row
+from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.numbers import Field
+from crafem_gui.shell.controls.roles import label, menu_button
+from solver_core.domain.shapes import RING_ROLES, Domain, Role
+
+_CHAIN_ROLES: tuple[Role, ...] = ("slit", "line")
+_TOOL_OF_ROLE: dict[Role, ToolKey] = {
+    **dict.fromkeys(RING_ROLES, "polygon"),
+    "slit": "slit",
+    "line": "line",
+}
+_DRAFT = "draft"
+
+
+class CornerTab(QWidget):
+    def __init__(self, sketch: Sketch, commands: Commands, jobs: Jobs) -> None:
+        super().__init__()
+        self._sketch = sketch
+        self._listed: Domain | None = None
+        self.table = CornerTable(sketch, jobs)
+        self._shapes = Choice("Shape", "The shape whose corners the table shows")
+        self._shapes.set_room(6)
+        self._shapes.chosen.connect(lambda key: sketch.select(None if key == _DRAFT else int(key)))
+        self._role = Choice("Role", "What the shape does to the domain")
+        self._role.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self._role.chosen.connect(self._set_role)
+        self._name = Field("Name of the region", "Regions of one name share their material", "name")
+        self._name.entered.connect(lambda name: sketch.set_role("region", name.strip()))
+        menu = QMenu(self)
+        for role in _TOOL_OF_ROLE:
+            menu.addAction(ROLE_TITLES[role], partial(self._start, role))
+        new = menu_button("New", "Type the corners of a new shape", menu)
+        new.setAccessibleName("New shape")
+        self._message = label(role="error", wrap=True)
+        delete = commands.button("draw.delete-shape", with_text=False)
+        controls = row(self._shapes, self._role, self._name, new, delete, spacing=4)
+        controls.setStretch(0, 1)
+        controls.setStretch(2, 1)
+        self.setLayout(column(column(controls, self._message, margin=4), self.table, spacing=0))
+        sketch.changed.connect(self._update)
+
+    def _start(self, role: Role) -> None:
+        self._sketch.set_draft(())
+        self._choose(role)
+        self.table.start_typing()
+
+    def _choose(self, role: Role) -> None:
+        self._sketch.choose(_TOOL_OF_ROLE[role], role if role in RING_ROLES else None)
+
+    def _set_role(self, key: str) -> None:
+        role = next(role for role in ROLE_TITLES if role == key)
+        if self._sketch.selected is None:
+            self._choose(role)
+        elif role != self._sketch.shape.role:
+            self._sketch.set_role(role)
+
+    def _update(self) -> None:
+        sketch, shape = self._sketch, self._sketch.shape
+        if sketch.domain is not self._listed:
+            self._listed = sketch.domain
+            self._shapes.set_titles({_DRAFT: "New shape", **_titles(sketch.domain)})
+        self._shapes.set_key(str(sketch.selected))
+        kind = next((k for k in (RING_ROLES, _CHAIN_ROLES) if shape.role in k), (shape.role,))
+        self._role.set_titles({role: ROLE_TITLES[role] for role in kind})
+        self._role.set_key(shape.role)
+        self._name.setVisible(shape.role == "region" and sketch.selected is not None)
+        self._name.show_text(shape.name)
+        complaint = sketch.complaint if sketch.complaint and not sketch.complaint.place else ""
+        self._message.setText(str(complaint))
+        self._message.setVisible(bool(complaint))
+
+
+def _titles(domain: Domain) -> dict[str, str]:
+    counts: Counter[Role] = Counter()
+    titles = {}
+    for index, shape in enumerate(domain.shapes):
+        counts[shape.role] += 1
+        titles[str(index)] = shape.name or f"{ROLE_TITLES[shape.role]} {counts[shape.role]}"
+    return titles

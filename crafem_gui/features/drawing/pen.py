@@ -1,0 +1,167 @@
+"""The tools that make shapes: polygon, rectangle, circle, slit and line."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
+
+from crafem_gui.features.drawing.cursor import REACH, SnappingTool
+from crafem_gui.features.drawing.scenes import ROLE_COLOURS, fault_layers
+from crafem_gui.features.drawing.sketch import CHAIN_TOOLS
+from crafem_gui.figures.scene import Area, Layer, Markers, Polyline
+from crafem_gui.views.tool import Pointer
+from solver_core.arrays import Point
+from solver_core.domain import edit
+from solver_core.domain.arrangement import chain_segments
+from solver_core.domain.shapes import RING_ROLES, Domain
+from solver_core.domain.snapping import Snap, crossings_of
+from solver_core.errors import InputError
+
+_PURPOSES = {"add": "to add", "cut": "to cut out", "region": "that is to be a region"}
+
+
+class Pen(SnappingTool):
+    """A press sets the first corner and each release another, so clicks and drags both work."""
+
+    cursor = Qt.CursorShape.CrossCursor
+    _began_at: Point | None = None
+    """Where the press that is still held has begun the draft"""
+
+    def hint(self) -> str:
+        sketch = self._sketch
+        purpose = _PURPOSES.get(sketch.role)
+        match sketch.tool, bool(sketch.draft):
+            case "polygon", False:
+                return f"Click the corners of a polygon {purpose}, or type them in the table."
+            case "polygon", True:
+                return (
+                    "Click the first corner or press Enter to close the ring. "
+                    "Backspace takes a corner back, Shift keeps to 15°, Esc cancels."
+                )
+            case "rectangle", False:
+                return f"Drag a rectangle {purpose}, or click two opposite corners."
+            case "circle", False:
+                return f"Click the centre of a circle {purpose}, and then its rim."
+            case "slit", False:
+                return "Click where the slit begins, on the boundary or inside."
+            case "line", False:
+                return "Click where the line begins. The mesh will have edges along it."
+            case "rectangle", True:
+                return "Click the opposite corner. Esc cancels."
+            case "circle", True:
+                return "Click a point of the rim. Esc cancels."
+        return f"Click on. A double click or Enter ends the {sketch.tool}, and Esc cancels."
+
+    def measure(self) -> str:
+        sketch = self._sketch
+        if not sketch.draft or self._snap is None or self._snap.point == sketch.draft[-1]:
+            return ""
+        start, end = sketch.draft[-1], self._snap.point
+        if sketch.tool == "rectangle":
+            return f"{abs(end[0] - start[0]):.4g} × {abs(end[1] - start[1]):.4g}"
+        if sketch.tool == "circle":
+            return f"radius {math.dist(start, end):.4g}"
+        return self._length_and_angle(start, end)
+
+    def layers(self) -> list[Layer]:
+        sketch = self._sketch
+        if not sketch.draft:
+            return super().layers()
+        tip = self._snap.point if self._snap else sketch.draft[-1]
+        is_chain, is_ring = sketch.tool in CHAIN_TOOLS, sketch.role in RING_ROLES
+        corners = (
+            (*sketch.draft, tip) if is_chain else self._spanned(Domain(), tip).shapes[0].corners
+        )
+        points, colour = np.array(corners), ROLE_COLOURS[sketch.role]
+        crossings = crossings_of(points[-2:], chain_segments(points[:-1]))
+        is_crossed = sketch.tool == "polygon" and len(crossings) > 0
+        layers: list[Layer] = [Area((points,), 0.12, colour=colour)] if is_ring else []
+        layers += [
+            Polyline(points, not is_chain, colour=colour, width=2),
+            Markers(np.array(sketch.draft), "square", 7, colour=colour),
+        ]
+        if is_chain and is_ring:
+            layers.append(Polyline(points[[-1, 0]], colour=colour, width=1, dash="dashed"))
+        if is_crossed:
+            layers.append(Polyline(points[-2:], colour="danger", width=2))
+            return layers + fault_layers(crossings[0], "The outline would cross itself.")
+        closes = is_ring and sketch.can_finish and tip == sketch.draft[0]
+        return layers + super().layers() + self._tag("close" if closes else self.measure())
+
+    def move(self, pointer: Pointer) -> None:
+        self._aim(pointer)
+        self._redraw()
+
+    def press(self, pointer: Pointer) -> bool:
+        if pointer.button != Qt.MouseButton.LeftButton:
+            return False
+        self._began_at = None if self._sketch.draft else pointer.point
+        if self._began_at:
+            self._sketch.set_draft([self._aim(pointer)])
+        return True
+
+    def release(self, pointer: Pointer) -> None:
+        sketch, began_at = self._sketch, self._began_at
+        is_click = began_at and math.dist(began_at, pointer.point) <= REACH * pointer.pixel
+        if is_click or not sketch.draft:
+            return
+        point = self._aim(pointer)
+        if sketch.tool not in CHAIN_TOOLS:
+            self._span(point)
+        elif point == sketch.draft[-1] or (sketch.tool == "polygon" and point == sketch.draft[0]):
+            sketch.finish()
+        else:
+            sketch.set_draft([*sketch.draft, point])
+            if began_at and sketch.can_finish:
+                sketch.finish()
+
+    def click(self, pointer: Pointer) -> None:
+        if pointer.button == Qt.MouseButton.RightButton and self._sketch.draft:
+            self._sketch.finish() if self._sketch.can_finish else self._sketch.set_draft(())
+
+    def double_click(self, pointer: Pointer) -> None:
+        if self._sketch.can_finish:
+            self._sketch.finish()
+
+    def key(self, event: QKeyEvent) -> bool:
+        sketch = self._sketch
+        if not sketch.draft:
+            return False
+        if event.key() == Qt.Key.Key_Escape:
+            sketch.set_draft(())
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            sketch.finish()
+        elif event.key() in (Qt.Key.Key_Backspace, Qt.Key.Key_Delete) or event.matches(
+            QKeySequence.StandardKey.Undo
+        ):
+            sketch.set_draft(sketch.draft[:-1])
+        else:
+            return False
+        return True
+
+    def _aim(self, pointer: Pointer) -> Point:
+        draft = self._sketch.draft
+        self._snap = self._snapped(pointer, self._sketch.frame, draft[-1] if draft else None)
+        for end in draft[:1] + draft[-1:]:
+            if math.dist(end, pointer.point) <= REACH * pointer.pixel:
+                self._snap = Snap(end, "corner")
+        return self._snap.point
+
+    def _span(self, point: Point) -> None:
+        sketch = self._sketch
+        (x, y), is_rectangle = sketch.draft[0], sketch.tool == "rectangle"
+        if is_rectangle and (x == point[0] or y == point[1]):
+            sketch.complain(InputError("This rectangle would have no area.", place=point))
+        elif (x, y) == point:
+            sketch.complain(InputError("This circle would have no area.", place=point))
+        else:
+            sketch.add(self._spanned(sketch.domain, point))
+
+    def _spanned(self, domain: Domain, point: Point) -> Domain:
+        """`domain` with the rectangle or circle from the first corner to `point`."""
+        sketch, start = self._sketch, self._sketch.draft[0]
+        if sketch.tool == "rectangle":
+            return edit.add_rectangle(domain, sketch.role, start, point)
+        radius = math.dist(start, point)
+        return edit.add_circle(domain, sketch.role, start, radius, sketch.circle_sides)

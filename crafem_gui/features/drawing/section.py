@@ -1,0 +1,120 @@
+"""The Domain section of the Setup column: what is loaded, and the size of the initial mesh."""
+
+import math
+
+from PySide6.QtWidgets import QWidget
+
+from crafem_gui.features.drawing.outlines import Outlines
+from crafem_gui.figures.sentences import counted
+from crafem_gui.model.document import Document
+from crafem_gui.model.jobs import Jobs
+from crafem_gui.shell.commands import Commands
+from crafem_gui.shell.controls.boxes import column, row
+from crafem_gui.shell.controls.numbers import Field, parse_number
+from crafem_gui.shell.controls.roles import described, label, push_button
+from crafem_gui.shell.controls.slider import Slider
+from solver_core.domain.meshing import largest_triangle
+from solver_core.errors import InputError
+from solver_core.mesh.summary import Summary, summarise
+from solver_core.mesh.triangulation import Mesh
+
+_STEPS = 12
+"""Of the slider. Each doubles the number of triangles."""
+_SIZE_TIP = (
+    "The size h of the initial triangles: none is larger than h²/2. "
+    "Leave it empty for a mesh that is as coarse as good angles allow."
+)
+
+
+class DomainSection(QWidget):
+    def __init__(
+        self, document: Document, outlines: Outlines, commands: Commands, jobs: Jobs
+    ) -> None:
+        super().__init__()
+        self._document, self._outlines, self._jobs = document, outlines, jobs
+        self._summarised: Mesh | None = None
+        self._area: float | None = None
+        self._summary = label(wrap=True)
+        self._summary.setObjectName("domain.summary")
+        self._slider = Slider()
+        self._slider.setMaximum(_STEPS)
+        self._slider.setPageStep(1)
+        self._slider.setTracking(False)
+        described(self._slider, "Mesh size slider", "From the coarsest initial mesh to a fine one")
+        self._slider.sliderMoved.connect(lambda step: self._show_size(self._size_at(step)))
+        self._slider.valueChanged.connect(lambda step: outlines.remesh(self._size_at(step)))
+        self._size = Field("Mesh size", _SIZE_TIP)
+        self._size.setMaximumWidth(72)
+        self._size.entered.connect(self._on_entered)
+        self._remesh = push_button(
+            "Remesh coarsely",
+            commands.by_key["domain.remesh"].tip,
+            lambda: commands.run("domain.remesh"),
+        )
+        self._message = label(role="error", wrap=True)
+        controls = row(label("Size"), self._size, self._slider, self._remesh)
+        self.setLayout(column(self._summary, controls, self._message, spacing=4))
+        document.edited.connect(self._show_controls)
+        document.prepared.connect(self._on_prepared)
+
+    def _size_at(self, step: int) -> float | None:
+        return float(f"{math.sqrt(self._area / 2**step):.2g}") if step and self._area else None
+
+    def _show_size(self, size: float | None) -> None:
+        self._size.show_text("" if size is None else f"{size:g}")
+
+    def _show_controls(self) -> None:
+        domain, fault = self._document.domain, self._document.fault
+        size = domain.mesh_size if domain else None
+        self._show_size(size)
+        self._size.setPlaceholderText("coarsest" if domain else "as given")
+        self._slider.setVisible(domain is not None)
+        self._remesh.setVisible(domain is None)
+        self._slider.setEnabled(self._area is not None)
+        if self._area and not self._slider.isSliderDown():
+            step = round(math.log2(self._area) - 2 * math.log2(size)) if size else 0
+            self._slider.blockSignals(True)
+            self._slider.setValue(min(max(step, 0), _STEPS))
+            self._slider.blockSignals(False)
+        is_size = isinstance(fault, InputError) and fault.field == "mesh_size"
+        self._say(str(fault) if is_size else "")
+
+    def _on_prepared(self) -> None:
+        mesh = self._document.mesh
+        if mesh is None:
+            self._jobs.cancel("summary")
+            self._summarised = self._area = None
+            is_faulty = self._document.fault is not None
+            self._summary.setText("It cannot be meshed." if is_faulty else "Nothing is drawn yet.")
+        elif mesh is not self._summarised:
+            self._summarised = mesh
+            self._jobs.start("summary", lambda _: summarise(mesh), self._on_summary)
+        self._show_controls()
+
+    def _on_summary(self, summary: Summary) -> None:
+        self._area = summary.area
+        facts = [counted(summary.triangles, "triangle"), f"area {summary.area:.6g}"]
+        if summary.holes:
+            facts.append(counted(summary.holes, "hole"))
+        if summary.pieces > 1:
+            facts.append(counted(summary.pieces, "piece"))
+        self._summary.setText(" · ".join(fact.replace(" ", "\N{NO-BREAK SPACE}") for fact in facts))
+        self._show_controls()
+
+    def _on_entered(self, text: str) -> None:
+        try:
+            size = parse_number(text)
+            if size is not None and size <= 0:
+                raise InputError("The mesh size must be a positive number.")
+            largest_triangle(size, self._area or 0.0)
+        except InputError as error:
+            self._say(str(error))
+            return
+        self._say("")
+        if size is not None or self._document.domain is not None:
+            self._outlines.remesh(size)
+
+    def _say(self, message: str) -> None:
+        self._message.setText(message)
+        self._message.setVisible(bool(message))
+        self._size.set_invalid(bool(message))

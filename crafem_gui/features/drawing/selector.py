@@ -1,0 +1,202 @@
+"""The tool that selects and drags corners and shapes, and splits sides."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
+
+from crafem_gui.features.drawing.cursor import REACH, SnappingTool, finest_step
+from crafem_gui.figures.scene import Layer, Markers, Segments
+from crafem_gui.views.tool import Pointer
+from solver_core.arrays import Bools, Floats, Ints, Point
+from solver_core.domain import edit
+from solver_core.domain.shapes import Domain
+from solver_core.domain.snapping import Snap, on_grid
+from solver_core.domain.wireframe import Wireframe
+
+_SHORTEST_WITH_HANDLE = 5 * REACH
+
+
+@dataclass(frozen=True)
+class _Grip:
+    """What a press takes hold of: a corner, the middle of a side, or a shape by one corner."""
+
+    kind: Literal["corner", "middle", "shape"]
+    shape: int
+    index: int
+    place: Point
+
+
+@dataclass
+class _Drag:
+    grip: _Grip
+    pressed_at: Point
+    is_moving: Bools
+    """for each point of the sketch's wireframe"""
+    rest: Wireframe
+    to: Point | None = None
+
+
+class Selector(SnappingTool):
+    """The document changes when a drag ends, so that it is one step of undo."""
+
+    _hovered: _Grip | None = None
+    _drag: _Drag | None = None
+
+    def hint(self) -> str:
+        if self._drag and self._drag.to:
+            return "Shift keeps to 15°, Ctrl turns snapping off, Esc cancels."
+        if self._sketch.selected is None:
+            return "Drag a corner, or click a shape to select it. The tools above add shapes."
+        doomed = "shape" if self._sketch.corner is None else "corner"
+        return (
+            "Drag a corner to move it, or a side to move the shape. "
+            f"A diamond or a double click adds a corner. Delete removes the {doomed}."
+        )
+
+    def preview(self) -> Domain | None:
+        """The domain, were the drag to end here."""
+        if self._drag is None or self._drag.to is None:
+            return None
+        domain, grip, to = self._sketch.domain, self._drag.grip, self._drag.to
+        if grip.kind == "corner":
+            return edit.move_joint(domain, grip.place, to)
+        if grip.kind == "middle":
+            return edit.insert_corner(domain, grip.shape, grip.index, to)
+        return edit.move_shape(domain, grip.shape, grip.index, to)
+
+    @property
+    def is_dragging(self) -> bool:
+        return self._drag is not None and self._drag.to is not None
+
+    def measure(self) -> str:
+        drag = self._drag
+        if drag is None or drag.to is None:
+            return ""
+        return self._length_and_angle(self._anchor(drag), drag.to)
+
+    def layers(self) -> list[Layer]:
+        drag, hovered = self._drag, self._hovered
+        if drag and drag.to:
+            x, y = (self._number(value) for value in drag.to)
+            band = Segments(self._moving_sides(drag, drag.to), width=2)
+            return [band, *super().layers(), *self._tag(f"({x}, {y})")]
+        layers: list[Layer] = [Markers(self._middles()[1], "diamond", 8, colour="muted")]
+        if hovered and hovered.kind == "shape":
+            sides = self._sketch.frame.sides_of(hovered.shape)
+            layers.insert(0, Segments(sides, colour="highlight", width=2))
+        elif hovered:
+            place = np.array([hovered.place])
+            sign: Literal["square", "diamond"] = "square" if hovered.kind == "corner" else "diamond"
+            layers.append(Markers(place, sign, 11, colour="highlight"))
+        return layers
+
+    def forget(self) -> None:
+        """The shapes have changed under the cursor."""
+        self._drag = self._hovered = None
+
+    def move(self, pointer: Pointer) -> None:
+        if pointer.button == Qt.MouseButton.NoButton:
+            self._drag = None
+        if drag := self._drag:
+            point = pointer.point
+            if drag.grip.kind == "shape":
+                x, y = (np.subtract(point, drag.pressed_at) + drag.grip.place).tolist()
+                point = x, y
+            aimed = Pointer(point, pointer.pixel, pointer.button, pointer.modifiers)
+            self._snap = self._snapped(aimed, drag.rest, self._anchor(drag))
+            drag.to = self._snap.point
+        else:
+            grip = self._hovered = self._grip(pointer)
+            self.cursor = Qt.CursorShape.SizeAllCursor if grip else Qt.CursorShape.ArrowCursor
+            if grip and grip.kind == "corner":
+                self._snap = Snap(grip.place, "corner")
+            else:
+                self._snap = Snap(on_grid(pointer.point, finest_step(pointer)))
+        self._redraw()
+
+    def press(self, pointer: Pointer) -> bool:
+        grip, frame = self._grip(pointer), self._sketch.frame
+        if grip is None or pointer.button != Qt.MouseButton.LeftButton:
+            return False
+        self._sketch.select(grip.shape, grip.index if grip.kind == "corner" else None)
+        is_shape = grip.kind == "shape"
+        is_moving = frame.shape_of_point == grip.shape if is_shape else frame.is_at(grip.place)
+        self._drag = _Drag(grip, pointer.point, is_moving, frame.without(is_moving))
+        return True
+
+    def release(self, pointer: Pointer) -> None:
+        drag, preview = self._drag, self.preview()
+        self.forget()
+        if drag and drag.grip.kind == "middle":
+            self._sketch.insert(drag.grip.shape, drag.grip.index, drag.to or drag.grip.place)
+        elif drag and preview:
+            self._sketch.apply(preview, f"move of a {drag.grip.kind}")
+        self._redraw()
+
+    def click(self, pointer: Pointer) -> None:
+        if self._grip(pointer) is None:
+            self._sketch.select(self._sketch.frame.ring_around(pointer.point))
+
+    def double_click(self, pointer: Pointer) -> None:
+        sketch, grip = self._sketch, self._grip(pointer)
+        side = sketch.frame.side_near(pointer.point, REACH * pointer.pixel, sketch.selected)
+        if side and grip and grip.kind == "shape":
+            own = sketch.frame.without(sketch.frame.shape_of_point != side[0])
+            sketch.insert(*side, self._snapped(pointer, own).point)
+
+    def key(self, event: QKeyEvent) -> bool:
+        if event.key() != Qt.Key.Key_Escape or self._drag is None:
+            return False
+        self.forget()
+        self._redraw()
+        return True
+
+    def leave(self) -> None:
+        self._hovered = None
+        super().leave()
+
+    def _grip(self, pointer: Pointer) -> _Grip | None:
+        sketch, point, reach = self._sketch, pointer.point, REACH * pointer.pixel
+        if corner := sketch.frame.corner_near(point, reach, sketch.selected):
+            return _Grip("corner", *corner, sketch.domain.shapes[corner[0]].corners[corner[1]])
+        side = sketch.frame.side_near(point, reach, sketch.selected)
+        if side is None:
+            return None
+        long, middles = self._middles()
+        for x, y in middles[long == side[1]].tolist():
+            if side[0] == sketch.selected and math.dist((x, y), point) <= reach:
+                return _Grip("middle", *side, (x, y))
+        corners = sketch.domain.shapes[side[0]].corners
+        ends = side[1], (side[1] + 1) % len(corners)
+        index = min(ends, key=lambda end: math.dist(corners[end], point))
+        return _Grip("shape", side[0], index, corners[index])
+
+    def _middles(self) -> tuple[Ints, Floats]:
+        """The sides of the selected shape that are long on the screen, and their midpoints."""
+        selected = self._sketch.selected
+        sides = self._sketch.frame.sides_of(-1 if selected is None else selected)
+        lengths = np.hypot(*(sides[:, 1] - sides[:, 0]).T)
+        long = np.flatnonzero(lengths >= _SHORTEST_WITH_HANDLE * self._view.pixel)
+        return long, sides[long].mean(axis=1)
+
+    def _anchor(self, drag: _Drag) -> Point:
+        """From where length and angle count: the corner before, or where the shape was."""
+        grip = drag.grip
+        shape = self._sketch.domain.shapes[grip.shape]
+        if grip.kind != "corner":
+            return shape.corners[grip.index]
+        is_start = grip.index == 0 and shape.n_sides == len(shape.corners) - 1 > 0
+        return shape.corners[1 if is_start else grip.index - 1]
+
+    def _moving_sides(self, drag: _Drag, to: Point) -> Floats:
+        """(n, 2 ends, 2)"""
+        frame, grip = self._sketch.frame, drag.grip
+        if grip.kind == "middle":
+            return np.array([(end, to) for end in frame.sides_of(grip.shape)[grip.index]])
+        sides = frame.sides[drag.is_moving[frame.sides].any(axis=1)]
+        offsets = drag.is_moving[sides, None] * np.subtract(to, grip.place)
+        return np.asarray(frame.points[sides] + offsets)

@@ -1,0 +1,126 @@
+"""The dialogs with a preview: for a figure, and for an animation."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from crafem_gui.features.export.dialog import ExportDialog
+from crafem_gui.features.export.page_form import PageForm
+from crafem_gui.features.export.preview import LANE, Preview
+from crafem_gui.features.export.saving import copy_figure
+from crafem_gui.model.films import Film, Subject
+from crafem_gui.printing.output import FIGURE_ENDINGS, save_figure
+from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.roles import push_button
+from crafem_gui.shell.workbench import Workbench
+from solver_core.errors import InputError
+from solver_core.files.write.pieces import Progress
+
+_VECTORS = "Vector graphics. A very fine mesh or a surface is embedded as an image."
+_FIGURE_FORMATS = {
+    ".pdf": ("PDF", _VECTORS),
+    ".svg": ("SVG", _VECTORS),
+    ".png": ("PNG", "An image of {} × {} pixels."),
+    ".tikz": ("TikZ picture", "TikZ or pgfplots source to \\input. LaTeX sets the text."),
+    ".tex": ("LaTeX document", "TikZ or pgfplots source in a document that pdflatex compiles."),
+}
+_ANIMATION_FORMATS = {
+    ".gif": ("GIF", "A loop of {} × {} pixels that rests on its last frame."),
+    ".png": (
+        "Numbered frames",
+        "An image of {} × {} pixels for each frame, from name_0000.png on.",
+    ),
+}
+_PACES = {"1.5": "Slow", "0.6": "Medium", "0.25": "Fast", "0.08": "Very fast"}
+
+
+class _PreviewDialog(ExportDialog):
+    def __init__(
+        self,
+        bench: Workbench,
+        key: str,
+        formats: Mapping[str, tuple[str, str]],
+        subjects: Mapping[str, Subject],
+    ) -> None:
+        super().__init__(bench, key, f"Export {key}", {e: name for e, (name, _) in formats.items()})
+        self._notes, self._subjects, self._is_film = formats, subjects, key == "animation"
+        titles = {name: subject.title for name, subject in subjects.items()}
+        self.subject = Choice("Show", "What is exported", titles)
+        self.subject.set_room(6)
+        self.subject.chosen.connect(self.refresh)
+        self.form.addRow("Show", self.subject)
+        self.form.addRow("Format", self.format)
+        texts = bench.settings.value(f"{self.key}/page")
+        self.page_form = PageForm(self.form, texts, "screen" if self._is_film else "text")
+        self.page_form.changed.connect(self.refresh)
+        self.preview = Preview(bench.jobs, lambda error: self.tell(str(error), is_fault=True))
+        self.body.insertWidget(0, self.preview, 1)
+
+    def refresh(self) -> None:
+        try:
+            page = self.page_form.page()
+        except InputError as error:
+            self.tell(str(error), is_fault=True)
+            return
+        self.tell(self._notes[self.format.key][1].format(*page.pixels))
+        self.preview.show_figure(
+            self._subjects[self.subject.key].figure, page, steady=self._is_film
+        )
+
+    def done(self, result: int) -> None:
+        self.bench.jobs.cancel(LANE)
+        if result:
+            self.bench.settings.setValue(f"{self.key}/page", self.page_form.texts)
+        super().done(result)
+
+
+class FigureDialog(_PreviewDialog):
+    def __init__(self, bench: Workbench, subjects: Mapping[str, Subject], first: str) -> None:
+        super().__init__(bench, "figure", _FIGURE_FORMATS, subjects)
+        self.subject.set_key(first)
+        self._copy = push_button(
+            "&Copy", "Put the figure on the clipboard as an image", self._on_copy
+        )
+        self.buttons.insertWidget(0, self._copy)
+
+    def tell(self, text: str, *, is_fault: bool = False) -> None:
+        super().tell(text, is_fault=is_fault)
+        self._copy.setEnabled(not is_fault)
+
+    def save(self) -> None:
+        subject, page = self._subjects[self.subject.key], self.page_form.page()
+
+        def write(path: Path, _: Progress) -> str | None:
+            figure = subject.figure()
+            return save_figure(figure, path, page.size, page.style, resolution=page.resolution)
+
+        self.save_as(subject.stem, write, FIGURE_ENDINGS)
+
+    def _on_copy(self) -> None:
+        copy_figure(self.bench, self._subjects[self.subject.key].figure, self.page_form.page())
+        self.accept()
+
+
+class AnimationDialog(_PreviewDialog):
+    def __init__(self, bench: Workbench, films: Mapping[str, Film], first: str) -> None:
+        super().__init__(bench, "animation", _ANIMATION_FORMATS, films)
+        self._films = films
+        self.subject.set_key(first)
+        paces = {seconds: f"{title}, {seconds} s a frame" for seconds, title in _PACES.items()}
+        self._pace = Choice("Pace", "How long the GIF shows each frame", paces)
+        self._pace.set_key("0.6")
+        self.form.addRow("Pace", self._pace)
+
+    def refresh(self) -> None:
+        super().refresh()
+        self._pace.setEnabled(self.format.key == ".gif")
+
+    def save(self) -> None:
+        film, page = self._films[self.subject.key], self.page_form.page()
+        seconds = float(self._pace.key)
+
+        def write(path: Path, progress: Progress) -> str:
+            from crafem_gui.printing.animation import save_animation
+
+            return save_animation(film.frames(progress), path, page, seconds)
+
+        self.save_as(film.stem, write, tuple(_ANIMATION_FORMATS))

@@ -1,0 +1,102 @@
+"""Adds the Help menu."""
+
+import logging
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QLabel, QPlainTextEdit, QWidget
+
+from crafem_gui.features.help.manual import Manual
+from crafem_gui.features.help.pages import COMMANDS_PAGE, FIRST_PAGE
+from crafem_gui.shell.commands import Command
+from crafem_gui.shell.controls.boxes import Item, column, row
+from crafem_gui.shell.controls.roles import described, label, push_button
+from crafem_gui.shell.look import icon
+from crafem_gui.shell.workbench import Workbench
+
+_CITATION = (
+    "Christian Kreuzer and Mira Schedensack, “Instance optimal Crouzeix–Raviart adaptive finite "
+    "element methods for the Poisson and Stokes problems”, IMA Journal of Numerical Analysis 36 "
+    "(2016), 593–617."
+)
+
+
+def install(bench: Workbench) -> None:
+    def show_manual(page: str) -> None:
+        window = bench.window
+        manual = window.findChild(Manual) or Manual(window, bench.commands, bench.appearance)
+        manual.show_page(page)
+
+    bench.commands.add(
+        Command(
+            "help.manual",
+            "&Manual",
+            "Read how to use CRAFEM",
+            lambda: show_manual(FIRST_PAGE),
+            "help",
+            shortcuts=("F1",),
+        ),
+        Command(
+            "help.commands",
+            "&Commands and keys",
+            "List all commands with their shortcuts",
+            lambda: show_manual(COMMANDS_PAGE),
+            "help",
+        ),
+        Command(
+            "help.log",
+            "Show error &log",
+            "The details of unexpected errors, for a report",
+            lambda: _show_log(bench.window),
+            "about",
+        ),
+        Command(
+            "help.about",
+            "&About CRAFEM",
+            "The version, and what to cite",
+            lambda: _show_about(bench.window),
+            "about",
+        ),
+    )
+
+
+def _show_about(parent: QWidget) -> None:
+    from importlib.metadata import version
+
+    picture = QLabel()
+    picture.setPixmap(icon("crafem").pixmap(72, 72))
+    citation = label(_CITATION, wrap=True)
+    citation.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    citation.setMinimumWidth(28 * parent.fontMetrics().height())
+    text = column(
+        label(f"CRAFEM {version('crafem')}", "title"),
+        label("Adaptive Crouzeix-Raviart finite elements, step by step.", wrap=True),
+        label("If you publish results, please cite the method:", "muted"),
+        citation,
+        label("It runs on Qt and PySide6, under the LGPL.", "muted"),
+        spacing=8,
+    )
+    _show_dialog(parent, "About CRAFEM", row(column(picture, None), text, spacing=16))
+
+
+def _show_log(parent: QWidget) -> None:
+    handlers = logging.getLogger("crafem").handlers
+    paths = [Path(item.baseFilename) for item in handlers if isinstance(item, logging.FileHandler)]
+    text = "".join(path.read_text("utf-8", "replace") for path in paths if path.is_file())
+    view = described(
+        QPlainTextEdit(text or "No error has been logged."), "Error log", "Newest last"
+    )
+    view.setReadOnly(True)
+    view.setMinimumSize(640, 320)
+    view.moveCursor(view.textCursor().MoveOperation.End)
+    places = [label(str(path), "muted", wrap=True) for path in paths]
+    _show_dialog(parent, "Error log", column(view, *places))
+
+
+def _show_dialog(parent: QWidget, title: str, content: Item) -> None:
+    dialog = QDialog(parent)
+    dialog.setWindowTitle(title)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    close = push_button("Close", "Close this dialog (Esc)", dialog.reject)
+    dialog.setLayout(column(content, row(None, close), spacing=12, margin=16))
+    dialog.open()

@@ -1,0 +1,133 @@
+"""Full screen and large type, with only the controls that a lecture needs."""
+
+from contextlib import ExitStack
+
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, QRect, QSize, Qt
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QMenu,
+    QSizePolicy,
+    QSlider,
+    QSplitter,
+    QToolBar,
+    QToolButton,
+    QWidget,
+)
+
+from crafem_gui.shell.controls.boxes import row
+from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.numbers import FractionControl
+from crafem_gui.shell.controls.roles import menu_button
+from crafem_gui.shell.panels.strategy import StrategySettings
+from crafem_gui.shell.workbench import Workbench
+
+KEY = "view.present"
+_RESULTS_SHARE = 0.4
+_SLIDER_WIDTH = 150
+_ROOMY_WIDTH = 1280
+
+
+class Presentation(QObject):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench.window)
+        self._bench = bench
+        self._way_back: ExitStack | None = None
+        bench.canvas.escaped.connect(self.leave)
+
+    @property
+    def is_on(self) -> bool:
+        return self._way_back is not None
+
+    def toggle(self) -> None:
+        self.leave() if self.is_on else self._enter()
+
+    def leave(self) -> None:
+        way_back, self._way_back = self._way_back, None
+        if way_back:
+            way_back.close()
+            self._bench.canvas.setFocus()
+            self._bench.commands.refresh()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        # The window manager has its own ways out of full screen.
+        if event.type() == QEvent.Type.WindowStateChange and not self._bench.window.isFullScreen():
+            self.leave()
+        return False
+
+    def _enter(self) -> None:
+        """Each change is noted with its undoing, which happens in reverse order."""
+        bench, window, workspace = self._bench, self._bench.window, self._bench.workspace
+        back = self._way_back = ExitStack()
+        for splitter in window.findChildren(QSplitter):
+            back.callback(splitter.restoreState, splitter.saveState())
+        back.callback(self._restore_window, window.windowState(), window.normalGeometry())
+        for side in ("setup", "results"):
+            back.callback(workspace.set_shown, side, workspace.is_shown(side))
+        workspace.set_shown("setup", False)
+        direct = Qt.FindChildOption.FindDirectChildrenOnly
+        for widget in (window.menuBar(), *window.findChildren(QToolBar, options=direct)):
+            if not widget.isHidden():  # The bar of the last presentation may await its deletion.
+                back.callback(widget.show)
+                widget.hide()
+        width = window.screen().size().width()
+        bar = self._build_bar(is_roomy=width >= _ROOMY_WIDTH)
+        window.addToolBar(bar)
+        back.callback(bar.deleteLater)
+        back.callback(window.removeToolBar, bar)
+        back.callback(bench.appearance.set_large, bench.appearance.is_large)
+        bench.appearance.set_large(True)
+        window.setWindowState(window.windowState() | Qt.WindowState.WindowFullScreen)
+        results = round(_RESULTS_SHARE * width)
+        workspace.setSizes([0, width - results, results])
+        window.installEventFilter(self)
+        back.callback(window.removeEventFilter, self)
+        bench.canvas.setFocus()
+
+    def _restore_window(self, state: Qt.WindowState, geometry: QRect) -> None:
+        window = self._bench.window
+        # Until the layouts have seen the small type, they hold the window at a larger size.
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+        window.setWindowState(state)
+        if state == Qt.WindowState.WindowNoState:
+            window.setGeometry(geometry)
+
+    def _build_bar(self, *, is_roomy: bool) -> QToolBar:
+        """On a narrow screen the captions go, so that μ stays."""
+        commands = self._bench.commands
+        bar = QToolBar("Presentation", movable=False, iconSize=QSize(26, 26))
+        bar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        if is_roomy:
+            bar.addWidget(self._examples_button(bar))
+            bar.addSeparator()
+        for key in ("run.reset", "run.back"):
+            bar.addWidget(commands.button(key, with_text=False))
+        for key in ("run.step", "run.level", "run.toggle"):
+            bar.addWidget(commands.button(key, with_text=is_roomy))
+        bar.addSeparator()
+        bar.addWidget(self._strategy_row(_SLIDER_WIDTH * is_roomy))
+        gap = QWidget()
+        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        bar.addWidget(gap)
+        bar.addWidget(commands.button("view.fit", with_text=False))
+        bar.addWidget(commands.button(KEY, with_text=is_roomy))
+        return bar
+
+    def _strategy_row(self, slider_width: int) -> QWidget:
+        """The controls of the Setup column in a row. A mistake stays below, where it has room."""
+        strategy = StrategySettings(self._bench.document)
+        layout = strategy.layout()
+        assert isinstance(layout, QBoxLayout)
+        controls = (*strategy.findChildren(Choice), *strategy.findChildren(FractionControl))
+        for control in controls:
+            layout.removeWidget(control)
+        layout.insertLayout(0, row(*controls, spacing=14))
+        for slider in strategy.findChildren(QSlider):
+            slider.setMinimumWidth(slider_width)
+        return strategy
+
+    def _examples_button(self, bar: QToolBar) -> QToolButton:
+        menu = QMenu(bar)
+        for group in ("examples-poisson", "examples-stokes"):
+            menu.addSeparator()
+            menu.addActions(self._bench.commands.in_group(group))
+        return menu_button("Examples", "Open a classic problem", menu)

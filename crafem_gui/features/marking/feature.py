@@ -1,0 +1,75 @@
+"""Adds the Marking tab, its plot, and the ways to look inside MARK and REFINE."""
+
+from functools import partial
+
+from crafem_gui.features.marking.by_hand import ByHand
+from crafem_gui.features.marking.clicker import Clicker
+from crafem_gui.features.marking.focus import Focus
+from crafem_gui.features.marking.frames import marking_film
+from crafem_gui.features.marking.inspector import Inspector
+from crafem_gui.features.marking.ranking_plot import RankingPlot
+from crafem_gui.features.marking.strategies import Strategies
+from crafem_gui.features.marking.tab import MarkingTab
+from crafem_gui.features.marking.task import TAB, Task
+from crafem_gui.features.marking.walk import Walk
+from crafem_gui.features.marking.watch_refine import WatchRefine
+from crafem_gui.shell.commands import Command
+from crafem_gui.shell.workbench import Workbench
+
+
+def install(bench: Workbench) -> None:
+    bench.films["marking"] = lambda level: marking_film(level, bench.document.strategy)
+    focus = Focus(bench.window)
+    walk, watch, strategies = Walk(bench, focus), WatchRefine(bench), Strategies(bench)
+    by_hand, inspector = ByHand(bench, focus), Inspector(bench, focus)
+
+    def add(task: Task, title: str, caption: str, tip: str, *shortcuts: str) -> None:
+        bench.commands.add(
+            Command(
+                task.key,
+                title,
+                tip,
+                task.toggle,
+                "marking",
+                shortcuts=shortcuts,
+                caption=caption,
+                enabled=lambda: bench.runner.can_go_on,
+                checked=lambda: task.is_active,
+            )
+        )
+
+    tip = "Go through the marking loop, candidate by candidate"
+    add(walk, "&Walk through the marking", "Walk", tip, "Ctrl+M")
+    tip = "Choose the edges yourself, and compare your error with the algorithm’s"
+    add(by_hand, "Mark by &hand", "By hand", tip, "Ctrl+H")
+    tip = "See the closure and the bisections, one after the other"
+    add(watch, "Watch RE&FINE", "REFINE", tip)
+    tip = "Overlay what each strategy would mark on this mesh"
+    add(strategies, "&Overlay the strategies", "Strategies", tip)
+    _add_edge_commands(bench, by_hand, inspector)
+    tab = MarkingTab(bench, focus, watch, strategies)
+    bench.workspace.add_tab(TAB, "Marking", "How the edges to bisect are chosen", tab)
+    RankingPlot(bench, focus, inspector)
+    Clicker(bench, walk)
+
+
+def _add_edge_commands(bench: Workbench, by_hand: ByHand, inspector: Inspector) -> None:
+    def go(direction: int) -> None:
+        (by_hand.point_on if by_hand.is_active else inspector.pin_next)(direction)
+
+    for name, key, direction, size in (
+        ("Next", "J", +1, "smaller"),
+        ("Previous", "K", -1, "larger"),
+    ):
+        bench.commands.add(
+            Command(
+                f"marking.{name.lower()}-edge",
+                f"{name} edge",
+                f"Point at the edge with the next {size} η²(ref’d(S)); at first, at the largest",
+                partial(go, direction),
+                "marking",
+                shortcuts=(key,),
+                enabled=lambda: by_hand.is_active or inspector.can_pin,
+            )
+        )
+    bench.stage.changed.connect(bench.commands.refresh_soon)

@@ -1,0 +1,101 @@
+"""The walk through the marking loop as scenes, for the canvas and for animations."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from crafem_gui.features.marking.chain_layers import chain_layers, patch_layer
+from crafem_gui.features.marking.moments import Line, Moment
+from crafem_gui.features.marking.wording import moment_title
+from crafem_gui.figures.scene import Edges, Layer, Scene
+from crafem_gui.model.films import Film
+from solver_core.arrays import Ints
+from solver_core.cancel import checkpoint
+from solver_core.files.write.pieces import Progress, no_progress
+from solver_core.level import Level, Phase
+from solver_core.mark.bisections import bisections_of
+from solver_core.mark.passes import Passes, passes_of
+from solver_core.mark.strategies import Strategy
+
+_EMS_ACROSS_A_FRAME = 36
+_MOST_FRAMES = 200
+
+
+def marking_film(level: Level, strategy: Strategy) -> Film | None:
+    if level.phase < Phase.ESTIMATE or level.estimate.is_exact:
+        return None
+
+    def frames(progress: Progress) -> Iterator[Scene]:
+        for index, scene in enumerate(walkthrough_scenes(level, strategy, _MOST_FRAMES), 1):
+            yield scene
+            progress(index / min(_MOST_FRAMES, level.mesh.n_edges + 2))
+
+    return Film(
+        f"The marking of level {level.index}, step by step",
+        f"marking-{level.index}",
+        lambda: list(islice(frames(no_progress), 2))[-1],
+        frames,
+    )
+
+
+def walkthrough_scenes(level: Level, strategy: Strategy, limit: int) -> Iterator[Scene]:
+    """The start, the verdict of each pass and the end, in at most `limit` titled frames.
+
+    `level` must have been estimated. The strategy is the modified maximum, with the μ and the
+    order of `strategy`.
+    """
+    passes = passes_of(level.mesh, level.estimate, strategy)
+    start = Moment(passes)
+    verdicts = [start.at_test(index) for index in _shown_passes(passes, limit - 2).tolist()]
+    moments = [start, *verdicts, start.at_end()] if passes.count else [start]
+    for moment in moments[max(0, len(moments) - limit) :]:
+        checkpoint()
+        scene = sets_scene(passes, moment.done)
+        em = max(scene.home.width, scene.home.height) / _EMS_ACROSS_A_FRAME
+        layers = (*scene.layers, *candidate_layers(moment, em))
+        yield replace(scene, layers=layers, title=moment_title(moment))
+
+
+def sets_scene(passes: Passes, done: int) -> Scene:
+    """M, M̃ and what has left C unmarked, after `done` passes. The plain edges are C."""
+    marked, is_forced = passes.marked(done), passes.covered(done)
+    dropped = np.flatnonzero(~passes.candidates(done) & ~is_forced)
+    is_forced[marked] = False
+    layers = (
+        Edges(dropped, colour="muted", width=1.0, dash="dotted", label="dropped"),
+        Edges(np.flatnonzero(is_forced), colour="closure", dash="dashed", label="covered"),
+        Edges(marked, colour="marked", width=3.5, label="marked"),
+    )
+    return Scene(passes.mesh, layers=layers)
+
+
+def candidate_layers(moment: Moment, em: float) -> list[Layer]:
+    """The candidate's ref'd set. `em` is the font size as a length in the plane."""
+    mesh, chain = moment.passes.mesh, moment.chain
+    if chain is None:
+        return []
+    patch: list[Layer] = [patch_layer(mesh, bisections_of(mesh, chain.edges))]
+    if moment.line == Line.UPDATE:
+        return patch
+    if moment.line == Line.SELECT:
+        whole = replace(chain, is_covered=np.zeros_like(chain.is_covered))
+        return patch + chain_layers(mesh, whole, em, "ref’d(S)")
+    return patch + chain_layers(mesh, chain, em, "S adds")
+
+
+def _shown_passes(passes: Passes, most: int) -> Ints:
+    """All, if they fit. Else the passes after the last mark go first, and then the rejections."""
+    accepted = passes.trace.accepted
+    useful = int(np.flatnonzero(accepted).max(initial=-1)) + 1
+    if useful <= most or most <= 0:
+        return np.arange(min(passes.count, most))
+    marks, rejections = np.flatnonzero(accepted), np.flatnonzero(~accepted[:useful])
+    shown = _spread(marks, most - min(len(rejections), most // 4))
+    return np.union1d(shown, _spread(rejections, most - len(shown)))
+
+
+def _spread(items: Ints, most: int) -> Ints:
+    """At most `most` of `items`, evenly from the first to the last."""
+    return items.take(np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int))

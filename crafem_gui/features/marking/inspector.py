@@ -1,0 +1,117 @@
+"""Hovering over an edge lights up its ref'd set, and a click or a key pins it."""
+
+from PySide6.QtCore import QObject, Qt
+
+from crafem_gui.features.marking.chain_layers import edge_layers
+from crafem_gui.features.marking.focus import Focus, Inspected
+from crafem_gui.features.marking.sight import Follower, em_in_plane
+from crafem_gui.features.marking.walk import walked_strategy
+from crafem_gui.features.marking.wording import edge_sentence
+from crafem_gui.shell.workbench import Workbench
+from crafem_gui.views.tool import Pointer
+from solver_core.estimate.estimate import Estimate
+from solver_core.level import Level, Phase
+from solver_core.mark.bisections import bisections_of
+from solver_core.mark.passes import chain_of
+
+_KEY = "marking.edge"
+
+
+class Inspector(QObject):
+    """A pinned edge stays until another click, Escape, a mode or another mesh."""
+
+    def __init__(self, bench: Workbench, focus: Focus) -> None:
+        super().__init__(bench.window)
+        self._bench, self._focus = bench, focus
+        self._estimate: Estimate | None = None
+        """The one that `_edge` belongs to"""
+        self._edge: int | None = None
+        self._is_pinned = False
+        canvas = bench.canvas
+        self._follower = Follower(canvas.view)
+        canvas.hovered.connect(self._hover)
+        canvas.clicked.connect(self._click)
+        canvas.escaped.connect(self.release)
+        canvas.mode_changed.connect(self._on_picture)
+        bench.stage.changed.connect(self._on_picture)
+        canvas.view.viewport_changed.connect(self._redraw)
+        bench.document.settings_changed.connect(self._redraw)
+
+    @property
+    def can_pin(self) -> bool:
+        return self._level is not None
+
+    def pin(self, edge: int) -> None:
+        if self._level:
+            self._show(edge, is_pinned=True)
+
+    def pin_next(self, direction: int) -> None:
+        if level := self._level:
+            self.pin(self._follower.follow_next(level, self._edge, direction))
+
+    def release(self) -> None:
+        if self._edge is not None:
+            self._estimate, self._edge, self._is_pinned = None, None, False
+            self._follower.give_back()
+            self._bench.canvas.set_overlay(_KEY, ())
+            self._bench.canvas.set_sentence(_KEY, "")
+            if isinstance(self._focus.subject, Inspected):
+                self._focus.set(None)
+
+    @property
+    def _level(self) -> Level | None:
+        """That of the picture, while its edges can be inspected."""
+        bench, level = self._bench, self._bench.stage.picture.level
+        scene = bench.stage.picture.scenes[0]
+        is_free = not (bench.canvas.mode or bench.runner.is_running or scene.is_surface)
+        is_ready = level and level.phase >= Phase.ESTIMATE and scene.mesh is level.mesh
+        return level if is_free and is_ready else None
+
+    def _on_picture(self) -> None:
+        # A cursor that rests on the mesh must not hide the sentence of each new phase.
+        if self._is_pinned:
+            self._redraw()
+        else:
+            self.release()
+
+    def _edge_at(self, pointer: Pointer | None) -> int | None:
+        view = self._bench.canvas.view
+        return view.edge_near(pointer.point) if pointer and self._level else None
+
+    def _hover(self, pointer: Pointer | None) -> None:
+        if not self._is_pinned:
+            edge = self._edge_at(pointer)
+            if edge is None:
+                self.release()
+            elif edge != self._edge:
+                self._show(edge, is_pinned=False)
+
+    def _click(self, pointer: Pointer) -> None:
+        if pointer.button == Qt.MouseButton.LeftButton:
+            edge = self._edge_at(pointer)
+            self._follower.stay()
+            if edge is None:
+                self.release()
+            else:
+                self._show(edge, is_pinned=not (self._is_pinned and edge == self._edge))
+
+    def _redraw(self) -> None:
+        level = self._level
+        if self._edge is not None and level and level.estimate is self._estimate:
+            self._show(self._edge, is_pinned=self._is_pinned)
+        else:
+            self.release()
+
+    def _show(self, edge: int, *, is_pinned: bool) -> None:
+        bench, level = self._bench, self._level
+        assert level is not None
+        self._estimate, self._edge, self._is_pinned = level.estimate, edge, is_pinned
+        chain = chain_of(level.mesh, level.estimate, edge)
+        cuts, em = bisections_of(level.mesh, chain.edges), em_in_plane(bench)
+        has_colours = bench.canvas.view.scene.field is not None
+        layers = edge_layers(level.mesh, chain, cuts, em, "ref’d(S)", veiled=has_colours)
+        bench.canvas.set_overlay(_KEY, layers)
+        pinned = " Pinned: Esc lets go." if is_pinned else ""
+        bench.canvas.set_sentence(_KEY, edge_sentence(chain, cuts.count) + pinned)
+        mu = walked_strategy(level, bench.document.strategy).mu
+        self._focus.set(Inspected(chain, mu, level.estimate.largest_accumulated_squared, is_pinned))

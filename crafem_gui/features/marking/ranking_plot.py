@@ -1,0 +1,97 @@
+"""Keeps the sorted chart up to date, and on show while the Marking tab is in front."""
+
+from PySide6.QtCore import QObject
+
+from crafem_gui.features.marking.by_hand import ByHand
+from crafem_gui.features.marking.focus import Focus, Inspected
+from crafem_gui.features.marking.inspector import Inspector
+from crafem_gui.features.marking.moments import Moment
+from crafem_gui.features.marking.ranking_chart import EMPTY, level_chart, ranked_values, walk_chart
+from crafem_gui.features.marking.task import TAB
+from crafem_gui.figures.chart import Chart
+from crafem_gui.model.plots import Plot
+from crafem_gui.shell.workbench import Workbench
+from solver_core.arrays import Floats
+from solver_core.level import Level, Phase
+from solver_core.mark.ranking import Ranking, ranking_of
+from solver_core.mark.strategies import Strategy
+
+_KEY = "sorted-indicators"
+
+
+class RankingPlot(QObject):
+    """The edges are sorted once for a level, on a worker; after that a chart costs little."""
+
+    def __init__(self, bench: Workbench, focus: Focus, inspector: Inspector) -> None:
+        super().__init__(bench.window)
+        self._bench, self._focus, self._inspector = bench, focus, inspector
+        self._ranking: Ranking | None = None
+        self._sorting: Floats | None = None
+        self._chart = EMPTY
+        self._shown: Moment | int | None = None
+        self._was_wanted = False
+        bench.plots.add(Plot(_KEY, "Sorted indicators", self._present_chart, self._on_click))
+        for signal in (bench.runner.changed, bench.document.settings_changed):
+            signal.connect(self._refresh)
+        focus.changed.connect(self._on_focus)
+        bench.workspace.tab_changed.connect(self._bring_up)
+        bench.canvas.mode_changed.connect(self._bring_up)
+
+    def _bring_up(self) -> None:
+        """Marking by hand is about the error that comes of it, so there the usual plot stays."""
+        bench = self._bench
+        is_wanted = bench.workspace.tab == TAB and not bench.canvas.is_in(ByHand.key)
+        if is_wanted != self._was_wanted:
+            self._was_wanted = is_wanted
+            bench.plots.set_in_front(_KEY, is_wanted)
+
+    def _on_focus(self) -> None:
+        """An edge that is only hovered over does not show: the chart is too slow for that."""
+        subject = self._focus.subject
+        if isinstance(subject, Inspected):
+            shown: Moment | int | None = subject.chain.edge if subject.is_pinned else None
+        else:
+            shown = subject
+        if shown != self._shown:
+            self._shown = shown
+            self._refresh()
+
+    def _refresh(self) -> None:
+        self._bench.plots.refresh(_KEY)
+
+    def _present_chart(self) -> Chart:
+        level, shown = self._bench.runner.level, self._shown
+        if level is None or level.phase < Phase.ESTIMATE:
+            self._ranking, self._sorting, self._chart = None, None, EMPTY
+        elif isinstance(shown, Moment):
+            if ranking := self._sorted(shown.passes.estimate.accumulated_squared):
+                self._chart = walk_chart(shown, ranking)
+        else:
+            strategy = self._strategy(level)
+            if ranking := self._sorted(ranked_values(level, strategy)):
+                is_current = self._bench.stage.picture.scenes[0].mesh is level.mesh
+                self._chart = level_chart(level, strategy, ranking, shown if is_current else None)
+        return self._chart
+
+    def _strategy(self, level: Level) -> Strategy:
+        own = level.marks.strategy if level.phase >= Phase.MARK else None
+        return own or self._bench.document.strategy
+
+    def _sorted(self, values: Floats) -> Ranking | None:
+        """None while they are being sorted."""
+        if self._ranking and self._ranking.value_of_edge is values:
+            return self._ranking
+        jobs = self._bench.jobs
+        if self._sorting is not values or not jobs.is_busy(_KEY):
+            self._sorting = values
+            jobs.start(_KEY, lambda _: ranking_of(values), self._take, interrupt=False)
+        return None
+
+    def _take(self, ranking: Ranking) -> None:
+        self._ranking = ranking
+        self._refresh()
+
+    def _on_click(self, series: int, index: int) -> None:
+        if self._ranking and not self._bench.jobs.is_busy(_KEY) and self._bench.stage.is_up_to_date:
+            rank = round(float(self._chart.series[series].x[index])) - 1
+            self._inspector.pin(int(self._ranking.edge_of_rank[rank]))

@@ -1,0 +1,76 @@
+"""How large things are in the view, and where it must look for an edge to be read."""
+
+import math
+
+import numpy as np
+
+from crafem_gui.figures.scene import Viewport
+from crafem_gui.shell.workbench import Workbench
+from crafem_gui.views.mesh_view import MeshView
+from solver_core.arrays import Ints
+from solver_core.level import Level
+from solver_core.mark.passes import chain_of
+from solver_core.mark.ranking import neighbour_in_rank
+from solver_core.mesh.triangulation import Mesh
+
+
+def em_in_plane(bench: Workbench) -> float:
+    """The font size, as a length in the plane of the canvas."""
+    return bench.appearance.style.em * bench.canvas.view.pixel
+
+
+def rough_em_in_plane(bench: Workbench) -> float:
+    """The same in steps, for scenes: not every notch of the wheel should build them again."""
+    return float(2 ** (round(2 * math.log2(em_in_plane(bench))) / 2))
+
+
+def viewport_for(mesh: Mesh, edges: Ints, present: Viewport) -> Viewport | None:
+    """A view in which `edges` read well: `present` if it will do, and None for the whole mesh."""
+    points = mesh.points[mesh.edges[edges]].reshape(-1, 2)
+    low, high = points.min(axis=0), points.max(axis=0)
+    size, half = float((high - low).max()), np.array([present.width, present.height]) / 2
+    is_inside = bool((np.abs(points - present.centre) <= half).all())
+    if is_inside and size >= 0.25 * min(present.width, present.height):
+        return present
+    home, side = Viewport.around(mesh.bounds), 1.9 * size
+    if side >= 0.7 * max(home.width, home.height):
+        return None
+    x, y = ((low + high) / 2).tolist()
+    return Viewport((x, y), side, side)
+
+
+class Follower:
+    """Moves a view to edges that are hard to see, and later gives the user's own view back."""
+
+    def __init__(self, view: MeshView) -> None:
+        self._view = view
+        self._users: Viewport | None = None
+        """None unless the view was moved"""
+
+    def follow(self, mesh: Mesh, edges: Ints) -> None:
+        present = self._view.viewport
+        if (wanted := viewport_for(mesh, edges, present)) != present:
+            self._users = self._users or present
+            self._look_at(wanted)
+
+    def follow_next(self, level: Level, edge: int | None, direction: int) -> int:
+        """The edge after (+1) or before (−1) `edge` by falling η²(ref'd(S)), or else the first."""
+        values = level.estimate.accumulated_squared
+        found = int(values.argmax()) if edge is None else neighbour_in_rank(values, edge, direction)
+        self.follow(level.mesh, chain_of(level.mesh, level.estimate, found).edges)
+        return found
+
+    def give_back(self) -> None:
+        users, self._users = self._users, None
+        if users:
+            self._look_at(users)
+
+    def stay(self) -> None:
+        """The user has taken to the view as it is."""
+        self._users = None
+
+    def _look_at(self, viewport: Viewport | None) -> None:
+        if viewport is None or viewport == self._view.scene.home:
+            self._view.fit()
+        else:
+            self._view.set_viewport(viewport)

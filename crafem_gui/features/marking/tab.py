@@ -1,0 +1,88 @@
+"""The Marking tab."""
+
+from typing import get_args
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSizePolicy, QSpinBox, QStackedWidget, QWidget
+
+from crafem_gui.features.marking.algorithm_board import AlgorithmBoard
+from crafem_gui.features.marking.by_hand import ByHand
+from crafem_gui.features.marking.controls import ParameterSlider, change_strategy
+from crafem_gui.features.marking.focus import Focus
+from crafem_gui.features.marking.patterns_board import PatternsBoard
+from crafem_gui.features.marking.strategies import Strategies
+from crafem_gui.features.marking.walk import Walk
+from crafem_gui.features.marking.watch_refine import WatchRefine
+from crafem_gui.shell.controls.boxes import boxed, column, row, scrolled
+from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.roles import described
+from crafem_gui.shell.workbench import Workbench
+from solver_core.mark.modified_maximum import Order
+
+_ORDERS = dict(zip(get_args(Order), ("Largest first", "By index", "At random"), strict=True))
+_LARGEST_SEED = 2**31 - 1
+
+
+class MarkingTab(QWidget):
+    def __init__(
+        self, bench: Workbench, focus: Focus, watch: WatchRefine, strategies: Strategies
+    ) -> None:
+        super().__init__()
+        self._bench, document = bench, bench.document
+        keys = Walk.key, ByHand.key, WatchRefine.key, Strategies.key
+        buttons = [bench.commands.button(key) for key in keys]
+        for button in buttons:
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+            button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self._buttons = boxed(row(*buttons, spacing=3))
+        # Without a frame, they would pass for a second row of tabs.
+        self._buttons.setStyleSheet(
+            "QToolButton { padding: 3px 0; }"
+            "QToolButton:!checked:!focus { border-color: palette(placeholder-text); }"
+        )
+        self._buttons.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._order = Choice("Order", "The order in which candidates are selected from C", _ORDERS)
+        self._order.chosen.connect(lambda order: change_strategy(document, order=order))
+        self._seed = QSpinBox(maximum=_LARGEST_SEED, prefix="seed ")
+        self._seed.setKeyboardTracking(False)
+        self._seed.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._seed.setMinimumWidth(80)
+        described(self._seed, "Seed", "Each seed gives another random order")
+        self._seed.valueChanged.connect(lambda seed: change_strategy(document, seed=seed))
+        tip = "A candidate must add this share of Ē²: a higher μ marks less"
+        settings = row(ParameterSlider(document, "mu", "μ", tip), self._order, self._seed)
+        settings.setStretch(0, 1)
+        self._settings = boxed(settings)
+        self._algorithm = boxed(
+            column(AlgorithmBoard(bench.appearance, focus), self._settings, spacing=2)
+        )
+        patterns = PatternsBoard(bench.appearance)
+        watch.counted.connect(patterns.show_counts)
+        self._pages = {WatchRefine.key: patterns, Strategies.key: scrolled(strategies.page)}
+        self._stack = QStackedWidget()
+        for page in (self._algorithm, *self._pages.values()):
+            self._stack.addWidget(page)
+        layout = column(self._buttons, self._stack, spacing=3)
+        layout.setContentsMargins(6, 3, 6, 3)
+        self.setLayout(layout)
+        document.settings_changed.connect(self._show_settings)
+        bench.canvas.mode_changed.connect(self._show_page)
+        bench.appearance.changed.connect(self._show_page)
+        self._show_settings()
+        self._show_page()
+
+    def _show_settings(self) -> None:
+        strategy = self._bench.document.strategy
+        self._order.set_key(strategy.order)
+        self._seed.blockSignals(True)
+        self._seed.setValue(min(strategy.seed, _LARGEST_SEED))
+        self._seed.blockSignals(False)
+        self._seed.setVisible(strategy.order == "random")
+
+    def _show_page(self) -> None:
+        mode, is_large = self._bench.canvas.mode, self._bench.appearance.is_large
+        key = mode.key if mode else ""
+        self._stack.setCurrentWidget(self._pages.get(key, self._algorithm))
+        # In a lecture, the algorithm needs the room to be read from the back.
+        self._buttons.setVisible(not (is_large and mode))
+        self._settings.setVisible(not (is_large and key == Walk.key))

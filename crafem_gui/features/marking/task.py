@@ -1,0 +1,98 @@
+"""What the modes of the marking have in common: each works on one level, in certain phases."""
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+from crafem_gui.features.marking.wording import EXACT
+from crafem_gui.model.notices import Notice
+from crafem_gui.shell.panels.canvas import Mode
+from crafem_gui.shell.workbench import Workbench
+from crafem_gui.views.tool import Tool
+from solver_core.level import Level, Phase
+
+TAB = "marking"
+
+
+class Task(QObject):
+    """A canvas mode that follows the level on show, and ends when that leaves its `phases`."""
+
+    key: str
+    """Of the mode and of its command"""
+    title: str
+    phases: tuple[Phase, ...] = (Phase.MARK,)
+    bar: QWidget
+    tool: Tool | None = None
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench.window)
+        self._bench = bench
+        self._level: Level | None = None
+        """None until the run has come to a level to work on"""
+        bench.runner.changed.connect(self._follow_run)
+        bench.runner.activity_changed.connect(self._follow_run)
+        canvas = bench.canvas
+        for signal in (bench.stage.changed, canvas.view.viewport_changed, bench.appearance.changed):
+            signal.connect(self._follow_view)
+
+    @property
+    def is_active(self) -> bool:
+        return self._bench.canvas.is_in(self.key)
+
+    def toggle(self) -> None:
+        runner, was_active = self._bench.runner, self.is_active
+        self._bench.canvas.leave()
+        if not was_active:
+            if runner.is_running:
+                runner.pause()
+            self._approach(runner.level)
+            self.enter()
+
+    def enter(self) -> None:
+        self._bench.workspace.show_tab(TAB)
+        self._bench.canvas.enter(
+            Mode(
+                self.key,
+                self.title,
+                tool=self.tool,
+                bar=self.bar,
+                on_leave=self._leave,
+                on_step=self._step,
+            )
+        )
+        self._follow_run()
+
+    def _approach(self, level: Level | None) -> None:
+        """Send the run to where the task can start."""
+        if level is None or level.phase not in self.phases:
+            self._bench.runner.step_level()
+
+    def _begin(self, level: Level) -> None:
+        """Show `level`, which may be the last one with other marks."""
+        raise NotImplementedError
+
+    def _draw(self) -> None:
+        """Set what depends on the zoom."""
+
+    def _step(self, direction: int) -> bool:
+        return False
+
+    def _leave(self) -> None:
+        self._level = None
+
+    def _follow_run(self) -> None:
+        runner, level = self._bench.runner, self._bench.runner.level
+        if not self.is_active:
+            return
+        if level is None or level.phase not in self.phases:
+            if not runner.is_busy:
+                self._bench.canvas.leave()
+        elif level.estimate.is_exact:
+            self._bench.canvas.leave()
+            self._bench.notices.post("marking", Notice(EXACT))
+        elif level is not self._level and not (runner.is_busy and self._level is None):
+            self._level = level
+            self._begin(level)
+
+    def _follow_view(self) -> None:
+        if self.is_active:
+            self._draw()

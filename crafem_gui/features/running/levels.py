@@ -1,0 +1,139 @@
+"""The table of the run's levels."""
+
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+
+from crafem_gui.model.runner import Runner
+from crafem_gui.shell.controls.roles import described
+from solver_core.history import Row
+
+_Index = QModelIndex | QPersistentModelIndex
+_COLUMNS = {
+    "level": ("Level", "The number of the mesh, from 0", ",d"),
+    "dofs": ("DOFs", "The number of unknowns", ",d"),
+    "estimator": ("η", "The error estimator", "#.4g"),
+    "error": ("Error", "The true error in the broken energy norm", "#.4g"),
+    "marked": ("Marked", "The edges in M", ",d"),
+    "bisected": ("Bisected", "The edges in M and its closure", ",d"),
+    "pressure_error": ("p error", "The true error of the pressure in L²", "#.4g"),
+    "guaranteed_bound": ("Bound", "An upper bound of the error with no unknown constant", "#.4g"),
+    "oscillation": ("Oscillation", "The oscillation of f", "#.4g"),
+    "gradient_norm_squared": ("‖∇u‖²", "The squared broken energy norm of the solution", "#.8g"),
+    "energy": ("Energy", "The generalised energy G", "#.8g"),
+    "triangles": ("Triangles", "The size of the mesh", ",d"),
+    "seconds": ("Seconds", "The time of the four phases", ".3f"),
+}
+_NAMES = tuple(_COLUMNS)
+_ALWAYS_SHOWN = ("level", "dofs", "estimator", "marked", "bisected")
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+class _Rows(QAbstractTableModel):
+    rows: tuple[Row, ...] = ()
+
+    def set_rows(self, rows: tuple[Row, ...]) -> None:
+        old, new, root = len(self.rows), len(rows), QModelIndex()
+        if new > old:
+            self.beginInsertRows(root, old, new - 1)
+        elif new < old:
+            self.beginRemoveRows(root, new, old - 1)
+        self.rows = rows
+        if new > old:
+            self.endInsertRows()
+        elif new < old:
+            self.endRemoveRows()
+        if rows:
+            self.dataChanged.emit(self.index(0, 0), self.index(new - 1, len(_NAMES) - 1))
+
+    def text(self, row: int, column: int) -> str:
+        value = getattr(self.rows[row], _NAMES[column])
+        return "" if value is None else format(value, _COLUMNS[_NAMES[column]][2])
+
+    def rowCount(self, parent: _Index | None = None) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: _Index | None = None) -> int:
+        return len(_NAMES)
+
+    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role == Qt.ItemDataRole.DisplayRole:
+            return self.text(index.row(), index.column())
+        return _RIGHT if role == Qt.ItemDataRole.TextAlignmentRole else None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        title, tip, _ = _COLUMNS[_NAMES[section]]
+        roles = Qt.ItemDataRole
+        answers: dict[int, Any] = {
+            roles.DisplayRole: title,
+            roles.ToolTipRole: tip,
+            roles.TextAlignmentRole: _RIGHT,
+        }
+        return answers.get(role)
+
+
+class LevelsTable(QTableView):
+    level_chosen = Signal(int)
+
+    def __init__(self, runner: Runner) -> None:
+        super().__init__()
+        self._runner, self._rows, self._is_updating = runner, _Rows(self), False
+        described(self, "Levels", "Click a level to see it")
+        self.setModel(self._rows)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setAlternatingRowColors(True)
+        self.setTabKeyNavigation(False)
+        self.verticalHeader().hide()
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.horizontalHeader().setHighlightSections(False)
+        self.selectionModel().currentRowChanged.connect(self._on_current)
+        runner.changed.connect(self._update)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_columns()
+
+    def _on_current(self, current: QModelIndex) -> None:
+        if not self._is_updating and current.isValid():
+            self.level_chosen.emit(current.row())
+
+    def _update(self) -> None:
+        if not self.isVisible():
+            return
+        run, level = self._runner.run, self._runner.level
+        self._is_updating = True
+        self._rows.set_rows(run.rows if run else ())
+        if self._rows.rows and level:
+            across = self.horizontalScrollBar().value()
+            self.setCurrentIndex(self._rows.index(min(level.index, len(self._rows.rows) - 1), 0))
+            if level.index >= len(self._rows.rows):
+                self.clearSelection()
+            self.horizontalScrollBar().setValue(across)
+        self._is_updating = False
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        """By the last rows, which have the longest numbers: measuring all would slow a run."""
+        metrics, rows = self.fontMetrics(), self._rows.rows
+        self.verticalHeader().setDefaultSectionSize(metrics.height() + 6)
+        # With no error to watch, the norm shows the convergence, so it takes that place.
+        header, norm = self.horizontalHeader(), _NAMES.index("gradient_norm_squared")
+        place = _NAMES.index("error") if rows and rows[-1].error is None else norm
+        header.moveSection(header.visualIndex(norm), place)
+        for column, name in enumerate(_NAMES):
+            texts = [self._rows.text(row, column) for row in range(len(rows))[-2:]]
+            widest = max(metrics.horizontalAdvance(text) for text in (_COLUMNS[name][0], *texts))
+            is_void = not any(getattr(row, name) for row in rows[-2:])
+            self.setColumnHidden(column, is_void and name not in _ALWAYS_SHOWN)
+            self.setColumnWidth(column, widest + 12)

@@ -1,0 +1,206 @@
+"""A lower diamond above the mesh on show, from regions that are picked or random."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt
+
+from crafem_gui.features.theory.counters import LevelCounter, counter
+from crafem_gui.features.theory.instrument import CanvasInstrument, outside_theorem
+from crafem_gui.features.theory.scenes import circle, diamond_name, diamond_scenes, regions_scene
+from crafem_gui.figures.scene import Layer, Scene
+from crafem_gui.figures.sentences import number_text
+from crafem_gui.shell.controls.boxes import column, row
+from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.roles import label, push_button
+from crafem_gui.shell.workbench import Workbench
+from crafem_gui.views.tool import Pointer, Tool
+from solver_core.arrays import Point
+from solver_core.errors import InputError
+from solver_core.history import Run
+from solver_core.level import Level
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.equation import Equation
+from solver_core.theory.diamond import (
+    Region,
+    diamond_estimate,
+    lower_diamond,
+    random_regions,
+    region_at,
+)
+
+_MOST_REGIONS = 8
+_CLICK_PIXELS = 9
+_ALONE = "alone"
+_HOW = "In the first mesh, click or drag a disc to add a region. Click its number to remove it."
+
+_Picks = tuple[Region | Point, ...]
+"""A point stands for the region that suits the mesh there."""
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    regions: tuple[Region, ...]
+    bottom: Scene
+    others: tuple[Scene, ...] = ()
+    text: str = ""
+    fault: InputError | None = None
+
+
+class _RegionTool(Tool):
+    cursor = Qt.CursorShape.CrossCursor
+
+    def __init__(
+        self,
+        on_click: Callable[[Pointer], None],
+        on_disc: Callable[[Region], None],
+        preview: Callable[[list[Layer]], None],
+    ) -> None:
+        self._on_click, self._on_disc, self._preview = on_click, on_disc, preview
+        self._centre: Point | None = None
+
+    def press(self, pointer: Pointer) -> bool:
+        self._centre = pointer.point if pointer.button == Qt.MouseButton.LeftButton else None
+        return self._centre is not None
+
+    def move(self, pointer: Pointer) -> None:
+        if self._centre:
+            disc = Region(self._centre, math.dist(self._centre, pointer.point))
+            self._preview([circle(disc, "highlight")])
+
+    def release(self, pointer: Pointer) -> None:
+        centre, self._centre = self._centre, None
+        self._preview([])
+        if centre and (radius := math.dist(centre, pointer.point)) > _CLICK_PIXELS * pointer.pixel:
+            self._on_disc(Region(centre, radius))
+        elif centre:
+            self._on_click(pointer)
+
+
+class DiamondInstrument(CanvasInstrument):
+    key, title = "diamond", "Lower diamond"
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.predict(
+            "The top T∨ refines the bottom T∧ in disjoint regions, and Tⱼ leaves out region j. "
+            "Then `G(T∧) − G(T∨)` is equivalent to the sum of all `G(Tⱼ) − G(T∨)` "
+            "(Theorems 3.9 and 4.6)."
+        )
+        self.tool = _RegionTool(self._on_click, self._add, self.set_overlay)
+        self._seed = 0
+        self._picks: _Picks | None = None
+        """None while the regions are random"""
+        self._bottom: Mesh | None = None
+        self._outcome: _Outcome | None = None
+        self._worker = self.worker("solve")
+        tip = "How many random regions to look for"
+        self._count = counter("Random regions", tip, (2, _MOST_REGIONS), 3, self._on_count)
+        tip = "How many times each region is refined"
+        self._rounds = counter("Rounds of refinement", tip, (1, 4), 1, self.on_control)
+        self._other = Choice("Mesh of the diamond", "The mesh to show beside the bottom")
+        self._other.chosen.connect(self._on_other)
+        shuffle = push_button("Random", "Take other random regions", self._shuffle)
+        clear = push_button("Clear", "Remove all regions, to pick your own", lambda: self._pick(()))
+        clear.setAccessibleName("Clear regions")
+        self._level = LevelCounter(self, "The level whose mesh is the bottom of the diamond")
+        second = row(label("Level"), self._level, self._other, self.show_button)
+        second.setStretch(2, 1)
+        first = row(shuffle, self._count, clear, None, label("Rounds"), self._rounds)
+        self.setLayout(column(self.prediction, first, second, self.result))
+
+    def why_not(self, equation: Equation) -> str | None:
+        return outside_theorem(equation)
+
+    def measure(self, run: Run, level: Level) -> None:
+        self._level.follow(run, level)
+        if run.initial_mesh is not self._bottom:
+            self._bottom, self._picks, self._outcome = run.initial_mesh, None, None
+        if self.bench.runner.is_running:
+            self._worker.forget()
+            self.say("The diamond is built when the run pauses.")
+            return
+        regions = (self._count.value(), self._seed) if self._picks is None else None
+        question = run.equation, level.mesh, self._picks or (), regions, self._rounds.value()
+        self._worker.ask(
+            question, lambda _: _build(*question), self._take, title="Solving a diamond"
+        )
+
+    def _current(self) -> _Picks:
+        if self._picks is not None:
+            return self._picks
+        return self._outcome.regions if self._outcome else ()
+
+    def _on_click(self, pointer: Pointer) -> None:
+        picks, reach = self._current(), (_CLICK_PIXELS + 3) * pointer.pixel
+        centres = [pick.centre if isinstance(pick, Region) else pick for pick in picks]
+        distances = [math.dist(centre, pointer.point) for centre in centres]
+        if distances and min(distances) <= reach:
+            nearest = distances.index(min(distances))
+            self._pick(picks[:nearest] + picks[nearest + 1 :])
+        else:
+            self._add(pointer.point)
+
+    def _add(self, pick: Region | Point) -> None:
+        if len(self._current()) < _MOST_REGIONS:
+            self._pick((*self._current(), pick))
+        else:
+            self.complain(f"There is room for {_MOST_REGIONS} regions. Remove one first.")
+
+    def _pick(self, picks: _Picks | None) -> None:
+        self._picks = picks
+        self.on_control()
+
+    def _on_count(self) -> None:
+        self._pick(None)
+
+    def _shuffle(self) -> None:
+        self._seed += 1
+        self._pick(None)
+
+    def _on_other(self) -> None:
+        self.take_canvas()
+        if self._outcome:
+            self._take(self._outcome)
+
+    def _take(self, outcome: _Outcome) -> None:
+        self._outcome = outcome
+        sides = range(1, len(outcome.others))
+        titles = {str(j): f"{diamond_name(j - 1)}, without region {j}" for j in sides}
+        self._other.set_titles(
+            {"0": "Top T∨, with all regions", **titles, _ALONE: "The bottom alone"}
+        )
+        if outcome.fault:
+            self.complain(str(outcome.fault))
+        else:
+            self.say(outcome.text)
+        if self._other.key == _ALONE:
+            self.present((outcome.bottom,), _HOW)
+        elif outcome.others:
+            self.present((outcome.bottom, outcome.others[int(self._other.key)]), _HOW)
+        else:  # The second view stays, or the first would move under the cursor with each click.
+            self.present((outcome.bottom, Scene(outcome.bottom.mesh, title="No diamond")), _HOW)
+
+
+def _build(
+    equation: Equation, mesh: Mesh, picks: _Picks, random: tuple[int, int] | None, rounds: int
+) -> _Outcome:
+    """`random` is the number of regions and a seed, to be used in place of `picks`."""
+    regions = tuple(pick if isinstance(pick, Region) else region_at(mesh, pick) for pick in picks)
+    try:
+        regions = random_regions(mesh, *random, rounds) if random else regions
+        if len(regions) < 2:
+            text = "Pick at least two regions in the canvas, or take random ones."
+            return _Outcome(regions, regions_scene(mesh, regions, None), text=text)
+        diamond = lower_diamond(mesh, regions, rounds)
+    except InputError as fault:
+        return _Outcome(regions, regions_scene(mesh, regions, None), fault=fault)
+    estimate = diamond_estimate(equation, diamond)
+    ratio = "none, since G does not fall" if estimate.ratio is None else f"{estimate.ratio:.4f}"
+    parts = " + ".join(number_text(part) for part in estimate.parts)
+    text = (
+        f"Left side, G(T∧) − G(T∨): {number_text(estimate.whole, 5)}\n"
+        f"Right side: {parts} `= {number_text(sum(estimate.parts), 5)}`\nRatio: {ratio}"
+    )
+    return _Outcome(regions, regions_scene(mesh, regions, diamond), diamond_scenes(diamond), text)

@@ -1,0 +1,196 @@
+"""The quantities that the theory bounds along a run, each with its chart and its words."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from crafem_gui.figures.chart import Axis, Chart, Series, Slope
+from crafem_gui.figures.scene import Dash, Shape
+from crafem_gui.figures.sentences import counted, number_text
+from solver_core.history import Run
+from solver_core.theory.along_run import Step
+
+Values = Sequence[float | None]
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Entry k of each sequence belongs to the level k, or to the step from it to the next."""
+
+    run: Run
+    steps: Sequence[Step]
+    total_errors: Values
+    is_against_finest: bool
+
+    @property
+    def error_name(self) -> str:
+        return "total error against the finest level" if self.is_against_finest else "total error"
+
+    def series(
+        self,
+        values: Values,
+        label: str,
+        colour: int = 0,
+        line: Dash = "solid",
+        marker: Shape | None = "circle",
+    ) -> Series:
+        dofs = np.array([row.dofs for row in self.run.rows[: len(values)]], dtype=float)
+        y = np.array(values, dtype=float)
+        return Series(dofs, y, label, colour=colour, line=line, marker=marker)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    title: str
+    prediction: str
+    read: Callable[[Readings, int], tuple[Chart, str]]
+    """The chart, and the words for the level with that index"""
+    needs_theorem: bool = False
+    needs_steps: bool = True
+
+
+def level_chart(series: Sequence[Series], y_axis: Axis, index: int) -> Chart:
+    """Against the DOFs, with a ring around the first series at the level `index`, or its last."""
+    return Chart(
+        tuple(series),
+        Axis("DOFs", log=True),
+        y_axis,
+        highlights=((0, min(index, count - 1)),) if (count := len(series[0].y)) else (),
+        hint="Step or run to get the first points.",
+    )
+
+
+def range_text(values: Values) -> str:
+    known = [value for value in values if value is not None]
+    return f"between {number_text(min(known))} and {number_text(max(known))}" if known else ""
+
+
+def _energy(readings: Readings, index: int) -> tuple[Chart, str]:
+    energies = [row.energy for row in readings.run.rows]
+    chart = level_chart([readings.series(energies, "")], Axis("energy G"), index)
+    if not energies:
+        return chart, ""
+    k, equation = min(index, len(energies) - 1), readings.run.equation
+    text = (
+        f"Level {k}: G = {number_text(energies[k], 8)}, with γ = {number_text(equation.gamma)} "
+        f"and Λ = {number_text(equation.interpolation_constant)}."
+    )
+    if steps := len(energies) - 1:
+        falls = int((np.diff(energies) < 0).sum())
+        text += f"\nG fell in {falls} of {counted(steps, 'step')}."
+    return chart, text
+
+
+def _fall(readings: Readings, index: int) -> tuple[Chart, str]:
+    falls = [step.fall for step in readings.steps]
+    series = [
+        readings.series([fall.energy for fall in falls], "G(Tₖ) − G(Tₖ₊₁)"),
+        readings.series([fall.upper_bound for fall in falls], "upper bound", 1, "dashed", None),
+        readings.series([fall.lower_bound for fall in falls], "lower bound", 2, "dotted", None),
+    ]
+    chart = level_chart(series, Axis("fall of the energy", log=True), index)
+    if not falls:
+        return chart, ""
+    k = min(index, len(falls) - 1)
+    low, value, high = map(
+        number_text, (falls[k].lower_bound, falls[k].energy, falls[k].upper_bound)
+    )
+    held = sum(fall.lower_bound <= fall.energy <= fall.upper_bound for fall in falls)
+    return chart, (
+        f"Level {k} to {k + 1}: G falls by {value}; the bounds are {low} and {high}.\n"
+        f"They hold in {held} of {counted(len(falls), 'step')}."
+    )
+
+
+def _ratio(
+    readings: Readings, index: int, values: Values, name: str, *, is_step: bool = True
+) -> tuple[Chart, str]:
+    known = [value for value in values if value is not None]
+    axis = Axis(limits=(min(0.0, *known), 1.15 * max(known)) if any(known) else None)
+    chart = level_chart([readings.series(values, name)], axis, index)
+    if not known:
+        return chart, ""
+    k = min(index, len(values) - 1)
+    place, value = f"Level {k} to {k + 1}" if is_step else f"Level {k}", values[k]
+    return chart, (
+        f"{place}: {name} is {'undefined' if value is None else number_text(value)}.\n"
+        f"So far it lies {range_text(values)}."
+    )
+
+
+def _fall_over_indicators(readings: Readings, index: int) -> tuple[Chart, str]:
+    values = [step.fall.ratio for step in readings.steps]
+    return _ratio(readings, index, values, "fall of G / η²(bisected edges)")
+
+
+def _errors(readings: Readings, index: int) -> tuple[Chart, str]:
+    estimators = [row.estimator for row in readings.run.rows]
+    series = [
+        readings.series(readings.total_errors, readings.error_name),
+        readings.series(estimators, "estimator η", 1, "dashed", "square"),
+    ]
+    chart = replace(level_chart(series, Axis(log=True), index), slopes=(Slope(-0.5, "1/2"),))
+    if not readings.total_errors:
+        return chart, ""
+    k = min(index, len(readings.total_errors) - 1)
+    error, estimator = number_text(readings.total_errors[k] or 0.0), number_text(estimators[k])
+    return chart, f"Level {k}: η is {estimator}, and the {readings.error_name} is {error}."
+
+
+def _efficiency(readings: Readings, index: int) -> tuple[Chart, str]:
+    pairs = zip(readings.run.rows, readings.total_errors, strict=False)
+    values = [row.estimator / error if error else None for row, error in pairs]
+    return _ratio(readings, index, values, f"η / {readings.error_name}", is_step=False)
+
+
+def _closure(readings: Readings, index: int) -> tuple[Chart, str]:
+    values = [step.closure_ratio for step in readings.steps]
+    return _ratio(readings, index, values, "new triangles / marked edges")
+
+
+QUANTITIES = {
+    "fall": Quantity(
+        "Fall of the energy, and its bounds",
+        "The paper judges a mesh by its energy G: the lower, the better. Each step lowers G by at "
+        "least `¼ d + (γ/2 − Λ²) r` and at most `¾ d + (γ + Λ²) r`. Here "
+        "`d = ‖∇(uₖ₊₁ − uₖ)‖²`, and `r = ‖h f‖²` on the refined triangles (Lemmas 3.4 and 4.2).",
+        _fall,
+        needs_theorem=True,
+    ),
+    "energy": Quantity(
+        "Energy G",
+        "G = ∫ f u − ½ ‖∇u‖² + γ ‖h f‖² never rises under refinement if `γ > 2Λ²`, although the "
+        "spaces are not nested (Lemmas 3.4 and 4.2).",
+        _energy,
+        needs_theorem=True,
+        needs_steps=False,
+    ),
+    "indicators": Quantity(
+        "Fall over the bisected edges’ indicators",
+        "The fall of G is equivalent to η² of the edges that were bisected, so their ratio stays "
+        "between two positive constants (Corollaries 3.6 and 4.4).",
+        _fall_over_indicators,
+        needs_theorem=True,
+    ),
+    "errors": Quantity(
+        "Estimator and total error",
+        "The total error joins the error, the oscillation and, for Stokes, the pressure error. The "
+        "estimator η falls at the same rate (Theorems 3.5 and 4.3).",
+        _errors,
+        needs_steps=False,
+    ),
+    "efficiency": Quantity(
+        "Estimator over total error",
+        "The estimator η is equivalent to the total error, so their ratio stays between two "
+        "positive constants (Theorems 3.5 and 4.3).",
+        _efficiency,
+        needs_steps=False,
+    ),
+    "closure": Quantity(
+        "Closure ratio",
+        "One mark may force a long chain, yet `#(Tₖ \\ T⊥) / Σ #Mⱼ`, the new triangles over all "
+        "edges marked so far, stays bounded `(inequality 2.3)`.",
+        _closure,
+    ),
+}

@@ -1,0 +1,29 @@
+"""Adds the Theory tab, and the companion K u to the displays."""
+
+from crafem_gui.features.theory.tab import TheoryTab
+from crafem_gui.figures.displays import Display
+from crafem_gui.figures.scene import Scene
+from crafem_gui.shell.workbench import Workbench
+from solver_core.level import Level, Phase
+from solver_core.theory.companion import why_no_companion
+
+
+def install(bench: Workbench) -> None:
+    tip = "Measure what the paper proves, on this problem"
+    bench.workspace.add_tab("theory", "Theory", tip, TheoryTab(bench))
+    bench.stage.add_display(
+        Display(
+            "companion",
+            "Companion K u",
+            Phase.SOLVE,
+            _companion_scenes,
+            lambda equation: why_no_companion(equation) is None,
+        )
+    )
+
+
+def _companion_scenes(level: Level) -> tuple[Scene, ...]:
+    from crafem_gui.features.theory.scenes import function_scene
+    from solver_core.theory.operator_trials import sampled_companion
+
+    return (function_scene(sampled_companion(level.mesh, level.solution.u), "K u"),)

@@ -1,0 +1,106 @@
+"""The best meshes against those of the algorithm and the user: a chart, and two side by side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from crafem_gui.figures.chart import Axis, Chart, Series
+from crafem_gui.figures.scene import Dash, Markers, Scene, Scenes, Shape
+from crafem_gui.figures.sentences import number_text
+from crafem_gui.figures.theme import Colour
+from solver_core.arrays import Floats
+from solver_core.theory.best_meshes import Instance
+from solver_core.theory.optimality import Study
+
+_MOST_LARGE_DOTS = 80
+
+
+@dataclass(frozen=True)
+class Contender:
+    """The levels of the algorithm or of a run, as far as the frontier goes."""
+
+    name: str
+    colour: Colour
+    marker: Shape
+    line: Dash
+    levels: tuple[Instance, ...]
+    constant: float | None = None
+    """The observed C of a run; the algorithm's stand in the table."""
+
+    def follows(self, other: "Contender") -> bool:
+        """Whether its curve would only hide a part of the other's."""
+        own, others = (np.column_stack(_points(item.levels)) for item in (self, other))
+        return len(own) <= len(others) and np.allclose(own, others[: len(own)], rtol=1e-9, atol=0)
+
+
+def frontier_chart(
+    study: Study | None, contenders: Sequence[Contender], ringed: int | None
+) -> Chart:
+    """The first two series are the exact frontier and, from its last point, the greedy one."""
+    x_axis, y_axis = Axis("new vertices", integer=True), Axis("energy G")
+    if study is None:
+        return Chart((), x_axis, y_axis, hint="The best meshes appear here.")
+    exact, frontier = len(study.layers), study.frontier
+    greedy = frontier[exact - 1 :] if study.greedy else ()
+    series = [
+        Series(*_points(frontier[:exact]), "best of all meshes", colour="text", marker="circle"),
+        Series(
+            *_points(greedy), "greedy, not exact" if greedy else "", colour="text", line="dashed"
+        ),
+        *(
+            Series(
+                *_points(c.levels),
+                c.name,
+                colour=c.colour,
+                marker=c.marker,
+                line=c.line,
+                steps=True,
+            )
+            for c in contenders
+        ),
+    ]
+    highlights: tuple[tuple[int, int], ...] = ()
+    if ringed is not None:
+        highlights = ((0, ringed) if ringed < exact else (1, ringed - exact + 1),)
+    if (size := frontier[-1].new_vertices) and frontier[0].energy > frontier[-1].energy:
+        margin = 0.07 * (frontier[0].energy - frontier[-1].energy)
+        x_axis = Axis(x_axis.label, integer=True, limits=(-0.03 * size, 1.05 * size))
+        y_axis = Axis(
+            y_axis.label, limits=(frontier[-1].energy - margin, frontier[0].energy + margin)
+        )
+    return Chart(tuple(series), x_axis, y_axis, highlights=highlights)
+
+
+def _points(instances: Sequence[Instance]) -> tuple[Floats, Floats]:
+    return (
+        np.array([item.new_vertices for item in instances], dtype=float),
+        np.array([item.energy for item in instances], dtype=float),
+    )
+
+
+def best_beside(best: Instance, is_exact: bool, rival: Contender) -> tuple[Scenes, str]:
+    """`best` beside the level of `rival` that is nearest in size, and both in words."""
+    sizes = np.log1p([item.new_vertices for item in rival.levels])
+    index = int(np.abs(sizes - np.log1p(best.new_vertices)).argmin())
+    other, name = rival.levels[index], "Best mesh" if is_exact else "Greedy mesh (not exact)"
+    owner = f"the {rival.name}" if rival.constant is None else f"“{rival.name}”"
+    sentence = (
+        f"{name}: `G = {number_text(best.energy, 5)}`. The level of {owner} that is nearest in "
+        f"size has `G = {number_text(other.energy, 5)}`."
+    )
+    if rival.constant is not None:
+        sentence += f" The run’s observed C is {rival.constant:.2f}."
+    return (_scene(best, name), _scene(other, f"Level {index}")), sentence
+
+
+def new_vertices_text(instance: Instance) -> str:
+    return f"{instance.new_vertices:,} new {'vertex' if instance.new_vertices == 1 else 'vertices'}"
+
+
+def _scene(instance: Instance, title: str) -> Scene:
+    mesh = instance.mesh
+    new = mesh.points[mesh.n_points - instance.new_vertices :]
+    size = 7.0 if len(new) <= _MOST_LARGE_DOTS else 4.0
+    dots = Markers(new, colour="new_edge", size=size, label=new_vertices_text(instance))
+    return Scene(mesh, layers=(dots,), title=title)

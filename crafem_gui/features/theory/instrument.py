@@ -1,0 +1,189 @@
+"""What all instruments share: a prediction, a result, a worker, the plot and the canvas."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from crafem_gui.features.theory.worker import Worker
+from crafem_gui.figures.chart import Chart
+from crafem_gui.figures.scene import Layer, Scenes
+from crafem_gui.model.plots import Plot
+from crafem_gui.shell.controls.roles import label, push_button, set_role
+from crafem_gui.shell.panels.canvas import Mode
+from crafem_gui.shell.workbench import Workbench
+from crafem_gui.views.tool import Tool
+from solver_core.errors import CrafemError
+from solver_core.history import Run
+from solver_core.level import Level
+from solver_core.problem.equation import Equation
+
+_OWNER = "theory"
+
+
+class Instrument(QWidget):
+    """It works only between `resume` and `suspend`, and then there is a run."""
+
+    key: ClassVar[str]
+    title: ClassVar[str]
+    has_chart: ClassVar[bool] = False
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self.bench = bench
+        self.is_active = False
+        self.prediction = label(role="muted", wrap=True)
+        self.result = label(wrap=True)
+        self.result.setObjectName(f"theory.{self.key}.result")
+        self.result.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._workers: list[Worker] = []
+
+    def why_not(self, equation: Equation) -> str | None:
+        """Why the instrument does not apply, or None if it does."""
+        return None
+
+    def measure(self, run: Run, level: Level) -> None:
+        """Bring the result up to date with the run and the level on show."""
+        raise NotImplementedError
+
+    def chart(self) -> Chart:
+        return Chart()
+
+    def on_chart_click(self, series: int, index: int) -> None:
+        """By default the points of a chart are the levels of the run."""
+        self.bench.canvas.leave()
+        self.bench.runner.show_level(index)
+
+    def refresh(self) -> None:
+        run, level = self.bench.runner.run, self.bench.runner.level
+        if self.is_active and run and level:
+            self.measure(run, level)
+            self.bench.plots.refresh(_OWNER)
+
+    def resume(self) -> None:
+        self.is_active = True
+        self.refresh()
+        if self.has_chart:
+            self.bench.plots.add(Plot(_OWNER, self.title, self.chart, self.on_chart_click))
+            self.show_chart()
+
+    def show_chart(self) -> None:
+        self.bench.plots.set_in_front(_OWNER, True)
+
+    def suspend(self) -> None:
+        self.is_active = False
+        for worker in self._workers:
+            worker.interrupt()
+        self.bench.plots.set_in_front(_OWNER, False)
+        self.bench.plots.remove(_OWNER)
+
+    def forget(self) -> None:
+        """Drop the results, which belong to another problem."""
+        for worker in self._workers:
+            worker.forget()
+        self.say("")
+
+    def predict(self, text: str) -> None:
+        self.prediction.setText(_unbroken(text))
+
+    def say(self, text: str) -> None:
+        set_role(self.result, "").setText(_unbroken(text))
+
+    def complain(self, text: str) -> None:
+        set_role(self.result, "error").setText(text)
+
+    def fail(self, error: CrafemError) -> None:
+        """A job has failed."""
+        self.complain(str(error))
+
+    def worker(self, name: str) -> Worker:
+        self._workers.append(Worker(self.bench.jobs, f"{_OWNER}.{self.key}.{name}", self.fail))
+        return self._workers[-1]
+
+
+class CanvasInstrument(Instrument):
+    """An instrument that shows meshes of its own, in a mode of the canvas."""
+
+    tool: Tool | None = None
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self._scenes: Scenes | None = None
+        self._sentence = ""
+        self.show_button = push_button("Show", "Show the meshes in the canvas", self._toggle)
+        self.show_button.setCheckable(True)
+        self.show_button.setAccessibleName(f"Show: {self.title}")
+
+    def present(self, scenes: Scenes | None, sentence: str = "") -> None:
+        """What the canvas shows whenever it is in this instrument's mode."""
+        self._scenes, self._sentence = scenes, sentence
+        if self.show_button.isChecked():
+            self.bench.stage.set_override((lambda: scenes) if scenes else None)
+            self.bench.canvas.set_sentence(_OWNER, _unbroken(sentence))
+
+    def set_overlay(self, layers: Sequence[Layer]) -> None:
+        self.bench.canvas.set_overlay(_OWNER, layers)
+
+    def on_control(self) -> None:
+        """A control has changed, and the user wants to see its effect."""
+        self.take_canvas()
+        self.refresh()
+
+    def take_canvas(self) -> None:
+        if not self.bench.canvas.is_in(_OWNER):
+            focus = self.window().focusWidget()
+            self.bench.canvas.enter(Mode(_OWNER, self.title, tool=self.tool, on_leave=self._left))
+            if focus:  # The arrow keys should go on changing the control.
+                focus.setFocus()
+            self.show_button.setChecked(True)
+            self.present(self._scenes, self._sentence)
+
+    def resume(self) -> None:
+        super().resume()
+        bench = self.bench
+        if not bench.canvas.mode and not bench.runner.is_running:
+            self.take_canvas()
+
+    def suspend(self) -> None:
+        super().suspend()
+        self._give_canvas_back()
+
+    def forget(self) -> None:
+        super().forget()
+        self.present(None)
+
+    def fail(self, error: CrafemError) -> None:
+        super().fail(error)
+        self.present(None)
+
+    def _give_canvas_back(self) -> None:
+        if self.bench.canvas.is_in(_OWNER):
+            focus = self.window().focusWidget()
+            self.bench.canvas.leave()
+            if focus and focus.isVisible() and focus.isEnabled():
+                focus.setFocus()
+
+    def _toggle(self) -> None:
+        if self.bench.canvas.is_in(_OWNER):
+            self.bench.canvas.leave()
+        else:
+            self.take_canvas()
+
+    def _left(self) -> None:
+        self.show_button.setChecked(False)
+
+
+def outside_theorem(equation: Equation) -> str | None:
+    reasons = " ".join(equation.outside_theorem)
+    return f"This problem is outside the theorem. {reasons}" if reasons else None
+
+
+def _unbroken(text: str) -> str:
+    """What stands between backticks stays on one line."""
+    pieces = text.split("`")
+    pieces[1::2] = [
+        piece.replace(" ", "\N{NO-BREAK SPACE}").replace("/", "/\N{WORD JOINER}")
+        for piece in pieces[1::2]
+    ]
+    return "".join(pieces)

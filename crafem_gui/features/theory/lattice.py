@@ -1,0 +1,167 @@
+"""Two meshes compared: their order, meet, join and intermediate triangulation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QGridLayout
+
+from crafem_gui.features.theory.counters import counter
+from crafem_gui.features.theory.instrument import CanvasInstrument
+from crafem_gui.features.theory.scenes import added_edges, mesh_scene
+from crafem_gui.figures.scene import Scenes
+from crafem_gui.shell.controls.boxes import column
+from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.roles import label
+from crafem_gui.shell.workbench import Workbench
+from solver_core.errors import CrafemError
+from solver_core.history import Run
+from solver_core.level import Level
+from solver_core.mesh.triangulation import Mesh
+from solver_core.theory.lattice import (
+    coarsest_common_refinement,
+    finest_common_coarsening,
+    intermediate_triangulation,
+    sample_refinement,
+)
+
+_SAMPLES = {"a": ("Random A", 1), "b": ("Random B", 2), "uniform": ("Uniform", None)}
+_MOST_ROUNDS = 20
+_VIEWS = {
+    "pair": "T and T*",
+    "bounds": "T ∧ T* and T ∨ T*",
+    "intermediate": "The intermediate triangulation",
+}
+_SENTENCES = {
+    "pair": "The coloured edges of each mesh cut through triangles that the other leaves whole.",
+    "bounds": "T ∧ T* keeps the bisections that both have, and T ∨ T* those that either has.",
+    "intermediate": "The intermediate triangulation bisects, once, the edges of T that T* bisects.",
+}
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    text: str
+    scenes: dict[str, Scenes]
+
+
+class _Source:
+    """The controls that pick one mesh."""
+
+    def __init__(self, name: str, key: str, on_change: Callable[[], None]) -> None:
+        self.name = name
+        self.choice = Choice(f"Source of {name}", f"The sequence of meshes that {name} is from")
+        self.choice.set_titles({key: title for key, (title, _) in _SAMPLES.items()})
+        self.choice.set_key(key)
+        self.choice.chosen.connect(lambda _: on_change())
+        tip = f"How many times REFINE was applied to reach {name}"
+        self.level = counter(f"Level of {name}", tip, (0, _MOST_ROUNDS), 3, on_change)
+
+    def pick(
+        self, runs: dict[str, tuple[str, Run]], bottom: Mesh
+    ) -> tuple[object, Callable[[], Mesh]]:
+        """What the mesh depends on, and how to make it."""
+        self.choice.set_titles({key: title for key, (title, _) in (runs | _SAMPLES).items()})
+        key = self.choice.key
+        with QSignalBlocker(self.level):
+            self.level.setMaximum(runs[key][1].index if key in runs else _MOST_ROUNDS)
+        index = self.level.value()
+        if key in runs:
+            run = runs[key][1]
+            marks = tuple(choice.edges.tobytes() for choice in run.choices[:index])
+            return (run.initial_mesh, marks), partial(run.mesh_at, index)
+        return (bottom, key, index), partial(sample_refinement, bottom, index, _SAMPLES[key][1])
+
+
+class LatticeInstrument(CanvasInstrument):
+    key, title = "lattice", "The lattice of meshes"
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.predict(
+            "Any two conforming refinements T and T* have a finest common coarsening `T ∧ T*` and "
+            "a coarsest common refinement `T ∨ T*`, and both are conforming `(Section 2.1)`."
+        )
+        self._sources = _Source("T", "a", self.on_control), _Source("T*", "b", self.on_control)
+        self._view = Choice("Meshes of the lattice", "Which meshes the canvas shows", _VIEWS)
+        self._view.chosen.connect(self._on_view)
+        self._worker = self.worker("compare")
+        self._comparison: _Comparison | None = None
+        grid = QGridLayout()
+        grid.setSpacing(5)
+        grid.setColumnStretch(1, 1)
+        for line, source in enumerate(self._sources):
+            cells = label(source.name), source.choice, label("level"), source.level
+            for place, widget in enumerate(cells):
+                grid.addWidget(widget, line, place)
+        grid.addWidget(self._view, 2, 1, 1, 2)
+        grid.addWidget(self.show_button, 2, 3)
+        self.setLayout(column(self.prediction, grid, self.result))
+
+    def measure(self, run: Run, level: Level) -> None:
+        runs = {"run": ("This run", run)}
+        runs |= {f"kept:{item.name}": (item.name, item.run) for item in self.bench.document.kept}
+        questions, (first, second) = zip(
+            *(source.pick(runs, run.initial_mesh) for source in self._sources), strict=True
+        )
+        self._worker.ask(
+            questions, lambda _: _compare(first(), second()), self._take, title="Comparing meshes"
+        )
+
+    def fail(self, error: CrafemError) -> None:
+        self._comparison = None
+        super().fail(error)
+
+    def _on_view(self) -> None:
+        self.take_canvas()
+        if self._comparison:
+            self._take(self._comparison)
+
+    def _take(self, comparison: _Comparison) -> None:
+        self._comparison = comparison
+        self.say(comparison.text)
+        self.present(comparison.scenes[self._view.key], _SENTENCES[self._view.key])
+
+
+def _compare(first: Mesh, second: Mesh) -> _Comparison:
+    meet, join = finest_common_coarsening(first, second), coarsest_common_refinement(first, second)
+    middle = intermediate_triangulation(first, join).mesh
+    is_coarser, is_finer = (mesh.n_triangles == meet.n_triangles for mesh in (first, second))
+    order = {
+        (True, True): "T = T*: they are the same mesh.",
+        (True, False): "T ≤ T*: T* is a refinement of T.",
+        (False, True): "T* ≤ T: T is a refinement of T*.",
+        (False, False): "Neither mesh is a refinement of the other.",
+    }[is_coarser, is_finer]
+    text = (
+        f"{order}\nTriangles: {first.n_triangles:,} in T, {second.n_triangles:,} in T*, "
+        f"`{meet.n_triangles:,} in T ∧ T*`, `{join.n_triangles:,} in T ∨ T*`, "
+        f"{middle.n_triangles:,} in the intermediate one."
+    )
+    if not is_coarser:
+        text += " That needs `T ≤ T*`, so `T ∨ T*` stands in for T*."
+    scenes: dict[str, Scenes] = {
+        "pair": (
+            mesh_scene(first, "T", added_edges(meet, first, "only in T", 0)),
+            mesh_scene(second, "T*", added_edges(meet, second, "only in T*", 1, "dashed")),
+        ),
+        "bounds": (
+            mesh_scene(meet, "T ∧ T*"),
+            mesh_scene(
+                join,
+                "T ∨ T*",
+                added_edges(second, join, "from T", 0),
+                added_edges(first, join, "from T*", 1, "dashed"),
+            ),
+        ),
+        "intermediate": (
+            mesh_scene(middle, "Intermediate", added_edges(first, middle, "added to T", 2)),
+            mesh_scene(
+                join,
+                "T*" if is_coarser else "T ∨ T*",
+                added_edges(middle, join, "added after that", 1, "dashed"),
+            ),
+        ),
+    }
+    return _Comparison(text, scenes)

@@ -1,0 +1,156 @@
+"""The operators I, K, I* ∘ K and J, applied to the solutions of the run."""
+
+from dataclasses import dataclass
+
+from PySide6.QtWidgets import QCheckBox
+
+from crafem_gui.features.theory.counters import LevelCounter, counter
+from crafem_gui.features.theory.instrument import CanvasInstrument
+from crafem_gui.features.theory.scenes import function_scene
+from crafem_gui.figures.scene import Scenes
+from crafem_gui.figures.sentences import number_text
+from crafem_gui.shell.controls.boxes import column, row
+from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.roles import described, label
+from crafem_gui.shell.workbench import Workbench
+from solver_core.history import Run
+from solver_core.level import Level
+from solver_core.mark.strategies import Strategy
+from solver_core.problem.equation import Equation
+from solver_core.theory import operator_trials as trials
+from solver_core.theory.companion import why_no_companion
+
+
+@dataclass(frozen=True)
+class _Operator:
+    title: str
+    symbol: str
+    prediction: str
+    estimate: str
+    """The quotient that the theory bounds"""
+
+
+_OPERATORS = {
+    "interpolation": _Operator(
+        "Interpolation I",
+        "I",
+        "I takes v from T* to T. It keeps the mean of ∇v on each triangle, leaves unrefined "
+        "triangles alone, and has `‖(v − I v)/h‖ ≤ Λ ‖∇(v − I v)‖` `(Section 3.1)`.",
+        "‖(v − I v)/h‖ over ‖∇(v − I v)‖",
+    ),
+    "companion": _Operator(
+        "Companion K",
+        "K",
+        "K makes v continuous and keeps the mean of ∇v on each triangle. The distance from v is "
+        "at most a constant times ‖∇v‖, on all levels `(Lemma 3.2)`.",
+        "Distance over ‖∇v‖",
+    ),
+    "composed": _Operator(
+        "Interpolated companion I* ∘ K",
+        "I*K",
+        "I* ∘ K takes v from T to T*. It keeps the means of ∇v and unrefined triangles. The "
+        "distance from v is at most a constant times ‖∇v‖ `(Lemma 3.3)`.",
+        "Distance over ‖∇v‖",
+    ),
+    "transfer": _Operator(
+        "Transfer J",
+        "J",
+        "J takes v from T to T* and leaves unrefined triangles alone, but not the means. The "
+        "distance from v is at most a constant times the jumps on bisected edges `(Theorem 3.1)`.",
+        "Distance over the jumps on bisected edges",
+    ),
+}
+_TRIALS = {
+    "interpolation": trials.interpolation_trial,
+    "composed": trials.interpolated_companion_trial,
+    "transfer": trials.transfer_trial,
+}
+
+
+class OperatorInstrument(CanvasInstrument):
+    key, title = "operators", "The operators I, K and J"
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        titles = {key: item.title for key, item in _OPERATORS.items()}
+        self._operator = Choice("Operator", "The operator to apply to the solution", titles)
+        self._operator.chosen.connect(self.on_control)
+        self._level = LevelCounter(self, "The level of T*, and the one on which K acts")
+        tip = "T lies this many levels before T*"
+        self._apart = counter("Levels apart", tip, (1, 99), 1, self.on_control)
+        tip = "Show v minus its image, in place of the image"
+        self._difference = described(QCheckBox("Difference"), "Difference", tip)
+        self._difference.toggled.connect(self.on_control)
+        self._worker = self.worker("apply")
+        first = row(self._operator, self.show_button)
+        first.setStretch(0, 1)
+        second = row(
+            label("Level"), self._level, label("Levels apart"), self._apart, None, self._difference
+        )
+        self.setLayout(column(first, self.prediction, second, self.result))
+        self.predict(_OPERATORS[self._operator.key].prediction)
+        self.prediction.setToolTip("The distance of v from w is (‖(v − w)/h‖² + ‖∇(v − w)‖²)^½.")
+
+    def why_not(self, equation: Equation) -> str | None:
+        return why_no_companion(equation)
+
+    def measure(self, run: Run, level: Level) -> None:
+        key, apart, strategy = self._operator.key, self._apart.value(), self.bench.document.strategy
+        is_difference = self._difference.isChecked()
+        self.predict(_OPERATORS[key].prediction)
+        self._level.follow(run, level)
+        self._apart.setEnabled(key in _TRIALS)
+        if self.bench.runner.is_running:
+            self._worker.forget()
+            self.say("The operator is applied when the run pauses.")
+            return
+        first_marks = run.choices[0].edges.tobytes() if run.choices else strategy
+        self._worker.ask(
+            (run.equation, level.mesh, first_marks, key, apart, is_difference),
+            lambda _: _apply(key, run, level, apart, strategy, is_difference),
+            self._take,
+            title="Applying the operator",
+        )
+
+    def _take(self, outcome: tuple[str, Scenes, str]) -> None:
+        self.say(outcome[0])
+        self.present(*outcome[1:])
+
+
+def _apply(
+    key: str, run: Run, level: Level, apart: int, strategy: Strategy, is_difference: bool
+) -> tuple[str, Scenes, str]:
+    """The result in words, the scenes, and the sentence under them."""
+    operator = _OPERATORS[key]
+    if key in _TRIALS:
+        coarse, fine = trials.nested_levels(run, level, apart, strategy)
+        trial = _TRIALS[key](coarse, fine)
+        places = [f"T (level {coarse.index})", f"T* (level {fine.index})"]
+        source, target = reversed(places) if key == "interpolation" else places
+    else:
+        trial = trials.companion_trial(trials.with_solution(level))
+        source = target = f"T (level {level.index})"
+
+    lines = [f"Relative change of the means of ∇v: {_defect_text(trial.mean_defect)}"]
+    if key in _TRIALS:
+        defect = trial.conservation_defect
+        change = "there are none" if defect is None else _defect_text(defect)
+        lines.append(f"Relative change on unrefined triangles: {change}")
+    constant = "both are 0" if trial.constant is None else number_text(trial.constant)
+    if key == "interpolation":
+        constant += f", Λ = {number_text(run.equation.interpolation_constant)}"
+    lines.append(f"{operator.estimate}: {constant}")
+
+    name, both = f"{operator.symbol} v", (trial.argument.scalar, trial.image.scalar)
+    limits = min(float(v.min()) for v in both), max(float(v.max()) for v in both)
+    if is_difference:
+        second = function_scene(trial.difference, f"v − {name}", f"v − {name}", is_difference=True)
+    else:
+        second = function_scene(trial.image, name, f"{name} on {target}", limits)
+    scenes = function_scene(trial.argument, "v", f"v on {source}", limits), second
+    sentence = f"{operator.title}, applied to the discrete solution v on {source}."
+    return "\n".join(lines), scenes, sentence
+
+
+def _defect_text(defect: float) -> str:
+    return number_text(defect, 2) + (" (rounding)" if 0 < defect < 1e-11 else "")

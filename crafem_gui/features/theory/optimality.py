@@ -1,0 +1,237 @@
+"""Instance optimality, measured: the best of all meshes against the algorithm and the user."""
+
+from dataclasses import dataclass
+
+from crafem_gui.features.theory.constants_table import ConstantsTable
+from crafem_gui.features.theory.counters import counter
+from crafem_gui.features.theory.frontier import (
+    Contender,
+    best_beside,
+    frontier_chart,
+    new_vertices_text,
+)
+from crafem_gui.features.theory.instrument import CanvasInstrument, outside_theorem
+from crafem_gui.figures.chart import Chart
+from crafem_gui.figures.scene import Shape
+from crafem_gui.model.jobs import Report
+from crafem_gui.shell.controls.boxes import column, row
+from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.roles import label, push_button
+from crafem_gui.shell.workbench import Workbench
+from solver_core.errors import CrafemError
+from solver_core.history import Run
+from solver_core.level import Level
+from solver_core.problem.equation import Equation
+from solver_core.project import KeptRun
+from solver_core.theory.best_meshes import MAX_NEW_VERTICES, mesh_cap
+from solver_core.theory.optimality import (
+    MUS,
+    Constants,
+    Study,
+    instances_of,
+    is_same_instance,
+    study,
+)
+
+_MOST_GREEDY_VERTICES = 999
+_FIRST_EXACT_VERTICES = 12
+_FIRST_GREEDY_VERTICES = 40
+_FIRST_MU = 0.5
+
+
+@dataclass(frozen=True)
+class _Found:
+    equation: Equation
+    study: Study
+    constants: dict[float, Constants]
+
+
+_Runs = dict[str, Contender]
+
+
+class OptimalityInstrument(CanvasInstrument):
+    key, title = "optimality", "Instance optimality"
+    has_chart = True
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.predict(
+            "The lower its energy G, the better a mesh. For each μ there is a C such that no mesh "
+            "beats a level of the algorithm while being C times smaller `(Theorem 2.6)`."
+        )
+        self._searcher, self._replayer = self.worker("search"), self.worker("runs")
+        self._found: _Found | None = None
+        self._runs: _Runs = {}
+        self._is_finished = False
+        self._failure: CrafemError | None = None
+        self._shown: tuple[object, ...] = ()
+        self._chart = Chart()
+        tip = "Solve on every conforming mesh with up to this many new vertices"
+        self._exact = counter(
+            "Exact up to", tip, (1, MAX_NEW_VERTICES), _FIRST_EXACT_VERTICES, self.refresh
+        )
+        tip = "Go on to this many new vertices with a greedy search, which may miss the best mesh"
+        self._greedy = counter(
+            "Greedy up to", tip, (0, _MOST_GREEDY_VERTICES), _FIRST_GREEDY_VERTICES, self.refresh
+        )
+        self._button = push_button(
+            "Start", "Stop the search, or start it again", self._toggle_search
+        )
+        self._button.setAccessibleName("Stop or start the search")
+        tip = "Show the best mesh with this many new vertices"
+        self._size = counter(
+            "Best mesh", tip, (0, _MOST_GREEDY_VERTICES), _FIRST_EXACT_VERTICES, self.on_control
+        )
+        self._rival = Choice("Beside the best mesh", "Whose mesh to show beside the best one")
+        self._rival.chosen.connect(self._on_rival)
+        self._mu = _FIRST_MU
+        self._offer_rivals()
+        self._rival.set_key(str(_FIRST_MU))
+        self._table = ConstantsTable()
+        search = row(
+            label("Exact to"), self._exact, label("greedy to"), self._greedy, None, self._button
+        )
+        meshes = row(label("Best with"), self._size, label("beside"), self._rival, self.show_button)
+        meshes.setStretch(3, 1)
+        self.setLayout(column(self.prediction, self._table, meshes, search, self.result, spacing=5))
+        # The status bar can stop the search too.
+        bench.jobs.changed.connect(self._on_jobs)
+
+    def why_not(self, equation: Equation) -> str | None:
+        return outside_theorem(equation)
+
+    def chart(self) -> Chart:
+        return self._chart
+
+    def on_chart_click(self, series: int, index: int) -> None:
+        self._size.setValue(int(self._chart.series[series].x[index]))
+        self.on_control()
+
+    def measure(self, run: Run, level: Level) -> None:
+        if self._found and self._found.equation is not run.equation:
+            self.forget()
+        self._search(run)
+        found = self._found
+        self._button.setText("Stop" if self._searcher.is_busy else "Start")
+        if self._failure:
+            self.complain(str(self._failure))
+        else:
+            self.say(self._status(run))
+        if found is None:
+            self._chart = frontier_chart(None, (), None)
+            return
+        self._replay(run, found.study)
+        self._table.show_constants(found.constants, has_greedy=bool(found.study.greedy))
+
+        frontier = found.study.frontier
+        place = sum(item.new_vertices <= self._size.value() for item in frontier) - 1
+        name, levels = f"algorithm (μ = {self._mu:g})", found.study.algorithm[self._mu]
+        algorithm = Contender(name, "highlight", "diamond", "solid", levels)
+        others = [item for item in self._runs.values() if not item.follows(algorithm)]
+        self._chart = frontier_chart(found.study, [algorithm, *others], place)
+        rival = self._runs.get(self._rival.key, algorithm)
+        if self._shown != (shown := (frontier[place], place < len(found.study.layers), rival)):
+            self._shown = shown
+            self.present(*best_beside(*shown))
+
+    def forget(self) -> None:
+        super().forget()
+        self._found, self._runs, self._shown = None, {}, ()
+        self._button.setText("Start")
+        self._table.show_constants({}, has_greedy=False)
+        self._offer_rivals()
+
+    def fail(self, error: CrafemError) -> None:
+        self._failure = error
+        self.refresh()
+
+    def _search(self, run: Run) -> None:
+        equation, mesh = run.equation, run.initial_mesh
+        limits = self._exact.value(), self._greedy.value()
+
+        def work(report: Report) -> _Found:
+            for state in study(equation, mesh, *limits):
+                constants = {mu: state.constants(state.algorithm[mu]) for mu in MUS}
+                report(found := _Found(equation, state, constants))
+            return found
+
+        def take(found: _Found, is_finished: bool = False) -> None:
+            self._found, self._is_finished = found, is_finished
+            self.refresh()
+
+        if self._searcher.ask(
+            (equation, limits),
+            work,
+            lambda found: take(found, is_finished=True),
+            on_progress=take,
+            title="Searching for the best meshes",
+        ):
+            self._is_finished, self._failure = False, None
+
+    def _replay(self, run: Run, state: Study) -> None:
+        """The user's runs, up to the end of the frontier."""
+        runs = [KeptRun("this run", 0, run)]
+        runs += [item for item in self.bench.document.kept if item.run is not run]
+
+        def work(_: Report) -> _Runs:
+            result: _Runs = {}
+            for item in runs:
+                if item.run.rows and is_same_instance(run, item.run):
+                    levels = instances_of(item.run, state.frontier[-1])
+                    marker: Shape = "ring" if item.run is run else "triangle"
+                    constant = state.constants(levels).by_triangles
+                    key = "run" if item.run is run else f"kept:{item.name}"
+                    result[key] = Contender(
+                        item.name, item.colour, marker, "dotted", levels, constant
+                    )
+            return result
+
+        def take(result: _Runs) -> None:
+            self._runs = result
+            self._offer_rivals()
+            self.refresh()
+
+        # Not interrupting lets a result arrive during a run or a search.
+        if not self._replayer.is_busy:
+            self._replayer.ask((state, runs), work, take)
+
+    def _status(self, run: Run) -> str:
+        cap = f"{mesh_cap(run.equation, run.initial_mesh):,}"
+        is_busy = self._searcher.is_busy
+        state = "Searching…" if is_busy else "" if self._is_finished else "Stopped."
+        if self._found is None:
+            return f"{state} The cap is {cap} meshes."
+        result = self._found.study
+        count = sum(layer.count for layer in result.layers)
+        tried = f"all {count:,} meshes with up to {new_vertices_text(result.layers[-1].best)}"
+        text = f"{state} Tried {tried if count > 1 else 'the initial mesh alone'}"
+        text += f"; more would pass the cap of {cap}." if result.is_capped else f" (cap {cap})."
+        if result.greedy:
+            text += (
+                f" From there to {result.greedy[-1].new_vertices} it is greedy, no longer exact."
+            )
+        return text.strip()
+
+    def _offer_rivals(self) -> None:
+        titles = {str(mu): f"μ = {mu:g}" for mu in MUS}
+        titles |= {key: contender.name for key, contender in self._runs.items()}
+        key = self._rival.key
+        self._rival.set_titles(titles)
+        if key not in titles:
+            self._rival.set_key(str(self._mu))
+
+    def _on_rival(self, key: str) -> None:
+        self._mu = self._mu if key in self._runs else float(key)
+        self.on_control()
+
+    def _on_jobs(self) -> None:
+        if self._button.text() == "Stop" and not self._searcher.is_busy:
+            self.refresh()
+
+    def _toggle_search(self) -> None:
+        if self._searcher.is_busy:
+            self._searcher.stop()
+        else:
+            self._searcher.forget()
+        self.refresh()
+        self.show_chart()

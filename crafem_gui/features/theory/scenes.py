@@ -1,0 +1,102 @@
+"""The pictures of the instruments. They are built on a worker."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from crafem_gui.figures.scene import (
+    ColourField,
+    Dash,
+    Edges,
+    Layer,
+    Polyline,
+    Scene,
+    Segments,
+    Texts,
+    Triangles,
+)
+from crafem_gui.figures.sentences import counted
+from crafem_gui.figures.theme import Colour
+from solver_core.mesh.triangulation import NONE, Mesh
+from solver_core.theory.diamond import Diamond, Region
+from solver_core.theory.lattice import nesting
+from solver_core.theory.operator_trials import Sampled
+
+_OUTLINED_EDGES = 30_000
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def function_scene(
+    function: Sampled,
+    name: str,
+    title: str = "",
+    limits: tuple[float, float] | None = None,
+    *,
+    is_difference: bool = False,
+) -> Scene:
+    """A scalar, or the length of a vector, under the edges of the function's own mesh."""
+    mesh, is_vector = function.mesh, function.values.shape[2] > 1
+    is_signed = is_difference and not is_vector
+    field = ColourField(
+        function.scalar,
+        f"|{name}|" if is_vector else name,
+        colour_map="blue-red" if is_signed else "viridis",
+        limits=limits,
+        symmetric=is_signed,
+    )
+    if function.sampling is mesh:
+        return Scene(mesh, field, title=title)
+    layers: tuple[Layer, ...] = ()
+    if mesh.n_edges <= _OUTLINED_EDGES:
+        width = float(np.interp(mesh.n_edges, (200, 10_000), (1.0, 0.2)))
+        inner = mesh.edges[mesh.part_of_edge == NONE]
+        layers = (Segments(mesh.points[inner], colour="#303a4a", width=width),)
+    return Scene(function.sampling, field, layers, show_edges=False, title=title)
+
+
+def mesh_scene(mesh: Mesh, name: str, *layers: Layer) -> Scene:
+    return Scene(mesh, layers=layers, title=f"{name}: {counted(mesh.n_triangles, 'triangle')}")
+
+
+def added_edges(
+    coarse: Mesh, fine: Mesh, label: str, colour: Colour, dash: Dash = "solid"
+) -> Edges:
+    """The edges of `fine` that cut through triangles of `coarse`."""
+    edges = np.flatnonzero(nesting(coarse, fine).parent_of_edge == NONE)
+    return Edges(edges, colour=colour, label=label if len(edges) else "", dash=dash, width=2.0)
+
+
+def circle(region: Region, colour: Colour) -> Polyline:
+    angles = np.linspace(0, 2 * np.pi, 72, endpoint=False)
+    points = np.add(region.centre, region.radius * np.stack([np.cos(angles), np.sin(angles)], 1))
+    return Polyline(points, closed=True, colour=colour, width=1.6, dash="dashed")
+
+
+def diamond_name(j: int) -> str:
+    return f"T{j + 1}".translate(_SUBSCRIPTS)
+
+
+def regions_scene(mesh: Mesh, regions: Sequence[Region], diamond: Diamond | None) -> Scene:
+    """The bottom of a diamond with its regions, and the areas that they refine if it exists."""
+    areas = diamond.areas if diamond else ()
+    layers: list[Layer] = [Triangles(np.flatnonzero(a), colour=j) for j, a in enumerate(areas)]
+    layers += [circle(region, j) for j, region in enumerate(regions)]
+    for j, region in enumerate(regions):
+        layers.append(Texts(np.array([region.centre]), (str(j + 1),), colour=j))
+    return mesh_scene(mesh, "Bottom T∧", *layers)
+
+
+def diamond_scenes(diamond: Diamond) -> tuple[Scene, ...]:
+    """The top T_∨, then T_1, …, T_m, each with the areas tinted in which it is refined."""
+
+    def scene(mesh: Mesh, name: str, without: int | None) -> Scene:
+        parents = nesting(diamond.coarsest, mesh).parent_of_triangle
+        layers = [
+            Triangles(np.flatnonzero(area[parents]), colour=j)
+            for j, area in enumerate(diamond.areas)
+            if j != without
+        ]
+        return mesh_scene(mesh, name, *layers)
+
+    sides = (scene(mesh, diamond_name(j), j) for j, mesh in enumerate(diamond.meshes))
+    return scene(diamond.finest, "Top T∨", None), *sides

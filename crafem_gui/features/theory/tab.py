@@ -1,0 +1,86 @@
+"""The Theory tab, which shows one instrument at a time and lets only that one work."""
+
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from crafem_gui.features.theory.instrument import Instrument
+from crafem_gui.shell.controls.boxes import boxed, column, scrolled
+from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.roles import label
+from crafem_gui.shell.workbench import Workbench
+
+_FIRST = "energy"
+
+
+class TheoryTab(QWidget):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._bench = bench
+        self._instruments: dict[str, Instrument] = {}
+        self._active: Instrument | None = None
+        self._choice = Choice("Instrument", "Which part of the theory to measure")
+        self._choice.chosen.connect(self._update)
+        self._reason = label(role="warning-box", wrap=True)
+        self._reason.setObjectName("theory.reason")
+        self._reason.setMargin(4)
+        self._stack = column()
+        content = column(self._choice, self._reason, self._stack, None, spacing=5, margin=8)
+        self.setLayout(column(scrolled(boxed(content))))
+        runner, document = bench.runner, bench.document
+        for signal in (runner.changed, runner.activity_changed, document.kept_changed):
+            signal.connect(self._update)
+        document.settings_changed.connect(self._update)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self._instruments:
+            self._build()
+        self._update()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._update()
+
+    def _build(self) -> None:
+        """Not before the tab is first shown, so that the window opens sooner."""
+        from crafem_gui.features.theory.bound import BoundInstrument
+        from crafem_gui.features.theory.diamond import DiamondInstrument
+        from crafem_gui.features.theory.energy import EnergyInstrument
+        from crafem_gui.features.theory.lattice import LatticeInstrument
+        from crafem_gui.features.theory.operators import OperatorInstrument
+        from crafem_gui.features.theory.optimality import OptimalityInstrument
+
+        for kind in (
+            LatticeInstrument,
+            OperatorInstrument,
+            EnergyInstrument,
+            DiamondInstrument,
+            OptimalityInstrument,
+            BoundInstrument,
+        ):
+            instrument = self._instruments[kind.key] = kind(self._bench)
+            instrument.hide()
+            self._stack.addWidget(instrument)
+        self._choice.set_titles({key: item.title for key, item in self._instruments.items()})
+        self._choice.set_key(_FIRST)
+        for choice in self.findChildren(Choice):  # Or a long entry would widen the tab.
+            choice.setMinimumWidth(60)
+
+    def _update(self) -> None:
+        if not self._instruments:
+            return
+        chosen, run = self._instruments[self._choice.key], self._bench.runner.run
+        reason = chosen.why_not(run.equation) if run else "There is no mesh or no problem yet."
+        self._reason.setText(reason or "")
+        self._reason.setVisible(reason is not None)
+        for instrument in self._instruments.values():
+            instrument.setVisible(instrument is chosen)
+        chosen.setEnabled(reason is None)
+
+        before, self._active = self._active, chosen if self.isVisible() and not reason else None
+        if before and before is not self._active:
+            before.suspend()
+        if reason:
+            chosen.forget()
+        elif self._active and self._active is not before:
+            self._active.resume()
+        elif self._active:
+            self._active.refresh()

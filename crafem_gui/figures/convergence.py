@@ -1,0 +1,130 @@
+"""The plot of error and estimator against the cost of a run."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from crafem_gui.figures.chart import Axis, Chart, Series, Slope
+from crafem_gui.figures.scene import Dash, Shape
+from crafem_gui.figures.sentences import rate_text
+from solver_core.arrays import Floats
+from solver_core.comparison import OPTIMAL_RATE, common_column, difference, strategy_of
+from solver_core.history import Run, fitted_rate
+from solver_core.mark.strategies import STRATEGIES
+from solver_core.project import KeptRun
+
+ABSCISSAS = {"dofs": "DOFs", "cumulative": "cumulative DOFs", "seconds": "time in seconds"}
+LINES: dict[str, Dash] = {"doerfler": "dashed", "uniform": "dotted"}
+"""Of the strategies whose curves are not solid"""
+
+_MOST_FULL_NAMES = 3
+_QUANTITIES: dict[str, tuple[str, int, Dash, Shape]] = {
+    "estimator": ("estimator η", 1, "dashed", "square"),
+    "guaranteed_bound": ("guaranteed bound", 2, "dotted", "diamond"),
+    "error": ("error", 0, "solid", "circle"),
+    "pressure_error": ("pressure error", 3, "dotted", "triangle"),
+}
+
+
+def convergence_chart(
+    run: Run | None,
+    kept: Sequence[KeptRun] = (),
+    abscissa: str = "dofs",
+    shown_level: int | None = None,
+) -> Chart:
+    """One run with all that it has; or several, each with its error if all have one, else its η."""
+    current = [run] if run and run.rows else []
+    if _has_others(run, kept):
+        series, y_label = compared_series(run, kept, abscissa)
+    else:
+        series = [
+            _series(item, column, abscissa, *look)
+            for item in current
+            for column, look in _QUANTITIES.items()
+            if getattr(item.rows[0], column) is not None
+        ]
+        y_label = {0: "", 1: _QUANTITIES["estimator"][0]}.get(len(series), "error and estimator")
+    is_shown = shown_level is not None and bool(current) and shown_level < len(current[0].rows)
+    return Chart(
+        tuple(series),
+        Axis(ABSCISSAS[abscissa], log=True, integer=abscissa != "seconds"),
+        Axis(y_label, log=True),
+        slopes=(Slope(OPTIMAL_RATE, "1/2"),),
+        highlights=tuple(
+            (i, shown_level or 0) for i in range(current_series(run, kept) * is_shown)
+        ),
+        hint="The first point appears after ESTIMATE.",
+    )
+
+
+def current_series(run: Run | None, kept: Sequence[KeptRun]) -> int:
+    """How many of the chart's first series belong to `run`."""
+    if not (run and run.rows):
+        return 0
+    if _has_others(run, kept):
+        return 1
+    return sum(getattr(run.rows[0], column) is not None for column in _QUANTITIES)
+
+
+def compared(run: Run | None, kept: Sequence[KeptRun]) -> list[KeptRun]:
+    """The runs that have a curve: first the present one, as it was kept if it was."""
+    others = [item for item in kept if item.run.rows and item.run is not run]
+    if not (run and run.rows):
+        return others
+    now = KeptRun(f"Now: {run.label}", 0, run)
+    return [next((item for item in kept if item.run is run), now), *others]
+
+
+def compared_series(
+    run: Run | None, kept: Sequence[KeptRun], abscissa: str
+) -> tuple[list[Series], str]:
+    """A curve for each of the `compared` runs, and the name of what they show."""
+    items = compared(run, kept)
+    column = common_column(item.run for item in items)
+    series = []
+    for item, name in zip(items, _legend_names(items), strict=True):
+        note = difference(item.run, run) if run else ""
+        name += f" ({note})" if note else ""
+        look = item.colour, line_of(item.run), shape_of(item.colour)
+        series.append(_series(item.run, column, abscissa, name, *look))
+    return series, _QUANTITIES[column][0]
+
+
+def shape_of(colour: int) -> Shape:
+    shapes: tuple[Shape, ...] = ("circle", "square", "triangle", "diamond", "cross")
+    return shapes[colour % len(shapes)]
+
+
+def line_of(run: Run) -> Dash:
+    strategy = strategy_of(run)
+    return LINES.get(strategy.name if strategy else "", "solid")
+
+
+def _has_others(run: Run | None, kept: Sequence[KeptRun]) -> bool:
+    return any(item.run.rows and item.run is not run for item in kept)
+
+
+def _legend_names(items: Sequence[KeptRun]) -> list[str]:
+    """Among many curves, the letter μ or θ stands for the strategy that it usually belongs to."""
+    names = [item.name for item in items]
+    if len(items) > _MOST_FULL_NAMES:
+        for name in ("modified-maximum", "doerfler"):
+            names = [text.replace(f"{STRATEGIES[name].title}, ", "") for text in names]
+    return names
+
+
+def _series(
+    run: Run, column: str, abscissa: str, name: str, colour: int, line: Dash, marker: Shape
+) -> Series:
+    x = _costs(run, abscissa)
+    values = [getattr(row, column) for row in run.rows]
+    rate = fitted_rate(x.tolist(), values)
+    label = name if rate is None else f"{name}: {rate_text(rate)}"
+    return Series(x, np.array(values, dtype=float), label, colour=colour, line=line, marker=marker)
+
+
+def _costs(run: Run, abscissa: str) -> Floats:
+    costs = np.array(
+        [row.seconds if abscissa == "seconds" else row.dofs for row in run.rows], float
+    )
+    return costs if abscissa == "dofs" else np.cumsum(costs)

@@ -1,0 +1,29 @@
+"""Figures and animations that features offer for export."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from crafem_gui.printing.output import Figure
+from solver_core.files.write.pieces import Progress
+from solver_core.level import Level
+
+
+@dataclass(frozen=True)
+class Subject:
+    """Its functions run on a worker."""
+
+    title: str
+    stem: str
+    """For the name of the file"""
+    figure: Callable[[], Figure]
+
+
+@dataclass(frozen=True)
+class Film(Subject):
+    """`figure` is one of its frames."""
+
+    frames: Callable[[Progress], Iterator[Figure]]
+
+
+FilmMaker = Callable[[Level], Film | None]
+"""The film of the level on show, if it has one."""

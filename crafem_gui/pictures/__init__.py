@@ -1,1 +1,0 @@
-"""Levels and runs as figures and sentences. Nothing here needs Qt."""

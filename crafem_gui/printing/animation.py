@@ -1,0 +1,79 @@
+"""Frames as a GIF or as numbered PNG files. Each is written as it comes, so none is kept."""
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from PIL import GifImagePlugin, Image, ImageChops
+from PySide6.QtGui import QImage
+
+from crafem_gui.printing.output import Figure, render_image
+from crafem_gui.printing.page import Page
+from solver_core.cancel import checkpoint
+from solver_core.errors import InputError
+from solver_core.files.atomic import atomic_path
+
+_LAST_FRAME_SECONDS = 2.0
+_WHITE = (255, 255, 255)
+
+
+def save_animation(
+    frames: Iterable[Figure], path: Path, page: Page, seconds_per_frame: float = 0.6
+) -> str:
+    """A GIF, or for a.png the files a_0000.png, a_0001.png and so on. Returns a remark."""
+    images = _images(frames, page)
+    with atomic_path(path) as scratch:
+        if path.suffix.lower() == ".gif":
+            _write_gif(images, scratch, seconds_per_frame)
+            return ""
+        names = []
+        for index, image in enumerate(images):
+            names.append(f"{path.stem}_{index:04}{path.suffix}")
+            image.save(scratch.with_name(names[-1]), "PNG")
+    numbered = re.compile(rf"{re.escape(path.stem)}_\d{{4,}}{re.escape(path.suffix)}")
+    present = sum(1 for file in path.parent.iterdir() if numbered.fullmatch(file.name))
+    earlier = " The later ones there are from an earlier export." if present > len(names) else ""
+    return f"The frames are {names[0]} to {names[-1]}.{earlier}"
+
+
+def _images(frames: Iterable[Figure], page: Page) -> Iterator[Image.Image]:
+    drawn = None
+    for frame in frames:
+        checkpoint()
+        drawn = render_image(frame, page.size, page.style, resolution=page.resolution, steady=True)
+        drawn.convertTo(QImage.Format.Format_RGB888)
+        pixels, shape = bytes(drawn.constBits()), (drawn.width(), drawn.height())
+        yield Image.frombytes("RGB", shape, pixels, "raw", "RGB", drawn.bytesPerLine())
+    if drawn is None:
+        raise InputError("There is no frame to export.")
+
+
+def _write_gif(images: Iterator[Image.Image], path: Path, seconds_per_frame: float) -> None:
+    """It loops for ever and rests on its last frame. A frame holds just the box that changed."""
+    before, image = None, next(images, None)
+    with path.open("wb") as stream:
+        while image is not None:
+            following = next(images, None)
+            if before is None:
+                header, _ = GifImagePlugin.getheader(Image.new("P", image.size), info={"loop": 0})
+                stream.writelines(header)
+                box = (0, 0, *image.size)
+            else:
+                box = ImageChops.difference(before, image).getbbox() or (0, 0, 1, 1)
+            seconds = max(seconds_per_frame, 0 if following else _LAST_FRAME_SECONDS)
+            settings = {"duration": round(1000 * seconds), "include_color_table": True}
+            patch = _with_palette(image.crop(box))
+            stream.writelines(GifImagePlugin.getdata(patch, box[:2], disposal=1, **settings))
+            before, image = image, following
+        stream.write(b";")
+
+
+def _with_palette(image: Image.Image) -> Image.Image:
+    """255 colours and pure white: the quantiser would tint the background, anew in each frame."""
+    indexed = image.quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    palette = indexed.getpalette() or []
+    indexed.putpalette([*palette, *[0] * (3 * 255 - len(palette)), *_WHITE])
+    red, green, blue = image.split()
+    darkest = ImageChops.darker(red, ImageChops.darker(green, blue))
+    indexed.paste(255, mask=darkest.point([0] * 255 + [255]))
+    return indexed

@@ -1,0 +1,114 @@
+"""Each command is declared once, for menu, toolbar, shortcut and help."""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QToolButton, QWidget
+
+from crafem_gui.model.appearance import Appearance
+from crafem_gui.shell.controls.roles import plain_tip
+from crafem_gui.shell.look import icon
+
+Text = str | Callable[[], str]
+"""A function is asked again at each `Commands.refresh`."""
+
+
+@dataclass(frozen=True)
+class Command:
+    key: str
+    title: Text
+    """As the menu shows it; & marks the accelerator."""
+    tip: str
+    run: Callable[[], object]
+    group: str
+    """Where it stands: one of the groups in `menus.MENUS`, or "" for no menu."""
+    _: KW_ONLY
+    shortcuts: tuple[str, ...] = ()
+    icon: Text = ""
+    caption: Text = ""
+    """On a button, if not the title"""
+    enabled: Callable[[], bool] = lambda: True
+    checked: Callable[[], bool] | None = None
+    """Given for a command that toggles something"""
+    visible: Callable[[], bool] = lambda: True
+
+
+class Commands(QObject):
+    about_to_run = Signal()
+    """Text that is still being typed should take effect now."""
+
+    def __init__(self, window: QWidget, appearance: Appearance) -> None:
+        super().__init__(window)
+        self._window, self._appearance = window, appearance
+        self.by_key: dict[str, Command] = {}
+        self._actions: dict[str, QAction] = {}
+        self._timer = QTimer(self, singleShot=True, interval=0)
+        self._timer.timeout.connect(self.refresh)
+        appearance.changed.connect(self.refresh)
+
+    def add(self, *commands: Command) -> None:
+        for command in commands:
+            action = QAction(self)
+            action.setShortcuts([QKeySequence(keys) for keys in command.shortcuts])
+            action.setCheckable(command.checked is not None)
+            keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+            action.setToolTip(plain_tip(f"{command.tip} ({keys})" if keys else command.tip))
+            action.triggered.connect(lambda _=False, key=command.key: self.run(key))
+            # Shortcuts of the window's own actions work while its menu bar is hidden.
+            self._window.addAction(action)
+            self.by_key[command.key], self._actions[command.key] = command, action
+            self._update(command)
+
+    def action(self, key: str) -> QAction:
+        return self._actions[key]
+
+    def in_group(self, group: str) -> list[QAction]:
+        return [self._actions[key] for key, item in self.by_key.items() if item.group == group]
+
+    def button(self, key: str, *, with_text: bool = True) -> QToolButton:
+        """A button that follows the command. Its object name is the key."""
+        button, style = QToolButton(), Qt.ToolButtonStyle
+        button.setDefaultAction(self._actions[key])
+        button.setObjectName(key)
+        button.setAccessibleName(_text(self.by_key[key].title).replace("&", "").rstrip("…"))
+        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        button.setToolButtonStyle(
+            style.ToolButtonTextBesideIcon if with_text else style.ToolButtonIconOnly
+        )
+        return button
+
+    def run(self, key: str) -> None:
+        self.about_to_run.emit()
+        command = self.by_key[key]
+        if command.visible() and command.enabled():
+            command.run()
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Ask all commands for their state."""
+        self._timer.stop()
+        for command in self.by_key.values():
+            self._update(command)
+
+    def refresh_soon(self) -> None:
+        """One edit makes several models signal, and one refresh serves them all."""
+        self._timer.start()
+
+    def _update(self, command: Command) -> None:
+        action = self._actions[command.key]
+        action.setText(_text(command.title))
+        action.setIconText(_text(command.caption))
+        action.setVisible(command.visible())
+        action.setEnabled(command.enabled())
+        if command.checked:
+            action.setChecked(command.checked())
+        if command.icon:
+            wanted = icon(_text(command.icon), self._appearance.style.theme.text)
+            if action.icon().cacheKey() != wanted.cacheKey():
+                action.setIcon(wanted)
+
+
+def _text(text: Text) -> str:
+    return text if isinstance(text, str) else text()

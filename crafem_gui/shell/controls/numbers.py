@@ -1,0 +1,107 @@
+"""Controls for numbers."""
+
+import math
+import re
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QLabel, QLineEdit, QWidget
+
+from crafem_gui.shell.controls.boxes import row
+from crafem_gui.shell.controls.roles import described, label, restyle
+from crafem_gui.shell.controls.slider import Slider
+from solver_core.errors import InputError
+
+_SLIDER_STEPS = 100
+_MULTIPLES = {"k": 1e3, "m": 1e6}
+
+
+def parse_count(text: str) -> int | None:
+    """50000, "50,000", "50 000", 5e4 or 50k; None for no text."""
+    digits = re.sub(r"[\s_'’]|[,.](?=\d{3}(?![\dkm]))", "", text.lower())
+    factor = _MULTIPLES.get(digits[-1:], 1)
+    try:
+        value = parse_number(digits if factor == 1 else digits[:-1] or "?")
+    except InputError:
+        value = 0.5
+    if value is not None and abs(value * factor - round(value * factor)) > 1e-6:
+        raise InputError(f"“{text.strip()}” is not a whole number, such as 50000 or 50k.")
+    return None if value is None else round(value * factor)
+
+
+def parse_number(text: str) -> float | None:
+    """A finite number with a decimal point or comma; None for no text."""
+    if not text.strip():
+        return None
+    try:
+        value = float(text.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        value = math.nan
+    if not abs(value) < 1e300:
+        raise InputError(f"“{text.strip()}” is not a number, such as 0.25 or 1e-3.")
+    return value
+
+
+class Field(QLineEdit):
+    """One line of text that takes effect on Enter, or when the focus leaves."""
+
+    entered = Signal(str)
+
+    def __init__(self, name: str, tip: str, placeholder: str = "") -> None:
+        super().__init__()
+        described(self, name, tip)
+        self.setPlaceholderText(placeholder)
+        self.editingFinished.connect(self._on_finished)
+
+    def show_text(self, text: str) -> None:
+        """Show the model's value, unless the user is in the middle of typing another."""
+        if not self.isModified():
+            self.setText(text)
+            self.set_invalid(False)
+
+    def set_invalid(self, is_invalid: bool) -> None:
+        restyle(self, "invalid", is_invalid)
+
+    def _on_finished(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            self.entered.emit(self.text())
+
+
+class FractionControl(QWidget):
+    """A slider and a number for a value in (0, 1]."""
+
+    dragged = Signal(float)
+
+    def __init__(self, letter: str, tip: str) -> None:
+        super().__init__()
+        self.slider = described(Slider(), f"{letter} slider", tip)
+        self.slider.setRange(1, _SLIDER_STEPS)
+        self.slider.valueChanged.connect(self._on_slid)
+        self.number = Field(letter, tip)
+        self.number.setMaximumWidth(58)
+        self.number.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.setLayout(row(label(letter), self.slider, self.number))
+
+    def show_value(self, value: float) -> None:
+        self.slider.blockSignals(True)
+        self.slider.setValue(round(value * _SLIDER_STEPS))
+        self.slider.blockSignals(False)
+        self.number.show_text(f"{value:g}")
+
+    def _on_slid(self, steps: int) -> None:
+        self.dragged.emit(steps / _SLIDER_STEPS)
+
+
+def check_entries(field: Field, mistake: QLabel, enter: Callable[[str], None]) -> None:
+    """Pass the text of `field` to `enter`, and show what that raises."""
+
+    def attempt(text: str) -> None:
+        try:
+            enter(text)
+        except InputError as error:
+            field.set_invalid(True)
+            mistake.setText(str(error))
+            mistake.show()
+
+    field.entered.connect(attempt)

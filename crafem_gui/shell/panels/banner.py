@@ -1,0 +1,56 @@
+"""The notices above the canvas."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QWidget
+
+from crafem_gui.model.notices import Notice, Notices, Severity
+from crafem_gui.shell.controls.boxes import column, row
+from crafem_gui.shell.controls.roles import Role, label, push_button, set_role, tool_button
+
+_BOXES: dict[Severity, Role] = {"info": "info-box", "warning": "warning-box", "error": "error-box"}
+_MOST_SHOWN = 2
+_LONGEST = 700
+
+
+class Banner(QWidget):
+    def __init__(self, notices: Notices) -> None:
+        super().__init__()
+        self._notices = notices
+        self._boxes: list[QWidget] = []
+        self._column = column(spacing=4)
+        self.setLayout(self._column)
+        self.hide()
+        notices.changed.connect(self._update)
+
+    def _update(self) -> None:
+        for box in self._boxes:
+            box.hide()
+            box.deleteLater()
+        latest = list(self._notices.by_topic.items())[-_MOST_SHOWN:]
+        self._boxes = [self._box(topic, notice) for topic, notice in latest]
+        for box in self._boxes:
+            self._column.addWidget(box)
+        self.setVisible(bool(self._boxes))
+
+    def _box(self, topic: str, notice: Notice) -> QWidget:
+        is_long = len(notice.text) > _LONGEST
+        text = label(notice.text[:_LONGEST] + "…" * is_long, wrap=True)
+        text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        text.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        layout = row()
+        layout.setContentsMargins(9, 3, 3, 3)
+        layout.addWidget(text, 1)
+        if notice.action:
+            caption, act = notice.action
+
+            def accept() -> None:
+                self._notices.dismiss(topic)
+                act()
+
+            layout.addWidget(push_button(caption, notice.text, accept))
+        close = tool_button("✕", "Dismiss", "Dismiss this notice")
+        close.clicked.connect(lambda: self._notices.dismiss(topic))
+        layout.addWidget(close)
+        box = set_role(QFrame(), _BOXES[notice.severity])
+        box.setLayout(layout)
+        return box

@@ -1,0 +1,220 @@
+"""The middle of the window: one or two views of the stage, and what the mouse does in them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QFocusEvent, QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QFrame, QWidget
+
+from crafem_gui.figures.scene import Layer, Scene
+from crafem_gui.model.appearance import Appearance
+from crafem_gui.model.stage import Stage
+from crafem_gui.shell.controls.boxes import column, row
+from crafem_gui.shell.controls.roles import label, push_button, set_role
+from crafem_gui.views.mesh_view import MeshView
+from crafem_gui.views.tool import Pointer, Tool
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    """A state in which the canvas serves one task. Escape or Done ends it, as does another mode."""
+
+    key: str
+    title: str
+    _: KW_ONLY
+    tool: Tool | None = None
+    """Gets the events of the first view. Without one, `hovered` and `clicked` go on."""
+    bar: QWidget | None = None
+    """Controls above the views"""
+    on_leave: Callable[[], None] | None = None
+    on_step: Callable[[int], bool] | None = None
+    """Offered each Step (+1) and Back (−1). On False, the mode ends and the run moves."""
+
+
+class Canvas(QWidget):
+    hovered = Signal(object)
+    """A `Pointer` in either view, or None when the cursor has left"""
+    clicked = Signal(object)
+    """A `Pointer` in either view"""
+    entered = Signal()
+    """A mode begins."""
+    mode_changed = Signal()
+    escaped = Signal()
+    """Escape was pressed with no mode to leave."""
+    texts_changed = Signal()
+    """`sentence` or `readout`"""
+
+    def __init__(self, stage: Stage, appearance: Appearance) -> None:
+        super().__init__()
+        self._stage, self._appearance = stage, appearance
+        self.mode: Mode | None = None
+        self.views = MeshView(), MeshView()
+        self.view = self.views[0]
+        self._overlays: dict[str, Sequence[Layer]] = {}
+        self._sentences: dict[str, str] = {}
+        self._readouts: dict[str, str] = {}
+        self._is_linking = False
+        self._relay = _Relay(self)
+        self._mode_title = label(role="title")
+        done = push_button("Done", "Leave this mode (Esc)", self.leave)
+        done.setObjectName("canvas.done")
+        self._mode_bar = set_role(QFrame(), "info-box")
+        self._mode_row = row(self._mode_title, None, done, spacing=8, margin=4)
+        self._mode_row.setContentsMargins(8, 3, 4, 3)
+        self._mode_row.setAlignment(done, Qt.AlignmentFlag.AlignTop)
+        self._mode_bar.setLayout(self._mode_row)
+        self._pair = row(*self.views, spacing=0)
+        layout = column(self._mode_bar, spacing=4)
+        layout.addLayout(self._pair, 1)
+        self.setLayout(layout)
+        self._mode_bar.hide()
+        self.views[1].hide()
+        for view, name in zip(self.views, ("Mesh view", "Second mesh view"), strict=True):
+            view.setAccessibleName(name)
+            view.setAccessibleDescription("The wheel, + and − zoom; a drag or the arrows pan.")
+            view.set_tool(self._relay)
+            view.viewport_changed.connect(lambda _, source=view: self._link(source))
+        stage.changed.connect(self._show_picture)
+        appearance.changed.connect(self._restyle)
+        self._restyle()
+
+    @property
+    def is_up_to_date(self) -> bool:
+        shown = self.views[: len(self._stage.picture.scenes)]
+        return self._stage.is_up_to_date and all(view.is_up_to_date for view in shown)
+
+    def shown_scenes(self) -> tuple[Scene, ...]:
+        """What is on screen, with zoom, rotation and overlays."""
+        return tuple(view.shown_scene() for view in self.views[: len(self._stage.picture.scenes)])
+
+    def fit(self) -> None:
+        self._is_linking = True
+        for view in self.views:
+            view.fit()
+        self._is_linking = False
+
+    def is_in(self, key: str) -> bool:
+        return self.mode is not None and self.mode.key == key
+
+    def enter(self, mode: Mode) -> None:
+        self.leave()
+        self.entered.emit()
+        self.mode = mode
+        self._mode_title.setText(mode.title)
+        if mode.bar:
+            self._mode_row.insertWidget(1, mode.bar, 100)
+            mode.bar.show()
+        self._mode_bar.show()
+        self.view.set_tool(mode.tool or self._relay)
+        self.view.setFocus()
+        self.mode_changed.emit()
+
+    def leave(self) -> None:
+        """End the mode, and with it the stage's override and all that was set under its key."""
+        mode, self.mode = self.mode, None
+        if mode is None:
+            return
+        self.view.set_tool(self._relay)
+        self.view.setFocus()
+        if mode.bar:
+            self._mode_row.removeWidget(mode.bar)
+            mode.bar.hide()
+        self._mode_bar.hide()
+        self._stage.set_override(None)
+        if mode.on_leave:
+            mode.on_leave()
+        self.set_overlay(mode.key, ())
+        self.set_sentence(mode.key, "")
+        self.set_readout(mode.key, "")
+        self.mode_changed.emit()
+
+    def escape(self) -> None:
+        if self.mode:
+            self.leave()
+        else:
+            self.escaped.emit()
+
+    def set_overlay(self, owner: str, layers: Sequence[Layer]) -> None:
+        """A few layers over the first view, at once. A picture of another mesh clears them."""
+        self._overlays[owner] = layers
+        self.view.set_overlay([layer for group in self._overlays.values() for layer in group])
+
+    @property
+    def sentence(self) -> str:
+        """What was last said in place of the phase's sentence."""
+        return next(reversed(self._sentences.values()), "")
+
+    def set_sentence(self, owner: str, text: str) -> None:
+        """Say `text` below the views. An empty one withdraws it."""
+        self._sentences.pop(owner, None)
+        if text:
+            self._sentences[owner] = text
+        self.texts_changed.emit()
+
+    @property
+    def readout(self) -> str:
+        return "  ·  ".join(text for text in self._readouts.values() if text)
+
+    def set_readout(self, owner: str, text: str) -> None:
+        """Show coordinates or values in the status bar. An empty text withdraws them."""
+        self._readouts[owner] = text
+        self.texts_changed.emit()
+
+    def shut_down(self) -> None:
+        for view in self.views:
+            view.shutdown()
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        # As a focus proxy, the view would be reached by Tab before the mode's controls.
+        self.view.setFocus()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange()
+
+    def _show_picture(self) -> None:
+        scenes = self._stage.picture.scenes
+        if scenes[0].mesh is not self.view.scene.mesh:
+            self._overlays.clear()
+        self._is_linking = True
+        self.view.set_scene(scenes[0])
+        self.views[1].set_scene(scenes[1] if len(scenes) > 1 else Scene())
+        self._is_linking = False
+        self.views[1].setVisible(len(scenes) > 1)
+        self._arrange()
+
+    def _arrange(self) -> None:
+        """Two views stand side by side or one above the other, whichever shows more."""
+        home, width, height = self.view.scene.home, self.width(), self.height()
+        beside = min(width / 2 / home.width, height / home.height)
+        above = min(width / home.width, height / 2 / home.height)
+        direction = QBoxLayout.Direction
+        self._pair.setDirection(direction.LeftToRight if beside >= above else direction.TopToBottom)
+
+    def _link(self, source: MeshView) -> None:
+        if not self._is_linking:
+            self._is_linking = True
+            other = self.views[source is self.views[0]]
+            if source.is_fitted:
+                other.fit()
+            else:
+                other.set_viewport(source.viewport)
+            self._is_linking = False
+
+    def _restyle(self) -> None:
+        for view in self.views:
+            view.set_style(self._appearance.style)
+
+
+class _Relay(Tool):
+    def __init__(self, canvas: Canvas) -> None:
+        self._canvas = canvas
+
+    def move(self, pointer: Pointer) -> None:
+        self._canvas.hovered.emit(pointer)
+
+    def click(self, pointer: Pointer) -> None:
+        self._canvas.clicked.emit(pointer)
+
+    def leave(self) -> None:
+        self._canvas.hovered.emit(None)

@@ -1,0 +1,55 @@
+"""The plot above the tabs."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QComboBox, QFrame
+
+from crafem_gui.model.appearance import Appearance
+from crafem_gui.model.plots import Plots
+from crafem_gui.shell.controls.boxes import column, row
+from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.roles import label, set_role
+from crafem_gui.views.chart_view import ChartView
+
+_REDRAW_MS = 40
+
+
+class PlotPanel(QFrame):
+    def __init__(self, plots: Plots, appearance: Appearance) -> None:
+        super().__init__()
+        set_role(self, "paper")
+        self._plots, self._appearance = plots, appearance
+        self._choice = Choice("Plot", "Which plot to show")
+        self._choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self._choice.setMinimumWidth(120)
+        self._choice.chosen.connect(plots.choose)
+        self._view = ChartView()
+        self._view.point_clicked.connect(self._on_click)
+        header = row(label("Plot", "muted"), self._choice, None)
+        header.setContentsMargins(8, 7, 8, 0)
+        self.setLayout(column(header, self._view, spacing=0))
+        # A fast run changes the chart more often than it is worth drawing.
+        self._timer = QTimer(self, singleShot=True, interval=_REDRAW_MS)
+        self._timer.timeout.connect(self._update)
+        plots.changed.connect(self._schedule)
+        appearance.changed.connect(self._restyle)
+        self._restyle()
+
+    @property
+    def is_up_to_date(self) -> bool:
+        return not self._timer.isActive()
+
+    def _schedule(self) -> None:
+        self._choice.set_titles({key: plot.title for key, plot in self._plots.by_key.items()})
+        self._choice.set_key(self._plots.chosen.key)
+        if not self._timer.isActive():
+            self._timer.start()
+
+    def _update(self) -> None:
+        self._view.set_chart(self._plots.chosen.chart())
+
+    def _on_click(self, series: int, index: int) -> None:
+        if self._plots.chosen.on_click and self.is_up_to_date:
+            self._plots.chosen.on_click(series, index)
+
+    def _restyle(self) -> None:
+        self._view.set_style(self._appearance.style)

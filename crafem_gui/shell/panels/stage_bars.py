@@ -1,0 +1,122 @@
+"""The bars above and below the canvas: phases and display; sentence and level."""
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtWidgets import QToolButton, QWidget
+
+from crafem_gui.figures.displays import FOLLOW_PHASE
+from crafem_gui.figures.sentences import phase_sentence, with_whole_equations
+from crafem_gui.model.document import Document
+from crafem_gui.model.runner import Runner
+from crafem_gui.model.stage import Stage
+from crafem_gui.shell.controls.boxes import column, row
+from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.roles import described, label, restyle, tool_button
+from crafem_gui.shell.controls.slider import Slider
+from crafem_gui.shell.panels.canvas import Canvas
+from solver_core.level import Phase
+
+_PHASE_TIPS = {
+    Phase.SOLVE: "Compute the Crouzeix-Raviart solution on this mesh",
+    Phase.ESTIMATE: "Compute the error indicator of each edge",
+    Phase.MARK: "Choose the edges to bisect",
+    Phase.REFINE: "Bisect the marked edges and those that they force",
+}
+
+
+class PhaseBar(QWidget):
+    def __init__(self, runner: Runner, stage: Stage, canvas: Canvas) -> None:
+        super().__init__()
+        self._runner, self._stage, self._canvas = runner, stage, canvas
+        self._buttons: dict[Phase, QToolButton] = {}
+        self._row = row(spacing=2)
+        for phase, tip in _PHASE_TIPS.items():
+            button = self._buttons[phase] = tool_button(phase.name, phase.name, tip, "phase")
+            button.setCheckable(True)
+            button.clicked.connect(lambda _=False, goal=phase: self._go(goal))
+            if phase != Phase.SOLVE:
+                self._row.addWidget(label("▸", "muted"))
+            self._row.addWidget(button)
+        self._display = Choice("Show", "What the canvas shows")
+        self._display.set_room(13)
+        self._display.setMinimumWidth(90)
+        self._display.chosen.connect(self._show)
+        self._row.addSpacing(10)
+        self._row.addStretch(1)
+        self._row.addLayout(row(label("Show", "muted"), self._display))
+        self.setLayout(self._row)
+        runner.changed.connect(self._update)
+        stage.displays_changed.connect(self._update)
+        self._update()
+
+    def add_option(self, widget: QWidget) -> None:
+        self._row.addWidget(widget)
+
+    def _show(self, key: str) -> None:
+        if self._stage.is_overridden:
+            self._canvas.leave()
+        self._stage.choose(key)
+
+    def _go(self, phase: Phase) -> None:
+        self._canvas.leave()
+        self._runner.go_to_phase(phase)
+        self._update()
+
+    def _update(self) -> None:
+        level = self._runner.level
+        for phase, button in self._buttons.items():
+            button.setEnabled(level is not None)
+            button.setChecked(level is not None and level.phase == phase)
+            restyle(button, "done", level is not None and level.phase >= phase)
+        displays = [d for d in self._stage.displays.values() if level and d.applies(level.equation)]
+        self._display.set_titles({item.key: item.title for item in displays or [FOLLOW_PHASE]})
+        self._display.setEnabled(level is not None)
+        self._display.set_key(self._stage.chosen)
+
+
+class LevelBar(QWidget):
+    def __init__(self, document: Document, runner: Runner, canvas: Canvas) -> None:
+        super().__init__()
+        self._document, self._runner, self._canvas = document, runner, canvas
+        self._sentence = label(role="sentence", wrap=True)
+        self._sentence.setObjectName("sentence")
+        self._sentence.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._slider = Slider()
+        self._slider.setPageStep(1)
+        described(self._slider, "Level", "Go back and forth through the levels of this run")
+        self._slider.valueChanged.connect(self._scrub)
+        self._number = label(role="muted")
+        slider_row = row(label("Level", "muted"), self._slider, self._number, spacing=8)
+        self.setLayout(column(self._sentence, slider_row, spacing=2))
+        for signal in (runner.changed, document.prepared, canvas.texts_changed):
+            signal.connect(self._update)
+        self._update()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Show, QEvent.Type.FontChange):
+            # Two lines always, or the mesh would jump with the length of each sentence.
+            self._sentence.ensurePolished()
+            self._sentence.setMinimumHeight(round(2.35 * self.fontMetrics().lineSpacing()))
+        return super().event(event)
+
+    def _scrub(self, index: int) -> None:
+        self._canvas.leave()
+        self._runner.show_level(index)
+
+    def _update(self) -> None:
+        run, level = self._runner.run, self._runner.level
+        self._sentence.setText(with_whole_equations(self._canvas.sentence or self._said()))
+        last, index = (run.index, level.index) if run and level else (0, 0)
+        self._slider.blockSignals(True)
+        self._slider.setMaximum(last)
+        if not self._slider.isSliderDown():
+            self._slider.setValue(index)
+        self._slider.blockSignals(False)
+        self._slider.setEnabled(last > 0)
+        self._number.setText(f"{index:\N{FIGURE SPACE}>{len(str(last))}} of {last}")
+
+    def _said(self) -> str:
+        if self._runner.level is not None:
+            return f"{self._runner.ending} {phase_sentence(self._runner.level)}".strip()
+        if self._document.fault:
+            return str(self._document.fault)
+        return "Draw a domain, open a file or pick an example." if not self._document.mesh else ""

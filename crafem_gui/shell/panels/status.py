@@ -1,0 +1,78 @@
+"""The status bar: the level's numbers, the cursor's values, and the work that is going on."""
+
+import math
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
+
+from crafem_gui.figures.sentences import status_line
+from crafem_gui.model.document import Document
+from crafem_gui.model.jobs import Jobs
+from crafem_gui.model.runner import Runner
+from crafem_gui.model.warming import COMPILING
+from crafem_gui.shell.controls.roles import described, label, push_button
+from crafem_gui.shell.panels.canvas import Canvas
+
+_STEPS = 1000
+_PATIENCE_MS = 200
+"""Work that ends sooner does not show, so that steps do not flicker."""
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, document: Document, runner: Runner, jobs: Jobs, canvas: Canvas) -> None:
+        super().__init__(sizeGripEnabled=False)
+        self._document, self._runner, self._jobs, self._canvas = document, runner, jobs, canvas
+        self._numbers, self._readout, self._activity = label(), label(role="muted"), label()
+        self._numbers.setObjectName("status")
+        self._readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self._readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._bar = described(QProgressBar(textVisible=False), "Progress", "How far the work is")
+        self._bar.setFixedSize(120, 6)
+        self._stop = push_button("Stop", "Stop what is being computed", self._stop_work)
+        self._stop.setStyleSheet("padding: 0 9px")
+        self.setContentsMargins(6, 0, 6, 0)
+        self.addWidget(self._numbers)
+        self.addWidget(self._readout, 1)
+        for widget in (self._activity, self._bar, self._stop):
+            self.addPermanentWidget(widget)
+            widget.hide()
+        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
+        self._patience.timeout.connect(self._reveal)
+        for signal in (runner.changed, runner.activity_changed, jobs.changed, canvas.texts_changed):
+            signal.connect(self._update)
+
+    def _work(self) -> tuple[str, float | None] | None:
+        """The title and the progress of what Stop would stop."""
+        if titled := self._jobs.titled():
+            return titled[-1][1:]
+        level, goal = self._runner.level, self._document.stop.max_dofs
+        if self._runner.is_busy and self._jobs.is_busy(COMPILING):
+            return "Compiling the solver, at the first launch only", None
+        if self._runner.is_running:
+            return "Running", math.sqrt(min(1, level.dofs / goal)) if level and goal else None
+        return ("Computing", None) if self._runner.is_busy else None
+
+    def _stop_work(self) -> None:
+        if titled := self._jobs.titled():
+            self._jobs.cancel(titled[-1][0])
+        else:
+            self._runner.pause()
+
+    def _update(self) -> None:
+        level, work = self._runner.level, self._work()
+        self._numbers.setText(status_line(level) if level else "")
+        self._readout.setText(self._canvas.readout)
+        if work is None:
+            self._patience.stop()
+            self._reveal()
+            return
+        self._activity.setText(work[0])
+        self._bar.setRange(0, 0 if work[1] is None else _STEPS)
+        self._bar.setValue(round(_STEPS * (work[1] or 0)))
+        if self._stop.isHidden() and not self._patience.isActive():
+            self._patience.start()
+
+    def _reveal(self) -> None:
+        is_working = self._work() is not None
+        for widget in (self._activity, self._bar, self._stop):
+            widget.setVisible(is_working)

@@ -1,0 +1,55 @@
+"""The controls for the marking strategy."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from crafem_gui.model.document import Document
+from crafem_gui.shell.controls.boxes import column
+from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.numbers import FractionControl, check_entries, parse_number
+from crafem_gui.shell.controls.roles import label
+from solver_core.mark.strategies import STRATEGIES
+
+_PARAMETERS = {
+    "mu": ("μ", "Mark what reaches this share of the largest indicator: a higher μ marks less"),
+    "theta": ("θ", "Mark the fewest edges that make up this share of η²: a higher θ marks more"),
+}
+
+
+class StrategySettings(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        titles = {name: kind.title for name, kind in STRATEGIES.items()}
+        self._name = Choice("Strategy", "How the edges to bisect are chosen", titles)
+        self._name.chosen.connect(lambda name: self._set(name=name))
+        self._mistake = label(role="error", wrap=True)
+        self._controls = {key: self._control(key) for key in _PARAMETERS}
+        self.setLayout(column(self._name, *self._controls.values(), self._mistake, spacing=4))
+        document.settings_changed.connect(self._update)
+        self._update()
+
+    def _control(self, key: str) -> FractionControl:
+        control = FractionControl(*_PARAMETERS[key])
+        control.dragged.connect(lambda value: self._set(**{key: value}))
+
+        def enter(text: str) -> None:
+            value = parse_number(text)
+            self._update() if value is None else self._set(**{key: value})
+
+        check_entries(control.number, self._mistake, enter)
+        return control
+
+    def _set(self, **changes: Any) -> None:
+        self._document.set_strategy(replace(self._document.strategy, **changes))
+        self._update()
+
+    def _update(self) -> None:
+        strategy = self._document.strategy
+        self._name.set_key(strategy.name)
+        for key, control in self._controls.items():
+            control.show_value(getattr(strategy, key))
+            control.setVisible(STRATEGIES[strategy.name].parameter == key)
+        self._mistake.hide()

@@ -1,0 +1,90 @@
+"""The three columns of the window, and the places in them that features fill."""
+
+from typing import Literal, get_args
+
+from PySide6.QtCore import QByteArray, QSettings, Qt, Signal
+from PySide6.QtWidgets import QFrame, QSplitter, QTabWidget, QWidget
+
+from crafem_gui.shell.controls.boxes import boxed, column, scrolled
+from crafem_gui.shell.controls.roles import label, set_role
+from crafem_gui.shell.panels.stage_bars import PhaseBar
+
+Section = Literal["Domain", "Problem", "Marking", "Stop at"]
+Side = Literal["setup", "results"]
+_SECTIONS: tuple[Section, ...] = get_args(Section)
+_SIDES: tuple[Side, ...] = get_args(Side)
+
+
+class Workspace(QSplitter):
+    tab_changed = Signal()
+
+    def __init__(self, phase_bar: PhaseBar, middle: tuple[QWidget, ...], plot: QWidget) -> None:
+        super().__init__(handleWidth=1, childrenCollapsible=False)
+        self._phase_bar = phase_bar
+        self._sections = {name: column(label(name, "heading"), spacing=4) for name in _SECTIONS}
+        self._setup = scrolled(boxed(column(*self._sections.values(), None, spacing=12, margin=10)))
+        self._setup.setMinimumWidth(220)
+        centre = set_role(QFrame(), "paper")
+        centre.setLayout(column(phase_bar, *middle, spacing=4, margin=6))
+        self._tabs = QTabWidget(usesScrollButtons=True)
+        # Or the frame would be a second stop of the Tab key, which leads back to the bar.
+        self._tabs.setFocusProxy(None)  # type: ignore[arg-type]
+        self._tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._tabs.tabBar().setAccessibleName("Tabs")
+        self._tabs.currentChanged.connect(self.tab_changed)
+        self._tab_keys: list[str] = []
+        self._results = QSplitter(Qt.Orientation.Vertical, handleWidth=1, childrenCollapsible=False)
+        self._results.addWidget(plot)
+        self._results.addWidget(self._tabs)
+        self._results.setSizes([3000, 3400])
+        self._results.setMinimumWidth(280)
+        for index, widget in enumerate((self._setup, centre, self._results)):
+            self.addWidget(widget)
+            self.setStretchFactor(index, (0, 2, 1)[index])
+        self.setSizes([272, 604, 402])
+
+    def add_to_setup(self, section: Section, widget: QWidget) -> None:
+        self._sections[section].addWidget(widget)
+
+    def add_view_option(self, widget: QWidget) -> None:
+        """A small button beside the Show list."""
+        self._phase_bar.add_option(widget)
+
+    def add_tab(self, key: str, title: str, tip: str, widget: QWidget) -> None:
+        self._tab_keys.append(key)
+        widget.setAccessibleName(title)
+        self._tabs.setTabToolTip(self._tabs.addTab(widget, title), tip)
+
+    @property
+    def tab(self) -> str:
+        """The key of the tab in front."""
+        return self._tab_keys[self._tabs.currentIndex()]
+
+    def show_tab(self, key: str) -> None:
+        self.set_tab_offered(key, True)
+        self._tabs.setCurrentIndex(self._tab_keys.index(key))
+
+    def set_tab_offered(self, key: str, is_offered: bool) -> None:
+        self._tabs.setTabVisible(self._tab_keys.index(key), is_offered)
+
+    def is_shown(self, side: Side) -> bool:
+        return not self._side(side).isHidden()
+
+    def set_shown(self, side: Side, is_shown: bool) -> None:
+        self._side(side).setVisible(is_shown)
+
+    def store(self, settings: QSettings) -> None:
+        settings.setValue("columns", self.saveState())
+        settings.setValue("rows", self._results.saveState())
+        for side in _SIDES:
+            settings.setValue(f"shown/{side}", self.is_shown(side))
+
+    def restore(self, settings: QSettings) -> None:
+        for splitter, key in ((self, "columns"), (self._results, "rows")):
+            if isinstance(state := settings.value(key), QByteArray):
+                splitter.restoreState(state)
+        for side in _SIDES:
+            self.set_shown(side, bool(settings.value(f"shown/{side}", True, bool)))
+
+    def _side(self, side: Side) -> QWidget:
+        return self._setup if side == "setup" else self._results

@@ -1,0 +1,234 @@
+"""Figures as files, read back by other programs where the machine has them."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from PySide6.QtGui import QImage, QPainter
+from PySide6.QtSvg import QSvgRenderer
+
+from crafem_gui.figures.chart import Axis, Chart, Series, Slope, Threshold
+from crafem_gui.figures.scene import Camera, ColourField, Edges, Scene
+from crafem_gui.printing.output import FIGURE_ENDINGS, render_image, save_figure
+from crafem_gui.printing.tex_text import tex_text
+from solver_core import InputError, OutputError, refine
+from tests.meshes import l_shape, rectangle
+from tests.pixels import has_colour, rgb_of
+
+pytestmark = pytest.mark.usefixtures("qapp")
+
+SIZE = (400, 300)
+NAME = r"<b>&amp; \input{x} $a_1$ 5% #"
+X = 10.0 ** np.arange(1, 6)
+MESH = l_shape()
+FIELD = ColourField(MESH.points[MESH.triangles, 0], "u")
+SCENE = Scene(MESH, FIELD, (Edges(np.arange(2), colour="marked", label=NAME),))
+CHART = Chart(
+    (Series(X, X**-0.5, NAME, marker="circle"),),
+    Axis("DOFs", log=True),
+    Axis("η", log=True),
+    slopes=(Slope(),),
+)
+LINEAR = Chart(
+    (Series(np.arange(9.0), 1 + 1e-7 * np.arange(9.0) ** 2, steps=True, width=4),),
+    thresholds=(Threshold(1 + 2e-6, "μ"),),
+)
+NARROW = Chart(
+    (Series(np.array([1e5, 1.1e5, 1.2e5]), np.array([1.3e-3, 1.21e-3, 1.2e-3]), width=4),),
+    Axis(log=True),
+    Axis(log=True),
+)
+CUT = Chart((Series(X, X, width=4),), Axis(limits=(0, 150)), Axis(limits=(0, 300)))
+FIGURES = {"scene": SCENE, "chart": CHART, "linear": LINEAR, "pair": (SCENE, Scene(MESH))}
+HARD_FOR_TEX = {"narrow": NARROW, "cut": CUT, "surface": replace(SCENE, camera=Camera())}
+
+
+def needs(*programs):
+    missing = [program for program in programs if shutil.which(program) is None]
+    return pytest.mark.skipif(bool(missing), reason=f"needs {missing}")
+
+
+def pixels_of_pdf(path):
+    subprocess.run(
+        ["pdftoppm", "-r", "96", "-png", "-singlefile", path, path.with_suffix("")], check=True
+    )
+    return rgb_of(QImage(str(path.with_suffix(".png"))))[: SIZE[1], : SIZE[0]]
+
+
+def assert_alike(pixels, figure):
+    """Where there is colour, and which: fonts and thin lines differ between renderers."""
+
+    def chroma(rgb):
+        colour = rgb - rgb.mean(axis=2, keepdims=True)
+        return colour.reshape(15, 20, 20, 20, 3).mean(axis=(1, 3))
+
+    expected = chroma(rgb_of(render_image(figure, SIZE)))
+    assert np.abs(chroma(pixels) - expected).sum() < 0.3 * np.abs(expected).sum()
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_svg_is_vectors_and_looks_like_the_image(name, tmp_path):
+    path = tmp_path / "figure.svg"
+    assert save_figure(FIGURES[name], path, SIZE) is None
+    assert b"<image" not in path.read_bytes()
+    image = QImage(*SIZE, QImage.Format.Format_RGB32)
+    with QPainter(image) as painter:
+        QSvgRenderer(str(path)).render(painter)
+    assert_alike(rgb_of(image), FIGURES[name])
+
+
+@needs("pdftoppm")
+@pytest.mark.parametrize("name", FIGURES)
+def test_pdf_is_vectors_and_looks_like_the_image(name, tmp_path):
+    path = tmp_path / "figure.pdf"
+    assert save_figure(FIGURES[name], path, SIZE) is None
+    assert b"/Subtype /Image" not in path.read_bytes()
+    assert_alike(pixels_of_pdf(path), FIGURES[name])
+
+
+@needs("pdflatex", "pdftoppm")
+@pytest.mark.parametrize("name", [*FIGURES, *HARD_FOR_TEX])
+def test_tex_compiles_and_looks_like_the_image(name, tmp_path):
+    figure = (FIGURES | HARD_FOR_TEX)[name]
+    save_figure(figure, tmp_path / "my figure.tex", SIZE)
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "my figure.tex"]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert "(1 page" in result.stdout.replace("\n", ""), result.stdout
+    assert_alike(pixels_of_pdf(tmp_path / "my figure.pdf"), figure)
+
+
+def test_pgfplots_holds_the_data(tmp_path):
+    save_figure(CHART, tmp_path / "plot.tikz", SIZE)
+    rows = re.findall(r"^  \((\S+), (\S+)\)$", (tmp_path / "plot.tikz").read_text(), re.MULTILINE)
+    assert np.array(rows, dtype=float) == pytest.approx(np.column_stack([X, X**-0.5]), rel=1e-11)
+
+
+@pytest.mark.parametrize("figure", [SCENE, CHART])
+def test_names_stay_text(figure, tmp_path):
+    figure = replace(figure, title='\x00</title> font-family="a"')
+    save_figure(figure, tmp_path / "a.svg", (600, 400))
+    texts = [e.text for e in ElementTree.parse(tmp_path / "a.svg").iterfind(".//{*}text")]
+    assert NAME in texts and ' </title> font-family="a"' in texts
+    save_figure(figure, tmp_path / "a.tex", (600, 400))
+    source = (tmp_path / "a.tex").read_text()
+    assert tex_text(NAME) in source and r"\input" not in source
+
+
+def test_unicode_becomes_plain_latex():
+    assert tex_text("η² ü 5%") == r"$\eta$\textsuperscript{2} \"{u} 5\%"
+    assert tex_text("T∧ √n") == r"T$\wedge$ $\surd$n"
+    assert tex_text("^^5c") == r"\textasciicircum{}\textasciicircum{}5c"
+
+
+@pytest.mark.parametrize("figure", [SCENE, CHART])
+def test_what_tex_cannot_set_is_named_in_a_notice(figure, tmp_path):
+    notice = save_figure(replace(figure, title="网格网 ü"), tmp_path / "a.tikz")
+    assert "lack 网 格," in notice and "U+7F51]" in (tmp_path / "a.tikz").read_text()
+    assert save_figure(replace(figure, title="[U+7F51] Ē² T∨ Tₖ₊₁"), tmp_path / "a.tikz") is None
+    assert save_figure(replace(figure, title="网格"), tmp_path / "a.svg") is None
+
+
+def test_a_very_fine_mesh_is_embedded_with_a_notice(tmp_path):
+    mesh = rectangle()
+    while mesh.n_triangles < 30_000:
+        mesh = refine(mesh, np.arange(mesh.n_edges)).mesh
+    scene = Scene(mesh, layers=(Edges(np.arange(3), label="marked"),))
+    for name in ("a.svg", "a.pdf", "a.tex"):
+        assert "embedded as an image of 96 dpi" in save_figure(scene, tmp_path / name, resolution=1)
+    svg = (tmp_path / "a.svg").read_text()
+    assert svg.count("<image") == 1 and ">marked<" in svg
+    assert (tmp_path / "a-image-1.png").exists()
+
+
+def test_resolution_sharpens_a_png_and_keeps_its_layout(tmp_path):
+    save_figure(CHART, tmp_path / "a.png", SIZE, resolution=3)
+    pixels = rgb_of(QImage(str(tmp_path / "a.png")))
+    assert pixels.shape == (900, 1200, 3)
+    assert_alike(pixels.reshape(300, 3, 400, 3, 3).mean(axis=(1, 3)), CHART)
+
+
+def test_steady_frames_keep_the_mesh_in_place():
+    def extent(scene):
+        pixels = rgb_of(render_image(scene, SIZE, steady=True))[:278, :320]
+        rows, columns = np.nonzero(~has_colour(pixels, "#ffffff", 60))
+        return rows.min(), rows.max(), columns.min(), columns.max()
+
+    assert extent(Scene(MESH)) == pytest.approx(extent(replace(SCENE, layers=())), abs=1)
+
+
+@pytest.mark.parametrize("ending", FIGURE_ENDINGS)
+def test_a_worker_thread_writes_every_format(ending, tmp_path):
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(save_figure, SCENE, tmp_path / f"a{ending}", SIZE).result()
+    assert (tmp_path / f"a{ending}").stat().st_size > 2_000
+
+
+def test_refusals_name_their_cause(tmp_path):
+    with pytest.raises(InputError, match=r"\.svg, \.pdf"):
+        save_figure(CHART, tmp_path / "a.jpg")
+    with pytest.raises(InputError, match="at least 16"):
+        save_figure(CHART, tmp_path / "a.svg", (np.nan, 100))
+    with pytest.raises(InputError, match="20,000 pixels"):
+        save_figure(CHART, tmp_path / "a.png", (9_000, 100))
+    with pytest.raises(OutputError, match="no folder"):
+        save_figure(CHART, tmp_path / "missing" / "a.pdf")
+    assert list(tmp_path.iterdir()) == []
+
+
+def run_without_display(script):
+    hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    environment = {name: value for name, value in os.environ.items() if name not in hidden}
+    command = [sys.executable, "-c", _PRELUDE + script]
+    result = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    assert result.returncode == 0, result.stderr
+    return result.stdout.strip()
+
+
+_PRELUDE = """
+import sys
+import numpy as np
+from crafem_gui.printing.output import render_image
+from crafem_gui.figures.scene import *
+from solver_core import load_example, refine
+
+def draw_all(mesh):
+    values, edges = mesh.points[mesh.triangles, 0], np.arange(mesh.n_edges)
+    layers = (Edges(edges, dash="dashed"), Triangles(np.arange(mesh.n_triangles)),
+              Contours(values, np.array([0.3])), Vectors(mesh.edge_vectors(edges)))
+    for field in (None, ColourField(values), ColourField(values[:, 0]), ColourField(1.0 + edges)):
+        render_image(Scene(mesh, field, layers), (200, 200))
+
+mesh = load_example("l-shape").mesh
+"""
+
+
+def test_the_first_pictures_need_no_display_and_no_compiler():
+    script = """
+import crafem_gui.views.chart_view, crafem_gui.views.mesh_view
+draw_all(mesh)
+print({"numba", "pyqtgraph", "scipy"} & set(sys.modules))
+"""
+    assert run_without_display(script) == "set()"
+
+
+def test_nothing_is_compiled_after_the_warm_up():
+    script = """
+from numba.core.dispatcher import Dispatcher
+from crafem_gui.figures.picking import nearest_edge
+from crafem_gui.figures.warm_up import warm_up
+while mesh.n_triangles < 6_000:
+    mesh = refine(mesh, np.arange(mesh.n_edges)).mesh
+warm_up()
+Dispatcher.compile = lambda kernel, signature: sys.exit(f"{kernel} {signature}")
+draw_all(mesh)
+render_image(Scene(mesh, ColourField(mesh.generation), camera=Camera()), (200, 200), resolution=2)
+print(nearest_edge(mesh, (-0.3, 0.4)) is not None)
+"""
+    assert run_without_display(script) == "True"
