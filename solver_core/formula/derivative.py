@@ -4,6 +4,8 @@ Each node is differentiated once, so a derivative is at most a few times the siz
 A computer algebra system gives no such bound, and formulas come from files as well as from users.
 """
 
+import math
+
 from solver_core.formula.expression import ZERO, Node, X, Y, apply, in_order, number
 
 
@@ -81,6 +83,9 @@ def _outer_derivative(node: Node, a: Node) -> Node:
             return one / (one - a * a)
         case "cbrt":
             return number(1 / 3) / (node * node)
+        case "erf" | "erfc":
+            height = (2 if node.operation == "erf" else -2) / math.sqrt(math.pi)
+            return apply("exp", -(a * a)) * height
         case "abs":
             return apply("sign", a)
     return ZERO  # sign, floor and the truth values are piecewise constant.

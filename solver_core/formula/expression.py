@@ -17,6 +17,15 @@ def _angle(y: Any, x: Any) -> Any:
     return angle + (angle < 0) * (2 * math.pi)
 
 
+def _special(name: str) -> Callable[..., Any]:
+    def function(value: Any) -> Any:
+        import scipy.special  # Few formulas need it, and it would slow the start.
+
+        return getattr(scipy.special, name)(value)
+
+    return function
+
+
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": np.add,
     "-": np.subtract,
@@ -49,6 +58,8 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "acosh": np.arccosh,
     "atanh": np.arctanh,
     "cbrt": np.cbrt,
+    "erf": _special("erf"),
+    "erfc": _special("erfc"),
     "abs": np.abs,
     "sign": np.sign,
     "floor": np.floor,

@@ -31,7 +31,7 @@ def _folded(operation: str) -> Function:
     return Function(lambda *operands: reduce(partial(apply, operation), operands), None)
 
 
-_UNARY = """sqrt cbrt exp log abs sign floor
+_UNARY = """sqrt cbrt exp log abs sign floor erf erfc
     sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"""
 _ALIASES = {
     **dict.fromkeys(("θ", "ϑ", "phi", "φ", "ϕ"), "theta"),

@@ -44,6 +44,7 @@ def values(text, definitions=""):
         (r"e^{-x} \cdot \sin\left(\pi y\right)", math.exp(-x) * math.sin(math.pi * y)),
         ("min(x, y, 1) + max(x, y)", x + y),
         ("mod(y, 0.5) + ceil(x) + heaviside(y)", 1.3),
+        ("erf(x) + 2erfc(y)", math.erf(x) + 2 * math.erfc(y)),
         ("0 < x <= 1", 1),
         ("0 < y <= 1", 0),
         ("x > 0 and not y > 0", 1),
