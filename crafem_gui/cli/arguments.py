@@ -121,6 +121,8 @@ def _run() -> _Parser:
     add("--pde", choices=("poisson", "stokes"), help="another equation drops the project's data")
     for flag, text in _FORMULAS.items():
         add(flag, metavar="EXPR", help=text)
+    add("--viscosity", type=float, metavar="X", help="ν of Stokes; 1 by default")
+    add("--indicator", choices=("weighted", "unweighted"), help="whether it weighs by A")
     add("--gamma", type=float, metavar="X", help="the weight of the data in the energy")
 
     add = parser.add_argument_group("marking").add_argument

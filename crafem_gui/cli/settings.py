@@ -60,7 +60,8 @@ def _problem(problem: Problem, options: Namespace, is_bare: bool) -> Problem:
         problem = replace(problem, f="", dirichlet="", exact_pressure="", conditions=conditions)
     if options.dirichlet is not None:
         problem = replace(problem, conditions=())
-    return replace(problem, **_given(options, "f", "dirichlet", "exact", "exact_pressure", "gamma"))
+    formulas = _given(options, "f", "dirichlet", "exact", "exact_pressure")
+    return replace(problem, **formulas, **_given(options, "gamma", "viscosity", "indicator"))
 
 
 def _strategy(strategy: Strategy, options: Namespace) -> Strategy:

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver_core.arrays import Floats, FrozenArrays
 from solver_core.errors import SolverError
-from solver_core.estimate.indicators import edge_indicators, volume_terms
+from solver_core.estimate.indicators import edge_indicators, edge_weights, volume_terms
 from solver_core.estimate.true_error import (
     energy_density,
     local_error_squared,
@@ -35,7 +35,7 @@ class Estimate(FrozenArrays):
     gradient_norm_squared: float
     """‖A^½ ∇_NC u_T‖²"""
     energy: float
-    """G(T) = ∫ f·u_T − ½ ‖A^½ ∇_NC u_T‖² + γ ‖h_T f‖²"""
+    """G(T) = ∫ f·u_T − ½ ‖A^½ ∇_NC u_T‖² + γ ‖a^−½ h_T f‖²"""
     error: float | None
     """‖A^½ ∇_NC (u − u_T)‖"""
     pressure_error: float | None
@@ -44,8 +44,9 @@ class Estimate(FrozenArrays):
 
 
 def estimate(equation: Equation, mesh: Mesh, solution: Solution) -> Estimate:
-    volume_squared, oscillation_squared = volume_terms(mesh, solution)
-    indicator_squared = edge_indicators(mesh, solution, volume_squared)
+    volume_squared, oscillation_squared = volume_terms(equation, mesh, solution)
+    weights = edge_weights(equation, mesh)
+    indicator_squared = edge_indicators(mesh, solution, volume_squared, weights)
     estimator = float(np.sqrt(indicator_squared.sum()))
     gradient_norm_squared = float(energy_density(equation, mesh, solution.gradient).sum())
     data_term = equation.gamma * float(volume_squared.sum())
@@ -55,6 +56,7 @@ def estimate(equation: Equation, mesh: Mesh, solution: Solution) -> Estimate:
         raise SolverError("The indicators or the energy are too large for floating point.")
     if max(estimator, size_of_u) < _SMALLEST and (size_of_u or solution.moments.load.any()):
         raise SolverError("The data are too small for floating point.")
+    in_units_of_u = np.sqrt((indicator_squared / weights).sum())
     accumulated_squared = accumulate(mesh, indicator_squared)
     error_squared = local_error_squared(equation, mesh, solution)
     pressure_squared = pressure_error_squared(equation, mesh, solution)
@@ -68,5 +70,5 @@ def estimate(equation: Equation, mesh: Mesh, solution: Solution) -> Estimate:
         energy=energy,
         error=None if error_squared is None else float(np.sqrt(error_squared.sum())),
         pressure_error=None if pressure_squared is None else float(np.sqrt(pressure_squared)),
-        is_exact=bool(estimator <= _ROUNDING * size_of_u * np.sqrt(mesh.n_edges)),
+        is_exact=bool(in_units_of_u <= _ROUNDING * size_of_u * np.sqrt(mesh.n_edges)),
     )

@@ -1,6 +1,7 @@
-"""The edge indicators η²(S) = Σ_{T ⊃ S} |T| ‖f‖²_T + h_S ‖[∇_NC u t]‖²_S.
+"""The edge indicators η²(S) = Σ_{T ⊃ S} |T| ‖f‖²_T / a_T + a_S h_S ‖[∇_NC u t]‖²_S.
 
-On a Dirichlet edge the jump is that of u − g. A flux edge has h_S ‖g − mean‖²_S in its place.
+The weight a_T is `Equation.weight_of_region`, and a_S the smaller of the edge's two. On a Dirichlet
+edge the jump is that of u − g. A flux edge has h_S ‖g − mean‖²_S / a_S in its place.
 """
 
 import numpy as np
@@ -9,40 +10,60 @@ from solver_core.arrays import Floats, Ints
 from solver_core.kernel import kernel
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.parallel import over_ranges
+from solver_core.problem.equation import Equation
 from solver_core.solve.system import Solution
 
 
-def volume_terms(mesh: Mesh, solution: Solution) -> tuple[Floats, float]:
-    """(T,) ‖h_T f‖²_T, and osc² = Σ_T ‖h_T (f − f_T)‖²_T."""
-    return _volume_terms(mesh.areas, solution.moments.load)
+def volume_terms(equation: Equation, mesh: Mesh, solution: Solution) -> tuple[Floats, float]:
+    """(T,) ‖h_T f‖²_T / a_T, and osc² = Σ_T ‖h_T (f − f_T)‖²_T / a_T."""
+    weights = (mesh.region_of_triangle, equation.weight_of_region)
+    return _volume_terms(mesh.areas, *weights, solution.moments.load)
 
 
-def edge_indicators(mesh: Mesh, solution: Solution, volume_squared: Floats) -> Floats:
-    """(E,) η²(S)"""
+def edge_weights(equation: Equation, mesh: Mesh) -> Floats:
+    """(E,) a_S"""
+    if np.ptp(equation.weight_of_region) == 0:
+        return np.full(mesh.n_edges, equation.weight_of_region[0])
+    of_triangle = np.append(equation.weight_of_region[mesh.region_of_triangle], np.inf)
+    first, second = mesh.triangles_of_edge.T
+    weights: Floats = np.minimum(of_triangle[first], of_triangle[second])
+    return weights
+
+
+def edge_indicators(
+    mesh: Mesh, solution: Solution, volume_squared: Floats, weights: Floats
+) -> Floats:
+    """(E,) η²(S), from the `volume_terms` and the `edge_weights`."""
     indicator_squared = np.empty(mesh.n_edges)
     arrays = (mesh.points, mesh.edges, mesh.triangles_of_edge, solution.gradient, volume_squared)
-    over_ranges(lambda a, b: _interior(*arrays, indicator_squared, a, b), mesh.n_edges, 100_000)
+    over_ranges(
+        lambda a, b: _interior(*arrays, weights, indicator_squared, a, b), mesh.n_edges, 100_000
+    )
 
     edges, boundary = mesh.boundary_edges, solution.boundary
     gradient = solution.gradient[mesh.triangles_of_edge[edges, 0]]
     jump = (gradient * mesh.edge_vectors(edges)[:, None]).sum(axis=2) - boundary.slope
     jump_squared = boundary.is_dirichlet * (jump * jump).sum(axis=1)
-    indicator_squared[edges] += jump_squared + boundary.oscillation_squared
+    factor = np.where(boundary.is_dirichlet, weights[edges], 1 / weights[edges])
+    indicator_squared[edges] += factor * (jump_squared + boundary.oscillation_squared)
     return indicator_squared
 
 
 @kernel
-def _volume_terms(areas: Floats, load: Floats) -> tuple[Floats, float]:
+def _volume_terms(
+    areas: Floats, region_of_triangle: Ints, weights: Floats, load: Floats
+) -> tuple[Floats, float]:
     components = load.shape[1] // 3
     volume_squared = np.empty(len(areas))
     oscillation_squared = 0.0
     for t in range(len(areas)):
         mean_square = load[t, 3 * components]
-        oscillation_squared += areas[t] * areas[t] * mean_square
+        factor = areas[t] * areas[t] / weights[region_of_triangle[t]]
+        oscillation_squared += factor * mean_square
         for c in range(components):
             mean = load[t, c] + load[t, components + c] + load[t, 2 * components + c]
             mean_square += mean * mean
-        volume_squared[t] = areas[t] * areas[t] * mean_square
+        volume_squared[t] = factor * mean_square
     return volume_squared, oscillation_squared
 
 
@@ -53,6 +74,7 @@ def _interior(
     triangles_of_edge: Ints,
     gradient: Floats,
     volume_squared: Floats,
+    weights: Floats,
     indicator_squared: Floats,
     start: int,
     stop: int,
@@ -68,5 +90,5 @@ def _interior(
             for c in range(gradient.shape[1]):
                 jump = (gradient[first, c, 0] - gradient[second, c, 0]) * dx
                 jump += (gradient[first, c, 1] - gradient[second, c, 1]) * dy
-                total += jump * jump
+                total += weights[edge] * jump * jump
         indicator_squared[edge] = total

@@ -23,7 +23,7 @@ def flux_of_part(level: Level) -> Floats:
 
 
 def force_of_part(level: Level) -> Floats | None:
-    """(parts, 2) −∫ (∇u + ∇uᵀ − pI) n, the force of a fluid of viscosity 1; None for Poisson."""
+    """(parts, 2) −∫ (ν∇u + ν∇uᵀ − pI) n, the force of the fluid; None for Poisson."""
     if not level.equation.is_stokes:
         return None
     mesh, solution = level.mesh, level.solution
@@ -32,7 +32,7 @@ def force_of_part(level: Level) -> Floats | None:
     rise = np.einsum("bcd,bd->bc", gradient, mesh.edge_vectors(edges))
     rise = np.where(solution.boundary.is_dirichlet[:, None], solution.boundary.slope, rise)
     # Without divergence, ∇uᵀn is the derivative of u along the boundary, turned by a right angle.
-    tractions = _reactions(level) + rise[:, ::-1] * (-1.0, 1.0)
+    tractions = _reactions(level) + level.equation.problem.viscosity * rise[:, ::-1] * (-1.0, 1.0)
     return np.column_stack([_by_part(mesh, -column) for column in tractions.T])
 
 

@@ -1,4 +1,8 @@
-"""Version 1 of the project file, as records, and their translation to and from a `Project`."""
+"""The project file as records, and their translation to and from a `Project`.
+
+An entry that a file lacks takes its field's default. So a new setting whose default is the former
+behaviour needs only its field; any other needs a line in `_from_version_1`.
+"""
 
 import json
 import zlib
@@ -25,7 +29,7 @@ from solver_core.project import DEFAULT_STOP, KeptRun, Project
 from solver_core.stopping import MAX_DOFS, Stop
 
 FORMAT = "crafem-project"
-VERSION = 1
+VERSION = 2
 
 PhaseName = Literal["start", "solve", "estimate", "mark", "refine"]
 
@@ -110,8 +114,15 @@ def to_record(project: Project) -> ProjectRecord:
 
 
 def from_record(record: ProjectRecord) -> tuple[Project, tuple[str, ...]]:
-    """The project, and a notice for each consequence of an edit by hand."""
+    """The project, and a notice for each consequence of an edit by hand or of its age."""
     notices = []
+    if record.version == 1:
+        record = _from_version_1(record)
+        if record.problem.indicator == "unweighted":
+            notices.append(
+                "The saved run does not weigh its indicator by A, so the project keeps to that. "
+                "Weighing, which is set under Materials, converges sooner."
+            )
     mesh = saved_mesh = _mesh(record.mesh) if record.mesh else None
     checksum = record.mesh.domain_checksum if record.mesh else None
     if record.domain and checksum not in (None, _checksum(record.domain)):
@@ -142,6 +153,21 @@ def from_record(record: ProjectRecord) -> tuple[Project, tuple[str, ...]]:
             kept += (KeptRun("Before the edit", colour, run),)
         project = replace(project, run=None, kept=kept)
     return project, tuple(notices)
+
+
+def _from_version_1(record: ProjectRecord) -> ProjectRecord:
+    """Its runs were made with the unweighted indicator. Without materials that is the same one."""
+
+    def unweighted(problem: Problem) -> Problem:
+        return replace(problem, indicator="unweighted") if problem.materials else problem
+
+    def as_it_ran(run: RunRecord) -> RunRecord:
+        return replace(run, problem=unweighted(run.problem))
+
+    kept = tuple(replace(item, run=as_it_ran(item.run)) for item in record.kept)
+    if record.run is None:
+        return replace(record, kept=kept)
+    return replace(record, problem=unweighted(record.problem), run=as_it_ran(record.run), kept=kept)
 
 
 def _belongs(run: Run, project: Project) -> bool:

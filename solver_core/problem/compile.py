@@ -26,8 +26,9 @@ def compile_problem(problem: Problem, mesh: Mesh) -> Equation:
     Data that admit no solution raise `InputError`. Doubtful ones are explained in `warnings`.
     """
     formulas = parse_problem(problem)
+    plain = problem.viscosity * np.eye(2)
     diffusion = np.array(
-        [formulas.diffusion_of_region.get(name, np.eye(2)) for name in mesh.region_names]
+        [formulas.diffusion_of_region.get(name, plain) for name in mesh.region_names]
     )
     samples = Samples(mesh, diffusion)
     solution = manufacture(formulas, samples) if formulas.exact else None
@@ -41,26 +42,29 @@ def compile_problem(problem: Problem, mesh: Mesh) -> Equation:
     index_of_data = {data: index for index, data in enumerate(dict.fromkeys(boundary_data))}
     is_driven = not all(data.is_zero for data in index_of_data)
 
-    constant = interpolation_constant(mesh)
-    least_diffusion = float(np.linalg.eigvalsh(diffusion).min())
+    is_weighted = problem.indicator == "weighted" or problem.pde == "stokes"
+    weights = np.linalg.eigvalsh(diffusion)[:, 0] if is_weighted else np.ones(len(diffusion))
     equation = Equation(
         problem=problem,
         load=_load(problem, formulas, solution, is_driven, mesh),
         diffusion_of_region=diffusion,
+        weight_of_region=np.ascontiguousarray(weights),
         boundary=tuple(index_of_data),
         boundary_of_part=np.array([index_of_data[data] for data in boundary_data]),
         exact_fields=solution.fields if solution else (),
         resolution=float(np.sqrt(mesh.areas.sum())) / _CELLS_ACROSS,
-        interpolation_constant=constant,
-        gamma=problem.gamma or max(0.5, 2.5 * constant**2 / least_diffusion),
+        interpolation_constant=interpolation_constant(mesh),
+        gamma=0.0,
     )
+    gamma = problem.gamma or max(0.5, 2.5 * equation.weighted_constant_squared)
+    equation = replace(equation, gamma=gamma)
     checks.require_no_poles(equation, samples)
     warnings = checks.require_compatible_data(equation, mesh) + checks.jumps(equation, mesh)
     mismatch = exact_solution_mismatch(equation, solution, samples) if solution else None
     if mismatch:
         warnings.append(f"The true error is not shown: {mismatch}")
         equation = replace(equation, exact_fields=())
-    outside = _outside_theorem(equation, mesh, 2 * constant**2 / least_diffusion)
+    outside = _outside_theorem(equation, mesh, 2 * equation.weighted_constant_squared)
     return replace(equation, warnings=tuple(warnings), outside_theorem=tuple(outside))
 
 

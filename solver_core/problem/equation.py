@@ -39,7 +39,9 @@ class Equation(FrozenArrays):
     load: Vector
     """f, with one component for Poisson and two for Stokes"""
     diffusion_of_region: Floats
-    """(regions, 2, 2)"""
+    """(regions, 2, 2) A, which is νI for Stokes"""
+    weight_of_region: Floats
+    """(regions,) the indicator's weight a: the least eigenvalue of A, or 1 if it is unweighted"""
     boundary: tuple[BoundaryData, ...]
     boundary_of_part: Ints
     """(parts,) index into `boundary`"""
@@ -61,6 +63,12 @@ class Equation(FrozenArrays):
     @property
     def is_stokes(self) -> bool:
         return self.problem.pde == "stokes"
+
+    @property
+    def weighted_constant_squared(self) -> float:
+        """The least C with |∫ f (v − I v)|² ≤ C ‖a^−½ h f‖² ‖A^½ ∇v‖² that follows from Λ."""
+        least = np.linalg.eigvalsh(self.diffusion_of_region)[:, 0]
+        return self.interpolation_constant**2 * float((self.weight_of_region / least).max())
 
     @property
     def is_driven(self) -> bool:

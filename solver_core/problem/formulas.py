@@ -56,6 +56,11 @@ def parse_problem(problem: Problem) -> Formulas:
     if problem.gamma is not None and not 0 < problem.gamma < math.inf:
         raise InputError("γ must be a positive number.", field="gamma")
     is_stokes = problem.pde == "stokes"
+    if not 1e-30 < problem.viscosity < 1e30:
+        raise InputError("The viscosity ν must lie between 1e-30 and 1e30.", field="viscosity")
+    if problem.viscosity != 1 and not is_stokes:
+        message = "Only Stokes has a viscosity. For Poisson, give the materials a diffusion A."
+        raise InputError(message, field="viscosity")
     components = 2 if is_stokes else 1
     with _in_field("definitions"):
         names = parse_definitions(problem.definitions)

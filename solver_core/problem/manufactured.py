@@ -19,6 +19,8 @@ class Manufactured:
     values: Vector
     fields: Vector
     """∇u row by row, then p if it is known"""
+    stress: Vector
+    """A∇u − pI, row by row"""
     flux: Vector
     """(A∇u − pI)n"""
     load: Vector
@@ -40,7 +42,7 @@ def manufacture(formulas: Formulas, samples: Samples) -> Manufactured:
             fields += (pressure,)
 
     a00, a01, a11 = _diffusion(samples)
-    flux, load, terms = [], [], []
+    stresses, flux, load, terms = [], [], [], []
     for component, (ux, uy) in enumerate(gradients):
         stress = [a00 * ux + a01 * uy, a01 * ux + a11 * uy]
         (xx, xy), (yx, yy) = map(gradient, stress)
@@ -48,10 +50,11 @@ def manufacture(formulas: Formulas, samples: Samples) -> Manufactured:
         load.append(push - (xx + yy))
         terms += [xx, xy, yx, yy, push]
         stress[component] -= pressure or ZERO
+        stresses += stress
         flux.append(stress[0] * NORMAL_X + stress[1] * NORMAL_Y)
     if _cancels(tuple(load), tuple(terms), samples):
         load = [ZERO] * len(load)
-    return Manufactured(values, fields, tuple(flux), tuple(load), tuple(terms))
+    return Manufactured(values, fields, tuple(stresses), tuple(flux), tuple(load), tuple(terms))
 
 
 def _diffusion(samples: Samples) -> list[Node]:

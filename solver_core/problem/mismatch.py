@@ -37,7 +37,7 @@ def exact_solution_mismatch(
         if not (data.is_dirichlet or pressure_is_known):
             return "with f and a traction or outflow, it needs the exact pressure too."
         expected = solution.values if data.is_dirichlet else solution.flux
-        scale = _largest(solution.values if data.is_dirichlet else solution.fields, samples)
+        scale = _largest(solution.values if data.is_dirichlet else solution.stress, samples)
         difference = tuple(g - v for g, v in zip(data.value, expected, strict=True))
         variables = samples.on_edges(mesh.boundary_edges[data_of_edge == index])
         if place := _differs(difference, scale, variables):
@@ -69,7 +69,9 @@ def _break_on_edges(solution: Manufactured, samples: Samples, *, anywhere: bool)
         return None
     sides = [samples.on_edges(edges, side) for side in (0, 1)]
     least_flux = np.linalg.eigvalsh(samples.diffusion_of_region).min()
-    least_flux *= _largest(solution.fields, samples)
+    least_flux *= _largest(solution.fields[:4], samples)
+    if len(solution.values) == 2:
+        least_flux = _largest(solution.stress, samples)
     for nodes, typical, name in (
         (solution.values, _largest(solution.values, samples), "it"),
         (solution.flux, least_flux, "its flux"),

@@ -35,7 +35,7 @@ class Condition(Record):
 
     | kind | `value` | if `value` is empty |
     | dirichlet | u | the exact u, or 0 |
-    | flux | A∇u·n, or the traction (∇u − pI)n | that of the exact solution, or 0 |
+    | flux | A∇u·n, or the traction (ν∇u − pI)n | that of the exact solution, or 0 |
     | wall | none: u = 0 | |
     | moving-wall | the speed along the wall, clockwise around the domain | 1 |
     | inflow | the peak speed of a parabolic profile | 1 |
@@ -57,7 +57,7 @@ class Material(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Problem(Record):
-    """−div(A∇u) = f, or −Δu + ∇p = f with div u = 0.
+    """−div(A∇u) = f, or −νΔu + ∇p = f with div u = 0.
 
     Conditions and materials whose names a mesh lacks have no effect, so they outlast edits.
     """
@@ -76,6 +76,10 @@ class Problem(Record):
     materials: tuple[Material, ...] = ()
     gamma: float | None = None
     """The weight γ of the generalised energy; None for one that makes it monotone."""
+    viscosity: float = 1.0
+    """ν, for Stokes"""
+    indicator: Literal["weighted", "unweighted"] = "weighted"
+    """Whether the indicator and the data term of the energy weigh by A. They always weigh by ν."""
 
     def for_pde(self, pde: Pde) -> "Problem":
         """This problem if it is of that equation, else one without the data that do not fit."""

@@ -147,7 +147,7 @@ def _exact_moments(fields: Floats, variables: dict[str, Floats], rule: Rule) -> 
             + variables["a11"] * squares[1]
         )
     else:
-        of_gradient = squares[:4].sum(axis=0)
+        of_gradient = variables["a00"] * squares[:4].sum(axis=0)
     return np.vstack([means, of_gradient, squares[4:].sum(axis=0)])
 
 

@@ -1,4 +1,4 @@
-"""The CR-P0 Stokes problem: ∫ ∇_NC u : ∇_NC v − ∫ p div_NC v = ∫ f·v + ∫ g·v, div_NC u = 0.
+"""The CR-P0 Stokes problem: ν ∫ ∇_NC u : ∇_NC v − ∫ p div_NC v = ∫ f·v + ∫ g·v, div_NC u = 0.
 
 The residuals of these equations are corrected until nothing changes. On large meshes the
 corrections come from the positive definite system with a penalty on the divergence. It is as well
@@ -6,10 +6,11 @@ conditioned on a graded mesh as on a uniform one, and it needs no knowledge of h
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from solver_core.arrays import Floats
+from solver_core.arrays import Floats, frozen
 from solver_core.errors import SolverError
 from solver_core.solve.elements import against_gradients, broken_gradient, element_matrices
 from solver_core.solve.sparse import SMALL_MESH, assemble, lu_solver, unknowns_of_triangle
@@ -27,7 +28,14 @@ Corrector = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 
 def solve_stokes(system: System) -> tuple[Floats, Floats]:
-    """(E, 2) u and (T,) p."""
+    """(E, 2) u and (T,) p. Divided by ν, the equations are those of viscosity 1 for u and p/ν."""
+    viscosity = system.diffusion_of_region[0, 0, 0]
+    unit = frozen(system.diffusion_of_region / viscosity)
+    u, pressure = _solve(replace(system, diffusion_of_region=unit, load=system.load / viscosity))
+    return u, viscosity * pressure
+
+
+def _solve(system: System) -> tuple[Floats, Floats]:
     if system.mesh.n_triangles > SMALL_MESH:
         try:
             return _correct_until_solved(system, _penalty_corrector(system))

@@ -22,7 +22,7 @@ class Solution(FrozenArrays):
     gradient: Floats
     """(T, c, 2) ∇_NC u"""
     pressure: Floats | None
-    """(T,) the p of −Δu + ∇p = f, with mean zero on each piece that has no outflow"""
+    """(T,) the p of −νΔu + ∇p = f, with mean zero on each piece that has no outflow"""
     work: float
     """∫ f·u + ∫ g·u, the latter over the flux boundary"""
     moments: TriangleMoments

@@ -8,6 +8,7 @@ import numpy as np
 from solver_core.cancel import checkpoint
 from solver_core.history import Row, Run, replay
 from solver_core.level import Level, Phase
+from solver_core.problem.equation import Equation
 from solver_core.theory.energy_fall import Fall, energy_fall, estimated_on
 from solver_core.theory.lattice import count_new_triangles
 
@@ -69,11 +70,12 @@ def measure(known: Measured) -> Iterator[Measured]:
             yield Measured(run, steps, level)
 
 
-def total_error(row: Row, is_stokes: bool) -> float | None:
-    """(‖∇_NC(u − u_T)‖² + ‖p − p_T‖² + osc²)^½, or None unless u, and p for Stokes, are known."""
-    if row.error is None or (is_stokes and row.pressure_error is None):
+def total_error(row: Row, equation: Equation) -> float | None:
+    """(‖A^½∇_NC(u − u_T)‖² + ‖p − p_T‖²/ν + osc²)^½; None unless u, and p for Stokes, are known."""
+    if row.error is None or (equation.is_stokes and row.pressure_error is None):
         return None
-    return float(np.hypot.reduce([row.error, row.pressure_error or 0.0, row.oscillation]))
+    pressure_error = (row.pressure_error or 0.0) / np.sqrt(equation.problem.viscosity)
+    return float(np.hypot.reduce([row.error, pressure_error, row.oscillation]))
 
 
 def total_errors_against_finest(run: Run) -> Iterator[float]:

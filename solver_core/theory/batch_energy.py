@@ -1,6 +1,6 @@
 """The energy G of many small meshes at once, for zero boundary values.
 
-Then G(T) = ½ ∫ f·u_T + γ ‖h_T f‖², and meshes of one size share a call of a dense solver.
+Then G(T) = ½ ∫ f·u_T + γ ‖a^−½ h_T f‖², and meshes of one size share a call of a dense solver.
 """
 
 from collections.abc import Sequence
@@ -29,7 +29,7 @@ class _Elements:
     loads: Floats
     """(T, n)"""
     data_squared: Floats
-    """(T,) ‖h_T f‖²_T"""
+    """(T,) ‖h_T f‖²_T / a_T"""
     edges: Ints
     """(T, 3)"""
     is_boundary: Bools
@@ -70,18 +70,20 @@ def _elements(equation: Equation, forest: Forest) -> _Elements:
     matrices = element_matrices(apart, equation.diffusion_of_region, components)
     loads = apart.areas[:, None] * moments[:, :-1]
     if equation.is_stokes:
+        viscosity = equation.problem.viscosity
         normals = (corners[:, [2, 0, 1]] - corners[:, [1, 2, 0]])[:, :, ::-1] * (1.0, -1.0)
-        divergence = normals.reshape(-1, 6) / np.sqrt(apart.areas)[:, None]
+        divergence = viscosity * normals.reshape(-1, 6) / np.sqrt(apart.areas)[:, None]
         matrices, loads = (
             np.pad(matrices, [(0, 0), (0, 1), (0, 1)]),
             np.pad(loads, [(0, 0), (0, 1)]),
         )
         matrices[:, 6, :6] = matrices[:, :6, 6] = divergence
+    weights = equation.weight_of_region[apart.region_of_triangle]
     edges = np.array(forest.edges_of_triangle)
     return _Elements(
         matrices=matrices,
         loads=loads,
-        data_squared=apart.areas**2 * (moments[:, -1] + (means**2).sum(axis=1)),
+        data_squared=apart.areas**2 * (moments[:, -1] + (means**2).sum(axis=1)) / weights,
         edges=edges,
         is_boundary=np.array(forest.is_boundary)[edges],
         piece=Pieces.of(equation, initial).of_triangle[roots],
@@ -117,6 +119,7 @@ def _work(equation: Equation, elements: _Elements, leaves: Ints) -> Floats:
     loads = loads.reshape(count, width, 1)[:, :size]
     if equation.is_stokes:  # Fixes the constant in the pressure of each piece, and leaves u alone.
         piece = elements.piece[leaves]
-        matrices[:, 2 * n_free :, 2 * n_free :] = piece[:, :, None] == piece[:, None, :]
+        is_same = piece[:, :, None] == piece[:, None, :]
+        matrices[:, 2 * n_free :, 2 * n_free :] = equation.problem.viscosity * is_same
     work: Floats = (np.linalg.solve(matrices, loads) * loads).sum(axis=(1, 2))
     return work

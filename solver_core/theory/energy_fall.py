@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from solver_core.cancel import checkpoint
 from solver_core.estimate.indicators import volume_terms
 from solver_core.estimate.true_error import energy_density
@@ -27,9 +25,9 @@ class Fall:
     difference_squared: float
     """‖A^½ ∇_NC (u_T* − u_T)‖²"""
     pressure_difference_squared: float
-    """‖p_T* − p_T‖²; 0 for Poisson"""
+    """‖p_T* − p_T‖² / ν; 0 for Poisson"""
     data_squared: float
-    """‖h_T f‖² on Ω(T \\ T*)"""
+    """‖a^−½ h_T f‖² on Ω(T \\ T*)"""
     indicators_squared: float
     """η²(S(T) \\ S(T*))"""
 
@@ -48,8 +46,8 @@ def estimated_on(equation: Equation, mesh: Mesh, index: int = 0) -> Level:
 def energy_fall(coarse: Level, fine: Level, refinement: Refinement | None = None) -> Fall:
     """Compare two estimated levels, given their `refinement` if it is known already.
 
-    The bounds are those in the proof of Lemmas 3.4 and 4.2. With a diffusion A, Young's inequality
-    in that proof divides Λ² by the least eigenvalue of A.
+    The bounds are those in the proof of Lemmas 3.4 and 4.2. With a diffusion A,
+    `Equation.weighted_constant_squared` takes the place of Λ².
     """
     equation = coarse.equation
     refinement = refinement or nesting(coarse.mesh, fine.mesh)
@@ -60,9 +58,10 @@ def energy_fall(coarse: Level, fine: Level, refinement: Refinement | None = None
     if coarse.solution.pressure is not None and fine.solution.pressure is not None:
         pressure_change = fine.solution.pressure - coarse.solution.pressure[parents]
         pressure_difference = float((fine.mesh.areas * pressure_change**2).sum())
-    data = float(volume_terms(coarse.mesh, coarse.solution)[0][is_refined(refinement)].sum())
-    least_diffusion = float(np.linalg.eigvalsh(equation.diffusion_of_region).min())
-    constant_squared = equation.interpolation_constant**2 / least_diffusion
+        pressure_difference /= equation.problem.viscosity
+    volume_squared, _ = volume_terms(equation, coarse.mesh, coarse.solution)
+    data = float(volume_squared[is_refined(refinement)].sum())
+    constant_squared = equation.weighted_constant_squared
     indicators = coarse.estimate.indicator_squared[is_bisected(coarse.mesh, refinement)]
     return Fall(
         energy=coarse.estimate.energy - fine.estimate.energy,

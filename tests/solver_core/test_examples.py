@@ -66,7 +66,7 @@ def test_short_runs_reach_the_optimal_slope(name):
 
 
 @slow
-@pytest.mark.parametrize("name", [name for name in EXAMPLE_NAMES if name != "kellogg"])
+@pytest.mark.parametrize("name", EXAMPLE_NAMES)
 def test_all_norms_reach_the_optimal_slope(name):
     # The wedge starts with 8,000 DOFs that serve the picture, and must outgrow them.
     _, slopes = run(name, 500_000 if name == "moffatt-wedge" else 100_000)
@@ -97,13 +97,10 @@ def test_energies_converge_like_one_over_the_dofs(name, value, dofs):
 
 @slow
 def test_kellogg():
-    """The indicator does not weigh by A, so the error reaches the estimator's slope late."""
-    level, (estimator_slope, _) = run("kellogg")
+    level, _ = run("kellogg")
     energy = level.estimate.gradient_norm_squared
-    assert estimator_slope == pytest.approx(-0.5, abs=0.05)
-    assert np.sqrt(energy) == pytest.approx(0.5642, abs=1e-4)
+    assert level.estimate.error < 0.02
     assert np.sqrt(energy + level.estimate.error**2) == pytest.approx(0.56501, abs=1e-5)
-    assert run("kellogg", 1_000_000)[1][1] == pytest.approx(-0.5, abs=0.05)
 
 
 @slow

@@ -1,6 +1,8 @@
 """The canvas mode that gives regions their diffusion coefficients."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -15,12 +17,15 @@ from crafem_gui.features.data.picking_mode import PickingMode
 from crafem_gui.figures.picking import triangle_at
 from crafem_gui.figures.scene import Layer, Segments
 from crafem_gui.shell.controls.boxes import column, row
+from crafem_gui.shell.controls.choice import Choice
 from crafem_gui.shell.controls.roles import label
 from crafem_gui.shell.workbench import Workbench
 from crafem_gui.views.tool import Pointer
 from solver_core.arrays import Floats
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.statement import Problem
+
+_INDICATORS = {"weighted": "η weighs by A", "unweighted": "η unweighted"}
 
 
 class MaterialsMode(PickingMode):
@@ -37,9 +42,11 @@ class MaterialsMode(PickingMode):
             self._value,
             lambda problem, text: problem.with_diffusion(self.selected, text),
         )
-        self.bar.setLayout(
-            column(row(self.list, label("A ="), self._editor), entry.mistake, spacing=3)
-        )
+        tip = "Weighted, the meshes do not depend on the units of A. Unweighted is the paper's η."
+        self._indicator = Choice("Indicator", tip, _INDICATORS)
+        self._indicator.chosen.connect(self._set_indicator)
+        controls = row(self.list, label("A ="), self._editor, self._indicator)
+        self.bar.setLayout(column(controls, entry.mistake, spacing=3))
 
     def names(self, mesh: Mesh) -> list[str]:
         return [mesh.region_names[i] for i in np.flatnonzero(np.bincount(mesh.region_of_triangle))]
@@ -58,6 +65,7 @@ class MaterialsMode(PickingMode):
         return [*material_layers(mesh, problem), rim, *region_names(mesh)]
 
     def show_selection(self, mesh: Mesh) -> None:
+        self._indicator.set_key(self.document.problem.indicator)
         how = (
             "Click a region and type" if self.list.count() > 1 else "The domain is one region. Type"
         )
@@ -70,6 +78,11 @@ class MaterialsMode(PickingMode):
         if self.pointed_at(pointer) is not None:
             self._editor.setFocus()
             self._editor.selectAll()
+
+    def _set_indicator(self, key: Any) -> None:
+        if key != self.document.problem.indicator:
+            problem = replace(self.document.problem, indicator=key)
+            self.document.set_problem(problem, "change of indicator")
 
     def _value(self, problem: Problem) -> str:
         texts = {item.region: item.diffusion for item in problem.materials}

@@ -53,7 +53,7 @@ class EnergyInstrument(Instrument):
         reason = outside_theorem(run.equation)
         self._offer(is_within=reason is None)
         key = self._quantity.key
-        quantity, is_stokes = QUANTITIES[key], run.equation.is_stokes
+        quantity = QUANTITIES[key]
         self.predict(quantity.prediction)
         self._measured = self._measured.carried_over(run) if self._measured else Measured(run)
         # A job that is under way goes on for as long as the run only grows.
@@ -65,7 +65,7 @@ class EnergyInstrument(Instrument):
         else:
             self._stepper.interrupt()
 
-        errors = [total_error(row, is_stokes) for row in run.rows]
+        errors = [total_error(row, run.equation) for row in run.rows]
         is_against_finest = key in _WITH_ERRORS and None in errors
         if is_against_finest:
             errors = list(self._errors_against_finest(run))

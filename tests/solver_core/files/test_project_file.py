@@ -10,6 +10,7 @@ from solver_core import (
     Condition,
     Domain,
     InputError,
+    Material,
     OutputError,
     Phase,
     Problem,
@@ -95,6 +96,30 @@ def test_a_file_of_version_1_opens_whole():
             assert level.estimate.estimator == pytest.approx(row.estimator, rel=1e-8)
 
 
+def test_a_file_of_version_2_opens_whole():
+    project = open_file(VERSION_1.with_name("version-2.crafem")).project
+    assert project.problem.viscosity == 0.01
+    assert project.kept[0].run.equation.problem.indicator == "unweighted"
+    for run in (project.run, project.kept[0].run):
+        assert run.level_at(-1).estimate.estimator == pytest.approx(
+            run.rows[-1].estimator, rel=1e-8
+        )
+
+
+def test_a_run_of_version_1_keeps_its_unweighted_indicator(tmp_path):
+    saved = VERSION_1.with_name("version-1-materials.crafem")
+    opened = open_file(saved)
+    save_project(opened.project, tmp_path / "a.crafem")
+    assert "does not weigh" in opened.notices[0]
+    for project in (opened.project, open_file(tmp_path / "a.crafem").project):
+        assert project.problem.materials == (Material("domain", "0.01"),)
+        for level, row in zip(project.run.levels(), project.run.rows, strict=True):
+            found = (level.estimate.estimator, level.estimate.energy)
+            assert found == pytest.approx((row.estimator, row.energy), rel=1e-8)
+    (tmp_path / "b.crafem").write_text(json.dumps(json.loads(saved.read_bytes()) | {"run": None}))
+    assert open_file(tmp_path / "b.crafem").project.problem.indicator == "weighted"
+
+
 def test_an_unfinished_drawing_is_saved_as_it_is(tmp_path):
     domain = Domain((Shape("add", ((0.0, 0.0), (1.0, 1.0), (1.0, 0.0), (0.0, 1.0))),))
     save_project(Project(domain=domain), tmp_path / "a.crafem")
@@ -112,7 +137,7 @@ def test_a_project_is_known_by_its_content_however_it_was_saved(tmp_path, encodi
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda data: data.update(version=2), "newer CRAFEM"),
+        (lambda data: data.update(version=3), "newer CRAFEM"),
         (lambda data: data["strategy"].update(mu=7), "μ .* at most 1"),
         (lambda data: data["problem"].update(f=3), "“problem.f” must be a text"),
         (lambda data: data["run"]["problem"].update(f="__import__('os')"), "damaged. f"),

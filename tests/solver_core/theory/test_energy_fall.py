@@ -116,26 +116,26 @@ def test_estimator_total_error_and_distance_to_the_limit_energy_are_equivalent(n
     run = run_of(mesh, problem, 8_000, mu=0.2)
     assert not run.equation.outside_theorem
     rows = [row for row in run.rows if row.dofs > 50]
-    ratios = [row.estimator / total_error(row, is_stokes) for row in rows]
+    ratios = [row.estimator / total_error(row, run.equation) for row in rows]
     # The constants are unknown. What can be checked is that the ratio settles as the mesh grows.
     settled = [ratio for row, ratio in zip(rows, ratios, strict=True) if row.dofs > 2_000]
     assert len(settled) >= 3
     assert max(settled) < 1.1 * min(settled)
     assert all(settled[-1] / 2 < ratio < 2 * settled[-1] for ratio in ratios)
     limit = rows[-1].gradient_norm_squared / 2
-    ratios = [(row.energy - limit) / total_error(row, is_stokes) ** 2 for row in rows[:-2]]
+    ratios = [(row.energy - limit) / total_error(row, run.equation) ** 2 for row in rows[:-2]]
     assert 0 < max(ratios) < 2.5 * min(ratios)
 
     against_finest = list(total_errors_against_finest(run))
     assert len(against_finest) == len(run.rows) - 1
     for row, value in zip(run.rows, against_finest, strict=False):
         if row.dofs < 400:
-            assert value == pytest.approx(total_error(row, is_stokes), rel=0.05)
+            assert value == pytest.approx(total_error(row, run.equation), rel=0.05)
 
 
 def test_without_an_exact_solution_there_is_no_total_error():
     run = run_of(l_shape(), POISSON, 1)
-    assert total_error(run.rows[0], is_stokes=False) is None
+    assert total_error(run.rows[0], run.equation) is None
     assert list(total_errors_against_finest(run)) == list(steps(run)) == []
 
 

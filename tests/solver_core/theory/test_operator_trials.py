@@ -52,7 +52,8 @@ def test_the_distances_to_the_companion_agree_with_quadrature(components):
 @pdes
 def test_the_jumps_are_those_of_the_indicators(pde):
     level = level_pair(pde)[1]
-    volume, patches = volume_terms(level.mesh, level.solution)[0], level.mesh.triangles_of_edge
+    volume, _ = volume_terms(level.equation, level.mesh, level.solution)
+    patches = level.mesh.triangles_of_edge
     jumps = (tangential_jumps(level.mesh, level.solution.u) ** 2).sum(axis=1)
     expected = jumps + np.where(patches == NONE, 0, volume[patches]).sum(axis=1)
     assert level.estimate.indicator_squared == pytest.approx(expected)

@@ -149,12 +149,12 @@ def test_the_algorithm_is_instance_optimal(pde):
 )
 def test_no_mesh_of_half_the_size_has_a_much_smaller_total_error(problem):
     run = record(adaptive_loop(rectangle(), problem, Strategy(), Stop(max_levels=5)))
-    is_stokes, meshes = run.equation.is_stokes, all_meshes(rectangle(), 6)
-    errors = [total_error(row_of(estimated_level(run.equation, m)), is_stokes) for m in meshes]
+    meshes = all_meshes(rectangle(), 6)
+    errors = [total_error(row_of(estimated_level(run.equation, m)), run.equation) for m in meshes]
     sizes = np.array([count_new_triangles(mesh) for mesh in meshes])
     for row in run.rows:
         rivals = np.array(errors)[2 * sizes <= count_new_triangles(run.mesh_at(row.level))]
-        assert total_error(row, is_stokes) <= 1.2 * rivals.min()
+        assert total_error(row, run.equation) <= 1.2 * rivals.min()
 
 
 def test_a_recorded_run_gives_the_same_instances_as_the_study():

@@ -96,11 +96,12 @@ def test_the_measurements_follow_a_run_that_turns_off_resets_or_comes_back(theor
 def test_each_quantity_shows_its_numbers_and_a_point_leads_to_its_level(theorist):
     theorist.run_to(200).open_tab("Theory")
     rows, steps = theorist.rows, list(measure(Measured(theorist.bench.runner.run)))[-1].steps
+    equation = theorist.bench.runner.run.equation
     for title, expected in {
         "Energy G": [row.energy for row in rows],
         "Fall over the bisected edges’ indicators": [step.fall.ratio for step in steps],
-        "Estimator and total error": [total_error(row, False) for row in rows],
-        "Estimator over total error": [row.estimator / total_error(row, False) for row in rows],
+        "Estimator and total error": [total_error(row, equation) for row in rows],
+        "Estimator over total error": [row.estimator / total_error(row, equation) for row in rows],
         "Closure ratio": [step.closure_ratio for step in steps],
     }.items():
         assert theorist.choose("Quantity", title).chart.series[0].y == pytest.approx(expected)
