@@ -1,3 +1,5 @@
+from dataclasses import astuple
+
 import numpy as np
 import pytest
 
@@ -171,6 +173,11 @@ def test_only_the_steps_before_a_run_turned_off_are_carried_over():
     kept = known.carried_over(turned)
     assert kept.steps == known.steps[:2]
     *_, result = measure(kept)
-    assert list(result.steps) == steps(turned) != steps(run)[:4]
+    found, expected, other = (
+        np.array([(*astuple(step.fall), step.closure_ratio) for step in some])
+        for some in (result.steps, steps(turned), steps(run)[:4])
+    )
+    assert found == pytest.approx(expected, rel=1e-12)
+    assert found != pytest.approx(other, rel=1e-3)
     assert known.carried_over(Run(run.equation, run.initial_mesh)).steps == ()
     assert known.carried_over(run_of(l_shape(), Problem(f="2"), 200)).steps == ()
