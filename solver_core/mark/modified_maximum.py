@@ -11,9 +11,18 @@ from solver_core.mesh.triangulation import Mesh
 
 Order = Literal["falling", "index", "random"]
 
-ROUNDING_ALLOWANCE = 1 - 1e-13
-"""A sum that reaches the threshold in exact arithmetic must do so in any order of summation, or at
-μ = 1 nothing might be marked."""
+ROUNDING_ALLOWANCE = 1 - 1e-10
+"""Indicators whose ratio is above this count as equal. Exact ties are common, and rounding, which
+differs between processors, must not decide them. At μ = 1 it might even leave nothing marked."""
+
+
+def falling(values: Floats) -> Ints:
+    """The indices of `values`, largest first. Those that are equal to rounding go by index."""
+    order = np.argsort(-values, kind="stable")
+    ranked = values[order]
+    tie = np.zeros(len(order), dtype=np.int64)
+    tie[1:] = np.cumsum(ranked[1:] < ranked[:-1] * ROUNDING_ALLOWANCE)
+    return order[np.argsort(tie * len(order) + order, kind="stable")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +67,7 @@ def modified_maximum(
     least = threshold * ROUNDING_ALLOWANCE
     if order == "falling":
         edges = np.flatnonzero(accumulated_squared >= (0 if to_the_end else least))
-        edges = edges[np.argsort(-accumulated_squared[edges], kind="stable")]
+        edges = edges[falling(accumulated_squared[edges])]
     elif order == "index":
         edges = np.arange(mesh.n_edges)
     else:

@@ -9,7 +9,13 @@ from numpy.typing import ArrayLike
 from solver_core.arrays import Bools, FrozenArrays, Ints
 from solver_core.errors import InputError
 from solver_core.estimate.estimate import Estimate
-from solver_core.mark.modified_maximum import ROUNDING_ALLOWANCE, Order, Trace, modified_maximum
+from solver_core.mark.modified_maximum import (
+    ROUNDING_ALLOWANCE,
+    Order,
+    Trace,
+    falling,
+    modified_maximum,
+)
 from solver_core.mesh.refine import closure
 from solver_core.mesh.triangulation import Mesh
 from solver_core.records import Record
@@ -106,15 +112,16 @@ def _maximum(mesh: Mesh, estimate: Estimate, strategy: Strategy) -> Ints:
     indicator_squared = estimate.indicator_squared
     least = strategy.mu * indicator_squared.max() * ROUNDING_ALLOWANCE
     edges = np.flatnonzero(indicator_squared >= least)
-    return edges[np.argsort(-indicator_squared[edges], kind="stable")]
+    return edges[falling(indicator_squared[edges])]
 
 
 def _doerfler(mesh: Mesh, estimate: Estimate, strategy: Strategy) -> Ints:
     """The fewest edges with η²(M) ≥ θ η²(all edges)."""
-    edges = np.argsort(-estimate.indicator_squared, kind="stable")
+    edges = falling(estimate.indicator_squared)
     # What is left out is summed from its small end, so that θ = 1 leaves out zeros only.
     left_out = np.cumsum(estimate.indicator_squared[edges[::-1]])
-    spared = np.searchsorted(left_out, (1 - strategy.theta) * left_out[-1], side="right")
+    most = (1 - strategy.theta) * left_out[-1] / ROUNDING_ALLOWANCE
+    spared = np.searchsorted(left_out, most, side="right")
     return edges[: max(1, mesh.n_edges - int(spared))]
 
 

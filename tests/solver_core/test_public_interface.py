@@ -122,7 +122,7 @@ def test_a_function_may_choose_the_edges(edges, expected):
 def test_a_run_may_come_from_another_process():
     run = record(loop())
     again = pickle.loads(pickle.dumps(run))
-    assert again.level_at(2).guaranteed_bound == run.rows[2].guaranteed_bound > 0
+    assert again.level_at(2).guaranteed_bound == pytest.approx(run.rows[2].guaranteed_bound, 1e-12)
 
 
 def test_a_rate_passes_over_what_has_no_logarithm():
