@@ -8,6 +8,7 @@ import numpy as np
 
 from solver_core.history import Run, fitted_rate
 from solver_core.mark.strategies import STRATEGIES, Strategy
+from solver_core.problem.texts import has_same_data
 
 OPTIMAL_RATE = -0.5
 """Of piecewise linear elements in the plane, against DOFs"""
@@ -44,9 +45,17 @@ def strategy_of(run: Run) -> Strategy | None:
 
 
 def has_same_curve(run: Run, other: Run) -> bool:
-    """Whether both are one computation, up to the marks of its last level."""
-    is_alike = run.equation is other.equation and len(run.rows) == len(other.rows)
-    return is_alike and run.rows[:-1] == other.rows[:-1]
+    """Whether both are one computation, up to the marks of its last level.
+
+    The marks tell, and not the rows, whose last digits depend on the processor.
+    """
+    count = len(run.rows)
+    if count != len(other.rows) or difference(run, other):
+        return False
+    return all(
+        a.strategy == b.strategy and (a.edges is b.edges or np.array_equal(a.edges, b.edges))
+        for a, b in zip(run.choices[: count - 1], other.choices, strict=False)
+    )
 
 
 def difference(run: Run, reference: Run) -> str:
@@ -58,7 +67,7 @@ def difference(run: Run, reference: Run) -> str:
     ):
         is_alike = one.bounds == other.bounds and math.isclose(one.areas.sum(), other.areas.sum())
         return "other mesh" if is_alike else "other domain"
-    return "" if run.equation.problem == reference.equation.problem else "other data"
+    return "" if has_same_data(run.equation.problem, reference.equation.problem) else "other data"
 
 
 def common_column(runs: Iterable[Run]) -> str:

@@ -11,6 +11,7 @@ from solver_core.mark.strategies import Marks, Strategy
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.compile import compile_problem
 from solver_core.problem.statement import Problem
+from solver_core.problem.texts import unused_definitions
 from solver_core.stopping import Stop
 
 Chooser = Callable[[Level], Strategy | Marks | ArrayLike]
@@ -45,7 +46,8 @@ def adaptive_loop(
         if not fits:
             raise InputError(f"“{name}” must be a {name.title()}, not a {type(value).__name__}.")
     equation = compile_problem(problem, mesh)
-    for text in (*problem.unknown_names(mesh.part_names, mesh.region_names), *equation.warnings):
+    unknown = problem.unknown_names(mesh.part_names, mesh.region_names)
+    for text in (*unknown, *unused_definitions(problem), *equation.warnings):
         warnings.warn(text, stacklevel=2)
     return resume_loop(Level(equation, mesh), strategy, stop)
 

@@ -16,6 +16,7 @@ from solver_core.history import Run
 from solver_core.level import Level, Phase
 from solver_core.loop import resume_loop
 from solver_core.problem.compile import compile_problem
+from solver_core.problem.texts import unused_definitions
 
 _COLUMNS = {
     "level": (5, "d"),
@@ -36,7 +37,8 @@ def run_command(options: Namespace) -> None:
     equation = compile_problem(problem, mesh)
     stop.require_applicable(equation)
     outputs.prepare(equation)
-    for warning in (*problem.unknown_names(mesh.part_names, mesh.region_names), *equation.warnings):
+    unknown = problem.unknown_names(mesh.part_names, mesh.region_names)
+    for warning in (*unknown, *unused_definitions(problem), *equation.warnings):
         tell(f"Warning: {warning}")
 
     run, last = Run(equation, mesh), None

@@ -1,6 +1,7 @@
 """Arithmetic on scalars and vectors as they are parsed. A refusal points at the sign at fault."""
 
 import math
+from collections.abc import Callable
 
 from solver_core.formula.expression import Node, apply
 from solver_core.formula.tokens import Token, mistake
@@ -39,3 +40,12 @@ def checked(node: Node, sign: Token) -> Node:
     if node.operation == "^" and abs(node.operands[1].value or 0) > MAX_EXPONENT:
         raise mistake(f"An exponent is at most {MAX_EXPONENT:,}", sign.position)
     return node
+
+
+def entries(value: Value) -> list[Node]:
+    """The scalars of `value`, row by row."""
+    return [value] if isinstance(value, Node) else [n for item in value for n in entries(item)]
+
+
+def mapped(function: Callable[[Node], Node], value: Value) -> Value:
+    return function(value) if isinstance(value, Node) else tuple(mapped(function, v) for v in value)

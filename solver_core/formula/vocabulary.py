@@ -33,9 +33,22 @@ def _folded(operation: str) -> Function:
 
 _UNARY = """sqrt cbrt exp log abs sign floor erf erfc
     sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"""
+_CAPITALISED = "e sqrt exp log abs sign floor erf erfc sin cos tan cot sinh cosh tanh min max mod"
 _ALIASES = {
-    **dict.fromkeys(("θ", "ϑ", "phi", "φ", "ϕ"), "theta"),
-    **dict.fromkeys(("π", "Pi", "PI"), "pi"),
+    **dict.fromkeys(("θ", "ϑ", "phi", "φ", "ϕ", "varphi", "vartheta"), "theta"),
+    **dict.fromkeys(("π", "Pi", "PI", "M_PI", "DOLFIN_PI"), "pi"),
+    **dict.fromkeys(("where", "conditional", "If"), "if"),
+    **dict.fromkeys(("dfrac", "tfrac"), "frac"),
+    **dict.fromkeys(("power", "Power"), "pow"),
+    **dict.fromkeys(("Heaviside", "HeavisideTheta"), "heaviside"),
+    **{name.title(): name for name in _CAPITALISED.split()},
+    **{f"Arc{name.title()}": f"a{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    "n_x": "nx",
+    "n_y": "ny",
+    "Ceiling": "ceil",
+    "fabs": "abs",
+    "fmin": "min",
+    "fmax": "max",
     "√": "sqrt",
     "ln": "log",
     "arcsin": "asin",
@@ -48,8 +61,8 @@ _ALIASES = {
     "sgn": "sign",
     "minimum": "min",
     "maximum": "max",
-    "where": "if",
 }
+_SYMBOLS = {"theta": "θ", "pi": "π", "nx": "n_x", "ny": "n_y"}
 
 BUILT_IN: Names = {
     "x": X,
@@ -64,6 +77,13 @@ BUILT_IN: Names = {
     "atan2": _direct("atan2", 2),
     "pow": _direct("^", 2),
     "if": _direct("if", 3),
+    "frac": _direct("/", 2),
+    "lt": _direct("<", 2),
+    "le": _direct("<=", 2),
+    "gt": Function(lambda a, b: apply("<", b, a), 2),
+    "ge": Function(lambda a, b: apply("<=", b, a), 2),
+    "square": Function(lambda a: a * a, 1),
+    "sech": Function(lambda a: number(1) / apply("cosh", a), 1),
     "min": _folded("min"),
     "max": _folded("max"),
     "log10": Function(lambda a: apply("log", a) / math.log(10), 1),
@@ -78,3 +98,10 @@ BUILT_IN.update({alias: BUILT_IN[name] for alias, name in _ALIASES.items()})
 
 RESERVED = frozenset({"x", "y", "if", "else", "and", "or", "not"})
 """Definitions may reuse any built-in name but these."""
+
+
+def plain_name(name: str, names: Names) -> str:
+    """The usual spelling of what `name` stands for, such as θ for phi."""
+    usual = _ALIASES.get(name, name)
+    usual = _SYMBOLS.get(usual, usual)
+    return usual if names.get(usual) is names[name] else name

@@ -8,7 +8,7 @@ from solver_core.formula.parser import parse
 from solver_core.formula.vocabulary import BUILT_IN, Function
 
 UNARY = [name for name, item in BUILT_IN.items() if isinstance(item, Function) and item.arity == 1]
-FORMULAS = [f"{name}({'1 + ' * name.endswith('cosh')}x y^2)" for name in UNARY] + [
+FORMULAS = [f"{name}({'1 + ' * name.lower().endswith('cosh')}x y^2)" for name in UNARY] + [
     "x^y",
     "2^x / (1 + y)",
     "-(x - y)^3",
