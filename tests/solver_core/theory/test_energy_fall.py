@@ -36,11 +36,6 @@ def steps(run):
     return [item.steps[-1] for item in measure(Measured(run))]
 
 
-def numbers(steps):
-    """A level that inherits its integrals rounds them otherwise than one that is computed anew."""
-    return np.array([(*astuple(step.fall), step.closure_ratio) for step in steps], dtype=float)
-
-
 def nested_levels(problem, seed):
     coarse, fine = nested_pair(seed)
     equation = compile_problem(problem, coarse)
@@ -123,26 +118,26 @@ def test_estimator_total_error_and_distance_to_the_limit_energy_are_equivalent(n
     run = run_of(mesh, problem, 8_000, mu=0.2)
     assert not run.equation.outside_theorem
     rows = [row for row in run.rows if row.dofs > 50]
-    ratios = [row.estimator / total_error(row, is_stokes) for row in rows]
+    ratios = [row.estimator / total_error(row, run.equation) for row in rows]
     # The constants are unknown. What can be checked is that the ratio settles as the mesh grows.
     settled = [ratio for row, ratio in zip(rows, ratios, strict=True) if row.dofs > 2_000]
     assert len(settled) >= 3
     assert max(settled) < 1.1 * min(settled)
     assert all(settled[-1] / 2 < ratio < 2 * settled[-1] for ratio in ratios)
     limit = rows[-1].gradient_norm_squared / 2
-    ratios = [(row.energy - limit) / total_error(row, is_stokes) ** 2 for row in rows[:-2]]
+    ratios = [(row.energy - limit) / total_error(row, run.equation) ** 2 for row in rows[:-2]]
     assert 0 < max(ratios) < 2.5 * min(ratios)
 
     against_finest = list(total_errors_against_finest(run))
     assert len(against_finest) == len(run.rows) - 1
     for row, value in zip(run.rows, against_finest, strict=False):
         if row.dofs < 400:
-            assert value == pytest.approx(total_error(row, is_stokes), rel=0.05)
+            assert value == pytest.approx(total_error(row, run.equation), rel=0.05)
 
 
 def test_without_an_exact_solution_there_is_no_total_error():
     run = run_of(l_shape(), POISSON, 1)
-    assert total_error(run.rows[0], is_stokes=False) is None
+    assert total_error(run.rows[0], run.equation) is None
     assert list(total_errors_against_finest(run)) == list(steps(run)) == []
 
 
@@ -164,7 +159,7 @@ def test_measuring_goes_on_where_a_shorter_run_ended():
     assert list(measure(known)) == []
     resumed = list(measure(known.carried_over(long)))
     assert len(resumed) == len(long.rows) - 3 > 0
-    assert numbers(resumed[-1].steps) == pytest.approx(numbers(steps(long)), rel=1e-10)
+    assert list(resumed[-1].steps) == steps(long)
 
 
 def test_only_the_steps_before_a_run_turned_off_are_carried_over():
@@ -178,7 +173,11 @@ def test_only_the_steps_before_a_run_turned_off_are_carried_over():
     kept = known.carried_over(turned)
     assert kept.steps == known.steps[:2]
     *_, result = measure(kept)
-    assert numbers(result.steps) == pytest.approx(numbers(steps(turned)), rel=1e-10)
-    assert numbers(result.steps) != pytest.approx(numbers(steps(run)[:4]), rel=1e-3)
+    found, expected, other = (
+        np.array([(*astuple(step.fall), step.closure_ratio) for step in some])
+        for some in (result.steps, steps(turned), steps(run)[:4])
+    )
+    assert found == pytest.approx(expected, rel=1e-12)
+    assert found != pytest.approx(other, rel=1e-3)
     assert known.carried_over(Run(run.equation, run.initial_mesh)).steps == ()
     assert known.carried_over(run_of(l_shape(), Problem(f="2"), 200)).steps == ()
