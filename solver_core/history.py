@@ -9,6 +9,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from solver_core.arrays import Ints
+from solver_core.bound.bound import Bound
 from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
 from solver_core.level import Level, Phase, estimated, marked, refined, solved
@@ -23,7 +24,10 @@ from solver_core.stopping import Stop
 
 @dataclass(frozen=True)
 class Row:
-    """The numbers of one level: the columns of `history.csv`. None is what does not apply."""
+    """The numbers of one level: the columns of `history.csv`. None is what does not apply.
+
+    A row never changes, except that its bound may arrive later: the loop does not wait for it.
+    """
 
     level: int
     triangles: int
@@ -38,6 +42,23 @@ class Row:
     marked: int | None
     bisected: int | None
     seconds: float
+    relative_bound: float | None = None
+    why_no_bound: str | None = None
+
+    @property
+    def bound(self) -> Bound | None:
+        """None until it has been computed."""
+        if self.guaranteed_bound is None and self.why_no_bound is None:
+            return None
+        return Bound(self.guaranteed_bound, self.relative_bound, self.why_no_bound)
+
+    def receive(self, bound: Bound | None) -> None:
+        if bound is not None and self.bound is None:
+            vars(self).update(
+                relative_bound=bound.relative,
+                guaranteed_bound=bound.value,
+                why_no_bound=bound.reason,
+            )
 
 
 COLUMNS = tuple(column.name for column in fields(Row))
@@ -86,6 +107,9 @@ class Run:
         rows, choices = self.rows[: level.index], self.choices[: level.index]
         if level.phase >= Phase.ESTIMATE:
             rows += (row_of(level),)
+            rows[-1].receive(level.known_bound)
+            if level.index < len(self.rows):
+                rows[-1].receive(self.rows[level.index].bound)
         if level.phase >= Phase.MARK:
             choices += (Choice(level.marks.marked, level.marks.strategy),)
         return replace(self, rows=rows, choices=choices, index=level.index, phase=level.phase)
@@ -132,7 +156,7 @@ def row_of(level: Level) -> Row:
         error=estimate.error,
         pressure_error=estimate.pressure_error,
         oscillation=estimate.oscillation,
-        guaranteed_bound=level.guaranteed_bound,
+        guaranteed_bound=None,
         gradient_norm_squared=estimate.gradient_norm_squared,
         energy=estimate.energy,
         marked=len(level.marks.marked) if is_marked else None,
@@ -141,17 +165,29 @@ def row_of(level: Level) -> Row:
     )
 
 
-def record(levels: Iterable[Level]) -> Run:
-    """Go through a loop from its first level, and return its history."""
+def record(levels: Iterable[Level], *, bound: bool = True) -> Run:
+    """Go through a loop from its first level, and return its history, with or without `bound`."""
     run = None
     for level in levels:
         run = run or Run(level.equation, level.mesh)
         if level.index > len(run.choices) or level.equation is not run.equation:
             raise InputError("A run is recorded from one loop, with each of its levels after MARK.")
         run = run.with_level(level)
+        if bound and level.phase >= Phase.ESTIMATE:
+            run.rows[-1].receive(level.bound)
     if run is None:
         raise InputError("There is no level to record.")
     return run
+
+
+def supply_bounds(run: Run) -> Generator[Row, None, None]:
+    """Give each row that lacks its bound that bound, and yield it. This solves its level again."""
+    known = None
+    for row in run.rows:
+        if row.bound is None:
+            known = Level(run.equation, run.mesh_at(row.level, known), row.level)
+            row.receive(solved(known).bound)
+            yield row
 
 
 def replay(

@@ -8,9 +8,9 @@ from typing import NoReturn
 
 from numpy.typing import ArrayLike
 
+from solver_core.bound.bound import Bound, guaranteed_bound
 from solver_core.errors import SolverError
 from solver_core.estimate.estimate import Estimate, estimate
-from solver_core.estimate.guaranteed_bound import guaranteed_bound
 from solver_core.mark.strategies import Marks, Strategy, mark, marks_of
 from solver_core.mesh.refine import Refinement, refine
 from solver_core.mesh.triangulation import Mesh
@@ -45,7 +45,7 @@ class Level:
     _marks: Marks | None = None
     _refinement: Refinement | None = None
     _origin: tuple[TriangleMoments, Refinement] | None = None
-    _bound: list[float | None] = field(default_factory=list)
+    _bound: list[Bound] = field(default_factory=list)
     """Filled on demand, and shared by all phases of the level."""
 
     def __repr__(self) -> str:
@@ -77,11 +77,28 @@ class Level:
         return self._refinement or self._not_reached(Phase.REFINE)
 
     @property
-    def guaranteed_bound(self) -> float | None:
-        """An upper bound of the error, where one is known. It is no part of the timed phases."""
+    def bound(self) -> Bound:
+        """It takes about as long as the level, and is no part of the timed phases."""
         if not self._bound:
             self._bound.append(guaranteed_bound(self.equation, self.mesh, self.solution))
         return self._bound[0]
+
+    @property
+    def known_bound(self) -> Bound | None:
+        """`bound`, if it has been computed."""
+        return self._bound[0] if self._bound else None
+
+    @property
+    def guaranteed_bound(self) -> float | None:
+        return self.bound.value
+
+    @property
+    def relative_bound(self) -> float | None:
+        return self.bound.relative
+
+    @property
+    def why_no_bound(self) -> str | None:
+        return self.bound.reason
 
     def _not_reached(self, phase: Phase) -> NoReturn:
         raise SolverError(f"Level {self.index} has not been through {phase.name} yet.")

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from solver_core.bound.reasons import why_no_bound
 from solver_core.errors import InputError
-from solver_core.estimate.guaranteed_bound import why_no_guaranteed_bound
 from solver_core.level import Level
 from solver_core.problem.equation import Equation
 from solver_core.records import Record
@@ -24,7 +24,8 @@ class Stop(Record):
     """This many levels"""
     tolerance: float | None = None
     """At most this value of `measure`"""
-    measure: Literal["estimator", "guaranteed-bound"] = "estimator"
+    measure: Literal["estimator", "guaranteed-bound", "relative-bound"] = "estimator"
+    """The relative bound is a share of the solution's norm: 0.01 is one per cent."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -35,10 +36,16 @@ class Stop(Record):
                 message = f"The {name or field} to stop at must be positive, not {value}."
                 raise InputError(message, field=field)
 
+    @property
+    def needs_bound(self) -> bool:
+        return self.tolerance is not None and self.measure != "estimator"
+
     def require_applicable(self, equation: Equation) -> None:
-        needs_bound = self.tolerance is not None and self.measure == "guaranteed-bound"
-        if needs_bound and (reason := why_no_guaranteed_bound(equation)):
-            raise InputError(f"{reason} Stop on the estimator instead.", field="measure")
+        if self.needs_bound and (reason := why_no_bound(equation)):
+            raise InputError(
+                f"There is no guaranteed bound. {reason} Stop on the estimator instead.",
+                field="measure",
+            )
 
     def reason(self, level: Level) -> str | None:
         """Why the loop ends with this marked level, or None if it goes on."""
@@ -49,12 +56,20 @@ class Stop(Record):
             return f"Reached {self.max_dofs:,} DOF{'s' * (self.max_dofs > 1)}."
         if self.max_levels is not None and level.index + 1 >= self.max_levels:
             return f"Reached {self.max_levels:,} level{'s' * (self.max_levels > 1)}."
-        if self.tolerance is not None:
-            is_estimator = self.measure == "estimator"
-            value = level.estimate.estimator if is_estimator else level.guaranteed_bound
-            if value is not None and value <= self.tolerance:
-                return f"The {self.measure.replace('-', ' ')} is at most {self.tolerance:g}."
-        return _beyond_limit(level)
+        return self._within_tolerance(level) or _beyond_limit(level)
+
+    def _within_tolerance(self, level: Level) -> str | None:
+        if self.tolerance is None:
+            return None
+        value: float | None = level.estimate.estimator
+        claim = f"The {self.measure.replace('-', ' ')} is at most {self.tolerance:g}."
+        if self.measure != "estimator":
+            if level.why_no_bound:
+                return f"There is no guaranteed bound to stop on. {level.why_no_bound}"
+            value = level.guaranteed_bound
+        if self.measure == "relative-bound":
+            value, claim = level.relative_bound, f"The error is at most {100 * self.tolerance:g} %."
+        return claim if value is not None and value <= self.tolerance else None
 
 
 def dof_limit() -> int:

@@ -67,7 +67,9 @@ def _with_signs_bound(words: Sequence[str]) -> list[str]:
     """`--f -x` as `--f=-x`; argparse would take the value for an option."""
     bound: list[str] = []
     for word in words:
-        follows_option = bound and re.fullmatch(r"--(?!json|all-levels|help)[a-z-]+", bound[-1])
+        follows_option = bound and re.fullmatch(
+            r"--(?!json|all-levels|no-bound|help)[a-z-]+", bound[-1]
+        )
         if follows_option and re.match(r"-[^-]", word):
             bound[-1] += f"={word}"
         elif word.startswith("--") and word.endswith("=--"):  # argparse would make a list of it.
@@ -137,10 +139,12 @@ def _run() -> _Parser:
     stop.add_argument("--max-levels", type=_count, metavar="N", help="after N levels")
     add = stop.add_mutually_exclusive_group().add_argument
     add("--tol", type=float, metavar="X", help="when the estimator is at most X")
-    add("--tol-bound", type=float, metavar="X", help="when the guaranteed bound is at most X")
+    text = "when the error is certainly at most X; 2%% is relative to the solution's norm"
+    add("--tol-bound", type=_bound_tolerance, metavar="X", help=text)
 
     add = parser.add_argument_group("files", "Each --export may be repeated.").add_argument
     add("--out", type=_path, metavar="DIR", help="history.csv and the last level's VTU files")
+    add("--no-bound", action="store_true", help="skip the guaranteed bound, which halves the time")
     add("--all-levels", action="store_true", help="every level in DIR, with series.pvd")
     for flag, text in _EXPORTS.items():
         add(flag, type=_path, metavar="FILE", action="append", default=[], help=text)
@@ -162,6 +166,18 @@ def _count(text: str) -> int:
     if not number.is_integer() or re.fullmatch(r"\d+\.\d{3}", text):
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number such as 1000")
     return int(number)
+
+
+def _bound_tolerance(text: str) -> tuple[float, str]:
+    """The tolerance and the measure of a `Stop`."""
+    number = text.strip().removesuffix("%")
+    try:
+        value = float(number)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 1e-3 or 2%") from None
+    return (
+        (value, "guaranteed-bound") if number == text.strip() else (value / 100, "relative-bound")
+    )
 
 
 def _size(text: str) -> tuple[int, int]:

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from crafem_gui.cli.outputs import Outputs
 from crafem_gui.cli.settings import settings_of
 from crafem_gui.cli.terminal import say, status, tell
+from crafem_gui.figures.sentences import bound_text, rounded_up
 from solver_core.cancel import Cancelled, cancellable, checkpoint
 from solver_core.comparison import rate_of
 from solver_core.errors import CrafemError
@@ -51,6 +52,9 @@ def run_command(options: Namespace) -> None:
                     checkpoint()
                     level = next(loop)
                     longer = run.with_level(level) if level.phase >= Phase.MARK else run
+                    if level.phase == Phase.MARK and not options.no_bound:
+                        status(f"Level {level.index}: the guaranteed bound")
+                        longer.rows[-1].receive(level.bound)
                 if level.phase == Phase.MARK:
                     outputs.add_level(level)
                     last = level
@@ -66,7 +70,7 @@ def run_command(options: Namespace) -> None:
         if run.phase == Phase.MARK:
             _print_row(run)
         if isinstance(ending, str):
-            say(ending + _rates(run))
+            say(ending + _guarantee(run) + _rates(run))
     finally:
         if last is not None:
             outputs.finish(run.with_level(last), last)
@@ -107,6 +111,14 @@ def _print_row(run: Run) -> bool:
     line = "".join(f"{getattr(row, name):{width}{kind}}" for name, (width, kind) in shown.items())
     head = "".join(f"{name:>{width}}" for name, (width, _) in shown.items())
     return say(f"{head}\n{line}" if row.level == 0 else line)
+
+
+def _guarantee(run: Run) -> str:
+    bound = run.rows[-1].bound
+    if bound is None or bound.value is None:
+        return f" There is no guaranteed bound. {bound.reason}" if bound else ""
+    share = "" if bound.relative is None else f", or {bound_text(bound)} of the norm of u"
+    return f" Guaranteed bound: {rounded_up(bound.value, 3):g}{share}."
 
 
 def _rates(run: Run) -> str:

@@ -76,5 +76,9 @@ def _strategy(strategy: Strategy, options: Namespace) -> Strategy:
 def _stop(stop: Stop, options: Namespace) -> Stop:
     limits = _given(options, "max_dofs", "max_levels")
     if options.tol_bound is not None:
-        return Stop(**limits, tolerance=options.tol_bound, measure="guaranteed-bound")
-    return Stop(**limits, tolerance=options.tol) if limits or options.tol is not None else stop
+        stop = Stop(**limits, tolerance=options.tol_bound[0], measure=options.tol_bound[1])
+    elif limits or options.tol is not None:
+        stop = Stop(**limits, tolerance=options.tol)
+    if options.no_bound and stop.needs_bound:
+        raise InputError("The run stops on the guaranteed bound, which --no-bound skips.")
+    return stop

@@ -38,10 +38,9 @@ def convergence_chart(
         series, y_label = compared_series(run, kept, abscissa)
     else:
         series = [
-            _series(item, column, abscissa, *look)
+            _series(item, column, abscissa, *_QUANTITIES[column])
             for item in current
-            for column, look in _QUANTITIES.items()
-            if getattr(item.rows[0], column) is not None
+            for column in _columns(item)
         ]
         y_label = {0: "", 1: _QUANTITIES["estimator"][0]}.get(len(series), "error and estimator")
     is_shown = shown_level is not None and bool(current) and shown_level < len(current[0].rows)
@@ -63,7 +62,11 @@ def current_series(run: Run | None, kept: Sequence[KeptRun]) -> int:
         return 0
     if _has_others(run, kept):
         return 1
-    return sum(getattr(run.rows[0], column) is not None for column in _QUANTITIES)
+    return len(_columns(run))
+
+
+def _columns(run: Run) -> list[str]:
+    return [name for name in _QUANTITIES if any(getattr(row, name) is not None for row in run.rows)]
 
 
 def compared(run: Run | None, kept: Sequence[KeptRun]) -> list[KeptRun]:

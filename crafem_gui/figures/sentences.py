@@ -1,7 +1,10 @@
 """What happened in a phase, in words and with its numbers."""
 
+from decimal import ROUND_CEILING, Context, Decimal
+
 import numpy as np
 
+from solver_core.bound.bound import Bound
 from solver_core.level import Level, Phase
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -12,6 +15,35 @@ def number_text(value: float, digits: int = 3) -> str:
     mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
     power = f"·10{str(int(exponent)).translate(_SUPERSCRIPTS)}" if exponent else ""
     return mantissa.replace("-", "−") + power
+
+
+def rounded_up(value: float, digits: int) -> float:
+    """So that a bound is still one as it is shown."""
+    return float(Context(digits, ROUND_CEILING).plus(Decimal(repr(value))))
+
+
+def bound_text(bound: Bound) -> str:
+    """1.8 %; the plain bound where it is too large for a per cent; or why there is none."""
+    if bound.value is None:
+        return bound.reason or ""
+    if bound.relative is None:
+        return number_text(rounded_up(bound.value, 3))
+    per_cent = rounded_up(100 * bound.relative, 2)
+    digits = f"{per_cent:,.0f}" if 10 <= per_cent < 1e6 else number_text(per_cent, 2)
+    return f"{digits} %"
+
+
+def bound_sentence(bound: Bound) -> str:
+    return f"{'no error bound:' if bound.value is None else 'error at most'} {bound_text(bound)}"
+
+
+def bound_explanation(bound: Bound) -> str:
+    if bound.value is None:
+        return f"There is no guaranteed bound. {bound.reason}"
+    text = f"The error in the energy norm is at most {number_text(rounded_up(bound.value, 3))}"
+    if bound.relative is None:
+        return f"{text}. That is above the norm of this solution, so it gives no per cent."
+    return f"{text}, which is at most {bound_text(bound)} of the true solution’s energy norm."
 
 
 def rate_text(rate: float) -> str:

@@ -39,6 +39,8 @@ class Runner(QObject):
 
     changed = Signal()
     """`run`, `level` or `ending`"""
+    bounds_changed = Signal()
+    """Rows of `run` have received their guaranteed bounds."""
     activity_changed = Signal()
     """`is_running` or `is_busy`"""
     failed = Signal(object)

@@ -13,6 +13,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from solver_core.arrays import Point
+from solver_core.bound.bound import relative_to_solution
 from solver_core.cancel import checkpoint
 from solver_core.domain.meshing import mesh_domain
 from solver_core.domain.shapes import Domain
@@ -253,4 +254,13 @@ def _run(record: RunRecord, own_mesh: Mesh | None) -> Run:
                 raise InputError(f"Level {index} of its run marks an edge that does not exist.")
             choices.append(Choice(edges.astype(np.int32), marks.strategy))
             mesh = refine(mesh, choices[-1].edges).mesh if index < record.level else mesh
-    return Run(equation, initial, record.rows, tuple(choices), record.level, phase)
+    rows = tuple(map(_with_relative_bound, record.rows))
+    return Run(equation, initial, rows, tuple(choices), record.level, phase)
+
+
+def _with_relative_bound(row: Row) -> Row:
+    """Version 1 has only the plain bound."""
+    if row.guaranteed_bound is None or row.relative_bound is not None:
+        return row
+    norm = abs(row.gradient_norm_squared) ** 0.5
+    return replace(row, relative_bound=relative_to_solution(row.guaranteed_bound, norm))

@@ -8,7 +8,16 @@ import platform
 import subprocess
 import sys
 
-NAMES = ("solvers", "window", "mesh_view", "marking", "geometry", "export_vtu", "best_meshes")
+NAMES = (
+    "solvers",
+    "bound",
+    "window",
+    "mesh_view",
+    "marking",
+    "geometry",
+    "export_vtu",
+    "best_meshes",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -1,6 +1,6 @@
 import subprocess
 import sys
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -92,7 +92,9 @@ def test_the_history_brings_back_any_level(name):
     example = load_example(name)
     run = record(adaptive_loop(example.mesh, example.problem, stop=Stop(max_levels=6)))
     for level in (run.level_at(3), run.level_at(5, known=run.level_at(2)), *run.levels()):
-        pair = [astuple(item)[:-1] for item in (row_of(level), run.rows[level.index])]
+        again = row_of(level)
+        again.receive(level.bound)
+        pair = [astuple(replace(item, seconds=0)) for item in (again, run.rows[level.index])]
         np.testing.assert_allclose(*np.array(pair, dtype=float), rtol=1e-10)
     with pytest.raises(InputError, match="0 to 5"):
         run.level_at(6)

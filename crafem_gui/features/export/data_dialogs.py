@@ -9,7 +9,7 @@ from solver_core.errors import InputError
 from solver_core.files.write.meshes import MESH_FORMATS, mesh_format_of, write_mesh
 from solver_core.files.write.pieces import Progress
 from solver_core.files.write.tables import NamedRows, write_table
-from solver_core.history import Run
+from solver_core.history import Run, supply_bounds
 from solver_core.level import Level, Phase
 
 _MISSING = {
@@ -82,6 +82,7 @@ class HistoryDialog(ExportDialog):
         formats = {ending: title for ending, (title, _) in _TABLES.items()}
         super().__init__(bench, "history", "Export history", formats)
         self._runs, run = histories(bench), bench.runner.run
+        self._present, self._kept = run, bench.document.kept
         titles = {str(index): " ".join(name.split()) for index, (name, _) in enumerate(self._runs)}
         present = [str(i) for i, (_, rows) in enumerate(self._runs) if run and rows is run.rows]
         if len(self._runs) > 1:
@@ -99,4 +100,14 @@ class HistoryDialog(ExportDialog):
 
     def save(self) -> None:
         runs = self._runs if self._which.key == "all" else [self._runs[int(self._which.key)]]
-        self.save_as("history", lambda path, _: write_table(runs, path), tuple(_TABLES))
+        known = [self._present, *(item.run for item in self._kept)]
+        sources = [run for run in known if run and any(rows is run.rows for _, rows in runs)]
+
+        def write(path: Path, progress: Progress) -> None:
+            if path.suffix.lower() != ".tex":
+                for run in sources:
+                    for row in supply_bounds(run):
+                        progress(row.dofs / run.rows[-1].dofs)
+            write_table(runs, path)
+
+        self.save_as("history", write, tuple(_TABLES))

@@ -47,7 +47,7 @@ class Rival(QObject):
             stop = Stop(max_dofs=max(_LEAST_DOFS, _LEAD * dofs))
             self._bench.jobs.start(
                 _LANE,
-                lambda _: record(resume_loop(first, strategy, stop)),
+                lambda _: record(resume_loop(first, strategy, stop), bound=False),
                 self._keep,
                 title="Running the algorithm for comparison",
             )

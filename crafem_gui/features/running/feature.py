@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from crafem_gui.features.running.bounds import BoundSupplier
 from crafem_gui.features.running.levels import LevelsTable
 from crafem_gui.features.running.settings import StopSettings
 from crafem_gui.figures.chart import Chart
@@ -16,6 +17,7 @@ from solver_core.level import Phase
 def install(bench: Workbench) -> None:
     bench.workspace.add_to_setup("Marking", StrategySettings(bench.document))
     bench.workspace.add_to_setup("Stop at", StopSettings(bench.document))
+    BoundSupplier(bench.runner, bench.jobs)
     table = LevelsTable(bench.runner)
     table.level_chosen.connect(lambda index: _show_level(bench, index))
     bench.workspace.add_tab("levels", "Levels", "The numbers of each level", table)
@@ -42,7 +44,8 @@ def _add_plot(bench: Workbench, abscissa: str) -> None:
             _show_level(bench, index)
 
     bench.plots.add(Plot(key, f"Error against {ABSCISSAS[abscissa]}", chart, on_click))
-    for signal in (runner.changed, runner.activity_changed, document.kept_changed):
+    changes = runner.changed, runner.bounds_changed, runner.activity_changed, document.kept_changed
+    for signal in changes:
         signal.connect(lambda: bench.plots.refresh(key))
 
 

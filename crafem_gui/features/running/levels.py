@@ -6,6 +6,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
+from crafem_gui.figures.sentences import bound_explanation, bound_text, rounded_up
 from crafem_gui.model.runner import Runner
 from crafem_gui.shell.controls.roles import described
 from solver_core.history import Row
@@ -16,6 +17,7 @@ _COLUMNS = {
     "dofs": ("DOFs", "The number of unknowns", ",d"),
     "estimator": ("η", "The error estimator", "#.4g"),
     "error": ("Error", "The true error in the broken energy norm", "#.4g"),
+    "bound": ("At most", "The guaranteed error, in per cent of the true solution’s norm", ""),
     "marked": ("Marked", "The edges in M", ",d"),
     "bisected": ("Bisected", "The edges in M and its closure", ",d"),
     "pressure_error": ("p error", "The true error of the pressure in L²", "#.4g"),
@@ -27,7 +29,8 @@ _COLUMNS = {
     "seconds": ("Seconds", "The time of the four phases", ".3f"),
 }
 _NAMES = tuple(_COLUMNS)
-_ALWAYS_SHOWN = ("level", "dofs", "estimator", "marked", "bisected")
+_ALWAYS_SHOWN = ("level", "dofs", "estimator", "bound", "marked", "bisected")
+_WIDEST = 180
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -49,8 +52,15 @@ class _Rows(QAbstractTableModel):
             self.dataChanged.emit(self.index(0, 0), self.index(new - 1, len(_NAMES) - 1))
 
     def text(self, row: int, column: int) -> str:
-        value = getattr(self.rows[row], _NAMES[column])
-        return "" if value is None else format(value, _COLUMNS[_NAMES[column]][2])
+        name = _NAMES[column]
+        value = getattr(self.rows[row], name)
+        if value is None:
+            return ""
+        if name == "bound":
+            return bound_text(value)
+        return format(
+            rounded_up(value, 4) if name == "guaranteed_bound" else value, _COLUMNS[name][2]
+        )
 
     def rowCount(self, parent: _Index | None = None) -> int:
         return len(self.rows)
@@ -61,6 +71,9 @@ class _Rows(QAbstractTableModel):
     def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role == Qt.ItemDataRole.DisplayRole:
             return self.text(index.row(), index.column())
+        if role == Qt.ItemDataRole.ToolTipRole and _NAMES[index.column()].endswith("bound"):
+            bound = self.rows[index.row()].bound
+            return bound and bound_explanation(bound)
         return _RIGHT if role == Qt.ItemDataRole.TextAlignmentRole else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
@@ -96,6 +109,7 @@ class LevelsTable(QTableView):
         self.horizontalHeader().setHighlightSections(False)
         self.selectionModel().currentRowChanged.connect(self._on_current)
         runner.changed.connect(self._update)
+        runner.bounds_changed.connect(self._show_bounds)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._update()
@@ -123,6 +137,12 @@ class LevelsTable(QTableView):
         self._is_updating = False
         self._fit_columns()
 
+    def _show_bounds(self) -> None:
+        """The table stays where the user has scrolled to."""
+        if self.isVisible():
+            self._rows.set_rows(self._rows.rows)
+            self._fit_columns()
+
     def _fit_columns(self) -> None:
         """By the last rows, which have the longest numbers: measuring all would slow a run."""
         metrics, rows = self.fontMetrics(), self._rows.rows
@@ -134,6 +154,8 @@ class LevelsTable(QTableView):
         for column, name in enumerate(_NAMES):
             texts = [self._rows.text(row, column) for row in range(len(rows))[-2:]]
             widest = max(metrics.horizontalAdvance(text) for text in (_COLUMNS[name][0], *texts))
-            is_void = not any(getattr(row, name) for row in rows[-2:])
+            if name.endswith("bound"):  # These arrive late, and the first have most digits.
+                widest = max(widest, metrics.horizontalAdvance("0.00000"))
+            is_void = not any(getattr(row, name) for row in (*rows[:1], *rows[-2:]))
             self.setColumnHidden(column, is_void and name not in _ALWAYS_SHOWN)
-            self.setColumnWidth(column, widest + 12)
+            self.setColumnWidth(column, min(widest, _WIDEST) + 12)

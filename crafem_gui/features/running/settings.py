@@ -10,8 +10,10 @@ from crafem_gui.shell.controls.boxes import Fold, boxed, column, row
 from crafem_gui.shell.controls.choice import Choice
 from crafem_gui.shell.controls.numbers import Field, check_entries, parse_count, parse_number
 from crafem_gui.shell.controls.roles import label
+from solver_core.errors import InputError
 
 _MEASURES = {"estimator": "estimator η", "guaranteed-bound": "error bound"}
+_RELATIVE = "relative-bound"
 
 
 class StopSettings(QWidget):
@@ -22,18 +24,20 @@ class StopSettings(QWidget):
         self._dofs = Field(
             "Most DOFs", "Run stops at the first level with so many DOFs", "no limit"
         )
+        tip = "Run stops once the error is certainly at most this share of the true solution’s norm"
+        self._per_cent = Field("Error in per cent", tip, "error")
+        self._per_cent.setFixedWidth(self.fontMetrics().horizontalAdvance("0.005") + 14)
+        check_entries(self._per_cent, self._mistake, self._on_per_cent)
         self._levels = Field("Most levels", "Run stops after so many levels", "no limit")
         self._tolerance = Field("Tolerance", "Run stops once the measure is this small", "none")
         check_entries(self._dofs, self._mistake, lambda text: self._set(max_dofs=parse_count(text)))
         check_entries(
             self._levels, self._mistake, lambda text: self._set(max_levels=parse_count(text))
         )
-        check_entries(
-            self._tolerance, self._mistake, lambda text: self._set(tolerance=parse_number(text))
-        )
+        check_entries(self._tolerance, self._mistake, self._on_tolerance)
         tip = "What the tolerance applies to: the estimator, or the guaranteed bound of the error"
         self._measure = Choice("Measure", tip, _MEASURES)
-        self._measure.chosen.connect(lambda measure: self._set(measure=measure))
+        self._measure.chosen.connect(lambda _: self._on_measure())
         more = QGridLayout()
         more.setContentsMargins(0, 0, 0, 0)
         for index, widget in enumerate(
@@ -41,7 +45,8 @@ class StopSettings(QWidget):
         ):
             more.addWidget(widget, index // 2, index % 2)
         self._fold = Fold("More", "Stop after a number of levels or at a tolerance", boxed(more))
-        first = row(self._dofs, label("DOFs"), self._fold.button)
+        first = row(self._dofs, label("DOFs or"), self._per_cent, label("%"), self._fold.button)
+        first.setSpacing(3)
         self.setLayout(column(first, self._fold, self._mistake, spacing=4))
         document.settings_changed.connect(self._update)
         document.loaded.connect(self._unfold)
@@ -51,14 +56,39 @@ class StopSettings(QWidget):
         self._document.set_stop(replace(self._document.stop, **changes))
         self._update()
 
+    def _on_per_cent(self, text: str) -> None:
+        """A run has one tolerance, so this one replaces that under More, and the reverse."""
+        value = parse_number(text.strip().removesuffix("%"))
+        if value is not None and value <= 0:
+            raise InputError(f"The error to stop at must be positive, not {value:g} %.")
+        if value is not None:
+            self._set(tolerance=value / 100, measure=_RELATIVE)
+        elif self._document.stop.measure == _RELATIVE:
+            self._set(tolerance=None, measure=self._measure.key)
+        self._update()
+
+    def _on_tolerance(self, text: str) -> None:
+        value = parse_number(text)
+        if value is not None or self._document.stop.measure != _RELATIVE:
+            self._set(tolerance=value, measure=self._measure.key)
+        self._update()
+
+    def _on_measure(self) -> None:
+        if self._document.stop.measure != _RELATIVE:
+            self._set(measure=self._measure.key)
+
     def _unfold(self) -> None:
         stop = self._document.stop
-        self._fold.set_open(stop.max_levels is not None or stop.tolerance is not None)
+        has_tolerance = stop.tolerance is not None and stop.measure != _RELATIVE
+        self._fold.set_open(stop.max_levels is not None or has_tolerance)
 
     def _update(self) -> None:
         stop = self._document.stop
         self._dofs.show_text("" if stop.max_dofs is None else f"{stop.max_dofs:,}")
         self._levels.show_text("" if stop.max_levels is None else f"{stop.max_levels:,}")
-        self._tolerance.show_text("" if stop.tolerance is None else f"{stop.tolerance:g}")
-        self._measure.set_key(stop.measure)
+        tolerance, is_relative = stop.tolerance, stop.measure == _RELATIVE
+        self._per_cent.show_text(f"{100 * tolerance:g}" if tolerance and is_relative else "")
+        self._tolerance.show_text(f"{tolerance:g}" if tolerance and not is_relative else "")
+        if not is_relative:
+            self._measure.set_key(stop.measure)
         self._mistake.hide()

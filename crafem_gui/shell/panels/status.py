@@ -1,19 +1,23 @@
 """The status bar: the level's numbers, the cursor's values, and the work that is going on."""
 
 import math
+from textwrap import shorten
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
-from crafem_gui.figures.sentences import status_line
+from crafem_gui.figures.sentences import bound_explanation, bound_sentence, status_line
 from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs
 from crafem_gui.model.runner import Runner
 from crafem_gui.model.warming import COMPILING
 from crafem_gui.shell.controls.roles import described, label, push_button
 from crafem_gui.shell.panels.canvas import Canvas
+from solver_core.history import Run
+from solver_core.level import Level
 
 _STEPS = 1000
+_LONGEST_BOUND = 70
 _PATIENCE_MS = 200
 """Work that ends sooner does not show, so that steps do not flicker."""
 
@@ -40,6 +44,7 @@ class StatusBar(QStatusBar):
         self._patience.timeout.connect(self._reveal)
         for signal in (runner.changed, runner.activity_changed, jobs.changed, canvas.texts_changed):
             signal.connect(self._update)
+        runner.bounds_changed.connect(self._update)
 
     def _work(self) -> tuple[str, float | None] | None:
         """The title and the progress of what Stop would stop."""
@@ -60,7 +65,7 @@ class StatusBar(QStatusBar):
 
     def _update(self) -> None:
         level, work = self._runner.level, self._work()
-        self._numbers.setText(status_line(level) if level else "")
+        self._show_numbers(self._runner.run, level)
         self._readout.setText(self._canvas.readout)
         if work is None:
             self._patience.stop()
@@ -71,6 +76,15 @@ class StatusBar(QStatusBar):
         self._bar.setValue(round(_STEPS * (work[1] or 0)))
         if self._stop.isHidden() and not self._patience.isActive():
             self._patience.start()
+
+    def _show_numbers(self, run: Run | None, level: Level | None) -> None:
+        text, tip = status_line(level) if level else "", ""
+        has_row = run and level and level.phase and level.index < len(run.rows)
+        if run and level and has_row and (bound := run.rows[level.index].bound):
+            text += f" · {shorten(bound_sentence(bound), _LONGEST_BOUND, placeholder='…')}"
+            tip = bound_explanation(bound)
+        self._numbers.setText(text)
+        self._numbers.setToolTip(tip)
 
     def _reveal(self) -> None:
         is_working = self._work() is not None

@@ -19,6 +19,8 @@ _WIDTH = 99
 
 _SCRIPT = '''"""Repeats a run of CRAFEM, and prints its history as CSV."""
 
+import csv
+import sys
 from dataclasses import astuple, fields
 {imports}
 import solver_core as crafem
@@ -30,9 +32,9 @@ stop = crafem.Stop(max_levels={levels})
 
 run = crafem.record(crafem.adaptive_loop(mesh, problem, strategy, stop))
 
-print(*(column.name for column in fields(crafem.Row)), sep=",")
-for row in run.rows:
-    print(*("" if value is None else value for value in astuple(row)), sep=",")
+table = csv.writer(sys.stdout, lineterminator="\\n")
+table.writerow(column.name for column in fields(crafem.Row))
+table.writerows(astuple(row) for row in run.rows)
 '''
 _VARIED_MARKING = """
 # From each of these levels on: a strategy, or the edges that were marked by hand.

@@ -145,7 +145,15 @@ def test_each_stopping_rule_ends_with_the_first_level_that_meets_it(history):
     assert values[-2] > 0.1 >= values[-1]
     values = history(*SQUARE, "--tol-bound", "0.03")["guaranteed_bound"]
     assert values[-2] > 0.03 >= values[-1]
+    values = history(*SQUARE, "--tol-bound", "15%")["relative_bound"]
+    assert values[-2] > 0.15 >= values[-1]
     assert len(history(*SQUARE, "--tol", "1e-9", "--max-levels", "2")["level"]) == 2
+
+
+def test_the_bound_can_be_skipped(history, monkeypatch):
+    monkeypatch.setattr("solver_core.level.guaranteed_bound", None)
+    columns = history(*L_SHAPE, "--no-bound")
+    assert columns["guaranteed_bound"] == columns["relative_bound"] == [None] * 4
 
 
 def test_seconds_are_those_of_all_phases(history, monkeypatch):
@@ -242,7 +250,9 @@ def test_exports_go_by_ending(crafem, tmp_path):
         ("run plate.txt --f=--", "--f needs a value"),
         ("run plate.txt --tol 0", "must be positive"),
         ("run plate.txt --f open(x)", "open"),
-        ("run plate.txt --pde stokes --tol-bound 1", "Poisson only"),
+        ("run plate.txt --dirichlet sign(x-0.3) --tol-bound 1", "no guaranteed bound"),
+        ("run plate.txt --tol-bound 2%%", "not a number such as"),
+        ("run plate.txt --tol-bound 2% --no-bound", "--no-bound skips"),
         ("run plate.txt --all-levels", "needs --out"),
         ("run plate.txt --out plate.txt", "it is a file"),
         ("run plate.txt --export-mesh a.stl", "must end in one of .vtu"),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit, QScrollArea, QSpinBox
+from PySide6.QtWidgets import QAbstractButton, QComboBox, QScrollArea, QSpinBox
 
 from crafem_gui.features.theory import energy
 from solver_core import SolverError, Strategy
@@ -132,14 +132,13 @@ def test_outside_the_theorem_instruments_are_greyed_out_with_the_reason(theorist
         ("Lower diamond", "Random", "boundary values are not zero"),
         ("Instance optimality", "Exact up to", "boundary values are not zero"),
         ("The operators I, K and J", "Operator", "0 on the whole boundary"),
-        ("Guaranteed error bound", "Guaranteed tolerance", "u = 0 on the whole boundary"),
     ]:
         theorist.choose("Instrument", title)
         assert reason in theorist.find("theory.reason").text()
         assert not theorist.find(control).isEnabled()
         assert theorist.bench.canvas.mode is None
     assert theorist.find("Show", QComboBox).findText("Companion K u") == -1
-    assert theorist.example("square").find("Guaranteed tolerance").isEnabled()
+    assert theorist.example("square").find("Operator").isEnabled()
     theorist.bench.document.set_modified(False)
     theorist.bench.files.new()
     assert "no mesh" in theorist.settle().open_tab("Theory").find("theory.reason").text()
@@ -155,18 +154,11 @@ def test_a_failure_is_shown_and_not_tried_for_ever(theorist, monkeypatch):
     assert theorist.result("energy") == "The memory ran out."
 
 
-def test_the_guaranteed_bound_is_shown_over_the_error_and_stops_a_run(theorist):
+def test_the_guaranteed_bound_is_shown_over_the_error(theorist):
     theorist.instrument("Guaranteed error bound")
-    for text, complaint in [("abc", "not a number"), ("-1", "must be positive")]:
-        theorist.type("Guaranteed tolerance", text)
-        assert complaint in theorist.find("theory.bound.mistake").text()
-        assert theorist.find("Guaranteed tolerance", QLineEdit).text() == text
-        assert theorist.bench.document.stop.tolerance is None
-    *_, before, last = theorist.type("Guaranteed tolerance", "0.7").press("Ctrl+R").rows
-    assert last.guaranteed_bound <= 0.7 < before.guaranteed_bound
+    last = theorist.run_to(200).rows[-1]
     ratios = theorist.series("guaranteed bound / error").y
     assert ratios == pytest.approx([row.guaranteed_bound / row.error for row in theorist.rows])
-    assert f"{last.guaranteed_bound:.4g}" in theorist.result("bound")
-    assert theorist.type("Guaranteed tolerance", "").bench.document.stop.tolerance is None
+    assert f"The true error is {last.error:.4g}" in theorist.result("bound")
     bounds = theorist.example("square").run_to(50).series("guaranteed bound").y
     assert bounds.tolist() == [row.guaranteed_bound for row in theorist.rows]

@@ -1,0 +1,14 @@
+"""Why a problem has no bound."""
+
+from solver_core.problem.equation import Equation
+
+
+class NoBound(Exception):
+    """No bound can be guaranteed. The message says why, in one sentence."""
+
+
+def why_no_bound(equation: Equation) -> str | None:
+    """Why no level of `equation` has a bound, if that is so."""
+    if any(text.startswith("The boundary values jump") for text in equation.warnings):
+        return "The boundary values jump, so the error has infinite energy."
+    return None

@@ -1,0 +1,139 @@
+"""Each term against the quantity that it bounds, found by other means."""
+
+import numpy as np
+import pytest
+from scipy.sparse import bmat
+from skfem import (
+    Basis,
+    BilinearForm,
+    ElementTriP1,
+    ElementTriP2,
+    ElementVector,
+    MeshTri,
+    condense,
+    solve,
+)
+from skfem.helpers import div
+from skfem.models import laplace, mass, vector_laplace
+
+from solver_core import Condition, Problem
+from solver_core.bound.element import (
+    basis_gradients,
+    norms_squared,
+    stiffness_parts,
+    stiffness_weights,
+)
+from solver_core.bound.frames import Frames, sides_of
+from solver_core.bound.lifting import dirichlet_values, lifting_terms
+from solver_core.bound.unknowns import LocalMap
+from solver_core.mesh.refine import refine_uniformly
+from solver_core.mesh.triangulation import connect
+from solver_core.problem.compile import compile_problem
+from tests.nested_meshes import estimated_level
+from tests.random_domains import random_mesh
+
+
+def triangle(seed):
+    apex = np.random.default_rng(seed).uniform((-0.5, 0.2), (1.5, 1.5))
+    return np.array([(0, 0), (1, 0), apex])
+
+
+def test_the_stokes_element_is_divergence_free():
+    basis = basis_gradients(2)
+    assert np.abs(basis[:, 0, 0] + basis[:, 1, 1]).max() < 1e-13
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_stokes_element_holds_the_curl_of_a_cubic(seed):
+    """ψ = λ₀ λ₁ (λ₀ − λ₁ + 2 λ₂) vanishes at the vertices, so no fluid crosses an edge."""
+    corners = triangle(seed)
+    to_barycentric = np.linalg.inv(np.column_stack([np.ones(3), corners]))
+
+    def velocity(point):
+        a, b, c = np.append(1, point) @ to_barycentric
+        partials = b * (2 * a - b + 2 * c), a * (a - 2 * b + 2 * c), 2 * a * b
+        return (to_barycentric[1:] @ partials)[::-1] * (1, -1)
+
+    frames = Frames(connect(corners, [(0, 1, 2)]), np.eye(2)[None])
+    numbers, energy = [(*frames.inverse[..., 0] @ velocity(point), 0) for point in corners], 0
+    for a, b in corners[[(1, 2), (2, 0), (0, 1)]]:
+        middle = (a + b) / 2
+        mean = (velocity(a) + 4 * velocity(middle) + velocity(b)) / 6
+        numbers.append([mean @ (b - a) / ((b - a) @ (b - a))])
+        slopes = [(velocity(middle + step) - velocity(middle - step)) / 2 for step in np.eye(2)]
+        energy += np.square(slopes).sum() * frames.mesh.areas[0] / 3
+    numbers = np.concatenate(numbers)[:, None]
+    found = norms_squared(numbers, frames.jacobian, frames.inverse, frames.mesh.areas)
+    assert found == pytest.approx(energy)
+
+
+@pytest.mark.parametrize("components", [1, 2])
+def test_the_stiffness_matrix_is_that_of_the_norm(components):
+    frames = Frames(connect(triangle(0), [(0, 1, 2)]), 3 * np.eye(2)[None])
+    numbers = np.random.default_rng(0).normal(size=(6 * components, 1))
+    weights = stiffness_weights(components, frames.inverse, frames.mesh.areas)
+    form = np.einsum("mt,mij,it,jt", weights, stiffness_parts(components), numbers, numbers)
+    assert norms_squared(numbers, frames.jacobian, frames.inverse, frames.mesh.areas) == (
+        pytest.approx(form)
+    )
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("components", [1, 2])
+def test_any_unknowns_give_a_continuous_function(seed, components):
+    """Then ∫ ∇v · Curl q = 0 for each continuous q that vanishes on the boundary."""
+    mesh = refine_uniformly(random_mesh(seed))
+    frames, rng = Frames(mesh, 5 * np.eye(2)[None]), np.random.default_rng(seed)
+    matrix = LocalMap(frames, components, slice(0, mesh.n_triangles)).matrix()
+    numbers = (matrix @ rng.normal(size=matrix.shape[1])).reshape(-1, mesh.n_triangles)
+    basis = basis_gradients(components).mean(axis=0)
+    mean = np.einsum("cdi,it,det->cet", basis, numbers, frames.inverse)
+    if components == 2:
+        mean = np.einsum("bct,cet->bet", frames.jacobian, mean)
+    shares = np.einsum("cet,ket->tkc", mean, sides_of(frames.jacobian))
+    totals = np.zeros((mesh.n_points, components))
+    np.add.at(totals, mesh.triangles, shares)
+    inner = np.setdiff1d(mesh.triangles, mesh.edges[mesh.boundary_edges])
+    assert np.abs(totals[inner]).max() < 1e-12 * np.abs(shares).max()
+
+
+def least_energy(corners, defect, is_stokes):
+    """Of a function that is `defect` on the bottom and 0 on the other sides, by scikit-fem."""
+    mesh = MeshTri(corners.T.copy(), np.array([[0], [1], [2]])).refined(5)
+    basis = Basis(mesh, ElementVector(ElementTriP2()) if is_stokes else ElementTriP2())
+    stiffness = matrix = (vector_laplace if is_stokes else laplace).assemble(basis)
+    if is_stokes:
+        pressures = basis.with_element(ElementTriP1())
+        coupling = BilinearForm(lambda u, q, _: div(u) * q).assemble(basis, pressures)
+        matrix = bmat(
+            [[stiffness, coupling.T], [coupling, -1e-9 * mass.assemble(pressures)]], "csr"
+        )
+    values = np.zeros(matrix.shape[0])
+    bottom = basis.get_dofs(lambda x: x[1] == 0).all("u^2" if is_stokes else "u")
+    values[bottom] = defect(basis.doflocs[0, bottom])
+    system = condense(matrix, np.zeros_like(values), values, D=basis.get_dofs().all())
+    w = solve(*system)[: basis.N]
+    return w @ stiffness @ w
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("pde", ["poisson", "stokes"])
+@pytest.mark.parametrize(
+    ("formula", "defect"),
+    [
+        ("x (1-x) (1-2x)", lambda x: x * (1 - x) * (1 - 2 * x)),
+        ("sin(6 pi x)", lambda x: np.sin(6 * np.pi * x)),
+        ("min(x, abs(x - .5), 1 - x) sign(x - .5)",
+         lambda x: np.min([x, abs(x - 0.5), 1 - x], axis=0) * np.sign(x - 0.5)),
+        ("(x (1-x))^0.3 (1-2x)", lambda x: (x * (1 - x)) ** 0.3 * (1 - 2 * x)),
+    ],
+)  # fmt: skip
+def test_the_lifting_has_at_least_the_least_energy(seed, pde, formula, defect):
+    corners, is_stokes = triangle(seed), pde == "stokes"
+    mesh = connect(corners, [(0, 1, 2)], part_of_side=[(0, 0, 1)], part_names=("rest", "bottom"))
+    condition = Condition("bottom", "dirichlet", f"(0, {formula})" if is_stokes else formula)
+    equation = compile_problem(Problem(pde=pde, conditions=[condition]), mesh)
+    solution, frames = estimated_level(equation, mesh).solution, Frames(mesh, np.eye(2)[None])
+    term = lifting_terms(equation, frames, solution, dirichlet_values(equation, mesh), 0.0)[0]
+    ratio = term / np.sqrt(least_energy(corners, defect, is_stokes))
+    assert 1 < ratio < (80 if is_stokes else 4)
