@@ -29,8 +29,9 @@ def bound_text(bound: Bound) -> str:
     if bound.relative is None:
         return number_text(rounded_up(bound.value, 3))
     per_cent = rounded_up(100 * bound.relative, 2)
-    digits = f"{per_cent:,.0f}" if 10 <= per_cent < 1e6 else number_text(per_cent, 2)
-    return f"{digits} %"
+    if not 1e-3 <= per_cent < 1e6:
+        return f"{number_text(per_cent, 2)} %"
+    return f"{per_cent:,.0f} %" if per_cent >= 10 else f"{per_cent:#.2g} %"
 
 
 def bound_sentence(bound: Bound) -> str:

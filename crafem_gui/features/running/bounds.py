@@ -4,6 +4,7 @@ import time
 
 from PySide6.QtCore import QObject, QTimer
 
+from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs, Report
 from crafem_gui.model.runner import Runner
 from solver_core.errors import CrafemError
@@ -19,9 +20,9 @@ _SHOW_EVERY_SECONDS = 0.12
 class BoundSupplier(QObject):
     """The level on show comes first. The others follow whenever the loop stands still."""
 
-    def __init__(self, runner: Runner, jobs: Jobs) -> None:
+    def __init__(self, document: Document, runner: Runner, jobs: Jobs) -> None:
         super().__init__(runner)
-        self._runner, self._jobs = runner, jobs
+        self._document, self._runner, self._jobs = document, runner, jobs
         self._task: tuple[Run, Level | None] | None = None
         """What the lane is working on: one level of the run, or with None all that lack a bound"""
         self._failed: Run | None = None
@@ -43,6 +44,8 @@ class BoundSupplier(QObject):
             self._jobs.cancel(_LANE)
         if run is None or run is self._failed or (is_busy and self._rest.isActive()):
             return
+        if self._runner.is_running and self._document.stop.needs_bound:
+            return  # The loop computes them itself.
         if is_wanted:
             self._start(run, level)
         elif not is_busy and any(row.bound is None for row in run.rows):

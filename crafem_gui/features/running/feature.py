@@ -17,7 +17,7 @@ from solver_core.level import Phase
 def install(bench: Workbench) -> None:
     bench.workspace.add_to_setup("Marking", StrategySettings(bench.document))
     bench.workspace.add_to_setup("Stop at", StopSettings(bench.document))
-    BoundSupplier(bench.runner, bench.jobs)
+    BoundSupplier(bench.document, bench.runner, bench.jobs)
     table = LevelsTable(bench.runner)
     table.level_chosen.connect(lambda index: _show_level(bench, index))
     bench.workspace.add_tab("levels", "Levels", "The numbers of each level", table)

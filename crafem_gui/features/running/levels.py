@@ -17,7 +17,7 @@ _COLUMNS = {
     "dofs": ("DOFs", "The number of unknowns", ",d"),
     "estimator": ("η", "The error estimator", "#.4g"),
     "error": ("Error", "The true error in the broken energy norm", "#.4g"),
-    "bound": ("At most", "The guaranteed error, in per cent of the true solution’s norm", ""),
+    "bound": ("Error ≤", "The guaranteed error, in per cent of the true solution’s norm", ""),
     "marked": ("Marked", "The edges in M", ",d"),
     "bisected": ("Bisected", "The edges in M and its closure", ",d"),
     "pressure_error": ("p error", "The true error of the pressure in L²", "#.4g"),

@@ -45,7 +45,7 @@ class StopSettings(QWidget):
         ):
             more.addWidget(widget, index // 2, index % 2)
         self._fold = Fold("More", "Stop after a number of levels or at a tolerance", boxed(more))
-        first = row(self._dofs, label("DOFs or"), self._per_cent, label("%"), self._fold.button)
+        first = row(self._dofs, label("DOFs,"), self._per_cent, label("%"), self._fold.button)
         first.setSpacing(3)
         self.setLayout(column(first, self._fold, self._mistake, spacing=4))
         document.settings_changed.connect(self._update)

@@ -79,10 +79,14 @@ class StatusBar(QStatusBar):
 
     def _show_numbers(self, run: Run | None, level: Level | None) -> None:
         text, tip = status_line(level) if level else "", ""
-        has_row = run and level and level.phase and level.index < len(run.rows)
-        if run and level and has_row and (bound := run.rows[level.index].bound):
-            text += f" · {shorten(bound_sentence(bound), _LONGEST_BOUND, placeholder='…')}"
-            tip = bound_explanation(bound)
+        if run and level and level.phase:
+            # The bounds lag behind a run, so the latest one stands in.
+            rows = run.rows[0 if self._runner.is_running else level.index : level.index + 1]
+            row = next((row for row in reversed(rows) if row.bound), None)
+            if row and (bound := row.bound):
+                text += f" · {shorten(bound_sentence(bound), _LONGEST_BOUND, placeholder='…')}"
+                text += f" on level {row.level}" * bool(bound.value and row.level < level.index)
+                tip = bound_explanation(bound)
         self._numbers.setText(text)
         self._numbers.setToolTip(tip)
 

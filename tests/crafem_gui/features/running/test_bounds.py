@@ -26,6 +26,7 @@ def cells(user, title, role=Qt.ItemDataRole.DisplayRole):
     [
         (Bound(1.0, 0.017101), "1.8 %"),
         (Bound(1.0, 0.09991), "10 %"),
+        (Bound(1.0, 0.0591), "6.0 %"),
         (Bound(1.0, 12.34), "1,300 %"),
         (Bound(1.0, 1.01e-9), "1.1·10⁻⁷ %"),
         (Bound(2.7001), "2.71"),
@@ -43,8 +44,8 @@ def test_every_level_of_a_run_gets_its_bound(user):
     assert [row.guaranteed_bound for row in run.rows] == pytest.approx(
         [row.guaranteed_bound for row in expected]
     )
-    assert cells(user, "At most") == [bound_text(row.bound) for row in expected]
-    assert user.find("status").text().endswith(f"error at most {cells(user, 'At most')[-1]}")
+    assert cells(user, "Error ≤") == [bound_text(row.bound) for row in expected]
+    assert user.find("status").text().endswith(f"error at most {cells(user, 'Error ≤')[-1]}")
     assert "of the true solution’s energy norm" in user.find("status").toolTip()
     series = user.bench.plots.by_key["convergence"].chart().series
     assert series[1].y.tolist() == [row.guaranteed_bound for row in run.rows]
@@ -57,7 +58,7 @@ def test_the_loop_does_not_wait_for_the_bound(user, monkeypatch):
     user.wait_until(lambda: runner.ending)
     assert [row.bound for row in runner.run.rows] == [None] * len(runner.run.rows)
     may_go.set()
-    assert all(cells(user.settle(), "At most"))
+    assert all(cells(user.settle(), "Error ≤"))
 
 
 def test_a_run_stops_at_a_guaranteed_error_in_per_cent(user):
@@ -74,8 +75,8 @@ def test_a_run_stops_at_a_guaranteed_error_in_per_cent(user):
 def test_the_place_of_the_number_says_why_there_is_none(user):
     user.bench.document.set_problem(Problem(dirichlet="sign(x + 0.3)"))
     user.settle().click("run.level")
-    assert "jump" in cells(user, "At most")[0]
-    assert "jump" in cells(user, "At most", Qt.ItemDataRole.ToolTipRole)[0]
+    assert "jump" in cells(user, "Error ≤")[0]
+    assert "jump" in cells(user, "Error ≤", Qt.ItemDataRole.ToolTipRole)[0]
     assert "no error bound" in user.find("status").text()
 
 

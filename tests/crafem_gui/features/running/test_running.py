@@ -87,10 +87,10 @@ def test_without_an_error_the_table_shows_the_norm_in_its_place(user):
         return [table.model().headerData(i, Qt.Orientation.Horizontal) for i in ordered]
 
     user.menu("example.square")
-    assert columns()[:5] == ["Level", "DOFs", "η", "‖∇u‖²", "At most"]
+    assert columns()[:5] == ["Level", "DOFs", "η", "‖∇u‖²", "Error ≤"]
     assert "Oscillation" not in columns()
     user.menu("example.l-shape")
-    assert columns()[:5] == ["Level", "DOFs", "η", "Error", "At most"]
+    assert columns()[:5] == ["Level", "DOFs", "η", "Error", "Error ≤"]
 
 
 def test_a_click_on_a_slider_brings_its_handle_there(user):
