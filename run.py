@@ -60,8 +60,8 @@ def main(arguments: list[str]) -> int:
     if sys.hexversion < 0x030B0000:
         sys.exit(f"CRAFEM needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
     first = arguments[0] if arguments else ""
-    if first not in ("examples", "info", "-h", "--help", "--version"):
-        install_system_libraries(for_window=first not in ("test", "run"))
+    if first not in ("examples", "info", "run", "-h", "--help", "--version"):
+        install_system_libraries(for_window=first != "test")
     install_python_packages(for_tests=first == "test")
     if first == "test":
         os.chdir(ROOT)

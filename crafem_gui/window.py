@@ -30,7 +30,7 @@ from crafem_gui.shell.controls.tab_order import order_tabbing
 from crafem_gui.shell.files import Files
 from crafem_gui.shell.keyboard import Keyboard
 from crafem_gui.shell.look import dress, icon
-from crafem_gui.shell.menus import build_menus
+from crafem_gui.shell.menus import add_context_menus, build_menus
 from crafem_gui.shell.panels.banner import Banner
 from crafem_gui.shell.panels.canvas import Canvas
 from crafem_gui.shell.panels.plot import PlotPanel
@@ -69,7 +69,6 @@ class MainWindow(QMainWindow):
         stage = Stage(document, runner, jobs)
         canvas = Canvas(stage, appearance)
         middle = Banner(notices), canvas, LevelBar(document, runner, canvas)
-        self._plot = PlotPanel(plots, appearance)
         self.bench = Workbench(
             window=self,
             settings=settings,
@@ -83,7 +82,9 @@ class MainWindow(QMainWindow):
             files=Files(self, settings, state_folder, document, runner, jobs, notices),
             commands=Commands(self, appearance),
             canvas=canvas,
-            workspace=Workspace(PhaseBar(runner, stage, canvas), middle, self._plot),
+            workspace=Workspace(
+                PhaseBar(runner, stage, canvas), *middle, PlotPanel(plots, appearance)
+            ),
         )
         self._dress()
         self.setCentralWidget(self.bench.workspace)
@@ -94,6 +95,7 @@ class MainWindow(QMainWindow):
         for install in FEATURES:
             install(self.bench)
         build_menus(self, self.bench.commands, appearance)
+        add_context_menus(self.bench)
         self._order_tabbing()
         self._restore()
         self._show_title()
@@ -104,7 +106,7 @@ class MainWindow(QMainWindow):
         """Whether all work is done and on screen."""
         bench = self.bench
         is_idle = bench.jobs.is_idle and not bench.runner.is_busy
-        return is_idle and bench.canvas.is_up_to_date and self._plot.is_up_to_date
+        return is_idle and bench.canvas.is_up_to_date and bench.workspace.plot.is_up_to_date
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         # Not a shortcut, so that a tool or a field gets Escape first.
@@ -149,7 +151,9 @@ class MainWindow(QMainWindow):
         bench.notices.changed.connect(self._order_tabbing)
         document.status_changed.connect(self._show_title)
         document.loaded.connect(bench.canvas.leave)
-        document.loaded.connect(bench.canvas.fit)
+        document.loaded.connect(bench.canvas.forget_look)
+        document.loaded.connect(bench.plots.fit_all)
+        bench.workspace.rearranged.connect(self._order_tabbing)
         for signal in (
             document.edited,
             document.prepared,
@@ -159,6 +163,8 @@ class MainWindow(QMainWindow):
             bench.runner.activity_changed,
             bench.stage.displays_changed,
             bench.canvas.mode_changed,
+            bench.plots.changed,
+            bench.plots.zoom_changed,
         ):
             signal.connect(bench.commands.refresh_soon)
 

@@ -5,7 +5,9 @@ from PySide6.QtGui import QImage
 
 
 def rgb_of(image):
-    """(height, width, 3) integers"""
+    """(height, width, 3) integers, of Qt's image or Pillow's"""
+    if not isinstance(image, QImage):
+        return np.asarray(image.convert("RGB")).astype(int)
     image = image.convertToFormat(QImage.Format.Format_RGBX8888)
     pixels = np.frombuffer(image.constBits(), dtype=np.uint8)
     return pixels.reshape(image.height(), image.width(), 4)[..., :3].astype(int)

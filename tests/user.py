@@ -126,7 +126,7 @@ class User:
 
     def hover(self, point, *, buttons=NO_BUTTON, modifiers=PLAIN):
         """Move the cursor to a point of the plane."""
-        view = self.bench.canvas.view
+        view = self.bench.canvas.view.surface
         position = QPointF(self._pixel(point))
         move = QEvent.Type.MouseMove
         event = QMouseEvent(
@@ -137,11 +137,11 @@ class User:
 
     def click_at(self, point, *, button=LEFT, modifiers=PLAIN):
         self.hover(point, modifiers=modifiers)
-        QTest.mouseClick(self.bench.canvas.view, button, modifiers, self._pixel(point))
+        QTest.mouseClick(self.bench.canvas.view.surface, button, modifiers, self._pixel(point))
         return self.settle()
 
     def drag(self, start, end):
-        view = self.hover(start).bench.canvas.view
+        view = self.hover(start).bench.canvas.view.surface
         QTest.mousePress(view, LEFT, PLAIN, self._pixel(start))
         self.hover(end, buttons=LEFT)
         QTest.mouseRelease(view, LEFT, PLAIN, self._pixel(end))

@@ -1,4 +1,4 @@
-"""The exports of `crafem run` that are drawn. They alone need Qt, and they need no display."""
+"""The exports of `crafem run` that are drawn. They alone load matplotlib."""
 
 from argparse import Namespace
 from pathlib import Path
@@ -7,8 +7,8 @@ from crafem_gui.figures.convergence import convergence_chart
 from crafem_gui.figures.displays import DISPLAYS
 from crafem_gui.figures.frames import level_frames
 from crafem_gui.printing.animation import save_animation
-from crafem_gui.printing.output import Figure, check_size, ensure_application, save_figure
-from crafem_gui.printing.page import Page
+from crafem_gui.printing.output import save_figure
+from crafem_gui.printing.page import Figure, Page
 from solver_core.errors import InputError
 from solver_core.files.write.pieces import Progress
 from solver_core.history import Run
@@ -29,8 +29,7 @@ class Drawing:
         self._shown: str | None = options.show
         if self._shown and not self._displays[self._shown].applies(equation):
             raise InputError(f"--show {self._shown} does not apply to this equation.")
-        check_size(self._size or _FIGURE_SIZE, 1.0)
-        ensure_application()
+        self._frame = Page(self._size or _FRAME_SIZE, self._font_size, trim=self._size is None)
 
     def mesh(self, run: Run, level: Level, path: Path, progress: Progress) -> str:
         return self._save(self._displays[self._shown or "mesh"].scenes(level), path)
@@ -40,12 +39,13 @@ class Drawing:
 
     def animation(self, run: Run, level: Level, path: Path, progress: Progress) -> str:
         frames = level_frames(run, self._displays[self._shown or "marks"].scenes, progress)
-        return save_animation(frames, path, Page(self._size or _FRAME_SIZE, self._font_size))
+        return save_animation(frames, path, self._frame)
 
     def _save(self, figure: Figure, path: Path) -> str:
         # A PNG has just the pixels that were asked for. Other images are as sharp as they may be.
         size = self._size or _FIGURE_SIZE
         is_exact = self._size is not None and path.suffix.lower() == ".png"
         resolution = 1.0 if is_exact else max(1.0, min(_RESOLUTION, 6000 / max(size)))
-        style = Page(size, self._font_size).style
-        return save_figure(figure, path, size, style, resolution=resolution) or ""
+        return save_figure(
+            figure, path, Page(size, self._font_size, resolution, trim=self._size is None)
+        )

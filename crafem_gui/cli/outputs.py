@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from crafem_gui.cli.terminal import say, status, tell
-from crafem_gui.shell.qt_libraries import why_qt_cannot_start
+from crafem_gui.printing.page import FIGURE_ENDINGS
 from solver_core.errors import CrafemError, InputError, OutputError
 from solver_core.files.atomic import require_writable
 from solver_core.files.write.meshes import MESH_FORMATS, mesh_format_of, write_mesh
@@ -47,20 +47,17 @@ def _script(run: Run, level: Level, path: Path, progress: Progress) -> str:
 
 
 def _drawing(options: Namespace, equation: Equation) -> object:
-    if reason := why_qt_cannot_start(for_window=False):
-        raise OutputError(reason)
     from crafem_gui.cli.drawing import Drawing
 
     return Drawing(options, equation)
 
 
 _HISTORY = "history.csv"
-_FIGURES = (".svg", ".pdf", ".png", ".tex", ".tikz")
 _EXPORTS: dict[str, dict[str, _Export | None]] = {
     "mesh": {known.ending: _mesh for known in MESH_FORMATS}
     | {SERIES_ENDING: _series}
-    | dict.fromkeys(_FIGURES),
-    "plot": dict.fromkeys(_FIGURES),
+    | dict.fromkeys(FIGURE_ENDINGS),
+    "plot": dict.fromkeys(FIGURE_ENDINGS),
     "animation": dict.fromkeys((".gif", ".png")),
     "table": {".csv": _table, ".tex": _table},
     "script": {".py": _script},

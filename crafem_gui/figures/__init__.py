@@ -1,1 +1,1 @@
-"""Figures: described once as data, drawn alike to screen, SVG, PDF, PNG and TikZ."""
+"""Scenes and charts, their colours, and levels and runs as such. Nothing here needs Qt."""

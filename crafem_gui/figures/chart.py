@@ -1,10 +1,18 @@
 """The description of a plot. Texts are plain Unicode; widths are in pixels."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from crafem_gui.figures.clipping import Box
 from crafem_gui.figures.scene import Dash, Shape
 from crafem_gui.figures.theme import Colour
-from solver_core.arrays import Floats
+from solver_core.arrays import Floats, Ints
+
+FILL_OPACITY = 0.2
+MARKER_SIZE = 6.5
 
 
 @dataclass(frozen=True)
@@ -16,6 +24,16 @@ class Axis:
     """by default a little more than the data need"""
     integer: bool = False
     """whether a linear axis has ticks at whole numbers only"""
+
+    def coordinates(self, values: ArrayLike) -> Floats:
+        """Logarithms, on a log axis. What has no place on the axis is not finite."""
+        numbers = np.asarray(values, dtype=np.float64)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.log10(numbers) if self.log else numbers
+
+    def values(self, coordinates: ArrayLike) -> Floats:
+        numbers = np.asarray(coordinates, dtype=np.float64)
+        return 10.0 ** np.clip(numbers, -307, 308) if self.log else numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +48,13 @@ class Series:
     line: Dash | None = "solid"
     width: float = 2.0
     marker: Shape | None = None
-    """markers are thinned out where they would crowd a line"""
+    """on every point; markers shrink where they crowd"""
     steps: bool = False
     """whether each value holds until the next x"""
     filled: bool = False
     """whether the area down to zero, or to the foot of a log axis, is tinted"""
+    gaps: bool = False
+    """whether the line breaks off at a point that is skipped"""
 
 
 @dataclass(frozen=True)
@@ -53,6 +73,19 @@ class Threshold:
     y: float
     label: str = ""
     colour: Colour = "marked"
+    movable: tuple[float, float] | None = None
+    """the values between which the user may drag it"""
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """The points of a series that have a place on the axes."""
+
+    indices: Ints
+    points: Floats
+    """(n, 2) coordinates"""
+    line: Floats
+    """(m, 2) the values to join, with the corners of steps, and NaN at gaps"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,3 +101,59 @@ class Chart:
     """ringed points, each as the index of a series and of a point in it"""
     hint: str = ""
     """shown while there is no point to draw"""
+
+    @cached_property
+    def traces(self) -> tuple[Trace, ...]:
+        return tuple(map(self._trace, self.series))
+
+    @property
+    def is_empty(self) -> bool:
+        return not any(len(trace.indices) for trace in self.traces)
+
+    def coordinates(self, values: Floats) -> Floats:
+        """(n, 2) for `values` (n, 2)"""
+        x, y = self.x_axis.coordinates(values[:, 0]), self.y_axis.coordinates(values[:, 1])
+        return np.column_stack([x, y])
+
+    def values(self, points: Floats) -> Floats:
+        return np.column_stack([self.x_axis.values(points[:, 0]), self.y_axis.values(points[:, 1])])
+
+    def point(self, series: int, index: int) -> Floats | None:
+        """The coordinates of a point, if it has a place."""
+        if not 0 <= series < len(self.series):
+            return None
+        trace = self.traces[series]
+        return next(iter(trace.points[trace.indices == index]), None)
+
+    def _trace(self, series: Series) -> Trace:
+        values = np.column_stack([series.x, series.y]).astype(np.float64)
+        points = self.coordinates(values)
+        shows = np.isfinite(points[:, 0]) & np.isfinite(points[:, 1])
+        line = np.where(shows[:, None], values, np.nan) if series.gaps else values[shows]
+        if series.steps:
+            line = np.column_stack([np.repeat(line[:, 0], 2)[1:], np.repeat(line[:, 1], 2)[:-1]])
+        return Trace(np.flatnonzero(shows), points[shows], line)
+
+
+@dataclass(frozen=True)
+class Zoom:
+    """The part of a chart that a user has chosen. It outlasts changes of the data."""
+
+    x_axis: Axis
+    y_axis: Axis
+
+    @staticmethod
+    def of(chart: Chart, box: Box) -> "Zoom":
+        (left, bottom), (right, top) = chart.values(np.reshape(box, (2, 2))).tolist()
+        x, y = chart.x_axis, chart.y_axis
+        return Zoom(replace(x, limits=(left, right)), replace(y, limits=(bottom, top)))
+
+    def suits(self, chart: Chart) -> bool:
+        own, other = ((c.x_axis.label, c.x_axis.log, c.y_axis.log) for c in (self, chart))
+        return own == other and not chart.is_empty
+
+    def applied(self, chart: Chart) -> Chart:
+        if not self.suits(chart):
+            return chart
+        y_axis = replace(chart.y_axis, limits=self.y_axis.limits)
+        return replace(chart, x_axis=self.x_axis, y_axis=y_axis)

@@ -29,11 +29,13 @@ COLOUR_MAPS = (*_FILE_OF_MAP, "heat")
 small values recede into the background and large ones stand out, in either theme."""
 
 _MAX_DECADES = 12
+_SMALLEST = 1e-250
+"""A log scale takes what is smaller for zero."""
 
 
 @cache
 def colour_table(name: str) -> NDArray[np.uint8]:
-    """(256, 3) RGB. Read from pyqtgraph's files, since importing it delays the first picture."""
+    """(256, 3) RGB. Read from pyqtgraph's files, since importing it would import Qt."""
     if name in _PART_OF_INFERNO:
         rows = np.rint(255 * np.linspace(*_PART_OF_INFERNO[name], 256)).astype(int)
         return frozen(colour_table("inferno").take(rows, axis=0))
@@ -91,7 +93,7 @@ def colour_scale(field: ColourField) -> ColourScale:
 
 def _fitted_scale(field: ColourField) -> ColourScale:
     values = np.asarray(field.values if field.limits is None else field.limits, dtype=np.float64)
-    usable = np.isfinite(values) & (values > 0) if field.log else np.isfinite(values)
+    usable = np.isfinite(values) & (values > _SMALLEST) if field.log else np.isfinite(values)
     if not usable.any():
         return ColourScale(0.0, 1.0, False)
     low = float(values.min(where=usable, initial=np.inf))

@@ -108,11 +108,10 @@ def _has_others(run: Run | None, kept: Sequence[KeptRun]) -> bool:
 
 
 def _legend_names(items: Sequence[KeptRun]) -> list[str]:
-    """Among many curves, the letter μ or θ stands for the strategy that it usually belongs to."""
+    """Among many curves, the letter μ stands for the paper's strategy. Others keep their names."""
     names = [item.name for item in items]
     if len(items) > _MOST_FULL_NAMES:
-        for name in ("modified-maximum", "doerfler"):
-            names = [text.replace(f"{STRATEGIES[name].title}, ", "") for text in names]
+        names = [text.replace(f"{STRATEGIES['modified-maximum'].title}, ", "") for text in names]
     return names
 
 
@@ -122,7 +121,7 @@ def _series(
     x = _costs(run, abscissa)
     values = [getattr(row, column) for row in run.rows]
     rate = fitted_rate(x.tolist(), values)
-    label = name if rate is None else f"{name}: {rate_text(rate)}"
+    label = name if rate is None else f"{name}, slope {rate_text(rate)}"
     return Series(x, np.array(values, dtype=float), label, colour=colour, line=line, marker=marker)
 
 

@@ -12,6 +12,10 @@ from solver_core.mesh.triangulation import NONE
 from solver_core.problem.equation import Equation
 from solver_core.solve.elements import vertex_values
 
+_TAIL = 0.005
+_OVERSHOOT = 0.05
+"""A pressure that passes zero by less than this share of its range has one sign."""
+
 
 @dataclass(frozen=True)
 class Display:
@@ -39,6 +43,9 @@ def solution_scene(level: Level) -> Scene:
 def pressure_scene(level: Level) -> Scene:
     pressure = level.solution.pressure
     assert pressure is not None
+    low, high = (quantile(pressure, level.mesh.areas, share) for share in (_TAIL, 1 - _TAIL))
+    if min(-low, high) <= _OVERSHOOT * (high - low):
+        return Scene(level.mesh, ColourField(pressure, "pressure p", limits=(low, high)))
     limit = colour_limit(pressure, level.mesh.areas)
     field = ColourField(pressure, "pressure p", colour_map="blue-red", limits=(-limit, limit))
     return Scene(level.mesh, field)
@@ -46,9 +53,12 @@ def pressure_scene(level: Level) -> Scene:
 
 def colour_limit(values: Floats, areas: Floats) -> float:
     """The size that only half a per cent of the area exceeds, where `values` may be singular."""
+    return quantile(np.abs(values), areas, 1 - _TAIL)
+
+
+def quantile(values: Floats, areas: Floats, share: float) -> float:
     step = 1 + len(areas) // 20_000
-    sizes = np.abs(values[::step])
-    return float(np.quantile(sizes, 0.995, weights=areas[::step], method="inverted_cdf"))
+    return float(np.quantile(values[::step], share, weights=areas[::step], method="inverted_cdf"))
 
 
 def indicator_scene(level: Level) -> Scene:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from crafem_gui.figures.canvas import Box
-from crafem_gui.figures.projection import cells_near
+from crafem_gui.figures.clipping import Box, cells_near
 from solver_core.arrays import Ints, Point
 from solver_core.mesh.triangulation import Mesh
 

@@ -7,6 +7,7 @@ import numpy as np
 from crafem_gui.figures.colour_maps import hex_colours
 from solver_core.arrays import Bools, Floats, Ints
 from solver_core.cancel import checkpoint
+from solver_core.mesh.boundary import cross
 from solver_core.mesh.triangulation import Mesh
 
 _FEWEST_BANDS = 12
@@ -31,6 +32,18 @@ def outline(mesh: Mesh, triangles: Ints | None = None) -> list[Ints]:
             ring.append(following.pop(ring[-1]))
         rings.append(start[ring])
     return rings
+
+
+def corner_rings(mesh: Mesh, triangles: Ints | None = None) -> list[Floats]:
+    """The points of `outline`, without those that bisection has put on its straight sides."""
+    return [ring[is_corner(ring)] for ring in (mesh.points[v] for v in outline(mesh, triangles))]
+
+
+def is_corner(ring: Floats) -> Bools:
+    before, after = ring - np.roll(ring, 1, axis=0), np.roll(ring, -1, axis=0) - ring
+    turn = np.arctan2(cross(before, after), (before * after).sum(axis=1))
+    # Two points that round to the same hide a turn.
+    return np.asarray((np.abs(turn) > 1e-7) | ~before.any(axis=1) | ~after.any(axis=1))
 
 
 def boundary_runs(mesh: Mesh, edges: Ints) -> list[list[int]]:

@@ -1,4 +1,4 @@
-"""A software rasteriser, for more triangles and lines than are worth drawing one by one."""
+"""A software rasteriser, for colour fields and for more lines than are worth drawing one by one."""
 
 import math
 from collections.abc import Iterator
@@ -6,18 +6,21 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from crafem_gui.figures.canvas import DASH_PATTERNS, Box, Pixels
-from crafem_gui.figures.scene import Dash
+from crafem_gui.figures.clipping import Box, clip_triangles
+from crafem_gui.figures.primitives import Pixels, Raster, Sight
 from solver_core.arrays import Floats, Ints, frozen, read_only
 from solver_core.cancel import checkpoint
 from solver_core.kernel import compiled_kernel
 
 Table = NDArray[np.uint8]
 """(n, 3) RGB: a colour map, or a single colour"""
+Widths = tuple[float, float, float]
+"""With (a, b, s), a line that is L pixels long has the width s · L, kept within [a, b]."""
 
 THINNEST = 0.3
 """the width of a line at the low end of a colour map, relative to one at the high end"""
 _BATCH = 100_000
+_MOST_WITHOUT_COMPILER = 2_000
 
 
 def colour_row(colour: str) -> Table:
@@ -37,15 +40,16 @@ def batches(count: int) -> Iterator[slice]:
 
 
 class Bitmap:
-    """A transparent image over `box`. Its methods take logical pixels, as a canvas does."""
+    """A transparent image of what `sight` shows. Points are in the plane."""
 
-    def __init__(self, box: Box, resolution: float) -> None:
-        width, height = (max(1, math.ceil(side * resolution)) for side in (box.width, box.height))
-        self.box = Box(
-            box.left, box.top, box.left + width / resolution, box.top + height / resolution
-        )
-        self.pixels: Pixels = np.zeros((height, width, 4), dtype=np.uint8)
-        self._frame = float(box.left), float(box.top), float(resolution)
+    def __init__(self, sight: Sight) -> None:
+        zoom, (left, bottom, _, _) = sight.resolution / sight.pixel, sight.box
+        sides = sight.box.width, sight.box.height
+        width, height = (max(1, math.ceil(side * zoom - 1e-3)) for side in sides)
+        box = Box(left, bottom, left + width / zoom, bottom + height / zoom)
+        self.raster = Raster(np.zeros((height, width, 4), dtype=np.uint8), box)
+        self._frame = float(left), float(bottom), float(zoom)
+        self._resolution = float(sight.resolution)
         # The weight of each pixel, and its position on the colour map times that weight.
         self._sums = np.zeros((height, width, 2), dtype=np.float32)
 
@@ -53,46 +57,71 @@ class Bitmap:
         self, points: Floats, triangles: Ints, positions: Floats, table: Table, opacity: float
     ) -> None:
         """`positions` on the table are (n, 3) at the corners or (n, 1)."""
+        if len(triangles) <= _MOST_WITHOUT_COMPILER and opacity == 1:
+            corners = (points[triangles] - self._frame[:2]) * self._frame[2]
+            corners = np.dstack([corners, np.broadcast_to(positions, triangles.shape)])
+            _fill_few(self.raster.pixels, corners[np.isfinite(positions).all(axis=1)], table)
+            return
         for batch in batches(len(triangles)):
             arrays = read_only(points), kernel_ints(triangles[batch]), read_only(positions[batch])
             _fill(self._sums, self._frame, *arrays)
-        self._blend(table, 0.6, 1.0, opacity)
+        _blend(self.raster.pixels, self._sums, table, 0.6, 1.0, float(opacity))
 
     def hatch(
-        self, points: Floats, pairs: Ints, table: Table, width: float, fade: tuple[float, float]
+        self, points: Floats, pairs: Ints, table: Table, widths: Widths, opacity: float, knee: float
     ) -> None:
-        """Thin lines whose ink adds up, so that those too dense to tell apart become a shade.
+        """Lines whose ink adds up, so that those too dense to tell apart become a shade.
 
-        With `fade` = (ℓ, p), a line of length L < ℓ has the width `width` · (L/ℓ)ᵖ.
+        Beyond a cover of `knee`, more ink darkens ever less, and the densest parts still differ.
         """
         for batch in batches(len(pairs)):
             arrays = read_only(points), kernel_ints(pairs[batch])
-            _hatch(self._sums, self._frame, *arrays, float(width), float(fade[0]), float(fade[1]))
-        self._blend(table, 0.0, 0.85, 1.0)
+            _hatch(self._sums, self._frame, *arrays, self._scaled(widths))
+        _blend(self.raster.pixels, self._sums, table, 0.0, float(knee), float(opacity))
 
     def stroke(
-        self,
-        points: Floats,
-        pairs: Ints,
-        positions: Floats,
-        table: Table,
-        widths: tuple[float, float, float],
-        dash: Dash = "solid",
-        opacity: float = 1.0,
+        self, points: Floats, pairs: Ints, positions: Floats, table: Table, widths: Widths
     ) -> None:
         """Lines with `positions` (n,) on the table; where they overlap, the largest shows.
 
-        With `widths` = (a, b, s), a line of length L has the width s · L, kept within [a, b], at
-        position 1. Towards position 0 it narrows to `THINNEST` times that.
+        `widths` hold at position 1. Towards position 0 a line narrows to `THINNEST` times that.
         """
-        sizes = float(widths[0]), float(widths[1]), float(widths[2])
         for batch in batches(len(pairs)):
             arrays = read_only(points), kernel_ints(pairs[batch]), read_only(positions[batch])
-            _stroke(self._sums, self._frame, *arrays, sizes, DASH_PATTERNS.get(dash, (1.0, 0.0)))
-        self._blend(table, 0.0, 1.0, opacity)
+            _stroke(self._sums, self._frame, *arrays, self._scaled(widths))
+        _blend(self.raster.pixels, self._sums, table, 0.0, 1.0, 1.0)
 
-    def _blend(self, table: Table, least: float, most: float, opacity: float) -> None:
-        _blend(self.pixels, self._sums, table, least, most, float(opacity))
+    def _scaled(self, widths: Widths) -> Widths:
+        return self._resolution * widths[0], self._resolution * widths[1], float(widths[2])
+
+
+def _fill_few(pixels: Pixels, corners: Floats, table: Table) -> None:
+    """Triangles (n, 3, x y position) in plain NumPy: the first pictures wait for no compiler."""
+    height, width, _ = pixels.shape
+    corners = clip_triangles(corners, Box(0, 0, width, height))
+    corners = np.take_along_axis(corners, np.argsort(corners[..., 1])[..., None], axis=1)
+    first, stop = np.clip(np.ceil(corners[:, ::2, 1] - 0.5), 0, height).astype(int).T
+    row = _ranges(first, stop)
+    low, middle, high = np.repeat(corners, stop - first, axis=0).transpose(1, 0, 2)
+    y = row[:, None] + 0.5
+    is_low = y < middle[:, 1:2]
+    sides = (low, high), (np.where(is_low, low, middle), np.where(is_low, middle, high))
+    a, b = (p + (y - p[:, 1:2]) / (q - p)[:, 1:2] * (q - p) for p, q in sides)
+    first, stop = np.clip(np.ceil(np.sort([a[:, 0], b[:, 0]], axis=0) - 0.5), 0, width).astype(int)
+    slope = (b - a)[:, 2] / np.where(stop > first, (b - a)[:, 0], 1)
+    at_zero = a[:, 2] + slope * (0.5 - a[:, 0])
+    column, counts = _ranges(first, stop), stop - first
+    positions = np.clip(np.repeat(at_zero, counts) + np.repeat(slope, counts) * column, 0, 1)
+    colours = np.column_stack([table, np.full(len(table), 255, np.uint8)]).view(np.uint32).ravel()
+    entries = (positions * (len(table) - 1) + 0.5).astype(np.intp)
+    pixels.view(np.uint32).ravel()[np.repeat(row * width, counts) + column] = colours[entries]
+
+
+def _ranges(first: Ints, stop: Ints) -> Ints:
+    """The ranges from each `first` to its `stop`, one after the other."""
+    counts = stop - first
+    ranges: Ints = np.repeat(stop - np.cumsum(counts), counts) + np.arange(counts.sum())
+    return ranges
 
 
 @compiled_kernel
@@ -105,13 +134,17 @@ def _fill(
 ) -> None:
     """Two scan lines to a row of pixels, each with its exact share of every pixel."""
     height, width = sums.shape[0], sums.shape[1]
-    left, top, zoom = frame
+    left, bottom, zoom = frame
     stride = positions.shape[1] // 3
     for t in range(len(triangles)):
         a, b, c = triangles[t, 0], triangles[t, 1], triangles[t, 2]
-        x0, y0, v0 = (points[a, 0] - left) * zoom, (points[a, 1] - top) * zoom, positions[t, 0]
-        x1, y1, v1 = (points[b, 0] - left) * zoom, (points[b, 1] - top) * zoom, positions[t, stride]
-        x2, y2 = (points[c, 0] - left) * zoom, (points[c, 1] - top) * zoom
+        x0, y0, v0 = (points[a, 0] - left) * zoom, (points[a, 1] - bottom) * zoom, positions[t, 0]
+        x1, y1, v1 = (
+            (points[b, 0] - left) * zoom,
+            (points[b, 1] - bottom) * zoom,
+            positions[t, stride],
+        )
+        x2, y2 = (points[c, 0] - left) * zoom, (points[c, 1] - bottom) * zoom
         v2 = positions[t, 2 * stride]
         if y0 > y1:
             x0, y0, v0, x1, y1, v1 = x1, y1, v1, x0, y0, v0
@@ -154,9 +187,9 @@ def _along_and_across(
     ends: tuple[float, float, float, float], frame: tuple[float, float, float]
 ) -> tuple[float, float, float, float, bool]:
     """A line in pixels, as u₀ ≤ u₁ on the axis that it follows most and v on the other."""
-    left, top, zoom = frame
-    u0, v0 = (ends[0] - left) * zoom, (ends[1] - top) * zoom
-    u1, v1 = (ends[2] - left) * zoom, (ends[3] - top) * zoom
+    left, bottom, zoom = frame
+    u0, v0 = (ends[0] - left) * zoom, (ends[1] - bottom) * zoom
+    u1, v1 = (ends[2] - left) * zoom, (ends[3] - bottom) * zoom
     is_steep = abs(v1 - v0) > abs(u1 - u0)
     if is_steep:
         u0, v0, u1, v1 = v0, u0, v1, u1
@@ -169,27 +202,23 @@ def _hatch(
     frame: tuple[float, float, float],
     points: Floats,
     pairs: Ints,
-    full_width: float,
-    full_length: float,
-    power: float,
+    widths: Widths,
 ) -> None:
-    zoom, height, width = frame[2], sums.shape[0], sums.shape[1]
-    known_squared, line_width = -1.0, 0.0
+    height, width = sums.shape[0], sums.shape[1]
     for e in range(len(pairs)):
         a, b = pairs[e, 0], pairs[e, 1]
         ends = points[a, 0], points[a, 1], points[b, 0], points[b, 1]
         u0, v0, u1, v1, is_steep = _along_and_across(ends, frame)
         u_size, v_size = (height, width) if is_steep else (width, height)
-        start, end = max(u0, 0.0), min(u1, float(u_size))
-        if not start < end:
+        if u1 < -widths[1] or u0 > u_size + widths[1] or not u0 < u1:
             continue
         slope = (v1 - v0) / (u1 - u0)
-        length_squared = (u1 - u0) ** 2 + (v1 - v0) ** 2
-        if abs(length_squared - known_squared) > 0.01 * length_squared:
-            known_squared = length_squared
-            share = np.float32(min(1.0, length_squared / (full_length * zoom) ** 2))
-            line_width = zoom * full_width * float(share ** np.float32(0.5 * power))
-        across = line_width * math.sqrt(1 + slope * slope)
+        stretch = math.sqrt(1 + slope * slope)
+        line_width = min(max(widths[2] * stretch * (u1 - u0), widths[0]), widths[1])
+        # A line that is shorter than it is wide becomes a dot.
+        cap = 0.5 * max(0.0, line_width / stretch - (u1 - u0)) if widths[2] > 0 else 0.0
+        start, end = max(u0 - cap, 0.0), min(u1 + cap, float(u_size))
+        across = stretch * line_width
         half = 0.5 * max(across, 1.0)
         for u in range(int(start), math.ceil(end)):
             low, high = max(start, float(u)), min(end, u + 1.0)
@@ -209,17 +238,16 @@ def _stroke(
     points: Floats,
     pairs: Ints,
     positions: Floats,
-    widths: tuple[float, float, float],
-    pattern: tuple[float, float],
+    widths: Widths,
 ) -> None:
-    zoom, height, width = frame[2], sums.shape[0], sums.shape[1]
+    height, width = sums.shape[0], sums.shape[1]
     for e in range(len(pairs)):
         a, b = pairs[e, 0], pairs[e, 1]
         ends = points[a, 0], points[a, 1], points[b, 0], points[b, 1]
         u0, v0, u1, v1, is_steep = _along_and_across(ends, frame)
         u_size, v_size = (height, width) if is_steep else (width, height)
         length = math.sqrt((u1 - u0) ** 2 + (v1 - v0) ** 2)
-        line_width = min(max(widths[2] * length, zoom * widths[0]), zoom * widths[1])
+        line_width = min(max(widths[2] * length, widths[0]), widths[1])
         line_width *= THINNEST + (1 - THINNEST) * positions[e]
         reach = 0.5 * line_width + 0.5
         start, end = max(u0 - reach + 0.5, 0.0), min(u1 + reach - 0.5, float(u_size))
@@ -227,7 +255,6 @@ def _stroke(
             continue
         du, dv = ((u1 - u0) / length, (v1 - v0) / length) if length > 0 else (1.0, 0.0)
         slope, half = dv / du, reach / du - 0.5
-        dash, period = pattern[0] * line_width, (pattern[0] + pattern[1]) * line_width
         for u in range(int(start), math.ceil(end)):
             middle = v0 + slope * (u + 0.5 - u0)
             near, far = max(middle - half, 0.0), min(middle + half, float(v_size))
@@ -237,9 +264,6 @@ def _stroke(
                 along = (u + 0.5 - u0) * du + (v + 0.5 - v0) * dv
                 beyond, aside = max(-along, along - length, 0.0), (v + 0.5 - middle) * du
                 cover = min(1.0, reach - math.sqrt(beyond * beyond + aside * aside))
-                if dash < period and along > dash - 0.5 and length >= 3 * line_width:
-                    phase = (along + 0.5) % period
-                    cover *= max(0.0, min(1.0, phase, dash + 1 - phase))
                 if cover > 0:
                     row, column = (u, v) if is_steep else (v, u)
                     old = sums[row, column, 0]
@@ -254,19 +278,23 @@ def _stroke(
 
 @compiled_kernel
 def _blend(
-    pixels: Pixels, sums: Floats, table: Table, least: float, most: float, opacity: float
+    pixels: Pixels, sums: Floats, table: Table, least: float, knee: float, opacity: float
 ) -> None:
-    """Paint what `sums` hold over `pixels`, and clear them. Weights count within [least, most]."""
+    """Paint what `sums` hold over `pixels`, and clear them. A weight counts as at least `least`."""
     for row in range(sums.shape[0]):
         for column in range(sums.shape[1]):
             weight = sums[row, column, 0]
             if weight > 0:
                 position = min(1.0, max(0.0, sums[row, column, 1] / weight))
                 entry = int(position * (len(table) - 1) + 0.5)
-                alpha = int(256 * opacity * min(most, max(least, weight)) + 0.5)
-                for channel in range(4):
-                    new = int(table[entry, channel]) if channel < 3 else 255
-                    old = int(pixels[row, column, channel])
-                    pixels[row, column, channel] = (alpha * new + (256 - alpha) * old + 128) >> 8
+                cover = max(least, weight) if weight < knee else 1 - knee * (1 - knee) / weight
+                alpha = opacity * cover
+                whole = alpha + (1 - alpha) * pixels[row, column, 3] / 255
+                share = alpha / whole
+                for channel in range(3):
+                    old = float(pixels[row, column, channel])
+                    new = old + share * (table[entry, channel] - old)
+                    pixels[row, column, channel] = int(new + 0.5)
+                pixels[row, column, 3] = int(255 * whole + 0.5)
                 sums[row, column, 0] = 0
                 sums[row, column, 1] = 0

@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from crafem_gui.figures.canvas import Box
+from crafem_gui.figures.clipping import Box
 from crafem_gui.figures.raster import kernel_ints
 from crafem_gui.figures.scene import Contours
 from solver_core.arrays import Floats, Ints, read_only
@@ -38,14 +38,12 @@ def contour_segments(mesh: Mesh, layer: Contours) -> Floats:
     return segments
 
 
-def grid_vectors(
-    mesh: Mesh, screen_points: Floats, values: Floats, box: Box, spacing: float
-) -> tuple[Floats, Floats]:
+def grid_vectors(mesh: Mesh, values: Floats, box: Box, spacing: float) -> tuple[Floats, Floats]:
     """Grid points (n, 2) of `box` within the mesh, and there the field with midpoint `values`."""
     columns, rows = (max(1, int(side / spacing)) for side in (box.width, box.height))
     origin = np.array(box.centre) - spacing * np.array([columns - 1, rows - 1]) / 2
     triangle, weights = _locate_grid(
-        read_only((screen_points - origin) / spacing),
+        read_only((mesh.points - origin) / spacing),
         kernel_ints(mesh.triangles),
         rows,
         columns,

@@ -3,7 +3,7 @@
 Descriptions cross threads and are compared by identity: never change an array that one holds.
 """
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal
 
 from crafem_gui.figures.theme import Colour
@@ -74,7 +74,7 @@ class _Stroked(_Layer):
 
 @dataclass(frozen=True, eq=False)
 class Edges(_Stroked):
-    """Edges of the mesh. A rim in the background's colour sets them off from what is below."""
+    """Edges of the mesh. Where they are many and short, they get thinner."""
 
     indices: Ints
 
@@ -172,7 +172,8 @@ class Scene:
     show_edges: bool = True
     """the boundary shows in any case"""
     show_grid: bool = False
-    """a background grid with coordinates"""
+    """a background grid, with axes"""
+    show_axes: bool = False
     title: str = ""
     viewport: Viewport | None = None
     """what a file shows, and what a view fits to; by default the whole mesh"""
@@ -186,6 +187,10 @@ class Scene:
         return Viewport.around((-1, -1, 1, 1) if self.mesh is None else self.mesh.bounds)
 
     @property
+    def has_axes(self) -> bool:
+        return (self.show_axes or self.show_grid) and not self.is_surface
+
+    @property
     def is_surface(self) -> bool:
         if self.camera is None or self.mesh is None or self.field is None:
             return False
@@ -194,3 +199,39 @@ class Scene:
 
 Scenes = tuple[Scene, ...]
 """One scene, or two that stand side by side with linked zoom."""
+
+
+@dataclass(frozen=True)
+class ColourRange:
+    label: str
+    """of the field"""
+    limits: tuple[float, float]
+    is_held: bool = False
+    """whether it outlasts the mesh"""
+
+
+@dataclass(frozen=True)
+class Look:
+    """What a user has chosen in a view, and what exports take from it."""
+
+    viewport: Viewport | None = None
+    camera: Camera | None = None
+    ranges: tuple[ColourRange, ...] = ()
+    show_axes: bool = False
+
+    def range_of(self, field: ColourField | None) -> ColourRange | None:
+        return next((item for item in self.ranges if field and item.label == field.label), None)
+
+    def held(self) -> "Look":
+        """For another mesh."""
+        return replace(self, ranges=tuple(item for item in self.ranges if item.is_held))
+
+    def applied(self, scene: Scene) -> Scene:
+        field, chosen = scene.field, self.range_of(scene.field)
+        return replace(
+            scene,
+            field=replace(field, limits=chosen.limits) if field and chosen else field,
+            viewport=self.viewport or scene.viewport,
+            camera=scene.camera and (self.camera or scene.camera),
+            show_axes=scene.show_axes or self.show_axes,
+        )

@@ -7,13 +7,13 @@ import numpy as np
 from solver_core.bound.bound import Bound
 from solver_core.level import Level, Phase
 
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def number_text(value: float, digits: int = 3) -> str:
     """0.0123 or 1.23·10⁻⁵"""
     mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
-    power = f"·10{str(int(exponent)).translate(_SUPERSCRIPTS)}" if exponent else ""
+    power = f"·10{str(int(exponent)).translate(SUPERSCRIPTS)}" if exponent else ""
     return mantissa.replace("-", "−") + power
 
 

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from crafem_gui.figures.canvas import Box, Canvas, Pen, Pixels
+from crafem_gui.figures.clipping import Box, clip_ring, clip_segments
 from crafem_gui.figures.colour_maps import colour_scale, colour_table, map_of
-from crafem_gui.figures.projection import clip_ring, clip_segments
+from crafem_gui.figures.polygons import corner_rings
+from crafem_gui.figures.primitives import Fill, Lines, Pen, Pixels, Primitive, Sight
 from crafem_gui.figures.raster import Bitmap, Table, batches, kernel_ints
-from crafem_gui.figures.scene import Camera, Scene
+from crafem_gui.figures.scene import Camera, Scene, Texts
 from solver_core.arrays import Floats, Ints, read_only
 from solver_core.kernel import compiled_kernel
 
@@ -19,75 +20,77 @@ _CLEARANCE = 0.08
 _MOST_SAMPLES = 8_000_000
 
 
-def paint_surface(canvas: Canvas, scene: Scene, frame: Box, box: Box) -> None:
-    """The surface over its domain, fitted to `frame` and cut off at `box`."""
+def surface_primitives(scene: Scene, sight: Sight) -> list[Primitive]:
+    """The surface over its domain. It fills the box of `sight`, wherever in the plane that is."""
     mesh, field, camera = scene.mesh, scene.field, scene.camera
     assert mesh is not None and field is not None and camera is not None
     low, high = np.reshape(mesh.bounds, (2, 2))
     radius = math.dist(low, high) / 2
-    axes = _axes(camera)
+    axes, box, line_scale = _axes(camera), sight.box, sight.style.line_scale
+    size = np.array([box.width, box.height]) / sight.pixel
     tilt = math.radians(camera.elevation)
     tall = 2 * abs(math.sin(tilt)) + (_HEIGHT + _CLEARANCE) * math.cos(tilt)
-    scale = camera.zoom * min(frame.width / 2.05, frame.height / (tall + 0.05))
+    scale = camera.zoom * min(size[0] / 2.05, size[1] / (tall + 0.05))
     rise = scale * _HEIGHT * axes[2]
-    middle = np.array([*frame.centre, 0.0]) - (1 - _CLEARANCE / _HEIGHT) / 2 * rise
+    middle = np.array([*size / 2, 0.0]) - (1 - _CLEARANCE / _HEIGHT) / 2 * rise
 
     def base(points: Floats) -> Floats:
-        """(..., 3): x, y and nearness in pixels, at the height of the lowest value."""
+        """(..., 3): right, up and nearness in pixels, at the height of the lowest value."""
         x, y = ((points[..., k] - (low[k] + high[k]) / 2) * (scale / radius) for k in (0, 1))
         along = zip(axes[0], axes[1], middle, strict=True)
         result: Floats = np.stack([x * a + y * b + c for a, b, c in along], axis=-1)
         return result
 
     def floor(points: Floats) -> Floats:
-        return np.asarray(base(points) - _CLEARANCE / _HEIGHT * rise)[..., :2]
+        pixels = np.asarray(base(points) - _CLEARANCE / _HEIGHT * rise)[..., :2]
+        return np.asarray(box[:2] + sight.pixel * pixels)
 
-    line_scale = canvas.style.line_scale
-    corners = Box(*mesh.bounds).corners
-    sheet = clip_ring(floor(corners), box.grown(5))
-    canvas.fill([sheet], "grid", 0.45)
-    canvas.polyline(sheet, Pen("muted", 0.8 * line_scale, opacity=0.35), closed=True)
-    outline = floor(mesh.points[mesh.edges[mesh.boundary_edges]])
-    canvas.lines(clip_segments(outline, box)[0], Pen("muted", line_scale))
+    corners = floor(Box(*mesh.bounds).corners)
+    sheet = clip_ring(corners, box.grown(5 * sight.pixel))
+    sides = [np.stack([r, np.roll(r, -1, axis=0)], axis=1) for r in corner_rings(mesh)]
+    outline = clip_segments(floor(np.concatenate(sides)), box)[0]
+    primitives: list[Primitive] = [
+        Fill([sheet], "grid", 0.45, Pen("muted", 0.8 * line_scale, opacity=0.35)),
+        Lines(outline.reshape(-1, 2), Pen("muted", line_scale)),
+    ]
     if camera.zoom <= 1:
-        _name_axes(canvas, floor(corners))
+        primitives.append(_axis_names(corners, 1.3 * sight.style.em * sight.pixel))
 
-    bitmap = Bitmap(box, canvas.resolution)
-    height, width, _ = bitmap.pixels.shape
+    raster = Bitmap(sight).raster
+    height, width, _ = raster.pixels.shape
     fold = 2 if 4 * height * width <= _MOST_SAMPLES else 1
-    zoom = fold * canvas.resolution
+    zoom = fold * sight.resolution
     samples = np.zeros((fold * height, fold * width, 4), dtype=np.uint8)
     positions = colour_scale(field).positions(field.values).reshape(mesh.n_triangles, -1)
     nearness = np.full(samples.shape[:2], -np.inf, dtype=np.float32)
-    points = read_only(zoom * (base(mesh.points) - (box.left, box.top, 0)))
-    table = colour_table(map_of(field, canvas.style.theme))
+    points = read_only(zoom * base(mesh.points))
+    table = colour_table(map_of(field, sight.style.theme))
     line_width = float(zoom * line_scale if scene.show_edges else 0)
     for batch in batches(mesh.n_triangles):
         cells = kernel_ints(mesh.triangles[batch]), read_only(positions[batch])
         _draw(
             samples, nearness, points, *cells, (zoom * rise[1], zoom * rise[2]), table, line_width
         )
-    _average(bitmap.pixels, samples, fold)
-    canvas.image(bitmap.pixels, bitmap.box)
+    _average(raster.pixels, samples, fold)
+    return [*primitives, raster]
 
 
 def _axes(camera: Camera) -> Floats:
-    """The images of the x, y and z axes, each as right, down and towards the eye."""
+    """The images of the x, y and z axes, each as right, up and towards the eye."""
     turn, tilt = math.radians(camera.azimuth), math.radians(camera.elevation)
     right = np.array([math.cos(turn), math.sin(turn), 0])
     away, up = np.array([-math.sin(turn), math.cos(turn), 0]), np.array([0, 0, 1])
-    down = -math.sin(tilt) * away - math.cos(tilt) * up
-    return np.column_stack([right, down, math.sin(tilt) * up - math.cos(tilt) * away])
+    upward = math.sin(tilt) * away + math.cos(tilt) * up
+    return np.column_stack([right, upward, math.sin(tilt) * up - math.cos(tilt) * away])
 
 
-def _name_axes(canvas: Canvas, corners: Floats) -> None:
-    """Write x and y beside the two near sides of the floor."""
+def _axis_names(corners: Floats, gap: float) -> Texts:
+    """x and y, beside the two near sides of the floor."""
     middles = (corners + np.roll(corners, -1, axis=0)) / 2
-    for name, sides in (("x", middles[::2]), ("y", middles[1::2])):
-        near = sides[np.argmax(sides[:, 1])]
-        outward = near - corners.mean(axis=0)
-        x, y = near + 1.3 * canvas.style.em * outward / max(math.hypot(*outward), 1e-9)
-        canvas.text((x, y), name, "muted")
+    near = np.array([sides[np.argmin(sides[:, 1])] for sides in (middles[::2], middles[1::2])])
+    outward = near - corners.mean(axis=0)
+    lengths = np.maximum(np.hypot(*outward.T), 1e-9 * gap)[:, None]
+    return Texts(near + gap * outward / lengths, ("x", "y"), colour="muted")
 
 
 @compiled_kernel
@@ -118,7 +121,7 @@ def _draw(
         nx = (y1 - y0) * (z2 - z0) - (y2 - y0) * (z1 - z0)
         ny = (z1 - z0) * (x2 - x0) - (z2 - z0) * (x1 - x0)
         normal = math.sqrt(nx * nx + ny * ny + nz * nz)
-        light = 0.6 + 0.44 * abs(-0.38 * nx - 0.6 * ny + 0.7 * nz) / normal
+        light = 0.6 + 0.44 * abs(-0.38 * nx + 0.6 * ny + 0.7 * nz) / normal
         size = math.sqrt(normal) / line_width if line_width > 0 else 0.0
         ink = min(0.75, size / 30) if size > 2.5 else 0.0
         dot = min(3.4, size / 11) * line_width if size > 27 else 0.0
@@ -158,11 +161,14 @@ def _draw(
 
 @compiled_kernel
 def _average(pixels: Pixels, samples: Pixels, fold: int) -> None:
-    """Each pixel from its 1 or 2 × 2 samples."""
+    """Each pixel from its 1 or 2 × 2 samples, which are opaque or all zero."""
     for row in range(pixels.shape[0]):
-        above, below = samples[fold * row], samples[fold * row + fold - 1]
+        a, b = samples[fold * row], samples[fold * row + fold - 1]
         for column in range(pixels.shape[1]):
-            left, right = fold * column, fold * column + fold - 1
-            for k in range(4):
-                total = int(above[left, k]) + int(above[right, k]) + int(below[left, k])
-                pixels[row, column, k] = (total + int(below[right, k]) + 2) >> 2
+            i, j = fold * column, fold * column + fold - 1
+            count = (int(a[i, 3]) + int(a[j, 3]) + int(b[i, 3]) + int(b[j, 3])) // 255
+            if count:
+                for k in range(3):
+                    total = int(a[i, k]) + int(a[j, k]) + int(b[i, k]) + int(b[j, k])
+                    pixels[row, column, k] = int(total / count + 0.5)
+                pixels[row, column, 3] = 255 * count // 4

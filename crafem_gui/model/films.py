@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from crafem_gui.printing.output import Figure
+from crafem_gui.printing.page import Figure
 from solver_core.files.write.pieces import Progress
 from solver_core.level import Level
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, Signal
 
-from crafem_gui.figures.chart import Chart
+from crafem_gui.figures.chart import Chart, Zoom
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,8 @@ class Plot:
     """Runs on the GUI thread, so it only wraps numbers that are already there."""
     on_click: Callable[[int, int], None] | None = None
     """Gets the index of the series and of the point that was clicked."""
+    on_threshold: Callable[[int, float], None] | None = None
+    """Gets the index of a movable threshold, and the value that it was dragged to."""
 
 
 class Plots(QObject):
@@ -23,10 +25,12 @@ class Plots(QObject):
 
     changed = Signal()
     """The set of plots, the choice, or the chosen plot's chart"""
+    zoom_changed = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.by_key: dict[str, Plot] = {}
+        self.zooms: dict[str, Zoom] = {}
         self._chosen = self._in_front = ""
 
     @property
@@ -52,6 +56,19 @@ class Plots(QObject):
         if is_in_front != (key == self._in_front):
             self._in_front = key if is_in_front else ""
             self.changed.emit()
+
+    def set_zoom(self, key: str, zoom: Zoom | None) -> None:
+        self.zooms.pop(key, None) if zoom is None else self.zooms.update({key: zoom})
+        self.zoom_changed.emit()
+
+    def fit_all(self) -> None:
+        self.zooms.clear()
+        self.changed.emit()
+
+    def as_shown(self, plot: Plot) -> Chart:
+        """Its chart, with the user's zoom."""
+        zoom = self.zooms.get(plot.key)
+        return zoom.applied(plot.chart()) if zoom else plot.chart()
 
     def refresh(self, key: str) -> None:
         """The chart of this plot has changed."""

@@ -1,1 +1,1 @@
-"""Figures as files and images. Nothing here needs Qt."""
+"""Scenes and charts as files and images, drawn by matplotlib. Nothing here needs Qt."""

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from PIL import GifImagePlugin, Image, ImageChops
-from PySide6.QtGui import QImage
 
-from crafem_gui.printing.output import Figure, render_image
-from crafem_gui.printing.page import Page
+from crafem_gui.printing.output import final_page, render_image
+from crafem_gui.printing.page import Figure, Page
 from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
 from solver_core.files.atomic import atomic_path
@@ -37,14 +37,13 @@ def save_animation(
 
 
 def _images(frames: Iterable[Figure], page: Page) -> Iterator[Image.Image]:
-    drawn = None
+    """The first frame settles the size of all."""
+    final = None
     for frame in frames:
         checkpoint()
-        drawn = render_image(frame, page.size, page.style, resolution=page.resolution, steady=True)
-        drawn.convertTo(QImage.Format.Format_RGB888)
-        pixels, shape = bytes(drawn.constBits()), (drawn.width(), drawn.height())
-        yield Image.frombytes("RGB", shape, pixels, "raw", "RGB", drawn.bytesPerLine())
-    if drawn is None:
+        final = final or replace(final_page(frame, replace(page, steady=True)), trim=False)
+        yield render_image(frame, final)
+    if final is None:
         raise InputError("There is no frame to export.")
 
 

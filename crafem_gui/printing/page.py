@@ -1,11 +1,21 @@
-"""The size of an exported figure, and the look that goes with its font."""
+"""What is exported, how large, and the look that goes with its font. This loads no matplotlib."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
+from crafem_gui.figures.chart import Chart
+from crafem_gui.figures.scene import Scene, Scenes
 from crafem_gui.figures.theme import PAPER, Style
+from solver_core.errors import InputError
 
+Figure = Scene | Chart | Scenes
+"""Several scenes share the page equally."""
+
+FIGURE_ENDINGS = (".svg", ".pdf", ".png", ".tex", ".tikz")
 FONT_SIZES = (4.0, 200.0)
 """The least and the most, in points"""
+POINTS_PER_PIXEL = 0.75
+_MOST_PIXELS = 100_000_000
+_LONGEST_SIDE = 20_000
 
 
 @dataclass(frozen=True)
@@ -15,6 +25,24 @@ class Page:
     font_size: float = 10.0
     resolution: float = 1.0
     """pixels of an image for each logical one"""
+    _: KW_ONLY
+    trim: bool = False
+    """whether a side shrinks where a mesh would leave much of it blank"""
+    steady: bool = False
+    """whether a mesh has the same place whatever its legend and numbers: for animations"""
+
+    def __post_init__(self) -> None:
+        (width, height), resolution = self.size, self.resolution
+        if not (width >= 16 and height >= 16):
+            raise InputError("A figure must be at least 16 pixels wide and high.")
+        if not resolution > 0:
+            raise InputError("The resolution of a figure must be positive.")
+        longest, count = max(width, height) * resolution, width * height * resolution**2
+        if longest > _LONGEST_SIDE or count > _MOST_PIXELS:
+            raise InputError(
+                f"A figure may have up to {_LONGEST_SIDE:,} pixels a side, "
+                f"and {_MOST_PIXELS:,} in all."
+            )
 
     @property
     def style(self) -> Style:
@@ -24,3 +52,7 @@ class Page:
     @property
     def pixels(self) -> tuple[int, int]:
         return round(self.size[0] * self.resolution), round(self.size[1] * self.resolution)
+
+
+def scenes_of(figure: Figure) -> Scenes:
+    return () if isinstance(figure, Chart) else (figure,) if isinstance(figure, Scene) else figure

@@ -2,7 +2,7 @@
 
 import re
 
-from crafem_gui.figures.lettering import printable
+from crafem_gui.printing.lettering import printable
 from solver_core.files.write.latex import latex_text
 
 _COMMANDS = (

@@ -1,4 +1,4 @@
-"""Where the groups of commands stand in the menu bar and the toolbar."""
+"""Where the groups of commands stand in the menu bar, the toolbar and the views' menus."""
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QMainWindow, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
@@ -7,6 +7,7 @@ from crafem_gui.model.appearance import Appearance
 from crafem_gui.shell.commands import Commands
 from crafem_gui.shell.controls.roles import menu_button
 from crafem_gui.shell.look import icon
+from crafem_gui.shell.workbench import Workbench
 
 MENUS = {
     "&File": ("new", "open", "Open &recent", "E&xamples", "save", "&Export", "quit"),
@@ -23,6 +24,18 @@ SUBMENUS = {
     "&Export": ("export-figures", "export-meshes", "export-numbers", "export-other"),
     "&Theme": ("theme",),
 }
+
+_MESH_MENU = (
+    ("view.fit", "export.copy-view"),
+    ("export.view", "export.animation", "export.mesh"),
+    ("view.axes", "view.mesh-lines", "view.colour-range"),
+)
+_PLOT_MENU = (
+    ("view.fit-plot", "export.copy-plot"),
+    ("export.plot", "export.history"),
+    ("view.large-plot",),
+)
+"""Of a right click: the first commands, the exports, and the options"""
 
 _TOOLBAR = (
     ("E&xamples", "file.open", "domain.draw"),
@@ -67,6 +80,19 @@ def build_menus(window: QMainWindow, commands: Commands, appearance: Appearance)
         run.setText("Pause")
         run.setMinimumWidth(run.sizeHint().width())
         run.setText(run.defaultAction().iconText())
+
+
+def add_context_menus(bench: Workbench) -> None:
+    for source, groups in ((bench.canvas, _MESH_MENU), (bench.workspace.plot.view, _PLOT_MENU)):
+        menu = QMenu(bench.window, toolTipsVisible=True)
+        first, exports, options = ([*map(bench.commands.action, keys)] for keys in groups)
+        menu.addActions(first)
+        menu.addMenu(submenu := QMenu("&Export", menu, toolTipsVisible=True))
+        submenu.addActions(exports)
+        menu.addSeparator()
+        menu.addActions(options)
+        menu.aboutToShow.connect(bench.commands.refresh)
+        source.menu_requested.connect(menu.popup)
 
 
 def _menu(

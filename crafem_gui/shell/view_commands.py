@@ -11,7 +11,7 @@ _ZOOM = 1.5
 
 
 def install_view_commands(bench: Workbench) -> None:
-    canvas = bench.canvas
+    canvas, workspace, plots = bench.canvas, bench.workspace, bench.plots
     bench.commands.add(
         Command(
             "view.fit",
@@ -38,10 +38,47 @@ def install_view_commands(bench: Workbench) -> None:
             "zoom",
             shortcuts=("Ctrl+-",),
         ),
+        Command(
+            "view.fit-plot",
+            "Fit the p&lot",
+            "Show all of the plot again",
+            workspace.plot.view.fit,
+            "zoom",
+            icon="fit",
+            enabled=lambda: bool(plots.by_key) and plots.chosen.key in plots.zooms,
+        ),
+        Command(
+            "view.axes",
+            "Coordinate &axes",
+            "Show x and y along the mesh view",
+            lambda: canvas.set_axes(not canvas.view.look.show_axes),
+            "show",
+            checked=lambda: canvas.view.look.show_axes,
+        ),
+        Command(
+            "view.colour-range",
+            "Colour &range…",
+            "Type the ends of the colour bar, and hold them across levels",
+            lambda: canvas.ask_for_range(canvas.coloured_view),
+            "show",
+            enabled=lambda: canvas.coloured_view is not None,
+        ),
+        Command(
+            "view.large-plot",
+            "Lar&ge plot",
+            "Let the plot and the mesh trade places",
+            lambda: workspace.set_plot_large(not workspace.is_plot_large),
+            "panels",
+            shortcuts=("F8",),
+            icon="swap",
+            checked=lambda: workspace.is_plot_large,
+        ),
         _side_command(bench, "setup", "&Setup", "F9"),
         _side_command(bench, "results", "&Plot and tabs", "Shift+F9"),
         *(_scheme_command(bench, scheme) for scheme in SCHEMES),
     )
+    for key in ("view.fit-plot", "view.large-plot"):
+        workspace.plot.add_option(bench.commands.button(key, with_text=False))
 
 
 def _side_command(bench: Workbench, side: Side, title: str, keys: str) -> Command:

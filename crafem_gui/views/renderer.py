@@ -1,4 +1,4 @@
-"""Renders scenes on a thread of its own. Of the requests that wait, only the latest is served."""
+"""Flattens scenes on a thread of its own. Of the requests that wait, only the latest is served."""
 
 import atexit
 import threading
@@ -7,15 +7,11 @@ from dataclasses import dataclass
 from functools import partial
 from weakref import WeakSet
 
-from PySide6.QtCore import QObject, QPointF, QRectF, Signal
-from PySide6.QtGui import QImage, QPainter
+from PySide6.QtCore import QObject, Signal
 
-from crafem_gui.figures.canvas import Box
-from crafem_gui.figures.projection import Projection
+from crafem_gui.figures.flattening import flatten
+from crafem_gui.figures.primitives import Primitive, Sight
 from crafem_gui.figures.scene import Scene
-from crafem_gui.figures.scene_painter import paint_content
-from crafem_gui.figures.theme import Style
-from crafem_gui.printing.output import painted_image
 from solver_core.cancel import Cancelled, cancellable
 
 _SETTLED = 0.04
@@ -24,37 +20,19 @@ _TURN = 0.001
 """The thread offers the GIL this often: by itself, Python would let the window wait 5 ms a time."""
 _LONGEST_WAIT = 0.3
 """for the thread to end. Only a compiler keeps it longer, and that cannot be interrupted."""
-_MOST_STRETCH = 200
 
 
 @dataclass(frozen=True)
 class Request:
     scene: Scene
-    style: Style
-    projection: Projection
-    frame: Box
-    page: Box
-    resolution: float
+    sight: Sight
 
 
 @dataclass(frozen=True)
 class Picture:
     request: Request
-    image: QImage
+    primitives: list[Primitive]
     failure: str = ""
-
-    def place(self, painter: QPainter, wanted: Request) -> None:
-        """Draw it where its content belongs now, until the sharp one arrives."""
-        old, new = self.request.projection, wanted.projection
-        if old == new or self.request.scene.is_surface:
-            painter.drawImage(QPointF(0, 0), self.image)
-            return
-        zoom, size = new.scale / old.scale, self.image.deviceIndependentSize()
-        x, y = new.to_screen(old.centre) - (zoom * old.anchor[0], zoom * old.anchor[1])
-        target = QRectF(x, y, zoom * size.width(), zoom * size.height())
-        page = QRectF(0, 0, wanted.page.width, wanted.page.height)
-        if zoom < _MOST_STRETCH and target.intersects(page):
-            painter.drawImage(target, self.image)
 
 
 class Renderer(QObject):
@@ -103,13 +81,13 @@ class Renderer(QObject):
                     return
             try:
                 with cancellable(partial(self._gives_way, may_drop)):
-                    self.picture = Picture(request, _render(request))
+                    self.picture = Picture(request, flatten(request.scene, request.sight))
             except Cancelled:
                 may_drop = False
                 continue
             except Exception as error:  # Such as a lack of memory: the view says so, and lives on.
                 cause = str(error) or type(error).__name__
-                self.picture = Picture(request, QImage(), f"This cannot be drawn: {cause}")
+                self.picture = Picture(request, [], f"This cannot be drawn: {cause}")
             may_drop = True
             if not self._is_shut_down:
                 self.finished.emit()
@@ -130,9 +108,3 @@ _renderers: WeakSet[Renderer] = WeakSet()
 def _shut_all_down() -> None:
     for renderer in list(_renderers):
         renderer.shutdown()
-
-
-def _render(request: Request) -> QImage:
-    with painted_image(request.page, request.style, request.resolution) as (image, canvas):
-        paint_content(canvas, request.scene, request.projection, request.frame, request.page)
-    return image

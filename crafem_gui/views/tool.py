@@ -25,6 +25,11 @@ class Tool:
     cursor = Qt.CursorShape.ArrowCursor
     """read again after every event"""
 
+    @property
+    def uses_right_click(self) -> bool:
+        """If not, a right click opens the view's menu."""
+        return False
+
     def move(self, pointer: Pointer) -> None:
         """The cursor hovers, or drags after a press that the tool took."""
 

@@ -123,7 +123,8 @@ class Restless:
             )
 
     def canvas(self):
-        view = self.bench.canvas.view
+        plot, mesh = self.bench.workspace.plot.view, self.bench.canvas.view
+        view = (plot if self.random.random() < 0.2 else mesh).surface
         start = self.spot(view)
         end = self.spot(view) if self.random.random() < 0.2 else start
         QTest.mouseMove(view, start)

@@ -39,7 +39,7 @@ def test_step_run_and_export_the_plot(user, tmp_path):
     assert content.startswith(b"%PDF") and b"/Subtype /Image" not in content
     if shutil.which("pdftotext"):
         text = subprocess.check_output(["pdftotext", path, "-"], encoding="utf-8")
-        assert "DOFs" in text and f"error: −{-rate:.2f}" in text
+        assert "DOFs" in text and f"error, slope −{-rate:.2f}" in text
 
 
 def test_draw_a_channel_run_stokes_export_and_reopen(launch, tmp_path):

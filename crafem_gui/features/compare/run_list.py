@@ -2,8 +2,7 @@
 
 from functools import partial
 
-import numpy as np
-from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QCursor, QIcon, QKeyEvent, QPainter, QPixmap
 from PySide6.QtWidgets import (
     QAbstractItemView,
@@ -15,16 +14,15 @@ from PySide6.QtWidgets import (
 )
 
 from crafem_gui.features.compare.keeper import Keeper
-from crafem_gui.figures.canvas import Pen
-from crafem_gui.figures.chart_curves import MARKER_SIZE
 from crafem_gui.figures.convergence import compared, line_of, shape_of
-from crafem_gui.figures.qt_canvas import QtCanvas
+from crafem_gui.figures.legends import Entry
+from crafem_gui.figures.primitives import Pen
 from crafem_gui.figures.scene import Dash
 from crafem_gui.figures.sentences import rate_text
-from crafem_gui.figures.symbols import paint_markers
 from crafem_gui.figures.theme import Style
 from crafem_gui.shell.controls.roles import described, plain_tip
 from crafem_gui.shell.workbench import Workbench
+from crafem_gui.views.legend import paint_sample
 from solver_core.comparison import common_column, difference, rate_of
 from solver_core.errors import InputError
 
@@ -181,15 +179,18 @@ def _cell(column: int) -> QTableWidgetItem:
 
 def _swatch(colour: int, line: Dash, style: Style) -> QIcon:
     """A piece of the curve, as the legend shows it."""
-    width, middle, resolution = _SWATCH_SIZE.width(), _SWATCH_SIZE.height() / 2, 2
+    resolution = 2
     pixmap = QPixmap(_SWATCH_SIZE * resolution)
     pixmap.setDevicePixelRatio(resolution)
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
-        canvas = QtCanvas(painter, style, resolution)
-        canvas.polyline(np.array([(1, middle), (width - 1, middle)]), Pen(colour, 2.0, line))
-        centre = np.array([(width / 2, middle)])
-        paint_markers(canvas, centre, shape_of(colour), 1.2 * MARKER_SIZE, colour)
+        entry = Entry("", colour, Pen(colour, 2.0, line), shape_of(colour))
+        paint_sample(
+            painter,
+            QRectF(0, 0, _SWATCH_SIZE.width(), _SWATCH_SIZE.height()),
+            entry,
+            Style(style.theme),
+        )
     result = QIcon(pixmap)
     result.addPixmap(pixmap, QIcon.Mode.Selected)
     return result

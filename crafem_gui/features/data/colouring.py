@@ -48,6 +48,7 @@ class Colouring:
         self._button: QToolButton = commands.button("view.colours", with_text=False)
         self._menu = QMenu(bench.window, toolTipsVisible=True)
         self._menu.addAction(commands.action("view.mesh-lines"))
+        self._menu.addActions([commands.action(k) for k in ("view.axes", "view.colour-range")])
         self._menu.addSeparator()
         self._menu.addActions([commands.action(f"colours.{name}") for name in _TITLES])
         unhover_after(self._menu, self._button)

@@ -4,17 +4,14 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 
 from crafem_gui.features.data.displays import streamline_scene
-from crafem_gui.figures.canvas import Box
 from crafem_gui.figures.displays import solution_scene
-from crafem_gui.figures.projection import Projection
 from crafem_gui.figures.scene import Scene, Viewport
-from crafem_gui.figures.scene_painter import paint_content
 from crafem_gui.figures.theme import Style
-from crafem_gui.printing.output import painted_image
+from crafem_gui.printing.page import Page
+from crafem_gui.shell.controls.images import q_image
 from solver_core import Phase, Stop, adaptive_loop, load_example
 
 _DOFS = {"poisson": 1_000, "stokes": 3_000}
@@ -22,11 +19,10 @@ _DOFS = {"poisson": 1_000, "stokes": 3_000}
 
 def thumbnail(name: str, size: tuple[int, int], style: Style, resolution: float) -> QImage:
     """The solution with its mesh, or the streamlines of a flow."""
-    scene, page = _scene(name), Box(0, 0, *size)
-    # Drawn larger and then shrunk, lines can be thinner than a pixel.
-    with painted_image(page, replace(style, line_scale=0.45), 3 * resolution) as (image, canvas):
-        paint_content(canvas, scene, Projection.fitting(scene.home, page), page, page)
-    image = image.scaled(image.size() / 3, mode=Qt.TransformationMode.SmoothTransformation)
+    from crafem_gui.printing.output import render_bare
+
+    page = Page(size, resolution=resolution)
+    image = q_image(render_bare(_scene(name), page, replace(style, line_scale=0.4)))
     image.setDevicePixelRatio(resolution)
     return image
 

@@ -116,6 +116,10 @@ class Pen(SnappingTool):
             if began_at and sketch.can_finish:
                 sketch.finish()
 
+    @property
+    def uses_right_click(self) -> bool:
+        return bool(self._sketch.draft)
+
     def click(self, pointer: Pointer) -> None:
         if pointer.button == Qt.MouseButton.RightButton and self._sketch.draft:
             self._sketch.finish() if self._sketch.can_finish else self._sketch.set_draft(())

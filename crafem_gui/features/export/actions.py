@@ -9,7 +9,7 @@ from crafem_gui.shell.workbench import Workbench
 from solver_core.files.write.script import write_script
 from solver_core.files.write.series import SERIES_ENDING, write_series
 
-_CLIPBOARD_PAGE = Page((640, 480), 12.0, 2.5)
+_CLIPBOARD_PAGE = Page((640, 480), 12.0, 2.5, trim=True)
 
 
 def view(bench: Workbench) -> None:
@@ -26,7 +26,7 @@ def copy_view(bench: Workbench) -> None:
 
 
 def copy_plot(bench: Workbench) -> None:
-    copy_figure(bench, subjects.plot_subject(bench.plots.chosen).figure, _CLIPBOARD_PAGE)
+    copy_figure(bench, subjects.plot_subject(bench, bench.plots.chosen).figure, _CLIPBOARD_PAGE)
 
 
 def animation(bench: Workbench) -> None:

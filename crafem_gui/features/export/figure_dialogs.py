@@ -1,6 +1,7 @@
 """The dialogs with a preview: for a figure, and for an animation."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from crafem_gui.features.export.dialog import ExportDialog
@@ -8,7 +9,7 @@ from crafem_gui.features.export.page_form import PageForm
 from crafem_gui.features.export.preview import LANE, Preview
 from crafem_gui.features.export.saving import copy_figure
 from crafem_gui.model.films import Film, Subject
-from crafem_gui.printing.output import FIGURE_ENDINGS, save_figure
+from crafem_gui.printing.page import FIGURE_ENDINGS, Page
 from crafem_gui.shell.controls.choice import Choice
 from crafem_gui.shell.controls.roles import push_button
 from crafem_gui.shell.workbench import Workbench
@@ -52,19 +53,25 @@ class _PreviewDialog(ExportDialog):
         texts = bench.settings.value(f"{self.key}/page")
         self.page_form = PageForm(self.form, texts, "screen" if self._is_film else "text")
         self.page_form.changed.connect(self.refresh)
-        self.preview = Preview(bench.jobs, lambda error: self.tell(str(error), is_fault=True))
+        self.preview = Preview(
+            bench.jobs, self._describe, lambda error: self.tell(str(error), is_fault=True)
+        )
         self.body.insertWidget(0, self.preview, 1)
 
     def refresh(self) -> None:
         try:
             page = self.page_form.page()
         except InputError as error:
+            self.bench.jobs.cancel(LANE)
             self.tell(str(error), is_fault=True)
             return
-        self.tell(self._notes[self.format.key][1].format(*page.pixels))
+        self._describe(page)
         self.preview.show_figure(
-            self._subjects[self.subject.key].figure, page, steady=self._is_film
+            self._subjects[self.subject.key].figure, replace(page, steady=self._is_film)
         )
+
+    def _describe(self, page: Page) -> None:
+        self.tell(self._notes[self.format.key][1].format(*page.pixels))
 
     def done(self, result: int) -> None:
         self.bench.jobs.cancel(LANE)
@@ -90,8 +97,9 @@ class FigureDialog(_PreviewDialog):
         subject, page = self._subjects[self.subject.key], self.page_form.page()
 
         def write(path: Path, _: Progress) -> str | None:
-            figure = subject.figure()
-            return save_figure(figure, path, page.size, page.style, resolution=page.resolution)
+            from crafem_gui.printing.output import save_figure
+
+            return save_figure(subject.figure(), path, page)
 
         self.save_as(subject.stem, write, FIGURE_ENDINGS)
 

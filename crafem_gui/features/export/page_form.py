@@ -1,14 +1,13 @@
 """The controls for a `Page`."""
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QFormLayout
+from PySide6.QtWidgets import QCheckBox, QFormLayout
 
-from crafem_gui.printing.output import check_size
 from crafem_gui.printing.page import FONT_SIZES, Page
 from crafem_gui.shell.controls.boxes import row
 from crafem_gui.shell.controls.choice import Choice
 from crafem_gui.shell.controls.numbers import Field, parse_number
-from crafem_gui.shell.controls.roles import label
+from crafem_gui.shell.controls.roles import described, label
 from solver_core.errors import InputError
 
 _PER_INCH = {"cm": 2.54, "inches": 1.0}
@@ -44,6 +43,11 @@ class PageForm(QObject):
             field.textEdited.connect(self._on_edited)
         form.addRow("Size", self._preset)
         form.addRow("", row(self._width, label("×"), self._height, self._unit, None))
+        tip = "Make the page lower or narrower where a mesh would leave much of it blank"
+        self._trim = described(QCheckBox("Trim blank space"), "Trim", tip)
+        self._trim.setChecked(True)
+        self._trim.toggled.connect(self.changed)
+        form.addRow("", self._trim)
         form.addRow("Font size", row(self._font, label("pt"), None))
         form.addRow("Resolution", row(self._dots, label("dpi"), None))
         is_whole = isinstance(texts, list) and len(texts) == 5 and texts[2] in units
@@ -65,12 +69,11 @@ class PageForm(QObject):
         sides = (_within(field, 0.1, 1e5) / per_inch for field in (self._width, self._height))
         width, height = (96 * round(inches * dots) / dots for inches in sides)
         try:
-            check_size((width, height), dots / 96)
+            return Page((width, height), font, dots / 96, trim=self._trim.isChecked())
         except InputError:
             self._width.set_invalid(True)
             self._height.set_invalid(True)
             raise
-        return Page((width, height), font, dots / 96)
 
     def _show(self, texts: tuple[str, ...]) -> None:
         width, height, self._shown_unit, font, dots = texts

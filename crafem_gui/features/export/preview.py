@@ -1,14 +1,15 @@
 """A page as it will be exported, scaled to fit."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from crafem_gui.model.jobs import Jobs
-from crafem_gui.printing.output import Figure, render_image
-from crafem_gui.printing.page import Page
+from crafem_gui.model.jobs import Jobs, Report
+from crafem_gui.printing.page import Figure, Page
+from crafem_gui.shell.controls.images import q_image
 from crafem_gui.shell.controls.roles import described
 from solver_core.errors import CrafemError
 
@@ -17,10 +18,13 @@ _MARGIN = 1
 
 
 class Preview(QWidget):
-    def __init__(self, jobs: Jobs, on_error: Callable[[CrafemError], None]) -> None:
+    def __init__(
+        self, jobs: Jobs, on_page: Callable[[Page], None], on_error: Callable[[CrafemError], None]
+    ) -> None:
+        """`on_page` gets the page at the size that the figure has on it."""
         super().__init__()
-        self._jobs, self._on_error = jobs, on_error
-        self._wanted: tuple[Callable[[], Figure], Page, bool] | None = None
+        self._jobs, self._on_page, self._on_error = jobs, on_page, on_error
+        self._wanted: tuple[Callable[[], Figure], Page] | None = None
         self.image = QImage()
         described(self, "Preview", "The figure as it will be exported")
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
@@ -29,9 +33,9 @@ class Preview(QWidget):
     def sizeHint(self) -> QSize:
         return QSize(600, 450)
 
-    def show_figure(self, figure: Callable[[], Figure], page: Page, *, steady: bool) -> None:
+    def show_figure(self, figure: Callable[[], Figure], page: Page) -> None:
         """`figure` runs on a worker. The last picture stays until the new one is there."""
-        self._wanted = figure, page, steady
+        self._wanted = figure, page
         self._render()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -52,18 +56,21 @@ class Preview(QWidget):
     def _render(self) -> None:
         if self._wanted is None or not self.isVisible():
             return
-        figure, page, steady = self._wanted
-        sides = zip((self.width(), self.height()), page.size, strict=True)
-        scale = self.devicePixelRatio() * min((room - 2 * _MARGIN) / side for room, side in sides)
-        self._jobs.start(
-            LANE,
-            lambda _: render_image(
-                figure(), page.size, page.style, resolution=scale, steady=steady
-            ),
-            self._take,
-            on_error=self._on_error,
-        )
+        figure, page = self._wanted
+        room = [
+            self.devicePixelRatio() * (side - 2 * _MARGIN) for side in (self.width(), self.height())
+        ]
 
-    def _take(self, image: QImage) -> None:
-        self.image = image
+        def draw(_: Report) -> tuple[QImage, Page]:
+            from crafem_gui.printing.output import final_page, render_image
+
+            final = final_page(shown := figure(), page)
+            scale = min(room[0] / final.size[0], room[1] / final.size[1])
+            return q_image(render_image(shown, replace(final, resolution=scale))), final
+
+        self._jobs.start(LANE, draw, self._take, on_error=self._on_error)
+
+    def _take(self, drawn: tuple[QImage, Page]) -> None:
+        self.image = drawn[0]
+        self._on_page(drawn[1])
         self.update()

@@ -11,9 +11,9 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QWidget
 
 from crafem_gui.model.notices import Notice
-from crafem_gui.printing.output import Figure, render_image
-from crafem_gui.printing.page import Page
+from crafem_gui.printing.page import Figure, Page
 from crafem_gui.shell.controls.file_dialogs import ask_where_to_save
+from crafem_gui.shell.controls.images import q_image
 from crafem_gui.shell.workbench import Workbench
 from solver_core.errors import CrafemError, InputError
 from solver_core.files.atomic import require_writable
@@ -59,9 +59,9 @@ def save_as(
 
 def copy_figure(bench: Workbench, figure: Callable[[], Figure], page: Page) -> None:
     def work(_: Progress) -> QImage:
-        image = render_image(figure(), page.size, page.style, resolution=page.resolution)
-        image.setDevicePixelRatio(1)
-        return image
+        from crafem_gui.printing.output import render_image
+
+        return q_image(render_image(figure(), page))
 
     def deliver(image: QImage) -> None:
         QGuiApplication.clipboard().setImage(image)

@@ -1,14 +1,13 @@
 """What the window can export as a figure or an animation, taken as it is now."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from crafem_gui.figures.displays import FOLLOW_PHASE
 from crafem_gui.figures.frames import level_frame, level_frames
-from crafem_gui.figures.scene import Scene, Scenes
+from crafem_gui.figures.scene import Look, Scene, Scenes
 from crafem_gui.model.films import Film, Subject
 from crafem_gui.model.plots import Plot
-from crafem_gui.printing.output import Figure
+from crafem_gui.printing.page import Figure
 from crafem_gui.shell.workbench import Workbench
 from solver_core.history import Run
 from solver_core.level import Level, Phase, rewound
@@ -25,23 +24,23 @@ def view_subject(bench: Workbench) -> Subject:
     return Subject("The mesh view", "view", lambda: scenes)
 
 
-def plot_subject(plot: Plot) -> Subject:
+def plot_subject(bench: Workbench, plot: Plot) -> Subject:
     """Without the ring around the level on show, which means nothing on paper."""
-    chart = replace(plot.chart(), highlights=())
+    chart = replace(bench.plots.as_shown(plot), highlights=())
     return Subject(f"Plot: {plot.title}", plot.key, lambda: chart)
 
 
 def figure_subjects(bench: Workbench) -> dict[str, Subject]:
-    plots = {plot_key(plot): plot_subject(plot) for plot in bench.plots.by_key.values()}
+    plots = {plot_key(plot): plot_subject(bench, plot) for plot in bench.plots.by_key.values()}
     return {VIEW: view_subject(bench)} | plots
 
 
 def films(bench: Workbench, run: Run, level: Level) -> dict[str, Film]:
     """The levels, and what the features offer for `level`."""
-    as_seen = _as_seen(bench)
+    look = bench.canvas.view.look.held()
 
     def seen(figure: Figure) -> Figure:
-        return as_seen(figure) if isinstance(figure, Scene) else figure
+        return look.applied(figure) if isinstance(figure, Scene) else figure
 
     def zoomed(film: Film) -> Film:
         return replace(
@@ -54,25 +53,14 @@ def films(bench: Workbench, run: Run, level: Level) -> dict[str, Film]:
     return {LEVELS: _levels_film(bench, run, level)} | offered
 
 
-def _as_seen(bench: Workbench) -> Callable[[Scene], Scene]:
-    """Gives a scene the view's zoom and rotation."""
-    view = bench.canvas.view
-    shown, is_zoomed = view.shown_scene(), view.viewport != view.scene.home
-    return lambda scene: replace(
-        scene,
-        viewport=shown.viewport if is_zoomed else scene.viewport,
-        camera=scene.camera and (shown.camera or scene.camera),
-    )
-
-
 def _levels_film(bench: Workbench, run: Run, shown: Level) -> Film:
-    paint, as_seen = bench.stage.painter(), _as_seen(bench)
+    paint, looks = bench.stage.painter(), [view.look.held() for view in bench.canvas.views]
     # After REFINE the picture is of the next level's mesh, which the last level lacks.
     follows_phase = bench.stage.chosen == FOLLOW_PHASE.key
     phase = min(shown.phase, Phase.MARK) if follows_phase else Phase.MARK
 
     def show(level: Level) -> Scenes:
-        return tuple(map(as_seen, paint(rewound(level, phase))))
+        return tuple(map(Look.applied, looks, paint(rewound(level, phase))))
 
     return Film(
         "All levels, in the present view",

@@ -1,11 +1,11 @@
 """MARK of Algorithm 2.1 with its current line, the sizes of its sets, and the bar of the test."""
 
-from crafem_gui.features.marking.board import Board
+from PySide6.QtCore import QRectF
+
+from crafem_gui.features.marking.board import Board, Chalk
 from crafem_gui.features.marking.focus import Focus, Inspected
 from crafem_gui.features.marking.gauge import GAUGE_HEIGHT, paint_gauge
 from crafem_gui.features.marking.moments import Line, Moment
-from crafem_gui.figures.canvas import Box, Canvas
-from crafem_gui.figures.lettering import text_width, wrapped
 from crafem_gui.figures.theme import Colour
 from crafem_gui.model.appearance import Appearance
 from crafem_gui.shell.controls.roles import described
@@ -59,30 +59,29 @@ class AlgorithmBoard(Board):
         self.setAccessibleDescription("; ".join(parts))
         self.update()
 
-    def _paint(self, canvas: Canvas, page: Box) -> None:
-        em, subject = canvas.style.em, self._focus.subject
-        spare = min(page.height - self.size_in_ems[1] * em, 2.5 * em)
+    def _paint(self, chalk: Chalk, width: float, height: float) -> None:
+        em, subject = chalk.style.em, self._focus.subject
+        spare = min(height - self.size_in_ems[1] * em, 2.5 * em)
         row = _ROW * em + 0.08 * spare
-        _paint_listing(canvas, page, row, subject if isinstance(subject, Moment) else None)
+        _paint_listing(chalk, width, row, subject if isinstance(subject, Moment) else None)
         top = row * len(LISTING) + 0.2 * spare
-        gauge = Box(0, top + 1.7 * em + 0.2 * spare, page.right, page.bottom)
+        gauge = QRectF(0, top + 1.7 * em + 0.2 * spare, width, GAUGE_HEIGHT * em)
         if isinstance(subject, Moment):
-            _paint_sizes(canvas, subject, page, top + 0.9 * em)
+            _paint_sizes(chalk, subject, width, top + 0.9 * em)
             threshold = subject.passes.trace.threshold
             largest = subject.passes.estimate.largest_accumulated_squared
             is_tested = subject.line != Line.SELECT
-            paint_gauge(canvas, gauge, subject.chain, threshold, largest, is_tested)
+            paint_gauge(chalk, gauge, subject.chain, threshold, largest, is_tested)
         elif isinstance(subject, Inspected):
             chain = subject.chain
             is_tested = bool(chain.is_covered.any())
-            paint_gauge(canvas, gauge, chain, subject.threshold, subject.largest, is_tested)
+            paint_gauge(chalk, gauge, chain, subject.threshold, subject.largest, is_tested)
         else:
-            for index, line in enumerate(wrapped(_HINT, em, page.width - em)):
-                canvas.text((page.centre[0], top + em * (1.6 + 1.3 * index)), line, "muted")
+            chalk.paragraph(QRectF(0.5 * em, top + em, width - em, height), _HINT, "muted")
 
 
-def _paint_listing(canvas: Canvas, page: Box, row: float, moment: Moment | None) -> None:
-    em, current = canvas.style.em, current_lines(moment) if moment else ()
+def _paint_listing(chalk: Chalk, width: float, row: float, moment: Moment | None) -> None:
+    em, current = chalk.style.em, current_lines(moment) if moment else ()
     is_tested = moment is not None and moment.line in (Line.TEST, Line.UPDATE)
     is_accepted = bool(moment and is_tested and moment.passes.trace.accepted[moment.index])
     answers: dict[int, tuple[str, Colour]] = {}
@@ -92,16 +91,16 @@ def _paint_listing(canvas: Canvas, page: Box, row: float, moment: Moment | None)
         answers[1] = f"pass {moment.index + 1:,} of {moment.passes.count:,}", "text"
     if is_tested:
         answers[3] = ("✓ yes", "success") if is_accepted else ("✗ no", "danger")
-    has_room = page.width >= 24.5 * em
+    has_room = width >= 24.5 * em
     for index, (depth, code, meaning) in enumerate(LISTING):
         top, y = index * row, (index + 0.5) * row
         if index in current:
-            canvas.fill([Box(0, top, page.right, top + row).corners], "accent", 0.2)
-            canvas.fill([Box(0, top, 0.2 * em, top + row).corners], "accent")
+            chalk.fill(QRectF(0, top, width, row), "accent", 0.2)
+            chalk.fill(QRectF(0, top, 0.2 * em, row), "accent")
         is_skipped = depth == 2 and is_tested and not is_accepted
-        canvas.text((em * (0.5 + 1.1 * depth), y), code, "muted" if is_skipped else "text", "left")
+        chalk.text((em * (0.5 + 1.1 * depth), y), code, "muted" if is_skipped else "text", "left")
         note, colour = answers.get(index, (meaning if has_room else "", "muted"))
-        canvas.text((page.right - 0.4 * em, y), note, colour, "right")
+        chalk.text((width - 0.4 * em, y), note, colour, "right")
 
 
 def _sizes(moment: Moment, with_words: bool) -> list[str]:
@@ -112,11 +111,11 @@ def _sizes(moment: Moment, with_words: bool) -> list[str]:
     ]
 
 
-def _paint_sizes(canvas: Canvas, moment: Moment, page: Box, y: float) -> None:
-    em, texts = canvas.style.em, _sizes(moment, True)
-    if text_width("".join(texts), em) > page.width - 2.5 * em:
+def _paint_sizes(chalk: Chalk, moment: Moment, width: float, y: float) -> None:
+    em, texts = chalk.style.em, _sizes(moment, True)
+    if chalk.width("".join(texts)) > width - 2.5 * em:
         texts = _sizes(moment, False)
-    x, gap = 0.5 * em, (page.width - 0.9 * em - text_width("".join(texts), em)) / 2
+    x, gap = 0.5 * em, (width - 0.9 * em - chalk.width("".join(texts))) / 2
     for text, (_, _, colour) in zip(texts, _SETS, strict=True):
-        canvas.text((x, y), text, colour, "left")
-        x += text_width(text, em) + gap
+        chalk.text((x, y), text, colour, "left")
+        x += chalk.width(text) + gap

@@ -1,12 +1,12 @@
 """The four ways in which REFINE leaves a triangle, and how often each occurs."""
 
 import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF
 
-from crafem_gui.features.marking.board import Board
-from crafem_gui.figures.canvas import Box, Canvas, Pen
-from crafem_gui.figures.lettering import wrapped
+from crafem_gui.features.marking.board import Board, Chalk
 from crafem_gui.model.appearance import Appearance
 from crafem_gui.shell.controls.roles import described
+from crafem_gui.views.pens import q_colour
 
 _RULE = (
     "Newest-vertex bisection cuts from the newest vertex to the middle of the refinement edge "
@@ -34,18 +34,20 @@ class PatternsBoard(Board):
         self.setAccessibleDescription("; ".join(f"{name}: {count:,}" for name, count in pairs))
         self.update()
 
-    def _paint(self, canvas: Canvas, page: Box) -> None:
-        em, scale, step = canvas.style.em, canvas.style.line_scale, page.width / len(_NAMES)
-        lines = wrapped(_RULE, em, page.width - em)
-        for index, line in enumerate(lines):
-            canvas.text((0.5 * em, em * (0.9 + 1.3 * index)), line, align="left")
-        top, size = em * (1.3 * len(lines) + 1.3), min(0.43 * step, 3 * em)
+    def _paint(self, chalk: Chalk, width: float, height: float) -> None:
+        em, step = chalk.style.em, width / len(_NAMES)
+        top = (
+            chalk.paragraph(QRectF(0.5 * em, 0.3 * em, width - em, height), _RULE, "text")
+            + 1.3 * em
+        )
+        size = min(0.43 * step, 3 * em)
         for cuts, count in enumerate(self._counts):
             apex = np.array([(cuts + 0.5) * step, top])
-            canvas.fill([apex + size * _CORNERS], "background")
-            canvas.polyline(apex + size * _CORNERS, Pen("mesh_line", 1.2 * scale), closed=True)
-            canvas.lines(apex + size * _CUTS[: min(cuts, 1)], Pen("new_edge", 2 * scale))
-            canvas.lines(apex + size * _CUTS[1:cuts], Pen("highlight", 2 * scale))
+            chalk.use_pen("mesh_line", 1.2)
+            chalk.painter.setBrush(q_colour("background", chalk.style))
+            chalk.painter.drawPolygon([QPointF(*point) for point in apex + size * _CORNERS])
+            for index, ends in enumerate(apex + size * _CUTS[:cuts]):
+                chalk.line(QLineF(*ends.ravel()), "highlight" if index else "new_edge", 2)
             y = top + size * _CORNERS[1, 1] + em
-            canvas.text((apex[0], y), _NAMES[cuts], "muted")
-            canvas.text((apex[0], y + 1.35 * em), f"{count:,}")
+            chalk.text((apex[0], y), _NAMES[cuts], "muted")
+            chalk.text((apex[0], y + 1.35 * em), f"{count:,}")

@@ -12,6 +12,7 @@ from solver_core.level import Level, Phase
 from solver_core.mark.ranking import Ranking
 from solver_core.mark.strategies import Strategy
 
+LEAST_MU = 0.01
 _MOST_POINTS = 300
 _MOST_DOTS = 80
 _MOST_ON_LINEAR_AXIS = 700
@@ -37,13 +38,13 @@ def level_chart(level: Level, strategy: Strategy, ranking: Ranking, pinned: int 
     if pinned is not None:
         edge = np.array([pinned])
         series.append(_dots(ranking, edge, values[edge], "S", "highlight", "diamond"))
-    limit = strategy.mu * float(values[ranking.edge_of_rank[0]])
+    largest = float(values[ranking.edge_of_rank[0]])
     name = {"modified-maximum": "μĒ²", "maximum": "μ max η²"}.get(strategy.name)
     return Chart(
         tuple(series),
         _x_axis(ranking),
         Axis("η²(ref’d(S))" if is_accumulated else "η²(S)"),
-        thresholds=(Threshold(limit, f"{name} = {number_text(limit)}"),) if name else (),
+        thresholds=(_threshold(name, strategy.mu * largest, largest),) if name else (),
         highlights=() if pinned is None else ((len(series) - 1, 0),),
     )
 
@@ -71,9 +72,16 @@ def walk_chart(moment: Moment, ranking: Ranking) -> Chart:
         tuple(series),
         _x_axis(ranking),
         Axis("η² that S adds"),
-        thresholds=(Threshold(trace.threshold, f"μĒ² = {number_text(trace.threshold)}"),),
+        thresholds=(
+            _threshold("μĒ²", trace.threshold, moment.passes.estimate.largest_accumulated_squared),
+        ),
         highlights=((3, len(series[3].x) - 1),) if moment.is_in_pass else (),
     )
+
+
+def _threshold(name: str, value: float, largest: float) -> Threshold:
+    movable = (LEAST_MU * largest, largest) if largest > 0 else None
+    return Threshold(value, f"{name} = {number_text(value)}", movable=movable)
 
 
 def _accumulates(strategy: Strategy) -> bool:

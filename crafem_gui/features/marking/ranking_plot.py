@@ -3,10 +3,17 @@
 from PySide6.QtCore import QObject
 
 from crafem_gui.features.marking.by_hand import ByHand
+from crafem_gui.features.marking.controls import change_strategy
 from crafem_gui.features.marking.focus import Focus, Inspected
 from crafem_gui.features.marking.inspector import Inspector
 from crafem_gui.features.marking.moments import Moment
-from crafem_gui.features.marking.ranking_chart import EMPTY, level_chart, ranked_values, walk_chart
+from crafem_gui.features.marking.ranking_chart import (
+    EMPTY,
+    LEAST_MU,
+    level_chart,
+    ranked_values,
+    walk_chart,
+)
 from crafem_gui.features.marking.task import TAB
 from crafem_gui.figures.chart import Chart
 from crafem_gui.model.plots import Plot
@@ -30,7 +37,9 @@ class RankingPlot(QObject):
         self._chart = EMPTY
         self._shown: Moment | int | None = None
         self._was_wanted = False
-        bench.plots.add(Plot(_KEY, "Sorted indicators", self._present_chart, self._on_click))
+        bench.plots.add(
+            Plot(_KEY, "Sorted indicators", self._present_chart, self._on_click, self._on_drag)
+        )
         for signal in (bench.runner.changed, bench.document.settings_changed):
             signal.connect(self._refresh)
         focus.changed.connect(self._on_focus)
@@ -90,6 +99,12 @@ class RankingPlot(QObject):
     def _take(self, ranking: Ranking) -> None:
         self._ranking = ranking
         self._refresh()
+
+    def _on_drag(self, index: int, value: float) -> None:
+        """The line lies at μ times the largest value."""
+        if ends := next((line.movable for line in self._chart.thresholds[index:]), None):
+            mu = min(1.0, max(LEAST_MU, round(value / ends[1], 2)))
+            change_strategy(self._bench.document, mu=mu)
 
     def _on_click(self, series: int, index: int) -> None:
         if self._ranking and not self._bench.jobs.is_busy(_KEY) and self._bench.stage.is_up_to_date:

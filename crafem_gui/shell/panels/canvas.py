@@ -1,17 +1,19 @@
 """The middle of the window: one or two views of the stage, and what the mouse does in them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import partial
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QFocusEvent, QResizeEvent
+from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
+from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QBoxLayout, QFrame, QWidget
 
-from crafem_gui.figures.scene import Layer, Scene
+from crafem_gui.figures.scene import Layer, Look, Scene
 from crafem_gui.model.appearance import Appearance
 from crafem_gui.model.stage import Stage
-from crafem_gui.shell.controls.boxes import column, row
+from crafem_gui.shell.controls.boxes import boxed, column, row
 from crafem_gui.shell.controls.roles import label, push_button, set_role
+from crafem_gui.shell.panels.colour_range import ColourRangeDialog
 from crafem_gui.views.mesh_view import MeshView
 from crafem_gui.views.tool import Pointer, Tool
 
@@ -44,6 +46,7 @@ class Canvas(QWidget):
     """Escape was pressed with no mode to leave."""
     texts_changed = Signal()
     """`sentence` or `readout`"""
+    menu_requested = Signal(QPoint)
 
     def __init__(self, stage: Stage, appearance: Appearance) -> None:
         super().__init__()
@@ -65,14 +68,19 @@ class Canvas(QWidget):
         self._mode_row.setAlignment(done, Qt.AlignmentFlag.AlignTop)
         self._mode_bar.setLayout(self._mode_row)
         self._pair = row(*self.views, spacing=0)
-        layout = column(self._mode_bar, spacing=4)
-        layout.addLayout(self._pair, 1)
-        self.setLayout(layout)
+        self.figure = boxed(self._pair)
+        """The views, whose place the plot can take"""
+        self.figure.setSizePolicy(self.view.sizePolicy())
+        self.figure.installEventFilter(self)
+        self._column = column(self._mode_bar, spacing=4)
+        self.hold(self.figure)
+        self.setLayout(self._column)
         self._mode_bar.hide()
         self.views[1].hide()
         for view, name in zip(self.views, ("Mesh view", "Second mesh view"), strict=True):
             view.setAccessibleName(name)
-            view.setAccessibleDescription("The wheel, + and − zoom; a drag or the arrows pan.")
+            view.menu_requested.connect(self.menu_requested)
+            view.range_requested.connect(partial(self.ask_for_range, view))
             view.set_tool(self._relay)
             view.viewport_changed.connect(lambda _, source=view: self._link(source))
         stage.changed.connect(self._show_picture)
@@ -93,6 +101,29 @@ class Canvas(QWidget):
         for view in self.views:
             view.fit()
         self._is_linking = False
+
+    def forget_look(self) -> None:
+        """Other work was opened: zoom, rotation and colour ranges go."""
+        for view in self.views:
+            view.set_look(Look(show_axes=view.look.show_axes))
+
+    def set_axes(self, are_shown: bool) -> None:
+        for view in self.views:
+            view.set_look(replace(view.look, show_axes=are_shown))
+
+    @property
+    def coloured_view(self) -> MeshView | None:
+        """Of those with a colour bar, the one that was last clicked."""
+        coloured = [view for view in self.views if view.scene.field]
+        return max(coloured, key=QWidget.hasFocus, default=None)
+
+    def ask_for_range(self, view: MeshView | None) -> None:
+        if view and view.scene.field:
+            ColourRangeDialog(view).open()
+
+    def hold(self, widget: QWidget) -> None:
+        """Put `widget` below the bar of the mode."""
+        self._column.addWidget(widget, 1)
 
     def is_in(self, key: str) -> bool:
         return self.mode is not None and self.mode.key == key
@@ -169,8 +200,10 @@ class Canvas(QWidget):
         # As a focus proxy, the view would be reached by Tab before the mode's controls.
         self.view.setFocus()
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._arrange()
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._arrange()
+        return False
 
     def _show_picture(self) -> None:
         scenes = self._stage.picture.scenes
@@ -185,7 +218,7 @@ class Canvas(QWidget):
 
     def _arrange(self) -> None:
         """Two views stand side by side or one above the other, whichever shows more."""
-        home, width, height = self.view.scene.home, self.width(), self.height()
+        home, width, height = self.view.scene.home, self.figure.width(), self.figure.height()
         beside = min(width / 2 / home.width, height / home.height)
         above = min(width / home.width, height / 2 / home.height)
         direction = QBoxLayout.Direction

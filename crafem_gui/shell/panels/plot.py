@@ -1,7 +1,7 @@
 """The plot above the tabs."""
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QComboBox, QFrame
+from PySide6.QtWidgets import QFrame, QWidget
 
 from crafem_gui.model.appearance import Appearance
 from crafem_gui.model.plots import Plots
@@ -18,15 +18,18 @@ class PlotPanel(QFrame):
         super().__init__()
         set_role(self, "paper")
         self._plots, self._appearance = plots, appearance
+        self._shown_key = ""
         self._choice = Choice("Plot", "Which plot to show")
-        self._choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self._choice.setMinimumWidth(120)
+        self._choice.set_room(12)
         self._choice.chosen.connect(plots.choose)
-        self._view = ChartView()
-        self._view.point_clicked.connect(self._on_click)
-        header = row(label("Plot", "muted"), self._choice, None)
-        header.setContentsMargins(8, 7, 8, 0)
-        self.setLayout(column(header, self._view, spacing=0))
+        self.view = ChartView()
+        self.view.point_clicked.connect(self._on_click)
+        self.view.threshold_dragged.connect(self._on_threshold)
+        self.view.zoom_changed.connect(lambda: plots.set_zoom(self._shown_key, self.view.zoomed_to))
+        self._header = row(label("Plot", "muted"), self._choice, spacing=4)
+        self._header.setStretch(1, 1)
+        self._header.setContentsMargins(8, 5, 6, 0)
+        self.setLayout(column(self._header, self.view, spacing=0))
         # A fast run changes the chart more often than it is worth drawing.
         self._timer = QTimer(self, singleShot=True, interval=_REDRAW_MS)
         self._timer.timeout.connect(self._update)
@@ -38,6 +41,9 @@ class PlotPanel(QFrame):
     def is_up_to_date(self) -> bool:
         return not self._timer.isActive()
 
+    def add_option(self, widget: QWidget) -> None:
+        self._header.addWidget(widget)
+
     def _schedule(self) -> None:
         self._choice.set_titles({key: plot.title for key, plot in self._plots.by_key.items()})
         self._choice.set_key(self._plots.chosen.key)
@@ -45,11 +51,17 @@ class PlotPanel(QFrame):
             self._timer.start()
 
     def _update(self) -> None:
-        self._view.set_chart(self._plots.chosen.chart())
+        plot = self._plots.chosen
+        self._shown_key = plot.key
+        self.view.set_chart(plot.chart(), self._plots.zooms.get(plot.key))
 
     def _on_click(self, series: int, index: int) -> None:
         if self._plots.chosen.on_click and self.is_up_to_date:
             self._plots.chosen.on_click(series, index)
 
+    def _on_threshold(self, index: int, value: float) -> None:
+        if self._plots.chosen.on_threshold and self._plots.chosen.key == self._shown_key:
+            self._plots.chosen.on_threshold(index, value)
+
     def _restyle(self) -> None:
-        self._view.set_style(self._appearance.style)
+        self.view.set_style(self._appearance.style)

@@ -21,6 +21,8 @@ _PHASE_TIPS = {
     Phase.MARK: "Choose the edges to bisect",
     Phase.REFINE: "Bisect the marked edges and those that they force",
 }
+_SHOWN_AFTER = {Phase.START: "Mesh", Phase.SOLVE: "Solution", Phase.ESTIMATE: "Indicators"}
+_OTHER = "other"
 
 
 class PhaseBar(QWidget):
@@ -46,12 +48,15 @@ class PhaseBar(QWidget):
         self.setLayout(self._row)
         runner.changed.connect(self._update)
         stage.displays_changed.connect(self._update)
+        stage.changed.connect(self._update)
         self._update()
 
     def add_option(self, widget: QWidget) -> None:
         self._row.addWidget(widget)
 
     def _show(self, key: str) -> None:
+        if key == _OTHER:
+            return
         if self._stage.is_overridden:
             self._canvas.leave()
         self._stage.choose(key)
@@ -68,9 +73,16 @@ class PhaseBar(QWidget):
             button.setChecked(level is not None and level.phase == phase)
             restyle(button, "done", level is not None and level.phase >= phase)
         displays = [d for d in self._stage.displays.values() if level and d.applies(level.equation)]
-        self._display.set_titles({item.key: item.title for item in displays or [FOLLOW_PHASE]})
+        titles, key = {d.key: d.title for d in displays or [FOLLOW_PHASE]}, self._stage.chosen
+        # The box names what is on show, also where that is not what was chosen.
+        if self._stage.is_overridden:
+            key, mode = _OTHER, self._canvas.mode
+            titles = {key: mode.title if mode else "Drawing"} | titles
+        elif level and key in titles and level.phase < (needs := self._stage.displays[key].needs):
+            titles[key] = f"{_SHOWN_AFTER[level.phase]}, until {needs.name}"
+        self._display.set_titles(titles)
         self._display.setEnabled(level is not None)
-        self._display.set_key(self._stage.chosen)
+        self._display.set_key(key)
 
 
 class LevelBar(QWidget):

@@ -7,6 +7,8 @@ from PySide6.QtWidgets import QFrame, QSplitter, QTabWidget, QWidget
 
 from crafem_gui.shell.controls.boxes import boxed, column, scrolled
 from crafem_gui.shell.controls.roles import label, set_role
+from crafem_gui.shell.panels.canvas import Canvas
+from crafem_gui.shell.panels.plot import PlotPanel
 from crafem_gui.shell.panels.stage_bars import PhaseBar
 
 Section = Literal["Domain", "Problem", "Marking", "Stop at"]
@@ -17,15 +19,18 @@ _SIDES: tuple[Side, ...] = get_args(Side)
 
 class Workspace(QSplitter):
     tab_changed = Signal()
+    rearranged = Signal()
 
-    def __init__(self, phase_bar: PhaseBar, middle: tuple[QWidget, ...], plot: QWidget) -> None:
+    def __init__(
+        self, phase_bar: PhaseBar, banner: QWidget, canvas: Canvas, foot: QWidget, plot: PlotPanel
+    ) -> None:
         super().__init__(handleWidth=1, childrenCollapsible=False)
-        self._phase_bar = phase_bar
+        self._phase_bar, self._canvas, self.plot = phase_bar, canvas, plot
         self._sections = {name: column(label(name, "heading"), spacing=4) for name in _SECTIONS}
         self._setup = scrolled(boxed(column(*self._sections.values(), None, spacing=12, margin=10)))
         self._setup.setMinimumWidth(220)
         centre = set_role(QFrame(), "paper")
-        centre.setLayout(column(phase_bar, *middle, spacing=4, margin=6))
+        centre.setLayout(column(phase_bar, banner, canvas, foot, spacing=4, margin=6))
         self._tabs = QTabWidget(usesScrollButtons=True)
         # Or the frame would be a second stop of the Tab key, which leads back to the bar.
         self._tabs.setFocusProxy(None)  # type: ignore[arg-type]
@@ -34,7 +39,10 @@ class Workspace(QSplitter):
         self._tabs.currentChanged.connect(self.tab_changed)
         self._tab_keys: list[str] = []
         self._results = QSplitter(Qt.Orientation.Vertical, handleWidth=1, childrenCollapsible=False)
-        self._results.addWidget(plot)
+        self._corner = set_role(QFrame(), "paper")
+        self._corner.setLayout(corner := column(plot))
+        self._hold_in_corner = corner.addWidget
+        self._results.addWidget(self._corner)
         self._results.addWidget(self._tabs)
         self._results.setSizes([3000, 3400])
         self._results.setMinimumWidth(280)
@@ -42,6 +50,20 @@ class Workspace(QSplitter):
             self.addWidget(widget)
             self.setStretchFactor(index, (0, 2, 1)[index])
         self.setSizes([272, 604, 402])
+        canvas.entered.connect(lambda: self.set_plot_large(False))
+
+    @property
+    def is_plot_large(self) -> bool:
+        return self.plot.parent() is self._canvas
+
+    def set_plot_large(self, is_large: bool) -> None:
+        """Have the plot and the mesh trade places."""
+        if is_large != self.is_plot_large:
+            pair = self.plot, self._canvas.figure
+            large, small = pair if is_large else reversed(pair)
+            self._canvas.hold(large)
+            self._hold_in_corner(small)
+            self.rearranged.emit()
 
     def add_to_setup(self, section: Section, widget: QWidget) -> None:
         self._sections[section].addWidget(widget)

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 import shapely
 
-from crafem_gui.figures.canvas import Box
+from crafem_gui.figures.clipping import Box, clip_segments, clip_triangles
 from crafem_gui.figures.picking import nearest_edge, triangle_at
 from crafem_gui.figures.polygons import colour_bands, outline
-from crafem_gui.figures.projection import clip_segments, clip_triangles
 from crafem_gui.figures.sampling import contour_segments, grid_vectors
 from crafem_gui.figures.scene import Contours
 from solver_core import load_example
@@ -72,11 +71,9 @@ def test_level_lines_of_x_are_upright_and_cross_the_domain(mesh):
 
 def test_arrows_reproduce_a_linear_field(mesh):
     midpoints = mesh.points[mesh.edges].mean(axis=1)
-    points, vectors = grid_vectors(
-        mesh, 100 * mesh.points, midpoints, Box(-100, -100, 100, 100), 20
-    )
+    points, vectors = grid_vectors(mesh, midpoints, Box(-1.01, -1.01, 1.01, 1.01), 0.2)
     assert len(points) == 75
-    assert vectors == pytest.approx(points / 100)
+    assert vectors == pytest.approx(points)
 
 
 def test_picking_agrees_with_shapely(mesh):

@@ -11,7 +11,6 @@ from solver_core.errors import InputError
 from tests.exported_runs import example_run
 
 PAGE = Page((321, 243))
-pytestmark = pytest.mark.usefixtures("qapp")
 
 
 def frames(progress=lambda share: None):

@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from xml.etree import ElementTree
 
+import matplotlib
 import numpy as np
 import pytest
 from PySide6.QtGui import QImage, QPainter
@@ -16,7 +17,8 @@ from PySide6.QtSvg import QSvgRenderer
 
 from crafem_gui.figures.chart import Axis, Chart, Series, Slope, Threshold
 from crafem_gui.figures.scene import Camera, ColourField, Edges, Scene
-from crafem_gui.printing.output import FIGURE_ENDINGS, render_image, save_figure
+from crafem_gui.printing.output import render_image, save_figure
+from crafem_gui.printing.page import FIGURE_ENDINGS, Page
 from crafem_gui.printing.tex_text import tex_text
 from solver_core import InputError, OutputError, refine
 from tests.meshes import l_shape, rectangle
@@ -25,6 +27,7 @@ from tests.pixels import has_colour, rgb_of
 pytestmark = pytest.mark.usefixtures("qapp")
 
 SIZE = (400, 300)
+PAGE = Page(SIZE)
 NAME = r"<b>&amp; \input{x} $a_1$ 5% #"
 X = 10.0 ** np.arange(1, 6)
 MESH = l_shape()
@@ -69,14 +72,14 @@ def assert_alike(pixels, figure):
         colour = rgb - rgb.mean(axis=2, keepdims=True)
         return colour.reshape(15, 20, 20, 20, 3).mean(axis=(1, 3))
 
-    expected = chroma(rgb_of(render_image(figure, SIZE)))
+    expected = chroma(rgb_of(render_image(figure, PAGE)))
     assert np.abs(chroma(pixels) - expected).sum() < 0.3 * np.abs(expected).sum()
 
 
 @pytest.mark.parametrize("name", FIGURES)
 def test_svg_is_vectors_and_looks_like_the_image(name, tmp_path):
     path = tmp_path / "figure.svg"
-    assert save_figure(FIGURES[name], path, SIZE) is None
+    assert save_figure(FIGURES[name], path, PAGE) == ""
     assert b"<image" not in path.read_bytes()
     image = QImage(*SIZE, QImage.Format.Format_RGB32)
     with QPainter(image) as painter:
@@ -88,7 +91,7 @@ def test_svg_is_vectors_and_looks_like_the_image(name, tmp_path):
 @pytest.mark.parametrize("name", FIGURES)
 def test_pdf_is_vectors_and_looks_like_the_image(name, tmp_path):
     path = tmp_path / "figure.pdf"
-    assert save_figure(FIGURES[name], path, SIZE) is None
+    assert save_figure(FIGURES[name], path, PAGE) == ""
     assert b"/Subtype /Image" not in path.read_bytes()
     assert_alike(pixels_of_pdf(path), FIGURES[name])
 
@@ -97,7 +100,7 @@ def test_pdf_is_vectors_and_looks_like_the_image(name, tmp_path):
 @pytest.mark.parametrize("name", [*FIGURES, *HARD_FOR_TEX])
 def test_tex_compiles_and_looks_like_the_image(name, tmp_path):
     figure = (FIGURES | HARD_FOR_TEX)[name]
-    save_figure(figure, tmp_path / "my figure.tex", SIZE)
+    save_figure(figure, tmp_path / "my figure.tex", PAGE)
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "my figure.tex"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert "(1 page" in result.stdout.replace("\n", ""), result.stdout
@@ -105,7 +108,7 @@ def test_tex_compiles_and_looks_like_the_image(name, tmp_path):
 
 
 def test_pgfplots_holds_the_data(tmp_path):
-    save_figure(CHART, tmp_path / "plot.tikz", SIZE)
+    save_figure(CHART, tmp_path / "plot.tikz", PAGE)
     rows = re.findall(r"^  \((\S+), (\S+)\)$", (tmp_path / "plot.tikz").read_text(), re.MULTILINE)
     assert np.array(rows, dtype=float) == pytest.approx(np.column_stack([X, X**-0.5]), rel=1e-11)
 
@@ -113,12 +116,43 @@ def test_pgfplots_holds_the_data(tmp_path):
 @pytest.mark.parametrize("figure", [SCENE, CHART])
 def test_names_stay_text(figure, tmp_path):
     figure = replace(figure, title='\x00</title> font-family="a"')
-    save_figure(figure, tmp_path / "a.svg", (600, 400))
+    save_figure(figure, tmp_path / "a.svg", Page((600, 400)))
     texts = [e.text for e in ElementTree.parse(tmp_path / "a.svg").iterfind(".//{*}text")]
     assert NAME in texts and ' </title> font-family="a"' in texts
-    save_figure(figure, tmp_path / "a.tex", (600, 400))
+    save_figure(figure, tmp_path / "a.tex", Page((600, 400)))
     source = (tmp_path / "a.tex").read_text()
     assert tex_text(NAME) in source and r"\input" not in source
+
+
+@needs("pdftotext")
+@pytest.mark.parametrize("name", [r"$\frac{$ \undefined", "_first $x^2$"])
+def test_a_name_is_never_mathtext_whatever_the_users_settings(name, tmp_path):
+    chart = replace(CHART, series=(replace(CHART.series[0], label=name),), y_axis=Axis(name))
+    with matplotlib.rc_context({"text.usetex": True, "figure.facecolor": "black"}):
+        save_figure(chart, tmp_path / "a.pdf", PAGE)
+    text = subprocess.check_output(["pdftotext", tmp_path / "a.pdf", "-"], text=True)
+    assert text.count(name) == 2
+    assert (pixels_of_pdf(tmp_path / "a.pdf")[0, 0] == 255).all()
+
+
+def test_a_character_that_no_font_has_is_named_in_a_notice(tmp_path):
+    assert "has \U0010fff0," in save_figure(
+        replace(CHART, title="\U0010fff0"), tmp_path / "a.png", PAGE
+    )
+
+
+def test_a_channel_fills_its_page_and_has_even_walls():
+    channel = rectangle(4.0)
+    while channel.n_triangles < 20_000:
+        channel = refine(channel, np.arange(channel.n_edges)).mesh
+    page = Page((560, 440), resolution=2, trim=True)
+    ink = rgb_of(render_image(Scene(channel, show_edges=False), page)).mean(axis=2)
+    rows, columns = np.nonzero(ink < 128)
+    assert ink.shape[1] == 1120 and np.ptp(rows) > 0.75 * ink.shape[0]
+    thickness = (255 - ink[:, columns.min() + 9 : columns.max() - 9]).sum(axis=0) / 255
+    assert thickness == pytest.approx(2 * 2 * 1.4, abs=0.1)
+    assert render_image(Scene(channel), replace(page, trim=False)).size == (1120, 880)
+    assert render_image(SCENE, page).size == (1120, 880)
 
 
 def test_unicode_becomes_plain_latex():
@@ -129,10 +163,12 @@ def test_unicode_becomes_plain_latex():
 
 @pytest.mark.parametrize("figure", [SCENE, CHART])
 def test_what_tex_cannot_set_is_named_in_a_notice(figure, tmp_path):
-    notice = save_figure(replace(figure, title="网格网 ü"), tmp_path / "a.tikz")
+    notice = save_figure(replace(figure, title="网格网 ü"), tmp_path / "a.tikz", PAGE)
     assert "lack 网 格," in notice and "U+7F51]" in (tmp_path / "a.tikz").read_text()
-    assert save_figure(replace(figure, title="[U+7F51] Ē² T∨ Tₖ₊₁"), tmp_path / "a.tikz") is None
-    assert save_figure(replace(figure, title="网格"), tmp_path / "a.svg") is None
+    assert (
+        save_figure(replace(figure, title="[U+7F51] Ē² T∨ Tₖ₊₁"), tmp_path / "a.tikz", PAGE) == ""
+    )
+    assert save_figure(replace(figure, title="网格"), tmp_path / "a.svg", PAGE) == ""
 
 
 def test_a_very_fine_mesh_is_embedded_with_a_notice(tmp_path):
@@ -141,14 +177,14 @@ def test_a_very_fine_mesh_is_embedded_with_a_notice(tmp_path):
         mesh = refine(mesh, np.arange(mesh.n_edges)).mesh
     scene = Scene(mesh, layers=(Edges(np.arange(3), label="marked"),))
     for name in ("a.svg", "a.pdf", "a.tex"):
-        assert "embedded as an image of 96 dpi" in save_figure(scene, tmp_path / name, resolution=1)
+        assert "embedded as an image of 96 dpi" in save_figure(scene, tmp_path / name, PAGE)
     svg = (tmp_path / "a.svg").read_text()
     assert svg.count("<image") == 1 and ">marked<" in svg
     assert (tmp_path / "a-image-1.png").exists()
 
 
 def test_resolution_sharpens_a_png_and_keeps_its_layout(tmp_path):
-    save_figure(CHART, tmp_path / "a.png", SIZE, resolution=3)
+    save_figure(CHART, tmp_path / "a.png", Page(SIZE, resolution=3))
     pixels = rgb_of(QImage(str(tmp_path / "a.png")))
     assert pixels.shape == (900, 1200, 3)
     assert_alike(pixels.reshape(300, 3, 400, 3, 3).mean(axis=(1, 3)), CHART)
@@ -156,29 +192,29 @@ def test_resolution_sharpens_a_png_and_keeps_its_layout(tmp_path):
 
 def test_steady_frames_keep_the_mesh_in_place():
     def extent(scene):
-        pixels = rgb_of(render_image(scene, SIZE, steady=True))[:278, :320]
+        pixels = rgb_of(render_image(scene, replace(PAGE, steady=True)))[:250]
         rows, columns = np.nonzero(~has_colour(pixels, "#ffffff", 60))
         return rows.min(), rows.max(), columns.min(), columns.max()
 
-    assert extent(Scene(MESH)) == pytest.approx(extent(replace(SCENE, layers=())), abs=1)
+    assert extent(Scene(MESH)) == pytest.approx(extent(replace(SCENE, field=None)), abs=2)
 
 
 @pytest.mark.parametrize("ending", FIGURE_ENDINGS)
 def test_a_worker_thread_writes_every_format(ending, tmp_path):
     with ThreadPoolExecutor(1) as pool:
-        pool.submit(save_figure, SCENE, tmp_path / f"a{ending}", SIZE).result()
+        pool.submit(save_figure, SCENE, tmp_path / f"a{ending}", PAGE).result()
     assert (tmp_path / f"a{ending}").stat().st_size > 2_000
 
 
 def test_refusals_name_their_cause(tmp_path):
     with pytest.raises(InputError, match=r"\.svg, \.pdf"):
-        save_figure(CHART, tmp_path / "a.jpg")
+        save_figure(CHART, tmp_path / "a.jpg", PAGE)
     with pytest.raises(InputError, match="at least 16"):
-        save_figure(CHART, tmp_path / "a.svg", (np.nan, 100))
+        Page((np.nan, 100))
     with pytest.raises(InputError, match="20,000 pixels"):
-        save_figure(CHART, tmp_path / "a.png", (9_000, 100))
+        Page((9_000, 100), resolution=3)
     with pytest.raises(OutputError, match="no folder"):
-        save_figure(CHART, tmp_path / "missing" / "a.pdf")
+        save_figure(CHART, tmp_path / "missing" / "a.pdf", PAGE)
     assert list(tmp_path.iterdir()) == []
 
 
@@ -195,6 +231,7 @@ _PRELUDE = """
 import sys
 import numpy as np
 from crafem_gui.printing.output import render_image
+from crafem_gui.printing.page import Page
 from crafem_gui.figures.scene import *
 from solver_core import load_example, refine
 
@@ -203,17 +240,16 @@ def draw_all(mesh):
     layers = (Edges(edges, dash="dashed"), Triangles(np.arange(mesh.n_triangles)),
               Contours(values, np.array([0.3])), Vectors(mesh.edge_vectors(edges)))
     for field in (None, ColourField(values), ColourField(values[:, 0]), ColourField(1.0 + edges)):
-        render_image(Scene(mesh, field, layers), (200, 200))
+        render_image(Scene(mesh, field, layers), Page((200, 200)))
 
 mesh = load_example("l-shape").mesh
 """
 
 
-def test_the_first_pictures_need_no_display_and_no_compiler():
+def test_the_first_pictures_need_no_qt_and_no_compiler():
     script = """
-import crafem_gui.views.chart_view, crafem_gui.views.mesh_view
 draw_all(mesh)
-print({"numba", "pyqtgraph", "scipy"} & set(sys.modules))
+print({"numba", "PySide6", "scipy"} & set(sys.modules))
 """
     assert run_without_display(script) == "set()"
 
@@ -228,7 +264,8 @@ while mesh.n_triangles < 6_000:
 warm_up()
 Dispatcher.compile = lambda kernel, signature: sys.exit(f"{kernel} {signature}")
 draw_all(mesh)
-render_image(Scene(mesh, ColourField(mesh.generation), camera=Camera()), (200, 200), resolution=2)
+surface = Scene(mesh, ColourField(mesh.generation), camera=Camera())
+render_image(surface, Page((200, 200), resolution=2))
 print(nearest_edge(mesh, (-0.3, 0.4)) is not None)
 """
     assert run_without_display(script) == "True"

@@ -1,4 +1,7 @@
+from dataclasses import replace
+
 import numpy as np
+import pyqtgraph as pg
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
@@ -27,10 +30,10 @@ def test_a_click_names_the_point_and_shows_its_values(view, qtbot):
     clicks = []
     view.point_clicked.connect(lambda *point: clicks.append(point))
     before = rgb_of(view.grab().toImage())
-    qtbot.mouseClick(view, Qt.MouseButton.LeftButton, pos=view.position_of(0, 2).toPoint())
+    qtbot.mouseClick(view.surface, Qt.MouseButton.LeftButton, pos=view.position_of(0, 2).toPoint())
     assert view.hover_lines == ["error", "value: 0.025", "DOFs: 1,204"]
     assert (rgb_of(view.grab().toImage()) != before).any()
-    qtbot.mouseClick(view, Qt.MouseButton.LeftButton, pos=QPoint(5, 235))
+    qtbot.mouseClick(view.surface, Qt.MouseButton.LeftButton, pos=QPoint(5, 235))
     assert clicks == [(0, 2)]
     assert view.hover_lines == []
 
@@ -48,3 +51,34 @@ def test_it_follows_the_theme(view):
 def test_presentation_type_leaves_a_small_panel_its_plot(view):
     view.set_style(Style(LIGHT, 24, 2.0))
     assert view.position_of(0, 2).y() - view.position_of(0, 0).y() > 0.5 * view.height()
+
+
+def test_a_drag_from_a_point_pans_and_is_no_click(view, qtbot):
+    clicks, start = [], view.position_of(0, 0).toPoint()
+    view.point_clicked.connect(lambda *point: clicks.append(point))
+    qtbot.mousePress(view.surface, Qt.MouseButton.LeftButton, pos=start)
+    qtbot.mouseMove(view.surface, start + QPoint(40, 30))
+    qtbot.mouseRelease(view.surface, Qt.MouseButton.LeftButton, pos=start + QPoint(40, 30))
+    assert clicks == []
+    assert (view.position_of(0, 0).toPoint() - start).y() == pytest.approx(30, abs=1)
+    view.fit()
+    assert view.position_of(0, 0).toPoint() == start and view.zoomed_to is None
+
+
+def test_every_point_has_its_marker_however_many_there_are(view):
+    x = np.geomspace(10, 1e4, 400)
+    view.set_chart(replace(CHART, series=(Series(x, x**-0.5, marker="circle"),)))
+    (curve,) = (item for item in view.graphics.items() if isinstance(item, pg.PlotDataItem))
+    assert curve.scatter.getData()[0] == pytest.approx(np.log10(x))
+
+
+@pytest.mark.parametrize("count", [1, 3, 8, 40])
+def test_the_legend_hides_no_point_and_stays_in_the_view(view, count):
+    x = np.geomspace(10, 1e4, 20)
+    series = tuple(Series(x, (1 + k) * x**-0.5, f"μ = 0.{k}, slope −0.50") for k in range(count))
+    view.set_chart(replace(CHART, series=series))
+    legend = view.legend.sceneBoundingRect()
+    assert view.rect().toRectF().contains(legend) and view.box.height() > 0.4 * view.height()
+    assert not any(legend.contains(view.position_of(k, i)) for k in range(count) for i in range(20))
+    shown = [entry.label for entry in view.legend.entries]
+    assert shown[-1] == (series[-1].label if count <= 8 else f"{41 - len(shown)} more")

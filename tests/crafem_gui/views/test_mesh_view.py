@@ -1,12 +1,14 @@
 import threading
+from dataclasses import replace
 
 import numpy as np
+import pyqtgraph as pg
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QKeySequence, QShortcut, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from crafem_gui.figures.scene import Camera, ColourField, Scene, Triangles
+from crafem_gui.figures.scene import Camera, ColourField, Edges, Scene, Triangles
 from crafem_gui.figures.theme import DARK, LIGHT, Style
 from crafem_gui.views import renderer
 from crafem_gui.views.mesh_view import MeshView
@@ -59,15 +61,15 @@ def held(view, monkeypatch):
         def __init__(self):
             self.go, self.started, self.is_cancellable = threading.Event(), [], True
 
-    def render(request):
-        gate.started.append(request.scene)
+    def render(scene, sight):
+        gate.started.append(scene.mesh)
         while not gate.go.wait(0.002):
             if gate.is_cancellable:
                 checkpoint()
-        return real(request)
+        return real(scene, sight)
 
-    gate, real = Gate(), renderer._render
-    monkeypatch.setattr(renderer, "_render", render)
+    gate, real = Gate(), renderer.flatten
+    monkeypatch.setattr(renderer, "flatten", render)
     yield gate
     gate.go.set()
     view._renderer._thread.join()
@@ -79,9 +81,9 @@ def pixel_at(view, point):
 
 
 def drag(qtbot, view, start, end):
-    qtbot.mousePress(view, LEFT, pos=start)
-    qtbot.mouseMove(view, end)
-    qtbot.mouseRelease(view, LEFT, pos=end)
+    qtbot.mousePress(view.surface, LEFT, pos=start)
+    qtbot.mouseMove(view.surface, end)
+    qtbot.mouseRelease(view.surface, LEFT, pos=end)
 
 
 def test_it_shows_the_mesh_in_the_theme(view, qtbot):
@@ -92,15 +94,19 @@ def test_it_shows_the_mesh_in_the_theme(view, qtbot):
     assert has_colour(pixel_at(view, (0.7, 0.3)), DARK.domain, 0)
 
 
-def test_the_wheel_zooms_a_billion_times_about_the_cursor(view, qtbot):
-    at, pixel = view.to_screen((0.0, 0.0)), view.pixel
-    for _ in range(80):
+def test_the_wheel_zooms_twenty_decades_about_the_cursor(view, qtbot):
+    pixel = view.pixel
+    for _ in range(160):
+        at = QPointF(view.to_screen((0.0, 0.0)).toPoint())
         turn = QPoint(), QPoint(0, 120), Qt.MouseButton.NoButton, NO_MODIFIER
         QApplication.sendEvent(
-            view, QWheelEvent(at, at, *turn, Qt.ScrollPhase.NoScrollPhase, False)
+            view.surface,
+            QWheelEvent(
+                at, view.surface.mapToGlobal(at), *turn, Qt.ScrollPhase.NoScrollPhase, False
+            ),
         )
-    assert pixel / view.pixel > 1e9
-    assert (view.to_screen((0.0, 0.0)) - at).manhattanLength() < 0.01
+    assert pixel / view.pixel > 1e20
+    assert (view.to_screen((0.0, 0.0)) - at).manhattanLength() < 1.5
     qtbot.waitUntil(lambda: view.is_up_to_date)
     assert has_colour(pixel_at(view, (60 * view.pixel, 20 * view.pixel)), LIGHT.domain, 0)
     assert has_colour(pixel_at(view, (60 * view.pixel, -20 * view.pixel)), LIGHT.background, 0)
@@ -142,7 +148,7 @@ def test_a_tool_gets_clicks_and_the_drags_that_it_takes(view, qtbot):
     assert view.viewport == home
     view.set_tool(tool := Recorder())
     drag(qtbot, view, start, end)
-    qtbot.mouseClick(view, LEFT, pos=start)
+    qtbot.mouseClick(view.surface, LEFT, pos=start)
     assert tool.events == [("click", view.to_world(QPointF(start)))]
     assert view.viewport != home
 
@@ -173,12 +179,11 @@ def test_scenes_that_come_too_fast_are_skipped_but_not_all(view, held, qtbot):
     scenes = [Scene(rectangle(1.0 + k)) for k in range(5)]
     for count, scene in enumerate(scenes, 1):
         view.set_scene(scene)
-        view.repaint()
         qtbot.waitUntil(lambda count=count: len(held.started) == min(count, 2))
     qtbot.wait(80)
     held.go.set()
     qtbot.waitUntil(lambda: view.is_up_to_date)
-    assert held.started == [scenes[0], scenes[1], scenes[4]]
+    assert held.started == [scenes[k].mesh for k in (0, 1, 4)]
 
 
 def test_closing_does_not_wait_for_a_compiler(view, held, qtbot):
@@ -196,3 +201,49 @@ def test_a_failure_is_shown_and_the_next_scene_draws(view, qtbot):
     view.set_scene(Scene(l_shape()))
     qtbot.waitUntil(lambda: view.is_up_to_date)
     assert has_colour(pixel_at(view, (0.7, 0.3)), LIGHT.domain, 0)
+
+
+def test_mesh_and_marks_are_curve_items_in_the_planes_coordinates(view, qtbot):
+    mesh = view.scene.mesh
+    view.set_scene(Scene(mesh, layers=(Edges(np.arange(mesh.n_edges)[::2], colour="marked"),)))
+    qtbot.waitUntil(lambda: view.is_up_to_date)
+
+    def segments(colour):
+        curves = [item for item in view.items.shown if isinstance(item, pg.PlotCurveItem)]
+        chosen = [item for item in curves if item.opts["pen"].color().name() == colour]
+        ends = np.concatenate([np.column_stack(item.getData()) for item in chosen])
+        return sorted(ends.reshape(-1, 4).tolist())
+
+    assert segments(LIGHT.mesh_line) == sorted(mesh.points[mesh.edges].reshape(-1, 4).tolist())
+    assert segments(LIGHT.marked) == sorted(mesh.points[mesh.edges[::2]].reshape(-1, 4).tolist())
+
+
+def test_the_legend_keeps_off_the_mesh_however_long_it_is(view, qtbot):
+    layers = tuple(Edges(np.array([k]), label=f"<i>a long name</i> {k}") for k in range(5))
+    view.set_scene(Scene(l_shape(), layers=layers))
+    qtbot.waitUntil(lambda: view.is_up_to_date)
+    assert view.legend.sceneBoundingRect().top() > view.to_screen((0, -1)).y()
+    assert view.rect().toRectF().adjusted(0, 0, 2, 2).contains(view.legend.sceneBoundingRect())
+    assert view.legend.items[0][1].item.toPlainText() == "<i>a long name</i> 0"
+
+
+def test_dragging_an_end_of_the_colour_bar_sets_the_range_for_this_mesh(view, qtbot):
+    scene = Scene(l_shape(), ColourField(np.arange(6.0), "u"))
+    view.set_scene(scene)
+    qtbot.waitUntil(lambda: view.is_up_to_date)
+    (bar,) = (item for item in view.graphics.items() if isinstance(item, pg.ColorBarItem))
+    strip = bar.vb.sceneBoundingRect()
+    top = QPointF(strip.center().x(), strip.top() + 2)
+    drag(qtbot, view, top.toPoint(), (top + QPointF(0, 0.4 * strip.height())).toPoint())
+    qtbot.waitUntil(lambda: view.is_up_to_date)
+    assert view.shown_scene().field.limits == pytest.approx((0, 3), abs=0.05)
+    assert bar.levels() == view.shown_scene().field.limits and view.is_fitted
+    view.set_scene(replace(scene, mesh=l_shape()))
+    assert view.shown_scene().field.limits is None
+
+
+def test_a_right_click_asks_for_the_menu_and_is_no_click_of_the_tool(view, qtbot):
+    view.set_tool(tool := Recorder())
+    with qtbot.waitSignal(view.menu_requested):
+        qtbot.mouseClick(view.surface, Qt.MouseButton.RightButton, pos=QPoint(100, 100))
+    assert tool.events == []

@@ -24,7 +24,7 @@ def names(user):
 
 
 def legend(user):
-    return [series.label.rsplit(":", 1)[0] for series in user.bench.plots.chosen.chart().series]
+    return [series.label.split(", slope")[0] for series in user.bench.plots.chosen.chart().series]
 
 
 def listed(user):

@@ -24,7 +24,9 @@ def test_the_displays_of_poisson(user):
     user.press("Ctrl+Z", "Ctrl+L").choose("Show", "True error")
     assert np.linalg.norm(scene(user).field.values) == pytest.approx(user.level.estimate.error)
     before = scene(user.choose("Show", "Surface in 3D")).camera
-    assert scene(user.drag((0, 0), (0.5, 0))).camera.azimuth != before.azimuth
+    assert (
+        user.drag((0, 0), (0.5, 0)).bench.canvas.view.shown_scene().camera.azimuth != before.azimuth
+    )
 
 
 def test_the_displays_of_stokes_and_their_colours(user):

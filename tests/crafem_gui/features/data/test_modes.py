@@ -76,7 +76,9 @@ def test_a_curve_of_thousands_of_sides_is_one_part_until_it_is_cut(user):
     view = user.bench.canvas.view
     for point in ((0, 1), (-1, 0)):
         user.hover(point)
-        QTest.mouseDClick(view, Qt.MouseButton.LeftButton, pos=view.to_screen(point).toPoint())
+        QTest.mouseDClick(
+            view.surface, Qt.MouseButton.LeftButton, pos=view.to_screen(point).toPoint()
+        )
         user.settle()
     user.click_at((-0.707, 0.707)).choose("Condition", "Free outflow")
     mesh = document.mesh

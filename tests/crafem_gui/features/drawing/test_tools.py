@@ -108,12 +108,12 @@ def test_a_crossing_is_red_at_its_spot_and_one_undo_takes_the_drag_back(drawer):
 def test_the_mesh_follows_a_drag_that_escape_cancels(user):
     view, document = user.press("Ctrl+D", "Ctrl+0").bench.canvas.view, user.bench.document
     before, spot = document.domain, pixel(user, (0, 0))
-    QTest.mousePress(view, LEFT, PLAIN, pixel(user, (1, 1)))
+    QTest.mousePress(view.surface, LEFT, PLAIN, pixel(user, (1, 1)))
     user.hover((1.2, 1.2), buttons=LEFT)
     assert view.scene.mesh.areas.sum() == pytest.approx(3.3)
     assert pixel(user, (0, 0)) == spot
     user.press("Esc")
-    QTest.mouseRelease(view, LEFT, PLAIN, pixel(user, (1.2, 1.2)))
+    QTest.mouseRelease(view.surface, LEFT, PLAIN, pixel(user, (1.2, 1.2)))
     assert user.settle().bench.canvas.is_in("draw")
     assert (document.domain, document.undo_text) == (before, None)
     assert view.scene.mesh is document.mesh
@@ -127,7 +127,7 @@ def test_conditions_follow_their_sides(drawer):
     ring(user, SQUARE)
     document.set_problem(document.problem.with_condition(["side 2"], "flux", "x"))
     user.settle().press("V").drag((0.8, 0), (1, 0))
-    QTest.mouseDClick(user.bench.canvas.view, LEFT, PLAIN, pixel(user, (0.41, 0.79)))
+    QTest.mouseDClick(user.bench.canvas.view.surface, LEFT, PLAIN, pixel(user, (0.41, 0.79)))
     assert shapes(user.settle())[0].corners[2:5] == ((1, 0), (0.8, 0.8), (0.4, 0.8))
     conditions = [(item.part, item.value) for item in document.problem.conditions]
     assert conditions == [("side 2", "x"), ("side 5", "x")]

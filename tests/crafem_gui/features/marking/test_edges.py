@@ -82,7 +82,7 @@ def test_dragging_mu_marks_again_beside_the_sorted_chart(user, screen):
     assert chart.series[1].y.tolist() == values[level.marks.marked].tolist()
     assert chart.thresholds[0].y == strategy.mu * values.max()
     view = user.find("Plot", ChartView)
-    QTest.mouseClick(view, LEFT, pos=view.position_of(0, 53).toPoint())
+    QTest.mouseClick(view.surface, LEFT, pos=view.position_of(0, 53).toPoint())
     user.settle()
     assert screen.chart.series[2].y.tolist() == [values.min()] and "Pinned" in screen.sentence
     user.choose("Strategy", "Maximum")

@@ -5,7 +5,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
-from crafem_gui.features.projects import recovery
+from crafem_gui.shell import recovery
 from solver_core import Phase, open_file
 from tests.user import LEFT, PLAIN
 

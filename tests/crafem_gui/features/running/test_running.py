@@ -121,7 +121,7 @@ def test_slider_table_and_plot_lead_back_to_earlier_levels(user):
     )
     assert position(user.settle()) == (1, Phase.MARK)
     chart = user.find("Plot", ChartView)
-    QTest.mouseClick(chart, LEFT, pos=chart.position_of(0, 3).toPoint())
+    QTest.mouseClick(chart.surface, LEFT, pos=chart.position_of(0, 3).toPoint())
     assert user.settle().level.index == 3
     assert user.click("run.level").bench.runner.run.rows == rows
     assert position(user.click("run.reset")) == (0, Phase.START)
@@ -157,7 +157,9 @@ def test_stokes_shows_speed_and_pressure_with_one_zoom(user):
     assert [view.scene.field.label for view in (first, second)] == ["speed |u|", "pressure p"]
     at, plain = QPointF(60, 60), Qt.KeyboardModifier.NoModifier
     wheel = Qt.MouseButton.NoButton, plain, Qt.ScrollPhase.NoScrollPhase, False
-    QApplication.sendEvent(first, QWheelEvent(at, at, QPoint(), QPoint(0, 360), *wheel))
+    QApplication.sendEvent(
+        first.surface, QWheelEvent(at, first.mapToGlobal(at), QPoint(), QPoint(0, 360), *wheel)
+    )
     assert first.viewport == second.viewport != first.scene.home
     assert user.press("Ctrl+0") and first.viewport == second.viewport == first.scene.home
 

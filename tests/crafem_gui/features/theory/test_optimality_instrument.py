@@ -52,7 +52,7 @@ def test_the_frontier_lies_under_the_algorithm_and_the_users_runs(theorist):
     levels = expected.algorithm[0.9]
     assert theorist.series("algorithm (μ = 0.9)").y.tolist() == [item.energy for item in levels]
     view = theorist.chart_view
-    QTest.mouseClick(view, Qt.MouseButton.LeftButton, pos=view.position_of(1, 2).toPoint())
+    QTest.mouseClick(view.surface, Qt.MouseButton.LeftButton, pos=view.position_of(1, 2).toPoint())
     assert theorist.settle().scenes[0].title.startswith("Greedy mesh (not exact)")
 
 

@@ -107,7 +107,7 @@ def test_each_quantity_shows_its_numbers_and_a_point_leads_to_its_level(theorist
         assert theorist.choose("Quantity", title).chart.series[0].y == pytest.approx(expected)
     assert "finest" not in theorist.texts()
     view = theorist.chart_view
-    QTest.mouseClick(view, Qt.MouseButton.LeftButton, pos=view.position_of(0, 1).toPoint())
+    QTest.mouseClick(view.surface, Qt.MouseButton.LeftButton, pos=view.position_of(0, 1).toPoint())
     assert theorist.settle().level.index == 1
     assert theorist.result("energy").startswith("Level 1 to 2")
 

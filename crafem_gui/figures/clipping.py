@@ -1,52 +1,50 @@
-"""From the plane to the picture, and clipping there.
+"""Cutting away what reaches far out of the picture, which no library draws well in a deep zoom."""
 
-The centre of the view is subtracted first, in double precision, and whatever reaches far out of
-the picture is cut before it is drawn. So neither deep zoom nor large offsets lose accuracy.
-"""
-
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from crafem_gui.figures.canvas import Box
-from crafem_gui.figures.scene import Viewport
-from solver_core.arrays import Floats, Ints, Point
+from solver_core.arrays import Bools, Floats, Ints, Point
 
 
-@dataclass(frozen=True)
-class Projection:
-    centre: Point
-    """the point of the plane that lands on `anchor`"""
-    anchor: Point
-    scale: float
-    """pixels to a unit of the plane"""
+class Box(NamedTuple):
+    left: float
+    bottom: float
+    right: float
+    top: float
 
-    @staticmethod
-    def fitting(viewport: Viewport, box: Box) -> "Projection":
-        pixel = max(viewport.width / box.width, viewport.height / box.height)
-        return Projection(viewport.centre, box.centre, 1 / pixel)
+    @property
+    def width(self) -> float:
+        return self.right - self.left
 
-    def to_screen(self, points: ArrayLike) -> Floats:
-        """(..., 2) for points (..., 2)"""
-        world = np.asarray(points, dtype=np.float64)
-        screen = np.empty(world.shape)
-        screen[..., 0] = (world[..., 0] - self.centre[0]) * self.scale + self.anchor[0]
-        screen[..., 1] = (self.centre[1] - world[..., 1]) * self.scale + self.anchor[1]
-        return screen
+    @property
+    def height(self) -> float:
+        return self.top - self.bottom
 
-    def to_world(self, point: Point) -> Point:
-        return (
-            self.centre[0] + (point[0] - self.anchor[0]) / self.scale,
-            self.centre[1] - (point[1] - self.anchor[1]) / self.scale,
-        )
+    @property
+    def centre(self) -> Point:
+        return (self.left + self.right) / 2, (self.bottom + self.top) / 2
+
+    @property
+    def corners(self) -> Floats:
+        """(4, 2) counter-clockwise"""
+        left, bottom, right, top = self
+        return np.array([(left, bottom), (right, bottom), (right, top), (left, top)], dtype=float)
+
+    def grown(self, by: float) -> "Box":
+        return Box(self.left - by, self.bottom - by, self.right + by, self.top + by)
+
+    def holds(self, points: Floats) -> Bools:
+        """(...,) for points (..., 2)"""
+        x, y = points[..., 0], points[..., 1]
+        return (x >= self.left) & (x <= self.right) & (y >= self.bottom) & (y <= self.top)
 
 
 def cells_near(points: Floats, cells: Ints, box: Box) -> Ints:
     """The indices of the `cells` (n, k), lists of `points`, whose bounding boxes meet `box`."""
     x, y = points[:, 0], points[:, 1]
     sides = np.zeros(len(points), dtype=np.uint8)
-    for bit, beyond in enumerate([x < box.left, x > box.right, y < box.top, y > box.bottom]):
+    for bit, beyond in enumerate([x < box.left, x > box.right, y < box.bottom, y > box.top]):
         sides += beyond.view(np.uint8) * np.uint8(1 << bit)
     if not sides.any():
         return np.arange(len(cells))
@@ -58,12 +56,15 @@ def cells_near(points: Floats, cells: Ints, box: Box) -> Ints:
 
 
 def _half_planes(box: Box) -> list[tuple[int, float, float]]:
-    return [(0, box.left, 1.0), (0, box.right, -1.0), (1, box.top, 1.0), (1, box.bottom, -1.0)]
+    return [(0, box.left, 1.0), (0, box.right, -1.0), (1, box.bottom, 1.0), (1, box.top, -1.0)]
 
 
 def _crossings(inner: Floats, outer: Floats, axis: int, limit: float) -> Floats:
-    share = (limit - inner[:, axis]) / (outer[:, axis] - inner[:, axis])
-    crossings: Floats = inner + share[:, None] * (outer - inner)
+    """From the nearer end, since the digits of the farther one do not reach down to the box."""
+    is_nearer = (np.abs(inner[:, axis] - limit) <= np.abs(outer[:, axis] - limit))[:, None]
+    near, far = np.where(is_nearer, inner, outer), np.where(is_nearer, outer, inner)
+    share = (limit - near[:, axis]) / (far[:, axis] - near[:, axis])
+    crossings: Floats = near + share[:, None] * (far - near)
     crossings[:, axis] = limit
     return crossings
 

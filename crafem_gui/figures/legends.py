@@ -1,0 +1,78 @@
+"""The entries of a legend."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from crafem_gui.figures import scene as layers
+from crafem_gui.figures.chart import FILL_OPACITY, Chart
+from crafem_gui.figures.primitives import Pen
+from crafem_gui.figures.scene import Layer, Scene, Shape
+from crafem_gui.figures.theme import Colour
+
+
+@dataclass(frozen=True)
+class Entry:
+    label: str
+    colour: Colour
+    pen: Pen | None = None
+    """with its width before the style scales it"""
+    marker: Shape | None = None
+    tint: float = 0.0
+    """the opacity of a filled patch"""
+    is_arrow: bool = False
+
+
+def chart_entries(chart: Chart) -> tuple[Entry, ...]:
+    """Of the series that have a name and something to show."""
+    return tuple(
+        Entry(
+            series.label,
+            series.colour,
+            Pen(series.colour, series.width, series.line) if series.line else None,
+            series.marker,
+            FILL_OPACITY * series.filled,
+        )
+        for series, trace in zip(chart.series, chart.traces, strict=True)
+        if series.label and len(trace.indices)
+    )
+
+
+def scene_entries(scene: Scene, extra: Iterable[Layer] = ()) -> tuple[Entry, ...]:
+    stack = () if scene.is_surface else (*scene.layers, *extra)
+    return tuple({layer.label: _entry(layer) for layer in stack if layer.label}.values())
+
+
+def _entry(layer: Layer) -> Entry:
+    label, colour = layer.label, layer.colour
+    match layer:
+        case layers.Edges() | layers.Segments() | layers.Polyline():
+            return Entry(label, colour, Pen(colour, layer.width, layer.dash))
+        case layers.Contours():
+            return Entry(label, colour, Pen(colour, layer.width))
+        case layers.Arrows() | layers.Vectors():
+            return Entry(label, colour, Pen(colour, 1.5), is_arrow=True)
+        case layers.Triangles() | layers.Area():
+            return Entry(label, colour, tint=layer.opacity)
+        case layers.Markers():
+            return Entry(label, colour, marker=layer.shape)
+        case layers.Texts():
+            return Entry(label, colour)
+
+
+def fitting_table(widths: list[float], room: float, most_rows: int) -> tuple[int, int]:
+    """The fewest columns that need the fewest rows, and how many entries then find a place."""
+    count = len(widths)
+    fitting = [
+        columns
+        for columns in range(2, min(count, 8) + 1)
+        if sum(max(widths[column::columns]) for column in range(columns)) <= room
+    ]
+    columns = min([1, *fitting], key=lambda n: -(-count // n))
+    return columns, min(count, columns * max(1, most_rows))
+
+
+def abridged(entries: tuple[Entry, ...], count: int) -> tuple[Entry, ...]:
+    """`count` entries, of which the last says how many more there are."""
+    if count >= len(entries):
+        return entries
+    return (*entries[: count - 1], Entry(f"{len(entries) - count + 1} more", "muted"))

@@ -1,0 +1,157 @@
+"""Our writer of TikZ. It takes paths, images and text from where matplotlib has laid them out."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.backend_bases import GraphicsContextBase, RendererBase
+from matplotlib.colors import to_hex
+from matplotlib.font_manager import FontProperties
+from matplotlib.path import Path
+from matplotlib.text import Text
+from matplotlib.transforms import Affine2DBase, Transform
+
+from crafem_gui.figures.primitives import Pixels
+from crafem_gui.printing.page import POINTS_PER_PIXEL, Page
+from crafem_gui.printing.tex_text import tex_text
+from solver_core.cancel import checkpoint
+
+_PIECE = 100
+"""TikZ's time for a path grows with the square of its length."""
+_ANCHORS = {"left": ("base west", 0.0), "center": ("base", 0.5), "right": ("base east", 1.0)}
+
+
+class TikzWriter(RendererBase):
+    """For a figure of 72 dots to the inch. `images` are to be saved beside the source."""
+
+    def __init__(self, page: Page, image_stem: str = "") -> None:
+        super().__init__()
+        self.images: dict[str, Pixels] = {}
+        self.commands: list[str] = []
+        self._page, self._image_stem = page, image_stem
+        self._colours: set[str] = set()
+        self._clip = ""
+
+    def picture(self) -> str:
+        """The tikzpicture of all that was drawn."""
+        size = self._page.font_size
+        self._clip_to(None)
+        lines = [
+            "\\begin{tikzpicture}[x=1bp, y=1bp, line join=round, "
+            f"font=\\fontsize{{{size:g}}}{{{1.2 * size:g}}}\\selectfont]",
+            *(f"\\definecolor{{c{rgb}}}{{HTML}}{{{rgb}}}" for rgb in sorted(self._colours)),
+            f"\\useasboundingbox (0,0) rectangle {_point(*self.get_canvas_width_height())};",
+            *self.commands,
+            "\\end{tikzpicture}%",
+        ]
+        return "\n".join(lines) + "\n"
+
+    def colour_name(self, colour: Any) -> str:
+        self._colours.add(rgb := to_hex(colour)[1:].upper())
+        return f"c{rgb}"
+
+    def get_canvas_width_height(self) -> tuple[float, float]:
+        return POINTS_PER_PIXEL * self._page.size[0], POINTS_PER_PIXEL * self._page.size[1]
+
+    def flipy(self) -> bool:
+        return False
+
+    def option_scale_image(self) -> bool:
+        return True
+
+    def option_image_nocomposite(self) -> bool:
+        return True
+
+    def draw_path(
+        self, gc: GraphicsContextBase, path: Path, transform: Transform, rgbFace: Any = None
+    ) -> None:
+        options, (*_, opacity) = [], gc.get_rgb()
+        is_filled = rgbFace is not None and (*rgbFace, 1)[3] > 0
+        if is_filled:
+            options += [f"fill={self.colour_name(rgbFace)}, fill opacity={(*rgbFace, 1)[3]:.3g}"]
+        if gc.get_linewidth() > 0 and opacity > 0:
+            options += [f"draw={self.colour_name(gc.get_rgb())}, draw opacity={opacity:.3g}"]
+            options += [f"line width={gc.get_linewidth():.3f}bp"]
+            if (dashes := gc.get_dashes()[1]) is not None:
+                on, off = np.asarray(dashes)[:2]
+                options += [f"dash pattern=on {on:.2f}bp off {off:.2f}bp"]
+            elif gc.get_capstyle() == "round":
+                options += ["line cap=round"]
+        parts = _subpaths(path, transform) if options else []
+        # Holes must stay in one path with what is around them.
+        piece = max(1, len(parts)) if is_filled and len(options) == 1 else _PIECE
+        for start in range(0, len(parts), piece):
+            checkpoint()
+            self._clip_to(gc)
+            body = "\n  ".join(parts[start : start + piece])
+            self.commands.append(f"\\path[{', '.join(options)}]\n  {body};")
+
+    def draw_image(
+        self,
+        gc: GraphicsContextBase,
+        x: float,
+        y: float,
+        im: Any,
+        transform: Affine2DBase | None = None,
+    ) -> None:
+        assert transform is not None
+        corners = transform.transform([(0, 0), (1, 1)]) + np.array([x, y])
+        (width, height), name = (
+            np.ptp(corners, axis=0),
+            f"{self._image_stem}-{len(self.images) + 1}.png",
+        )
+        self.images[name] = im[::-1] if corners[1, 1] > corners[0, 1] else im
+        self._clip_to(gc)
+        at = _point(*corners.min(axis=0))
+        self.commands.append(
+            f"\\node[anchor=south west, inner sep=0, outer sep=0] at {at} "
+            f"{{\\includegraphics[width={width:.2f}bp, height={height:.2f}bp]{{{name}}}}};"
+        )
+
+    def draw_text(
+        self,
+        gc: GraphicsContextBase,
+        x: float,
+        y: float,
+        s: str,
+        prop: FontProperties,
+        angle: float,
+        ismath: Any = False,
+        mtext: Text | None = None,
+    ) -> None:
+        """TeX's letters have other widths, so a text is pinned where it is aligned."""
+        anchor, share = _ANCHORS[mtext.get_horizontalalignment() if mtext else "left"]
+        shift = share * self.get_text_width_height_descent(s, prop, False)[0]
+        at = x + shift * math.cos(math.radians(angle)), y + shift * math.sin(math.radians(angle))
+        size = prop.get_size_in_points() / self._page.font_size
+        options = f"anchor={anchor}, inner sep=0, text={self.colour_name(gc.get_rgb())}"
+        options += f", rotate={angle:g}" * bool(angle) + f", scale={size:.3g}" * (size != 1)
+        self._clip_to(None)
+        self.commands.append(f"\\node[{options}] at {_point(*at)} {{{tex_text(s)}}};")
+
+    def _clip_to(self, gc: GraphicsContextBase | None) -> None:
+        box = gc.get_clip_rectangle() if gc else None
+        clip = "" if box is None else f"{_point(*box.min)} rectangle {_point(*box.max)}"
+        if clip != self._clip:
+            self.commands += ["\\end{scope}"] * bool(self._clip)
+            self.commands += [f"\\begin{{scope}}\\clip {clip};"] * bool(clip)
+            self._clip = clip
+
+
+def _subpaths(path: Path, transform: Transform) -> list[str]:
+    parts: list[str] = []
+    for numbers, code in path.iter_segments(transform, simplify=False):
+        points = [_point(x, y) for x, y in numbers.reshape(-1, 2).tolist()]
+        if code == Path.MOVETO:
+            parts.append(points[0])
+        elif code == Path.CLOSEPOLY:
+            parts[-1] += " -- cycle"
+        elif code == Path.LINETO:
+            parts[-1] += f" -- {points[0]}"
+        else:
+            parts[-1] += f" .. controls {' and '.join(points[:-1])} .. {points[-1]}"
+    return [part for part in parts if " " in part]
+
+
+def _point(x: float, y: float) -> str:
+    return f"({x:.2f},{y:.2f})"

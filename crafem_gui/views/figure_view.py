@@ -1,0 +1,166 @@
+"""What the views of a scene and of a chart share: a plot item that zooms and pans."""
+
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QNativeGestureEvent
+from PySide6.QtWidgets import QApplication, QGraphicsView, QSizePolicy, QVBoxLayout, QWidget
+
+from crafem_gui.figures.clipping import Box
+from crafem_gui.figures.theme import Style
+from crafem_gui.views.axes import NumberAxis
+from crafem_gui.views.legend import Legend
+from solver_core.arrays import Point
+
+_ZOOM_PER_KEY = 1.3
+_COMMAND_KEYS = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
+_ARROW_KEYS: dict[int, Point] = {
+    Qt.Key.Key_Left: (60, 0),
+    Qt.Key.Key_Right: (-60, 0),
+    Qt.Key.Key_Up: (0, 60),
+    Qt.Key.Key_Down: (0, -60),
+}
+
+
+class FigureView(QWidget):
+    """Keys: + and − zoom, the arrows pan, 0 fits. Mouse events go to `surface`."""
+
+    menu_requested = Signal(QPoint)
+    """with a place on the screen"""
+
+    def __init__(self, parent: QWidget | None) -> None:
+        super().__init__(parent)
+        self._style = Style()
+        self._pressed: QPointF | None = None
+        self._has_moved = False
+        self.box = _ViewBox(self)
+        self.axes = NumberAxis("bottom"), NumberAxis("left")
+        axes = {axis.orientation: axis for axis in self.axes}
+        self.plot = pg.PlotItem(viewBox=self.box, axisItems=axes, enableMenu=False)
+        self.plot.hideButtons()
+        self.plot.layout.setContentsMargins(0, 0, 0, 0)
+        self.box.disableAutoRange()
+        self.legend, self._title = Legend(), pg.TextItem(anchor=(0.5, 0))
+        self.graphics = pg.GraphicsView(background=self._style.theme.background)
+        for item in (self.plot, self.legend, self._title):
+            self.graphics.addItem(item)
+        self.graphics.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.graphics.setAcceptDrops(False)
+        self.graphics.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
+        self.graphics.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
+        self.graphics.scene().setItemIndexMethod(pg.GraphicsScene.ItemIndexMethod.NoIndex)
+        self.graphics.scene().setClickRadius(6)
+        self.surface: QWidget = self.graphics.viewport()
+        self.surface.installEventFilter(self)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.graphics)
+        self.box.sigRangeChangedManually.connect(self._on_moved)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setMinimumSize(160, 120)
+
+    def fit(self) -> None:
+        raise NotImplementedError
+
+    def zoom(self, factor: float, about: QPointF | None = None) -> None:
+        """Magnify by `factor`, keeping a position in the widget fixed: by default the middle."""
+        centre = None if about is None else QPointF(*self.to_world(about))
+        self.box.setRange(self.box.viewRect(), padding=0)
+        self.box.scaleBy((1 / factor, 1 / factor), centre)
+        self._on_moved()
+
+    def pan(self, right: float, down: float) -> None:
+        """By so many pixels."""
+        shown = self._shown_box
+        self.box.setRange(self.box.viewRect(), padding=0)
+        across, up = shown.width / self.box.width(), shown.height / self.box.height()
+        self.box.translateBy((-right * across, down * up))
+        self._on_moved()
+
+    def to_world(self, position: QPointF) -> Point:
+        point = self.box.mapSceneToView(position)
+        return point.x(), point.y()
+
+    def to_screen(self, point: Point) -> QPointF:
+        return QPointF(self.box.mapViewToScene(QPointF(*point)))
+
+    def allowed_scale(self, scale: float, centre: QPointF) -> float:
+        """Of the factor by which a zoom would multiply the range."""
+        return scale
+
+    def take_drag(self, shift: QPointF) -> bool:
+        """Whether a drag of the view box does something other than pan."""
+        return False
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QNativeGestureEvent):
+            if event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
+                self.zoom(1 + event.value(), event.position())
+            return True
+        if not isinstance(event, QMouseEvent):
+            return False
+        if event.type() == QEvent.Type.MouseButtonPress:
+            self._pressed, self._has_moved = event.position(), False
+        elif self._pressed is not None:
+            distance = (event.position() - self._pressed).manhattanLength()
+            self._has_moved |= distance >= QApplication.startDragDistance() / 2
+        is_click = event.type() == QEvent.Type.MouseButtonRelease and self._pressed is not None
+        is_click &= not self._has_moved
+        if not event.buttons():
+            self._pressed = None
+        is_taken = self._on_mouse(event, is_click)
+        if is_click and event.button() == Qt.MouseButton.RightButton and not is_taken:
+            self.menu_requested.emit(event.globalPosition().toPoint())
+        return is_taken or Qt.MouseButton.RightButton in (event.button(), event.buttons())
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if event.reason() == QContextMenuEvent.Reason.Keyboard:
+            self.menu_requested.emit(self.mapToGlobal(self.rect().center()))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key = None if event.modifiers() & _COMMAND_KEYS else event.key()
+        if key in (Qt.Key.Key_Plus, Qt.Key.Key_Equal):
+            self.zoom(_ZOOM_PER_KEY)
+        elif key == Qt.Key.Key_Minus:
+            self.zoom(1 / _ZOOM_PER_KEY)
+        elif key == Qt.Key.Key_0:
+            self.fit()
+        elif key in _ARROW_KEYS:
+            self.pan(*_ARROW_KEYS[key])
+        else:
+            super().keyPressEvent(event)
+
+    @property
+    def _shown_box(self) -> Box:
+        (left, right), (bottom, top) = self.box.viewRange()
+        return Box(left, bottom, right, top)
+
+    def _place_plot(self, area: QRectF) -> None:
+        self.plot.setGeometry(area)
+        self.plot.layout.activate()
+
+    def _on_mouse(self, event: QMouseEvent, is_click: bool) -> bool:
+        """Whether pyqtgraph is not to get the event."""
+        raise NotImplementedError
+
+    def _on_moved(self) -> None:
+        """The user has zoomed or panned."""
+        raise NotImplementedError
+
+
+class _ViewBox(pg.ViewBox):
+    def __init__(self, view: FigureView) -> None:
+        super().__init__(enableMenu=False, defaultPadding=0.0)
+        self._view = view
+
+    def scaleBy(self, s: Any = None, center: Any = None, x: Any = None, y: Any = None) -> None:
+        centre = self.viewRect().center() if center is None else center
+        allowed = self._view.allowed_scale(s[0] or s[1], centre)
+        super().scaleBy([None if factor is None else allowed for factor in s], center)
+
+    def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
+        if self._view.take_drag(event.pos() - event.lastPos()):
+            event.accept()
+        else:
+            super().mouseDragEvent(event, axis)

@@ -1,0 +1,318 @@
+"""The widget that shows a scene. A worker finds what is in sight, and pyqtgraph draws it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from crafem_gui.figures.chart import Axis
+from crafem_gui.figures.flattening import flatten_layers
+from crafem_gui.figures.legends import scene_entries
+from crafem_gui.figures.primitives import Sight
+from crafem_gui.figures.scene import Camera, ColourRange, Layer, Look, Scene, Viewport
+from crafem_gui.figures.theme import Style
+from crafem_gui.views import colour_bar
+from crafem_gui.views.colour_bar import ColourBar
+from crafem_gui.views.figure_view import FigureView
+from crafem_gui.views.items import Items
+from crafem_gui.views.pens import q_colour, show_text
+from crafem_gui.views.renderer import Picture, Renderer, Request
+
+_DEGREES_PER_PIXEL = 0.4
+_MOST_STRETCH = 50
+"""of the last picture, until the sharp one arrives"""
+_LEGEND_HEIGHT = 1.6
+"""in multiples of the font size"""
+
+
+class SceneView(FigureView):
+    """Until it is zoomed or panned, it fits each scene. A drag turns a surface in space."""
+
+    viewport_changed = Signal(object)
+    """with the `Viewport`"""
+    rendered = Signal()
+    """a new picture has arrived; see `is_up_to_date`"""
+    range_requested = Signal()
+    """The colour bar was clicked."""
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.look = Look()
+        self._given = self._scene = Scene()
+        self._overlay: tuple[Layer, ...] = ()
+        self._submitted: Request | None = None
+        self._picture: Picture | None = None
+        self._legend_height = 0.0
+        self._bars: dict[bool, ColourBar] = {}
+        self.items, self._overlay_items = Items(self.box, 0), Items(self.box, 10_000)
+        self._failure = pg.TextItem(anchor=(0.5, 0.5))
+        self.graphics.addItem(self._failure)
+        self.box.setAspectLocked(True)
+        self.box.sigRangeChanged.connect(self._refresh_soon)
+        self._renderer = Renderer()
+        self._renderer.finished.connect(self._take_picture, Qt.ConnectionType.QueuedConnection)
+        # All changes within one turn of the event loop lead to one picture.
+        self._timer = QTimer(self, singleShot=True, interval=0)
+        self._timer.timeout.connect(self._refresh)
+
+    @property
+    def scene(self) -> Scene:
+        return self._given
+
+    def set_scene(self, scene: Scene) -> None:
+        """Show `scene` with the present `look`. Another mesh clears the overlay."""
+        before, look = self.viewport, self.look
+        if scene.mesh is not self._given.mesh:
+            self._overlay, look = (), look.held()
+        self._given = scene
+        self._apply(look, before)
+
+    def shown_scene(self) -> Scene:
+        """The scene with the present look and overlay, for export."""
+        layers = (*self._scene.layers, *self._overlay)
+        return replace(self._scene, layers=layers, viewport=self.viewport)
+
+    def set_overlay(self, layers: Sequence[Layer]) -> None:
+        """A few layers over the scene's, which show at once."""
+        if layers or self._overlay:
+            self._overlay = tuple(layers)
+            self._arrange()
+            self._draw_overlay()
+
+    def set_style(self, style: Style) -> None:
+        self._style, self._legend_height = style, 0.0
+        self.graphics.setBackground(q_colour("background", style))
+        self._apply(self.look, self.viewport)
+
+    def set_look(self, look: Look) -> None:
+        self._apply(look, self.viewport)
+
+    def set_colour_range(
+        self, label: str, limits: tuple[float, float] | None, *, is_held: bool = False
+    ) -> None:
+        """Of the fields with this label. With None, it follows the values again."""
+        ranges = tuple(item for item in self.look.ranges if item.label != label)
+        chosen = (ColourRange(label, limits, is_held),) if limits else ()
+        self.set_look(replace(self.look, ranges=ranges + chosen))
+
+    @property
+    def viewport(self) -> Viewport:
+        return self.look.viewport or self._given.home
+
+    @property
+    def is_fitted(self) -> bool:
+        """Whether the viewport follows the scene."""
+        return self.look.viewport is None
+
+    def set_viewport(self, viewport: Viewport) -> None:
+        """Stay there for later scenes too. Views may be linked both ways."""
+        self.set_look(replace(self.look, viewport=viewport))
+
+    def fit(self) -> None:
+        """Show the whole scene, and each later one."""
+        camera = None if self._scene.is_surface else self.look.camera
+        self.set_look(replace(self.look, viewport=None, camera=camera))
+
+    @property
+    def pixel(self) -> float:
+        """The length in the plane of one pixel."""
+        return self._shown_box.width / max(1.0, float(self.box.width()))
+
+    @property
+    def grid_step(self) -> float:
+        """The distance between the lines of the grid, for snapping."""
+        least = 1.4 * self._style.em * self.pixel
+        steps = (float(f"{factor}e{math.floor(math.log10(least))}") for factor in (1, 2, 5, 10))
+        return next(step for step in steps if step >= least * (1 - 1e-12))
+
+    @property
+    def is_up_to_date(self) -> bool:
+        """Whether the picture is the sharp one of the present scene, viewport and size."""
+        return self._picture is not None and self._picture.request == self._request
+
+    def shutdown(self) -> None:
+        """End the rendering thread for good. The window calls this as it closes."""
+        self._renderer.shutdown()
+
+    def allowed_scale(self, scale: float, centre: QPointF) -> float:
+        if (camera := self._scene.camera) and self._scene.is_surface:
+            zoom = min(30.0, max(0.3, camera.zoom / scale))
+            self.set_look(replace(self.look, camera=replace(camera, zoom=zoom)))
+            return 1.0
+        home = self._given.home
+        whole = max(home.width / self.box.width(), home.height / self.box.height())
+        # Below the lower limit, neighbouring pixels would round to the same coordinates.
+        least = max(1e-60 * whole, 4 * math.ulp(max(abs(centre.x()), abs(centre.y()))))
+        most = whole * (1e6 if self._scene.show_grid else 50)
+        return min(max(scale, min(1.0, least / self.pixel)), max(1.0, most / self.pixel))
+
+    def take_drag(self, shift: QPointF) -> bool:
+        if (camera := self._scene.camera) is None or not self._scene.is_surface:
+            return False
+        elevation = min(90.0, max(0.0, camera.elevation + _DEGREES_PER_PIXEL * shift.y()))
+        azimuth = camera.azimuth - _DEGREES_PER_PIXEL * shift.x()
+        self.set_look(replace(self.look, camera=Camera(azimuth, elevation, camera.zoom)))
+        return True
+
+    def pan(self, right: float, down: float) -> None:
+        if not self.take_drag(QPointF(right, down)):
+            super().pan(right, down)
+
+    def sizeHint(self) -> QSize:
+        return QSize(640, 520)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.shutdown()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh_soon()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._legend_height = 0.0
+        self._apply(self.look, self.viewport, is_new=False)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.DevicePixelRatioChange:
+            self._refresh_soon()
+        return super().event(event)
+
+    @property
+    def _request(self) -> Request:
+        sight = Sight(self._shown_box, self.pixel, self._style, "screen", self.devicePixelRatioF())
+        return Request(self._scene, sight)
+
+    def _on_moved(self) -> None:
+        if not self._scene.is_surface:
+            box = self._shown_box
+            self.look = replace(self.look, viewport=Viewport(box.centre, box.width, box.height))
+            self._arrange()
+            self.viewport_changed.emit(self.viewport)
+
+    def _apply(self, look: Look, before: Viewport, *, is_new: bool = True) -> None:
+        self.look = look
+        if is_new:
+            self._scene = look.applied(self._given)
+        self._show_viewport()
+        self._arrange()
+        self._refresh_soon()
+        if self.viewport != before:
+            self.viewport_changed.emit(self.viewport)
+
+    def _show_viewport(self) -> None:
+        (x, y), width, height = self.viewport.centre, self.viewport.width, self.viewport.height
+        self.box.setRange(QRectF(x - width / 2, y - height / 2, width, height), padding=0)
+
+    def _arrange(self) -> None:
+        """Colour bar and legend have their room also while absent, so that the mesh stays put."""
+        # They explain the picture that is there, which may lag behind the scene.
+        scene = self._picture.request.scene if self._picture else Scene()
+        style, em, page = self._style, self._style.em, QRectF(self.rect())
+        area = page.adjusted(0, em * (1.7 if self._scene.title else 0.2), 0, 0)
+        is_upright, bar = self._has_upright_bar(), QRectF(area)
+        entries = scene_entries(scene, self._overlay)
+        self.legend.show_entries(
+            entries, style, page.width() - 6, 0.25 * page.height(), framed=False
+        )
+        # Once it has needed more rows it keeps them, or the mesh would move with the cursor.
+        self._legend_height = max(self._legend_height, self.legend.height(), _LEGEND_HEIGHT * em)
+        if scene.field is not None:
+            self._bar(is_upright).show_field(scene.field, style)
+        if is_upright:
+            width = (
+                self._bar(True).needed_width(bar.height()) if scene.field else colour_bar.WIDTH * em
+            )
+            area.adjust(0, 0, -min(width, 0.45 * page.width()), -self._legend_height)
+            bar.setLeft(area.right())
+        else:
+            bar.setTop(page.bottom() - min(colour_bar.HEIGHT * em, 0.3 * page.height()))
+            area.setBottom(bar.top() - (self._legend_height if scene.field and entries else 0))
+        left = max(
+            0.0,
+            min(area.center().x(), page.right() - self.legend.width() / 2)
+            - self.legend.width() / 2,
+        )
+        self.legend.setPos(left, area.bottom() + 0.1 * em)
+        self._show_axes(area)
+        self._place_plot(area)
+        show_text(self._title, scene.title, style, "text", 1.0, plate=False)
+        self._title.setPos(area.center().x(), 0.1 * em)
+        if scene.field is not None:
+            self._bar(is_upright).place(bar)
+        for key, item in self._bars.items():
+            item.setVisible(scene.field is not None and key == is_upright)
+
+    def _has_upright_bar(self) -> bool:
+        """Unless the whole mesh is clearly larger with the bar below it."""
+        home, em, width, height = self._given.home, self._style.em, self.width(), self.height()
+        if self._scene.show_grid or self._scene.is_surface:
+            return height <= 1.1 * width
+        beside = (
+            (width - colour_bar.WIDTH * em) / home.width,
+            (height - _LEGEND_HEIGHT * em) / home.height,
+        )
+        below = width / home.width, (height - colour_bar.HEIGHT * em) / home.height
+        return min(below) <= 1.1 * min(beside)
+
+    def _show_axes(self, area: QRectF) -> None:
+        scene = self._scene
+        self.box.setBorder(q_colour("muted", self._style) if scene.has_axes else None)
+        for axis in self.axes:
+            if axis.isVisible() != scene.has_axes:
+                self.plot.showAxis(axis.orientation, scene.has_axes)
+            if scene.has_axes:
+                axis.describe(Axis(), self._style)
+                axis.setGrid(70 if scene.show_grid else False)
+                axis.minor_step = (lambda: self.grid_step) if scene.show_grid else None
+        if scene.has_axes:
+            # It only grows while the user moves the view, which would else shift under the hand.
+            self.axes[1].fit_width(
+                area.height(), least=0 if self.is_fitted else self.axes[1].width()
+            )
+
+    def _bar(self, is_upright: bool) -> ColourBar:
+        if is_upright not in self._bars:
+            bar = self._bars[is_upright] = ColourBar(is_upright=is_upright)
+            bar.dragged.connect(self._on_bar_dragged)
+            bar.clicked.connect(self.range_requested)
+            self.graphics.addItem(bar)
+        return self._bars[is_upright]
+
+    def _on_bar_dragged(self, low: float, high: float) -> None:
+        if field := self._given.field:
+            is_held = bool((chosen := self.look.range_of(field)) and chosen.is_held)
+            self.set_colour_range(field.label, (low, high), is_held=is_held)
+
+    def _refresh_soon(self, *_: object) -> None:
+        self._timer.start()
+
+    def _refresh(self) -> None:
+        request = self._request
+        if self.isVisible() and request != self._submitted:
+            self._submitted = request
+            self._renderer.submit(request)
+            if self._picture and self._picture.request.sight.pixel > _MOST_STRETCH * self.pixel:
+                self.items.show([], request.sight)
+            self._draw_overlay()
+
+    def _draw_overlay(self) -> None:
+        sight, layers = self._request.sight, () if self._scene.is_surface else self._overlay
+        self._overlay_items.show(flatten_layers(self._scene.mesh, layers, sight), sight)
+
+    def _take_picture(self) -> None:
+        picture = self._renderer.picture
+        if picture is None or picture is self._picture:
+            return
+        is_of_same_scene = self._picture and self._picture.request.scene is picture.request.scene
+        self._picture, sight = picture, picture.request.sight
+        self.items.show(
+            picture.primitives if sight.pixel <= _MOST_STRETCH * self.pixel else [], sight
+        )
+        show_text(self._failure, picture.failure, self._style, "danger", 1.0, plate=False)
+        self._failure.setPos(QRectF(self.rect()).center())
+        if not is_of_same_scene:
+            self._arrange()
+        self.rendered.emit()
