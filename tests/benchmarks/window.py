@@ -51,10 +51,17 @@ def long_run(window, gaps, title, strategy, stop, problem=None):
     gaps.clear()
     start = time.perf_counter()
     bench.commands.run("run.toggle")
-    yield lambda: window.is_settled
+    yield shown(window)
     level, seconds = bench.runner.level, time.perf_counter() - start
     ending = bench.runner.ending
     say(f"{title}: level {level.index}, {level.dofs:,} DOFs in {seconds:.1f} s. {ending}")
+    start = time.perf_counter()
+    yield lambda: bench.runner.run.rows[-1].bound
+    last = time.perf_counter() - start
+    yield lambda: window.is_settled
+    say(
+        f"  its bound follows after {last:.1f} s, and all after {time.perf_counter() - start:.1f} s"
+    )
     start = time.perf_counter()
     bench.runner.show_level(index := 3 * level.index // 4)
     yield lambda: bench.runner.level.index == index and window.is_settled
