@@ -2,21 +2,22 @@
 
 import numpy as np
 import pytest
-from scipy.sparse import bmat
+from scipy.sparse import block_diag, bmat
 from skfem import (
     Basis,
     BilinearForm,
     ElementTriP1,
     ElementTriP2,
     ElementVector,
+    LinearForm,
     MeshTri,
     condense,
     solve,
 )
-from skfem.helpers import div
-from skfem.models import laplace, mass, vector_laplace
+from skfem.helpers import div, dot
+from skfem.models import laplace, mass, unit_load, vector_laplace
 
-from solver_core import Condition, Problem
+from solver_core import Condition, Material, Problem
 from solver_core.bound.element import (
     basis_gradients,
     norms_squared,
@@ -25,7 +26,9 @@ from solver_core.bound.element import (
 )
 from solver_core.bound.frames import Frames, sides_of
 from solver_core.bound.lifting import dirichlet_values, lifting_terms
+from solver_core.bound.residual import residual_terms
 from solver_core.bound.unknowns import LocalMap
+from solver_core.mesh.boundary import cross
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.mesh.triangulation import connect
 from solver_core.problem.compile import compile_problem
@@ -137,3 +140,59 @@ def test_the_lifting_has_at_least_the_least_energy(seed, pde, formula, defect):
     term = lifting_terms(equation, frames, solution, dirichlet_values(equation, mesh), 0.0)[0]
     ratio = term / np.sqrt(least_energy(corners, defect, is_stokes))
     assert 1 < ratio < (80 if is_stokes else 4)
+
+
+def dual_norm(corners, diffusion, f, g):
+    """The largest ∫ f ψ + ∫ g ψ, the latter on the bottom, if ψ has energy 1 and no edge means."""
+    components = len(f(np.zeros(2)))
+    mesh = MeshTri(corners.T.copy(), np.array([[0], [1], [2]])).refined(4)
+    basis = Basis(mesh, ElementTriP2())
+    stiffness = BilinearForm(lambda u, v, _: dot(np.tensordot(diffusion, u.grad, 1), v.grad))
+    matrix = block_diag([stiffness.assemble(basis)] * components)
+    sides = [
+        basis.boundary(lambda x, a=a, b=b: np.abs(cross(x.T - a, b - a)) < 1e-12)
+        for a, b in corners[[(0, 1), (1, 2), (2, 0)]]
+    ]
+    constraints = [block_diag([[unit_load.assemble(side)]] * components) for side in sides]
+    if components == 2:
+        pressures = basis.with_element(ElementTriP1())
+        parts = [BilinearForm(lambda u, q, _, k=k: u.grad[k] * q) for k in range(2)]
+        # The edge means already fix the mean of the divergence.
+        constraints.append(bmat([[part.assemble(basis, pressures)[1:] for part in parts]]))
+    load = np.concatenate(
+        [
+            LinearForm(lambda v, w, k=k: f(w.x)[k] * v).assemble(basis)
+            + LinearForm(lambda v, w: g(w.x) * v).assemble(sides[0])
+            for k in range(components)
+        ]
+    )
+    coupling = bmat([[item] for item in constraints])
+    system = bmat([[matrix, coupling.T], [coupling, None]], "csr")
+    return np.sqrt(load @ solve(system, np.append(load, np.zeros(coupling.shape[0])))[: len(load)])
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    ("text", "f", "slope", "limit"),
+    [
+        ("3", lambda x: [3], 0, 1 + 1e-9),
+        ("x - 0.5", lambda x: [x[0] - 0.5], 0, 4),
+        ("0", lambda x: [0], 1, 5),
+        ("(1, 0)", lambda x: [1, 0], 0, 1.05),
+        ("(1, -2)", lambda x: [1, -2], 0, 1.05),
+    ],
+)
+def test_the_residual_term_is_at_least_the_dual_norm(seed, text, f, slope, limit):
+    corners, is_stokes = triangle(seed), "," in text
+    mesh = connect(corners, [(0, 1, 2)], part_of_side=[(0, 0, 1)], part_names=("rest", "bottom"))
+    data = {"materials": [Material("domain", "((5, 1), (1, 2))")]}
+    problem = Problem(
+        f=text,
+        conditions=[Condition("bottom", "flux", "" if is_stokes else f"{slope} (x - 0.5)")],
+        **({"pde": "stokes", "viscosity": 7} if is_stokes else data),
+    )
+    level = estimated_level(compile_problem(problem, mesh), mesh)
+    diffusion = level.equation.diffusion_of_region
+    term = residual_terms(Frames(mesh, diffusion), level.solution)[0]
+    ratio = term / dual_norm(corners, diffusion[0], f, lambda x: slope * (x[0] - 0.5))
+    assert 1 - 1e-9 < ratio < limit
