@@ -73,7 +73,7 @@ def check_conformity(mesh: Mesh, *, pieces_may_differ: bool) -> int:
     probed &= counts
     middle = mesh.points[ends[probed]].mean(axis=1)
     probes = middle + (mesh.points[apex[probed]] - middle) / 16
-    covered = _winding_numbers(probes, mesh.points[ends[counts]]) > 1
+    covered = winding_numbers(probes, mesh.points[ends[counts]]) > 1
     if covered.any():
         raise fault_at(probes[covered.argmax()], "Triangles overlap at {}.")
     return int(np.count_nonzero(nodes_at_spot > 1))
@@ -128,7 +128,7 @@ def _contacts(points: Floats, ends: Ints, apex: Ints) -> tuple[Ints, Ints, Float
     return np.concatenate(hosts), np.concatenate(guests), crossing
 
 
-def _winding_numbers(probes: Floats, segments: Floats) -> Floats:
+def winding_numbers(probes: Floats, segments: Floats) -> Floats:
     """(n,) the signed crossings of `segments` with the ray that goes up from each probe."""
     winding = np.zeros(len(probes))
     tops = np.column_stack([probes[:, 0], np.full(len(probes), segments[..., 1].max())])

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from unicodedata import normalize
 
@@ -72,6 +73,12 @@ def read_table(text: str) -> Table:
         tuple(heading[column] for column in columns) if heading else (),
         tuple(row.text for row in above + below),
     )
+
+
+def tell_skipped(lines: Sequence[str], notices: list[str]) -> None:
+    if lines:
+        more = f" and {len(lines) - 1:,} more" if len(lines) > 1 else ""
+        notices.append(f"Lines without a corner were skipped: “{lines[0][:40]}”{more}.")
 
 
 def _looks_like_data(row: _Row, columns: list[int], width: int) -> bool:

@@ -9,7 +9,8 @@ from solver_core.domain.arrangement import arrange
 from solver_core.domain.linework import corners_of, faces_of, region_shapes, sides_of, union_shapes
 from solver_core.domain.shapes import Domain, Shape
 from solver_core.errors import InputError
-from solver_core.files.read.cells import HIGH_ORDER_NOTICE, Cells, mesh_of_cells
+from solver_core.files.read.meshes.cells import HIGH_ORDER_NOTICE, mesh_of_cells
+from solver_core.files.read.meshes.groups import Cells
 from solver_core.files.read.source import Source
 from solver_core.files.read.table import block, word_rows
 from solver_core.limits import MAX_CORNERS, check_count

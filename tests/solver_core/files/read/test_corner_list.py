@@ -94,3 +94,36 @@ def test_holes_slits_airfoils_and_thousands(read, content, area, holes, length):
     assert (summary.area, summary.holes, summary.boundary_length) == pytest.approx(
         (area, holes, length)
     )
+
+
+FOIL = "1.0 0.0\n0.5 0.1\n0.0 0.0\n0.5 -0.1\n1.0 0.0\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "area"),
+    [
+        *((f"{title}\n{FOIL}", 0.1) for title in ("E9  (8.4%)", "M6 65", "2412", "A\n-2 3 -2 3")),
+        (f"A\n{FOIL}\nThickness: 20\n20 nov 2005\n7\n", 0.1),
+        ("A\n1.0 ......\n1.0 (0.1)\n0.0 ......\n0.0 0.0\n0.5 -0.05\n1.0 (-0.1)\n1.0 0.0\n", 0.1),
+        ("A\n100 0\n50 10\n0 0\n50 -10\n100 0\nmodif 100.1 -> 100\n", 1000),
+        ("A\n1 -0.00001\n0.5 0.1\n0 0\n0.5 -0.1\n1 0.00001\n", 0.05 + 0.05 * 0.1 / 0.10001),
+    ],
+)
+def test_airfoils_with_titles_notes_gaps_and_crossing_tails(read, content, area):
+    loaded = read(content)
+    assert loaded.mesh.areas.sum() == pytest.approx(area)
+    assert loaded.notices
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("A\n" + FOIL.replace("0.5 -0.1", "0.5 -O.1"), "Line 5 lacks"),
+        ("A\n1.0 O.0\n0.95 0.01\n" + FOIL[8:], "Line 2 lacks"),
+        ("A\n" + FOIL[:-8] + "0.95 -0.01\n1.O 0.0\n", "Line 7 lacks"),
+        ("A\n1 -0.1\n0.5 0.1\n0 0\n0.5 -0.1\n1 0.1\n", "crosses"),
+    ],
+)
+def test_a_damaged_airfoil_is_still_refused(read, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read(content)

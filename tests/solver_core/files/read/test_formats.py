@@ -14,6 +14,7 @@ from scipy.io import savemat
 from solver_core.errors import InputError
 from solver_core.files.read import read_geometry
 from solver_core.mesh.summary import summarise
+from tests.opened import saved
 
 OUTER, INNER = [(0, 0), (4, 0), (4, 4), (0, 4), (0, 0)], [(1, 1), (2, 1), (2, 2), (1, 2), (1, 1)]
 POINTS, TRIANGLES = np.array(OUTER[:4], dtype=float), np.array([(0, 1, 2), (0, 2, 3)])
@@ -69,11 +70,6 @@ SETS = [
         "dirichlet.dat": "1 1 2\n",
     },
 ]
-
-
-def saved(folder, name, content):
-    (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
-    return folder / name
 
 
 def facts(path):
@@ -166,7 +162,7 @@ COPIES = "".join(f'<g id="g{k + 1}">' + f'<use href="#g{k}"/>' * 9 + "</g>" for 
         (f'<svg><g id="g0"/>{COPIES}</svg>', "limit"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><VTKFile/>', "entities"),
         ("MFEM NURBS mesh v1.0\n", "MFEM"),
-        (npz(points=np.array([print], dtype=object), triangles=TRIANGLES), "damaged"),
+        (npz(points=np.array([print], dtype=object), triangles=TRIANGLES), "never unpickled"),
         (npz(points=np.eye(3), triangles=[(0, 1, 2)]), "3D"),
         (bytes(range(256)), "binary"),
     ],

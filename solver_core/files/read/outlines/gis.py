@@ -11,8 +11,9 @@ from solver_core.domain.linework import corners_of, ring_shapes
 from solver_core.domain.shapes import Domain, Shape
 from solver_core.domain.validity import check_polygon
 from solver_core.errors import InputError
-from solver_core.files.read.cells import Cells, mesh_of_cells
-from solver_core.files.read.drawing import domain_of_strokes
+from solver_core.files.read.meshes.cells import mesh_of_cells
+from solver_core.files.read.meshes.groups import Cells
+from solver_core.files.read.outlines.drawing import domain_of_strokes
 from solver_core.files.read.source import Source
 from solver_core.limits import MAX_CORNERS, check_count
 from solver_core.mesh.initial import check_coordinates

@@ -1,4 +1,4 @@
-"""Text and CSV lists of corners, and airfoil tables."""
+"""Text and CSV lists of corners."""
 
 import re
 from itertools import pairwise
@@ -17,8 +17,9 @@ from solver_core.domain.linework import (
 from solver_core.domain.shapes import Domain, Shape
 from solver_core.domain.validity import check_domain
 from solver_core.errors import InputError
+from solver_core.files.read.outlines.airfoil import airfoil_corners, without_lednicer_counts
 from solver_core.files.read.source import Source
-from solver_core.files.read.table import Table, read_table
+from solver_core.files.read.table import Table, read_table, tell_skipped
 from solver_core.limits import MAX_CORNERS, check_count
 from solver_core.mesh.boundary import cross
 from solver_core.mesh.initial import check_coordinates
@@ -32,15 +33,15 @@ def read_corner_list(source: Source, notices: list[str]) -> Domain:
     if "\n" not in text:
         text = re.sub(r"[)\]]\s*,?\s*[(\[]|;", "\n", text)
     check_count(len(re.findall(r"\d[^\n]*\n", text)) // 2, MAX_CORNERS, "or more corners")
+    if (airfoil := airfoil_corners(text, notices)) is not None:
+        return Domain(tuple(_shapes(_rings(corners_of(airfoil)), notices)))
     table = read_table(text)
     if not len(table.numbers):
         raise InputError(
             "It is in no format that CRAFEM reads, and it has no lines with an x and a y."
         )
-    if table.skipped:
-        more = f" and {len(table.skipped) - 1:,} more" if len(table.skipped) > 1 else ""
-        notices.append(f"Lines without a corner were skipped: “{table.skipped[0][:40]}”{more}.")
-    points = _without_lednicer_counts(_coordinates(table, notices))
+    tell_skipped(table.skipped, notices)
+    points = without_lednicer_counts(_coordinates(table, notices))
     check_count(len(points), MAX_CORNERS, "corners")
     check_coordinates(points)
     return Domain(tuple(_shapes(_rings(corners_of(points)), notices)))
@@ -69,21 +70,6 @@ def _coordinates(table: Table, notices: list[str]) -> Floats:
             "line; with decimal commas, separate the numbers by semicolons."
         )
     return numbers
-
-
-def _without_lednicer_counts(points: Floats) -> Floats:
-    """An airfoil may give two counts, then each surface from the leading edge on."""
-    upper, lower = points[0]
-    if min(upper, lower) < 3 or upper % 1 or upper + lower != len(points) - 1:
-        return points
-    top, bottom = points[1 : int(upper) + 1], points[int(upper) + 1 :]
-    if (
-        (np.diff(top[:, 0]) < 0).any()
-        or (np.diff(bottom[:, 0]) < 0).any()
-        or top[0, 0] != bottom[0, 0]
-    ):
-        return points
-    return np.vstack([top[::-1], bottom])
 
 
 def _rings(corners: tuple[Point, ...]) -> list[Floats]:

@@ -1,16 +1,21 @@
-"""The tables of AFEM courses as text files, and meshes as arrays in .mat and .npz files."""
+"""The tables of AFEM courses as text files, and meshes as arrays in .mat, Octave and .npz files."""
 
 import io
 import re
 import zipfile
 from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from solver_core.arrays import Floats
 from solver_core.errors import InputError
-from solver_core.files.read.cells import Cells, mesh_of_cells
-from solver_core.files.read.isolated import read_in_child
+from solver_core.files.read.meshes.cells import mesh_of_cells
+from solver_core.files.read.meshes.groups import Cells, listing, tell_ignored
+from solver_core.files.read.meshes.isolated import read_in_child
+from solver_core.files.read.meshes.named_arrays import named_arrays_mesh
+from solver_core.files.read.meshes.numbers import integers, numbers, section
 from solver_core.files.read.source import Source
 from solver_core.files.read.table import read_table
 from solver_core.files.signature import Signature
@@ -51,7 +56,25 @@ def read_tables(source: Source, notices: list[str]) -> Mesh:
 
 
 def read_mat(source: Source, notices: list[str]) -> Mesh:
-    arrays = read_in_child("mat", source.path, len(source.content))
+    with TemporaryDirectory(prefix="crafem-") as folder:
+        (unpacked := Path(folder, "arrays.mat")).write_bytes(source.content)
+        arrays = read_in_child("mat", unpacked, len(source.content))
+    return _mesh_of_arrays(arrays, notices, source.signature)
+
+
+def read_octave_text(source: Source, notices: list[str]) -> Mesh:
+    """Each variable or field has lines that start with #, and then its numbers."""
+    arrays: dict[str, Floats] = {}
+    for variable in re.split(r"(?m)^[ \t]*[#%] name: *", source.text)[1:]:
+        name, _, rest = variable.partition("\n")
+        head = dict(re.findall(r"(?m)^[ \t]*[#%] (\w+): *(.*\S)", rest))
+        if re.fullmatch(r"(global )?(u?int\d+ |float )?matrix", head.get("type", "")):
+            with section(name := name.strip()):
+                values = numbers(re.sub(r"[#%].*", "", rest).replace("NA", "nan"))
+                if rank := int(head.get("ndims", 0)):
+                    arrays[name] = values[rank:].reshape(integers(values[:rank]), order="F")
+                else:
+                    arrays[name] = values.reshape(int(head["rows"]), int(head["columns"]))
     return _mesh_of_arrays(arrays, notices, source.signature)
 
 
@@ -62,8 +85,18 @@ def read_npz(source: Source, notices: list[str]) -> Mesh:
             raise InputError(
                 "It is an archive or a workbook. Unpack it, or save the corners as CSV."
             )
-    with np.load(io.BytesIO(source.content), allow_pickle=False) as arrays:
-        return _mesh_of_arrays(arrays, notices, source.signature)
+    arrays, objects = {}, []
+    with np.load(io.BytesIO(source.content), allow_pickle=False) as stored:
+        for name in stored:
+            try:
+                arrays[name] = stored[name]
+            except ValueError:
+                objects.append(name)
+    numeric = {name: own for name, own in arrays.items() if own.dtype.kind in "fiu"}
+    if objects and len(numeric) < 2:
+        raise InputError(f"It holds Python objects, which are never unpickled: {listing(objects)}.")
+    tell_ignored("Arrays of Python objects", objects, notices)
+    return _mesh_of_arrays(numeric, notices, source.signature)
 
 
 def _mesh_of_arrays(
@@ -71,15 +104,23 @@ def _mesh_of_arrays(
 ) -> Mesh:
     if signature and all(name in arrays for name in ("region", "edges", "boundary_part")):
         return _exported_mesh(arrays, notices, signature)
-    if "points" in arrays and "triangles" in arrays:
-        return mesh_of_cells(arrays["points"], [Cells(arrays["triangles"])], notices)
-    tables = {name.lower(): arrays[name] for name in arrays if name.lower() in _TABLES}
-    if not (tables.keys() & set(_POINTS) and tables.keys() & set(_ELEMENTS)):
-        raise InputError(
-            "It needs the arrays points and triangles (counted from 0), or coordinates and "
-            "elements (counted from 1)."
-        )
-    return _mesh_of_tables(tables, notices)
+    structures: dict[str, dict[str, Floats]] = {"": {}}
+    for key, values in arrays.items():
+        owner, _, name = key.rpartition(".")
+        if values.ndim == 2:
+            structures.setdefault(owner, {})[name.lower()] = values
+    for variables in structures.values():
+        if variables.keys() & set(_POINTS) and variables.keys() & set(_ELEMENTS):
+            return _mesh_of_tables(
+                {k: own for k, own in variables.items() if k in _TABLES}, notices
+            )
+        if found := named_arrays_mesh(variables, notices):
+            return found
+    held = f" It has {listing(arrays)}." if arrays else ""
+    raise InputError(
+        "It needs arrays of numbers such as points and triangles, coordinates and elements, "
+        f"node and elem, or p and t.{held}"
+    )
 
 
 def _exported_mesh(arrays: Mapping[str, Floats], notices: list[str], signature: Signature) -> Mesh:

@@ -5,7 +5,9 @@ import re
 import numpy as np
 
 from solver_core.errors import InputError
-from solver_core.files.read.cells import HIGH_ORDER_NOTICE, Cells, mesh_of_cells
+from solver_core.files.read.meshes.cells import HIGH_ORDER_NOTICE, mesh_of_cells
+from solver_core.files.read.meshes.groups import Cells
+from solver_core.files.read.meshes.numbers import integers, numbers
 from solver_core.files.read.source import Source
 from solver_core.files.read.table import block, word_rows
 from solver_core.mesh.triangulation import Mesh
@@ -13,11 +15,13 @@ from solver_core.mesh.triangulation import Mesh
 
 def read_freefem(source: Source, notices: list[str]) -> Mesh:
     """Three counts, then labelled nodes, triangles and boundary edges, counted from 1."""
-    numbers = np.array(re.sub("#.*", "", source.text).split(), dtype=float)
-    ends = np.cumsum(numbers[:3].astype(int) * (3, 4, 3)) + 3
-    if len(numbers) < ends[-1]:
+    values = numbers(re.sub("#.*", "", source.text))
+    ends = np.cumsum(integers(values[:3]) * (3, 4, 3)) + 3
+    if len(values) > ends[-1] and len(word_rows(source.head)[1]) == 4:
+        raise InputError("Its nodes have three coordinates. CRAFEM needs a plane mesh.")
+    if len(values) < ends[-1]:
         raise InputError("It is cut short: it has fewer numbers than its first line announces.")
-    _, nodes, triangles, edges, _ = np.split(numbers, [3, *ends])
+    _, nodes, triangles, edges, _ = np.split(values, [3, *ends])
     triangles, edges = triangles.reshape(-1, 4), edges.reshape(-1, 3)
     blocks = [Cells(table[:, :-1] - 1, table[:, -1]) for table in (triangles, edges)]
     return mesh_of_cells(nodes.reshape(-1, 3)[:, :2], blocks, notices, source.signature)

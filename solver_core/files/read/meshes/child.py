@@ -1,0 +1,192 @@
+"""The script `child.py READER FILE RESULT.npz` that isolated.py runs. It imports nothing of ours.
+
+The result has `failure`, with the cause or "" if the file ends early, or else for
+- "mat": the numeric variables, with those in a structure as "structure.field";
+- "hdf5": "0", "1", … for the datasets that RESULT.json lists;
+- a reader of meshio: `points`, `nodes_k` for each block k of cells, `cell:NAME` and `point:NAME`
+  for its data, `set_k` for the nodes or cells of each set, and `about`, which describes them.
+"""
+
+import builtins
+import io
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+
+class _EndsAtTheEnd:
+    """Many of meshio's loops wait for a keyword for ever once the file has ended."""
+
+    _reads_past_the_end = 0
+
+    def readline(self, *size: Any) -> Any:
+        return self._counted(super().readline(*size))  # type: ignore[misc]
+
+    def read(self, *size: Any) -> Any:
+        return self._counted(super().read(*size))  # type: ignore[misc]
+
+    def _counted(self, content: Any) -> Any:
+        self._reads_past_the_end = 0 if content else self._reads_past_the_end + 1
+        if self._reads_past_the_end > 1000:
+            raise EOFError
+        return content
+
+
+class _Bytes(_EndsAtTheEnd, io.BufferedReader):
+    pass
+
+
+class _Text(_EndsAtTheEnd, io.TextIOWrapper):
+    pass
+
+
+def _open(file: Any, mode: str = "r", *more: Any, **options: Any) -> Any:
+    if mode == "rb":
+        return _Bytes(io.FileIO(file))
+    if mode in ("r", "rt"):
+        return _Text(io.BufferedReader(io.FileIO(file)), "utf-8", "replace")
+    return io.open(file, mode, *more, **options)  # noqa: UP020
+
+
+def _read_mesh(reader: str, path: str) -> dict[str, Any]:
+    import meshio
+
+    builtins.open = _open
+    mesh = getattr(meshio, reader).read(path)
+    arrays = {"points": np.asarray(mesh.points, dtype=float)}
+    for index, cells in enumerate(mesh.cells):
+        arrays[f"nodes_{index}"] = np.asarray(cells.data if cells.dim < 3 else [], dtype=np.int64)
+    counts = [len(cells) for cells in mesh.cells]
+    for name, blocks in mesh.cell_data.items():
+        if (
+            counts
+            and list(map(len, blocks)) == counts
+            and len({np.shape(b)[1:] for b in blocks}) == 1
+        ):
+            arrays[f"cell:{name}"] = np.concatenate(blocks)
+    if "crafem_vertex" in mesh.point_data:
+        arrays["point:crafem_vertex"] = np.asarray(mesh.point_data["crafem_vertex"])
+    sets = list(_sets(mesh)) + (list(_exodus_sets(mesh, path)) if reader == "exodus" else [])
+    arrays |= {f"set_{k}": np.asarray(nodes, dtype=np.int64) for k, (_, nodes) in enumerate(sets)}
+    about = {
+        "blocks": [(cells.type, cells.dim, len(cells)) for cells in mesh.cells],
+        "sets": [str(name) for name, _ in sets],
+    }
+    numeric = {name: own for name, own in arrays.items() if own.dtype.kind in "fiu"}
+    return numeric | {"about": np.array(json.dumps(about))}
+
+
+def _corners(cells: Any) -> Any:
+    shapes = {"line": 2, "triangle": 3, "quad": 4}
+    return cells.data[:, : next((n for shape, n in shapes.items() if shape in cells.type), None)]
+
+
+def _sets(mesh: Any) -> Iterator[tuple[str, Any]]:
+    """Each name with its nodes (n, 1) or the corners of its cells. MED has families of groups."""
+    for name, nodes in mesh.point_sets.items():
+        yield name, np.reshape(nodes, (-1, 1))
+    for tag, names in getattr(mesh, "point_tags", {}).items():
+        for name in names if "point_tags" in mesh.point_data else ():
+            yield name, np.argwhere(mesh.point_data["point_tags"] == tag)
+    for index, cells in enumerate(mesh.cells):
+        if cells.dim not in (1, 2):
+            continue
+        for name, members in mesh.cell_sets.items():
+            if len(members) > index and members[index] is not None:
+                rows = np.unique(np.asarray(members[index], dtype=np.int64))
+                yield name, _corners(cells)[rows[rows < len(cells)]]
+        for tag, names in getattr(mesh, "cell_tags", {}).items():
+            for name in names if "cell_tags" in mesh.cell_data else ():
+                yield name, _corners(cells)[mesh.cell_data["cell_tags"][index] == tag]
+
+
+def _exodus_sets(mesh: Any, path: str) -> Iterator[tuple[str, Any]]:
+    """The blocks and side sets, of which meshio tells nothing, and the node sets without a name."""
+    from netCDF4 import Dataset  # type: ignore[import-not-found, unused-ignore]
+
+    with Dataset(path) as file:
+        file.set_auto_mask(False)
+        variables = {name: own[:] for name, own in file.variables.items() if "vals" not in name}
+
+    def title(kind: str, index: int, stem: str) -> str:
+        names, numbers = variables.get(f"{kind}_names", []), variables.get(f"{kind}_prop1", [])
+        name = names[index].tobytes().partition(b"\0")[0] if index < len(names) else b""
+        number = numbers[index] if index < len(numbers) else index + 1
+        return name.decode("utf-8", "replace").strip() or f"{stem} {number}"
+
+    blocks = [_corners(cells) for cells in mesh.cells if cells.dim < 3]
+    numbers = [int(name[7:]) for name in variables if name.startswith("connect")]
+    for number, corners in zip(numbers, blocks, strict=False):
+        name = title("eb", number - 1, "region" if corners.shape[1] > 2 else "boundary")
+        if len(blocks) > 1 or not name.startswith("region "):
+            yield name, corners
+    for key in (key for key in variables if key.startswith("node_ns")):
+        if (name := title("ns", int(key[7:]) - 1, "nodes")).startswith("nodes "):
+            yield name, variables[key].reshape(-1, 1) - 1
+    starts = np.cumsum([0, *map(len, blocks)])
+    for key in (key for key in variables if key.startswith("elem_ss")):
+        elements, sides = variables[key] - 1, variables[f"side{key[4:]}"] - 1
+        for start, corners in zip(starts, blocks, strict=False):
+            own, count = (elements >= start) & (elements < start + len(corners)), corners.shape[1]
+            # The first two sides of a shell, which lies in space, are its faces.
+            first = sides[own] - (2 if sides.max(initial=0) >= count else 0)
+            ends = corners[elements[own, None] - start, (first[:, None] + (0, 1)) % count]
+            yield title("ss", int(key[7:]) - 1, "boundary"), ends
+
+
+def _read_hdf5(path: str, names: list[str]) -> dict[str, Any]:
+    import h5py  # type: ignore[import-untyped, unused-ignore]
+
+    with h5py.File(path, locking=False) as file:
+        return {str(index): file[name][()] for index, name in enumerate(names)}
+
+
+def _read_mat(path: str) -> dict[str, Any]:
+    import h5py  # type: ignore[import-untyped, unused-ignore]
+    from scipy.io import loadmat
+
+    found = {}
+
+    def visit(name: str, item: Any) -> None:
+        """Octave keeps each variable in a group, as its "value"."""
+        if isinstance(item, h5py.Dataset) and "MATLAB_empty" not in item.attrs:
+            found[name.replace("/value", "").replace("/", ".")] = np.transpose(item[()])
+
+    if h5py.is_hdf5(path):
+        with h5py.File(path, locking=False) as file:
+            file.visititems(visit)
+    else:
+        for name, value in loadmat(path, appendmat=False).items():
+            found[name] = value
+            if isinstance(value, np.ndarray) and value.dtype.names and value.size == 1:
+                found |= {f"{name}.{field}": value[field].item() for field in value.dtype.names}
+    return {
+        name: value
+        for name, value in found.items()
+        if isinstance(value, np.ndarray) and value.dtype.kind in "fiu"
+        if name not in ("file", "allow_pickle", "failure")  # The first are parameters of savez.
+    }
+
+
+def _read(reader: str, path: str, names: list[str]) -> dict[str, Any]:
+    try:
+        if reader == "hdf5":
+            return _read_hdf5(path, names)
+        return _read_mat(path) if reader == "mat" else _read_mesh(reader, path)
+    except EOFError:
+        return {"failure": np.array("")}
+    except Exception as error:
+        detail = " ".join(str(error).split()).rstrip(".")[:200]
+        if isinstance(error, KeyError) and " " not in detail:
+            detail = f"it does not know or cannot find {detail}"
+        return {"failure": np.array(detail or "the layout is not what it expects")}
+
+
+if __name__ == "__main__":
+    reader, path, result = sys.argv[1:]
+    wanted = json.loads(Path(result).with_suffix(".json").read_bytes())
+    np.savez(result, **_read(reader, path, wanted))

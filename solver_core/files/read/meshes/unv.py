@@ -1,0 +1,100 @@
+"""Universal files (UNV), as Salome and Gmsh write them."""
+
+import re
+
+import numpy as np
+
+from solver_core.arrays import Ints
+from solver_core.domain.shapes import Domain
+from solver_core.errors import InputError
+from solver_core.files.read.meshes.cells import HIGH_ORDER_NOTICE, mesh_or_outline, not_plane
+from solver_core.files.read.meshes.groups import Cells, group, tell_ignored
+from solver_core.files.read.meshes.numbers import (
+    TOO_FEW,
+    Damage,
+    Numbering,
+    integers,
+    number_rows,
+    numbers,
+    section,
+)
+from solver_core.files.read.source import Source
+from solver_core.mesh.triangulation import Mesh
+
+_NODES, _ELEMENTS, _GROUPS = ("781", "2411"), "2412", ("2435", "2452", "2467", "2477")
+_NODE, _ELEMENT = 7, 8
+_CORNERS = {kind: 3 if kind % 10 < 4 else 4 for kind in range(41, 97) if 0 < kind % 10 < 7}
+_CORNERS |= {71: 4, 74: 3} | dict.fromkeys((11, 21, 22, 23, 24), 2)
+
+
+def read_unv(source: Source, notices: list[str]) -> Mesh | Domain:
+    """Datasets stand between lines of −1, and start with their number."""
+    nodes, elements, groups = [], [], []
+    for dataset in re.split(r"\n[ \t]*-1[ \t]*(?=\n)", f"\n{source.text}\n"):
+        number, _, body = dataset.strip().partition("\n")
+        with section(number := number.strip()):
+            if number in _NODES:
+                rows = number_rows(body)
+                nodes.append((rows[::2].column(0), rows[1::2].first(len(rows) / 2).columns(0, 3)))
+            elif number == _ELEMENTS:
+                elements += _elements(integers(numbers(body)), notices)
+            elif number in _GROUPS:
+                groups += _groups(body)
+    if not nodes or not elements:
+        raise InputError("It lacks the UNV datasets 2411 and 2412, which hold nodes and elements.")
+    numbering = Numbering(np.concatenate([labels for labels, _ in nodes]))
+    tables = [(own[:, 0], own[:, 1], numbering.index(own[:, 2:])) for own in elements]
+    blocks, unused = [], []
+    for name, members in groups:
+        listed, listed_nodes = (members[members[:, 0] == kind, 1] for kind in (_ELEMENT, _NODE))
+        found = [group(corners[np.isin(labels, listed)], name) for labels, _, corners in tables]
+        if any(len(cells.nodes) for cells in found):
+            blocks += found
+        elif len(listed_nodes):
+            blocks.append(group(numbering.index(listed_nodes)[:, None], name))
+        else:
+            unused.append(name)
+    tell_ignored("Empty groups", unused, notices)
+    has_regions = any(len(cells.nodes) and cells.nodes.shape[1] > 2 for cells in blocks)
+    whole = [
+        Cells(corners, None if has_regions or corners.shape[1] == 2 else tags)
+        for _, tags, corners in tables
+    ]
+    points = np.concatenate([own for _, own in nodes])
+    return mesh_or_outline(points, whole + blocks, notices)
+
+
+def _elements(values: Ints, notices: list[str]) -> list[Ints]:
+    """Rows of a label, a property and the corners. Other nodes lie between the corners."""
+    by_corners: dict[int, list[list[int]]] = {}
+    position, view, is_curved = 0, values.data, False
+    while position < len(values):
+        if position + 6 > len(values):
+            raise Damage(TOO_FEW)
+        label, kind, tag, _, _, count = view[position : position + 6]
+        start = position + (9 if kind < 35 else 6)  # A beam has three more numbers.
+        if count < 1 or (position := start + count) > len(values):
+            raise Damage(TOO_FEW)
+        if 100 < kind < 120:
+            raise not_plane("solid elements")
+        if (corners := _CORNERS.get(kind)) and count >= corners:
+            step = count - 1 if corners == 2 else count // corners
+            row = [label, tag, *view[start:position:step][:corners]]
+            by_corners.setdefault(corners, []).append(row)
+            is_curved |= count > corners
+        elif count > 2:
+            raise InputError(f"It has elements of UNV's type {kind}, which CRAFEM does not read.")
+    notices += [HIGH_ORDER_NOTICE] if is_curved else []
+    return [np.array(rows) for rows in by_corners.values()]
+
+
+def _groups(body: str) -> list[tuple[str, Ints]]:
+    """Each name, and (n, 2) the kind and the label of its members, which stand two to a line."""
+    lines, position, groups = [line for line in body.split("\n") if line.strip()], 0, []
+    while position < len(lines):
+        count = int(lines[position].split()[7])
+        name, start = lines[position + 1].strip(), position + 2
+        position = start + (max(count, 0) + 1) // 2
+        members = integers(numbers(" ".join(lines[start:position]))).reshape(count, 4)
+        groups.append((name, members[:, :2]))
+    return groups

@@ -1,0 +1,1 @@
+"""Readers of outlines, which CRAFEM meshes."""

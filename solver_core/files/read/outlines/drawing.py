@@ -1,0 +1,122 @@
+"""What the strokes of a drawing enclose, and curves as polygons."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver_core.arrays import Bools, Floats
+from solver_core.domain.arrangement import Arrangement, arrange, chain_segments
+from solver_core.domain.linework import faces_of, sides_of, union_shapes
+from solver_core.domain.shapes import Domain
+from solver_core.errors import InputError, point_text
+from solver_core.files.read.outlines.gaps import (
+    RESOLUTION,
+    loose_ends,
+    refuse_open_outline,
+    without_small_gaps,
+)
+from solver_core.limits import MAX_CORNERS, check_count
+from solver_core.mesh.boundary import cross
+from solver_core.mesh.conformity import fault_at
+from solver_core.mesh.initial import check_coordinates
+from solver_core.mesh.summary import components
+
+if TYPE_CHECKING:
+    from shapely import Polygon
+
+SIDES_PER_TURN = 64
+CURVES_NOTICE = f"Curves became polygons, with about {SIDES_PER_TURN} sides to a full turn."
+
+
+def flattened(point_at: Callable[[Floats], ArrayLike], samples: int = SIDES_PER_TURN) -> Floats:
+    """(n, 2) corners on a smooth curve over [0, 1], as many as its turning calls for."""
+    steps = np.diff(point_at(np.linspace(0, 1, samples + 1)), axis=0)
+    steps = steps[np.abs(steps).max(axis=1) > 1e-6 * np.abs(steps).max()]
+    turns = np.arctan2(cross(steps[:-1], steps[1:]), (steps[:-1] * steps[1:]).sum(axis=1))
+    full_turns = np.abs(turns).sum() * samples / (samples - 1) / (2 * np.pi)
+    count = max(1, math.ceil(SIDES_PER_TURN * full_turns - 0.01))
+    return np.array(point_at(np.linspace(0, 1, count + 1)), dtype=float)
+
+
+def segments_of(strokes: Sequence[Floats]) -> Floats:
+    """(n, 2, 2) the sides of chains (k, 2) of corners, within the limits."""
+    strokes = [stroke for stroke in strokes if len(stroke) > 1]
+    if not strokes:
+        raise InputError("It holds no lines or curves.")
+    segments = np.concatenate([chain_segments(stroke) for stroke in strokes])
+    check_count(len(segments), MAX_CORNERS, "corners")
+    check_coordinates(segments.reshape(-1, 2))
+    return segments
+
+
+def domain_of_strokes(strokes: Sequence[Floats], notices: list[str]) -> Domain:
+    """The faces between chains (n, 2) of corners; one that floats inside another is a hole."""
+    return domain_of_segments(without_small_gaps(segments_of(strokes), notices), notices)
+
+
+def domain_of_segments(
+    segments: Floats, notices: list[str], is_void: Callable[[Floats], Bools] | None = None
+) -> Domain:
+    """`is_void` tells points (n, 2) whose face is a hole wherever it lies."""
+    lines = arrange(segments, RESOLUTION)
+    faces = _material(lines, is_void)
+    if len(ends := loose_ends(lines)):
+        refuse_open_outline(lines, faces)
+        notices.append(
+            f"Some lines close no outline, as at {point_text(tuple(lines.points[ends[0]]))}. Those "
+            "inside the domain became mesh edges, and the others were ignored."
+        )
+    return Domain(tuple(union_shapes(faces, sides_of(lines))))
+
+
+def domain_of_lines(segments: Floats, names: Sequence[str]) -> Domain:
+    """What the boundary lines (n, 2, 2) of a mesh file enclose. None may lie outside."""
+    import shapely
+
+    check_count(len(segments), MAX_CORNERS, "corners")
+    lines = arrange(segments)
+    ends, sides = lines.points[loose_ends(lines)], sides_of(lines)
+    enclosed = shapely.union_all(faces_of(sides))
+    if len(outside := ends[~shapely.intersects_xy(enclosed, *ends.T)]):
+        raise fault_at(
+            outside[0],
+            "It holds only lines, and they do not close at {}. Gmsh saves the triangles only if "
+            "there is a Physical Surface, or no physical group at all.",
+        )
+    name_of_side = {
+        side: names[own] for side, own in zip(sides, lines.segment_of_piece, strict=True)
+    }
+    return Domain(tuple(union_shapes(_material(lines, None), sides, name_of_side)))
+
+
+def _material(lines: Arrangement, is_void: Callable[[Floats], Bools] | None) -> list["Polygon"]:
+    """The faces that float in no face or in a hole."""
+    import shapely
+
+    faces = np.array(faces_of(sides_of(lines)), dtype=object)
+    if not len(faces):
+        place = lines.points[[*loose_ends(lines), 0][0]]
+        raise fault_at(place, "Its lines enclose nothing: one ends at {}.")
+    probes, filled = (
+        shapely.point_on_surface(faces),
+        shapely.polygons(shapely.get_exterior_ring(faces)),
+    )
+    outer, inner = shapely.STRtree(probes).query(filled, predicate="contains")
+    areas, parent = np.asarray(shapely.area(filled)), np.full(len(faces), -1)
+    for index in np.argsort(-areas[outer]):
+        if outer[index] != inner[index]:
+            parent[inner[index]] = outer[index]
+    void = is_void(shapely.get_coordinates(probes)) if is_void else np.zeros(len(faces), dtype=bool)
+    # A shape that reaches into a void is seen against it, so it is no hole itself.
+    chain_of_point = components(len(lines.points), *lines.pieces.T).tolist()
+    chain_at = dict(zip(map(tuple, lines.points.tolist()), chain_of_point, strict=True))
+    corners = shapely.get_coordinates(shapely.get_point(shapely.get_exterior_ring(faces), 0))
+    chains = np.array([chain_at[x, y] for x, y in corners.tolist()])
+    borders_void = np.isin(chains, chains[void])
+    is_material = np.zeros(len(faces) + 1, dtype=bool)
+    for face in np.argsort(-areas):
+        is_material[face] = not void[face] and (borders_void[face] or not is_material[parent[face]])
+    return list(faces[is_material[:-1]])

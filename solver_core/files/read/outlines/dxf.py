@@ -1,0 +1,189 @@
+"""The model space of DXF drawings."""
+
+import io
+import logging
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from solver_core.arrays import Floats
+from solver_core.cancel import checkpoint
+from solver_core.domain.shapes import Domain
+from solver_core.errors import InputError
+from solver_core.files.read.outlines.drawing import CURVES_NOTICE, domain_of_strokes, flattened
+from solver_core.files.read.source import Source
+from solver_core.limits import MAX_CORNERS, check_count
+
+BINARY_DXF = b"AutoCAD Binary DXF"
+_GUIDE_LINES = re.compile(
+    r"CENT(ER|RE)|HIDDEN|PHANTOM|DASHDOT|DIVIDE|MITTE|VERDECKT|STRICHPUNKT|ISO_?(0[2-9]|1[0-5])W"
+)
+_CURVES = ("ARC", "CIRCLE", "ELLIPSE", "SPLINE")
+_DEEPEST = 50
+
+# Otherwise the library's remarks on what it repaired go to the terminal.
+logging.getLogger("ezdxf").addHandler(logging.NullHandler())
+
+
+@dataclass(frozen=True, eq=False)
+class _Placing:
+    """What the members of a block take from the references that show it."""
+
+    matrix: Floats
+    """(4, 4) for rows (x, y, z, 1)"""
+    layer: str = "0"
+    linetype: str = ""
+    depth: int = 0
+
+
+class _Drawing:
+    def __init__(self, document: Any, notices: list[str]) -> None:
+        self._document, self._notices = document, notices
+        self.outlines: list[Floats] = []
+        self.guides: list[Floats] = []
+        self.ignored: Counter[str] = Counter()
+        self._count = 0
+        self._chain_lines = {own.dxf.name.upper() for own in document.linetypes if _is_chain(own)}
+
+    def add(self, entities: Iterable[Any], placing: _Placing) -> None:
+        for entity in entities:
+            self._counted()
+            if not entity.dxf.is_supported("layer"):
+                continue
+            kind, layers = entity.dxftype(), self._document.layers
+            name = placing.layer if entity.dxf.layer == "0" else entity.dxf.layer
+            layer = layers.get(name) if layers.has_entry(name) else None
+            linetype = entity.dxf.linetype.upper()
+            if linetype in ("BYLAYER", "BYBLOCK"):
+                of_layer = layer.dxf.linetype.upper() if layer is not None else ""
+                linetype = of_layer if linetype == "BYLAYER" else placing.linetype
+            # A layer that is off hides only those members of a block that take their layer from it.
+            is_hidden = layer is not None and (
+                layer.is_frozen() or (layer.is_off() and kind != "INSERT")
+            )
+            if is_hidden or entity.dxf.invisible:
+                self.ignored["on hidden layers"] += 1
+            elif kind == "INSERT":
+                self._add_block(entity, _Placing(placing.matrix, name, linetype, placing.depth + 1))
+            elif strokes := list(self._strokes(entity)):
+                is_guide = _GUIDE_LINES.search(linetype) or linetype in self._chain_lines
+                (self.guides if is_guide else self.outlines).extend(
+                    stroke @ placing.matrix[:3, :3] + placing.matrix[3, :3] for stroke in strokes
+                )
+            else:
+                self.ignored[kind] += 1
+
+    def _counted(self) -> None:
+        checkpoint()
+        self._count += 1
+        check_count(self._count, 2 * MAX_CORNERS, "or more entities")
+
+    def _add_block(self, insert: Any, placing: _Placing) -> None:
+        if placing.depth > _DEEPEST:
+            raise InputError(f"Its block {insert.dxf.name[:60]} contains itself.")
+        if (block := insert.block()) is None or not len(block):
+            self.ignored["missing or empty blocks"] += 1
+            return
+        for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
+            matrix = np.array(list(copy.matrix44().rows())) @ placing.matrix
+            self.add(block, _Placing(matrix, placing.layer, placing.linetype, placing.depth))
+
+    def _strokes(self, entity: Any) -> Iterator[Floats]:
+        """Chains (n, 3) of corners."""
+        kind = entity.dxftype()
+        if kind == "LINE":
+            yield np.array([entity.dxf.start.xyz, entity.dxf.end.xyz])
+        elif kind in _CURVES:
+            self._notices += [] if CURVES_NOTICE in self._notices else [CURVES_NOTICE]
+            yield from _spline(entity) if kind == "SPLINE" else [_arc(entity)]
+        elif kind == "LWPOLYLINE" or (
+            kind == "POLYLINE" and (entity.is_2d_polyline or entity.is_3d_polyline)
+        ):
+            if kind == "POLYLINE":
+                _drop_spline_frame(entity)
+            for member in entity.virtual_entities():
+                self._counted()
+                yield from self._strokes(member)
+
+
+def read_dxf(source: Source, notices: list[str]) -> Domain:
+    from ezdxf import filemanagement, recover
+
+    if source.content.startswith(BINARY_DXF):
+        document = filemanagement.readfile(source.path)
+    elif end := re.search(r"(?s).*\n *0 *\n *EOF\b", source.text):
+        trimmed = "".join(line.strip() + "\n" for line in end[0].strip().split("\n"))
+        document, _ = recover.read(io.BytesIO(trimmed.encode()), errors="ignore")
+    else:
+        raise InputError("It is cut short: a DXF file ends with EOF.")
+    drawing = _Drawing(document, notices)
+    drawing.add(document.modelspace(), _Placing(np.eye(4)))
+    strokes, ignored = drawing.outlines or drawing.guides, drawing.ignored
+    if drawing.outlines and drawing.guides:
+        ignored["centre or hidden lines"] = len(drawing.guides)
+    listed = ", ".join(f"{count:,} {kind}" for kind, count in ignored.most_common(8))
+    if not strokes:
+        raise InputError(
+            f"Its model space holds no lines or curves{listed and f', only {listed}'}."
+        )
+    if ignored:
+        notices.append(f"What is not an outline was ignored ({listed}).")
+    extent = np.ptp(np.concatenate(strokes), axis=0)
+    if extent[2] > 1e-9 * extent.max():
+        notices.append("The drawing is not flat, and was projected onto the x-y plane.")
+    return domain_of_strokes([stroke[:, :2] for stroke in strokes], notices)
+
+
+def _is_chain(linetype: Any) -> bool:
+    """Long and short dashes in turn mark an axis, whatever the name and the language."""
+    dashes = {tag.value for tag in linetype.pattern_tags.tags if tag.code == 49 and tag.value >= 0}
+    return len(dashes) > 1
+
+
+def _drop_spline_frame(polyline: Any) -> None:
+    """A spline-fit polyline lists the corners of its frame among those of the curve."""
+    on_curve = [vertex for vertex in polyline.vertices if not vertex.dxf.flags & 16]
+    if on_curve:
+        polyline.vertices[:] = on_curve
+
+
+def _arc(entity: Any) -> Floats:
+    """(n, 3) corners on an arc, circle or ellipse."""
+    start, end, period = 0.0, 360.0, 360.0
+    if entity.dxftype() == "ARC":
+        start, end = entity.dxf.start_angle, entity.dxf.end_angle
+    elif entity.dxftype() == "ELLIPSE":
+        start, end, period = entity.dxf.start_param, entity.dxf.end_param, 2 * np.pi
+    span = (end - start) % period
+    # 2π is written with as few as two decimals. An arc just short of that may also run through 0.
+    is_rounded = abs(end - start - period) < (0.005 if period < 360 else 1e-4)
+    if is_rounded or (span <= 1e-9 and end != start):
+        span = period
+    corners = flattened(partial(_points, entity.vertices, start, start + span))
+    if span == period:
+        corners[-1] = corners[0]
+    return corners
+
+
+def _spline(entity: Any) -> Iterator[Floats]:
+    """Each span between two knots on its own, since they may differ widely in length."""
+    if not (len(entity.control_points) or len(entity.fit_points) > 1):
+        return
+    spline = entity.construction_tool()
+    if spline.degree == 1:
+        yield np.array([point.xyz for point in spline.control_points])
+        return
+    knots = spline.knots()[spline.degree : spline.count + 1]
+    for start, end in pairwise(dict.fromkeys(knots)):
+        checkpoint()
+        yield flattened(partial(_points, spline.points, start, end), 16)
+
+
+def _points(points_at: Any, start: float, end: float, shares: Floats) -> list[Any]:
+    return [point.xyz for point in points_at((start * (1 - shares) + end * shares).tolist())]

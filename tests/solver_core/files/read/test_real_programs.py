@@ -1,0 +1,136 @@
+"""Files that the real programs write now. The extra `programs` installs those that pip has."""
+
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from solver_core import Problem, Stop, adaptive_loop, record
+from solver_core.files.write.meshes import write_mesh
+from tests.exported_runs import last_level
+from tests.meshes import rectangle
+from tests.opened import Opened, saved
+
+pytestmark = pytest.mark.slow
+
+# The plate is 3 × 1, with steel left of x = 1 and a hole of ½ × ½ in the copper.
+REGIONS = {"steel": 1, "copper": 1.75}
+PARTS = {"inlet": 1, "outlet": 1, "wall": 6, "hole": 2}
+
+
+def run(folder, *command):
+    if not shutil.which(command[0]):
+        pytest.skip(f"{command[0]} is not installed")
+    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", timeout=300)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def written_by(module, folder):
+    """The files that a script in programs/ writes, run by a Python that has `module`."""
+    script = Path(__file__).with_name("programs") / f"with_{module}.py"
+    for python in filter(shutil.which, (sys.executable, "/usr/bin/python3")):
+        if not subprocess.run([python, "-c", f"import {module}"], capture_output=True).returncode:
+            run(folder, python, script)
+            files = [own for own in sorted(folder.iterdir()) if own.suffix not in ("", ".h5")]
+            assert len(files) > 3
+            return files
+    pytest.skip(f"{module} is not installed")
+
+
+def failures(files, check):
+    found = {}
+    for path in files:
+        try:
+            check(path.name, Opened(path))
+        except (AssertionError, ValueError) as error:
+            found[path.name] = str(error)[:300]
+    return found
+
+
+def test_gmsh(tmp_path):
+    def check(name, opened):
+        if name.startswith("numbers"):
+            parts = {f"boundary {k}": length for k, length in enumerate(PARTS.values(), 1)}
+            opened.check({"region 5": 1, "region 6": 1.75}, parts, 1e-5)
+        else:
+            regions = {"domain": 2.75} if name.startswith("lines") or ".su2" in name else REGIONS
+            opened.check(regions, PARTS)
+            assert ("“outside”" in opened.notices) == name.startswith("overlapping")
+
+    assert failures(written_by("gmsh", tmp_path), check) == {}
+
+
+def test_netgen(tmp_path):
+    def check(name, opened):
+        if name.startswith("numbers"):
+            assert opened.regions == pytest.approx({"region 1": 1, "region 2": 1.75}, rel=1e-5)
+        else:
+            opened.check(REGIONS, PARTS)
+
+    assert failures(written_by("netgen", tmp_path), check) == {}
+
+
+def test_vtk(tmp_path):
+    def check(name, opened):
+        regions = {"domain": 3} if name.startswith("bare") else {"region 1": 1, "region 2": 2}
+        assert opened.check(regions, {}).perimeter == pytest.approx(8)
+
+    assert failures(written_by("vtk", tmp_path), check) == {}
+
+
+def check_rectangle(name, opened):
+    if name.startswith("bare"):
+        opened.check({"domain": 3}, {})
+    else:
+        opened.check({"region 1": 1, "region 2": 2}, {"boundary 7": 1, "boundary 8": 3}, 1e-6)
+
+
+@pytest.mark.parametrize("module", ["dolfin", "dolfinx"])
+def test_fenics(tmp_path, module):
+    assert failures(written_by(module, tmp_path), check_rectangle) == {}
+
+
+def test_freefem(tmp_path):
+    script = """int[int] labels = [0, 0, 8, 7];
+    mesh plate = change(square(6, 3, [3 * x, y], label=labels), fregion=1 + (x > 1));
+    savemesh(plate, "a.msh");
+    savemesh(plate, "a.mesh");"""
+    run(tmp_path, "FreeFem++-nw", saved(tmp_path, "a.edp", script))
+    assert failures([tmp_path / "a.msh", tmp_path / "a.mesh"], check_rectangle) == {}
+
+
+def test_mmg(tmp_path):
+    start = """MeshVersionFormatted 2 Dimension 2 Vertices 6 0 0 0 1 0 0 3 0 0 3 1 0 1 1 0 0 1 0
+    Edges 3 6 1 7 4 5 8 5 6 8 Triangles 4 1 2 5 1 1 5 6 1 2 3 4 2 2 4 5 2 End"""
+    saved(tmp_path, "start.mesh", start)
+    files = [tmp_path / name for name in ("a.mesh", "b.meshb", "c.msh", "d.mshb")]
+    for path in files:
+        run(tmp_path, "mmg2d_O3", "start.mesh", "-hmax", "0.3", "-out", path)
+    run(tmp_path, "mmg2d_O3", "start.mesh", "-3dMedit", "1", "-out", "e.mesh")
+    assert failures([*files, tmp_path / "e.mesh"], check_rectangle) == {}
+
+
+def test_octave(tmp_path):
+    script = """p = [0 1 3 3 1 0; 0 0 0 1 1 1]; t = int32([1 1 2 2; 2 5 3 4; 5 6 4 5; 1 1 2 2]);
+    e = [6 4 5; 1 5 6; 0 0 0; 1 1 1; 7 8 8; 1 2 1; 0 0 0]; note = "x"; mesh.p = p; mesh.e = e;
+    mesh.t = t; save text.mat p e t note; save -zip zip.mat p e t; save -v6 v6.mat p e t;
+    save -v7 v7.mat p e t; save -hdf5 hdf5.mat p e t; save text-struct.txt mesh;
+    save -v7 struct.mat mesh; t = double(t); save -v4 v4.mat p e t;"""
+    run(tmp_path, "octave-cli", "--eval", script)
+    assert failures(sorted(tmp_path.iterdir()), check_rectangle) == {}
+
+
+def test_octave_reads_our_names_whole(tmp_path):
+    names = ("Außenrand", "中", "𝛤 1", "left")
+    solved = record(
+        adaptive_loop(
+            replace(rectangle(1, 1), part_names=names), Problem(), stop=Stop(max_levels=1)
+        )
+    )
+    write_mesh(last_level(solved), tmp_path / "a.mat")
+    script = 'load a.mat; printf("%s\\n", part_names{:})'
+    assert tuple(run(tmp_path, "octave-cli", "--eval", script).splitlines()) == names
