@@ -1,6 +1,8 @@
 """A level as named arrays, for NumPy and for MATLAB."""
 
+import sys
 from pathlib import Path
+from struct import pack
 
 import numpy as np
 
@@ -16,6 +18,9 @@ from solver_core.files.write.fields import (
 )
 from solver_core.files.write.pieces import Progress
 from solver_core.level import Level
+
+_INT8, _INT32, _UINT32, _MATRIX, _UTF16, _UTF32 = 1, 5, 6, 14, 17, 18
+_CELL, _CHAR = 1, 4
 
 
 def write_npz(level: Level, path: Path, progress: Progress) -> None:
@@ -55,10 +60,28 @@ def write_mat(level: Level, path: Path, progress: Progress) -> None:
     checkpoint()
     progress(0.5)
     variables = {name: table.astype(float) for name, table in tables.items()}
-    for key, names in (("part_names", mesh.part_names), ("region_names", mesh.region_names)):
-        texts = [name.encode("utf-8", "replace").decode() for name in names]
-        variables[key] = np.array(texts, dtype=object)
     savemat(path, {**variables, "crafem": signature_of(mesh)}, appendmat=False, oned_as="column")
+    with path.open("ab") as stream:
+        for key, names in (("part_names", mesh.part_names), ("region_names", mesh.region_names)):
+            stream.write(_matrix(_CELL, (len(names), 1), key, b"".join(map(_text, names))))
+
+
+def _text(name: str) -> bytes:
+    """In UTF-16, as MATLAB saves it. Octave would cut SciPy's UTF-8 short after an umlaut."""
+    is_wide = any(ord(letter) > 0xFFFF for letter in name)
+    kind, encoding = (_UTF32, "utf-32") if is_wide else (_UTF16, "utf-16")
+    content = name.encode(f"{encoding}-{sys.byteorder[0]}e", "replace")
+    return _matrix(_CHAR, (1, len(name)), "", _element(kind, content))
+
+
+def _matrix(kind: int, shape: tuple[int, int], name: str, content: bytes) -> bytes:
+    """An array of a MAT-file of level 5: its flags, its shape, its name and its data."""
+    head = (_UINT32, pack("=2I", kind, 0)), (_INT32, pack("=2i", *shape)), (_INT8, name.encode())
+    return _element(_MATRIX, b"".join(_element(*own) for own in head) + content)
+
+
+def _element(kind: int, content: bytes) -> bytes:
+    return pack("=2I", kind, len(content)) + content + bytes(-len(content) % 8)
 
 
 def _fields(level: Level) -> Fields:
