@@ -9,6 +9,4 @@ class NoBound(Exception):
 
 def why_no_bound(equation: Equation) -> str | None:
     """Why no level of `equation` has a bound, if that is so."""
-    if any(text.startswith("The boundary values jump") for text in equation.warnings):
-        return "The boundary values jump, so the error has infinite energy."
-    return None
+    return equation.obstacle

@@ -6,7 +6,12 @@ import numpy as np
 
 from solver_core.arrays import Floats, FrozenArrays
 from solver_core.errors import SolverError
-from solver_core.estimate.indicators import edge_indicators, edge_weights, volume_terms
+from solver_core.estimate.indicators import (
+    edge_indicators,
+    edge_weights,
+    jump_weights,
+    volume_terms,
+)
 from solver_core.estimate.true_error import (
     energy_density,
     local_error_squared,
@@ -47,6 +52,8 @@ def estimate(equation: Equation, mesh: Mesh, solution: Solution) -> Estimate:
     volume_squared, oscillation_squared = volume_terms(equation, mesh, solution)
     weights = edge_weights(equation, mesh)
     indicator_squared = edge_indicators(mesh, solution, volume_squared, weights)
+    if equation.jumps:
+        indicator_squared *= jump_weights(equation, mesh)
     estimator = float(np.sqrt(indicator_squared.sum()))
     gradient_norm_squared = float(energy_density(equation, mesh, solution.gradient).sum())
     data_term = equation.gamma * float(volume_squared.sum())
@@ -70,5 +77,6 @@ def estimate(equation: Equation, mesh: Mesh, solution: Solution) -> Estimate:
         energy=energy,
         error=None if error_squared is None else float(np.sqrt(error_squared.sum())),
         pressure_error=None if pressure_squared is None else float(np.sqrt(pressure_squared)),
-        is_exact=bool(in_units_of_u <= _ROUNDING * size_of_u * np.sqrt(mesh.n_edges)),
+        is_exact=not equation.unresolved
+        and bool(in_units_of_u <= _ROUNDING * size_of_u * np.sqrt(mesh.n_edges)),
     )

@@ -30,6 +30,23 @@ def edge_weights(equation: Equation, mesh: Mesh) -> Floats:
     return weights
 
 
+def jump_weights(equation: Equation, mesh: Mesh) -> Floats:
+    """(E,) min(1, d/ρ)², with d the distance to a jump of the Dirichlet data and ρ = |Ω|^½ / 4.
+
+    At a jump ∇u grows like 1/distance, so the plain indicator there never falls and takes every
+    mark. In the norm with this weight u has finite energy.
+    """
+    from scipy.spatial import KDTree
+
+    reach = np.sqrt(mesh.areas.sum()) / 4
+    to_vertex, _ = KDTree(equation.jumps).query(mesh.points, distance_upper_bound=reach)
+    # Closer than this, edges could not be bisected much further.
+    to_vertex -= 2.0**-34 * max(map(abs, mesh.bounds))
+    first, second = (to_vertex / reach).clip(0, 1)[mesh.edges.T]
+    weights: Floats = (first * first + second * second) / 2
+    return weights
+
+
 def edge_indicators(
     mesh: Mesh, solution: Solution, volume_squared: Floats, weights: Floats
 ) -> Floats:

@@ -8,10 +8,13 @@ import numpy as np
 
 from solver_core.arrays import Bools, Floats, FrozenArrays, Ints
 from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.boundary_pieces import edge_pieces
 from solver_core.problem.equation import BoundaryData, Equation, edge_variables, evaluate
-from solver_core.problem.quadrature import GAUSS_POINTS, by_splits, edge_rule, gauss
+from solver_core.problem.quadrature import GAUSS_POINTS, gauss
 
-_MOST_SPLITS = 12
+_OWN_SCALE = 64
+"""In the oscillation of Dirichlet data, a piece counts with at most so many of its own lengths in
+place of h_S. Like the H^½ norm, the term then stays bounded for a narrow hat, a root or a jump."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,40 +39,39 @@ def nonzero_data(equation: Equation, mesh: Mesh) -> Iterator[tuple[BoundaryData,
             yield equation.boundary[index], np.flatnonzero(data_of_edge == index)
 
 
-def boundary_moments(equation: Equation, mesh: Mesh, extra_splits: int = 0) -> BoundaryMoments:
-    """The moments of the data; `extra_splits` halves the pieces of the quadrature that often."""
+def boundary_moments(equation: Equation, mesh: Mesh) -> BoundaryMoments:
     edges = mesh.boundary_edges
     mean, slope = np.zeros((2, len(edges), equation.components))
     oscillation_squared = np.zeros(len(edges))
-    lengths = np.hypot(*mesh.edge_vectors(edges).T)
-    resolution = equation.resolution / 2**extra_splits
-    for data, positions in nonzero_data(equation, mesh):
-        for splits, group in by_splits(lengths[positions], resolution, _MOST_SPLITS):
-            rows = positions[group]
-            s, weights = edge_rule(splits)
-            variables = edge_variables(mesh, equation.diffusion_of_region, edges[rows], s[:, None])
-            g = evaluate(data.value, variables, data.field)
-            mean[rows] = (weights @ g).T
-            if data.is_dirichlet:
-                varying = _derivative_along(g, splits)
-                slope[rows] = (weights @ varying).T
-            else:
-                varying = lengths[rows] * g
-                slope[rows] = ((weights * (2 * s - 1)) @ g).T
-            deviation = varying - (weights @ varying)[:, None]
-            oscillation_squared[rows] = (weights @ deviation**2).sum(axis=0)
+    points, weights = gauss(GAUSS_POINTS)
+    for data, rows in nonzero_data(equation, mesh):
+        pieces = edge_pieces(equation, mesh, data, edges[rows])
+        own, s, width = edges[rows][pieces.row], pieces.along(points), pieces.width
+        g = evaluate(
+            data.value, edge_variables(mesh, equation.diffusion_of_region, own, s), data.field
+        )
+        first = np.searchsorted(pieces.row, np.arange(len(rows)))
+        means = np.add.reduceat(width * (weights @ g), first, axis=1)
+        if data.is_dirichlet:
+            derivative, to_ends = _interpolation_matrices()
+            starts, ends = (to_ends @ (g - g[:, :1]) + g[:, :1]).transpose(1, 0, 2)
+            slopes = ends[:, np.append(first[1:], len(own)) - 1] - starts[:, first]
+            deviation = derivative @ (g - g[:, :1]) / width - slopes[:, None, pieces.row]
+            if data.is_delicate:
+                deviation *= np.sqrt(np.minimum(_OWN_SCALE * width, 1))
+        else:
+            slopes = np.add.reduceat(width * (weights @ ((2 * s - 1) * g)), first, axis=1)
+            deviation = np.hypot(*mesh.edge_vectors(own).T) * (g - means[:, None, pieces.row])
+        mean[rows], slope[rows] = means.T, slopes.T
+        squares = width * (weights @ deviation**2).sum(axis=0)
+        oscillation_squared[rows] = np.add.reduceat(squares, first)
     return BoundaryMoments(equation.is_dirichlet(mesh), mean, slope, oscillation_squared)
 
 
-def _derivative_along(g: Floats, splits: int) -> Floats:
-    """dg/ds at the points of `edge_rule(splits)`, from the interpolant on each piece."""
-    pieces = g.reshape(len(g), -1, GAUSS_POINTS, g.shape[-1])
-    derivative: Floats = _differentiation_matrix() @ (pieces - pieces[:, :, :1]) * 2**splits
-    return derivative.reshape(g.shape)
-
-
 @cache
-def _differentiation_matrix() -> Floats:
+def _interpolation_matrices() -> tuple[Floats, Floats]:
+    """From values at the Gauss points to their interpolant's derivative there, and to its ends."""
     s, powers = gauss(GAUSS_POINTS)[0][:, None], np.arange(GAUSS_POINTS)
-    matrix: Floats = (powers * s ** (powers - 1)) @ np.linalg.inv(s**powers)
-    return matrix
+    to_coefficients = np.linalg.inv(s**powers)
+    ends = np.array([[0.0], [1.0]]) ** powers
+    return (powers * s ** (powers - 1)) @ to_coefficients, ends @ to_coefficients

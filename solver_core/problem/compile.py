@@ -1,20 +1,25 @@
 """From a `Problem` and an initial mesh to the `Equation` that the loop solves."""
 
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
-from solver_core.arrays import Floats
+from solver_core.arrays import Floats, Point
+from solver_core.errors import point_text
 from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, X, Y, number
 from solver_core.mesh.labelling import is_matching
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem import checks
-from solver_core.problem.equation import BoundaryData, Equation
-from solver_core.problem.formulas import Formulas, Vector, field_error, parse_problem
-from solver_core.problem.manufactured import Manufactured, manufacture
+from solver_core.problem.boundary_data import blur_of, jumps, surveyed, with_sides_included
+from solver_core.problem.equation import BoundaryData, Equation, rounded
+from solver_core.problem.formulas import Formulas, Vector, field_error, field_label, parse_problem
+from solver_core.problem.integrand import Integrand
+from solver_core.problem.manufactured import Manufactured, exact_fields, manufacture
 from solver_core.problem.mismatch import exact_solution_mismatch
 from solver_core.problem.samples import Samples
 from solver_core.problem.statement import Condition, Problem, default_load
+from solver_core.problem.survey import survey
 
 _CELLS_ACROSS = 48
 _LIU_CONSTANT = 0.1893
@@ -30,42 +35,100 @@ def compile_problem(problem: Problem, mesh: Mesh) -> Equation:
     diffusion = np.array(
         [formulas.diffusion_of_region.get(name, plain) for name in mesh.region_names]
     )
-    samples = Samples(mesh, diffusion)
-    solution = manufacture(formulas, samples) if formulas.exact else None
+    samples, resolution = Samples(mesh, diffusion), float(np.sqrt(mesh.areas.sum())) / _CELLS_ACROSS
+    solution, exact = None, None
+    if formulas.exact:
+        fields = exact_fields(formulas, samples)
+        checks.require_no_poles(fields[:4], "exact", "Its gradient", samples)
+        checks.require_no_poles(fields[4:], "exact_pressure", "It", samples)
+        nodes = (*fields, fields[0] + fields[1]) if len(fields) == 2 else fields
+        exact, samples = survey(nodes, "exact", samples, resolution, is_exact=True)
+        solution = manufacture(formulas.exact, fields, samples)
+
     conditions = problem.condition_of_part()
     boundary_data = [
         _boundary_data(conditions.get(name), formulas, solution, mesh, part)
         for part, name in enumerate(mesh.part_names)
     ]
+    boundary_data = with_sides_included(boundary_data, mesh)
     checks.require_no_boundary_poles(boundary_data, samples)
-    boundary_data = checks.with_rounding_noise_removed(boundary_data, formulas.exact, samples)
+    boundary_data, unresolved = surveyed(boundary_data, formulas.exact, samples, resolution)
     index_of_data = {data: index for index, data in enumerate(dict.fromkeys(boundary_data))}
-    is_driven = not all(data.is_zero for data in index_of_data)
+    is_driven = bool(unresolved) or not all(data.is_zero for data in index_of_data)
+
+    nodes = _load(problem, formulas, solution, is_driven, mesh)
+    field = "exact" if solution and not formulas.f else "f"
+    subject = "It" if field == "f" else "The f that follows from it"
+    checks.require_no_poles(nodes, field, subject, samples)
+    load, samples = survey(nodes, field, samples, resolution)
 
     is_weighted = problem.indicator == "weighted" or problem.pde == "stokes"
     weights = np.linalg.eigvalsh(diffusion)[:, 0] if is_weighted else np.ones(len(diffusion))
     equation = Equation(
         problem=problem,
-        load=_load(problem, formulas, solution, is_driven, mesh),
+        load=nodes,
         diffusion_of_region=diffusion,
         weight_of_region=np.ascontiguousarray(weights),
         boundary=tuple(index_of_data),
         boundary_of_part=np.array([index_of_data[data] for data in boundary_data]),
         exact_fields=solution.fields if solution else (),
-        resolution=float(np.sqrt(mesh.areas.sum())) / _CELLS_ACROSS,
+        resolution=resolution,
         interpolation_constant=interpolation_constant(mesh),
         gamma=0.0,
+        load_integrand=load,
+        exact_integrand=exact,
     )
-    gamma = problem.gamma or max(0.5, 2.5 * equation.weighted_constant_squared)
-    equation = replace(equation, gamma=gamma)
-    checks.require_no_poles(equation, samples)
-    warnings = checks.require_compatible_data(equation, mesh) + checks.jumps(equation, mesh)
-    mismatch = exact_solution_mismatch(equation, solution, samples) if solution else None
+    places = jumps(equation, mesh)
+    equation = replace(
+        equation,
+        gamma=problem.gamma or max(0.5, 2.5 * equation.weighted_constant_squared),
+        jumps=places,
+        unresolved=_unresolved(load, unresolved, places, mesh),
+    )
+    warnings = checks.require_compatible_data(equation, mesh) + _notices(equation)
+    if exact and exact.unresolved:
+        mismatch: str | None = f"it cannot be resolved near {point_text(exact.unresolved)}."
+    else:
+        mismatch = exact_solution_mismatch(equation, solution, samples) if solution else None
     if mismatch:
         warnings.append(f"The true error is not shown: {mismatch}")
         equation = replace(equation, exact_fields=())
     outside = _outside_theorem(equation, mesh, 2 * equation.weighted_constant_squared)
     return replace(equation, warnings=tuple(warnings), outside_theorem=tuple(outside))
+
+
+def _unresolved(
+    load: Integrand, on_boundary: list[tuple[str, Point]], jumps: tuple[Point, ...], mesh: Mesh
+) -> str | None:
+    """The first place where data cannot be resolved, other than at a jump."""
+    inside = [(load.field, load.unresolved)] if load.unresolved else []
+    blur, known = 10 * blur_of(mesh), np.reshape(jumps, (-1, 2))
+    apart = (
+        (field, rounded(place, 1e-4 * float(np.sqrt(mesh.areas.sum()))))
+        for field, place in on_boundary
+        if not (np.abs(known - place).max(axis=1) < blur).any()
+    )
+    for field, place in chain(inside, apart):
+        return (
+            f"{field_label(field)}: The formula varies too finely near {point_text(place)} to be "
+            "integrated reliably."
+        )
+    return None
+
+
+def _notices(equation: Equation) -> list[str]:
+    notices = []
+    if equation.unresolved:
+        notices.append(f"{equation.unresolved} The solution may miss what lies there.")
+    if places := equation.jumps:
+        named = " and ".join(map(point_text, places[:2]))
+        more = f" and {len(places) - 2} more places" if len(places) > 2 else ""
+        notices.append(
+            f"The boundary values jump at {named}{more}, so the energy is infinite. To keep a jump "
+            "from taking every mark, the indicators near it are weighed by the distance. The "
+            "solution converges everywhere else."
+        )
+    return notices
 
 
 def interpolation_constant(mesh: Mesh) -> float:

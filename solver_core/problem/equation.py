@@ -12,6 +12,7 @@ from solver_core.formula.evaluate import Program
 from solver_core.formula.expression import ZERO
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.formulas import Vector, field_error
+from solver_core.problem.integrand import Integrand
 from solver_core.problem.statement import Problem
 
 _LARGEST_VALUE = 1e140  # Values are squared and summed.
@@ -25,6 +26,8 @@ class BoundaryData:
     value: Vector
     field: str = dataclasses.field(compare=False)
     """The field of the problem that they come from. Equal data are integrated together."""
+    is_delicate: bool = dataclasses.field(default=False, compare=False)
+    """Whether they have features that equal pieces of the edges would miss"""
 
     @property
     def is_zero(self) -> bool:
@@ -52,6 +55,13 @@ class Equation(FrozenArrays):
     interpolation_constant: float
     """Λ"""
     gamma: float
+    load_integrand: Integrand
+    exact_integrand: Integrand | None
+    """Of `exact_fields`, and for Poisson of their sum, whose variance gives their covariance"""
+    jumps: tuple[Point, ...] = ()
+    """Where the Dirichlet data jump"""
+    unresolved: str | None = None
+    """A sentence that says where the data cannot be integrated reliably"""
     warnings: tuple[str, ...] = ()
     outside_theorem: tuple[str, ...] = ()
     """Why the instance optimality theorem does not cover these data; empty if it does."""
@@ -81,8 +91,12 @@ class Equation(FrozenArrays):
         return all(data.is_dirichlet and data.is_zero for data in self.boundary)
 
     @property
-    def load_field(self) -> str:
-        return "f" if self.problem.f.strip() else "exact"
+    def obstacle(self) -> str | None:
+        """Why these data admit no guaranteed bound of the error, if they do not."""
+        if self.jumps and not self.unresolved:
+            place = point_text(self.jumps[0])
+            return f"The boundary values jump at {place}, so the error has no finite bound."
+        return self.unresolved and f"{self.unresolved} So the error has no guaranteed bound."
 
     def is_dirichlet(self, mesh: Mesh) -> Bools:
         """For each of `mesh.boundary_edges`, whether u is prescribed on it."""
@@ -132,12 +146,18 @@ def triangle_variables(
     return {
         "x": barycentric @ x,
         "y": barycentric @ y,
-        **_diffusion_variables(mesh, diffusion_of_region, triangles),
+        **material_variables(mesh, diffusion_of_region, triangles),
     }
 
 
 def edge_variables(
-    mesh: Mesh, diffusion_of_region: Floats, edges: Ints, along: Floats, side: int = 0
+    mesh: Mesh,
+    diffusion_of_region: Floats,
+    edges: Ints,
+    along: Floats,
+    side: int = 0,
+    *,
+    hairs: int = 1,
 ) -> dict[str, Floats]:
     """x and y at the fractions `along`, (Q, 1) or (Q, n), of n edges, with their normal and A.
 
@@ -147,16 +167,17 @@ def edge_variables(
     start, vector = mesh.points[mesh.edges[edges, 0]], mesh.edge_vectors(edges)
     length = np.hypot(*vector.T)
     nx, ny = vector[:, 1] / length, -vector[:, 0] / length
-    hair = 2.0**-50 * (np.abs(start).sum(axis=1) + length) * (1 if side else -1)
+    hair = hairs * 2.0**-50 * (np.abs(start).sum(axis=1) + length) * (1 if side else -1)
     return {
         "x": start[:, 0] + along * vector[:, 0] + hair * nx,
         "y": start[:, 1] + along * vector[:, 1] + hair * ny,
         "nx": nx,
         "ny": ny,
-        **_diffusion_variables(mesh, diffusion_of_region, mesh.triangles_of_edge[edges, side]),
+        **material_variables(mesh, diffusion_of_region, mesh.triangles_of_edge[edges, side]),
     }
 
 
-def _diffusion_variables(mesh: Mesh, of_region: Floats, triangles: Ints) -> dict[str, Floats]:
+def material_variables(mesh: Mesh, of_region: Floats, triangles: Ints) -> dict[str, Floats]:
+    """The entries of A on `triangles`; each is one number if there is only one region."""
     matrices = of_region if len(of_region) == 1 else of_region[mesh.region_of_triangle[triangles]]
     return {f"a{i}{j}": matrices[:, i, j] for i in range(2) for j in range(i, 2)}

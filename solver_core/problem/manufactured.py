@@ -6,8 +6,9 @@ import numpy as np
 
 from solver_core.errors import point_text
 from solver_core.formula.derivative import gradient
+from solver_core.formula.evaluate import Program
 from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, number, variable
-from solver_core.problem.equation import evaluate, place_of_largest
+from solver_core.problem.equation import evaluate
 from solver_core.problem.formulas import Formulas, Vector, field_error
 from solver_core.problem.samples import Samples
 
@@ -29,27 +30,32 @@ class Manufactured:
     """All derivatives of the stress and of p, which set the scale of the load's rounding error."""
 
 
-def manufacture(formulas: Formulas, samples: Samples) -> Manufactured:
-    values = formulas.exact or ()
-    evaluate(values, samples.inside, "exact")
-    gradients = [gradient(component) for component in values]
-    fields = tuple(entry for row in gradients for entry in row)
+def exact_fields(formulas: Formulas, samples: Samples) -> Vector:
+    """∇u row by row, then p if it is known."""
+    evaluate(formulas.exact or (), samples.inside, "exact")
+    fields = tuple(entry for component in formulas.exact or () for entry in gradient(component))
     pressure = formulas.exact_pressure or (None if formulas.f else ZERO)
-    if formulas.components == 2:
-        _require_divergence_free(fields, samples)
-        if pressure:
-            evaluate((pressure,), samples.inside, "exact_pressure")
-            fields += (pressure,)
+    if formulas.components == 1 or not pressure:
+        return fields
+    evaluate((pressure,), samples.inside, "exact_pressure")
+    return (*fields, pressure)
+
+
+def manufacture(values: Vector, fields: Vector, samples: Samples) -> Manufactured:
+    gradients = [fields[2 * component : 2 * component + 2] for component in range(len(values))]
+    pressure = fields[4] if len(fields) == 5 else ZERO
+    if len(values) == 2:
+        _require_divergence_free(fields[:4], samples)
 
     a00, a01, a11 = _diffusion(samples)
     stresses, flux, load, terms = [], [], [], []
     for component, (ux, uy) in enumerate(gradients):
         stress = [a00 * ux + a01 * uy, a01 * ux + a11 * uy]
         (xx, xy), (yx, yy) = map(gradient, stress)
-        push = gradient(pressure or ZERO)[component]
+        push = gradient(pressure)[component]
         load.append(push - (xx + yy))
         terms += [xx, xy, yx, yy, push]
-        stress[component] -= pressure or ZERO
+        stress[component] -= pressure
         stresses += stress
         flux.append(stress[0] * NORMAL_X + stress[1] * NORMAL_Y)
     if _cancels(tuple(load), tuple(terms), samples):
@@ -70,15 +76,19 @@ def _cancels(load: Vector, terms: Vector, samples: Samples) -> bool:
     """Whether f is rounding error everywhere, as it is for the classic singular solutions."""
     size = np.abs(evaluate(terms, samples.inside, "exact")).sum(axis=0)
     remainder = np.abs(evaluate(load, samples.inside, "exact"))
-    return bool(size.any() and (remainder <= 1e-10 * size + 1e-14 * np.median(size)).all())
+    floor = 1e-14 * np.median(size)
+    return bool(
+        size.any()
+        and (remainder <= 1e-10 * size + floor).all()
+        and (samples.close_sizes(load) <= 1e-8 * samples.close_sizes(terms) + floor).all()
+    )
 
 
 def _require_divergence_free(velocity_gradient: Vector, samples: Samples) -> None:
-    entries = evaluate(velocity_gradient, samples.inside, "exact")
-    divergence = entries[0] + entries[3]
-    if np.abs(divergence).max() > 1e-8 * np.abs(entries).max():
-        place = place_of_largest(np.abs(divergence), samples.inside)
-        value = divergence.flat[np.abs(divergence).argmax()]
+    evaluate(velocity_gradient, samples.inside, "exact")
+    divergence = (velocity_gradient[0] + velocity_gradient[3],)
+    if place := samples.where_not_zero(divergence, velocity_gradient, 1e-8):
+        value = Program(divergence)({"x": np.array(place[0]), "y": np.array(place[1])})[0]
         message = (
             f"The velocity is not divergence-free: div u = {value:.4g} at {point_text(place)}."
         )

@@ -8,9 +8,11 @@ from solver_core.formula.derivative import gradient
 from solver_core.formula.evaluate import Program
 from solver_core.formula.expression import apply, in_order
 from solver_core.mesh.triangulation import NONE
-from solver_core.problem.equation import Equation, evaluate, place_of_largest
+from solver_core.problem.boundary_pieces import edge_pieces
+from solver_core.problem.equation import Equation, edge_variables, evaluate, place_of_largest
 from solver_core.problem.formulas import Vector
 from solver_core.problem.manufactured import Manufactured
+from solver_core.problem.quadrature import GAUSS_POINTS, gauss
 from solver_core.problem.samples import Samples
 
 _MISMATCH = 1e-6
@@ -28,7 +30,7 @@ def exact_solution_mismatch(
     if not pressure_is_known:  # Then the residual need only be a gradient.
         residual = (gradient(residual[0])[1] - gradient(residual[1])[0],)
         terms = tuple(entry for term in terms + equation.load for entry in gradient(term))
-    if place := _differs(residual, _largest(terms, samples), samples.inside):
+    if place := samples.where_not_zero(residual, terms, _MISMATCH):
         return f"the exact solution does not fit f at {point_text(place)}."
 
     data_of_edge = equation.boundary_of_part[mesh.part_of_edge[mesh.boundary_edges]]
@@ -37,14 +39,21 @@ def exact_solution_mismatch(
         if not (data.is_dirichlet or pressure_is_known):
             return "with f and a traction or outflow, it needs the exact pressure too."
         expected = solution.values if data.is_dirichlet else solution.flux
-        scale = _largest(solution.values if data.is_dirichlet else solution.stress, samples)
+        scale = samples.peak(expected) if data.is_dirichlet else samples.scale(solution.stress)
         difference = tuple(g - v for g, v in zip(data.value, expected, strict=True))
-        variables = samples.on_edges(mesh.boundary_edges[data_of_edge == index])
+        edges = mesh.boundary_edges[data_of_edge == index]
+        pieces = edge_pieces(equation, mesh, data, edges)
+        along = pieces.along(gauss(GAUSS_POINTS)[0])
+        variables = edge_variables(mesh, equation.diffusion_of_region, edges[pieces.row], along)
         if place := _differs(difference, scale, variables):
             return f"the exact solution does not fit the boundary data at {point_text(place)}."
     switches = _switches(solution.values + solution.fields)
     on_edges = _break_on_edges(solution, samples, anywhere=bool(switches))
-    return on_edges or _break_in_triangles(solution, switches, samples)
+    return (
+        on_edges
+        or _break_in_cells(solution, switches, samples, samples.inside)
+        or _break_in_cells(solution, switches, samples, samples.close)
+    )
 
 
 def _switches(nodes: Vector) -> Vector:
@@ -69,11 +78,11 @@ def _break_on_edges(solution: Manufactured, samples: Samples, *, anywhere: bool)
         return None
     sides = [samples.on_edges(edges, side) for side in (0, 1)]
     least_flux = np.linalg.eigvalsh(samples.diffusion_of_region).min()
-    least_flux *= _largest(solution.fields[:4], samples)
+    least_flux *= samples.scale(solution.fields[:4])
     if len(solution.values) == 2:
-        least_flux = _largest(solution.stress, samples)
+        least_flux = samples.scale(solution.stress)
     for nodes, typical, name in (
-        (solution.values, _largest(solution.values, samples), "it"),
+        (solution.values, samples.scale(solution.values), "it"),
         (solution.flux, least_flux, "its flux"),
     ):
         left, right = (evaluate(nodes, variables, "exact") for variables in sides)
@@ -83,11 +92,13 @@ def _break_on_edges(solution: Manufactured, samples: Samples, *, anywhere: bool)
     return None
 
 
-def _break_in_triangles(solution: Manufactured, switches: Vector, samples: Samples) -> str | None:
+def _break_in_cells(
+    solution: Manufactured, switches: Vector, samples: Samples, variables: dict[str, Floats]
+) -> str | None:
     """A jump or kink inside a triangle: bisect between sample points on different branches."""
-    points = np.stack([samples.inside["x"], samples.inside["y"]])
+    points = np.stack([variables["x"], variables["y"]])
     program = Program(switches)
-    branches = program(samples.inside)
+    branches = program(variables)
     crosses = (branches[:, 1:] != branches[:, :-1]).any(axis=0)
     if not crosses.any():
         return None
@@ -106,7 +117,7 @@ def _break_in_triangles(solution: Manufactured, switches: Vector, samples: Sampl
         left, right = (Program(nodes)(_at(side)) for side in (near, far))
         # Exactly on a kink a derivative may be undefined; the other crossings then show it.
         with np.errstate(invalid="ignore"):
-            differs = np.abs(left - right) > 1e-4 * (np.abs(left) + _largest(nodes, samples))
+            differs = np.abs(left - right) > 1e-4 * (np.abs(left) + samples.scale(nodes))
         if differs.any():
             place = point_text(place_of_largest(differs, _at(near)))
             return f"the exact solution does not fit, as {fault} at {place}."
@@ -115,10 +126,6 @@ def _break_in_triangles(solution: Manufactured, switches: Vector, samples: Sampl
 
 def _at(points: Floats) -> dict[str, Floats]:
     return {"x": points[0], "y": points[1]}
-
-
-def _largest(nodes: Vector, samples: Samples) -> float:
-    return float(np.abs(evaluate(nodes, samples.inside, "exact")).max())
 
 
 def _differs(difference: Vector, scale: float, variables: dict[str, Floats]) -> Point | None:

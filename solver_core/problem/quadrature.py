@@ -9,6 +9,7 @@ import numpy as np
 from solver_core.arrays import Floats, Ints
 
 GAUSS_POINTS = 5
+MOST_SPLITS = 6
 _LAYERS = 30
 _LAYER_RATIO = 0.25
 
@@ -23,6 +24,7 @@ class Rule:
     """(Q,), with sum 1"""
 
 
+@cache
 def gauss(count: int) -> tuple[Floats, Floats]:
     """The Gauss-Legendre points and weights on (0, 1)."""
     points, weights = np.polynomial.legendre.leggauss(count)
@@ -56,6 +58,20 @@ def triangle_rule(splits: int) -> Rule:
     return Rule(points, np.tile(piece.weights, 4) / 4)
 
 
+@cache
+def skew_pieces(splits: int) -> Floats:
+    """(4^splits, 3, 3) the barycentric corners of pieces much like those of `triangle_rule`.
+
+    Their sides miss the lines, such as x = ¼, along which a jump is harmless only to some meshes.
+    """
+    if splits == 0:
+        return np.eye(3)[None]
+    corners = np.eye(3)
+    cuts = 0.4863 * corners[[1, 2, 0]] + 0.5137 * corners[[2, 0, 1]]
+    quarters = [np.array([corners[k], cuts[k - 1], cuts[k - 2]]) for k in range(3)] + [cuts]
+    return np.concatenate([skew_pieces(splits - 1) @ quarter for quarter in quarters])
+
+
 def layers_within(ratio: float) -> int:
     """How many layers of `corner_rule` end before `ratio` times the size of the triangle."""
     return int(np.clip(np.log(ratio) / np.log(_LAYER_RATIO) - 3, 1, _LAYERS))
@@ -86,7 +102,7 @@ def corner_rule(layers: tuple[int, ...]) -> Rule:
 def by_splits(sizes: Floats, resolution: float, most: int) -> Iterator[tuple[int, Ints]]:
     """Group cells by how often they must be halved, up to `most`, to be within `resolution`.
 
-    Integrating large cells piecewise keeps a coarse mesh from overlooking a narrow peak.
+    Large cells are integrated piecewise, so that the plain rule serves on a coarse mesh too.
     """
     remaining = np.arange(len(sizes))
     for splits in range(most + 1):

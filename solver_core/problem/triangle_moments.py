@@ -15,17 +15,24 @@ from solver_core.kernel import kernel
 from solver_core.mesh.refine import Refinement
 from solver_core.mesh.triangulation import Mesh
 from solver_core.parallel import parallel_map
-from solver_core.problem.equation import Equation, require_finite, triangle_variables
+from solver_core.problem.cells import areas, cells_of
+from solver_core.problem.equation import (
+    Equation,
+    material_variables,
+    require_finite,
+    triangle_variables,
+)
 from solver_core.problem.quadrature import (
+    MOST_SPLITS,
     Rule,
     by_splits,
     corner_rule,
     layers_within,
     triangle_rule,
 )
+from solver_core.problem.subdivision import Integrals, integrate
 
 _POINTS_AT_ONCE = 40_000
-_MOST_SPLITS = 6
 _MOST_SINGULAR_TRIANGLES = 500
 
 
@@ -86,14 +93,14 @@ def _integrate(
         rule, rows = task
         variables = triangle_variables(mesh, equation.diffusion_of_region, rows, rule.barycentric)
         values = both(variables)
-        f = require_finite(values[:components], variables, equation.load_field)
+        f = require_finite(values[:components], variables, equation.load_integrand.field)
         load[rows] = _load_moments(f, rule).T
         if equation.exact_fields:
             exact[rows] = _exact_moments(values[components:], variables, rule).T
 
     tasks = []
     resolution = np.inf if _is_constant(both) else equation.resolution
-    for splits, group in by_splits(np.sqrt(mesh.areas[triangles]), resolution, _MOST_SPLITS):
+    for splits, group in by_splits(np.sqrt(mesh.areas[triangles]), resolution, MOST_SPLITS):
         rule = triangle_rule(splits)
         chunks = -(-len(group) * len(rule.weights) // _POINTS_AT_ONCE)
         tasks += [
@@ -101,11 +108,53 @@ def _integrate(
         ]
     parallel_map(fill, tasks)
 
+    subdivided = _integrate_delicate(equation, mesh, triangles, load, exact)
     if is_singular.any():
         touching = triangles[_touches(mesh.triangles, triangles, is_singular)]
+        touching = np.setdiff1d(touching, subdivided)
         # More than these come from a singular line, which a corner rule does not resolve.
         for triangle in touching[:_MOST_SINGULAR_TRIANGLES]:
             exact[triangle] = _singular_moments(equation, mesh, triangle, is_singular)
+
+
+def _integrate_delicate(
+    equation: Equation, mesh: Mesh, triangles: Ints, load: Floats, exact: Floats
+) -> Ints:
+    """Replace the rows in which the plain rule misses something.
+
+    Returns those of `exact` that were subdivided deeply enough to need no corner rule.
+    """
+    of_load, of_exact = equation.load_integrand, equation.exact_integrand
+    of_exact = of_exact if equation.exact_fields else None
+    if not (of_load.delicate or (of_exact and of_exact.delicate)):
+        return triangles[:0]
+    cells, sizes = cells_of(mesh, triangles), np.sqrt(mesh.areas[triangles])
+    is_delicate = of_load.is_delicate(cells, sizes)
+    if is_delicate.any():
+        rows, some = triangles[is_delicate], cells[:, :, is_delicate]
+        materials = material_variables(mesh, equation.diffusion_of_region, rows)
+        load[rows] = _load_from(integrate(of_load, some, materials), some).T
+    if of_exact is None:
+        return triangles[:0]
+    # The survey of ∇u leaves singular vertices to `corner_rule`; what hides there shows in f.
+    is_delicate |= of_exact.is_delicate(cells, sizes)
+    rows = triangles[is_delicate]
+    if len(rows):
+        materials = material_variables(mesh, equation.diffusion_of_region, rows)
+        found = integrate(of_exact, cells[:, :, is_delicate], materials)
+        count, squares = len(equation.exact_fields), found.variance
+        mixed = (squares[2] - squares[0] - squares[1]) / 2
+        exact[rows] = _exact_rows(found.mean[:count], squares[:count], mixed, materials).T
+    return triangles[is_delicate & (sizes > 2.0**36 * of_exact.thinnest)]
+
+
+def _load_from(found: Integrals, cells: Floats) -> Floats:
+    """(3c + 1, n). The basis function of edge k is 1 − 2λ_k, and λ₁ and λ₂ vanish at vertex 0."""
+    (ax, bx), (ay, by) = cells[:, 1:3] - cells[:, :1]
+    along_x, along_y = found.moment / areas(cells)
+    first, second = along_x * by - along_y * bx, along_y * ax - along_x * ay
+    against_basis = (first + second - found.mean, found.mean - first, found.mean - second)
+    return np.vstack([*against_basis, found.variance.sum(axis=0)])
 
 
 def _is_constant(program: Program) -> bool:
@@ -139,8 +188,15 @@ def _exact_moments(fields: Floats, variables: dict[str, Floats], rule: Rule) -> 
     means = rule.weights @ require_finite(fields, variables, "exact")
     deviation = fields - means[:, None]
     squares = rule.weights @ (deviation * deviation)
-    if len(fields) == 2:
-        mixed = rule.weights @ (deviation[0] * deviation[1])
+    mixed = rule.weights @ (deviation[0] * deviation[1]) if len(fields) == 2 else squares[0]
+    return _exact_rows(means, squares, mixed, variables)
+
+
+def _exact_rows(
+    means: Floats, squares: Floats, mixed: Floats, variables: dict[str, Floats]
+) -> Floats:
+    """From the fields' means and variances, and for Poisson the covariance of the two."""
+    if len(means) == 2:
         of_gradient = (
             variables["a00"] * squares[0]
             + 2 * variables["a01"] * mixed

@@ -1,27 +1,45 @@
-"""The Crouzeix-Raviart Poisson problem: ∫ A∇_NC u · ∇_NC v = ∫ f v + ∫ g v."""
+"""The Crouzeix-Raviart Poisson problem: ∫ A∇_NC u · ∇_NC v = ∫ f v + ∫ g v.
+
+The matrix of a region with a large A holds constants only up to rounding, and that error can
+outweigh a weak neighbour. So each solve is checked, and if need be corrected, by a residual that is
+formed from the triangles' gradients, in which a constant cancels exactly.
+"""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from solver_core.arrays import Floats
-from solver_core.mesh.triangulation import Mesh
+from solver_core.arrays import Floats, Ints
+from solver_core.cancel import checkpoint
+from solver_core.errors import SolverError
+from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.solve.elements import against_gradients, broken_gradient, element_matrices
 from solver_core.solve.sparse import SMALL_MESH, assemble, lu_solver
 from solver_core.solve.system import System
 
+_HIGH_CONTRAST = 1e4
+_STIFFENING = 2.0**-49
+_AIM, _TOLERANCE = 1e-18, 1e-8
+"""Of the algebraic error's energy, relative to that of u"""
+_MOST_STEPS = 300
 
-def solve_poisson(system: System) -> tuple[Floats, None]:
-    """(E, 1) u, and no pressure."""
-    mesh, right_side = system.mesh, system.load
-    if system.prescribed.any():
-        gradient = broken_gradient(mesh, system.prescribed)
-        right_side = right_side - against_gradients(
-            mesh, diffusive_flux(mesh, system.diffusion_of_region, gradient)
-        )
-    u = _factorise(system)(right_side)
-    u += system.prescribed
-    return u, None
+Solver = Callable[[Floats], Floats]
+
+
+def solve_poisson(system: System) -> tuple[Floats, Floats, None]:
+    """(E, 1) u, its gradient, and no pressure."""
+    eigenvalues = np.linalg.eigvalsh(system.diffusion_of_region)
+    is_high = eigenvalues.max() > _HIGH_CONTRAST * eigenvalues.min()
+    solver = _factorise(system, _STIFFENING * is_high)
+    u = system.prescribed
+    change = solver(_residual(system, broken_gradient(system.mesh, u)) if u.any() else system.load)
+    u = u + change
+    gradient = broken_gradient(system.mesh, u)
+    if is_high:
+        solver = _with_constants(system, solver)
+    elif abs(_dot(_residual(system, gradient), change)) <= _TOLERANCE * _energy(system, gradient):
+        return u, gradient, None
+    return *_corrected(system, solver, u, gradient), None
 
 
 def diffusive_flux(mesh: Mesh, diffusion_of_region: Floats, gradient: Floats) -> Floats:
@@ -33,9 +51,32 @@ def diffusive_flux(mesh: Mesh, diffusion_of_region: Floats, gradient: Floats) ->
     return flux
 
 
-def _factorise(system: System) -> Callable[[Floats], Floats]:
+def _dot(a: Floats, b: Floats) -> float:
+    return float(np.einsum("ec,ec", a, b))
+
+
+def _action(system: System, gradient: Floats) -> Floats:
+    """(E, 1) ∫ A `gradient` · ∇v for each basis function v."""
+    flux = diffusive_flux(system.mesh, system.diffusion_of_region, gradient)
+    return against_gradients(system.mesh, flux)
+
+
+def _residual(system: System, gradient: Floats) -> Floats:
+    residual = _action(system, gradient)
+    return np.subtract(system.load, residual, out=residual)
+
+
+def _energy(system: System, gradient: Floats) -> float:
+    flux = diffusive_flux(system.mesh, system.diffusion_of_region, gradient)
+    return float(np.einsum("t,tcd,tcd", system.mesh.areas, gradient, flux))
+
+
+def _factorise(system: System, stiffening: float) -> Solver:
+    """`stiffening` raises the diagonal by more than rounding can lower it."""
     mesh = system.mesh
     matrices = element_matrices(mesh, system.diffusion_of_region, 1)
+    if stiffening:
+        matrices *= 1 + stiffening * np.eye(3)
     if mesh.n_triangles > SMALL_MESH:
         from solver_core.solve.cholesky import Cholesky
 
@@ -44,3 +85,80 @@ def _factorise(system: System) -> Callable[[Floats], Floats]:
         except np.linalg.LinAlgError:
             pass  # Only pivoting can help now.
     return lu_solver(assemble(matrices, mesh.edges_of_triangle, mesh.n_edges), system.is_free)
+
+
+def _with_constants(system: System, solver: Solver) -> Solver:
+    """Add the correction by a constant on each stiff island, which the factor gets wrong."""
+    mesh = system.mesh
+    stiffness = np.linalg.eigvalsh(system.diffusion_of_region)[:, 1]
+    decades = np.floor(np.log10(stiffness / stiffness.min()))
+    islands = [
+        _islands(system, np.flatnonzero(decades[mesh.region_of_triangle] >= decade))
+        for decade in np.unique(decades[decades >= 3])
+    ]
+
+    def solve(residual: Floats) -> Floats:
+        change = solver(residual)
+        for edges, island, compliance in islands:
+            change[edges, 0] += (compliance * np.bincount(island, residual[edges, 0]))[island]
+        return change
+
+    return solve
+
+
+def _islands(system: System, triangles: Ints) -> tuple[Ints, Ints, Floats]:
+    """The free edges of `triangles`, their connected island, and 1/energy of the 1 on each."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    mesh = system.mesh
+    sides = mesh.edges_of_triangle[triangles]
+    links = (np.ones(2 * len(sides)), (sides[:, :2].ravel(), sides[:, 1:].ravel()))
+    _, labels = connected_components(coo_array(links, shape=(mesh.n_edges,) * 2), directed=False)
+    edges = np.flatnonzero(np.bincount(sides.ravel(), minlength=mesh.n_edges) * system.is_free)
+    island = np.unique(labels[edges], return_inverse=True)[1]
+    island_of_edge = np.full(mesh.n_edges, NONE)
+    island_of_edge[edges] = island
+
+    of_side = island_of_edge[mesh.edges_of_triangle]
+    rim = np.flatnonzero((of_side != of_side[:, :1]).any(axis=1))
+    corners, of_side = mesh.points[mesh.triangles[rim]], of_side[rim]
+    normals = (corners[:, [2, 0, 1]] - corners[:, [1, 2, 0]])[:, :, ::-1] * (1.0, -1.0)
+    diffusion = system.diffusion_of_region[mesh.region_of_triangle[rim]]
+    entries = np.einsum("tid,tde,tje->tij", normals, diffusion, normals)
+    rows = (entries * (of_side[:, :, None] == of_side[:, None])).sum(axis=2) / mesh.areas[rim, None]
+    energy = np.bincount(of_side.ravel() + 1, rows.ravel(), island.max(initial=0) + 2)[1:]
+    return edges, island, 1 / np.where(energy > 0, energy, np.inf)
+
+
+def _corrected(
+    system: System, solver: Solver, u: Floats, gradient: Floats
+) -> tuple[Floats, Floats]:
+    """Conjugate gradients, preconditioned by `solver`. Returns u and its gradient."""
+    mesh = system.mesh
+    residual, direction, previous = _residual(system, gradient), np.zeros_like(u), np.inf
+    for _ in range(_MOST_STEPS):
+        checkpoint()
+        change = solver(residual)
+        error = _dot(residual, change)
+        if not error > _AIM * _energy(system, gradient):
+            break
+        direction = change + error / previous * direction
+        slope = broken_gradient(mesh, direction)
+        step, previous = error / _energy(system, slope), error
+        u, gradient = u + step * direction, gradient + step * slope
+        residual = residual - step * _action(system, slope)
+
+    # The updated residual knows nothing of what rounding has done to u itself.
+    rounded = broken_gradient(mesh, u)
+    residual = _residual(system, rounded)
+    eigenvalues = np.linalg.eigvalsh(system.diffusion_of_region)
+    # This stands in for the energy of a constant u.
+    noise = min(1e-28 * eigenvalues.max(), 1e-15 * eigenvalues.min()) * _dot(u, u)
+    if abs(_dot(residual, solver(residual))) > _TOLERANCE * _energy(system, rounded) + noise:
+        raise SolverError(
+            "The linear system cannot be solved to four digits in floating point. The contrast of "
+            f"A is {eigenvalues.max() / eigenvalues.min():.3g}; lower it, or the domain's length "
+            "over its width."
+        )
+    return u, rounded

@@ -7,7 +7,6 @@ from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.boundary_moments import boundary_moments
 from solver_core.problem.equation import Equation
 from solver_core.problem.triangle_moments import TriangleMoments, triangle_moments
-from solver_core.solve.elements import broken_gradient
 from solver_core.solve.poisson import solve_poisson
 from solver_core.solve.stokes import solve_stokes
 from solver_core.solve.system import Solution, build_system
@@ -20,7 +19,7 @@ def solve(equation: Equation, mesh: Mesh, moments: TriangleMoments | None = None
     moments = moments or triangle_moments(equation, mesh)
     boundary = boundary_moments(equation, mesh)
     system = build_system(equation, mesh, moments, boundary)
-    u, pressure = _SOLVERS[equation.problem.pde](system)
+    u, gradient, pressure = _SOLVERS[equation.problem.pde](system)
     pieces = system.pieces
     if pieces is not None and pieces.is_floating.any():
         for column in u.T:
@@ -29,4 +28,4 @@ def solve(equation: Equation, mesh: Mesh, moments: TriangleMoments | None = None
     work = float(np.einsum("ec,ec", system.load, u))
     if not np.isfinite(work):
         raise SolverError("The solution is too large for floating point.")
-    return Solution(u, broken_gradient(mesh, u), pressure, work, moments, boundary, pieces)
+    return Solution(u, gradient, pressure, work, moments, boundary, pieces)

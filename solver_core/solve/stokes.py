@@ -27,12 +27,12 @@ Corrector = Callable[[Floats, Floats], tuple[Floats, Floats]]
 """From the (E, 2) momentum residual and the (T,) divergence to corrections of u and p."""
 
 
-def solve_stokes(system: System) -> tuple[Floats, Floats]:
-    """(E, 2) u and (T,) p. Divided by ν, the equations are those of viscosity 1 for u and p/ν."""
+def solve_stokes(system: System) -> tuple[Floats, Floats, Floats]:
+    """(E, 2) u, its gradient, and (T,) p. u and p/ν solve the equations of viscosity 1 for f/ν."""
     viscosity = system.diffusion_of_region[0, 0, 0]
     unit = frozen(system.diffusion_of_region / viscosity)
     u, pressure = _solve(replace(system, diffusion_of_region=unit, load=system.load / viscosity))
-    return u, viscosity * pressure
+    return u, broken_gradient(system.mesh, u), viscosity * pressure
 
 
 def _solve(system: System) -> tuple[Floats, Floats]:

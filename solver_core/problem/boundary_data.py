@@ -1,0 +1,175 @@
+"""The boundary data of all parts, examined before the run: what is zero, narrow, or jumps."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from solver_core.arrays import Floats, Ints, Point
+from solver_core.formula.evaluate import Program
+from solver_core.formula.expression import OPERATIONS, ZERO, Node, apply, in_order
+from solver_core.mesh.triangulation import NONE, Mesh
+from solver_core.problem.boundary_moments import nonzero_data
+from solver_core.problem.boundary_pieces import edge_pieces, shortest_share, survey_boundary
+from solver_core.problem.equation import BoundaryData, Equation, edge_variables, evaluate, rounded
+from solver_core.problem.formulas import Vector
+from solver_core.problem.samples import Samples
+
+_LEAST_JUMP = 1e-6
+_DISTANCES = np.array([[1024.0], [16.0]])
+"""In `shortest_share`s. Beside a jump the values at both agree, but even r^0.1 still changes."""
+
+
+def with_edges(data_of_part: list[BoundaryData], mesh: Mesh) -> Iterator[tuple[BoundaryData, Ints]]:
+    """Each distinct datum that is not zero, and the edges that have it."""
+    index_of_data = {data: index for index, data in enumerate(dict.fromkeys(data_of_part))}
+    index_of_part = np.array([index_of_data[data] for data in data_of_part])
+    data_of_edge = index_of_part[mesh.part_of_edge[mesh.boundary_edges]]
+    for data, index in index_of_data.items():
+        if not data.is_zero and index in data_of_edge:
+            yield data, mesh.boundary_edges[data_of_edge == index]
+
+
+def with_sides_included(data_of_part: list[BoundaryData], mesh: Mesh) -> list[BoundaryData]:
+    """Make a typed comparison such as y ≥ 1 or y == 1 hold on the side y = 1 itself.
+
+    Data are evaluated a hair inside the domain, where it would fail. The lips of a slit keep that
+    view, as nothing else tells them apart.
+    """
+    result = list(data_of_part)
+    for data, edges in with_edges(data_of_part, mesh):
+        comparisons = [node for node in in_order(data.value) if node.operation in ("<", "<=", "==")]
+        if data.field == "exact" or not comparisons:
+            continue
+        edges = np.setdiff1d(edges, _lips(mesh))
+        on_side = {node: found for node in comparisons if (found := _on_side(node, mesh, edges))}
+        new: dict[Node, Node] = {}
+        for node in in_order(data.value):
+            operands = [new.get(item, item) for item in node.operands]
+            new[node] = apply(node.operation, *operands) if operands else node
+            if node in on_side:
+                margin, truth = on_side[node]
+                is_on = apply("<=", apply("abs", operands[1] - operands[0]), margin)
+                new[node] = apply("if", is_on, truth, new[node])
+        for part in np.unique(mesh.part_of_edge[edges]):
+            result[part] = replace(data, value=tuple(new[node] for node in data.value))
+    return result
+
+
+def _lips(mesh: Mesh) -> Ints:
+    middles = mesh.points[mesh.edges[mesh.boundary_edges]].sum(axis=1)
+    _, group, count = np.unique(middles, axis=0, return_inverse=True, return_counts=True)
+    return mesh.boundary_edges[count[group.ravel()] > 1]
+
+
+def _on_side(comparison: Node, mesh: Mesh, edges: Ints) -> tuple[float, float] | None:
+    """If its two sides agree all along an edge: to within what, and its truth there."""
+    program = Program([comparison.operands[1] - comparison.operands[0]])
+    along, identity = np.array([[0.1], [0.43], [0.9]]), np.eye(2)[None]
+    on, inside = (
+        program(edge_variables(mesh, identity, edges, along, hairs=hairs))[0] for hairs in (0, 4)
+    )
+    margins = np.abs(inside).max(axis=0, initial=0)
+    is_along = (np.abs(on).max(axis=0, initial=0) < margins / 2) & np.isfinite(margins)
+    if not is_along.any():
+        return None
+    # A level that is the same all along is no rounding error: |y − 1| < 1e-16.
+    level = on[:, is_along]
+    value = (
+        level.flat[0]
+        if np.ptp(level) == 0 and level.flat[0] > 0 and _has_margin(comparison)
+        else 0.0
+    )
+    return float(margins[is_along].max()), float(OPERATIONS[comparison.operation](0.0, value))
+
+
+def _has_margin(comparison: Node) -> bool:
+    return comparison.operands[0].operation == "abs"
+
+
+def surveyed(
+    data_of_part: list[BoundaryData], exact: Vector | None, samples: Samples, resolution: float
+) -> tuple[list[BoundaryData], list[tuple[str, Point]]]:
+    """The data with `is_delicate` set, and the fields and places that cannot be resolved.
+
+    Dirichlet data such as sin(πx) become zero on the parts where they vanish.
+    """
+    mesh = samples.mesh
+    largest_on_part = np.zeros(len(data_of_part))
+    scale = samples.peak(exact) if exact else 0.0
+    delicate, unresolved = set(), []
+    for data, edges in with_edges(data_of_part, mesh):
+        if data.is_dirichlet:
+            scale = max(scale, _typical_size(data.value, samples))
+        found = survey_boundary(data, edges, samples, resolution, scale)
+        if found.is_delicate:
+            delicate.add(data)
+        unresolved += [(data.field, place) for place in found.unresolved]
+        if data.is_dirichlet:
+            np.maximum.at(largest_on_part, mesh.part_of_edge[edges], found.largest)
+    noise = samples.noise * max(scale, largest_on_part.max())
+    return [
+        replace(data, value=(ZERO,) * len(data.value))
+        if data.is_dirichlet and largest <= noise
+        else replace(data, is_delicate=data in delicate)
+        for data, largest in zip(data_of_part, largest_on_part, strict=True)
+    ], unresolved
+
+
+def _typical_size(nodes: Vector, samples: Samples) -> float:
+    """The median size of boundary data inside the domain, where they need not be defined."""
+    variables = {**samples.inside, "nx": np.zeros(1), "ny": np.zeros(1)}
+    return float(np.median(np.nan_to_num(np.abs(Program(nodes)(variables)), posinf=0).max(axis=0)))
+
+
+def jumps(equation: Equation, mesh: Mesh) -> tuple[Point, ...]:
+    """Where the Dirichlet data jump, between two edges or along one."""
+    edges = mesh.boundary_edges
+    limits = np.zeros((2, equation.components, len(_DISTANCES), len(edges)))
+    places, steps, scale = [], [], 0.0
+    for data, rows in nonzero_data(equation, mesh):
+        if data.is_dirichlet:
+            pieces = edge_pieces(equation, mesh, data, edges[rows])
+            reach = np.minimum(_DISTANCES * shortest_share(mesh, edges[rows]), 0.5)
+            limits[..., rows] = [
+                _values(equation, data, mesh, edges[rows], s) for s in (reach, 1 - reach)
+            ]
+            own, start, reach = edges[rows][pieces.row], pieces.start, reach[:, pieces.row]
+            before, after = (
+                _values(equation, data, mesh, own, (start + shift).clip(reach[-1], 1 - reach[-1]))
+                for shift in (-reach, reach)
+            )
+            places.append(mesh.points[mesh.edges[own, 0]] + start[:, None] * mesh.edge_vectors(own))
+            steps.append(_steps(before, after))
+            scale = max(scale, float(np.abs(after).max()))
+
+    leaving = np.full(mesh.n_points, NONE)
+    leaving[mesh.edges[edges, 0]] = np.arange(len(edges))
+    following = leaving[mesh.edges[edges, 1]]
+    is_dirichlet = equation.is_dirichlet(mesh)
+    places.append(mesh.points[mesh.edges[edges, 1]])
+    at_corners = _steps(limits[1], limits[0][:, :, following])
+    steps.append(at_corners * (is_dirichlet & is_dirichlet[following]))
+    is_jump = np.concatenate(steps) > _LEAST_JUMP * scale
+    precision = blur_of(mesh)
+    found = {rounded((x, y), precision) for x, y in np.concatenate(places)[is_jump].tolist()}
+    return tuple(sorted(found))
+
+
+def _steps(before: Floats, after: Floats) -> Floats:
+    """(n,) from (c, 2, n) values at the `_DISTANCES`: the step, if both sides have levelled off."""
+    step = np.abs(after - before)[:, 1].max(axis=0)
+    drift = (np.ptp(before, axis=1) + np.ptp(after, axis=1)).max(axis=0)
+    return np.where(drift < step / 3, step, 0.0)
+
+
+def blur_of(mesh: Mesh) -> float:
+    """The distance within which two places on the boundary count as one."""
+    return 2.0**-36 * max(map(abs, mesh.bounds))
+
+
+def _values(
+    equation: Equation, data: BoundaryData, mesh: Mesh, edges: Ints, along: Floats
+) -> Floats:
+    variables = edge_variables(mesh, equation.diffusion_of_region, edges, along)
+    return evaluate(data.value, variables, data.field)
