@@ -2,11 +2,13 @@
 
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from crafem_gui.figures.clipping import Box
+from crafem_gui.figures.primitives import Pen
 from crafem_gui.figures.scene import Dash, Shape
 from crafem_gui.figures.theme import Colour
 from solver_core.arrays import Floats, Ints
@@ -56,14 +58,18 @@ class Series:
     gaps: bool = False
     """whether the line breaks off at a point that is skipped"""
 
+    @property
+    def pen(self) -> Pen | None:
+        return Pen(self.colour, self.width, self.line) if self.line else None
+
 
 @dataclass(frozen=True)
 class Slope:
     """A triangle that shows the slope of y = x^slope, below the data of a log-log plot."""
 
     slope: float = -0.5
-    label: str = ""
-    """at the upright side; by default the slope's size"""
+    label: str = "1/2"
+    """at the upright side"""
 
 
 @dataclass(frozen=True)
@@ -86,6 +92,7 @@ class Trace:
     """(n, 2) coordinates"""
     line: Floats
     """(m, 2) the values to join, with the corners of steps, and NaN at gaps"""
+    marker: Shape | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +108,10 @@ class Chart:
     """ringed points, each as the index of a series and of a point in it"""
     hint: str = ""
     """shown while there is no point to draw"""
+
+    @property
+    def axes(self) -> tuple[Axis, Axis]:
+        return self.x_axis, self.y_axis
 
     @cached_property
     def traces(self) -> tuple[Trace, ...]:
@@ -120,10 +131,8 @@ class Chart:
 
     def point(self, series: int, index: int) -> Floats | None:
         """The coordinates of a point, if it has a place."""
-        if not 0 <= series < len(self.series):
-            return None
-        trace = self.traces[series]
-        return next(iter(trace.points[trace.indices == index]), None)
+        found = (trace.points[trace.indices == index] for trace in self.traces[series : series + 1])
+        return next(chain(*found), None)
 
     def _trace(self, series: Series) -> Trace:
         values = np.column_stack([series.x, series.y]).astype(np.float64)
@@ -132,7 +141,8 @@ class Chart:
         line = np.where(shows[:, None], values, np.nan) if series.gaps else values[shows]
         if series.steps:
             line = np.column_stack([np.repeat(line[:, 0], 2)[1:], np.repeat(line[:, 1], 2)[:-1]])
-        return Trace(np.flatnonzero(shows), points[shows], line)
+        marker = series.marker or ("circle" if shows.sum() == 1 else None)
+        return Trace(np.flatnonzero(shows), points[shows], line, marker)
 
 
 @dataclass(frozen=True)

@@ -80,7 +80,7 @@ class Inker:
         positions = np.clip(colour_scale(field).positions(field.values.take(near)), 0, 1)
         pairs, widths = pairs.take(near, axis=0), (1.2 * self._scale, 5.0 * self._scale, 0.2)
         if self._are_too_many(points, pairs, widths):
-            self._bitmap().stroke(points, pairs, positions, colour_table(colour_map), widths)
+            self._bitmap().hatch(points, pairs, positions, colour_table(colour_map), widths, 1, 1)
             return
         is_known = np.isfinite(positions)
         ends, lengths, kept = self._clipped(points, pairs[is_known])
@@ -129,8 +129,7 @@ class Inker:
         self, points: Floats, pairs: Ints, pen: Pen, widths: Widths, *, has_rims: bool = False
     ) -> None:
         if self._are_too_many(points, pairs, widths):
-            table = colour_row(self._theme.resolve(pen.colour))
-            self._bitmap().hatch(points, pairs, table, widths, pen.opacity, 1.0)
+            self._hatch(points, pairs, pen, widths, 1.0)
             return
         ends, lengths, _ = self._clipped(points, pairs)
         line_widths = _widths(lengths, widths)
@@ -151,11 +150,14 @@ class Inker:
     def _even_lines(self, points: Floats, pairs: Ints, pen: Pen, is_bitmap: bool = False) -> None:
         widths = pen.width, pen.width, 0.0
         if is_bitmap or self._are_too_many(points, pairs, widths):
-            table = colour_row(self._theme.resolve(pen.colour))
-            self._bitmap().hatch(points, pairs, table, widths, pen.opacity, 0.6)
+            self._hatch(points, pairs, pen, widths, 0.6)
         else:
             ends = self._clipped(points, pairs)[0]
             self._in_classes(ends, np.full(len(ends), pen.width), pen)
+
+    def _hatch(self, points: Floats, pairs: Ints, pen: Pen, widths: Widths, knee: float) -> None:
+        table = colour_row(self._theme.resolve(pen.colour))
+        self._bitmap().hatch(points, pairs, np.ones(len(pairs)), table, widths, pen.opacity, knee)
 
     def _are_too_many(self, points: Floats, pairs: Ints, widths: Widths) -> bool:
         if not self._may_rasterise or len(pairs) > _MOST_LINES[self._sight.medium]:

@@ -25,13 +25,7 @@ class Entry:
 def chart_entries(chart: Chart) -> tuple[Entry, ...]:
     """Of the series that have a name and something to show."""
     return tuple(
-        Entry(
-            series.label,
-            series.colour,
-            Pen(series.colour, series.width, series.line) if series.line else None,
-            series.marker,
-            FILL_OPACITY * series.filled,
-        )
+        Entry(series.label, series.colour, series.pen, series.marker, FILL_OPACITY * series.filled)
         for series, trace in zip(chart.series, chart.traces, strict=True)
         if series.label and len(trace.indices)
     )
@@ -44,19 +38,11 @@ def scene_entries(scene: Scene, extra: Iterable[Layer] = ()) -> tuple[Entry, ...
 
 def _entry(layer: Layer) -> Entry:
     label, colour = layer.label, layer.colour
-    match layer:
-        case layers.Edges() | layers.Segments() | layers.Polyline():
-            return Entry(label, colour, Pen(colour, layer.width, layer.dash))
-        case layers.Contours():
-            return Entry(label, colour, Pen(colour, layer.width))
-        case layers.Arrows() | layers.Vectors():
-            return Entry(label, colour, Pen(colour, 1.5), is_arrow=True)
-        case layers.Triangles() | layers.Area():
-            return Entry(label, colour, tint=layer.opacity)
-        case layers.Markers():
-            return Entry(label, colour, marker=layer.shape)
-        case layers.Texts():
-            return Entry(label, colour)
+    if isinstance(layer, layers.Edges | layers.Segments | layers.Polyline | layers.Contours):
+        return Entry(label, colour, Pen(colour, layer.width, getattr(layer, "dash", "solid")))
+    if isinstance(layer, layers.Arrows | layers.Vectors):
+        return Entry(label, colour, Pen(colour, 1.5), is_arrow=True)
+    return Entry(label, colour, None, getattr(layer, "shape", None), getattr(layer, "opacity", 0.0))
 
 
 def fitting_table(widths: list[float], room: float, most_rows: int) -> tuple[int, int]:

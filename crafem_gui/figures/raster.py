@@ -16,6 +16,8 @@ Table = NDArray[np.uint8]
 """(n, 3) RGB: a colour map, or a single colour"""
 Widths = tuple[float, float, float]
 """With (a, b, s), a line that is L pixels long has the width s · L, kept within [a, b]."""
+_Frame = tuple[float, float, float]
+"""The left and the bottom of an image in the plane, and its pixels to a unit"""
 
 THINNEST = 0.3
 """the width of a line at the low end of a colour map, relative to one at the high end"""
@@ -68,31 +70,25 @@ class Bitmap:
         _blend(self.raster.pixels, self._sums, table, 0.6, 1.0, float(opacity))
 
     def hatch(
-        self, points: Floats, pairs: Ints, table: Table, widths: Widths, opacity: float, knee: float
+        self,
+        points: Floats,
+        pairs: Ints,
+        positions: Floats,
+        table: Table,
+        widths: Widths,
+        opacity: float,
+        knee: float,
     ) -> None:
         """Lines whose ink adds up, so that those too dense to tell apart become a shade.
 
-        Beyond a cover of `knee`, more ink darkens ever less, and the densest parts still differ.
+        Of their `positions` (n,) on the table the largest shows, and towards 0 a line narrows to
+        `THINNEST` times its width. Beyond a cover of `knee`, more ink darkens ever less.
         """
-        for batch in batches(len(pairs)):
-            arrays = read_only(points), kernel_ints(pairs[batch])
-            _hatch(self._sums, self._frame, *arrays, self._scaled(widths))
-        _blend(self.raster.pixels, self._sums, table, 0.0, float(knee), float(opacity))
-
-    def stroke(
-        self, points: Floats, pairs: Ints, positions: Floats, table: Table, widths: Widths
-    ) -> None:
-        """Lines with `positions` (n,) on the table; where they overlap, the largest shows.
-
-        `widths` hold at position 1. Towards position 0 a line narrows to `THINNEST` times that.
-        """
+        sizes = self._resolution * widths[0], self._resolution * widths[1], float(widths[2])
         for batch in batches(len(pairs)):
             arrays = read_only(points), kernel_ints(pairs[batch]), read_only(positions[batch])
-            _stroke(self._sums, self._frame, *arrays, self._scaled(widths))
-        _blend(self.raster.pixels, self._sums, table, 0.0, 1.0, 1.0)
-
-    def _scaled(self, widths: Widths) -> Widths:
-        return self._resolution * widths[0], self._resolution * widths[1], float(widths[2])
+            _hatch(self._sums, self._frame, *arrays, sizes)
+        _blend(self.raster.pixels, self._sums, table, 0.0, float(knee), float(opacity))
 
 
 def _fill_few(pixels: Pixels, corners: Floats, table: Table) -> None:
@@ -125,13 +121,7 @@ def _ranges(first: Ints, stop: Ints) -> Ints:
 
 
 @compiled_kernel
-def _fill(
-    sums: Floats,
-    frame: tuple[float, float, float],
-    points: Floats,
-    triangles: Ints,
-    positions: Floats,
-) -> None:
+def _fill(sums: Floats, frame: _Frame, points: Floats, triangles: Ints, positions: Floats) -> None:
     """Two scan lines to a row of pixels, each with its exact share of every pixel."""
     height, width = sums.shape[0], sums.shape[1]
     left, bottom, zoom = frame
@@ -183,97 +173,48 @@ def _fill(
 
 
 @compiled_kernel
-def _along_and_across(
-    ends: tuple[float, float, float, float], frame: tuple[float, float, float]
-) -> tuple[float, float, float, float, bool]:
-    """A line in pixels, as u₀ ≤ u₁ on the axis that it follows most and v on the other."""
-    left, bottom, zoom = frame
-    u0, v0 = (ends[0] - left) * zoom, (ends[1] - bottom) * zoom
-    u1, v1 = (ends[2] - left) * zoom, (ends[3] - bottom) * zoom
-    is_steep = abs(v1 - v0) > abs(u1 - u0)
-    if is_steep:
-        u0, v0, u1, v1 = v0, u0, v1, u1
-    return (u1, v1, u0, v0, is_steep) if u0 > u1 else (u0, v0, u1, v1, is_steep)
-
-
-@compiled_kernel
 def _hatch(
-    sums: Floats,
-    frame: tuple[float, float, float],
-    points: Floats,
-    pairs: Ints,
-    widths: Widths,
+    sums: Floats, frame: _Frame, points: Floats, pairs: Ints, positions: Floats, widths: Widths
 ) -> None:
-    height, width = sums.shape[0], sums.shape[1]
+    """Each line in pixels, with u₀ ≤ u₁ on the axis that it follows most, and v on the other."""
+    left, bottom, zoom = frame
     for e in range(len(pairs)):
-        a, b = pairs[e, 0], pairs[e, 1]
-        ends = points[a, 0], points[a, 1], points[b, 0], points[b, 1]
-        u0, v0, u1, v1, is_steep = _along_and_across(ends, frame)
-        u_size, v_size = (height, width) if is_steep else (width, height)
-        if u1 < -widths[1] or u0 > u_size + widths[1] or not u0 < u1:
+        a, b, position = pairs[e, 0], pairs[e, 1], positions[e]
+        u0, v0 = (points[a, 0] - left) * zoom, (points[a, 1] - bottom) * zoom
+        u1, v1 = (points[b, 0] - left) * zoom, (points[b, 1] - bottom) * zoom
+        is_steep = abs(v1 - v0) > abs(u1 - u0)
+        u_size, v_size = sums.shape[1], sums.shape[0]
+        if is_steep:
+            u0, v0, u1, v1, u_size, v_size = v0, u0, v1, u1, v_size, u_size
+        if u0 > u1:
+            u0, v0, u1, v1 = u1, v1, u0, v0
+        if u1 < -widths[1] or u0 > u_size + widths[1] or not (u0 < u1 and position >= 0):
             continue
         slope = (v1 - v0) / (u1 - u0)
         stretch = math.sqrt(1 + slope * slope)
-        line_width = min(max(widths[2] * stretch * (u1 - u0), widths[0]), widths[1])
+        width = min(max(widths[2] * stretch * (u1 - u0), widths[0]), widths[1])
+        width *= THINNEST + (1 - THINNEST) * position
         # A line that is shorter than it is wide becomes a dot.
-        cap = 0.5 * max(0.0, line_width / stretch - (u1 - u0)) if widths[2] > 0 else 0.0
+        cap = 0.5 * max(0.0, width / stretch - (u1 - u0)) if widths[2] > 0 else 0.0
         start, end = max(u0 - cap, 0.0), min(u1 + cap, float(u_size))
-        across = stretch * line_width
-        half = 0.5 * max(across, 1.0)
+        half, density = 0.5 * max(stretch * width, 1.0), min(stretch * width, 1.0)
         for u in range(int(start), math.ceil(end)):
             low, high = max(start, float(u)), min(end, u + 1.0)
             middle = v0 + slope * (0.5 * (low + high) - u0)
             near, far = max(middle - half, 0.0), min(middle + half, float(v_size))
             if near < far:
                 for v in range(int(near), math.ceil(far)):
-                    ink = (min(far, v + 1.0) - max(near, float(v))) * (high - low)
+                    ink = (min(far, v + 1.0) - max(near, float(v))) * (high - low) * density
                     row, column = (u, v) if is_steep else (v, u)
-                    sums[row, column, 0] += ink * min(across, 1.0)
-
-
-@compiled_kernel
-def _stroke(
-    sums: Floats,
-    frame: tuple[float, float, float],
-    points: Floats,
-    pairs: Ints,
-    positions: Floats,
-    widths: Widths,
-) -> None:
-    height, width = sums.shape[0], sums.shape[1]
-    for e in range(len(pairs)):
-        a, b = pairs[e, 0], pairs[e, 1]
-        ends = points[a, 0], points[a, 1], points[b, 0], points[b, 1]
-        u0, v0, u1, v1, is_steep = _along_and_across(ends, frame)
-        u_size, v_size = (height, width) if is_steep else (width, height)
-        length = math.sqrt((u1 - u0) ** 2 + (v1 - v0) ** 2)
-        line_width = min(max(widths[2] * length, widths[0]), widths[1])
-        line_width *= THINNEST + (1 - THINNEST) * positions[e]
-        reach = 0.5 * line_width + 0.5
-        start, end = max(u0 - reach + 0.5, 0.0), min(u1 + reach - 0.5, float(u_size))
-        if not (start < end and math.isfinite(length + positions[e])):
-            continue
-        du, dv = ((u1 - u0) / length, (v1 - v0) / length) if length > 0 else (1.0, 0.0)
-        slope, half = dv / du, reach / du - 0.5
-        for u in range(int(start), math.ceil(end)):
-            middle = v0 + slope * (u + 0.5 - u0)
-            near, far = max(middle - half, 0.0), min(middle + half, float(v_size))
-            if not near < far:
-                continue
-            for v in range(int(near), math.ceil(far)):
-                along = (u + 0.5 - u0) * du + (v + 0.5 - v0) * dv
-                beyond, aside = max(-along, along - length, 0.0), (v + 0.5 - middle) * du
-                cover = min(1.0, reach - math.sqrt(beyond * beyond + aside * aside))
-                if cover > 0:
-                    row, column = (u, v) if is_steep else (v, u)
-                    old = sums[row, column, 0]
-                    position = positions[e]
-                    if old > 0:
-                        shown = sums[row, column, 1] / old
-                        share = cover if position > shown else max(0.0, cover - old)
-                        position = shown + (position - shown) * share / max(cover, old)
-                    sums[row, column, 0] = max(old, cover)
-                    sums[row, column, 1] = max(old, cover) * position
+                    old, shown = sums[row, column, 0], sums[row, column, 1]
+                    sums[row, column, 0] = old + ink
+                    if old > 0 and position * old != shown:
+                        before = shown / old
+                        share = ink if position > before else max(0.0, min(ink, 1 - old))
+                        share /= min(1.0, old + ink)
+                        sums[row, column, 1] = (old + ink) * (before + share * (position - before))
+                    else:
+                        sums[row, column, 1] = (old + ink) * position
 
 
 @compiled_kernel

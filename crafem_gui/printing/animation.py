@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PIL import GifImagePlugin, Image, ImageChops
 
-from crafem_gui.printing.output import final_page, render_image
+from crafem_gui.printing.output import render_image
 from crafem_gui.printing.page import Figure, Page
 from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
@@ -38,12 +38,13 @@ def save_animation(
 
 def _images(frames: Iterable[Figure], page: Page) -> Iterator[Image.Image]:
     """The first frame settles the size of all."""
-    final = None
+    image, page = None, replace(page, steady=True)
     for frame in frames:
         checkpoint()
-        final = final or replace(final_page(frame, replace(page, steady=True)), trim=False)
-        yield render_image(frame, final)
-    if final is None:
+        yield (image := render_image(frame, page))
+        size = image.width / page.resolution, image.height / page.resolution
+        page = replace(page, size=size, trim=False)
+    if image is None:
         raise InputError("There is no frame to export.")
 
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
+from matplotlib.transforms import Transform
 
 from crafem_gui.figures.chart import MARKER_SIZE
 from crafem_gui.figures.legends import Entry, abridged, fitting_table
@@ -21,17 +21,11 @@ from crafem_gui.printing.page import POINTS_PER_PIXEL
 from solver_core.arrays import Floats
 from solver_core.cancel import checkpoint
 
-_MARKERS = {
-    "circle": "o",
-    "square": "s",
-    "triangle": "^",
-    "diamond": "D",
-    "ring": "o",
-    "cross": "x",
-}
+_MARKERS = {"square": "s", "triangle": "^", "diamond": "D", "cross": "x"}
 # In multiples of the legend's type size:
 _SAMPLE_AND_GAPS = 3.7
 _ROW = 1.35
+_LEGEND_SPACES: dict[str, Any] = {"labelspacing": 0.35, "columnspacing": 1.0, "handletextpad": 0.5}
 
 
 def size_of(ax: Axes) -> tuple[float, float]:
@@ -57,7 +51,7 @@ def marker_options(
 ) -> dict[str, Any]:
     is_open, rgb = shape in ("ring", "cross"), style.theme.resolve(colour)
     return {
-        "marker": _MARKERS[shape] if shape else "none",
+        "marker": _MARKERS.get(shape, "o") if shape else "none",
         "markersize": POINTS_PER_PIXEL * size * (0.85 if shape in ("square", "diamond") else 1),
         "markerfacecolor": "none" if is_open else rgb,
         "markeredgecolor": rgb,
@@ -65,10 +59,16 @@ def marker_options(
     }
 
 
-def add_primitives(ax: Axes, primitives: list[Primitive], style: Style) -> None:
+def add_primitives(
+    ax: Axes, primitives: list[Primitive], style: Style, transform: Transform
+) -> None:
     for order, item in enumerate(primitives):
         checkpoint()
-        shared: dict[str, Any] = {"zorder": 1 + order / len(primitives)}
+        shared: dict[str, Any] = {
+            "zorder": 1 + order / len(primitives),
+            "transform": transform,
+            "in_layout": False,
+        }
         match item:
             case Lines():
                 x, y = (_separated(item.points) if item.are_pairs else item.points).T
@@ -117,45 +117,24 @@ def _oriented(rings: list[Floats]) -> list[Floats]:
     return [shapely.get_coordinates(border)[:-1] for border in borders]
 
 
-class Table:
-    """The entries of a legend in rows and columns, within `room` × `tallest` logical pixels."""
-
-    def __init__(
-        self, entries: tuple[Entry, ...], style: Style, room: float, tallest: float
-    ) -> None:
-        self._style, em, size = style, SMALL * style.em, SMALL * style.font_size
-        longest = room - _SAMPLE_AND_GAPS * em
-        widths = [min(text_width(e.label, size), longest) + _SAMPLE_AND_GAPS * em for e in entries]
-        self.columns, count = fitting_table(widths, room + em, int(tallest / (_ROW * em)))
-        self.entries = abridged(entries, count)
-        self.labels = [elided(entry.label, size, longest) for entry in self.entries]
-        self.rows = -(-count // self.columns)
-        self.height = (_ROW * self.rows + 0.6) * em * bool(count)
-        self.width = max(widths, default=0.0)
-        """of one column"""
-
-    def add_to(self, ax: Axes, *, is_inside: bool = False, **place: Any) -> Legend:
-        """Entries stand row by row, as on screen."""
-        style, count = self._style, len(self.entries)
-        columns = 1 if is_inside else self.columns
-        order = sorted(range(count), key=lambda index: index % columns)
-        legend = ax.legend(
-            [_sample(self.entries[index], style) for index in order],
-            ["?"] * count,  # A label that starts with an underscore would be left out.
-            ncols=columns,
-            fontsize=SMALL * style.font_size,
-            frameon=is_inside,
-            facecolor=style.theme.background,
-            edgecolor=style.theme.grid,
-            labelspacing=0.35,
-            columnspacing=1.0,
-            handletextpad=0.5,
-            borderpad=0.4 if is_inside else 0,
-            **place,
-        )
-        for text, index in zip(legend.get_texts(), order, strict=True):
-            text.set(text=self.labels[index], **plain(style, size=SMALL))
-        return legend
+def add_legend(ax: Axes, entries: tuple[Entry, ...], style: Style, gap: float | None) -> None:
+    """So many font sizes below the axes, row by row; or with None, where it hides least in them."""
+    em, size, (width, height) = SMALL * style.em, SMALL * style.font_size, size_of(ax)
+    longest = width - 2 * em
+    widths = [
+        min(text_width(entry.label, size), longest) + _SAMPLE_AND_GAPS * em for entry in entries
+    ]
+    columns, count = fitting_table(widths, width + 2 * em, int(0.4 * height / (_ROW * em)))
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderpad": 0}
+    place |= {"ncols": columns, "borderaxespad": gap, "frameon": False}
+    if gap is None:
+        place, columns, count = {"loc": "best", "edgecolor": style.theme.grid}, 1, len(entries)
+    if shown := [entry for k in range(columns) for entry in abridged(entries, count)[k::columns]]:
+        samples, spaces = [_sample(entry, style) for entry in shown], _LEGEND_SPACES
+        # The labels come later, since one that starts with an underscore would be left out.
+        legend = ax.legend(samples, ["?"] * count, fontsize=size, **place, **spaces)
+        for text, entry in zip(legend.get_texts(), shown, strict=True):
+            text.set(text=elided(entry.label, size, longest), **plain(style, size=SMALL))
 
 
 def _sample(entry: Entry, style: Style) -> Patch | Line2D:

@@ -7,6 +7,7 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,14 +18,14 @@ from matplotlib.figure import Figure as Sheet
 from PIL import Image
 
 from crafem_gui.figures.chart import Chart
-from crafem_gui.figures.primitives import Medium, Sight, box_of
+from crafem_gui.figures.primitives import Medium
 from crafem_gui.figures.scene import Scene
-from crafem_gui.figures.theme import Style
-from crafem_gui.printing.charts import add_chart
+from crafem_gui.figures.theme import PAPER, Style
+from crafem_gui.printing.charts import draw_chart
 from crafem_gui.printing.lettering import choose_fonts, printable
 from crafem_gui.printing.page import FIGURE_ENDINGS, POINTS_PER_PIXEL, Figure, Page, scenes_of
 from crafem_gui.printing.pgfplots import PgfAxis
-from crafem_gui.printing.scenes import add_scenes, draw_scene, trimmed
+from crafem_gui.printing.scenes import draw_content, lay_out
 from crafem_gui.printing.tex_text import unset_characters
 from crafem_gui.printing.tikz import TikzWriter
 from solver_core.cancel import checkpoint
@@ -39,6 +40,8 @@ _SETTINGS = {
     "text.parse_math": False,
     "path.simplify": False,
     "image.composite_image": False,
+    "axes.edgecolor": PAPER.muted,
+    "axes.linewidth": 0.7,
 }
 _DOCUMENT = """\\RequirePackage{{fix-cm}}
 \\documentclass{{article}}
@@ -57,25 +60,19 @@ for _name in ("matplotlib.font_manager", "fontTools"):
     logging.getLogger(_name).setLevel(logging.ERROR)
 
 
-def final_page(figure: Figure, page: Page) -> Page:
-    """`page` at the size that `figure` gets."""
-    with _matplotlib():
-        return trimmed(scenes_of(figure), page)
-
-
 def render_image(figure: Figure, page: Page) -> Image.Image:
     """The resolution changes the number of pixels, and not the layout."""
     with _matplotlib():
-        return _image(_drawn(figure, final_page(figure, page), "image")[0])
+        return _image(_drawn(figure, page, "image")[0])
 
 
 def render_bare(scene: Scene, page: Page, style: Style) -> Image.Image:
     """The mesh alone on the whole page, with no colour bar and no legend."""
     with _matplotlib():
-        sheet, box = _sheet(page, "image"), box_of(scene.home, *page.size)
+        sheet = _sheet(page, "image")
         sheet.set_facecolor(style.theme.background)
-        sight = Sight(box, box.width / page.size[0], style, "image", page.resolution)
-        draw_scene(sheet.add_axes((0, 0, 1, 1)), scene, sight)
+        ax = sheet.add_axes((0, 0, 1, 1), frame_on=False, xticks=[], yticks=[])
+        draw_content(ax, scene, style, "image", page.resolution)
         return _image(sheet)
 
 
@@ -93,7 +90,6 @@ def save_figure(figure: Figure, path: Path, page: Page) -> str:
     medium: Medium = "image" if ending == ".png" else "tex" if ending[1] == "t" else "vectors"
     beside: dict[str, bytes] = {}
     with _matplotlib():
-        page = final_page(figure, page)
         sheet, lacking = _drawn(figure, page, medium)
         if medium == "image":
             content = _png(_image(sheet), page)
@@ -147,9 +143,11 @@ def _drawn(figure: Figure, page: Page, medium: Medium) -> tuple[Sheet, list[str]
     """With the characters that no font has."""
     sheet = _sheet(page, medium)
     if isinstance(figure, Chart):
-        add_chart(sheet, figure, page)
-    else:
-        add_scenes(sheet, scenes_of(figure), page, medium)
+        draw_chart(sheet.add_subplot(), figure, page.style)
+        sheet.set_layout_engine("constrained")
+    elif scenes := scenes_of(figure):
+        for ax, scene in zip(lay_out(sheet, scenes, page), scenes, strict=True):
+            draw_content(ax, scene, page.style, medium, page.resolution)
     checkpoint()
     return sheet, choose_fonts(sheet)
 
@@ -175,6 +173,7 @@ def _vector_file(sheet: Sheet, figure: Figure, ending: str) -> bytes:
 
 def _tex(sheet: Sheet, figure: Figure, page: Page, path: Path) -> tuple[bytes, dict[str, bytes]]:
     """The source, and the images that it includes by name."""
+    page = replace(page, size=(96 * sheet.get_figwidth(), 96 * sheet.get_figheight()))
     writer = TikzWriter(page, re.sub("[^A-Za-z0-9-]", "-", path.stem) + "-image")
     if isinstance(figure, Chart):
         package, setup = "pgfplots", "\\pgfplotsset{compat=1.16}\n"

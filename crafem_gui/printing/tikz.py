@@ -120,7 +120,9 @@ class TikzWriter(RendererBase):
         mtext: Text | None = None,
     ) -> None:
         """TeX's letters have other widths, so a text is pinned where it is aligned."""
-        anchor, share = _ANCHORS[mtext.get_horizontalalignment() if mtext else "left"]
+        anchor, share = _ANCHORS[
+            mtext.get_horizontalalignment() if mtext and not angle else "center"
+        ]
         shift = share * self.get_text_width_height_descent(s, prop, False)[0]
         at = x + shift * math.cos(math.radians(angle)), y + shift * math.sin(math.radians(angle))
         size = prop.get_size_in_points() / self._page.font_size

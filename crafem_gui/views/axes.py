@@ -1,6 +1,6 @@
 """pyqtgraph's axis, with our numerals."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
@@ -21,8 +21,6 @@ class NumberAxis(pg.AxisItem):
         super().__init__(side)
         self._axis, self._style = Axis(), Style()
         self._look: object = None
-        self.minor_step: Callable[[], float] | None = None
-        """in place of pyqtgraph's own, for a grid to snap to"""
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTextLevel=0, maxTickLevel=1, hideOverlappingLabels=40)
 
@@ -38,7 +36,7 @@ class NumberAxis(pg.AxisItem):
             if self.orientation == "bottom":
                 self.setHeight(style.em * (2.55 if axis.label else 1.5))
 
-    def fit_width(self, length: float, least: float = 0.0) -> None:
+    def fit_width(self, length: float, least: float) -> None:
         """Take the room that the numbers need now, or the plot would jump as it is drawn."""
         values = self.tickValues(self.range[0], self.range[1], max(length, 1.0))[0][1]
         width = self.text_width(values) + self._style.em * (2.0 if self._axis.label else 0.7)
@@ -72,14 +70,6 @@ class NumberAxis(pg.AxisItem):
 
         def linear(low: float, high: float, least: float) -> list[list[float]]:
             levels = self.tickSpacing(low, high, size * density**2)
-            if self.minor_step:
-                fine = self.minor_step()
-                coarse = (fine * k for k in (2, 5, 10, 20, 50, 100))
-                rounds = (s for s in coarse if f"{s:.1e}"[:3] in ("1.0", "2.0", "5.0"))
-                levels = [
-                    (next((s for s in rounds if s >= 0.99 * levels[0][0]), 100 * fine), 0),
-                    (fine, 0),
-                ]
             steps = dict.fromkeys(max(step, least) for step, _ in levels)
             multiples = (s * np.arange(np.ceil(low / s), np.floor(high / s) + 1) for s in steps)
             return [values.tolist() for values in multiples]

@@ -5,14 +5,13 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QFontMetricsF
 
 from crafem_gui.figures.chart import Axis
 from crafem_gui.figures.colour_maps import colour_scale, colour_table, map_of
 from crafem_gui.figures.scene import ColourField
 from crafem_gui.figures.theme import Style
 from crafem_gui.views.axes import NumberAxis
-from crafem_gui.views.pens import font, q_colour, show_text
+from crafem_gui.views.pens import show_text
 
 # In multiples of the font size:
 WIDTH = 6.2
@@ -34,7 +33,6 @@ class ColourBar(pg.ColorBarItem):
         orientation, side = ("vertical", "right") if is_upright else ("horizontal", "bottom")
         super().__init__(interactive=False, orientation=orientation, colorMapMenu=False)
         self._is_upright, self._axis, self._map = is_upright, Axis(), ""
-        self._label, self._style = "", Style()
         self._grabbed: tuple[int, tuple[float, float]] = 0, (0.0, 1.0)
         self.setAxisItems({side: NumberAxis(side)})
         self.axis = self.getAxis(side)
@@ -43,62 +41,39 @@ class ColourBar(pg.ColorBarItem):
         for other in {"left", "right", "top", "bottom"} - {side}:
             self.hideAxis(other)
         self.layout.setContentsMargins(0, 0, 0, 0)
-        self._name = pg.TextItem()
+        self._name = pg.TextItem(anchor=(0.5, 1))
         self._name.setParentItem(self)
         self.vb.setToolTip("Drag an end to change the range, or click to type it")
         self.vb.setCursor(
             Qt.CursorShape.SizeVerCursor if is_upright else Qt.CursorShape.SizeHorCursor
         )
 
-    def show_field(self, field: ColourField, style: Style) -> None:
-        scale, name = colour_scale(field), map_of(field, style.theme)
-        self._label, self._style = field.label, style
-        self._axis = Axis(log=scale.log)
+    def show_field(self, field: ColourField, style: Style, page: QRectF, area: QRectF) -> QRectF:
+        """Beside or below `area`. Returns it, made narrower if the numbers need that."""
+        scale, name, em = colour_scale(field), map_of(field, style.theme), style.em
+        self._axis, thickness = Axis(log=scale.log), _THICKNESS * em
         self.axis.describe(self._axis, style)
-        self.vb.setBorder(q_colour("muted", style))
+        self.vb.setBorder(style.theme.muted)
         if name != self._map:
             self._map = name
             self.setColorMap(pg.ColorMap(None, colour_table(name)))
         self.setLevels(tuple(self._axis.coordinates((scale.low, scale.high)).tolist()))
-
-    def needed_width(self, height: float) -> float:
-        """Of an upright bar with its numbers, and at least the usual one."""
-        values = self.axis.tickValues(*self.levels(), self._length(height))[0][1]
-        return max(
-            WIDTH * self._style.em, float(self.axis.text_width(values)) + 3.2 * self._style.em
-        )
-
-    def place(self, room: QRectF) -> None:
-        style, em = self._style, self._style.em
-        side, metrics = (
-            room.height() if self._is_upright else room.width(),
-            QFontMetricsF(font(style)),
-        )
-        length, thickness = self._length(side), _THICKNESS * em
-        label = metrics.elidedText(self._label, Qt.TextElideMode.ElideRight, length + 4 * em)
-        show_text(self._name, label, style, "text", 1.0, plate=False)
+        side = page.height() if self._is_upright else page.width()
+        length = max(0.4 * side, min(side - 6 * em, _LONGEST * em))
+        show_text(self._name, field.label, style, "text", 1.0, plate=False)
         # A short label is not turned: a turned u reads as n.
-        is_turned = self._is_upright and metrics.horizontalAdvance(label) > 3.4 * em
-        self._name.setAngle(90 * is_turned)
-        self._name.setAnchor((0.5, 1))
+        self._name.setAngle(90 * (is_turned := self._is_upright and len(field.label) > 5))
         if self._is_upright:
-            left = room.left() + 1.5 * em
+            self.axis.fit_width(length, page.right() - area.right() - 1.5 * em - thickness)
             self.layout.setColumnFixedWidth(1, thickness)
-            self.axis.setWidth(room.right() - left - thickness)
-            self.setGeometry(left, room.center().y() - length / 2, room.right() - left, length)
-            self._name.setPos(
-                *((-0.1 * em, length / 2) if is_turned else (thickness / 2, -0.6 * em))
-            )
-        else:
-            self.layout.setRowFixedHeight(2, 0.8 * thickness)
-            self.setGeometry(
-                room.center().x() - length / 2, room.top() + 1.6 * em, length, 2.3 * em
-            )
-            self._name.setPos(length / 2, 0)
-        self.layout.activate()
-
-    def _length(self, side: float) -> float:
-        return max(0.4 * side, min(side - 6 * self._style.em, _LONGEST * self._style.em))
+            left = page.right() - self.axis.maximumWidth() - thickness
+            self.setGeometry(left, (side - length) / 2, page.right() - left, length)
+            self._name.setPos(*((-0.1 * em, length / 2) if is_turned else (thickness / 2, -em / 2)))
+            return area.adjusted(0, 0, left - 1.5 * em - area.right(), 0)
+        self.layout.setRowFixedHeight(2, 0.8 * thickness)
+        self.setGeometry((side - length) / 2, area.bottom() + 1.6 * em, length, 2.3 * em)
+        self._name.setPos(length / 2, 0)
+        return area
 
     def hoverEvent(self, event: Any) -> None:
         if not event.isExit():

@@ -8,9 +8,11 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QNativeGest
 from PySide6.QtWidgets import QApplication, QGraphicsView, QSizePolicy, QVBoxLayout, QWidget
 
 from crafem_gui.figures.clipping import Box
-from crafem_gui.figures.theme import Style
+from crafem_gui.figures.primitives import Sight
+from crafem_gui.figures.theme import Colour, Style
 from crafem_gui.views.axes import NumberAxis
 from crafem_gui.views.legend import Legend
+from crafem_gui.views.pens import markup, show_text
 from solver_core.arrays import Point
 
 _ZOOM_PER_KEY = 1.3
@@ -41,9 +43,9 @@ class FigureView(QWidget):
         self.plot.hideButtons()
         self.plot.layout.setContentsMargins(0, 0, 0, 0)
         self.box.disableAutoRange()
-        self.legend, self._title = Legend(), pg.TextItem(anchor=(0.5, 0))
-        self.graphics = pg.GraphicsView(background=self._style.theme.background)
-        for item in (self.plot, self.legend, self._title):
+        self.legend, self._message = Legend(), pg.TextItem(anchor=(0.5, 0.5))
+        self.graphics = pg.GraphicsView()
+        for item in (self.plot, self.legend, self._message):
             self.graphics.addItem(item)
         self.graphics.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.graphics.setAcceptDrops(False)
@@ -59,6 +61,7 @@ class FigureView(QWidget):
         self.box.sigRangeChangedManually.connect(self._on_moved)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(160, 120)
+        self.setAccessibleDescription("The wheel, + and − zoom; a drag or the arrows pan; 0 fits.")
 
     def fit(self) -> None:
         raise NotImplementedError
@@ -136,9 +139,32 @@ class FigureView(QWidget):
         (left, right), (bottom, top) = self.box.viewRange()
         return Box(left, bottom, right, top)
 
-    def _place_plot(self, area: QRectF) -> None:
+    @property
+    def _sight(self) -> Sight:
+        pixel = self._shown_box.width / max(1.0, self.box.width())
+        return Sight(self._shown_box, pixel, self._style, "screen", self.devicePixelRatioF())
+
+    def _place_plot(self, area: QRectF, title: str, *, has_axes: bool, least: float = 0) -> None:
+        """The numbers at the left get at least the width `least`."""
+        style = self._style
+        self.graphics.setBackground(style.theme.background)
+        self.box.setBorder(style.theme.muted if has_axes else None)
+        self.plot.setTitle(markup(title, style) if title else None)
+        self.plot.titleLabel.setMinimumWidth(1)
+        for axis in self.axes:
+            if axis.isVisible() != has_axes:
+                self.plot.showAxis(axis.orientation, has_axes)
+        self.axes[1].fit_width(area.height() - 3 * style.em, least)
         self.plot.setGeometry(area)
         self.plot.layout.activate()
+
+    def _say(self, text: str, colour: Colour) -> None:
+        """In the middle of the plot."""
+        self._message.setTextWidth(-1)
+        show_text(self._message, text, self._style, colour, 1.0, plate=False)
+        width = min(self._message.boundingRect().width() + 1, self.box.width() - self._style.em)
+        self._message.setTextWidth(width)
+        self._message.setPos(self.box.sceneBoundingRect().center())
 
     def _on_mouse(self, event: QMouseEvent, is_click: bool) -> bool:
         """Whether pyqtgraph is not to get the event."""

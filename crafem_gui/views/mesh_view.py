@@ -21,7 +21,6 @@ class MeshView(SceneView):
         self._claimed_key: int | None = None
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Mesh view")
-        self.setAccessibleDescription("The wheel, + and − zoom; a drag or the arrows pan; 0 fits.")
 
     def set_tool(self, tool: Tool | None) -> None:
         self._tool.leave()

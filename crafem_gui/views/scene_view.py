@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
@@ -12,21 +11,19 @@ from PySide6.QtWidgets import QWidget
 from crafem_gui.figures.chart import Axis
 from crafem_gui.figures.flattening import flatten_layers
 from crafem_gui.figures.legends import scene_entries
-from crafem_gui.figures.primitives import Sight
+from crafem_gui.figures.primitives import box_of
 from crafem_gui.figures.scene import Camera, ColourRange, Layer, Look, Scene, Viewport
 from crafem_gui.figures.theme import Style
 from crafem_gui.views import colour_bar
 from crafem_gui.views.colour_bar import ColourBar
 from crafem_gui.views.figure_view import FigureView
 from crafem_gui.views.items import Items
-from crafem_gui.views.pens import q_colour, show_text
+from crafem_gui.views.legend import ROW
 from crafem_gui.views.renderer import Picture, Renderer, Request
 
 _DEGREES_PER_PIXEL = 0.4
 _MOST_STRETCH = 50
 """of the last picture, until the sharp one arrives"""
-_LEGEND_HEIGHT = 1.6
-"""in multiples of the font size"""
 
 
 class SceneView(FigureView):
@@ -49,8 +46,6 @@ class SceneView(FigureView):
         self._legend_height = 0.0
         self._bars: dict[bool, ColourBar] = {}
         self.items, self._overlay_items = Items(self.box, 0), Items(self.box, 10_000)
-        self._failure = pg.TextItem(anchor=(0.5, 0.5))
-        self.graphics.addItem(self._failure)
         self.box.setAspectLocked(True)
         self.box.sigRangeChanged.connect(self._refresh_soon)
         self._renderer = Renderer()
@@ -85,7 +80,6 @@ class SceneView(FigureView):
 
     def set_style(self, style: Style) -> None:
         self._style, self._legend_height = style, 0.0
-        self.graphics.setBackground(q_colour("background", style))
         self._apply(self.look, self.viewport)
 
     def set_look(self, look: Look) -> None:
@@ -120,7 +114,7 @@ class SceneView(FigureView):
     @property
     def pixel(self) -> float:
         """The length in the plane of one pixel."""
-        return self._shown_box.width / max(1.0, float(self.box.width()))
+        return self._sight.pixel
 
     @property
     def grid_step(self) -> float:
@@ -173,7 +167,7 @@ class SceneView(FigureView):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._legend_height = 0.0
-        self._apply(self.look, self.viewport, is_new=False)
+        self._apply(self.look, self.viewport)
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.DevicePixelRatioChange:
@@ -182,8 +176,7 @@ class SceneView(FigureView):
 
     @property
     def _request(self) -> Request:
-        sight = Sight(self._shown_box, self.pixel, self._style, "screen", self.devicePixelRatioF())
-        return Request(self._scene, sight)
+        return Request(self._scene, self._sight)
 
     def _on_moved(self) -> None:
         if not self._scene.is_surface:
@@ -192,86 +185,47 @@ class SceneView(FigureView):
             self._arrange()
             self.viewport_changed.emit(self.viewport)
 
-    def _apply(self, look: Look, before: Viewport, *, is_new: bool = True) -> None:
-        self.look = look
-        if is_new:
-            self._scene = look.applied(self._given)
-        self._show_viewport()
+    def _apply(self, look: Look, before: Viewport) -> None:
+        self.look, self._scene = look, look.applied(self._given)
+        box = box_of(self.viewport, self.viewport.width, self.viewport.height)
+        self.box.setRange(xRange=box[::2], yRange=box[1::2], padding=0)
         self._arrange()
         self._refresh_soon()
         if self.viewport != before:
             self.viewport_changed.emit(self.viewport)
 
-    def _show_viewport(self) -> None:
-        (x, y), width, height = self.viewport.centre, self.viewport.width, self.viewport.height
-        self.box.setRange(QRectF(x - width / 2, y - height / 2, width, height), padding=0)
-
     def _arrange(self) -> None:
         """Colour bar and legend have their room also while absent, so that the mesh stays put."""
         # They explain the picture that is there, which may lag behind the scene.
-        scene = self._picture.request.scene if self._picture else Scene()
-        style, em, page = self._style, self._style.em, QRectF(self.rect())
-        area = page.adjusted(0, em * (1.7 if self._scene.title else 0.2), 0, 0)
-        is_upright, bar = self._has_upright_bar(), QRectF(area)
-        entries = scene_entries(scene, self._overlay)
-        self.legend.show_entries(
-            entries, style, page.width() - 6, 0.25 * page.height(), framed=False
-        )
-        # Once it has needed more rows it keeps them, or the mesh would move with the cursor.
-        self._legend_height = max(self._legend_height, self.legend.height(), _LEGEND_HEIGHT * em)
-        if scene.field is not None:
-            self._bar(is_upright).show_field(scene.field, style)
+        shown, scene = self._picture.request.scene if self._picture else Scene(), self._scene
+        style, em, page, home = self._style, self._style.em, QRectF(self.rect()), self._given.home
+        slack = 1.0 if scene.show_grid or scene.is_surface else home.width / home.height
+        is_upright = slack * page.height() < 1.1 * page.width()
+        area = page.adjusted(0, 0.2 * em, 0, 0 if is_upright else -colour_bar.HEIGHT * em)
         if is_upright:
-            width = (
-                self._bar(True).needed_width(bar.height()) if scene.field else colour_bar.WIDTH * em
-            )
-            area.adjust(0, 0, -min(width, 0.45 * page.width()), -self._legend_height)
-            bar.setLeft(area.right())
-        else:
-            bar.setTop(page.bottom() - min(colour_bar.HEIGHT * em, 0.3 * page.height()))
-            area.setBottom(bar.top() - (self._legend_height if scene.field and entries else 0))
-        left = max(
-            0.0,
-            min(area.center().x(), page.right() - self.legend.width() / 2)
-            - self.legend.width() / 2,
-        )
-        self.legend.setPos(left, area.bottom() + 0.1 * em)
-        self._show_axes(area)
-        self._place_plot(area)
-        show_text(self._title, scene.title, style, "text", 1.0, plate=False)
-        self._title.setPos(area.center().x(), 0.1 * em)
-        if scene.field is not None:
-            self._bar(is_upright).place(bar)
+            area.setWidth(max(page.width() - colour_bar.WIDTH * em, page.width() / 2))
+        if shown.field is not None:
+            area = self._bar(is_upright).show_field(shown.field, style, page, area)
         for key, item in self._bars.items():
-            item.setVisible(scene.field is not None and key == is_upright)
-
-    def _has_upright_bar(self) -> bool:
-        """Unless the whole mesh is clearly larger with the bar below it."""
-        home, em, width, height = self._given.home, self._style.em, self.width(), self.height()
-        if self._scene.show_grid or self._scene.is_surface:
-            return height <= 1.1 * width
-        beside = (
-            (width - colour_bar.WIDTH * em) / home.width,
-            (height - _LEGEND_HEIGHT * em) / home.height,
-        )
-        below = width / home.width, (height - colour_bar.HEIGHT * em) / home.height
-        return min(below) <= 1.1 * min(beside)
-
-    def _show_axes(self, area: QRectF) -> None:
-        scene = self._scene
-        self.box.setBorder(q_colour("muted", self._style) if scene.has_axes else None)
+            item.setVisible(shown.field is not None and key == is_upright)
+        room = QRectF(3, 0, page.width() - 6, page.height() / 4)
+        room.moveBottom(page.bottom() if is_upright or not shown.field else area.bottom())
+        self.legend.show_entries(scene_entries(shown, self._overlay), style, room)
+        # Once it has needed more rows it keeps them, or the mesh would move with the cursor.
+        self._legend_height = max(self._legend_height, self.legend.height(), ROW * em * is_upright)
+        area.setBottom(min(area.bottom(), room.bottom() - self._legend_height - 2))
+        step = self.grid_step
         for axis in self.axes:
-            if axis.isVisible() != scene.has_axes:
-                self.plot.showAxis(axis.orientation, scene.has_axes)
-            if scene.has_axes:
-                axis.describe(Axis(), self._style)
-                axis.setGrid(70 if scene.show_grid else False)
-                axis.minor_step = (lambda: self.grid_step) if scene.show_grid else None
-        if scene.has_axes:
-            # It only grows while the user moves the view, which would else shift under the hand.
-            self.axes[1].fit_width(
-                area.height(), least=0 if self.is_fitted else self.axes[1].width()
-            )
+            axis.describe(Axis(), style)
+            axis.setGrid(70 if scene.show_grid else False)
+            major = (10 if f"{step:e}"[0] == "5" else 5) * step
+            axis.setTickSpacing(*(major, step) if scene.show_grid else (None, None))
+        # The numbers' room only grows while the user moves the view, or it would shift.
+        least = 0 if self.is_fitted else self.axes[1].width()
+        self._place_plot(
+            area, shown.title or " " * bool(scene.title), has_axes=scene.has_axes, least=least
+        )
+        self._say(self._picture.failure if self._picture else "", "danger")
 
     def _bar(self, is_upright: bool) -> ColourBar:
         if is_upright not in self._bars:
@@ -299,7 +253,7 @@ class SceneView(FigureView):
             self._draw_overlay()
 
     def _draw_overlay(self) -> None:
-        sight, layers = self._request.sight, () if self._scene.is_surface else self._overlay
+        sight, layers = self._sight, () if self._scene.is_surface else self._overlay
         self._overlay_items.show(flatten_layers(self._scene.mesh, layers, sight), sight)
 
     def _take_picture(self) -> None:
@@ -311,8 +265,6 @@ class SceneView(FigureView):
         self.items.show(
             picture.primitives if sight.pixel <= _MOST_STRETCH * self.pixel else [], sight
         )
-        show_text(self._failure, picture.failure, self._style, "danger", 1.0, plate=False)
-        self._failure.setPos(QRectF(self.rect()).center())
-        if not is_of_same_scene:
+        if not is_of_same_scene or self._scene.show_grid:
             self._arrange()
         self.rendered.emit()

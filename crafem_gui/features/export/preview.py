@@ -62,11 +62,15 @@ class Preview(QWidget):
         ]
 
         def draw(_: Report) -> tuple[QImage, Page]:
-            from crafem_gui.printing.output import final_page, render_image
+            from crafem_gui.printing.output import render_image
 
-            final = final_page(shown := figure(), page)
-            scale = min(room[0] / final.size[0], room[1] / final.size[1])
-            return q_image(render_image(shown, replace(final, resolution=scale))), final
+            scale = min(room[0] / page.size[0], room[1] / page.size[1])
+            image = render_image(figure(), replace(page, resolution=scale))
+            sides = zip(page.size, image.size, strict=True)
+            width, height = (
+                min(side, round(n / scale)) if n < side * scale - 1 else side for side, n in sides
+            )
+            return q_image(image), replace(page, size=(width, height))
 
         self._jobs.start(LANE, draw, self._take, on_error=self._on_error)
 

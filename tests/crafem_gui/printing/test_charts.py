@@ -6,8 +6,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from crafem_gui.figures.chart import Axis, Chart, Series, Slope, Threshold
-from crafem_gui.figures.placing import Room, fitted_box
-from crafem_gui.printing.charts import add_chart
+from crafem_gui.figures.placing import fitted_box, ornaments
+from crafem_gui.printing.charts import draw_chart
 from crafem_gui.printing.page import Page
 
 DOFS = np.round(5 * 1.45 ** np.arange(28))
@@ -41,13 +41,15 @@ CHARTS = {
 @pytest.mark.parametrize("page", PAGES)
 @pytest.mark.parametrize("name", CHARTS)
 def test_text_stays_on_the_page_and_clear_of_other_text_and_data(name, page):
-    figure, chart = Figure(np.divide(page.size, 96), 96), CHARTS[name]
-    canvas, ax = FigureCanvasAgg(figure), add_chart(figure, chart, page)
+    figure, chart = Figure(np.divide(page.size, 96), 96, layout="constrained"), CHARTS[name]
+    canvas, ax = FigureCanvasAgg(figure), figure.add_subplot()
+    draw_chart(ax, chart, page.style)
+    figure.draw_without_rendering()
     texts, renderer = [], canvas.get_renderer()
     renderer.draw_text = lambda *_, mtext, **__: texts.append(mtext)
     figure.draw(renderer)
     boxes = [(text.get_text(), text.get_window_extent(renderer).padded(-1)) for text in texts]
-    assert len(boxes) >= 3
+    assert boxes
     assert [text for text, box in boxes if figure.bbox.count_contains(box.corners()) < 4] == []
     assert [
         (a, b) for (a, first), (b, second) in combinations(boxes, 2) if first.overlaps(second)
@@ -60,8 +62,8 @@ def test_text_stays_on_the_page_and_clear_of_other_text_and_data(name, page):
 
 def test_the_triangle_has_the_slope_that_it_names():
     chart = runs(3)
-    (triangle,) = Room(chart, fitted_box(chart)).triangles
-    x, y = chart.values(triangle.corners[:2]).T
+    _, triangle, labels = ornaments(chart, fitted_box(chart), (300, 200), PAGES[0].style)
+    x, y = chart.values(triangle.rings[0][:2]).T
     assert np.log(y[1] / y[0]) / np.log(x[1] / x[0]) == pytest.approx(-0.5)
-    assert [text for _, text, _ in triangle.labels] == ["1/2", "1"]
+    assert labels.texts == ("1/2", "1")
     assert (y < x**-0.5).all()

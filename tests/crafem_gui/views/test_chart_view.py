@@ -80,5 +80,5 @@ def test_the_legend_hides_no_point_and_stays_in_the_view(view, count):
     legend = view.legend.sceneBoundingRect()
     assert view.rect().toRectF().contains(legend) and view.box.height() > 0.4 * view.height()
     assert not any(legend.contains(view.position_of(k, i)) for k in range(count) for i in range(20))
-    shown = [entry.label for entry in view.legend.entries]
+    shown = [label.item.toPlainText() for _, label in view.legend.items]
     assert shown[-1] == (series[-1].label if count <= 8 else f"{41 - len(shown)} more")
