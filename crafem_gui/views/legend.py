@@ -41,11 +41,14 @@ class Legend(pg.LegendItem):
         """It ends up centred at the foot of `room`."""
         if (entries, style, room.size()) != self._shown:
             self._shown, em = (entries, style, room.size()), style.em
-            metrics, extra = QFontMetricsF(font(style, _TYPE)), (_SAMPLE + 2 * _GAP) * em
+            metrics, extra = QFontMetricsF(font(style, _TYPE)), (_SAMPLE + 3 * _GAP) * em
             widths = [metrics.horizontalAdvance(entry.label) + extra for entry in entries]
-            columns, count = fitting_table(widths, room.width(), int(room.height() / ROW / em))
+            columns, count = fitting_table(
+                widths, room.width() + em / 2, int(room.height() / ROW / em)
+            )
             self.clear()
-            self.layout.setHorizontalSpacing(_GAP * em)
+            for column in range(2 * columns):
+                self.layout.setColumnSpacing(column, (1 + column % 2) * _GAP * em)
             for index, entry in enumerate(abridged(entries, count)):
                 text = metrics.elidedText(
                     entry.label, Qt.TextElideMode.ElideMiddle, room.width() - extra

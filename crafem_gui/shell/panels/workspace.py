@@ -63,6 +63,7 @@ class Workspace(QSplitter):
             large, small = pair if is_large else reversed(pair)
             self._canvas.hold(large)
             self._hold_in_corner(small)
+            self._canvas.setFocus()
             self.rearranged.emit()
 
     def add_to_setup(self, section: Section, widget: QWidget) -> None:
