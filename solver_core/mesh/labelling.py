@@ -9,6 +9,7 @@ import numpy as np
 
 from solver_core.arrays import Ints
 from solver_core.kernel import kernel
+from solver_core.mesh.angles import improve, regrets
 from solver_core.mesh.triangulation import NONE, Mesh, connect
 
 _FREE = -2
@@ -23,16 +24,21 @@ def is_matching(mesh: Mesh) -> bool:
 
 
 def labelled(mesh: Mesh) -> Mesh:
-    """`mesh` if it matches; else the same triangles, rotated to match, preferring long edges."""
+    """`mesh` if it matches; else the same triangles, rotated to match with good angles."""
     if is_matching(mesh):
         return mesh
     length_squared = np.square(mesh.edge_vectors(np.arange(mesh.n_edges))).sum(axis=1)
     own = np.arange(mesh.n_triangles, dtype=np.int32)[:, None]
     neighbours = mesh.triangles_of_edge.sum(axis=1, dtype=np.int32)[mesh.edges_of_triangle] - own
-    longest_first = np.argsort(-length_squared, kind="stable")
-    mate = _match(mesh.triangles_of_edge[longest_first], neighbours)
-    allowed = np.where(neighbours == mate[:, None], length_squared[mesh.edges_of_triangle], -1.0)
-    rotation = (allowed.argmax(axis=1)[:, None] + np.arange(3)) % 3
+    sides = mesh.edges_of_triangle
+    weight = np.bincount(sides.ravel(), regrets(mesh).ravel()).astype(float)
+    mate = _match(mesh.triangles_of_edge[np.lexsort((-length_squared, weight))], neighbours)
+    side = np.where(neighbours == mate[:, None], weight[sides], np.inf).argmin(axis=1)
+    across = np.bincount(sides.ravel(), np.tile(range(3), len(own))).astype(np.int32)[
+        sides
+    ] - np.arange(3)
+    improve(side, neighbours, across, weight[sides])
+    rotation = (side[:, None] + np.arange(3)) % 3
     return connect(
         mesh.points,
         mesh.triangles[own, rotation],
