@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from solver_core.level import Level, Phase
 from solver_core.problem.equation import Equation
 from solver_core.theory.energy_fall import Fall, energy_fall, estimated_on
 from solver_core.theory.lattice import count_new_triangles
+
+JUDGE_FACTOR = 4
 
 
 @dataclass(frozen=True)
@@ -79,11 +82,14 @@ def total_error(row: Row, equation: Equation) -> float | None:
 
 
 def total_errors_against_finest(run: Run) -> Iterator[float]:
-    """The total error of each level but the last, with the last in place of the exact solution.
+    """The total error of the first levels, with the last in place of the exact solution.
 
-    It is too small on the levels close to the last.
+    That is off by as much as the last level's own error. So it stops before the first level whose
+    estimator is not `JUDGE_FACTOR` times that of the last.
     """
-    if len(run.rows) < 2:
+    is_judged = (row.estimator >= JUDGE_FACTOR * run.rows[-1].estimator for row in run.rows[:-1])
+    count = len(list(takewhile(bool, is_judged)))
+    if count == 0:
         return
     first, finest = _level(run, 0), _level(run, len(run.rows) - 1)
 
@@ -93,7 +99,7 @@ def total_errors_against_finest(run: Run) -> Iterator[float]:
         return float(np.sqrt(squares + level.estimate.oscillation**2))
 
     yield error_of(first)
-    for level in _replayed(run, first, finest.index - 1):
+    for level in _replayed(run, first, count - 1):
         if level.phase == Phase.ESTIMATE:
             yield error_of(level)
 

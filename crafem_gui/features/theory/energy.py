@@ -16,6 +16,7 @@ from solver_core.errors import CrafemError
 from solver_core.history import Run
 from solver_core.level import Level
 from solver_core.theory.along_run import (
+    JUDGE_FACTOR,
     Measured,
     measure,
     shared_steps,
@@ -79,7 +80,7 @@ class EnergyInstrument(Instrument):
             when = " when the run pauses" if self.bench.runner.is_running else ""
             notes.append(
                 f"The exact solution is unknown, so the finest level takes its place{when}. "
-                "That makes the error too small on the last levels."
+                f"It can judge only the levels whose η is at least {JUDGE_FACTOR} times its own."
             )
         self._note.setText("\n".join(notes))
         self._note.setVisible(bool(notes))

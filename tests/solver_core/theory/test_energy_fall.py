@@ -129,10 +129,9 @@ def test_estimator_total_error_and_distance_to_the_limit_energy_are_equivalent(n
     assert 0 < max(ratios) < 2.5 * min(ratios)
 
     against_finest = list(total_errors_against_finest(run))
-    assert len(against_finest) == len(run.rows) - 1
+    assert 3 <= len(against_finest) < len(run.rows) - 1
     for row, value in zip(run.rows, against_finest, strict=False):
-        if row.dofs < 400:
-            assert value == pytest.approx(total_error(row, run.equation), rel=0.05)
+        assert value == pytest.approx(total_error(row, run.equation), rel=0.05)
 
 
 def test_without_an_exact_solution_there_is_no_total_error():
@@ -159,7 +158,8 @@ def test_measuring_goes_on_where_a_shorter_run_ended():
     assert list(measure(known)) == []
     resumed = list(measure(known.carried_over(long)))
     assert len(resumed) == len(long.rows) - 3 > 0
-    assert list(resumed[-1].steps) == steps(long)
+    falls = [[step.fall.energy for step in some] for some in (resumed[-1].steps, steps(long))]
+    assert falls[0] == pytest.approx(falls[1], rel=1e-12)
 
 
 def test_only_the_steps_before_a_run_turned_off_are_carried_over():

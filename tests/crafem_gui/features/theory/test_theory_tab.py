@@ -114,12 +114,12 @@ def test_each_quantity_shows_its_numbers_and_a_point_leads_to_its_level(theorist
 
 def test_without_an_exact_solution_the_error_is_against_the_finest_level(theorist):
     theorist.example("slit").open_tab("Theory").choose("Quantity", "Estimator and total error")
-    first = theorist.run_to(100).series("total error against the finest level").y
-    assert len(first) == len(theorist.rows) - 1
+    first = theorist.run_to(400).series("total error against the finest level").y
+    assert 0 < len(first) < len(theorist.rows) - 1
     assert "the finest level takes its place" in theorist.texts()
-    later = theorist.run_to(400).series("total error against the finest level").y
-    assert len(later) == len(theorist.rows) - 1
-    assert later[len(first) - 1] > first[-1] > 0
+    later = theorist.run_to(1500).series("total error against the finest level").y
+    assert len(later) == sum(r.estimator >= 4 * theorist.rows[-1].estimator for r in theorist.rows)
+    assert later[: len(first)] == pytest.approx(first, rel=0.25)
 
 
 def test_outside_the_theorem_instruments_are_greyed_out_with_the_reason(theorist):
