@@ -4,6 +4,7 @@ The names in `__all__`, as far as docs/python.md describes them, are the public 
 releases keep them working. The modules below this package are its implementation.
 """
 
+from solver_core.domain.forms import Circle, Rectangle
 from solver_core.domain.meshing import mesh_domain
 from solver_core.domain.shapes import Domain, Shape
 from solver_core.errors import CrafemError, InputError, OutputError, SolverError
@@ -21,6 +22,7 @@ from solver_core.project import Project
 from solver_core.stopping import Stop
 
 __all__ = [
+    "Circle",
     "Condition",
     "CrafemError",
     "Domain",
@@ -32,6 +34,7 @@ __all__ = [
     "Phase",
     "Problem",
     "Project",
+    "Rectangle",
     "Row",
     "Run",
     "Shape",

@@ -49,6 +49,8 @@ def has_same_curve(run: Run, other: Run) -> bool:
 
     The marks tell, and not the rows, whose last digits depend on the processor.
     """
+    if run is other:
+        return True
     count = len(run.rows)
     if count != len(other.rows) or difference(run, other):
         return False
@@ -67,7 +69,11 @@ def difference(run: Run, reference: Run) -> str:
     ):
         is_alike = one.bounds == other.bounds and math.isclose(one.areas.sum(), other.areas.sum())
         return "other mesh" if is_alike else "other domain"
-    return "" if has_same_data(run.equation.problem, reference.equation.problem) else "other data"
+    new_name = dict(zip(one.part_names, other.part_names, strict=False))
+    problem = run.equation.problem
+    conditions = tuple(replace(c, part=new_name.get(c.part, c.part)) for c in problem.conditions)
+    is_same = has_same_data(replace(problem, conditions=conditions), reference.equation.problem)
+    return "" if is_same else "other data"
 
 
 def common_column(runs: Iterable[Run]) -> str:

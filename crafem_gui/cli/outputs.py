@@ -3,10 +3,12 @@
 import os
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from crafem_gui.cli.terminal import say, status, tell
 from crafem_gui.printing.page import FIGURE_ENDINGS
+from solver_core.domain.shapes import Domain
 from solver_core.errors import CrafemError, InputError, OutputError
 from solver_core.files.atomic import require_writable
 from solver_core.files.write.meshes import MESH_FORMATS, mesh_format_of, write_mesh
@@ -42,8 +44,10 @@ def _table(run: Run, level: Level, path: Path, progress: Progress) -> str:
     return ""
 
 
-def _script(run: Run, level: Level, path: Path, progress: Progress) -> str:
-    return write_script(run, path)
+def _script(
+    run: Run, level: Level, path: Path, progress: Progress, domain: Domain | None = None
+) -> str:
+    return write_script(run, path, domain)
 
 
 def _drawing(options: Namespace, equation: Equation) -> object:
@@ -109,12 +113,14 @@ class Outputs:
     def is_empty(self) -> bool:
         return self._folder is None and not self._exports
 
-    def prepare(self, equation: Equation) -> None:
+    def prepare(self, equation: Equation, domain: Domain | None) -> None:
         """Make the folder, and refuse any export that could not be written."""
         if self._drawn:
             drawing = _drawing(self._options, equation)
             self._exports += [(path, getattr(drawing, kind)) for path, kind in self._drawn]
-        for path, export in self._exports:
+        for index, (path, export) in enumerate(self._exports):
+            if export is _script:
+                self._exports[index] = path, partial(_script, domain=domain)
             if export is _mesh:
                 mesh_format_of(path).require_applicable(equation)
         # An export may lie in the new folder, so only the others can be tried before it is made.

@@ -17,7 +17,7 @@ from solver_core.history import Run
 from solver_core.level import Level, Phase
 from solver_core.loop import resume_loop
 from solver_core.problem.compile import compile_problem
-from solver_core.problem.texts import unused_definitions
+from solver_core.problem.texts import assumed_load, unused_definitions
 
 _COLUMNS = {
     "level": (5, "d"),
@@ -34,13 +34,16 @@ _COLUMNS = {
 def run_command(options: Namespace) -> None:
     """Whatever ends the loop early is raised after the levels so far have been written."""
     outputs = Outputs(options)
-    mesh, problem, strategy, stop = settings_of(options)
+    domain, mesh, problem, strategy, stop = settings_of(options)
     equation = compile_problem(problem, mesh)
     stop.require_applicable(equation)
-    outputs.prepare(equation)
+    outputs.prepare(equation, domain)
     unknown = problem.unknown_names(mesh.part_names, mesh.region_names)
     for warning in (*unknown, *unused_definitions(problem), *equation.warnings):
         tell(f"Warning: {warning}")
+
+    if not (problem.f.strip() or problem.exact.strip()):
+        tell(f"Note: no f is given, so f = {assumed_load(equation, mesh)}.")
 
     run, last = Run(equation, mesh), None
     ending: str | CrafemError | Cancelled

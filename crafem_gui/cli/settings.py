@@ -7,6 +7,7 @@ from typing import Any
 
 from crafem_gui.cli.terminal import tell
 from solver_core.domain.meshing import mesh_domain
+from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.examples import load_example
 from solver_core.files.project_file import Opened, open_file
@@ -24,7 +25,7 @@ def open_with_mesh(path: Path) -> tuple[Opened, Mesh]:
     return opened, _mesh_of(opened.project)
 
 
-def settings_of(options: Namespace) -> tuple[Mesh, Problem, Strategy, Stop]:
+def settings_of(options: Namespace) -> tuple[Domain | None, Mesh, Problem, Strategy, Stop]:
     if options.example is None:
         opened, mesh = open_with_mesh(options.file)
         project, is_bare = opened.project, not opened.is_project_file
@@ -33,7 +34,7 @@ def settings_of(options: Namespace) -> tuple[Mesh, Problem, Strategy, Stop]:
         mesh = _mesh_of(project)
     strategy = _strategy(project.strategy, options)
     problem = _problem(project.problem, options, is_bare)
-    return mesh, problem, strategy, _stop(project.stop, options)
+    return project.domain, mesh, problem, strategy, _stop(project.stop, options)
 
 
 def _mesh_of(project: Project) -> Mesh:
@@ -55,7 +56,8 @@ def _problem(problem: Problem, options: Namespace, is_bare: bool) -> Problem:
         problem = replace(problem, f="1")  # An empty f would turn into 0 with --dirichlet.
     if options.exact:
         # The data follow from the new solution; only the kind of each condition stays.
-        natural = [item.part for item in problem.conditions if item.kind in ("flux", "outflow")]
+        kinds = ("flux", "insulated", "outflow")
+        natural = [item.part for item in problem.conditions if item.kind in kinds]
         conditions = tuple(Condition(part, "flux") for part in natural)
         problem = replace(problem, f="", dirichlet="", exact_pressure="", conditions=conditions)
     if options.dirichlet is not None:

@@ -1,6 +1,7 @@
 """The plot of error and estimator against the cost of a run."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,13 @@ from crafem_gui.figures.chart import Axis, Chart, Series, Slope
 from crafem_gui.figures.scene import Dash, Shape
 from crafem_gui.figures.sentences import rate_text
 from solver_core.arrays import Floats
-from solver_core.comparison import OPTIMAL_RATE, common_column, difference, strategy_of
+from solver_core.comparison import (
+    OPTIMAL_RATE,
+    common_column,
+    difference,
+    has_same_curve,
+    strategy_of,
+)
 from solver_core.history import Run, fitted_rate
 from solver_core.mark.strategies import STRATEGIES
 from solver_core.project import KeptRun
@@ -71,11 +78,11 @@ def _columns(run: Run) -> list[str]:
 
 def compared(run: Run | None, kept: Sequence[KeptRun]) -> list[KeptRun]:
     """The runs that have a curve: first the present one, as it was kept if it was."""
-    others = [item for item in kept if item.run.rows and item.run is not run]
+    others = [item for item in kept if item.run.rows and not _is_present(item, run)]
     if not (run and run.rows):
         return others
     now = KeptRun(f"Now: {run.label}", 0, run)
-    return [next((item for item in kept if item.run is run), now), *others]
+    return [replace(next((item for item in kept if _is_present(item, run)), now), run=run), *others]
 
 
 def compared_series(
@@ -104,7 +111,11 @@ def line_of(run: Run) -> Dash:
 
 
 def _has_others(run: Run | None, kept: Sequence[KeptRun]) -> bool:
-    return any(item.run.rows and item.run is not run for item in kept)
+    return any(item.run.rows and not _is_present(item, run) for item in kept)
+
+
+def _is_present(item: KeptRun, run: Run | None) -> bool:
+    return run is not None and has_same_curve(item.run, run)
 
 
 def _legend_names(items: Sequence[KeptRun]) -> list[str]:

@@ -1,5 +1,6 @@
 """The open work: geometry, data and settings, with undo."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
@@ -8,6 +9,8 @@ from PySide6.QtCore import QObject, Signal
 
 from crafem_gui.figures.theme import LIGHT
 from crafem_gui.model.jobs import Jobs
+from solver_core.comparison import has_same_curve
+from solver_core.domain.naming import renamed
 from solver_core.domain.shapes import Domain
 from solver_core.errors import CrafemError, InputError
 from solver_core.history import Run
@@ -17,6 +20,7 @@ from solver_core.problem.compile import compile_problem
 from solver_core.problem.equation import Equation
 from solver_core.problem.formulas import parse_problem
 from solver_core.problem.statement import Problem
+from solver_core.problem.texts import has_same_data
 from solver_core.project import DEFAULT_STOP, KeptRun, Project
 from solver_core.stopping import Stop
 
@@ -34,6 +38,8 @@ class Setup:
     fault: CrafemError | None = None
     """Why there is no mesh, or no equation"""
     is_prepared: bool = False
+    same_as: Equation | None = None
+    """An equation that differs from this one in names only, so that its run holds here too"""
 
 
 class Document(QObject):
@@ -122,7 +128,17 @@ class Document(QObject):
         if problem != self.problem:
             parse_problem(problem)
             may_reject = self.equation is not None
-            self._edit(action, Setup(self.domain, self.mesh, problem), may_reject)
+            same_as = self.equation if may_reject and has_same_data(problem, self.problem) else None
+            self._edit(action, Setup(self.domain, self.mesh, problem, same_as=same_as), may_reject)
+
+    def rename_parts(self, parts: Collection[str], name: str) -> None:
+        """Raises `InputError` if they cannot have this name."""
+        if self.mesh is None:
+            return
+        domain, mesh, problem = renamed(self.domain, self.mesh, self.problem, parts, name)
+        if mesh.part_names != self.mesh.part_names:
+            same_as = self.equation if len(mesh.part_names) == len(self.mesh.part_names) else None
+            self._edit("renaming", Setup(domain, mesh, problem, same_as=same_as), may_reject=False)
 
     def set_domain(self, domain: Domain, action: str, problem: Problem | None = None) -> None:
         """A faulty domain is accepted too: drawings pass through such states."""
@@ -146,6 +162,9 @@ class Document(QObject):
         self.kept = kept
         self.set_modified(True)
         self.kept_changed.emit()
+
+    def has_kept(self, run: Run) -> bool:
+        return any(has_same_curve(item.run, run) for item in self.kept)
 
     def keep(self, run: Run, name: str = "") -> None:
         """Keep `run` for comparison, under a name and a colour that no other has."""

@@ -1,7 +1,9 @@
 """The run in the window: its history, the level on show, and the commands that move it."""
 
+import math
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 from numpy.typing import ArrayLike
@@ -18,10 +20,12 @@ from crafem_gui.model.advance import (
 from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs, Report
 from crafem_gui.model.level_cache import LevelCache
+from solver_core.comparison import essence
 from solver_core.errors import CrafemError
 from solver_core.history import Run
 from solver_core.level import Level, Phase, marked, rewound
 from solver_core.mark.strategies import marks_of
+from solver_core.stopping import Stop
 
 _Command = Callable[[Run, Level], None]
 _LANE = "run"
@@ -54,6 +58,10 @@ class Runner(QObject):
         """Why the loop ended on `level`, if it did"""
         self.is_running = False
         self.slow_motion = False
+        self.may_compute: Callable[[], bool] = lambda: True
+        """Asked before going forward. Where it refuses, it tells the user why."""
+        self._finished: Run | None = None
+        """The run as it was when it stopped, for as long as it ends on that level"""
         self._is_marking = False
         self._queue: deque[_Command] = deque()
         self._last_marking: _Command | None = None
@@ -77,16 +85,27 @@ class Runner(QObject):
     def can_go_on(self) -> bool:
         return self._document.equation is not None or not self._document.setup.is_prepared
 
+    @property
+    def starts_anew(self) -> bool:
+        """Whether `start` keeps the run and begins another: it is over, and the strategy is new."""
+        run, level = self._finished, self.level
+        if run is None or level is None or level.index != run.index:
+            return False
+        used = [choice.strategy for choice in run.choices[: run.index] if choice.strategy]
+        return bool(used) and essence(used[-1]) != essence(self._document.strategy)
+
     def step(self) -> None:
         """One phase further. During a run, this pauses it."""
         if self.is_running:
             self.pause()
-        else:
+        elif self.may_compute():
             self._enqueue(lambda run, level: self._go(run, level, _after(level)))
 
     def step_level(self) -> None:
         """On to the next MARK."""
         self._pause_run()
+        if not self.may_compute():
+            return
         self._enqueue(
             lambda run, level: self._go(
                 run, level, (level.index + (level.phase >= Phase.MARK), Phase.MARK)
@@ -100,7 +119,8 @@ class Runner(QObject):
     def go_to_phase(self, phase: Phase) -> None:
         """Back or on to a phase of the level on show."""
         self._pause_run()
-        self._enqueue(lambda run, level: self._go(run, level, (level.index, phase)))
+        if (self.level and phase <= self.level.phase) or self.may_compute():
+            self._enqueue(lambda run, level: self._go(run, level, (level.index, phase)))
 
     def show_level(self, index: int) -> None:
         """Another level of the run, in the phase that is on show."""
@@ -114,9 +134,9 @@ class Runner(QObject):
 
     def start(self) -> None:
         """Run until the document's stopping rule is met."""
-        if not self.is_running and self.can_go_on:
+        if not self.is_running and self.can_go_on and self.may_compute():
             self.is_running = True
-            self._enqueue(lambda run, level: self._advance(run, level, None))
+            self._enqueue(self._run_on)
 
     def pause(self) -> None:
         self._catch_up()
@@ -140,6 +160,14 @@ class Runner(QObject):
         strategy = self._document.strategy
         self._mark(lambda level: marked(level, strategy))
 
+    def _run_on(self, run: Run, level: Level) -> None:
+        if self._finished and self.starts_anew:
+            if not self._document.has_kept(self._finished):
+                self._document.keep(self._finished)
+            self._begin(None)
+            run, level = self.run or run, self.level or level
+        self._advance(run, level, None)
+
     def _pause_run(self) -> None:
         if self.is_running:
             self.pause()
@@ -147,7 +175,7 @@ class Runner(QObject):
     def _on_loaded(self) -> None:
         self._unshown = None
         self.pause()
-        self.run = self.level = None
+        self.run = self.level = self._finished = None
         self._set_aside.clear()
         if self._document.opened.run:
             self._set_aside[self._document.setup] = self._document.opened.run
@@ -158,6 +186,9 @@ class Runner(QObject):
         if self.run is None or self.run.equation is not setup.equation:
             if self.run is not None:
                 self._set_aside[self._setup] = self.run
+                if self.run.equation is setup.same_as and setup.equation and setup.mesh:
+                    same = replace(self.run, equation=setup.equation, initial_mesh=setup.mesh)
+                    self._set_aside.setdefault(setup, same)
             self._setup = setup
             self._begin(self._set_aside.get(setup))
         self._next()
@@ -165,7 +196,7 @@ class Runner(QObject):
     def _begin(self, run: Run | None) -> None:
         equation, mesh = self._document.equation, self._document.mesh
         self._cache.drop_from(0)
-        self.run = self.level = None
+        self.run = self.level = self._finished = None
         self.ending = ""
         if equation and mesh:
             self.run, self.level = run or Run(equation, mesh), Level(equation, mesh)
@@ -269,10 +300,14 @@ class Runner(QObject):
         if old is not None and run is not old:
             shared = _shared_levels(old, run)
             self._cache.drop_from(shared)
-            if shared < old.index:
+            if shared < old.index and not self._document.has_kept(old):
                 self._document.keep(old)
             self._document.note_progress()
         self.run, self.level, self.ending = run, level, progress.ending
+        if self._finished and (run.index, run.phase) != (self._finished.index, Phase.MARK):
+            self._finished = None
+        if progress.ending or (self._finished is None and _has_met(self._document.stop, run)):
+            self._finished = run if run.phase == Phase.MARK else None
         if is_recorded(run, level):
             self._cache.add(level)
         self.changed.emit()
@@ -288,6 +323,17 @@ def _before(level: Level) -> Position:
     if level.phase <= Phase.SOLVE:
         return (level.index - 1, Phase.REFINE) if level.index else (0, Phase.START)
     return level.index, Phase(level.phase - 1)
+
+
+def _has_met(stop: Stop, run: Run) -> bool:
+    """By its last row, which is all that a run from a file has at hand."""
+    if run.phase != Phase.MARK:
+        return False
+    row = run.rows[-1]
+    value = row.estimator if stop.measure == "estimator" else row.guaranteed_bound
+    is_accurate = value is not None and value <= (stop.tolerance or 0.0)
+    is_large = row.dofs >= (stop.max_dofs or math.inf)
+    return is_accurate or is_large or len(run.rows) >= (stop.max_levels or math.inf)
 
 
 def _recalled(run: Run, index: int, known: Level | None) -> Level:

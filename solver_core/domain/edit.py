@@ -10,10 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from solver_core.arrays import Point
+from solver_core.domain.forms import Circle, Rectangle, box_corners, offset_between, shifted
 from solver_core.domain.shapes import BOUNDARY_ROLES, RING_ROLES, Domain, Role, Shape
-from solver_core.domain.snapping import shifted
 from solver_core.errors import InputError
-from solver_core.limits import MAX_CORNERS, check_count
 from solver_core.mesh.boundary import runs_of_ring, side_starts, unused_names
 
 _FEW_SIDES = 12
@@ -22,8 +21,8 @@ _FEW_SIDES = 12
 def named(domain: Domain, reserved: Iterable[str] = ()) -> Domain:
     """`domain` with a name for each boundary side and region that has none.
 
-    A shape with few sides gets a name for each; any other, one for each smooth run. No side
-    gets a `reserved` name.
+    A circle gets one name, and a shape with few sides one for each; any other, one for each smooth
+    run. No side gets a `reserved` name.
     """
     sides = _fresh_sides(domain, reserved)
     regions = unused_names("region", {shape.name for shape in domain.shapes})
@@ -47,24 +46,22 @@ def add_shape(domain: Domain, shape: Shape) -> Domain:
 
 
 def add_rectangle(domain: Domain, role: Role, corner: Point, opposite: Point) -> Domain:
-    """Its sides are the bottom, right, top and left, in this order."""
-    left, right = sorted((corner[0], opposite[0]))
-    bottom, top = sorted((corner[1], opposite[1]))
-    corners = ((left, bottom), (right, bottom), (right, top), (left, top))
-    return add_shape(domain, Shape(role, corners))
+    return add_shape(domain, _spanned(Shape(role), corner, opposite))
 
 
 def add_circle(domain: Domain, role: Role, centre: Point, radius: float, count: int) -> Domain:
-    """The inscribed regular polygon with `count` sides, which share one name."""
-    if count < 3:
-        raise InputError("A circle needs at least three sides.")
-    check_count(count, MAX_CORNERS, "corners")
-    angles = 2 * np.pi * np.arange(count) / count
-    # Rounding puts the corners at quarter turns exactly on the axes.
-    corners = centre + radius * np.column_stack([np.cos(angles), np.sin(angles)]).round(15)
-    domain = named(domain)
-    sides = (next(_fresh_sides(domain)),) * count if role in BOUNDARY_ROLES else ()
-    return add_shape(domain, Shape(role, tuple(map(tuple, corners.tolist())), sides))
+    return add_shape(domain, Shape(role, circle=Circle(centre, radius, count)))
+
+
+def with_form(shape: Shape, form: Circle | Rectangle | None) -> Shape:
+    """Without a form, the shape is the polygon of its corners."""
+    if isinstance(form, Circle):
+        return replace(shape, corners=(), circle=form, rectangle=None)
+    return replace(shape, corners=() if form else shape.corners, circle=None, rectangle=form)
+
+
+def set_form(domain: Domain, index: int, form: Circle | Rectangle | None) -> Domain:
+    return _with_shape(domain, index, with_form(named(domain).shapes[index], form))
 
 
 def delete_shape(domain: Domain, index: int) -> Domain:
@@ -74,29 +71,42 @@ def delete_shape(domain: Domain, index: int) -> Domain:
 
 
 def move_joint(domain: Domain, place: Point, to: Point) -> Domain:
-    """Move all corners at `place`, so that shapes which meet there stay together."""
+    """Move all corners at `place`, so that shapes which meet there stay together.
+
+    A rectangle keeps its opposite corner, unless it would have no area then. Circles stay.
+    """
     for index, shape in enumerate(domain.shapes):
-        if place in shape.corners:
+        if place not in shape.corners or shape.circle:
+            continue
+        if shape.rectangle is None:
             corners = [to if corner == place else corner for corner in shape.corners]
             domain = replace_corners(domain, index, corners)
+        elif all(offset_between(to, opposite := shape.corners[shape.corners.index(place) - 2])):
+            domain = _with_shape(domain, index, _spanned(shape, to, opposite))
     return domain
 
 
-def move_shape(domain: Domain, index: int, corner: int, to: Point) -> Domain:
-    """Shift a shape until its corner `corner` is at `to`."""
-    corners = domain.shapes[index].corners
-    offset = shifted(to, (-corners[corner][0], -corners[corner][1]))
-    moved = [shifted(point, offset) for point in corners]
-    moved[corner] = to
-    return replace_corners(domain, index, moved)
+def move_shape(domain: Domain, index: int, place: Point, to: Point) -> Domain:
+    """Shift a shape, so that its corner or centre at `place` comes to `to`."""
+    shape, offset = domain.shapes[index], offset_between(place, to)
+
+    def moved(point: Point) -> Point:
+        return to if point == place else shifted(point, offset)
+
+    if shape.circle:
+        return set_form(domain, index, replace(shape.circle, centre=moved(shape.circle.centre)))
+    if shape.rectangle:
+        corner = moved(shape.rectangle.corner)
+        return set_form(domain, index, replace(shape.rectangle, corner=corner))
+    return replace_corners(domain, index, [moved(point) for point in shape.corners])
 
 
 def set_role(domain: Domain, index: int, role: Role, name: str = "") -> Domain:
     """Give a ring or a chain another role of its kind, or a region another `name`."""
-    shapes = list(domain.shapes)
-    sides = shapes[index].sides if role in BOUNDARY_ROLES else ()
-    shapes[index] = Shape(role, shapes[index].corners, sides, name if role == "region" else "")
-    return named(replace(domain, shapes=tuple(shapes)))
+    shape = domain.shapes[index]
+    sides = shape.sides if role in BOUNDARY_ROLES else ()
+    shape = replace(shape, role=role, sides=sides, name=name if role == "region" else "")
+    return _with_shape(domain, index, shape)
 
 
 def insert_corner(domain: Domain, index: int, side: int, at: Point) -> Domain:
@@ -133,7 +143,7 @@ def delete_corner(domain: Domain, index: int, corner: int) -> Domain:
 def replace_corners(domain: Domain, index: int, corners: Sequence[Point]) -> Domain:
     """Names stay in order if the count does, and otherwise with the corners that they start at."""
     domain = named(domain)
-    shape = domain.shapes[index]
+    shape = with_form(domain.shapes[index], None)
     sides = list(shape.sides)
     if sides and len(corners) != len(shape.corners):
         name_at = dict(zip(shape.corners, sides, strict=False))
@@ -146,8 +156,20 @@ def replace_corners(domain: Domain, index: int, corners: Sequence[Point]) -> Dom
 def _with_outline(
     domain: Domain, index: int, corners: Sequence[Point], sides: Sequence[str]
 ) -> Domain:
+    """Whoever sets single corners makes a polygon of a circle or a rectangle."""
+    polygon = with_form(domain.shapes[index], None)
+    return _with_shape(domain, index, replace(polygon, corners=tuple(corners), sides=tuple(sides)))
+
+
+def _spanned(shape: Shape, corner: Point, opposite: Point) -> Shape:
+    corners = box_corners(corner, opposite)
+    rectangle = Rectangle(corners[0], offset_between(corners[0], corners[2]))
+    return replace(shape, corners=corners, rectangle=rectangle)
+
+
+def _with_shape(domain: Domain, index: int, shape: Shape) -> Domain:
     shapes = list(domain.shapes)
-    shapes[index] = replace(shapes[index], corners=tuple(corners), sides=tuple(sides))
+    shapes[index] = shape
     return named(replace(domain, shapes=tuple(shapes)), reserved=domain.shapes[index].sides)
 
 
@@ -156,6 +178,8 @@ def _fresh_sides(domain: Domain, reserved: Iterable[str] = ()) -> Iterator[str]:
 
 
 def _runs(shape: Shape) -> list[int]:
+    if shape.circle:
+        return [0] * shape.n_sides
     if shape.n_sides <= _FEW_SIDES:
         return list(range(shape.n_sides))
     starts = side_starts(np.array(shape.corners, dtype=float))

@@ -1,9 +1,13 @@
 """A domain as a list of shapes: what the user draws, and what outline files are read into."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from solver_core.arrays import Point
+from solver_core.domain.forms import Circle, Rectangle
+from solver_core.errors import InputError
 from solver_core.records import Record
 
 Role = Literal["add", "cut", "region", "slit", "line", "point"]
@@ -21,7 +25,8 @@ class Shape(Record):
     """
 
     role: Role
-    corners: tuple[Point, ...]
+    corners: tuple[Point, ...] = ()
+    """Those of a `circle` or a `rectangle` follow from it."""
     sides: tuple[str, ...] = ()
     """The boundary part of the side that starts at each corner; empty to have them named.
 
@@ -29,6 +34,27 @@ class Shape(Record):
     """
     name: str = ""
     """The name of a region."""
+    circle: Circle | None = field(default=None, kw_only=True)
+    rectangle: Rectangle | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.form is None:
+            return
+        if self.role not in RING_ROLES or (self.circle and self.rectangle):
+            raise InputError("Only a ring can be a circle or a rectangle, and it cannot be both.")
+        corners, sides = self.form.corners, self.sides
+        # Corners that fit are kept: a saved mesh rests on them, and a sine's last digit may vary.
+        if not _agree(corners, self.corners):
+            object.__setattr__(self, "corners", corners)
+        if sides and (self.circle or len(sides) == 1):
+            count = len(corners)
+            spread = tuple(sides[k * len(sides) // count] for k in range(count))
+            object.__setattr__(self, "sides", spread)
+
+    @property
+    def form(self) -> Circle | Rectangle | None:
+        return self.circle or self.rectangle
 
     @property
     def n_sides(self) -> int:
@@ -48,3 +74,11 @@ class Domain(Record):
     shapes: tuple[Shape, ...] = ()
     mesh_size: float | None = None
     """The size of the initial triangles; None for as coarse as good angles allow."""
+
+
+def _agree(exact: tuple[Point, ...], given: tuple[Point, ...]) -> bool:
+    if len(exact) != len(given):
+        return False
+    points = np.array(exact)
+    rounding = 1e-12 * np.ptp(points, axis=0) + 2 * np.spacing(np.abs(points).max(axis=0))
+    return bool((np.abs(points - given) <= rounding).all())

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from solver_core.arrays import Floats, Point
+from solver_core.domain.forms import shifted
 from solver_core.domain.wireframe import Wireframe
 from solver_core.mesh.boundary import cross
 
@@ -76,12 +77,6 @@ def at_round_angle(anchor: Point, point: Point, step: float) -> Point:
     if turns % 3 == 0:
         return shifted(anchor, on_grid(tuple((length * direction).tolist()), step))
     x, y = (anchor + round(length / step) * step * direction).tolist()
-    return x, y
-
-
-def shifted(point: Point, offset: Point) -> Point:
-    """The sum in decimal arithmetic, which keeps round coordinates round."""
-    x, y = (float(Decimal(str(a)) + Decimal(str(b))) for a, b in zip(point, offset, strict=True))
     return x, y
 
 

@@ -13,12 +13,12 @@ from solver_core.problem.pieces import outer_normals
 
 
 def flux_of_part(level: Level) -> Floats:
-    """(parts,) ∫ A∇u·n for Poisson and ∫ u·n for Stokes, with the outer normal n."""
+    """(parts,) what leaves the domain: −∫ A∇u·n, or ∫ u·n for Stokes, with the outer normal n."""
     mesh = level.mesh
     if level.equation.is_stokes:
         fluxes: Floats = level.solution.u[mesh.boundary_edges] * outer_normals(mesh)
     else:
-        fluxes = _reactions(level)
+        fluxes = -_reactions(level)
     return _by_part(mesh, fluxes.sum(axis=1))
 
 

@@ -26,6 +26,7 @@ from solver_core.mesh.refine import refine
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.compile import compile_problem
 from solver_core.problem.statement import Problem
+from solver_core.problem.texts import as_read_by_version_1
 from solver_core.project import DEFAULT_STOP, KeptRun, Project
 from solver_core.stopping import MAX_DOFS, Stop
 
@@ -118,7 +119,9 @@ def from_record(record: ProjectRecord) -> tuple[Project, tuple[str, ...]]:
     """The project, and a notice for each consequence of an edit by hand or of its age."""
     notices = []
     if record.version == 1:
-        record = _from_version_1(record)
+        as_saved, record = record.run, _from_version_1(record)
+        if as_saved and as_read_by_version_1(as_saved.problem) != as_saved.problem:
+            notices.append("The saved run was computed from a formula that is read otherwise now.")
         if record.problem.indicator == "unweighted":
             notices.append(
                 "The saved run does not weigh its indicator by A, so the project keeps to that. "
@@ -132,24 +135,31 @@ def from_record(record: ProjectRecord) -> tuple[Project, tuple[str, ...]]:
     if mesh is None and record.domain:
         with suppress(InputError):  # An unfinished drawing opens as it was saved.
             mesh = mesh_domain(record.domain)
+    run = _run(record.run, saved_mesh or mesh) if record.run else None
     project = Project(
         mesh=mesh,
         domain=record.domain,
         problem=record.problem,
         strategy=record.strategy,
         stop=record.stop,
-        run=_run(record.run, saved_mesh or mesh) if record.run else None,
+        run=run,
         kept=tuple(
-            KeptRun(item.name, item.colour, _run(item.run, saved_mesh or mesh))
+            # The present run may be among the kept ones, and is then still one run.
+            KeptRun(
+                item.name,
+                item.colour,
+                run if run and item.run == record.run else _run(item.run, saved_mesh or mesh),
+            )
             for item in record.kept
         ),
         title=record.title,
         description=record.description,
     )
-    if project.run and not _belongs(project.run, project):
-        run, kept = project.run, project.kept
+    if run and not _belongs(run, project):
+        kept = project.kept
         if run.rows:
             notices.append("The saved run is on other data, so it became a kept run.")
+        if run.rows and all(item.run is not run for item in kept):
             colour = 1 + max((item.colour for item in kept), default=0)
             kept += (KeptRun("Before the edit", colour, run),)
         project = replace(project, run=None, kept=kept)
@@ -163,7 +173,7 @@ def _from_version_1(record: ProjectRecord) -> ProjectRecord:
         return replace(problem, indicator="unweighted") if problem.materials else problem
 
     def as_it_ran(run: RunRecord) -> RunRecord:
-        return replace(run, problem=unweighted(run.problem))
+        return replace(run, problem=unweighted(as_read_by_version_1(run.problem)))
 
     kept = tuple(replace(item, run=as_it_ran(item.run)) for item in record.kept)
     if record.run is None:

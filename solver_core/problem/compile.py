@@ -181,7 +181,7 @@ def _boundary_data(
         value = (-speed * NORMAL_X, -speed * NORMAL_Y)
     elif value is None and solution and kind in ("dirichlet", "flux"):
         value, field = solution.values if kind == "dirichlet" else solution.flux, "exact"
-    return BoundaryData(kind not in ("flux", "outflow"), value or zero, field)
+    return BoundaryData(kind not in ("flux", "insulated", "outflow"), value or zero, field)
 
 
 def _parabola(mesh: Mesh, part: int, field: str) -> Node:

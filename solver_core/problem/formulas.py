@@ -120,7 +120,7 @@ def _condition_value(
     if condition.kind not in CONDITION_KINDS[problem.pde]:
         kinds = ", ".join(CONDITION_KINDS[problem.pde])
         raise field_error(field, f"The kind is one of {kinds}, not {condition.kind!r}.")
-    if condition.kind in ("wall", "outflow"):
+    if condition.kind in ("insulated", "wall", "outflow"):
         return None
     size = 1 if condition.kind in ("moving-wall", "inflow") else components
     return _vector(field, condition.value, names, size, on_boundary=True)

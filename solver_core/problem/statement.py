@@ -8,10 +8,12 @@ from typing import Literal
 from solver_core.records import Record
 
 Pde = Literal["poisson", "stokes"]
-ConditionKind = Literal["dirichlet", "flux", "wall", "moving-wall", "inflow", "outflow"]
+ConditionKind = Literal[
+    "dirichlet", "flux", "insulated", "wall", "moving-wall", "inflow", "outflow"
+]
 
 CONDITION_KINDS: dict[Pde, tuple[ConditionKind, ...]] = {
-    "poisson": ("dirichlet", "flux"),
+    "poisson": ("dirichlet", "flux", "insulated"),
     "stokes": ("wall", "moving-wall", "inflow", "outflow", "dirichlet", "flux"),
 }
 
@@ -36,6 +38,7 @@ class Condition(Record):
     | kind | `value` | if `value` is empty |
     | dirichlet | u | the exact u, or 0 |
     | flux | A∇u·n, or the traction (ν∇u − pI)n | that of the exact solution, or 0 |
+    | insulated | none: A∇u·n = 0 | |
     | wall | none: u = 0 | |
     | moving-wall | the speed along the wall, clockwise around the domain | 1 |
     | inflow | the peak speed of a parabolic profile | 1 |

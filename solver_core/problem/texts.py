@@ -1,4 +1,4 @@
-"""A problem's formulas as texts: which definitions count, and what old projects meant by them."""
+"""A problem's formulas as texts: what an empty or an old one means, and which definitions count."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,7 +7,9 @@ from functools import cache, lru_cache
 
 from solver_core.errors import InputError
 from solver_core.formula.parser import Statement, needed, read, read_definitions
-from solver_core.problem.statement import Problem
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.equation import Equation
+from solver_core.problem.statement import Problem, default_load
 
 _MOST_NAMED = 6
 
@@ -32,6 +34,13 @@ def unused_definitions(problem: Problem) -> list[str]:
     return [text]
 
 
+def assumed_load(equation: Equation, mesh: Mesh) -> str:
+    """What an empty f stands for, where no exact solution gives it."""
+    pde = equation.problem.pde
+    zero = "(0, 0)" if pde == "stokes" else "0"
+    return zero if equation.is_driven else default_load(pde, mesh.bounds)
+
+
 def has_same_data(problem: Problem, other: Problem) -> bool:
     """Whether they differ at most in definitions that are not used."""
     if problem.definitions == other.definitions:
@@ -45,6 +54,13 @@ def as_read_by_version_1(problem: Problem) -> Problem:
 
     Such a run read `x[0]` as 0, and `1/2pi` as π/2. Texts whose meaning stands are left alone.
     """
+    try:
+        return _spelled_out(problem)
+    except InputError:
+        return problem  # It never had a meaning, and compiling it names the field at fault.
+
+
+def _spelled_out(problem: Problem) -> Problem:
     old = read_definitions(problem.definitions, is_wary=False)
     definitions = "\n".join(item.text for item in old.statements)
     names = read_definitions(definitions).names
@@ -92,7 +108,9 @@ def _with_formulas(problem: Problem, change: Callable[[str], str]) -> Problem:
         exact=changed(problem.exact),
         exact_pressure=changed(problem.exact_pressure),
         conditions=tuple(
-            item if item.kind in ("wall", "outflow") else replace(item, value=changed(item.value))
+            item
+            if item.kind in ("insulated", "wall", "outflow")
+            else replace(item, value=changed(item.value))
             for item in problem.conditions
         ),
         materials=tuple(

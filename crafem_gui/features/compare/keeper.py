@@ -9,7 +9,7 @@ from crafem_gui.features.compare import side_by_side
 from crafem_gui.figures.sentences import counted
 from crafem_gui.model.notices import Notice
 from crafem_gui.shell.workbench import Workbench
-from solver_core.comparison import essence, has_same_curve
+from solver_core.comparison import essence
 from solver_core.errors import InputError
 from solver_core.history import Run
 from solver_core.mark.strategies import Strategy
@@ -21,7 +21,7 @@ _LONGEST_NAME = 80
 class Keeper(QObject):
     """Right after a run is kept, another strategy starts a new run, so that Run draws a new curve.
 
-    At any other time it would only mark the last level afresh.
+    At any other time it marks the level on show afresh.
     """
 
     def __init__(self, bench: Workbench) -> None:
@@ -45,7 +45,7 @@ class Keeper(QObject):
         self._bench.canvas.leave()
         run, strategy = self._runner.run, essence(self._document.strategy)
         assert run is not None
-        if not any(has_same_curve(item.run, run) for item in self._document.kept):
+        if not self._document.has_kept(run):
             self._document.keep(run)
         made_by = run.choices[run.index - 1].strategy if run.index else None
         if made_by and essence(made_by) != strategy:

@@ -44,6 +44,8 @@ class Sweeper(QObject):
     def start(self, strategies: Sequence[Strategy]) -> None:
         """Begin now, or once data that were just typed are ready."""
         self.stop()
+        if not self._bench.runner.may_compute():
+            return
         self._bench.notices.dismiss(_TOPIC)
         self._waiting = strategies
         self._begin()

@@ -19,6 +19,7 @@ from crafem_gui.figures.picking import nearest_edge
 from crafem_gui.figures.scene import Edges, Layer, Segments
 from crafem_gui.shell.controls.boxes import column, row
 from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.numbers import Field, check_entries
 from crafem_gui.shell.controls.roles import label
 from crafem_gui.shell.workbench import Workbench
 from crafem_gui.views.tool import Pointer
@@ -43,9 +44,13 @@ class ConditionsMode(PickingMode):
         tip = "A formula in x, y, r, theta and the outer normal nx, ny"
         editor = FormulaLine("Condition value", tip, bench.appearance)
         self._entry = self.form.add("condition", editor, self._value, self._with_value)
+        self._name = Field("Name of the side", "Sides of one name are one side", "name")
+        self._name.setMaximumWidth(120)
+        check_entries(self._name, self._entry.mistake, self._rename)
         choices = row(self.list, self._kind)
+        values = row(self._caption, editor, label("name"), self._name)
         self.bar.setLayout(
-            column(choices, row(self._caption, editor), self._entry.mistake, spacing=3)
+            column(choices, values, self._entry.mistake, self._entry.reading, spacing=3)
         )
 
     def names(self, mesh: Mesh) -> list[str]:
@@ -77,9 +82,10 @@ class ConditionsMode(PickingMode):
         for widget in (self._caption, editor):
             widget.setEnabled(bool(caption))
         editor.setPlaceholderText(_when_empty(problem, kind) if kind and caption else "none needed")
+        self._name.show_text(self.selected[0] if len(self.selected) == 1 else "")
         self.bench.canvas.set_sentence(
             self.mode_key,
-            "Click a side and choose its condition. Shift-click selects several"
+            "Click a side to give it a condition or a name. Shift-click selects several"
             + ("; a double click cuts a curve in two." if self.document.domain else "."),
         )
 
@@ -95,6 +101,26 @@ class ConditionsMode(PickingMode):
             else:
                 self.leave()
                 self.document.set_domain(domain, "cut of a side", problem)
+
+    def select(self, names: Sequence[str]) -> None:
+        """A name that is still being typed goes to the side that it was typed for."""
+        old = self.selected
+        self._name.editingFinished.emit()
+        super().select(
+            [
+                self.selected[0] if name in old and name not in self.selected else name
+                for name in names
+            ]
+        )
+
+    def _rename(self, text: str) -> None:
+        old, self.selected = self.selected, (" ".join(text.split()),)
+        try:
+            self.document.rename_parts(old, text)
+        except InputError:
+            self.selected = old
+            raise
+        self.update()
 
     def _kinds(self, problem: Problem) -> set[ConditionKind | None]:
         conditions = problem.condition_of_part()

@@ -31,7 +31,8 @@ class KindLook:
 LOOKS: dict[Pde, dict[ConditionKind, KindLook]] = {
     "poisson": {
         "dirichlet": KindLook("Dirichlet values", 0, caption="u"),
-        "flux": KindLook("Flux", 1, "dashed", "A∇u·n"),
+        "flux": KindLook("Flux", 1, "dashed", "flux in, A∇u·n"),
+        "insulated": KindLook("Insulated", 2, "dotted"),
     },
     "stokes": {
         "wall": KindLook("Wall", 7),
@@ -39,7 +40,7 @@ LOOKS: dict[Pde, dict[ConditionKind, KindLook]] = {
         "inflow": KindLook("Parabolic inflow", 2, caption="peak speed"),
         "outflow": KindLook("Free outflow", 1, "dotted"),
         "dirichlet": KindLook("Velocity", 0, caption="u"),
-        "flux": KindLook("Traction", 6, "dashed", "(∇u − pI)n"),
+        "flux": KindLook("Traction", 6, "dashed", "(ν∇u − pI)n"),
     },
 }
 

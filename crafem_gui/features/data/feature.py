@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from crafem_gui.features.data.colouring import Colouring
 from crafem_gui.features.data.conditions import ConditionsMode
 from crafem_gui.features.data.data_layers import condition_layers, material_layers
+from crafem_gui.features.data.default_load import DefaultLoad
 from crafem_gui.features.data.displays import DISPLAYS
 from crafem_gui.features.data.materials import MaterialsMode
 from crafem_gui.features.data.probe import Probe
@@ -22,7 +23,10 @@ from solver_core.level import Level, Phase
 
 def install(bench: Workbench) -> None:
     _add_commands(bench)
-    bench.workspace.add_to_setup("Problem", ProblemSection(bench, _mode_buttons(bench)))
+    section = ProblemSection(bench, _mode_buttons(bench))
+    bench.workspace.add_to_setup("Problem", section)
+    bench.workspace.add_to_setup("Stop at", section.badge)
+    DefaultLoad(bench)
     for display in DISPLAYS:
         bench.stage.add_display(display)
     Colouring(bench)

@@ -1,5 +1,6 @@
 """Fields that edit the problem: checked as they are typed, and kept when they are refused."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -8,14 +9,18 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QLabel
 
 from crafem_gui.features.data.formula_edit import FormulaLine, FormulaLines
-from crafem_gui.model.document import Document
-from crafem_gui.shell.controls.roles import label
+from crafem_gui.model.document import Document, Setup
+from crafem_gui.shell.controls.roles import label, plain_tip
 from solver_core.errors import InputError
+from solver_core.formula.parser import read as read_formula
+from solver_core.formula.parser import read_definitions
 from solver_core.problem.formulas import field_label, parse_problem
 from solver_core.problem.statement import Problem
 
 _PAUSE_MS = 450
 """Half a word is no mistake yet, so a new complaint waits for a pause in the typing."""
+_LONGEST_READING = 110
+_NUMBERS = ("gamma", "viscosity")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +29,8 @@ class Entry:
     read: Callable[[Problem], str]
     write: Callable[[Problem, str], Problem]
     mistake: QLabel
+    reading: QLabel
+    """The formula as it was understood, once it has been typed in"""
 
 
 class Form(QObject):
@@ -34,6 +41,8 @@ class Form(QObject):
 
     complained = Signal(str)
     """With the key of a field that now shows a mistake"""
+    checked = Signal()
+    """`refused` may have changed."""
 
     def __init__(self, document: Document, action: str, parent: QObject) -> None:
         super().__init__(parent)
@@ -42,8 +51,12 @@ class Form(QObject):
         self._drafts: dict[str, str] = {}
         self._sent: dict[str, str] = {}
         self._latest = ""
+        self._typed: set[str] = set()
+        self._rejected: tuple[str, Setup] | None = None
+        """A draft that need not be sent again while it and the document stay as they are"""
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._check)
+        document.loaded.connect(self._typed.clear)
         document.loaded.connect(self.discard)
         document.edited.connect(self.show_problem)
         document.prepared.connect(self._on_prepared)
@@ -57,12 +70,21 @@ class Form(QObject):
         write: Callable[[Problem, str], Problem],
     ) -> Entry:
         """`key` is the field that errors name, up to a colon."""
-        entry = self.entries[key] = Entry(editor, read, write, label(role="error", wrap=True))
-        entry.mistake.hide()
+        mistake, reading = label(role="error", wrap=True), label(role="muted", wrap=True)
+        entry = self.entries[key] = Entry(editor, read, write, mistake, reading)
+        reading.setObjectName(f"reading.{key}")
+        mistake.hide()
+        reading.hide()
         editor.typed.connect(partial(self._on_typed, key))
         editor.finished.connect(partial(self._enter, key))
         editor.cancelled.connect(partial(self.discard, key))
         return entry
+
+    @property
+    def refused(self) -> list[str]:
+        """The names of the fields that show a mistake."""
+        editors = [entry.editor for entry in self.entries.values()]
+        return [editor.accessibleName() for editor in editors if editor.property("invalid")]
 
     def discard(self, *keys: str) -> None:
         """Show what the document holds again, in some fields or in all."""
@@ -79,8 +101,10 @@ class Form(QObject):
                 self._show(key, None)
 
     def _on_typed(self, key: str) -> None:
-        self._latest, entry = key, self.entries[key]
+        self._latest, self._rejected, entry = key, None, self.entries[key]
         self._drafts[key] = entry.editor.text()
+        if key not in _NUMBERS:
+            self._typed.add(key)
         if entry.mistake.isHidden():
             self._pause.start()
         else:
@@ -93,7 +117,7 @@ class Form(QObject):
     def _enter(self, key: str, *, alone: bool = False) -> None:
         self._pause.stop()
         self._latest = key
-        if key not in self._drafts:
+        if key not in self._drafts or self._rejected == (key, self._document.setup):
             return
         drafts = self._first_that_parses(key, alone=alone)
         if drafts is None:
@@ -144,6 +168,7 @@ class Form(QObject):
         last = self._latest if self._latest in sent else next(iter(sent))
         blamed = _key(error) if _key(error) in sent else last
         self._show(blamed, error)
+        self._rejected = blamed, self._document.setup
         if blamed != last:
             self._enter(last, alone=True)
 
@@ -156,8 +181,31 @@ class Form(QObject):
         entry.editor.setAccessibleDescription(text)
         entry.mistake.setText(text)
         entry.mistake.setVisible(error is not None)
+        self._show_reading(key, is_refused=error is not None)
+        self.checked.emit()
         if error:
             self.complained.emit(key)
+
+    def _show_reading(self, key: str, *, is_refused: bool) -> None:
+        entry, text = self.entries[key], ""
+        if key in self._typed and not is_refused:
+            definitions = self._drafts.get("definitions", self._document.problem.definitions)
+            text = _reading(key, entry.editor.text(), definitions)
+        shown = text if len(text) <= _LONGEST_READING else text[:_LONGEST_READING] + "…"
+        entry.reading.setText("read as  " + shown.replace("·", "·\N{ZERO WIDTH SPACE}"))
+        entry.reading.setToolTip(plain_tip(text))
+        entry.reading.setVisible(bool(text))
+
+
+def _reading(key: str, typed: str, definitions: str) -> str:
+    """Nothing where it would only repeat what was typed."""
+    try:
+        known = read_definitions(definitions)
+        text = known.text if key == "definitions" else read_formula(typed, known.names).text
+    except InputError:
+        return ""
+    is_same = re.sub(r"[\s;]", "", text.replace("−", "-")) == re.sub(r"[\s;]", "", typed)
+    return "" if is_same and not re.search(r"\d,\d", typed) else text
 
 
 def _key(error: InputError) -> str:

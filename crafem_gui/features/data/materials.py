@@ -46,7 +46,7 @@ class MaterialsMode(PickingMode):
         self._indicator = Choice("Indicator", tip, _INDICATORS)
         self._indicator.chosen.connect(self._set_indicator)
         controls = row(self.list, label("A ="), self._editor, self._indicator)
-        self.bar.setLayout(column(controls, entry.mistake, spacing=3))
+        self.bar.setLayout(column(controls, entry.mistake, entry.reading, spacing=3))
 
     def names(self, mesh: Mesh) -> list[str]:
         return [mesh.region_names[i] for i in np.flatnonzero(np.bincount(mesh.region_of_triangle))]

@@ -84,7 +84,7 @@ class PickingMode(Tool, ABC):
         """What is still being typed goes to the selection that it was typed for."""
         for entry in self.form.entries.values():
             entry.editor.finished.emit()
-        self.selected = tuple(names)
+        self.selected = tuple(dict.fromkeys(names))
         self.bench.canvas.set_overlay(self.mode_key, ())
         self.form.discard()
         self.update()
@@ -111,8 +111,8 @@ class PickingMode(Tool, ABC):
 
     def pointed_at(self, pointer: Pointer) -> str | None:
         """None also while the picture is still that of another mesh."""
-        mesh = self.document.mesh
-        is_shown = mesh is not None and self.bench.canvas.view.scene.mesh is mesh
+        mesh, shown = self.document.mesh, self.bench.canvas.view.scene.mesh
+        is_shown = mesh and shown and shown.triangles is mesh.triangles
         return self.name_at(mesh, pointer) if mesh and is_shown else None
 
     def move(self, pointer: Pointer) -> None:

@@ -1,14 +1,16 @@
 """The Problem section of the Setup column."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 
 from crafem_gui.features.data.form import Entry, Form
 from crafem_gui.features.data.formula_edit import FormulaLine, FormulaLines
-from crafem_gui.features.data.verdict import Verdict
+from crafem_gui.features.data.verdict import Badge, Remarks
 from crafem_gui.model.document import Document
 from crafem_gui.model.notices import Notice
 from crafem_gui.shell.controls.boxes import Fold, boxed, column, row
@@ -16,6 +18,8 @@ from crafem_gui.shell.controls.numbers import parse_number
 from crafem_gui.shell.controls.roles import label, push_button
 from crafem_gui.shell.workbench import Workbench
 from solver_core.errors import InputError
+from solver_core.formula.expression import Node
+from solver_core.formula.parser import parse
 from solver_core.problem.statement import Pde, Problem, default_load
 
 _SYNTAX = (
@@ -28,10 +32,7 @@ _LINES = {
     "exact": ("exact u", "Exact u", "f, boundary data and the true error follow from it" + _SYNTAX),
     "exact_pressure": ("exact p", "Exact p", "The pressure that goes with the exact u" + _SYNTAX),
 }
-_EQUATIONS: dict[Pde, str] = {
-    "poisson": "Solve −div(A∇u) = f",
-    "stokes": "Solve −Δu + ∇p = f with div u = 0",
-}
+_EQUATIONS: dict[Pde, str] = {"poisson": "−div(A∇u) = f", "stokes": "−νΔu + ∇p = f,  div u = 0"}
 
 
 class ProblemSection(QWidget):
@@ -48,16 +49,32 @@ class ProblemSection(QWidget):
         grid = QGridLayout()
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(3)
-        self._captions = {key: label(caption) for key, (caption, _, _) in _LINES.items()}
-        for index, (key, (_, name, tip)) in enumerate(_LINES.items()):
-            entry = self._add(key, FormulaLine(name, tip, bench.appearance))
-            grid.addWidget(self._captions[key], 2 * index, 0)
-            grid.addWidget(entry.editor, 2 * index, 1)
-            grid.addWidget(entry.mistake, 2 * index + 1, 0, 1, 2)
+        self._captions = {"viscosity": label("viscosity ν")}
+        self._form.add(
+            "viscosity",
+            FormulaLine("Viscosity", "The viscosity ν, a positive number", bench.appearance),
+            lambda problem: "" if problem.viscosity == 1 else f"{problem.viscosity:.15g}",
+            lambda problem, text: replace(problem, viscosity=_viscosity(text)),
+        )
+        for key, (caption, name, tip) in _LINES.items():
+            self._captions[key] = label(caption)
+            self._add(key, FormulaLine(name, tip, bench.appearance))
+        for index, (key, caption_label) in enumerate(self._captions.items()):
+            entry = self._form.entries[key]
+            grid.addWidget(caption_label, 3 * index, 0)
+            grid.addWidget(entry.editor, 3 * index, 1)
+            grid.addWidget(entry.mistake, 3 * index + 1, 0, 1, 2)
+            grid.addWidget(entry.reading, 3 * index + 2, 0, 1, 2)
+        self._equation = label()
+        self._equation.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._fold = self._advanced(bench)
         switch = row(*self._switch.values(), spacing=4)
-        verdict = Verdict(document, bench.runner)
-        self.setLayout(column(switch, grid, mode_buttons, self._fold, verdict, spacing=4))
+        remarks = Remarks(document)
+        self.setLayout(
+            column(switch, self._equation, grid, mode_buttons, self._fold, remarks, spacing=4)
+        )
+        self.badge = Badge(document, bench.runner, self._form)
+        """It changes its height, so it belongs below all controls."""
         document.loaded.connect(self._last_of_pde.clear)
         document.edited.connect(self._update)
         document.prepared.connect(self._update)
@@ -67,7 +84,7 @@ class ProblemSection(QWidget):
         self._update()
 
     def _pde_button(self, pde: Pde) -> QPushButton:
-        button = push_button(pde.title(), _EQUATIONS[pde], partial(self._choose, pde))
+        button = push_button(pde.title(), f"Solve {_EQUATIONS[pde]}", partial(self._choose, pde))
         button.setCheckable(True)
         return button
 
@@ -92,6 +109,7 @@ class ProblemSection(QWidget):
         content = column(
             definitions.editor,
             definitions.mistake,
+            definitions.reading,
             row(label("γ"), gamma.editor),
             gamma.mistake,
             spacing=3,
@@ -99,7 +117,7 @@ class ProblemSection(QWidget):
         return Fold("Definitions and γ", "Named helpers for formulas, and γ", boxed(content))
 
     def _unfold(self, key: str) -> None:
-        if key not in _LINES:
+        if key not in self._captions:
             self._fold.set_open(True)
 
     def _choose(self, pde: Pde) -> None:
@@ -137,10 +155,23 @@ class ProblemSection(QWidget):
             self._tried = None
         for pde, button in self._switch.items():
             button.setChecked(pde == problem.pde)
-        for widget in (self._captions["exact_pressure"], entries["exact_pressure"].editor):
-            widget.setVisible(problem.pde == "stokes")
+        self._equation.setText(_EQUATIONS[problem.pde])
+        for key in ("viscosity", "exact_pressure"):
+            for widget in (self._captions[key], entries[key].editor):
+                widget.setVisible(problem.pde == "stokes")
         for key, text in _placeholders(self._document).items():
             entries[key].editor.setPlaceholderText(text)
+
+
+def _viscosity(text: str) -> float:
+    """A number, or a formula of numbers such as 1/100."""
+    with suppress(InputError):
+        number = parse_number(text)
+        return 1.0 if number is None else number
+    with suppress(InputError):
+        if isinstance(value := parse(text), Node) and value.value is not None:
+            return value.value
+    raise InputError(f"“{text.strip()}” is not a number, such as 0.01 or 1/100.", field="viscosity")
 
 
 def _placeholders(document: Document) -> dict[str, str]:
@@ -154,6 +185,7 @@ def _placeholders(document: Document) -> dict[str, str]:
     return {
         "f": derived if is_exact else zero if is_driven else load,
         "dirichlet": derived if is_exact else zero,
+        "viscosity": "1",
         "exact": "unknown",
         "exact_pressure": "0" if is_exact and not problem.f.strip() else "unknown",
         "gamma": "automatic"

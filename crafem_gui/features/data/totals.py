@@ -43,8 +43,9 @@ class _Tab(QWidget):
         super().__init__()
         self._bench, self._model = bench, TotalsModel(self)
         tip = (
-            "The flux is ∫A∇u·n, or ∫u·n for Stokes, with the outer normal n. The force is that of "
-            "a fluid of viscosity 1. Select sides to see them on the mesh and to add them up."
+            "What leaves counts as positive: −∫A∇u·n, or ∫u·n for Stokes, with the outer normal n. "
+            "The force is that of the fluid on the side. Select sides to see them on the mesh "
+            "and to add them up."
         )
         self._table = table = described(QTableView(), "Flux and force", tip)
         table.setModel(self._model)
@@ -103,7 +104,9 @@ class _Tab(QWidget):
             return
         flux, *force = (totals.text(v, k) for k, v in enumerate(totals.values[rows].sum(axis=0)))
         name = totals.parts[rows[0]] if len(rows) == 1 else f"{len(rows):,} sides"
-        self._sum.setText(f"{name}: flux {flux}" + f", force ({', '.join(force)})" * bool(force))
+        self._sum.setText(
+            f"{name}: flux out {flux}" + f", force ({', '.join(force)})" * bool(force)
+        )
 
     def _pick(self, pointer: Pointer) -> None:
         mesh, parts = self._bench.canvas.view.scene.mesh, self._model.totals.parts

@@ -1,11 +1,13 @@
 """What is known of the data before a run: their faults, and whether the theorem covers them."""
 
-from PySide6.QtWidgets import QFrame, QWidget
+from PySide6.QtWidgets import QFrame
 
+from crafem_gui.features.data.form import Form
 from crafem_gui.model.document import Document
 from crafem_gui.model.runner import Runner
 from crafem_gui.shell.controls.boxes import column
-from crafem_gui.shell.controls.roles import described, label, set_role
+from crafem_gui.shell.controls.roles import Role, described, label, set_role
+from solver_core.problem.texts import unused_definitions
 
 _COVERED = "modified-maximum"
 _THEOREM = (
@@ -15,43 +17,64 @@ _THEOREM = (
 )
 
 
-class Verdict(QWidget):
-    def __init__(self, document: Document, runner: Runner) -> None:
+class Remarks(QFrame):
+    def __init__(self, document: Document) -> None:
         super().__init__()
-        self._document, self._runner = document, runner
-        self._remark = label(wrap=True)
-        self._title, self._reasons = label(role="title", wrap=True), label(wrap=True)
-        self._remark_box, self._badge = QFrame(), described(QFrame(), "Theorem", _THEOREM)
-        self._remark_box.setLayout(column(self._remark, margin=5))
-        self._badge.setLayout(column(self._title, self._reasons, spacing=1, margin=5))
-        self.setLayout(column(self._remark_box, self._badge, spacing=4))
-        for signal in (document.prepared, document.settings_changed, runner.changed):
-            signal.connect(self._update)
+        self._document, self._text = document, label(wrap=True)
+        self.setLayout(column(self._text, margin=5))
+        document.prepared.connect(self._update)
         self._update()
 
     def _update(self) -> None:
         document, equation = self._document, self._document.equation
-        if not document.setup.is_prepared:
-            return
         # Without a mesh the fault is the domain's, and is shown there.
         fault = document.fault if document.mesh else None
-        remarks = [str(fault)] if fault else list(equation.warnings) if equation else []
-        self._remark.setText("\n".join(remarks))
-        set_role(self._remark_box, "error-box" if fault else "warning-box")
-        self._remark_box.setVisible(bool(remarks))
-        self._badge.setVisible(equation is not None)
+        remarks = [str(fault)] if fault else []
         if equation:
-            reasons = [*equation.outside_theorem, *self._marking_reasons()]
-            self._title.setText("Outside the theorem" if reasons else "✓ Within the theorem")
-            self._reasons.setText(" ".join(reasons))
-            self._reasons.setVisible(bool(reasons))
-            set_role(self._badge, "info-box" if reasons else "success-box")
+            remarks += [*unused_definitions(equation.problem), *equation.warnings]
+        self._text.setText("\n".join(remarks))
+        set_role(self, "error-box" if fault else "warning-box")
+        self.setVisible(bool(remarks))
+
+
+class Badge(QFrame):
+    def __init__(self, document: Document, runner: Runner, form: Form) -> None:
+        super().__init__()
+        self._document, self._runner, self._form = document, runner, form
+        described(self, "Theorem", _THEOREM)
+        self._title, self._reasons = label(role="title", wrap=True), label(wrap=True)
+        self.setLayout(column(self._title, self._reasons, spacing=1, margin=5))
+        for signal in (document.prepared, document.settings_changed, runner.changed, form.checked):
+            signal.connect(self._update)
+        self._update()
+
+    def _update(self) -> None:
+        equation = self._document.equation
+        if not self._document.setup.is_prepared:
+            return
+        self.setHidden(equation is None)
+        if refused := self._form.refused:
+            self._say("Not ready to run", f"“{refused[0]}” has a mistake.", "warning-box")
+        elif equation and (reasons := [*equation.outside_theorem, *self._marking_reasons()]):
+            self._say("Outside the theorem", " ".join(reasons), "info-box")
+        else:
+            self._say("✓ Within the theorem", "", "success-box")
+
+    def _say(self, title: str, reasons: str, role: Role) -> None:
+        self._title.setText(title)
+        self._reasons.setText(reasons)
+        self._reasons.setVisible(bool(reasons))
+        set_role(self, role)
 
     def _marking_reasons(self) -> list[str]:
         run = self._runner.run
         if self._document.strategy.name != _COVERED:
             return ["The strategy is not the modified maximum."]
-        used = [choice.strategy for choice in run.choices] if run else []
+        used = (
+            [choice.strategy for choice in run.choices]
+            if run and not self._runner.starts_anew
+            else []
+        )
         if any(strategy is None or strategy.name != _COVERED for strategy in used):
             return ["Some levels were not marked by the modified maximum strategy."]
         return []

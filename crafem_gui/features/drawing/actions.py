@@ -12,7 +12,7 @@ _TOOLS: dict[ToolKey, tuple[str, str, str]] = {
     "select": ("Select and mo&ve", "V", "Select, drag, insert and delete corners and shapes"),
     "polygon": ("&Polygon", "P", "Draw a polygon, corner by corner"),
     "rectangle": ("&Rectangle", "R", "Draw a rectangle"),
-    "circle": ("C&ircle", "C", "Draw a regular polygon from its centre"),
+    "circle": ("C&ircle", "C", "Draw a circle from its centre"),
     "slit": ("&Slit", "S", "Draw a slit, whose two lips are boundary"),
     "line": ("Interior &line", "L", "Draw an interior line that the mesh follows"),
 }

@@ -1,11 +1,13 @@
-"""The tab in which a shape is picked, made, or given another role, above its corners."""
+"""The tab in which a shape is picked, made, or given another role, above its numbers."""
 
 from collections import Counter
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QMenu, QWidget
 
 from crafem_gui.features.drawing.corner_table import CornerTable
+from crafem_gui.features.drawing.form_fields import FormFields
 from crafem_gui.features.drawing.sketch import ROLE_TITLES, Sketch, ToolKey
 from crafem_gui.model.jobs import Jobs
 from crafem_gui.shell.commands import Commands
@@ -25,11 +27,15 @@ _DRAFT = "draft"
 
 
 class CornerTab(QWidget):
-    def __init__(self, sketch: Sketch, commands: Commands, jobs: Jobs) -> None:
+    def __init__(
+        self, sketch: Sketch, commands: Commands, jobs: Jobs, typed: Callable[[], None]
+    ) -> None:
         super().__init__()
         self._sketch = sketch
         self._listed: Domain | None = None
         self.table = CornerTable(sketch, jobs)
+        self.table.corners.typed.connect(typed)
+        self._form = FormFields(sketch, typed)
         self._shapes = Choice("Shape", "The shape whose corners the table shows")
         self._shapes.set_room(6)
         self._shapes.chosen.connect(lambda key: sketch.select(None if key == _DRAFT else int(key)))
@@ -48,8 +54,13 @@ class CornerTab(QWidget):
         controls = row(self._shapes, self._role, self._name, new, delete, spacing=4)
         controls.setStretch(0, 1)
         controls.setStretch(2, 1)
-        self.setLayout(column(column(controls, self._message, margin=4), self.table, spacing=0))
+        self.setLayout(
+            column(column(controls, self._message, margin=4), self.table, self._form, spacing=0)
+        )
         sketch.changed.connect(self._update)
+
+    def start_typing(self) -> None:
+        (self._form if self._sketch.form_kind else self.table).start_typing()
 
     def _start(self, role: Role) -> None:
         self._sketch.set_draft(())
@@ -61,7 +72,9 @@ class CornerTab(QWidget):
 
     def _set_role(self, key: str) -> None:
         role = next(role for role in ROLE_TITLES if role == key)
-        if self._sketch.selected is None:
+        if self._sketch.selected is None and self._sketch.form_kind:
+            self._sketch.choose(self._sketch.tool, role)
+        elif self._sketch.selected is None:
             self._choose(role)
         elif role != self._sketch.shape.role:
             self._sketch.set_role(role)
@@ -72,6 +85,8 @@ class CornerTab(QWidget):
             self._listed = sketch.domain
             self._shapes.set_titles({_DRAFT: "New shape", **_titles(sketch.domain)})
         self._shapes.set_key(str(sketch.selected))
+        self.table.setVisible(sketch.form_kind is None)
+        self._form.setVisible(sketch.form_kind is not None)
         kind = next((k for k in (RING_ROLES, _CHAIN_ROLES) if shape.role in k), (shape.role,))
         self._role.set_titles({role: ROLE_TITLES[role] for role in kind})
         self._role.set_key(shape.role)

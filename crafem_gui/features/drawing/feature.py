@@ -22,7 +22,7 @@ def install(bench: Workbench) -> None:
     def type_corners() -> None:
         workspace.set_shown("results", True)
         workspace.show_tab(TAB)
-        tab.table.start_typing()
+        tab.start_typing()
 
     def remesh() -> None:
         bench.notices.dismiss("opened")
@@ -69,9 +69,8 @@ def install(bench: Workbench) -> None:
         ),
         *drawing_commands(sketch, lambda: mode.is_on, type_corners),
     )
-    bar, tab = DrawBar(commands, sketch, bench.canvas), CornerTab(sketch, commands, bench.jobs)
-    tab.table.corners.typed.connect(mode.reveal)
-    workspace.add_tab(TAB, "Corners", "Type or paste the corners of a shape", tab)
+    bar, tab = DrawBar(commands, bench.canvas), CornerTab(sketch, commands, bench.jobs, mode.reveal)
+    workspace.add_tab(TAB, "Shape", "Type the size of a shape, or type or paste its corners", tab)
     workspace.set_tab_offered(TAB, False)
     workspace.add_to_setup("Domain", DomainSection(document, outlines, commands, bench.jobs))
     bench.files.opened.connect(offer_remeshing)

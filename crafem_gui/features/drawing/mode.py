@@ -149,7 +149,9 @@ class DrawMode(QObject):
             # Faulty sides are left to show their red.
             if not fault and not (self._is_large and self._document.setup.is_prepared):
                 layers.append(selected_sides(sketch.frame, sketch.selected))
-            layers += handle_layers(sketch.frame, sketch.selected, sketch.corner)
+            layers += handle_layers(
+                sketch.shape, sketch.frame.corners_of(sketch.selected), sketch.corner
+            )
         self._canvas.set_overlay(KEY, layers + tool.layers() + error_layers(sketch.complaint))
         self._canvas.set_readout(KEY, tool.readout())
         trouble = sketch.complaint or (None if sketch.draft or is_dragging else fault)

@@ -14,7 +14,8 @@ from crafem_gui.views.tool import Pointer
 from solver_core.arrays import Point
 from solver_core.domain import edit
 from solver_core.domain.arrangement import chain_segments
-from solver_core.domain.shapes import RING_ROLES, Domain
+from solver_core.domain.forms import Circle, box_corners, radius_through
+from solver_core.domain.shapes import RING_ROLES
 from solver_core.domain.snapping import Snap, crossings_of
 from solver_core.errors import InputError
 
@@ -40,17 +41,17 @@ class Pen(SnappingTool):
                     "Backspace takes a corner back, Shift keeps to 15°, Esc cancels."
                 )
             case "rectangle", False:
-                return f"Drag a rectangle {purpose}, or click two opposite corners."
+                return f"Drag a rectangle {purpose}, or type its corner and size in the Shape tab."
             case "circle", False:
-                return f"Click the centre of a circle {purpose}, and then its rim."
+                return f"Drag a circle {purpose} from its centre, or type it in the Shape tab."
             case "slit", False:
                 return "Click where the slit begins, on the boundary or inside."
             case "line", False:
                 return "Click where the line begins. The mesh will have edges along it."
             case "rectangle", True:
-                return "Click the opposite corner. Esc cancels."
+                return "Click the opposite corner, or type the size. Esc cancels."
             case "circle", True:
-                return "Click a point of the rim. Esc cancels."
+                return "Click a point of the rim, or type the radius. Esc cancels."
         return f"Click on. A double click or Enter ends the {sketch.tool}, and Esc cancels."
 
     def measure(self) -> str:
@@ -70,9 +71,7 @@ class Pen(SnappingTool):
             return super().layers()
         tip = self._snap.point if self._snap else sketch.draft[-1]
         is_chain, is_ring = sketch.tool in CHAIN_TOOLS, sketch.role in RING_ROLES
-        corners = (
-            (*sketch.draft, tip) if is_chain else self._spanned(Domain(), tip).shapes[0].corners
-        )
+        corners = (*sketch.draft, tip) if is_chain else self._spanned_corners(tip)
         points, colour = np.array(corners), ROLE_COLOURS[sketch.role]
         crossings = crossings_of(points[-2:], chain_segments(points[:-1]))
         is_crossed = sketch.tool == "polygon" and len(crossings) > 0
@@ -159,13 +158,18 @@ class Pen(SnappingTool):
             sketch.complain(InputError("This rectangle would have no area.", place=point))
         elif (x, y) == point:
             sketch.complain(InputError("This circle would have no area.", place=point))
+        elif is_rectangle:
+            sketch.add(edit.add_rectangle(sketch.domain, sketch.role, (x, y), point))
         else:
-            sketch.add(self._spanned(sketch.domain, point))
+            sketch.set_form(self._circle(point))
 
-    def _spanned(self, domain: Domain, point: Point) -> Domain:
-        """`domain` with the rectangle or circle from the first corner to `point`."""
-        sketch, start = self._sketch, self._sketch.draft[0]
-        if sketch.tool == "rectangle":
-            return edit.add_rectangle(domain, sketch.role, start, point)
-        radius = math.dist(start, point)
-        return edit.add_circle(domain, sketch.role, start, radius, sketch.circle_sides)
+    def _spanned_corners(self, point: Point) -> tuple[Point, ...]:
+        """Those of the rectangle or circle from the first corner to `point`."""
+        start = self._sketch.draft[0]
+        if self._sketch.tool == "rectangle" or point == start:
+            return box_corners(start, point)
+        return self._circle(point).corners
+
+    def _circle(self, point: Point) -> Circle:
+        centre = self._sketch.draft[0]
+        return Circle(centre, radius_through(centre, point), self._sketch.circle_sides)

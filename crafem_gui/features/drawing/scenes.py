@@ -78,8 +78,9 @@ def selected_sides(frame: Wireframe, shape: int) -> Layer:
     return Segments(frame.sides_of(shape), width=2.2)
 
 
-def handle_layers(frame: Wireframe, shape: int, corner: int | None) -> list[Layer]:
-    corners = frame.corners_of(shape)
+def handle_layers(shape: Shape, corners: Floats, corner: int | None) -> list[Layer]:
+    if shape.circle:
+        return [Markers(np.array([shape.circle.centre, corners[0]]), "square", 7)]
     layers: list[Layer] = []
     if len(corners) <= _MOST_HANDLES:
         layers.append(Markers(corners, "square", 7 if len(corners) < 20 else 5))
@@ -116,7 +117,10 @@ def _shapes(domain: Domain, frame: Wireframe) -> list[Layer]:
         return [shape.role in roles for shape in domain.shapes]
 
     is_marked = np.array(of("point"), dtype=bool)[frame.shape_of_point]
-    is_marked |= len(frame.points) <= _MOST_HANDLES
+    if len(frame.points) <= _MOST_HANDLES:
+        is_marked = np.array([not shape.circle for shape in domain.shapes], dtype=bool)[
+            frame.shape_of_point
+        ]
     return [
         Segments(_sides(frame, of("add", "cut")), colour="boundary", width=1, dash="dashed"),
         Segments(_sides(frame, of("region")), colour="new_edge", width=1.4, dash="dashed"),

@@ -46,6 +46,7 @@ class DomainSection(QWidget):
         self._size = Field("Mesh size", _SIZE_TIP)
         self._size.setMaximumWidth(72)
         self._size.entered.connect(self._on_entered)
+        self._size.cancelled.connect(self._show_controls)
         self._remesh = push_button(
             "Remesh coarsely",
             commands.by_key["domain.remesh"].tip,

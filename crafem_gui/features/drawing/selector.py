@@ -1,7 +1,7 @@
 """The tool that selects and drags corners and shapes, and splits sides."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -13,6 +13,8 @@ from crafem_gui.figures.scene import Layer, Markers, Segments
 from crafem_gui.views.tool import Pointer
 from solver_core.arrays import Bools, Floats, Ints, Point
 from solver_core.domain import edit
+from solver_core.domain.arrangement import chain_segments
+from solver_core.domain.forms import radius_through
 from solver_core.domain.shapes import Domain
 from solver_core.domain.snapping import Snap, on_grid
 from solver_core.domain.wireframe import Wireframe
@@ -22,9 +24,10 @@ _SHORTEST_WITH_HANDLE = 5 * REACH
 
 @dataclass(frozen=True)
 class _Grip:
-    """What a press takes hold of: a corner, the middle of a side, or a shape by one corner."""
+    """What a press takes hold of: a corner, the middle of a side, the radius of a circle, or a
+    shape by one corner or its centre."""
 
-    kind: Literal["corner", "middle", "shape"]
+    kind: Literal["corner", "middle", "radius", "shape"]
     shape: int
     index: int
     place: Point
@@ -51,6 +54,13 @@ class Selector(SnappingTool):
             return "Shift keeps to 15°, Ctrl turns snapping off, Esc cancels."
         if self._sketch.selected is None:
             return "Drag a corner, or click a shape to select it. The tools above add shapes."
+        if self._sketch.shape.circle:
+            return "Drag the circle to move it, or the square on its rim to change the radius."
+        if self._sketch.shape.rectangle:
+            return (
+                "Drag a corner to resize the rectangle, or a side to move it. "
+                "A diamond adds a corner, and makes it a polygon."
+            )
         doomed = "shape" if self._sketch.corner is None else "corner"
         return (
             "Drag a corner to move it, or a side to move the shape. "
@@ -66,7 +76,10 @@ class Selector(SnappingTool):
             return edit.move_joint(domain, grip.place, to)
         if grip.kind == "middle":
             return edit.insert_corner(domain, grip.shape, grip.index, to)
-        return edit.move_shape(domain, grip.shape, grip.index, to)
+        if grip.kind == "radius" and (circle := domain.shapes[grip.shape].circle):
+            radius = radius_through(circle.centre, to) or circle.radius
+            return edit.set_form(domain, grip.shape, replace(circle, radius=radius))
+        return edit.move_shape(domain, grip.shape, grip.place, to)
 
     @property
     def is_dragging(self) -> bool:
@@ -76,6 +89,8 @@ class Selector(SnappingTool):
         drag = self._drag
         if drag is None or drag.to is None:
             return ""
+        if drag.grip.kind == "radius":
+            return f"radius {math.dist(self._anchor(drag), drag.to):.4g}"
         return self._length_and_angle(self._anchor(drag), drag.to)
 
     def layers(self) -> list[Layer]:
@@ -83,14 +98,15 @@ class Selector(SnappingTool):
         if drag and drag.to:
             x, y = (self._number(value) for value in drag.to)
             band = Segments(self._moving_sides(drag, drag.to), width=2)
-            return [band, *super().layers(), *self._tag(f"({x}, {y})")]
+            tag = self.measure() if drag.grip.kind == "radius" else f"({x}, {y})"
+            return [band, *super().layers(), *self._tag(tag)]
         layers: list[Layer] = [Markers(self._middles()[1], "diamond", 8, colour="muted")]
         if hovered and hovered.kind == "shape":
             sides = self._sketch.frame.sides_of(hovered.shape)
             layers.insert(0, Segments(sides, colour="highlight", width=2))
         elif hovered:
             place = np.array([hovered.place])
-            sign: Literal["square", "diamond"] = "square" if hovered.kind == "corner" else "diamond"
+            sign: Literal["square", "diamond"] = "diamond" if hovered.kind == "middle" else "square"
             layers.append(Markers(place, sign, 11, colour="highlight"))
         return layers
 
@@ -123,7 +139,7 @@ class Selector(SnappingTool):
         if grip is None or pointer.button != Qt.MouseButton.LeftButton:
             return False
         self._sketch.select(grip.shape, grip.index if grip.kind == "corner" else None)
-        is_shape = grip.kind == "shape"
+        is_shape = grip.kind in ("shape", "radius")
         is_moving = frame.shape_of_point == grip.shape if is_shape else frame.is_at(grip.place)
         self._drag = _Drag(grip, pointer.point, is_moving, frame.without(is_moving))
         return True
@@ -144,7 +160,7 @@ class Selector(SnappingTool):
     def double_click(self, pointer: Pointer) -> None:
         sketch, grip = self._sketch, self._grip(pointer)
         side = sketch.frame.side_near(pointer.point, REACH * pointer.pixel, sketch.selected)
-        if side and grip and grip.kind == "shape":
+        if side and grip and grip.kind == "shape" and not sketch.domain.shapes[side[0]].circle:
             own = sketch.frame.without(sketch.frame.shape_of_point != side[0])
             sketch.insert(*side, self._snapped(pointer, own).point)
 
@@ -161,11 +177,20 @@ class Selector(SnappingTool):
 
     def _grip(self, pointer: Pointer) -> _Grip | None:
         sketch, point, reach = self._sketch, pointer.point, REACH * pointer.pixel
-        if corner := sketch.frame.corner_near(point, reach, sketch.selected):
+        if sketch.selected is not None and (circle := sketch.shape.circle):
+            rim = sketch.shape.corners[0]
+            if math.dist(rim, point) <= min(reach, math.dist(circle.centre, point)):
+                return _Grip("radius", sketch.selected, 0, rim)
+            if math.dist(circle.centre, point) <= reach:
+                return _Grip("shape", sketch.selected, 0, circle.centre)
+        corner = sketch.frame.corner_near(point, reach, sketch.selected)
+        if corner and not sketch.domain.shapes[corner[0]].circle:
             return _Grip("corner", *corner, sketch.domain.shapes[corner[0]].corners[corner[1]])
         side = sketch.frame.side_near(point, reach, sketch.selected)
         if side is None:
             return None
+        if circle := sketch.domain.shapes[side[0]].circle:
+            return _Grip("shape", side[0], 0, circle.centre)
         long, middles = self._middles()
         for x, y in middles[long == side[1]].tolist():
             if side[0] == sketch.selected and math.dist((x, y), point) <= reach:
@@ -177,7 +202,7 @@ class Selector(SnappingTool):
 
     def _middles(self) -> tuple[Ints, Floats]:
         """The sides of the selected shape that are long on the screen, and their midpoints."""
-        selected = self._sketch.selected
+        selected = None if self._sketch.shape.circle else self._sketch.selected
         sides = self._sketch.frame.sides_of(-1 if selected is None else selected)
         lengths = np.hypot(*(sides[:, 1] - sides[:, 0]).T)
         long = np.flatnonzero(lengths >= _SHORTEST_WITH_HANDLE * self._view.pixel)
@@ -187,6 +212,8 @@ class Selector(SnappingTool):
         """From where length and angle count: the corner before, or where the shape was."""
         grip = drag.grip
         shape = self._sketch.domain.shapes[grip.shape]
+        if shape.circle:
+            return shape.circle.centre
         if grip.kind != "corner":
             return shape.corners[grip.index]
         is_start = grip.index == 0 and shape.n_sides == len(shape.corners) - 1 > 0
@@ -197,6 +224,8 @@ class Selector(SnappingTool):
         frame, grip = self._sketch.frame, drag.grip
         if grip.kind == "middle":
             return np.array([(end, to) for end in frame.sides_of(grip.shape)[grip.index]])
+        if self._sketch.domain.shapes[grip.shape].form and (preview := self.preview()):
+            return chain_segments(np.array(preview.shapes[grip.shape].corners), closed=True)
         sides = frame.sides[drag.is_moving[frame.sides].any(axis=1)]
         offsets = drag.is_moving[sides, None] * np.subtract(to, grip.place)
         return np.asarray(frame.points[sides] + offsets)

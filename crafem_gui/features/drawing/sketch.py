@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from crafem_gui.features.drawing.outlines import Outlines
 from solver_core.arrays import Point
 from solver_core.domain import edit
+from solver_core.domain.forms import Circle, Rectangle
 from solver_core.domain.shapes import RING_ROLES, Domain, Role, Shape
 from solver_core.domain.wireframe import Wireframe
 from solver_core.errors import InputError
@@ -61,6 +62,13 @@ class Sketch(QObject):
         return self.domain.shapes[self.selected]
 
     @property
+    def form_kind(self) -> ToolKey | None:
+        """Whether `shape` is a circle or a rectangle, or is to become one"""
+        if self.selected is None:
+            return self.tool if self.tool in ("circle", "rectangle") else None
+        return "circle" if self.shape.circle else "rectangle" if self.shape.rectangle else None
+
+    @property
     def can_finish(self) -> bool:
         return self.tool in CHAIN_TOOLS and len(self.draft) >= self.shape.fewest_corners
 
@@ -79,11 +87,14 @@ class Sketch(QObject):
         """A role alone leaves the draft, so that one can change one's mind halfway."""
         if tool != self.tool:
             self.draft = ()
+        if tool in ("circle", "rectangle") or (tool != "select" and self.form_kind):
+            self.selected = self.corner = None  # So that typed numbers make a new shape.
         self.tool, self.ring_role, self.complaint = tool, role or self.ring_role, None
         self.changed.emit()
 
     def select(self, shape: int | None, corner: int | None = None) -> None:
-        self.selected, self.corner, self.complaint = shape, corner, None
+        is_whole = shape is not None and self.domain.shapes[shape].form is not None
+        self.selected, self.corner, self.complaint = shape, None if is_whole else corner, None
         if shape is not None:
             self.draft = ()
         self.changed.emit()
@@ -133,6 +144,14 @@ class Sketch(QObject):
             self.complain(InputError(needed, place=shape.corners[self.corner or 0]))
         else:
             self.apply(edit.replace_corners(self.domain, self.selected, corners), action)
+
+    def set_form(self, form: Circle | Rectangle | None) -> None:
+        """Of the selected shape, which None makes a polygon; or else of a new one."""
+        if self.selected is None:
+            self.add(edit.add_shape(self.domain, edit.with_form(Shape(self.role), form)))
+        else:
+            action = f"change of a {self.form_kind}"
+            self.apply(edit.set_form(self.domain, self.selected, form), action)
 
     def delete(self) -> None:
         """The selected corner, or else the selected shape."""

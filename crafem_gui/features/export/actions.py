@@ -52,4 +52,7 @@ def history(bench: Workbench) -> None:
 
 def script(bench: Workbench) -> None:
     if run := bench.runner.run:
-        save_as(bench, bench.window, "run.py", "Python", lambda path, _: write_script(run, path))
+        domain = bench.document.domain
+        save_as(
+            bench, bench.window, "run.py", "Python", lambda path, _: write_script(run, path, domain)
+        )

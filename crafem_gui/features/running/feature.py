@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from crafem_gui.features.running.bounds import BoundSupplier
+from crafem_gui.features.running.guard import Guard
 from crafem_gui.features.running.levels import LevelsTable
 from crafem_gui.features.running.settings import StopSettings
 from crafem_gui.figures.chart import Chart
@@ -15,6 +16,7 @@ from solver_core.level import Phase
 
 
 def install(bench: Workbench) -> None:
+    bench.runner.may_compute = Guard(bench).may_compute
     bench.workspace.add_to_setup("Marking", StrategySettings(bench.document))
     bench.workspace.add_to_setup("Stop at", StopSettings(bench.document))
     BoundSupplier(bench.document, bench.runner, bench.jobs)
@@ -24,6 +26,22 @@ def install(bench: Workbench) -> None:
     for abscissa in ABSCISSAS:
         _add_plot(bench, abscissa)
     _add_commands(bench)
+    for signal in (
+        bench.runner.changed,
+        bench.document.settings_changed,
+        bench.canvas.mode_changed,
+    ):
+        signal.connect(lambda: _announce_new_run(bench))
+
+
+def _announce_new_run(bench: Workbench) -> None:
+    text = ""
+    if bench.runner.starts_anew and bench.canvas.mode is None:
+        text = (
+            f"“{bench.document.strategy.label}” would mark this mesh so. "
+            "Run keeps the finished run, and starts a new one with it."
+        )
+    bench.canvas.set_sentence("run.anew", text)
 
 
 def _show_level(bench: Workbench, index: int) -> None:
@@ -52,10 +70,15 @@ def _add_plot(bench: Workbench, abscissa: str) -> None:
 def _add_commands(bench: Workbench) -> None:
     runner, canvas = bench.runner, bench.canvas
 
-    def moving(move: Callable[[], None], direction: int = 0) -> Callable[[], None]:
+    def moving(
+        move: Callable[[], None], direction: int = 0, *, computes: bool = True
+    ) -> Callable[[], None]:
         def run() -> None:
             mode = canvas.mode
-            if not (direction and mode and mode.on_step and mode.on_step(direction)):
+            if direction and mode and mode.on_step and mode.on_step(direction):
+                return
+            # Leaving a mode would drop a refused text in its bar, so that is asked first.
+            if not computes or runner.is_running or runner.may_compute():
                 canvas.leave()
                 bench.notices.dismiss("error")
                 bench.notices.dismiss_passing()
@@ -84,7 +107,7 @@ def _add_commands(bench: Workbench) -> None:
             "run.back",
             "Step &back",
             "Go back one phase",
-            moving(runner.step_back, -1),
+            moving(runner.step_back, -1, computes=False),
             "step",
             shortcuts=("Shift+Space", "PgUp"),
             icon="back",
@@ -123,7 +146,7 @@ def _add_commands(bench: Workbench) -> None:
             "run.reset",
             "Rese&t",
             "Start again from the initial mesh",
-            moving(runner.reset),
+            moving(runner.reset, computes=False),
             "run",
             shortcuts=("Ctrl+Shift+R",),
             icon="reset",

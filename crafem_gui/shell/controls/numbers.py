@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLabel, QLineEdit, QWidget
 
 from crafem_gui.shell.controls.boxes import row
@@ -42,25 +43,47 @@ def parse_number(text: str) -> float | None:
     return value
 
 
+def parse_pair(text: str) -> tuple[float, float]:
+    """ "1, 0.4", "(1 0.4)", "4 × 1", or with decimal commas "1; 0,4"."""
+    inner = text.strip().strip("()[]").strip()
+    parts = re.split(r"\s*[;x×*]\s*|\s*,\s+|\s+,?", inner)
+    numbers = [parse_number(part) for part in (parts if len(parts) > 1 else inner.split(","))]
+    if len(numbers) != 2 or numbers[0] is None or numbers[1] is None:
+        raise InputError(f"“{text.strip()}” is not two numbers, such as 1, 0.4.")
+    return numbers[0], numbers[1]
+
+
 class Field(QLineEdit):
     """One line of text that takes effect on Enter, or when the focus leaves."""
 
     entered = Signal(str)
+    cancelled = Signal()
+    """Escape has brought the model's value back."""
 
     def __init__(self, name: str, tip: str, placeholder: str = "") -> None:
         super().__init__()
         described(self, name, tip)
         self.setPlaceholderText(placeholder)
+        self._in_force = ""
         self.editingFinished.connect(self._on_finished)
 
     def show_text(self, text: str) -> None:
         """Show the model's value, unless the user is in the middle of typing another."""
+        self._in_force = text
         if not self.isModified():
             self.setText(text)
             self.set_invalid(False)
 
     def set_invalid(self, is_invalid: bool) -> None:
         restyle(self, "invalid", is_invalid)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self.property("invalid"):
+            self.setModified(False)
+            self.show_text(self._in_force)
+            self.cancelled.emit()
+        else:
+            super().keyPressEvent(event)
 
     def _on_finished(self) -> None:
         if self.isModified():
@@ -73,7 +96,7 @@ class FractionControl(QWidget):
 
     dragged = Signal(float)
 
-    def __init__(self, letter: str, tip: str) -> None:
+    def __init__(self, letter: str, tip: str, caption: str = "") -> None:
         super().__init__()
         self.slider = described(Slider(), f"{letter} slider", tip)
         self.slider.setRange(1, _SLIDER_STEPS)
@@ -81,7 +104,7 @@ class FractionControl(QWidget):
         self.number = Field(letter, tip)
         self.number.setMaximumWidth(58)
         self.number.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self.setLayout(row(label(letter), self.slider, self.number))
+        self.setLayout(row(label(caption or letter), self.slider, self.number))
 
     def show_value(self, value: float) -> None:
         self.slider.blockSignals(True)
@@ -105,3 +128,4 @@ def check_entries(field: Field, mistake: QLabel, enter: Callable[[str], None]) -
             mistake.show()
 
     field.entered.connect(attempt)
+    field.cancelled.connect(mistake.hide)

@@ -16,6 +16,7 @@ _PARAMETERS = {
     "mu": ("μ", "Mark what reaches this share of the largest indicator: a higher μ marks less"),
     "theta": ("θ", "Mark the fewest edges that make up this share of η²: a higher θ marks more"),
 }
+_CAPTIONS = {"mu": "threshold μ", "theta": "bulk share θ"}
 
 
 class StrategySettings(QWidget):
@@ -32,7 +33,7 @@ class StrategySettings(QWidget):
         self._update()
 
     def _control(self, key: str) -> FractionControl:
-        control = FractionControl(*_PARAMETERS[key])
+        control = FractionControl(*_PARAMETERS[key], _CAPTIONS[key])
         control.dragged.connect(lambda value: self._set(**{key: value}))
 
         def enter(text: str) -> None:

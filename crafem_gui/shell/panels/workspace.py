@@ -5,7 +5,7 @@ from typing import Literal, get_args
 from PySide6.QtCore import QByteArray, QSettings, Qt, Signal
 from PySide6.QtWidgets import QFrame, QSplitter, QTabWidget, QWidget
 
-from crafem_gui.shell.controls.boxes import boxed, column, scrolled
+from crafem_gui.shell.controls.boxes import Fold, boxed, column, scrolled
 from crafem_gui.shell.controls.roles import label, set_role
 from crafem_gui.shell.panels.canvas import Canvas
 from crafem_gui.shell.panels.plot import PlotPanel
@@ -68,6 +68,19 @@ class Workspace(QSplitter):
 
     def add_to_setup(self, section: Section, widget: QWidget) -> None:
         self._sections[section].addWidget(widget)
+
+    @property
+    def setup_column(self) -> QWidget:
+        return self._setup
+
+    def reveal(self, control: QWidget) -> None:
+        """Bring a control of the Setup column into view."""
+        if self._setup.isAncestorOf(control):
+            self.set_shown("setup", True)
+            for fold in self._setup.findChildren(Fold):
+                if fold.isAncestorOf(control):
+                    fold.set_open(True)
+            self._setup.ensureWidgetVisible(control)
 
     def add_view_option(self, widget: QWidget) -> None:
         """A small button beside the Show list."""

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from solver_core.domain.meshing import mesh_domain
+from solver_core.domain.shapes import Domain, Shape
 from solver_core.errors import InputError
 from solver_core.examples import EXAMPLE_NAMES, load_example
 from solver_core.files.atomic import atomic_path
@@ -21,6 +23,7 @@ _SCRIPT = '''"""Repeats a run of CRAFEM, and prints its history as CSV."""
 
 import csv
 import sys
+import warnings
 from dataclasses import astuple, fields
 {imports}
 import solver_core as crafem
@@ -31,6 +34,8 @@ problem = {problem}
 stop = crafem.Stop(max_levels={levels})
 
 run = crafem.record(crafem.adaptive_loop(mesh, problem, strategy, stop))
+if run.rows[-1].dofs != {dofs}:
+    warnings.warn("The exported run ended with {dofs} DOFs, so this one has other meshes.")
 
 table = csv.writer(sys.stdout, lineterminator="\\n")
 table.writerow(column.name for column in fields(crafem.Row))
@@ -48,11 +53,14 @@ def strategy(level):
 """
 
 
-def write_script(run: Run, path: Path) -> str:
-    """Write the script, with a large initial mesh in a file beside it. Returns a remark."""
+def write_script(run: Run, path: Path, domain: Domain | None = None) -> str:
+    """Write the script, with a large initial mesh in a file beside it. Returns a remark.
+
+    A `domain` with circles or rectangles stands in it as such, if it gives the run's mesh.
+    """
     if not run.rows:
         raise InputError("The run has no level to repeat yet.")
-    mesh, imports, remark = _mesh_source(run.initial_mesh), "", ""
+    mesh, imports, remark = _mesh_source(run.initial_mesh, domain), "", ""
     with atomic_path(path) as scratch:
         if mesh is None:
             name = f"{path.stem}_mesh{PROJECT_SUFFIX}"
@@ -65,15 +73,19 @@ def write_script(run: Run, path: Path) -> str:
             problem=_problem_source(run.equation.problem),
             marking=_marking_source(run),
             levels=len(run.rows),
+            dofs=run.rows[-1].dofs,
         )
         scratch.write_bytes(source.encode())
     return remark
 
 
-def _mesh_source(mesh: Mesh) -> str | None:
+def _mesh_source(mesh: Mesh, domain: Domain | None) -> str | None:
     for name in EXAMPLE_NAMES:
         if mesh.equals(load_example(name).mesh):
             return f"crafem.load_example({name!r}).mesh"
+    if domain and any(shape.form for shape in domain.shapes) and mesh.equals(mesh_domain(domain)):
+        shapes = "".join(map(_shape_source, domain.shapes))
+        return f"crafem.mesh_domain(crafem.Domain([\n{shapes}], mesh_size={domain.mesh_size!r}))"
     if mesh.n_triangles > _MOST_TRIANGLES_INLINE:
         return None
     lines = [_list("points=", mesh.points.tolist()), _list("triangles=", mesh.triangles.tolist())]
@@ -83,6 +95,17 @@ def _mesh_source(mesh: Mesh) -> str | None:
     for part, name in enumerate(mesh.part_names):
         lines.append(_list(f"{name!r}: ", mesh.edges[mesh.part_of_edge == part].tolist(), 8))
     return f"crafem.initial_mesh(\n{''.join(lines)}    }},\n    keep_labelling=True,\n)"
+
+
+def _shape_source(shape: Shape) -> str:
+    if shape.form is None:
+        outline = _list("corners=", shape.corners, 8)
+    else:
+        outline = f"        {type(shape.form).__name__.lower()}=crafem.{shape.form!r},\n"
+    is_one = shape.form is not None and len(set(shape.sides)) == 1
+    sides = _list("sides=", shape.sides[:1] if is_one else shape.sides, 8) * bool(shape.sides)
+    name = f"        name={shape.name!r},\n" * bool(shape.name)
+    return f"    crafem.Shape(\n        {shape.role!r},\n{outline}{sides}{name}    ),\n"
 
 
 def _problem_source(problem: Problem) -> str:

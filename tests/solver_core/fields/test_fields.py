@@ -81,15 +81,26 @@ def test_the_fluxes_balance_the_load_exactly(mesh):
     conditions = (Condition("top", "flux", "x^2"), Condition("right", "flux", "3y"))
     level = level_of(Problem(f="x y", dirichlet="x", conditions=conditions), mesh)
     fluxes = {part: flux_through(level, part) for part in mesh.part_names}
-    assert fluxes["top"] == pytest.approx(8 / 3)
-    assert sum(fluxes.values()) == pytest.approx(-1, abs=1e-11)
+    assert fluxes["top"] == pytest.approx(-8 / 3)
+    assert sum(fluxes.values()) == pytest.approx(1, abs=1e-11)
+
+
+def test_heat_enters_on_the_hot_side_and_none_leaves_through_insulated_ones():
+    conditions = (
+        Condition("left", "dirichlet", "6"),
+        Condition("top", "insulated"),
+        Condition("bottom", "insulated"),
+    )
+    level = level_of(Problem(conditions=conditions), rectangle(2, 1))
+    fluxes = [flux_through(level, part) for part in ("left", "right", "top")]
+    assert fluxes == pytest.approx([-3, 3, 0])
 
 
 def test_the_flux_holds_the_diffusion():
     problem = Problem(exact="x + 2y", materials=(Material("domain", "((2, 1), (1, 3))"),))
     level = level_of(problem)
-    assert flux_through(level, "right") == pytest.approx(4)
-    assert flux_through(level, "bottom") == pytest.approx(-14)
+    assert flux_through(level, "right") == pytest.approx(-4)
+    assert flux_through(level, "bottom") == pytest.approx(14)
 
 
 @pytest.mark.parametrize("conditions", [(), (Condition("right", "flux"),)])

@@ -225,3 +225,25 @@ def test_a_truncated_project_is_refused(tmp_path, length, message):
 def test_a_missing_folder_is_named(tmp_path):
     with pytest.raises(OutputError, match="nowhere"):
         save_project(Project(), tmp_path / "nowhere" / "a.crafem")
+
+
+@pytest.mark.parametrize(("text", "as_it_ran"), [("x[1] a", "x·(1)·a"), ("x(1) a", "x·(1)·a")])
+def test_a_run_of_version_1_keeps_the_meaning_that_its_formula_had(tmp_path, text, as_it_ran):
+    def edit(data):
+        data["problem"]["f"] = data["run"]["problem"]["f"] = text
+
+    opened = open_edited(tmp_path, edit)
+    run = opened.project.kept[-1].run
+    assert "read otherwise now" in opened.notices[0]
+    assert (opened.project.problem.f, opened.project.run) == (text, None)
+    assert run.equation.problem.f == as_it_ran
+    assert run.level_at(-1).estimate.estimator == pytest.approx(run.rows[-1].estimator, rel=1e-8)
+
+
+def test_a_circle_is_saved_as_one_and_its_radius_can_be_edited_by_hand(tmp_path):
+    example, path = load_example("cylinder"), tmp_path / "a.crafem"
+    save_project(example, path)
+    assert open_file(path).project.domain == example.domain
+    path.write_text(path.read_text("utf-8").replace('"radius": 1.0', '"radius": 0.5'), "utf-8")
+    hole = 48 * 0.5**2 * np.sin(np.pi / 48)
+    assert open_file(path).project.mesh.areas.sum() == pytest.approx(80 - hole)

@@ -228,3 +228,34 @@ def test_the_chosen_plot_returns_after_tabs_that_bring_their_own(user, tabs):
     for tab in tabs:
         assert user.open_tab(tab).bench.plots.chosen.key != "compensated"
     assert user.open_tab("Compare").bench.plots.chosen.key == "compensated"
+
+
+@pytest.mark.parametrize("raises_the_limit", [False, True])
+def test_another_strategy_after_a_finished_run_starts_a_new_one(user, raises_the_limit):
+    finished = user.press("Ctrl+R").bench.runner.run
+    user.choose("Strategy", "Dörfler")
+    assert "Run keeps the finished run" in user.bench.canvas.sentence
+    if raises_the_limit:
+        user.type("Most DOFs", "600")
+    user.press("Ctrl+R")
+    assert [item.run for item in user.bench.document.kept] == [finished]
+    assert legend(user) == ["Now: Dörfler, θ = 0.5", HALF]
+    assert user.level.dofs >= user.bench.document.stop.max_dofs
+    assert user.bench.canvas.sentence == ""
+
+
+def test_a_higher_limit_alone_or_a_new_mu_in_a_walk_continues_the_run(user):
+    user.press("Ctrl+L", "Ctrl+L").type("μ", "0.3").press("Ctrl+R")
+    user.type("Most DOFs", "600").press("Ctrl+R")
+    assert (names(user), user.bench.runner.run.label) == ([], "Modified maximum, μ = 0.3 (varied)")
+
+
+def test_a_run_that_was_kept_shows_once_after_reopening(user, launch, tmp_path):
+    user.press("Ctrl+R").press("Ctrl+K")
+    before = legend(user)
+    user.press("Ctrl+S").give_path(tmp_path / "a.crafem")
+    again = launch(tmp_path / "a.crafem")
+    assert legend(again) == before
+    assert not again.bench.commands.by_key["compare.keep"].enabled()
+    again.choose("Strategy", "Uniform").press("Ctrl+R")
+    assert legend(again) == ["Now: Uniform", HALF]

@@ -28,15 +28,15 @@ def test_a_channel_flow_by_clicks(user):
     assert user.level.index == 1
     assert legend(user) == {"Wall", "Parabolic inflow", "Free outflow"}
     user.menu("data.totals").click_at((1, 0.5))
-    assert "right: flux 2," in user.texts()
+    assert "right: flux out 2," in user.texts()
     user.click_at((0, 0.5), modifiers=Qt.KeyboardModifier.ShiftModifier)
-    assert "2 sides: flux 0," in user.texts()
+    assert "2 sides: flux out 0," in user.texts()
 
     document = user.bench.document
     corner = document.domain.shapes[0].corners[3]
     document.set_domain(move_joint(document.domain, corner, (0, 2)), "move")
     user.settle().press("Space").click_at((1, 0.5))
-    assert "right: flux 4," in user.texts()
+    assert "right: flux out 4," in user.texts()
 
 
 def test_several_sides_at_once_and_the_list(user):
@@ -102,3 +102,19 @@ def test_a_region_gets_a_matrix(user):
     assert (document.equation.weight_of_region == 1).all()
     assert user.press("Ctrl+Z").find("Indicator").key == document.problem.indicator == "weighted"
     assert user.click("Stokes").bench.canvas.mode is None
+
+
+def test_a_side_is_named_by_clicking_it_and_the_run_stays(user):
+    user.click("Conditions").click_at((-1, 0.5)).choose("Condition", "Insulated")
+    rows = user.press("Ctrl+L", "Ctrl+L").press("Ctrl+K").bench.runner.run.rows
+    user.click("Conditions").click_at((-1, 0.5)).type("Name of the side", "lagging", enter=False)
+    user.click_at((0, 1))
+    document = user.bench.document
+    assert [(item.part, item.kind) for item in document.problem.conditions] == [
+        ("lagging", "insulated")
+    ]
+    assert user.bench.runner.run.rows == rows
+    assert "lagging" in user.level.mesh.part_names
+    assert "other data" not in str([s.label for s in user.bench.plots.chosen.chart().series])
+    assert "same condition" in user.type("Name of the side", "lagging").texts()
+    assert "lagging" not in user.press("Escape").menu("edit.undo").level.mesh.part_names

@@ -1,4 +1,5 @@
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtCore import QPoint
+from PySide6.QtWidgets import QLabel, QPushButton
 
 from solver_core import Phase, Problem
 from solver_core.domain.edit import move_joint
@@ -89,3 +90,51 @@ def test_the_badge_gives_its_reasons(user):
     assert "γ must be a positive number" in user.texts()
     user.type("γ", "0,01")
     assert "γ is not above" in user.texts()
+
+
+def test_a_typed_formula_stands_below_its_field_as_it_was_understood(user):
+    assert "read as" not in user.texts()
+    user.type("Exact u", "1/2x[0] + x[1]^2")
+    assert "read as  (1/2)·x + y²" in user.texts().replace("\N{ZERO WIDTH SPACE}", "")
+    assert "read as" not in user.type("Exact u", "1 + x").texts()
+
+
+def test_an_unused_definition_is_named_and_costs_no_result(user):
+    rows = user.press("Ctrl+L", "Ctrl+L").bench.runner.run.rows
+    user.click("Definitions and γ").type("Definitions", "nu = 0.01", enter=False).press("Tab")
+    assert "No formula uses the definition of nu" in user.texts()
+    assert user.bench.runner.run.rows == rows
+    assert user.bench.document.project(user.bench.runner.run).run is not None
+    assert "No formula uses" not in user.type("Exact u", "nu x").texts()
+    assert user.bench.runner.run.rows == ()
+
+
+def test_a_default_f_says_when_it_changes(user):
+    user.type("Exact u", "").type("Boundary values", "x")
+    assert "f is now 0 and no longer 1" in user.texts()
+    assert user.click("Keep the old f").bench.document.problem.f == "1"
+    assert "f is now" not in user.texts()
+
+
+def test_the_viscosity_stands_under_its_equation(user):
+    assert "viscosity" not in user.texts()
+    user.click("Stokes").type("Viscosity", "1/100")
+    assert "−νΔu + ∇p = f" in user.texts()
+    assert user.bench.document.problem.viscosity == 0.01
+    assert "must lie between" in user.type("Viscosity", "0").texts()
+    assert "is not a number" in user.type("Viscosity", "x").texts()
+
+
+def test_the_badge_moves_no_control_and_every_label_fits(user):
+    def place():
+        return user.find("Most DOFs").mapTo(user.window, QPoint())
+
+    before = place()
+    user.type("Exact u", "x")
+    assert "Outside the theorem" in user.texts()
+    assert place() == before
+    column = user.click("Stokes").bench.workspace.setup_column
+    assert column.widget().width() <= column.viewport().width()
+    for item in column.findChildren(QLabel):
+        if item.isVisible() and not item.wordWrap():
+            assert item.width() >= item.sizeHint().width(), item.text()

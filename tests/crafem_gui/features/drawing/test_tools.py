@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from crafem_gui.figures.scene import Edges, Markers, Texts
+from solver_core import Circle, Rectangle
 from solver_core.mesh.summary import summarise
 from tests.user import LEFT, PLAIN
 
@@ -140,7 +141,7 @@ def test_circles_regions_and_lines_are_made_moved_and_deleted(drawer):
     user, document = drawer, drawer.bench.document
     user.press("R").click_at(SQUARE[0]).click_at((0.8, -0.8))
     assert "no area" in user.bench.canvas.sentence
-    user.click_at(SQUARE[2]).press("C", "N").type("Sides of a circle", "20")
+    user.click_at(SQUARE[2]).press("C", "N").type("Sides", "20")
     user.drag((0, 0), (0.3, 0)).press("L").drag((-0.8, 0.6), (0.8, 0.6))
     mesh = document.mesh
     in_region = mesh.region_of_triangle == mesh.region_names.index("region 1")
@@ -156,3 +157,20 @@ def test_circles_regions_and_lines_are_made_moved_and_deleted(drawer):
     user.press("Del")
     assert [shape.role for shape in shapes(user)] == ["add", "line"]
     assert document.problem.materials == ()
+
+
+def test_circles_and_rectangles_are_changed_by_their_numbers_and_handles(drawer):
+    user = drawer.press("R").drag((-0.8, -0.8), (0.8, 0.8))
+    assert user.find("Size").text() == "1.6, 1.6"
+    user.press("C", "X").click_at((0.1, 0)).type("Radius", "0,3")
+    assert shapes(user)[1].circle == Circle((0.1, 0), 0.3)
+    user.press("V").drag((0.4, 0), (0.3, 0)).drag((0.1, 0), (-0.2, 0.1)).type("Sides", "12")
+    assert shapes(user)[1].circle == Circle((-0.2, 0.1), 0.2, 12)
+    assert "must be positive" in user.type("Radius", "0").texts()
+    assert "not two numbers" in user.type("Centre", "1").texts()
+
+    user.drag((0.8, 0.8), (0.6, 0.5))
+    assert shapes(user)[0].rectangle == Rectangle((-0.8, -0.8), (1.4, 1.3))
+    assert user.bench.document.mesh.areas.sum() == pytest.approx(1.4 * 1.3 - 3 * 0.2**2)
+    user.click("Edit as a polygon").drag((0.6, 0.5), (0.8, 0.8))
+    assert shapes(user)[0].corners == ((-0.8, -0.8), (0.6, -0.8), (0.8, 0.8), (-0.8, 0.5))

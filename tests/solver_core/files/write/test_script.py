@@ -74,3 +74,22 @@ def test_a_run_that_stands_before_mark_is_repeated_that_far(tmp_path):
 def test_a_run_without_a_level_is_refused(tmp_path):
     with pytest.raises(InputError, match="no level"):
         write_script(Run(example_run().equation, l_shape()), tmp_path / "a.py")
+
+
+def test_circles_and_rectangles_stand_in_the_script_by_their_numbers(tmp_path):
+    shapes = [
+        solver_core.Shape("add", rectangle=solver_core.Rectangle((0, 0), (4, 1))),
+        solver_core.Shape("cut", sides=["it's"], circle=solver_core.Circle((1, 0.4), 0.15)),
+        solver_core.Shape("region", [(2, 0), (3, 0), (3, 1)], name="wedge"),
+    ]
+    domain = solver_core.Domain(shapes)
+    run = record(adaptive_loop(solver_core.mesh_domain(domain), Problem(), stop=Stop(max_levels=2)))
+    write_script(run, tmp_path / "a.py", domain)
+    assert "Circle(centre=(1.0, 0.4), radius=0.15" in (tmp_path / "a.py").read_text("utf-8")
+    assert timeless(runpy.run_path(str(tmp_path / "a.py"))["run"]) == timeless(run)
+
+
+def test_a_script_that_comes_to_other_meshes_says_so(tmp_path):
+    run = example_run()
+    with pytest.warns(UserWarning, match="other meshes"):
+        repeated(replace(run, rows=(*run.rows[:-1], replace(run.rows[-1], dofs=1))), tmp_path)

@@ -1,0 +1,100 @@
+"""The numbers of a circle or a rectangle: of the selected one, or of the one to be made."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QFormLayout, QWidget
+
+from crafem_gui.features.drawing.sketch import Sketch
+from crafem_gui.shell.controls.boxes import column, row
+from crafem_gui.shell.controls.numbers import (
+    Field,
+    check_entries,
+    parse_count,
+    parse_number,
+    parse_pair,
+)
+from crafem_gui.shell.controls.roles import label, push_button
+from solver_core.arrays import Point
+from solver_core.domain.forms import Circle, Rectangle
+from solver_core.errors import InputError
+from solver_core.mesh.initial import check_coordinates
+
+MOST_CIRCLE_SIDES = 999
+_FIELDS = {
+    "Corner": ("x and y of the lower left corner", "x, y"),
+    "Size": ("The width and the height", "width, height"),
+    "Centre": ("x and y of the centre", "x, y"),
+    "Radius": ("The radius", "radius"),
+    "Sides": ("The circle is meshed as the inscribed polygon with so many sides", ""),
+}
+_OF_RECTANGLE = ("Corner", "Size")
+
+
+class FormFields(QWidget):
+    """A new shape joins the domain as soon as it has a size. `typed` is called after each entry."""
+
+    def __init__(self, sketch: Sketch, typed: Callable[[], None]) -> None:
+        super().__init__()
+        self._sketch, self._typed = sketch, typed
+        self._fields = {name: Field(name, *texts) for name, texts in _FIELDS.items()}
+        self._mistake = label(role="error", wrap=True)
+        self._rows = QFormLayout()
+        for name, field in self._fields.items():
+            self._rows.addRow(label(name), field)
+            check_entries(field, self._mistake, partial(self._enter, name))
+        tip = "Make it a polygon, whose corners move one by one"
+        self._free = push_button("Edit as a polygon", tip, lambda: sketch.set_form(None))
+        self.setLayout(column(self._rows, self._mistake, row(self._free, None), None, margin=6))
+        sketch.changed.connect(self._update)
+
+    def start_typing(self) -> None:
+        field = self._fields["Corner" if self._sketch.form_kind == "rectangle" else "Centre"]
+        field.setFocus()
+        field.selectAll()
+
+    def _numbers(self) -> tuple[Point, Point | float | None, int]:
+        """Place, extent if there is one yet, and the sides of a circle."""
+        sketch, shape = self._sketch, self._sketch.shape
+        if shape.circle:
+            return shape.circle.centre, shape.circle.radius, shape.circle.n_sides
+        if shape.rectangle:
+            return shape.rectangle.corner, shape.rectangle.size, 4
+        return sketch.draft[0] if sketch.draft else (0.0, 0.0), None, sketch.circle_sides
+
+    def _enter(self, name: str, text: str) -> None:
+        sketch, (place, extent, count) = self._sketch, self._numbers()
+        if not text.strip() or sketch.form_kind is None:
+            self._update()
+            return
+        if name == "Sides":
+            count = parse_count(text) or 0
+            if not 3 <= count <= MOST_CIRCLE_SIDES:
+                raise InputError(f"A circle has 3 to {MOST_CIRCLE_SIDES} sides.")
+            sketch.circle_sides = count
+        elif name in ("Size", "Radius"):
+            extent = parse_pair(text) if name == "Size" else parse_number(text)
+        else:
+            place = parse_pair(text)
+            check_coordinates(np.array([place]))
+        if isinstance(extent, tuple):
+            sketch.set_form(Rectangle(place, extent))
+        elif extent is not None:
+            sketch.set_form(Circle(place, extent, count))
+        elif name != "Sides":
+            sketch.set_draft([place])
+        self._update()
+        if extent is not None:
+            self._typed()
+
+    def _update(self) -> None:
+        kind, (place, extent, count) = self._sketch.form_kind, self._numbers()
+        for name, value in zip(_FIELDS, (place, extent, place, extent, count), strict=True):
+            numbers = value if isinstance(value, tuple) else () if value is None else (value,)
+            self._fields[name].show_text(", ".join(f"{number + 0.0:.15g}" for number in numbers))
+            self._rows.setRowVisible(
+                self._fields[name], (name in _OF_RECTANGLE) == (kind == "rectangle")
+            )
+        self._free.setVisible(self._sketch.selected is not None)
+        self._mistake.hide()

@@ -1,0 +1,58 @@
+"""A new user states a channel with a round obstacle, with no manual and in few actions."""
+
+from functools import partial
+
+import pytest
+
+from solver_core import Circle, Condition, Rectangle
+from solver_core.fields import flux_of_part
+
+
+def stating_the_channel(user):
+    """Each is one click or one typed entry."""
+    return [
+        partial(user.menu, "file.new"),
+        partial(user.click, "Rectangle"),
+        partial(user.type, "Size", "4 × 1"),
+        partial(user.click, "Circle"),
+        partial(user.click, "Cut out"),
+        partial(user.type, "Centre", "1, 0.4"),
+        partial(user.type, "Radius", "0.15"),
+        partial(user.click, "Stokes"),
+        partial(user.type, "Viscosity", "0.01"),
+        partial(user.click, "Conditions"),
+        partial(user.click_at, (0, 0.5)),
+        partial(user.choose, "Condition", "Parabolic inflow"),
+        partial(user.click_at, (4, 0.5)),
+        partial(user.choose, "Condition", "Free outflow"),
+        partial(user.click_at, (1.15, 0.4)),
+        partial(user.type, "Name of the side", "obstacle"),
+        partial(user.click, "run.toggle"),
+    ]
+
+
+def test_a_channel_with_an_obstacle_is_stated_and_run(user):
+    actions = stating_the_channel(user)
+    assert len(actions) <= 17
+    for action in actions:
+        action()
+
+    document, level = user.bench.document, user.level
+    channel, obstacle = document.domain.shapes
+    assert channel.rectangle == Rectangle((0, 0), (4, 1))
+    assert (obstacle.circle, set(obstacle.sides)) == (Circle((1, 0.4), 0.15), {"obstacle"})
+    assert document.problem.conditions == (
+        Condition("side 4", "inflow"),
+        Condition("side 2", "outflow"),
+    )
+    assert level.dofs >= 50_000
+    fluxes = dict(zip(level.mesh.part_names, flux_of_part(level), strict=True))
+    assert [fluxes[name] for name in ("side 4", "side 2", "obstacle")] == pytest.approx(
+        [-2 / 3, 2 / 3, 0]
+    )
+    # Well behind the obstacle the flow is Poiseuille's, whose pressure falls by 8ν per length.
+    x = level.mesh.points[level.mesh.triangles, 0].mean(axis=1)
+    behind, areas = (x > 2.5) & (x < 3.5), level.mesh.areas
+    assert (areas * level.solution.pressure)[behind].sum() == pytest.approx(
+        0.08 * (areas * (4 - x))[behind].sum(), rel=0.02
+    )
