@@ -15,7 +15,7 @@ from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
 from solver_core.solve.system import Solution
 
-_SOLVER_ERROR = 1e-9
+_SOLVER_ERROR = 1e-8
 _ROUNDING = 1e-14
 
 

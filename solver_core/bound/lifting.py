@@ -21,6 +21,7 @@ from solver_core.errors import point_text
 from solver_core.formula.evaluate import Program
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.boundary_moments import nonzero_data
+from solver_core.problem.boundary_pieces import edge_pieces
 from solver_core.problem.equation import BoundaryData, Equation, edge_variables
 from solver_core.problem.quadrature import gauss
 from solver_core.solve.system import Solution
@@ -31,7 +32,7 @@ _SAFETY = 10
 as many nodes. For r^α at an end of the piece, that is enough down to α = 0.005."""
 _NEGLIGIBLE = 0.1
 _ROUNDING = 2.0**-48
-_MOST_PIECES = 200_000
+_MOST_PIECES = 300_000
 
 
 def dirichlet_values(equation: Equation, mesh: Mesh) -> Floats:
@@ -111,7 +112,9 @@ def _lift(defect: _Defect, metric: Floats, typical: float) -> Floats:
     """(n,) the norms of the liftings. `metric` is (2, 2, n): ∇λ_b and ∇λ_c, scaled."""
     mesh, edges = defect.mesh, defect.edges
     count, reach = len(edges), _reach(mesh, edges)
-    lengths = np.hypot(*mesh.edge_vectors(edges).T)
+    # Samples can miss a narrow hat, so no piece may be wider than those of the quadrature.
+    known = edge_pieces(defect.equation, mesh, defect.data, edges)
+    places = known.row + 1j * known.start
     size = np.abs([defect.start, defect.end, defect.mean]).max(axis=(0, 1))
     rise = np.ptp([defect.start, defect.end, defect.mean], axis=0).max(axis=0)
     energy: Floats = np.zeros(count)
@@ -136,7 +139,7 @@ def _lift(defect: _Defect, metric: Floats, typical: float) -> Floats:
         steepness = rise[rows] + np.abs(bulge).max(axis=(0, 1)) / width
         noise = _ROUNDING * (size[rows] + reach[rows] * steepness)
         is_done |= missed <= 10 * _SAFETY * noise * np.abs(here).max(axis=(0, 1))
-        is_done &= width * lengths[rows] <= defect.equation.resolution
+        is_done &= width <= known.width[np.searchsorted(places, rows + 1j * offset, "right") - 1]
         is_done |= width <= 4 * _ROUNDING * reach[rows]
 
         middle, upper_left, upper_right = inner[:, 3], (top + left) / 2, (top + right) / 2

@@ -146,6 +146,35 @@ def test_boundary_data_that_the_mesh_cannot_see_are_bounded(k, kind):
     assert 1 < level.guaranteed_bound / np.sqrt(norm_squared) < 4 * np.sqrt(k)
 
 
+HEATER = "if(s < 0.003, (1 - (s / 0.003)^2) / 2 - log(0.003), -log(s))"
+
+
+def test_the_bound_sees_a_small_heater():
+    problem = Problem(exact=HEATER, definitions="s = hypot(x - 0.513, y - 0.47)")
+    assert ratios(run_of(rectangle(), problem, 100)).min() > 1
+
+
+@pytest.mark.parametrize("width", [1e-3, 1e-8])
+def test_the_bound_sees_a_narrow_hat_of_boundary_values(width):
+    """Whatever its width, a hat on the edge of a half plane has the energy 4 log(2) / π."""
+    hat = Condition("bottom", "dirichlet", f"max(0, 1 - abs(x - 0.3137) / {width})")
+    level = level_of(rectangle(), Problem(conditions=[hat]))
+    assert 1 < level.guaranteed_bound / np.sqrt(4 * np.log(2) / np.pi) < 3
+
+
+def test_the_bound_holds_at_a_contrast_of_1e12():
+    layer = Shape("region", [(0.5, -1), (2, -1), (2, 2), (0.5, 2)], name="stiff")
+    square = Shape("add", [(0, 0), (1, 0), (1, 1), (0, 1)], ["free", "free", "free", "left"])
+    problem = Problem(
+        exact="1 + (x - 0.5) cos(x + 2y) / if(x > 0.5, 1e12, 1)",
+        materials=[Material("stiff", "1e12")],
+        conditions=[Condition("free", "flux")],
+    )
+    found = ratios(run_of(mesh_domain(Domain([square, layer])), problem, 30_000))
+    assert found.min() > 1
+    assert found[-1] < 1.1
+
+
 def test_the_bound_follows_the_units_and_ignores_the_place():
     def bound(length, diffusion, shift):
         mesh = refine_uniformly(rectangle(), 2)
@@ -199,7 +228,7 @@ def test_squares_that_touch_in_a_point_may_have_different_values_there():
 )
 def test_an_exact_solution_has_a_bound_of_rounding_size(problem):
     level = level_of(refine_uniformly(rectangle(), 2), problem)
-    assert level.estimate.error <= level.guaranteed_bound < 1e-8
+    assert level.estimate.error <= level.guaranteed_bound < 1e-7
 
 
 def test_the_relative_bound_is_a_share_of_the_true_norm():
@@ -239,6 +268,7 @@ def test_a_run_without_bounds_can_be_given_them_later():
     [
         (Problem(conditions=[Condition("top", "dirichlet", "1")]), "jump"),
         (Problem(dirichlet="if(x < 0.3, 1, 0)"), "jump"),
+        (Problem(f="sin(1e7 x)"), "too finely"),
         (Problem(pde="stokes", conditions=[Condition("top", "moving-wall")]), "jump"),
     ],
 )

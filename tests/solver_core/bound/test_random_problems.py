@@ -30,10 +30,10 @@ def wave(rng):
 
 
 def bump(rng, mesh):
-    """A peak down to 0.02 wide, inside or on the boundary, and its derivatives."""
+    """A peak down to 0.001 wide, inside or on the boundary, and its derivatives."""
     edges = mesh.boundary_edges if rng.random() < 0.5 else np.arange(mesh.n_edges)
     x, y = rng.dirichlet((1, 1)) @ mesh.points[mesh.edges[rng.choice(edges)]]
-    width = 10 ** rng.uniform(-1.7, -0.7)
+    width = 10 ** rng.uniform(-3, -0.7)
     peak = f"exp(-((x - ({x}))^2 + (y - ({y}))^2) / {width**2})"
     return peak, *(f"-2 ({d}) / {width} * {peak}" for d in (f"x - ({x})", f"y - ({y})"))
 
