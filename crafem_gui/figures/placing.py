@@ -64,7 +64,7 @@ def _triangle(slope: Slope, rise: float, ink: Floats, em: Floats) -> Floats | No
     It lies just below the data, as far to the right as there is room; failing that, above them.
     """
     run = min(0.18, 0.24 / abs(rise))
-    for side in (-1, 1):
+    for side in (-1, 1) if abs(rise) * run > em[1] and run > em[0] else ():
         for left in np.arange(0.72, 0.1, -0.06):
             near = ink[np.abs(ink[:, 0] - left - run / 2) <= run / 2 + 0.12]
             heights = side * (near[:, 1] - rise * (near[:, 0] - left))

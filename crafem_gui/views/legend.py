@@ -60,6 +60,7 @@ class Legend(pg.LegendItem):
                 for side, cell in enumerate(cells):
                     self.layout.addItem(cell, index // columns, 2 * (index % columns) + side)
             self.resize(self.layout.minimumSize())
+            self.layout.activate()
         self.setPos(room.center().x() - self.width() / 2, room.bottom() - self.height())
 
     def hoverEvent(self, event: object) -> None:

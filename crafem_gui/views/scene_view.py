@@ -199,11 +199,11 @@ class SceneView(FigureView):
         # They explain the picture that is there, which may lag behind the scene.
         shown, scene = self._picture.request.scene if self._picture else Scene(), self._scene
         style, em, page, home = self._style, self._style.em, QRectF(self.rect()), self._given.home
-        slack = 1.0 if scene.show_grid or scene.is_surface else home.width / home.height
-        is_upright = slack * page.height() < 1.1 * page.width()
+        aspect = 1.0 if scene.is_surface else home.width / home.height
+        is_upright = scene.show_grid or aspect * page.height() < 1.1 * page.width()
         area = page.adjusted(0, 0.2 * em, 0, 0 if is_upright else -colour_bar.HEIGHT * em)
         if is_upright:
-            area.setWidth(max(page.width() - colour_bar.WIDTH * em, page.width() / 2))
+            area.setWidth(page.width() - em * (0.6 if scene.show_grid else colour_bar.WIDTH))
         if shown.field is not None:
             area = self._bar(is_upright).show_field(shown.field, style, page, area)
         for key, item in self._bars.items():
@@ -265,6 +265,8 @@ class SceneView(FigureView):
         self.items.show(
             picture.primitives if sight.pixel <= _MOST_STRETCH * self.pixel else [], sight
         )
+        if not (is_of_same_scene or self._overlay):
+            self._legend_height = 0.0
         if not is_of_same_scene or self._scene.show_grid:
             self._arrange()
         self.rendered.emit()

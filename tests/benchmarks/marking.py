@@ -39,7 +39,7 @@ def drag_seconds(user):
             assert time.perf_counter() - began < 60, "The marks do not follow the slider"
             time.sleep(0.0002)
             QApplication.processEvents()
-        canvas.view.repaint()
+        canvas.view.surface.repaint()
         seconds.append(time.perf_counter() - began)
         assert user.level.solution is before.solution
         user.settle()

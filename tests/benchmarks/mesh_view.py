@@ -57,8 +57,8 @@ def send_mouse(view, kind, position):
     left, none = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
     button = none if kind == QMouseEvent.Type.MouseMove else left
     held = none if kind == QMouseEvent.Type.MouseButtonRelease else left
-    event = QMouseEvent(kind, position, position, button, held, Qt.KeyboardModifier.NoModifier)
-    QApplication.sendEvent(view, event)
+    places, plain = (position, view.mapToGlobal(position)), Qt.KeyboardModifier.NoModifier
+    QApplication.sendEvent(view.surface, QMouseEvent(kind, *places, button, held, plain))
 
 
 def animate(view, move):
@@ -69,7 +69,7 @@ def animate(view, move):
         now = time.perf_counter()
         if now >= (starts[0] if starts else now) + len(starts) * FRAME_TIME:
             move(len(starts))
-            view.repaint()
+            view.surface.repaint()
             starts.append(now)
         return len(starts) == FRAMES
 
@@ -125,7 +125,7 @@ def main():
     for name, scene in named.items():
         measure(view, name, scene)
     measure_picking(view, named["solution"])
-    view.repaint()
+    view.surface.repaint()
     start = time.perf_counter()
     view.close()
     print(f"closing while it renders: {1e3 * (time.perf_counter() - start):.0f} ms")
