@@ -26,14 +26,16 @@ _GUARD = 24.0
 """What lies this many pixels outside the picture may still reach into it."""
 _MOST_LINES: dict[Medium, int] = {"screen": 30_000, "image": 6_000, "vectors": 40_000, "tex": 6_000}
 """as vectors; and half as many triangles"""
-_FRAME_MICROSECONDS = 9_000
+_FRAME_MICROSECONDS = 3_000
 """what one layer of lines may cost to paint on screen"""
+_SMALL_MESH = 2_000
+"""Up to so many points a layer may cost five times that, which spares the wait for a compiler."""
 _HAIRLINE = 0.25
 """PDF viewers draw a thinner line a whole pixel wide."""
 _LENGTH_PER_AREA = 3.0
 """of the edges of a mesh, times their length"""
 _MOST_WITH_RIMS = 400
-_SHADES = 23
+_SHADES = 15
 _DARK = 0.33
 
 
@@ -79,7 +81,8 @@ class Inker:
         near, colour_map = cells_near(points, pairs, self.guard), map_of(field, self._theme)
         positions = np.clip(colour_scale(field).positions(field.values.take(near)), 0, 1)
         pairs, widths = pairs.take(near, axis=0), (1.2 * self._scale, 5.0 * self._scale, 0.2)
-        if self._are_too_many(points, pairs, widths):
+        is_large = self._sight.medium == "screen" and len(points) > _SMALL_MESH
+        if is_large or self._are_too_many(points, pairs, widths):
             self._bitmap().hatch(points, pairs, positions, colour_table(colour_map), widths, 1, 1)
             return
         is_known = np.isfinite(positions)
@@ -169,7 +172,10 @@ class Inker:
         is_wide = resolution * _widths(lengths, widths) > 1
         pixels = resolution * np.minimum(lengths, 1_000)
         costs = np.where(is_wide, 3 + 0.15 * pixels, 0.15 + 0.015 * pixels)
-        return bool(len(pairs) * costs.mean() > _FRAME_MICROSECONDS)
+        return bool(
+            len(pairs) * costs.mean()
+            > _FRAME_MICROSECONDS * (5 if len(points) <= _SMALL_MESH else 1)
+        )
 
     def _bitmap(self) -> Bitmap:
         """The one on top, or else a new one."""

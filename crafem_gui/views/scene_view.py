@@ -182,7 +182,8 @@ class SceneView(FigureView):
         if not self._scene.is_surface:
             box = self._shown_box
             self.look = replace(self.look, viewport=Viewport(box.centre, box.width, box.height))
-            self._arrange()
+            if self._scene.has_axes:
+                self._arrange()
             self.viewport_changed.emit(self.viewport)
 
     def _apply(self, look: Look, before: Viewport) -> None:

@@ -55,7 +55,7 @@ def hover_seconds(user):
             QEvent.Type.MouseMove, at, view.mapToGlobal(at), NO_BUTTON, NO_BUTTON, PLAIN
         )
         began = time.perf_counter()
-        QApplication.sendEvent(view, event)
+        QApplication.sendEvent(view.surface, event)
         QApplication.processEvents()
         seconds.append(time.perf_counter() - began)
         assert user.bench.canvas.sentence.startswith("Edge S")
