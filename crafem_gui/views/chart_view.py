@@ -140,7 +140,9 @@ class ChartView(FigureView):
     def _draw_curves(self) -> None:
         chart, style, box = self.chart, self._style, self._shown_box
         resolution, size = self.devicePixelRatioF(), (self.box.width(), self.box.height())
-        self._keep(self._curves, len(chart.series), pg.PlotDataItem)
+        self._keep(
+            self._curves, len(chart.series), partial(pg.PlotDataItem, dynamicRangeLimit=None)
+        )
         for curve, series, trace in zip(self._curves, chart.series, chart.traces, strict=True):
             is_thin = series.marker and len(trace.line) > _MOST_POINTS_OF_WIDE_LINE
             scale = 1 / series.width if is_thin else style.line_scale * resolution
