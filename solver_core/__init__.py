@@ -9,6 +9,9 @@ from solver_core.domain.meshing import mesh_domain
 from solver_core.domain.shapes import Domain, Shape
 from solver_core.errors import CrafemError, InputError, OutputError, SolverError
 from solver_core.examples import load_example
+from solver_core.exchange import to_meshio, write_mesh
+from solver_core.fields.boundary_totals import boundary_totals
+from solver_core.fields.probe import evaluate
 from solver_core.files.project_file import open_file, save_project
 from solver_core.history import Row, Run, fitted_rate, record
 from solver_core.level import Level, Phase
@@ -42,6 +45,8 @@ __all__ = [
     "Stop",
     "Strategy",
     "adaptive_loop",
+    "boundary_totals",
+    "evaluate",
     "fitted_rate",
     "initial_mesh",
     "load_example",
@@ -50,4 +55,6 @@ __all__ = [
     "record",
     "refine",
     "save_project",
+    "to_meshio",
+    "write_mesh",
 ]

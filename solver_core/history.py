@@ -5,10 +5,12 @@ The marks determine every mesh, so any level can be had again by bisecting and o
 
 from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from solver_core.arrays import Ints
+from solver_core.arrays import Ints, Point
 from solver_core.bound.bound import Bound
 from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
@@ -18,8 +20,10 @@ from solver_core.mark.strategies import Marks, Strategy, marks_of
 from solver_core.mesh.refine import refine
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
+from solver_core.quantities import L2_ERROR, Quantities, quantity_columns
 from solver_core.records import conformed
 from solver_core.stopping import Stop
+from solver_core.view import require_probes
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,17 @@ class Run:
     """One for each level that has been marked"""
     index: int = 0
     phase: Phase = Phase.START
+    quantities: tuple[Quantities, ...] = ()
+    """One for each row; those that are not given are blank."""
+
+    def __post_init__(self) -> None:
+        blank = (Quantities() for _ in self.rows[len(self.quantities) :])
+        object.__setattr__(self, "quantities", (*self.quantities[: len(self.rows)], *blank))
+
+    def _repr_html_(self) -> str:
+        from solver_core.notebook import run_html
+
+        return run_html(self)
 
     def __repr__(self) -> str:
         return f"Run({self.label}; up to {self.phase.name} of level {self.index})"
@@ -102,7 +117,20 @@ class Run:
             return labels[0] if labels else "Not marked yet"
         return "Partly by hand" if "By hand" in labels else f"{labels[-1]} (varied)"
 
-    def with_level(self, level: Level) -> "Run":
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """An array over the levels for each number of the rows and each recorded quantity."""
+        columns = {}
+        for name in COLUMNS:
+            values = [getattr(row, name) for row in self.rows]
+            if name != "why_no_bound":
+                columns[name] = np.array(values, dtype=float if None in values else None)
+        probes = list({point: None for item in self.quantities for point in item.at_probe})
+        columns |= quantity_columns(self.equation, self.initial_mesh, self.quantities, probes)
+        if L2_ERROR in columns and np.isnan(columns[L2_ERROR]).all():
+            del columns[L2_ERROR]
+        return columns
+
+    def with_level(self, level: Level, probes: Sequence[Point] = ()) -> "Run":
         """The run that ends with `level`; whatever came after it is dropped."""
         rows, choices = self.rows[: level.index], self.choices[: level.index]
         if level.phase >= Phase.ESTIMATE:
@@ -112,7 +140,10 @@ class Run:
                 rows[-1].receive(self.rows[level.index].bound)
         if level.phase >= Phase.MARK:
             choices += (Choice(level.marks.marked, level.marks.strategy),)
-        return replace(self, rows=rows, choices=choices, index=level.index, phase=level.phase)
+        run = replace(self, rows=rows, choices=choices, index=level.index, phase=level.phase)
+        if level.phase >= Phase.ESTIMATE:
+            run.quantities[-1].measure(level, probes)
+        return run
 
     def mesh_at(self, index: int, known: Level | None = None) -> Mesh:
         """The mesh of a level. A `known` level of this run, not a later one, saves bisections."""
@@ -165,14 +196,24 @@ def row_of(level: Level) -> Row:
     )
 
 
-def record(levels: Iterable[Level], *, bound: bool = True) -> Run:
-    """Go through a loop from its first level, and return its history, with or without `bound`."""
+def record(
+    levels: Iterable[Level],
+    *,
+    bound: bool = True,
+    probes: Sequence[Point] = (),
+    l2_error: bool = False,
+) -> Run:
+    """Go through a loop from its first level, and return its history with what is asked for."""
+    probes = conformed(tuple[Point, ...], probes, "probes")
+    require_probes(tuple(probes))
     run = None
     for level in levels:
         run = run or Run(level.equation, level.mesh)
         if level.index > len(run.choices) or level.equation is not run.equation:
             raise InputError("A run is recorded from one loop, with each of its levels after MARK.")
-        run = run.with_level(level)
+        run = run.with_level(level, probes)
+        if l2_error and level.phase >= Phase.ESTIMATE:
+            run.quantities[-1].measure(level, with_l2=True)
         if bound and level.phase >= Phase.ESTIMATE:
             run.rows[-1].receive(level.bound)
     if run is None:
@@ -187,6 +228,18 @@ def supply_bounds(run: Run) -> Generator[Row, None, None]:
         if row.bound is None:
             known = Level(run.equation, run.mesh_at(row.level, known), row.level)
             row.receive(solved(known).bound)
+            yield row
+
+
+def supply_quantities(
+    run: Run, probes: Sequence[Point], *, with_l2: bool
+) -> Generator[Row, None, None]:
+    """Measure what each level lacks, and yield its row. This solves that level again."""
+    known, with_l2 = None, with_l2 and bool(run.equation.exact_fields)
+    for row, quantities in zip(run.rows, run.quantities, strict=True):
+        if not quantities.has(probes, with_l2=with_l2):
+            known = Level(run.equation, run.mesh_at(row.level, known), row.level)
+            quantities.measure(solved(known), probes, with_l2=with_l2)
             yield row
 
 

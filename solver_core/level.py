@@ -9,7 +9,7 @@ from typing import NoReturn
 from numpy.typing import ArrayLike
 
 from solver_core.bound.bound import Bound, guaranteed_bound
-from solver_core.errors import SolverError
+from solver_core.errors import InputError, SolverError
 from solver_core.estimate.estimate import Estimate, estimate
 from solver_core.mark.strategies import Marks, Strategy, mark, marks_of
 from solver_core.mesh.refine import Refinement, refine
@@ -50,6 +50,11 @@ class Level:
 
     def __repr__(self) -> str:
         return f"Level({self.index}, after {self.phase.name}, {self.dofs} DOFs)"
+
+    def _repr_html_(self) -> str:
+        from solver_core.notebook import level_html
+
+        return level_html(self)
 
     @property
     def phase(self) -> Phase:
@@ -105,6 +110,13 @@ class Level:
 
     def _until(self, phase: Phase, start: float) -> tuple[float, ...]:
         return (*self.phase_seconds[: phase - 1], time.perf_counter() - start)
+
+
+def require_level(level: object) -> None:
+    """For the functions that users call."""
+    if not isinstance(level, Level):
+        message = f"“level” must be a Level, not a {type(level).__name__}."
+        raise InputError(f"{message} The last one of a run is run.level_at(-1).")
 
 
 def solved(level: Level) -> Level:

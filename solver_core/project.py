@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from solver_core.arrays import Point
 from solver_core.domain.shapes import Domain
 from solver_core.history import Run
 from solver_core.mark.strategies import Strategy
@@ -9,6 +10,7 @@ from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.statement import Problem
 from solver_core.records import Record
 from solver_core.stopping import Stop
+from solver_core.view import View, require_probes
 
 DEFAULT_STOP = Stop(max_dofs=50_000)
 
@@ -36,3 +38,11 @@ class Project(Record):
     kept: tuple[KeptRun, ...] = ()
     title: str = ""
     description: str = ""
+    probes: tuple[Point, ...] = ()
+    """The points whose values are recorded on each level"""
+    view: View | None = None
+    """None leaves the window's as it is."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_probes(self.probes)

@@ -187,7 +187,9 @@ class Runner(QObject):
             if self.run is not None:
                 self._set_aside[self._setup] = self.run
                 if self.run.equation is setup.same_as and setup.equation and setup.mesh:
-                    same = replace(self.run, equation=setup.equation, initial_mesh=setup.mesh)
+                    same = replace(
+                        self.run, equation=setup.equation, initial_mesh=setup.mesh, quantities=()
+                    )
                     self._set_aside.setdefault(setup, same)
             self._setup = setup
             self._begin(self._set_aside.get(setup))

@@ -4,12 +4,35 @@ Stresses are taken from the residual of the discrete equations. That balances th
 converges like the square of the error, where the stress of the adjacent triangles does not.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from solver_core.arrays import Floats
-from solver_core.level import Level
-from solver_core.mesh.triangulation import Mesh
+from solver_core.level import Level, require_level
+from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.problem.pieces import outer_normals
+
+
+class Totals(NamedTuple):
+    flux: float
+    force: tuple[float, float] | None
+
+
+def boundary_totals(level: Level) -> dict[str, Totals]:
+    """By the name of each boundary part, the flux out through it and, for Stokes, the force."""
+    require_level(level)
+    mesh, totals = level.mesh, totals_of_part(level).tolist()
+    return {
+        mesh.part_names[part]: Totals(totals[part][0], tuple(totals[part][1:]) or None)
+        for part in np.unique(mesh.part_of_edge[mesh.boundary_edges])
+    }
+
+
+def totals_of_part(level: Level) -> Floats:
+    """(parts, 1) the flux, or (parts, 3) with the force."""
+    force = force_of_part(level)
+    return np.column_stack([flux_of_part(level), *(() if force is None else (force,))])
 
 
 def flux_of_part(level: Level) -> Floats:
@@ -60,6 +83,6 @@ def _reactions(level: Level) -> Floats:
     tilts = ~boundary.is_dirichlet[:, None] * lengths * boundary.slope
     for step, sign in ((1, 1.0), (2, -1.0)):
         neighbours = sides[rows, (own + step) % 3]
-        is_boundary = np.isin(neighbours, edges)
+        is_boundary = mesh.part_of_edge[neighbours] != NONE
         reactions[np.searchsorted(edges, neighbours[is_boundary])] -= sign * tilts[is_boundary]
     return np.asarray(np.where(boundary.is_dirichlet[:, None], reactions, lengths * boundary.mean))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver_core.fields.probe import locate
 from solver_core.fields.stream_function import stream_function
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.mesh.triangulation import connect
@@ -10,4 +11,5 @@ from solver_core.mesh.triangulation import connect
 def warm_up() -> None:
     """Call each kernel on a mesh that is too large to be interpreted."""
     mesh = refine_uniformly(connect([(0, 0), (1, 0), (0, 1)], [(0, 1, 2)]), 6)
+    locate(mesh, np.zeros((1, 2)))
     stream_function(mesh, np.ones((mesh.n_edges, 2)))

@@ -5,6 +5,7 @@ behaviour needs only its field; any other needs a line in `_from_version_1`.
 """
 
 import json
+import math
 import zlib
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -28,7 +29,9 @@ from solver_core.problem.compile import compile_problem
 from solver_core.problem.statement import Problem
 from solver_core.problem.texts import as_read_by_version_1
 from solver_core.project import DEFAULT_STOP, KeptRun, Project
+from solver_core.quantities import Quantities, total_names
 from solver_core.stopping import MAX_DOFS, Stop
+from solver_core.view import View
 
 FORMAT = "crafem-project"
 VERSION = 2
@@ -61,6 +64,21 @@ class MarksRecord:
 
 
 @dataclass(frozen=True)
+class ProbeRecord:
+    point: Point
+    values: tuple[float, ...] | None
+    """None outside the domain"""
+
+
+@dataclass(frozen=True)
+class QuantitiesRecord:
+    totals: tuple[tuple[float, ...], ...] | None = None
+    """For each part of the mesh"""
+    probes: tuple[ProbeRecord, ...] = ()
+    l2_error: float | None = None
+
+
+@dataclass(frozen=True)
 class RunRecord:
     problem: Problem
     mesh: MeshRecord | None
@@ -69,6 +87,7 @@ class RunRecord:
     phase: PhaseName
     rows: tuple[Row, ...]
     marks: tuple[MarksRecord, ...]
+    quantities: tuple[QuantitiesRecord, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -87,6 +106,8 @@ class ProjectRecord:
     problem: Problem = field(default_factory=Problem)
     strategy: Strategy = field(default_factory=Strategy)
     stop: Stop = DEFAULT_STOP
+    probes: tuple[Point, ...] = ()
+    view: View | None = None
     domain: Domain | None = None
     mesh: MeshRecord | None = None
     """Stored beside the domain, because marks refer to it and a mesher may change."""
@@ -106,6 +127,8 @@ def to_record(project: Project) -> ProjectRecord:
         problem=project.problem,
         strategy=project.strategy,
         stop=project.stop,
+        probes=project.probes,
+        view=project.view,
         domain=project.domain,
         mesh=_mesh_record(mesh, project.domain) if mesh else None,
         run=_run_record(run, mesh) if run else None,
@@ -135,20 +158,24 @@ def from_record(record: ProjectRecord) -> tuple[Project, tuple[str, ...]]:
     if mesh is None and record.domain:
         with suppress(InputError):  # An unfinished drawing opens as it was saved.
             mesh = mesh_domain(record.domain)
-    run = _run(record.run, saved_mesh or mesh) if record.run else None
+    run = _run(record.run, saved_mesh or mesh, record.mesh) if record.run else None
     project = Project(
         mesh=mesh,
         domain=record.domain,
         problem=record.problem,
         strategy=record.strategy,
         stop=record.stop,
+        probes=record.probes,
+        view=record.view,
         run=run,
         kept=tuple(
             # The present run may be among the kept ones, and is then still one run.
             KeptRun(
                 item.name,
                 item.colour,
-                run if run and item.run == record.run else _run(item.run, saved_mesh or mesh),
+                run
+                if run and item.run == record.run
+                else _run(item.run, saved_mesh or mesh, record.mesh),
             )
             for item in record.kept
         ),
@@ -239,10 +266,40 @@ def _run_record(run: Run, own_mesh: Mesh | None) -> RunRecord:
         phase=get_args(PhaseName)[run.phase],
         rows=run.rows,
         marks=tuple(marks),
+        quantities=tuple(map(_quantities_record, run.quantities)),
     )
 
 
-def _run(record: RunRecord, own_mesh: Mesh | None) -> Run:
+def _quantities_record(item: Quantities) -> QuantitiesRecord:
+    return QuantitiesRecord(
+        None if item.totals is None else item.totals.tolist(),
+        tuple(
+            ProbeRecord(point, None if math.isnan(values[0]) else values)
+            for point, values in item.at_probe.items()
+        ),
+        None if item.l2_error is None or math.isnan(item.l2_error) else item.l2_error,
+    )
+
+
+def _quantities(record: QuantitiesRecord, saved: MeshRecord | None, run: Run) -> Quantities:
+    count, totals, names = (
+        len(total_names(run.equation)),
+        record.totals,
+        run.initial_mesh.part_names,
+    )
+    outside = (math.nan,) * count
+    at_probe = {item.point: item.values or outside for item in record.probes}
+    if any(len(values) != count for values in (*(totals or ()), *at_probe.values())):
+        raise InputError("The quantities of its run do not fit the equation.")
+    if totals is None or saved is None or len(totals) != len(saved.parts):
+        return Quantities(None, at_probe, record.l2_error)
+    of_part = {part.name: own for part, own in zip(saved.parts, totals, strict=True)}
+    return Quantities(
+        np.array([of_part.get(name, outside) for name in names]), at_probe, record.l2_error
+    )
+
+
+def _run(record: RunRecord, own_mesh: Mesh | None, own_record: MeshRecord | None) -> Run:
     """The run, once its marks have been seen to give the meshes that its rows describe."""
     initial = _mesh(record.mesh) if record.mesh else own_mesh
     phase = Phase[record.phase.upper()]
@@ -265,7 +322,9 @@ def _run(record: RunRecord, own_mesh: Mesh | None) -> Run:
             choices.append(Choice(edges.astype(np.int32), marks.strategy))
             mesh = refine(mesh, choices[-1].edges).mesh if index < record.level else mesh
     rows = tuple(map(_with_relative_bound, record.rows))
-    return Run(equation, initial, rows, tuple(choices), record.level, phase)
+    run = Run(equation, initial, rows, tuple(choices), record.level, phase)
+    saved = record.mesh or own_record
+    return replace(run, quantities=tuple(_quantities(q, saved, run) for q in record.quantities))
 
 
 def _with_relative_bound(row: Row) -> Row:

@@ -2,10 +2,11 @@
 
 import math
 
-from crafem_gui.figures.picking import triangle_at
+import numpy as np
+
 from crafem_gui.shell.workbench import Workbench
 from crafem_gui.views.tool import Pointer
-from solver_core.fields import values_at
+from solver_core.fields.probe import evaluate, values_at
 from solver_core.level import Level, Phase
 
 _KEY = "probe"
@@ -36,14 +37,13 @@ class Probe:
 def _reading(level: Level, pointer: Pointer) -> str:
     place = ", ".join(_coordinate(value, pointer.pixel) for value in pointer.point)
     parts = [f"({place})"]
-    triangle = triangle_at(level.mesh, pointer.point) if level.phase >= Phase.SOLVE else None
-    if triangle is not None:
-        values = values_at(level, pointer.point, triangle)
-        u = ", ".join(f"{component:.4g}" for component in values.u)
-        if values.pressure is None:
-            parts += [f"u = {u}", f"|∇u| = {values.gradient_size:.4g}"]
-        else:
-            parts += [f"u = ({u})", f"|u| = {values.size:.4g}", f"p = {values.pressure:.4g}"]
+    point = np.array([pointer.point])
+    match values_at(level, point)[0].tolist() if level.phase >= Phase.SOLVE else []:
+        case [u] if not math.isnan(u):
+            slope = np.linalg.norm(evaluate(level, point, "gradient"))
+            parts += [f"u = {u:.4g}", f"|∇u| = {slope:.4g}"]
+        case [u, v, p] if not math.isnan(u):
+            parts += [f"u = ({u:.4g}, {v:.4g})", f"|u| = {math.hypot(u, v):.4g}", f"p = {p:.4g}"]
     return "    ".join(parts).replace("-", "−")
 
 

@@ -10,7 +10,6 @@ from solver_core.fields import (
     gradient_size,
     local_error,
     stream_function,
-    values_at,
 )
 from solver_core.level import Level, estimated, solved
 from solver_core.mesh.refine import refine_uniformly
@@ -31,16 +30,6 @@ def flux_through(level, part):
 
 def force_on(level, part):
     return force_of_part(level)[level.mesh.part_names.index(part)]
-
-
-def test_values_at_a_point():
-    point = tuple((0.2, 0.3, 0.5) @ UNEVEN.points[UNEVEN.triangles[7]])
-    values = values_at(level_of(LINEAR_FLOW), point, 7)
-    x, y = point
-    assert values.u == pytest.approx((x + 2 * y, 3 * x - y))
-    assert values.size == pytest.approx(np.hypot(x + 2 * y, 3 * x - y))
-    assert values.gradient_size == pytest.approx(15**0.5)
-    assert values.pressure == pytest.approx(0, abs=1e-9)
 
 
 def test_gradient_size():
