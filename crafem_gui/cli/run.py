@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from crafem_gui.cli.outputs import Outputs
-from crafem_gui.cli.settings import settings_of
+from crafem_gui.cli.settings import input_of, settings_of
 from crafem_gui.cli.terminal import say, status, tell
 from crafem_gui.figures.sentences import bound_text, rounded_up
 from solver_core.cancel import Cancelled, cancellable, checkpoint
@@ -34,10 +34,11 @@ _COLUMNS = {
 def run_command(options: Namespace) -> None:
     """Whatever ends the loop early is raised after the levels so far have been written."""
     outputs = Outputs(options)
-    domain, mesh, problem, strategy, stop = settings_of(options)
+    opened, mesh = input_of(options)
+    problem, strategy, stop = settings_of(opened, options)
     equation = compile_problem(problem, mesh)
     stop.require_applicable(equation)
-    outputs.prepare(equation, domain)
+    outputs.prepare(equation, opened.project.domain, opened.files)
     unknown = problem.unknown_names(mesh.part_names, mesh.region_names)
     for warning in (*unknown, *unused_definitions(problem), *equation.warnings):
         tell(f"Warning: {warning}")

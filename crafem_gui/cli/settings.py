@@ -7,7 +7,6 @@ from typing import Any
 
 from crafem_gui.cli.terminal import tell
 from solver_core.domain.meshing import mesh_domain
-from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.examples import load_example
 from solver_core.files.project_file import Opened, open_file
@@ -25,16 +24,17 @@ def open_with_mesh(path: Path) -> tuple[Opened, Mesh]:
     return opened, _mesh_of(opened.project)
 
 
-def settings_of(options: Namespace) -> tuple[Domain | None, Mesh, Problem, Strategy, Stop]:
+def input_of(options: Namespace) -> tuple[Opened, Mesh]:
     if options.example is None:
-        opened, mesh = open_with_mesh(options.file)
-        project, is_bare = opened.project, not opened.is_project_file
-    else:
-        project, is_bare = load_example(options.example), False
-        mesh = _mesh_of(project)
+        return open_with_mesh(options.file)
+    project = load_example(options.example)
+    return Opened(project, "example"), _mesh_of(project)
+
+
+def settings_of(opened: Opened, options: Namespace) -> tuple[Problem, Strategy, Stop]:
+    project, is_bare = opened.project, options.example is None and not opened.is_project_file
     strategy = _strategy(project.strategy, options)
-    problem = _problem(project.problem, options, is_bare)
-    return project.domain, mesh, problem, strategy, _stop(project.stop, options)
+    return _problem(project.problem, options, is_bare), strategy, _stop(project.stop, options)
 
 
 def _mesh_of(project: Project) -> Mesh:

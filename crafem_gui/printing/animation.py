@@ -7,11 +7,12 @@ from pathlib import Path
 
 from PIL import GifImagePlugin, Image, ImageChops
 
-from crafem_gui.printing.output import render_image
+from crafem_gui.printing.output import png_mark, render_image
 from crafem_gui.printing.page import Figure, Page
 from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
 from solver_core.files.atomic import atomic_path
+from solver_core.files.ownership import free_stem, marked_by, remove_leftovers
 
 _LAST_FRAME_SECONDS = 2.0
 _WHITE = (255, 255, 255)
@@ -26,13 +27,13 @@ def save_animation(
         if path.suffix.lower() == ".gif":
             _write_gif(images, scratch, seconds_per_frame)
             return ""
-        names = []
+        numbered = rf"_\d{{4,}}{re.escape(path.suffix)}"
+        stem, names = free_stem(path, path.stem, numbered), []
         for index, image in enumerate(images):
-            names.append(f"{path.stem}_{index:04}{path.suffix}")
-            image.save(scratch.with_name(names[-1]), "PNG")
-    numbered = re.compile(rf"{re.escape(path.stem)}_\d{{4,}}{re.escape(path.suffix)}")
-    present = sum(1 for file in path.parent.iterdir() if numbered.fullmatch(file.name))
-    earlier = " The later ones there are from an earlier export." if present > len(names) else ""
+            names.append(f"{stem}_{index:04}{path.suffix}")
+            image.save(scratch.with_name(names[-1]), "PNG", pnginfo=png_mark(path, names[-1]))
+    removed = remove_leftovers(path.parent, stem, numbered, names, marked_by(path.name))
+    earlier = " The later ones of an earlier export were removed." if removed else ""
     return f"The frames are {names[0]} to {names[-1]}.{earlier}"
 
 

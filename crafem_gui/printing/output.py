@@ -16,6 +16,7 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure as Sheet
 from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.primitives import Medium
@@ -31,6 +32,7 @@ from crafem_gui.printing.tikz import TikzWriter
 from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
 from solver_core.files.atomic import atomic_path
+from solver_core.files.ownership import free_stem, mark_of
 
 _MOST_NAMED = 8
 _SETTINGS = {
@@ -120,6 +122,13 @@ def save_figure(figure: Figure, path: Path, page: Page) -> str:
     return " ".join(notices)
 
 
+def png_mark(path: Path, name: str) -> PngInfo:
+    """For the image `name` beside `path`, so that the same export knows it again."""
+    info = PngInfo()
+    info.add_text("Source", mark_of(path.name, name))
+    return info
+
+
 @contextmanager
 def _matplotlib() -> Iterator[None]:
     """With our settings in place of the user's. They are global, so threads take turns."""
@@ -158,8 +167,8 @@ def _image(sheet: Sheet) -> Image.Image:
     return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
 
-def _png(image: Image.Image, page: Page) -> bytes:
-    image.save(stream := io.BytesIO(), "PNG", dpi=(96 * page.resolution,) * 2)
+def _png(image: Image.Image, page: Page, mark: PngInfo | None = None) -> bytes:
+    image.save(stream := io.BytesIO(), "PNG", dpi=(96 * page.resolution,) * 2, pnginfo=mark)
     return stream.getvalue()
 
 
@@ -174,7 +183,8 @@ def _vector_file(sheet: Sheet, figure: Figure, ending: str) -> bytes:
 def _tex(sheet: Sheet, figure: Figure, page: Page, path: Path) -> tuple[bytes, dict[str, bytes]]:
     """The source, and the images that it includes by name."""
     page = replace(page, size=(96 * sheet.get_figwidth(), 96 * sheet.get_figheight()))
-    writer = TikzWriter(page, re.sub("[^A-Za-z0-9-]", "-", path.stem) + "-image")
+    stem = re.sub("[^A-Za-z0-9-]", "-", path.stem) + "-image"
+    writer = TikzWriter(page, free_stem(path, stem, r"-\d+\.png"))
     if isinstance(figure, Chart):
         package, setup = "pgfplots", "\\pgfplotsset{compat=1.16}\n"
         sheet.draw_without_rendering()
@@ -188,5 +198,8 @@ def _tex(sheet: Sheet, figure: Figure, page: Page, path: Path) -> tuple[bytes, d
         source = _DOCUMENT.format(
             width=width, height=height, package=package, setup=setup, picture=writer.picture()
         )
-    images = {name: _png(Image.fromarray(pixels), page) for name, pixels in writer.images.items()}
+    images = {
+        name: _png(Image.fromarray(pixels), page, png_mark(path, name))
+        for name, pixels in writer.images.items()
+    }
     return source.encode("ascii"), images

@@ -42,6 +42,8 @@ class Files(QObject):
         self._window, self._settings = window, settings
         self._document, self._runner, self._jobs, self._notices = document, runner, jobs, notices
         self._is_discarded = False
+        self.inputs: tuple[Path, ...] = ()
+        """The files that the present work was read from"""
         self.recovery = Recovery(state_folder, document, runner, jobs)
         stored = settings.value("recent", [])
         names = stored if isinstance(stored, list) else [stored]
@@ -132,6 +134,7 @@ class Files(QObject):
 
         def adopt(opened: Opened) -> None:
             self._load(opened.project, name, path if opened.is_project_file else None)
+            self.inputs = opened.files
             if path:
                 self._remember(path)
             if opened.notices:
@@ -147,6 +150,7 @@ class Files(QObject):
 
     def _load(self, project: Project, name: str, path: Path | None = None) -> None:
         self._jobs.cancel("open")
+        self.inputs = ()
         self._notices.dismiss("error")
         self._notices.dismiss_passing()
         self._document.load(project, name, path)

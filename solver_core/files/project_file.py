@@ -1,7 +1,7 @@
 """Saving a project, and opening any file as one."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from solver_core.errors import CrafemError, InputError
@@ -28,6 +28,8 @@ class Opened:
     format: str
     notices: tuple[str, ...] = ()
     """A sentence for each thing that was changed or left out"""
+    files: tuple[Path, ...] = ()
+    """All that were read"""
 
     @property
     def is_project_file(self) -> bool:
@@ -38,11 +40,12 @@ def open_file(path: str | os.PathLike[str]) -> Opened:
     """A project, an outline or a mesh, told apart by content. A bare geometry gets f = 1."""
     path = Path(path)
     if (content := _project_content(path)) is not None:
-        return decode_project(content, path.name)
+        return replace(decode_project(content, path.name), files=(path,))
     from solver_core.files.read import read_geometry
 
     loaded = read_geometry(path)
-    return Opened(Project(mesh=loaded.mesh, domain=loaded.domain), loaded.format, loaded.notices)
+    project = Project(mesh=loaded.mesh, domain=loaded.domain)
+    return Opened(project, loaded.format, loaded.notices, loaded.files)
 
 
 def save_project(project: Project, path: str | os.PathLike[str]) -> None:

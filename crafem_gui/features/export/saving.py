@@ -17,6 +17,7 @@ from crafem_gui.shell.controls.images import q_image
 from crafem_gui.shell.workbench import Workbench
 from solver_core.errors import CrafemError, InputError
 from solver_core.files.atomic import require_writable
+from solver_core.files.ownership import sparing
 from solver_core.files.write.pieces import Progress
 
 Write = Callable[[Path, Progress], str | None]
@@ -44,10 +45,13 @@ def save_as(
     usual = Path(name).suffix
 
     def start(path: Path) -> None:
+        inputs = [*bench.files.inputs, *filter(None, [bench.document.path])]
+
         def work(progress: Progress) -> str:
             target = _with_ending(path, usual, endings)
-            require_writable(target)
-            return f"Saved {target}. {write(target, progress) or ''}".strip()
+            with sparing(inputs):
+                require_writable(target)
+                return f"Saved {target}. {write(target, progress) or ''}".strip()
 
         on_chosen()
         _start(bench, f"Exporting {path.name[:40]}", work, lambda text: _say(bench, text))

@@ -14,6 +14,7 @@ from solver_core.files.write.paraview import (
     write_vtk,
     write_vtu,
     write_xdmf,
+    xdmf_data_name,
 )
 from solver_core.files.write.pieces import Progress, no_progress
 from solver_core.level import Level, Phase, solved
@@ -83,5 +84,8 @@ def write_mesh(
     if chosen is _COMPANION and level.phase < Phase.SOLVE:
         level = solved(level)
     with atomic_path(path) as scratch:
-        chosen.write(level, scratch, progress)
-    return chosen.remark
+        if chosen.write is not write_xdmf:
+            chosen.write(level, scratch, progress)
+            return chosen.remark
+        write_xdmf(level, scratch, progress, data_name := xdmf_data_name(path))
+    return f"Its arrays are in {data_name} beside it."

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from solver_core.arrays import Floats, Ints
 from solver_core.errors import OutputError
+from solver_core.files.ownership import free_stem, mark_of
 from solver_core.files.signature import signature_of
 from solver_core.files.write.fields import (
     Fields,
@@ -138,15 +139,21 @@ def _big_endian(values: NDArray[Any]) -> Binary:
     return Binary(values.astype(">f8" if values.dtype.kind == "f" else ">i4"))
 
 
-def write_xdmf(level: Level, path: Path, progress: Progress) -> None:
+def xdmf_data_name(path: Path) -> str:
+    """A free name for the HDF5 file beside `path`."""
+    # A colon ends the file name in a reference, and readers strip the spaces around it.
+    return free_stem(path, path.stem.replace(":", "_").lstrip(), r"\.h5") + ".h5"
+
+
+def write_xdmf(level: Level, path: Path, progress: Progress, data_name: str = "") -> None:
     """The arrays go into an HDF5 file beside `path`."""
     import h5py  # type: ignore[import-untyped, unused-ignore]
 
-    # A colon ends the file name in a reference, and readers strip the spaces around it.
-    mesh, data_name = level.mesh, path.stem.replace(":", "_").lstrip() + ".h5"
+    mesh, data_name = level.mesh, data_name or xdmf_data_name(path)
     # HDF5 does not recover from a failed write, so it never sees the disk.
     image = io.BytesIO()
     with h5py.File(image, "w") as data:
+        data.attrs["crafem"] = np.bytes_(mark_of(path.name, data_name))
 
         def item(name: str, values: NDArray[Any]) -> str:
             data[name] = values

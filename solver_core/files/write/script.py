@@ -1,7 +1,9 @@
 """A Python script that repeats a run through the public names of `solver_core`."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
+from hashlib import sha256
 from pathlib import Path
 
 from solver_core.domain.meshing import mesh_domain
@@ -9,6 +11,7 @@ from solver_core.domain.shapes import Domain, Shape
 from solver_core.errors import InputError
 from solver_core.examples import EXAMPLE_NAMES, load_example
 from solver_core.files.atomic import atomic_path
+from solver_core.files.ownership import ends_of, free_stem
 from solver_core.files.project_file import PROJECT_SUFFIX, save_project
 from solver_core.history import Run
 from solver_core.mark.strategies import STRATEGIES, Strategy
@@ -61,11 +64,19 @@ def write_script(run: Run, path: Path, domain: Domain | None = None) -> str:
     if not run.rows:
         raise InputError("The run has no level to repeat yet.")
     mesh, imports, remark = _mesh_source(run.initial_mesh, domain), "", ""
-    with atomic_path(path) as scratch:
+    earlier = ends_of(path).decode("utf-8", "replace")
+
+    def is_own(file: Path) -> bool:
+        """The script that is replaced tells its mesh file, unless that was changed since."""
+        return repr(file.name) in earlier and bool(ends_of(file)) and _checksum(file) in earlier
+
+    with atomic_path(path, is_own) as scratch:
         if mesh is None:
-            name = f"{path.stem}_mesh{PROJECT_SUFFIX}"
+            stem = free_stem(path, f"{path.stem}_mesh", re.escape(PROJECT_SUFFIX), is_own)
+            name = stem + PROJECT_SUFFIX
             save_project(Project(mesh=run.initial_mesh), scratch.with_name(name))
             mesh = f"crafem.open_file(Path(__file__).with_name({name!r})).project.mesh"
+            mesh += f"\n# {_checksum(scratch.with_name(name))}"
             imports, remark = "from pathlib import Path\n", f"It reads its mesh from {name}."
         source = _SCRIPT.format(
             imports=imports,
@@ -77,6 +88,10 @@ def write_script(run: Run, path: Path, domain: Domain | None = None) -> str:
         )
         scratch.write_bytes(source.encode())
     return remark
+
+
+def _checksum(file: Path) -> str:
+    return f"The SHA-256 of that file starts with {sha256(file.read_bytes()).hexdigest()[:16]}."
 
 
 def _mesh_source(mesh: Mesh, domain: Domain | None) -> str | None:

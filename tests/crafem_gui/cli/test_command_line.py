@@ -20,7 +20,7 @@ import pytest
 from PIL import Image
 
 from crafem_gui.__main__ import main
-from crafem_gui.cli import outputs, run
+from crafem_gui.cli import run
 from solver_core import (
     Condition,
     Problem,
@@ -33,7 +33,7 @@ from solver_core import (
     save_project,
 )
 from solver_core.examples import EXAMPLE_NAMES
-from solver_core.files.write.series import write_level_files
+from solver_core.files.write.run_folder import RunFolder
 from tests.exported_runs import example_run, last_level
 
 SQUARE = ("run", "--example", "square")
@@ -287,12 +287,14 @@ def test_a_solver_failure_keeps_the_levels_so_far(crafem, tmp_path, monkeypatch)
 
 
 def test_control_c_keeps_the_levels_so_far(crafem, tmp_path, monkeypatch):
-    def interrupted(level, folder):
+    add_level = RunFolder.add_level
+
+    def interrupted(folder, level):
         if level.index == 1:
             signal.raise_signal(signal.SIGINT)
-        write_level_files(level, folder)
+        add_level(folder, level)
 
-    monkeypatch.setattr(outputs, "write_level_files", interrupted)
+    monkeypatch.setattr(RunFolder, "add_level", interrupted)
     assert "Interrupted" in crafem(*SQUARE, "--out", "out", "--all-levels", code=130).err
     assert len((tmp_path / "out/history.csv").read_text().splitlines()) == 1 + 2
 

@@ -42,9 +42,12 @@ def test_equal_frames_each_keep_their_time(tmp_path):
         assert film.n_frames == 3
 
 
-def test_frames_that_are_left_from_a_longer_animation_are_mentioned(tmp_path):
-    (tmp_path / "a_0001.png").touch()
+def test_frames_replace_those_of_the_same_export_and_no_others(tmp_path):
+    (tmp_path / "a_0007.png").write_text("mine")
+    assert "a-2_0000.png to a-2_0003.png" in save_animation(frames(), tmp_path / "a.png", PAGE)
     assert "earlier export" in save_animation([next(frames())], tmp_path / "a.png", PAGE)
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["a-2_0000.png", "a_0007.png"]
+    assert (tmp_path / "a_0007.png").read_text() == "mine"
 
 
 @pytest.mark.parametrize("name", ["a.gif", "a.png"])

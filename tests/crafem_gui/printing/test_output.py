@@ -181,6 +181,12 @@ def test_a_very_fine_mesh_is_embedded_with_a_notice(tmp_path):
     svg = (tmp_path / "a.svg").read_text()
     assert svg.count("<image") == 1 and ">marked<" in svg
     assert (tmp_path / "a-image-1.png").exists()
+    # TeX gets the names of images in ASCII, in which these two are alike.
+    for name in ("ü.tex", "ö.tex", "ü.tex"):
+        save_figure(scene, tmp_path / name, PAGE)
+    assert "{--image-1.png}" in (tmp_path / "ü.tex").read_text()
+    assert "{--image-2-1.png}" in (tmp_path / "ö.tex").read_text()
+    assert len(list(tmp_path.glob("*.png"))) == 3
 
 
 def test_resolution_sharpens_a_png_and_keeps_its_layout(tmp_path):

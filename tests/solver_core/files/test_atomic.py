@@ -1,5 +1,8 @@
 import errno
 import os
+import sys
+from pathlib import Path
+from stat import S_ISDIR
 
 import pytest
 
@@ -60,3 +63,49 @@ def test_the_early_check_changes_nothing_and_names_a_missing_folder(old):
     assert_untouched(old)
     with pytest.raises(OutputError, match="there is no folder"):
         require_writable(old.parent / "missing" / "a.txt")
+
+
+def test_a_file_that_appears_beside_the_named_one_meanwhile_is_not_replaced(tmp_path):
+    with pytest.raises(OutputError, match="in the way"), atomic_path(tmp_path / "b") as scratch:
+        scratch.touch()
+        scratch.with_name("a.txt").write_text("new")
+        (tmp_path / "a.txt").write_text("old")
+    assert_untouched(tmp_path / "a.txt")
+
+
+def test_a_file_and_its_folder_may_report_different_devices(old, monkeypatch):
+    def as_on_overlayfs(path, **options):
+        found = stat(path, **options)
+        return os.stat_result((*found[:2], S_ISDIR(found.st_mode), *found[3:]))
+
+    stat = os.stat
+    monkeypatch.setattr(os, "stat", as_on_overlayfs)
+    write_text(old, "new")
+    assert old.read_text() == "new"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs links")
+def test_a_link_may_lead_to_another_disk(old, tmp_path_factory, monkeypatch):
+    def within_one_disk(source, target):
+        if old.parent not in source.parents:
+            raise OSError(errno.EXDEV, "another disk")
+        return replace(source, target)
+
+    replace = Path.replace
+    monkeypatch.setattr(Path, "replace", within_one_disk)
+    (link := tmp_path_factory.mktemp("other") / "link").symlink_to(old)
+    write_text(link, "new")
+    assert (old.read_text(), list(old.parent.iterdir())) == ("new", [old])
+
+
+def test_windows_gets_one_try_at_a_folder_that_inherits_its_rights(old, monkeypatch):
+    def denied(path, mode):
+        modes.append(mode)
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    modes = []
+    with monkeypatch.context() as patch, pytest.raises(OutputError, match="Access is denied"):
+        patch.setattr(os, "mkdir", denied)
+        patch.setattr(sys, "platform", "win32")
+        write_text(old, "new")
+    assert modes == [0o777]

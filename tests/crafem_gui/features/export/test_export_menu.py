@@ -229,3 +229,15 @@ def test_tab_reaches_every_control_from_top_to_bottom(ran, key):
     places = {item: (item.geometry().center().y() // 8, item.x()) for item in controls}
     assert visited == sorted(controls, key=places.get)
     ran.press("Escape")
+
+
+def test_an_export_spares_the_file_that_was_opened(ran, tmp_path):
+    ran.menu("export.series").give_path(tmp_path / "w.pvd")
+    content = (level := tmp_path / "w_0001.vtu").read_bytes()
+    (tmp_path / "w.pvd").unlink()
+    ran.bench.document.set_modified(False)
+    ran.bench.files.open_path(level)
+    ran.settle().bench.document.set_stop(Stop(max_levels=2))
+    ran.click("run.toggle").menu("export.series").give_path(tmp_path / "w.pvd")
+    assert "from w-2_0000.vtu on" in ran.texts()
+    assert level.read_bytes() == content
