@@ -77,6 +77,6 @@ def estimate(equation: Equation, mesh: Mesh, solution: Solution) -> Estimate:
         energy=energy,
         error=None if error_squared is None else float(np.sqrt(error_squared.sum())),
         pressure_error=None if pressure_squared is None else float(np.sqrt(pressure_squared)),
-        is_exact=not equation.unresolved
+        is_exact=not equation.obstacle
         and bool(in_units_of_u <= _ROUNDING * size_of_u * np.sqrt(mesh.n_edges)),
     )

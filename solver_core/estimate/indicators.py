@@ -31,19 +31,24 @@ def edge_weights(equation: Equation, mesh: Mesh) -> Floats:
 
 
 def jump_weights(equation: Equation, mesh: Mesh) -> Floats:
-    """(E,) min(1, d/ρ)², with d the distance to a jump of the Dirichlet data and ρ = |Ω|^½ / 4.
+    """(E,) min(1, d/ρ)², with d the distance to a jump of the Dirichlet data, and at least h_S.
 
-    At a jump ∇u grows like 1/distance, so the plain indicator there never falls and takes every
-    mark. In the norm with this weight u has finite energy.
+    At a jump ∇u grows like 1/d, so the plain indicator there never falls and takes every mark. In
+    the norm with this weight u has finite energy. The reach ρ is |Ω|^½ / 4 for a jump over the
+    whole range of the data, and as much less as the jump is lower.
     """
     from scipy.spatial import KDTree
 
-    reach = np.sqrt(mesh.areas.sum()) / 4
-    to_vertex, _ = KDTree(equation.jumps).query(mesh.points, distance_upper_bound=reach)
+    tree, farthest = KDTree(equation.jumps), np.sqrt(mesh.areas.sum()) / 4
+    reach = farthest * np.append(equation.jump_heights, 1)
+    distance, nearest = map(np.asarray, tree.query(mesh.points, distance_upper_bound=farthest))
+    weights = np.ones(mesh.n_edges)
+    edges = np.flatnonzero((distance < reach[nearest])[mesh.edges].all(axis=1))
+    ends = mesh.edges[edges]
+    distance = np.maximum(distance[ends].max(axis=1), np.hypot(*mesh.edge_vectors(edges).T))
     # Closer than this, edges could not be bisected much further.
-    to_vertex -= 2.0**-34 * max(map(abs, mesh.bounds))
-    first, second = (to_vertex / reach).clip(0, 1)[mesh.edges.T]
-    weights: Floats = (first * first + second * second) / 2
+    distance -= 2.0**-34 * max(map(abs, mesh.bounds))
+    weights[edges] = (distance / reach[nearest[ends]].min(axis=1)).clip(0, 1) ** 2
     return weights
 
 

@@ -101,7 +101,10 @@ def surveyed(
     for data, edges in with_edges(data_of_part, mesh):
         if data.is_dirichlet:
             scale = max(scale, _typical_size(data.value, samples))
-        found = survey_boundary(data, edges, samples, resolution, scale)
+        typical = scale if data.is_dirichlet else 0.0
+        if data.field == "exact" and not data.is_dirichlet:
+            typical = _typical_size(data.value, samples, normal=0.7)
+        found = survey_boundary(data, edges, samples, resolution, typical)
         if found.is_delicate:
             delicate.add(data)
         unresolved += [(data.field, place) for place in found.unresolved]
@@ -116,17 +119,19 @@ def surveyed(
     ], unresolved
 
 
-def _typical_size(nodes: Vector, samples: Samples) -> float:
+def _typical_size(nodes: Vector, samples: Samples, normal: float = 0.0) -> float:
     """The median size of boundary data inside the domain, where they need not be defined."""
-    variables = {**samples.inside, "nx": np.zeros(1), "ny": np.zeros(1)}
+    variables = {**samples.inside, "nx": np.full(1, normal), "ny": np.full(1, normal)}
     return float(np.median(np.nan_to_num(np.abs(Program(nodes)(variables)), posinf=0).max(axis=0)))
 
 
-def jumps(equation: Equation, mesh: Mesh) -> tuple[Point, ...]:
-    """Where the Dirichlet data jump, between two edges or along one."""
+def jumps(equation: Equation, mesh: Mesh) -> dict[Point, float]:
+    """Where the Dirichlet data jump, between two edges or along one, and by what share of their
+    range.
+    """
     edges = mesh.boundary_edges
     limits = np.zeros((2, equation.components, len(_DISTANCES), len(edges)))
-    places, steps, scale = [], [], 0.0
+    places, steps, values = [], [], []
     for data, rows in nonzero_data(equation, mesh):
         if data.is_dirichlet:
             pieces = edge_pieces(equation, mesh, data, edges[rows])
@@ -141,7 +146,7 @@ def jumps(equation: Equation, mesh: Mesh) -> tuple[Point, ...]:
             )
             places.append(mesh.points[mesh.edges[own, 0]] + start[:, None] * mesh.edge_vectors(own))
             steps.append(_steps(before, after))
-            scale = max(scale, float(np.abs(after).max()))
+            values.append(after[:, 0])
 
     leaving = np.full(mesh.n_points, NONE)
     leaving[mesh.edges[edges, 0]] = np.arange(len(edges))
@@ -150,10 +155,14 @@ def jumps(equation: Equation, mesh: Mesh) -> tuple[Point, ...]:
     places.append(mesh.points[mesh.edges[edges, 1]])
     at_corners = _steps(limits[1], limits[0][:, :, following])
     steps.append(at_corners * (is_dirichlet & is_dirichlet[following]))
-    is_jump = np.concatenate(steps) > _LEAST_JUMP * scale
-    precision = blur_of(mesh)
-    found = {rounded((x, y), precision) for x, y in np.concatenate(places)[is_jump].tolist()}
-    return tuple(sorted(found))
+    g = np.concatenate([*values, *limits[:, :, 0, is_dirichlet]], axis=1)
+    heights, points = np.concatenate(steps), np.concatenate(places)
+    found: dict[Point, float] = {}
+    for row in np.flatnonzero(heights > _LEAST_JUMP * np.abs(g).max(initial=0)):
+        place = rounded((float(points[row, 0]), float(points[row, 1])), blur_of(mesh))
+        share = heights[row] / max(heights[row], np.ptp(g, axis=1).max())
+        found[place] = max(found.get(place, 0.0), float(share))
+    return dict(sorted(found.items()))
 
 
 def _steps(before: Floats, after: Floats) -> Floats:

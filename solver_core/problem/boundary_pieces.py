@@ -72,7 +72,7 @@ def shortest_share(mesh: Mesh, edges: Ints) -> Floats:
 def survey_boundary(
     data: BoundaryData, edges: Ints, samples: Samples, resolution: float, typical: float
 ) -> BoundarySurvey:
-    """`typical` is the size against which Dirichlet data may be mere rounding error."""
+    """`typical` is the size against which the data may be mere rounding error."""
     datum = _Datum(data, samples.mesh, edges, samples.diffusion_of_region)
     equal, noise = equal_pieces(samples.mesh, edges, resolution), samples.noise * typical
     pieces, doubt, scale = datum.divide(equal, noise)
@@ -86,6 +86,7 @@ def survey_boundary(
         is_bad = doubt > max(scale, typical) / 4
     else:
         heights = np.abs(g).max(axis=(0, 1))
+        scale = max(scale, typical * resolution)
         is_delicate = 100 * misses @ datum.lengths(pieces) > _LEAST_MISS * scale
         is_bad = (doubt == doubt.max()) & (doubt.sum() > 1e-3 * scale)
     middles = datum.variables(pieces.chosen(is_bad), np.array([0.5]))

@@ -78,12 +78,13 @@ def compile_problem(problem: Problem, mesh: Mesh) -> Equation:
         load_integrand=load,
         exact_integrand=exact,
     )
-    places = jumps(equation, mesh)
+    heights = jumps(equation, mesh)
     equation = replace(
         equation,
         gamma=problem.gamma or max(0.5, 2.5 * equation.weighted_constant_squared),
-        jumps=places,
-        unresolved=_unresolved(load, unresolved, places, mesh),
+        jumps=tuple(heights),
+        jump_heights=tuple(heights.values()),
+        unresolved=_unresolved(load, unresolved, tuple(heights), mesh),
     )
     warnings = checks.require_compatible_data(equation, mesh) + _notices(equation)
     if exact and exact.unresolved:

@@ -60,6 +60,8 @@ class Equation(FrozenArrays):
     """Of `exact_fields`, and for Poisson of their sum, whose variance gives their covariance"""
     jumps: tuple[Point, ...] = ()
     """Where the Dirichlet data jump"""
+    jump_heights: tuple[float, ...] = ()
+    """By what share of their range"""
     unresolved: str | None = None
     """A sentence that says where the data cannot be integrated reliably"""
     warnings: tuple[str, ...] = ()
@@ -96,7 +98,7 @@ class Equation(FrozenArrays):
         if self.jumps and not self.unresolved:
             place = point_text(self.jumps[0])
             return f"The boundary values jump at {place}, so the error has no finite bound."
-        return self.unresolved and f"{self.unresolved} So the error has no guaranteed bound."
+        return self.unresolved
 
     def is_dirichlet(self, mesh: Mesh) -> Bools:
         """For each of `mesh.boundary_edges`, whether u is prescribed on it."""

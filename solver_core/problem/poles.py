@@ -58,7 +58,12 @@ def pole_on_boundary(data: BoundaryData, edges: Ints, samples: Samples) -> Point
     program, mesh = Program(data.value), samples.mesh
 
     def size(along: Floats) -> Floats:
-        return _size(program, edge_variables(mesh, samples.diffusion_of_region, edges, along))
+        near, far = (
+            _size(program, edge_variables(mesh, samples.diffusion_of_region, edges, along, hairs=k))
+            for k in (1, 2)
+        )
+        # Beside a singular corner, what vanishes on the boundary grows with the distance from it.
+        return np.where(far > 1.2 * near, 0.0, near)
 
     steps = np.linspace(-1, 1, 33)[:, None]
     peaks, typical = np.full(len(edges), 0.5), np.median(size(0.5 + steps / 2.1), axis=0)

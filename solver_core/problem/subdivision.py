@@ -141,7 +141,7 @@ def _settled(
     enclosure, owners = Enclosure(integrand.nodes), np.arange(cells.shape[2])
     # An exact solution switches within rounding of an interface, and its f by the whole contrast.
     jumps: Jumps = "share" if integrand.field == "exact" else "share and sliver"
-    most_poles = _MOST_POLES * np.maximum(8 * _lengths(cells) / integrand.longest, 1)
+    most_poles = _MOST_POLES * np.maximum(8 * _lengths(cells) / integrand.longest, 0.2)
     for rounds_left in range(_MOST_ROUNDS, -1, -1):
         area, length = geometry.areas(cells), _lengths(cells)
         thickness, offset = area / length, np.abs(cells).max(axis=(0, 1))

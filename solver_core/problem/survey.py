@@ -93,11 +93,11 @@ def _suspects(integrand: Integrand, samples: Samples, resolution: float) -> tupl
     with np.errstate(over="ignore"):
         mass = (right - left) * (top - bottom) * np.array([rough, rough * rough])
     is_rough = (mass > _NEGLIGIBLE * scales_of(integrand.norms)[:, :, None]).any(axis=(0, 1))
-    if not is_rough[-1]:
+    box = np.array([[x[1] - x[0]], [y[1] - y[0]]])
+    if not (is_rough[-1] and (is_rough[:-1].any() or box.min() < resolution)):
         return np.empty((2, 4, 0)), np.empty(0, dtype=int)
 
     patch = Patch.of_boxes(mesh.bounds, is_rough[:-1].reshape(_COARSE_GRID, _COARSE_GRID))
-    box = np.array([[x[1] - x[0]], [y[1] - y[0]]])
     found = []
     for splits, group in by_splits(np.sqrt(mesh.areas), resolution, MOST_SPLITS):
         corners = geometry.cells_of(mesh, group)[:, :3]

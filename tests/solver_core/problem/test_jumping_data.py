@@ -3,7 +3,15 @@
 import numpy as np
 import pytest
 
-from solver_core import Condition, InputError, Problem, Stop, adaptive_loop, initial_mesh
+from solver_core import (
+    Condition,
+    InputError,
+    Problem,
+    Stop,
+    adaptive_loop,
+    initial_mesh,
+    load_example,
+)
 from solver_core.fields.probe import values_at
 from solver_core.problem.compile import compile_problem
 from tests.meshes import rectangle
@@ -41,6 +49,12 @@ def test_a_plate_with_one_hot_side(size, corner, dofs, rel):
     mesh = initial_mesh(SQUARE.points * size + corner, SQUARE.triangles)
     level = last_level(Problem(dirichlet=f"y >= {corner + size:.0f}"), dofs, mesh)
     assert at_vertex(level, (corner + size / 2,) * 2) == pytest.approx(0.25, rel=rel)
+
+
+def test_a_mesh_whose_vertices_are_all_jumps_is_refined():
+    conditions = [Condition(part, "dirichlet", "(1, 0)") for part in ("left", "right")]
+    level = last_level(Problem(pde="stokes", conditions=conditions), 500)
+    assert level.estimate.estimator > 0
 
 
 def test_a_plug_inflow_becomes_a_parabola():
@@ -88,6 +102,17 @@ def test_a_balanced_step_passes_and_an_unbalanced_one_does_not(c):
             else:
                 with pytest.raises(InputError, match=r"∫f \+ ∫g = 0|The inflow is"):
                     compile_problem(problem, SQUARE)
+
+
+@pytest.mark.parametrize("everywhere", [False, True])
+def test_a_flux_that_vanishes_beside_a_singular_corner_is_no_pole(everywhere):
+    mesh = load_example("l-shape").mesh
+    at_corner = ~mesh.points[mesh.edges[mesh.boundary_edges]].any(axis=2).all(axis=1)
+    parts = mesh.part_of_edge[mesh.boundary_edges[at_corner | everywhere]]
+    problem = Problem(exact="r^(2/3) cos(2θ/3)")
+    problem = problem.with_condition({mesh.part_names[part] for part in parts}, "flux")
+    equation = compile_problem(problem, mesh)
+    assert equation.exact_fields and not equation.obstacle
 
 
 def test_the_energy_of_a_balanced_step():
