@@ -232,7 +232,7 @@ class Grammar:
         return _as_one(rows, start)
 
     def _named(self) -> Reading:
-        if self.token.text not in self.names:
+        if self.token.text not in self.names or self._is_product_of_letters():
             self._split_name()
         token = self.token
         meaning, name = self.names[token.text], plain_name(token.text, self.names)
@@ -252,9 +252,16 @@ class Grammar:
             return self._root(call, token) if self.token.text == "{" else call
         return call
 
+    def _is_product_of_letters(self) -> bool:
+        """Where g and t are defined, gt is their product, and not FEniCS's comparison."""
+        name = self.token.text
+        is_comparison = name in ("lt", "le", "gt", "ge") and self.names[name] is BUILT_IN[name]
+        is_called = self._is_wary and self.tokens[self.at + 1].text in BRACKETS
+        return is_comparison and not is_called and set(name) <= self.names.keys()
+
     def _split_name(self) -> None:
         token, following = self.token, self.tokens[self.at + 1]
-        factors = split_product(token, self.names)
+        factors = split_product(token, self.names.keys() - {token.text})
         if not factors or (self._is_wary and doubts.is_word(token, factors, following, self.names)):
             close = get_close_matches(token.text.lower()[:30], list(self.names), 1, 0.7)
             guess = " ".join(item.text for item in factors) if factors else "".join(close)

@@ -15,7 +15,7 @@ _TOKEN = re.compile(
     rf"""(?P<space>[^\S\n]+|\#[^\n]*|(?:np|numpy|math|ufl|sp|sympy|dolfin)\.(?=[a-z])|std::
         |^\$+|\$+\s*$|\\(?:left|right|[bB]igg?[lr]?|mathrm|operatorname|quad)(?![a-z])|\\[,;!\ ]
         |\\(?=[{{}}]))
-    |(?P<command>\\[a-z]+(?:[_'′][\w'′]*)?)
+    |(?P<command>\\(?:cdot|times|[lgn]eq?)(?=[0-9])|\\[a-z](?:{_LETTER}|[0-9'′])*)
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
     |(?P<power>⁻?[{_SUPERSCRIPTS[:-1]}]+)
     |(?P<name>√|{_LETTER}(?:{_LETTER}|[0-9'′])*)

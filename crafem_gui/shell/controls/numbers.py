@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QLabel, QLineEdit, QWidget
 
 from crafem_gui.shell.controls.boxes import row
@@ -76,6 +76,12 @@ class Field(QLineEdit):
 
     def set_invalid(self, is_invalid: bool) -> None:
         restyle(self, "invalid", is_invalid)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        """Its text is short, so after a click typing replaces it, as it does after Tab."""
+        super().focusInEvent(event)
+        if event.reason() == Qt.FocusReason.MouseFocusReason:
+            QTimer.singleShot(0, self, self.selectAll)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self.property("invalid"):

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 import pytest
-from PySide6.QtCore import QPoint, QRect, QSize
+from PySide6.QtCore import QPoint, QRect, QSize, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -26,6 +26,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from crafem_gui.shell.controls.numbers import parse_pair
 from tests.user import LEFT, PLAIN
 
 SCREEN = QSize(1280, 720)
@@ -227,3 +228,16 @@ def test_the_layout_and_the_theme_are_remembered(launch, hidden):
     assert again.bench.workspace.sizes() == columns
     assert again.bench.appearance.style.theme.is_dark
     assert layout(again.press(*hidden)) == dragged
+
+
+@pytest.mark.parametrize("text", ["1.5, 2", "1.5,2", "(1.5 2)", "1.5 x 2", "1,5; 2", "1,5 2"])
+def test_a_pair_is_typed_in_many_ways(text):
+    assert parse_pair(text) == (1.5, 2)
+
+
+def test_typing_after_a_click_replaces_a_number(user):
+    field = user.find("Most DOFs")
+    QTest.mouseClick(field, Qt.MouseButton.LeftButton)
+    user.settle()
+    QTest.keyClicks(field, "300")
+    assert user.press("Return").bench.document.stop.max_dofs == 300

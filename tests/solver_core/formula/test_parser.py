@@ -86,6 +86,7 @@ def test_formulas_mean_what_people_mean(text, expected):
         (r"\sin^{2}(x)\cdot2 \, (x \le 1)", 2 * math.sin(x) ** 2),
         ("xe^x + e^xsin(y) + 2e^-x", (x + math.sin(y)) * math.exp(x) + 2 * math.exp(-x)),
         ("if(x<0, 1,2)", 2),
+        (r"g = 2; t = 3; \alpha1 = gt; \alpha1 + gt(x, y)", 7),
     ],
 )
 def test_the_spellings_of_other_programs_are_understood(text, expected):
