@@ -40,8 +40,8 @@ def cost(name, dofs):
     return level.dofs, sum(level.phase_seconds), median(seconds), peak, memory
 
 
-def main():
-    for name in ("l-shape-unit-load", "kellogg", "stokes-l-shape"):
+def costs():
+    for name in ("l-shape-unit-load", "kellogg", "stokes-l-shape", "cylinder"):
         few, _, few_seconds, *_ = apart(cost, name, 100_000)
         dofs, level, seconds, peak, memory = apart(cost, name, 1_000_000)
         print(
@@ -50,6 +50,9 @@ def main():
             f"{memory:.2f} GB = {memory / peak:.2f} of the run's peak without it",
             flush=True,
         )
+
+
+def sharpness():
     for name in EXAMPLE_NAMES:
         if load_example(name).problem.exact:
             rows = [row for row in record(loop_of(name, 100_000)).rows if row.error]
@@ -60,3 +63,8 @@ def main():
                 f"at most {max(fine):.2f} from 30,000 DOFs on",
                 flush=True,
             )
+
+
+def main():
+    costs()
+    sharpness()
