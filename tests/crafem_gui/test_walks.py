@@ -55,7 +55,7 @@ def test_draw_a_channel_run_stokes_export_and_reopen(launch, tmp_path):
     lines = next(layer for layer in scene.layers if isinstance(layer, Contours))
     assert len(lines.levels) >= 10
     assert np.nanmax(lines.values) - np.nanmin(lines.values) == pytest.approx(2 / 3 * 0.8, rel=0.01)
-    assert "flux 0.533333," in user.open_tab("Flux").click_at((1, 0.1)).texts()
+    assert "flux out 0.533333," in user.open_tab("Flux").click_at((1, 0.1)).texts()
 
     user.menu("export.mesh").choose("Format", "VTU (.vtu)").click("Save…")
     user.give_path(tmp_path / "channel")

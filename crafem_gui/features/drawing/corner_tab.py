@@ -57,6 +57,7 @@ class CornerTab(QWidget):
         self.setLayout(
             column(column(controls, self._message, margin=4), self.table, self._form, spacing=0)
         )
+        self._form.hide()
         sketch.changed.connect(self._update)
 
     def start_typing(self) -> None:

@@ -169,11 +169,30 @@ def test_tab_goes_through_the_columns_in_reading_order(user):
         return [user.press("Tab").window.focusWidget().accessibleName() for _ in range(count)]
 
     user.press("Ctrl+B").find("Mesh size").setFocus()
-    assert next_names(30) == [
+    assert next_names(32) == [
         *("Mesh size slider", "Poisson", "Stokes", "Load f", "Boundary values", "Exact u"),
         *("Conditions", "Materials", "Definitions and γ", "Strategy", "μ slider", "μ"),
-        *("Most DOFs", "More", "SOLVE", "ESTIMATE", "MARK", "REFINE", "Show", "Colour map"),
-        *("Side", "Condition", "Done", "Mesh view", "Plot", "Large plot", "Plot"),
+        *(
+            "Most DOFs",
+            "Error in per cent",
+            "More",
+            "SOLVE",
+            "ESTIMATE",
+            "MARK",
+            "REFINE",
+            "Show",
+            "Colour map",
+        ),
+        *(
+            "Side",
+            "Condition",
+            "Name of the side",
+            "Done",
+            "Mesh view",
+            "Plot",
+            "Large plot",
+            "Plot",
+        ),
         *("Tabs", "Levels", "Examples"),
     ]
 
