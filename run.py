@@ -36,8 +36,13 @@ def install_python_packages(for_tests: bool) -> None:
         sys.exit("No virtual environment could be made. On Debian: sudo apt install python3-venv")
     extra = "[dev]" if for_tests else ""
     pip = PYTHON, "-m", "pip", "--disable-pip-version-check", "--quiet"
-    if not succeeds(*pip, "install", "--editable", f"{ROOT}{extra}"):
+    if not succeeds(*pip, "install", "--prefer-binary", "--editable", f"{ROOT}{extra}"):
         sys.exit("The installation failed; pip's reason stands above.")
+    exodus = *pip, "install", "--only-binary", ":all:", "netCDF4>=1.7"
+    if subprocess.call(exodus, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
+        say("netCDF4 has no wheel for this computer, so Exodus files cannot be opened.")
+    say("Compiling the solver for this computer. This takes half a minute, once.")
+    succeeds(PYTHON, "-P", "-m", "crafem_gui.model.warming")
     stamp.write_text(digest + extra)
 
 
@@ -65,7 +70,8 @@ def main(arguments: list[str]) -> int:
     install_python_packages(for_tests=first == "test")
     if first == "test":
         os.chdir(ROOT)
-        succeeds(PYTHON, "-m", "crafem_gui.model.warming")  # Or each test process would compile.
+        # After an edit, each test process would else compile.
+        succeeds(PYTHON, "-m", "crafem_gui.model.warming")
         command = [PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses=4", *arguments[1:]]
     else:
         command = [PYTHON, "-P", "-m", "crafem_gui", *arguments]

@@ -5,7 +5,9 @@ numba nor wait for it. Without `fastmath` both routes round alike and give ident
 """
 
 import threading
+import traceback
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
@@ -30,11 +32,32 @@ class Kernel(Generic[_P, _R]):
         self.__doc__ = function.__doc__
 
     def __call__(self, *args: _P.args, **kwargs: _P.kwargs) -> _R:
-        is_compiled = self._dispatcher is not None and self._dispatcher.overloads
-        if self._interpret_small and not is_compiled and _is_small(args):
+        if self._interpret_small and not self.is_loaded and _is_small(args):
             return self._function(*args, **kwargs)
-        result: _R = self._compiled()(*args, **kwargs)
+        try:
+            result: _R = self._compiled()(*args, **kwargs)
+        except Exception as error:
+            # Compiled code leaves no frames, so these are of loading it, and it has not yet run.
+            frames = traceback.walk_tb(error.__traceback__)
+            if not any(
+                frame.f_globals.get("__name__", "").startswith("numba.") for frame, _ in frames
+            ):
+                raise
+            # A file of this kernel, or of one that it calls, may be damaged.
+            module, folder = self._function.__module__.rpartition(".")[2], self.cache_folder
+            for path in folder.glob(f"{module}.*.nb[ic]") if folder else ():
+                path.unlink(missing_ok=True)
+            result = self._compiled()(*args, **kwargs)
         return result
+
+    @property
+    def cache_folder(self) -> Path | None:
+        folder = self._compiled().stats.cache_path
+        return None if folder is None else Path(folder)
+
+    @property
+    def is_loaded(self) -> bool:
+        return self._dispatcher is not None and bool(self._dispatcher.overloads)
 
     @property
     def _numba_type_(self) -> Any:
@@ -48,6 +71,7 @@ class Kernel(Generic[_P, _R]):
 
                 options = {
                     "nogil": True,
+                    "no_cfunc_wrapper": True,
                     "error_model": "numpy",
                     "fastmath": False if self._interpret_small else {"contract", "reassoc"},
                 }

@@ -6,7 +6,6 @@ process of its own fills numba's cache on disk, and the window only loads from t
 
 import contextlib
 import os
-import subprocess
 import sys
 import time
 from importlib import import_module
@@ -15,6 +14,7 @@ from typing import TYPE_CHECKING
 
 import solver_core
 from solver_core.cancel import checkpoint
+from solver_core.compiling import start_quietly
 
 if TYPE_CHECKING:
     from crafem_gui.model.jobs import Jobs
@@ -29,7 +29,7 @@ def warm_up() -> None:
     """Compile the kernels of a run and of its pictures, or load them from the cache."""
     from crafem_gui.figures.warm_up import warm_up as warm_up_figures
     from solver_core import fields
-    from solver_core.warming import warm_up as warm_up_loop
+    from solver_core.warming import warm_up_loop
 
     for step in (warm_up_loop, warm_up_figures, fields.warm_up):
         checkpoint()
@@ -67,10 +67,7 @@ def _installation() -> str:
 
 
 def _compile_apart() -> bool:
-    # -P keeps a file in the user's folder from standing in for a module.
-    command = [sys.executable, "-P", "-m", __name__]
-    quiet = subprocess.DEVNULL
-    with subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet) as process:
+    with start_quietly(__name__) as process:
         try:
             while process.poll() is None:
                 checkpoint()
@@ -81,6 +78,11 @@ def _compile_apart() -> bool:
 
 
 if __name__ == "__main__":
+    from crafem_gui.figures.warm_up import warm_up as warm_up_figures
+    from solver_core.warming import warm_up_others
+
     if hasattr(os, "nice"):
         os.nice(5)
-    warm_up()
+    with start_quietly("solver_core.warming"):  # The loop's kernels, on another core
+        warm_up_figures()
+        warm_up_others()

@@ -13,6 +13,7 @@ from crafem_gui.shell.look import icon
 
 Text = str | Callable[[], str]
 """A function is asked again at each `Commands.refresh`."""
+_MENU_ROLES = {"file.quit": QAction.MenuRole.QuitRole, "help.about": QAction.MenuRole.AboutRole}
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,8 @@ class Commands(QObject):
         for command in commands:
             action = QAction(self)
             action.setShortcuts([QKeySequence(keys) for keys in command.shortcuts])
+            # Or macOS would guess from the title, and take Setup for its Preferences.
+            action.setMenuRole(_MENU_ROLES.get(command.key, QAction.MenuRole.NoRole))
             action.setCheckable(command.checked is not None)
             keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
             action.setToolTip(plain_tip(f"{command.tip} ({keys})" if keys else command.tip))

@@ -14,7 +14,7 @@ from solver_core.cancel import checkpoint
 from solver_core.errors import SolverError
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.solve.elements import against_gradients, broken_gradient, element_matrices
-from solver_core.solve.sparse import SMALL_MESH, assemble, lu_solver
+from solver_core.solve.sparse import assemble, is_for_cholesky, lu_solver
 from solver_core.solve.system import System
 
 _HIGH_CONTRAST = 1e4
@@ -77,7 +77,7 @@ def _factorise(system: System, stiffening: float) -> Solver:
     matrices = element_matrices(mesh, system.diffusion_of_region, 1)
     if stiffening:
         matrices *= 1 + stiffening * np.eye(3)
-    if mesh.n_triangles > SMALL_MESH:
+    if is_for_cholesky(mesh, 1):
         from solver_core.solve.cholesky import Cholesky
 
         try:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from solver_core.arrays import Bools, Floats, Ints
+from solver_core.compiling import is_cholesky_ready
 from solver_core.errors import SolverError
 from solver_core.mesh.triangulation import Mesh
 
@@ -14,6 +15,15 @@ if TYPE_CHECKING:
 
 SMALL_MESH = 1_500
 """Up to this many triangles SuperLU takes a few milliseconds."""
+_COMPILED_FROM = 600
+"""From about so many triangles on, a level needs the compiler in any case."""
+_MEANWHILE = 50_000
+"""Up to this many for Poisson, SuperLU takes less time than compiling the other solver."""
+
+
+def is_for_cholesky(mesh: Mesh, components: int) -> bool:
+    is_ready = mesh.n_triangles > _COMPILED_FROM and is_cholesky_ready()
+    return mesh.n_triangles > (SMALL_MESH if is_ready else _MEANWHILE / components**2)
 
 
 def unknowns_of_triangle(mesh: Mesh, components: int) -> Ints:

@@ -13,7 +13,7 @@ import numpy as np
 from solver_core.arrays import Floats, frozen
 from solver_core.errors import SolverError
 from solver_core.solve.elements import against_gradients, broken_gradient, element_matrices
-from solver_core.solve.sparse import SMALL_MESH, assemble, lu_solver, unknowns_of_triangle
+from solver_core.solve.sparse import assemble, is_for_cholesky, lu_solver, unknowns_of_triangle
 from solver_core.solve.system import System
 
 # A correction shrinks the error by 1/(penalty · β²), β being the inf-sup constant, until the
@@ -36,7 +36,7 @@ def solve_stokes(system: System) -> tuple[Floats, Floats, Floats]:
 
 
 def _solve(system: System) -> tuple[Floats, Floats]:
-    if system.mesh.n_triangles > SMALL_MESH:
+    if is_for_cholesky(system.mesh, 2):
         try:
             return _correct_until_solved(system, _penalty_corrector(system))
         except (np.linalg.LinAlgError, SolverError):

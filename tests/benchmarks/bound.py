@@ -7,7 +7,7 @@ from statistics import median
 from solver_core import Level, Phase, Stop, adaptive_loop, load_example, record
 from solver_core.bound.bound import guaranteed_bound
 from solver_core.examples import EXAMPLE_NAMES
-from solver_core.warming import warm_up
+from solver_core.warming import warm_up_loop
 from tests.benchmarks.processes import apart, peak_gigabytes
 
 TURNS = 3
@@ -24,7 +24,7 @@ def bound_of(level: Level):
 
 def cost(name, dofs):
     """DOFs, the seconds of the last level and of its bound, and the memory of both."""
-    warm_up()
+    warm_up_loop()
     example = load_example(name)
     for level in adaptive_loop(example.mesh, example.problem):
         if level.phase == Phase.REFINE and level.dofs >= dofs:

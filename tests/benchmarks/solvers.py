@@ -11,7 +11,7 @@ from statistics import median
 import numpy as np
 
 from solver_core import Phase, Problem, Run, adaptive_loop, load_example
-from solver_core.warming import warm_up
+from solver_core.warming import warm_up_loop
 from tests.benchmarks.peers import ngsolve_solution, scikit_fem_solution
 from tests.benchmarks.processes import apart, peak_gigabytes
 
@@ -19,7 +19,7 @@ DOFS, TURNS = 1_000_000, 3
 
 
 def adaptive_run(name):
-    warm_up()
+    warm_up_loop()
     example = load_example("l-shape" if name == "stokes" else name)
     if name == "stokes":
         example = replace(example, problem=Problem(pde="stokes", f="(-y, x)"))

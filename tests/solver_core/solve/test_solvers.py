@@ -8,7 +8,7 @@ from solver_core.domain.meshing import mesh_domain
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.mesh.triangulation import connect
 from solver_core.problem.compile import compile_problem
-from solver_core.solve import cholesky, poisson, stokes
+from solver_core.solve import cholesky, poisson, sparse, stokes
 from solver_core.solve.solve import solve
 from solver_core.solve.sparse import SMALL_MESH
 from tests.meshes import graded, l_shape, randomly_refined, rectangle
@@ -54,8 +54,7 @@ def large(mesh):
 
 def by_pivoting(monkeypatch, equation, mesh):
     with monkeypatch.context() as patch:
-        for module in (poisson, stokes):
-            patch.setattr(module, "SMALL_MESH", np.inf)
+        patch.setattr(sparse, "SMALL_MESH", np.inf)
         return solve(equation, mesh)
 
 

@@ -1,0 +1,37 @@
+"""Whether every dependency has a wheel on each system and Python that the README names."""
+
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+from packaging.requirements import Requirement
+
+PROJECT = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
+SYSTEMS = {
+    "Windows": ("win32", "AMD64", ["win_amd64"]),
+    "Intel Mac": ("darwin", "x86_64", ["macosx_13_0_x86_64"]),
+    "Apple Mac": ("darwin", "arm64", ["macosx_13_0_arm64"]),
+    "Linux": ("linux", "x86_64", [f"manylinux_2_{n}_x86_64" for n in range(17, 35)]),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13", "3.14"])
+@pytest.mark.parametrize("system", SYSTEMS)
+def test_wheels_alone_resolve(system, python, tmp_path):
+    platform, machine, tags = SYSTEMS[system]
+    # pip would judge the markers by this computer.
+    there = {"sys_platform": platform, "platform_machine": machine, "python_version": python}
+    wanted = [
+        f"{item.name}{item.specifier}"
+        for item in map(Requirement, PROJECT["dependencies"])
+        if item.marker is None or item.marker.evaluate(there)
+    ]
+    options = "--dry-run", "--ignore-installed", "--only-binary=:all:", f"--python-version={python}"
+    command = sys.executable, "-m", "pip", "install", f"--target={tmp_path}", *options, *wanted
+    platforms = (f"--platform={tag}" for tag in tags)
+    result = subprocess.run([*command, *platforms], capture_output=True, text=True, check=False)
+    assert result.returncode == 0, result.stderr
+    print(result.stdout.splitlines()[-1])
