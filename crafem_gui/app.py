@@ -6,13 +6,16 @@ import os
 import signal
 import sys
 import threading
+from contextlib import ExitStack
+from functools import cache
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING
 
 from crafem_gui.shell.qt_libraries import why_qt_cannot_start
-from solver_core.errors import CrafemError
+from solver_core.errors import CrafemError, InputError
+from solver_core.project import Project
 
 if TYPE_CHECKING:
     from crafem_gui.window import MainWindow
@@ -28,7 +31,37 @@ def launch(path: str | os.PathLike[str] | None = None) -> int:
     return run_until_closed(open_window(None if path is None else Path(path)))
 
 
-def open_window(path: Path | None) -> "MainWindow":
+def show(project: Project | None = None) -> Project:
+    """Open the window with `project`. Once it is closed, return the project as it was left."""
+    if not isinstance(project, Project | None):
+        raise InputError(
+            f"“project” must be a Project, not a {type(project).__name__}. A file gives one with "
+            "open_file(path).project."
+        )
+    if threading.current_thread() is not threading.main_thread():
+        raise CrafemError("The window can only be opened from the main thread.")
+    if reason := why_qt_cannot_start(for_window=True):
+        raise CrafemError(reason)
+    from PySide6.QtCore import QEvent, QEventLoop
+    from PySide6.QtWidgets import QApplication
+
+    with ExitStack() as session:  # The caller's Python goes on, so it gets its settings back.
+        session.callback(setattr, sys, "excepthook", sys.excepthook)
+        session.callback(signal.signal, signal.SIGINT, signal.getsignal(signal.SIGINT))
+        session.callback(sys.setswitchinterval, sys.getswitchinterval())
+        session.callback(gc.enable if gc.isenabled() else gc.disable)
+        window, loop = open_window(project), QEventLoop()
+        window.closed.connect(loop.quit)
+        loop.exec()
+        left = window.bench.document.project(window.bench.runner.run)
+        window.deleteLater()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        del window
+        gc.collect()
+    return left
+
+
+def open_window(start: Path | Project | None) -> "MainWindow":
     from PySide6.QtCore import QSettings, QStandardPaths, QTimer
     from PySide6.QtWidgets import QApplication
 
@@ -36,9 +69,9 @@ def open_window(path: Path | None) -> "MainWindow":
     from crafem_gui.model.warming import warm_up_in_background
     from crafem_gui.window import MainWindow
 
-    application = QApplication(["crafem"])
+    application = QApplication.instance() or QApplication(["crafem"])
     application.setApplicationName("CRAFEM")
-    application.setStyle("Fusion")
+    QApplication.setStyle("Fusion")
     folder = Path(
         QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)
     )
@@ -60,7 +93,7 @@ def open_window(path: Path | None) -> "MainWindow":
     collector.timeout.connect(_collect)
     collector.start()
 
-    bench.files.start(path)
+    bench.files.start(start)
     window.show()
     QTimer.singleShot(100, window, lambda: warm_up_in_background(bench.jobs, folder))
     return window
@@ -86,6 +119,7 @@ def _collect() -> None:
         gc.collect(2 if old > 10 else 1 if middle > 10 else 0)
 
 
+@cache
 def _log_to(path: Path) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

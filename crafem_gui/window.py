@@ -3,19 +3,19 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSettings, Qt
+from PySide6.QtCore import QByteArray, QSettings, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QMainWindow, QToolBar
 
 from crafem_gui.features.compare import feature as compare
 from crafem_gui.features.data import feature as data
-from crafem_gui.features.data import totals
 from crafem_gui.features.drawing import feature as drawing
 from crafem_gui.features.export import feature as export
 from crafem_gui.features.help import feature as help_
 from crafem_gui.features.lecture import feature as lecture
 from crafem_gui.features.marking import feature as marking
 from crafem_gui.features.projects import feature as projects
+from crafem_gui.features.reading import feature as reading
 from crafem_gui.features.running import feature as running
 from crafem_gui.features.theory import feature as theory
 from crafem_gui.model.appearance import Appearance
@@ -48,7 +48,7 @@ FEATURES: tuple[Callable[[Workbench], None], ...] = (
     drawing.install,
     data.install,
     marking.install,
-    totals.install,
+    reading.install,
     compare.install,
     theory.install,
     export.install,
@@ -61,6 +61,8 @@ FEATURES: tuple[Callable[[Workbench], None], ...] = (
 class MainWindow(QMainWindow):
     """`state_folder` holds the copies that bring unsaved work back after a crash."""
 
+    closed = Signal()
+
     def __init__(self, settings: QSettings, state_folder: Path) -> None:
         super().__init__()
         appearance, jobs = Appearance(settings, self), Jobs(self)
@@ -68,7 +70,7 @@ class MainWindow(QMainWindow):
         runner = Runner(document, jobs)
         stage = Stage(document, runner, jobs)
         canvas = Canvas(stage, appearance)
-        middle = Banner(notices), canvas, LevelBar(document, runner, canvas)
+        middle = Banner(notices), canvas, LevelBar(document, runner, stage, canvas)
         self.bench = Workbench(
             window=self,
             settings=settings,
@@ -139,6 +141,7 @@ class MainWindow(QMainWindow):
         bench.jobs.shut_down()
         bench.canvas.shut_down()
         bench.files.recovery.end()
+        self.closed.emit()
 
     def _connect(self) -> None:
         bench, document = self.bench, self.bench.document
@@ -159,6 +162,7 @@ class MainWindow(QMainWindow):
             document.prepared,
             document.settings_changed,
             document.kept_changed,
+            document.view_changed,
             bench.runner.changed,
             bench.runner.activity_changed,
             bench.stage.displays_changed,

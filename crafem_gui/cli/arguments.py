@@ -70,7 +70,9 @@ def _with_signs_bound(words: Sequence[str]) -> list[str]:
         follows_option = bound and re.fullmatch(
             r"--(?!json|all-levels|no-bound|help)[a-z-]+", bound[-1]
         )
-        if follows_option and re.match(r"-[^-]", word):
+        if bound[-1:] == ["--export-line"] and re.match(r"-[^-]", word):
+            bound.append(f" {word}")  # It takes two values, which no = can bind.
+        elif follows_option and re.match(r"-[^-]", word):
             bound[-1] += f"={word}"
         elif word.startswith("--") and word.endswith("=--"):  # argparse would make a list of it.
             raise InputError(f"{word.removesuffix('=--')} needs a value.")
@@ -107,7 +109,7 @@ def _info() -> _Parser:
 
 
 def _run() -> _Parser:
-    from crafem_gui.figures.displays import DISPLAYS, FOLLOW_PHASE
+    from crafem_gui.figures.displays import DISPLAYS, FOLLOW_PHASE, LAYER_WORDS
 
     parser = _Parser(
         prog="crafem run",
@@ -143,15 +145,21 @@ def _run() -> _Parser:
     add("--tol-bound", type=_bound_tolerance, metavar="X", help=text)
 
     add = parser.add_argument_group("files", "Each --export may be repeated.").add_argument
-    add("--out", type=_path, metavar="DIR", help="history.csv and the last level's VTU files")
+    add("--out", type=_path, metavar="DIR", help="history.csv, quantities.csv and VTU files")
     add("--no-bound", action="store_true", help="skip the guaranteed bound, which halves the time")
     add("--all-levels", action="store_true", help="every level in DIR, with series.pvd")
     for flag, text in _EXPORTS.items():
         add(flag, type=_path, metavar="FILE", action="append", default=[], help=text)
+    text = "the last level along a line, as .csv or as a plot"
+    words = ("X0,Y0,X1,Y1", "FILE")
+    add("--export-line", nargs=2, metavar=words, action="append", default=[], help=text)
+    text = "a point whose values go into quantities.csv; may be repeated"
+    add("--probe", type=_point, metavar="X,Y", action="append", default=[], help=text)
 
     add = parser.add_argument_group("figures").add_argument
     shown = [display.key for display in DISPLAYS if display is not FOLLOW_PHASE]
-    add("--show", choices=shown, metavar="NAME", help=f"in pictures of a level: {', '.join(shown)}")
+    text = f"in pictures of a level: {', '.join(shown)}; with any of +{', +'.join(LAYER_WORDS)}"
+    add("--show", metavar="NAME", help=text)
     add("--size", type=_size, metavar="WxH", help="in pixels, 96 to the inch")
     add("--font-size", type=_font_size, metavar="PT", help="in points; 10 by default")
     return parser
@@ -166,6 +174,24 @@ def _count(text: str) -> int:
     if not number.is_integer() or re.fullmatch(r"\d+\.\d{3}", text):
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number such as 1000")
     return int(number)
+
+
+def coordinates(text: str, form: str) -> list[float]:
+    """As many numbers as `form` names."""
+    try:
+        numbers = [float(part) for part in re.sub(r"[()]", "", text).replace("−", "-").split(",")]
+    except ValueError:
+        numbers = []
+    if len(numbers) != form.count(",") + 1:
+        raise InputError(f"{text.strip()!r} is not {form}: numbers, with commas between them.")
+    return numbers
+
+
+def _point(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(coordinates(text, "X,Y"))
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error).rstrip(".")) from None
 
 
 def _bound_tolerance(text: str) -> tuple[float, str]:

@@ -4,16 +4,17 @@ from argparse import Namespace
 from pathlib import Path
 
 from crafem_gui.figures.convergence import convergence_chart
-from crafem_gui.figures.displays import DISPLAYS
+from crafem_gui.figures.displays import named_display
 from crafem_gui.figures.frames import level_frames
+from crafem_gui.figures.readings import profile_chart
 from crafem_gui.printing.animation import save_animation
 from crafem_gui.printing.output import save_figure
 from crafem_gui.printing.page import Figure, Page
-from solver_core.errors import InputError
 from solver_core.files.write.pieces import Progress
 from solver_core.history import Run
 from solver_core.level import Level
 from solver_core.problem.equation import Equation
+from solver_core.view import Line
 
 _FIGURE_SIZE, _FRAME_SIZE = (560, 440), (720, 540)
 _RESOLUTION = 3.0
@@ -25,20 +26,21 @@ class Drawing:
         """Refuses now what would fail after the run."""
         self._size: tuple[int, int] | None = options.size
         self._font_size: float = options.font_size or _FONT_SIZE
-        self._displays = {display.key: display for display in DISPLAYS}
-        self._shown: str | None = options.show
-        if self._shown and not self._displays[self._shown].applies(equation):
-            raise InputError(f"--show {self._shown} does not apply to this equation.")
+        self._still = named_display(options.show or "mesh", equation)
+        self._moving = named_display(options.show or "marks", equation)
         self._frame = Page(self._size or _FRAME_SIZE, self._font_size, trim=self._size is None)
 
     def mesh(self, run: Run, level: Level, path: Path, progress: Progress) -> str:
-        return self._save(self._displays[self._shown or "mesh"].scenes(level), path)
+        return self._save(self._still.scenes(level), path)
 
     def plot(self, run: Run, level: Level, path: Path, progress: Progress) -> str:
         return self._save(convergence_chart(run), path)
 
+    def line(self, run: Run, level: Level, path: Path, progress: Progress, line: Line) -> str:
+        return self._save(profile_chart(level, line), path)
+
     def animation(self, run: Run, level: Level, path: Path, progress: Progress) -> str:
-        frames = level_frames(run, self._displays[self._shown or "marks"].scenes, progress)
+        frames = level_frames(run, self._moving.scenes, progress)
         return save_animation(frames, path, self._frame)
 
     def _save(self, figure: Figure, path: Path) -> str:

@@ -7,23 +7,33 @@ from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
+from crafem_gui.cli.arguments import coordinates
 from crafem_gui.cli.terminal import say, status, tell
 from crafem_gui.printing.page import FIGURE_ENDINGS
+from solver_core.arrays import Point
 from solver_core.domain.shapes import Domain
 from solver_core.errors import CrafemError, InputError
+from solver_core.fields.cut import require_crossing
+from solver_core.fields.probe import locate
 from solver_core.files.atomic import require_writable
 from solver_core.files.ownership import sparing
 from solver_core.files.write.meshes import MESH_FORMATS, mesh_format_of, write_mesh
 from solver_core.files.write.pieces import Progress
+from solver_core.files.write.readings import write_cut
 from solver_core.files.write.run_folder import RunFolder
 from solver_core.files.write.script import write_script
 from solver_core.files.write.series import SERIES_ENDING, write_series
 from solver_core.files.write.tables import write_table
 from solver_core.history import Run
 from solver_core.level import Level
+from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
+from solver_core.project import Project
+from solver_core.view import Line, require_line
 
-_Export = Callable[[Run, Level, Path, Progress], str]
+_Export = Callable[..., str]
 """Writes a run, given with its last level, and returns a remark or an empty text."""
 
 
@@ -46,6 +56,17 @@ def _script(
     return write_script(run, path, domain)
 
 
+def _cut(run: Run, level: Level, path: Path, progress: Progress, line: Line) -> str:
+    write_cut(level, line, path)
+    return ""
+
+
+def _line(text: str) -> Line:
+    x0, y0, x1, y1 = coordinates(text, "X0,Y0,X1,Y1")
+    require_line(line := ((x0, y0), (x1, y1)))
+    return line
+
+
 def _drawing(options: Namespace, equation: Equation) -> object:
     from crafem_gui.cli.drawing import Drawing
 
@@ -60,6 +81,7 @@ _EXPORTS: dict[str, dict[str, _Export | None]] = {
     "animation": dict.fromkeys((".gif", ".png")),
     "table": {".csv": _table, ".tex": _table},
     "script": {".py": _script},
+    "line": {".csv": _cut} | dict.fromkeys(FIGURE_ENDINGS),
 }
 """By option and ending. None stands for the method of `Drawing` that is named like the option."""
 
@@ -80,12 +102,15 @@ class Outputs:
             raise InputError("--all-levels needs --out DIR.")
         self._exports: list[tuple[Path, _Export]] = []
         self._drawn: list[tuple[Path, str]] = []
+        self._lines = [(Path(name), _line(text)) for text, name in options.export_line]
+        self._probes: tuple[Point, ...] = ()
         taken = {os.path.realpath(options.file): "the input"} if options.file else {}
         if options.file and self._is_in_the_way(options.file):
             raise InputError(f"--out {options.out} would overwrite the input.")
         for kind, by_ending in _EXPORTS.items():
             flag = f"--export-{kind}"
-            for path in getattr(options, f"export_{kind}"):
+            paths = getattr(options, f"export_{kind}")
+            for path in [path for path, _ in self._lines] if kind == "line" else paths:
                 if path.suffix.lower() not in by_ending:
                     endings = ", ".join(by_ending)
                     raise InputError(f"{flag} {path}: the name must end in one of {endings}.")
@@ -111,7 +136,9 @@ class Outputs:
     def is_empty(self) -> bool:
         return self._folder is None and not self._exports
 
-    def prepare(self, equation: Equation, domain: Domain | None, inputs: Sequence[Path]) -> None:
+    def prepare(
+        self, equation: Equation, mesh: Mesh, project: Project, inputs: Sequence[Path]
+    ) -> None:
         """Make the folder, and refuse any export that could not be written or is an input."""
         self._inputs = inputs
         if self._drawn:
@@ -119,7 +146,10 @@ class Outputs:
             self._exports += [(path, getattr(drawing, kind)) for path, kind in self._drawn]
         for index, (path, export) in enumerate(self._exports):
             if export is _script:
-                self._exports[index] = path, partial(_script, domain=domain)
+                self._exports[index] = path, partial(_script, domain=project.domain)
+            if line := dict(self._lines).get(path):
+                require_crossing(mesh, line)
+                self._exports[index] = path, partial(export, line=line)
             if export is _mesh:
                 mesh_format_of(path).require_applicable(equation)
         # An export may lie in the new folder, so only the others can be tried before it is made.
@@ -131,6 +161,12 @@ class Outputs:
                 self._folder.prepare()
                 for path, _ in self._exports:
                     require_writable(path)
+        self._probes = project.probes
+        for x, y in self._probes if self._folder else ():
+            if not len(locate(mesh, np.array([(x, y)]))[0]):
+                tell(f"Warning: the probe at ({x:g}, {y:g}) lies outside the domain.")
+        if self._options.probe and self._folder is None:
+            tell("Note: --probe has no effect without --out.")
         if not self._drawn:
             for name in ("show", "size", "font_size"):
                 if getattr(self._options, name) is not None:
@@ -147,7 +183,9 @@ class Outputs:
         failures = []
         exports = list(self._exports)
         if folder := self._folder:
-            exports.insert(0, (folder.path, lambda run, last, *_: folder.finish(run, last)))
+            exports.insert(
+                0, (folder.path, lambda run, last, *_: folder.finish(run, last, self._probes))
+            )
         for path, export in exports:
 
             def progress(share: float, name: str = path.name) -> None:

@@ -5,6 +5,7 @@ import threading
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from crafem_gui.cli.outputs import Outputs
 from crafem_gui.cli.settings import input_of, settings_of
@@ -38,7 +39,8 @@ def run_command(options: Namespace) -> None:
     problem, strategy, stop = settings_of(opened, options)
     equation = compile_problem(problem, mesh)
     stop.require_applicable(equation)
-    outputs.prepare(equation, opened.project.domain, opened.files)
+    probes = tuple(dict.fromkeys([*opened.project.probes, *options.probe]))
+    outputs.prepare(equation, mesh, replace(opened.project, probes=probes), opened.files)
     unknown = problem.unknown_names(mesh.part_names, mesh.region_names)
     for warning in (*unknown, *unused_definitions(problem), *equation.warnings):
         tell(f"Warning: {warning}")
@@ -59,6 +61,8 @@ def run_command(options: Namespace) -> None:
                     if level.phase == Phase.MARK and not options.no_bound:
                         status(f"Level {level.index}: the guaranteed bound")
                         longer.rows[-1].receive(level.bound)
+                    if level.phase == Phase.MARK and options.out:
+                        longer.quantities[-1].measure(level, probes, with_l2=True)
                 if level.phase == Phase.MARK:
                     outputs.add_level(level)
                     last = level

@@ -1,16 +1,21 @@
 """The ways to show a level."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import get_args
 
 import numpy as np
 
-from crafem_gui.figures.scene import ColourField, Edges, Scene
+from crafem_gui.figures.layers import PRESSURE, with_layers
+from crafem_gui.figures.scene import Camera, ColourField, Edges, Scene
+from solver_core import fields
 from solver_core.arrays import Floats
+from solver_core.errors import InputError
 from solver_core.level import Level, Phase
 from solver_core.mesh.triangulation import NONE
 from solver_core.problem.equation import Equation
 from solver_core.solve.elements import vertex_values
+from solver_core.view import LayerName
 
 _TAIL = 0.005
 _OVERSHOOT = 0.05
@@ -33,11 +38,34 @@ class Display:
 
 def solution_scene(level: Level) -> Scene:
     """u, or the speed."""
-    values = vertex_values(level.mesh, level.solution.u)
     if level.equation.is_stokes:
-        speed = np.hypot(values[:, :, 0], values[:, :, 1])
-        return Scene(level.mesh, ColourField(speed, "speed |u|"))
-    return Scene(level.mesh, ColourField(values[:, :, 0], "u"))
+        return Scene(level.mesh, ColourField(fields.speed(level), "speed |u|"))
+    return Scene(level.mesh, ColourField(vertex_values(level.mesh, level.solution.u)[:, :, 0], "u"))
+
+
+def surface_scene(level: Level) -> Scene:
+    return replace(solution_scene(level), camera=Camera())
+
+
+def gradient_scene(level: Level) -> Scene:
+    sizes = fields.gradient_size(level)
+    limits = 0.0, colour_limit(sizes, level.mesh.areas)
+    return Scene(level.mesh, ColourField(sizes, "|∇u|", limits=limits))
+
+
+def error_scene(level: Level) -> Scene:
+    errors = fields.local_error(level)
+    assert errors is not None
+    largest = float(errors.max())
+    limits = (max(float(errors.min()), 1e-3 * largest), largest)
+    field = ColourField(
+        errors, "error on each triangle", colour_map="plasma", log=largest > 0, limits=limits
+    )
+    return Scene(level.mesh, field)
+
+
+def size_scene(level: Level) -> Scene:
+    return Scene(level.mesh, ColourField(np.sqrt(level.mesh.areas), "mesh size h", log=True))
 
 
 def pressure_scene(level: Level) -> Scene:
@@ -45,9 +73,9 @@ def pressure_scene(level: Level) -> Scene:
     assert pressure is not None
     low, high = (quantile(pressure, level.mesh.areas, share) for share in (_TAIL, 1 - _TAIL))
     if min(-low, high) <= _OVERSHOOT * (high - low):
-        return Scene(level.mesh, ColourField(pressure, "pressure p", limits=(low, high)))
+        return Scene(level.mesh, ColourField(pressure, PRESSURE, limits=(low, high)))
     limit = colour_limit(pressure, level.mesh.areas)
-    field = ColourField(pressure, "pressure p", colour_map="blue-red", limits=(-limit, limit))
+    field = ColourField(pressure, PRESSURE, colour_map="blue-red", limits=(-limit, limit))
     return Scene(level.mesh, field)
 
 
@@ -95,15 +123,19 @@ def refinement_scene(level: Level) -> Scene:
     return Scene(refinement.mesh, layers=(layer,))
 
 
+def answer_scenes(level: Level) -> tuple[Scene, ...]:
+    if level.equation.is_stokes:
+        return solution_scene(level), pressure_scene(level)
+    return (solution_scene(level),)
+
+
 def phase_scenes(level: Level) -> tuple[Scene, ...]:
     """What the level's last phase has produced."""
     match level.phase:
         case Phase.START:
             return (Scene(level.mesh),)
-        case Phase.SOLVE if level.equation.is_stokes:
-            return solution_scene(level), pressure_scene(level)
         case Phase.SOLVE:
-            return (solution_scene(level),)
+            return answer_scenes(level)
         case Phase.ESTIMATE:
             return (indicator_scene(level),)
         case Phase.MARK:
@@ -124,13 +156,41 @@ def is_stokes(equation: Equation) -> bool:
 
 
 FOLLOW_PHASE = Display("phase", "Each phase", Phase.START, phase_scenes)
+ANSWER = Display("answer", "The solution", Phase.SOLVE, answer_scenes)
 DISPLAYS = (
     FOLLOW_PHASE,
     Display("mesh", "Mesh", Phase.START, lambda level: (Scene(level.mesh),)),
+    Display("mesh-size", "Mesh size", Phase.START, single(size_scene)),
     Display("indicators", "Indicators", Phase.ESTIMATE, single(indicator_scene)),
     Display("accumulated", "Accumulated indicators", Phase.ESTIMATE, single(accumulated_scene)),
     Display("marks", "Marked edges", Phase.MARK, single(marks_scene)),
     Display("solution", "Solution u", Phase.SOLVE, single(solution_scene), is_poisson),
     Display("speed", "Speed", Phase.SOLVE, single(solution_scene), is_stokes),
     Display("pressure", "Pressure", Phase.SOLVE, single(pressure_scene), is_stokes),
+    Display("surface", "Surface in 3D", Phase.SOLVE, single(surface_scene), is_poisson),
+    Display("gradient", "Gradient size", Phase.SOLVE, single(gradient_scene)),
+    Display(
+        "error", "True error", Phase.SOLVE, single(error_scene), lambda e: bool(e.exact_fields)
+    ),
 )
+LAYER_WORDS = (*get_args(LayerName)[1:], "no-mesh")
+
+
+def named_display(text: str, equation: Equation) -> Display:
+    """A display and its layers, as in "speed+streamlines". Layers alone lie over the solution."""
+    known = {item.key: item for item in DISPLAYS[1:] if item.applies(equation)}
+    layers = [name for name in LAYER_WORDS if name != "streamlines" or equation.is_stokes]
+    words = [word.strip() for word in text.split("+")]
+    key = ("speed" if equation.is_stokes else "solution") if words[0] in layers else words.pop(0)
+    if key not in known or not {*words} <= {*layers}:
+        raise InputError(
+            f"“{text}” does not apply to this problem. Show one of {', '.join(known)}, "
+            f"and add any of +{', +'.join(layers)}."
+        )
+    display, names = known[key], words if "no-mesh" in words else [*words, "mesh"]
+    return Display(
+        text,
+        display.title,
+        max(display.needs, Phase.SOLVE if {*words} - {"no-mesh"} else Phase.START),
+        lambda level: tuple(with_layers(level, scene, names) for scene in display.build(level)),
+    )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from crafem_gui.model.jobs import Report
+from solver_core.arrays import Point
 from solver_core.cancel import checkpoint
 from solver_core.errors import SolverError
 from solver_core.history import Run
@@ -58,6 +59,7 @@ def advance(
     goal: Position | None,
     strategy: Callable[[], Strategy],
     stop: Stop,
+    probes: tuple[Point, ...],
     pause_seconds: float,
     report: Report,
 ) -> Progress:
@@ -76,6 +78,8 @@ def advance(
             checkpoint()
             level = next(loop)
             run = extended(run, level)
+            if level.phase == Phase.ESTIMATE:
+                run.quantities[level.index].measure(level, probes)
             if goal is None and (level.phase == Phase.MARK or pause_seconds):
                 report(Progress(run, level))
                 _wait(pause_seconds)

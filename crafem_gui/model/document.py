@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from crafem_gui.figures.theme import LIGHT
 from crafem_gui.model.jobs import Jobs
+from solver_core.arrays import Point
 from solver_core.comparison import has_same_curve
 from solver_core.domain.naming import renamed
 from solver_core.domain.shapes import Domain
@@ -23,6 +24,7 @@ from solver_core.problem.statement import Problem
 from solver_core.problem.texts import has_same_data
 from solver_core.project import DEFAULT_STOP, KeptRun, Project
 from solver_core.stopping import Stop
+from solver_core.view import View, require_probes
 
 _UNDO_DEPTH = 200
 
@@ -56,6 +58,8 @@ class Document(QObject):
     settings_changed = Signal()
     """`strategy` or `stop`"""
     kept_changed = Signal()
+    view_changed = Signal()
+    """`view` or `probes`"""
     status_changed = Signal()
     """`name`, `path` or `is_modified`"""
 
@@ -66,6 +70,8 @@ class Document(QObject):
         self.strategy = Strategy()
         self.stop = DEFAULT_STOP
         self.kept: tuple[KeptRun, ...] = ()
+        self.view = View()
+        self.probes: tuple[Point, ...] = ()
         self.opened = Project()
         """The project as it was loaded"""
         self.name = "Untitled"
@@ -100,6 +106,8 @@ class Document(QObject):
     def load(self, project: Project, name: str, path: Path | None = None) -> None:
         self.opened, self.name, self.path, self.is_modified = project, name, path, False
         self.strategy, self.stop, self.kept = project.strategy, project.stop, project.kept
+        self.view = project.view or replace(self.view, zoom=None, cut_line=None)
+        self.probes = project.probes
         self._past.clear()
         self._future.clear()
         equation = project.run.equation if project.run else None
@@ -109,6 +117,7 @@ class Document(QObject):
         for signal in (self.loaded, self.settings_changed, self.kept_changed, self.status_changed):
             signal.emit()
         self._adopt(self.setup)
+        self.view_changed.emit()
 
     def project(self, run: Run | None) -> Project:
         """All of the work, with the given run if that belongs to it."""
@@ -121,6 +130,8 @@ class Document(QObject):
             stop=self.stop,
             run=run if run and run.equation is self.equation else None,
             kept=self.kept,
+            probes=self.probes,
+            view=self.view,
         )
 
     def set_problem(self, problem: Problem, action: str = "change of data") -> None:
@@ -157,6 +168,23 @@ class Document(QObject):
             self.stop = stop
             self.note_progress()
             self.settings_changed.emit()
+
+    def set_view(self, view: View) -> None:
+        if view != self.view:
+            self.view = view
+            self.note_progress()
+            self.view_changed.emit()
+
+    def note_zoom(self, zoom: tuple[float, float, float, float] | None) -> None:
+        """It is saved with the rest, but is no reason to save."""
+        self.view = replace(self.view, zoom=zoom)
+
+    def set_probes(self, probes: tuple[Point, ...]) -> None:
+        require_probes(probes)
+        if probes != self.probes:
+            self.probes = probes
+            self.note_progress()
+            self.view_changed.emit()
 
     def set_kept(self, kept: tuple[KeptRun, ...]) -> None:
         self.kept = kept

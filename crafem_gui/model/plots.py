@@ -18,6 +18,8 @@ class Plot:
     """Gets the index of the series and of the point that was clicked."""
     on_threshold: Callable[[int, float], None] | None = None
     """Gets the index of a movable threshold, and the value that it was dragged to."""
+    is_live: bool = False
+    """Whether each change is drawn at once"""
 
 
 class Plots(QObject):

@@ -204,7 +204,7 @@ class Runner(QObject):
             self.run, self.level = run or Run(equation, mesh), Level(equation, mesh)
         self.changed.emit()
         if run is not None:
-            self._recall(run, (run.index, run.phase))
+            self._recall(run, (run.index, run.phase), self._document.stop)
 
     def _on_settings(self) -> None:
         is_new = self._strategy[0] != self._document.strategy
@@ -251,7 +251,7 @@ class Runner(QObject):
             self._advance(run, level, goal)
 
     def _advance(self, run: Run, level: Level, goal: Position | None) -> None:
-        strategy, stop = self._strategy, self._document.stop
+        strategy, stop, probes = self._strategy, self._document.stop, self._document.probes
         seconds = _SLOW_MOTION_SECONDS if self.slow_motion else 0.0
         is_behind = level.index < run.index and is_recorded(run, level)
         skips = goal is None and not seconds and is_behind and follows_record(run, strategy[0])
@@ -259,17 +259,24 @@ class Runner(QObject):
 
         def work(report: Report) -> Progress:
             start = Progress(run, _recalled(run, run.index, known) if skips else level)
-            return advance(start, goal, lambda: strategy[0], stop, seconds, report)
+            return advance(start, goal, lambda: strategy[0], stop, probes, seconds, report)
 
         self._start(work)
 
-    def _recall(self, run: Run, position: Position) -> None:
+    def _recall(self, run: Run, position: Position, stop: Stop | None = None) -> None:
+        """With `stop`, a run that had met it has its ending again."""
         index, phase = position
         known = self._cache.nearest(index)
         if known and known.index == index and known.phase >= phase:
             self._show(Progress(run, rewound(known, phase)))
         else:
-            self._start(lambda _: Progress(run, rewound(run.level_at(index, known), phase)))
+
+            def work(_: Report) -> Progress:
+                level = rewound(run.level_at(index, known), phase)
+                ending = stop.reason(level) if stop and phase == Phase.MARK else None
+                return Progress(run, level, ending or "")
+
+            self._start(work)
 
     def _start(self, work: Callable[[Report], Progress]) -> None:
         self._jobs.start(_LANE, work, self._finish, on_progress=self._note, on_error=self._fail)

@@ -1,16 +1,17 @@
 """What the canvas shows: the chosen display of the level on show, built off the GUI thread."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from crafem_gui.figures.displays import DISPLAYS, FOLLOW_PHASE, Display
+from crafem_gui.figures.displays import ANSWER, DISPLAYS, FOLLOW_PHASE, Display
+from crafem_gui.figures.layers import with_layers
 from crafem_gui.figures.scene import Scene, Scenes
 from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs, Report
 from crafem_gui.model.runner import Runner
-from solver_core.level import Level
+from solver_core.level import Level, Phase
 
 Decorator = Callable[[Level, Scene], Scene]
 _LANE = "scene"
@@ -34,16 +35,32 @@ class Stage(QObject):
         super().__init__(document)
         self._document, self._runner, self._jobs = document, runner, jobs
         self.displays = {display.key: display for display in DISPLAYS}
-        self.chosen = FOLLOW_PHASE.key
+        self._ended: object = None
+        """The run that has come to its end, until the user turns to the marks"""
+        self._strategy = document.strategy
+        self._colour_map: str | None = None
+        self._shown_view = document.view.show, document.view.layers
         self.picture = Picture((Scene(),), None)
         self._decorators: dict[str, Decorator] = {}
         self._override: Callable[[], Scenes] | None = None
         # All changes within one turn of the event loop lead to one picture.
         self._timer = QTimer(self, singleShot=True, interval=0)
         self._timer.timeout.connect(self._build)
-        runner.changed.connect(self.refresh)
+        runner.changed.connect(self._follow_run)
+        document.view_changed.connect(self._follow_view)
         document.loaded.connect(self.refresh)
+        document.settings_changed.connect(self._on_settings)
         document.prepared.connect(self.refresh)
+
+    @property
+    def chosen(self) -> str:
+        key = self._document.view.show
+        return key if key in self.displays else FOLLOW_PHASE.key
+
+    @property
+    def shows_answer(self) -> bool:
+        """Whether the solution stands in place of the marks, as it does when a run has ended."""
+        return self._ended is not None and self.chosen == FOLLOW_PHASE.key
 
     @property
     def is_up_to_date(self) -> bool:
@@ -58,12 +75,21 @@ class Stage(QObject):
         self.displays_changed.emit()
 
     def choose(self, key: str) -> None:
-        self.chosen = key
+        self._document.set_view(replace(self._document.view, show=key))
+        self.leave_answer()
+
+    def leave_answer(self) -> None:
+        self._ended = None
         self.displays_changed.emit()
         self.refresh()
 
+    def set_colour_map(self, name: str | None) -> None:
+        """With None, each field has its own."""
+        self._colour_map = name
+        self.refresh()
+
     def set_decorator(self, owner: str, decorator: Decorator | None) -> None:
-        """Have every scene of a display pass through `decorator`: more layers, another map."""
+        """Have every scene of a display pass through `decorator`: to add layers."""
         if decorator:
             self._decorators[owner] = decorator
         else:
@@ -80,15 +106,42 @@ class Stage(QObject):
 
     def painter(self) -> Callable[[Level], Scenes]:
         """How a level is shown at present, as a function that a worker may call."""
-        display, decorators = self.displays[self.chosen], tuple(self._decorators.values())
+        display = ANSWER if self.shows_answer else self.displays[self.chosen]
+        name, layers = self._colour_map, self._document.view.layers
+        decorators = tuple(self._decorators.values())
+
+        def dress(level: Level, scene: Scene) -> Scene:
+            if name and scene.field:
+                scene = replace(scene, field=replace(scene.field, colour_map=name))
+            return with_layers(level, scene, layers)
 
         def paint(level: Level) -> Scenes:
-            scenes = display.scenes(level)
+            scenes = tuple(dress(level, scene) for scene in display.scenes(level))
             for decorate in decorators:
                 scenes = tuple(decorate(level, scene) for scene in scenes)
             return scenes
 
         return paint
+
+    def _follow_run(self) -> None:
+        """The answer stays while the user looks through the levels."""
+        runner, level = self._runner, self._runner.level
+        is_browsing = level is not None and level.phase == Phase.MARK and not runner.is_running
+        if runner.ending or not (is_browsing and runner.run is self._ended):
+            self._ended = runner.run if runner.ending else None
+        self.refresh()
+
+    def _on_settings(self) -> None:
+        if self._strategy != self._document.strategy:
+            self._strategy = self._document.strategy
+            self.leave_answer()
+
+    def _follow_view(self) -> None:
+        view = self._document.view
+        if self._shown_view != (view.show, view.layers):
+            self._shown_view = view.show, view.layers
+            self.displays_changed.emit()
+            self.refresh()
 
     def _build(self) -> None:
         level, mesh, override = self._runner.level, self._document.mesh, self._override

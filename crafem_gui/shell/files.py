@@ -49,9 +49,12 @@ class Files(QObject):
         names = stored if isinstance(stored, list) else [stored]
         self.recent = [Path(name) for name in names if name and isinstance(name, str)]
 
-    def start(self, path: Path | None) -> None:
-        """The first thing that the window shows: `path`, or the default example."""
-        self.open_example(EXAMPLE_NAMES[0]) if path is None else self.open_path(path)
+    def start(self, work: Path | Project | None) -> None:
+        """The first thing that the window shows: `work`, or the default example."""
+        if isinstance(work, Project):
+            self._load(work, work.title or "Untitled")
+        else:
+            self.open_example(EXAMPLE_NAMES[0]) if work is None else self.open_path(work)
         self._offer_recovery()
 
     def new(self, then: Then | None = None) -> None:

@@ -14,7 +14,7 @@ MENUS = {
     "&Edit": ("undo", "copy"),
     "&Domain": ("draw", "draw-tools", "draw-options", "data"),
     "&Run": ("step", "run", "marking", "compare"),
-    "&View": ("zoom", "show", "panels", "&Theme", "lecture"),
+    "&View": ("zoom", "layers", "show", "panels", "&Theme", "lecture"),
     "&Help": ("help", "about"),
 }
 """Groups in order, with separators between them. An entry with & is one of `SUBMENUS`."""
@@ -28,11 +28,14 @@ SUBMENUS = {
 _MESH_MENU = (
     ("view.fit", "export.copy-view"),
     ("export.view", "export.animation", "export.mesh"),
-    ("view.axes", "view.mesh-lines", "view.colour-range"),
+    (
+        *("layers.mesh", "layers.contours", "layers.streamlines", "layers.arrows"),
+        *("view.cut-line", "data.totals", "view.axes", "view.colour-range"),
+    ),
 )
 _PLOT_MENU = (
     ("view.fit-plot", "export.copy-plot"),
-    ("export.plot", "export.history"),
+    ("export.plot", "export.history", "export.quantities", "export.cut-line"),
     ("view.large-plot",),
 )
 """Of a right click: the first commands, the exports, and the options"""

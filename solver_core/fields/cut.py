@@ -25,6 +25,8 @@ class Cut(FrozenArrays):
     """(n,) the distance from the start of the line"""
     values: Floats
     """(n, 1) u, or (n, 3) u_x, u_y, p"""
+    triangles: Ints
+    """(n,) one that holds each row; 0 in a gap"""
 
     @property
     def length(self) -> float:
@@ -44,7 +46,7 @@ def cut(level: Level, line: Line) -> Cut:
     counts = last - first
     pieces = np.repeat(first - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
     triangles, n_pieces = np.repeat(triangles, counts), max(0, len(knots) - 1)
-    blank = Cut(line, knots, knots)
+    blank = Cut(line, knots, knots, triangles)
     ends = [values_in(level, triangles, blank.points_at(knots[pieces + k])) for k in range(2)]
     values = np.stack([means(pieces, own, n_pieces) for own in ends], axis=1)
     s = np.column_stack([knots[:-1], knots[1:]])
@@ -53,7 +55,9 @@ def cut(level: Level, line: Line) -> Cut:
     # What is as short as rounding is no gap, and no piece: the line only grazes a vertex there.
     is_long = np.diff(knots) > _slack(line)
     is_row = np.column_stack([is_long, is_long & ~is_gap])
-    return Cut(line, s[is_row], values[is_row])
+    holders = np.zeros((n_pieces, 2), dtype=np.int64)
+    holders[pieces] = triangles[:, None]
+    return Cut(line, s[is_row], values[is_row], holders[is_row])
 
 
 def require_crossing(mesh: Mesh, line: Line) -> None:

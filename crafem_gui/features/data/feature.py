@@ -1,17 +1,14 @@
-"""Adds the Problem section, the modes for conditions and materials, displays and the gallery."""
+"""Adds the Problem section, the modes for conditions and materials, and the gallery."""
 
 from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from crafem_gui.features.data.colouring import Colouring
 from crafem_gui.features.data.conditions import ConditionsMode
 from crafem_gui.features.data.data_layers import condition_layers, material_layers
 from crafem_gui.features.data.default_load import DefaultLoad
-from crafem_gui.features.data.displays import DISPLAYS
 from crafem_gui.features.data.materials import MaterialsMode
-from crafem_gui.features.data.probe import Probe
 from crafem_gui.features.data.problem_section import ProblemSection
 from crafem_gui.figures.scene import Scene
 from crafem_gui.shell.commands import Command
@@ -27,10 +24,6 @@ def install(bench: Workbench) -> None:
     bench.workspace.add_to_setup("Problem", section)
     bench.workspace.add_to_setup("Stop at", section.badge)
     DefaultLoad(bench)
-    for display in DISPLAYS:
-        bench.stage.add_display(display)
-    Colouring(bench)
-    Probe(bench)
 
     def show_data_on_bare_meshes() -> None:
         bench.stage.set_decorator("data", partial(_with_data, bench.stage.chosen == "mesh"))

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 from PySide6.QtGui import QImage
 
-from crafem_gui.features.data.displays import streamline_scene
 from crafem_gui.figures.displays import solution_scene
+from crafem_gui.figures.layers import with_layers
 from crafem_gui.figures.scene import Scene, Viewport
 from crafem_gui.figures.theme import Style
 from crafem_gui.printing.page import Page
@@ -36,7 +36,7 @@ def _scene(name: str) -> Scene:
     level = next(item for item in levels if item.phase == Phase.SOLVE and item.dofs >= dofs)
     if not level.equation.is_stokes:
         return solution_scene(level)
-    scene = replace(streamline_scene(level), show_edges=False)
+    scene = with_layers(level, solution_scene(level), ["streamlines"])
     home = scene.home
     if home.width < 2 * home.height:
         return scene

@@ -1,11 +1,14 @@
 """What each entry of the Export menu does."""
 
+from functools import partial
+
 from crafem_gui.features.export import subjects
 from crafem_gui.features.export.data_dialogs import HistoryDialog, MeshDialog
 from crafem_gui.features.export.figure_dialogs import AnimationDialog, FigureDialog
 from crafem_gui.features.export.saving import copy_figure, save_as
 from crafem_gui.printing.page import Page
 from crafem_gui.shell.workbench import Workbench
+from solver_core.files.write.readings import write_cut, write_quantities
 from solver_core.files.write.script import write_script
 from solver_core.files.write.series import SERIES_ENDING, write_series
 
@@ -48,6 +51,17 @@ def series(bench: Workbench) -> None:
 
 def history(bench: Workbench) -> None:
     HistoryDialog(bench).present()
+
+
+def quantities(bench: Workbench) -> None:
+    if run := bench.runner.run:
+        write = partial(write_quantities, run, bench.document.probes)
+        save_as(bench, bench.window, "quantities.csv", "CSV", write)
+
+
+def cut_line(bench: Workbench) -> None:
+    if (level := bench.runner.level) and (line := bench.document.view.cut_line):
+        save_as(bench, bench.window, "line.csv", "CSV", lambda at, _: write_cut(level, line, at))
 
 
 def script(bench: Workbench) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from crafem_gui.shell.commands import Command
 from crafem_gui.shell.workbench import Workbench
+from solver_core.level import Phase
 
 
 def install(bench: Workbench) -> None:
@@ -20,6 +21,10 @@ def install(bench: Workbench) -> None:
 
     def has_rows() -> bool:
         return runner.run is not None and bool(runner.run.rows)
+
+    def has_cut() -> bool:
+        is_solved = runner.level is not None and runner.level.phase >= Phase.SOLVE
+        return is_solved and bench.document.view.cut_line is not None
 
     def has_history() -> bool:
         return has_rows() or any(item.run.rows for item in bench.document.kept)
@@ -46,6 +51,11 @@ def install(bench: Workbench) -> None:
     add("series", "ParaView s&eries…", "All levels as a .pvd series", "export-meshes", has_rows)
     tip = "The numbers of one run or of all, as CSV or as a LaTeX table with rates"
     add("history", "&History…", tip, "export-numbers", has_history)
+    tip = "Flux, force, probes and the L² error on each level, as CSV"
+    add("quantities", "&Quantities…", tip, "export-numbers", has_rows)
+    add(
+        "cut_line", "&Cut line…", "The values along the cut line, as CSV", "export-numbers", has_cut
+    )
     add("script", "Python &script…", "A script that repeats this run", "export-other", has_rows)
     tip = "Put the mesh view on the clipboard as an image"
     add("copy_view", "Copy mesh &view", tip, "copy", has_picture, "Ctrl+Shift+C")

@@ -86,6 +86,9 @@ def _add_commands(bench: Workbench) -> None:
 
         return run
 
+    def step() -> None:
+        bench.stage.leave_answer() if bench.stage.shows_answer else runner.step()
+
     def has_begun() -> bool:
         return runner.run is not None and runner.run.phase > Phase.START
 
@@ -97,7 +100,7 @@ def _add_commands(bench: Workbench) -> None:
             "run.step",
             "&Step",
             "Do the next phase",
-            moving(runner.step, +1),
+            moving(step, +1),
             "step",
             shortcuts=("Space", "PgDown"),
             icon="step",

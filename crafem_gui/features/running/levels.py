@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from crafem_gui.figures.sentences import bound_explanation, bound_text, rounded_up
 from crafem_gui.model.runner import Runner
-from crafem_gui.shell.controls.roles import described
+from crafem_gui.shell.controls.roles import described, plain_tip
 from solver_core.history import Row
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -30,7 +30,7 @@ _COLUMNS = {
 }
 _NAMES = tuple(_COLUMNS)
 _ALWAYS_SHOWN = ("level", "dofs", "estimator", "bound", "marked", "bisected")
-_WIDEST = 180
+_GAP = 12
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -74,6 +74,11 @@ class _Rows(QAbstractTableModel):
         if role == Qt.ItemDataRole.ToolTipRole and _NAMES[index.column()].endswith("bound"):
             bound = self.rows[index.row()].bound
             return bound and bound_explanation(bound)
+        if role == Qt.ItemDataRole.ToolTipRole:
+            texts = (
+                (_COLUMNS[name][0], self.text(index.row(), k)) for k, name in enumerate(_NAMES)
+            )
+            return plain_tip("\n".join(f"{title}: {text}" for title, text in texts if text))
         return _RIGHT if role == Qt.ItemDataRole.TextAlignmentRole else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
@@ -99,7 +104,7 @@ class LevelsTable(QTableView):
         self.setModel(self._rows)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.setAlternatingRowColors(True)
@@ -129,11 +134,9 @@ class LevelsTable(QTableView):
         self._is_updating = True
         self._rows.set_rows(run.rows if run else ())
         if self._rows.rows and level:
-            across = self.horizontalScrollBar().value()
             self.setCurrentIndex(self._rows.index(min(level.index, len(self._rows.rows) - 1), 0))
             if level.index >= len(self._rows.rows):
                 self.clearSelection()
-            self.horizontalScrollBar().setValue(across)
         self._is_updating = False
         self._fit_columns()
 
@@ -144,18 +147,35 @@ class LevelsTable(QTableView):
             self._fit_columns()
 
     def _fit_columns(self) -> None:
-        """By the last rows, which have the longest numbers: measuring all would slow a run."""
+        """By the last rows, which have the longest numbers: measuring all would slow a run.
+
+        The columns that do not fit are left out, and a row's tooltip has them.
+        """
         metrics, rows = self.fontMetrics(), self._rows.rows
         self.verticalHeader().setDefaultSectionSize(metrics.height() + 6)
+        room, widths = self.maximumViewportSize().width() - self._bar_width, dict[int, int]()
         # With no error to watch, the norm shows the convergence, so it takes that place.
         header, norm = self.horizontalHeader(), _NAMES.index("gradient_norm_squared")
         place = _NAMES.index("error") if rows and rows[-1].error is None else norm
         header.moveSection(header.visualIndex(norm), place)
-        for column, name in enumerate(_NAMES):
+        for column in map(header.logicalIndex, range(len(_NAMES))):
+            name = _NAMES[column]
             texts = [self._rows.text(row, column) for row in range(len(rows))[-2:]]
             widest = max(metrics.horizontalAdvance(text) for text in (_COLUMNS[name][0], *texts))
             if name.endswith("bound"):  # These arrive late, and the first have most digits.
-                widest = max(widest, metrics.horizontalAdvance("0.00000"))
+                widest = metrics.horizontalAdvance("0.00000")
             is_void = not any(getattr(row, name) for row in (*rows[:1], *rows[-2:]))
-            self.setColumnHidden(column, is_void and name not in _ALWAYS_SHOWN)
-            self.setColumnWidth(column, min(widest, _WIDEST) + 12)
+            if name in _ALWAYS_SHOWN or not is_void:
+                if widths and sum(widths.values()) + widest + _GAP > room:
+                    break
+                widths[column] = widest + _GAP
+        spare = min(_GAP, max(0, room - sum(widths.values())) // len(widths))
+        for column in range(len(_NAMES)):
+            self.setColumnHidden(column, column not in widths)
+            if column in widths:
+                self.setColumnWidth(column, widths[column] + spare)
+
+    @property
+    def _bar_width(self) -> int:
+        """Its room is always kept, so that no column goes when it comes."""
+        return self.verticalScrollBar().sizeHint().width()

@@ -53,6 +53,10 @@ def parse_pair(text: str) -> tuple[float, float]:
     return numbers[0], numbers[1]
 
 
+def pair_text(pair: tuple[float, float]) -> str:
+    return f"{pair[0]:z.15g}, {pair[1]:z.15g}"
+
+
 class Field(QLineEdit):
     """One line of text that takes effect on Enter, or when the focus leaves."""
 

@@ -130,6 +130,7 @@ class Canvas(QWidget):
 
     def enter(self, mode: Mode) -> None:
         self.leave()
+        self._stage.leave_answer()
         self.entered.emit()
         self.mode = mode
         self._mode_title.setText(mode.title)

@@ -29,9 +29,10 @@ class PlotPanel(QFrame):
         self._header = row(label("Plot", "muted"), self._choice, spacing=4)
         self._header.setStretch(1, 1)
         self._header.setContentsMargins(8, 5, 6, 0)
-        self.setLayout(column(self._header, self.view, spacing=0))
-        # A fast run changes the chart more often than it is worth drawing.
-        self._timer = QTimer(self, singleShot=True, interval=_REDRAW_MS)
+        self._column = column(self._header, self.view, spacing=0)
+        self.setLayout(self._column)
+        # A fast run changes the chart more often than it is worth drawing, but a drag does not.
+        self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._update)
         plots.changed.connect(self._schedule)
         appearance.changed.connect(self._restyle)
@@ -44,11 +45,15 @@ class PlotPanel(QFrame):
     def add_option(self, widget: QWidget) -> None:
         self._header.addWidget(widget)
 
+    def add_bar(self, widget: QWidget) -> None:
+        """The controls of one plot, whose feature shows and hides them."""
+        self._column.insertWidget(1, widget)
+
     def _schedule(self) -> None:
         self._choice.set_titles({key: plot.title for key, plot in self._plots.by_key.items()})
         self._choice.set_key(self._plots.chosen.key)
         if not self._timer.isActive():
-            self._timer.start()
+            self._timer.start(0 if self._plots.chosen.is_live else _REDRAW_MS)
 
     def _update(self) -> None:
         plot = self._plots.chosen

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QToolButton, QWidget
 
-from crafem_gui.figures.displays import FOLLOW_PHASE
+from crafem_gui.figures.displays import ANSWER, FOLLOW_PHASE
 from crafem_gui.figures.sentences import phase_sentence, with_whole_equations
 from crafem_gui.model.document import Document
 from crafem_gui.model.runner import Runner
@@ -13,7 +13,7 @@ from crafem_gui.shell.controls.choice import Choice
 from crafem_gui.shell.controls.roles import described, label, restyle, tool_button
 from crafem_gui.shell.controls.slider import Slider
 from crafem_gui.shell.panels.canvas import Canvas
-from solver_core.level import Phase
+from solver_core.level import Phase, rewound
 
 _PHASE_TIPS = {
     Phase.SOLVE: "Compute the Crouzeix-Raviart solution on this mesh",
@@ -64,13 +64,16 @@ class PhaseBar(QWidget):
     def _go(self, phase: Phase) -> None:
         self._canvas.leave()
         self._runner.go_to_phase(phase)
+        self._stage.leave_answer()
         self._update()
 
     def _update(self) -> None:
         level = self._runner.level
         for phase, button in self._buttons.items():
             button.setEnabled(level is not None)
-            button.setChecked(level is not None and level.phase == phase)
+            button.setChecked(
+                level is not None and level.phase == phase and not self._stage.shows_answer
+            )
             restyle(button, "done", level is not None and level.phase >= phase)
         displays = [d for d in self._stage.displays.values() if level and d.applies(level.equation)]
         titles, key = {d.key: d.title for d in displays or [FOLLOW_PHASE]}, self._stage.chosen
@@ -78,6 +81,8 @@ class PhaseBar(QWidget):
         if self._stage.is_overridden:
             key, mode = _OTHER, self._canvas.mode
             titles = {key: mode.title if mode else "Drawing"} | titles
+        elif self._stage.shows_answer:
+            key, titles = _OTHER, {_OTHER: ANSWER.title} | titles
         elif level and key in titles and level.phase < (needs := self._stage.displays[key].needs):
             titles[key] = f"{_SHOWN_AFTER[level.phase]}, until {needs.name}"
         self._display.set_titles(titles)
@@ -86,9 +91,9 @@ class PhaseBar(QWidget):
 
 
 class LevelBar(QWidget):
-    def __init__(self, document: Document, runner: Runner, canvas: Canvas) -> None:
+    def __init__(self, document: Document, runner: Runner, stage: Stage, canvas: Canvas) -> None:
         super().__init__()
-        self._document, self._runner, self._canvas = document, runner, canvas
+        self._document, self._runner, self._stage, self._canvas = document, runner, stage, canvas
         self._sentence = label(role="sentence", wrap=True)
         self._sentence.setObjectName("sentence")
         self._sentence.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -99,7 +104,12 @@ class LevelBar(QWidget):
         self._number = label(role="muted")
         slider_row = row(label("Level", "muted"), self._slider, self._number, spacing=8)
         self.setLayout(column(self._sentence, slider_row, spacing=2))
-        for signal in (runner.changed, document.prepared, canvas.texts_changed):
+        for signal in (
+            runner.changed,
+            document.prepared,
+            canvas.texts_changed,
+            stage.displays_changed,
+        ):
             signal.connect(self._update)
         self._update()
 
@@ -127,6 +137,9 @@ class LevelBar(QWidget):
         self._number.setText(f"{index:\N{FIGURE SPACE}>{len(str(last))}} of {last}")
 
     def _said(self) -> str:
+        if (level := self._runner.level) and self._stage.shows_answer:
+            said = f"{phase_sentence(rewound(level, Phase.SOLVE))} Step shows the marks."
+            return f"{self._runner.ending} {said}".strip()
         if self._runner.level is not None:
             return f"{self._runner.ending} {phase_sentence(self._runner.level)}".strip()
         if self._document.fault:

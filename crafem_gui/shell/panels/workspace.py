@@ -100,6 +100,9 @@ class Workspace(QSplitter):
         self.set_tab_offered(key, True)
         self._tabs.setCurrentIndex(self._tab_keys.index(key))
 
+    def set_tab_title(self, key: str, title: str) -> None:
+        self._tabs.setTabText(self._tab_keys.index(key), title)
+
     def set_tab_offered(self, key: str, is_offered: bool) -> None:
         self._tabs.setTabVisible(self._tab_keys.index(key), is_offered)
 

@@ -1,22 +1,25 @@
 """The folder of `crafem run --out`. A run replaces the earlier one there, and nothing else."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
+from solver_core.arrays import Point
 from solver_core.errors import OutputError
 from solver_core.files.atomic import atomic_path, require_writable, write_text
 from solver_core.files.ownership import MARK_START, ends_of, marked_by, may_take, remove_leftovers
 from solver_core.files.signature import find_signature
 from solver_core.files.write.paraview import write_edges_vtu, write_solution_vtu, write_vtu
 from solver_core.files.write.pieces import no_progress
+from solver_core.files.write.readings import write_quantities
 from solver_core.files.write.series import SERIES_ENDING, add_mark, collection
 from solver_core.files.write.tables import write_table
 from solver_core.history import COLUMNS, Run
 from solver_core.level import Level
 
-_HISTORY, _INDEX = "history.csv", f"series{SERIES_ENDING}"
+_HISTORY, _QUANTITIES, _INDEX = "history.csv", "quantities.csv", f"series{SERIES_ENDING}"
 _LEVEL_FILES = {"mesh": write_vtu, "edges": write_edges_vtu, "solution": write_solution_vtu}
 _LEVEL_FILE = rf"(?:{'|'.join(_LEVEL_FILES)})_(\d{{4,}})(?:-\d+)?\.vtu"
 _OWNER = ""
@@ -33,7 +36,9 @@ class RunFolder:
 
     @staticmethod
     def may_write(name: str) -> bool:
-        return name in (_HISTORY, _INDEX) or re.fullmatch(_LEVEL_FILE, name) is not None
+        return (
+            name in (_HISTORY, _QUANTITIES, _INDEX) or re.fullmatch(_LEVEL_FILE, name) is not None
+        )
 
     def prepare(self) -> None:
         """Make the folder, and refuse now what could not be written."""
@@ -54,10 +59,11 @@ class RunFolder:
                 add_mark(scratch.with_name(name), _OWNER)
         self._written.append(names)
 
-    def finish(self, run: Run, last: Level) -> str:
+    def finish(self, run: Run, last: Level, probes: Sequence[Point] = ()) -> str:
         """Write the rest, and remove what ParaView would show as part of it. Returns a remark."""
         self._require_own()
         write_table([(run.label, run.rows)], self.path / _HISTORY)
+        write_quantities(run, probes, self.path / _QUANTITIES)
         if self._all_levels:
             write_text(self.path / _INDEX, collection([names[-1] for names in self._written]))
         else:
@@ -75,7 +81,7 @@ class RunFolder:
         return " ".join(remarks)
 
     def _require_own(self) -> None:
-        for name in (_HISTORY, _INDEX) if self._all_levels else (_HISTORY,):
+        for name in (_HISTORY, _QUANTITIES, *(_INDEX,) * self._all_levels):
             require_writable(file := self.path / name)
             if not may_take(file, self._is_own):
                 raise OutputError(
@@ -93,6 +99,8 @@ class RunFolder:
         if file.name == _HISTORY:
             columns = tuple(text.partition("\n")[0].split(","))
             return columns == tuple(COLUMNS[: max(len(columns), _FEWEST_COLUMNS)])
+        if file.name == _QUANTITIES:
+            return re.match(r'level,dofs,"?flux ', text) is not None
         if file.name == _INDEX:
             return text == collection(re.findall(r'file="(solution_[-\d]+\.vtu)"', text))
         return file.name in self._earlier or marked_by(_OWNER)(file)

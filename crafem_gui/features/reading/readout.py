@@ -9,10 +9,10 @@ from crafem_gui.views.tool import Pointer
 from solver_core.fields.probe import evaluate, values_at
 from solver_core.level import Level, Phase
 
-_KEY = "probe"
+_KEY = "readout"
 
 
-class Probe:
+class Readout:
     def __init__(self, bench: Workbench) -> None:
         self._bench = bench
         self._pointer: Pointer | None = None

@@ -1,20 +1,23 @@
-"""The user's choice of colour map, and of mesh lines over the colours."""
+"""The user's choice of colour map, and of the layers over the colours."""
 
 from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QMenu, QToolButton
 
-from crafem_gui.features.data.displays import LINE_ON_DARK
-from crafem_gui.figures.colour_maps import COLOUR_MAPS, colour_table
-from crafem_gui.figures.scene import Scene
+from crafem_gui.figures.colour_maps import COLOUR_MAPS
 from crafem_gui.shell.commands import Command
 from crafem_gui.shell.controls.roles import unhover_after
 from crafem_gui.shell.workbench import Workbench
-from solver_core.level import Level
+from solver_core.view import LayerName
 
 _AUTOMATIC = "automatic"
-_LINE_ON_LIGHT = "#10141c"
+_LAYERS: dict[LayerName, tuple[str, str]] = {
+    "mesh": ("&Mesh lines", "The edges of the mesh over a coloured field"),
+    "contours": ("Co&ntour lines", "Level lines of u, of the speed or of the pressure"),
+    "streamlines": ("Stream&lines", "The paths of the fluid"),
+    "arrows": ("A&rrows", "The velocity, or the flux −A∇u"),
+}
 _TITLES = {_AUTOMATIC: "Automatic colours"} | {name: name.capitalize() for name in COLOUR_MAPS}
 
 
@@ -23,37 +26,46 @@ class Colouring:
         self._bench = bench
         stored = str(bench.settings.value("colour-map", _AUTOMATIC))
         self._map = stored if stored in _TITLES else _AUTOMATIC
-        self._has_lines = True
         commands = bench.commands
         commands.add(
-            Command(
-                "view.mesh-lines",
-                "&Mesh lines over colours",
-                "Show or hide the edges of the mesh over a coloured field",
-                self._toggle_lines,
-                "show",
-                shortcuts=("Ctrl+Shift+L",),
-                checked=lambda: self._has_lines,
-            ),
+            *map(self._layer_command, _LAYERS),
             Command(
                 "view.colours",
-                "&Colour map…",
-                "Choose the colour map, and show or hide the mesh lines",
+                "Layers and &colours…",
+                "Lay mesh, contours, streamlines or arrows over the colours, and choose those",
                 self._open_menu,
                 "show",
-                icon="palette",
+                icon="layers",
             ),
             *map(self._map_command, _TITLES),
         )
         self._button: QToolButton = commands.button("view.colours", with_text=False)
         self._menu = QMenu(bench.window, toolTipsVisible=True)
-        self._menu.addAction(commands.action("view.mesh-lines"))
+        self._menu.addActions([commands.action(f"layers.{name}") for name in _LAYERS])
+        self._menu.addSeparator()
         self._menu.addActions([commands.action(k) for k in ("view.axes", "view.colour-range")])
         self._menu.addSeparator()
         self._menu.addActions([commands.action(f"colours.{name}") for name in _TITLES])
         unhover_after(self._menu, self._button)
         bench.workspace.add_view_option(self._button)
         self._apply()
+
+    def _layer_command(self, name: LayerName) -> Command:
+        document = self._bench.document
+
+        def toggle() -> None:
+            layers = tuple(k for k in _LAYERS if (k in document.view.layers) != (k == name))
+            document.set_view(replace(document.view, layers=layers))
+
+        return Command(
+            f"layers.{name}",
+            *_LAYERS[name],
+            toggle,
+            "layers",
+            shortcuts=("Ctrl+Shift+L",) * (name == "mesh"),
+            checked=lambda: name in document.view.layers,
+            visible=lambda: name != "streamlines" or document.problem.pde == "stokes",
+        )
 
     def _map_command(self, name: str) -> Command:
         return Command(
@@ -73,26 +85,5 @@ class Colouring:
         self._bench.settings.setValue("colour-map", name)
         self._apply()
 
-    def _toggle_lines(self) -> None:
-        self._has_lines = not self._has_lines
-        self._apply()
-
     def _apply(self) -> None:
-        self._bench.stage.set_decorator("colouring", partial(_coloured, self._map, self._has_lines))
-
-
-def _coloured(name: str, has_lines: bool, _: Level, scene: Scene) -> Scene:
-    if scene.field is None:
-        return scene
-    field, scene = scene.field, replace(scene, show_edges=scene.show_edges and has_lines)
-    if name == _AUTOMATIC:
-        return scene
-    # Most of a flow is slow, so lines must stand out against the lower half of the map.
-    is_light = colour_table(name)[:128].mean() > 135
-    layers = tuple(
-        replace(layer, colour=_LINE_ON_LIGHT)
-        if is_light and layer.colour == LINE_ON_DARK
-        else layer
-        for layer in scene.layers
-    )
-    return replace(scene, field=replace(field, colour_map=name), layers=layers)
+        self._bench.stage.set_colour_map(None if self._map == _AUTOMATIC else self._map)

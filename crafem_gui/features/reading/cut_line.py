@@ -1,0 +1,154 @@
+"""The plot along a line. While it is on show, the line lies on the mesh and can be dragged."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QObject
+
+from crafem_gui.figures.chart import Chart
+from crafem_gui.figures.readings import profile_chart
+from crafem_gui.figures.scene import Polyline, Texts
+from crafem_gui.model.plots import Plot
+from crafem_gui.shell.commands import Command
+from crafem_gui.shell.controls.boxes import boxed, column, row
+from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.numbers import Field, check_entries, pair_text, parse_pair
+from crafem_gui.shell.controls.roles import label
+from crafem_gui.shell.workbench import Workbench
+from crafem_gui.views.line_handles import LineHandles
+from solver_core.arrays import Floats
+from solver_core.fields.exact import exact_offsets
+from solver_core.level import Level, Phase
+from solver_core.mesh.triangulation import Mesh
+from solver_core.view import Line
+
+_KEY = "cut-line"
+_UNSOLVED = Chart(hint="The profile appears after SOLVE.")
+_COLUMNS = {"u and p": (0, 1, 2), "velocity": (0, 1), "pressure": (2,)}
+
+
+class CutLine(QObject):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench.window)
+        self._bench, self._chart, self._is_shown = bench, _UNSOLVED, False
+        self._asked: object = None
+        self._offsets: tuple[Level, Floats] | None = None
+        self._handles = [LineHandles(view) for view in bench.canvas.views]
+        for handles in self._handles:
+            handles.dragged.connect(self._set)
+            handles.dropped.connect(self._draw)
+        self._mistake = label(role="error", wrap=True)
+        tip = "x, y of this end of the line. You can also drag the line or its ends on the mesh."
+        self._fields = [Field(f"{end} of the line", tip) for end in ("Start", "End")]
+        for index, field in enumerate(self._fields):
+            check_entries(field, self._mistake, partial(self._enter, index))
+        self._which = Choice("Profile of", "What is plotted", {name: name for name in _COLUMNS})
+        self._which.chosen.connect(self._update)
+        start, end = self._fields
+        ends = row(label("From", "muted"), start, label("to", "muted"), end, self._which, spacing=4)
+        self._bar = boxed(column(ends, self._mistake, spacing=2))
+        self._bar.setContentsMargins(8, 4, 6, 0)
+        self._bar.hide()
+        bench.workspace.plot.add_bar(self._bar)
+        bench.plots.add(Plot(_KEY, "Profile along a cut line", lambda: self._chart, is_live=True))
+        bench.commands.add(
+            Command(
+                "view.cut-line",
+                "C&ut line",
+                "Plot the solution along a line that you drag or type",
+                self._toggle,
+                "show",
+                shortcuts=("Ctrl+U",),
+                checked=lambda: self._is_shown,
+            )
+        )
+        bench.plots.changed.connect(self._follow_plots)
+        bench.runner.changed.connect(self._update)
+        bench.document.view_changed.connect(self._update)
+        bench.document.loaded.connect(self._on_loaded)
+        for signal in (bench.stage.changed, bench.canvas.mode_changed, bench.appearance.changed):
+            signal.connect(self._draw)
+
+    def _toggle(self) -> None:
+        self._bench.workspace.set_shown("results", True)
+        self._bench.plots.choose("" if self._is_shown else _KEY)
+
+    def _on_loaded(self) -> None:
+        if self._is_shown != bool(self._bench.document.view.cut_line):
+            self._bench.plots.choose("" if self._is_shown else _KEY)
+
+    def _follow_plots(self) -> None:
+        if self._is_shown != (self._bench.plots.chosen.key == _KEY):
+            self._is_shown = not self._is_shown
+            self._bar.setVisible(self._is_shown)
+            self._bench.workspace.rearranged.emit()
+            self._update()
+
+    def _set(self, line: Line) -> None:
+        self._bench.document.set_view(replace(self._bench.document.view, cut_line=line))
+
+    def _enter(self, end: int, text: str) -> None:
+        if line := self._bench.document.view.cut_line:
+            point = parse_pair(text)
+            self._set((line[0], point) if end else (point, line[1]))
+            self._update()
+
+    def _update(self) -> None:
+        document, level, jobs = self._bench.document, self._bench.runner.level, self._bench.jobs
+        line = document.view.cut_line
+        if line is None and self._is_shown and level:
+            self._set(_across(level.mesh))
+            return
+        if self._is_shown:
+            self._mistake.hide()
+            self._which.setVisible(document.problem.pde == "stokes")
+            for index, field in enumerate(self._fields):
+                field.show_text(pair_text(line[index]) if line else "")
+        self._draw()
+        if line is None or level is None or level.phase < Phase.SOLVE:
+            jobs.cancel(_KEY)
+            self._asked = self._offsets = None
+            self._show((_UNSOLVED, None))
+            return
+        columns, known = _COLUMNS[self._which.key], self._offsets
+        if self._asked == (asked := (level.solution, line, columns)):
+            return
+
+        def work(_: object) -> tuple[Chart, tuple[Level, Floats] | None]:
+            if not level.equation.exact_fields:
+                return profile_chart(level, line, columns), None
+            offsets = known[1] if known and known[0] is level else exact_offsets(level)
+            return profile_chart(level, line, columns, offsets), (level, offsets)
+
+        self._asked = asked
+        jobs.start(_KEY, work, self._show, interrupt=False)
+
+    def _show(self, result: tuple[Chart, tuple[Level, Floats] | None]) -> None:
+        if result[0] is not self._chart:
+            self._chart, self._offsets = result
+            self._bench.plots.refresh(_KEY)
+
+    def _draw(self) -> None:
+        canvas = self._bench.canvas
+        is_shown = self._is_shown and canvas.mode is None and not canvas.view.scene.is_surface
+        line = self._bench.document.view.cut_line if is_shown else None
+        for handles in self._handles:
+            handles.show_line(line, self._bench.appearance.style)
+        if line is None:
+            canvas.set_overlay(_KEY, ())
+        else:  # Exports take the overlay, and not the handles.
+            ends = np.array(line)
+            start = Texts(ends[:1], ("s = 0",), (2.0, 1.0), colour="text")
+            canvas.set_overlay(_KEY, (Polyline(ends, colour="marked"), start))
+
+
+def _across(mesh: Mesh) -> Line:
+    """Upright through a long channel, and else level; a little off the middle, where slits lie."""
+    x_min, y_min, x_max, y_max = mesh.bounds
+    digits = 2 - int(np.floor(np.log10(min(x_max - x_min, y_max - y_min))))
+    if x_max - x_min > 1.5 * (y_max - y_min):
+        x = round((x_min + x_max) / 2, digits)
+        return (x, y_min), (x, y_max)
+    y = round(0.4 * y_min + 0.6 * y_max, digits)
+    return (x_min, y), (x_max, y)

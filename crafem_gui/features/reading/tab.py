@@ -1,0 +1,235 @@
+"""The tab with the flux through each side, the force on it, and the values at probes."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QItemSelectionModel, QSignalBlocker, Qt
+from PySide6.QtGui import QHideEvent, QShortcut, QShowEvent
+from PySide6.QtWidgets import QHeaderView, QTableView, QWidget
+
+from crafem_gui.features.reading.quantity_plot import QuantityPlot
+from crafem_gui.features.reading.table import EntriesModel, Entry, entries_of, value_text
+from crafem_gui.figures.picking import nearest_edge, triangle_at
+from crafem_gui.figures.scene import Edges, Layer, Markers, Scene
+from crafem_gui.model.notices import Notice
+from crafem_gui.shell.commands import Command
+from crafem_gui.shell.controls.boxes import boxed, column, row
+from crafem_gui.shell.controls.numbers import Field, check_entries, parse_pair
+from crafem_gui.shell.controls.roles import described, label, push_button
+from crafem_gui.shell.workbench import Workbench
+from crafem_gui.views.tool import Pointer
+from solver_core.arrays import Point
+from solver_core.errors import InputError
+from solver_core.fields.probe import locate
+from solver_core.level import Level, Phase
+from solver_core.quantities import Quantities
+
+_KEY = "totals"
+_REACH = 9
+_TIP = (
+    "What leaves counts as positive: −∫A∇u·n, or ∫u·n for Stokes, with the outer normal n. Drag "
+    "and lift are the force of the fluid on the side. Click a number to plot it against DOFs, and "
+    "select several sides to add them up."
+)
+_Flag = QItemSelectionModel.SelectionFlag
+
+
+class QuantitiesTab(QWidget):
+    """It follows the level on show, and computes only while it can be seen."""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._bench, self._model, self._plot = bench, EntriesModel(self), QuantityPlot(bench)
+        self._pinned: Point | None = None
+        """A new probe, to be selected once it has its row"""
+        self._chosen: set[object] = set()
+        self._place_chosen = 0
+        self._asked: object = None
+        self._drawn: object = None
+        self._table = table = described(QTableView(), "Quantities", _TIP)
+        table.setModel(self._model)
+        table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        table.setTabKeyNavigation(False)
+        table.setShowGrid(False)
+        table.setWordWrap(False)
+        table.verticalHeader().hide()
+        table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        table.horizontalHeader().setHighlightSections(False)
+        table.selectionModel().selectionChanged.connect(self._on_selected)
+        table.selectionModel().currentColumnChanged.connect(self._on_selected)
+        QShortcut("Del", table, self._unpin, context=Qt.ShortcutContext.WidgetShortcut)
+        self._sum, self._mistake = label(role="muted", wrap=True), label(role="error", wrap=True)
+        self._sum.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._mistake.hide()
+        self._place = Field("Probe at", "Pin a point, whose value each level records", "x, y")
+        check_entries(self._place, self._mistake, lambda text: self._pin(parse_pair(text)))
+        self._remove = push_button("Remove", "Remove the selected probes (Del)", self._unpin)
+        pinning = row(label("Probe at"), self._place, self._remove)
+        foot = boxed(column(self._sum, pinning, self._mistake, spacing=3, margin=6))
+        self.setLayout(column(table, foot, spacing=0))
+
+        tip = "Flux and force on each side, and the values at probes"
+        bench.workspace.add_tab(_KEY, "Flux", tip, self)
+        bench.commands.add(
+            Command("data.totals", "Flu&x, drag and probes", tip, self._open, "show")
+        )
+        bench.runner.changed.connect(self._compute)
+        bench.runner.activity_changed.connect(self._compute)
+        bench.document.view_changed.connect(self._compute)
+        bench.document.edited.connect(self._retitle)
+        bench.document.loaded.connect(table.clearSelection)
+        bench.canvas.clicked.connect(self._pick)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
+        self._compute()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._draw()
+
+    def _open(self) -> None:
+        self._bench.workspace.set_shown("results", True)
+        self._bench.workspace.show_tab(_KEY)
+
+    def _retitle(self) -> None:
+        is_flow = self._bench.document.problem.pde == "stokes"
+        self._bench.workspace.set_tab_title(_KEY, "Drag" if is_flow else "Flux")
+
+    def _compute(self) -> None:
+        runner, jobs, probes = self._bench.runner, self._bench.jobs, self._bench.document.probes
+        run, level, with_l2 = runner.run, runner.level, not runner.is_running
+        self._draw()
+        if not self.isVisible() or self._asked == (asked := (level, probes, with_l2)):
+            return
+        self._asked = asked
+        if run is None or level is None or level.phase < Phase.SOLVE:
+            jobs.cancel(_KEY)
+            self._show([])
+            return
+        measured = (*run.quantities[level.index : level.index + 1], Quantities())[0]
+
+        def work(_: object) -> list[Entry]:
+            measured.measure(level, probes, with_l2=with_l2)
+            return entries_of(level, measured, probes)
+
+        jobs.start(_KEY, work, self._show, interrupt=False)
+
+    def _show(self, entries: list[Entry]) -> None:
+        """Rows that come back, as after a reset or an edit, are selected again."""
+        self._model.show(entries)
+        if entries and self._chosen and not self._selected():
+            chosen, place = self._chosen, self._place_chosen
+            for line in (i for i, entry in enumerate(entries) if entry.columns in chosen):
+                with QSignalBlocker(self._table.selectionModel()):
+                    self._select(line, place, _Flag.Select)
+            if not self._selected():
+                self._on_selected()
+        if new := [i for i, it in enumerate(entries) if it.probe and it.probe == self._pinned]:
+            self._pinned = None
+            self._select(new[0], 1, _Flag.ClearAndSelect)
+        self._describe()
+
+    def _selected(self) -> list[Entry]:
+        rows = sorted(index.row() for index in self._table.selectionModel().selectedRows())
+        return [self._model.entries[i] for i in rows]
+
+    def _select(self, line: int, place: int, how: _Flag) -> None:
+        index = self._model.index(line, place)
+        self._table.selectionModel().setCurrentIndex(index, how | _Flag.Rows)
+        self._table.scrollTo(index)
+
+    def _on_selected(self) -> None:
+        """The number under the table's cursor is plotted; for a side's name, its drag or flux."""
+        entries, place = self._selected(), self._table.currentIndex().column() - 1
+        sides = [entry for entry in entries if entry.part is not None]
+        chosen = sides or entries[-1:]
+        self._chosen, self._place_chosen = {entry.columns for entry in chosen}, place + 1
+        if chosen:
+            place = min(bool(sides) if place < 0 else place, len(chosen[0].columns) - 1)
+            text = chosen[0].columns[place][1]
+            text = f"{text.partition(':')[0]}: {len(sides):,} sides" if len(sides) > 1 else text
+            self._plot.show([entry.columns[place][0] for entry in chosen], text)
+        else:
+            self._plot.show([], "")
+        self._describe()
+
+    def _describe(self) -> None:
+        entries = self._selected()
+        self._remove.setEnabled(any(entry.probe for entry in entries))
+        text = "Click a side, or inside the mesh to pin a probe."
+        if sides := [entry for entry in entries if entry.part is not None]:
+            values = np.array([entry.values for entry in sides], dtype=float)
+            sums = values.sum(axis=0)
+            sums[np.abs(sums) <= 1e-10 * np.abs(values).max(axis=0)] = 0
+            named = zip(("flux out", "drag", "lift"), map(value_text, sums), strict=False)
+            name = sides[0].name if len(sides) == 1 else f"{len(sides):,} sides"
+            text = f"{name}: {', '.join(map(' '.join, named))}"
+        self._sum.setText(text if self._model.entries else "Step to SOLVE first.")
+        self._draw()
+
+    def _draw(self) -> None:
+        entries, probes = self._selected() * self.isVisible(), self._bench.document.probes
+        parts = {entry.part for entry in entries if entry.part is not None}
+        drawn = parts, probes, [entry.probe for entry in entries if entry.probe]
+        if drawn != self._drawn:
+            self._drawn = drawn
+            self._bench.stage.set_decorator(_KEY, partial(_with_places, *drawn))
+
+    def _pin(self, point: Point) -> None:
+        document = self._bench.document
+        if document.mesh and not len(locate(document.mesh, np.array([point]))[0]):
+            raise InputError("This point lies outside the domain.")
+        if point not in document.probes:
+            document.set_probes((*document.probes, point))
+            self._pinned = point
+        self._place.show_text("")
+        self._mistake.hide()
+
+    def _unpin(self) -> None:
+        gone, document = {entry.probe for entry in self._selected()}, self._bench.document
+        self._table.clearSelection()
+        document.set_probes(tuple(point for point in document.probes if point not in gone))
+
+    def _pick(self, pointer: Pointer) -> None:
+        mesh, reach = self._bench.canvas.view.scene.mesh, _REACH * pointer.pixel
+        if mesh is None or not self.isVisible() or self._bench.canvas.mode:
+            return
+        edge = nearest_edge(mesh, pointer.point, reach, mesh.boundary_edges)
+        part = None if edge is None else mesh.part_names[mesh.part_of_edge[edge]]
+        lines = [
+            line
+            for line, entry in enumerate(self._model.entries)
+            if (part is not None and entry.part == part)
+            or (entry.probe and math.dist(entry.probe, pointer.point) <= reach)
+        ]
+        if lines:
+            adds = pointer.modifiers & Qt.KeyboardModifier.ShiftModifier
+            self._select(lines[-1], 0, _Flag.Toggle if adds else _Flag.ClearAndSelect)
+        elif edge is None and triangle_at(mesh, pointer.point) is not None:
+            x, y = (round(at, -math.floor(math.log10(pointer.pixel))) for at in pointer.point)
+            try:
+                self._pin((x, y))
+            except InputError as error:
+                self._bench.notices.post(_KEY, Notice(str(error), is_passing=True))
+        else:
+            self._table.clearSelection()
+
+
+def _with_places(
+    parts: set[str], probes: tuple[Point, ...], chosen: list[Point], _: Level, scene: Scene
+) -> Scene:
+    layers: list[Layer] = []
+    if parts and (mesh := scene.mesh):
+        edges, is_chosen = mesh.boundary_edges, np.array([n in parts for n in mesh.part_names])
+        layers.append(
+            Edges(edges[is_chosen[mesh.part_of_edge[edges]]], colour="highlight", width=4)
+        )
+    if probes:
+        layers.append(Markers(np.array(probes), size=11, colour="background"))
+        layers.append(Markers(np.array(probes), size=7, colour="highlight"))
+    if chosen:
+        layers.append(Markers(np.array(chosen), "ring", 18, colour="highlight"))
+    return replace(scene, layers=(*scene.layers, *layers))

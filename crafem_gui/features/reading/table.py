@@ -1,0 +1,105 @@
+"""The quantities of one level as a table: a row for each side, then one for each probe."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+
+from crafem_gui.shell.controls.numbers import pair_text
+from crafem_gui.shell.controls.roles import plain_tip
+from solver_core.arrays import Point
+from solver_core.fields.probe import value_names
+from solver_core.level import Level
+from solver_core.quantities import L2_ERROR, Quantities, probe_column, total_names
+
+_Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_OF_SIDES = ("Side", "Flux out", "Drag (x)", "Lift (y)")
+_TITLES = {"flux": "flux out", "force_x": "drag", "force_y": "lift"}
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    values: tuple[float | str, ...]
+    """Texts in a heading"""
+    columns: tuple[tuple[str, str], ...] = ()
+    """For each value, its name in `quantity_columns` and its label in a plot"""
+    part: str | None = None
+    probe: Point | None = None
+
+
+def entries_of(level: Level, measured: Quantities, probes: tuple[Point, ...]) -> list[Entry]:
+    mesh, entries, totals = level.mesh, [], measured.totals
+    assert totals is not None
+    sizes = np.abs(totals).max(axis=0)
+    sizes[1:] = sizes[1:].max(initial=0)
+    totals = np.where(np.abs(totals) <= 1e-10 * sizes, 0.0, totals)  # Rounding error reads as 0.
+    for part in np.unique(mesh.part_of_edge[mesh.boundary_edges]):
+        name = mesh.part_names[part]
+        columns = [(f"{k} {name}", f"{_TITLES[k]}: {name}") for k in total_names(level.equation)]
+        entries.append(Entry(name, tuple(totals[part].tolist()), tuple(columns), part=name))
+    names = value_names(level.equation)
+    if probes:
+        entries.append(Entry("Probe", tuple(name.replace("_", " ") for name in names)))
+    for point in probes:
+        place = f"({pair_text(point)})"
+        columns = [(probe_column(k, point), f"{k.replace('_', ' ')} at {place}") for k in names]
+        entries.append(Entry(place, measured.at_probe[point], tuple(columns), probe=point))
+    if level.equation.exact_fields:
+        error = "…" if measured.l2_error is None else measured.l2_error
+        entries.append(Entry("L² error", (error,), ((L2_ERROR, "L² error"),)))
+    return entries
+
+
+def value_text(value: float | str) -> str:
+    if isinstance(value, str) or math.isnan(value):
+        return value if isinstance(value, str) else "outside"
+    digits = ".6g" if 0.01 <= abs(value) < 1e6 or value == 0 else ".3e"
+    return format(value, "z" + digits).replace("-", "−")
+
+
+class EntriesModel(QAbstractTableModel):
+    entries: tuple[Entry, ...] = ()
+
+    def show(self, entries: list[Entry]) -> None:
+        """The selection stays as long as the rows do."""
+        if entries and [e.columns for e in entries] == [e.columns for e in self.entries]:
+            self.entries, last = tuple(entries), self.columnCount() - 1
+            self.dataChanged.emit(self.index(0, 0), self.index(len(entries) - 1, last))
+        else:
+            self.beginResetModel()
+            self.entries = tuple(entries)
+            self.endResetModel()
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.entries)
+
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() or not self.entries else 1 + len(self.entries[0].values)
+
+    def flags(self, index: _Index) -> Qt.ItemFlag:
+        is_heading = index.isValid() and not self.entries[index.row()].columns
+        return Qt.ItemFlag.NoItemFlags if is_heading else super().flags(index)
+
+    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
+        entry, roles = self.entries[index.row()], Qt.ItemDataRole
+        if role in (roles.DisplayRole, roles.ToolTipRole):
+            value = (entry.name, *entry.values, "", "")[index.column()]
+            return plain_tip(str(value)) if role == roles.ToolTipRole else value_text(value)
+        return _alignment(index.column()) if role == roles.TextAlignmentRole else None
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
+    ) -> object:
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        if role == Qt.ItemDataRole.DisplayRole:
+            return _OF_SIDES[section]
+        return _alignment(section) if role == Qt.ItemDataRole.TextAlignmentRole else None
+
+
+def _alignment(column: int) -> Qt.AlignmentFlag:
+    flag = Qt.AlignmentFlag
+    return (flag.AlignRight if column else flag.AlignLeft) | flag.AlignVCenter

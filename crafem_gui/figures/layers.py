@@ -1,0 +1,88 @@
+"""What lies over the colours of a level: mesh, contours, streamlines, arrows and interfaces."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from crafem_gui.figures.colour_maps import brightness
+from crafem_gui.figures.scene import ColourField, Contours, Edges, Layer, Scene, Vectors
+from crafem_gui.figures.theme import Colour
+from solver_core import fields
+from solver_core.arrays import Floats, Ints
+from solver_core.level import Level, Phase
+from solver_core.mesh.triangulation import NONE
+from solver_core.solve.elements import vertex_values
+
+PRESSURE = "pressure p"
+"""The label of the field whose contours are isobars"""
+_LINE_ON_DARK, _LINE_ON_LIGHT = "#ffffff", "#10141c"
+
+
+def with_layers(level: Level, scene: Scene, names: Collection[str]) -> Scene:
+    """Lines go over colours on triangles and over a bare mesh. They would hide marked edges."""
+    field = scene.field
+    if field is not None and "mesh" not in names:
+        scene = replace(scene, show_edges=False)
+    if scene.mesh is not level.mesh:
+        return scene
+    is_filled = field is not None and len(field.values) == level.mesh.n_triangles
+    colour = _line_colour(field) if field and is_filled else "accent"
+    layers: list[Layer] = []
+    if level.phase >= Phase.SOLVE and (is_filled or not (field or scene.layers)):
+        if "contours" in names:
+            values = _contoured(level, field)
+            layers.append(Contours(values, fields.even_levels(values), colour=colour))
+        if "streamlines" in names and level.equation.is_stokes:
+            layers += _streamlines(level, colour)
+        if "arrows" in names:
+            layers.append(Vectors(_flow(level), colour=colour))
+    if len(edges := _interfaces(level)):
+        layers.append(Edges(edges, colour=colour if is_filled else "boundary", width=2.2))
+    return replace(scene, layers=(*layers, *scene.layers))
+
+
+def _line_colour(field: ColourField) -> Colour:
+    """Most of a flow is slow, so lines must stand out against the lower half of the map."""
+    is_light = brightness(field.colour_map, np.linspace(0, 0.5, 9)).mean() > 0.53
+    return _LINE_ON_LIGHT if is_light else _LINE_ON_DARK
+
+
+def _contoured(level: Level, field: ColourField | None) -> Floats:
+    """(T, 3) u or the speed; over the pressure, its mean round each vertex."""
+    mesh, pressure = level.mesh, level.solution.pressure
+    if field is None or field.label != PRESSURE or pressure is None:
+        is_stokes = level.equation.is_stokes
+        return fields.speed(level) if is_stokes else vertex_values(mesh, level.solution.u)[:, :, 0]
+    vertices, areas = mesh.triangles.ravel(), np.repeat(mesh.areas, 3)
+    means = np.bincount(vertices, areas * np.repeat(pressure, 3)) / np.bincount(vertices, areas)
+    return np.asarray(means.clip(*field.limits or (None, None))[mesh.triangles])
+
+
+def _streamlines(level: Level, colour: Colour) -> list[Layer]:
+    psi = fields.stream_function(level.mesh, level.solution.u)
+    return [
+        Contours(np.where(own.is_crossed[:, None], psi.values, np.nan), own.levels, colour=colour)
+        for own in psi.streamlines
+    ]
+
+
+def _flow(level: Level) -> Floats:
+    """(E, 2) the velocity, or the flux −A∇u as the mean over each edge's triangles."""
+    mesh, solution = level.mesh, level.solution
+    if level.equation.is_stokes:
+        return solution.u
+    diffusion = level.equation.diffusion_of_region[mesh.region_of_triangle]
+    flux = -np.einsum("tde,te->td", diffusion, solution.gradient[:, 0])
+    first, second = mesh.triangles_of_edge.T
+    return np.asarray((flux[first] + flux[np.where(second == NONE, first, second)]) / 2)
+
+
+def _interfaces(level: Level) -> Ints:
+    """The edges across which A changes."""
+    mesh, diffusion = level.mesh, level.equation.diffusion_of_region
+    material_of_region = np.unique(diffusion.reshape(-1, 4), axis=0, return_inverse=True)[1].ravel()
+    if not material_of_region.any():
+        return np.empty(0, dtype=np.int32)
+    first, second = material_of_region[mesh.region_of_triangle][mesh.triangles_of_edge.T]
+    return np.flatnonzero((first != second) & (mesh.part_of_edge == NONE))

@@ -1,0 +1,71 @@
+"""The plots of a solution along a line, and of a quantity over the levels."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from crafem_gui.figures.chart import Axis, Chart, Series, Slope
+from crafem_gui.figures.scene import Dash
+from crafem_gui.figures.sentences import rate_text
+from solver_core.arrays import Floats
+from solver_core.fields.cut import Cut, cut
+from solver_core.fields.exact import exact_offsets, exact_values
+from solver_core.history import fitted_rate
+from solver_core.level import Level
+from solver_core.view import Line
+
+_EXACT_POINTS = 600
+_DASHES: tuple[Dash, ...] = ("solid", "dashed", "dotted")
+
+
+def profile_chart(
+    level: Level, line: Line, columns: Collection[int] = (0, 1, 2), offsets: Floats | None = None
+) -> Chart:
+    """u, or those `columns` of u_x, u_y and p. The level's `exact_offsets` may be given."""
+    along, is_stokes = cut(level, line), level.equation.is_stokes
+    names = ("velocity x", "velocity y", "pressure p") if is_stokes else ("u",)
+    shown = [k for k in range(len(names)) if k in columns or not is_stokes]
+    series = [
+        Series(along.s, along.values[:, k], names[k], colour=k, line=_DASHES[k], gaps=True)
+        for k in shown
+    ]
+    if level.equation.exact_fields and len(along.s):
+        s, exact = _exact(level, along, exact_offsets(level) if offsets is None else offsets)
+        series += [
+            Series(s, exact[:, k], "exact" * (k == shown[0]), colour="text", width=1.0, gaps=True)
+            for k in shown
+            if k < exact.shape[1]
+        ]
+    start, end = (f"({x:z.4g}, {y:z.4g})".replace("-", "−") for x, y in line)
+    quantity = {1: names[shown[0]], 2: "velocity"}.get(len(shown), "velocity and pressure")
+    return Chart(
+        tuple(series),
+        Axis(f"s from {start} to {end}", limits=(0.0, along.length)),
+        Axis(quantity),
+        hint="The line misses the domain.",
+    )
+
+
+def _exact(level: Level, along: Cut, offsets: Floats) -> tuple[Floats, Floats]:
+    """Evenly spaced, and in every piece, so that it is as fine as the mesh. Gaps stay gaps."""
+    middles = (along.s[1:] + along.s[:-1])[np.diff(along.s) > 0] / 2
+    s = np.union1d(np.linspace(along.s[0], along.s[-1], _EXACT_POINTS), middles)
+    after = np.searchsorted(along.s, s, side="right").clip(1, len(along.s) - 1)
+    values = exact_values(level, along.points_at(s), along.triangles[after], offsets)
+    values[np.isnan(along.values[after, 0] + along.values[after - 1, 0])] = np.nan
+    return s, values
+
+
+def quantity_chart(
+    dofs: Floats, values: Floats, label: str, shown_level: int | None, *, is_error: bool = False
+) -> Chart:
+    rate = fitted_rate(dofs.tolist(), values.tolist()) if is_error else None
+    name = "" if rate is None else f"{label}, slope {rate_text(rate)}"
+    return Chart(
+        (Series(dofs, values, name, marker="circle"),),
+        Axis("DOFs", log=True, integer=True),
+        Axis(label, log=is_error),
+        slopes=(Slope(-1.0),) * is_error,
+        highlights=() if shown_level is None else ((0, shown_level),),
+        hint="There is no value yet. A probe has none outside the domain.",
+    )

@@ -1,0 +1,55 @@
+"""Levels and runs on a user's own matplotlib axes."""
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+
+from crafem_gui.figures.convergence import convergence_chart
+from crafem_gui.figures.displays import named_display
+from crafem_gui.figures.theme import Style
+from crafem_gui.printing.charts import draw_chart
+from crafem_gui.printing.page import Page
+from crafem_gui.printing.scenes import draw_content, furnish
+from solver_core.errors import InputError, SolverError
+from solver_core.history import Run
+from solver_core.level import Level, require_level
+from solver_core.project import KeptRun
+from solver_core.records import conformed
+
+_RESOLUTION = 3.0
+"""of what is too fine for vectors"""
+
+
+def plot_level(level: Level, show: str = "mesh", ax: Axes | None = None) -> Axes:
+    """Draw what `show` names, such as "solution" or "speed+streamlines", in the plane's x and y."""
+    require_level(level)
+    display = named_display(conformed(str, show, "show"), level.equation)
+    if level.phase < display.needs:
+        raise SolverError(f"Level {level.index} has not been through {display.needs.name} yet.")
+    (scene,), ax, style = display.scenes(level), _axes(ax), _style()
+    furnish(ax, scene, style)
+    draw_content(ax, scene, style, "vectors", _RESOLUTION)
+    return ax
+
+
+def plot_convergence(*runs: Run, ax: Axes | None = None) -> Axes:
+    """Error and estimator of one run against DOFs, or one curve for each of several runs."""
+    if not runs or not all(isinstance(run, Run) for run in runs):
+        raise InputError("Give one Run or several, as in plot_convergence(first, second, ax=ax).")
+    named = [KeptRun(run.label, colour, run) for colour, run in enumerate(runs)]
+    chart = convergence_chart(runs[0], named)
+    draw_chart(ax := _axes(ax), chart, _style())
+    return ax
+
+
+def _axes(ax: Axes | None) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        return pyplot.figure(layout="constrained").add_subplot()
+    if not isinstance(ax, Axes):
+        raise InputError(f"“ax” must be one matplotlib Axes, not a {type(ax).__name__}.")
+    return ax
+
+
+def _style() -> Style:
+    return Page((640, 480), mpl.rcParams["font.size"]).style
