@@ -1,9 +1,12 @@
 import doctest
 import re
+import shutil
 from pathlib import Path
 
 import pytest
+from matplotlib import pyplot
 
+import crafem_gui
 import solver_core
 from solver_core import loop, open_file
 
@@ -18,8 +21,12 @@ def blocks(page, language):
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
 def test_the_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    shutil.copy(ROOT / "tests/solver_core/files/read/samples/gmsh-4.1-binary.msh", "plate.msh")
+    pyplot.switch_backend("agg")
     exec("\n".join(blocks(page, "python")), names := {})
+    pyplot.close("all")
     assert names["run"].rows
+    assert "figure" not in names or Path("plate.pdf").stat().st_size > 10_000
 
 
 def test_the_example_in_the_loop_s_docstring_holds():
@@ -34,7 +41,8 @@ def test_the_example_project_opens(tmp_path):
 
 def test_the_whole_public_interface_is_described():
     text = (ROOT / "docs" / "python.md").read_text("utf-8")
-    assert [name for name in solver_core.__all__ if not re.search(rf"\b{name}\b", text)] == []
+    names = (*solver_core.__all__, *crafem_gui.__all__)
+    assert [name for name in names if not re.search(rf"\b{name}\b", text)] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,4 +1,4 @@
-"""A line in a view of a scene, with a handle at each end."""
+"""Dragging a line of a scene's overlay, by its middle or its ends. It lights up under the cursor."""
 
 import math
 
@@ -35,12 +35,12 @@ class LineHandles(QObject):
         if line is None or any(item.isMoving for item in (roi, *handles)):
             return
         self._is_setting, scale = True, style.line_scale * self._view.devicePixelRatioF()
-        pen, wide = (q_pen(Pen("marked", width), style, scale) for width in (2.5, 4.0))
+        pen, wide = q_pen(None, style), q_pen(Pen("accent", 3.0), style, scale)
         roi.setPen(pen)
         roi.hoverPen = wide
         roi.setPos((0, 0), update=False)
         for handle, point in zip(handles, line, strict=True):
-            handle.pen, handle.currentPen, handle.hoverPen, handle.radius = pen, pen, wide, 7
+            handle.pen, handle.currentPen, handle.hoverPen, handle.radius = pen, pen, wide, 10
             handle.buildPath()
             roi.movePoint(handle, QPointF(*point), finish=False)
         self._is_setting = False

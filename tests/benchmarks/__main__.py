@@ -14,6 +14,7 @@ NAMES = (
     "window",
     "mesh_view",
     "marking",
+    "reading",
     "geometry",
     "export_vtu",
     "best_meshes",

@@ -141,11 +141,11 @@ def play(scenario):
     return app.run_until_closed(window)
 
 
-def main(names=()):
+def main(names=(), module="window"):
     with tempfile.TemporaryDirectory() as folder:
         for name in names or [scenario.__name__ for scenario in SCENARIOS]:
             own = {"XDG_CONFIG_HOME": folder, "XDG_DATA_HOME": folder, "LAUNCHED": str(time.time())}
-            command = [sys.executable, "-m", "tests.benchmarks.window", name]
+            command = [sys.executable, "-m", f"tests.benchmarks.{module}", name]
             output = subprocess.check_output(command, env=os.environ | own, text=True)
             report, _, closing = output.partition("closing ")
             print(report, end="", flush=True)

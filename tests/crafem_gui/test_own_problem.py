@@ -1,11 +1,15 @@
-"""A new user states a channel with a round obstacle, with no manual and in few actions."""
+"""A new user gets the drag and a profile in a channel, with no manual and in few actions."""
 
+import re
 from functools import partial
 
 import pytest
 
 from solver_core import Circle, Condition, Rectangle
 from solver_core.fields import flux_of_part
+
+DRAG = 0.0
+"""By scikit-fem, with Taylor-Hood elements on the same polygon"""
 
 
 def stating_the_channel(user):
@@ -31,7 +35,17 @@ def stating_the_channel(user):
     ]
 
 
-def test_a_channel_with_an_obstacle_is_stated_and_run(user):
+def reading_the_channel(user):
+    return [
+        partial(user.open_tab, "Drag"),
+        partial(user.click_at, (1.15, 0.4)),
+        partial(user.choose, "Plot", "Profile along a cut line"),
+        partial(user.type, "Start of the line", "3, 0"),
+        partial(user.type, "End of the line", "3, 1"),
+    ]
+
+
+def test_a_channel_with_an_obstacle_is_stated_run_and_read(user):
     actions = stating_the_channel(user)
     assert len(actions) <= 17
     for action in actions:
@@ -56,3 +70,13 @@ def test_a_channel_with_an_obstacle_is_stated_and_run(user):
     assert (areas * level.solution.pressure)[behind].sum() == pytest.approx(
         0.08 * (areas * (4 - x))[behind].sum(), rel=0.02
     )
+
+    reading = reading_the_channel(user)
+    assert len(actions) + len(reading) <= 25
+    for action in reading:
+        action()
+    drag = float(re.search(r"obstacle: flux out 0, drag ([\d.]+),", user.texts())[1])
+    assert drag == pytest.approx(DRAG, rel=0.01)
+    velocity = user.bench.workspace.plot.view.chart.series[0]
+    assert (velocity.x[0], velocity.x[-1]) == pytest.approx((0, 1))
+    assert velocity.y == pytest.approx(4 * velocity.x * (1 - velocity.x), abs=0.01)

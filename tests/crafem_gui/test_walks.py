@@ -51,11 +51,11 @@ def test_draw_a_channel_run_stokes_export_and_reopen(launch, tmp_path):
     level = user.type("Most DOFs", "3000").click("run.toggle").level
     assert level.dofs >= 3000
 
-    (scene,) = user.choose("Show", "Streamlines").bench.canvas.shown_scenes()
+    (scene,) = user.choose("Show", "Speed").bench.canvas.shown_scenes()
     lines = next(layer for layer in scene.layers if isinstance(layer, Contours))
     assert len(lines.levels) >= 10
     assert np.nanmax(lines.values) - np.nanmin(lines.values) == pytest.approx(2 / 3 * 0.8, rel=0.01)
-    assert "flux out 0.533333," in user.open_tab("Flux").click_at((1, 0.1)).texts()
+    assert "flux out 0.533333," in user.open_tab("Drag").click_at((1, 0.1)).texts()
 
     user.menu("export.mesh").choose("Format", "VTU (.vtu)").click("Save…")
     user.give_path(tmp_path / "channel")

@@ -1,14 +1,15 @@
 """The plot along a line. While it is on show, the line lies on the mesh and can be dragged."""
 
+import math
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Qt
 
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.readings import profile_chart
-from crafem_gui.figures.scene import Polyline, Texts
+from crafem_gui.figures.scene import Layer, Markers, Polyline, Texts
 from crafem_gui.model.plots import Plot
 from crafem_gui.shell.commands import Command
 from crafem_gui.shell.controls.boxes import boxed, column, row
@@ -37,7 +38,7 @@ class CutLine(QObject):
         self._handles = [LineHandles(view) for view in bench.canvas.views]
         for handles in self._handles:
             handles.dragged.connect(self._set)
-            handles.dropped.connect(self._draw)
+            handles.dropped.connect(self._draw, Qt.ConnectionType.QueuedConnection)
         self._mistake = label(role="error", wrap=True)
         tip = "x, y of this end of the line. You can also drag the line or its ends on the mesh."
         self._fields = [Field(f"{end} of the line", tip) for end in ("Start", "End")]
@@ -135,12 +136,22 @@ class CutLine(QObject):
         line = self._bench.document.view.cut_line if is_shown else None
         for handles in self._handles:
             handles.show_line(line, self._bench.appearance.style)
-        if line is None:
-            canvas.set_overlay(_KEY, ())
-        else:  # Exports take the overlay, and not the handles.
-            ends = np.array(line)
-            start = Texts(ends[:1], ("s = 0",), (2.0, 1.0), colour="text")
-            canvas.set_overlay(_KEY, (Polyline(ends, colour="marked"), start))
+        layers = _layers(line) if line else ()
+        canvas.set_overlay(_KEY, layers)
+        canvas.views[1].set_overlay(layers)
+
+
+def _layers(line: Line) -> tuple[Layer, ...]:
+    """With a casing, so that it shows on any colour. Exports take these, and not the handles."""
+    ends = np.array(line)
+    x, y = (ends[1] - ends[0]) / math.dist(*line)
+    return (
+        Polyline(ends, colour="background", width=5),
+        Polyline(ends, colour="text", width=2),
+        Markers(ends, size=14, colour="background"),
+        Markers(ends, size=9, colour="text"),
+        Texts(ends[:1], ("s = 0",), (2.2 * (x - y), 1.1 * (x + y)), colour="text"),
+    )
 
 
 def _across(mesh: Mesh) -> Line:

@@ -29,8 +29,7 @@ class QuantityPlot(QObject):
         """With no columns, the plot goes."""
         plots, self._columns, self._label = self._bench.plots, columns, label
         if columns:
-            title = f"Against DOFs: {label}"
-            plots.add(Plot(_KEY, title, self._chart, self._on_click))
+            plots.add(Plot(_KEY, f"{label} against DOFs", self._chart, self._on_click))
             plots.set_zoom(_KEY, None)
         else:
             plots.remove(_KEY)

@@ -150,7 +150,8 @@ class QuantitiesTab(QWidget):
         if chosen:
             place = min(bool(sides) if place < 0 else place, len(chosen[0].columns) - 1)
             text = chosen[0].columns[place][1]
-            text = f"{text.partition(':')[0]}: {len(sides):,} sides" if len(sides) > 1 else text
+            if len(sides) > 1:
+                text = f"{text.removesuffix(sides[0].name)}{len(sides):,} sides"
             self._plot.show([entry.columns[place][0] for entry in chosen], text)
         else:
             self._plot.show([], "")

@@ -16,7 +16,7 @@ from solver_core.quantities import L2_ERROR, Quantities, probe_column, total_nam
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _OF_SIDES = ("Side", "Flux out", "Drag (x)", "Lift (y)")
-_TITLES = {"flux": "flux out", "force_x": "drag", "force_y": "lift"}
+_TITLES = {"flux": "Flux out of", "force_x": "Drag on", "force_y": "Lift on"}
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def entries_of(level: Level, measured: Quantities, probes: tuple[Point, ...]) ->
     totals = np.where(np.abs(totals) <= 1e-10 * sizes, 0.0, totals)  # Rounding error reads as 0.
     for part in np.unique(mesh.part_of_edge[mesh.boundary_edges]):
         name = mesh.part_names[part]
-        columns = [(f"{k} {name}", f"{_TITLES[k]}: {name}") for k in total_names(level.equation)]
+        columns = [(f"{k} {name}", f"{_TITLES[k]} {name}") for k in total_names(level.equation)]
         entries.append(Entry(name, tuple(totals[part].tolist()), tuple(columns), part=name))
     names = value_names(level.equation)
     if probes:

@@ -343,3 +343,34 @@ def test_figures_need_no_display(tmp_path):
     in_own_process(f"sys.exit(main({words}))", tmp_path)
     names = sorted(file.name for file in tmp_path.iterdir())
     assert names == ["a.pdf", *(f"a_000{k}.png" for k in range(4))]
+
+
+def test_a_cut_and_the_quantities_of_a_flow(crafem, tmp_path):
+    flow = ("run", "--example", "colliding-flow", "--max-dofs", "4000", "--no-bound")
+    lines = ("--export-line", "-1,0.3,2,0.3", "cut.csv", "--export-line", "0,0,1,1", "cut.svg")
+    picture = ("--show", "pressure+contours+arrows", "--export-mesh", "flow.png")
+    said = crafem(*flow, *lines, *picture, "--probe", "0.5,0.4", "--probe", "-1,0", "--out", "out")
+    assert "(-1, 0) lies outside" in said.err
+    cut = np.genfromtxt(tmp_path / "cut.csv", delimiter=",", names=True)
+    assert cut.dtype.names == ("s", "x", "y", "u_x", "u_y", "p")
+    assert cut["x"] == pytest.approx(cut["s"] - 1)
+    assert cut["u_y"] == pytest.approx(5 * cut["x"] ** 4 - 5 * 0.3**4, abs=0.05)
+    assert "exact" in (tmp_path / "cut.svg").read_text()
+    *_, last = csv.DictReader((tmp_path / "out" / "quantities.csv").read_text().splitlines())
+    assert float(last["flux right"]) == pytest.approx(5)
+    assert float(last["u_x at 0.5 0.4"]) == pytest.approx(20 * 0.5 * 0.4**3, abs=0.02)
+    assert 0 < float(last["l2_error"]) < 0.02
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("0,0,1", "X0,Y0,X1,Y1"),
+        ("1,1,1,1", "must differ"),
+        ("3,3,4,4", "misses"),
+        ("0,0,1,nan", "number"),
+    ],
+)
+def test_a_faulty_cut_line_is_refused_before_the_run(crafem, line, message):
+    said = crafem(*SQUARE, "--export-line", line, "cut.csv", code=2)
+    assert (message in said.err, said.out) == (True, "")

@@ -181,7 +181,7 @@ def test_tab_goes_through_the_columns_in_reading_order(user):
             "MARK",
             "REFINE",
             "Show",
-            "Colour map",
+            "Layers and colours",
         ),
         *(
             "Side",

@@ -13,7 +13,7 @@ def scene(user):
 def test_the_displays_of_poisson(user):
     user.type("Exact u", "3x - 4y").press("Ctrl+L").choose("Show", "Gradient size")
     assert scene(user).field.values == pytest.approx(5)
-    (lines,) = user.choose("Show", "Contour lines").bench.canvas.view.scene.layers
+    (lines,) = user.menu("layers.contours").bench.canvas.view.scene.layers
     assert isinstance(lines, Contours)
     assert -7 < lines.levels[0] < -6
     user.hover((-0.5, 0.5))
@@ -30,10 +30,10 @@ def test_the_displays_of_poisson(user):
 
 
 def test_the_displays_of_stokes_and_their_colours(user):
-    user.menu("example.moffatt-wedge").press("Space").choose("Show", "Arrows")
-    assert isinstance(scene(user).layers[0], Vectors)
+    user.menu("example.moffatt-wedge").press("Space").menu("layers.arrows")
+    assert isinstance(scene(user).layers[-1], Vectors)
     assert "p = " in user.hover((0, 0.8)).bench.canvas.readout
-    lines = scene(user.choose("Show", "Streamlines")).layers[-1]
+    lines = scene(user.menu("layers.arrows")).layers[-1]
     assert np.abs(lines.levels).min() < 1e-9
     user.press("Ctrl+Shift+L").menu("colours.blues")
     assert (scene(user).field.colour_map, scene(user).show_edges) == ("blues", False)

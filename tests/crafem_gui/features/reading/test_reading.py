@@ -1,0 +1,154 @@
+"""A user reads a result: the answer, layers, the cut line, probes and quantities."""
+
+import csv
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QComboBox, QLabel, QTabBar, QTableView
+
+from crafem_gui.figures.scene import Contours, Edges, Vectors
+
+
+def scene(user):
+    return user.bench.canvas.view.scene
+
+
+def chart(user):
+    return user.bench.workspace.plot.view.chart
+
+
+def line(user):
+    return np.array(user.bench.document.view.cut_line)
+
+
+def cells(user):
+    model = user.find("Quantities", QTableView).model()
+    columns = range(model.columnCount())
+    rows = [[model.index(i, k).data() for k in columns] for i in range(model.rowCount())]
+    return {row[0]: row[1:] for row in rows}
+
+
+def click_cell(user, name, column):
+    table = user.find("Quantities", QTableView)
+    place = table.visualRect(table.model().index(list(cells(user)).index(name), column)).center()
+    QTest.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=place)
+    return user.settle()
+
+
+def run(user, example, dofs):
+    return user.menu(f"example.{example}").type("Most DOFs", str(dofs)).click("run.toggle")
+
+
+def test_a_run_ends_on_the_solution_with_the_marks_one_step_away(user):
+    last = run(user, "square", 500).level.index
+    assert scene(user).field.label == "u"
+    assert "Step shows the marks" in user.hover((0.3, 0.3)).texts()
+    user.find("Level", type(user.find("μ slider"))).setValue(2)
+    assert (user.settle().level.index, scene(user).field.label) == (2, "u")
+    assert user.click("run.toggle").press("Space").level.index == last
+    assert scene(user).field is None
+    assert "Marked" in user.find("sentence").text()
+    assert "Bisected" in user.press("Space").find("sentence").text()
+
+
+def test_layers_combine_over_any_colours_and_interfaces_show(user):
+    user.menu("example.kellogg").press("Ctrl+L", "Ctrl+L").choose("Show", "Mesh size")
+    mesh = user.menu("layers.contours").menu("layers.arrows").level.mesh
+    assert scene(user).field.values ** 2 == pytest.approx(mesh.areas)
+    assert [type(layer) for layer in scene(user).layers] == [Contours, Vectors, Edges]
+    on_axes = (mesh.points[mesh.edges].mean(axis=1) == 0).any(axis=1)
+    assert set(scene(user).layers[2].indices) == set(np.flatnonzero(on_axes))
+    user.menu("example.square").type("Exact u", "3x - 4y").press("Space")
+    assert scene(user).layers[1].values == pytest.approx(
+        np.tile((-3, 4), (user.level.mesh.n_edges, 1))
+    )
+
+
+def test_the_cut_line_is_typed_and_dragged_and_follows_the_level(user):
+    user.menu("example.square").type("Exact u", "x^2 y").choose("Plot", "Profile along a cut line")
+    assert chart(user).is_empty
+    user.press("Ctrl+L").type("Start of the line", "0.1, 0.2").type("End of the line", "0.9 0.8")
+    found, exact = chart(user).series
+    x, y = 0.1 + 0.8 * exact.x, 0.2 + 0.6 * exact.x
+    assert exact.y == pytest.approx(x * x * y)
+    user.type("Most DOFs", "3000").click("run.toggle")
+    assert len(chart(user).series[0].x) > 5 * len(found.x)
+    found = chart(user).series[0]
+    assert found.y == pytest.approx(np.interp(found.x, exact.x, exact.y), abs=2e-3)
+
+    user.drag((0.9, 0.8), (0.7, 0.204))
+    assert line(user) == pytest.approx(np.array([(0.1, 0.2), (0.7, 0.2)]), abs=5e-3)
+    assert line(user)[1, 1] == 0.2
+    assert chart(user).series[0].x[-1] == pytest.approx(0.6, abs=5e-3)
+    user.drag((0.4, 0.2), (0.5, 0.6))
+    assert line(user) == pytest.approx(np.array([(0.2, 0.6), (0.8, 0.6)]), abs=0.01)
+    assert user.bench.canvas.view.is_fitted
+    assert user.find("End of the line").text() == "{:g}, {:g}".format(*line(user)[1])
+
+    before = line(user)
+    assert "not two numbers" in user.type("End of the line", "here").texts()
+    assert "must differ" in user.type("End of the line", "{}, {}".format(*before[0])).texts()
+    assert (line(user) == before).all()
+    user.type("End of the line", "7, 7").type("Start of the line", "5, 5")
+    assert (chart(user).is_empty, chart(user).hint) == (True, "The line misses the domain.")
+
+
+def test_probes_are_recorded_plotted_exported_and_removed(user, tmp_path):
+    run(user, "square", 3000).open_tab("Flux").type("Probe at", "0.5, 0.5")
+    (values,) = chart(user).series
+    assert (np.abs(values.y - 0.0736714) < 1 / values.x).all()
+    assert float(cells(user)["(0.5, 0.5)"][0]) == pytest.approx(values.y[-1], rel=1e-5)
+    assert "outside the domain" in user.type("Probe at", "2, 2").texts()
+    assert len(user.click_at((0.25, 0.75)).bench.document.probes) == 2
+    user.click("Remove").click_at((0.5, 0.5)).click("run.reset").click("run.toggle")
+    assert user.bench.document.probes == ((0.5, 0.5),)
+    assert chart(user).series[0].y == pytest.approx(values.y)
+
+    user.menu("export.quantities").give_path(tmp_path / "q.csv")
+    rows = list(csv.DictReader((tmp_path / "q.csv").read_text().splitlines()))
+    assert [float(row["u at 0.5 0.5"]) for row in rows] == pytest.approx(values.y)
+    for row in rows:
+        assert sum(float(row[name]) for name in row if name.startswith("flux ")) == pytest.approx(1)
+
+
+def test_the_l2_error_is_listed_and_has_its_slope(user):
+    click_cell(run(user, "l-shape", 4000).open_tab("Flux"), "L² error", 1)
+    (errors,) = chart(user).series
+    assert float(cells(user)["L² error"][0].replace("−", "-")) == pytest.approx(errors.y[-1], 1e-3)
+    assert np.polyfit(np.log(errors.x[-8:]), np.log(errors.y[-8:]), 1)[0] == pytest.approx(
+        -1, abs=0.15
+    )
+    assert user.menu("example.cavity").bench.plots.chosen.key == "convergence"
+
+
+def test_the_view_is_saved_with_the_project(launch, tmp_path):
+    user = run(launch(), "colliding-flow", 800).choose("Show", "Pressure").menu("layers.arrows")
+    user.press("Ctrl+U").type("End of the line", "1, 0.9").menu("view.zoom-in")
+    user.open_tab("Drag").type("Probe at", "0.3, 0.3").menu("file.save").give_path(tmp_path / "a")
+    again = launch(user.bench.document.path)
+    assert again.find("Show", QComboBox).currentText() == "Pressure"
+    assert [type(it) for it in scene(again).layers][:2] == [type(it) for it in scene(user).layers][
+        :2
+    ]
+    assert again.bench.canvas.view.viewport == user.bench.canvas.view.viewport
+    assert again.find("End of the line").text() == "1, 0.9"
+    assert cells(again.open_tab("Drag")) == cells(user)
+    assert not again.bench.document.is_modified
+
+
+@pytest.mark.parametrize("example", ["l-shape", "stokes-l-shape", "cylinder"])
+def test_the_right_column_fits_a_small_screen(user, example):
+    run(user, example, 3000).press("Ctrl+U")
+    assert (user.window.width(), user.window.height()) == (1280, 720)
+    bar, levels = user.find("Tabs", QTabBar), user.find("Levels", QTableView)
+    assert bar.tabRect(bar.count() - 1).right() < bar.width()
+    assert levels.horizontalHeader().length() <= levels.viewport().width()
+    shown = [k for k in range(levels.model().columnCount()) if not levels.isColumnHidden(k)]
+    assert len(shown) >= 6
+    for index in filter(bar.isTabVisible, range(bar.count())):
+        user.open_tab(bar.tabText(index))
+        for item in bar.parent().parent().findChildren(QLabel):
+            if item.isVisible() and not item.wordWrap():
+                assert item.sizeHint().width() <= item.width(), item.text()
