@@ -1,4 +1,4 @@
-"""Dragging a line of a scene's overlay, by its middle or its ends. It lights up under the cursor."""
+"""Dragging a line of a scene's overlay, by its middle or its ends."""
 
 import math
 

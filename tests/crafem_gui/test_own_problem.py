@@ -8,7 +8,7 @@ import pytest
 from solver_core import Circle, Condition, Rectangle
 from solver_core.fields import flux_of_part
 
-DRAG = 0.0
+DRAG = 0.24877
 """By scikit-fem, with Taylor-Hood elements on the same polygon"""
 
 

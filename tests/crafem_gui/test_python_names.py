@@ -66,12 +66,13 @@ import sys, crafem_gui
 assert not {"numpy", "matplotlib", "PySide6"} & set(sys.modules)
 import solver_core as fem
 example = fem.load_example("cavity")
-run = fem.record(fem.adaptive_loop(example.mesh, example.problem, stop=fem.Stop(max_levels=1)), bound=False)
+loop = fem.adaptive_loop(example.mesh, example.problem, stop=fem.Stop(max_levels=1))
+run = fem.record(loop, bound=False)
 assert crafem_gui.plot_level(run.level_at(0), "streamlines").collections
 assert crafem_gui.plot_convergence(run).lines
 assert "PySide6" not in sys.modules
 """
-    script(text.replace(", bound", ",\n bound"), str(tmp_path))
+    script(text, str(tmp_path))
 
 
 def test_the_window_opens_twice_and_gives_the_session_back(tmp_path):
