@@ -10,6 +10,7 @@ from solver_core.project import Project
 
 EXAMPLE_NAMES = (
     "l-shape",
+    "l-shape-corner",
     "l-shape-unit-load",
     "square",
     "slit",
@@ -18,6 +19,7 @@ EXAMPLE_NAMES = (
     "wave-front",
     "stokes-l-shape",
     "stokes-slit",
+    "stokes-stirred",
     "colliding-flow",
     "cavity",
     "backward-step",
