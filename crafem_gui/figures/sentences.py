@@ -8,6 +8,9 @@ from solver_core.bound.bound import Bound
 from solver_core.level import Level, Phase
 
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+INDICATOR = "its share of the estimated squared error"
+"""What the number on an edge is, whatever the method"""
+_MOST_DIGITS = 12
 
 
 def number_text(value: float, digits: int = 3) -> str:
@@ -15,6 +18,23 @@ def number_text(value: float, digits: int = 3) -> str:
     mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
     power = f"·10{str(int(exponent)).translate(SUPERSCRIPTS)}" if exponent else ""
     return mantissa.replace("-", "−") + power
+
+
+def indicator_text(value: float, beside: float) -> str:
+    """What is mere rounding `beside` a larger one reads as 0."""
+    return number_text(value if value > 1e-20 * beside else 0.0)
+
+
+def compared(value: float, threshold: float) -> tuple[str, str]:
+    """Both as text, with enough digits that a number which is less never reads as equal."""
+    digits = 3
+    while (
+        value < threshold * (1 - 10.0**-_MOST_DIGITS)
+        and digits < _MOST_DIGITS
+        and number_text(value, digits) == number_text(threshold, digits)
+    ):
+        digits += 1
+    return number_text(value, digits), number_text(threshold, digits)
 
 
 def rounded_up(value: float, digits: int) -> float:
@@ -75,9 +95,9 @@ def phase_sentence(level: Level) -> str:
             estimate = level.estimate
             error = "" if estimate.error is None else f" (true error {number_text(estimate.error)})"
             return (
-                f"The indicators of {mesh.n_edges:,} edges give "
-                f"η = {number_text(estimate.estimator)}{error}; the largest accumulated one is "
-                f"Ē² = {number_text(estimate.largest_accumulated_squared)}."
+                f"The indicators of {mesh.n_edges:,} edges estimate the error as "
+                f"η = {number_text(estimate.estimator)}{error}. "
+                f"An edge’s indicator η²(S) is {INDICATOR}."
             )
         case Phase.MARK:
             return _mark_sentence(level)
@@ -98,7 +118,7 @@ def _mark_sentence(level: Level) -> str:
     how = f"({strategy.label})" if strategy else "by hand"
     if strategy and strategy.name == "modified-maximum":
         threshold = strategy.mu * level.estimate.largest_accumulated_squared
-        how = f"whose ref’d set adds at least μĒ² = {number_text(threshold)}"
+        how = f"adding at least {number_text(threshold)} of η² each, forced edges included"
     forced = int(np.count_nonzero(marks.bisected)) - count
     more = f"{forced:,}" if forced else "no"
     return f"Marked {counted(count, 'edge')} {how}; the closure forces {more} more."

@@ -1,1 +1,1 @@
-"""For a lecture: the presentation mode and the guided tour."""
+"""For a lecture: the presentation mode and the lesson."""

@@ -3,6 +3,7 @@
 from contextlib import ExitStack
 
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, QRect, QSize, Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QBoxLayout,
     QMenu,
@@ -14,6 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from crafem_gui.features.lecture import lesson
 from crafem_gui.shell.controls.boxes import row
 from crafem_gui.shell.controls.choice import Choice
 from crafem_gui.shell.controls.numbers import FractionControl
@@ -32,7 +34,9 @@ class Presentation(QObject):
         super().__init__(bench.window)
         self._bench = bench
         self._way_back: ExitStack | None = None
+        self._strategy: QAction | None = None
         bench.canvas.escaped.connect(self.leave)
+        bench.canvas.mode_changed.connect(self._show_strategy)
 
     @property
     def is_on(self) -> bool:
@@ -83,6 +87,11 @@ class Presentation(QObject):
         back.callback(window.removeEventFilter, self)
         bench.canvas.setFocus()
 
+    def _show_strategy(self) -> None:
+        """It is that of the open work, which the lesson does not show."""
+        if self.is_on and self._strategy:
+            self._strategy.setVisible(not self._bench.canvas.is_in(lesson.KEY))
+
     def _restore_window(self, state: Qt.WindowState, geometry: QRect) -> None:
         window = self._bench.window
         # Until the layouts have seen the small type, they hold the window at a larger size.
@@ -104,7 +113,8 @@ class Presentation(QObject):
         for key in ("run.step", "run.level", "run.toggle"):
             bar.addWidget(commands.button(key, with_text=is_roomy))
         bar.addSeparator()
-        bar.addWidget(self._strategy_row(_SLIDER_WIDTH * is_roomy))
+        self._strategy = bar.addWidget(self._strategy_row(_SLIDER_WIDTH * is_roomy))
+        self._show_strategy()
         gap = QWidget()
         gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         bar.addWidget(gap)

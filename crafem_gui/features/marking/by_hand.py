@@ -4,13 +4,13 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 
-from crafem_gui.features.marking.chain_layers import cursor_layers, edge_layers
 from crafem_gui.features.marking.focus import Focus, Inspected
 from crafem_gui.features.marking.replaced_marks import ReplacedMarks
 from crafem_gui.features.marking.rival import Rival
 from crafem_gui.features.marking.sight import Follower, em_in_plane
 from crafem_gui.features.marking.task import Task
 from crafem_gui.features.marking.wording import hand_edge_sentence, hand_sentence
+from crafem_gui.figures.chains import cursor_layers, edge_layers
 from crafem_gui.figures.displays import marks_scene
 from crafem_gui.figures.scene import Edges, Layer, Scene
 from crafem_gui.shell.controls.boxes import boxed, row

@@ -10,6 +10,7 @@ from crafem_gui.model.document import Document
 from crafem_gui.shell.controls.boxes import row
 from crafem_gui.shell.controls.roles import described, label
 from crafem_gui.shell.controls.slider import Slider
+from solver_core.mark.strategies import STRATEGIES
 
 _STEPS = 100
 
@@ -25,10 +26,12 @@ def change_strategy(document: Document, **changes: Any) -> None:
 
 
 class ParameterSlider(QWidget):
-    """μ or θ of the document's strategy, beside the picture of its effect."""
+    """μ or θ of the document's strategy, while the Setup column has no slider for it."""
 
-    def __init__(self, document: Document, field: str, letter: str, tip: str) -> None:
-        super().__init__()
+    def __init__(
+        self, page: QWidget, document: Document, field: str, letter: str, tip: str
+    ) -> None:
+        super().__init__(page)
         self._document, self._field, self._letter = document, field, letter
         self._slider = Slider()
         self._slider.setRange(1, _STEPS)
@@ -46,6 +49,7 @@ class ParameterSlider(QWidget):
 
     def _update(self) -> None:
         value = getattr(self._document.strategy, self._field)
+        self.setHidden(STRATEGIES[self._document.strategy.name].parameter == self._field)
         self._slider.blockSignals(True)
         self._slider.setValue(round(value * _STEPS))
         self._slider.blockSignals(False)

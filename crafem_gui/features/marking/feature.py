@@ -43,11 +43,11 @@ def install(bench: Workbench) -> None:
     tip = "Choose the edges yourself, and compare your error with the algorithm’s"
     add(by_hand, "Mark by &hand", "By hand", tip, "Ctrl+H")
     tip = "See the closure and the bisections, one after the other"
-    add(watch, "Watch RE&FINE", "REFINE", tip)
+    add(watch, "Watch the &cuts", "Cuts", tip)
     tip = "Overlay what each strategy would mark on this mesh"
     add(strategies, "&Overlay the strategies", "Strategies", tip)
     _add_edge_commands(bench, by_hand, inspector)
-    tab = MarkingTab(bench, focus, watch, strategies)
+    tab = MarkingTab(bench, focus, walk, watch, strategies)
     bench.workspace.add_tab(TAB, "Marking", "How the edges to bisect are chosen", tab)
     RankingPlot(bench, focus, inspector)
     Clicker(bench, walk)
@@ -65,7 +65,7 @@ def _add_edge_commands(bench: Workbench, by_hand: ByHand, inspector: Inspector) 
             Command(
                 f"marking.{name.lower()}-edge",
                 f"{name} edge",
-                f"Point at the edge with the next {size} η²(ref’d(S)); at first, at the largest",
+                f"Point at the edge with the next {size} sum over all that it forces",
                 partial(go, direction),
                 "marking",
                 shortcuts=(key,),

@@ -18,10 +18,6 @@ class Inspected:
     """Ē²"""
     is_pinned: bool = False
 
-    @property
-    def threshold(self) -> float:
-        return self.mu * self.largest
-
 
 class Focus(QObject):
     changed = Signal()

@@ -6,21 +6,21 @@ from itertools import islice
 
 import numpy as np
 
-from crafem_gui.features.marking.chain_layers import chain_layers, patch_layer
 from crafem_gui.features.marking.moments import Line, Moment
 from crafem_gui.features.marking.wording import moment_title
-from crafem_gui.figures.scene import Edges, Layer, Scene
+from crafem_gui.figures.chains import chain_layers, midpoints, number_layers
+from crafem_gui.figures.scene import Edges, Layer, Markers, Scene
 from crafem_gui.model.films import Film
 from solver_core.arrays import Ints
 from solver_core.cancel import checkpoint
 from solver_core.files.write.pieces import Progress, no_progress
 from solver_core.level import Level, Phase
-from solver_core.mark.bisections import bisections_of
 from solver_core.mark.passes import Passes, passes_of
 from solver_core.mark.strategies import Strategy
 
 _EMS_ACROSS_A_FRAME = 36
 _MOST_FRAMES = 200
+_MOST_CROSSES = 400
 
 
 def marking_film(level: Level, strategy: Strategy) -> Film | None:
@@ -59,30 +59,27 @@ def walkthrough_scenes(level: Level, strategy: Strategy, limit: int) -> Iterator
 
 
 def sets_scene(passes: Passes, done: int) -> Scene:
-    """M, M̃ and what has left C unmarked, after `done` passes. The plain edges are C."""
+    """M and M̃ after `done` passes. While they are few, edges that left C unmarked get a cross."""
     marked, is_forced = passes.marked(done), passes.covered(done)
-    dropped = np.flatnonzero(~passes.candidates(done) & ~is_forced)
+    passed = np.flatnonzero(~passes.candidates(done) & ~is_forced)
     is_forced[marked] = False
-    layers = (
-        Edges(dropped, colour="muted", width=1.0, dash="dotted", label="dropped"),
-        Edges(np.flatnonzero(is_forced), colour="closure", dash="dashed", label="covered"),
-        Edges(marked, colour="marked", width=3.5, label="marked"),
-    )
-    return Scene(passes.mesh, layers=layers)
+    forced = np.flatnonzero(is_forced)
+    layers: list[Layer] = [
+        Edges(forced, colour="closure", dash="dashed", label=f"forced ({len(forced):,})"),
+        Edges(marked, colour="marked", width=3.5, label=f"marked ({len(marked):,})"),
+    ]
+    if 0 < len(passed) <= _MOST_CROSSES and done < passes.count:
+        middles = midpoints(passes.mesh, passed)
+        layers.append(Markers(middles, "cross", 7, colour="muted", label="passed over"))
+    return Scene(passes.mesh, layers=tuple(layers))
 
 
 def candidate_layers(moment: Moment, em: float) -> list[Layer]:
-    """The candidate's ref'd set. `em` is the font size as a length in the plane."""
-    mesh, chain = moment.passes.mesh, moment.chain
-    if chain is None:
-        return []
-    patch: list[Layer] = [patch_layer(mesh, bisections_of(mesh, chain.edges))]
-    if moment.line == Line.UPDATE:
-        return patch
-    if moment.line == Line.SELECT:
-        whole = replace(chain, is_covered=np.zeros_like(chain.is_covered))
-        return patch + chain_layers(mesh, whole, em, "ref’d(S)")
-    return patch + chain_layers(mesh, chain, em, "S adds")
+    """The candidate's ref'd set, or else all indicators. `em` is the font size in the plane."""
+    passes, chain = moment.passes, moment.chain
+    if chain is None or moment.line == Line.UPDATE:
+        return number_layers(passes.mesh, passes.estimate.indicator_squared, em)
+    return chain_layers(passes.mesh, chain, em, "S adds")
 
 
 def _shown_passes(passes: Passes, most: int) -> Ints:

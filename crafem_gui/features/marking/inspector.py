@@ -2,11 +2,11 @@
 
 from PySide6.QtCore import QObject, Qt
 
-from crafem_gui.features.marking.chain_layers import edge_layers
 from crafem_gui.features.marking.focus import Focus, Inspected
 from crafem_gui.features.marking.sight import Follower, em_in_plane
 from crafem_gui.features.marking.walk import walked_strategy
 from crafem_gui.features.marking.wording import edge_sentence
+from crafem_gui.figures.chains import edge_layers
 from crafem_gui.shell.workbench import Workbench
 from crafem_gui.views.tool import Pointer
 from solver_core.estimate.estimate import Estimate
@@ -112,7 +112,9 @@ class Inspector(QObject):
         chain = chain_of(level.mesh, level.estimate, edge)
         cuts, em = bisections_of(level.mesh, chain.edges), em_in_plane(bench)
         has_colours = bench.canvas.view.scene.field is not None
-        layers = edge_layers(level.mesh, chain, cuts, em, "ref’d(S)", veiled=has_colours)
+        layers = edge_layers(
+            level.mesh, chain, cuts, em, "S and what it forces", veiled=has_colours
+        )
         bench.canvas.set_overlay(_KEY, layers)
         pinned = " Pinned: Esc lets go." if is_pinned else ""
         bench.canvas.set_sentence(_KEY, edge_sentence(chain, cuts.count) + pinned)

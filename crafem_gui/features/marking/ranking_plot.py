@@ -73,8 +73,7 @@ class RankingPlot(QObject):
         if level is None or level.phase < Phase.ESTIMATE:
             self._ranking, self._sorting, self._chart = None, None, EMPTY
         elif isinstance(shown, Moment):
-            if ranking := self._sorted(shown.passes.estimate.accumulated_squared):
-                self._chart = walk_chart(shown, ranking)
+            self._chart = walk_chart(shown)
         else:
             strategy = self._strategy(level)
             if ranking := self._sorted(ranked_values(level, strategy)):
@@ -107,6 +106,8 @@ class RankingPlot(QObject):
             change_strategy(self._bench.document, mu=mu)
 
     def _on_click(self, series: int, index: int) -> None:
+        if isinstance(self._shown, Moment):
+            return
         if self._ranking and not self._bench.jobs.is_busy(_KEY) and self._bench.stage.is_up_to_date:
             rank = round(float(self._chart.series[series].x[index])) - 1
             self._inspector.pin(int(self._ranking.edge_of_rank[rank]))

@@ -4,19 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crafem_gui.features.marking.chain_layers import forcing_arrows
+from crafem_gui.figures.chains import forcing_arrows, has_room_for_stroke, refinement_strokes
 from crafem_gui.figures.displays import marks_scene
 from crafem_gui.figures.scene import Edges, Layer, Scene, Segments, Triangles
 from crafem_gui.figures.sentences import counted
-from solver_core.arrays import Floats
 from solver_core.level import Level
 from solver_core.mark.bisections import Bisections, bisections_of
 
 STAGES = ("Marked", "Closure", "First cuts", "Second cuts")
 MARKED, CLOSURE, FIRST, SECOND = range(len(STAGES))
 
-_LEAST_SIZE = 1.1
-"""of a triangle whose refinement edge is shown: |T|^½ in multiples of the font size"""
 _MOST_ARROWS = 400
 
 
@@ -42,16 +39,21 @@ def stage_scene(refining: Refining, stage: int, em: float) -> Scene:
     mesh, marks, cuts = refining.level.mesh, refining.level.marks, refining.cuts
     is_uncut = np.ones(mesh.n_triangles, dtype=bool)
     is_uncut[cuts.triangles] = stage < FIRST
-    is_shown = is_uncut & (mesh.areas >= (_LEAST_SIZE * em) ** 2)
+    is_shown = is_uncut & has_room_for_stroke(mesh.areas, em)
     corners = mesh.points[mesh.triangles[is_shown]]
     if stage >= FIRST:
         corners = np.concatenate([corners, cuts.halves if stage == FIRST else cuts.pieces])
     layers: list[Layer] = []
     if stage >= CLOSURE:
-        layers.append(Triangles(cuts.triangles, colour="closure", opacity=0.08))
-    layers.append(
-        Segments(_strokes(corners, em), colour="muted", width=1.6, label="refinement edge")
-    )
+        layers.append(
+            Triangles(
+                cuts.triangles,
+                colour="closure",
+                opacity=0.08,
+                label="to be cut" if stage == CLOSURE else "",
+            )
+        )
+    layers.append(refinement_strokes(corners, em))
     if stage == MARKED:
         layers += marks_scene(refining.level).layers[1:]
     elif stage == CLOSURE:
@@ -87,14 +89,3 @@ def stage_sentence(refining: Refining, stage: int) -> str:
         f"Halves that still have an edge to bisect are cut again ({len(cuts.second):,}). No node "
         f"hangs, and {triangles:,} triangles have become {triangles + cuts.count:,}.",
     )[stage]
-
-
-def _strokes(corners: Floats, em: float) -> Floats:
-    """(n, 2 ends, 2) a short line inside each triangle that has room, along its refinement edge."""
-    apex, base = corners[:, :1], corners[:, 1:]
-    middle, along = base.mean(axis=1, keepdims=True), base[:, 1] - base[:, 0]
-    inward = (apex - middle)[:, 0]
-    area = np.abs(along[:, 0] * inward[:, 1] - along[:, 1] * inward[:, 0]) / 2
-    share = np.minimum(0.22, 0.5 * em * np.hypot(*along.T) / (2 * area))[:, None, None]
-    strokes: Floats = middle + share * (apex - middle) + 0.3 * (base - middle)
-    return np.compress(area >= (_LEAST_SIZE * em) ** 2, strokes, axis=0)

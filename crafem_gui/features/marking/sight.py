@@ -28,13 +28,17 @@ def viewport_for(mesh: Mesh, edges: Ints, present: Viewport) -> Viewport | None:
     """A view in which `edges` read well: `present` if it will do, and None for the whole mesh."""
     points = mesh.points[mesh.edges[edges]].reshape(-1, 2)
     low, high = points.min(axis=0), points.max(axis=0)
-    size, half = float((high - low).max()), np.array([present.width, present.height]) / 2
-    is_inside = bool((np.abs(points - present.centre) <= half).all())
-    if is_inside and size >= 0.25 * min(present.width, present.height):
+    size, shortest = float((high - low).max()), np.hypot(*mesh.edge_vectors(edges).T).min()
+    half, home = np.array([present.width, present.height]) / 2, Viewport.around(mesh.bounds)
+
+    def is_large_in(side: float) -> bool:
+        return bool(size >= 0.6 * side or shortest >= 0.2 * side)
+
+    if (np.abs(points - present.centre) <= half).all() and is_large_in(2 * half.min()):
         return present
-    home, side = Viewport.around(mesh.bounds), 1.9 * size
-    if side >= 0.7 * max(home.width, home.height):
+    if is_large_in(max(home.width, home.height)):
         return None
+    side = 1.3 * size
     x, y = ((low + high) / 2).tolist()
     return Viewport((x, y), side, side)
 

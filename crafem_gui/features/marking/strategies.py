@@ -6,10 +6,10 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from crafem_gui.features.marking.chain_layers import midpoints
 from crafem_gui.features.marking.controls import ParameterSlider, check_box
 from crafem_gui.features.marking.sight import rough_em_in_plane
 from crafem_gui.features.marking.task import Task
+from crafem_gui.figures.chains import midpoints
 from crafem_gui.figures.scene import Scene, Segments
 from crafem_gui.figures.theme import Colour
 from crafem_gui.shell.controls.boxes import boxed, column, row
@@ -21,7 +21,7 @@ from solver_core.mark.strategies import STRATEGIES
 from solver_core.mesh.triangulation import Mesh
 
 _RULES = {
-    "modified-maximum": "Edges whose ref’d set, less what is covered, reaches μ times the largest",
+    "modified-maximum": "Edges that add, with all they force, μ times the largest such sum",
     "maximum": "Edges whose own indicator reaches μ times the largest",
     "doerfler": "The fewest edges that make up the share θ of η²",
     "uniform": "Every edge",
@@ -92,9 +92,11 @@ class Strategies(Task):
             table.addWidget(self._boxes[name], line, 0)
             for place, cell in enumerate(self._cells[name], 1):
                 table.addWidget(cell, line, place, right)
-        mu = ParameterSlider(document, "mu", "μ", "The share of both maximum strategies")
-        theta = ParameterSlider(document, "theta", "θ", "The share of Dörfler’s strategy")
-        return boxed(column(table, mu, theta, None))
+        page = QWidget()
+        mu = ParameterSlider(page, document, "mu", "μ", "The share of both maximum strategies")
+        theta = ParameterSlider(page, document, "theta", "θ", "The share of Dörfler’s strategy")
+        page.setLayout(column(table, mu, theta, None))
+        return page
 
     def _on_settings(self) -> None:
         if self._level:

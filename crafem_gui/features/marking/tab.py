@@ -5,11 +5,10 @@ from typing import get_args
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QSpinBox, QStackedWidget, QWidget
 
-from crafem_gui.features.marking.algorithm_board import AlgorithmBoard
 from crafem_gui.features.marking.by_hand import ByHand
-from crafem_gui.features.marking.controls import ParameterSlider, change_strategy
+from crafem_gui.features.marking.controls import change_strategy
 from crafem_gui.features.marking.focus import Focus
-from crafem_gui.features.marking.patterns_board import PatternsBoard
+from crafem_gui.features.marking.listing import Listing
 from crafem_gui.features.marking.strategies import Strategies
 from crafem_gui.features.marking.walk import Walk
 from crafem_gui.features.marking.watch_refine import WatchRefine
@@ -25,7 +24,7 @@ _LARGEST_SEED = 2**31 - 1
 
 class MarkingTab(QWidget):
     def __init__(
-        self, bench: Workbench, focus: Focus, watch: WatchRefine, strategies: Strategies
+        self, bench: Workbench, focus: Focus, walk: Walk, watch: WatchRefine, strategies: Strategies
     ) -> None:
         super().__init__()
         self._bench, document = bench, bench.document
@@ -49,16 +48,11 @@ class MarkingTab(QWidget):
         self._seed.setMinimumWidth(80)
         described(self._seed, "Seed", "Each seed gives another random order")
         self._seed.valueChanged.connect(lambda seed: change_strategy(document, seed=seed))
-        tip = "A candidate must add this share of Ē²: a higher μ marks less"
-        settings = row(ParameterSlider(document, "mu", "μ", tip), self._order, self._seed)
-        settings.setStretch(0, 1)
-        self._settings = boxed(settings)
-        self._algorithm = boxed(
-            column(AlgorithmBoard(bench.appearance, focus), self._settings, spacing=2)
-        )
-        patterns = PatternsBoard(bench.appearance)
-        watch.counted.connect(patterns.show_counts)
-        self._pages = {WatchRefine.key: patterns, Strategies.key: scrolled(strategies.page)}
+        self._settings = boxed(row(self._order, self._seed, None, walk.by_line, walk.follow))
+        self._settings.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._of_walk = walk.by_line, walk.follow
+        self._algorithm = boxed(column(Listing(bench.appearance, focus), self._settings, spacing=2))
+        self._pages = {watch.key: scrolled(watch.page), strategies.key: scrolled(strategies.page)}
         self._stack = QStackedWidget()
         for page in (self._algorithm, *self._pages.values()):
             self._stack.addWidget(page)
@@ -83,6 +77,8 @@ class MarkingTab(QWidget):
         mode, is_large = self._bench.canvas.mode, self._bench.appearance.is_large
         key = mode.key if mode else ""
         self._stack.setCurrentWidget(self._pages.get(key, self._algorithm))
+        for box in self._of_walk:
+            box.setVisible(key == Walk.key)
         # In a lecture, the algorithm needs the room to be read from the back.
         self._buttons.setVisible(not (is_large and mode))
         self._settings.setVisible(not (is_large and key == Walk.key))

@@ -1,5 +1,7 @@
 """What the modes of the marking have in common: each works on one level, in certain phases."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
@@ -22,6 +24,7 @@ class Task(QObject):
     phases: tuple[Phase, ...] = (Phase.MARK,)
     bar: QWidget
     tool: Tool | None = None
+    status: Callable[[], str] | None = None
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench.window)
@@ -57,6 +60,7 @@ class Task(QObject):
                 bar=self.bar,
                 on_leave=self._leave,
                 on_step=self._step,
+                status=self.status,
             )
         )
         self._follow_run()

@@ -1,19 +1,27 @@
 """The walk through the while loop of Algorithm 2.1."""
 
-from PySide6.QtCore import QTimer
+from collections.abc import Callable
 
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+
+from crafem_gui.features.marking.controls import check_box
 from crafem_gui.features.marking.focus import Focus
 from crafem_gui.features.marking.frames import candidate_layers, sets_scene
 from crafem_gui.features.marking.moments import Line, Moment
 from crafem_gui.features.marking.sight import Follower, em_in_plane
 from crafem_gui.features.marking.task import Task
-from crafem_gui.features.marking.walk_bar import WalkBar
 from crafem_gui.features.marking.wording import moment_sentence
 from crafem_gui.figures.scene import Scene
+from crafem_gui.figures.sentences import counted
+from crafem_gui.shell.controls.boxes import boxed, row
+from crafem_gui.shell.controls.roles import described, push_button
+from crafem_gui.shell.controls.slider import Slider
 from crafem_gui.shell.workbench import Workbench
 from solver_core.level import Level, Phase
 from solver_core.mark.passes import Passes, passes_of
 from solver_core.mark.strategies import Strategy
+
+_PLAY_MS = 1200
 
 
 def walked_strategy(level: Level, chosen: Strategy) -> Strategy:
@@ -25,8 +33,7 @@ def walked_strategy(level: Level, chosen: Strategy) -> Strategy:
 class Walk(Task):
     """It only looks on: the level keeps its marks, whatever made them."""
 
-    key, title = "marking.walk", "MARK"
-    bar: WalkBar
+    key, title = "marking.walk", "Walk"
 
     def __init__(self, bench: Workbench, focus: Focus) -> None:
         super().__init__(bench)
@@ -35,14 +42,26 @@ class Walk(Task):
         self._early_steps = 0
         """Those asked for before the passes were known"""
         self._follower = Follower(bench.canvas.view)
-        self._timer = QTimer(self, singleShot=True)
+        self._timer = QTimer(self, interval=_PLAY_MS)
         self._timer.timeout.connect(self._play_on)
-        self.bar = WalkBar(bench.appearance, bench.window)
-        self.bar.stepped.connect(self._step)
-        self.bar.sought.connect(self._seek)
-        self.bar.skipped.connect(self._skip)
-        self.bar.play.toggled.connect(self._set_playing)
-        self.bar.follow.toggled.connect(self._follow_candidate)
+        self._slider = described(Slider(), "Candidate", "Go to any candidate; → and ← step")
+        self._slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._slider.valueChanged.connect(lambda index: self._jump(lambda at: at.at_test(index)))
+        tip = "Skip to the next candidate that gets marked"
+        self._skip = push_button("Skip to a mark", tip, lambda: self._jump(Moment.next_accepted))
+        self._play = push_button(
+            "Play", "Go through the loop by itself, or pause", self._begin_play
+        )
+        self._play.setCheckable(True)
+        self.bar = boxed(row(self._slider, self._skip, self._play))
+        self.bar.setParent(bench.window)
+        self.bar.hide()
+        tip = "Stop at each line for every candidate, and not only for the first"
+        self.by_line = check_box("Line by line", tip)
+        self.follow = check_box("Follow", "Move the view to a candidate that is hard to see")
+        self.follow.setChecked(True)
+        self.follow.toggled.connect(self._follow_candidate)
+        self.status = self._status
 
     def enter_with(self, passes: Passes, *, at_end: bool) -> None:
         """Enter on the level on show, whose `passes` are known already."""
@@ -70,45 +89,38 @@ class Walk(Task):
             elif old.passes.strategy.order == passes.strategy.order:
                 moment = Moment(passes, old.line, old.index)
         for _ in range(self._early_steps):
-            moment = moment.stepped(+1, by_line=self.bar.by_line.isChecked()) or moment
+            moment = moment.stepped(+1, by_line=self.by_line.isChecked()) or moment
         self._early_steps = 0
         self._go(moment)
 
     def _step(self, direction: int) -> bool:
-        self.bar.play.setChecked(False)
+        self._play.setChecked(False)
         if self._moment is None:
             self._early_steps = max(0, self._early_steps + direction)
             return True
         return self._move(self._moment, direction)
 
     def _move(self, moment: Moment, direction: int) -> bool:
-        following = moment.stepped(direction, by_line=self.bar.by_line.isChecked())
+        following = moment.stepped(direction, by_line=self.by_line.isChecked())
         if following:
             self._go(following)
         return following is not None
 
-    def _seek(self, index: int) -> None:
-        self.bar.play.setChecked(False)
+    def _jump(self, goal: Callable[[Moment], Moment]) -> None:
+        self._play.setChecked(False)
         if self._moment:
-            self._go(self._moment.at_test(index))
+            self._go(goal(self._moment))
 
-    def _skip(self) -> None:
-        self.bar.play.setChecked(False)
-        if self._moment:
-            self._go(self._moment.next_accepted())
-
-    def _set_playing(self, is_playing: bool) -> None:
-        if not is_playing:
-            self._timer.stop()
-        elif self._moment and self._moment.line == Line.END:
-            self._go(Moment(self._moment.passes))
-            self._timer.start(self.bar.milliseconds)
-        else:
-            self._timer.start(0)
+    def _begin_play(self) -> None:
+        if self._play.isChecked() and self._moment:
+            self._timer.start()
+            if not self._move(self._moment, +1):
+                self._go(Moment(self._moment.passes))
 
     def _play_on(self) -> None:
-        self._timer.start(self.bar.milliseconds)
-        if self._moment and self._bench.stage.is_up_to_date:
+        if not self._play.isChecked():
+            self._timer.stop()
+        elif self._moment and self._bench.stage.is_up_to_date:
             self._move(self._moment, +1)
 
     def _go(self, moment: Moment) -> None:
@@ -117,10 +129,22 @@ class Walk(Task):
         if old is None or (old.passes, old.done) != (passes, done):
             self._bench.stage.set_override(lambda: (sets_scene(passes, done),))
         self._bench.canvas.set_sentence(self.key, self._sentence(moment))
-        self.bar.show_moment(moment)
+        with QSignalBlocker(self._slider):
+            self._slider.setRange(-1, passes.count)
+            self._slider.setValue(-1 if moment.line == Line.START else moment.index)
+        self._skip.setEnabled(moment.line != Line.END)
+        self._play.setChecked(self._play.isChecked() and moment.line != Line.END)
         self._focus.set(moment)
         self._follow_candidate()
         self._draw()
+
+    def _status(self) -> str:
+        moment, level = self._moment, self._level
+        if not (moment and level):
+            return ""
+        marked = counted(int(moment.passes.sizes[moment.done, 1]), "edge")
+        candidate = f" · candidate {moment.index + 1:,}" * moment.is_in_pass
+        return f"Level {level.index}{candidate} · {marked} marked so far"
 
     def _sentence(self, moment: Moment) -> str:
         used = self._level.marks.strategy if self._level else None
@@ -133,7 +157,7 @@ class Walk(Task):
 
     def _follow_candidate(self) -> None:
         moment = self._moment
-        if moment and self.bar.follow.isChecked() and (chain := moment.chain):
+        if moment and self.follow.isChecked() and (chain := moment.chain):
             self._follower.follow(moment.passes.mesh, chain.edges)
         else:
             self._follower.give_back()
@@ -146,7 +170,7 @@ class Walk(Task):
     def _leave(self) -> None:
         super()._leave()
         self._bench.jobs.cancel(self.key)
-        self.bar.play.setChecked(False)
+        self._play.setChecked(False)
         self._moment, self._early_steps = None, 0
         self._follow_candidate()
         self._focus.set(None)

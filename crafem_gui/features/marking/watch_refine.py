@@ -1,6 +1,5 @@
 """Watching REFINE, stage by stage."""
 
-from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QButtonGroup
 
 from crafem_gui.features.marking.refine_frames import (
@@ -12,11 +11,16 @@ from crafem_gui.features.marking.refine_frames import (
 )
 from crafem_gui.features.marking.sight import rough_em_in_plane
 from crafem_gui.features.marking.task import Task
-from crafem_gui.shell.controls.boxes import boxed, row
+from crafem_gui.figures.sentences import counted
+from crafem_gui.shell.controls.boxes import boxed, column, row
 from crafem_gui.shell.controls.roles import label, tool_button
 from crafem_gui.shell.workbench import Workbench
 from solver_core.level import Level, Phase
 
+_RULE = (
+    "Newest-vertex bisection cuts from the newest vertex to the middle of the refinement edge "
+    "opposite. A triangle gains a piece for each of its edges that is bisected. That leaves:"
+)
 _TIPS = (
     "The marked edges, and the refinement edge of each triangle",
     "The edges that the marked ones force",
@@ -28,9 +32,7 @@ _TIPS = (
 class WatchRefine(Task):
     """The run waits at MARK; the step after the last stage does REFINE."""
 
-    key, title = "marking.watch-refine", "REFINE"
-    counted = Signal(object)
-    """`Refining.counts`"""
+    key, title = "marking.watch-refine", "Cuts"
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
@@ -49,6 +51,9 @@ class WatchRefine(Task):
         self.bar = boxed(row(*items[1:], None, spacing=1))
         self.bar.setParent(bench.window)
         self.bar.hide()
+        self._counts = label()
+        self.page = boxed(column(label(_RULE, wrap=True), self._counts, None, margin=4))
+        """For the Marking tab"""
 
     def _approach(self, level: Level | None) -> None:
         self._bench.runner.go_to_phase(Phase.MARK)
@@ -58,7 +63,11 @@ class WatchRefine(Task):
 
     def _take(self, refining: Refining) -> None:
         self._refining = refining
-        self.counted.emit(refining.counts)
+        lines = (
+            f"{counted(count, 'triangle')} in {counted(pieces, 'piece')}"
+            for pieces, count in enumerate(refining.counts, 1)
+        )
+        self._counts.setText("\n".join(lines))
         self._draw()
 
     def _step(self, direction: int) -> bool:

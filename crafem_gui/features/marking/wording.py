@@ -1,36 +1,21 @@
 """The marking in words, for someone who has not read the paper. A sentence fits two lines."""
 
 from crafem_gui.features.marking.moments import Line, Moment
-from crafem_gui.figures.sentences import counted, number_text
+from crafem_gui.figures.sentences import INDICATOR, compared, counted, number_text
 from solver_core.level import Level, Phase
 from solver_core.mark.outcomes import outcome_of
 from solver_core.mark.passes import Chain
 
 EXACT = "The solution is exact on this mesh, so there is nothing to mark."
-_MOST_DIGITS = 12
-
-
-def compared(value: float, threshold: float) -> tuple[str, str]:
-    """Both as text, with enough digits that a number which is less never reads as equal."""
-    digits = 3
-    while (
-        value < threshold * (1 - 10.0**-_MOST_DIGITS)
-        and digits < _MOST_DIGITS
-        and number_text(value, digits) == number_text(threshold, digits)
-    ):
-        digits += 1
-    return number_text(value, digits), number_text(threshold, digits)
 
 
 def edge_sentence(chain: Chain, bisections: int) -> str:
     """What bisecting one edge entails."""
     own, others = number_text(float(chain.indicator_squared[0])), len(chain.edges) - 1
-    cuts = counted(bisections, "bisection")
-    if not others:
-        return f"Edge S has η²(S) = {own} and forces no other edge. Marking it causes {cuts}."
+    forced = f"{counted(others, 'more edge')}; the sum is {number_text(chain.accumulated_squared)}"
     return (
-        f"Edge S has η²(S) = {own} and forces {counted(others, 'more edge')}; together, "
-        f"η²(ref’d(S)) = {number_text(chain.accumulated_squared)}. Marking it causes {cuts}."
+        f"Edge S has the error indicator η² = {own} and forces "
+        f"{forced if others else 'no other edge'}. Marking it causes {counted(bisections, 'cut')}."
     )
 
 
@@ -40,19 +25,29 @@ def moment_sentence(moment: Moment) -> str:
         return EXACT
     if moment.line == Line.START:
         return (
-            f"All {passes.mesh.n_edges:,} edges are candidates. To be marked, one must add "
-            f"μĒ² = {number_text(passes.trace.threshold)} with all it forces: "
-            f"{passes.strategy.mu:g} times the most that any can."
+            f"The indicator η² of an edge is {INDICATOR}. To be marked, an edge and all it forces "
+            f"must add {number_text(passes.trace.threshold)}: μ times the largest such sum."
         )
     if chain is None:
         _, marked, covered = passes.sizes[-1].tolist()
         return (
-            f"No candidate is left: {counted(marked, 'edge')} marked. With all that is forced, "
-            f"REFINE will bisect {counted(covered, 'edge')}, the covered set M̃."
+            f"No candidate is left: {counted(marked, 'edge')} marked and {covered - marked:,} "
+            f"forced. REFINE will bisect these {covered:,}."
         )
     if moment.line == Line.SELECT:
-        return _selection(chain)
-    return _verdict(moment, chain) if moment.line == Line.TEST else _update(moment)
+        others = len(chain.edges) - 1
+        return (
+            f"Candidate S forces {counted(others, 'more edge') if others else 'no other edge'}, "
+            f"lest a node hang. The indicators sum to {number_text(chain.accumulated_squared)}."
+        )
+    if moment.line == Line.TEST:
+        return _verdict(moment, chain)
+    if passes.trace.accepted[moment.index]:
+        return (
+            "S is marked. It and its forced edges are now covered: they get bisected anyway, so "
+            "they count for no later candidate."
+        )
+    return "S is passed over, and so are the edges that it forces: none of them could add more."
 
 
 def moment_title(moment: Moment) -> str:
@@ -71,49 +66,23 @@ def moment_title(moment: Moment) -> str:
         "covered": f"rejected, already covered: adds {adds} < {threshold}",
         "small": f"rejected, too small: adds {adds} < {threshold}",
     }[passes.verdict(moment.index)]
-    return f"Pass {moment.index + 1:,} {verdict}"
-
-
-def _selection(chain: Chain) -> str:
-    whole, others = number_text(chain.accumulated_squared), len(chain.edges) - 1
-    if not others:
-        return f"The candidate S forces no other edge: ref’d(S) is S alone, with η² = {whole}."
-    return (
-        f"The candidate S forces {counted(others, 'more edge')} to be bisected with it. "
-        f"The error indicators of this set, ref’d(S), sum to {whole}."
-    )
+    return f"Candidate {moment.index + 1:,} {verdict}"
 
 
 def _verdict(moment: Moment, chain: Chain) -> str:
     limit = moment.passes.trace.threshold
-    adds, threshold = compared(chain.remaining_squared, limit)
+    adds, needed = compared(chain.remaining_squared, limit)
     whole, covered = number_text(chain.accumulated_squared), number_text(chain.covered_squared)
+    less = f"S and what it forces sum to {whole}, but earlier marks cover {covered} of that."
     match moment.passes.verdict(moment.index):
         case "accepted" if chain.is_covered.any():
-            return (
-                f"Accepted: S and what it forces sum to {whole}. Earlier marks cover {covered}, "
-                f"but the rest, {adds}, still reaches μĒ² = {threshold}."
-            )
+            return f"Accepted: {less} The rest, {adds}, still reaches the needed {needed}."
         case "accepted":
-            return f"Accepted: S and what it forces add {adds}, which reaches μĒ² = {threshold}."
+            return f"Accepted: S and what it forces add {adds}, which reaches the needed {needed}."
         case "covered":
-            return (
-                f"Rejected: S and what it forces sum to {whole}, but earlier marks already cover "
-                f"{covered}. The rest, {adds}, is below μĒ² = {threshold}."
-            )
-    whole, threshold = compared(chain.accumulated_squared, limit)
-    return f"Rejected: even with all that it forces, S has only {whole}, below μĒ² = {threshold}."
-
-
-def _update(moment: Moment) -> str:
-    before, after = moment.passes.sizes[moment.index : moment.index + 2, 0].tolist()
-    fewer = f"C loses {counted(before - after, 'edge')}."
-    if moment.passes.trace.accepted[moment.index]:
-        return (
-            "S is marked. Its set is now covered: it gets bisected anyway, so it counts for no "
-            f"later candidate. {fewer}"
-        )
-    return f"S is dropped, and so is all that it forces: none of that could add more. {fewer}"
+            return f"Rejected: {less} The rest, {adds}, is below the needed {needed}."
+    whole, needed = compared(chain.accumulated_squared, limit)
+    return f"Rejected: even with all that it forces, S has only {whole}, below the needed {needed}."
 
 
 def hand_sentence(level: Level) -> str:

@@ -1,4 +1,4 @@
-"""Labels and buttons in the window's look. Their text is never taken for markup."""
+"""Labels and buttons in the window's look. Only `rich_label` takes its text for markup."""
 
 import html
 import textwrap
@@ -63,6 +63,13 @@ def label(text: str = "", role: Role = "", *, wrap: bool = False) -> QLabel:
     if wrap:  # Or one long word, such as a path, would widen its panel.
         result.setMinimumWidth(40)
     return set_role(result, role)
+
+
+def rich_label(text: str = "") -> QLabel:
+    """For the program's own words and formulas, and never for a user's."""
+    result = label(text, wrap=True)
+    result.setTextFormat(Qt.TextFormat.RichText)
+    return result
 
 
 def tool_button(text: str, name: str, tip: str, role: Role = "") -> QToolButton:

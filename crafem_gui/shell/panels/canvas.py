@@ -32,6 +32,8 @@ class Mode:
     on_leave: Callable[[], None] | None = None
     on_step: Callable[[int], bool] | None = None
     """Offered each Step (+1) and Back (−1). On False, the mode ends and the run moves."""
+    status: Callable[[], str] | None = None
+    """For the status bar, where the level's numbers would contradict the picture"""
 
 
 class Canvas(QWidget):

@@ -79,7 +79,9 @@ class StatusBar(QStatusBar):
 
     def _show_numbers(self, run: Run | None, level: Level | None) -> None:
         text, tip = status_line(level) if level else "", ""
-        if run and level and level.phase:
+        if (mode := self._canvas.mode) and mode.status:
+            text = mode.status()
+        elif run and level and level.phase:
             # The bounds lag behind a run, so the latest one stands in.
             rows = run.rows[0 if self._runner.is_running else level.index : level.index + 1]
             row = next((row for row in reversed(rows) if row.bound), None)

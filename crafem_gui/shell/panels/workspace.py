@@ -5,7 +5,7 @@ from typing import Literal, get_args
 from PySide6.QtCore import QByteArray, QSettings, Qt, Signal
 from PySide6.QtWidgets import QFrame, QSplitter, QTabWidget, QWidget
 
-from crafem_gui.shell.controls.boxes import Fold, boxed, column, scrolled
+from crafem_gui.shell.controls.boxes import Fold, boxed, column, row, scrolled
 from crafem_gui.shell.controls.roles import label, set_role
 from crafem_gui.shell.panels.canvas import Canvas
 from crafem_gui.shell.panels.plot import PlotPanel
@@ -30,7 +30,11 @@ class Workspace(QSplitter):
         self._setup = scrolled(boxed(column(*self._sections.values(), None, spacing=12, margin=10)))
         self._setup.setMinimumWidth(220)
         centre = set_role(QFrame(), "paper")
-        centre.setLayout(column(phase_bar, banner, canvas, foot, spacing=4, margin=6))
+        self._middle = row(column(phase_bar, banner, canvas, foot, spacing=4, margin=6), spacing=0)
+        centre.setLayout(self._middle)
+        self._foot = foot
+        self._guest: QWidget | None = None
+        self._is_wanted = dict.fromkeys(_SIDES, True)
         self._tabs = QTabWidget(usesScrollButtons=True)
         # Or the frame would be a second stop of the Tab key, which leads back to the bar.
         self._tabs.setFocusProxy(None)  # type: ignore[arg-type]
@@ -58,7 +62,7 @@ class Workspace(QSplitter):
 
     def set_plot_large(self, is_large: bool) -> None:
         """Have the plot and the mesh trade places."""
-        if is_large != self.is_plot_large:
+        if is_large != self.is_plot_large and self._guest is None:
             pair = self.plot, self._canvas.figure
             large, small = pair if is_large else reversed(pair)
             self._canvas.hold(large)
@@ -107,10 +111,27 @@ class Workspace(QSplitter):
         self._tabs.setTabVisible(self._tab_keys.index(key), is_offered)
 
     def is_shown(self, side: Side) -> bool:
-        return not self._side(side).isHidden()
+        return self._is_wanted[side]
 
     def set_shown(self, side: Side, is_shown: bool) -> None:
-        self._side(side).setVisible(is_shown)
+        self._is_wanted[side] = is_shown
+        self._side(side).setVisible(is_shown and self._guest is None)
+
+    def set_guest(self, panel: QWidget | None) -> None:
+        """Show `panel` beside the canvas, and nothing of the open work. None brings that back."""
+        if self._guest:
+            self._middle.removeWidget(self._guest)
+            self._guest.hide()
+        self._guest = panel
+        for side in _SIDES:
+            self.set_shown(side, self.is_shown(side))
+        for widget in (self._phase_bar, self._foot):
+            widget.setVisible(panel is None)
+        if panel:
+            self._middle.insertWidget(0, panel, 42)
+            self._middle.setStretch(1, 58)
+            panel.show()
+        self.rearranged.emit()
 
     def store(self, settings: QSettings) -> None:
         settings.setValue("columns", self.saveState())

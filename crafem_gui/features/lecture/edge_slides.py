@@ -1,0 +1,237 @@
+"""The slides on one small mesh: the solution, the indicator, forced edges, and the rule."""
+
+import numpy as np
+
+from crafem_gui.features.lecture.material import forced_in_rounds, small_level
+from crafem_gui.features.lecture.slide import Slide
+from crafem_gui.figures.chains import (
+    ADDS,
+    chain_layers,
+    forcing_arrows,
+    midpoints,
+    number_layers,
+    refinement_strokes,
+)
+from crafem_gui.figures.chart import Axis, Chart, Series
+from crafem_gui.figures.displays import solution_scene
+from crafem_gui.figures.scene import (
+    Camera,
+    Edges,
+    Layer,
+    Markers,
+    Scene,
+    Segments,
+    Texts,
+    Triangles,
+)
+from crafem_gui.figures.sentences import INDICATOR, compared, counted, number_text
+from solver_core.arrays import Floats
+from solver_core.estimate.indicators import volume_terms
+from solver_core.level import Level
+from solver_core.mark.bisections import bisections_of
+from solver_core.mark.passes import chain_of
+from solver_core.mark.strategies import Marks, Strategy, mark
+from solver_core.mesh.triangulation import NONE
+from solver_core.solve.elements import vertex_values
+
+FIRST_MARKED, LARGEST, WITH_GAP = 6, 11, 1
+"""Edges of `small_level`"""
+_MU = Strategy().mu
+_SIDES = (0, 1)
+
+
+def solution(_: int) -> Slide:
+    level = small_level()
+    paragraphs = (
+        "A <b>Crouzeix-Raviart</b> function is flat on each triangle. Neighbouring pieces meet at "
+        "the <b>midpoint</b> of their edge, and may gape elsewhere. Its values at the midpoints "
+        "(the dots) are the unknowns, or DOFs.",
+        "This one solves −Δ<i>u</i> = <i>f</i> on a coarse mesh. The true solution has no gaps, "
+        "so a wide gap betrays an error.",
+    )
+    field = solution_scene(level).field
+    return Slide(paragraphs, (Scene(level.mesh, field, camera=Camera(35, 30)),))
+
+
+def indicator(edge: int) -> Slide:
+    level = small_level()
+    mesh, values = level.mesh, level.estimate.indicator_squared
+    triangles = np.setdiff1d(mesh.triangles_of_edge[edge], [NONE])
+    load = float(volume_terms(level.equation, mesh, level.solution)[0][triangles].sum())
+    jump = max(0.0, round(float(values[edge]) - load, 12))
+    paragraphs = (
+        f"The number on an edge <i>S</i> is its <b>indicator</b> η²: {INDICATOR}. "
+        "It needs no exact solution.",
+        f"<center>η² = jump + load = {number_text(jump)} + {number_text(load)} ≈ "
+        f"<b>{number_text(values[edge])}</b></center>",
+        "<b>Jump</b>: how far the two pieces tilt apart along <i>S</i>, squared. "
+        "<b>Load</b>: area × ∫<i>f</i>&thinsp;² on its triangles.",
+    )
+    names = ("one side", "other side" if len(triangles) == 2 else "boundary value")
+    traces = [*(_along(level, edge, triangle) for triangle in triangles), np.zeros(2)]
+    series = tuple(
+        Series(np.array([0.0, 1.0]), trace, name, colour=side, line=("solid", "dashed")[side])
+        for side, trace, name in zip(_SIDES, traces, names, strict=False)
+    )
+    layers: tuple[Layer, ...] = (
+        *(
+            Triangles(triangles[side : side + 1], colour=side, opacity=0.25, label=names[side])
+            for side in range(len(triangles))
+        ),
+        Edges(np.array([edge]), colour=ADDS, width=6, label="S"),
+    )
+    return Slide(
+        paragraphs,
+        (Scene(mesh, layers=layers),),
+        overlay=lambda em: number_layers(mesh, values, em),
+        chart=Chart(series, Axis("along S"), Axis("solution")),
+    )
+
+
+def cuts(done: int) -> Slide:
+    """After `done` rounds, of which the first cuts the triangles of the marked edge."""
+    mesh = small_level().mesh
+    rounds = forced_in_rounds(mesh, FIRST_MARKED)
+    bisected = np.concatenate(rounds[: done + 1])
+    is_cut = np.zeros(mesh.n_triangles + 1, dtype=bool)
+    for edges in rounds[:done]:
+        is_cut[mesh.triangles_of_edge[edges]] = True
+    is_cut[NONE] = True
+    hanging = bisected[~is_cut[mesh.triangles_of_edge[bisected]].all(axis=1)] if done else []
+    every = bisections_of(mesh, np.concatenate(rounds))
+    lines = np.concatenate(
+        [
+            every.first[is_cut[every.triangles]],
+            every.second[is_cut[np.repeat(every.triangles, every.children - 2)]],
+        ]
+    )
+    layers: list[Layer] = [Edges(rounds[0], colour="marked", width=4.5, label="marked edge S")]
+    if done + 1 < len(rounds):
+        triangles = np.unique(mesh.triangles_of_edge[rounds[done]])
+        coming = triangles[~is_cut[triangles]]
+        layers.insert(0, Triangles(coming, colour="warning", opacity=0.18, label="cut next"))
+    if done:
+        layers += [
+            Edges(bisected[1:], colour="closure", width=3, dash="dashed", label="forced"),
+            Segments(lines, colour=ADDS, label="cuts"),
+        ]
+    if len(hanging):
+        nodes = midpoints(mesh, np.asarray(hanging))
+        layers += [
+            Markers(nodes, size=9, colour="danger"),
+            Markers(nodes, "ring", 24, colour="danger", label="hanging node"),
+        ]
+    paragraphs = (
+        (
+            "We want to bisect the orange edge <i>S</i>: to cut it in half.",
+            "But a triangle may only be cut through its <b>refinement edge</b>, which has a stroke "
+            "beside it; here it is the longest. Cuts through any edge would breed ever thinner "
+            "slivers.",
+            "<i>S</i> is the refinement edge of neither of its triangles. The arrows point to the "
+            "edges that are.",
+        ),
+        (
+            "So its two triangles are cut through their refinement edges first. Only then can "
+            "their halves be cut through <i>S</i>.",
+            "That leaves two <b>hanging nodes</b>: corners in the middle of a neighbour’s edge. "
+            "The triangles no longer fit edge to edge, as the method requires.",
+        ),
+        (
+            "To mend a hanging node, the neighbour is cut too, again through its own refinement "
+            "edge first. So the cuts spread until no node hangs.",
+            f"One mark has <b>forced</b> {counted(len(bisected) - 1, 'more edge')} to be bisected. "
+            "<i>S</i> with all that it forces is called ref’d(<i>S</i>).",
+        ),
+    )[done]
+
+    def arrows(em: float) -> list[Layer]:
+        return [forcing_arrows(mesh, rounds[done], em / 3)] if done + 1 < len(rounds) else []
+
+    whole = mesh.points[mesh.triangles[~is_cut[:-1]]]
+    return Slide(
+        paragraphs,
+        (Scene(mesh, layers=tuple(layers)),),
+        overlay=lambda em: [refinement_strokes(whole, em), *arrows(em)],
+    )
+
+
+def plain_maximum(position: int) -> Slide:
+    level, mu = small_level(), (position + 1) / 10
+    values = level.estimate.indicator_squared
+    marks = mark(level.mesh, level.estimate, Strategy("maximum", mu=mu))
+    paragraphs = (
+        "Which edges should be marked? The plain <b>maximum strategy</b> judges each edge alone. "
+        "It marks those whose indicator reaches a share μ of the largest:",
+        f"<center>η² ≥ {mu:g} × {number_text(values.max())} = "
+        f"<b>{number_text(mu * values.max())}</b></center>",
+        "It is simple and works well in practice, but it lacks a proof of optimality. It ignores "
+        "the edges that a mark forces.",
+    )
+    scene = Scene(level.mesh, layers=_mark_layers(marks), title=f"Plain maximum, μ = {mu:g}")
+    return Slide(paragraphs, (scene,), overlay=lambda em: number_layers(level.mesh, values, em))
+
+
+def worth(edge: int) -> Slide:
+    level = small_level()
+    chain = chain_of(level.mesh, level.estimate, edge)
+    largest = level.estimate.largest_accumulated_squared
+    paragraphs = (
+        "A mark gets all its forced edges bisected, and each of them lowers the error. Yet over a "
+        "run, marks cost on average only a fixed number of triangles, however much they force.",
+        "So a mark is worth the <b>sum of η² over the edge and all it forces</b>. Alone, <i>S</i> "
+        f"has {number_text(chain.indicator_squared[0])}; its sum is "
+        f"{number_text(chain.accumulated_squared)}.",
+    )
+    return Slide(
+        paragraphs,
+        (Scene(level.mesh),),
+        overlay=lambda em: chain_layers(level.mesh, chain, em, "S and what it forces"),
+        bar=(chain, None, largest),
+    )
+
+
+def rule(edge: int) -> Slide:
+    level = small_level()
+    mesh, estimate, marks = level.mesh, level.estimate, level.marks
+    largest = estimate.largest_accumulated_squared
+    is_marked = edge in marks.marked
+    chain = chain_of(mesh, estimate, edge, None if is_marked else marks.bisected)
+    adds, needed = compared(chain.remaining_squared, _MU * largest)
+    if is_marked:
+        verdict = f"<i>S</i> adds {adds}, so it is marked."
+    elif chain.is_covered[0]:
+        verdict = "<i>S</i> is covered: a mark forces it already."
+    else:
+        verdict = f"<i>S</i> adds only {adds} &lt; {needed}, so it is not marked."
+    plain = edge in mark(mesh, estimate, Strategy("maximum")).marked
+    paragraphs = (
+        "The <b>modified maximum strategy</b> takes the edges in turn, and <b>marks one if its sum "
+        "adds at least μ times the largest sum</b>. Edges that earlier marks bisect anyway are "
+        "<b>covered</b>, and do not count again.",
+        f"{verdict} The plain maximum {'marks it' if plain else 'does not mark it'}"
+        + (", as the largest of all." if edge == LARGEST else "."),
+    )
+    scene = Scene(mesh, layers=_mark_layers(marks), title=f"Modified maximum, μ = {_MU:g}")
+    letter = Texts(midpoints(mesh, np.array([edge])), ("S",), colour="text")
+    is_new = not (is_marked or chain.is_covered[0])
+    return Slide(
+        paragraphs,
+        (scene,),
+        overlay=lambda em: chain_layers(mesh, chain, em, "S adds") if is_new else [letter],
+        bar=(chain, _MU, largest),
+    )
+
+
+def _mark_layers(marks: Marks) -> tuple[Layer, ...]:
+    forced = np.setdiff1d(np.flatnonzero(marks.bisected), marks.marked)
+    return (
+        Edges(marks.marked, colour="marked", width=4.5, label=f"marked ({len(marks.marked)})"),
+        Edges(forced, colour="closure", dash="dashed", label=f"forced ({len(forced)})"),
+    )
+
+
+def _along(level: Level, edge: int, triangle: int) -> Floats:
+    """(2,) the solution on `triangle`, at the ends of `edge`."""
+    mesh = level.mesh
+    corners = [mesh.triangles[triangle].tolist().index(point) for point in mesh.edges[edge]]
+    return vertex_values(mesh, level.solution.u)[triangle, corners, 0]

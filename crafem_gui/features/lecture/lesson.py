@@ -1,0 +1,174 @@
+"""The lesson as a mode of the canvas. It has its own examples, and leaves the open work alone."""
+
+from functools import cached_property
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QButtonGroup, QWidget
+
+from crafem_gui.features.lecture.pages import CHAPTERS, PAGES
+from crafem_gui.features.lecture.panel import LessonPanel
+from crafem_gui.features.lecture.slide import Slide
+from crafem_gui.figures.scene import Look
+from crafem_gui.model.notices import Notice
+from crafem_gui.shell.controls.boxes import boxed, row
+from crafem_gui.shell.controls.roles import tool_button
+from crafem_gui.shell.panels.canvas import Mode
+from crafem_gui.shell.workbench import Workbench
+from crafem_gui.views.tool import Pointer, Tool
+
+KEY = "lesson"
+_OFFER, _SEEN = "lesson-offer", "tour-seen"
+
+
+class Lesson(QObject):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench.window)
+        self._bench = bench
+        self._index = 0
+        self._shown: tuple[int, int, Slide] | None = None
+        """The page, the choice and their slide, which lag behind `_index` while it is computed"""
+        self._looks: list[Look] = []
+        self._is_offered = False
+        self._chapters = QButtonGroup(self)
+        bench.notices.changed.connect(self._on_notices)
+        bench.appearance.changed.connect(self._show_panel)
+        for signal in (bench.stage.changed, bench.canvas.view.viewport_changed):
+            signal.connect(self._draw)
+
+    def offer(self) -> None:
+        """Unless the user has taken or dismissed an earlier offer."""
+        if not self._bench.settings.value(_SEEN, False, bool):
+            text = "New here? See how the method works, and why, in five minutes."
+            self._bench.notices.post(_OFFER, Notice(text, action=("Take the lesson", self.start)))
+            self._is_offered = True
+
+    def start(self) -> None:
+        bench = self._bench
+        bench.notices.dismiss(_OFFER)
+        bench.runner.pause()
+        bench.canvas.enter(
+            Mode(
+                KEY,
+                "",
+                tool=_Picker(self),
+                bar=self._bar,
+                on_leave=self._leave,
+                on_step=self._step,
+                status=self._status,
+            )
+        )
+        self._looks = [view.look for view in bench.canvas.views]
+        self._go(0)
+
+    def pick(self, pointer: Pointer) -> None:
+        edge = self._bench.canvas.view.edge_near(pointer.point, reach=30)
+        if edge is not None and self._is_current and PAGES[self._index].picks_edge:
+            self._choose(edge)
+
+    def pick_next(self, direction: int) -> None:
+        if self._shown and self._is_current and PAGES[self._index].picks_edge:
+            _, edge, slide = self._shown
+            assert slide.scenes[0].mesh
+            self._choose((edge + direction) % slide.scenes[0].mesh.n_edges)
+
+    @property
+    def _is_current(self) -> bool:
+        """Whether the view shows the mesh of the present page."""
+        shown, mesh = self._shown, self._bench.canvas.view.scene.mesh
+        return shown is not None and shown[0] == self._index and shown[2].scenes[0].mesh is mesh
+
+    @cached_property
+    def _panel(self) -> LessonPanel:
+        panel = LessonPanel()
+        panel.stepped.connect(self._step)
+        panel.chosen.connect(self._choose)
+        return panel
+
+    @cached_property
+    def _bar(self) -> QWidget:
+        for number, name in enumerate(CHAPTERS, 1):
+            button = tool_button(f"{number} {name}", f"Chapter {number}", "Go to this chapter")
+            button.setCheckable(True)
+            self._chapters.addButton(button, [page.chapter for page in PAGES].index(name))
+        self._chapters.idClicked.connect(self._go)
+        return boxed(row(*self._chapters.buttons(), None, spacing=2))
+
+    def _status(self) -> str:
+        return f"Lesson, page {self._index + 1} of {len(PAGES)} · Your own work waits unchanged."
+
+    def _step(self, direction: int) -> bool:
+        bench, index = self._bench, max(0, self._index + direction)
+        if index < len(PAGES):
+            self._go(index)
+        else:
+            bench.canvas.leave()
+            text = "Now see the rule at work on your own mesh, candidate by candidate."
+            action = "Walk through the marking", lambda: bench.commands.run("marking.walk")
+            bench.notices.post(KEY, Notice(text, action=action, is_passing=True))
+        return True
+
+    def _go(self, index: int) -> None:
+        self._index = index
+        self._chapters.buttons()[CHAPTERS.index(PAGES[index].chapter)].setChecked(True)
+        self._choose(PAGES[index].first)
+
+    def _choose(self, choice: int) -> None:
+        index = self._index
+        self._bench.jobs.start(
+            KEY,
+            lambda _: (index, choice, PAGES[index].build(choice)),
+            self._take,
+            title="Computing the lesson",
+            interrupt=False,
+        )
+
+    def _take(self, shown: tuple[int, int, Slide]) -> None:
+        bench, old, self._shown = self._bench, self._shown, shown
+        if old is None:
+            bench.workspace.set_guest(self._panel)
+        if old is None or old[0] != shown[0]:
+            for view in bench.canvas.views:
+                view.set_look(Look())
+        bench.stage.set_override(lambda: shown[2].scenes)
+        self._show_panel()
+
+    def _show_panel(self) -> None:
+        if self._shown:
+            (index, choice, slide), style = self._shown, self._bench.appearance.style
+            self._panel.show_slide(
+                PAGES[index], choice, slide, style, is_last=index == len(PAGES) - 1
+            )
+            self._draw()
+
+    def _draw(self) -> None:
+        canvas = self._bench.canvas
+        if self._shown and self._is_current:
+            em = self._bench.appearance.style.em * canvas.view.pixel
+            canvas.set_overlay(KEY, self._shown[2].overlay(em))
+
+    def _leave(self) -> None:
+        bench, self._shown = self._bench, None
+        bench.jobs.cancel(KEY)
+        bench.workspace.set_guest(None)
+        for view, look in zip(bench.canvas.views, self._looks, strict=True):
+            view.set_look(look)
+
+    def _on_notices(self) -> None:
+        if self._is_offered and _OFFER not in self._bench.notices.by_topic:
+            self._is_offered = False
+            self._bench.settings.setValue(_SEEN, True)
+
+
+class _Picker(Tool):
+    def __init__(self, lesson: Lesson) -> None:
+        self._lesson = lesson
+
+    def click(self, pointer: Pointer) -> None:
+        if pointer.button == Qt.MouseButton.LeftButton:
+            self._lesson.pick(pointer)
+
+    def key(self, event: QKeyEvent) -> bool:
+        if direction := {"j": +1, "k": -1}.get(event.text().lower(), 0):
+            self._lesson.pick_next(direction)
+        return bool(direction)

@@ -1,0 +1,67 @@
+"""The lesson's side of the window: the words, a plot or a bar, and the one thing to do."""
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from crafem_gui.features.lecture.slide import Page, Slide
+from crafem_gui.figures.theme import Style
+from crafem_gui.shell.controls.boxes import column, row
+from crafem_gui.shell.controls.roles import described, label, push_button, rich_label, set_role
+from crafem_gui.shell.controls.slider import Slider
+from crafem_gui.shell.controls.sum_bar import SumBar
+from crafem_gui.views.chart_view import ChartView
+
+
+class LessonPanel(QWidget):
+    stepped = Signal(int)
+    chosen = Signal(int)
+    """A position of the slider"""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._title, self._text, self._task = (
+            label(role="title", wrap=True),
+            rich_label(),
+            label(role="info"),
+        )
+        self._text.setObjectName("lesson")
+        self._chart, self._bar = ChartView(), SumBar()
+        self._chart.setAccessibleName("Plot of the lesson")
+        self._slider = described(Slider(), "Try it", "Changes what this page shows")
+        self._slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._slider.setPageStep(1)
+        self._slider.valueChanged.connect(self.chosen)
+        self._next = push_button("Next", "The next page (→ or Space)", lambda: self.stepped.emit(1))
+        foot = row(self._task, self._slider, None, set_role(self._next, "primary"), spacing=12)
+        foot.setStretch(1, 6)
+        layout = column(self._title, self._text, self._bar, self._chart, None, foot, spacing=8)
+        layout.setStretch(3, 100)
+        layout.setContentsMargins(22, 12, 14, 10)
+        self.setLayout(layout)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+
+    def show_slide(
+        self, page: Page, choice: int, slide: Slide, style: Style, *, is_last: bool
+    ) -> None:
+        size = round(min(max(1.25 * Style().em, 0.92 * style.em), 1.25 * style.em))
+        self.setStyleSheet(f"QLabel {{ font-size: {size}px; }}")
+        self._title.setStyleSheet(f"font-size: {round(1.4 * size)}px")
+        self._bar.setStyleSheet(f"QLabel {{ font-size: {round(0.88 * size)}px; }}")
+        self._bar.setContentsMargins(0, size, 0, 0)
+        self._title.setText(page.title)
+        top, spacing = (size // 2, 104) if slide.chart else (size, 115)
+        gap = f'<div style="margin-top:{top}px; line-height:{spacing}%">'
+        self._text.setText("".join(f"{gap}{text}</div>" for text in slide.paragraphs))
+        self._task.setText(page.task)
+        self._next.setText("Finish" if is_last else "Next")
+        with QSignalBlocker(self._slider):
+            self._slider.setRange(0, page.positions - 1)
+            self._slider.setValue(choice)
+        self._slider.setVisible(page.positions > 0)
+        self._chart.setVisible(slide.chart is not None)
+        self._bar.setVisible(slide.bar is not None)
+        if slide.chart:
+            self._chart.set_style(style)
+            self._chart.set_chart(slide.chart)
+        if slide.bar:
+            self._bar.show_sum(*slide.bar, style.theme)

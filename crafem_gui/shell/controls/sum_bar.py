@@ -1,0 +1,95 @@
+"""The sum over an edge and all that it forces, as a bar that must reach μĒ²."""
+
+import numpy as np
+from PySide6.QtCore import QRect, Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QLabel, QWidget
+
+from crafem_gui.figures.chains import ADDS, LETTERS
+from crafem_gui.figures.sentences import compared, indicator_text, number_text
+from crafem_gui.figures.theme import Theme, blend
+from crafem_gui.shell.controls.boxes import column
+from crafem_gui.shell.controls.roles import described, rich_label
+from solver_core.mark.passes import Chain
+
+_OVERHANG = 5
+_Part = tuple[float, float, str, str]
+"""Left and right end as shares of the bar, text, and style sheet"""
+
+
+class SumBar(QWidget):
+    """Each edge has a segment, with the letter that it has on the mesh. Covered ones come last."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        described(self, "Sum", "A segment for each edge, as long as its indicator η²")
+        self._scale, self._track, self._terms = QWidget(), QWidget(), rich_label()
+        self._needed, self._line = QLabel(self._scale), QLabel(self._track)
+        self._segments = [QLabel(self._track) for _ in range(len(LETTERS) + 3)]
+        self._parts: list[_Part] = []
+        self._mu = 0.0
+        self._terms.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self._line.stackUnder(self._segments[1])
+        self.setLayout(column(self._scale, self._track, self._terms, spacing=0))
+
+    def show_sum(self, chain: Chain | None, mu: float | None, largest: float, theme: Theme) -> None:
+        """The whole bar is Ē², the `largest` sum. With no `mu`, there is no threshold."""
+        self._mu, self._parts = mu or 1.0, [(0.0, 1.0, "", _filled(theme.grid, theme.text))]
+        adds, needed = compared(chain.remaining_squared if chain else 0.0, self._mu * largest)
+        most = number_text(largest)
+        self._needed.setText(
+            f"needed: μĒ² = {mu:g} × {most} = {needed}" if mu else f"the largest sum: Ē² = {most}"
+        )
+        self._needed.setStyleSheet(f"color: {theme.marked}; font-weight: 600")
+        self._line.setStyleSheet(_filled(theme.marked, theme.marked))
+        lines, end, faint = [], 0.0, blend(theme.background, theme.closure, 0.3)
+        for is_covered, colour, look in (
+            (False, theme.resolve(ADDS), _filled(theme.resolve(ADDS), theme.background)),
+            (True, theme.closure, _filled(faint, theme.text)),
+        ):
+            terms = _terms(chain, is_covered) if chain else []
+            for name, value in terms:
+                self._parts.append((end, end := end + value / largest, name, look))
+            text = " + ".join(
+                f"{name}:&nbsp;{indicator_text(value, largest)}" for name, value in terms
+            )
+            if terms:
+                title = "covered, so not counted:" if is_covered else f"adds <b>{adds}</b> ="
+                lines.append(f'<span style="color:{colour}">{title} {text}</span>')
+        self._terms.setText("<br>".join(lines))
+        self._place()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._place()
+
+    def _place(self) -> None:
+        self._needed.adjustSize()
+        width, height = self.width(), round(1.2 * self._needed.height())
+        self._scale.setFixedHeight(self._needed.height())
+        self._track.setFixedHeight(height + 2 * _OVERHANG)
+        x, spare = round(self._mu * width), width - self._needed.width()
+        self._needed.move(max(0, min(spare, x - self._needed.width() // 2)), 0)
+        self._line.setGeometry(min(x - 1, width - 3), 0, 3, height + 2 * _OVERHANG)
+        for segment in self._segments[len(self._parts) :]:
+            segment.hide()
+        for segment, (left, right, name, look) in zip(self._segments, self._parts, strict=False):
+            box = QRect(
+                round(left * width), _OVERHANG, max(0, round((right - left) * width) - 2), height
+            )
+            segment.setText(name * (box.width() > self.fontMetrics().horizontalAdvance(name) + 2))
+            segment.setStyleSheet(look)
+            segment.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            segment.setGeometry(box)
+            segment.show()
+
+
+def _terms(chain: Chain, is_covered: bool) -> list[tuple[str, float]]:
+    """Names and indicators. The edges beyond the letters are one term."""
+    places, values = np.flatnonzero(chain.is_covered == is_covered), chain.indicator_squared
+    rest = places[places >= len(LETTERS)]
+    named = [(LETTERS[i], float(values[i])) for i in places[places < len(LETTERS)]]
+    return named + [(f"{len(rest):,} more", float(values[rest].sum()))] * bool(len(rest))
+
+
+def _filled(background: str, text: str) -> str:
+    return f"background: {background}; color: {text}; font-weight: 600"
