@@ -29,7 +29,7 @@ def run_to(user, dofs, mu):
 
 def drag_seconds(user):
     """For each move of the slider's handle, until the new marks are on the screen."""
-    slider, canvas = user.find("Drag μ", QSlider), user.bench.canvas
+    slider, canvas = user.find("μ slider", QSlider), user.bench.canvas
     start, seconds = slider.rect().center(), []
     QTest.mousePress(slider, LEFT, PLAIN, start)
     for percent in (*range(-3, -42, -3), *range(-36, 42, 3)):

@@ -86,6 +86,22 @@ def test_uniform_refinement_of_the_l_shape_is_slower():
     assert run("l-shape", strategy=Strategy(name="uniform"))[1][1] == pytest.approx(-0.39, abs=0.05)
 
 
+def test_the_bare_corner_grades_its_mesh_and_slows_uniform_refinement_to_a_third():
+    mesh = run("l-shape-corner", 10_000)[0].mesh
+    distances = np.hypot(*mesh.points[mesh.triangles].mean(axis=1).T)
+    # An even spread of the error has h² |D²u| constant, so the area grows like r^(4/3).
+    assert np.polyfit(np.log(distances), np.log(mesh.areas), 1)[0] == pytest.approx(4 / 3, abs=0.1)
+    slope = run("l-shape-corner", 10_000, Strategy("uniform"))[1][1]
+    assert slope == pytest.approx(-1 / 3, abs=0.02)
+
+
+def test_the_stirred_flow_lies_within_the_theorem_and_is_finest_at_the_corner():
+    level, _ = run("stokes-stirred", 10_000)
+    assert level.equation.is_stokes and level.equation.outside_theorem == ()
+    areas, corners = level.mesh.areas, level.mesh.points[level.mesh.triangles]
+    assert areas[(corners == 0).all(axis=2).any(axis=1)].min() == areas.min() < areas.max() / 100
+
+
 @pytest.mark.parametrize("dofs", [5_000, pytest.param(100_000, marks=slow)])
 @pytest.mark.parametrize(
     ("name", "value"),

@@ -1,5 +1,7 @@
 """The slides on one small mesh: the solution, the indicator, forced edges, and the rule."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from crafem_gui.features.lecture.material import forced_in_rounds, small_level
@@ -65,7 +67,8 @@ def indicator(edge: int) -> Slide:
         f"<center>η² = jump + load = {number_text(jump)} + {number_text(load)} ≈ "
         f"<b>{number_text(values[edge])}</b></center>",
         "<b>Jump</b>: how far the two pieces tilt apart along <i>S</i>, squared. "
-        "<b>Load</b>: area × ∫<i>f</i>&thinsp;² on its triangles.",
+        "<b>Load</b>: area × ∫&thinsp;<i>f</i>&thinsp;² on its triangles, since the "
+        "source <i>f</i> bends the true solution.",
     )
     names = ("one side", "other side" if len(triangles) == 2 else "boundary value")
     traces = [*(_along(level, edge, triangle) for triangle in triangles), np.zeros(2)]
@@ -105,7 +108,7 @@ def cuts(done: int) -> Slide:
             every.second[is_cut[np.repeat(every.triangles, every.children - 2)]],
         ]
     )
-    layers: list[Layer] = [Edges(rounds[0], colour="marked", width=4.5, label="marked edge S")]
+    layers: list[Layer] = [Edges(rounds[0], colour="marked", width=4.5, label="S")]
     if done + 1 < len(rounds):
         triangles = np.unique(mesh.triangles_of_edge[rounds[done]])
         coming = triangles[~is_cut[triangles]]
@@ -123,16 +126,17 @@ def cuts(done: int) -> Slide:
         ]
     paragraphs = (
         (
-            "We want to bisect the orange edge <i>S</i>: to cut it in half.",
+            "To <b>mark</b> an edge is to have it bisected: cut in half. We mark the orange edge "
+            "<i>S</i>.",
             "But a triangle may only be cut through its <b>refinement edge</b>, which has a stroke "
-            "beside it; here it is the longest. Cuts through any edge would breed ever thinner "
+            "beside it; here it is the longest. Free cutting would breed ever thinner "
             "slivers.",
             "<i>S</i> is the refinement edge of neither of its triangles. The arrows point to the "
             "edges that are.",
         ),
         (
             "So its two triangles are cut through their refinement edges first. Only then can "
-            "their halves be cut through <i>S</i>.",
+            "their halves be cut through&nbsp;<i>S</i>.",
             "That leaves two <b>hanging nodes</b>: corners in the middle of a neighbour’s edge. "
             "The triangles no longer fit edge to edge, as the method requires.",
         ),
@@ -144,15 +148,13 @@ def cuts(done: int) -> Slide:
         ),
     )[done]
 
-    def arrows(em: float) -> list[Layer]:
-        return [forcing_arrows(mesh, rounds[done], em / 3)] if done + 1 < len(rounds) else []
+    def overlay(em: float) -> list[Layer]:
+        strokes = refinement_strokes(mesh.points[mesh.triangles[~is_cut[:-1]]], em)
+        pointers: list[Layer] = [strokes, forcing_arrows(mesh, rounds[done], em / 3)]
+        # Later on, the legend has no room for them.
+        return [replace(layer, label="") for layer in pointers] if done else pointers
 
-    whole = mesh.points[mesh.triangles[~is_cut[:-1]]]
-    return Slide(
-        paragraphs,
-        (Scene(mesh, layers=tuple(layers)),),
-        overlay=lambda em: [refinement_strokes(whole, em), *arrows(em)],
-    )
+    return Slide(paragraphs, (Scene(mesh, layers=tuple(layers)),), overlay=overlay)
 
 
 def plain_maximum(position: int) -> Slide:
@@ -214,10 +216,16 @@ def rule(edge: int) -> Slide:
     scene = Scene(mesh, layers=_mark_layers(marks), title=f"Modified maximum, μ = {_MU:g}")
     letter = Texts(midpoints(mesh, np.array([edge])), ("S",), colour="text")
     is_new = not (is_marked or chain.is_covered[0])
+    others = np.setdiff1d(marks.marked, [edge])
+    sums = tuple(f"sum {number_text(value)}" for value in estimate.accumulated_squared[others])
+    told = Texts(midpoints(mesh, others), sums, colour="marked")
     return Slide(
         paragraphs,
         (scene,),
-        overlay=lambda em: chain_layers(mesh, chain, em, "S adds") if is_new else [letter],
+        overlay=lambda em: [
+            told,
+            *(chain_layers(mesh, chain, em, "S adds") if is_new else [letter]),
+        ],
         bar=(chain, _MU, largest),
     )
 

@@ -22,5 +22,5 @@ PAGES = (
     Page(
         PROMISE, "Why this strategy exists", "Drag θ", runs.promise, 4, positions=len(runs.THETAS)
     ),
-    Page(PROMISE, "What it does not promise", _SIZE, runs.price, 3, positions=len(runs.SIZES)),
+    Page(PROMISE, "The price of the guarantee", _SIZE, runs.price, 3, positions=len(runs.SIZES)),
 )

@@ -43,9 +43,10 @@ class LessonPanel(QWidget):
     def show_slide(
         self, page: Page, choice: int, slide: Slide, style: Style, *, is_last: bool
     ) -> None:
-        size = round(min(max(1.25 * Style().em, 0.92 * style.em), 1.25 * style.em))
+        usual = 1.25 * Style().em
+        size = round(max(usual, style.em) * (1.0 if slide.chart else 1.1))
         self.setStyleSheet(f"QLabel {{ font-size: {size}px; }}")
-        self._title.setStyleSheet(f"font-size: {round(1.4 * size)}px")
+        self._title.setStyleSheet(f"font-size: {round(1.35 * max(usual, style.em))}px")
         self._bar.setStyleSheet(f"QLabel {{ font-size: {round(0.88 * size)}px; }}")
         self._bar.setContentsMargins(0, size, 0, 0)
         self._title.setText(page.title)

@@ -25,7 +25,7 @@ from crafem_gui.shell.workbench import Workbench
 
 KEY = "view.present"
 _RESULTS_SHARE = 0.4
-_SLIDER_WIDTH = 150
+_SLIDER_WIDTH = 70
 _ROOMY_WIDTH = 1280
 
 

@@ -7,7 +7,7 @@ from crafem_gui.features.lecture.slide import Slide
 from crafem_gui.figures.chart import Axis, Chart, Series
 from crafem_gui.figures.convergence import line_of
 from crafem_gui.figures.scene import Scene, Texts, Viewport
-from crafem_gui.figures.sentences import number_text, rate_text
+from crafem_gui.figures.sentences import rate_text
 from solver_core.comparison import rate_of
 from solver_core.history import Run
 from solver_core.mark.strategies import Strategy
@@ -56,9 +56,9 @@ def price(size: int) -> Slide:
     runs = [run_of(strategy) for strategy in (_OURS, *_RIVALS)]
     plain, doerfler = (f"{100 * (error_ratio(runs[0], run) - 1):.0f}&nbsp;%" for run in runs[1:])
     paragraphs = (
-        "Up to fixed factors does not mean the least error. At equal DOFs, its error here is "
-        f"<b>{plain} above</b> the plain maximum’s, and <b>{doerfler} above</b> a well tuned "
-        "Dörfler’s.",
+        "It does not promise the least error. At equal DOFs, its error here is "
+        f"<b>{plain} above</b> the plain maximum’s, and <b>{doerfler} above</b> Dörfler’s "
+        "with a good θ.",
         "What it offers is a guarantee that needs no tuning. (The theorem assumes zero boundary "
         "values; this example goes beyond it.)",
     )
@@ -85,9 +85,9 @@ def _nearest(run: Run, dofs: int) -> int:
 
 def _scene(name: str, run: Run, dofs: int) -> Scene:
     row = run.rows[_nearest(run, dofs)]
-    mesh, error = run.mesh_at(row.level), number_text(row.error or 0.0, 2)
+    mesh = run.mesh_at(row.level)
     places = np.array([(0, 1.17), (0.53, -0.38), (0.53, -0.62)])  # above the L, and in its notch
-    texts = Texts(places, (name, f"{row.dofs:,} DOFs", f"error {error}"), colour="text")
+    texts = Texts(places, (name, f"{row.dofs:,} DOFs", f"error {row.error:.3f}"), colour="text")
     return Scene(mesh, layers=(texts,), viewport=Viewport((0, 0.12), 2.1, 2.4))
 
 

@@ -42,7 +42,7 @@ class Walk(Task):
         self._early_steps = 0
         """Those asked for before the passes were known"""
         self._follower = Follower(bench.canvas.view)
-        self._timer = QTimer(self, interval=_PLAY_MS)
+        self._timer = QTimer(self)
         self._timer.timeout.connect(self._play_on)
         self._slider = described(Slider(), "Candidate", "Go to any candidate; → and ← step")
         self._slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -113,7 +113,7 @@ class Walk(Task):
 
     def _begin_play(self) -> None:
         if self._play.isChecked() and self._moment:
-            self._timer.start()
+            self._timer.start(_PLAY_MS)
             if not self._move(self._moment, +1):
                 self._go(Moment(self._moment.passes))
 

@@ -25,8 +25,8 @@ def moment_sentence(moment: Moment) -> str:
         return EXACT
     if moment.line == Line.START:
         return (
-            f"The indicator η² of an edge is {INDICATOR}. To be marked, an edge and all it forces "
-            f"must add {number_text(passes.trace.threshold)}: μ times the largest such sum."
+            f"An edge’s number η² is {INDICATOR}. A mark must add "
+            f"{number_text(passes.trace.threshold)}, with the edges that it forces."
         )
     if chain is None:
         _, marked, covered = passes.sizes[-1].tolist()

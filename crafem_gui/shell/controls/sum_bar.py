@@ -28,6 +28,7 @@ class SumBar(QWidget):
         self._segments = [QLabel(self._track) for _ in range(len(LETTERS) + 3)]
         self._parts: list[_Part] = []
         self._mu = 0.0
+        self._terms.setAccessibleName("Terms")
         self._terms.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._line.stackUnder(self._segments[1])
         self.setLayout(column(self._scale, self._track, self._terms, spacing=0))
@@ -51,10 +52,11 @@ class SumBar(QWidget):
             for name, value in terms:
                 self._parts.append((end, end := end + value / largest, name, look))
             text = " + ".join(
-                f"{name}:&nbsp;{indicator_text(value, largest)}" for name, value in terms
+                f"<b>{name}</b>&nbsp;{indicator_text(value, largest)}" for name, value in terms
             )
             if terms:
-                title = "covered, so not counted:" if is_covered else f"adds <b>{adds}</b> ="
+                title = "covered, so not counted:" if is_covered else f"adds <b>{adds}</b>:"
+                text = "S alone" if [name for name, _ in terms] == ["S"] else text
                 lines.append(f'<span style="color:{colour}">{title} {text}</span>')
         self._terms.setText("<br>".join(lines))
         self._place()

@@ -57,3 +57,10 @@ def test_leaving_and_entering_again_at_once_does_no_harm(user):
         QApplication.processEvents()  # This leaves deletions pending.
     user.settle().press("Esc")
     assert not user.window.isFullScreen() and user.window.menuBar().isVisible()
+
+
+def test_the_arrow_keys_step_and_pan_with_shift(user):
+    assert user.press("F5").press("Right").press("Down").level.phase == Phase.ESTIMATE
+    assert user.press("Left").level.phase == Phase.SOLVE and user.bench.canvas.view.is_fitted
+    assert user.press("Shift+Left").level.phase == Phase.SOLVE
+    assert not user.bench.canvas.view.is_fitted

@@ -1,10 +1,17 @@
+import re
+
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QSlider
 
+from crafem_gui.figures.scene import Texts
 from tests.user import LEFT, PLAIN
+
+
+def _plain(markup):
+    return " ".join(re.sub("<.*?>|&nbsp;", " ", markup).split()).replace(" :", ":")
 
 
 class Screen:
@@ -19,7 +26,26 @@ class Screen:
 
     @property
     def algorithm(self):
-        return self._user.find("Algorithm").accessibleDescription()
+        return _plain(self._user.find("Algorithm").text())
+
+    @property
+    def current_lines(self):
+        rows = re.findall("<tr bgcolor.*?</td>", self._user.find("Algorithm").text())
+        return [_plain(row) for row in rows]
+
+    @property
+    def terms(self):
+        """What stands below the bar"""
+        return _plain(self._user.find("Terms").text())
+
+    @property
+    def numbers(self):
+        layers = self._user.bench.canvas.shown_scenes()[0].layers
+        return {text for layer in layers if isinstance(layer, Texts) for text in layer.texts}
+
+    def finish(self):
+        QTest.keyClick(self._user.find("Candidate", QSlider), Qt.Key.Key_End)
+        return self._user.settle()
 
     @property
     def chart(self):

@@ -11,25 +11,25 @@ from tests.user import LEFT
 
 def test_hovering_shows_the_refd_set_and_a_click_pins_it(user, screen):
     user.press("Space").hover((0, 0.5))
-    assert screen.layer("ref’d(S)") is None
+    assert screen.layer("S and") is None
     user.press("Ctrl+L", "Ctrl+L", "PgUp")
     mesh, edge = user.level.mesh, int(user.level.estimate.accumulated_squared.argmax())
     refd = set(np.flatnonzero(closure(mesh, [edge])))
     user.hover(screen.middle(edge))
-    assert screen.edges("ref’d(S)") == refd
-    assert len(screen.layer("bisections").ends) == refine(mesh, [edge]).mesh.n_triangles - 16 == 8
+    assert screen.edges("S and") == refd
+    assert len(screen.layer("cuts").ends) == refine(mesh, [edge]).mesh.n_triangles - 16 == 8
     assert screen.sentence == (
-        "Edge S has η²(S) = 0.472 and forces 4 more edges; together, η²(ref’d(S)) = 4.28. "
-        "Marking it causes 8 bisections."
+        "Edge S has the error indicator η² = 0.472 and forces 4 more edges; the sum is 4.28. "
+        "Marking it causes 8 cuts."
     )
     user.hover((0.5, -0.5))
-    assert screen.layer("ref’d(S)") is None and screen.sentence.startswith("The indicators")
+    assert screen.layer("S and") is None and screen.sentence.startswith("The indicators")
     user.click_at(screen.middle(edge)).hover((0.5, 0)).press("Space")
-    assert screen.edges("ref’d(S)") == refd
+    assert screen.edges("S and") == refd
     user.press("Escape")
-    assert screen.layer("ref’d(S)") is None
+    assert screen.layer("S and") is None
     user.click_at(screen.middle(edge)).press("Space").hover((0, 0.25))
-    assert screen.layer("ref’d(S)") is None and screen.sentence.startswith("Bisected")
+    assert screen.layer("S and") is None and screen.sentence.startswith("Bisected")
 
 
 def test_keys_pin_the_edges_by_falling_accumulated_indicator(user, screen):
@@ -38,9 +38,9 @@ def test_keys_pin_the_edges_by_falling_accumulated_indicator(user, screen):
     order = np.argsort(-level.estimate.accumulated_squared, kind="stable")
     for key, rank in (("J", 0), ("J", 1), ("J", 2), ("K", 1)):
         user.press(key)
-        assert screen.layer("ref’d(S)").indices[0] == order[rank] and "Pinned" in screen.sentence
+        assert screen.layer("S and").indices[0] == order[rank] and "Pinned" in screen.sentence
     user.press("Escape")
-    assert screen.layer("ref’d(S)") is None
+    assert screen.layer("S and") is None
 
 
 @pytest.mark.parametrize("way_in", [(), ("Ctrl+H",)])
@@ -72,7 +72,7 @@ def test_marks_by_hand_that_a_strategy_replaces_can_be_brought_back(user, screen
 def test_dragging_mu_marks_again_beside_the_sorted_chart(user, screen):
     user.press("Ctrl+L", "Ctrl+L", "Ctrl+L").open_tab("Marking")
     before = user.level
-    screen.drag("Drag μ", -50)
+    screen.drag("μ slider", -25)
     level, strategy = user.level, user.bench.document.strategy
     assert strategy.mu < 0.4 and level.solution is before.solution
     assert screen.edges("marked") == set(mark(level.mesh, level.estimate, strategy).marked)
@@ -135,7 +135,7 @@ def test_refine_is_watched_in_four_stages(user, screen):
     assert len(screen.layer("refinement edge").ends) == 12
     user.click("Second cuts")
     assert len(screen.layer("second cuts").ends) == 4 and "have become 16" in screen.sentence
-    assert "2 pieces: 2; 3 pieces: 4" in user.find("Patterns").accessibleDescription()
+    assert "2 triangles in 2 pieces\n4 triangles in 3 pieces" in user.texts()
     user.press("Space")
     assert user.level.refinement.mesh.n_triangles == 16 and user.bench.canvas.mode is None
 

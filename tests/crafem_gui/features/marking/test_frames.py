@@ -5,8 +5,9 @@ from crafem_gui.features.marking.frames import candidate_layers, walkthrough_sce
 from crafem_gui.features.marking.moments import Line, Moment
 from crafem_gui.features.marking.ranking_chart import level_chart
 from crafem_gui.features.marking.sight import viewport_for
-from crafem_gui.features.marking.wording import EXACT, compared
+from crafem_gui.features.marking.wording import EXACT
 from crafem_gui.figures.scene import Texts, Viewport
+from crafem_gui.figures.sentences import compared
 from solver_core import Problem, Stop, Strategy, adaptive_loop, load_example
 from solver_core.mark.passes import passes_of
 from solver_core.mark.ranking import ranking_of
@@ -25,12 +26,12 @@ def test_each_frame_carries_its_verdict_and_the_last_shows_the_marks():
     assert len(scenes) == 2 + 13
     assert [scenes[i].title for i in (0, 1, 3, 14)] == [
         "An edge is marked if it adds at least μĒ² = 2.14",
-        "Pass 1 accepted: adds 4.28 ≥ 2.14",
-        "Pass 3 rejected, already covered: adds 1.5 < 2.14",
+        "Candidate 1 accepted: adds 4.28 ≥ 2.14",
+        "Candidate 3 rejected, already covered: adds 1.5 < 2.14",
         "Done: 2 edges marked, 10 to be bisected",
     ]
-    assert scenes[8].title.startswith("Pass 8 rejected, too small")
-    marked = next(layer for layer in scenes[-1].layers if layer.label == "marked")
+    assert scenes[8].title.startswith("Candidate 8 rejected, too small")
+    marked = next(layer for layer in scenes[-1].layers if layer.label == "marked (2)")
     assert marked.indices.tolist() == level.marks.marked.tolist()
 
 
@@ -59,7 +60,7 @@ def test_stepping_back_retraces_stepping_on(by_line, stops):
     assert [moment.stepped(-1, by_line=by_line) for moment in path] == [None, *path[:-1]]
 
 
-def test_a_chain_has_all_of_its_numbers_or_none():
+def test_a_chain_keeps_its_letters_where_numbers_have_no_room():
     level = l_shape_level(1)
     moment = Moment(passes_of(level.mesh, level.estimate, Strategy())).at_test(2)
 
@@ -67,8 +68,8 @@ def test_a_chain_has_all_of_its_numbers_or_none():
         layers = candidate_layers(moment, em)
         return [text for layer in layers if isinstance(layer, Texts) for text in layer.texts]
 
-    assert texts(0.05) == ["(1.21)", "(1.21)", "S: 1.5"]
-    assert texts(0.25) == texts(10) == ["S"]
+    assert texts(0.05) == ["S: 1.5", "a: 1.21", "b: 1.21"]
+    assert texts(0.3) == ["S", "a", "b"] and texts(10) == []
 
 
 def test_a_near_miss_does_not_read_as_equal():

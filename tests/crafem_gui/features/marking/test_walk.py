@@ -1,44 +1,75 @@
+import pytest
+from PySide6.QtWidgets import QLabel
+
 from solver_core import Phase, Problem, Strategy
 from solver_core.mark.strategies import mark
 
 
-def test_the_walk_goes_line_by_line_and_on_to_refine(user, screen):
-    user.press("Ctrl+M")
+def test_the_arrow_keys_lead_through_the_walk_and_on_to_refine(user, screen):
+    user.press("Ctrl+L", "Ctrl+L").press("Ctrl+M")
     assert user.level.phase == Phase.MARK and user.bench.workspace.tab == "marking"
-    assert screen.sentence.startswith("All 13 edges are candidates")
+    assert "must add 2.14" in screen.sentence and {"1.5", "0.0556"} <= screen.numbers
+    user.press("Right")
+    assert "select S ∈ C" in screen.current_lines[0] and len(screen.edges("S adds")) == 5
+    user.press("Right")
+    assert screen.sentence.startswith("Accepted: S and what it forces add 4.28")
+    assert screen.numbers == {"S: 0.472", "a: 0.995", "b: 1.21", "c: 0.73", "d: 0.871"}
+    assert screen.terms == "adds 4.28: S 0.472 + a 0.995 + b 1.21 + c 0.73 + d 0.871"
+    assert "0 edges marked so far" in user.texts() and "marked: 0" in screen.algorithm
     user.press("Space")
-    assert screen.algorithm.startswith("select S ∈ C") and len(screen.edges("ref’d(S)")) == 3
-    user.press("Space")
-    assert screen.sentence == "Accepted: S and what it forces add 15.1, which reaches μĒ² = 7.56."
-    user.click("Step on in the loop")
-    assert screen.algorithm.endswith("candidates C: 10; marked M: 1; covered M̃: 3")
+    assert len(screen.current_lines) == 3 and "1 edge marked so far" in user.texts()
+    assert "candidates left: 23" in screen.algorithm and "these + 4 forced" in screen.algorithm
+    assert len(screen.edges("forced (4)")) == 4
     assert screen.edges("marked") == {user.level.marks.marked[0]}
-    user.press("PgUp")
-    assert screen.algorithm.startswith("if ") and screen.edges("marked") == set()
-    user.click("Next accepted")
-    assert "Earlier marks cover 6.16, but the rest, 8.97, still" in screen.sentence
-    user.press("Space", "Space", "Space")
-    assert "sum to 9.39, but earlier marks already cover 6.16. The rest, 3.23," in screen.sentence
-    assert [len(series.x) for series in screen.chart.series] == [13, 1, 2, 2]
-    user.click("Finish")
+    user.press("Left")
+    assert screen.current_lines[0].startswith("if ") and screen.edges("marked") == set()
+    user.click("Skip to a mark").press("Right")
+    assert "sum to 3.92, but earlier marks cover 2.42 of that. The rest, 1.5," in screen.sentence
+    assert screen.numbers == {"S: 1.5", "a: 1.21", "b: 1.21"}
+    assert screen.terms == "adds 1.5: S alone covered, so not counted: a 1.21 + b 1.21"
+    assert screen.chart.series[1].y[1::4] == pytest.approx([4.28, 4.28, 1.5], abs=0.005)
+    user.press("Right")
+    assert len(screen.layer("passed over").points) == 1
+    screen.finish()
     assert screen.edges("marked") == set(user.level.marks.marked)
-    user.press("Space")
+    user.press("Right")
     assert user.level.phase == Phase.REFINE and user.bench.canvas.mode is None
-    user.press("Ctrl+M", "Space", "Space")
-    assert user.level.index == 1 and screen.sentence.startswith("Accepted")
-    user.click("Start of the loop").press("PgUp")
-    assert user.level.phase == Phase.ESTIMATE and screen.layer("S adds") is None
+    assert user.press("Right").level.phase == Phase.REFINE
+    assert not user.bench.canvas.view.is_fitted
+    user.press("Ctrl+M").press("Left")
+    assert (user.level.index, user.level.phase) == (2, Phase.ESTIMATE)
+
+
+def test_the_segments_of_the_bar_are_as_long_as_the_indicators(user):
+    user.press("Ctrl+L", "Ctrl+L").press("Ctrl+M").press(*["Right"] * 5)
+    bar = user.find("Sum")
+    boxes = {item.text(): item.geometry() for item in bar.findChildren(QLabel) if item.isVisible()}
+    lefts = [boxes[name].left() / bar.width() * 4.28 for name in "Sab"]
+    assert lefts == pytest.approx([0, 1.5, 2.71], abs=0.02)
+
+
+def test_the_plot_keeps_to_the_candidates_near_the_present_one(user, screen):
+    user.press(*["Ctrl+L"] * 6).press("Ctrl+M").click("Line by line")
+    for _ in range(9):
+        user.click("Skip to a mark")
+    chart = screen.chart
+    (series, index), (low, high) = chart.highlights[0], chart.x_axis.limits
+    assert low < chart.series[series].x[index] < high < low + 20
+    assert f"candidate {chart.series[series].x[index]:.0f} " in user.texts()
+    user.press("Right", "Right")
+    assert screen.sentence.startswith("Candidate S forces")
 
 
 def test_a_lower_mu_turns_the_verdict_on_show(user, screen):
-    user.press("Ctrl+M", *["Space"] * 8)
+    user.press("Ctrl+M", *["Space"] * 5)
     assert screen.sentence.startswith("Rejected") and "3.23" in screen.sentence
     user.type("μ", "0.2")
     assert screen.sentence.startswith("Accepted") and "3.23" in screen.sentence
 
 
 def test_every_order_and_mu_end_in_the_marks_of_a_plain_run(user, screen):
-    user.press("Ctrl+L", "Ctrl+L", "Ctrl+L").press("Ctrl+M").click("Finish")
+    user.press("Ctrl+L", "Ctrl+L", "Ctrl+L").press("Ctrl+M")
+    screen.finish()
     level, results = user.level, set()
     for change, strategy in (
         (lambda: user.choose("Order", "By index"), Strategy(order="index")),
@@ -53,12 +84,13 @@ def test_every_order_and_mu_end_in_the_marks_of_a_plain_run(user, screen):
     assert len(results) == 4
 
 
-def test_play_runs_to_the_end_and_the_view_follows_and_returns(user, screen):
+def test_play_runs_to_the_end_and_the_view_follows_and_returns(user, screen, monkeypatch):
+    monkeypatch.setattr("crafem_gui.features.marking.walk._PLAY_MS", 20)
     view = user.bench.canvas.view
-    user.press("Ctrl+M").choose("Speed", "Very fast").click("Line by line")
+    user.press("Ctrl+M")
     user.click("Play", wait=False).wait_until(lambda: "No candidate is left" in screen.sentence)
     assert not user.settle().find("Play").isChecked()
-    user.press(*["Ctrl+L"] * 6).press("Ctrl+M").click("Next accepted")
+    user.press(*["Ctrl+L"] * 6).press("Ctrl+M").click("Skip to a mark")
     assert view.viewport.width < view.scene.home.width
     for edge in screen.edges("S adds"):
         assert view.rect().contains(view.to_screen(tuple(screen.middle(edge))).toPoint())
@@ -67,7 +99,8 @@ def test_play_runs_to_the_end_and_the_view_follows_and_returns(user, screen):
 
 
 def test_the_walk_leaves_other_marks_alone_and_ends_with_its_level(user, screen):
-    user.choose("Strategy", "Uniform").press("Ctrl+M").click("Finish")
+    user.choose("Strategy", "Uniform").press("Ctrl+M")
+    screen.finish()
     assert "keeps its own marks (Uniform)" in screen.sentence
     assert (len(screen.edges("marked")), len(user.level.marks.marked)) == (2, 13)
     user.bench.document.set_problem(Problem(f="0"))
