@@ -94,7 +94,7 @@ def indicator_scene(level: Level) -> Scene:
 
 
 def accumulated_scene(level: Level) -> Scene:
-    return _edge_scene(level, level.estimate.accumulated_squared, "η²(ref’d(S))")
+    return _edge_scene(level, level.estimate.accumulated_squared, "η² with forced edges")
 
 
 def _edge_scene(level: Level, values: Floats, label: str) -> Scene:
@@ -162,7 +162,7 @@ DISPLAYS = (
     Display("mesh", "Mesh", Phase.START, lambda level: (Scene(level.mesh),)),
     Display("mesh-size", "Mesh size", Phase.START, single(size_scene)),
     Display("indicators", "Indicators", Phase.ESTIMATE, single(indicator_scene)),
-    Display("accumulated", "Accumulated indicators", Phase.ESTIMATE, single(accumulated_scene)),
+    Display("accumulated", "Sums over forced edges", Phase.ESTIMATE, single(accumulated_scene)),
     Display("marks", "Marked edges", Phase.MARK, single(marks_scene)),
     Display("solution", "Solution u", Phase.SOLVE, single(solution_scene), is_poisson),
     Display("speed", "Speed", Phase.SOLVE, single(solution_scene), is_stokes),

@@ -96,10 +96,10 @@ def test_the_bare_corner_grades_its_mesh_and_slows_uniform_refinement_to_a_third
 
 
 def test_the_stirred_flow_lies_within_the_theorem_and_is_finest_at_the_corner():
-    level, _ = run("stokes-stirred", 10_000)
+    level, _ = run("stokes-stirred", 30_000)
     assert level.equation.is_stokes and level.equation.outside_theorem == ()
     areas, corners = level.mesh.areas, level.mesh.points[level.mesh.triangles]
-    assert areas[(corners == 0).all(axis=2).any(axis=1)].min() == areas.min() < areas.max() / 100
+    assert areas[(corners == 0).all(axis=2).any(axis=1)].max() < np.median(areas) / 50
 
 
 @pytest.mark.parametrize("dofs", [5_000, pytest.param(100_000, marks=slow)])

@@ -114,7 +114,11 @@ class ProblemSection(QWidget):
             gamma.mistake,
             spacing=3,
         )
-        return Fold("Definitions and γ", "Named helpers for formulas, and γ", boxed(content))
+        return Fold(
+            "Definitions and γ",
+            "Named helpers for formulas, and γ, a weight in the Theory tab’s energy",
+            boxed(content),
+        )
 
     def _unfold(self, key: str) -> None:
         if key not in self._captions:

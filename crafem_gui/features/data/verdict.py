@@ -10,6 +10,7 @@ from crafem_gui.shell.controls.roles import Role, described, label, set_role
 from solver_core.problem.texts import unused_definitions
 
 _COVERED = "modified-maximum"
+_PROMISE = "Up to constants, each mesh is as good as the best of its size."
 _THEOREM = (
     "Kreuzer and Schedensack prove that the modified maximum strategy is instance optimal, for "
     "zero boundary values and piecewise constant diffusion. Outside the theorem the loop runs all "
@@ -56,9 +57,9 @@ class Badge(QFrame):
         if refused := self._form.refused:
             self._say("Not ready to run", f"“{refused[0]}” has a mistake.", "warning-box")
         elif equation and (reasons := [*equation.outside_theorem, *self._marking_reasons()]):
-            self._say("Outside the theorem", " ".join(reasons), "info-box")
+            self._say("Outside the theorem of optimality", " ".join(reasons), "info-box")
         else:
-            self._say("✓ Within the theorem", "", "success-box")
+            self._say("✓ Within the theorem", _PROMISE, "success-box")
 
     def _say(self, title: str, reasons: str, role: Role) -> None:
         self._title.setText(title)

@@ -21,8 +21,9 @@ class BoundInstrument(Instrument):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.predict(
-            "The distance from the discrete solution to a continuous one, and terms in the data, "
-            "bound the error on every mesh. Unlike the estimator η, this has no unknown constant."
+            "`error² ≤ ‖∇(u_{T} − v)‖² + data term²`\n"
+            "This holds on every mesh, for any admissible continuous `v`. Unlike the estimator η,"
+            " it has no unknown constant."
         )
         self._chart = Chart()
         self.setLayout(column(self.prediction, self.result))

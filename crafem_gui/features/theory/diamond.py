@@ -84,9 +84,9 @@ class DiamondInstrument(CanvasInstrument):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.predict(
-            "The top T∨ refines the bottom T∧ in disjoint regions, and Tⱼ leaves out region j. "
-            "Then `G(T∧) − G(T∨)` is equivalent to the sum of all `G(Tⱼ) − G(T∨)` "
-            "(Theorems 3.9 and 4.6)."
+            "`G(T_{∧}) − G(T_{∨}) ≂ Σ_{j} (G(T_{j}) − G(T_{∨}))`\n"
+            "Up to constants, gains in energy add up: `T_{∨}` refines `T_{∧}` in disjoint "
+            "regions, and `T_{j}` leaves one out (Theorems 3.9 and 4.6)."
         )
         self.tool = _RegionTool(self._on_click, self._add, self.set_overlay)
         self._seed = 0

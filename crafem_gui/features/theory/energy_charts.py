@@ -152,45 +152,52 @@ def _closure(readings: Readings, index: int) -> tuple[Chart, str]:
 QUANTITIES = {
     "fall": Quantity(
         "Fall of the energy, and its bounds",
-        "The paper judges a mesh by its energy G: the lower, the better. Each step lowers G by at "
-        "least `¼ d + (γ/2 − Λ²) r` and at most `¾ d + (γ + Λ²) r`. Here "
-        "`d = ‖∇(uₖ₊₁ − uₖ)‖²`, and `r = ‖h f‖²` on the refined triangles (Lemmas 3.4 and 4.2).",
+        "Each step lowers the energy `G` (Lemmas 3.4 and 4.2):\n"
+        "`G_{k} − G_{k+1} ≥ ¼ d + (γ/2 − Λ²) r`\n"
+        "`G_{k} − G_{k+1} ≤ ¾ d + (γ + Λ²) r`\n"
+        "with `d = ‖∇(u_{k+1} − u_{k})‖²`, and `r = ‖h f‖²` on the refined triangles. γ "
+        "weighs `‖h f‖²` in `G`, and Λ is the constant of interpolation.",
         _fall,
         needs_theorem=True,
     ),
     "energy": Quantity(
         "Energy G",
-        "G = ∫ f u − ½ ‖∇u‖² + γ ‖h f‖² never rises under refinement if `γ > 2Λ²`, although the "
-        "spaces are not nested (Lemmas 3.4 and 4.2).",
+        "The lower its energy, the better a mesh:\n"
+        "`G = ∫ f u − ½ ‖∇u‖² + γ ‖h f‖²`\n"
+        "Refining never raises it if the weight γ exceeds `2Λ²`, where Λ is the constant of "
+        "interpolation (Lemmas 3.4 and 4.2).",
         _energy,
         needs_theorem=True,
         needs_steps=False,
     ),
     "indicators": Quantity(
         "Fall over the bisected edges’ indicators",
-        "The fall of G is equivalent to η² of the edges that were bisected, so their ratio stays "
-        "between two positive constants (Corollaries 3.6 and 4.4).",
+        "`G_{k} − G_{k+1} ≂ η²(bisected edges)`\n"
+        "`G` is the energy. ≂ says that the ratio stays between two positive constants "
+        "(Corollaries 3.6 and 4.4).",
         _fall_over_indicators,
         needs_theorem=True,
     ),
     "errors": Quantity(
         "Estimator and total error",
-        "The total error joins the error, the oscillation and, for Stokes, the pressure error. The "
-        "estimator η falls at the same rate (Theorems 3.5 and 4.3).",
+        "`total error² = error² + oscillation²`\n"
+        "For Stokes, the pressure error joins them. The estimator η falls at the same rate "
+        "(Theorems 3.5 and 4.3).",
         _errors,
         needs_steps=False,
     ),
     "efficiency": Quantity(
         "Estimator over total error",
-        "The estimator η is equivalent to the total error, so their ratio stays between two "
-        "positive constants (Theorems 3.5 and 4.3).",
+        "`η ≂ total error`\n"
+        "Their ratio stays between two positive constants (Theorems 3.5 and 4.3).",
         _efficiency,
         needs_steps=False,
     ),
     "closure": Quantity(
         "Closure ratio",
-        "One mark may force a long chain, yet `#(Tₖ \\ T⊥) / Σ #Mⱼ`, the new triangles over all "
-        "edges marked so far, stays bounded `(inequality 2.3)`.",
+        "`#(T_{k} \\ T_{⊥}) ≤ C Σ_{j} #M_{j}`\n"
+        "On average, a mark costs at most `C` new triangles, however long its chain "
+        "(inequality 2.3).",
         _closure,
     ),
 }

@@ -6,11 +6,12 @@ from typing import ClassVar
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
+from crafem_gui.features.theory.typesetting import typeset
 from crafem_gui.features.theory.worker import Worker
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.scene import Layer, Scenes
 from crafem_gui.model.plots import Plot
-from crafem_gui.shell.controls.roles import label, push_button, set_role
+from crafem_gui.shell.controls.roles import label, push_button, rich_label, set_role
 from crafem_gui.shell.panels.canvas import Mode
 from crafem_gui.shell.workbench import Workbench
 from crafem_gui.views.tool import Tool
@@ -33,7 +34,9 @@ class Instrument(QWidget):
         super().__init__()
         self.bench = bench
         self.is_active = False
-        self.prediction = label(role="muted", wrap=True)
+        self.prediction = rich_label()
+        self._statement = ""
+        bench.appearance.changed.connect(self._typeset)
         self.result = label(wrap=True)
         self.result.setObjectName(f"theory.{self.key}.result")
         self.result.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -85,7 +88,11 @@ class Instrument(QWidget):
         self.say("")
 
     def predict(self, text: str) -> None:
-        self.prediction.setText(_unbroken(text))
+        self._statement = text
+        self._typeset()
+
+    def _typeset(self) -> None:
+        self.prediction.setText(typeset(self._statement, self.bench.appearance.style.theme.muted))
 
     def say(self, text: str) -> None:
         set_role(self.result, "").setText(_unbroken(text))

@@ -80,8 +80,9 @@ class LatticeInstrument(CanvasInstrument):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.predict(
-            "Any two conforming refinements T and T* have a finest common coarsening `T ∧ T*` and "
-            "a coarsest common refinement `T ∨ T*`, and both are conforming `(Section 2.1)`."
+            "`T ∧ T* ≤ T ≤ T ∨ T*`\n"
+            "Two meshes have a finest common coarsening and a coarsest common refinement (Section"
+            " 2.1)."
         )
         self._sources = _Source("T", "a", self.on_control), _Source("T*", "b", self.on_control)
         self._view = Choice("Meshes of the lattice", "Which meshes the canvas shows", _VIEWS)

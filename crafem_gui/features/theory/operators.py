@@ -34,29 +34,32 @@ _OPERATORS = {
     "interpolation": _Operator(
         "Interpolation I",
         "I",
-        "I takes v from T* to T. It keeps the mean of ∇v on each triangle, leaves unrefined "
-        "triangles alone, and has `‖(v − I v)/h‖ ≤ Λ ‖∇(v − I v)‖` `(Section 3.1)`.",
+        "`‖(v − I v)/h‖ ≤ Λ ‖∇(v − I v)‖`\n"
+        "From `T*` to the coarser `T`. It keeps the means of `∇v`, and unrefined triangles "
+        "(Section 3.1).",
         "‖(v − I v)/h‖ over ‖∇(v − I v)‖",
     ),
     "companion": _Operator(
         "Companion K",
         "K",
-        "K makes v continuous and keeps the mean of ∇v on each triangle. The distance from v is "
-        "at most a constant times ‖∇v‖, on all levels `(Lemma 3.2)`.",
+        "`distance(v, K v) ≤ C ‖∇v‖`\n"
+        "`K v` is continuous, and keeps the mean of `∇v` on each triangle (Lemma 3.2).",
         "Distance over ‖∇v‖",
     ),
     "composed": _Operator(
         "Interpolated companion I* ∘ K",
         "I*K",
-        "I* ∘ K takes v from T to T*. It keeps the means of ∇v and unrefined triangles. The "
-        "distance from v is at most a constant times ‖∇v‖ `(Lemma 3.3)`.",
+        "`distance(v, I* K v) ≤ C ‖∇v‖`\n"
+        "From `T` to the finer `T*`. It keeps the means of `∇v`, and unrefined triangles "
+        "(Lemma 3.3).",
         "Distance over ‖∇v‖",
     ),
     "transfer": _Operator(
         "Transfer J",
         "J",
-        "J takes v from T to T* and leaves unrefined triangles alone, but not the means. The "
-        "distance from v is at most a constant times the jumps on bisected edges `(Theorem 3.1)`.",
+        "`distance(v, J v) ≤ C · jumps on bisected edges`\n"
+        "From `T` to the finer `T*`. It keeps unrefined triangles, but not the means (Theorem"
+        " 3.1).",
         "Distance over the jumps on bisected edges",
     ),
 }

@@ -56,8 +56,9 @@ class OptimalityInstrument(CanvasInstrument):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.predict(
-            "The lower its energy G, the better a mesh. For each μ there is a C such that no mesh "
-            "beats a level of the algorithm while being C times smaller `(Theorem 2.6)`."
+            "`C #(T \\ T_{⊥}) ≤ #(T_{k} \\ T_{⊥})\u2002⇒\u2002G(T_{k}) ≤ G(T)`\n"
+            "No mesh with `C` times fewer new triangles than level `k` has a lower energy `G` "
+            "(Theorem 2.6)."
         )
         self._searcher, self._replayer = self.worker("search"), self.worker("runs")
         self._found: _Found | None = None

@@ -1,0 +1,26 @@
+"""The instruments' statements as rich text."""
+
+import html
+import re
+
+
+def typeset(text: str, muted: str) -> str:
+    """Formulas stand between backticks, and are displayed where they fill a line.
+
+    In them, single Latin letters are variables, and _{…} and ^{…} are scripts.
+    """
+    lines = []
+    for line in html.escape(text, quote=False).splitlines():
+        markup = re.sub("`(.*?)`", lambda found: _formula(found[1]), line)
+        if re.fullmatch("`[^`]*`", line):
+            lines.append(f'<div align="center" style="margin:3px 0"><big>{markup}</big></div>')
+        else:
+            lines.append(f'<div style="color:{muted}">{markup}</div>')
+    return "".join(lines)
+
+
+def _formula(text: str) -> str:
+    text = re.sub("(?<![A-Za-z])[A-Za-z](?![A-Za-z])", r"<i>\g<0></i>", text)
+    text = re.sub(r"_\{(.*?)}", r"<sub>\1</sub>", text)
+    text = re.sub(r"\^\{(.*?)}", r"<sup>\1</sup>", text)
+    return f"<nobr>{text}</nobr>"
