@@ -211,7 +211,7 @@ def rule(edge: int) -> Slide:
         "adds at least μ times the largest sum</b>. Edges that earlier marks bisect anyway are "
         "<b>covered</b>, and do not count again.",
         f"{verdict} The plain maximum {'marks it' if plain else 'does not mark it'}"
-        + (", as the largest of all." if edge == LARGEST else "."),
+        + (", for it has the largest η²." if edge == LARGEST else "."),
     )
     scene = Scene(mesh, layers=_mark_layers(marks), title=f"Modified maximum, μ = {_MU:g}")
     letter = Texts(midpoints(mesh, np.array([edge])), ("S",), colour="text")

@@ -40,8 +40,8 @@ def promise(position: int) -> Slide:
     paragraphs = (
         "This rule has a proof. For <b>every μ</b> it is <b>instance optimal</b>: up to fixed "
         "factors in size and error, each of its meshes is as good as the best one possible.",
-        "The usual rival, Dörfler’s, marks a share θ of all η². Its best slope, −½, is proved only "
-        "if θ is small enough, and one rarely knows how small.",
+        "The usual rival, Dörfler’s, marks a share θ of all η². It is sure of the best slope, −½, "
+        "only if θ is below a limit that one rarely knows.",
     )
     series = [
         _series(run_of(Strategy(mu=mu)), f"μ = {mu:g}", colour)
@@ -66,7 +66,7 @@ def price(size: int) -> Slide:
     for run, name, colour in zip(runs, ("modified", "plain", "Dörfler"), (0, 2, 1), strict=True):
         dofs, errors = (values[curve_of(run)[0] >= 100] for values in curve_of(run))
         series.append(Series(dofs, errors * np.sqrt(dofs), name, colour=colour, line=line_of(run)))
-    chart = Chart(tuple(series), _DOFS, Axis("error × √DOFs", limits=(0, 2)))
+    chart = Chart(tuple(series), _DOFS, Axis("error × √DOFs: low is good", limits=(0, 2)))
     return Slide(paragraphs, _pair(_RIVALS[1], SIZES[size]), chart=chart)
 
 

@@ -13,7 +13,7 @@ from crafem_gui.shell.controls.sum_bar import SumBar
 
 _LINES = (
     (0, "Ē² := max η²(ref’d(S))", "the largest sum"),
-    (0, "C := all edges, M := M̃ := ∅", "nothing marked yet"),
+    (0, "C := all edges, M := M̃ := ∅", "to begin with"),
     (0, "while C ≠ ∅: select S ∈ C", "take a candidate"),
     (1, "if η²(ref’d(S) \\ M̃) ≥ μĒ²", "does it add enough?"),
     (2, "M := M ∪ {S}", "mark it"),
