@@ -62,7 +62,8 @@ _SVG = Format("SVG", read_svg, is_outline=True)
 _BY_TEXT = (
     Format("Gmsh", read_gmsh, r"^\$(MeshFormat|NOD$)"),
     Format("VTK", read_legacy_vtk, r"(?i)\A# vtk DataFile", ".vtk"),
-    Format("VTU", read_vtk_xml, r"<VTKFile", ".vtu .vtp"),
+    Format("VTU", read_vtk_xml, r"<VTKFile[^>]*UnstructuredGrid", ".vtu"),
+    Format("VTK XML", read_vtk_xml, r"<VTKFile", ".vtp"),
     Format("XDMF", read_xdmf, r"<Xdmf", ".xdmf .xmf"),
     Format("DOLFIN XML", read_dolfin, r"<dolfin"),
     _MEDIT,

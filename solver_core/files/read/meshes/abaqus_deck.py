@@ -275,7 +275,10 @@ def _word_rows(body: str) -> Iterator[list[str]]:
 
 def _rows(body: str) -> Rows:
     """An empty field between commas is 0."""
-    return number_rows(re.sub(r",(?=[ \t]*,[ \t,]*[^\s,])", ",0", body).replace(",", " "))
+    if re.search(r",[ \t]*,", body):
+        lines = (line.rstrip(", \t") for line in body.split("\n"))
+        body = re.sub(r",(?=[ \t]*,)", ",0", "\n".join(lines))
+    return number_rows(body.replace(",", " "))
 
 
 def _table(body: str, width: int) -> Floats:

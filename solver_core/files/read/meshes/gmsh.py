@@ -96,13 +96,16 @@ def read_gmsh(source: Source, notices: list[str]) -> Mesh | Domain:
 def _sections(content: bytes) -> dict[str, list[bytes]]:
     """The bodies of the sections that matter. A file with results may repeat its mesh."""
     sections: dict[str, list[bytes]] = {}
-    position = 0
+    position, closings = 0, set(re.findall(rb"\$E(?:nd|ND)\w+", content))
     while start := _START.search(content, position):
         name, position = start[1].decode(), start.end()
-        end = content.find((b"$END" if name.isupper() else b"$End") + start[1], position)
-        if end < 0 and (following := _START.search(content, position)):
-            end = following.start()
-        end = len(content) if end < 0 else end
+        closing = (b"$END" if name.isupper() else b"$End") + start[1]
+        if (end := content.find(closing, position) if closing in closings else -1) < 0:
+            end = (
+                following.start()
+                if (following := _START.search(content, position))
+                else len(content)
+            )
         if name in _READERS and content[position:end] not in sections.setdefault(name, []):
             sections[name].append(content[position:end])
         position = end

@@ -62,7 +62,9 @@ def structured_cells(sizes: list[int]) -> tuple[Ints, Rows]:
     counts = [size for size in sizes if size > 1]
     if len(counts) == 3:
         raise not_plane("hexahedra")
-    width, height = [*counts, 1, 1][:2]
+    if len(counts) < 2:
+        raise InputError("Its grid is a single row of points.")
+    width, height = counts
     check_count(2 * (width - 1) * (height - 1), MAX_TRIANGLES, "triangles")
     first = (np.arange(height - 1)[:, None] * width + np.arange(width - 1)).reshape(-1, 1)
     return np.full(len(first), PIXEL), table_rows(first + np.array([0, 1, width, width + 1]))

@@ -49,7 +49,9 @@ _WIDTHS |= dict.fromkeys(("GLOBAL_IDS", "PEDIGREE_IDS", "EDGE_FLAGS"), 1)
 _LINE = re.compile(rb"\s*(.*)\n?")
 _FIELD_HEAD = re.compile(rb"[ \t]*\S+ +\d+ +\d+ +[a-z]")
 _WORD = re.compile(rb"\s*\S+")
-_NUMBERS = re.compile(rb"(?:[-+.\d\s]+|(?<=[\d.])[eEdD]|(?i:nan|inf(?:inity)?)\b)*+")
+_NUMBERS = re.compile(
+    rb"(?:[-+.\d\s]+|(?<=[\d.])[eEdD]|(?i:nan\(ind\)|#[a-z]+|(?:nan|inf|infinity)\b))*+"
+)
 
 
 class _Cursor:

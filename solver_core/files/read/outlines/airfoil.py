@@ -72,7 +72,7 @@ def _is_like_a_row(line: str, x: float, chord: float) -> bool:
     if _PLOT_RANGE.fullmatch(line) or len(words) > 2:
         return False
     if re.fullmatch(_NUMBER, words[0]):
-        return len(words) == 2 and min(x, chord) <= float(words[0]) <= 1.05 * chord and x < chord
+        return min(x, chord) <= float(words[0]) <= 1.05 * chord and x < chord
     return x < 0.999 * chord and re.fullmatch(r"[-+.\d]*\w?[-+.\d]*\.[\w.]*", words[0]) is not None
 
 

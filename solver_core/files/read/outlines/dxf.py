@@ -39,7 +39,6 @@ class _Placing:
     """(4, 4) for rows (x, y, z, 1)"""
     layer: str = "0"
     linetype: str = ""
-    depth: int = 0
 
 
 class _Drawing:
@@ -48,12 +47,11 @@ class _Drawing:
         self.outlines: list[Floats] = []
         self.guides: list[Floats] = []
         self.ignored: Counter[str] = Counter()
-        self._count = 0
         self._chain_lines = {own.dxf.name.upper() for own in document.linetypes if _is_chain(own)}
 
     def add(self, entities: Iterable[Any], placing: _Placing) -> None:
         for entity in entities:
-            self._counted()
+            checkpoint()
             if not entity.dxf.is_supported("layer"):
                 continue
             kind, layers = entity.dxftype(), self._document.layers
@@ -70,7 +68,7 @@ class _Drawing:
             if is_hidden or entity.dxf.invisible:
                 self.ignored["on hidden layers"] += 1
             elif kind == "INSERT":
-                self._add_block(entity, _Placing(placing.matrix, name, linetype, placing.depth + 1))
+                self._add_block(entity, _Placing(placing.matrix, name, linetype))
             elif strokes := list(self._strokes(entity)):
                 is_guide = _GUIDE_LINES.search(linetype) or linetype in self._chain_lines
                 (self.guides if is_guide else self.outlines).extend(
@@ -79,20 +77,29 @@ class _Drawing:
             else:
                 self.ignored[kind] += 1
 
-    def _counted(self) -> None:
-        checkpoint()
-        self._count += 1
-        check_count(self._count, 2 * MAX_CORNERS, "or more entities")
+    def count(self, entities: Iterable[Any], known: dict[str, int], depth: int = 0) -> int:
+        """The lines and curves that `add` would find at most, without expanding any block."""
+        total = 0
+        for entity in entities:
+            if entity.dxftype() in ("LWPOLYLINE", "POLYLINE"):
+                total += len(entity)
+            elif entity.dxftype() != "INSERT":
+                total += 1
+            elif depth > _DEEPEST:
+                raise InputError(f"Its block {entity.dxf.name[:60]} contains itself.")
+            else:
+                if (name := entity.dxf.name) not in known:
+                    known[name] = self.count(entity.block() or (), known, depth + 1)
+                total += entity.mcount * (1 + known[name])
+        return total
 
     def _add_block(self, insert: Any, placing: _Placing) -> None:
-        if placing.depth > _DEEPEST:
-            raise InputError(f"Its block {insert.dxf.name[:60]} contains itself.")
         if (block := insert.block()) is None or not len(block):
             self.ignored["missing or empty blocks"] += 1
             return
         for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
             matrix = np.array(list(copy.matrix44().rows())) @ placing.matrix
-            self.add(block, _Placing(matrix, placing.layer, placing.linetype, placing.depth))
+            self.add(block, _Placing(matrix, placing.layer, placing.linetype))
 
     def _strokes(self, entity: Any) -> Iterator[Floats]:
         """Chains (n, 3) of corners."""
@@ -108,7 +115,7 @@ class _Drawing:
             if kind == "POLYLINE":
                 _drop_spline_frame(entity)
             for member in entity.virtual_entities():
-                self._counted()
+                checkpoint()
                 yield from self._strokes(member)
 
 
@@ -123,6 +130,7 @@ def read_dxf(source: Source, notices: list[str]) -> Domain:
     else:
         raise InputError("It is cut short: a DXF file ends with EOF.")
     drawing = _Drawing(document, notices)
+    check_count(drawing.count(document.modelspace(), {}), 5 * MAX_CORNERS, "lines and curves")
     drawing.add(document.modelspace(), _Placing(np.eye(4)))
     strokes, ignored = drawing.outlines or drawing.guides, drawing.ignored
     if drawing.outlines and drawing.guides:
@@ -175,7 +183,7 @@ def _spline(entity: Any) -> Iterator[Floats]:
     """Each span between two knots on its own, since they may differ widely in length."""
     if not (len(entity.control_points) or len(entity.fit_points) > 1):
         return
-    spline = entity.construction_tool()
+    spline = _closed_if_flagged(entity)
     if spline.degree == 1:
         yield np.array([point.xyz for point in spline.control_points])
         return
@@ -183,6 +191,29 @@ def _spline(entity: Any) -> Iterator[Floats]:
     for start, end in pairwise(dict.fromkeys(knots)):
         checkpoint()
         yield flattened(partial(_points, spline.points, start, end), 16)
+
+
+def _closed_if_flagged(entity: Any) -> Any:
+    """Some programs flag a spline as closed, and do not repeat its first points at its end."""
+    from ezdxf.math import closed_uniform_bspline, fit_points_to_cad_cv
+
+    spline = entity.construction_tool()
+    ends = np.array(
+        _points(
+            spline.points,
+            spline.knots()[spline.degree],
+            spline.knots()[spline.count],
+            np.arange(2.0),
+        )
+    )
+    size = np.ptp([point.xyz for point in spline.control_points], axis=0).max()
+    if not entity.closed or np.ptp(ends, axis=0).max() <= 1e-3 * size:
+        return spline
+    if len(entity.control_points):
+        return closed_uniform_bspline(spline.control_points, spline.order, spline.weights() or None)
+    fit = np.array(entity.fit_points)
+    tangent = fit[1] - fit[-1]
+    return fit_points_to_cad_cv([*fit, fit[0]], [tangent, tangent])
 
 
 def _points(points_at: Any, start: float, end: float, shares: Floats) -> list[Any]:

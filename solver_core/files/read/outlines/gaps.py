@@ -54,7 +54,8 @@ def refuse_open_outline(lines: Arrangement, material: Sequence["Polygon"]) -> No
     """Refuse chains that nearly surround some of the domain, which then is really their hole."""
     import shapely
 
-    bridges, chain_lengths = _bridges(lines)
+    both = zip(_bridges(lines), _bridges(lines, branched=True), strict=True)
+    bridges, chain_lengths = map(np.concatenate, both)
     domain = shapely.union_all(material)
     is_outside = ~shapely.intersects_xy(domain, *bridges[:, 0].T)
     if not len(bridges := bridges[is_outside & (_lengths(bridges) <= chain_lengths)]):
@@ -110,22 +111,23 @@ def _moved_ends(lines: Arrangement, reach: float) -> Floats:
     return moved
 
 
-def _bridges(lines: Arrangement) -> tuple[Floats, Floats]:
+def _bridges(lines: Arrangement, *, branched: bool = False) -> tuple[Floats, Floats]:
     """(n, 2, 2) between loose ends that are each other's nearest, and the lengths of their chains.
 
-    Lines with more than two loose ends, as dimensions have, are no outline.
+    A `branched` chain has more than two loose ends. Dimensions do, so it is only joined to itself.
     """
     from scipy.spatial import KDTree
 
     edges, ends = _edges(lines), loose_ends(lines)
     chain = components(len(lines.points), *edges.T)
-    ends = ends[np.bincount(chain[ends], minlength=1)[chain[ends]] <= 2]
+    ends = ends[(np.bincount(chain[ends], minlength=1)[chain[ends]] > 2) == branched]
     if len(ends) < 2:
         return np.zeros((0, 2, 2)), np.zeros(0)
     length = np.bincount(chain[edges[:, 0]], _lengths(lines.points[edges]))[chain[ends]]
     spots, own = lines.points[ends], np.arange(len(ends))
     nearest = np.asarray(KDTree(spots).query(spots, 2)[1])[:, 1]
-    first = np.flatnonzero((nearest[nearest] == own) & (own < nearest))
+    may_join = (chain[ends] == chain[ends[nearest]]) | (not branched)
+    first = np.flatnonzero((nearest[nearest] == own) & (own < nearest) & may_join)
     second = nearest[first]
     return np.stack([spots[first], spots[second]], axis=1), np.maximum(
         length[first], length[second]

@@ -79,6 +79,8 @@ class _Picture:
             raise InputError(
                 f"Its groups are nested more than {_DEEPEST} deep, which is the limit."
             )
+        if "transform" in style and re.search("[1-9]|[a-z]{4}", style.get("transform-origin", "")):
+            self.ignored["transform origin"] += 1
         own = replace(
             outer,
             style=style,
@@ -188,7 +190,7 @@ def read_svg(source: Source, notices: list[str]) -> Domain:
 
 def _parse(text: str) -> Element:
     """The tree from the root element on. Declarations are left out, so no entity can expand."""
-    uncommented = re.sub(r"(?s)<!--.*?-->", lambda found: "\n" * found[0].count("\n"), text)
+    uncommented = re.sub(r"(?s)<!--.*?(?:-->|\Z)", lambda found: "\n" * found[0].count("\n"), text)
     if not (start := re.search(r"<(\w+:)?svg[\s>]", uncommented)):
         raise InputError("It has no svg element.")
     body = re.sub(r'xmlns="&[\w.-]+;"', "", uncommented[start.start() :])

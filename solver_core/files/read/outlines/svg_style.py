@@ -11,7 +11,7 @@ _INHERITED = {
     "fill": "black", "fill-opacity": "1", "fill-rule": "nonzero", "clip-rule": "nonzero",
     "stroke": "none", "stroke-opacity": "1", "color": "black", "visibility": "visible",
 }
-_OWN = ("display", "opacity", "clip-path", "mask", "overflow", "transform")
+_OWN = ("display", "opacity", "clip-path", "mask", "overflow", "transform", "transform-origin")
 # fmt: on
 _SELECTOR = re.compile(r"(\*|[\w-]*)((?:[.#][\w-]+)*)")
 
@@ -26,7 +26,9 @@ class Styles:
     def __init__(self, root: Element) -> None:
         self._parent = {child: parent for parent in root.iter() for child in parent}
         sheets = "".join("".join(own.itertext()) for own in root.iter() if tag_of(own) == "style")
-        sheets = re.sub(r"(?s)/\*.*?\*/|@[^{};]*(?:;|\{(?:[^{}]|\{[^{}]*\})*+\})", "", sheets)
+        sheets = re.sub(
+            r"(?s)/\*.*?(?:\*/|\Z)|@[^{};]*(?:;|\{(?:[^{}]|\{[^{}]*\})*+\}?)?", "", sheets
+        )
         self._rules: dict[str, list[tuple[tuple[int, ...], list[str], str]]] = {}
         for order, rule in enumerate(sheets.split("}")):
             selectors, _, declarations = rule.partition("{")

@@ -44,6 +44,19 @@ def test_a_spline_is_followed_through_its_short_spans(dxf):
     assert dxf.opened().area == pytest.approx(12 + 6, rel=5e-3)
 
 
+def test_a_spline_that_is_only_flagged_as_closed(dxf):
+    # Closed and quadratic, it joins the middles of the square's sides by parabolas.
+    dxf.space.add_open_spline(SQUARE, degree=2).closed = True
+    assert dxf.opened().area == pytest.approx(50 + 2 / 3 * 50, rel=5e-3)
+
+
+def test_blocks_that_multiply_past_the_limit_are_refused_unexpanded(dxf):
+    dxf.block("a")
+    dxf.space.add_blockref("a", (0, 0)).grid((30_000, 30_000), (2, 2))
+    with pytest.raises(InputError, match="4,500,000,000 lines and curves"):
+        dxf.opened()
+
+
 @pytest.mark.parametrize("end", [6.28, 6.283185, 6.2832, 6.28318531, 6.283185307179586])
 def test_a_full_ellipse_with_a_rounded_end(dxf, end):
     dxf.plate().space.add_ellipse((5, 5), (4, 0), 0.5, 0, end)
@@ -102,6 +115,14 @@ def test_a_gap_is_closed_or_refused_but_never_leaves_the_hole_as_the_domain(dxf,
         with pytest.raises(InputError, match=rf"gap between \(0, 0\) and \(0, {gap}\)") as refusal:
             dxf.opened()
         assert refusal.value.place == (0, 0)
+
+
+def test_a_gap_is_found_in_an_outline_that_other_lines_cross(dxf):
+    dxf.space.add_lwpolyline([*SQUARE, (0, 0.5)])
+    dxf.space.add_line((9, 5), (12, 5))
+    dxf.space.add_circle((5, 5), 1)
+    with pytest.raises(InputError, match="gap between"):
+        dxf.opened()
 
 
 def test_exploded_dimensions_round_a_plate_are_no_outline(dxf):
