@@ -12,6 +12,7 @@ from solver_core.problem.texts import has_same_data
 
 OPTIMAL_RATE = -0.5
 """Of piecewise linear elements in the plane, against DOFs"""
+OTHER_METHOD = "other method"
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,10 @@ def difference(run: Run, reference: Run) -> str:
     new_name = dict(zip(one.part_names, other.part_names, strict=False))
     problem = run.equation.problem
     conditions = tuple(replace(c, part=new_name.get(c.part, c.part)) for c in problem.conditions)
-    is_same = has_same_data(replace(problem, conditions=conditions), reference.equation.problem)
-    return "" if is_same else "other data"
+    wanted = reference.equation.problem
+    if not has_same_data(replace(problem, conditions=conditions, method=wanted.method), wanted):
+        return "other data"
+    return "" if problem.method == wanted.method else OTHER_METHOD
 
 
 def common_column(runs: Iterable[Run]) -> str:

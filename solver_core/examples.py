@@ -25,6 +25,7 @@ EXAMPLE_NAMES = (
     "backward-step",
     "cylinder",
     "moffatt-wedge",
+    "gravity",
 )
 """In the order of the gallery; the first is the default."""
 

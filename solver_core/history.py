@@ -111,7 +111,11 @@ class Run:
 
     @property
     def label(self) -> str:
-        """The strategy of the run, as a legend names it."""
+        """The strategy of the run as a legend names it, and the method if it is not the paper's."""
+        return ", ".join(filter(None, (self.equation.other_method, self.strategy_label)))
+
+    @property
+    def strategy_label(self) -> str:
         labels = [item.label if item else "By hand" for item in self.strategies]
         if len(set(labels)) <= 1:
             return labels[0] if labels else "Not marked yet"

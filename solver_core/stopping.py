@@ -81,9 +81,13 @@ def dof_limit() -> int:
 
 
 def _beyond_limit(level: Level) -> str | None:
-    # Bisecting an interior edge adds three edges and two triangles.
-    expected = level.dofs + (8 if level.equation.is_stokes else 3) * int(level.marks.bisected.sum())
-    if expected < 50_000 or expected <= (limit := dof_limit()):
+    # Bisecting an interior edge adds a vertex, three edges and two triangles.
+    cost = (
+        3 if level.equation.is_conforming else 1
+    )  # A vertex comes with the memory of three edges.
+    added = 8 if level.equation.is_stokes else 3 // cost
+    expected = level.dofs + added * int(level.marks.bisected.sum())
+    if expected < 50_000 or expected <= (limit := dof_limit() // cost):
         return None
-    cause = "the limit" if limit == MAX_DOFS else "what the free memory allows"
+    cause = "the limit" if limit == MAX_DOFS // cost else "what the free memory allows"
     return f"The next level would have about {expected:,} DOFs; {cause} is {limit:,}."

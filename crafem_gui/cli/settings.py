@@ -63,7 +63,8 @@ def _problem(problem: Problem, options: Namespace, is_bare: bool) -> Problem:
     if options.dirichlet is not None:
         problem = replace(problem, conditions=())
     formulas = _given(options, "f", "dirichlet", "exact", "exact_pressure")
-    return replace(problem, **formulas, **_given(options, "gamma", "viscosity", "indicator"))
+    settings = _given(options, "gamma", "viscosity", "indicator", "method")
+    return replace(problem, **formulas, **settings)
 
 
 def _strategy(strategy: Strategy, options: Namespace) -> Strategy:

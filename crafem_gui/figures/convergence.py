@@ -11,6 +11,7 @@ from crafem_gui.figures.sentences import rate_text
 from solver_core.arrays import Floats
 from solver_core.comparison import (
     OPTIMAL_RATE,
+    OTHER_METHOD,
     common_column,
     difference,
     has_same_curve,
@@ -18,6 +19,7 @@ from solver_core.comparison import (
 )
 from solver_core.history import Run, fitted_rate
 from solver_core.mark.strategies import STRATEGIES
+from solver_core.problem.statement import METHOD_TITLES
 from solver_core.project import KeptRun
 
 ABSCISSAS = {"dofs": "DOFs", "cumulative": "cumulative DOFs", "seconds": "time in seconds"}
@@ -94,7 +96,7 @@ def compared_series(
     series = []
     for item, name in zip(items, _legend_names(items), strict=True):
         note = difference(item.run, run) if run else ""
-        name += f" ({note})" if note else ""
+        name += f" ({note})" if note not in ("", OTHER_METHOD) else ""
         look = item.colour, line_of(item.run), shape_of(item.colour)
         series.append(_series(item.run, column, abscissa, name, *look))
     return series, _QUANTITIES[column][0]
@@ -121,9 +123,20 @@ def _is_present(item: KeptRun, run: Run | None) -> bool:
 def _legend_names(items: Sequence[KeptRun]) -> list[str]:
     """Among many curves, the letter μ stands for the paper's strategy. Others keep their names."""
     names = [item.name for item in items]
+    if len({item.run.equation.problem.method for item in items}) > 1:
+        is_alike = len({item.run.strategy_label for item in items}) == 1
+        names = [_with_method(item, is_alike) for item in items]
     if len(items) > _MOST_FULL_NAMES:
         names = [text.replace(f"{STRATEGIES['modified-maximum'].title}, ", "") for text in names]
     return names
+
+
+def _with_method(item: KeptRun, has_common_strategy: bool) -> str:
+    run, title = item.run, METHOD_TITLES[item.run.equation.problem.method]
+    if run.label not in item.name:
+        return item.name if title in item.name else f"{item.name} ({title})"
+    label = title if has_common_strategy else f"{title}, {run.strategy_label}"
+    return item.name.replace(run.label, label)
 
 
 def _series(

@@ -20,7 +20,7 @@ from crafem_gui.model.advance import (
 from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs, Report
 from crafem_gui.model.level_cache import LevelCache
-from solver_core.comparison import essence
+from solver_core.comparison import OTHER_METHOD, difference, essence
 from solver_core.errors import CrafemError
 from solver_core.history import Run
 from solver_core.level import Level, Phase, marked, rewound
@@ -186,6 +186,7 @@ class Runner(QObject):
         if self.run is None or self.run.equation is not setup.equation:
             if self.run is not None:
                 self._set_aside[self._setup] = self.run
+                self._keep_if_other_method(self.run)
                 if self.run.equation is setup.same_as and setup.equation and setup.mesh:
                     same = replace(
                         self.run, equation=setup.equation, initial_mesh=setup.mesh, quantities=()
@@ -194,6 +195,13 @@ class Runner(QObject):
             self._setup = setup
             self._begin(self._set_aside.get(setup))
         self._next()
+
+    def _keep_if_other_method(self, old: Run) -> None:
+        document = self._document
+        if document.equation and document.mesh and len(old.rows) > 1 and not document.has_kept(old):
+            new = Run(document.equation, document.mesh)
+            if difference(old, new) == OTHER_METHOD:
+                document.keep(old)
 
     def _begin(self, run: Run | None) -> None:
         equation, mesh = self._document.equation, self._document.mesh

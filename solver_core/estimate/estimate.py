@@ -6,12 +6,7 @@ import numpy as np
 
 from solver_core.arrays import Floats, FrozenArrays
 from solver_core.errors import SolverError
-from solver_core.estimate.indicators import (
-    edge_indicators,
-    edge_weights,
-    jump_weights,
-    volume_terms,
-)
+from solver_core.estimate.indicators import jump_weights
 from solver_core.estimate.true_error import (
     energy_density,
     local_error_squared,
@@ -19,6 +14,7 @@ from solver_core.estimate.true_error import (
 )
 from solver_core.mark.chains import accumulate
 from solver_core.mesh.triangulation import Mesh
+from solver_core.methods.table import method_of
 from solver_core.problem.equation import Equation
 from solver_core.solve.system import Solution
 
@@ -40,7 +36,7 @@ class Estimate(FrozenArrays):
     gradient_norm_squared: float
     """‖A^½ ∇_NC u_T‖²"""
     energy: float
-    """G(T) = ∫ f·u_T − ½ ‖A^½ ∇_NC u_T‖² + γ ‖a^−½ h_T f‖²"""
+    """G(T) = ∫ f·u_T − ½ ‖A^½ ∇_NC u_T‖² + γ ‖a^−½ h_T f‖², or the like for another method"""
     error: float | None
     """‖A^½ ∇_NC (u − u_T)‖"""
     pressure_error: float | None
@@ -49,21 +45,21 @@ class Estimate(FrozenArrays):
 
 
 def estimate(equation: Equation, mesh: Mesh, solution: Solution) -> Estimate:
-    volume_squared, oscillation_squared = volume_terms(equation, mesh, solution)
-    weights = edge_weights(equation, mesh)
-    indicator_squared = edge_indicators(mesh, solution, volume_squared, weights)
+    method = method_of(equation)
+    indicators = method.indicators(equation, mesh, solution)
+    indicator_squared = indicators.squared
     if equation.jumps:
         indicator_squared *= jump_weights(equation, mesh)
     estimator = float(np.sqrt(indicator_squared.sum()))
     gradient_norm_squared = float(energy_density(equation, mesh, solution.gradient).sum())
-    data_term = equation.gamma * float(volume_squared.sum())
-    energy = solution.work - gradient_norm_squared / 2 + data_term
-    size_of_u = max(float(solution.u.max()), -float(solution.u.min()))
+    data_term = equation.gamma * float(indicators.volume_squared.sum())
+    energy = method.energy_sign * (solution.work - gradient_norm_squared / 2) + data_term
+    size_of_u = max(float(solution.u.max()), -float(solution.u.min()), indicators.least_size)
     if not np.isfinite(estimator + energy):
         raise SolverError("The indicators or the energy are too large for floating point.")
     if max(estimator, size_of_u) < _SMALLEST and (size_of_u or solution.moments.load.any()):
         raise SolverError("The data are too small for floating point.")
-    in_units_of_u = np.sqrt((indicator_squared / weights).sum())
+    in_units_of_u = np.sqrt((indicator_squared / indicators.weights).sum())
     accumulated_squared = accumulate(mesh, indicator_squared)
     error_squared = local_error_squared(equation, mesh, solution)
     pressure_squared = pressure_error_squared(equation, mesh, solution)
@@ -72,7 +68,7 @@ def estimate(equation: Equation, mesh: Mesh, solution: Solution) -> Estimate:
         accumulated_squared=accumulated_squared,
         largest_accumulated_squared=float(accumulated_squared.max()),
         estimator=estimator,
-        oscillation=float(np.sqrt(oscillation_squared)),
+        oscillation=float(np.sqrt(indicators.oscillation_squared)),
         gradient_norm_squared=gradient_norm_squared,
         energy=energy,
         error=None if error_squared is None else float(np.sqrt(error_squared.sum())),

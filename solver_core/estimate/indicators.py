@@ -6,7 +6,7 @@ edge the jump is that of u − g. A flux edge has h_S ‖g − mean‖²_S / a_S
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
+from solver_core.arrays import Floats, Ints, read_only
 from solver_core.kernel import kernel
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.parallel import over_ranges
@@ -20,13 +20,21 @@ def volume_terms(equation: Equation, mesh: Mesh, solution: Solution) -> tuple[Fl
     return _volume_terms(mesh.areas, *weights, solution.moments.load)
 
 
-def edge_weights(equation: Equation, mesh: Mesh) -> Floats:
-    """(E,) a_S"""
+def curl_terms(equation: Equation, mesh: Mesh, solution: Solution) -> tuple[Floats, float]:
+    """The `volume_terms` of h_T curl f."""
+    if solution.moments.curl is None:
+        return np.zeros(mesh.n_triangles), 0.0
+    weights = (mesh.region_of_triangle, equation.weight_of_region)
+    return _volume_terms(read_only(mesh.areas**1.5), *weights, solution.moments.curl.load)
+
+
+def edge_weights(equation: Equation, mesh: Mesh, choose: np.ufunc = np.fmin) -> Floats:
+    """(E,) a_S: the smaller a_T beside each edge, or with `np.fmax` the larger."""
     if np.ptp(equation.weight_of_region) == 0:
         return np.full(mesh.n_edges, equation.weight_of_region[0])
-    of_triangle = np.append(equation.weight_of_region[mesh.region_of_triangle], np.inf)
+    of_triangle = np.append(equation.weight_of_region[mesh.region_of_triangle], np.nan)
     first, second = mesh.triangles_of_edge.T
-    weights: Floats = np.minimum(of_triangle[first], of_triangle[second])
+    weights: Floats = choose(of_triangle[first], of_triangle[second])
     return weights
 
 
@@ -52,16 +60,19 @@ def jump_weights(equation: Equation, mesh: Mesh) -> Floats:
     return weights
 
 
+def edge_sums(mesh: Mesh, field: Floats, volume_squared: Floats, weights: Floats) -> Floats:
+    """(E,) the volume terms beside each edge, and inside `weights` h_S ‖[field t]‖²_S."""
+    sums = np.empty(mesh.n_edges)
+    arrays = (mesh.points, mesh.edges, mesh.triangles_of_edge, read_only(field), volume_squared)
+    over_ranges(lambda a, b: _interior(*arrays, weights, sums, a, b), mesh.n_edges, 100_000)
+    return sums
+
+
 def edge_indicators(
     mesh: Mesh, solution: Solution, volume_squared: Floats, weights: Floats
 ) -> Floats:
     """(E,) η²(S), from the `volume_terms` and the `edge_weights`."""
-    indicator_squared = np.empty(mesh.n_edges)
-    arrays = (mesh.points, mesh.edges, mesh.triangles_of_edge, solution.gradient, volume_squared)
-    over_ranges(
-        lambda a, b: _interior(*arrays, weights, indicator_squared, a, b), mesh.n_edges, 100_000
-    )
-
+    indicator_squared = edge_sums(mesh, solution.gradient, volume_squared, weights)
     edges, boundary = mesh.boundary_edges, solution.boundary
     gradient = solution.gradient[mesh.triangles_of_edge[edges, 0]]
     jump = (gradient * mesh.edge_vectors(edges)[:, None]).sum(axis=2) - boundary.slope

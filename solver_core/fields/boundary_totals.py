@@ -10,7 +10,8 @@ import numpy as np
 
 from solver_core.arrays import Floats
 from solver_core.level import Level, require_level
-from solver_core.mesh.triangulation import NONE, Mesh
+from solver_core.mesh.triangulation import Mesh
+from solver_core.methods.table import method_of
 from solver_core.problem.pieces import outer_normals
 
 
@@ -66,23 +67,4 @@ def _by_part(mesh: Mesh, values: Floats) -> Floats:
 
 def _reactions(level: Level) -> Floats:
     """(B, c) ∫_S (A∇u − pI) n over each boundary edge S."""
-    mesh, solution, boundary = level.mesh, level.solution, level.solution.boundary
-    edges, normals = mesh.boundary_edges, outer_normals(mesh)
-    triangles = mesh.triangles_of_edge[edges, 0]
-    sides = mesh.edges_of_triangle[triangles]
-    rows, own = np.arange(len(edges)), np.argmax(sides == edges[:, None], axis=1)
-    diffusion = level.equation.diffusion_of_region[mesh.region_of_triangle[triangles]]
-    reactions = np.einsum("bcd,bde,be->bc", solution.gradient[triangles], diffusion, normals)
-    if solution.pressure is not None:
-        reactions -= solution.pressure[triangles, None] * normals
-    load = solution.moments.load[triangles, :-1].reshape(len(edges), 3, -1)
-    reactions -= mesh.areas[triangles, None] * load[rows, own]
-
-    # An edge's basis function is ±(2s − 1) on the triangle's other sides, where flux data act.
-    lengths = np.hypot(*normals.T)[:, None]
-    tilts = ~boundary.is_dirichlet[:, None] * lengths * boundary.slope
-    for step, sign in ((1, 1.0), (2, -1.0)):
-        neighbours = sides[rows, (own + step) % 3]
-        is_boundary = mesh.part_of_edge[neighbours] != NONE
-        reactions[np.searchsorted(edges, neighbours[is_boundary])] -= sign * tilts[is_boundary]
-    return np.asarray(np.where(boundary.is_dirichlet[:, None], reactions, lengths * boundary.mean))
+    return method_of(level.equation).reactions(level.equation, level.mesh, level.solution)

@@ -165,6 +165,25 @@ def jumps(equation: Equation, mesh: Mesh) -> dict[Point, float]:
     return dict(sorted(found.items()))
 
 
+def end_values(equation: Equation, mesh: Mesh) -> Floats:
+    """(B, 2) the limits of scalar Dirichlet data towards both ends of each boundary edge.
+
+    The value at the vertex itself serves, unless it is not finite or belongs to another side.
+    """
+    values = np.zeros((len(mesh.boundary_edges), 2))
+    for data, rows in nonzero_data(equation, mesh):
+        if data.is_dirichlet:
+            edges = mesh.boundary_edges[rows]
+            reach = np.minimum(_DISTANCES * shortest_share(mesh, edges), 0.5)
+            limits = [_values(equation, data, mesh, edges, s)[0] for s in (reach, 1 - reach)]
+            far, near = np.swapaxes(limits, 0, 1)
+            x, y = mesh.points[mesh.edges[edges]].T
+            variables = edge_variables(mesh, equation.diffusion_of_region, edges, reach)
+            at = Program(data.value)(variables | {"x": x, "y": y})[0]
+            values[rows] = np.where(np.abs(at - near) <= 8 * np.abs(far - near), at, near).T
+    return values
+
+
 def _steps(before: Floats, after: Floats) -> Floats:
     """(n,) from (c, 2, n) values at the `_DISTANCES`: the step, if both sides have levelled off."""
     step = np.abs(after - before)[:, 1].max(axis=0)

@@ -12,6 +12,7 @@ from solver_core.mesh.labelling import is_matching
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem import checks
 from solver_core.problem.boundary_data import blur_of, jumps, surveyed, with_sides_included
+from solver_core.problem.curl import survey_rest, with_curl
 from solver_core.problem.equation import BoundaryData, Equation, rounded
 from solver_core.problem.formulas import Formulas, Vector, field_error, field_label, parse_problem
 from solver_core.problem.integrand import Integrand
@@ -60,7 +61,8 @@ def compile_problem(problem: Problem, mesh: Mesh) -> Equation:
     field = "exact" if solution and not formulas.f else "f"
     subject = "It" if field == "f" else "The f that follows from it"
     checks.require_no_poles(nodes, field, subject, samples)
-    load, samples = survey(nodes, field, samples, resolution)
+    is_robust = problem.method == "pressure-robust"
+    load, samples = (survey_rest if is_robust else survey)(nodes, field, samples, resolution)
 
     is_weighted = problem.indicator == "weighted" or problem.pde == "stokes"
     weights = np.linalg.eigvalsh(diffusion)[:, 0] if is_weighted else np.ones(len(diffusion))
@@ -87,6 +89,7 @@ def compile_problem(problem: Problem, mesh: Mesh) -> Equation:
         unresolved=_unresolved(load, unresolved, tuple(heights), mesh),
     )
     warnings = checks.require_compatible_data(equation, mesh) + _notices(equation)
+    equation = with_curl(equation, samples) if is_robust else equation
     if exact and exact.unresolved:
         mismatch: str | None = f"it cannot be resolved near {point_text(exact.unresolved)}."
     else:
@@ -203,6 +206,10 @@ def _parabola(mesh: Mesh, part: int, field: str) -> Node:
 
 
 def _outside_theorem(equation: Equation, mesh: Mesh, least_gamma: float) -> list[str]:
+    if equation.is_conforming:
+        return ["It is about Crouzeix-Raviart elements; Diening, Kreuzer and Stevenson treat P1."]
+    if equation.other_method:
+        return ["It does not cover the pressure-robust method."]
     in_use = [equation.boundary[i] for i in np.unique(equation.boundary_of_part)]
     reasons = []
     if any(data.is_dirichlet and not data.is_zero for data in in_use):

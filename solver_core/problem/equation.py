@@ -12,8 +12,8 @@ from solver_core.formula.evaluate import Program
 from solver_core.formula.expression import ZERO
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.formulas import Vector, field_error
-from solver_core.problem.integrand import Integrand
-from solver_core.problem.statement import Problem
+from solver_core.problem.integrand import Integrand, Patch
+from solver_core.problem.statement import METHOD_TITLES, Problem
 
 _LARGEST_VALUE = 1e140  # Values are squared and summed.
 
@@ -67,6 +67,10 @@ class Equation(FrozenArrays):
     warnings: tuple[str, ...] = ()
     outside_theorem: tuple[str, ...] = ()
     """Why the instance optimality theorem does not cover these data; empty if it does."""
+    curl: "Equation | None" = None
+    """For the pressure-robust method: an equation whose load is curl f, to integrate that"""
+    breaks: Patch | None = None
+    """For the pressure-robust method: where f may jump"""
 
     @property
     def components(self) -> int:
@@ -75,6 +79,16 @@ class Equation(FrozenArrays):
     @property
     def is_stokes(self) -> bool:
         return self.problem.pde == "stokes"
+
+    @property
+    def is_conforming(self) -> bool:
+        return self.problem.method == "p1"
+
+    @property
+    def other_method(self) -> str | None:
+        """The title of the method, unless it is the paper's."""
+        method = self.problem.method
+        return None if method == "crouzeix-raviart" else METHOD_TITLES[method]
 
     @property
     def weighted_constant_squared(self) -> float:
@@ -106,7 +120,10 @@ class Equation(FrozenArrays):
         return kinds[self.boundary_of_part[mesh.part_of_edge[mesh.boundary_edges]]]
 
     def count_dofs(self, mesh: Mesh) -> int:
-        """Free edges for Poisson; twice the free edges plus the triangles for Stokes."""
+        """Free edges, or for P1 vertices; for Stokes twice the free edges plus the triangles."""
+        if self.is_conforming:
+            fixed = mesh.edges[mesh.boundary_edges[self.is_dirichlet(mesh)]]
+            return mesh.n_points - len(np.unique(fixed))
         free_edges = mesh.n_edges - int(self.is_dirichlet(mesh).sum())
         return 2 * free_edges + mesh.n_triangles if self.is_stokes else free_edges
 

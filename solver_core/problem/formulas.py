@@ -12,7 +12,7 @@ from solver_core.errors import InputError
 from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, in_order
 from solver_core.formula.parser import entries, parse, parse_definitions
 from solver_core.formula.vocabulary import Names
-from solver_core.problem.statement import CONDITION_KINDS, Condition, Problem
+from solver_core.problem.statement import CONDITION_KINDS, METHODS_OF_PDE, Condition, Problem
 
 Vector = tuple[Node, ...]
 """One expression for each component of u."""
@@ -61,6 +61,9 @@ def parse_problem(problem: Problem) -> Formulas:
     if problem.viscosity != 1 and not is_stokes:
         message = "Only Stokes has a viscosity. For Poisson, give the materials a diffusion A."
         raise InputError(message, field="viscosity")
+    if problem.method not in (methods := METHODS_OF_PDE[problem.pde]):
+        message = f"The method for {problem.pde.title()} is {' or '.join(methods)}"
+        raise InputError(f"{message}, not {problem.method}.", field="method")
     components = 2 if is_stokes else 1
     with _in_field("definitions"):
         names = parse_definitions(problem.definitions)

@@ -58,7 +58,7 @@ def manufacture(values: Vector, fields: Vector, samples: Samples) -> Manufacture
         stress[component] -= pressure
         stresses += stress
         flux.append(stress[0] * NORMAL_X + stress[1] * NORMAL_Y)
-    if _cancels(tuple(load), tuple(terms), samples):
+    if cancels(tuple(load), tuple(terms), samples):
         load = [ZERO] * len(load)
     return Manufactured(values, fields, tuple(stresses), tuple(flux), tuple(load), tuple(terms))
 
@@ -72,10 +72,10 @@ def _diffusion(samples: Samples) -> list[Node]:
     return entries
 
 
-def _cancels(load: Vector, terms: Vector, samples: Samples) -> bool:
+def cancels(load: Vector, terms: Vector, samples: Samples, field: str = "exact") -> bool:
     """Whether f is rounding error everywhere, as it is for the classic singular solutions."""
-    size = np.abs(evaluate(terms, samples.inside, "exact")).sum(axis=0)
-    remainder = np.abs(evaluate(load, samples.inside, "exact"))
+    size = np.abs(evaluate(terms, samples.inside, field)).sum(axis=0)
+    remainder = np.abs(evaluate(load, samples.inside, field))
     floor = 1e-14 * np.median(size)
     return bool(
         size.any()

@@ -11,7 +11,17 @@ Pde = Literal["poisson", "stokes"]
 ConditionKind = Literal[
     "dirichlet", "flux", "insulated", "wall", "moving-wall", "inflow", "outflow"
 ]
+MethodName = Literal["crouzeix-raviart", "p1", "pressure-robust"]
 
+METHOD_TITLES: dict[MethodName, str] = {
+    "crouzeix-raviart": "Crouzeix-Raviart",
+    "p1": "Conforming P1",
+    "pressure-robust": "Pressure-robust CR",
+}
+METHODS_OF_PDE: dict[Pde, tuple[MethodName, ...]] = {
+    "poisson": ("crouzeix-raviart", "p1"),
+    "stokes": ("crouzeix-raviart", "pressure-robust"),
+}
 CONDITION_KINDS: dict[Pde, tuple[ConditionKind, ...]] = {
     "poisson": ("dirichlet", "flux", "insulated"),
     "stokes": ("wall", "moving-wall", "inflow", "outflow", "dirichlet", "flux"),
@@ -83,6 +93,8 @@ class Problem(Record):
     """ν, for Stokes"""
     indicator: Literal["weighted", "unweighted"] = "weighted"
     """Whether the indicator and the data term of the energy weigh by A. They always weigh by ν."""
+    method: MethodName = "crouzeix-raviart"
+    """The default is the paper's."""
 
     def for_pde(self, pde: Pde) -> "Problem":
         """This problem if it is of that equation, else one without the data that do not fit."""

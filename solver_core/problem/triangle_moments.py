@@ -47,6 +47,8 @@ class TriangleMoments(FrozenArrays):
     no columns without an exact solution"""
     is_singular: Bools
     """(V,) the vertices at which an exact field is not finite"""
+    curl: "TriangleMoments | None" = None
+    """Those of `Equation.curl`"""
 
 
 def triangle_moments(equation: Equation, mesh: Mesh) -> TriangleMoments:
@@ -55,7 +57,8 @@ def triangle_moments(equation: Equation, mesh: Mesh) -> TriangleMoments:
     exact = np.empty((mesh.n_triangles, fields + 2 if fields else 0))
     is_singular = _singular_vertices(equation, mesh.points)
     _integrate(equation, mesh, np.arange(mesh.n_triangles), load, exact, is_singular)
-    return TriangleMoments(load, exact, is_singular)
+    curl = triangle_moments(equation.curl, mesh) if equation.curl else None
+    return TriangleMoments(load, exact, is_singular, curl)
 
 
 def refined_moments(
@@ -70,7 +73,8 @@ def refined_moments(
     new_points = mesh.points[len(coarse.is_singular) :]
     is_singular = np.append(coarse.is_singular, _singular_vertices(equation, new_points))
     _integrate(equation, mesh, np.flatnonzero(has_sibling), load, exact, is_singular)
-    return TriangleMoments(load, exact, is_singular)
+    curl = coarse.curl and equation.curl and refined_moments(equation.curl, coarse.curl, refinement)
+    return TriangleMoments(load, exact, is_singular, curl)
 
 
 def _singular_vertices(equation: Equation, points: Floats) -> Bools:

@@ -1,4 +1,4 @@
-"""A multifrontal sparse Cholesky factorisation for unknowns on edges, on all cores.
+"""A multifrontal sparse Cholesky factorisation for unknowns on edges or vertices, on all cores.
 
 It reads element matrices, so no global matrix is formed, and it takes its ordering from the
 bisection forest, so no graph is partitioned. Both cost a general solver more than its arithmetic.
@@ -24,13 +24,14 @@ def _blas() -> ThreadpoolController:
 
 
 class Cholesky:
-    """The factor of the matrix that the (T, 3c, 3c) `matrices` assemble to on the free edges.
+    """The factor of the matrix that the (T, 3c, 3c) `matrices` assemble to on the free sites.
 
+    `sites` are the (T, 3) edges or vertices of the triangles.
     Raises `numpy.linalg.LinAlgError` if that matrix is not positive definite in floating point.
     """
 
-    def __init__(self, mesh: Mesh, is_free: Bools, matrices: Floats) -> None:
-        self._fronts = fronts = analyse(mesh, is_free)
+    def __init__(self, mesh: Mesh, sites: Ints, is_free: Bools, matrices: Floats) -> None:
+        self._fronts = fronts = analyse(mesh, sites, is_free)
         self._block = block = matrices.shape[1] // 3
         self._panels = np.empty(block * block * fronts.panel_size)
         self._widest = block * int((fronts.layout[:, PIVOTS] + fronts.layout[:, BORDER]).max())
@@ -82,12 +83,12 @@ class Cholesky:
         return update
 
     def solve(self, right_side: Floats) -> Floats:
-        """The (E, c) solution for an (E, c) right side; zero on the edges that are not free."""
+        """The (sites, c) solution for such a right side; zero on the sites that are not free."""
         fronts, block = self._fronts, self._block
         factor = (fronts.layout, fronts.borders, self._panels, block)
-        # The edges that are not free have the position −1, a spare last row.
+        # The sites that are not free have the position −1, a spare last row.
         ordered = np.empty((fronts.n_free + 1, block))
-        _as_rows(ordered)[fronts.position_of_edge] = _as_rows(right_side)
+        _as_rows(ordered)[fronts.position_of_site] = _as_rows(right_side)
         ordered[-1] = 0.0
         x = ordered[:-1].reshape(-1)
         subtrees = [np.arange(*nodes) for nodes in fronts.subtrees]
@@ -106,7 +107,7 @@ class Cholesky:
         forward(top_nodes, 0)
         backward(top_nodes)
         parallel_map(backward, subtrees)
-        return ordered.take(fronts.position_of_edge, axis=0)
+        return ordered.take(fronts.position_of_site, axis=0)
 
 
 def _as_rows(array: Floats) -> Floats:

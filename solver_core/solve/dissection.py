@@ -1,6 +1,6 @@
 """The order in which the sparse Cholesky factorisation glues triangles together.
 
-The unknowns sit on edges, so gluing two patches of triangles eliminates the edges between them.
+Gluing two patches of triangles eliminates the unknowns on the edges or vertices between them.
 Small patches are the subtrees of the bisection forest, whose straight sides make short fronts.
 Large ones are glued greedily, shortest resulting front first, which suits any initial mesh and
 any grading.
@@ -10,7 +10,7 @@ import heapq
 
 import numpy as np
 
-from solver_core.arrays import Bools, Ints
+from solver_core.arrays import Ints
 from solver_core.kernel import compiled_kernel
 from solver_core.mesh.triangulation import NONE, Mesh
 
@@ -22,11 +22,11 @@ LEFT, RIGHT, FIRST, SIZE = range(4)
 of triangles under the node."""
 
 
-def dissection_tree(mesh: Mesh, is_free: Bools) -> Ints:
+def dissection_tree(mesh: Mesh) -> Ints:
     """(nodes, 4) a binary tree over the triangles, in postorder."""
     largest_patch = max(LEAF_SIZE, mesh.n_triangles // _PATCHES)
     nodes, count, patches = _forest_patches(mesh.generation, largest_patch)
-    root = _glue_patches(nodes, count, patches, mesh.triangles_of_edge, is_free)
+    root = _glue_patches(nodes, count, patches, mesh.triangles_of_edge)
     return _in_postorder(nodes, root)
 
 
@@ -72,9 +72,7 @@ def _forest_patches(generation: Ints, largest_patch: int) -> tuple[Ints, int, In
 
 
 @compiled_kernel
-def _glue_patches(
-    nodes: Ints, count: int, patches: Ints, triangles_of_edge: Ints, is_free: Bools
-) -> int:
+def _glue_patches(nodes: Ints, count: int, patches: Ints, triangles_of_edge: Ints) -> int:
     """Append the nodes that glue `patches` into one tree, and return its root."""
     n = len(patches)
     patch_of_triangle = np.empty(len(nodes) // 2, dtype=np.int32)
@@ -83,11 +81,11 @@ def _glue_patches(
             patch_of_triangle[nodes[patches[patch], FIRST] + t] = patch
 
     # Each patch has a linked list of (neighbour, shared edges). Gluing joins two lists.
-    links = np.empty((2 * len(is_free), 3), dtype=np.int32)
+    links = np.empty((2 * len(triangles_of_edge), 3), dtype=np.int32)
     head, front = np.full(n, NONE, dtype=np.int32), np.zeros(n, dtype=np.int64)
     n_links = 0
-    for edge in range(len(is_free)):
-        if is_free[edge] and triangles_of_edge[edge, 1] != NONE:
+    for edge in range(len(triangles_of_edge)):
+        if triangles_of_edge[edge, 1] != NONE:
             a = patch_of_triangle[triangles_of_edge[edge, 0]]
             b = patch_of_triangle[triangles_of_edge[edge, 1]]
             for _ in range(2 if a != b else 0):

@@ -16,9 +16,14 @@ _TRIANGLES_AT_ONCE = 50_000
 
 def broken_gradient(mesh: Mesh, u: Floats) -> Floats:
     """(T, c, 2) ∇_NC u"""
+    return gradient_from(mesh, mesh.edges_of_triangle, u)
+
+
+def gradient_from(mesh: Mesh, sites: Ints, u: Floats) -> Floats:
+    """(T, c, 2) Σ_k u_k N_k / |T|, with the values u_k at the (T, 3) `sites`."""
     gradient = np.empty((mesh.n_triangles, u.shape[1], 2))
     values = read_only(u)
-    arrays = (mesh.points, mesh.triangles, mesh.edges_of_triangle, mesh.areas, values, gradient)
+    arrays = (mesh.points, mesh.triangles, sites, mesh.areas, values, gradient)
     over_ranges(lambda a, b: _gradient(*arrays, a, b), mesh.n_triangles, _TRIANGLES_AT_ONCE)
     return gradient
 
@@ -54,9 +59,12 @@ def element_matrices(
 
 def against_gradients(mesh: Mesh, stress: Floats) -> Floats:
     """(E, c) ∫ σ : ∇_NC v for each basis function v, where σ is (T, c, 2)."""
-    return _against_gradients(
-        mesh.points, mesh.triangles, mesh.edges_of_triangle, read_only(stress), mesh.n_edges
-    )
+    return against_normals(mesh, mesh.edges_of_triangle, mesh.n_edges, stress)
+
+
+def against_normals(mesh: Mesh, sites: Ints, count: int, stress: Floats) -> Floats:
+    """(count, c) the sum of σ N_k over the triangles of each of the (T, 3) `sites`."""
+    return _against_gradients(mesh.points, mesh.triangles, sites, read_only(stress), count)
 
 
 def against_basis(mesh: Mesh, moments: Floats, components: int) -> Floats:

@@ -2,7 +2,7 @@
 
 A front with p pivots and b border unknowns has a panel, its p columns of L, each p + b long, and an
 update, the b × b Schur complement for its parent. Both are stored by columns, and only their lower
-triangles are used. An edge carries `block` unknowns.
+triangles are used. A site carries `block` unknowns.
 """
 
 import llvmlite.binding

@@ -1,4 +1,4 @@
-"""The Crouzeix-Raviart Poisson problem: ∫ A∇_NC u · ∇_NC v = ∫ f v + ∫ g v.
+"""The discrete Poisson problem: ∫ A∇_NC u · ∇_NC v = ∫ f v + ∫ g v.
 
 The matrix of a region with a large A holds constants only up to rounding, and that error can
 outweigh a weak neighbour. So each solve is checked, and if need be corrected, by a residual that is
@@ -13,7 +13,7 @@ from solver_core.arrays import Floats, Ints
 from solver_core.cancel import checkpoint
 from solver_core.errors import SolverError
 from solver_core.mesh.triangulation import NONE, Mesh
-from solver_core.solve.elements import against_gradients, broken_gradient, element_matrices
+from solver_core.solve.elements import against_normals, element_matrices, gradient_from
 from solver_core.solve.sparse import assemble, is_for_cholesky, lu_solver
 from solver_core.solve.system import System
 
@@ -27,14 +27,14 @@ Solver = Callable[[Floats], Floats]
 
 
 def solve_poisson(system: System) -> tuple[Floats, Floats, None]:
-    """(E, 1) u, its gradient, and no pressure."""
+    """(sites, 1) u, its gradient, and no pressure."""
     eigenvalues = np.linalg.eigvalsh(system.diffusion_of_region)
     is_high = eigenvalues.max() > _HIGH_CONTRAST * eigenvalues.min()
     solver = _factorise(system, _STIFFENING * is_high)
     u = system.prescribed
-    change = solver(_residual(system, broken_gradient(system.mesh, u)) if u.any() else system.load)
+    change = solver(_residual(system, _gradient(system, u)) if u.any() else system.load)
     u = u + change
-    gradient = broken_gradient(system.mesh, u)
+    gradient = _gradient(system, u)
     if is_high:
         solver = _with_constants(system, solver)
     elif abs(_dot(_residual(system, gradient), change)) <= _TOLERANCE * _energy(system, gradient):
@@ -55,10 +55,14 @@ def _dot(a: Floats, b: Floats) -> float:
     return float(np.einsum("ec,ec", a, b))
 
 
+def _gradient(system: System, u: Floats) -> Floats:
+    return gradient_from(system.mesh, system.sites, u)
+
+
 def _action(system: System, gradient: Floats) -> Floats:
-    """(E, 1) ∫ A `gradient` · ∇v for each basis function v."""
+    """(sites, 1) ∫ A `gradient` · ∇v for each basis function v."""
     flux = diffusive_flux(system.mesh, system.diffusion_of_region, gradient)
-    return against_gradients(system.mesh, flux)
+    return against_normals(system.mesh, system.sites, len(system.is_free), flux)
 
 
 def _residual(system: System, gradient: Floats) -> Floats:
@@ -81,10 +85,10 @@ def _factorise(system: System, stiffening: float) -> Solver:
         from solver_core.solve.cholesky import Cholesky
 
         try:
-            return Cholesky(mesh, system.is_free, matrices).solve
+            return Cholesky(mesh, system.sites, system.is_free, matrices).solve
         except np.linalg.LinAlgError:
             pass  # Only pivoting can help now.
-    return lu_solver(assemble(matrices, mesh.edges_of_triangle, mesh.n_edges), system.is_free)
+    return lu_solver(assemble(matrices, system.sites, len(system.is_free)), system.is_free)
 
 
 def _with_constants(system: System, solver: Solver) -> Solver:
@@ -99,28 +103,28 @@ def _with_constants(system: System, solver: Solver) -> Solver:
 
     def solve(residual: Floats) -> Floats:
         change = solver(residual)
-        for edges, island, compliance in islands:
-            change[edges, 0] += (compliance * np.bincount(island, residual[edges, 0]))[island]
+        for sites, island, compliance in islands:
+            change[sites, 0] += (compliance * np.bincount(island, residual[sites, 0]))[island]
         return change
 
     return solve
 
 
 def _islands(system: System, triangles: Ints) -> tuple[Ints, Ints, Floats]:
-    """The free edges of `triangles`, their connected island, and 1/energy of the 1 on each."""
+    """The free sites of `triangles`, their connected island, and 1/energy of the 1 on each."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    mesh = system.mesh
-    sides = mesh.edges_of_triangle[triangles]
+    mesh, count = system.mesh, len(system.is_free)
+    sides = system.sites[triangles]
     links = (np.ones(2 * len(sides)), (sides[:, :2].ravel(), sides[:, 1:].ravel()))
-    _, labels = connected_components(coo_array(links, shape=(mesh.n_edges,) * 2), directed=False)
-    edges = np.flatnonzero(np.bincount(sides.ravel(), minlength=mesh.n_edges) * system.is_free)
-    island = np.unique(labels[edges], return_inverse=True)[1]
-    island_of_edge = np.full(mesh.n_edges, NONE)
-    island_of_edge[edges] = island
+    _, labels = connected_components(coo_array(links, shape=(count,) * 2), directed=False)
+    sites = np.flatnonzero(np.bincount(sides.ravel(), minlength=count) * system.is_free)
+    island = np.unique(labels[sites], return_inverse=True)[1]
+    island_of_site = np.full(count, NONE)
+    island_of_site[sites] = island
 
-    of_side = island_of_edge[mesh.edges_of_triangle]
+    of_side = island_of_site[system.sites]
     rim = np.flatnonzero((of_side != of_side[:, :1]).any(axis=1))
     corners, of_side = mesh.points[mesh.triangles[rim]], of_side[rim]
     normals = (corners[:, [2, 0, 1]] - corners[:, [1, 2, 0]])[:, :, ::-1] * (1.0, -1.0)
@@ -128,14 +132,13 @@ def _islands(system: System, triangles: Ints) -> tuple[Ints, Ints, Floats]:
     entries = np.einsum("tid,tde,tje->tij", normals, diffusion, normals)
     rows = (entries * (of_side[:, :, None] == of_side[:, None])).sum(axis=2) / mesh.areas[rim, None]
     energy = np.bincount(of_side.ravel() + 1, rows.ravel(), island.max(initial=0) + 2)[1:]
-    return edges, island, 1 / np.where(energy > 0, energy, np.inf)
+    return sites, island, 1 / np.where(energy > 0, energy, np.inf)
 
 
 def _corrected(
     system: System, solver: Solver, u: Floats, gradient: Floats
 ) -> tuple[Floats, Floats]:
     """Conjugate gradients, preconditioned by `solver`. Returns u and its gradient."""
-    mesh = system.mesh
     residual, direction, previous = _residual(system, gradient), np.zeros_like(u), np.inf
     for _ in range(_MOST_STEPS):
         checkpoint()
@@ -144,13 +147,13 @@ def _corrected(
         if not error > _AIM * _energy(system, gradient):
             break
         direction = change + error / previous * direction
-        slope = broken_gradient(mesh, direction)
+        slope = _gradient(system, direction)
         step, previous = error / _energy(system, slope), error
         u, gradient = u + step * direction, gradient + step * slope
         residual = residual - step * _action(system, slope)
 
     # The updated residual knows nothing of what rounding has done to u itself.
-    rounded = broken_gradient(mesh, u)
+    rounded = _gradient(system, u)
     residual = _residual(system, rounded)
     eigenvalues = np.linalg.eigvalsh(system.diffusion_of_region)
     # This stands in for the energy of a constant u.

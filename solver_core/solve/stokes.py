@@ -96,7 +96,7 @@ def _penalty_corrector(system: System) -> Corrector:
 
     mesh = system.mesh
     matrices = element_matrices(mesh, system.diffusion_of_region, 2, _PENALTY)
-    factor = Cholesky(mesh, system.is_free, matrices)
+    factor = Cholesky(mesh, system.sites, system.is_free, matrices)
 
     def correct(residual: Floats, divergence: Floats) -> tuple[Floats, Floats]:
         stress = viscous_stress(np.zeros((mesh.n_triangles, 2, 2)), _PENALTY * divergence)

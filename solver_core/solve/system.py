@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, FrozenArrays
+from solver_core.arrays import Bools, Floats, FrozenArrays, Ints
+from solver_core.errors import SolverError
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.boundary_moments import BoundaryMoments
 from solver_core.problem.equation import Equation
@@ -33,9 +34,12 @@ class Solution(FrozenArrays):
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """Find u, equal to `prescribed` except on the free edges, that balances `load`."""
+    """Find u, equal to `prescribed` except on the free sites, that balances `load`."""
 
     mesh: Mesh
+    sites: Ints
+    """(T, 3) where the unknowns sit: on edges, or on vertices. On a triangle, the basis function
+    of its site k has the gradient N_k / |T|."""
     diffusion_of_region: Floats
     is_free: Bools
     prescribed: Floats
@@ -44,12 +48,13 @@ class System:
 
 
 def build_system(
-    equation: Equation, mesh: Mesh, moments: TriangleMoments, boundary: BoundaryMoments
+    equation: Equation, mesh: Mesh, load_moments: Floats, boundary: BoundaryMoments
 ) -> System:
+    """For Crouzeix-Raviart functions. `load_moments` are laid out as `TriangleMoments.load`."""
     edges, is_dirichlet = mesh.boundary_edges, boundary.is_dirichlet
     is_free = np.ones(mesh.n_edges, dtype=bool)
     is_free[edges[is_dirichlet]] = False
-    load = against_basis(mesh, moments.load, equation.components)
+    load = against_basis(mesh, load_moments, equation.components)
     _add_flux_data(load, mesh, boundary)
 
     pieces, values = None, boundary.mean
@@ -60,7 +65,26 @@ def build_system(
             values = _without_net_flux(values, mesh, pieces)
     prescribed = np.zeros((mesh.n_edges, equation.components))
     prescribed[edges[is_dirichlet]] = values[is_dirichlet]
-    return System(mesh, equation.diffusion_of_region, is_free, prescribed, load, pieces)
+    diffusion = equation.diffusion_of_region
+    return System(mesh, mesh.edges_of_triangle, diffusion, is_free, prescribed, load, pieces)
+
+
+def solution_of(
+    system: System,
+    found: tuple[Floats, Floats, Floats | None],
+    moments: TriangleMoments,
+    boundary: BoundaryMoments,
+) -> Solution:
+    """From u at the midpoints, its gradient and p. Where a constant is open, u gets mean zero."""
+    (u, gradient, pressure), mesh, pieces = found, system.mesh, system.pieces
+    if pieces is not None and pieces.is_floating.any():
+        for column in u.T:
+            means = pieces.means(column[mesh.edges_of_triangle].mean(axis=1), pieces.is_floating)
+            column -= means[mesh.triangles_of_edge[:, 0]]
+    work = float(np.einsum("ec,ec", system.load, u))
+    if not np.isfinite(work):
+        raise SolverError("The solution is too large for floating point.")
+    return Solution(u, gradient, pressure, work, moments, boundary, pieces)
 
 
 def _add_flux_data(load: Floats, mesh: Mesh, boundary: BoundaryMoments) -> None:

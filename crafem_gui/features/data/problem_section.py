@@ -14,13 +14,14 @@ from crafem_gui.features.data.verdict import Badge, Remarks
 from crafem_gui.model.document import Document
 from crafem_gui.model.notices import Notice
 from crafem_gui.shell.controls.boxes import Fold, boxed, column, row
+from crafem_gui.shell.controls.choice import Choice
 from crafem_gui.shell.controls.numbers import parse_number
 from crafem_gui.shell.controls.roles import label, push_button
 from crafem_gui.shell.workbench import Workbench
 from solver_core.errors import InputError
 from solver_core.formula.expression import Node
 from solver_core.formula.parser import parse
-from solver_core.problem.statement import Pde, Problem, default_load
+from solver_core.problem.statement import METHOD_TITLES, METHODS_OF_PDE, Pde, Problem, default_load
 
 _SYNTAX = (
     ".\nUse x, y, r, theta, pi, 2x, x^2, sin(x), min(x, y) or if(x < 0, 1, 2)."
@@ -106,7 +107,11 @@ class ProblemSection(QWidget):
             lambda problem: "" if problem.gamma is None else f"{problem.gamma:.12g}",
             lambda problem, text: replace(problem, gamma=parse_number(text)),
         )
+        tip = "Crouzeix-Raviart is the paper’s. When you change it, the last run stays in the plot."
+        self._method = Choice("Method", tip)
+        self._method.chosen.connect(self._choose_method)
         content = column(
+            self._method,
             definitions.editor,
             definitions.mistake,
             definitions.reading,
@@ -114,11 +119,11 @@ class ProblemSection(QWidget):
             gamma.mistake,
             spacing=3,
         )
-        return Fold(
-            "Definitions and γ",
-            "Named helpers for formulas, and γ, a weight in the Theory tab’s energy",
-            boxed(content),
-        )
+        tip = "Another finite element method, named helpers for formulas, and γ, the energy’s weight"
+        return Fold("Method, definitions, γ", tip, boxed(content))
+
+    def _choose_method(self, key: Any) -> None:
+        self._document.set_problem(replace(self._document.problem, method=key), "change of method")
 
     def _unfold(self, key: str) -> None:
         if key not in self._captions:
@@ -160,6 +165,11 @@ class ProblemSection(QWidget):
         for pde, button in self._switch.items():
             button.setChecked(pde == problem.pde)
         self._equation.setText(_EQUATIONS[problem.pde])
+        is_new = problem.method != self._method.key
+        self._method.set_titles({key: METHOD_TITLES[key] for key in METHODS_OF_PDE[problem.pde]})
+        self._method.set_key(problem.method)
+        if is_new and self._method.currentIndex() > 0:
+            self._fold.set_open(True)
         for key in ("viscosity", "exact_pressure"):
             for widget in (self._captions[key], entries[key].editor):
                 widget.setVisible(problem.pde == "stokes")

@@ -98,7 +98,7 @@ def test_an_indefinite_matrix_is_noticed():
     matrices = np.tile(np.eye(3), (mesh.n_triangles, 1, 1))
     matrices[mesh.n_triangles // 2] *= -9
     with pytest.raises(np.linalg.LinAlgError):
-        cholesky.Cholesky(mesh, np.ones(mesh.n_edges, dtype=bool), matrices)
+        cholesky.Cholesky(mesh, mesh.edges_of_triangle, np.ones(mesh.n_edges, dtype=bool), matrices)
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -1,0 +1,1 @@
+"""The finite element methods: the paper's, and two to compare it with."""

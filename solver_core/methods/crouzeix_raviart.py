@@ -1,0 +1,58 @@
+"""The method of the paper."""
+
+import numpy as np
+
+from solver_core.arrays import Floats
+from solver_core.estimate.indicators import edge_indicators, edge_weights, volume_terms
+from solver_core.mesh.triangulation import NONE, Mesh
+from solver_core.methods.interface import Indicators, Method
+from solver_core.problem.boundary_moments import BoundaryMoments
+from solver_core.problem.equation import Equation
+from solver_core.problem.pieces import outer_normals
+from solver_core.problem.triangle_moments import TriangleMoments
+from solver_core.solve.poisson import solve_poisson
+from solver_core.solve.stokes import solve_stokes
+from solver_core.solve.system import Solution, build_system, solution_of
+
+
+def solve(
+    equation: Equation, mesh: Mesh, moments: TriangleMoments, boundary: BoundaryMoments
+) -> Solution:
+    system = build_system(equation, mesh, moments.load, boundary)
+    found = solve_stokes(system) if equation.is_stokes else solve_poisson(system)
+    return solution_of(system, found, moments, boundary)
+
+
+def indicators(equation: Equation, mesh: Mesh, solution: Solution) -> Indicators:
+    volume_squared, oscillation_squared = volume_terms(equation, mesh, solution)
+    weights = edge_weights(equation, mesh)
+    squared = edge_indicators(mesh, solution, volume_squared, weights)
+    return Indicators(squared, volume_squared, oscillation_squared, weights)
+
+
+def reactions(
+    equation: Equation, mesh: Mesh, solution: Solution, load: Floats | None = None
+) -> Floats:
+    """`load` replaces the moments of f on the triangle of each boundary edge."""
+    edges, normals, boundary = mesh.boundary_edges, outer_normals(mesh), solution.boundary
+    triangles = mesh.triangles_of_edge[edges, 0]
+    sides = mesh.edges_of_triangle[triangles]
+    rows, own = np.arange(len(edges)), np.argmax(sides == edges[:, None], axis=1)
+    diffusion = equation.diffusion_of_region[mesh.region_of_triangle[triangles]]
+    result = np.einsum("bcd,bde,be->bc", solution.gradient[triangles], diffusion, normals)
+    if solution.pressure is not None:
+        result -= solution.pressure[triangles, None] * normals
+    load = solution.moments.load[triangles] if load is None else load
+    result -= mesh.areas[triangles, None] * load[:, :-1].reshape(len(edges), 3, -1)[rows, own]
+
+    # An edge's basis function is ±(2s − 1) on the triangle's other sides, where flux data act.
+    lengths = np.hypot(*normals.T)[:, None]
+    tilts = ~boundary.is_dirichlet[:, None] * lengths * boundary.slope
+    for step, sign in ((1, 1.0), (2, -1.0)):
+        neighbours = sides[rows, (own + step) % 3]
+        is_boundary = mesh.part_of_edge[neighbours] != NONE
+        result[np.searchsorted(edges, neighbours[is_boundary])] -= sign * tilts[is_boundary]
+    return np.asarray(np.where(boundary.is_dirichlet[:, None], result, lengths * boundary.mean))
+
+
+METHOD = Method(solve, indicators, reactions)

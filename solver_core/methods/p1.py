@@ -1,0 +1,108 @@
+"""Continuous piecewise linear elements for Poisson, after Diening, Kreuzer and Stevenson.
+
+    η²(S) = Σ_{T ⊃ S} |T| ‖f‖²_T / a_T + h_S ‖[A∇u·n]‖²_S / a_S,
+
+with a_S the larger weight beside S. A flux edge has g − A∇u·n for the jump. A Dirichlet edge has
+a_S h_S ‖∂(g − u)/∂t‖²_S in its place, which vanishes for linear data.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver_core.arrays import Floats, Ints
+from solver_core.estimate.indicators import edge_sums, edge_weights, volume_terms
+from solver_core.mesh.triangulation import Mesh
+from solver_core.methods.interface import Indicators, Method
+from solver_core.problem.boundary_data import end_values
+from solver_core.problem.boundary_moments import BoundaryMoments
+from solver_core.problem.equation import Equation
+from solver_core.problem.pieces import outer_normals
+from solver_core.problem.triangle_moments import TriangleMoments
+from solver_core.solve.poisson import diffusive_flux, solve_poisson
+from solver_core.solve.system import Solution, System, build_system, solution_of
+
+_SCALE = -2.0
+"""This multiple of a vertex's hat has the gradient of the opposite edge's basis function."""
+
+
+def solve(
+    equation: Equation, mesh: Mesh, moments: TriangleMoments, boundary: BoundaryMoments
+) -> Solution:
+    on_edges = build_system(equation, mesh, moments.load, boundary)
+    scaled, gradient, _ = solve_poisson(_on_vertices(equation, on_edges, boundary))
+    at_ends = scaled[:, 0].take(mesh.edges)
+    u = _SCALE / 2 * (at_ends[:, :1] + at_ends[:, 1:])
+    return solution_of(on_edges, (u, gradient, None), moments, boundary)
+
+
+def _on_vertices(equation: Equation, system: System, boundary: BoundaryMoments) -> System:
+    """A hat is half the sum of the basis functions of the edges at its vertex."""
+    mesh, count = system.mesh, system.mesh.n_points
+    load = sum(np.bincount(ends, system.load[:, 0], count) for ends in mesh.edges.T)
+    fixed = mesh.boundary_edges[boundary.is_dirichlet]
+    ends, values = mesh.edges[fixed].ravel(), end_values(equation, mesh)[boundary.is_dirichlet]
+    shares = np.bincount(ends, minlength=count)
+    prescribed = np.bincount(ends, values.ravel(), count) / np.maximum(shares, 1)
+    is_free = shares == 0
+    # On a piece without Dirichlet data one edge is held. Here it must be a single vertex.
+    is_free[mesh.edges[~system.is_free, 0]] = False
+    return replace(
+        system,
+        sites=mesh.triangles,
+        is_free=is_free,
+        prescribed=prescribed[:, None] / _SCALE,
+        load=_SCALE / 2 * np.reshape(load, (-1, 1)),
+    )
+
+
+def indicators(equation: Equation, mesh: Mesh, solution: Solution) -> Indicators:
+    volume_squared, oscillation_squared = volume_terms(equation, mesh, solution)
+    weights = edge_weights(equation, mesh, np.fmax)
+    flux = diffusive_flux(mesh, equation.diffusion_of_region, solution.gradient)
+    turned = np.empty_like(flux)
+    turned[:, :, 0], turned[:, :, 1] = -flux[:, :, 1], flux[:, :, 0]
+    squared = edge_sums(mesh, turned, volume_squared, 1 / weights)
+
+    edges, boundary = mesh.boundary_edges, solution.boundary
+    triangles, tangents = mesh.triangles_of_edge[edges, 0], mesh.edge_vectors(edges)
+    of_values = (solution.gradient[triangles, 0] * tangents).sum(axis=1) - boundary.slope[:, 0]
+    given = np.hypot(*tangents.T) * boundary.mean[:, 0]
+    of_flux = (turned[triangles, 0] * tangents).sum(axis=1) - given
+    miss = np.where(boundary.is_dirichlet, of_values, of_flux)
+    factor = np.where(boundary.is_dirichlet, weights[edges], 1 / weights[edges])
+    squared[edges] += factor * (miss * miss + boundary.oscillation_squared)
+    return Indicators(squared, volume_squared, oscillation_squared, weights)
+
+
+def reactions(equation: Equation, mesh: Mesh, solution: Solution) -> Floats:
+    """The residual is known by vertex. Each of its Dirichlet edges takes half of its own triangle's
+    flux, and of the rest a share by its length.
+    """
+    edges, boundary, normals = mesh.boundary_edges, solution.boundary, outer_normals(mesh)
+    lengths, is_fixed = np.hypot(*normals.T), boundary.is_dirichlet
+
+    def flux(triangles: Ints) -> Floats:
+        diffusion = equation.diffusion_of_region[mesh.region_of_triangle[triangles]]
+        return np.asarray(np.einsum("tde,te->td", diffusion, solution.gradient[triangles, 0]))
+
+    ends = mesh.edges[edges]
+    reach = np.bincount(ends.ravel(), np.repeat(lengths * is_fixed, 2), mesh.n_points)
+    triangles, k = np.divmod(np.flatnonzero((reach > 0).take(mesh.triangles)), 3)
+    at, after, before = (mesh.triangles[triangles, (k + step) % 3] for step in range(3))
+    slopes = (mesh.points[before] - mesh.points[after])[:, ::-1] * (-0.5, 0.5)
+    load = solution.moments.load[triangles, :3]
+    against_hat = mesh.areas[triangles] * (load.sum(axis=1) - load[np.arange(len(k)), k]) / 2
+    residuals = (flux(triangles) * slopes).sum(axis=1) - against_hat
+
+    own = (flux(mesh.triangles_of_edge[edges, 0]) * normals).sum(axis=1)
+    totals = np.where(is_fixed, own, lengths * boundary.mean[:, 0])
+    tilts = ~is_fixed * lengths * boundary.slope[:, 0]
+    at_ends = np.column_stack([totals - tilts, totals + tilts]) / 2
+    rest = np.bincount(np.append(at, ends), np.append(residuals, -at_ends), mesh.n_points)
+    shares = (rest[ends[is_fixed]] / reach[ends[is_fixed]]).sum(axis=1)
+    totals[is_fixed] += lengths[is_fixed] * shares
+    return totals[:, None]
+
+
+METHOD = Method(solve, indicators, reactions, energy_sign=-1.0)

@@ -1,0 +1,95 @@
+"""What the pressure-robust method must know of f: its curl, and where it jumps."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver_core.arrays import Bools, Floats
+from solver_core.formula.derivative import gradient
+from solver_core.formula.enclosure import Enclosure
+from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, apply, in_order
+from solver_core.problem.equation import Equation
+from solver_core.problem.formulas import Vector
+from solver_core.problem.integrand import Integrand, Patch
+from solver_core.problem.manufactured import cancels
+from solver_core.problem.poles import pole_inside
+from solver_core.problem.samples import Samples
+from solver_core.problem.survey import survey
+
+_STEPS = ("<", "<=", "==", "not", "sign", "floor", "angle", "atan2")
+_GRID = 128
+
+
+def rest_of(f: Vector) -> Vector:
+    """f without its polynomial summands. These are never narrow, and may be far larger."""
+    rests: dict[Node, Node] = {}
+    for node in in_order(f):
+        own = [rests[item] for item in node.operands]
+        numbers = [item.value for item in node.operands]
+        if not own:
+            rests[node] = ZERO
+        elif node.operation in ("+", "-", "negative"):
+            rests[node] = apply(node.operation, *own)
+        elif node.operation in ("*", "/") and numbers[1] is not None:
+            rests[node] = apply(node.operation, own[0], node.operands[1])
+        elif node.operation == "*" and numbers[0] is not None:
+            rests[node] = node.operands[0] * own[1]
+        else:
+            is_product = node.operation == "*" or (node.operation == "^" and numbers[1] in (3, 4))
+            rests[node] = ZERO if is_product and all(item is ZERO for item in own) else node
+    return tuple(rests[node] for node in f)
+
+
+def survey_rest(
+    f: Vector, field: str, samples: Samples, resolution: float
+) -> tuple[Integrand, Samples]:
+    """A `survey` in which a large hydrostatic load does not make a narrow one negligible."""
+    integrand, samples = survey(rest_of(f), field, samples, resolution)
+    return replace(integrand, nodes=f), samples
+
+
+def with_curl(equation: Equation, samples: Samples) -> Equation:
+    """`equation` with its `curl`, unless that is zero, and its `breaks`."""
+    f, field, resolution = equation.load, equation.load_integrand.field, equation.resolution
+    equation = replace(equation, breaks=_breaks(f, samples.mesh.bounds))
+    (whole,), (of_rest,) = (_curl(item, samples, field) for item in (f, rest_of(f)))
+    if whole is ZERO and of_rest is ZERO:
+        return equation
+    # No subdivision settles a square that has no integral. The plain rule gives it the right order.
+    is_integrable = pole_inside((of_rest,), samples) is None
+    integrand, _ = survey((of_rest if is_integrable else ZERO,), field, samples, resolution)
+    curl = (gradient(f[1])[0] - gradient(f[0])[1],)
+    integrand = replace(integrand, nodes=curl)
+    scalar = replace(equation, load=curl, load_integrand=integrand, exact_fields=())
+    return replace(equation, curl=scalar)
+
+
+def _curl(f: Vector, samples: Samples, field: str) -> Vector:
+    terms = gradient(f[1])[0], gradient(f[0])[1]
+    curl = (terms[0] - terms[1],)
+    return (ZERO,) if cancels(curl, terms, samples, field) else curl
+
+
+def tangential(f: Vector) -> Node:
+    """f·t, where the tangent t has the domain to its left."""
+    return f[1] * NORMAL_X - f[0] * NORMAL_Y
+
+
+def may_break(f: Vector, cells: Floats) -> Bools:
+    """For (2, k, n) corners, whether a step in the formula may lie in the closed cell."""
+    nodes = in_order(f)
+    steps = [node for node in nodes if node.operation in _STEPS]
+    if not steps or cells.shape[2] == 0:
+        return np.zeros(cells.shape[2], dtype=bool)
+    centres = cells.mean(axis=1, keepdims=True)
+    x, y = centres + 1.01 * (cells - centres)
+    rough = Enclosure(steps)({"x": x, "y": y}, np.zeros(x.shape[1]), np.ones(len(steps)), "height")
+    return np.asarray(rough.size.any(axis=0))
+
+
+def _breaks(f: Vector, bounds: tuple[float, float, float, float]) -> Patch | None:
+    x, y = (np.linspace(bounds[k], bounds[k + 2], _GRID + 1) for k in range(2))
+    i, j = np.mgrid[:_GRID, :_GRID].reshape(2, -1)
+    boxes = np.array([[x[i], x[i + 1], x[i + 1], x[i]], [y[j], y[j], y[j + 1], y[j + 1]]])
+    is_chosen = may_break(f, boxes).reshape(_GRID, _GRID)
+    return Patch.of_boxes(bounds, is_chosen) if is_chosen.any() else None
