@@ -6,7 +6,7 @@ from solver_core.arrays import Floats, Ints
 from solver_core.mesh.triangulation import Mesh, connect
 from solver_core.problem.boundary_pieces import edge_pieces
 from solver_core.problem.cells import cells_of
-from solver_core.problem.curl import may_break, rest_of, tangential
+from solver_core.problem.curl import defined_on_breaks, may_break, rest_of, tangential
 from solver_core.problem.equation import BoundaryData, Equation, edge_variables, evaluate
 from solver_core.problem.quadrature import GAUSS_POINTS, gauss
 from solver_core.problem.triangle_moments import TriangleMoments
@@ -65,11 +65,11 @@ def _on_sides(equation: Equation, mesh: Mesh, triangles: Ints) -> Floats:
     corners = mesh.points[mesh.triangles[triangles]].reshape(-1, 2)
     apart, edges = connect(corners, np.arange(len(corners)).reshape(-1, 3)), np.arange(len(corners))
     field, (points, weights) = equation.load_integrand.field, gauss(GAUSS_POINTS)
-    rest = BoundaryData(False, rest_of(equation.load), field, is_delicate=True)
+    rest = BoundaryData(False, defined_on_breaks(rest_of(equation.load)), field, is_delicate=True)
     pieces = edge_pieces(equation, apart, rest, edges)
     s = pieces.along(points)
     variables = edge_variables(apart, equation.diffusion_of_region[:1], pieces.row, s)
-    values = evaluate((tangential(equation.load),), variables, field)[0]
+    values = evaluate((tangential(defined_on_breaks(equation.load)),), variables, field)[0]
     values *= pieces.width * np.hypot(*apart.edge_vectors(pieces.row).T)
     sums = [np.bincount(pieces.row, weights @ item) for item in (values, (2 * s - 1) * values)]
     return np.reshape(sums, (2, -1, 3))

@@ -16,7 +16,8 @@ from solver_core.problem.poles import pole_inside
 from solver_core.problem.samples import Samples
 from solver_core.problem.survey import survey
 
-_STEPS = ("<", "<=", "==", "not", "sign", "floor", "angle", "atan2")
+_STEPS = ("<", "<=", "==", "not", "sign", "floor", "angle", "atan2", "abs", "sqrt", "atan")
+"""The last three make one in x/|x|, x/√(x²) and atan(1/x)."""
 _GRID = 128
 
 
@@ -24,20 +25,26 @@ def rest_of(f: Vector) -> Vector:
     """f without its polynomial summands. These are never narrow, and may be far larger."""
     rests: dict[Node, Node] = {}
     for node in in_order(f):
-        own = [rests[item] for item in node.operands]
-        numbers = [item.value for item in node.operands]
-        if not own:
-            rests[node] = ZERO
-        elif node.operation in ("+", "-", "negative"):
-            rests[node] = apply(node.operation, *own)
-        elif node.operation in ("*", "/") and numbers[1] is not None:
-            rests[node] = apply(node.operation, own[0], node.operands[1])
-        elif node.operation == "*" and numbers[0] is not None:
-            rests[node] = node.operands[0] * own[1]
-        else:
-            is_product = node.operation == "*" or (node.operation == "^" and numbers[1] in (3, 4))
-            rests[node] = ZERO if is_product and all(item is ZERO for item in own) else node
+        rests[node] = (
+            _rest(node, [rests[item] for item in node.operands]) if node.operands else ZERO
+        )
     return tuple(rests[node] for node in f)
+
+
+def _rest(node: Node, rests: list[Node]) -> Node:
+    """That of `node`, from those of its operands."""
+    operation, operands = node.operation, node.operands
+    if operation in ("+", "-", "negative"):
+        return apply(operation, *rests)
+    if operation == "*" and rests[0] is ZERO:
+        return operands[0] * rests[1]
+    if (operation == "*" and rests[1] is ZERO) or (operation == "/" and operands[1].value):
+        return apply(operation, rests[0], operands[1])
+    if operation == "^" and rests[0] is ZERO and operands[1].value in (3, 4):
+        return ZERO
+    if operation == "if" and rests[2] is ZERO:
+        return apply("if", operands[0], operands[1] - operands[2], ZERO)
+    return node
 
 
 def survey_rest(
@@ -68,6 +75,17 @@ def _curl(f: Vector, samples: Samples, field: str) -> Vector:
     terms = gradient(f[1])[0], gradient(f[0])[1]
     curl = (terms[0] - terms[1],)
     return (ZERO,) if cancels(curl, terms, samples, field) else curl
+
+
+def defined_on_breaks(f: Vector) -> Vector:
+    """With 0 for each quotient by 0. A point on an edge may hit the very break of x/|x|."""
+    new: dict[Node, Node] = {}
+    for node in in_order(f):
+        operands = [new[item] for item in node.operands]
+        new[node] = apply(node.operation, *operands) if operands else node
+        if node.operation == "/" and operands[1].value is None:
+            new[node] = apply("if", apply("==", operands[1], ZERO), ZERO, new[node])
+    return tuple(new[node] for node in f)
 
 
 def tangential(f: Vector) -> Node:
