@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from solver_core.arrays import Ints, Point
 from solver_core.bound.bound import Bound
+from solver_core.bound.reasons import why_no_bound
 from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
 from solver_core.level import Level, Phase, estimated, marked, refined, solved
@@ -227,9 +228,12 @@ def record(
 
 def supply_bounds(run: Run) -> Generator[Row, None, None]:
     """Give each row that lacks its bound that bound, and yield it. This solves its level again."""
-    known = None
+    known, reason = None, why_no_bound(run.equation)
     for row in run.rows:
-        if row.bound is None:
+        if row.bound is None and reason:
+            row.receive(Bound(None, None, reason))
+            yield row
+        elif row.bound is None:
             known = Level(run.equation, run.mesh_at(row.level, known), row.level)
             row.receive(solved(known).bound)
             yield row

@@ -50,8 +50,11 @@ class Stop(Record):
     def reason(self, level: Level) -> str | None:
         """Why the loop ends with this marked level, or None if it goes on."""
         if len(level.marks.marked) == 0:
-            is_exact = level.estimate.is_exact
-            return "The discrete solution is exact." if is_exact else "No edge is marked."
+            if not level.estimate.is_exact:
+                return "No edge is marked."
+            if level.equation.is_pressure_robust:
+                return "The estimator of the velocity is zero up to rounding."
+            return "The discrete solution is exact."
         if self.max_dofs is not None and level.dofs >= self.max_dofs:
             return f"Reached {self.max_dofs:,} DOF{'s' * (self.max_dofs > 1)}."
         if self.max_levels is not None and level.index + 1 >= self.max_levels:
@@ -81,10 +84,9 @@ def dof_limit() -> int:
 
 
 def _beyond_limit(level: Level) -> str | None:
-    # Bisecting an interior edge adds a vertex, three edges and two triangles.
-    cost = (
-        3 if level.equation.is_conforming else 1
-    )  # A vertex comes with the memory of three edges.
+    # Bisecting an interior edge adds a vertex, three edges and two triangles. So a vertex comes
+    # with the memory of three edges.
+    cost = 3 if level.equation.is_conforming else 1
     added = 8 if level.equation.is_stokes else 3 // cost
     expected = level.dofs + added * int(level.marks.bisected.sum())
     if expected < 50_000 or expected <= (limit := dof_limit() // cost):

@@ -112,9 +112,7 @@ def _mark_sentence(level: Level) -> str:
     marks, strategy = level.marks, level.marks.strategy
     count = len(marks.marked)
     if count == 0:
-        return "Nothing is marked" + (
-            ": the solution is exact." if level.estimate.is_exact else "."
-        )
+        return f"Nothing is marked{': η is zero up to rounding' * level.estimate.is_exact}."
     how = f"({strategy.label})" if strategy else "by hand"
     if strategy and strategy.name == "modified-maximum":
         threshold = strategy.mu * level.estimate.largest_accumulated_squared

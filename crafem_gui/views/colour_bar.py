@@ -50,6 +50,7 @@ class ColourBar(pg.ColorBarItem):
 
     def show_field(self, field: ColourField, style: Style, page: QRectF, area: QRectF) -> QRectF:
         """Beside or below `area`. Returns it, made narrower if the numbers need that."""
+        self.show()  # pyqtgraph gives a hidden axis no width.
         scale, name, em = colour_scale(field), map_of(field, style.theme), style.em
         self._axis, thickness = Axis(log=scale.log), _THICKNESS * em
         self.axis.describe(self._axis, style)

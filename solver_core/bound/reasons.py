@@ -9,6 +9,6 @@ class NoBound(Exception):
 
 def why_no_bound(equation: Equation) -> str | None:
     """Why no level of `equation` has a bound, if that is so."""
-    if method := equation.other_method:
-        return f"The bound holds for the paper’s method only, not for {method}."
+    if equation.other_method:
+        return "The bound is for the paper’s method only."
     return equation.obstacle

@@ -207,9 +207,9 @@ def _parabola(mesh: Mesh, part: int, field: str) -> Node:
 
 def _outside_theorem(equation: Equation, mesh: Mesh, least_gamma: float) -> list[str]:
     if equation.is_conforming:
-        return ["It is about Crouzeix-Raviart elements; Diening, Kreuzer and Stevenson treat P1."]
+        return ["The method is conforming P1, which has a theorem of its own."]
     if equation.other_method:
-        return ["It does not cover the pressure-robust method."]
+        return ["The method is the pressure-robust one."]
     in_use = [equation.boundary[i] for i in np.unique(equation.boundary_of_part)]
     reasons = []
     if any(data.is_dirichlet and not data.is_zero for data in in_use):

@@ -85,6 +85,10 @@ class Equation(FrozenArrays):
         return self.problem.method == "p1"
 
     @property
+    def is_pressure_robust(self) -> bool:
+        return self.problem.method == "pressure-robust"
+
+    @property
     def other_method(self) -> str | None:
         """The title of the method, unless it is the paper's."""
         method = self.problem.method

@@ -74,10 +74,15 @@ def measure(known: Measured) -> Iterator[Measured]:
 
 
 def total_error(row: Row, equation: Equation) -> float | None:
-    """(‖A^½∇_NC(u − u_T)‖² + ‖p − p_T‖²/ν + osc²)^½; None unless u, and p for Stokes, are known."""
-    if row.error is None or (equation.is_stokes and row.pressure_error is None):
+    """(‖A^½∇_NC(u − u_T)‖² + ‖p − p_T‖²/ν + osc²)^½; None unless u, and p for Stokes, are known.
+
+    The pressure-robust estimator is about the velocity alone, so there p is left out.
+    """
+    has_pressure = equation.is_stokes and not equation.is_pressure_robust
+    pressure_error = row.pressure_error if has_pressure else 0.0
+    if row.error is None or pressure_error is None:
         return None
-    pressure_error = (row.pressure_error or 0.0) / np.sqrt(equation.problem.viscosity)
+    pressure_error /= np.sqrt(equation.problem.viscosity)
     return float(np.hypot.reduce([row.error, pressure_error, row.oscillation]))
 
 
@@ -95,7 +100,9 @@ def total_errors_against_finest(run: Run) -> Iterator[float]:
 
     def error_of(level: Level) -> float:
         fall = energy_fall(level, finest)
-        squares = fall.difference_squared + fall.pressure_difference_squared
+        squares = fall.difference_squared
+        if not run.equation.is_pressure_robust:
+            squares += fall.pressure_difference_squared
         return float(np.sqrt(squares + level.estimate.oscillation**2))
 
     yield error_of(first)

@@ -33,6 +33,8 @@ class Quadratic(FrozenArrays):
 
 def why_no_companion(equation: Equation) -> str | None:
     """Why K and J do not act on the solutions of `equation`, or None if they do."""
+    if equation.is_conforming:
+        return "The operators mend the jumps of a Crouzeix-Raviart function, and this u has none."
     if equation.vanishes_on_boundary:
         return None
     return "The operators act on functions that are 0 on the whole boundary, and this u is not."

@@ -6,7 +6,7 @@ from solver_core.level import Level, Phase
 from solver_core.mark.outcomes import outcome_of
 from solver_core.mark.passes import Chain
 
-EXACT = "The solution is exact on this mesh, so there is nothing to mark."
+EXACT = "The estimator is zero up to rounding, so there is nothing to mark."
 
 
 def edge_sentence(chain: Chain, bisections: int) -> str:

@@ -57,7 +57,7 @@ class _Rows(QAbstractTableModel):
         if value is None:
             return ""
         if name == "bound":
-            return bound_text(value)
+            return "none" if value.value is None else bound_text(value)
         return format(
             rounded_up(value, 4) if name == "guaranteed_bound" else value, _COLUMNS[name][2]
         )

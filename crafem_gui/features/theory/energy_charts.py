@@ -181,8 +181,8 @@ QUANTITIES = {
     "errors": Quantity(
         "Estimator and total error",
         "`total error² = error² + oscillation²`\n"
-        "For Stokes, the pressure error joins them. The estimator η falls at the same rate "
-        "(Theorems 3.5 and 4.3).",
+        "For Stokes by the paper’s method, the pressure error joins them. The estimator η falls at "
+        "the same rate (Theorems 3.5 and 4.3).",
         _errors,
         needs_steps=False,
     ),

@@ -16,7 +16,7 @@ from crafem_gui.shell.panels.canvas import Canvas
 from solver_core.level import Phase, rewound
 
 _PHASE_TIPS = {
-    Phase.SOLVE: "Compute the Crouzeix-Raviart solution on this mesh",
+    Phase.SOLVE: "Compute the discrete solution on this mesh",
     Phase.ESTIMATE: "Compute the error indicator of each edge",
     Phase.MARK: "Choose the edges to bisect",
     Phase.REFINE: "Bisect the marked edges and those that they force",

@@ -171,7 +171,7 @@ def test_tab_goes_through_the_columns_in_reading_order(user):
     user.press("Ctrl+B").find("Mesh size").setFocus()
     assert next_names(32) == [
         *("Mesh size slider", "Poisson", "Stokes", "Load f", "Boundary values", "Exact u"),
-        *("Conditions", "Materials", "Definitions and γ", "Strategy", "μ slider", "μ"),
+        *("Conditions", "Materials", "Method, definitions, γ", "Strategy", "μ slider", "μ"),
         *(
             "Most DOFs",
             "Error in per cent",

@@ -38,7 +38,7 @@ def test_a_pole_is_refused_beside_its_field_and_the_text_stays(user):
 def test_a_formula_waits_for_its_definition(user):
     user.type("Exact u", "k x")
     assert "'k' is unknown" in user.texts()
-    user.click("Definitions and γ").type("Definitions", "k = 3", enter=False).press("Tab")
+    user.click("Method, definitions, γ").type("Definitions", "k = 3", enter=False).press("Tab")
     assert "unknown" not in user.texts()
     user.bench.canvas.setFocus()
     user.press("Space")
@@ -86,7 +86,7 @@ def test_the_badge_gives_its_reasons(user):
     assert "Outside the theorem\nThe boundary values are not zero." in user.texts()
     assert "jump at (0.5, 0)" in user.texts()
     assert user.find("Load f").placeholderText() == "0"
-    user.click("Definitions and γ").type("γ", "-1")
+    user.click("Method, definitions, γ").type("γ", "-1")
     assert "γ must be a positive number" in user.texts()
     user.type("γ", "0,01")
     assert "γ is not above" in user.texts()
@@ -101,7 +101,7 @@ def test_a_typed_formula_stands_below_its_field_as_it_was_understood(user):
 
 def test_an_unused_definition_is_named_and_costs_no_result(user):
     rows = user.press("Ctrl+L", "Ctrl+L").bench.runner.run.rows
-    user.click("Definitions and γ").type("Definitions", "nu = 0.01", enter=False).press("Tab")
+    user.click("Method, definitions, γ").type("Definitions", "nu = 0.01", enter=False).press("Tab")
     assert "No formula uses the definition of nu" in user.texts()
     assert user.bench.runner.run.rows == rows
     assert user.bench.document.project(user.bench.runner.run).run is not None

@@ -75,7 +75,7 @@ def test_a_run_stops_at_a_guaranteed_error_in_per_cent(user):
 def test_the_place_of_the_number_says_why_there_is_none(user):
     user.bench.document.set_problem(Problem(dirichlet="sign(x + 0.3)"))
     user.settle().click("run.level")
-    assert "jump" in cells(user, "Error ≤")[0]
+    assert cells(user, "Error ≤")[0] == "none"
     assert "jump" in cells(user, "Error ≤", Qt.ItemDataRole.ToolTipRole)[0]
     assert "no error bound" in user.find("status").text()
 

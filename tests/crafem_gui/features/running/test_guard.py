@@ -27,7 +27,9 @@ def test_text_that_is_refused_only_after_run_was_pressed_stops_it(user):
 
 
 def test_a_refused_field_is_brought_out_of_its_fold(user):
-    user.click("Definitions and γ").type("γ", "-1").click("Definitions and γ").press("Ctrl+R")
+    user.click("Method, definitions, γ").type("γ", "-1").click("Method, definitions, γ").press(
+        "Ctrl+R"
+    )
     assert user.find("γ").hasFocus()
 
 
