@@ -10,6 +10,7 @@ import sys
 
 NAMES = (
     "solvers",
+    "methods",
     "bound",
     "window",
     "mesh_view",

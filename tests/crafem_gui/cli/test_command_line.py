@@ -374,3 +374,15 @@ def test_a_cut_and_the_quantities_of_a_flow(crafem, tmp_path):
 def test_a_faulty_cut_line_is_refused_before_the_run(crafem, line, message):
     said = crafem(*SQUARE, "--export-line", line, "cut.csv", code=2)
     assert (message in said.err, said.out) == (True, "")
+
+
+def test_the_method_is_chosen_and_must_fit_the_equation(crafem):
+    lines = crafem(*SQUARE, "--method", "p1", "--strategy", "uniform", "--max-levels", "3").out
+    assert [line.split()[2] for line in lines.splitlines()[1:4]] == ["0", "1", "9"]
+    assert "There is no guaranteed bound" in lines
+    assert "not p1" in crafem(*SQUARE, "--pde", "stokes", "--method", "p1", code=2).err
+    assert "paper’s method" in crafem(*SQUARE, "--method", "p1", "--tol-bound", "1%", code=2).err
+    gravity = ("run", "--example", "gravity", "--max-levels", "2")
+    assert "There is no guaranteed bound" in crafem(*gravity).out
+    for option in (("--method", "crouzeix-raviart"), ("--pde", "poisson")):
+        assert "Guaranteed bound:" in crafem(*gravity, *option).out

@@ -242,6 +242,16 @@ def test_dragging_an_end_of_the_colour_bar_sets_the_range_for_this_mesh(view, qt
     assert view.shown_scene().field.limits is None
 
 
+def test_the_colour_bar_comes_back_with_room_for_its_numbers(view, qtbot):
+    coloured, lefts = Scene(l_shape(), ColourField(np.arange(6.0), "u")), []
+    for scene in (coloured, Scene(l_shape()), coloured):
+        view.set_scene(scene)
+        qtbot.waitUntil(lambda: view.is_up_to_date)
+        (bar,) = (item for item in view.graphics.items() if isinstance(item, pg.ColorBarItem))
+        lefts.append(bar.geometry().left())
+    assert lefts[2] == lefts[0]
+
+
 def test_a_right_click_asks_for_the_menu_and_is_no_click_of_the_tool(view, qtbot):
     view.set_tool(tool := Recorder())
     with qtbot.waitSignal(view.menu_requested):

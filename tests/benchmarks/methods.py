@@ -1,0 +1,46 @@
+"""The time per triangle of the other methods, against that of the paper's, at a million DOFs.
+
+A time is that of the four phases of the last three levels of an adaptive run, over their triangles.
+Every run has a fresh process. The two methods take turns, and each figure is the median of these.
+"""
+
+from dataclasses import replace
+from statistics import median
+
+from solver_core import Phase, adaptive_loop, load_example
+from solver_core.warming import warm_up_loop
+from tests.benchmarks.processes import apart
+
+TURNS = 3
+CASES = (
+    ("l-shape-unit-load", "p1"),
+    ("l-shape", "p1"),
+    ("stokes-stirred", "pressure-robust"),
+    ("gravity", "pressure-robust"),
+)
+
+
+def microseconds_per_triangle(name, method, dofs):
+    warm_up_loop()
+    example, levels = load_example(name), []
+    for level in adaptive_loop(example.mesh, replace(example.problem, method=method)):
+        if level.phase == Phase.REFINE:
+            levels.append((sum(level.phase_seconds), level.mesh.n_triangles))
+            if level.dofs >= dofs:
+                break
+    seconds, triangles = map(sum, zip(*levels[-3:], strict=True))
+    return 1e6 * seconds / triangles
+
+
+def main(dofs=1_000_000):
+    for name, method in CASES:
+        turns = [
+            [apart(microseconds_per_triangle, name, m, dofs) for m in (method, "crouzeix-raviart")]
+            for _ in range(TURNS)
+        ]
+        own, default = map(median, zip(*turns, strict=True))
+        print(
+            f"{name}: {method} {own:.2f} µs per triangle, the paper's {default:.2f}; "
+            f"ratio {own / default:.2f}",
+            flush=True,
+        )
