@@ -1,5 +1,6 @@
 """Each command is declared once, for menu, toolbar, shortcut and help."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 
@@ -14,6 +15,10 @@ from crafem_gui.shell.look import icon
 Text = str | Callable[[], str]
 """A function is asked again at each `Commands.refresh`."""
 _MENU_ROLES = {"file.quit": QAction.MenuRole.QuitRole, "help.about": QAction.MenuRole.AboutRole}
+# On a Mac, Qt's Ctrl is ⌘ and its Meta is Control. ⌘H hides a program, ⌘M minimises a window,
+# and a laptop has no Del.
+_ON_A_MAC = {"Ctrl+H": "Meta+H", "Ctrl+M": "Meta+M", "Shift+Del": "Shift+Backspace"}
+_OTHER_KEYS = _ON_A_MAC if sys.platform == "darwin" else {}
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,7 @@ class Commands(QObject):
     def add(self, *commands: Command) -> None:
         for command in commands:
             action = QAction(self)
-            action.setShortcuts([QKeySequence(keys) for keys in command.shortcuts])
+            action.setShortcuts([QKeySequence(_OTHER_KEYS.get(k, k)) for k in command.shortcuts])
             # Or macOS would guess from the title, and take Setup for its Preferences.
             action.setMenuRole(_MENU_ROLES.get(command.key, QAction.MenuRole.NoRole))
             action.setCheckable(command.checked is not None)

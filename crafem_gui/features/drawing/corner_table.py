@@ -48,7 +48,8 @@ class CornerTable(QTableView):
 
     def event(self, event: QEvent) -> bool:
         is_asked = event.type() == QEvent.Type.ShortcutOverride
-        if is_asked and isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Delete:
+        deleting = Qt.Key.Key_Delete, Qt.Key.Key_Backspace
+        if is_asked and isinstance(event, QKeyEvent) and event.key() in deleting:
             event.accept()
             return True
         return super().event(event)

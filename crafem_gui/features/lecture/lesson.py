@@ -41,6 +41,7 @@ class Lesson(QObject):
         if not self._bench.settings.value(_SEEN, False, bool):
             text = "New here? See how the method works, and why, in five minutes."
             self._bench.notices.post(_OFFER, Notice(text, action=("Take the lesson", self.start)))
+            self._bench.appearance.changed.connect(self._leave_lectures_alone)
             self._is_offered = True
 
     def start(self) -> None:
@@ -50,7 +51,8 @@ class Lesson(QObject):
         bench.canvas.enter(
             Mode(
                 KEY,
-                "",
+                "Lesson",
+                is_headed=False,
                 tool=_Picker(self),
                 bar=self._bar,
                 on_leave=self._leave,
@@ -153,6 +155,10 @@ class Lesson(QObject):
         bench.workspace.set_guest(None)
         for view, look in zip(bench.canvas.views, self._looks, strict=True):
             view.set_look(look)
+
+    def _leave_lectures_alone(self) -> None:
+        if self._bench.appearance.is_large:
+            self._bench.notices.dismiss(_OFFER)
 
     def _on_notices(self) -> None:
         if self._is_offered and _OFFER not in self._bench.notices.by_topic:

@@ -25,6 +25,8 @@ class Mode:
     key: str
     title: str
     _: KW_ONLY
+    is_headed: bool = True
+    """False where `bar` needs the title's room"""
     tool: Tool | None = None
     """Gets the events of the first view. Without one, `hovered` and `clicked` go on."""
     bar: QWidget | None = None
@@ -135,7 +137,7 @@ class Canvas(QWidget):
         self._stage.leave_answer()
         self.entered.emit()
         self.mode = mode
-        self._mode_title.setText(mode.title)
+        self._mode_title.setText(mode.title * mode.is_headed)
         if mode.bar:
             self._mode_row.insertWidget(1, mode.bar, 100)
             mode.bar.show()

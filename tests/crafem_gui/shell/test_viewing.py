@@ -69,6 +69,8 @@ def test_the_show_box_names_what_is_on_show(user):
     assert user.press("Space", "Space") and box.currentText() == "Marked edges"
     assert user.press("Ctrl+M") and box.currentText() == user.bench.canvas.mode.title
     assert user.press("Escape") and box.currentText() == "Marked edges"
+    user.bench.commands.run("help.lesson")
+    assert user.settle() and box.currentText() == "Lesson"
 
 
 @pytest.mark.parametrize(("name", "is_centred"), [("backward-step", False), ("cylinder", True)])
