@@ -80,7 +80,8 @@ class NumberAxis(pg.AxisItem):
         if high - low > 8:
             return [(None, values) for values in powers]
         fine = self.logTickValues(low, high, size, [])[-1][1]
-        if len(powers[0]) >= 2:
+        margin = 0.7 * self._style.em / max(size, 1) * (high - low)  # A number there is cut off.
+        if sum(low + margin <= power <= high - margin for power in powers[0]) >= 2:
             return [(None, powers[0]), (None, fine)]
         values = [v for v in fine if round(10 ** (v % 1)) in (1, 2, 5)]
         if len(values) < 3:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
@@ -10,6 +11,7 @@ from crafem_gui.figures.sentences import bound_explanation, bound_text, rounded_
 from crafem_gui.model.runner import Runner
 from crafem_gui.shell.controls.roles import described, plain_tip
 from solver_core.history import Row
+from solver_core.problem.equation import Equation
 
 _Index = QModelIndex | QPersistentModelIndex
 _COLUMNS = {
@@ -23,7 +25,7 @@ _COLUMNS = {
     "pressure_error": ("p error", "The true error of the pressure in L²", "#.4g"),
     "guaranteed_bound": ("Bound", "An upper bound of the error with no unknown constant", "#.4g"),
     "oscillation": ("Oscillation", "The oscillation of f", "#.4g"),
-    "gradient_norm_squared": ("‖∇u‖²", "The squared broken energy norm of the solution", "#.8g"),
+    "gradient_norm_squared": ("", "The squared broken energy norm of the solution", "#.8g"),
     "energy": ("Energy", "The generalised energy G", "#.8g"),
     "triangles": ("Triangles", "The size of the mesh", ",d"),
     "seconds": ("Seconds", "The time of the four phases", ".3f"),
@@ -34,8 +36,18 @@ _GAP = 12
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
+def _norm_title(equation: Equation) -> str:
+    if (equation.diffusion_of_region == np.eye(2)).all():
+        return "‖∇u‖²"
+    return "ν‖∇u‖²" if equation.is_stokes else "‖√A ∇u‖²"
+
+
 class _Rows(QAbstractTableModel):
     rows: tuple[Row, ...] = ()
+    norm = ""
+
+    def title(self, column: int) -> str:
+        return _COLUMNS[_NAMES[column]][0] or self.norm
 
     def set_rows(self, rows: tuple[Row, ...]) -> None:
         old, new, root = len(self.rows), len(rows), QModelIndex()
@@ -75,20 +87,17 @@ class _Rows(QAbstractTableModel):
             bound = self.rows[index.row()].bound
             return bound and bound_explanation(bound)
         if role == Qt.ItemDataRole.ToolTipRole:
-            texts = (
-                (_COLUMNS[name][0], self.text(index.row(), k)) for k, name in enumerate(_NAMES)
-            )
+            texts = ((self.title(k), self.text(index.row(), k)) for k in range(len(_NAMES)))
             return plain_tip("\n".join(f"{title}: {text}" for title, text in texts if text))
         return _RIGHT if role == Qt.ItemDataRole.TextAlignmentRole else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if orientation != Qt.Orientation.Horizontal:
             return None
-        title, tip, _ = _COLUMNS[_NAMES[section]]
         roles = Qt.ItemDataRole
         answers: dict[int, Any] = {
-            roles.DisplayRole: title,
-            roles.ToolTipRole: tip,
+            roles.DisplayRole: self.title(section),
+            roles.ToolTipRole: _COLUMNS[_NAMES[section]][1],
             roles.TextAlignmentRole: _RIGHT,
         }
         return answers.get(role)
@@ -132,6 +141,8 @@ class LevelsTable(QTableView):
             return
         run, level = self._runner.run, self._runner.level
         self._is_updating = True
+        self._rows.norm = _norm_title(run.equation) if run else ""
+        self.horizontalHeader().viewport().update()
         self._rows.set_rows(run.rows if run else ())
         if self._rows.rows and level:
             self.setCurrentIndex(self._rows.index(min(level.index, len(self._rows.rows) - 1), 0))
@@ -161,7 +172,7 @@ class LevelsTable(QTableView):
         for column in map(header.logicalIndex, range(len(_NAMES))):
             name = _NAMES[column]
             texts = [self._rows.text(row, column) for row in range(len(rows))[-2:]]
-            widest = max(metrics.horizontalAdvance(text) for text in (_COLUMNS[name][0], *texts))
+            widest = max(metrics.horizontalAdvance(text) for text in (self._rows.title(column), *texts))
             if name.endswith("bound"):  # These arrive late, and the first have most digits.
                 widest = metrics.horizontalAdvance("0.00000")
             is_void = not any(getattr(row, name) for row in (*rows[:1], *rows[-2:]))

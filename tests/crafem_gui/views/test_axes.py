@@ -47,3 +47,7 @@ def test_log_ticks_are_at_least_two_and_keep_apart(low, size, length):
 def test_counts_get_whole_ticks():
     assert ticks(Axis(log=True, integer=True), *np.log10([4.9, 7.1]), 300)[1] == ["5", "6", "7"]
     assert ticks(Axis(integer=True), -0.1, 2.1, 900)[1] == ["0", "1", "2"]
+
+
+def test_a_power_at_the_very_end_does_not_count():
+    assert {"0.1", "0.2", "0.5"} <= set(ticks(Axis(log=True), -1.35, 0.01, 205)[1])

@@ -203,3 +203,15 @@ def test_space_presses_a_button_that_was_reached_by_keyboard(user):
     user.press("Space")
     user.find("run.level").setFocus(Qt.FocusReason.TabFocusReason)
     assert position(user.press("Space")) == (0, Phase.MARK)
+
+
+def test_the_column_of_the_norm_names_its_weight(user):
+    table = user.find("Levels", QTableView)
+
+    def heads():
+        columns = range(table.model().columnCount())
+        return [table.model().headerData(k, Qt.Orientation.Horizontal) for k in columns]
+
+    assert user.press("Ctrl+L") and "‖∇u‖²" in heads()
+    user.click("Stokes").type("Viscosity", "0.01").press("Ctrl+L")
+    assert "ν‖∇u‖²" in heads() and "‖∇u‖²" not in heads()
