@@ -16,6 +16,7 @@ from solver_core.mesh.refine import Refinement, refine
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
 from solver_core.problem.triangle_moments import TriangleMoments, refined_moments
+from solver_core.solve import recycling
 from solver_core.solve.solve import solve
 from solver_core.solve.system import Solution
 
@@ -85,6 +86,7 @@ class Level:
     def bound(self) -> Bound:
         """It takes about as long as the level, and is no part of the timed phases."""
         if not self._bound:
+            recycling.release()
             self._bound.append(guaranteed_bound(self.equation, self.mesh, self.solution))
         return self._bound[0]
 

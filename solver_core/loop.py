@@ -12,6 +12,7 @@ from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.compile import compile_problem
 from solver_core.problem.statement import Problem
 from solver_core.problem.texts import unused_definitions
+from solver_core.solve.recycling import recycling
 from solver_core.stopping import Stop
 
 Chooser = Callable[[Level], Strategy | Marks | ArrayLike]
@@ -58,17 +59,19 @@ def resume_loop(
     """The loop from the phase after the one that `level` has reached."""
     stop.require_applicable(level.equation)
     try:
-        while True:
-            if level.phase < Phase.SOLVE:
-                yield (level := solved(level))
-            if level.phase < Phase.ESTIMATE:
-                yield (level := estimated(level))
-            if level.phase < Phase.MARK:
-                yield (level := marked(level, strategy(level) if callable(strategy) else strategy))
-            if level.phase < Phase.REFINE:
-                if reason := stop.reason(level):
-                    return reason
-                yield (level := refined(level))
-            level = next_level(level)
+        with recycling():
+            while True:
+                if level.phase < Phase.SOLVE:
+                    yield (level := solved(level))
+                if level.phase < Phase.ESTIMATE:
+                    yield (level := estimated(level))
+                if level.phase < Phase.MARK:
+                    choice = strategy(level) if callable(strategy) else strategy
+                    yield (level := marked(level, choice))
+                if level.phase < Phase.REFINE:
+                    if reason := stop.reason(level):
+                        return reason
+                    yield (level := refined(level))
+                level = next_level(level)
     except MemoryError:
         raise SolverError(f"The memory ran out at {level.dofs:,} DOFs.") from None

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.arrays import Bools, Floats, Ints
-from solver_core.mesh.summary import piece_of_triangle
-from solver_core.mesh.triangulation import Mesh
+from solver_core.kernel import kernel
+from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.problem.equation import Equation
 
 
@@ -23,7 +23,7 @@ class Pieces:
 
     @classmethod
     def of(cls, equation: Equation, mesh: Mesh) -> "Pieces":
-        of_triangle = piece_of_triangle(mesh)
+        of_triangle = _piece_of_triangle(mesh.triangles_of_edge, mesh.n_triangles)
         of_boundary_edge = of_triangle[mesh.triangles_of_edge[mesh.boundary_edges, 0]]
         fixed_edges = np.bincount(of_boundary_edge, equation.is_dirichlet(mesh))
         is_enclosed = fixed_edges == np.bincount(of_boundary_edge)
@@ -31,9 +31,33 @@ class Pieces:
 
     def means(self, values: Floats, selected: Bools) -> Floats:
         """(T,) the mean of the (T,) `values` over each triangle's piece; 0 unless `selected`."""
+        if len(selected) == 1:
+            mean = selected[0] * np.einsum("t,t", self.areas, values) / self.areas.sum()
+            return np.broadcast_to(mean, values.shape)
         integrals = np.bincount(self.of_triangle, self.areas * values)
         means: Floats = selected * integrals / np.bincount(self.of_triangle, self.areas)
         return means.take(self.of_triangle)
+
+
+@kernel
+def _piece_of_triangle(triangles_of_edge: Ints, count: int) -> Ints:
+    """As `summary.piece_of_triangle`, but quick enough for every level."""
+    root = np.arange(count)
+    for edge in range(len(triangles_of_edge)):
+        a, b = triangles_of_edge[edge, 0], triangles_of_edge[edge, 1]
+        if b != NONE:
+            while root[a] != a:
+                root[a] = a = root[root[a]]
+            while root[b] != b:
+                root[b] = b = root[root[b]]
+            root[max(a, b)] = min(a, b)
+    pieces = 0
+    for t in range(count):
+        if root[t] == t:
+            root[t], pieces = pieces, pieces + 1
+        else:
+            root[t] = root[root[t]]
+    return root
 
 
 def outer_normals(mesh: Mesh) -> Floats:

@@ -32,7 +32,7 @@ from solver_core.problem.quadrature import (
 )
 from solver_core.problem.subdivision import Integrals, integrate
 
-_POINTS_AT_ONCE = 40_000
+_POINTS_AT_ONCE = 15_000
 _MOST_SINGULAR_TRIANGLES = 500
 
 

@@ -16,6 +16,7 @@ from solver_core.parallel import parallel_map
 from solver_core.solve import elimination
 from solver_core.solve.dissection import LEAF_SIZE, LEFT, RIGHT
 from solver_core.solve.fronts import BORDER, PIVOTS, analyse
+from solver_core.solve.recycling import lend
 
 
 @cache
@@ -33,7 +34,7 @@ class Cholesky:
     def __init__(self, mesh: Mesh, sites: Ints, is_free: Bools, matrices: Floats) -> None:
         self._fronts = fronts = analyse(mesh, sites, is_free)
         self._block = block = matrices.shape[1] // 3
-        self._panels = np.empty(block * block * fronts.panel_size)
+        self._panels = lend(block * block * fronts.panel_size, self)
         self._widest = block * int((fronts.layout[:, PIVOTS] + fronts.layout[:, BORDER]).max())
         tasks = fronts.subtrees + [(node, node + 1) for node in fronts.top_nodes]
         top_nodes = set(fronts.top_nodes)

@@ -12,6 +12,7 @@ import numpy as np
 
 from solver_core.arrays import Floats, frozen
 from solver_core.errors import SolverError
+from solver_core.kernel import kernel
 from solver_core.solve.elements import against_gradients, broken_gradient, element_matrices
 from solver_core.solve.sparse import assemble, is_for_cholesky, lu_solver, unknowns_of_triangle
 from solver_core.solve.system import System
@@ -23,8 +24,8 @@ _TOLERANCE = 1e-9
 _SLOWEST_CONTRACTION = 0.5
 _ROUNDING = 1e-13
 
-Corrector = Callable[[Floats, Floats], tuple[Floats, Floats]]
-"""From the (E, 2) momentum residual and the (T,) divergence to corrections of u and p."""
+Corrector = Callable[[Floats, Floats], tuple[Floats, Floats, Floats]]
+"""From ∇u and p to corrections of u, ∇u and p."""
 
 
 def solve_stokes(system: System) -> tuple[Floats, Floats, Floats]:
@@ -63,28 +64,37 @@ def _divergence(gradient: Floats) -> Floats:
     return gradient[:, 0, 0] + gradient[:, 1, 1]
 
 
+def _residual(system: System, gradient: Floats, pressure: Floats) -> Floats:
+    """(E, 2) of the momentum equation."""
+    residual = against_gradients(system.mesh, viscous_stress(gradient, pressure))
+    return np.subtract(system.load, residual, out=residual)
+
+
+@kernel
+def _norm(areas: Floats, gradient: Floats, pressure: Floats) -> float:
+    total = 0.0
+    for t in range(len(areas)):
+        first = gradient[t, 0, 0] ** 2 + gradient[t, 0, 1] ** 2
+        second = gradient[t, 1, 0] ** 2 + gradient[t, 1, 1] ** 2
+        total += areas[t] * (first + second + pressure[t] ** 2)
+    return float(np.sqrt(total))
+
+
 def _correct_until_solved(system: System, correct: Corrector) -> tuple[Floats, Floats]:
     mesh, pieces = system.mesh, system.pieces
     assert pieces is not None
-
-    def norm(gradient: Floats, pressure: Floats) -> float:
-        rows = gradient.reshape(-1, 4)
-        squares = np.einsum("ti,ti->t", rows, rows) + pressure * pressure
-        return float(np.sqrt(np.einsum("t,t", mesh.areas, squares)))
-
     u, pressure = system.prescribed.copy(), np.zeros(mesh.n_triangles)
     gradient = broken_gradient(mesh, u)
     previous_change = np.inf
     while True:
-        residual = system.load - against_gradients(mesh, viscous_stress(gradient, pressure))
-        du, dp = correct(residual, _divergence(gradient))
+        du, slope, dp = correct(gradient, pressure)
         dp -= pieces.means(dp, pieces.is_enclosed)
         u += du
+        gradient += slope
         pressure += dp
-        previous_gradient, gradient = gradient, broken_gradient(mesh, u)
-        change = norm(gradient - previous_gradient, dp)
+        change, size = _norm(mesh.areas, slope, dp), _norm(mesh.areas, gradient, pressure)
         # The last term stands in for the others in a uniform flow, where they vanish.
-        if change <= _TOLERANCE * (norm(gradient, pressure) + 1e-2 * np.abs(u).max()):
+        if change <= _TOLERANCE * (size + 1e-2 * max(u.max(), -u.min())):
             return u, pressure
         if not change < _SLOWEST_CONTRACTION * previous_change:
             raise SolverError("The Stokes system is too ill-conditioned for floating point.")
@@ -98,10 +108,11 @@ def _penalty_corrector(system: System) -> Corrector:
     matrices = element_matrices(mesh, system.diffusion_of_region, 2, _PENALTY)
     factor = Cholesky(mesh, system.sites, system.is_free, matrices)
 
-    def correct(residual: Floats, divergence: Floats) -> tuple[Floats, Floats]:
-        stress = viscous_stress(np.zeros((mesh.n_triangles, 2, 2)), _PENALTY * divergence)
-        du = factor.solve(residual + against_gradients(mesh, stress))
-        return du, -_PENALTY * (divergence + _divergence(broken_gradient(mesh, du)))
+    def correct(gradient: Floats, pressure: Floats) -> tuple[Floats, Floats, Floats]:
+        dp = -_PENALTY * _divergence(gradient)
+        du = factor.solve(_residual(system, gradient, pressure + dp))
+        slope = broken_gradient(mesh, du)
+        return du, slope, dp - _PENALTY * _divergence(slope)
 
     return correct
 
@@ -126,8 +137,10 @@ def _saddle_point_corrector(system: System) -> Corrector:
     is_free[pressures[largest[pieces.is_enclosed]]] = False
     solve = lu_solver(assemble(matrices, unknowns, len(is_free)), is_free)
 
-    def correct(residual: Floats, divergence: Floats) -> tuple[Floats, Floats]:
-        solution = solve(np.append(residual, size * divergence))
-        return solution[:n_velocities].reshape(-1, 2), solution[n_velocities:] / size
+    def correct(gradient: Floats, pressure: Floats) -> tuple[Floats, Floats, Floats]:
+        residual = _residual(system, gradient, pressure)
+        solution = solve(np.append(residual, size * _divergence(gradient)))
+        du = solution[:n_velocities].reshape(-1, 2)
+        return du, broken_gradient(mesh, du), solution[n_velocities:] / size
 
     return correct
