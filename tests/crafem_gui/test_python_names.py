@@ -68,7 +68,7 @@ import solver_core as fem
 example = fem.load_example("cavity")
 loop = fem.adaptive_loop(example.mesh, example.problem, stop=fem.Stop(max_levels=1))
 run = fem.record(loop, bound=False)
-assert crafem_gui.plot_level(run.level_at(0), "streamlines").collections
+assert crafem_gui.plot_level(run.level_at(0), "streamlines").patches
 assert crafem_gui.plot_convergence(run).lines
 assert "PySide6" not in sys.modules
 """

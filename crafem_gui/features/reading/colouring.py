@@ -16,7 +16,7 @@ _LAYERS: dict[LayerName, tuple[str, str]] = {
     "mesh": ("&Mesh lines", "The edges of the mesh over a coloured field"),
     "contours": ("Co&ntour lines", "Level lines of u, of the speed or of the pressure"),
     "streamlines": ("Stream&lines", "The paths of the fluid"),
-    "arrows": ("A&rrows", "The velocity, or the flux −A∇u"),
+    "arrows": ("Arro&ws", "The velocity, or the flux −A∇u"),
 }
 _TITLES = {_AUTOMATIC: "Automatic colours"} | {name: name.capitalize() for name in COLOUR_MAPS}
 

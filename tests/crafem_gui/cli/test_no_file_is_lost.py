@@ -106,7 +106,7 @@ def test_out_goes_round_the_level_files_of_others(run):
     run(f"{SQUARE} 2 --out . --all-levels", *kept)
     assert listed("series.pvd") == ["solution_0000.vtu", "solution_0001-2.vtu"]
     run(f"{SQUARE} 1 --out .", *kept)
-    own = ["edges_0000.vtu", "history.csv", "mesh_0000.vtu", "solution_0000.vtu"]
+    own = ["edges_0000.vtu", "history.csv", "mesh_0000.vtu", "quantities.csv", "solution_0000.vtu"]
     assert names() == sorted([*own, *kept])
 
 
@@ -116,4 +116,5 @@ def test_out_replaces_a_run_of_the_first_release(run):
         file.write_bytes(re.sub(rb"<!-- CRAFEM export.*\n", b"", file.read_bytes()))
     Path("history.csv").write_text(re.sub("seconds.*", "seconds", Path("history.csv").read_text()))
     run(f"{SQUARE} 2 --out .")
-    assert names() == ["edges_0001.vtu", "history.csv", "mesh_0001.vtu", "solution_0001.vtu"]
+    own = ["edges_0001.vtu", "history.csv", "mesh_0001.vtu", "quantities.csv", "solution_0001.vtu"]
+    assert names() == own

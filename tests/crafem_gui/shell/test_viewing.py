@@ -26,7 +26,8 @@ def test_a_zoom_of_the_plot_outlasts_new_levels_and_is_exported(user):
 def test_dragging_the_threshold_sets_mu(user):
     view = user.press(*["Ctrl+L"] * 4).open_tab("Marking").bench.workspace.plot.view
     largest, count = user.level.estimate.largest_accumulated_squared, len(user.level.marks.marked)
-    start, end = (view.to_screen((40, mu * largest)).toPoint() for mu in (0.5, 0.2))
+    x = view.box.viewRect().center().x()
+    start, end = (view.to_screen((x, mu * largest)).toPoint() for mu in (0.5, 0.2))
     QTest.mousePress(view.surface, LEFT, PLAIN, start)
     QTest.mouseMove(view.surface, end)
     QTest.mouseRelease(view.surface, LEFT, PLAIN, end)

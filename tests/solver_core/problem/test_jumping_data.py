@@ -12,7 +12,7 @@ from solver_core import (
     initial_mesh,
     load_example,
 )
-from solver_core.fields.probe import values_at
+from solver_core.fields.probe import values_in
 from solver_core.problem.compile import compile_problem
 from tests.meshes import rectangle
 
@@ -33,7 +33,7 @@ def at_vertex(level, point):
     mesh = level.mesh
     around = np.flatnonzero((mesh.points[mesh.triangles] == point).all(axis=2).any(axis=1))
     assert len(around) >= 4
-    return np.array([values_at(level, point, triangle).u[0] for triangle in around])
+    return values_in(level, around, np.tile(point, (len(around), 1)))[:, 0]
 
 
 @pytest.mark.parametrize(("dofs", "rel"), [(10_000, 0.05), pytest.param(50_000, 0.01, marks=slow)])

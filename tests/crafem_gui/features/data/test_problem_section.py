@@ -83,7 +83,7 @@ def test_the_badge_gives_its_reasons(user):
     user.choose("Strategy", "Uniform")
     assert "strategy is not the modified maximum" in user.texts()
     user.type("Exact u", "").type("Boundary values", "x < 0.5")
-    assert "Outside the theorem\nThe boundary values are not zero." in user.texts()
+    assert "Outside the theorem of optimality\nThe boundary values are not zero." in user.texts()
     assert "jump at (0.5, 0)" in user.texts()
     assert user.find("Load f").placeholderText() == "0"
     user.click("Method, definitions, γ").type("γ", "-1")

@@ -60,14 +60,15 @@ def test_layers_combine_over_any_colours_and_interfaces_show(user):
     assert [type(layer) for layer in scene(user).layers] == [Contours, Vectors, Edges]
     on_axes = (mesh.points[mesh.edges].mean(axis=1) == 0).any(axis=1)
     assert set(scene(user).layers[2].indices) == set(np.flatnonzero(on_axes))
-    user.menu("example.square").type("Exact u", "3x - 4y").press("Space")
+    user.menu("example.square").type("Load f", "").type("Exact u", "3x - 4y").press("Space")
     assert scene(user).layers[1].values == pytest.approx(
         np.tile((-3, 4), (user.level.mesh.n_edges, 1))
     )
 
 
 def test_the_cut_line_is_typed_and_dragged_and_follows_the_level(user):
-    user.menu("example.square").type("Exact u", "x^2 y").choose("Plot", "Profile along a cut line")
+    user.menu("example.square").type("Load f", "").type("Exact u", "x^2 y")
+    user.choose("Plot", "Profile along a cut line")
     assert chart(user).is_empty
     user.press("Ctrl+L").type("Start of the line", "0.1, 0.2").type("End of the line", "0.9 0.8")
     found, exact = chart(user).series
