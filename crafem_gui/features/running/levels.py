@@ -172,7 +172,7 @@ class LevelsTable(QTableView):
         for column in map(header.logicalIndex, range(len(_NAMES))):
             name = _NAMES[column]
             texts = [self._rows.text(row, column) for row in range(len(rows))[-2:]]
-            widest = max(metrics.horizontalAdvance(text) for text in (self._rows.title(column), *texts))
+            widest = max(map(metrics.horizontalAdvance, (self._rows.title(column), *texts)))
             if name.endswith("bound"):  # These arrive late, and the first have most digits.
                 widest = metrics.horizontalAdvance("0.00000")
             is_void = not any(getattr(row, name) for row in (*rows[:1], *rows[-2:]))

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -32,7 +34,8 @@ GRADIENT_NORM_SQUARED = {"l-shape-unit-load": 0.2140759, "square": 0.0351442538,
 
 def example_run(name, dofs):
     example = load_example(name)
-    return record(adaptive_loop(example.mesh, example.problem, Strategy(), Stop(max_dofs=dofs)))
+    problem = replace(example.problem, method="crouzeix-raviart")
+    return record(adaptive_loop(example.mesh, problem, Strategy(), Stop(max_dofs=dofs)))
 
 
 def run_of(mesh, problem, dofs=500):

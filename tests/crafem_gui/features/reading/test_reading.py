@@ -89,7 +89,7 @@ def test_the_cut_line_is_typed_and_dragged_and_follows_the_level(user):
     assert user.find("End of the line").text() == "{:g}, {:g}".format(*line(user)[1])
 
     before = line(user)
-    assert "not two numbers" in user.type("End of the line", "here").texts()
+    assert "“here” is not a number" in user.type("End of the line", "here").texts()
     assert "must differ" in user.type("End of the line", "{}, {}".format(*before[0])).texts()
     assert (line(user) == before).all()
     user.type("End of the line", "7, 7").type("Start of the line", "5, 5")
