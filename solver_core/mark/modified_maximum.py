@@ -11,7 +11,7 @@ from solver_core.mesh.triangulation import Mesh
 
 Order = Literal["falling", "index", "random"]
 
-ROUNDING_ALLOWANCE = 1 - 1e-10
+ROUNDING_ALLOWANCE = 1 - 1e-8
 """Indicators whose ratio is above this count as equal. Exact ties are common, and rounding, which
 differs between processors, must not decide them. At μ = 1 it might even leave nothing marked."""
 
