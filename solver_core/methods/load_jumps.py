@@ -2,19 +2,12 @@
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
-from solver_core.mesh.triangulation import Mesh, connect
-from solver_core.problem.boundary_pieces import edge_pieces
-from solver_core.problem.cells import cells_of
-from solver_core.problem.curl import defined_on_breaks, may_break, rest_of, tangential
-from solver_core.problem.equation import BoundaryData, Equation, edge_variables, evaluate
-from solver_core.problem.quadrature import GAUSS_POINTS, gauss
+from solver_core.arrays import Floats
+from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.triangle_moments import TriangleMoments
 
-_TRIANGLES_AT_ONCE = 500
 
-
-def load_jumps(equation: Equation, mesh: Mesh, moments: TriangleMoments) -> tuple[Floats, Floats]:
+def load_jumps(mesh: Mesh, moments: TriangleMoments) -> tuple[Floats, Floats]:
     """(T,) |T|² ‖c‖²_T for the jumps inside each triangle, and (E,) h_S³ ‖[f·t]‖²_S.
 
     c is the linear function that has their moments. By Stokes's theorem these are
@@ -22,11 +15,10 @@ def load_jumps(equation: Equation, mesh: Mesh, moments: TriangleMoments) -> tupl
     edge, too, the linear part is taken.
     """
     inside, across = np.zeros(mesh.n_triangles), np.zeros(mesh.n_edges)
-    rows = _near_breaks(equation, mesh)
-    if len(rows) == 0:
+    if moments.sides is None:
         return inside, across
-    chunks = np.array_split(rows, -(-len(rows) // _TRIANGLES_AT_ONCE))
-    mean, tilt = np.concatenate([_on_sides(equation, mesh, chunk) for chunk in chunks], axis=1)
+    rows = np.flatnonzero(~np.isnan(moments.sides[:, 0, 0]))
+    mean, tilt = moments.sides[rows].swapaxes(0, 1)
 
     corners, areas = mesh.points[mesh.triangles[rows]], mesh.areas[rows]
     sides = corners[:, [2, 0, 1]] - corners[:, [1, 2, 0]]
@@ -50,26 +42,3 @@ def load_jumps(equation: Equation, mesh: Mesh, moments: TriangleMoments) -> tupl
     lengths_squared = (mesh.edge_vectors(edges) ** 2).sum(axis=1)
     across[edges] = (count == 2) * lengths_squared * (step * step + 3 * twist * twist)
     return inside, across
-
-
-def _near_breaks(equation: Equation, mesh: Mesh) -> Ints:
-    if equation.breaks is None:
-        return np.empty(0, dtype=int)
-    cells = cells_of(mesh, np.arange(mesh.n_triangles))
-    rows = np.flatnonzero(equation.breaks.meets(cells))
-    return rows[may_break(equation.load, cells[:, :, rows])]
-
-
-def _on_sides(equation: Equation, mesh: Mesh, triangles: Ints) -> Floats:
-    """(2, n, 3) ∫ f·t and ∫ (2s − 1) f·t along the sides of the triangles, from their inside."""
-    corners = mesh.points[mesh.triangles[triangles]].reshape(-1, 2)
-    apart, edges = connect(corners, np.arange(len(corners)).reshape(-1, 3)), np.arange(len(corners))
-    field, (points, weights) = equation.load_integrand.field, gauss(GAUSS_POINTS)
-    rest = BoundaryData(False, defined_on_breaks(rest_of(equation.load)), field, is_delicate=True)
-    pieces = edge_pieces(equation, apart, rest, edges)
-    s = pieces.along(points)
-    variables = edge_variables(apart, equation.diffusion_of_region[:1], pieces.row, s)
-    values = evaluate((tangential(defined_on_breaks(equation.load)),), variables, field)[0]
-    values *= pieces.width * np.hypot(*apart.edge_vectors(pieces.row).T)
-    sums = [np.bincount(pieces.row, weights @ item) for item in (values, (2 * s - 1) * values)]
-    return np.reshape(sums, (2, -1, 3))

@@ -14,7 +14,7 @@ from functools import cache
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
+from solver_core.arrays import Floats, Ints, frozen
 from solver_core.estimate.indicators import curl_terms, edge_indicators, edge_weights
 from solver_core.mesh.triangulation import Mesh
 from solver_core.methods import crouzeix_raviart
@@ -39,7 +39,7 @@ def solve(
         lambda a, b: _tested(mesh, moments, slice(a, b)), mesh.n_triangles, _TRIANGLES_AT_ONCE
     )
     boundary = _for_normal_means(equation, mesh, boundary)
-    system = build_system(equation, mesh, np.concatenate(parts), boundary)
+    system = build_system(equation, mesh, frozen(np.concatenate(parts)), boundary)
     return solution_of(system, solve_stokes(system), moments, boundary)
 
 
@@ -100,7 +100,7 @@ def _integration_matrix() -> Floats:
 def indicators(equation: Equation, mesh: Mesh, solution: Solution) -> Indicators:
     moments, viscosity = solution.moments, equation.problem.viscosity
     volume_squared, oscillation_squared = curl_terms(equation, mesh, solution)
-    inside, across = load_jumps(equation, mesh, moments)
+    inside, across = load_jumps(mesh, moments)
     volume_squared += inside / viscosity
     weights = edge_weights(equation, mesh)
     squared = edge_indicators(mesh, solution, volume_squared, weights) + across / viscosity

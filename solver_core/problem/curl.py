@@ -58,17 +58,17 @@ def survey_rest(
 def with_curl(equation: Equation, samples: Samples) -> Equation:
     """`equation` with its `curl`, unless that is zero, and its `breaks`."""
     f, field, resolution = equation.load, equation.load_integrand.field, equation.resolution
-    equation = replace(equation, breaks=_breaks(f, samples.mesh.bounds))
+    breaks = _breaks(f, samples.mesh.bounds)
     (whole,), (of_rest,) = (_curl(item, samples, field) for item in (f, rest_of(f)))
     if whole is ZERO and of_rest is ZERO:
-        return equation
+        return replace(equation, breaks=breaks)
     # No subdivision settles a square that has no integral. The plain rule gives it the right order.
     is_integrable = pole_inside((of_rest,), samples) is None
     integrand, _ = survey((of_rest if is_integrable else ZERO,), field, samples, resolution)
     curl = (gradient(f[1])[0] - gradient(f[0])[1],)
     integrand = replace(integrand, nodes=curl)
     scalar = replace(equation, load=curl, load_integrand=integrand, exact_fields=())
-    return replace(equation, curl=scalar)
+    return replace(equation, curl=scalar, breaks=breaks)
 
 
 def _curl(f: Vector, samples: Samples, field: str) -> Vector:

@@ -30,6 +30,7 @@ from solver_core.problem.quadrature import (
     layers_within,
     triangle_rule,
 )
+from solver_core.problem.side_moments import side_moments
 from solver_core.problem.subdivision import Integrals, integrate
 
 _POINTS_AT_ONCE = 15_000
@@ -49,6 +50,8 @@ class TriangleMoments(FrozenArrays):
     """(V,) the vertices at which an exact field is not finite"""
     curl: "TriangleMoments | None" = None
     """Those of `Equation.curl`"""
+    sides: Floats | None = None
+    """The `side_moments`, if there are `Equation.breaks`"""
 
 
 def triangle_moments(equation: Equation, mesh: Mesh) -> TriangleMoments:
@@ -56,9 +59,11 @@ def triangle_moments(equation: Equation, mesh: Mesh) -> TriangleMoments:
     load = np.empty((mesh.n_triangles, 3 * equation.components + 1))
     exact = np.empty((mesh.n_triangles, fields + 2 if fields else 0))
     is_singular = _singular_vertices(equation, mesh.points)
-    _integrate(equation, mesh, np.arange(mesh.n_triangles), load, exact, is_singular)
+    triangles = np.arange(mesh.n_triangles)
+    _integrate(equation, mesh, triangles, load, exact, is_singular)
     curl = triangle_moments(equation.curl, mesh) if equation.curl else None
-    return TriangleMoments(load, exact, is_singular, curl)
+    sides = side_moments(equation, mesh, triangles) if equation.breaks else None
+    return TriangleMoments(load, exact, is_singular, curl, sides)
 
 
 def refined_moments(
@@ -72,9 +77,14 @@ def refined_moments(
     load, exact = parallel_map(lambda rows: rows.take(parent, axis=0), [coarse.load, coarse.exact])
     new_points = mesh.points[len(coarse.is_singular) :]
     is_singular = np.append(coarse.is_singular, _singular_vertices(equation, new_points))
-    _integrate(equation, mesh, np.flatnonzero(has_sibling), load, exact, is_singular)
+    new = np.flatnonzero(has_sibling)
+    _integrate(equation, mesh, new, load, exact, is_singular)
     curl = coarse.curl and equation.curl and refined_moments(equation.curl, coarse.curl, refinement)
-    return TriangleMoments(load, exact, is_singular, curl)
+    sides = None
+    if coarse.sides is not None:
+        sides = coarse.sides.take(parent, axis=0)
+        sides[new] = side_moments(equation, mesh, new)
+    return TriangleMoments(load, exact, is_singular, curl, sides)
 
 
 def _singular_vertices(equation: Equation, points: Floats) -> Bools:

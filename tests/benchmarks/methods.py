@@ -13,17 +13,20 @@ from tests.benchmarks.processes import apart
 
 TURNS = 3
 CASES = (
-    ("l-shape-unit-load", "p1"),
-    ("l-shape", "p1"),
-    ("stokes-stirred", "pressure-robust"),
-    ("gravity", "pressure-robust"),
+    ("l-shape-unit-load", "", "p1"),
+    ("l-shape", "", "p1"),
+    ("stokes-stirred", "", "pressure-robust"),
+    ("gravity", "", "pressure-robust"),
+    ("stokes-stirred", "(0, if((x + 0.3)^2 + (y - 0.5)^2 < 0.04, -1, 0))", "pressure-robust"),
 )
+"""An example, another f for it, and the method"""
 
 
-def microseconds_per_triangle(name, method, dofs):
+def microseconds_per_triangle(name, f, method, dofs):
     warm_up_loop()
     example, levels = load_example(name), []
-    for level in adaptive_loop(example.mesh, replace(example.problem, method=method)):
+    problem = replace(example.problem, f=f or example.problem.f, method=method)
+    for level in adaptive_loop(example.mesh, problem):
         if level.phase == Phase.REFINE:
             levels.append((sum(level.phase_seconds), level.mesh.n_triangles))
             if level.dofs >= dofs:
@@ -33,14 +36,17 @@ def microseconds_per_triangle(name, method, dofs):
 
 
 def main(dofs=1_000_000):
-    for name, method in CASES:
+    for name, f, method in CASES:
         turns = [
-            [apart(microseconds_per_triangle, name, m, dofs) for m in (method, "crouzeix-raviart")]
+            [
+                apart(microseconds_per_triangle, name, f, m, dofs)
+                for m in (method, "crouzeix-raviart")
+            ]
             for _ in range(TURNS)
         ]
         own, default = map(median, zip(*turns, strict=True))
         print(
-            f"{name}: {method} {own:.2f} µs per triangle, the paper's {default:.2f}; "
-            f"ratio {own / default:.2f}",
+            f"{name}{f and ', f = '}{f}: {method} {own:.2f} µs per triangle, "
+            f"the paper's {default:.2f}; ratio {own / default:.2f}",
             flush=True,
         )

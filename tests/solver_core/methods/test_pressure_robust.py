@@ -21,6 +21,7 @@ from solver_core import (
     mesh_domain,
     record,
 )
+from solver_core.level import Level, estimated, solved
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.theory.along_run import total_error, total_errors_against_finest
 from tests.meshes import l_shape, randomly_refined, rectangle
@@ -159,6 +160,13 @@ def test_both_methods_agree_where_f_jumps_or_is_narrow(f):
     assert norms[0] == pytest.approx(norms[1], rel=0.02)
     rate = fitted_rate([item.dofs for item in robust], [item.estimate.estimator for item in robust])
     assert rate == pytest.approx(-0.5, abs=0.05)
+
+
+def test_what_refine_hands_on_is_what_a_fresh_level_has():
+    problem = flow(f"(y^2, if({DISTANCE} < 0.04, x, 0))")
+    *_, level = levels(rectangle(), problem, 1_000)
+    fresh = estimated(solved(Level(level.equation, level.mesh))).estimate
+    assert level.estimate.indicator_squared == pytest.approx(fresh.indicator_squared, rel=1e-5)
 
 
 def test_layers_at_rest_stay_at_rest():
