@@ -80,11 +80,14 @@ def _columns(run: Run) -> list[str]:
 
 def compared(run: Run | None, kept: Sequence[KeptRun]) -> list[KeptRun]:
     """The runs that have a curve: first the present one, as it was kept if it was."""
-    others = [item for item in kept if item.run.rows and not _is_present(item, run)]
-    if not (run and run.rows):
-        return others
-    now = KeptRun(f"Now: {run.label}", 0, run)
-    return [replace(next((item for item in kept if _is_present(item, run)), now), run=run), *others]
+    items = [item for item in kept if item.run.rows and not _is_present(item, run)]
+    if run and run.rows:
+        now = KeptRun(f"Now: {run.label}", 0, run)
+        items.insert(0, replace(next((k for k in kept if _is_present(k, run)), now), run=run))
+    if len({item.run.equation.problem.method for item in items}) < 2:
+        return items
+    is_alike = len({item.run.strategy_label for item in items}) == 1
+    return [replace(item, name=_with_method(item, is_alike)) for item in items]
 
 
 def compared_series(
@@ -123,9 +126,6 @@ def _is_present(item: KeptRun, run: Run | None) -> bool:
 def _legend_names(items: Sequence[KeptRun]) -> list[str]:
     """Among many curves, the letter μ stands for the paper's strategy. Others keep their names."""
     names = [item.name for item in items]
-    if len({item.run.equation.problem.method for item in items}) > 1:
-        is_alike = len({item.run.strategy_label for item in items}) == 1
-        names = [_with_method(item, is_alike) for item in items]
     if len(items) > _MOST_FULL_NAMES:
         names = [text.replace(f"{STRATEGIES['modified-maximum'].title}, ", "") for text in names]
     return names

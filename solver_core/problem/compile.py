@@ -209,7 +209,7 @@ def _outside_theorem(equation: Equation, mesh: Mesh, least_gamma: float) -> list
     if equation.is_conforming:
         return ["The method is conforming P1, which has a theorem of its own."]
     if equation.other_method:
-        return ["The method is the pressure-robust one."]
+        return ["The method is pressure-robust."]
     in_use = [equation.boundary[i] for i in np.unique(equation.boundary_of_part)]
     reasons = []
     if any(data.is_dirichlet and not data.is_zero for data in in_use):

@@ -36,7 +36,9 @@ def test_runs_of_both_methods_share_the_plot(user):
     assert legend(user.press("Ctrl+R")) == [f"Now: {P1}", PAPER]
     first, second = user.bench.plots.chosen.chart().series
     assert first.colour != second.colour and first.y[-1] < second.y[-1]
-    user.choose("Method", PAPER).choose("Strategy", "Uniform").press("Ctrl+R")
+    scenes = user.open_tab("Compare").click("Meshes").bench.canvas.shown_scenes()
+    assert [scene.title.rpartition(":")[0] for scene in scenes] == legend(user)
+    user.click("Done").choose("Method", PAPER).choose("Strategy", "Uniform").press("Ctrl+R")
     strategy = Strategy().label
     assert legend(user) == [f"Now: {PAPER}, Uniform", f"{PAPER}, {strategy}", f"{P1}, {strategy}"]
 
