@@ -1,6 +1,7 @@
 """The guaranteed bound: how sharp it is, and its cost beside that of its level."""
 
 import time
+from dataclasses import replace
 import tracemalloc
 from statistics import median
 
@@ -15,7 +16,8 @@ TURNS = 3
 
 def loop_of(name, dofs):
     example = load_example(name)
-    return adaptive_loop(example.mesh, example.problem, stop=Stop(max_dofs=dofs))
+    problem = replace(example.problem, method="crouzeix-raviart")
+    return adaptive_loop(example.mesh, problem, stop=Stop(max_dofs=dofs))
 
 
 def bound_of(level: Level):

@@ -139,6 +139,23 @@ def test_each_lip_of_a_slit_has_its_own_values():
     assert is_lower_lip.sum() > 1 and distance(level, u) < 1e-8
 
 
+def test_a_fine_initial_mesh_with_no_bisections_to_order_the_factor_by():
+    mesh = mesh_domain(Domain(SHAPES, mesh_size=0.04))
+    assert mesh.n_triangles > SMALL_MESH
+    assert distance(level_of(MIXED, mesh), Twin(mesh).mixed()[0]) < 1e-8
+
+
+@pytest.mark.parametrize("rounds", [1, 4], ids=["small", "large"])
+def test_a_very_stiff_island_loses_no_digits(rounds):
+    island = Shape("region", ((0.3, 0.3), (0.8, 0.3), (0.6, 0.7)), name="island")
+    mesh = refine_uniformly(mesh_domain(Domain((SHAPES[0], island))), rounds)
+    stiff, stiffer = (
+        level_of(Problem(method="p1", materials=[Material("island", a)]), mesh).solution.u
+        for a in ("1e9", "1e14")
+    )
+    assert np.abs(stiff - stiffer).max() < 1e-8
+
+
 def test_a_floating_piece_beside_a_held_one():
     held = Shape("add", ((0, 0), (1, 0), (1, 1), (0, 1)), ("held",) * 4)
     loose = Shape("add", ((1, 1), (2, 1), (2, 2), (1, 2)), ("loose",) * 4)
