@@ -102,7 +102,7 @@ def reactions(equation: Equation, mesh: Mesh, solution: Solution) -> Floats:
     rest = np.bincount(np.append(at, ends), np.append(residuals, -at_ends), mesh.n_points)
     shares = (rest[ends[is_fixed]] / reach[ends[is_fixed]]).sum(axis=1)
     totals[is_fixed] += lengths[is_fixed] * shares
-    return totals[:, None]
+    return np.asarray(totals[:, None])
 
 
 METHOD = Method(solve, indicators, reactions, energy_sign=-1.0)

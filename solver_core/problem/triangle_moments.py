@@ -79,8 +79,9 @@ def refined_moments(
     is_singular = np.append(coarse.is_singular, _singular_vertices(equation, new_points))
     new = np.flatnonzero(has_sibling)
     _integrate(equation, mesh, new, load, exact, is_singular)
-    curl = coarse.curl and equation.curl and refined_moments(equation.curl, coarse.curl, refinement)
-    sides = None
+    curl, sides = None, None
+    if coarse.curl and equation.curl:
+        curl = refined_moments(equation.curl, coarse.curl, refinement)
     if coarse.sides is not None:
         sides = coarse.sides.take(parent, axis=0)
         sides[new] = side_moments(equation, mesh, new)

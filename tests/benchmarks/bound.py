@@ -1,8 +1,8 @@
 """The guaranteed bound: how sharp it is, and its cost beside that of its level."""
 
 import time
-from dataclasses import replace
 import tracemalloc
+from dataclasses import replace
 from statistics import median
 
 from solver_core import Level, Phase, Stop, adaptive_loop, load_example, record
