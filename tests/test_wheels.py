@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tomllib
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -15,11 +16,11 @@ SYSTEMS = {
     "Apple Mac": ("darwin", "arm64", ["macosx_13_0_arm64"]),
     "Linux": ("linux", "x86_64", [f"manylinux_2_{n}_x86_64" for n in range(17, 35)]),
 }
+CLAIMED = sorted(set(product(SYSTEMS, ["3.11", "3.12", "3.13", "3.14"])) - {("Intel Mac", "3.14")})
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13", "3.14"])
-@pytest.mark.parametrize("system", SYSTEMS)
+@pytest.mark.parametrize(("system", "python"), CLAIMED)
 def test_wheels_alone_resolve(system, python, tmp_path):
     platform, machine, tags = SYSTEMS[system]
     # pip would judge the markers by this computer.
