@@ -24,6 +24,7 @@ from crafem_gui.model.jobs import Jobs
 from crafem_gui.model.notices import Notices
 from crafem_gui.model.plots import Plots
 from crafem_gui.model.runner import Runner
+from crafem_gui.model.signals import connect
 from crafem_gui.model.stage import Stage
 from crafem_gui.shell.commands import Commands
 from crafem_gui.shell.controls.tab_order import order_tabbing
@@ -70,7 +71,8 @@ class MainWindow(QMainWindow):
         runner = Runner(document, jobs)
         stage = Stage(document, runner, jobs)
         canvas = Canvas(stage, appearance)
-        middle = Banner(notices), canvas, LevelBar(document, runner, stage, canvas)
+        phases, levels = PhaseBar(runner, stage, canvas), LevelBar(document, runner, stage, canvas)
+        plot = PlotPanel(plots, appearance)
         self.bench = Workbench(
             window=self,
             settings=settings,
@@ -84,9 +86,7 @@ class MainWindow(QMainWindow):
             files=Files(self, settings, state_folder, document, runner, jobs, notices),
             commands=Commands(self, appearance),
             canvas=canvas,
-            workspace=Workspace(
-                PhaseBar(runner, stage, canvas), *middle, PlotPanel(plots, appearance)
-            ),
+            workspace=Workspace(phases, Banner(notices), canvas, levels, plot),
         )
         self._dress()
         self.setCentralWidget(self.bench.workspace)
@@ -96,6 +96,7 @@ class MainWindow(QMainWindow):
         self._connect()
         for install in FEATURES:
             install(self.bench)
+        self.bench.commands.refresh()
         build_menus(self, self.bench.commands, appearance)
         add_context_menus(self.bench)
         self._order_tabbing()
@@ -147,30 +148,19 @@ class MainWindow(QMainWindow):
         bench, document = self.bench, self.bench.document
         bench.appearance.changed.connect(self._dress)
         bench.commands.about_to_run.connect(Keyboard(self, bench.canvas).finish_typing)
-        bench.jobs.failed.connect(bench.notices.report)
-        bench.runner.failed.connect(bench.notices.report)
+        connect(bench.notices.report, bench.jobs.failed, bench.runner.failed)
         bench.canvas.entered.connect(bench.notices.dismiss_passing)
-        bench.canvas.mode_changed.connect(self._order_tabbing)
-        bench.notices.changed.connect(self._order_tabbing)
-        document.status_changed.connect(self._show_title)
-        document.loaded.connect(bench.canvas.leave)
-        document.loaded.connect(bench.canvas.forget_look)
-        document.loaded.connect(bench.plots.fit_all)
+        connect(self._order_tabbing, bench.canvas.mode_changed, bench.notices.changed)
         bench.workspace.rearranged.connect(self._order_tabbing)
-        for signal in (
-            document.edited,
-            document.prepared,
-            document.settings_changed,
-            document.kept_changed,
-            document.view_changed,
-            bench.runner.changed,
-            bench.runner.activity_changed,
-            bench.stage.displays_changed,
-            bench.canvas.mode_changed,
-            bench.plots.changed,
-            bench.plots.zoom_changed,
-        ):
-            signal.connect(bench.commands.refresh_soon)
+        document.status_changed.connect(self._show_title)
+        for slot in (bench.canvas.leave, bench.canvas.forget_look, bench.plots.fit_all):
+            document.loaded.connect(slot)
+        refresh = bench.commands.refresh_soon
+        connect(refresh, document.edited, document.prepared, document.settings_changed)
+        connect(refresh, document.kept_changed, document.view_changed)
+        connect(refresh, bench.runner.changed, bench.runner.activity_changed)
+        connect(refresh, bench.stage.displays_changed, bench.canvas.mode_changed)
+        connect(refresh, bench.plots.changed, bench.plots.zoom_changed)
 
     def _order_tabbing(self) -> None:
         order_tabbing(*self.findChildren(QToolBar), self.bench.workspace)

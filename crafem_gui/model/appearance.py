@@ -20,7 +20,7 @@ class Appearance(QObject):
         stored = str(settings.value("scheme", "system"))
         self.scheme = stored if stored in SCHEMES else "system"
         self.is_large = False
-        QGuiApplication.styleHints().colorSchemeChanged.connect(self._on_system_change)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self.changed)
 
     @property
     def style(self) -> Style:
@@ -36,6 +36,9 @@ class Appearance(QObject):
             return Style(theme, size * _LARGE_FONT * growth, _LARGE_LINES * growth)
         return Style(theme, size)
 
+    def has_scheme(self, scheme: str) -> bool:
+        return scheme == self.scheme
+
     def set_scheme(self, scheme: str) -> None:
         self.scheme = scheme
         self._settings.setValue("scheme", scheme)
@@ -44,7 +47,4 @@ class Appearance(QObject):
     def set_large(self, is_large: bool) -> None:
         """Large type and thick lines, for a lecture room."""
         self.is_large = is_large
-        self.changed.emit()
-
-    def _on_system_change(self) -> None:
         self.changed.emit()

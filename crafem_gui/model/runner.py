@@ -7,7 +7,7 @@ from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
 from crafem_gui.model.advance import (
     Position,
@@ -20,6 +20,7 @@ from crafem_gui.model.advance import (
 from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs, Report
 from crafem_gui.model.level_cache import LevelCache
+from crafem_gui.model.signals import timer
 from solver_core.comparison import OTHER_METHOD, difference, essence
 from solver_core.errors import CrafemError
 from solver_core.history import Run
@@ -70,8 +71,7 @@ class Runner(QObject):
         self._setup = document.setup
         self._strategy = [document.strategy]  # The worker reads this, and never the document.
         self._unshown: Progress | None = None
-        self._pace = QTimer(self, singleShot=True, interval=_SHOW_EVERY_MS)
-        self._pace.timeout.connect(self._catch_up)
+        self._pace = timer(self, self._catch_up, _SHOW_EVERY_MS)
         document.loaded.connect(self._on_loaded)
         document.edited.connect(self.pause)
         document.prepared.connect(self._on_prepared)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
 from crafem_gui.figures.displays import ANSWER, DISPLAYS, FOLLOW_PHASE, Display
 from crafem_gui.figures.layers import with_layers
@@ -11,6 +11,7 @@ from crafem_gui.figures.scene import Scene, Scenes
 from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs, Report
 from crafem_gui.model.runner import Runner
+from crafem_gui.model.signals import timer
 from solver_core.level import Level, Phase
 
 Decorator = Callable[[Level, Scene], Scene]
@@ -38,14 +39,13 @@ class Stage(QObject):
         self._ended: object = None
         """The run that has come to its end, until the user turns to the marks"""
         self._strategy = document.strategy
-        self._colour_map: str | None = None
+        self.colour_map: str | None = None
         self._shown_view = document.view.show, document.view.layers
         self.picture = Picture((Scene(),), None)
         self._decorators: dict[str, Decorator] = {}
         self._override: Callable[[], Scenes] | None = None
         # All changes within one turn of the event loop lead to one picture.
-        self._timer = QTimer(self, singleShot=True, interval=0)
-        self._timer.timeout.connect(self._build)
+        self._timer = timer(self, self._build)
         runner.changed.connect(self._follow_run)
         document.view_changed.connect(self._follow_view)
         document.loaded.connect(self.refresh)
@@ -85,7 +85,7 @@ class Stage(QObject):
 
     def set_colour_map(self, name: str | None) -> None:
         """With None, each field has its own."""
-        self._colour_map = name
+        self.colour_map = name
         self.refresh()
 
     def set_decorator(self, owner: str, decorator: Decorator | None) -> None:
@@ -107,7 +107,7 @@ class Stage(QObject):
     def painter(self) -> Callable[[Level], Scenes]:
         """How a level is shown at present, as a function that a worker may call."""
         display = ANSWER if self.shows_answer else self.displays[self.chosen]
-        name, layers = self._colour_map, self._document.view.layers
+        name, layers = self.colour_map, self._document.view.layers
         decorators = tuple(self._decorators.values())
 
         def dress(level: Level, scene: Scene) -> Scene:

@@ -2,13 +2,14 @@
 
 import sys
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from crafem_gui.model.appearance import Appearance
+from crafem_gui.model.signals import timer
 from crafem_gui.shell.controls.roles import plain_tip
 from crafem_gui.shell.look import icon
 
@@ -21,19 +22,19 @@ _ON_A_MAC = {"Ctrl+H": "Meta+H", "Ctrl+M": "Meta+M", "Shift+Del": "Shift+Backspa
 _OTHER_KEYS = _ON_A_MAC if sys.platform == "darwin" else {}
 
 
-@dataclass(frozen=True)
+@dataclass
 class Command:
+    """Whoever adds it may then say when it is `enabled`, `checked` and `visible`."""
+
+    group: str
+    """Where it stands: one of the groups in `menus.MENUS`, or one that a feature shows itself."""
     key: str
     title: Text
     """As the menu shows it; & marks the accelerator."""
     tip: str
     run: Callable[[], object]
-    group: str
-    """Where it stands: one of the groups in `menus.MENUS`, or "" for no menu."""
-    _: KW_ONLY
-    shortcuts: tuple[str, ...] = ()
-    icon: Text = ""
-    caption: Text = ""
+    icon: Text
+    caption: Text
     """On a button, if not the title"""
     enabled: Callable[[], bool] = lambda: True
     checked: Callable[[], bool] | None = None
@@ -50,24 +51,32 @@ class Commands(QObject):
         self._window, self._appearance = window, appearance
         self.by_key: dict[str, Command] = {}
         self._actions: dict[str, QAction] = {}
-        self._timer = QTimer(self, singleShot=True, interval=0)
-        self._timer.timeout.connect(self.refresh)
+        self._timer = timer(self, self.refresh)
         appearance.changed.connect(self.refresh)
 
-    def add(self, *commands: Command) -> None:
-        for command in commands:
-            action = QAction(self)
-            action.setShortcuts([QKeySequence(_OTHER_KEYS.get(k, k)) for k in command.shortcuts])
-            # Or macOS would guess from the title, and take Setup for its Preferences.
-            action.setMenuRole(_MENU_ROLES.get(command.key, QAction.MenuRole.NoRole))
-            action.setCheckable(command.checked is not None)
-            keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-            action.setToolTip(plain_tip(f"{command.tip} ({keys})" if keys else command.tip))
-            action.triggered.connect(lambda _=False, key=command.key: self.run(key))
-            # Shortcuts of the window's own actions work while its menu bar is hidden.
-            self._window.addAction(action)
-            self.by_key[command.key], self._actions[command.key] = command, action
-            self._update(command)
+    def add(
+        self,
+        group: str,
+        key: str,
+        title: Text,
+        tip: str,
+        run: Callable[[], object],
+        *shortcuts: str,
+        icon: Text = "",
+        caption: Text = "",
+    ) -> Command:
+        command = self.by_key[key] = Command(group, key, title, tip, run, icon, caption)
+        action = self._actions[key] = QAction(self)
+        action.setShortcuts([QKeySequence(keys) for keys in shortcuts])
+        # Or macOS would guess from the title, and take Setup for its Preferences.
+        action.setMenuRole(_MENU_ROLES.get(key, QAction.MenuRole.NoRole))
+        keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip(plain_tip(f"{tip} ({keys})" if keys else tip))
+        action.triggered.connect(lambda: self.run(key))
+        # Shortcuts of the window's own actions work while its menu bar is hidden.
+        self._window.addAction(action)
+        self._update(command)
+        return command
 
     def action(self, key: str) -> QAction:
         return self._actions[key]
@@ -111,6 +120,7 @@ class Commands(QObject):
         action.setVisible(command.visible())
         action.setEnabled(command.enabled())
         if command.checked:
+            action.setCheckable(True)
             action.setChecked(command.checked())
         if command.icon:
             wanted = icon(_text(command.icon), self._appearance.style.theme.text)

@@ -74,7 +74,7 @@ class Files(QObject):
         path = path.absolute()
         self._replacing(lambda: self._read(path.name, lambda: open_file(path), path))
 
-    def ask_and_open(self) -> None:
+    def browse(self) -> None:
         kinds = ("All files (*)", _PROJECTS)
         title = "Open a project, an outline or a mesh"
         ask_for_file(self._window, self._settings, title, kinds, self.open_path)

@@ -14,11 +14,12 @@ import uuid
 from dataclasses import dataclass
 from pathlib import Path
 
-from PySide6.QtCore import QLockFile, QObject, QTimer
+from PySide6.QtCore import QLockFile, QObject
 
 from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs, Report
 from crafem_gui.model.runner import Runner
+from crafem_gui.model.signals import connect, timer
 from solver_core.errors import CrafemError, OutputError
 from solver_core.files.project_file import PROJECT_SUFFIX, save_project
 
@@ -45,10 +46,8 @@ class Recovery(QObject):
         self._folder = self._root / uuid.uuid4().hex
         self._lock = _lock_of(self._folder)
         self._found: list[Abandoned] | None = None
-        self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
-        self._timer.timeout.connect(self._write)
-        for signal in (document.status_changed, runner.changed, runner.activity_changed):
-            signal.connect(self._schedule)
+        self._timer = timer(self, self._write, _DELAY_MS)
+        connect(self._schedule, document.status_changed, runner.changed, runner.activity_changed)
 
     def abandoned(self) -> Abandoned | None:
         """The latest work that a crash has left behind."""

@@ -3,103 +3,56 @@
 from functools import partial
 
 from crafem_gui.model.appearance import SCHEMES
-from crafem_gui.shell.commands import Command
 from crafem_gui.shell.panels.workspace import Side
 from crafem_gui.shell.workbench import Workbench
 
 _ZOOM = 1.5
+_SIDES: dict[Side, tuple[str, str, str]] = {
+    "setup": ("&Setup", "left", "F9"),
+    "results": ("&Plot and tabs", "right", "Shift+F9"),
+}
 
 
 def install_view_commands(bench: Workbench) -> None:
-    canvas, workspace, plots = bench.canvas, bench.workspace, bench.plots
-    bench.commands.add(
-        Command(
-            "view.fit",
-            "&Fit the domain",
-            "Show the whole domain",
-            canvas.fit,
-            "zoom",
-            shortcuts=("Ctrl+0",),
-            icon="fit",
-        ),
-        Command(
-            "view.zoom-in",
-            "Zoom &in",
-            "Magnify the mesh; the wheel zooms at the cursor",
-            partial(canvas.view.zoom, _ZOOM),
-            "zoom",
-            shortcuts=("Ctrl++", "Ctrl+="),
-        ),
-        Command(
-            "view.zoom-out",
-            "Zoom &out",
-            "Show more of the mesh",
-            partial(canvas.view.zoom, 1 / _ZOOM),
-            "zoom",
-            shortcuts=("Ctrl+-",),
-        ),
-        Command(
-            "view.fit-plot",
-            "Fit the p&lot",
-            "Show all of the plot again",
-            workspace.plot.view.fit,
-            "zoom",
-            icon="fit",
-            enabled=lambda: bool(plots.by_key) and plots.chosen.key in plots.zooms,
-        ),
-        Command(
-            "view.axes",
-            "Coordinate &axes",
-            "Show x and y along the mesh view",
-            lambda: canvas.set_axes(not canvas.view.look.show_axes),
-            "show",
-            checked=lambda: canvas.view.look.show_axes,
-        ),
-        Command(
-            "view.colour-range",
-            "Colour &range…",
-            "Type the ends of the colour bar, and hold them across levels",
-            lambda: canvas.ask_for_range(canvas.coloured_view),
-            "show",
-            enabled=lambda: canvas.coloured_view is not None,
-        ),
-        Command(
-            "view.large-plot",
-            "Lar&ge plot",
-            "Let the plot and the mesh trade places",
-            lambda: workspace.set_plot_large(not workspace.is_plot_large),
-            "panels",
-            shortcuts=("F8",),
-            icon="swap",
-            checked=lambda: workspace.is_plot_large,
-        ),
-        _side_command(bench, "setup", "&Setup", "F9"),
-        _side_command(bench, "results", "&Plot and tabs", "Shift+F9"),
-        *(_scheme_command(bench, scheme) for scheme in SCHEMES),
-    )
-    for key in ("view.fit-plot", "view.large-plot"):
-        workspace.plot.add_option(bench.commands.button(key, with_text=False))
+    canvas, workspace, plots, view = bench.canvas, bench.workspace, bench.plots, bench.canvas.view
 
+    def toggle_axes() -> None:
+        canvas.set_axes(not view.look.show_axes)
 
-def _side_command(bench: Workbench, side: Side, title: str, keys: str) -> Command:
-    workspace = bench.workspace
-    return Command(
-        f"view.{side}",
-        title,
-        f"Show or hide the column on the {'left' if side == 'setup' else 'right'}",
-        lambda: workspace.set_shown(side, not workspace.is_shown(side)),
-        "panels",
-        shortcuts=(keys,),
-        checked=lambda: workspace.is_shown(side),
-    )
+    def toggle_plot() -> None:
+        workspace.set_plot_large(not workspace.is_plot_large)
 
+    add = partial(bench.commands.add, "zoom")
+    add("view.fit", "&Fit the domain", "Show the whole domain", canvas.fit, "Ctrl+0", icon="fit")
+    tip = "Magnify the mesh; the wheel zooms at the cursor"
+    add("view.zoom-in", "Zoom &in", tip, lambda: view.zoom(_ZOOM), "Ctrl++", "Ctrl+=")
+    tip = "Show more of the mesh"
+    add("view.zoom-out", "Zoom &out", tip, lambda: view.zoom(1 / _ZOOM), "Ctrl+-")
+    tip = "Show all of the plot again"
+    fit_plot = add("view.fit-plot", "Fit the p&lot", tip, workspace.plot.view.fit, icon="fit")
+    fit_plot.enabled = lambda: bool(plots.by_key) and plots.chosen.key in plots.zooms
 
-def _scheme_command(bench: Workbench, scheme: str) -> Command:
-    return Command(
-        f"theme.{scheme}",
-        SCHEMES[scheme],
-        "The colours of the window; exports are always on white",
-        lambda: bench.appearance.set_scheme(scheme),
-        "theme",
-        checked=lambda: bench.appearance.scheme == scheme,
-    )
+    add = partial(bench.commands.add, "show")
+    axes = add("view.axes", "Coordinate &axes", "Show x and y along the mesh view", toggle_axes)
+    axes.checked = lambda: view.look.show_axes
+    tip = "Type the ends of the colour bar, and hold them across levels"
+    colours = add("view.colour-range", "Colour &range…", tip, canvas.ask_for_range)
+    colours.enabled = lambda: canvas.coloured_view is not None
+
+    add = partial(bench.commands.add, "panels")
+    tip = "Let the plot and the mesh trade places"
+    large = add("view.large-plot", "Lar&ge plot", tip, toggle_plot, "F8", icon="swap")
+    large.checked = lambda: workspace.is_plot_large
+    for side, (title, place, keys) in _SIDES.items():
+        tip = f"Show or hide the column on the {place}"
+        command = add(f"view.{side}", title, tip, partial(workspace.toggle, side), keys)
+        command.checked = partial(workspace.is_shown, side)
+
+    add = partial(bench.commands.add, "theme")
+    tip = "The colours of the window; exports are always on white"
+    for scheme, title in SCHEMES.items():
+        command = add(f"theme.{scheme}", title, tip, partial(bench.appearance.set_scheme, scheme))
+        command.checked = partial(bench.appearance.has_scheme, scheme)
+
+    for command in (fit_plot, large):
+        workspace.plot.add_option(bench.commands.button(command.key, with_text=False))

@@ -37,3 +37,8 @@ class Workbench:
     workspace: Workspace
     films: dict[str, FilmMaker] = field(default_factory=dict)
     """Animations for the Export menu"""
+
+    def show_level(self, index: int) -> None:
+        """The user has picked a level, in a table or a plot."""
+        self.canvas.leave()
+        self.runner.show_level(index)

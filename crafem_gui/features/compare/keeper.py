@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject
 
-from crafem_gui.features.compare import side_by_side
+from crafem_gui.features.compare.side_by_side import MESHES
 from crafem_gui.figures.sentences import counted
 from crafem_gui.model.notices import Notice
+from crafem_gui.model.signals import connect
 from crafem_gui.shell.workbench import Workbench
 from solver_core.comparison import essence
 from solver_core.errors import InputError
@@ -32,8 +33,7 @@ class Keeper(QObject):
         self._has_spoken = False
         bench.document.settings_changed.connect(self._on_settings)
         bench.document.loaded.connect(lambda: bench.notices.dismiss(_OWNER))
-        for signal in (bench.runner.changed, bench.canvas.mode_changed):
-            signal.connect(self._follow)
+        connect(self._follow, bench.runner.changed, bench.canvas.mode_changed)
 
     @property
     def can_keep(self) -> bool:
@@ -100,7 +100,7 @@ class Keeper(QObject):
     def _follow(self) -> None:
         run, level, mode = self._runner.run, self._runner.level, self._bench.canvas.mode
         is_at_end = run and level and (level.index, level.phase) == (run.index, run.phase)
-        is_comparing = mode is None or mode.key == side_by_side.KEY
+        is_comparing = mode is None or mode.key == MESHES
         if not (self._just_kept and self._just_kept[0] is run and is_at_end and is_comparing):
             self._move_on()
 

@@ -18,7 +18,7 @@ from crafem_gui.shell.workbench import Workbench
 from solver_core.comparison import common_column, comparable_levels
 from solver_core.project import KeptRun
 
-KEY = "compare.meshes"
+MESHES = "compare.meshes"
 _FIRST_DOFS = 2_000
 """Enough to show the grading, and few enough to tell the triangles apart"""
 
@@ -53,13 +53,12 @@ class SideBySide(QWidget):
     def open(self, preferred: Sequence[KeptRun]) -> None:
         """With the `preferred` runs; the first and the last long one make up for missing ones."""
         self._bench.runner.pause()
-        mode = Mode(KEY, "Two meshes", is_headed=False, bar=self, on_step=self._step)
-        self._bench.canvas.enter(mode)
+        self._bench.canvas.enter(Mode(MESHES, "", bar=self, on_step=self._step))
         self._dofs = _FIRST_DOFS
         self._list(preferred)
 
     def _follow(self) -> None:
-        if self._bench.canvas.is_in(KEY):
+        if self._bench.canvas.is_in(MESHES):
             self._list(self._chosen())
 
     def _list(self, preferred: Sequence[KeptRun]) -> None:
@@ -123,4 +122,4 @@ class SideBySide(QWidget):
             f"{number_text(getattr(row, measure))} with {row.dofs:,} DOFs (level {row.level})"
             for row in (item.run.rows[index] for item, index in sides)
         )
-        self._bench.canvas.set_sentence(KEY, f"The {measure} is {' and '.join(halves)}.")
+        self._bench.canvas.set_sentence(MESHES, f"The {measure} is {' and '.join(halves)}.")

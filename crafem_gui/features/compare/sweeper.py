@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
 from crafem_gui.model.jobs import Report
 from crafem_gui.model.notices import Notice
+from crafem_gui.model.signals import timer
 from crafem_gui.shell.workbench import Workbench
 from solver_core.history import Run
 from solver_core.mark.strategies import Strategy
@@ -30,8 +31,7 @@ class Sweeper(QObject):
         """While a sweep runs, its worker puts each state here; reports carry only the fraction."""
         self._shown: list[Run] = []
         """For each strategy, its run as the document last got it"""
-        self._timer = QTimer(self, singleShot=True, interval=_SHOW_MS)
-        self._timer.timeout.connect(self._show)
+        self._timer = timer(self, self._show, _SHOW_MS)
         bench.document.loaded.connect(self._on_loaded)
         bench.document.edited.connect(self.stop)
         bench.document.prepared.connect(self._begin)

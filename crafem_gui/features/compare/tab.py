@@ -10,6 +10,7 @@ from crafem_gui.features.compare.run_list import RunList
 from crafem_gui.features.compare.sweep_form import SweepForm
 from crafem_gui.features.compare.sweeper import Sweeper
 from crafem_gui.figures.sentences import with_whole_equations
+from crafem_gui.model.signals import connect
 from crafem_gui.shell.controls.boxes import Fold, column, row
 from crafem_gui.shell.controls.roles import label, menu_button
 from crafem_gui.shell.workbench import Workbench
@@ -46,8 +47,7 @@ class CompareTab(QWidget):
         self.setLayout(layout)
         self._mistake.hide()
         self.runs.mistake.connect(self._show_mistake)
-        for signal in (bench.runner.changed, bench.runner.activity_changed):
-            signal.connect(self._on_run)
+        connect(self._on_run, bench.runner.changed, bench.runner.activity_changed)
         bench.document.kept_changed.connect(lambda: self._show_mistake(""))
         for signal in (bench.document.kept_changed, bench.appearance.changed, sweeper.changed):
             signal.connect(self._update)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import QObject
 
 from crafem_gui.model.notices import Notice
+from crafem_gui.model.signals import connect
 from crafem_gui.shell.workbench import Workbench
 from solver_core.problem.statement import Pde
 from solver_core.problem.texts import assumed_load
@@ -19,8 +20,7 @@ class DefaultLoad(QObject):
         self._known: tuple[Pde, str] | None = None
         """What the empty f stood for when the user last saw it"""
         bench.document.loaded.connect(self._forget)
-        bench.document.prepared.connect(self._compare)
-        bench.canvas.mode_changed.connect(self._compare)
+        connect(self._compare, bench.document.prepared, bench.canvas.mode_changed)
 
     def _forget(self) -> None:
         self._known = None

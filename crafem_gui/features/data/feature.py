@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QWidget
 from crafem_gui.features.data.conditions import ConditionsMode
 from crafem_gui.features.data.data_layers import condition_layers, material_layers
 from crafem_gui.features.data.default_load import DefaultLoad
+from crafem_gui.features.data.gallery import Gallery
 from crafem_gui.features.data.materials import MaterialsMode
 from crafem_gui.features.data.problem_section import ProblemSection
 from crafem_gui.figures.scene import Scene
-from crafem_gui.shell.commands import Command
 from crafem_gui.shell.controls.boxes import boxed, row
 from crafem_gui.shell.controls.roles import push_button
 from crafem_gui.shell.workbench import Workbench
@@ -40,38 +40,18 @@ def _add_commands(bench: Workbench) -> None:
             bench.canvas.leave()
 
     document.edited.connect(leave_materials_for_stokes)
-    bench.commands.add(
-        Command(
-            "data.conditions",
-            "Boundary &conditions",
-            "Click sides of the boundary to give them a condition",
-            conditions.toggle,
-            "data",
-            shortcuts=("Ctrl+B",),
-            caption="Conditions",
-            enabled=lambda: document.mesh is not None,
-            checked=lambda: conditions.is_active,
-        ),
-        Command(
-            "data.materials",
-            "&Materials",
-            "Click regions to give them a diffusion coefficient; for Poisson only",
-            materials.toggle,
-            "data",
-            shortcuts=("Ctrl+Shift+B",),
-            caption="Materials",
-            enabled=lambda: document.mesh is not None and document.problem.pde == "poisson",
-            checked=lambda: materials.is_active,
-        ),
-        Command(
-            "examples.gallery",
-            "&Gallery…",
-            "See all examples, with pictures and what to watch",
-            partial(_open_gallery, bench),
-            "gallery",
-            shortcuts=("Ctrl+G",),
-        ),
-    )
+    add = partial(bench.commands.add, "data")
+    tip = "Click sides of the boundary to give them a condition"
+    command = add("data.conditions", "Boundary &conditions", tip, conditions.toggle, "Ctrl+B")
+    command.caption, command.checked = "Conditions", lambda: conditions.is_active
+    command.enabled = lambda: document.mesh is not None
+    tip = "Click regions to give them a diffusion coefficient; for Poisson only"
+    command = add("data.materials", "&Materials", tip, materials.toggle, "Ctrl+Shift+B")
+    command.caption, command.checked = "Materials", lambda: materials.is_active
+    command.enabled = lambda: document.mesh is not None and document.problem.pde == "poisson"
+    add = partial(bench.commands.add, "gallery")
+    tip = "See all examples, with pictures and what to watch"
+    add("examples.gallery", "&Gallery…", tip, lambda: Gallery(bench).open(), "Ctrl+G")
 
 
 def _mode_buttons(bench: Workbench) -> QWidget:
@@ -79,7 +59,7 @@ def _mode_buttons(bench: Workbench) -> QWidget:
     layout = row(spacing=4)
     for key in ("data.conditions", "data.materials"):
         action = bench.commands.action(key)
-        button = push_button(action.iconText(), "", action.trigger)
+        button = push_button(str(bench.commands.by_key[key].caption), "", action.trigger)
         button.setToolTip(action.toolTip())
         button.setCheckable(True)
         button.setEnabled(action.isEnabled())
@@ -89,17 +69,10 @@ def _mode_buttons(bench: Workbench) -> QWidget:
     return boxed(layout)
 
 
-def _open_gallery(bench: Workbench) -> None:
-    from crafem_gui.features.data.gallery import Gallery
-
-    Gallery(bench).open()
-
-
 def _with_data(on_any_level: bool, level: Level, scene: Scene) -> Scene:
     """Conditions and materials show on the initial mesh, and in the display of the mesh."""
-    if scene.field is not None or not (
-        on_any_level or (level.index, level.phase) == (0, Phase.START)
-    ):
+    is_initial = (level.index, level.phase) == (0, Phase.START)
+    if scene.field is not None or not (on_any_level or is_initial):
         return scene
     mesh, problem = level.mesh, level.equation.problem
     layers = material_layers(mesh, problem)

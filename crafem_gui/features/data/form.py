@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QLabel
 
 from crafem_gui.features.data.formula_edit import FormulaLine, FormulaLines
 from crafem_gui.model.document import Document, Setup
+from crafem_gui.model.signals import timer
 from crafem_gui.shell.controls.roles import label, plain_tip
 from solver_core.errors import InputError
 from solver_core.formula.parser import read as read_formula
@@ -54,8 +55,7 @@ class Form(QObject):
         self._typed: set[str] = set()
         self._rejected: tuple[str, Setup] | None = None
         """A draft that need not be sent again while it and the document stay as they are"""
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._pause.timeout.connect(self._check)
+        self._pause = timer(self, self._check, _PAUSE_MS)
         document.loaded.connect(self._typed.clear)
         document.loaded.connect(self.discard)
         document.edited.connect(self.show_problem)

@@ -1,11 +1,15 @@
-"""The commands within the draw mode. Their single keys are live only there."""
+"""The commands within the draw mode, and their buttons. Their single keys are live only there."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QLayout, QToolButton
+
 from crafem_gui.features.drawing.sketch import RING_TOOLS, Sketch, ToolKey
-from crafem_gui.shell.commands import Command
+from crafem_gui.shell.commands import Command, Commands
+from crafem_gui.shell.controls.boxes import row
 from solver_core.domain.shapes import Role
 
 _TOOLS: dict[ToolKey, tuple[str, str, str]] = {
@@ -23,106 +27,74 @@ _ROLES: dict[Role, tuple[str, str, str, str]] = {
 }
 
 
-def drawing_commands(
-    sketch: Sketch, is_drawing: Callable[[], bool], type_corners: Callable[[], None]
-) -> list[Command]:
-    def tool(key: ToolKey) -> Command:
-        title, letter, tip = _TOOLS[key]
-        return Command(
-            f"draw.{key}",
-            title,
-            tip,
-            partial(sketch.choose, key),
-            "draw-tools",
-            shortcuts=(letter,),
-            icon=f"draw-{key}",
-            enabled=is_drawing,
-            checked=lambda: is_drawing() and sketch.tool == key,
-        )
+def add_drawing_commands(
+    commands: Commands,
+    sketch: Sketch,
+    is_drawing: Callable[[], bool],
+    type_corners: Callable[[], None],
+) -> None:
+    def add(
+        group: str, key: str, title: str, tip: str, run: Callable[[], None], *keys: str
+    ) -> Command:
+        command = commands.add(group, f"draw.{key}", title, tip, run, *keys)
+        command.enabled = is_drawing
+        return command
 
-    def role(key: Role) -> Command:
-        title, caption, letter, tip = _ROLES[key]
-        return Command(
-            f"draw.{key}",
-            title,
-            tip,
-            lambda: sketch.choose(sketch.tool if sketch.tool in RING_TOOLS else "polygon", key),
-            "draw-options",
-            shortcuts=(letter,),
-            caption=caption,
-            enabled=is_drawing,
-            checked=lambda: is_drawing() and sketch.tool in RING_TOOLS and sketch.role == key,
-        )
+    def has_tool(tool: ToolKey) -> bool:
+        return is_drawing() and sketch.tool == tool
+
+    def has_role(role: Role) -> bool:
+        return is_drawing() and sketch.tool in RING_TOOLS and sketch.role == role
+
+    def choose_role(role: Role) -> None:
+        sketch.choose(sketch.tool if sketch.tool in RING_TOOLS else "polygon", role)
 
     def toggle_snapping() -> None:
         sketch.snaps_to_grid = not sketch.snaps_to_grid
 
-    def toggle_refinement_edges() -> None:
+    def toggle_edges() -> None:
         sketch.shows_refinement_edges = not sketch.shows_refinement_edges
         sketch.changed.emit()
 
-    def has_selection() -> bool:
-        return is_drawing() and sketch.selected is not None
+    def clear() -> None:
+        sketch.apply(replace(sketch.domain, shapes=()), "deletion of all shapes")
 
-    return [
-        *map(tool, _TOOLS),
-        Command(
-            "draw.type",
-            "&Type corners",
-            "Go to the table, to type or paste coordinates",
-            type_corners,
-            "draw-tools",
-            shortcuts=("T",),
-            enabled=is_drawing,
-        ),
-        *map(role, _ROLES),
-        Command(
-            "draw.snap",
-            "Snap to the &grid",
-            "Put corners on the grid, which gets finer as you zoom in",
-            toggle_snapping,
-            "draw-options",
-            shortcuts=("G",),
-            icon="draw-grid",
-            enabled=is_drawing,
-            checked=lambda: sketch.snaps_to_grid,
-        ),
-        Command(
-            "draw.refinement-edges",
-            "Show re&finement edges",
-            "Show the edge of each initial triangle that is bisected first",
-            toggle_refinement_edges,
-            "draw-options",
-            shortcuts=("E",),
-            icon="draw-labels",
-            enabled=is_drawing,
-            checked=lambda: sketch.shows_refinement_edges,
-        ),
-        Command(
-            "draw.delete",
-            "Delete the selection",
-            "Delete the selected corner, or else the selected shape",
-            sketch.delete,
-            "undo",
-            shortcuts=("Del", "Backspace"),
-            enabled=has_selection,
-        ),
-        Command(
-            "draw.delete-shape",
-            "Delete the shape",
-            "Delete the selected shape",
-            sketch.delete_shape,
-            "undo",
-            shortcuts=("Shift+Del",),
-            icon="draw-delete",
-            enabled=has_selection,
-        ),
-        Command(
-            "draw.clear",
-            "Delete all shapes",
-            "Draw afresh, but keep the equation and its data",
-            lambda: sketch.apply(replace(sketch.domain, shapes=()), "deletion of all shapes"),
-            "undo",
-            enabled=lambda: is_drawing() and bool(sketch.domain.shapes),
-        ),
-    ]
+    for tool, (title, letter, tip) in _TOOLS.items():
+        command = add("draw-tools", tool, title, tip, partial(sketch.choose, tool), letter)
+        command.icon, command.checked = f"draw-{tool}", partial(has_tool, tool)
+    tip = "Go to the table, to type or paste coordinates"
+    add("draw-tools", "type", "&Type corners", tip, type_corners, "T")
+    for role, (title, caption, letter, tip) in _ROLES.items():
+        command = add("draw-options", role, title, tip, partial(choose_role, role), letter)
+        command.caption, command.checked = caption, partial(has_role, role)
+    tip = "Put corners on the grid, which gets finer as you zoom in"
+    snap = add("draw-options", "snap", "Snap to the &grid", tip, toggle_snapping, "G")
+    snap.icon, snap.checked = "draw-grid", lambda: sketch.snaps_to_grid
+    title = "Show re&finement edges"
+    tip = "Show the edge of each initial triangle that is bisected first"
+    edges = add("draw-options", "refinement-edges", title, tip, toggle_edges, "E")
+    edges.icon, edges.checked = "draw-labels", lambda: sketch.shows_refinement_edges
+    tip = "Delete the selected corner, or else the selected shape"
+    delete = add("undo", "delete", "Delete the selection", tip, sketch.delete, "Del", "Backspace")
+    tip = "Delete the selected shape"
+    shape = add("undo", "delete-shape", "Delete the shape", tip, sketch.delete_shape, "Shift+Del")
+    shape.icon = "draw-delete"
+    delete.enabled = shape.enabled = lambda: is_drawing() and sketch.selected is not None
+    tip = "Draw afresh, but keep the equation and its data"
+    command = add("undo", "clear", "Delete all shapes", tip, clear)
+    command.enabled = lambda: is_drawing() and bool(sketch.domain.shapes)
+
+
+def tool_row(commands: Commands) -> QLayout:
+    def button(key: str, *, with_text: bool = False) -> QToolButton:
+        result = commands.button(key, with_text=False)
+        result.setIconSize(QSize(18, 18))
+        result.setStyleSheet("QToolButton { padding: 3px 2px }")
+        if with_text:
+            result.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+        return result
+
+    tools = [button(f"draw.{tool}") for tool in _TOOLS]
+    roles = [button(f"draw.{role}", with_text=True) for role in _ROLES]
+    options = button("draw.snap"), button("draw.refinement-edges")
+    return row(*tools, None, *roles, None, *options, button("file.new", with_text=True), spacing=0)

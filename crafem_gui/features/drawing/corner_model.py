@@ -1,12 +1,6 @@
 """The corners of the selected shape as a table, whose last row takes a new one."""
 
-from PySide6.QtCore import (
-    QAbstractTableModel,
-    QModelIndex,
-    QPersistentModelIndex,
-    Qt,
-    Signal,
-)
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 
 from crafem_gui.features.drawing.sketch import Sketch
 from crafem_gui.shell.controls.numbers import parse_number

@@ -1,14 +1,14 @@
 """Adds the Domain section and menu, the draw mode and its table of corners."""
 
-from crafem_gui.features.drawing.actions import drawing_commands
-from crafem_gui.features.drawing.bar import DrawBar
+from functools import partial
+
+from crafem_gui.features.drawing.actions import add_drawing_commands, tool_row
 from crafem_gui.features.drawing.corner_tab import CornerTab
 from crafem_gui.features.drawing.mode import TAB, DrawMode
 from crafem_gui.features.drawing.outlines import Outlines
 from crafem_gui.features.drawing.section import DomainSection
 from crafem_gui.features.drawing.sketch import Sketch
 from crafem_gui.model.notices import Notice
-from crafem_gui.shell.commands import Command
 from crafem_gui.shell.workbench import Workbench
 from solver_core.files.project_file import Opened
 
@@ -20,8 +20,7 @@ def install(bench: Workbench) -> None:
     mode = DrawMode(bench, outlines, sketch)
 
     def type_corners() -> None:
-        workspace.set_shown("results", True)
-        workspace.show_tab(TAB)
+        workspace.bring_up(TAB)
         tab.start_typing()
 
     def remesh() -> None:
@@ -34,43 +33,28 @@ def install(bench: Workbench) -> None:
         if mesh and is_bare and opened.project.domain is None:
             start = f"The loop starts from the file’s {mesh.n_triangles:,} triangles."
             text = " ".join((*opened.notices, start))
-            notice = Notice(text, action=("Remesh coarsely", remesh), is_passing=True)
-            bench.notices.post("opened", notice)
+            bench.notices.post(
+                "opened", Notice(text, action=("Remesh coarsely", remesh), is_passing=True)
+            )
 
-    commands.add(
-        Command(
-            "file.new",
-            "&New",
-            "Start a new drawing on a blank canvas",
-            lambda: bench.files.new(lambda: mode.enter(bar)),
-            "new",
-            shortcuts=("Ctrl+N",),
-            caption="New",
-        ),
-        Command(
-            "domain.draw",
-            "&Draw",
-            "Edit this domain, or draw a new one",
-            lambda: bench.canvas.leave() if mode.is_on else mode.enter(bar),
-            "draw",
-            shortcuts=("Ctrl+D",),
-            icon="draw",
-            caption="Draw",
-            checked=lambda: mode.is_on,
-        ),
-        Command(
-            "domain.remesh",
-            "R&emesh coarsely",
-            "Replace the loaded mesh by the coarsest good mesh of its outline. "
-            "Boundary parts and regions keep their names.",
-            remesh,
-            "draw",
-            enabled=lambda: document.domain is None and document.mesh is not None,
-        ),
-        *drawing_commands(sketch, lambda: mode.is_on, type_corners),
+    def toggle() -> None:
+        bench.canvas.leave() if mode.is_on else mode.enter(bar)
+
+    tip, add = "Start a new drawing on a blank canvas", partial(commands.add, "new")
+    add("file.new", "&New", tip, lambda: bench.files.new(lambda: mode.enter(bar)), "Ctrl+N")
+    tip, add = "Edit this domain, or draw a new one", partial(commands.add, "draw")
+    draw = add("domain.draw", "&Draw", tip, toggle, "Ctrl+D", icon="draw")
+    draw.checked = lambda: mode.is_on
+    tip = (
+        "Replace the loaded mesh by the coarsest good mesh of its outline. "
+        "Boundary parts and regions keep their names."
     )
-    bar, tab = DrawBar(commands, bench.canvas), CornerTab(sketch, commands, bench.jobs, mode.reveal)
+    command = add("domain.remesh", "R&emesh coarsely", tip, remesh)
+    command.enabled = lambda: document.domain is None and document.mesh is not None
+    add_drawing_commands(commands, sketch, lambda: mode.is_on, type_corners)
+    bar = bench.canvas.new_bar(tool_row(commands))
+    tab = CornerTab(sketch, commands, bench.jobs, mode.reveal)
     workspace.add_tab(TAB, "Shape", "Type the size of a shape, or type or paste its corners", tab)
     workspace.set_tab_offered(TAB, False)
-    workspace.add_to_setup("Domain", DomainSection(document, outlines, commands, bench.jobs))
+    workspace.add_to_setup("Domain", DomainSection(bench, outlines))
     bench.files.opened.connect(offer_remeshing)

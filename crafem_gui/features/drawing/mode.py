@@ -19,6 +19,7 @@ from crafem_gui.features.drawing.scenes import (
 from crafem_gui.features.drawing.selector import Selector
 from crafem_gui.features.drawing.sketch import Sketch
 from crafem_gui.figures.scene import Layer, Scenes
+from crafem_gui.model.signals import connect
 from crafem_gui.shell.panels.canvas import Mode
 from crafem_gui.shell.workbench import Workbench
 from solver_core.domain.shapes import Domain
@@ -48,10 +49,8 @@ class DrawMode(QObject):
         self._shows_fault = False
         sketch.changed.connect(self._on_sketch)
         self._document.edited.connect(self._on_edited)
-        self._document.prepared.connect(self._on_prepared)
-        self._canvas.mode_changed.connect(self._on_prepared)
-        bench.stage.changed.connect(self._redraw)
-        self._view.viewport_changed.connect(self._redraw)
+        connect(self._on_prepared, self._document.prepared, self._canvas.mode_changed)
+        connect(self._redraw, bench.stage.changed, self._view.viewport_changed)
 
     @property
     def is_on(self) -> bool:

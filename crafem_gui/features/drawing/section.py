@@ -6,13 +6,11 @@ from PySide6.QtWidgets import QWidget
 
 from crafem_gui.features.drawing.outlines import Outlines
 from crafem_gui.figures.sentences import counted
-from crafem_gui.model.document import Document
-from crafem_gui.model.jobs import Jobs
-from crafem_gui.shell.commands import Commands
 from crafem_gui.shell.controls.boxes import column, row
 from crafem_gui.shell.controls.numbers import Field, parse_number
 from crafem_gui.shell.controls.roles import described, label, push_button
 from crafem_gui.shell.controls.slider import Slider
+from crafem_gui.shell.workbench import Workbench
 from solver_core.domain.meshing import largest_triangle
 from solver_core.errors import InputError
 from solver_core.mesh.summary import Summary, summarise
@@ -27,11 +25,10 @@ _SIZE_TIP = (
 
 
 class DomainSection(QWidget):
-    def __init__(
-        self, document: Document, outlines: Outlines, commands: Commands, jobs: Jobs
-    ) -> None:
+    def __init__(self, bench: Workbench, outlines: Outlines) -> None:
         super().__init__()
-        self._document, self._outlines, self._jobs = document, outlines, jobs
+        document, commands = bench.document, bench.commands
+        self._document, self._outlines, self._jobs = document, outlines, bench.jobs
         self._summarised: Mesh | None = None
         self._area: float | None = None
         self._summary = label(wrap=True)
@@ -47,11 +44,8 @@ class DomainSection(QWidget):
         self._size.setMaximumWidth(72)
         self._size.entered.connect(self._on_entered)
         self._size.cancelled.connect(self._show_controls)
-        self._remesh = push_button(
-            "Remesh coarsely",
-            commands.by_key["domain.remesh"].tip,
-            lambda: commands.run("domain.remesh"),
-        )
+        tip = commands.by_key["domain.remesh"].tip
+        self._remesh = push_button("Remesh coarsely", tip, lambda: commands.run("domain.remesh"))
         self._message = label(role="error", wrap=True)
         controls = row(label("Size"), self._size, self._slider, self._remesh)
         self.setLayout(column(self._summary, controls, self._message, spacing=4))

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from crafem_gui.shell.commands import Command
 from crafem_gui.shell.workbench import Workbench
 from solver_core.level import Phase
 
@@ -37,8 +36,10 @@ def install(bench: Workbench) -> None:
 
             getattr(actions, action)(bench)
 
-        key = f"export.{action.replace('_', '-')}"
-        bench.commands.add(Command(key, title, tip, run, group, shortcuts=keys, enabled=enabled))
+        command = bench.commands.add(
+            group, f"export.{action.replace('_', '-')}", title, tip, run, *keys
+        )
+        command.enabled = enabled
 
     formats = "as PDF, SVG, PNG or TikZ"
     tip = f"The mesh view as shown, {formats}"

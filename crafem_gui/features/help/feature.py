@@ -1,6 +1,7 @@
 """Adds the Help menu."""
 
 import logging
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -8,7 +9,6 @@ from PySide6.QtWidgets import QDialog, QLabel, QPlainTextEdit, QWidget
 
 from crafem_gui.features.help.manual import Manual
 from crafem_gui.features.help.pages import COMMANDS_PAGE, FIRST_PAGE
-from crafem_gui.shell.commands import Command
 from crafem_gui.shell.controls.boxes import Item, column, row
 from crafem_gui.shell.controls.roles import described, label, push_button
 from crafem_gui.shell.look import icon
@@ -27,37 +27,15 @@ def install(bench: Workbench) -> None:
         manual = window.findChild(Manual) or Manual(window, bench.commands, bench.appearance)
         manual.show_page(page)
 
-    bench.commands.add(
-        Command(
-            "help.manual",
-            "&Manual",
-            "Read how to use CRAFEM",
-            lambda: show_manual(FIRST_PAGE),
-            "help",
-            shortcuts=("F1",),
-        ),
-        Command(
-            "help.commands",
-            "&Commands and keys",
-            "List all commands with their shortcuts",
-            lambda: show_manual(COMMANDS_PAGE),
-            "help",
-        ),
-        Command(
-            "help.log",
-            "Show error &log",
-            "The details of unexpected errors, for a report",
-            lambda: _show_log(bench.window),
-            "about",
-        ),
-        Command(
-            "help.about",
-            "&About CRAFEM",
-            "The version, and what to cite",
-            lambda: _show_about(bench.window),
-            "about",
-        ),
-    )
+    add = partial(bench.commands.add, "help")
+    add("help.manual", "&Manual", "Read how to use CRAFEM", lambda: show_manual(FIRST_PAGE), "F1")
+    tip = "List all commands with their shortcuts"
+    add("help.commands", "&Commands and keys", tip, lambda: show_manual(COMMANDS_PAGE))
+    add = partial(bench.commands.add, "about")
+    tip = "The details of unexpected errors, for a report"
+    add("help.log", "Show error &log", tip, lambda: _show_log(bench.window))
+    tip = "The version, and what to cite"
+    add("help.about", "&About CRAFEM", tip, lambda: _show_about(bench.window))
 
 
 def _show_about(parent: QWidget) -> None:

@@ -7,32 +7,19 @@ from PySide6.QtGui import QKeySequence, QShortcut
 
 from crafem_gui.features.lecture.lesson import Lesson
 from crafem_gui.features.lecture.presentation import KEY, Presentation
-from crafem_gui.shell.commands import Command
+from crafem_gui.model.signals import connect
 from crafem_gui.shell.workbench import Workbench
 
 
 def install(bench: Workbench) -> None:
     presentation, lesson = Presentation(bench), Lesson(bench)
-    bench.commands.add(
-        Command(
-            KEY,
-            "Prese&nt",
-            "Full screen with large type and thick lines; the arrow keys step, Esc leaves",
-            presentation.toggle,
-            "lecture",
-            shortcuts=("F5",),
-            icon="present",
-            caption=lambda: "Leave" if presentation.is_on else "Present",
-            checked=lambda: presentation.is_on,
-        ),
-        Command(
-            "help.lesson",
-            "Take the &lesson",
-            "How the method works, and why, in five minutes",
-            lesson.start,
-            "help",
-        ),
-    )
+    add = bench.commands.add
+    tip = "Full screen with large type and thick lines; the arrow keys step, Esc leaves"
+    present = add("lecture", KEY, "Prese&nt", tip, presentation.toggle, "F5", icon="present")
+    present.caption = lambda: "Leave" if presentation.is_on else "Present"
+    present.checked = lambda: presentation.is_on
+    tip = "How the method works, and why, in five minutes"
+    add("help", "help.lesson", "Take the &lesson", tip, lesson.start)
     lesson.offer()
     _let_arrows_step(bench)
 
@@ -48,11 +35,9 @@ def _let_arrows_step(bench: Workbench) -> None:
         shortcuts.append(shortcut)
 
     def update() -> None:
+        has_steps = bool(canvas.mode.on_step) if canvas.mode else bench.appearance.is_large
         for shortcut in shortcuts:
-            shortcut.setEnabled(
-                bool(canvas.mode.on_step) if canvas.mode else bench.appearance.is_large
-            )
+            shortcut.setEnabled(has_steps)
 
-    canvas.mode_changed.connect(update)
-    bench.appearance.changed.connect(update)
+    connect(update, canvas.mode_changed, bench.appearance.changed)
     update()

@@ -11,6 +11,7 @@ from crafem_gui.features.lecture.panel import LessonPanel
 from crafem_gui.features.lecture.slide import Slide
 from crafem_gui.figures.scene import Look
 from crafem_gui.model.notices import Notice
+from crafem_gui.model.signals import connect
 from crafem_gui.shell.controls.boxes import boxed, row
 from crafem_gui.shell.controls.roles import tool_button
 from crafem_gui.shell.panels.canvas import Mode
@@ -33,8 +34,7 @@ class Lesson(QObject):
         self._chapters = QButtonGroup(self)
         bench.notices.changed.connect(self._on_notices)
         bench.appearance.changed.connect(self._show_panel)
-        for signal in (bench.stage.changed, bench.canvas.view.viewport_changed):
-            signal.connect(self._draw)
+        connect(self._draw, bench.stage.changed, bench.canvas.view.viewport_changed)
 
     def offer(self) -> None:
         """Unless the user has taken or dismissed an earlier offer."""

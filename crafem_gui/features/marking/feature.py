@@ -13,7 +13,6 @@ from crafem_gui.features.marking.tab import MarkingTab
 from crafem_gui.features.marking.task import TAB, Task
 from crafem_gui.features.marking.walk import Walk
 from crafem_gui.features.marking.watch_refine import WatchRefine
-from crafem_gui.shell.commands import Command
 from crafem_gui.shell.workbench import Workbench
 
 
@@ -24,19 +23,9 @@ def install(bench: Workbench) -> None:
     by_hand, inspector = ByHand(bench, focus), Inspector(bench, focus)
 
     def add(task: Task, title: str, caption: str, tip: str, *shortcuts: str) -> None:
-        bench.commands.add(
-            Command(
-                task.key,
-                title,
-                tip,
-                task.toggle,
-                "marking",
-                shortcuts=shortcuts,
-                caption=caption,
-                enabled=lambda: bench.runner.can_go_on,
-                checked=lambda: task.is_active,
-            )
-        )
+        command = bench.commands.add("marking", task.key, title, tip, task.toggle, *shortcuts)
+        command.caption, command.checked = caption, lambda: task.is_active
+        command.enabled = lambda: bench.runner.can_go_on
 
     tip = "Go through the marking loop, candidate by candidate"
     add(walk, "&Walk through the marking", "Walk", tip, "Ctrl+M")
@@ -57,19 +46,9 @@ def _add_edge_commands(bench: Workbench, by_hand: ByHand, inspector: Inspector) 
     def go(direction: int) -> None:
         (by_hand.point_on if by_hand.is_active else inspector.pin_next)(direction)
 
-    for name, key, direction, size in (
-        ("Next", "J", +1, "smaller"),
-        ("Previous", "K", -1, "larger"),
-    ):
-        bench.commands.add(
-            Command(
-                f"marking.{name.lower()}-edge",
-                f"{name} edge",
-                f"Point at the edge with the next {size} sum over all that it forces",
-                partial(go, direction),
-                "marking",
-                shortcuts=(key,),
-                enabled=lambda: by_hand.is_active or inspector.can_pin,
-            )
-        )
+    add = partial(bench.commands.add, "marking")
+    for name, key, step, size in (("Next", "J", +1, "smaller"), ("Previous", "K", -1, "larger")):
+        tip = f"Point at the edge with the next {size} sum over all that it forces"
+        command = add(f"marking.{name.lower()}-edge", f"{name} edge", tip, partial(go, step), key)
+        command.enabled = lambda: by_hand.is_active or inspector.can_pin
     bench.stage.changed.connect(bench.commands.refresh_soon)

@@ -7,6 +7,7 @@ from crafem_gui.features.marking.sight import Follower, em_in_plane
 from crafem_gui.features.marking.walk import walked_strategy
 from crafem_gui.features.marking.wording import edge_sentence
 from crafem_gui.figures.chains import edge_layers
+from crafem_gui.model.signals import connect
 from crafem_gui.shell.workbench import Workbench
 from crafem_gui.views.tool import Pointer
 from solver_core.estimate.estimate import Estimate
@@ -34,10 +35,8 @@ class Inspector(QObject):
         canvas.hovered.connect(self._hover)
         canvas.clicked.connect(self._click)
         canvas.escaped.connect(self.release)
-        canvas.mode_changed.connect(self._on_picture)
-        bench.stage.changed.connect(self._on_picture)
-        canvas.view.viewport_changed.connect(self._redraw)
-        bench.document.settings_changed.connect(self._redraw)
+        connect(self._on_picture, canvas.mode_changed, bench.stage.changed)
+        connect(self._redraw, canvas.view.viewport_changed, bench.document.settings_changed)
 
     @property
     def can_pin(self) -> bool:

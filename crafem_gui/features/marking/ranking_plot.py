@@ -17,6 +17,7 @@ from crafem_gui.features.marking.ranking_chart import (
 from crafem_gui.features.marking.task import TAB
 from crafem_gui.figures.chart import Chart
 from crafem_gui.model.plots import Plot
+from crafem_gui.model.signals import connect
 from crafem_gui.shell.workbench import Workbench
 from solver_core.arrays import Floats
 from solver_core.level import Level, Phase
@@ -40,11 +41,9 @@ class RankingPlot(QObject):
         bench.plots.add(
             Plot(_KEY, "Sorted indicators", self._present_chart, self._on_click, self._on_drag)
         )
-        for signal in (bench.runner.changed, bench.document.settings_changed):
-            signal.connect(self._refresh)
+        connect(self._refresh, bench.runner.changed, bench.document.settings_changed)
         focus.changed.connect(self._on_focus)
-        bench.workspace.tab_changed.connect(self._bring_up)
-        bench.canvas.mode_changed.connect(self._bring_up)
+        connect(self._bring_up, bench.workspace.tab_changed, bench.canvas.mode_changed)
 
     def _bring_up(self) -> None:
         """Marking by hand is about the error that comes of it, so there the usual plot stays."""

@@ -12,6 +12,7 @@ from crafem_gui.features.marking.listing import Listing
 from crafem_gui.features.marking.strategies import Strategies
 from crafem_gui.features.marking.walk import Walk
 from crafem_gui.features.marking.watch_refine import WatchRefine
+from crafem_gui.model.signals import connect
 from crafem_gui.shell.controls.boxes import boxed, column, row, scrolled
 from crafem_gui.shell.controls.choice import Choice
 from crafem_gui.shell.controls.roles import described
@@ -60,8 +61,7 @@ class MarkingTab(QWidget):
         layout.setContentsMargins(6, 3, 6, 3)
         self.setLayout(layout)
         document.settings_changed.connect(self._show_settings)
-        bench.canvas.mode_changed.connect(self._show_page)
-        bench.appearance.changed.connect(self._show_page)
+        connect(self._show_page, bench.canvas.mode_changed, bench.appearance.changed)
         self._show_settings()
         self._show_page()
 

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from crafem_gui.features.marking.wording import EXACT
 from crafem_gui.model.notices import Notice
+from crafem_gui.model.signals import connect
 from crafem_gui.shell.panels.canvas import Mode
 from crafem_gui.shell.workbench import Workbench
 from crafem_gui.views.tool import Tool
@@ -31,8 +32,7 @@ class Task(QObject):
         self._bench = bench
         self._level: Level | None = None
         """None until the run has come to a level to work on"""
-        bench.runner.changed.connect(self._follow_run)
-        bench.runner.activity_changed.connect(self._follow_run)
+        connect(self._follow_run, bench.runner.changed, bench.runner.activity_changed)
         canvas = bench.canvas
         for signal in (bench.stage.changed, canvas.view.viewport_changed, bench.appearance.changed):
             signal.connect(self._follow_view)

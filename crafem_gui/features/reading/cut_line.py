@@ -11,7 +11,7 @@ from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.readings import profile_chart
 from crafem_gui.figures.scene import Layer, Markers, Polyline, Texts
 from crafem_gui.model.plots import Plot
-from crafem_gui.shell.commands import Command
+from crafem_gui.model.signals import connect
 from crafem_gui.shell.controls.boxes import boxed, column, row
 from crafem_gui.shell.controls.choice import Choice
 from crafem_gui.shell.controls.numbers import Field, check_entries, pair_text, parse_pair
@@ -53,20 +53,11 @@ class CutLine(QObject):
         self._bar.hide()
         bench.workspace.plot.add_bar(self._bar)
         bench.plots.add(Plot(_KEY, "Profile along a cut line", lambda: self._chart, is_live=True))
-        bench.commands.add(
-            Command(
-                "view.cut-line",
-                "C&ut line",
-                "Plot the solution along a line that you drag or type",
-                self._toggle,
-                "show",
-                shortcuts=("Ctrl+U",),
-                checked=lambda: self._is_shown,
-            )
-        )
+        tip = "Plot the solution along a line that you drag or type"
+        cut = bench.commands.add("show", "view.cut-line", "C&ut line", tip, self._toggle, "Ctrl+U")
+        cut.checked = lambda: self._is_shown
         bench.plots.changed.connect(self._follow_plots)
-        bench.runner.changed.connect(self._update)
-        bench.document.view_changed.connect(self._update)
+        connect(self._update, bench.runner.changed, bench.document.view_changed)
         bench.document.loaded.connect(self._on_loaded)
         for signal in (bench.stage.changed, bench.canvas.mode_changed, bench.appearance.changed):
             signal.connect(self._draw)

@@ -1,6 +1,6 @@
 """Adds layers and colours, the values under the cursor, the cut line and the tab of quantities."""
 
-from crafem_gui.features.reading.colouring import Colouring
+from crafem_gui.features.reading.colouring import add_colouring
 from crafem_gui.features.reading.cut_line import CutLine
 from crafem_gui.features.reading.readout import Readout
 from crafem_gui.features.reading.tab import QuantitiesTab
@@ -9,7 +9,7 @@ from crafem_gui.shell.workbench import Workbench
 
 
 def install(bench: Workbench) -> None:
-    Colouring(bench)
+    add_colouring(bench)
     Readout(bench)
     CutLine(bench)
     QuantitiesTab(bench)

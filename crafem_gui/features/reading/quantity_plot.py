@@ -7,6 +7,7 @@ from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.readings import quantity_chart
 from crafem_gui.model.jobs import Report
 from crafem_gui.model.plots import Plot
+from crafem_gui.model.signals import connect
 from crafem_gui.shell.workbench import Workbench
 from solver_core.history import supply_quantities
 from solver_core.quantities import L2_ERROR, quantity_columns
@@ -21,8 +22,7 @@ class QuantityPlot(QObject):
         self._columns: list[str] = []
         """Their sum is plotted."""
         self._task: object = None
-        for signal in (bench.runner.changed, bench.runner.activity_changed):
-            signal.connect(self.refresh)
+        connect(self.refresh, bench.runner.changed, bench.runner.activity_changed)
         bench.document.loaded.connect(lambda: self.show([], ""))
 
     def show(self, columns: list[str], label: str) -> None:
@@ -56,8 +56,7 @@ class QuantityPlot(QObject):
         self._bench.plots.refresh(_KEY)
 
     def _on_click(self, _: int, index: int) -> None:
-        self._bench.canvas.leave()
-        self._bench.runner.show_level(index)
+        self._bench.show_level(index)
 
     def _chart(self) -> Chart:
         runner, probes = self._bench.runner, self._bench.document.probes

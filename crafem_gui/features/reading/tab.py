@@ -14,7 +14,7 @@ from crafem_gui.features.reading.table import EntriesModel, Entry, entries_of, v
 from crafem_gui.figures.picking import nearest_edge, triangle_at
 from crafem_gui.figures.scene import Edges, Layer, Markers, Scene
 from crafem_gui.model.notices import Notice
-from crafem_gui.shell.commands import Command
+from crafem_gui.model.signals import connect
 from crafem_gui.shell.controls.boxes import boxed, column, row
 from crafem_gui.shell.controls.numbers import Field, check_entries, parse_pair
 from crafem_gui.shell.controls.roles import described, label, push_button
@@ -73,11 +73,9 @@ class QuantitiesTab(QWidget):
 
         tip = "Flux and force on each side, and the values at probes"
         bench.workspace.add_tab(_KEY, "Flux", tip, self)
-        bench.commands.add(
-            Command("data.totals", "Flu&x, drag and probes", tip, self._open, "show")
-        )
-        bench.runner.changed.connect(self._compute)
-        bench.runner.activity_changed.connect(self._compute)
+        bring_up = partial(bench.workspace.bring_up, _KEY)
+        bench.commands.add("show", "data.totals", "Flu&x, drag and probes", tip, bring_up)
+        connect(self._compute, bench.runner.changed, bench.runner.activity_changed)
         bench.document.view_changed.connect(self._compute)
         bench.document.edited.connect(self._retitle)
         bench.document.loaded.connect(table.clearSelection)
@@ -89,10 +87,6 @@ class QuantitiesTab(QWidget):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._draw()
-
-    def _open(self) -> None:
-        self._bench.workspace.set_shown("results", True)
-        self._bench.workspace.show_tab(_KEY)
 
     def _retitle(self) -> None:
         is_flow = self._bench.document.problem.pde == "stokes"

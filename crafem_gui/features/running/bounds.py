@@ -2,11 +2,11 @@
 
 import time
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject
 
-from crafem_gui.model.document import Document
-from crafem_gui.model.jobs import Jobs, Report
-from crafem_gui.model.runner import Runner
+from crafem_gui.model.jobs import Report
+from crafem_gui.model.signals import connect, timer
+from crafem_gui.shell.workbench import Workbench
 from solver_core.errors import CrafemError
 from solver_core.history import Run, supply_bounds
 from solver_core.level import Level
@@ -20,16 +20,14 @@ _SHOW_EVERY_SECONDS = 0.12
 class BoundSupplier(QObject):
     """The level on show comes first. The others follow whenever the loop stands still."""
 
-    def __init__(self, document: Document, runner: Runner, jobs: Jobs) -> None:
-        super().__init__(runner)
-        self._document, self._runner, self._jobs = document, runner, jobs
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench.runner)
+        self._document, self._runner, self._jobs = bench.document, bench.runner, bench.jobs
         self._task: tuple[Run, Level | None] | None = None
         """What the lane is working on: one level of the run, or with None all that lack a bound"""
         self._failed: Run | None = None
-        self._rest = QTimer(self, singleShot=True)
-        self._rest.timeout.connect(self._update)
-        runner.changed.connect(self._update)
-        runner.activity_changed.connect(self._update)
+        self._rest = timer(self, self._update)
+        connect(self._update, bench.runner.changed, bench.runner.activity_changed)
 
     def _update(self) -> None:
         run, level, is_busy = self._runner.run, self._runner.level, self._runner.is_busy

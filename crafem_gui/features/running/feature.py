@@ -1,6 +1,7 @@
 """Adds the Run menu, the settings of the loop, its table and its plots."""
 
 from collections.abc import Callable
+from functools import partial
 
 from crafem_gui.features.running.bounds import BoundSupplier
 from crafem_gui.features.running.guard import Guard
@@ -9,29 +10,25 @@ from crafem_gui.features.running.settings import StopSettings
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.convergence import ABSCISSAS, convergence_chart, current_series
 from crafem_gui.model.plots import Plot
-from crafem_gui.shell.commands import Command
+from crafem_gui.model.signals import connect
 from crafem_gui.shell.panels.strategy import StrategySettings
 from crafem_gui.shell.workbench import Workbench
 from solver_core.level import Phase
+
+_Move = Callable[[], None]
 
 
 def install(bench: Workbench) -> None:
     bench.runner.may_compute = Guard(bench).may_compute
     bench.workspace.add_to_setup("Marking", StrategySettings(bench.document))
     bench.workspace.add_to_setup("Stop at", StopSettings(bench.document))
-    BoundSupplier(bench.document, bench.runner, bench.jobs)
-    table = LevelsTable(bench.runner)
-    table.level_chosen.connect(lambda index: _show_level(bench, index))
-    bench.workspace.add_tab("levels", "Levels", "The numbers of each level", table)
+    BoundSupplier(bench)
+    bench.workspace.add_tab("levels", "Levels", "The numbers of each level", LevelsTable(bench))
     for abscissa in ABSCISSAS:
         _add_plot(bench, abscissa)
     _add_commands(bench)
-    for signal in (
-        bench.runner.changed,
-        bench.document.settings_changed,
-        bench.canvas.mode_changed,
-    ):
-        signal.connect(lambda: _announce_new_run(bench))
+    changes = bench.runner.changed, bench.document.settings_changed, bench.canvas.mode_changed
+    connect(lambda: _announce_new_run(bench), *changes)
 
 
 def _announce_new_run(bench: Workbench) -> None:
@@ -44,11 +41,6 @@ def _announce_new_run(bench: Workbench) -> None:
     bench.canvas.set_sentence("run.anew", text)
 
 
-def _show_level(bench: Workbench, index: int) -> None:
-    bench.canvas.leave()
-    bench.runner.show_level(index)
-
-
 def _add_plot(bench: Workbench, abscissa: str) -> None:
     runner, document = bench.runner, bench.document
     key = "convergence" if abscissa == "dofs" else f"convergence-{abscissa}"
@@ -59,20 +51,17 @@ def _add_plot(bench: Workbench, abscissa: str) -> None:
 
     def on_click(series: int, index: int) -> None:
         if series < current_series(runner.run, document.kept):
-            _show_level(bench, index)
+            bench.show_level(index)
 
     bench.plots.add(Plot(key, f"Error against {ABSCISSAS[abscissa]}", chart, on_click))
     changes = runner.changed, runner.bounds_changed, runner.activity_changed, document.kept_changed
-    for signal in changes:
-        signal.connect(lambda: bench.plots.refresh(key))
+    connect(lambda: bench.plots.refresh(key), *changes)
 
 
 def _add_commands(bench: Workbench) -> None:
     runner, canvas = bench.runner, bench.canvas
 
-    def moving(
-        move: Callable[[], None], direction: int = 0, *, computes: bool = True
-    ) -> Callable[[], None]:
+    def moving(move: _Move, direction: int = 0, *, computes: bool = True) -> _Move:
         def run() -> None:
             mode = canvas.mode
             if direction and mode and mode.on_step and mode.on_step(direction):
@@ -95,64 +84,25 @@ def _add_commands(bench: Workbench) -> None:
     def toggle_slow_motion() -> None:
         runner.slow_motion = not runner.slow_motion
 
-    bench.commands.add(
-        Command(
-            "run.step",
-            "&Step",
-            "Do the next phase",
-            moving(step, +1),
-            "step",
-            shortcuts=("Space", "PgDown"),
-            icon="step",
-            enabled=lambda: runner.can_go_on,
-        ),
-        Command(
-            "run.back",
-            "Step &back",
-            "Go back one phase",
-            moving(runner.step_back, -1, computes=False),
-            "step",
-            shortcuts=("Shift+Space", "PgUp"),
-            icon="back",
-            enabled=lambda: has_begun() or bool(canvas.mode and canvas.mode.on_step),
-        ),
-        Command(
-            "run.level",
-            "Next &level",
-            "Go on until the next level is marked",
-            moving(runner.step_level),
-            "step",
-            shortcuts=("Ctrl+L",),
-            icon="level",
-            caption="Level",
-            enabled=lambda: runner.can_go_on,
-        ),
-        Command(
-            "run.toggle",
-            lambda: "&Pause" if runner.is_running else "&Run",
-            "Run the loop until it should stop, or pause it",
-            moving(lambda: runner.pause() if runner.is_running else runner.start()),
-            "run",
-            shortcuts=("Ctrl+R", "Ctrl+Return"),
-            icon=lambda: "pause" if runner.is_running else "run",
-            enabled=lambda: runner.can_go_on,
-        ),
-        Command(
-            "run.slow",
-            "Run in slow &motion",
-            "Let a run dwell on each phase",
-            toggle_slow_motion,
-            "run",
-            checked=lambda: runner.slow_motion,
-        ),
-        Command(
-            "run.reset",
-            "Rese&t",
-            "Start again from the initial mesh",
-            moving(runner.reset, computes=False),
-            "run",
-            shortcuts=("Ctrl+Shift+R",),
-            icon="reset",
-            enabled=has_begun,
-        ),
-    )
+    add = partial(bench.commands.add, "step")
+    tip = "Do the next phase"
+    forth = add("run.step", "&Step", tip, moving(step, +1), "Space", "PgDown", icon="step")
+    tip, run = "Go back one phase", moving(runner.step_back, -1, computes=False)
+    back = add("run.back", "Step &back", tip, run, "Shift+Space", "PgUp", icon="back")
+    back.enabled = lambda: has_begun() or bool(canvas.mode and canvas.mode.on_step)
+    tip, run = "Go on until the next level is marked", moving(runner.step_level)
+    level = add("run.level", "Next &level", tip, run, "Ctrl+L", icon="level", caption="Level")
+
+    add = partial(bench.commands.add, "run")
+    tip = "Run the loop until it should stop, or pause it"
+    run = moving(lambda: runner.pause() if runner.is_running else runner.start())
+    toggle = add("run.toggle", "&Run", tip, run, "Ctrl+R", "Ctrl+Return")
+    toggle.title = lambda: "&Pause" if runner.is_running else "&Run"
+    toggle.icon = lambda: "pause" if runner.is_running else "run"
+    forth.enabled = level.enabled = toggle.enabled = lambda: runner.can_go_on
+    tip = "Let a run dwell on each phase"
+    slow = add("run.slow", "Run in slow &motion", tip, toggle_slow_motion)
+    slow.checked = lambda: runner.slow_motion
+    tip, run = "Start again from the initial mesh", moving(runner.reset, computes=False)
+    reset = add("run.reset", "Rese&t", tip, run, "Ctrl+Shift+R", icon="reset")
+    reset.enabled = has_begun

@@ -2,14 +2,13 @@
 
 from typing import Any
 
-import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from crafem_gui.figures.sentences import bound_explanation, bound_text, rounded_up
-from crafem_gui.model.runner import Runner
 from crafem_gui.shell.controls.roles import described, plain_tip
+from crafem_gui.shell.workbench import Workbench
 from solver_core.history import Row
 from solver_core.problem.equation import Equation
 
@@ -104,11 +103,9 @@ class _Rows(QAbstractTableModel):
 
 
 class LevelsTable(QTableView):
-    level_chosen = Signal(int)
-
-    def __init__(self, runner: Runner) -> None:
+    def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._runner, self._rows, self._is_updating = runner, _Rows(self), False
+        self._bench, self._rows, self._is_updating = bench, _Rows(self), False
         described(self, "Levels", "Click a level to see it")
         self.setModel(self._rows)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -122,8 +119,8 @@ class LevelsTable(QTableView):
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.horizontalHeader().setHighlightSections(False)
         self.selectionModel().currentRowChanged.connect(self._on_current)
-        runner.changed.connect(self._update)
-        runner.bounds_changed.connect(self._show_bounds)
+        bench.runner.changed.connect(self._update)
+        bench.runner.bounds_changed.connect(self._show_bounds)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._update()
@@ -134,12 +131,12 @@ class LevelsTable(QTableView):
 
     def _on_current(self, current: QModelIndex) -> None:
         if not self._is_updating and current.isValid():
-            self.level_chosen.emit(current.row())
+            self._bench.show_level(current.row())
 
     def _update(self) -> None:
         if not self.isVisible():
             return
-        run, level = self._runner.run, self._runner.level
+        run, level = self._bench.runner.run, self._bench.runner.level
         self._is_updating = True
         self._rows.norm = _norm_title(run.equation) if run else ""
         self.horizontalHeader().viewport().update()

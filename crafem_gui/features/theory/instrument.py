@@ -55,8 +55,7 @@ class Instrument(QWidget):
 
     def on_chart_click(self, series: int, index: int) -> None:
         """By default the points of a chart are the levels of the run."""
-        self.bench.canvas.leave()
-        self.bench.runner.show_level(index)
+        self.bench.show_level(index)
 
     def refresh(self) -> None:
         run, level = self.bench.runner.run, self.bench.runner.level

@@ -4,6 +4,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from crafem_gui.features.theory.instrument import Instrument
+from crafem_gui.model.signals import connect
 from crafem_gui.shell.controls.boxes import boxed, column, scrolled
 from crafem_gui.shell.controls.choice import Choice
 from crafem_gui.shell.controls.roles import label
@@ -27,8 +28,7 @@ class TheoryTab(QWidget):
         content = column(self._choice, self._reason, self._stack, None, spacing=5, margin=8)
         self.setLayout(column(scrolled(boxed(content))))
         runner, document = bench.runner, bench.document
-        for signal in (runner.changed, runner.activity_changed, document.kept_changed):
-            signal.connect(self._update)
+        connect(self._update, runner.changed, runner.activity_changed, document.kept_changed)
         document.settings_changed.connect(self._update)
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QFocusEvent
-from PySide6.QtWidgets import QBoxLayout, QFrame, QWidget
+from PySide6.QtWidgets import QBoxLayout, QFrame, QLayout, QWidget
 
 from crafem_gui.figures.scene import Layer, Look, Scene
 from crafem_gui.model.appearance import Appearance
@@ -121,9 +121,16 @@ class Canvas(QWidget):
         coloured = [view for view in self.views if view.scene.field]
         return max(coloured, key=QWidget.hasFocus, default=None)
 
-    def ask_for_range(self, view: MeshView | None) -> None:
-        if view and view.scene.field:
+    def ask_for_range(self, view: MeshView | None = None) -> None:
+        if (view := view or self.coloured_view) and view.scene.field:
             ColourRangeDialog(view).open()
+
+    def new_bar(self, layout: QLayout | None = None) -> QWidget:
+        """For a `Mode`. It waits out of sight until that is entered."""
+        bar = QWidget(self, visible=False)
+        if layout:
+            bar.setLayout(layout)
+        return bar
 
     def hold(self, widget: QWidget) -> None:
         """Put `widget` below the bar of the mode."""

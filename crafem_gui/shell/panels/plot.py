@@ -1,10 +1,10 @@
 """The plot above the tabs."""
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFrame, QWidget
 
 from crafem_gui.model.appearance import Appearance
 from crafem_gui.model.plots import Plots
+from crafem_gui.model.signals import timer
 from crafem_gui.shell.controls.boxes import column, row
 from crafem_gui.shell.controls.choice import Choice
 from crafem_gui.shell.controls.roles import label, set_role
@@ -32,8 +32,7 @@ class PlotPanel(QFrame):
         self._column = column(self._header, self.view, spacing=0)
         self.setLayout(self._column)
         # A fast run changes the chart more often than it is worth drawing, but a drag does not.
-        self._timer = QTimer(self, singleShot=True)
-        self._timer.timeout.connect(self._update)
+        self._timer = timer(self, self._update)
         plots.changed.connect(self._schedule)
         appearance.changed.connect(self._restyle)
         self._restyle()

@@ -7,6 +7,7 @@ from crafem_gui.figures.displays import ANSWER, FOLLOW_PHASE
 from crafem_gui.figures.sentences import phase_sentence, with_whole_equations
 from crafem_gui.model.document import Document
 from crafem_gui.model.runner import Runner
+from crafem_gui.model.signals import connect
 from crafem_gui.model.stage import Stage
 from crafem_gui.shell.controls.boxes import column, row
 from crafem_gui.shell.controls.choice import Choice
@@ -46,9 +47,7 @@ class PhaseBar(QWidget):
         self._row.addStretch(1)
         self._row.addLayout(row(label("Show", "muted"), self._display))
         self.setLayout(self._row)
-        runner.changed.connect(self._update)
-        stage.displays_changed.connect(self._update)
-        stage.changed.connect(self._update)
+        connect(self._update, runner.changed, stage.displays_changed, stage.changed)
         self._update()
 
     def add_option(self, widget: QWidget) -> None:
@@ -104,13 +103,13 @@ class LevelBar(QWidget):
         self._number = label(role="muted")
         slider_row = row(label("Level", "muted"), self._slider, self._number, spacing=8)
         self.setLayout(column(self._sentence, slider_row, spacing=2))
-        for signal in (
+        connect(
+            self._update,
             runner.changed,
             document.prepared,
             canvas.texts_changed,
             stage.displays_changed,
-        ):
-            signal.connect(self._update)
+        )
         self._update()
 
     def event(self, event: QEvent) -> bool:

@@ -3,13 +3,14 @@
 import math
 from textwrap import shorten
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
 from crafem_gui.figures.sentences import bound_explanation, bound_sentence, status_line
 from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs
 from crafem_gui.model.runner import Runner
+from crafem_gui.model.signals import timer
 from crafem_gui.model.warming import COMPILING
 from crafem_gui.shell.controls.roles import described, label, push_button
 from crafem_gui.shell.panels.canvas import Canvas
@@ -40,8 +41,7 @@ class StatusBar(QStatusBar):
         for widget in (self._activity, self._bar, self._stop):
             self.addPermanentWidget(widget)
             widget.hide()
-        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
-        self._patience.timeout.connect(self._reveal)
+        self._patience = timer(self, self._reveal, _PATIENCE_MS)
         for signal in (runner.changed, runner.activity_changed, jobs.changed, canvas.texts_changed):
             signal.connect(self._update)
         runner.bounds_changed.connect(self._update)

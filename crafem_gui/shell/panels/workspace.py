@@ -104,6 +104,11 @@ class Workspace(QSplitter):
         self.set_tab_offered(key, True)
         self._tabs.setCurrentIndex(self._tab_keys.index(key))
 
+    def bring_up(self, key: str) -> None:
+        """Show this tab, also if its column is hidden."""
+        self.set_shown("results", True)
+        self.show_tab(key)
+
     def set_tab_title(self, key: str, title: str) -> None:
         self._tabs.setTabText(self._tab_keys.index(key), title)
 
@@ -116,6 +121,9 @@ class Workspace(QSplitter):
     def set_shown(self, side: Side, is_shown: bool) -> None:
         self._is_wanted[side] = is_shown
         self._side(side).setVisible(is_shown and self._guest is None)
+
+    def toggle(self, side: Side) -> None:
+        self.set_shown(side, not self.is_shown(side))
 
     def set_guest(self, panel: QWidget | None) -> None:
         """Show `panel` beside the canvas, and nothing of the open work. None brings that back."""
