@@ -38,6 +38,9 @@ class Axis:
         return 10.0 ** np.clip(numbers, -307, 308) if self.log else numbers
 
 
+DOFS_AXIS = Axis("DOFs", log=True, integer=True)
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """Points in order. Those that are not finite, or not positive on a log axis, are skipped."""

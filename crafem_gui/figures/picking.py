@@ -1,9 +1,11 @@
-"""What lies under a point. Plain NumPy and no index, so a new mesh answers at once."""
+"""What lies under a point, or has a name. With no index, so a new mesh answers at once."""
+
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from crafem_gui.figures.clipping import Box, cells_near
-from solver_core.arrays import Ints, Point
+from solver_core.arrays import Bools, Ints, Point
 from solver_core.mesh.triangulation import Mesh
 
 
@@ -16,6 +18,26 @@ def triangle_at(mesh: Mesh, point: Point) -> int | None:
     is_left = start[..., 0] * end[..., 1] - start[..., 1] * end[..., 0] >= 0
     holding = near[is_left.all(axis=1)]
     return int(holding[0]) if len(holding) else None
+
+
+def part_near(mesh: Mesh, point: Point, reach: float) -> str | None:
+    """The name of the nearest part of the boundary, unless it is beyond `reach`."""
+    edge = nearest_edge(mesh, point, reach, mesh.boundary_edges)
+    return None if edge is None else mesh.part_names[mesh.part_of_edge[edge]]
+
+
+def edges_of_parts(mesh: Mesh, names: Collection[str]) -> Ints:
+    edges = mesh.boundary_edges
+    return edges[_is_among(mesh.part_names, names)[mesh.part_of_edge[edges]]]
+
+
+def triangles_of_regions(mesh: Mesh, names: Collection[str]) -> Ints:
+    return np.flatnonzero(_is_among(mesh.region_names, names)[mesh.region_of_triangle])
+
+
+def _is_among(every: Sequence[str], names: Collection[str]) -> Bools:
+    wanted = set(names)
+    return np.array([name in wanted for name in every])
 
 
 def nearest_edge(

@@ -3,6 +3,7 @@
 Descriptions cross threads and are compared by identity: never change an array that one holds.
 """
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal
 
@@ -167,7 +168,7 @@ class Scene:
 
     mesh: Mesh | None = None
     field: ColourField | None = None
-    layers: tuple[Layer, ...] = ()
+    layers: Sequence[Layer] = ()
     _: KW_ONLY
     show_edges: bool = True
     """the boundary shows in any case"""
@@ -195,6 +196,10 @@ class Scene:
         if self.camera is None or self.mesh is None or self.field is None:
             return False
         return len(self.field.values) == self.mesh.n_triangles
+
+    def under(self, *layers: Layer) -> "Scene":
+        """With these on top."""
+        return replace(self, layers=(*self.layers, *layers))
 
 
 Scenes = tuple[Scene, ...]

@@ -2,15 +2,18 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import count
 from pathlib import Path
+from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Signal, SignalInstance
 
 from crafem_gui.figures.theme import LIGHT
 from crafem_gui.model.jobs import Jobs
 from solver_core.arrays import Point
 from solver_core.comparison import has_same_curve
+from solver_core.domain.meshing import mesh_domain
 from solver_core.domain.naming import renamed
 from solver_core.domain.shapes import Domain
 from solver_core.errors import CrafemError, InputError
@@ -111,9 +114,8 @@ class Document(QObject):
         self._past.clear()
         self._future.clear()
         equation = project.run.equation if project.run else None
-        self.setup = Setup(
-            project.domain, project.mesh, project.problem, equation, None, bool(equation)
-        )
+        given = project.domain, project.mesh, project.problem
+        self.setup = Setup(*given, equation, is_prepared=equation is not None)
         for signal in (self.loaded, self.settings_changed, self.kept_changed, self.status_changed):
             signal.emit()
         self._adopt(self.setup)
@@ -157,23 +159,17 @@ class Document(QObject):
         if (domain, problem) != (self.domain, self.problem):
             self._edit(action, Setup(domain, None, problem), may_reject=False)
 
+    def change_strategy(self, **changes: Any) -> None:
+        self.set_strategy(replace(self.strategy, **changes))
+
     def set_strategy(self, strategy: Strategy) -> None:
-        if strategy != self.strategy:
-            self.strategy = strategy
-            self.note_progress()
-            self.settings_changed.emit()
+        self._set("strategy", strategy, self.settings_changed)
 
     def set_stop(self, stop: Stop) -> None:
-        if stop != self.stop:
-            self.stop = stop
-            self.note_progress()
-            self.settings_changed.emit()
+        self._set("stop", stop, self.settings_changed)
 
     def set_view(self, view: View) -> None:
-        if view != self.view:
-            self.view = view
-            self.note_progress()
-            self.view_changed.emit()
+        self._set("view", view, self.view_changed)
 
     def note_zoom(self, zoom: tuple[float, float, float, float] | None) -> None:
         """It is saved with the rest, but is no reason to save."""
@@ -181,15 +177,18 @@ class Document(QObject):
 
     def set_probes(self, probes: tuple[Point, ...]) -> None:
         require_probes(probes)
-        if probes != self.probes:
-            self.probes = probes
-            self.note_progress()
-            self.view_changed.emit()
+        self._set("probes", probes, self.view_changed)
 
     def set_kept(self, kept: tuple[KeptRun, ...]) -> None:
         self.kept = kept
         self.set_modified(True)
         self.kept_changed.emit()
+
+    def replace_kept(self, old: Run, new: Run) -> bool:
+        """Let `new` take over the name and the colour of `old`. Whether that was still kept."""
+        if is_kept := any(item.run is old for item in self.kept):
+            self.set_kept(tuple(replace(k, run=new) if k.run is old else k for k in self.kept))
+        return is_kept
 
     def has_kept(self, run: Run) -> bool:
         return any(has_same_curve(item.run, run) for item in self.kept)
@@ -234,6 +233,12 @@ class Document(QObject):
     def redo(self) -> None:
         self._travel(self._future, self._past)
 
+    def _set(self, name: str, value: object, changed: SignalInstance) -> None:
+        if value != getattr(self, name):
+            setattr(self, name, value)
+            self.note_progress()
+            changed.emit()
+
     def _travel(self, source: list[tuple[str, Setup]], target: list[tuple[str, Setup]]) -> None:
         if source:
             action, setup = source.pop()
@@ -248,17 +253,13 @@ class Document(QObject):
         self._adopt(setup, may_reject)
 
     def _adopt(self, setup: Setup, may_reject: bool = False) -> None:
-        self.setup = setup
+        def fail(error: CrafemError) -> None:
+            finish(replace(setup, fault=error, is_prepared=True))
+
+        self.setup, finish = setup, partial(self._finish, may_reject=may_reject)
         self._jobs.cancel("prepare")
         if not setup.is_prepared:
-            self._jobs.start(
-                "prepare",
-                lambda _: _prepared(setup),
-                lambda result: self._finish(result, may_reject),
-                on_error=lambda error: self._finish(
-                    replace(setup, fault=error, is_prepared=True), may_reject
-                ),
-            )
+            self._jobs.start("prepare", lambda _: _prepared(setup), finish, on_error=fail)
         self.edited.emit()
         if setup.is_prepared:
             self.prepared.emit()
@@ -278,8 +279,6 @@ def _prepared(setup: Setup) -> Setup:
     mesh = setup.mesh
     try:
         if mesh is None and setup.domain is not None and setup.domain.shapes:
-            from solver_core.domain.meshing import mesh_domain
-
             mesh = mesh_domain(setup.domain)
         equation = compile_problem(setup.problem, mesh) if mesh else None
     except CrafemError as fault:

@@ -20,6 +20,10 @@ Report = Callable[[Any], None]
 has not taken yet is replaced, so reports never queue up."""
 
 
+Work = Callable[[Report], _Result]
+Then = Callable[[_Result], None]
+
+
 @dataclass(eq=False)
 class _Job:
     lane: str
@@ -62,8 +66,8 @@ class Jobs(QObject):
     def start(
         self,
         lane: str,
-        work: Callable[[Report], _Result],
-        on_result: Callable[[_Result], None] | None = None,
+        work: Work[_Result],
+        on_result: Then[_Result] | None = None,
         *,
         on_progress: Callable[[Any], None] | None = None,
         on_error: Callable[[CrafemError], None] | None = None,
@@ -82,6 +86,10 @@ class Jobs(QObject):
         self._waiting[lane] = _Job(lane, work, on_result, on_progress, on_error, title)
         self._launch(lane)
         self.changed.emit()
+
+    def queue(self, lane: str, work: Work[_Result], then: Then[_Result], title: str = "") -> None:
+        """Like `start`, but a job that is running in `lane` may finish first."""
+        self.start(lane, work, then, title=title, interrupt=False)
 
     def cancel(self, lane: str) -> None:
         self._waiting.pop(lane, None)
@@ -119,9 +127,8 @@ class Jobs(QObject):
     def _launch(self, lane: str) -> None:
         if lane not in self._running and lane in self._waiting:
             job = self._running[lane] = self._waiting.pop(lane)
-            job.thread = threading.Thread(
-                target=self._execute, args=(job,), name=f"crafem-{lane}", daemon=True
-            )
+            name = f"crafem-{lane}"
+            job.thread = threading.Thread(target=self._execute, args=(job,), name=name, daemon=True)
             job.thread.start()
 
     def _execute(self, job: _Job) -> None:

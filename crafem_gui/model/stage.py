@@ -12,6 +12,7 @@ from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs, Report
 from crafem_gui.model.runner import Runner
 from crafem_gui.model.signals import timer
+from crafem_gui.printing.page import scenes_of
 from solver_core.level import Level, Phase
 
 Decorator = Callable[[Level, Scene], Scene]
@@ -43,7 +44,7 @@ class Stage(QObject):
         self._shown_view = document.view.show, document.view.layers
         self.picture = Picture((Scene(),), None)
         self._decorators: dict[str, Decorator] = {}
-        self._override: Callable[[], Scenes] | None = None
+        self._override: Callable[[], Scene | Scenes] | None = None
         # All changes within one turn of the event loop lead to one picture.
         self._timer = timer(self, self._build)
         runner.changed.connect(self._follow_run)
@@ -96,7 +97,7 @@ class Stage(QObject):
             self._decorators.pop(owner, None)
         self.refresh()
 
-    def set_override(self, build: Callable[[], Scenes] | None) -> None:
+    def set_override(self, build: Callable[[], Scene | Scenes] | None) -> None:
         """Show the scenes of `build` in place of the display. Leaving a canvas mode ends this."""
         self._override = build
         self.refresh()
@@ -149,11 +150,11 @@ class Stage(QObject):
 
         def work(_: Report) -> Picture:
             if override:
-                return Picture(override(), level)
+                return Picture(scenes_of(override()), level)
             return Picture((Scene(mesh),) if level is None else paint(level), level)
 
         # Not interrupting lets a picture finish during a run; the levels between are skipped.
-        self._jobs.start(_LANE, work, self._show, interrupt=False)
+        self._jobs.queue(_LANE, work, self._show)
 
     def _show(self, picture: Picture) -> None:
         self.picture = picture

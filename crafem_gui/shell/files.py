@@ -1,6 +1,7 @@
 """Opening and saving. Whatever fails, the open work stays."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, Qt, Signal
@@ -10,7 +11,7 @@ from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs
 from crafem_gui.model.notices import Notice, Notices
 from crafem_gui.model.runner import Runner
-from crafem_gui.shell.controls.file_dialogs import ask_for_file, ask_where_to_save
+from crafem_gui.shell.controls.dialogs import ask_for_path
 from crafem_gui.shell.controls.roles import described
 from crafem_gui.shell.recovery import Recovery
 from solver_core.domain.shapes import Domain
@@ -77,7 +78,7 @@ class Files(QObject):
     def browse(self) -> None:
         kinds = ("All files (*)", _PROJECTS)
         title = "Open a project, an outline or a mesh"
-        ask_for_file(self._window, self._settings, title, kinds, self.open_path)
+        ask_for_path(self._window, self._settings, title, kinds, self.open_path)
 
     def save(self, then: Then | None = None) -> None:
         path = self._document.path
@@ -85,14 +86,8 @@ class Files(QObject):
 
     def save_as(self, then: Then | None = None) -> None:
         name = Path(self._document.name).stem + PROJECT_SUFFIX
-        ask_where_to_save(
-            self._window,
-            self._settings,
-            "Save the project",
-            name,
-            (_PROJECTS,),
-            lambda path: self._write(path, then),
-        )
+        write = partial(self._write, then=then)
+        ask_for_path(self._window, self._settings, "Save the project", [_PROJECTS], write, name)
 
     def may_close(self, close: Then) -> bool:
         """Whether nothing would be lost. If not, `close` is called once the user has decided."""
@@ -160,11 +155,8 @@ class Files(QObject):
 
     def _write(self, path: Path, then: Then | None) -> None:
         document = self._document
-        project, revision, opened = (
-            document.project(self._runner.run),
-            document.revision,
-            document.opened,
-        )
+        project = document.project(self._runner.run)
+        revision, opened = document.revision, document.opened
 
         def finish(_: None) -> None:
             self._remember(path)
@@ -174,13 +166,8 @@ class Files(QObject):
             if then:
                 then()
 
-        self._jobs.start(
-            f"save {path}",
-            lambda _: save_project(project, path),
-            finish,
-            title=f"Saving {path.name}",
-            interrupt=False,
-        )
+        lane, title = f"save {path}", f"Saving {path.name}"
+        self._jobs.queue(lane, lambda _: save_project(project, path), finish, title)
 
     def _remember(self, path: Path) -> None:
         self.recent = [path, *(item for item in self.recent if item != path)][:MOST_RECENT]

@@ -1,5 +1,7 @@
 """Where the groups of commands stand in the menu bar, the toolbar and the views' menus."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QMainWindow, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
@@ -40,13 +42,14 @@ _PLOT_MENU = (
 )
 """Of a right click: the first commands, the exports, and the options"""
 
+RUN_BUTTONS = ("run.reset", "run.back", "run.step", "run.level", "run.toggle")
 _TOOLBAR = (
     ("E&xamples", "file.open", "domain.draw"),
-    ("run.reset", "run.back", "run.step", "run.level", "run.toggle"),
+    RUN_BUTTONS,
     ("&Export",),
+    ("view.fit", "view.present"),
 )
-_TOOLBAR_END = ("view.fit", "view.present")
-_ICON_ONLY = {"run.reset", "run.back", "view.fit"}
+ICON_ONLY = {"run.reset", "run.back", "view.fit"}
 _DROP_DOWNS = {
     "E&xamples": ("examples", "Open a classic problem"),
     "&Export": ("export", "Export meshes, figures and numbers"),
@@ -54,35 +57,47 @@ _DROP_DOWNS = {
 
 
 def build_menus(window: QMainWindow, commands: Commands, appearance: Appearance) -> None:
-    submenus = {
-        title: _menu(title, groups, window, commands, {}) for title, groups in SUBMENUS.items()
-    }
-    for title, groups in MENUS.items():
-        window.menuBar().addMenu(_menu(title, groups, window, commands, submenus))
-    toolbar = QToolBar("Toolbar", movable=False, iconSize=QSize(20, 20))
-    toolbar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
-
-    def add(keys: tuple[str, ...]) -> None:
-        for key in keys:
-            if key in submenus:
-                toolbar.addWidget(_drop_down(key, submenus[key], appearance))
+    def menu_of(title: str, groups: tuple[str, ...]) -> QMenu:
+        menu = menus[title] = QMenu(title, window, toolTipsVisible=True)
+        for group in groups:
+            if group in SUBMENUS:
+                menu.addMenu(menu_of(group, SUBMENUS[group]))
             else:
-                toolbar.addWidget(commands.button(key, with_text=key not in _ICON_ONLY))
+                menu.addSeparator()
+                menu.addActions(commands.in_group(group))
+        menu.aboutToShow.connect(commands.refresh)
+        return menu
 
-    for index, keys in enumerate(_TOOLBAR):
-        if index:
-            toolbar.addSeparator()
-        add(keys)
-    gap = QWidget()
-    gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-    toolbar.addWidget(gap)
-    add(_TOOLBAR_END)
-    window.addToolBar(toolbar)
-    for run in toolbar.findChildren(QToolButton, "run.toggle"):
+    def button(key: str) -> QToolButton:
+        if key in SUBMENUS:
+            return _drop_down(key, menus[key], appearance)
+        return commands.button(key, with_text=key not in ICON_ONLY)
+
+    menus: dict[str, QMenu] = {}
+    for title, groups in MENUS.items():
+        window.menuBar().addMenu(menu_of(title, groups))
+    buttons = [[button(key) for key in keys] for keys in _TOOLBAR]
+    bar = tool_bar("Toolbar", 20, *buttons)
+    window.addToolBar(bar)
+    for run in bar.findChildren(QToolButton, "run.toggle"):
         # Room for its other caption, or its neighbours would move under the cursor.
         run.setText("Pause")
         run.setMinimumWidth(run.sizeHint().width())
         run.setText(run.defaultAction().iconText())
+
+
+def tool_bar(title: str, icon_size: int, *groups: Sequence[QWidget]) -> QToolBar:
+    """Separators part the groups, but the last stands at the right end."""
+    bar = QToolBar(title, movable=False, iconSize=QSize(icon_size, icon_size))
+    bar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+    gap = QWidget()
+    gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+    for group in filter(None, groups):
+        if bar.actions():
+            bar.addWidget(gap) if group is groups[-1] else bar.addSeparator()
+        for widget in group:
+            bar.addWidget(widget)
+    return bar
 
 
 def add_context_menus(bench: Workbench) -> None:
@@ -96,24 +111,6 @@ def add_context_menus(bench: Workbench) -> None:
         menu.addActions(options)
         menu.aboutToShow.connect(bench.commands.refresh)
         source.menu_requested.connect(menu.popup)
-
-
-def _menu(
-    title: str,
-    groups: tuple[str, ...],
-    window: QWidget,
-    commands: Commands,
-    submenus: dict[str, QMenu],
-) -> QMenu:
-    menu = QMenu(title, window, toolTipsVisible=True)
-    for group in groups:
-        if group in submenus:
-            menu.addMenu(submenus[group])
-        else:
-            menu.addSeparator()
-            menu.addActions(commands.in_group(group))
-    menu.aboutToShow.connect(commands.refresh)
-    return menu
 
 
 def _drop_down(title: str, menu: QMenu, appearance: Appearance) -> QToolButton:

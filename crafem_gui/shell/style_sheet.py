@@ -1,4 +1,4 @@
-"""The look of Qt's controls. Some choose theirs by the property `role`: see `widgets.roles`."""
+"""The look of Qt's controls. Some choose theirs by the property `role`: see `controls.roles`."""
 
 from importlib.resources import files
 from pathlib import Path

@@ -65,10 +65,11 @@ class Keeper(QObject):
             self._document.set_kept(tuple(kept))
 
     def recolour(self, indices: Collection[int], colour: int) -> None:
-        kept = enumerate(self._document.kept)
-        self._document.set_kept(
-            tuple(replace(item, colour=colour) if i in indices else item for i, item in kept)
-        )
+        kept = [
+            replace(k, colour=colour) if i in indices else k
+            for i, k in enumerate(self._document.kept)
+        ]
+        self._document.set_kept(tuple(kept))
 
     def remove(self, indices: Collection[int]) -> None:
         document = self._document

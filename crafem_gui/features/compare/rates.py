@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from crafem_gui.figures.chart import Axis, Chart, Series, Threshold
+from crafem_gui.figures.chart import DOFS_AXIS, Axis, Chart, Series, Threshold
 from crafem_gui.figures.convergence import LINES, compared, compared_series, shape_of
 from crafem_gui.figures.sentences import rate_text
 from solver_core.comparison import (
@@ -40,37 +40,22 @@ def rate_chart(run: Run | None, kept: Sequence[KeptRun]) -> Chart:
             lines.append(Threshold(rate, f"{title.lower()}: {rate_text(rate)}", "text"))
             continue
         colour = _COLOURS.get(name, 3)
-        series.append(
-            Series(
-                np.array([parameter_of(item.strategy) for item in group]),
-                np.array([item.rate for item in group]),
-                f"{title} ({letter})",
-                colour=colour,
-                line=LINES.get(name, "solid"),
-                marker=shape_of(colour),
-            )
-        )
+        x, y = np.array([(parameter_of(item.strategy), item.rate) for item in group]).T
+        line, marker = LINES.get(name, "solid"), shape_of(colour)
+        series.append(Series(x, y, f"{title} ({letter})", colour=colour, line=line, marker=marker))
     rates = [OPTIMAL_RATE, *(item.rate for group in groups.values() for item in group)]
     letters = " or ".join(dict.fromkeys(filter(None, map(_letter, groups))))
-    return Chart(
-        tuple(series),
-        Axis(letters, limits=(0.0, 1.04)),
-        # With no margin of its own, the axis would blow the noise of the fits up to a trend.
-        Axis(f"rate of the {column}", limits=(min(rates) - _STEADY, max(rates) + _STEADY)),
-        thresholds=tuple(lines),
-        hint=_HINT,
-    )
+    x_axis = Axis(letters, limits=(0.0, 1.04))
+    # With no margin of its own, the axis would blow the noise of the fits up to a trend.
+    y_axis = Axis(f"rate of the {column}", limits=(min(rates) - _STEADY, max(rates) + _STEADY))
+    return Chart(tuple(series), x_axis, y_axis, thresholds=tuple(lines), hint=_HINT)
 
 
 def compensated_chart(run: Run | None, kept: Sequence[KeptRun]) -> Chart:
     """Each curve divided by DOFs^(−1/2): level at the optimal rate, and lower where cheaper."""
     series, quantity = compared_series(run, kept, "dofs")
-    return Chart(
-        tuple(replace(item, y=item.y * item.x**-OPTIMAL_RATE) for item in series),
-        Axis("DOFs", log=True, integer=True),
-        Axis(f"{quantity} × √DOFs"),
-        hint=_HINT,
-    )
+    divided = tuple(replace(item, y=item.y * item.x**-OPTIMAL_RATE) for item in series)
+    return Chart(divided, DOFS_AXIS, Axis(f"{quantity} × √DOFs"), hint=_HINT)
 
 
 def rates_sentence(run: Run | None, kept: Sequence[KeptRun]) -> str:

@@ -2,16 +2,9 @@
 
 from functools import partial
 
-from PySide6.QtCore import QEvent, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QRectF, QSize, Qt
 from PySide6.QtGui import QContextMenuEvent, QCursor, QIcon, QKeyEvent, QPainter, QPixmap
-from PySide6.QtWidgets import (
-    QAbstractItemView,
-    QHeaderView,
-    QMenu,
-    QSizePolicy,
-    QTableWidget,
-    QTableWidgetItem,
-)
+from PySide6.QtWidgets import QMenu, QSizePolicy, QTableWidget, QTableWidgetItem
 
 from crafem_gui.features.compare.keeper import Keeper
 from crafem_gui.figures.convergence import compared, line_of, shape_of
@@ -20,7 +13,8 @@ from crafem_gui.figures.primitives import Pen
 from crafem_gui.figures.scene import Dash
 from crafem_gui.figures.sentences import rate_text
 from crafem_gui.figures.theme import Style
-from crafem_gui.shell.controls.roles import described, plain_tip
+from crafem_gui.shell.controls.roles import Message, plain_tip
+from crafem_gui.shell.controls.tables import LEFT, RIGHT, set_up_rows
 from crafem_gui.shell.workbench import Workbench
 from crafem_gui.views.legend import paint_sample
 from solver_core.comparison import common_column, difference, rate_of
@@ -36,40 +30,34 @@ _COLUMNS = {
 }
 _SWATCH, _NAME, _NOTE, _RATE = range(4)
 _COLOURS = ("Blue", "Orange", "Green", "Pink", "Yellow", "Light blue", "Violet", "Grey")
-_SWATCH_SIZE = QSize(24, 14)
+_SWATCH_SIZE = (24, 14)
 
 
 class RunList(QTableWidget):
-    mistake = Signal(str)
-    """Why a name was refused; empty once all is well"""
-
     def __init__(self, bench: Workbench, keeper: Keeper) -> None:
         super().__init__(0, len(_COLUMNS))
         self._bench, self._keeper = bench, keeper
         self._looks: dict[int, object] = {}
-        described(self, "Kept runs", "F2 renames a run, Delete removes it; a right click has more")
+        self.mistake = Message()
+        """Why a name was refused"""
+        tip = "F2 renames a run, Delete removes it; a right click has more"
+        set_up_rows(self, "Kept runs", tip)
         for column, (title, tip) in enumerate(_COLUMNS.items()):
             heading = _cell(column)
             heading.setText(title)
             heading.setToolTip(plain_tip(tip))
             self.setHorizontalHeaderItem(column, heading)
-        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.setEditTriggers(QAbstractItemView.EditTrigger.DoubleClicked)
-        self.setShowGrid(False)
-        self.setWordWrap(False)
+        self.setEditTriggers(self.EditTrigger.DoubleClicked)
         self.setAlternatingRowColors(True)
-        self.setTabKeyNavigation(False)
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self.setIconSize(_SWATCH_SIZE)
+        self.setIconSize(QSize(*_SWATCH_SIZE))
         # It takes the room that is left, so that the tab as a whole need not scroll.
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.setMinimumHeight(70)
-        self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(1)
         header = self.horizontalHeader()
-        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        header.setSectionResizeMode(_NAME, QHeaderView.ResizeMode.Stretch)
-        header.setHighlightSections(False)
+        header.setSectionResizeMode(header.ResizeMode.ResizeToContents)
+        header.setSectionResizeMode(_NAME, header.ResizeMode.Stretch)
         header.setSectionsClickable(False)
         self.menu, self._colours = QMenu(self), QMenu("&Colour", self)
         self._rename = self.menu.addAction("Re&name", self._edit_name)
@@ -144,10 +132,9 @@ class RunList(QTableWidget):
         self._colours.clear()
         for colour, name in enumerate(_COLOURS):
             swatch = _swatch(colour, "solid", self._bench.appearance.style)
-            self._colours.addAction(swatch, name, partial(self._recolour, colour))
-
-    def _recolour(self, colour: int) -> None:
-        self._keeper.recolour(self.chosen, colour)
+            self._colours.addAction(
+                swatch, name, partial(self._keeper.recolour, self.chosen, colour)
+            )
 
     def _edit_name(self) -> None:
         if self.chosen:
@@ -161,17 +148,15 @@ class RunList(QTableWidget):
     def _on_edited(self, cell: QTableWidgetItem) -> None:
         try:
             self._keeper.rename(cell.row(), cell.text())
-            self.mistake.emit("")
+            self.mistake.say("")
         except InputError as error:
-            self.mistake.emit(str(error))
+            self.mistake.say(str(error))
         self.refresh()
 
 
 def _cell(column: int) -> QTableWidgetItem:
-    cell, align = QTableWidgetItem(), Qt.AlignmentFlag
-    cell.setTextAlignment(
-        align.AlignVCenter | (align.AlignRight if column >= _RATE else align.AlignLeft)
-    )
+    cell = QTableWidgetItem()
+    cell.setTextAlignment(RIGHT if column >= _RATE else LEFT)
     if column != _NAME:
         cell.setFlags(cell.flags() & ~Qt.ItemFlag.ItemIsEditable)
     return cell
@@ -180,17 +165,12 @@ def _cell(column: int) -> QTableWidgetItem:
 def _swatch(colour: int, line: Dash, style: Style) -> QIcon:
     """A piece of the curve, as the legend shows it."""
     resolution = 2
-    pixmap = QPixmap(_SWATCH_SIZE * resolution)
+    pixmap = QPixmap(QSize(*_SWATCH_SIZE) * resolution)
     pixmap.setDevicePixelRatio(resolution)
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
         entry = Entry("", colour, Pen(colour, 2.0, line), shape_of(colour))
-        paint_sample(
-            painter,
-            QRectF(0, 0, _SWATCH_SIZE.width(), _SWATCH_SIZE.height()),
-            entry,
-            Style(style.theme),
-        )
+        paint_sample(painter, QRectF(0, 0, *_SWATCH_SIZE), entry, Style(style.theme))
     result = QIcon(pixmap)
     result.addPixmap(pixmap, QIcon.Mode.Selected)
     return result

@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QWidget
 from crafem_gui.figures.convergence import compared
 from crafem_gui.figures.scene import Scene, Scenes
 from crafem_gui.figures.sentences import number_text
+from crafem_gui.model.signals import connect
 from crafem_gui.shell.controls.boxes import column, row
 from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.roles import described, label
+from crafem_gui.shell.controls.roles import label
 from crafem_gui.shell.controls.slider import Slider
 from crafem_gui.shell.panels.canvas import Mode
 from crafem_gui.shell.workbench import Workbench
@@ -34,19 +35,13 @@ class SideBySide(QWidget):
         self._pairs: list[tuple[int, int]] = []
         self._dofs = _FIRST_DOFS
         self._choices = [
-            Choice(f"{place} run", f"The run whose mesh comes {place.lower()}")
+            Choice(f"{place} run", f"The run whose mesh comes {place.lower()}", room=6)
             for place in ("First", "Second")
         ]
-        for choice in self._choices:
-            choice.set_room(6)
-            choice.chosen.connect(self._pair)
-        self._size = Slider()
-        self._size.setPageStep(1)
-        described(self._size, "Size of the meshes", "Coarser or finer meshes (PageUp, PageDown)")
-        self._size.valueChanged.connect(self._on_size)
-        self.setLayout(
-            column(row(*self._choices), row(label("Size of the meshes"), self._size), spacing=3)
-        )
+        connect(self._pair, *(choice.chosen for choice in self._choices))
+        name = "Size of the meshes"
+        self._size = Slider(name, "Coarser or finer meshes (PageUp, PageDown)", self._on_size)
+        self.setLayout(column(row(*self._choices), row(label(name), self._size), spacing=3))
         for signal in (bench.document.kept_changed, bench.runner.changed, bench.appearance.changed):
             signal.connect(self._follow)
 
@@ -77,8 +72,7 @@ class SideBySide(QWidget):
         spare = (*long[:1], *long[-1:], 0, len(runs) - 1)
         self._runs, places = runs, dict.fromkeys([*wanted, *spare])
         for choice, index in zip(self._choices, places, strict=False):
-            choice.set_titles({str(i): item.name for i, item in enumerate(runs)})
-            choice.set_key(str(index))
+            choice.set_titles({str(i): item.name for i, item in enumerate(runs)}, str(index))
         self._pair()
 
     def _chosen(self) -> list[KeptRun]:
@@ -87,13 +81,9 @@ class SideBySide(QWidget):
     def _pair(self) -> None:
         first, second = (item.run for item in self._chosen())
         self._pairs = comparable_levels(first, second)
-        gaps = [
-            abs(math.log1p(first.rows[i].dofs) - math.log1p(self._dofs)) for i, _ in self._pairs
-        ]
-        self._size.blockSignals(True)
-        self._size.setMaximum(len(gaps) - 1)
-        self._size.setValue(gaps.index(min(gaps)))
-        self._size.blockSignals(False)
+        size = math.log1p(self._dofs)
+        gaps = [abs(math.log1p(first.rows[i].dofs) - size) for i, _ in self._pairs]
+        self._size.show_value(gaps.index(min(gaps)), 0, len(gaps) - 1)
         self._show()
 
     def _step(self, direction: int) -> bool:

@@ -4,11 +4,12 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from crafem_gui.features.compare.rates import LETTERS
+from crafem_gui.shell.controls.boxes import column, grid
 from crafem_gui.shell.controls.numbers import Field, parse_number
-from crafem_gui.shell.controls.roles import described, label
+from crafem_gui.shell.controls.roles import Message, check_box, label
 from solver_core.errors import InputError
 from solver_core.mark.strategies import STRATEGIES, Strategy
 from solver_core.sweep import MOST_LEVELS
@@ -33,29 +34,23 @@ class SweepForm(QWidget):
         super().__init__()
         self._fields: dict[str, Field] = {}
         self._boxes: dict[str, QCheckBox] = {}
-        grid = QGridLayout()
-        grid.setContentsMargins(2, 0, 2, 0)
-        grid.setVerticalSpacing(3)
-        for index, (name, kind) in enumerate(STRATEGIES.items()):
+        self._mistake = Message()
+        rows: list[tuple[QWidget, QWidget]] = []
+        for name, kind in STRATEGIES.items():
+            title = f"Sweep {kind.title}"
             if kind.parameter is None:
-                box = self._boxes[name] = QCheckBox(kind.title)
-                box.setChecked(True)
                 tip = f"Add a run with {kind.title.lower()} refinement"
-                grid.addWidget(described(box, f"Sweep {kind.title}", tip), index, 0)
-                continue
-            letter = LETTERS[kind.parameter]
-            tip = f"The values of {letter} to run, above 0 and at most 1"
-            field = self._fields[name] = Field(f"Sweep {kind.title}", tip, "none")
-            field.setText(_DEFAULTS.get(name, ""))
-            field.entered.connect(lambda _: self.strategies(Strategy()))
-            grid.addWidget(label(f"{kind.title}, {letter}"), index, 0)
-            grid.addWidget(field, index, 1)
-        limits = label(f"Up to “Stop at”, or {MOST_LEVELS} levels", "muted", wrap=True)
-        self._mistake = label(role="error", wrap=True)
-        grid.addWidget(limits, len(STRATEGIES) - 1, 1)
-        grid.addWidget(self._mistake, len(STRATEGIES), 0, 1, 2)
-        self.setLayout(grid)
-        self._mistake.hide()
+                box = self._boxes[name] = check_box(kind.title, tip, is_checked=True, name=title)
+                limits = f"Up to “Stop at”, or {MOST_LEVELS} levels"
+                rows.append((box, label(limits, "muted", wrap=True)))
+            else:
+                letter = LETTERS[kind.parameter]
+                tip = f"The values of {letter} to run, above 0 and at most 1"
+                field = self._fields[name] = Field(title, tip, "none")
+                field.setText(_DEFAULTS.get(name, ""))
+                field.entered.connect(lambda _: self.strategies(Strategy()))
+                rows.append((label(f"{kind.title}, {letter}"), field))
+        self.setLayout(column(grid(*rows), self._mistake, spacing=3, margin=(2, 0, 2, 0)))
 
     def strategies(self, base: Strategy) -> list[Strategy]:
         """What to run, with the order of `base`. Nothing if there is a mistake, which is shown."""
@@ -73,6 +68,5 @@ class SweepForm(QWidget):
         result += [Strategy(name) for name, box in self._boxes.items() if box.isChecked()]
         if not (result or mistakes):
             mistakes.append("There is nothing to sweep: enter a value.")
-        self._mistake.setText("\n".join(mistakes))
-        self._mistake.setVisible(bool(mistakes))
+        self._mistake.say("\n".join(mistakes))
         return [] if mistakes else result

@@ -1,7 +1,6 @@
 """A sweep in the background. Its runs grow among the kept ones."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
@@ -94,12 +93,7 @@ class Sweeper(QObject):
             if run is old or not run.rows:
                 continue
             self._shown[index] = run
-            if not old.rows:
-                document.keep(run)
-            elif any(item.run is old for item in document.kept):
-                document.set_kept(
-                    tuple(replace(k, run=run) if k.run is old else k for k in document.kept)
-                )
+            document.replace_kept(old, run) if old.rows else document.keep(run)
 
     def _finish(self, _: None) -> None:
         if failures := self._latest[0].failures:

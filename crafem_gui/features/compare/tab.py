@@ -12,7 +12,7 @@ from crafem_gui.features.compare.sweeper import Sweeper
 from crafem_gui.figures.sentences import with_whole_equations
 from crafem_gui.model.signals import connect
 from crafem_gui.shell.controls.boxes import Fold, column, row
-from crafem_gui.shell.controls.roles import label, menu_button
+from crafem_gui.shell.controls.roles import Message, label, menu_button, selectable
 from crafem_gui.shell.workbench import Workbench
 
 _EMPTY = (
@@ -34,21 +34,17 @@ class CompareTab(QWidget):
         self._empty = label(_EMPTY, "muted", wrap=True)
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._empty.setMargin(14)
-        self._mistake, self._sentence = label(role="error", wrap=True), label(wrap=True)
+        self._sentence = selectable(Message("", "compare.sentence"))
         self._sentence.setMargin(3)
-        self._sentence.setObjectName("compare.sentence")
-        self._sentence.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._sentence.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        layout = column(self._buttons, self.fold, spacing=2, margin=4)
-        layout.addWidget(self._empty, 1)
-        layout.addWidget(self.runs, 1)
-        layout.addWidget(self._mistake)
-        layout.addWidget(self._sentence)
+        layout = column(self._buttons, self.fold, self._empty, self.runs, spacing=2, margin=4)
+        for widget in (self._empty, self.runs):
+            layout.setStretchFactor(widget, 1)
+        for widget in (self.runs.mistake, self._sentence):
+            layout.addWidget(widget)
         self.setLayout(layout)
-        self._mistake.hide()
-        self.runs.mistake.connect(self._show_mistake)
         connect(self._on_run, bench.runner.changed, bench.runner.activity_changed)
-        bench.document.kept_changed.connect(lambda: self._show_mistake(""))
+        bench.document.kept_changed.connect(self.runs.mistake.hide)
         for signal in (bench.document.kept_changed, bench.appearance.changed, sweeper.changed):
             signal.connect(self._update)
 
@@ -59,10 +55,6 @@ class CompareTab(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._update()
-
-    def _show_mistake(self, text: str) -> None:
-        self._mistake.setText(text)
-        self._mistake.setVisible(bool(text))
 
     def _on_run(self) -> None:
         if not self._bench.runner.is_running:
@@ -77,5 +69,4 @@ class CompareTab(QWidget):
         self._empty.setVisible(not kept)
         self._edit.setEnabled(bool(kept))
         text = "" if self._sweeper.is_active else rates_sentence(run, kept)
-        self._sentence.setText(with_whole_equations(text))
-        self._sentence.setVisible(bool(text))
+        self._sentence.say(with_whole_equations(text))

@@ -10,16 +10,15 @@ from crafem_gui.features.data.data_layers import (
     SELECTED,
     condition_layers,
     default_title,
-    edges_of_parts,
     part_names,
 )
 from crafem_gui.features.data.formula_edit import FormulaLine
 from crafem_gui.features.data.picking_mode import PickingMode
-from crafem_gui.figures.picking import nearest_edge
+from crafem_gui.figures.picking import edges_of_parts, part_near
 from crafem_gui.figures.scene import Edges, Layer, Segments
 from crafem_gui.shell.controls.boxes import column, row
 from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.numbers import Field, check_entries
+from crafem_gui.shell.controls.numbers import Field
 from crafem_gui.shell.controls.roles import label
 from crafem_gui.shell.workbench import Workbench
 from crafem_gui.views.tool import Pointer
@@ -46,19 +45,17 @@ class ConditionsMode(PickingMode):
         self._entry = self.form.add("condition", editor, self._value, self._with_value)
         self._name = Field("Name of the side", "Sides of one name are one side", "name")
         self._name.setMaximumWidth(120)
-        check_entries(self._name, self._entry.mistake, self._rename)
+        self._name.check(self._rename, self._entry.mistake)
         choices = row(self.list, self._kind)
         values = row(self._caption, editor, label("name"), self._name)
-        self.bar.setLayout(
-            column(choices, values, self._entry.mistake, self._entry.reading, spacing=3)
-        )
+        remarks = self._entry.mistake, self._entry.reading
+        self.bar.setLayout(column(choices, values, *remarks, spacing=3))
 
     def names(self, mesh: Mesh) -> list[str]:
         return [mesh.part_names[i] for i in np.unique(mesh.part_of_edge[mesh.boundary_edges])]
 
     def name_at(self, mesh: Mesh, pointer: Pointer) -> str | None:
-        edge = nearest_edge(mesh, pointer.point, _REACH * pointer.pixel, mesh.boundary_edges)
-        return None if edge is None else mesh.part_names[mesh.part_of_edge[edge]]
+        return part_near(mesh, pointer.point, _REACH * pointer.pixel)
 
     @staticmethod
     def outline(mesh: Mesh, names: Sequence[str]) -> Layer:
@@ -74,20 +71,17 @@ class ConditionsMode(PickingMode):
         looks, kinds = LOOKS[problem.pde], self._kinds(problem)
         titles = {_MIXED: "Various"} if len(kinds) > 1 else {}
         titles[_DEFAULT] = f"Default: {default_title(problem)}"
-        self._kind.set_titles(titles | {kind: look.title for kind, look in looks.items()})
+        titles |= {kind: look.title for kind, look in looks.items()}
         kind = self._common_kind(problem)
-        self._kind.set_key(_MIXED if len(kinds) > 1 else kind or _DEFAULT)
+        self._kind.set_titles(titles, _MIXED if len(kinds) > 1 else kind or _DEFAULT)
         caption, editor = looks[kind].caption if kind else "", self._entry.editor
         self._caption.setText(f"{caption or 'value'} =")
         for widget in (self._caption, editor):
             widget.setEnabled(bool(caption))
         editor.setPlaceholderText(_when_empty(problem, kind) if kind and caption else "none needed")
         self._name.show_text(self.selected[0] if len(self.selected) == 1 else "")
-        self.bench.canvas.set_sentence(
-            self.mode_key,
-            "Click a side to give it a condition or a name. Shift-click selects several"
-            + ("; a double click cuts a curve in two." if self.document.domain else "."),
-        )
+        text = "Click a side to give it a condition or a name. Shift-click selects several"
+        self.say(text + ("; a double click cuts a curve in two." if self.document.domain else "."))
 
     def double_click(self, pointer: Pointer) -> None:
         from solver_core.problem.part_cutting import cut_part
@@ -97,7 +91,7 @@ class ConditionsMode(PickingMode):
             try:
                 domain, problem = cut_part(domain, self.document.problem, name, pointer.point)
             except InputError as error:
-                self.bench.canvas.set_sentence(self.mode_key, str(error))
+                self.say(str(error))
             else:
                 self.leave()
                 self.document.set_domain(domain, "cut of a side", problem)
@@ -106,12 +100,8 @@ class ConditionsMode(PickingMode):
         """A name that is still being typed goes to the side that it was typed for."""
         old = self.selected
         self._name.editingFinished.emit()
-        super().select(
-            [
-                self.selected[0] if name in old and name not in self.selected else name
-                for name in names
-            ]
-        )
+        renamed = set(old) - set(self.selected)
+        super().select([self.selected[0] if name in renamed else name for name in names])
 
     def _rename(self, text: str) -> None:
         old, self.selected = self.selected, (" ".join(text.split()),)

@@ -1,13 +1,13 @@
 """Boundary conditions and materials as layers of a scene."""
 
-from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from crafem_gui.figures.picking import edges_of_parts, triangles_of_regions
 from crafem_gui.figures.scene import Dash, Edges, Layer, Texts, Triangles
 from crafem_gui.figures.theme import Colour
-from solver_core.arrays import Bools, Floats, Ints, Point
+from solver_core.arrays import Floats, Ints
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.statement import ConditionKind, Pde, Problem
 
@@ -43,20 +43,6 @@ LOOKS: dict[Pde, dict[ConditionKind, KindLook]] = {
         "flux": KindLook("Traction", 6, "dashed", "(ν∇u − pI)n"),
     },
 }
-
-
-def edges_of_parts(mesh: Mesh, names: Collection[str]) -> Ints:
-    edges = mesh.boundary_edges
-    return edges[_is_among(mesh.part_names, names)[mesh.part_of_edge[edges]]]
-
-
-def triangles_of_regions(mesh: Mesh, names: Collection[str]) -> Ints:
-    return np.flatnonzero(_is_among(mesh.region_names, names)[mesh.region_of_triangle])
-
-
-def _is_among(every: Sequence[str], names: Collection[str]) -> Bools:
-    wanted = set(names)
-    return np.array([name in wanted for name in every])
 
 
 def default_title(problem: Problem) -> str:
@@ -104,7 +90,9 @@ def part_names(mesh: Mesh) -> list[Layer]:
         right, up = (0, int(np.sign(x))) if abs(x) > abs(y) else (-int(np.sign(y)), 0)
         name = _short(mesh.part_names[part])
         offset = right * (1.1 + 0.28 * len(name)), up * 1.4
-        layers.append(_texts({name: start + share * along[cell]}, offset))
+        layers.append(
+            Texts(np.array([start + share * along[cell]]), (name,), offset, colour="text")
+        )
     return layers
 
 
@@ -112,7 +100,7 @@ def region_names(mesh: Mesh) -> list[Layer]:
     corners = mesh.points[mesh.triangles]
     cells = _central_cells(mesh.region_of_triangle, corners).items()
     places = {_short(mesh.region_names[i]): corners[cell].mean(axis=0) for i, (cell, _) in cells}
-    return [_texts(places, (0, 0))] if places else []
+    return [Texts(np.array([*places.values()]), tuple(places), colour="text")] if places else []
 
 
 def _central_cells(owner_of_cell: Ints, corners: Floats) -> dict[int, tuple[int, Floats]]:
@@ -125,12 +113,6 @@ def _central_cells(owner_of_cell: Ints, corners: Floats) -> dict[int, tuple[int,
         middle = (points.min(axis=(0, 1)) + points.max(axis=(0, 1))) / 2
         cells[owner] = int(own[np.hypot(*(points.mean(axis=1) - middle).T).argmin()]), middle
     return cells
-
-
-def _texts(place_of_text: dict[str, Floats], offset: Point) -> Texts:
-    return Texts(
-        np.array(list(place_of_text.values())), tuple(place_of_text), offset, colour="text"
-    )
 
 
 def _short(text: str) -> str:

@@ -27,11 +27,8 @@ class DefaultLoad(QObject):
         self._bench.notices.dismiss(_TOPIC)
 
     def _compare(self) -> None:
-        equation, mesh, problem = (
-            self._document.equation,
-            self._document.mesh,
-            self._document.problem,
-        )
+        equation, mesh = self._document.equation, self._document.mesh
+        problem = self._document.problem
         # A notice would move the canvas under a hand that is drawing.
         if equation is None or mesh is None or self._bench.canvas.is_in("draw"):
             return

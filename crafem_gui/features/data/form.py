@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
-from PySide6.QtWidgets import QLabel
 
 from crafem_gui.features.data.formula_edit import FormulaLine, FormulaLines
 from crafem_gui.model.document import Document, Setup
 from crafem_gui.model.signals import timer
-from crafem_gui.shell.controls.roles import label, plain_tip
+from crafem_gui.shell.controls.roles import Message, plain_tip
 from solver_core.errors import InputError
 from solver_core.formula.parser import read as read_formula
 from solver_core.formula.parser import read_definitions
@@ -22,15 +21,18 @@ _PAUSE_MS = 450
 """Half a word is no mistake yet, so a new complaint waits for a pause in the typing."""
 _LONGEST_READING = 110
 _NUMBERS = ("gamma", "viscosity")
+Editor = FormulaLine | FormulaLines
+_Read = Callable[[Problem], str]
+_Write = Callable[[Problem, str], Problem]
 
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    editor: FormulaLine | FormulaLines
-    read: Callable[[Problem], str]
-    write: Callable[[Problem, str], Problem]
-    mistake: QLabel
-    reading: QLabel
+    editor: Editor
+    read: _Read
+    write: _Write
+    mistake: Message
+    reading: Message
     """The formula as it was understood, once it has been typed in"""
 
 
@@ -62,19 +64,10 @@ class Form(QObject):
         document.prepared.connect(self._on_prepared)
         document.rejected.connect(self._on_rejected)
 
-    def add(
-        self,
-        key: str,
-        editor: FormulaLine | FormulaLines,
-        read: Callable[[Problem], str],
-        write: Callable[[Problem, str], Problem],
-    ) -> Entry:
+    def add(self, key: str, editor: Editor, read: _Read, write: _Write) -> Entry:
         """`key` is the field that errors name, up to a colon."""
-        mistake, reading = label(role="error", wrap=True), label(role="muted", wrap=True)
-        entry = self.entries[key] = Entry(editor, read, write, mistake, reading)
-        reading.setObjectName(f"reading.{key}")
-        mistake.hide()
-        reading.hide()
+        reading = Message("muted", f"reading.{key}")
+        entry = self.entries[key] = Entry(editor, read, write, Message(), reading)
         editor.typed.connect(partial(self._on_typed, key))
         editor.finished.connect(partial(self._enter, key))
         editor.cancelled.connect(partial(self.discard, key))
@@ -179,8 +172,7 @@ class Form(QObject):
             text = text.removeprefix(f"{field_label(error.field or key)}: ")
         entry.editor.mark(error is not None, error.position if error and is_own else None)
         entry.editor.setAccessibleDescription(text)
-        entry.mistake.setText(text)
-        entry.mistake.setVisible(error is not None)
+        entry.mistake.say(text)
         self._show_reading(key, is_refused=error is not None)
         self.checked.emit()
         if error:
@@ -192,9 +184,8 @@ class Form(QObject):
             definitions = self._drafts.get("definitions", self._document.problem.definitions)
             text = _reading(key, entry.editor.text(), definitions)
         shown = text if len(text) <= _LONGEST_READING else text[:_LONGEST_READING] + "…"
-        entry.reading.setText("read as  " + shown.replace("·", "·\N{ZERO WIDTH SPACE}"))
+        entry.reading.say(text and "read as  " + shown.replace("·", "·\N{ZERO WIDTH SPACE}"))
         entry.reading.setToolTip(plain_tip(text))
-        entry.reading.setVisible(bool(text))
 
 
 def _reading(key: str, typed: str, definitions: str) -> str:

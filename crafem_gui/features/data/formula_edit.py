@@ -1,16 +1,7 @@
 """Editors for formulas. They point at a mistake, and explain it in a label."""
 
-from PySide6.QtCore import QPointF, Qt, Signal
-from PySide6.QtGui import (
-    QColor,
-    QFocusEvent,
-    QKeyEvent,
-    QPainter,
-    QPaintEvent,
-    QPen,
-    QTextCharFormat,
-    QTextCursor,
-)
+from PySide6.QtCore import QPointF, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QPainter, QPaintEvent, QPen, QTextCursor
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QTextEdit
 
 from crafem_gui.model.appearance import Appearance
@@ -88,9 +79,8 @@ class FormulaLines(QPlainTextEdit):
     def show_text(self, text: str) -> None:
         self.setFixedHeight(_SHOWN_LINES * self.fontMetrics().lineSpacing() + 12)
         if text != self.text():
-            self.blockSignals(True)
-            self.setPlainText(text)
-            self.blockSignals(False)
+            with QSignalBlocker(self):
+                self.setPlainText(text)
 
     def mark(self, is_invalid: bool, position: int | None) -> None:
         restyle(self, "invalid", is_invalid)
@@ -100,7 +90,7 @@ class FormulaLines(QPlainTextEdit):
             is_at_end = text[position : position + 1] in ("", "\n")
             cursor.setPosition(max(0, min(position, len(text)) - is_at_end))
             cursor.movePosition(cursor.MoveOperation.NextCharacter, cursor.MoveMode.KeepAnchor)
-            theme, look = self._appearance.style.theme, QTextCharFormat()
+            theme, look = self._appearance.style.theme, cursor.charFormat()
             look.setBackground(QColor(theme.danger))
             look.setForeground(QColor(theme.background))
             selection = QTextEdit.ExtraSelection()

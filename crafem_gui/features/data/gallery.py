@@ -4,12 +4,13 @@ from functools import partial
 
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QKeyEvent, QPainter, QPaintEvent, QPixmap
-from PySide6.QtWidgets import QAbstractButton, QDialog, QGridLayout, QLabel, QSizePolicy
+from PySide6.QtWidgets import QAbstractButton, QGridLayout, QLabel, QSizePolicy
 
 from crafem_gui.features.data.thumbnails import thumbnail
 from crafem_gui.figures.theme import Theme, blend
 from crafem_gui.model.jobs import Report
 from crafem_gui.shell.controls.boxes import boxed, column, row, scrolled
+from crafem_gui.shell.controls.dialogs import Dialog
 from crafem_gui.shell.controls.roles import described, label
 from crafem_gui.shell.workbench import Workbench
 from solver_core.examples import Example, list_examples
@@ -34,12 +35,9 @@ class _Card(QAbstractButton):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
         self.picture = QLabel()
         self.picture.setFixedSize(*picture_size)
-        texts = column(
-            label(example.title, "title"), label(example.description, wrap=True), None, spacing=1
-        )
-        layout = row(self.picture, spacing=8, margin=4)
-        layout.addLayout(texts, 1)
-        self.setLayout(layout)
+        title, text = label(example.title, "title"), label(example.description, wrap=True)
+        texts = column(title, text, None, spacing=1)
+        self.setLayout(row(self.picture, texts, spacing=8, margin=4, grows=texts))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
@@ -58,14 +56,12 @@ class _Card(QAbstractButton):
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
 
 
-class Gallery(QDialog):
+class Gallery(Dialog):
     """A column of cards for each equation. Their pictures arrive one by one."""
 
     def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench.window)
+        super().__init__(bench.window, "Examples")
         self._bench, style = bench, bench.appearance.style
-        self.setWindowTitle("Examples")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         size = round(8 * style.em), round(5.7 * style.em)
         self._cards: dict[str, _Card] = {}
         self._place_of_card: dict[object, tuple[int, int]] = {}

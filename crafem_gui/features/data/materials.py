@@ -6,15 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from crafem_gui.features.data.data_layers import (
-    SELECTED,
-    material_layers,
-    region_names,
-    triangles_of_regions,
-)
+from crafem_gui.features.data.data_layers import SELECTED, material_layers, region_names
 from crafem_gui.features.data.formula_edit import FormulaLine
 from crafem_gui.features.data.picking_mode import PickingMode
-from crafem_gui.figures.picking import triangle_at
+from crafem_gui.figures.picking import triangle_at, triangles_of_regions
 from crafem_gui.figures.scene import Layer, Segments
 from crafem_gui.shell.controls.boxes import column, row
 from crafem_gui.shell.controls.choice import Choice
@@ -36,12 +31,7 @@ class MaterialsMode(PickingMode):
         tip = "A positive number, or a symmetric positive definite matrix such as ((2, 1), (1, 3))"
         self._editor = FormulaLine("Diffusion", tip, bench.appearance)
         self._editor.setPlaceholderText("1")
-        entry = self.form.add(
-            "material",
-            self._editor,
-            self._value,
-            lambda problem, text: problem.with_diffusion(self.selected, text),
-        )
+        entry = self.form.add("material", self._editor, self._value, self._with_value)
         tip = "Weighted, the meshes do not depend on the units of A. Unweighted is the paper's η."
         self._indicator = Choice("Indicator", tip, _INDICATORS)
         self._indicator.chosen.connect(self._set_indicator)
@@ -66,12 +56,9 @@ class MaterialsMode(PickingMode):
 
     def show_selection(self, mesh: Mesh) -> None:
         self._indicator.set_key(self.document.problem.indicator)
-        how = (
-            "Click a region and type" if self.list.count() > 1 else "The domain is one region. Type"
-        )
-        self.bench.canvas.set_sentence(
-            self.mode_key, f"{how} its diffusion A: a number, or a matrix such as ((2, 1), (1, 3))."
-        )
+        is_single = self.list.count() == 1
+        how = "The domain is one region. Type" if is_single else "Click a region and type"
+        self.say(f"{how} its diffusion A: a number, or a matrix such as ((2, 1), (1, 3)).")
 
     def click(self, pointer: Pointer) -> None:
         super().click(pointer)
@@ -83,6 +70,9 @@ class MaterialsMode(PickingMode):
         if key != self.document.problem.indicator:
             problem = replace(self.document.problem, indicator=key)
             self.document.set_problem(problem, "change of indicator")
+
+    def _with_value(self, problem: Problem, text: str) -> Problem:
+        return problem.with_diffusion(self.selected, text)
 
     def _value(self, problem: Problem) -> str:
         texts = {item.region: item.diffusion for item in problem.materials}

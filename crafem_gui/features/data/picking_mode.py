@@ -6,7 +6,6 @@ from typing import ClassVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QWidget
 
 from crafem_gui.features.data.form import Form
 from crafem_gui.figures.scene import Layer, Scene
@@ -35,11 +34,9 @@ class PickingMode(Tool, ABC):
         self.bench, self.document = bench, bench.document
         self.selected: tuple[str, ...] = ()
         self._hovered: str | None = None
-        self.bar = QWidget(bench.canvas)
-        self.bar.hide()
+        self.bar = bench.canvas.new_bar()
         self.form = Form(bench.document, action, self.bar)
-        self.list = Choice(self.noun.title(), f"The {self.noun} to edit; or click it below")
-        self.list.set_room(6)
+        self.list = Choice(self.noun.title(), f"The {self.noun} to edit; or click it below", room=6)
         self.list.chosen.connect(self._on_listed)
         self._action, self._is_own_edit = action, False
         self.form.complained.connect(self._report_if_closed)
@@ -101,13 +98,14 @@ class PickingMode(Tool, ABC):
         known = set(names)
         self.selected = selected = tuple(n for n in self.selected if n in known) or (names[0],)
         several = {_SEVERAL: f"{len(selected):,} {self.noun}s"} if len(selected) > 1 else {}
-        self.list.set_titles(several | {name: name for name in names})
-        self.list.set_key(_SEVERAL if several else selected[0])
+        titles = several | {name: name for name in names}
+        self.list.set_titles(titles, _SEVERAL if several else selected[0])
         self.form.show_problem()
         self.show_selection(mesh)
-        self.bench.stage.set_override(
-            lambda: (Scene(mesh, layers=tuple(layers(mesh, problem, selected))),)
-        )
+        self.bench.stage.set_override(lambda: Scene(mesh, layers=layers(mesh, problem, selected)))
+
+    def say(self, text: str) -> None:
+        self.bench.canvas.set_sentence(self.mode_key, text)
 
     def pointed_at(self, pointer: Pointer) -> str | None:
         """None also while the picture is still that of another mesh."""
@@ -156,8 +154,7 @@ class PickingMode(Tool, ABC):
     def _on_rejected(self, error: InputError) -> None:
         """The form explains refused text only while its selection lasts, and no refused choice."""
         for key, entry in self.form.entries.items() if self._is_own_edit else ():
-            entry.mistake.setText(str(error))
-            entry.mistake.show()
+            entry.mistake.say(str(error))
             self._report_if_closed(key)
 
     def _report_if_closed(self, key: str) -> None:

@@ -64,18 +64,14 @@ class Badge(QFrame):
     def _say(self, title: str, reasons: str, role: Role) -> None:
         self._title.setText(title)
         self._reasons.setText(reasons)
-        self._reasons.setVisible(bool(reasons))
         set_role(self, role)
 
     def _marking_reasons(self) -> list[str]:
         run = self._runner.run
         if self._document.strategy.name != _COVERED:
             return ["The strategy is not the modified maximum."]
-        used = (
-            [choice.strategy for choice in run.choices]
-            if run and not self._runner.starts_anew
-            else []
-        )
+        choices = run.choices if run and not self._runner.starts_anew else ()
+        used = [choice.strategy for choice in choices]
         if any(strategy is None or strategy.name != _COVERED for strategy in used):
             return ["Some levels were not marked by the modified maximum strategy."]
         return []

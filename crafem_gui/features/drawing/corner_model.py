@@ -1,39 +1,33 @@
 """The corners of the selected shape as a table, whose last row takes a new one."""
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 
 from crafem_gui.features.drawing.sketch import Sketch
 from crafem_gui.shell.controls.numbers import parse_number
+from crafem_gui.shell.controls.tables import Index, TableModel
 from solver_core.arrays import Point
 from solver_core.domain.shapes import RING_ROLES
 from solver_core.errors import InputError
 from solver_core.limits import MAX_COORDINATE
 
-Index = QModelIndex | QPersistentModelIndex
-_ROOT = QModelIndex()
 _HEADINGS = ("x", "y", "Next side")
 _USABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
 _CELL_CHARACTERS = 12
 
 
-class CornerModel(QAbstractTableModel):
+class CornerModel(TableModel):
     typed = Signal()
 
     def __init__(self, sketch: Sketch) -> None:
         super().__init__(sketch)
         self._sketch, self._shape = sketch, sketch.shape
+        self.n_rows, self.n_columns = len(self._shape.corners) + 1, len(_HEADINGS)
         self._begun: dict[int, float] = {}
         """The coordinate that the last row has so far"""
         self._is_clicked = False
         """Whether the mouse has had a hand in the draft"""
         self._is_typing = False
         sketch.changed.connect(self._follow)
-
-    def rowCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self._shape.corners) + 1
-
-    def columnCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(_HEADINGS)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         return _USABLE if index.column() < 2 else Qt.ItemFlag.NoItemFlags
@@ -101,18 +95,11 @@ class CornerModel(QAbstractTableModel):
             self.set_corners((*corners[:row], point, *corners[row + 1 :]), action)
 
     def _follow(self) -> None:
-        """Rows come and go at the end, where a reset would lose the current cell."""
         shape, old = self._sketch.shape, self._shape
         if (shape.corners, shape.sides) == (old.corners, old.sides):
             return
         self._is_clicked = bool(self._sketch.draft) and (self._is_clicked or not self._is_typing)
         before, after = len(old.corners), len(shape.corners)
-        if after > before:
-            self.beginInsertRows(_ROOT, before + 1, after)
-        elif after < before:
-            self.beginRemoveRows(_ROOT, after + 1, before)
-        self._shape, self._begun = shape, {}
-        if after != before:
-            self.endInsertRows() if after > before else self.endRemoveRows()
-        self.dataChanged.emit(self.index(0, 0), self.index(after, 2))
+        with self.changing(after + 1):
+            self._shape, self._begun = shape, {}
         self.headerDataChanged.emit(Qt.Orientation.Vertical, min(before, after), after)

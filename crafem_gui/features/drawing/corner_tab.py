@@ -8,21 +8,16 @@ from PySide6.QtWidgets import QComboBox, QMenu, QWidget
 
 from crafem_gui.features.drawing.corner_table import CornerTable
 from crafem_gui.features.drawing.form_fields import FormFields
-from crafem_gui.features.drawing.sketch import ROLE_TITLES, Sketch, ToolKey
+from crafem_gui.features.drawing.sketch import ROLE_TITLES, Sketch
 from crafem_gui.model.jobs import Jobs
 from crafem_gui.shell.commands import Commands
 from crafem_gui.shell.controls.boxes import column, row
 from crafem_gui.shell.controls.choice import Choice
 from crafem_gui.shell.controls.numbers import Field
-from crafem_gui.shell.controls.roles import label, menu_button
+from crafem_gui.shell.controls.roles import Message, menu_button
 from solver_core.domain.shapes import RING_ROLES, Domain, Role
 
 _CHAIN_ROLES: tuple[Role, ...] = ("slit", "line")
-_TOOL_OF_ROLE: dict[Role, ToolKey] = {
-    **dict.fromkeys(RING_ROLES, "polygon"),
-    "slit": "slit",
-    "line": "line",
-}
 _DRAFT = "draft"
 
 
@@ -36,8 +31,7 @@ class CornerTab(QWidget):
         self.table = CornerTable(sketch, jobs)
         self.table.corners.typed.connect(typed)
         self._form = FormFields(sketch, typed)
-        self._shapes = Choice("Shape", "The shape whose corners the table shows")
-        self._shapes.set_room(6)
+        self._shapes = Choice("Shape", "The shape whose corners the table shows", room=6)
         self._shapes.chosen.connect(lambda key: sketch.select(None if key == _DRAFT else int(key)))
         self._role = Choice("Role", "What the shape does to the domain")
         self._role.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
@@ -45,18 +39,17 @@ class CornerTab(QWidget):
         self._name = Field("Name of the region", "Regions of one name share their material", "name")
         self._name.entered.connect(lambda name: sketch.set_role("region", name.strip()))
         menu = QMenu(self)
-        for role in _TOOL_OF_ROLE:
+        for role in (*RING_ROLES, *_CHAIN_ROLES):
             menu.addAction(ROLE_TITLES[role], partial(self._start, role))
         new = menu_button("New", "Type the corners of a new shape", menu)
         new.setAccessibleName("New shape")
-        self._message = label(role="error", wrap=True)
+        self._message = Message()
         delete = commands.button("draw.delete-shape", with_text=False)
         controls = row(self._shapes, self._role, self._name, new, delete, spacing=4)
-        controls.setStretch(0, 1)
-        controls.setStretch(2, 1)
-        self.setLayout(
-            column(column(controls, self._message, margin=4), self.table, self._form, spacing=0)
-        )
+        for widget in (self._shapes, self._name):
+            controls.setStretchFactor(widget, 1)
+        head = column(controls, self._message, margin=4)
+        self.setLayout(column(head, self.table, self._form, spacing=0))
         self._form.hide()
         sketch.changed.connect(self._update)
 
@@ -69,7 +62,10 @@ class CornerTab(QWidget):
         self.table.start_typing()
 
     def _choose(self, role: Role) -> None:
-        self._sketch.choose(_TOOL_OF_ROLE[role], role if role in RING_ROLES else None)
+        if role == "slit" or role == "line":
+            self._sketch.choose(role)
+        else:
+            self._sketch.choose("polygon", role)
 
     def _set_role(self, key: str) -> None:
         role = next(role for role in ROLE_TITLES if role == key)
@@ -89,13 +85,11 @@ class CornerTab(QWidget):
         self.table.setVisible(sketch.form_kind is None)
         self._form.setVisible(sketch.form_kind is not None)
         kind = next((k for k in (RING_ROLES, _CHAIN_ROLES) if shape.role in k), (shape.role,))
-        self._role.set_titles({role: ROLE_TITLES[role] for role in kind})
-        self._role.set_key(shape.role)
+        self._role.set_titles({role: ROLE_TITLES[role] for role in kind}, shape.role)
         self._name.setVisible(shape.role == "region" and sketch.selected is not None)
         self._name.show_text(shape.name)
         complaint = sketch.complaint if sketch.complaint and not sketch.complaint.place else ""
-        self._message.setText(str(complaint))
-        self._message.setVisible(bool(complaint))
+        self._message.say(str(complaint))
 
 
 def _titles(domain: Domain) -> dict[str, str]:

@@ -8,14 +8,8 @@ from PySide6.QtWidgets import QFormLayout, QWidget
 
 from crafem_gui.features.drawing.sketch import Sketch
 from crafem_gui.shell.controls.boxes import column, row
-from crafem_gui.shell.controls.numbers import (
-    Field,
-    check_entries,
-    parse_count,
-    parse_number,
-    parse_pair,
-)
-from crafem_gui.shell.controls.roles import label, push_button
+from crafem_gui.shell.controls.numbers import Field, parse_count, parse_number, parse_pair
+from crafem_gui.shell.controls.roles import Message, label, push_button
 from solver_core.arrays import Point
 from solver_core.domain.forms import Circle, Rectangle
 from solver_core.errors import InputError
@@ -39,11 +33,11 @@ class FormFields(QWidget):
         super().__init__()
         self._sketch, self._typed = sketch, typed
         self._fields = {name: Field(name, *texts) for name, texts in _FIELDS.items()}
-        self._mistake = label(role="error", wrap=True)
+        self._mistake = Message()
         self._rows = QFormLayout()
         for name, field in self._fields.items():
             self._rows.addRow(label(name), field)
-            check_entries(field, self._mistake, partial(self._enter, name))
+            field.check(partial(self._enter, name), self._mistake)
         tip = "Make it a polygon, whose corners move one by one"
         self._free = push_button("Edit as a polygon", tip, lambda: sketch.set_form(None))
         self.setLayout(column(self._rows, self._mistake, row(self._free, None), None, margin=6))
@@ -92,9 +86,8 @@ class FormFields(QWidget):
         kind, (place, extent, count) = self._sketch.form_kind, self._numbers()
         for name, value in zip(_FIELDS, (place, extent, place, extent, count), strict=True):
             numbers = value if isinstance(value, tuple) else () if value is None else (value,)
-            self._fields[name].show_text(", ".join(f"{number + 0.0:.15g}" for number in numbers))
-            self._rows.setRowVisible(
-                self._fields[name], (name in _OF_RECTANGLE) == (kind == "rectangle")
-            )
+            field = self._fields[name]
+            field.show_text(", ".join(f"{number:z.15g}" for number in numbers))
+            self._rows.setRowVisible(field, (name in _OF_RECTANGLE) == (kind == "rectangle"))
         self._free.setVisible(self._sketch.selected is not None)
         self._mistake.hide()

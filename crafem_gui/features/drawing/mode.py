@@ -1,24 +1,16 @@
 """The draw mode of the canvas: it keeps tool, picture and sentence in step with the sketch."""
 
-from dataclasses import replace
 from textwrap import shorten
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
+from crafem_gui.features.drawing import scenes
 from crafem_gui.features.drawing.outlines import Outlines
 from crafem_gui.features.drawing.pen import Pen
-from crafem_gui.features.drawing.scenes import (
-    error_layers,
-    handle_layers,
-    home_of,
-    preview_scene,
-    selected_sides,
-    sketch_scene,
-)
 from crafem_gui.features.drawing.selector import Selector
 from crafem_gui.features.drawing.sketch import Sketch
-from crafem_gui.figures.scene import Layer, Scenes
+from crafem_gui.figures.scene import Layer, Scene
 from crafem_gui.model.signals import connect
 from crafem_gui.shell.panels.canvas import Mode
 from crafem_gui.shell.workbench import Workbench
@@ -70,7 +62,7 @@ class DrawMode(QObject):
         frame = Wireframe.of(Domain((sketch.shape,)))
         if not len(frame.points):
             return
-        whole = home_of(Wireframe.of(Domain((*sketch.domain.shapes, sketch.shape))))
+        whole = scenes.home_of(Wireframe.of(Domain((*sketch.domain.shapes, sketch.shape))))
         corner = sketch.shape.corners[-1 if sketch.corner is None else sketch.corner]
         is_lost = max(whole.width, whole.height) < 40 * view.pixel
         left, bottom, right, top = frame.bounds
@@ -90,7 +82,7 @@ class DrawMode(QObject):
         self._tool, self._pictured = self._wanted_tool(), None
         self._canvas.enter(Mode(KEY, "Draw", tool=self._tool, bar=bar, on_leave=self._end))
         if was_fitted:
-            self._view.set_viewport(home_of(sketch.frame))
+            self._view.set_viewport(scenes.home_of(sketch.frame))
         bench.workspace.show_tab(TAB)
         self._redraw()
 
@@ -129,7 +121,7 @@ class DrawMode(QObject):
             self._redraw()
         elif domain and fault and self._canvas.mode is None:
             self._shows_fault = True
-            self._bench.stage.set_override(lambda: (sketch_scene(domain, None, fault, False),))
+            self._bench.stage.set_override(lambda: scenes.sketch_scene(domain, None, fault, False))
         elif self._shows_fault:
             self._shows_fault = False
             self._bench.stage.set_override(None)
@@ -147,11 +139,12 @@ class DrawMode(QObject):
         if sketch.selected is not None and not is_dragging:
             # Faulty sides are left to show their red.
             if not fault and not (self._is_large and self._document.setup.is_prepared):
-                layers.append(selected_sides(sketch.frame, sketch.selected))
-            layers += handle_layers(
-                sketch.shape, sketch.frame.corners_of(sketch.selected), sketch.corner
-            )
-        self._canvas.set_overlay(KEY, layers + tool.layers() + error_layers(sketch.complaint))
+                layers.append(scenes.selected_sides(sketch.frame, sketch.selected))
+            corners = sketch.frame.corners_of(sketch.selected)
+            layers += scenes.handle_layers(sketch.shape, corners, sketch.corner)
+        self._canvas.set_overlay(
+            KEY, layers + tool.layers() + scenes.error_layers(sketch.complaint)
+        )
         self._canvas.set_readout(KEY, tool.readout())
         trouble = sketch.complaint or (None if sketch.draft or is_dragging else fault)
         sentence = shorten(str(trouble), _LONGEST_SENTENCE, placeholder="…") if trouble else ""
@@ -171,11 +164,12 @@ class DrawMode(QObject):
         self._pictured = subject
         self._view.set_viewport(self._view.viewport)  # It must not move under the user's hand.
 
-        def build() -> Scenes:
+        def build() -> Scene:
             if preview:
-                return (preview_scene(preview, with_edges),)
-            scene = sketch_scene(domain, mesh, fault, with_edges)
-            selection = () if selected is None else (selected_sides(frame, selected),)
-            return (replace(scene, layers=(*scene.layers, *selection)),)
+                return scenes.preview_scene(preview, with_edges)
+            scene = scenes.sketch_scene(domain, mesh, fault, with_edges)
+            return (
+                scene if selected is None else scene.under(scenes.selected_sides(frame, selected))
+            )
 
         self._bench.stage.set_override(build)

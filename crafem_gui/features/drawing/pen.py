@@ -19,6 +19,7 @@ from solver_core.domain.shapes import RING_ROLES
 from solver_core.domain.snapping import Snap, crossings_of
 from solver_core.errors import InputError
 
+_ERASING = (Qt.Key.Key_Backspace, Qt.Key.Key_Delete)
 _PURPOSES = {"add": "to add", "cut": "to cut out", "region": "that is to be a region"}
 
 
@@ -135,9 +136,7 @@ class Pen(SnappingTool):
             sketch.set_draft(())
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             sketch.finish()
-        elif event.key() in (Qt.Key.Key_Backspace, Qt.Key.Key_Delete) or event.matches(
-            QKeySequence.StandardKey.Undo
-        ):
+        elif event.key() in _ERASING or event.matches(QKeySequence.StandardKey.Undo):
             sketch.set_draft(sketch.draft[:-1])
         else:
             return False

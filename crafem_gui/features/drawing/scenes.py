@@ -118,9 +118,8 @@ def _shapes(domain: Domain, frame: Wireframe) -> list[Layer]:
 
     is_marked = np.array(of("point"), dtype=bool)[frame.shape_of_point]
     if len(frame.points) <= _MOST_HANDLES:
-        is_marked = np.array([not shape.circle for shape in domain.shapes], dtype=bool)[
-            frame.shape_of_point
-        ]
+        has_corners = [not shape.circle for shape in domain.shapes]
+        is_marked = np.array(has_corners, dtype=bool)[frame.shape_of_point]
     return [
         Segments(_sides(frame, of("add", "cut")), colour="boundary", width=1, dash="dashed"),
         Segments(_sides(frame, of("region")), colour="new_edge", width=1.4, dash="dashed"),

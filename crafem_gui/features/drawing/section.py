@@ -8,7 +8,7 @@ from crafem_gui.features.drawing.outlines import Outlines
 from crafem_gui.figures.sentences import counted
 from crafem_gui.shell.controls.boxes import column, row
 from crafem_gui.shell.controls.numbers import Field, parse_number
-from crafem_gui.shell.controls.roles import described, label, push_button
+from crafem_gui.shell.controls.roles import Message, label, push_button
 from crafem_gui.shell.controls.slider import Slider
 from crafem_gui.shell.workbench import Workbench
 from solver_core.domain.meshing import largest_triangle
@@ -31,22 +31,18 @@ class DomainSection(QWidget):
         self._document, self._outlines, self._jobs = document, outlines, bench.jobs
         self._summarised: Mesh | None = None
         self._area: float | None = None
-        self._summary = label(wrap=True)
-        self._summary.setObjectName("domain.summary")
-        self._slider = Slider()
-        self._slider.setMaximum(_STEPS)
-        self._slider.setPageStep(1)
+        self._summary = label(wrap=True, key="domain.summary")
+        tip = "From the coarsest initial mesh to a fine one"
+        self._slider = Slider("Mesh size slider", tip, lambda n: outlines.remesh(self._size_at(n)))
         self._slider.setTracking(False)
-        described(self._slider, "Mesh size slider", "From the coarsest initial mesh to a fine one")
         self._slider.sliderMoved.connect(lambda step: self._show_size(self._size_at(step)))
-        self._slider.valueChanged.connect(lambda step: outlines.remesh(self._size_at(step)))
         self._size = Field("Mesh size", _SIZE_TIP)
         self._size.setMaximumWidth(72)
         self._size.entered.connect(self._on_entered)
         self._size.cancelled.connect(self._show_controls)
         tip = commands.by_key["domain.remesh"].tip
         self._remesh = push_button("Remesh coarsely", tip, lambda: commands.run("domain.remesh"))
-        self._message = label(role="error", wrap=True)
+        self._message = Message()
         controls = row(label("Size"), self._size, self._slider, self._remesh)
         self.setLayout(column(self._summary, controls, self._message, spacing=4))
         document.edited.connect(self._show_controls)
@@ -68,9 +64,7 @@ class DomainSection(QWidget):
         self._slider.setEnabled(self._area is not None)
         if self._area and not self._slider.isSliderDown():
             step = round(math.log2(self._area) - 2 * math.log2(size)) if size else 0
-            self._slider.blockSignals(True)
-            self._slider.setValue(min(max(step, 0), _STEPS))
-            self._slider.blockSignals(False)
+            self._slider.show_value(min(max(step, 0), _STEPS), 0, _STEPS)
         is_size = isinstance(fault, InputError) and fault.field == "mesh_size"
         self._say(str(fault) if is_size else "")
 
@@ -110,6 +104,5 @@ class DomainSection(QWidget):
             self._outlines.remesh(size)
 
     def _say(self, message: str) -> None:
-        self._message.setText(message)
-        self._message.setVisible(bool(message))
+        self._message.say(message)
         self._size.set_invalid(bool(message))

@@ -88,8 +88,7 @@ class HistoryDialog(ExportDialog):
         if len(self._runs) > 1:
             titles |= {key: f"Now: {titles[key]}" for key in present}
             titles["all"] = f"All {len(self._runs)} runs"
-        self._which = Choice("Run", "The run whose numbers are exported", titles)
-        self._which.set_room(6)
+        self._which = Choice("Run", "The run whose numbers are exported", titles, room=6)
         self._which.set_key(next(iter(present), "all"))
         self.form.addRow("Run", self._which)
         self.form.addRow("Format", self.format)

@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QFormLayout
+from PySide6.QtWidgets import QFormLayout
 
 from crafem_gui.features.export.saving import Write, save_as
 from crafem_gui.shell.controls.boxes import column, row
 from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.dialogs import Dialog
 from crafem_gui.shell.controls.roles import label, push_button, set_role
 from crafem_gui.shell.controls.tab_order import order_tabbing
 from crafem_gui.shell.workbench import Workbench
@@ -15,14 +16,12 @@ from crafem_gui.shell.workbench import Workbench
 _FORM_CHARACTERS = 46
 
 
-class ExportDialog(QDialog):
+class ExportDialog(Dialog):
     """It exports the state in which it was opened. A run goes on behind it."""
 
     def __init__(self, bench: Workbench, key: str, title: str, formats: Mapping[str, str]) -> None:
         """`formats` are titles by ending. What was saved last is remembered under `key`."""
-        super().__init__(bench.window)
-        self.setWindowTitle(title)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        super().__init__(bench.window, title)
         self.bench, self.key, self._formats = bench, f"export/{key}", formats
         titles = {ending: f"{name} ({ending})" for ending, name in formats.items()}
         self.format = Choice("Format", "The kind of file", titles)

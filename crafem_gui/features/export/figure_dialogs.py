@@ -13,10 +13,11 @@ from crafem_gui.printing.page import FIGURE_ENDINGS, Page
 from crafem_gui.shell.controls.choice import Choice
 from crafem_gui.shell.controls.roles import push_button
 from crafem_gui.shell.workbench import Workbench
-from solver_core.errors import InputError
+from solver_core.errors import CrafemError, InputError
 from solver_core.files.write.pieces import Progress
 
 _VECTORS = "Vector graphics. A very fine mesh or a surface is embedded as an image."
+_FRAMES = "An image of {} × {} pixels for each frame, from name_0000.png on."
 _FIGURE_FORMATS = {
     ".pdf": ("PDF", _VECTORS),
     ".svg": ("SVG", _VECTORS),
@@ -26,36 +27,28 @@ _FIGURE_FORMATS = {
 }
 _ANIMATION_FORMATS = {
     ".gif": ("GIF", "A loop of {} × {} pixels that rests on its last frame."),
-    ".png": (
-        "Numbered frames",
-        "An image of {} × {} pixels for each frame, from name_0000.png on.",
-    ),
+    ".png": ("Numbered frames", _FRAMES),
 }
 _PACES = {"1.5": "Slow", "0.6": "Medium", "0.25": "Fast", "0.08": "Very fast"}
 
 
 class _PreviewDialog(ExportDialog):
     def __init__(
-        self,
-        bench: Workbench,
-        key: str,
-        formats: Mapping[str, tuple[str, str]],
-        subjects: Mapping[str, Subject],
+        self, bench: Workbench, key: str, subjects: Mapping[str, Subject], first: str
     ) -> None:
+        formats = _ANIMATION_FORMATS if key == "animation" else _FIGURE_FORMATS
         super().__init__(bench, key, f"Export {key}", {e: name for e, (name, _) in formats.items()})
         self._notes, self._subjects, self._is_film = formats, subjects, key == "animation"
         titles = {name: subject.title for name, subject in subjects.items()}
-        self.subject = Choice("Show", "What is exported", titles)
-        self.subject.set_room(6)
+        self.subject = Choice("Show", "What is exported", titles, room=6)
+        self.subject.set_key(first)
         self.subject.chosen.connect(self.refresh)
         self.form.addRow("Show", self.subject)
         self.form.addRow("Format", self.format)
         texts = bench.settings.value(f"{self.key}/page")
         self.page_form = PageForm(self.form, texts, "screen" if self._is_film else "text")
         self.page_form.changed.connect(self.refresh)
-        self.preview = Preview(
-            bench.jobs, self._describe, lambda error: self.tell(str(error), is_fault=True)
-        )
+        self.preview = Preview(bench.jobs, self._describe, self._refuse)
         self.body.insertWidget(0, self.preview, 1)
 
     def refresh(self) -> None:
@@ -63,12 +56,14 @@ class _PreviewDialog(ExportDialog):
             page = self.page_form.page()
         except InputError as error:
             self.bench.jobs.cancel(LANE)
-            self.tell(str(error), is_fault=True)
+            self._refuse(error)
             return
         self._describe(page)
-        self.preview.show_figure(
-            self._subjects[self.subject.key].figure, replace(page, steady=self._is_film)
-        )
+        figure = self._subjects[self.subject.key].figure
+        self.preview.show_figure(figure, replace(page, steady=self._is_film))
+
+    def _refuse(self, error: CrafemError) -> None:
+        self.tell(str(error), is_fault=True)
 
     def _describe(self, page: Page) -> None:
         self.tell(self._notes[self.format.key][1].format(*page.pixels))
@@ -82,11 +77,9 @@ class _PreviewDialog(ExportDialog):
 
 class FigureDialog(_PreviewDialog):
     def __init__(self, bench: Workbench, subjects: Mapping[str, Subject], first: str) -> None:
-        super().__init__(bench, "figure", _FIGURE_FORMATS, subjects)
-        self.subject.set_key(first)
-        self._copy = push_button(
-            "&Copy", "Put the figure on the clipboard as an image", self._on_copy
-        )
+        super().__init__(bench, "figure", subjects, first)
+        tip = "Put the figure on the clipboard as an image"
+        self._copy = push_button("&Copy", tip, self._on_copy)
         self.buttons.insertWidget(0, self._copy)
 
     def tell(self, text: str, *, is_fault: bool = False) -> None:
@@ -110,9 +103,8 @@ class FigureDialog(_PreviewDialog):
 
 class AnimationDialog(_PreviewDialog):
     def __init__(self, bench: Workbench, films: Mapping[str, Film], first: str) -> None:
-        super().__init__(bench, "animation", _ANIMATION_FORMATS, films)
+        super().__init__(bench, "animation", films, first)
         self._films = films
-        self.subject.set_key(first)
         paces = {seconds: f"{title}, {seconds} s a frame" for seconds, title in _PACES.items()}
         self._pace = Choice("Pace", "How long the GIF shows each frame", paces)
         self._pace.set_key("0.6")

@@ -1,13 +1,13 @@
 """The controls for a `Page`."""
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout
+from PySide6.QtWidgets import QFormLayout
 
 from crafem_gui.printing.page import FONT_SIZES, Page
 from crafem_gui.shell.controls.boxes import row
 from crafem_gui.shell.controls.choice import Choice
 from crafem_gui.shell.controls.numbers import Field, parse_number
-from crafem_gui.shell.controls.roles import described, label
+from crafem_gui.shell.controls.roles import check_box, label
 from solver_core.errors import InputError
 
 _PER_INCH = {"cm": 2.54, "inches": 1.0}
@@ -44,8 +44,7 @@ class PageForm(QObject):
         form.addRow("Size", self._preset)
         form.addRow("", row(self._width, label("×"), self._height, self._unit, None))
         tip = "Make the page lower or narrower where a mesh would leave much of it blank"
-        self._trim = described(QCheckBox("Trim blank space"), "Trim", tip)
-        self._trim.setChecked(True)
+        self._trim = check_box("Trim blank space", tip, is_checked=True, name="Trim")
         self._trim.toggled.connect(self.changed)
         form.addRow("", self._trim)
         form.addRow("Font size", row(self._font, label("pt"), None))
@@ -98,11 +97,9 @@ class PageForm(QObject):
         except InputError:
             self._show(tuple(self.texts))
             return
-        sides = (
-            [f"{side / 96 * _PER_INCH[unit]:.4g}" for side in page.size]
-            if unit in _PER_INCH
-            else map(str, page.pixels)
-        )
+        sides = [str(side) for side in page.pixels]
+        if unit in _PER_INCH:
+            sides = [f"{side / 96 * _PER_INCH[unit]:.4g}" for side in page.size]
         self._show((*sides, *self.texts[2:]))
 
 

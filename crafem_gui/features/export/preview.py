@@ -57,14 +57,12 @@ class Preview(QWidget):
         if self._wanted is None or not self.isVisible():
             return
         figure, page = self._wanted
-        room = [
-            self.devicePixelRatio() * (side - 2 * _MARGIN) for side in (self.width(), self.height())
-        ]
+        room = (self.size() - QSize(2 * _MARGIN, 2 * _MARGIN)) * self.devicePixelRatio()
 
         def draw(_: Report) -> tuple[QImage, Page]:
             from crafem_gui.printing.output import render_image
 
-            scale = min(room[0] / page.size[0], room[1] / page.size[1])
+            scale = min(room.width() / page.size[0], room.height() / page.size[1])
             image = render_image(figure(), replace(page, resolution=scale))
             sides = zip(page.size, image.size, strict=True)
             width, height = (

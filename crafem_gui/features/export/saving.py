@@ -10,9 +10,10 @@ from typing import TypeVar
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QWidget
 
+from crafem_gui.model.jobs import Then, Work
 from crafem_gui.model.notices import Notice
 from crafem_gui.printing.page import Figure, Page
-from crafem_gui.shell.controls.file_dialogs import ask_where_to_save
+from crafem_gui.shell.controls.dialogs import ask_for_path
 from crafem_gui.shell.controls.images import q_image
 from crafem_gui.shell.workbench import Workbench
 from solver_core.errors import CrafemError, InputError
@@ -58,7 +59,7 @@ def save_as(
 
     stem = re.sub(r"[^\w=+-]+", "-", Path(bench.document.name).stem).strip("-")[:60] or "crafem"
     kinds = [f"{title} (*{usual})"]
-    ask_where_to_save(parent, bench.settings, "Export", f"{stem}-{name}", kinds, start)
+    ask_for_path(parent, bench.settings, "Export", kinds, start, f"{stem}-{name}")
 
 
 def copy_figure(bench: Workbench, figure: Callable[[], Figure], page: Page) -> None:
@@ -84,12 +85,7 @@ def _with_ending(path: Path, usual: str, endings: Sequence[str]) -> Path:
     return longer
 
 
-def _start(
-    bench: Workbench,
-    title: str,
-    work: Callable[[Progress], _Result],
-    then: Callable[[_Result], None],
-) -> None:
+def _start(bench: Workbench, title: str, work: Work[_Result], then: Then[_Result]) -> None:
     """Each export has a lane of its own, so that none cancels another."""
 
     def fail(error: CrafemError) -> None:

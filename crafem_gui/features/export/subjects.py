@@ -43,10 +43,9 @@ def films(bench: Workbench, run: Run, level: Level) -> dict[str, Film]:
         return look.applied(figure) if isinstance(figure, Scene) else figure
 
     def zoomed(film: Film) -> Film:
-        return replace(
-            film,
-            figure=lambda: seen(film.figure()),
-            frames=lambda progress: map(seen, film.frames(progress)),
+        frames = film.frames
+        return Film(
+            film.title, film.stem, lambda: seen(film.figure()), lambda p: map(seen, frames(p))
         )
 
     offered = {key: zoomed(film) for key, make in bench.films.items() if (film := make(level))}

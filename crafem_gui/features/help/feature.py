@@ -4,13 +4,13 @@ import logging
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QLabel, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QLabel, QPlainTextEdit, QWidget
 
 from crafem_gui.features.help.manual import Manual
 from crafem_gui.features.help.pages import COMMANDS_PAGE, FIRST_PAGE
 from crafem_gui.shell.controls.boxes import Item, column, row
-from crafem_gui.shell.controls.roles import described, label, push_button
+from crafem_gui.shell.controls.dialogs import Dialog
+from crafem_gui.shell.controls.roles import described, label, push_button, selectable
 from crafem_gui.shell.look import icon
 from crafem_gui.shell.workbench import Workbench
 
@@ -43,8 +43,7 @@ def _show_about(parent: QWidget) -> None:
 
     picture = QLabel()
     picture.setPixmap(icon("crafem").pixmap(72, 72))
-    citation = label(_CITATION, wrap=True)
-    citation.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    citation = selectable(label(_CITATION, wrap=True))
     citation.setMinimumWidth(28 * parent.fontMetrics().height())
     text = column(
         label(f"CRAFEM {version('crafem')}", "title"),
@@ -61,10 +60,8 @@ def _show_log(parent: QWidget) -> None:
     handlers = logging.getLogger("crafem").handlers
     paths = [Path(item.baseFilename) for item in handlers if isinstance(item, logging.FileHandler)]
     text = "".join(path.read_text("utf-8", "replace") for path in paths if path.is_file())
-    view = described(
-        QPlainTextEdit(text or "No error has been logged."), "Error log", "Newest last"
-    )
-    view.setReadOnly(True)
+    view = QPlainTextEdit(text or "No error has been logged.", readOnly=True)
+    described(view, "Error log", "Newest last")
     view.setMinimumSize(640, 320)
     view.moveCursor(view.textCursor().MoveOperation.End)
     places = [label(str(path), "muted", wrap=True) for path in paths]
@@ -72,9 +69,7 @@ def _show_log(parent: QWidget) -> None:
 
 
 def _show_dialog(parent: QWidget, title: str, content: Item) -> None:
-    dialog = QDialog(parent)
-    dialog.setWindowTitle(title)
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog = Dialog(parent, title)
     close = push_button("Close", "Close this dialog (Esc)", dialog.reject)
     dialog.setLayout(column(content, row(None, close), spacing=12, margin=16))
     dialog.open()

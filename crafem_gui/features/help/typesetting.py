@@ -1,18 +1,7 @@
 """Room and rules for a page that Qt has read from Markdown, which no style sheet reaches."""
 
-from PySide6.QtGui import (
-    QColor,
-    QFont,
-    QTextBlock,
-    QTextBlockFormat,
-    QTextCharFormat,
-    QTextCursor,
-    QTextDocument,
-    QTextFormat,
-    QTextFrameFormat,
-    QTextLength,
-    QTextTable,
-)
+from PySide6 import QtGui
+from PySide6.QtGui import QColor, QFont, QTextBlock, QTextCursor, QTextDocument, QTextTable
 
 from crafem_gui.figures.theme import Theme, blend
 
@@ -28,7 +17,7 @@ def typeset(document: QTextDocument, theme: Theme) -> None:
     document.setIndentWidth(24)
     block = document.begin()
     while block.isValid():
-        QTextCursor(block).setBlockFormat(_format_of(block, theme))
+        _space(block, theme)
         block = block.next()
     for frame in document.rootFrame().childFrames():
         if isinstance(frame, QTextTable):
@@ -37,10 +26,11 @@ def typeset(document: QTextDocument, theme: Theme) -> None:
 
 
 def _is_code(block: QTextBlock) -> bool:
-    return block.blockFormat().hasProperty(QTextFormat.Property.BlockCodeLanguage)
+    style = block.blockFormat()
+    return style.hasProperty(style.Property.BlockCodeLanguage)
 
 
-def _format_of(block: QTextBlock, theme: Theme) -> QTextBlockFormat:
+def _space(block: QTextBlock, theme: Theme) -> None:
     style = block.blockFormat()
     if QTextCursor(block).currentTable():
         margins = 0, 0
@@ -53,10 +43,10 @@ def _format_of(block: QTextBlock, theme: Theme) -> QTextBlockFormat:
         style.setNonBreakableLines(False)
     else:
         margins = (_LEADING, _LEADING) if block.textList() else (_GAP, _GAP)
-        style.setLineHeight(_LEADING, QTextBlockFormat.LineHeightTypes.LineDistanceHeight.value)
+        style.setLineHeight(_LEADING, style.LineHeightTypes.LineDistanceHeight.value)
     style.setTopMargin(margins[0])
     style.setBottomMargin(margins[1])
-    return style
+    QTextCursor(block).setBlockFormat(style)
 
 
 def _rule(table: QTextTable, theme: Theme) -> None:
@@ -66,7 +56,7 @@ def _rule(table: QTextTable, theme: Theme) -> None:
     if start.atBlockEnd() and start != corner.lastCursorPosition():
         start.deleteChar()  # After a code block, Qt leaves an empty line there, and no bold type.
         start.setPosition(corner.lastPosition(), start.MoveMode.KeepAnchor)
-        bold = QTextCharFormat()
+        bold = QtGui.QTextCharFormat()
         bold.setFontWeight(QFont.Weight.Bold)
         start.mergeCharFormat(bold)
     frame = table.format()
@@ -75,7 +65,7 @@ def _rule(table: QTextTable, theme: Theme) -> None:
     frame.setCellPadding(4)
     frame.setTopMargin(_GAP)
     frame.setBottomMargin(_LEADING)
-    frame.setWidth(QTextLength(QTextLength.Type.PercentageLength, 100))
+    frame.setWidth(QtGui.QTextLength(QtGui.QTextLength.Type.PercentageLength, 100))
     table.setFormat(frame)
     for row in range(table.rows()):
         for column in range(table.columns()):
@@ -84,6 +74,6 @@ def _rule(table: QTextTable, theme: Theme) -> None:
             style.setLeftPadding(0)
             style.setRightPadding(14)
             style.setBottomBorder(1)
-            style.setBottomBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
+            style.setBottomBorderStyle(frame.BorderStyle.BorderStyle_Solid)
             style.setBottomBorderBrush(QColor(blend(theme.grid, theme.muted, 0 if row else 0.6)))
             cell.setFormat(style)

@@ -1,6 +1,7 @@
 """The slides on one small mesh: the solution, the indicator, forced edges, and the rule."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -76,19 +77,13 @@ def indicator(edge: int) -> Slide:
         Series(np.array([0.0, 1.0]), trace, name, colour=side, line=("solid", "dashed")[side])
         for side, trace, name in zip(_SIDES, traces, names, strict=False)
     )
-    layers: tuple[Layer, ...] = (
-        *(
-            Triangles(triangles[side : side + 1], colour=side, opacity=0.25, label=names[side])
-            for side in range(len(triangles))
-        ),
-        Edges(np.array([edge]), colour=ADDS, width=6, label="S"),
-    )
-    return Slide(
-        paragraphs,
-        (Scene(mesh, layers=layers),),
-        overlay=lambda em: number_layers(mesh, values, em),
-        chart=Chart(series, Axis("along S"), Axis("solution")),
-    )
+    tints = [
+        Triangles(triangles[side : side + 1], colour=side, opacity=0.25, label=names[side])
+        for side in range(len(triangles))
+    ]
+    scene = Scene(mesh).under(*tints, Edges(np.array([edge]), colour=ADDS, width=6, label="S"))
+    chart = Chart(series, Axis("along S"), Axis("solution"))
+    return Slide(paragraphs, (scene,), overlay=partial(number_layers, mesh, values), chart=chart)
 
 
 def cuts(done: int) -> Slide:
@@ -102,12 +97,8 @@ def cuts(done: int) -> Slide:
     is_cut[NONE] = True
     hanging = bisected[~is_cut[mesh.triangles_of_edge[bisected]].all(axis=1)] if done else []
     every = bisections_of(mesh, np.concatenate(rounds))
-    lines = np.concatenate(
-        [
-            every.first[is_cut[every.triangles]],
-            every.second[is_cut[np.repeat(every.triangles, every.children - 2)]],
-        ]
-    )
+    first = every.first[is_cut[every.triangles]]
+    second = every.second[is_cut[np.repeat(every.triangles, every.children - 2)]]
     layers: list[Layer] = [Edges(rounds[0], colour="marked", width=4.5, label="S")]
     if done + 1 < len(rounds):
         triangles = np.unique(mesh.triangles_of_edge[rounds[done]])
@@ -116,7 +107,7 @@ def cuts(done: int) -> Slide:
     if done:
         layers += [
             Edges(bisected[1:], colour="closure", width=3, dash="dashed", label="forced"),
-            Segments(lines, colour=ADDS, label="cuts"),
+            Segments(np.concatenate([first, second]), colour=ADDS, label="cuts"),
         ]
     if len(hanging):
         nodes = midpoints(mesh, np.asarray(hanging))
@@ -184,12 +175,8 @@ def worth(edge: int) -> Slide:
         f"has {number_text(chain.indicator_squared[0])}; its sum is "
         f"{number_text(chain.accumulated_squared)}.",
     )
-    return Slide(
-        paragraphs,
-        (Scene(level.mesh),),
-        overlay=lambda em: chain_layers(level.mesh, chain, em, "S and what it forces"),
-        bar=(chain, None, largest),
-    )
+    overlay = partial(chain_layers, level.mesh, chain, name="S and what it forces")
+    return Slide(paragraphs, (Scene(level.mesh),), overlay=overlay, bar=(chain, None, largest))
 
 
 def rule(edge: int) -> Slide:
@@ -219,15 +206,11 @@ def rule(edge: int) -> Slide:
     others = np.setdiff1d(marks.marked, [edge])
     sums = tuple(f"sum {number_text(value)}" for value in estimate.accumulated_squared[others])
     told = Texts(midpoints(mesh, others), sums, colour="marked")
-    return Slide(
-        paragraphs,
-        (scene,),
-        overlay=lambda em: [
-            told,
-            *(chain_layers(mesh, chain, em, "S adds") if is_new else [letter]),
-        ],
-        bar=(chain, _MU, largest),
-    )
+
+    def overlay(em: float) -> list[Layer]:
+        return [told, *(chain_layers(mesh, chain, em, "S adds") if is_new else [letter])]
+
+    return Slide(paragraphs, (scene,), overlay=overlay, bar=(chain, _MU, largest))
 
 
 def _mark_layers(marks: Marks) -> tuple[Layer, ...]:

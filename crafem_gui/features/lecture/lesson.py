@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QButtonGroup, QWidget
 
@@ -22,7 +22,7 @@ KEY = "lesson"
 _OFFER, _SEEN = "lesson-offer", "tour-seen"
 
 
-class Lesson(QObject):
+class Lesson(QObject, Tool):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench.window)
         self._bench = bench
@@ -48,31 +48,22 @@ class Lesson(QObject):
         bench = self._bench
         bench.notices.dismiss(_OFFER)
         bench.runner.pause()
-        bench.canvas.enter(
-            Mode(
-                KEY,
-                "Lesson",
-                is_headed=False,
-                tool=_Picker(self),
-                bar=self._bar,
-                on_leave=self._leave,
-                on_step=self._step,
-                status=self._status,
-            )
-        )
+        bench.canvas.enter(Mode(KEY, "", self, self._bar, self._leave, self._step, self._status))
         self._looks = [view.look for view in bench.canvas.views]
         self._go(0)
 
-    def pick(self, pointer: Pointer) -> None:
+    def click(self, pointer: Pointer) -> None:
         edge = self._bench.canvas.view.edge_near(pointer.point, reach=30)
         if edge is not None and self._is_current and PAGES[self._index].picks_edge:
             self._choose(edge)
 
-    def pick_next(self, direction: int) -> None:
-        if self._shown and self._is_current and PAGES[self._index].picks_edge:
+    def key(self, event: QKeyEvent) -> bool:
+        direction = {"j": +1, "k": -1}.get(event.text().lower(), 0)
+        if direction and self._shown and self._is_current and PAGES[self._index].picks_edge:
             _, edge, slide = self._shown
             assert slide.scenes[0].mesh
             self._choose((edge + direction) % slide.scenes[0].mesh.n_edges)
+        return bool(direction)
 
     @property
     def _is_current(self) -> bool:
@@ -82,10 +73,7 @@ class Lesson(QObject):
 
     @cached_property
     def _panel(self) -> LessonPanel:
-        panel = LessonPanel()
-        panel.stepped.connect(self._step)
-        panel.chosen.connect(self._choose)
-        return panel
+        return LessonPanel(lambda: self._step(+1), self._choose)
 
     @cached_property
     def _bar(self) -> QWidget:
@@ -116,14 +104,9 @@ class Lesson(QObject):
         self._choose(PAGES[index].first)
 
     def _choose(self, choice: int) -> None:
-        index = self._index
-        self._bench.jobs.start(
-            KEY,
-            lambda _: (index, choice, PAGES[index].build(choice)),
-            self._take,
-            title="Computing the lesson",
-            interrupt=False,
-        )
+        index, title = self._index, "Computing the lesson"
+        build = PAGES[index].build
+        self._bench.jobs.queue(KEY, lambda _: (index, choice, build(choice)), self._take, title)
 
     def _take(self, shown: tuple[int, int, Slide]) -> None:
         bench, old, self._shown = self._bench, self._shown, shown
@@ -138,9 +121,7 @@ class Lesson(QObject):
     def _show_panel(self) -> None:
         if self._shown:
             (index, choice, slide), style = self._shown, self._bench.appearance.style
-            self._panel.show_slide(
-                PAGES[index], choice, slide, style, is_last=index == len(PAGES) - 1
-            )
+            self._panel.show_slide(PAGES[index], choice, slide, style)
             self._draw()
 
     def _draw(self) -> None:
@@ -164,17 +145,3 @@ class Lesson(QObject):
         if self._is_offered and _OFFER not in self._bench.notices.by_topic:
             self._is_offered = False
             self._bench.settings.setValue(_SEEN, True)
-
-
-class _Picker(Tool):
-    def __init__(self, lesson: Lesson) -> None:
-        self._lesson = lesson
-
-    def click(self, pointer: Pointer) -> None:
-        if pointer.button == Qt.MouseButton.LeftButton:
-            self._lesson.pick(pointer)
-
-    def key(self, event: QKeyEvent) -> bool:
-        if direction := {"j": +1, "k": -1}.get(event.text().lower(), 0):
-            self._lesson.pick_next(direction)
-        return bool(direction)

@@ -1,37 +1,29 @@
 """The lesson's side of the window: the words, a plot or a bar, and the one thing to do."""
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from collections.abc import Callable
+
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from crafem_gui.features.lecture.pages import PAGES
 from crafem_gui.features.lecture.slide import Page, Slide
 from crafem_gui.figures.theme import Style
 from crafem_gui.shell.controls.boxes import column, row
-from crafem_gui.shell.controls.roles import described, label, push_button, rich_label, set_role
+from crafem_gui.shell.controls.roles import label, push_button, rich_label, set_role, tab_only
 from crafem_gui.shell.controls.slider import Slider
 from crafem_gui.shell.controls.sum_bar import SumBar
 from crafem_gui.views.chart_view import ChartView
 
 
 class LessonPanel(QWidget):
-    stepped = Signal(int)
-    chosen = Signal(int)
-    """A position of the slider"""
-
-    def __init__(self) -> None:
+    def __init__(self, on_next: Callable[[], object], on_slid: Callable[[int], None]) -> None:
         super().__init__()
-        self._title, self._text, self._task = (
-            label(role="title", wrap=True),
-            rich_label(),
-            label(role="info"),
-        )
+        self._title, self._task = label(role="title", wrap=True), label(role="info")
+        self._text = rich_label()
         self._text.setObjectName("lesson")
         self._chart, self._bar = ChartView(), SumBar()
         self._chart.setAccessibleName("Plot of the lesson")
-        self._slider = described(Slider(), "Try it", "Changes what this page shows")
-        self._slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self._slider.setPageStep(1)
-        self._slider.valueChanged.connect(self.chosen)
-        self._next = push_button("Next", "The next page (→ or Space)", lambda: self.stepped.emit(1))
+        self._slider = tab_only(Slider("Try it", "Changes what this page shows", on_slid))
+        self._next = push_button("Next", "The next page (→ or Space)", on_next)
         foot = row(self._task, self._slider, None, set_role(self._next, "primary"), spacing=12)
         foot.setStretch(1, 6)
         layout = column(self._title, self._text, self._bar, self._chart, None, foot, spacing=8)
@@ -40,9 +32,7 @@ class LessonPanel(QWidget):
         self.setLayout(layout)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
-    def show_slide(
-        self, page: Page, choice: int, slide: Slide, style: Style, *, is_last: bool
-    ) -> None:
+    def show_slide(self, page: Page, choice: int, slide: Slide, style: Style) -> None:
         usual = 1.25 * Style().em
         size = round(max(usual, style.em) * (1.0 if slide.chart else 1.1))
         self.setStyleSheet(f"QLabel {{ font-size: {size}px; }}")
@@ -54,10 +44,8 @@ class LessonPanel(QWidget):
         gap = f'<div style="margin-top:{top}px; line-height:{spacing}%">'
         self._text.setText("".join(f"{gap}{text}</div>" for text in slide.paragraphs))
         self._task.setText(page.task)
-        self._next.setText("Finish" if is_last else "Next")
-        with QSignalBlocker(self._slider):
-            self._slider.setRange(0, page.positions - 1)
-            self._slider.setValue(choice)
+        self._next.setText("Finish" if page is PAGES[-1] else "Next")
+        self._slider.show_value(choice, 0, page.positions - 1)
         self._slider.setVisible(page.positions > 0)
         self._chart.setVisible(slide.chart is not None)
         self._bar.setVisible(slide.bar is not None)

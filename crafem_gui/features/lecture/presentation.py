@@ -2,24 +2,16 @@
 
 from contextlib import ExitStack
 
-from PySide6.QtCore import QCoreApplication, QEvent, QObject, QRect, QSize, Qt
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, QRect, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import (
-    QBoxLayout,
-    QMenu,
-    QSizePolicy,
-    QSlider,
-    QSplitter,
-    QToolBar,
-    QToolButton,
-    QWidget,
-)
+from PySide6.QtWidgets import QBoxLayout, QMenu, QSlider, QSplitter, QToolBar, QWidget
 
 from crafem_gui.features.lecture import lesson
 from crafem_gui.shell.controls.boxes import row
 from crafem_gui.shell.controls.choice import Choice
 from crafem_gui.shell.controls.numbers import FractionControl
 from crafem_gui.shell.controls.roles import menu_button
+from crafem_gui.shell.menus import ICON_ONLY, RUN_BUTTONS, tool_bar
 from crafem_gui.shell.panels.strategy import StrategySettings
 from crafem_gui.shell.workbench import Workbench
 
@@ -102,24 +94,21 @@ class Presentation(QObject):
 
     def _build_bar(self, *, is_roomy: bool) -> QToolBar:
         """On a narrow screen the captions go, so that μ stays."""
-        commands = self._bench.commands
-        bar = QToolBar("Presentation", movable=False, iconSize=QSize(26, 26))
-        bar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
-        if is_roomy:
-            bar.addWidget(self._examples_button(bar))
-            bar.addSeparator()
-        for key in ("run.reset", "run.back"):
-            bar.addWidget(commands.button(key, with_text=False))
-        for key in ("run.step", "run.level", "run.toggle"):
-            bar.addWidget(commands.button(key, with_text=is_roomy))
-        bar.addSeparator()
-        self._strategy = bar.addWidget(self._strategy_row(_SLIDER_WIDTH * is_roomy))
+
+        def buttons(*keys: str) -> list[QWidget]:
+            return [commands.button(k, with_text=is_roomy and k not in ICON_ONLY) for k in keys]
+
+        commands, menu = self._bench.commands, QMenu()
+        for group in ("examples-poisson", "examples-stokes"):
+            menu.addSeparator()
+            menu.addActions(commands.in_group(group))
+        examples = [menu_button("Examples", "Open a classic problem", menu)] if is_roomy else []
+        strategy = self._strategy_row(_SLIDER_WIDTH * is_roomy)
+        groups = examples, buttons(*RUN_BUTTONS), [strategy], buttons("view.fit", KEY)
+        bar = tool_bar("Presentation", 26, *groups)
+        menu.setParent(bar, menu.windowFlags())
+        self._strategy = next(a for a in bar.actions() if bar.widgetForAction(a) is strategy)
         self._show_strategy()
-        gap = QWidget()
-        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        bar.addWidget(gap)
-        bar.addWidget(commands.button("view.fit", with_text=False))
-        bar.addWidget(commands.button(KEY, with_text=is_roomy))
         return bar
 
     def _strategy_row(self, slider_width: int) -> QWidget:
@@ -134,10 +123,3 @@ class Presentation(QObject):
         for slider in strategy.findChildren(QSlider):
             slider.setMinimumWidth(slider_width)
         return strategy
-
-    def _examples_button(self, bar: QToolBar) -> QToolButton:
-        menu = QMenu(bar)
-        for group in ("examples-poisson", "examples-stokes"):
-            menu.addSeparator()
-            menu.addActions(self._bench.commands.in_group(group))
-        return menu_button("Examples", "Open a classic problem", menu)

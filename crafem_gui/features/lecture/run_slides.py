@@ -74,9 +74,8 @@ def _pair(rival: Strategy, dofs: int) -> tuple[Scene, ...]:
     """Ours is the one to match in size: it has more levels to choose from."""
     other = run_of(rival)
     dofs = other.rows[_nearest(other, dofs)].dofs
-    return _scene(f"Modified, μ = {_OURS.mu:g}", run_of(_OURS), dofs), _scene(
-        rival.label, other, dofs
-    )
+    ours = _scene(f"Modified, μ = {_OURS.mu:g}", run_of(_OURS), dofs)
+    return ours, _scene(rival.label, other, dofs), _scene(rival.label, other, dofs)
 
 
 def _nearest(run: Run, dofs: int) -> int:

@@ -13,7 +13,7 @@ from crafem_gui.features.marking.wording import hand_edge_sentence, hand_sentenc
 from crafem_gui.figures.chains import cursor_layers, edge_layers
 from crafem_gui.figures.displays import marks_scene
 from crafem_gui.figures.scene import Edges, Layer, Scene
-from crafem_gui.shell.controls.boxes import boxed, row
+from crafem_gui.shell.controls.boxes import row
 from crafem_gui.shell.controls.roles import push_button, set_role
 from crafem_gui.shell.workbench import Workbench
 from crafem_gui.views.tool import Pointer, Tool
@@ -47,9 +47,7 @@ class ByHand(Task):
         self._clear = push_button("Clear", "Take all marks away", lambda: self._mark(_NO_EDGES))
         tip = "Start from the marks of the chosen strategy"
         suggest = push_button("Suggest", tip, bench.runner.mark_by_strategy)
-        self.bar = boxed(row(None, suggest, self._clear, self._refine))
-        self.bar.setParent(bench.window)
-        self.bar.hide()
+        self.bar = bench.canvas.new_bar(row(None, suggest, self._clear, self._refine))
 
     def point_at(self, pointer: Pointer | None) -> None:
         edge = self._bench.canvas.view.edge_near(pointer.point) if pointer and self._shown else None
@@ -84,7 +82,7 @@ class ByHand(Task):
     def _begin(self, level: Level) -> None:
         if not self._bench.runner.is_busy:
             self._marked = level.marks.marked if level.phase == Phase.MARK else _NO_EDGES
-        self._bench.stage.set_override(lambda: (_scene(level),))
+        self._bench.stage.set_override(lambda: _scene(level))
         self._draw()
 
     def _mark(self, edges: Ints) -> None:
@@ -111,7 +109,7 @@ class ByHand(Task):
             button.setEnabled(len(self._marked) > 0)
         if level is None or edge is None:
             bench.canvas.set_overlay(self.key, ())
-            bench.canvas.set_sentence(self.key, hand_sentence(level) if level else "")
+            self._say(hand_sentence(level) if level else "")
             self._focus.set(None)
             return
         covered = level.marks.bisected if level.phase == Phase.MARK else None
@@ -123,7 +121,7 @@ class ByHand(Task):
             cuts, em = bisections_of(level.mesh, chain.edges), em_in_plane(bench)
             layers = edge_layers(level.mesh, chain, cuts, em, "S adds", veiled=False)
         bench.canvas.set_overlay(self.key, layers)
-        bench.canvas.set_sentence(self.key, hand_edge_sentence(chain, is_marked=is_marked))
+        self._say(hand_edge_sentence(chain, is_marked=is_marked))
         largest = level.estimate.largest_accumulated_squared
         self._focus.set(Inspected(chain, bench.document.strategy.mu, largest))
 
@@ -160,9 +158,8 @@ class _Picker(Tool):
         self._task.point_at(pointer)
 
     def click(self, pointer: Pointer) -> None:
-        if pointer.button == Qt.MouseButton.LeftButton:
-            self._task.point_at(pointer)
-            self._task.toggle_edge()
+        self._task.point_at(pointer)
+        self._task.toggle_edge()
 
     def double_click(self, pointer: Pointer) -> None:
         self.click(pointer)

@@ -54,8 +54,7 @@ def walkthrough_scenes(level: Level, strategy: Strategy, limit: int) -> Iterator
         checkpoint()
         scene = sets_scene(passes, moment.done)
         em = max(scene.home.width, scene.home.height) / _EMS_ACROSS_A_FRAME
-        layers = (*scene.layers, *candidate_layers(moment, em))
-        yield replace(scene, layers=layers, title=moment_title(moment))
+        yield replace(scene.under(*candidate_layers(moment, em)), title=moment_title(moment))
 
 
 def sets_scene(passes: Passes, done: int) -> Scene:

@@ -1,6 +1,6 @@
 """Hovering over an edge lights up its ref'd set, and a click or a key pins it."""
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject
 
 from crafem_gui.features.marking.focus import Focus, Inspected
 from crafem_gui.features.marking.sight import Follower, em_in_plane
@@ -89,13 +89,12 @@ class Inspector(QObject):
                 self._show(edge, is_pinned=False)
 
     def _click(self, pointer: Pointer) -> None:
-        if pointer.button == Qt.MouseButton.LeftButton:
-            edge = self._edge_at(pointer)
-            self._follower.stay()
-            if edge is None:
-                self.release()
-            else:
-                self._show(edge, is_pinned=not (self._is_pinned and edge == self._edge))
+        edge = self._edge_at(pointer)
+        self._follower.stay()
+        if edge is None:
+            self.release()
+        else:
+            self._show(edge, is_pinned=not (self._is_pinned and edge == self._edge))
 
     def _redraw(self) -> None:
         level = self._level
@@ -111,9 +110,8 @@ class Inspector(QObject):
         chain = chain_of(level.mesh, level.estimate, edge)
         cuts, em = bisections_of(level.mesh, chain.edges), em_in_plane(bench)
         has_colours = bench.canvas.view.scene.field is not None
-        layers = edge_layers(
-            level.mesh, chain, cuts, em, "S and what it forces", veiled=has_colours
-        )
+        name = "S and what it forces"
+        layers = edge_layers(level.mesh, chain, cuts, em, name, veiled=has_colours)
         bench.canvas.set_overlay(_KEY, layers)
         pinned = " Pinned: Esc lets go." if is_pinned else ""
         bench.canvas.set_sentence(_KEY, edge_sentence(chain, cuts.count) + pinned)

@@ -2,18 +2,11 @@
 
 from PySide6.QtCore import QObject
 
+from crafem_gui.features.marking import ranking_chart as charts
 from crafem_gui.features.marking.by_hand import ByHand
-from crafem_gui.features.marking.controls import change_strategy
 from crafem_gui.features.marking.focus import Focus, Inspected
 from crafem_gui.features.marking.inspector import Inspector
 from crafem_gui.features.marking.moments import Moment
-from crafem_gui.features.marking.ranking_chart import (
-    EMPTY,
-    LEAST_MU,
-    level_chart,
-    ranked_values,
-    walk_chart,
-)
 from crafem_gui.features.marking.task import TAB
 from crafem_gui.figures.chart import Chart
 from crafem_gui.model.plots import Plot
@@ -35,12 +28,11 @@ class RankingPlot(QObject):
         self._bench, self._focus, self._inspector = bench, focus, inspector
         self._ranking: Ranking | None = None
         self._sorting: Floats | None = None
-        self._chart = EMPTY
+        self._chart = charts.EMPTY
         self._shown: Moment | int | None = None
         self._was_wanted = False
-        bench.plots.add(
-            Plot(_KEY, "Sorted indicators", self._present_chart, self._on_click, self._on_drag)
-        )
+        plot = Plot(_KEY, "Sorted indicators", self._present_chart, self._on_click, self._on_drag)
+        bench.plots.add(plot)
         connect(self._refresh, bench.runner.changed, bench.document.settings_changed)
         focus.changed.connect(self._on_focus)
         connect(self._bring_up, bench.workspace.tab_changed, bench.canvas.mode_changed)
@@ -70,14 +62,14 @@ class RankingPlot(QObject):
     def _present_chart(self) -> Chart:
         level, shown = self._bench.runner.level, self._shown
         if level is None or level.phase < Phase.ESTIMATE:
-            self._ranking, self._sorting, self._chart = None, None, EMPTY
+            self._ranking, self._sorting, self._chart = None, None, charts.EMPTY
         elif isinstance(shown, Moment):
-            self._chart = walk_chart(shown)
+            self._chart = charts.walk_chart(shown)
         else:
             strategy = self._strategy(level)
-            if ranking := self._sorted(ranked_values(level, strategy)):
-                is_current = self._bench.stage.picture.scenes[0].mesh is level.mesh
-                self._chart = level_chart(level, strategy, ranking, shown if is_current else None)
+            if ranking := self._sorted(charts.ranked_values(level, strategy)):
+                pinned = shown if self._bench.stage.picture.scenes[0].mesh is level.mesh else None
+                self._chart = charts.level_chart(level, strategy, ranking, pinned)
         return self._chart
 
     def _strategy(self, level: Level) -> Strategy:
@@ -91,7 +83,7 @@ class RankingPlot(QObject):
         jobs = self._bench.jobs
         if self._sorting is not values or not jobs.is_busy(_KEY):
             self._sorting = values
-            jobs.start(_KEY, lambda _: ranking_of(values), self._take, interrupt=False)
+            jobs.queue(_KEY, lambda _: ranking_of(values), self._take)
         return None
 
     def _take(self, ranking: Ranking) -> None:
@@ -101,8 +93,8 @@ class RankingPlot(QObject):
     def _on_drag(self, index: int, value: float) -> None:
         """The line lies at μ times the largest value."""
         if ends := next((line.movable for line in self._chart.thresholds[index:]), None):
-            mu = min(1.0, max(LEAST_MU, round(value / ends[1], 2)))
-            change_strategy(self._bench.document, mu=mu)
+            mu = min(1.0, max(charts.LEAST_MU, round(value / ends[1], 2)))
+            self._bench.document.change_strategy(mu=mu)
 
     def _on_click(self, series: int, index: int) -> None:
         if isinstance(self._shown, Moment):

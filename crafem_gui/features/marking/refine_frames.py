@@ -45,14 +45,8 @@ def stage_scene(refining: Refining, stage: int, em: float) -> Scene:
         corners = np.concatenate([corners, cuts.halves if stage == FIRST else cuts.pieces])
     layers: list[Layer] = []
     if stage >= CLOSURE:
-        layers.append(
-            Triangles(
-                cuts.triangles,
-                colour="closure",
-                opacity=0.08,
-                label="to be cut" if stage == CLOSURE else "",
-            )
-        )
+        name = "to be cut" if stage == CLOSURE else ""
+        layers.append(Triangles(cuts.triangles, colour="closure", opacity=0.08, label=name))
     layers.append(refinement_strokes(corners, em))
     if stage == MARKED:
         layers += marks_scene(refining.level).layers[1:]
@@ -69,10 +63,8 @@ def stage_scene(refining: Refining, stage: int, em: float) -> Scene:
             Edges(bisected, colour="closure", width=1.6, dash="dashed", label="bisected"),
             Segments(cuts.first, colour="new_edge", width=width, label="first cuts"),
         ]
-        if stage == SECOND:
-            layers.append(
-                Segments(cuts.second, colour="highlight", width=width, label="second cuts")
-            )
+        second = Segments(cuts.second, colour="highlight", width=width, label="second cuts")
+        layers += [second] if stage == SECOND else []
     return Scene(mesh, layers=tuple(layers))
 
 

@@ -1,7 +1,5 @@
 """The algorithm's run, kept beside one that the user marks by hand."""
 
-from dataclasses import replace
-
 from PySide6.QtCore import QObject
 
 from crafem_gui.shell.workbench import Workbench
@@ -45,21 +43,15 @@ class Rival(QObject):
         if not any(_reaches(item.run, run.equation, dofs) for item in document.kept):
             first, strategy = Level(run.equation, run.initial_mesh), document.strategy
             stop = Stop(max_dofs=max(_LEAST_DOFS, _LEAD * dofs))
+            loop, title = resume_loop(first, strategy, stop), "Running the algorithm for comparison"
             self._bench.jobs.start(
-                _LANE,
-                lambda _: record(resume_loop(first, strategy, stop), bound=False),
-                self._keep,
-                title="Running the algorithm for comparison",
+                _LANE, lambda _: record(loop, bound=False), self._keep, title=title
             )
 
     def _keep(self, run: Run) -> None:
         document, old, self._own = self._bench.document, self._own, run
         is_same = old is not None and (old.equation, old.label) == (run.equation, run.label)
-        if is_same and any(item.run is old for item in document.kept):
-            document.set_kept(
-                tuple(replace(item, run=run) if item.run is old else item for item in document.kept)
-            )
-        else:
+        if not (old and is_same and document.replace_kept(old, run)):
             document.keep(run)
 
 

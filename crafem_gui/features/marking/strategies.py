@@ -3,17 +3,18 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
-from crafem_gui.features.marking.controls import ParameterSlider, check_box
 from crafem_gui.features.marking.sight import rough_em_in_plane
 from crafem_gui.features.marking.task import Task
 from crafem_gui.figures.chains import midpoints
 from crafem_gui.figures.scene import Scene, Segments
 from crafem_gui.figures.theme import Colour
-from crafem_gui.shell.controls.boxes import boxed, column, row
-from crafem_gui.shell.controls.roles import described, label
+from crafem_gui.model.document import Document
+from crafem_gui.shell.controls.boxes import column, grid, row
+from crafem_gui.shell.controls.numbers import SLIDER_STEPS
+from crafem_gui.shell.controls.roles import check_box, described, label, tab_only
+from crafem_gui.shell.controls.slider import Slider
 from crafem_gui.shell.workbench import Workbench
 from solver_core.level import Level, Phase
 from solver_core.mark.outcomes import Outcome, outcomes_of
@@ -56,6 +57,30 @@ def overlay_scene(
     return Scene(mesh, layers=tuple(reversed(layers)))
 
 
+class _Parameter(QWidget):
+    """μ or θ of the document's strategy, while the Setup column has no slider for it."""
+
+    def __init__(
+        self, page: QWidget, document: Document, field: str, letter: str, tip: str
+    ) -> None:
+        super().__init__(page)
+        self._document, self._field, self._letter = document, field, letter
+        self._value, self._slider = label(), Slider(f"Drag {letter}", tip, self._on_slid, page=10)
+        self.setLayout(row(self._value, tab_only(self._slider)))
+        document.settings_changed.connect(self._update)
+        self._update()
+
+    def _on_slid(self, steps: int) -> None:
+        self._document.change_strategy(**{self._field: steps / SLIDER_STEPS})
+
+    def _update(self) -> None:
+        value = getattr(self._document.strategy, self._field)
+        self.setHidden(STRATEGIES[self._document.strategy.name].parameter == self._field)
+        self._slider.show_value(round(value * SLIDER_STEPS), 1, SLIDER_STEPS)
+        digits = f"{value:.2f}" if round(value, 2) == value else f"{value:g}"
+        self._value.setText(f"{self._letter} = {digits}")
+
+
 class Strategies(Task):
     key, title = "marking.strategies", "What each strategy would mark"
     phases = (Phase.ESTIMATE, Phase.MARK)
@@ -65,36 +90,28 @@ class Strategies(Task):
         self._result: tuple[Mesh, dict[str, Outcome]] | None = None
         self._em = 0.0
         self._closure = check_box("With closure", "Also show the edges that the marked ones force")
-        self.bar = boxed(row(None, self._closure))
-        self.bar.setParent(bench.window)
-        self.bar.hide()
-        self._boxes = {
-            name: check_box(kind.title, _RULES.get(name, kind.title))
-            for name, kind in STRATEGIES.items()
-        }
+        self.bar = bench.canvas.new_bar(row(None, self._closure))
+        self._boxes = {}
+        for name, kind in STRATEGIES.items():
+            tip = _RULES.get(name, kind.title)
+            self._boxes[name] = check_box(kind.title, tip, is_checked=kind.parameter is not None)
         self._cells = {name: [label() for _ in _COLUMNS] for name in STRATEGIES}
-        for name, box in self._boxes.items():
-            box.setChecked(STRATEGIES[name].parameter is not None)
         for box in (self._closure, *self._boxes.values()):
-            box.toggled.connect(self._show)
+            tab_only(box).toggled.connect(self._show)
         self.page = self._page()
         """For the Marking tab"""
         bench.document.settings_changed.connect(self._on_settings)
 
     def _page(self) -> QWidget:
-        table, right, document = QGridLayout(), Qt.AlignmentFlag.AlignRight, self._bench.document
+        headings = [described(label(text, "muted"), text, tip) for text, tip in _COLUMNS.items()]
+        rows = [[self._boxes[name], *self._cells[name]] for name in STRATEGIES]
+        table = grid([None, *headings], *rows, numbers=True)
         table.setColumnStretch(0, 1)
         table.setHorizontalSpacing(12)
         table.setVerticalSpacing(3)
-        for place, (title, tip) in enumerate(_COLUMNS.items(), 1):
-            table.addWidget(described(label(title, "muted"), title, tip), 0, place, right)
-        for line, name in enumerate(STRATEGIES, 1):
-            table.addWidget(self._boxes[name], line, 0)
-            for place, cell in enumerate(self._cells[name], 1):
-                table.addWidget(cell, line, place, right)
-        page = QWidget()
-        mu = ParameterSlider(page, document, "mu", "μ", "The share of both maximum strategies")
-        theta = ParameterSlider(page, document, "theta", "θ", "The share of Dörfler’s strategy")
+        page, document = QWidget(), self._bench.document
+        mu = _Parameter(page, document, "mu", "μ", "The share of both maximum strategies")
+        theta = _Parameter(page, document, "theta", "θ", "The share of Dörfler’s strategy")
         page.setLayout(column(table, mu, theta, None))
         return page
 
@@ -103,13 +120,8 @@ class Strategies(Task):
             self._begin(self._level)
 
     def _begin(self, level: Level) -> None:
-        strategy = self._bench.document.strategy
-        self._bench.jobs.start(
-            self.key,
-            lambda _: (level.mesh, outcomes_of(level.mesh, level.estimate, strategy)),
-            self._take,
-            interrupt=False,
-        )
+        mesh, strategy = level.mesh, self._bench.document.strategy
+        self._compute(lambda _: (mesh, outcomes_of(mesh, level.estimate, strategy)), self._take)
 
     def _take(self, result: tuple[Mesh, dict[str, Outcome]]) -> None:
         self._result = result
@@ -129,15 +141,13 @@ class Strategies(Task):
             (mesh, outcomes), with_closure = self._result, self._closure.isChecked()
             names = [name for name, box in self._boxes.items() if box.isChecked()]
             self._bench.stage.set_override(
-                lambda: (overlay_scene(mesh, outcomes, names, em, with_closure),)
+                lambda: overlay_scene(mesh, outcomes, names, em, with_closure)
             )
-            self._bench.canvas.set_sentence(
-                self.key,
+            self._say(
                 "Maximum and Dörfler judge an edge alone. The modified maximum counts all that it "
-                "forces, and no edge twice.",
+                "forces, and no edge twice."
             )
 
     def _leave(self) -> None:
         super()._leave()
-        self._bench.jobs.cancel(self.key)
         self._result = None

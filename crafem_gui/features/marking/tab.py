@@ -2,11 +2,10 @@
 
 from typing import get_args
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QSizePolicy, QSpinBox, QStackedWidget, QWidget
 
 from crafem_gui.features.marking.by_hand import ByHand
-from crafem_gui.features.marking.controls import change_strategy
 from crafem_gui.features.marking.focus import Focus
 from crafem_gui.features.marking.listing import Listing
 from crafem_gui.features.marking.strategies import Strategies
@@ -42,13 +41,12 @@ class MarkingTab(QWidget):
         )
         self._buttons.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._order = Choice("Order", "The order in which candidates are selected from C", _ORDERS)
-        self._order.chosen.connect(lambda order: change_strategy(document, order=order))
-        self._seed = QSpinBox(maximum=_LARGEST_SEED, prefix="seed ")
-        self._seed.setKeyboardTracking(False)
+        self._order.chosen.connect(lambda order: document.change_strategy(order=order))
+        self._seed = QSpinBox(maximum=_LARGEST_SEED, prefix="seed ", keyboardTracking=False)
         self._seed.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._seed.setMinimumWidth(80)
         described(self._seed, "Seed", "Each seed gives another random order")
-        self._seed.valueChanged.connect(lambda seed: change_strategy(document, seed=seed))
+        self._seed.valueChanged.connect(lambda seed: document.change_strategy(seed=seed))
         self._settings = boxed(row(self._order, self._seed, None, walk.by_line, walk.follow))
         self._settings.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._of_walk = walk.by_line, walk.follow
@@ -57,9 +55,7 @@ class MarkingTab(QWidget):
         self._stack = QStackedWidget()
         for page in (self._algorithm, *self._pages.values()):
             self._stack.addWidget(page)
-        layout = column(self._buttons, self._stack, spacing=3)
-        layout.setContentsMargins(6, 3, 6, 3)
-        self.setLayout(layout)
+        self.setLayout(column(self._buttons, self._stack, spacing=3, margin=(6, 3, 6, 3)))
         document.settings_changed.connect(self._show_settings)
         connect(self._show_page, bench.canvas.mode_changed, bench.appearance.changed)
         self._show_settings()
@@ -68,9 +64,8 @@ class MarkingTab(QWidget):
     def _show_settings(self) -> None:
         strategy = self._bench.document.strategy
         self._order.set_key(strategy.order)
-        self._seed.blockSignals(True)
-        self._seed.setValue(min(strategy.seed, _LARGEST_SEED))
-        self._seed.blockSignals(False)
+        with QSignalBlocker(self._seed):
+            self._seed.setValue(min(strategy.seed, _LARGEST_SEED))
         self._seed.setVisible(strategy.order == "random")
 
     def _show_page(self) -> None:

@@ -1,11 +1,13 @@
 """What the modes of the marking have in common: each works on one level, in certain phases."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from crafem_gui.features.marking.wording import EXACT
+from crafem_gui.model.jobs import Then, Work
 from crafem_gui.model.notices import Notice
 from crafem_gui.model.signals import connect
 from crafem_gui.shell.panels.canvas import Mode
@@ -14,6 +16,7 @@ from crafem_gui.views.tool import Tool
 from solver_core.level import Level, Phase
 
 TAB = "marking"
+_Result = TypeVar("_Result")
 
 
 class Task(QObject):
@@ -52,17 +55,8 @@ class Task(QObject):
 
     def enter(self) -> None:
         self._bench.workspace.show_tab(TAB)
-        self._bench.canvas.enter(
-            Mode(
-                self.key,
-                self.title,
-                tool=self.tool,
-                bar=self.bar,
-                on_leave=self._leave,
-                on_step=self._step,
-                status=self.status,
-            )
-        )
+        mode = Mode(self.key, self.title, self.tool, self.bar, self._leave, self._step, self.status)
+        self._bench.canvas.enter(mode)
         self._follow_run()
 
     def _approach(self, level: Level | None) -> None:
@@ -80,7 +74,14 @@ class Task(QObject):
     def _step(self, direction: int) -> bool:
         return False
 
+    def _compute(self, work: Work[_Result], then: Then[_Result]) -> None:
+        self._bench.jobs.queue(self.key, work, then)
+
+    def _say(self, text: str) -> None:
+        self._bench.canvas.set_sentence(self.key, text)
+
     def _leave(self) -> None:
+        self._bench.jobs.cancel(self.key)
         self._level = None
 
     def _follow_run(self) -> None:

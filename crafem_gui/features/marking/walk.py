@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtCore import QTimer
 
-from crafem_gui.features.marking.controls import check_box
 from crafem_gui.features.marking.focus import Focus
 from crafem_gui.features.marking.frames import candidate_layers, sets_scene
 from crafem_gui.features.marking.moments import Line, Moment
@@ -13,8 +12,8 @@ from crafem_gui.features.marking.task import Task
 from crafem_gui.features.marking.wording import moment_sentence
 from crafem_gui.figures.scene import Scene
 from crafem_gui.figures.sentences import counted
-from crafem_gui.shell.controls.boxes import boxed, row
-from crafem_gui.shell.controls.roles import described, push_button
+from crafem_gui.shell.controls.boxes import row
+from crafem_gui.shell.controls.roles import check_box, push_button, tab_only
 from crafem_gui.shell.controls.slider import Slider
 from crafem_gui.shell.workbench import Workbench
 from solver_core.level import Level, Phase
@@ -44,22 +43,18 @@ class Walk(Task):
         self._follower = Follower(bench.canvas.view)
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._play_on)
-        self._slider = described(Slider(), "Candidate", "Go to any candidate; → and ← step")
-        self._slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self._slider.valueChanged.connect(lambda index: self._jump(lambda at: at.at_test(index)))
+        tip = "Go to any candidate; → and ← step"
+        self._slider = Slider("Candidate", tip, lambda n: self._jump(lambda at: at.at_test(n)), 10)
         tip = "Skip to the next candidate that gets marked"
         self._skip = push_button("Skip to a mark", tip, lambda: self._jump(Moment.next_accepted))
-        self._play = push_button(
-            "Play", "Go through the loop by itself, or pause", self._begin_play
-        )
+        tip = "Go through the loop by itself, or pause"
+        self._play = push_button("Play", tip, self._begin_play)
         self._play.setCheckable(True)
-        self.bar = boxed(row(self._slider, self._skip, self._play))
-        self.bar.setParent(bench.window)
-        self.bar.hide()
+        self.bar = bench.canvas.new_bar(row(tab_only(self._slider), self._skip, self._play))
         tip = "Stop at each line for every candidate, and not only for the first"
-        self.by_line = check_box("Line by line", tip)
-        self.follow = check_box("Follow", "Move the view to a candidate that is hard to see")
-        self.follow.setChecked(True)
+        self.by_line = tab_only(check_box("Line by line", tip))
+        tip = "Move the view to a candidate that is hard to see"
+        self.follow = tab_only(check_box("Follow", tip, is_checked=True))
         self.follow.toggled.connect(self._follow_candidate)
         self.status = self._status
 
@@ -72,13 +67,8 @@ class Walk(Task):
     def _begin(self, level: Level) -> None:
         strategy = walked_strategy(level, self._bench.document.strategy)
         if self._moment is None:
-            self._bench.stage.set_override(lambda: (Scene(level.mesh),))
-        self._bench.jobs.start(
-            self.key,
-            lambda _: passes_of(level.mesh, level.estimate, strategy),
-            self._take,
-            interrupt=False,
-        )
+            self._bench.stage.set_override(lambda: Scene(level.mesh))
+        self._compute(lambda _: passes_of(level.mesh, level.estimate, strategy), self._take)
 
     def _take(self, passes: Passes) -> None:
         """With another μ, the walk stays at its pass, so that the verdict can be seen to turn."""
@@ -127,11 +117,9 @@ class Walk(Task):
         old, self._moment = self._moment, moment
         passes, done = moment.passes, moment.done
         if old is None or (old.passes, old.done) != (passes, done):
-            self._bench.stage.set_override(lambda: (sets_scene(passes, done),))
-        self._bench.canvas.set_sentence(self.key, self._sentence(moment))
-        with QSignalBlocker(self._slider):
-            self._slider.setRange(-1, passes.count)
-            self._slider.setValue(-1 if moment.line == Line.START else moment.index)
+            self._bench.stage.set_override(lambda: sets_scene(passes, done))
+        self._say(self._sentence(moment))
+        self._slider.show_value(-1 if moment.line == Line.START else moment.index, -1, passes.count)
         self._skip.setEnabled(moment.line != Line.END)
         self._play.setChecked(self._play.isChecked() and moment.line != Line.END)
         self._focus.set(moment)
@@ -169,7 +157,6 @@ class Walk(Task):
 
     def _leave(self) -> None:
         super()._leave()
-        self._bench.jobs.cancel(self.key)
         self._play.setChecked(False)
         self._moment, self._early_steps = None, 0
         self._follow_candidate()

@@ -45,12 +45,8 @@ class WatchRefine(Task):
             self._stages.addButton(button, stage)
         self._stages.button(0).setChecked(True)
         self._stages.idClicked.connect(self._follow_view)
-        items = [
-            item for button in self._stages.buttons() for item in (label("▸", "muted"), button)
-        ]
-        self.bar = boxed(row(*items[1:], None, spacing=1))
-        self.bar.setParent(bench.window)
-        self.bar.hide()
+        items = [item for tab in self._stages.buttons() for item in (label("▸", "muted"), tab)]
+        self.bar = bench.canvas.new_bar(row(*items[1:], None, spacing=1))
         self._counts = label()
         self.page = boxed(column(label(_RULE, wrap=True), self._counts, None, margin=4))
         """For the Marking tab"""
@@ -59,7 +55,7 @@ class WatchRefine(Task):
         self._bench.runner.go_to_phase(Phase.MARK)
 
     def _begin(self, level: Level) -> None:
-        self._bench.jobs.start(self.key, lambda _: refining_of(level), self._take, interrupt=False)
+        self._compute(lambda _: refining_of(level), self._take)
 
     def _take(self, refining: Refining) -> None:
         self._refining = refining
@@ -81,11 +77,10 @@ class WatchRefine(Task):
         em = rough_em_in_plane(self._bench)
         if refining and (refining, stage, em) != self._drawn:
             self._drawn = refining, stage, em
-            self._bench.stage.set_override(lambda: (stage_scene(refining, stage, em),))
-            self._bench.canvas.set_sentence(self.key, stage_sentence(refining, stage))
+            self._bench.stage.set_override(lambda: stage_scene(refining, stage, em))
+            self._say(stage_sentence(refining, stage))
 
     def _leave(self) -> None:
         super()._leave()
-        self._bench.jobs.cancel(self.key)
         self._refining = self._drawn = None
         self._stages.button(0).setChecked(True)

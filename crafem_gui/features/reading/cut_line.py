@@ -14,8 +14,8 @@ from crafem_gui.model.plots import Plot
 from crafem_gui.model.signals import connect
 from crafem_gui.shell.controls.boxes import boxed, column, row
 from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.numbers import Field, check_entries, pair_text, parse_pair
-from crafem_gui.shell.controls.roles import label
+from crafem_gui.shell.controls.numbers import Field, pair_text, parse_pair
+from crafem_gui.shell.controls.roles import Message, label
 from crafem_gui.shell.workbench import Workbench
 from crafem_gui.views.line_handles import LineHandles
 from solver_core.arrays import Floats
@@ -39,17 +39,16 @@ class CutLine(QObject):
         for handles in self._handles:
             handles.dragged.connect(self._set)
             handles.dropped.connect(self._draw, Qt.ConnectionType.QueuedConnection)
-        self._mistake = label(role="error", wrap=True)
+        self._mistake = Message()
         tip = "x, y of this end of the line. You can also drag the line or its ends on the mesh."
         self._fields = [Field(f"{end} of the line", tip) for end in ("Start", "End")]
         for index, field in enumerate(self._fields):
-            check_entries(field, self._mistake, partial(self._enter, index))
+            field.check(partial(self._enter, index), self._mistake)
         self._which = Choice("Profile of", "What is plotted", {name: name for name in _COLUMNS})
         self._which.chosen.connect(self._update)
         start, end = self._fields
         ends = row(label("From", "muted"), start, label("to", "muted"), end, self._which, spacing=4)
-        self._bar = boxed(column(ends, self._mistake, spacing=2))
-        self._bar.setContentsMargins(8, 4, 6, 0)
+        self._bar = boxed(column(ends, self._mistake, spacing=2, margin=(8, 4, 6, 0)))
         self._bar.hide()
         bench.workspace.plot.add_bar(self._bar)
         bench.plots.add(Plot(_KEY, "Profile along a cut line", lambda: self._chart, is_live=True))
@@ -114,7 +113,7 @@ class CutLine(QObject):
             return profile_chart(level, line, columns, offsets), (level, offsets)
 
         self._asked = asked
-        jobs.start(_KEY, work, self._show, interrupt=False)
+        jobs.queue(_KEY, work, self._show)
 
     def _show(self, result: tuple[Chart, tuple[Level, Floats] | None]) -> None:
         if result[0] is not self._chart:

@@ -2,7 +2,7 @@
 
 from crafem_gui.features.reading.colouring import add_colouring
 from crafem_gui.features.reading.cut_line import CutLine
-from crafem_gui.features.reading.readout import Readout
+from crafem_gui.features.reading.readout import add_readout
 from crafem_gui.features.reading.tab import QuantitiesTab
 from crafem_gui.figures.scene import Viewport
 from crafem_gui.shell.workbench import Workbench
@@ -10,7 +10,7 @@ from crafem_gui.shell.workbench import Workbench
 
 def install(bench: Workbench) -> None:
     add_colouring(bench)
-    Readout(bench)
+    add_readout(bench)
     CutLine(bench)
     QuantitiesTab(bench)
     _keep_zoom(bench)

@@ -1,6 +1,7 @@
 """The values under the cursor, in the status bar."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -12,26 +13,22 @@ from solver_core.level import Level, Phase
 _KEY = "readout"
 
 
-class Readout:
-    def __init__(self, bench: Workbench) -> None:
-        self._bench = bench
-        self._pointer: Pointer | None = None
-        bench.canvas.hovered.connect(lambda pointer: self._move(pointer))
-        bench.stage.changed.connect(lambda: self._move(self._pointer))
+def add_readout(bench: Workbench) -> None:
+    canvas, jobs = bench.canvas, bench.jobs
+    last: Pointer | None = None
 
-    def _move(self, pointer: Pointer | None) -> None:
-        canvas, jobs, picture = self._bench.canvas, self._bench.jobs, self._bench.stage.picture
-        level, was_shown, self._pointer = picture.level, self._pointer is not None, pointer
-        if pointer and level and canvas.mode is None and not picture.scenes[0].is_surface:
-            jobs.start(
-                _KEY,
-                lambda _: _reading(level, pointer),
-                lambda text: canvas.set_readout(_KEY, text),
-                interrupt=False,
-            )
-        elif was_shown:
+    def move(pointer: Pointer | None) -> None:
+        nonlocal last
+        level, scene = bench.stage.picture.level, bench.stage.picture.scenes[0]
+        if pointer and level and canvas.mode is None and not scene.is_surface:
+            jobs.queue(_KEY, lambda _: _reading(level, pointer), partial(canvas.set_readout, _KEY))
+        elif last:
             jobs.cancel(_KEY)
             canvas.set_readout(_KEY, "")
+        last = pointer
+
+    canvas.hovered.connect(move)
+    bench.stage.changed.connect(lambda: move(last))
 
 
 def _reading(level: Level, pointer: Pointer) -> str:

@@ -1,7 +1,6 @@
 """The tab with the flux through each side, the force on it, and the values at probes."""
 
 import math
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,13 +10,14 @@ from PySide6.QtWidgets import QHeaderView, QTableView, QWidget
 
 from crafem_gui.features.reading.quantity_plot import QuantityPlot
 from crafem_gui.features.reading.table import EntriesModel, Entry, entries_of, value_text
-from crafem_gui.figures.picking import nearest_edge, triangle_at
+from crafem_gui.figures.picking import edges_of_parts, part_near, triangle_at
 from crafem_gui.figures.scene import Edges, Layer, Markers, Scene
 from crafem_gui.model.notices import Notice
 from crafem_gui.model.signals import connect
 from crafem_gui.shell.controls.boxes import boxed, column, row
-from crafem_gui.shell.controls.numbers import Field, check_entries, parse_pair
-from crafem_gui.shell.controls.roles import described, label, push_button
+from crafem_gui.shell.controls.numbers import Field, parse_pair
+from crafem_gui.shell.controls.roles import Message, label, push_button, selectable
+from crafem_gui.shell.controls.tables import set_up_rows
 from crafem_gui.shell.workbench import Workbench
 from crafem_gui.views.tool import Pointer
 from solver_core.arrays import Point
@@ -48,24 +48,17 @@ class QuantitiesTab(QWidget):
         self._place_chosen = 0
         self._asked: object = None
         self._drawn: object = None
-        self._table = table = described(QTableView(), "Quantities", _TIP)
+        self._table = table = QTableView()
+        set_up_rows(table, "Quantities", _TIP)
         table.setModel(self._model)
-        table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        table.setTabKeyNavigation(False)
-        table.setShowGrid(False)
-        table.setWordWrap(False)
-        table.verticalHeader().hide()
         table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        table.horizontalHeader().setHighlightSections(False)
         table.selectionModel().selectionChanged.connect(self._on_selected)
         table.selectionModel().currentColumnChanged.connect(self._on_selected)
         QShortcut("Del", table, self._unpin, context=Qt.ShortcutContext.WidgetShortcut)
-        self._sum, self._mistake = label(role="muted", wrap=True), label(role="error", wrap=True)
-        self._sum.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._mistake.hide()
+        self._sum, self._mistake = selectable(label(role="muted", wrap=True)), Message()
         self._place = Field("Probe at", "Pin a point, whose value each level records", "x, y")
-        check_entries(self._place, self._mistake, lambda text: self._pin(parse_pair(text)))
+        self._place.check(lambda text: self._pin(parse_pair(text)), self._mistake)
         self._remove = push_button("Remove", "Remove the selected probes (Del)", self._unpin)
         pinning = row(label("Probe at"), self._place, self._remove)
         foot = boxed(column(self._sum, pinning, self._mistake, spacing=3, margin=6))
@@ -109,7 +102,7 @@ class QuantitiesTab(QWidget):
             measured.measure(level, probes, with_l2=with_l2)
             return entries_of(level, measured, probes)
 
-        jobs.start(_KEY, work, self._show, interrupt=False)
+        jobs.queue(_KEY, work, self._show)
 
     def _show(self, entries: list[Entry]) -> None:
         """Rows that come back, as after a reset or an edit, are selected again."""
@@ -192,8 +185,7 @@ class QuantitiesTab(QWidget):
         mesh, reach = self._bench.canvas.view.scene.mesh, _REACH * pointer.pixel
         if mesh is None or not self.isVisible() or self._bench.canvas.mode:
             return
-        edge = nearest_edge(mesh, pointer.point, reach, mesh.boundary_edges)
-        part = None if edge is None else mesh.part_names[mesh.part_of_edge[edge]]
+        part = part_near(mesh, pointer.point, reach)
         lines = [
             line
             for line, entry in enumerate(self._model.entries)
@@ -203,7 +195,7 @@ class QuantitiesTab(QWidget):
         if lines:
             adds = pointer.modifiers & Qt.KeyboardModifier.ShiftModifier
             self._select(lines[-1], 0, _Flag.Toggle if adds else _Flag.ClearAndSelect)
-        elif edge is None and triangle_at(mesh, pointer.point) is not None:
+        elif part is None and triangle_at(mesh, pointer.point) is not None:
             x, y = (round(at, -math.floor(math.log10(pointer.pixel))) for at in pointer.point)
             try:
                 self._pin((x, y))
@@ -218,13 +210,10 @@ def _with_places(
 ) -> Scene:
     layers: list[Layer] = []
     if parts and (mesh := scene.mesh):
-        edges, is_chosen = mesh.boundary_edges, np.array([n in parts for n in mesh.part_names])
-        layers.append(
-            Edges(edges[is_chosen[mesh.part_of_edge[edges]]], colour="highlight", width=4)
-        )
+        layers.append(Edges(edges_of_parts(mesh, parts), colour="highlight", width=4))
     if probes:
         layers.append(Markers(np.array(probes), size=11, colour="background"))
         layers.append(Markers(np.array(probes), size=7, colour="highlight"))
     if chosen:
         layers.append(Markers(np.array(chosen), "ring", 18, colour="highlight"))
-    return replace(scene, layers=(*scene.layers, *layers))
+    return scene.under(*layers)

@@ -4,17 +4,16 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import Qt
 
 from crafem_gui.shell.controls.numbers import pair_text
 from crafem_gui.shell.controls.roles import plain_tip
+from crafem_gui.shell.controls.tables import LEFT, RIGHT, Index, TableModel
 from solver_core.arrays import Point
 from solver_core.fields.probe import value_names
 from solver_core.level import Level
 from solver_core.quantities import L2_ERROR, Quantities, probe_column, total_names
 
-_Index = QModelIndex | QPersistentModelIndex
-_ROOT = QModelIndex()
 _OF_SIDES = ("Side", "Flux out", "Drag (x)", "Lift (y)")
 _TITLES = {"flux": "Flux out of", "force_x": "Drag on", "force_y": "Lift on"}
 
@@ -60,46 +59,34 @@ def value_text(value: float | str) -> str:
     return format(value, "z" + digits).replace("-", "−")
 
 
-class EntriesModel(QAbstractTableModel):
+class EntriesModel(TableModel):
     entries: tuple[Entry, ...] = ()
 
     def show(self, entries: list[Entry]) -> None:
         """The selection stays as long as the rows do."""
         if entries and [e.columns for e in entries] == [e.columns for e in self.entries]:
-            self.entries, last = tuple(entries), self.columnCount() - 1
-            self.dataChanged.emit(self.index(0, 0), self.index(len(entries) - 1, last))
+            with self.changing(len(entries)):
+                self.entries = tuple(entries)
         else:
             self.beginResetModel()
-            self.entries = tuple(entries)
+            self.entries, self.n_rows = tuple(entries), len(entries)
+            self.n_columns = 1 + len(entries[0].values) if entries else 0
             self.endResetModel()
 
-    def rowCount(self, parent: _Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.entries)
-
-    def columnCount(self, parent: _Index = _ROOT) -> int:
-        return 0 if parent.isValid() or not self.entries else 1 + len(self.entries[0].values)
-
-    def flags(self, index: _Index) -> Qt.ItemFlag:
+    def flags(self, index: Index) -> Qt.ItemFlag:
         is_heading = index.isValid() and not self.entries[index.row()].columns
         return Qt.ItemFlag.NoItemFlags if is_heading else super().flags(index)
 
-    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
         entry, roles = self.entries[index.row()], Qt.ItemDataRole
         if role in (roles.DisplayRole, roles.ToolTipRole):
             value = (entry.name, *entry.values, "", "")[index.column()]
             return plain_tip(str(value)) if role == roles.ToolTipRole else value_text(value)
-        return _alignment(index.column()) if role == roles.TextAlignmentRole else None
+        return self.headerData(index.column(), Qt.Orientation.Horizontal, role)
 
-    def headerData(
-        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
-    ) -> object:
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> object:
         if orientation != Qt.Orientation.Horizontal:
             return None
-        if role == Qt.ItemDataRole.DisplayRole:
-            return _OF_SIDES[section]
-        return _alignment(section) if role == Qt.ItemDataRole.TextAlignmentRole else None
-
-
-def _alignment(column: int) -> Qt.AlignmentFlag:
-    flag = Qt.AlignmentFlag
-    return (flag.AlignRight if column else flag.AlignLeft) | flag.AlignVCenter
+        if role == Qt.ItemDataRole.TextAlignmentRole:
+            return RIGHT if section else LEFT
+        return _OF_SIDES[section] if role == Qt.ItemDataRole.DisplayRole else None

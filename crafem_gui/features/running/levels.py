@@ -2,17 +2,17 @@
 
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+from PySide6.QtWidgets import QHeaderView, QTableView
 
 from crafem_gui.figures.sentences import bound_explanation, bound_text, rounded_up
-from crafem_gui.shell.controls.roles import described, plain_tip
+from crafem_gui.shell.controls.roles import plain_tip
+from crafem_gui.shell.controls.tables import RIGHT, Index, TableModel, set_up_rows
 from crafem_gui.shell.workbench import Workbench
 from solver_core.history import Row
 from solver_core.problem.equation import Equation
 
-_Index = QModelIndex | QPersistentModelIndex
 _COLUMNS = {
     "level": ("Level", "The number of the mesh, from 0", ",d"),
     "dofs": ("DOFs", "The number of unknowns", ",d"),
@@ -32,16 +32,10 @@ _COLUMNS = {
 _NAMES = tuple(_COLUMNS)
 _ALWAYS_SHOWN = ("level", "dofs", "estimator", "bound", "marked", "bisected")
 _GAP = 12
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
-def _norm_title(equation: Equation) -> str:
-    if (equation.diffusion_of_region == np.eye(2)).all():
-        return "‖∇u‖²"
-    return "ν‖∇u‖²" if equation.is_stokes else "‖√A ∇u‖²"
-
-
-class _Rows(QAbstractTableModel):
+class _Rows(TableModel):
+    n_columns = len(_NAMES)
     rows: tuple[Row, ...] = ()
     norm = ""
 
@@ -49,18 +43,8 @@ class _Rows(QAbstractTableModel):
         return _COLUMNS[_NAMES[column]][0] or self.norm
 
     def set_rows(self, rows: tuple[Row, ...]) -> None:
-        old, new, root = len(self.rows), len(rows), QModelIndex()
-        if new > old:
-            self.beginInsertRows(root, old, new - 1)
-        elif new < old:
-            self.beginRemoveRows(root, new, old - 1)
-        self.rows = rows
-        if new > old:
-            self.endInsertRows()
-        elif new < old:
-            self.endRemoveRows()
-        if rows:
-            self.dataChanged.emit(self.index(0, 0), self.index(new - 1, len(_NAMES) - 1))
+        with self.changing(len(rows)):
+            self.rows = rows
 
     def text(self, row: int, column: int) -> str:
         name = _NAMES[column]
@@ -68,56 +52,44 @@ class _Rows(QAbstractTableModel):
         if value is None:
             return ""
         if name == "bound":
-            return "none" if value.value is None else bound_text(value)
-        return format(
-            rounded_up(value, 4) if name == "guaranteed_bound" else value, _COLUMNS[name][2]
-        )
+            return bound_text(value)
+        shown = rounded_up(value, 4) if name == "guaranteed_bound" else value
+        return format(shown, _COLUMNS[name][2])
 
-    def rowCount(self, parent: _Index | None = None) -> int:
-        return len(self.rows)
-
-    def columnCount(self, parent: _Index | None = None) -> int:
-        return len(_NAMES)
-
-    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role == Qt.ItemDataRole.DisplayRole:
             return self.text(index.row(), index.column())
         if role == Qt.ItemDataRole.ToolTipRole and _NAMES[index.column()].endswith("bound"):
             bound = self.rows[index.row()].bound
             return bound and bound_explanation(bound)
         if role == Qt.ItemDataRole.ToolTipRole:
-            texts = ((self.title(k), self.text(index.row(), k)) for k in range(len(_NAMES)))
-            return plain_tip("\n".join(f"{title}: {text}" for title, text in texts if text))
-        return _RIGHT if role == Qt.ItemDataRole.TextAlignmentRole else None
+            texts = {_COLUMNS[name][0]: self.text(index.row(), k) for k, name in enumerate(_NAMES)}
+            return plain_tip("\n".join(f"{name}: {text}" for name, text in texts.items() if text))
+        return RIGHT if role == Qt.ItemDataRole.TextAlignmentRole else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if orientation != Qt.Orientation.Horizontal:
             return None
-        roles = Qt.ItemDataRole
-        answers: dict[int, Any] = {
-            roles.DisplayRole: self.title(section),
-            roles.ToolTipRole: _COLUMNS[_NAMES[section]][1],
-            roles.TextAlignmentRole: _RIGHT,
+        title, tip, _ = _COLUMNS[_NAMES[section]]
+        if role == Qt.ItemDataRole.TextAlignmentRole:
+            return RIGHT
+        texts: dict[int, str] = {
+            Qt.ItemDataRole.DisplayRole: title,
+            Qt.ItemDataRole.ToolTipRole: tip,
         }
-        return answers.get(role)
+        return texts.get(role)
 
 
 class LevelsTable(QTableView):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self._bench, self._rows, self._is_updating = bench, _Rows(self), False
-        described(self, "Levels", "Click a level to see it")
+        set_up_rows(self, "Levels", "Click a level to see it")
         self.setModel(self._rows)
-        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setSelectionMode(self.SelectionMode.SingleSelection)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setShowGrid(False)
-        self.setWordWrap(False)
         self.setAlternatingRowColors(True)
-        self.setTabKeyNavigation(False)
-        self.verticalHeader().hide()
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        self.horizontalHeader().setHighlightSections(False)
         self.selectionModel().currentRowChanged.connect(self._on_current)
         bench.runner.changed.connect(self._update)
         bench.runner.bounds_changed.connect(self._show_bounds)
@@ -161,7 +133,9 @@ class LevelsTable(QTableView):
         """
         metrics, rows = self.fontMetrics(), self._rows.rows
         self.verticalHeader().setDefaultSectionSize(metrics.height() + 6)
-        room, widths = self.maximumViewportSize().width() - self._bar_width, dict[int, int]()
+        # The scroll bar's room is always kept, so that no column goes when it comes.
+        room = self.maximumViewportSize().width() - self.verticalScrollBar().sizeHint().width()
+        widths: dict[int, int] = {}
         # With no error to watch, the norm shows the convergence, so it takes that place.
         header, norm = self.horizontalHeader(), _NAMES.index("gradient_norm_squared")
         place = _NAMES.index("error") if rows and rows[-1].error is None else norm
@@ -182,8 +156,3 @@ class LevelsTable(QTableView):
             self.setColumnHidden(column, column not in widths)
             if column in widths:
                 self.setColumnWidth(column, widths[column] + spare)
-
-    @property
-    def _bar_width(self) -> int:
-        """Its room is always kept, so that no column goes when it comes."""
-        return self.verticalScrollBar().sizeHint().width()

@@ -3,13 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from crafem_gui.model.document import Document
-from crafem_gui.shell.controls.boxes import Fold, boxed, column, row
+from crafem_gui.shell.controls.boxes import Fold, boxed, column, grid, row
 from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.numbers import Field, check_entries, parse_count, parse_number
-from crafem_gui.shell.controls.roles import label
+from crafem_gui.shell.controls.numbers import Field, parse_count, parse_number
+from crafem_gui.shell.controls.roles import Message, label
 from solver_core.errors import InputError
 
 _MEASURES = {"estimator": "estimator η", "guaranteed-bound": "error bound"}
@@ -20,30 +20,22 @@ class StopSettings(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._mistake = label(role="error", wrap=True)
-        self._dofs = Field(
-            "Most DOFs", "Run stops at the first level with so many DOFs", "no limit"
-        )
+        self._mistake = Message()
+        tip = "Run stops at the first level with so many DOFs"
+        self._dofs = Field("Most DOFs", tip, "no limit")
         tip = "Run stops once the error is certainly at most this share of the true solution’s norm"
         self._per_cent = Field("Error in per cent", tip, "error")
         self._per_cent.setFixedWidth(self.fontMetrics().horizontalAdvance("0.005") + 14)
-        check_entries(self._per_cent, self._mistake, self._on_per_cent)
+        self._per_cent.check(self._on_per_cent, self._mistake)
         self._levels = Field("Most levels", "Run stops after so many levels", "no limit")
         self._tolerance = Field("Tolerance", "Run stops once the measure is this small", "none")
-        check_entries(self._dofs, self._mistake, lambda text: self._set(max_dofs=parse_count(text)))
-        check_entries(
-            self._levels, self._mistake, lambda text: self._set(max_levels=parse_count(text))
-        )
-        check_entries(self._tolerance, self._mistake, self._on_tolerance)
+        self._dofs.check(lambda text: self._set(max_dofs=parse_count(text)), self._mistake)
+        self._levels.check(lambda text: self._set(max_levels=parse_count(text)), self._mistake)
+        self._tolerance.check(self._on_tolerance, self._mistake)
         tip = "What the tolerance applies to: the estimator, or the guaranteed bound of the error"
         self._measure = Choice("Measure", tip, _MEASURES)
         self._measure.chosen.connect(lambda _: self._on_measure())
-        more = QGridLayout()
-        more.setContentsMargins(0, 0, 0, 0)
-        for index, widget in enumerate(
-            (label("or levels"), self._levels, self._measure, self._tolerance)
-        ):
-            more.addWidget(widget, index // 2, index % 2)
+        more = grid((label("or levels"), self._levels), (self._measure, self._tolerance))
         self._fold = Fold("More", "Stop after a number of levels or at a tolerance", boxed(more))
         first = row(self._dofs, label("DOFs,"), self._per_cent, label("%"), self._fold.button)
         first.setSpacing(3)

@@ -11,37 +11,28 @@ from crafem_gui.shell.workbench import Workbench
 from solver_core.bound.reasons import why_no_bound
 from solver_core.history import Run
 from solver_core.level import Level
-from solver_core.problem.equation import Equation
 
 
 class BoundInstrument(Instrument):
     key, title = "bound", "Guaranteed error bound"
-    has_chart = True
+    statement = (
+        "`error² ≤ ‖∇(u_{T} − v)‖² + data term²`\n"
+        "This holds on every mesh, for any admissible continuous `v`. Unlike the estimator η,"
+        " it has no unknown constant."
+    )
+    why_not = staticmethod(why_no_bound)
+    chart = Chart()
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.predict(
-            "`error² ≤ ‖∇(u_{T} − v)‖² + data term²`\n"
-            "This holds on every mesh, for any admissible continuous `v`. Unlike the estimator η,"
-            " it has no unknown constant."
-        )
-        self._chart = Chart()
         self.setLayout(column(self.prediction, self.result))
         bench.runner.bounds_changed.connect(self.refresh)
-
-    def why_not(self, equation: Equation) -> str | None:
-        return why_no_bound(equation)
-
-    def chart(self) -> Chart:
-        return self._chart
 
     def measure(self, run: Run, level: Level) -> None:
         stop, rows = self.bench.document.stop, run.rows
         tolerance = stop.tolerance if stop.measure == "guaranteed-bound" else None
         series, bounds = Readings(run, (), (), False).series, [r.guaranteed_bound for r in rows]
-        ratios = [
-            r.guaranteed_bound / r.error if r.error and r.guaranteed_bound else None for r in rows
-        ]
+        ratios = [b / r.error if b and r.error else None for b, r in zip(bounds, rows, strict=True)]
         if any(ratios):
             others = [r.estimator / r.error if r.error else None for r in rows]
             lines = [
@@ -50,14 +41,12 @@ class BoundInstrument(Instrument):
             ]
             top = 1.15 * max(value or 0.0 for value in (*ratios, *others))
             chart = level_chart(lines, Axis(limits=(0.0, top)), level.index)
-            self._chart = replace(chart, thresholds=(Threshold(1.0, "true error", "muted"),))
+            self.chart = replace(chart, thresholds=(Threshold(1.0, "true error", "muted"),))
         else:
             lines = [series(bounds, "guaranteed bound", 2, "solid", "diamond")]
-            self._chart = replace(
-                level_chart(lines, Axis(log=True), level.index),
-                slopes=(Slope(-0.5, "1/2"),),
-                thresholds=(Threshold(tolerance, "tolerance"),) if tolerance else (),
-            )
+            chart = level_chart(lines, Axis(log=True), level.index)
+            limit = (Threshold(tolerance, "tolerance"),) if tolerance else ()
+            self.chart = replace(chart, slopes=(Slope(),), thresholds=limit)
         if not rows:
             self.say("Step or run to get the first numbers.")
             return

@@ -1,9 +1,9 @@
 """The table of the observed constants of instance optimality."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
+from PySide6.QtWidgets import QLabel, QWidget
 
-from crafem_gui.shell.controls.roles import described, label
+from crafem_gui.shell.controls.boxes import grid
+from crafem_gui.shell.controls.roles import Role, described, label
 from solver_core.theory.optimality import MUS, Constants
 
 _ROWS = {
@@ -21,22 +21,17 @@ class ConstantsTable(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setVerticalSpacing(0)
-        right = Qt.AlignmentFlag.AlignRight
-        grid.addWidget(label("μ", "muted"), 0, 0)
-        for place, mu in enumerate(MUS, 1):
-            grid.addWidget(label(f"{mu:g}", "muted"), 0, place, right)
         self._cells: dict[tuple[str, float], QLabel] = {}
-        for line, (name, (title, tip)) in enumerate(_ROWS.items(), 1):
-            grid.addWidget(
-                described(label(title, "title" if line == 1 else "muted"), title, tip), line, 0
-            )
-            for place, mu in enumerate(MUS, 1):
-                cell = self._cells[name, mu] = label("–", "title" if line == 1 else "")
-                cell.setObjectName(f"theory.constant.{name}.{mu:g}")
-                grid.addWidget(cell, line, place, right)
+        rows = [[label(text, "muted") for text in ("μ", *(f"{mu:g}" for mu in MUS))]]
+        for name, (title, tip) in _ROWS.items():
+            role: Role = "title" if name == "by_triangles" else ""
+            cells = {
+                (name, mu): label("–", role, key=f"theory.constant.{name}.{mu:g}") for mu in MUS
+            }
+            rows.append([described(label(title, role or "muted"), title, tip), *cells.values()])
+            self._cells |= cells
+        self.setLayout(table := grid(*rows, numbers=True))
+        table.setVerticalSpacing(0)
 
     def show_constants(self, constants: dict[float, Constants], has_greedy: bool) -> None:
         for (name, mu), cell in self._cells.items():

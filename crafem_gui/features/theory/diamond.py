@@ -1,18 +1,18 @@
 """A lower diamond above the mesh on show, from regions that are picked or random."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from PySide6.QtCore import Qt
 
-from crafem_gui.features.theory.counters import LevelCounter, counter
-from crafem_gui.features.theory.instrument import CanvasInstrument, outside_theorem
+from crafem_gui.features.theory.instrument import OWNER, CanvasInstrument, outside_theorem
 from crafem_gui.features.theory.scenes import circle, diamond_name, diamond_scenes, regions_scene
-from crafem_gui.figures.scene import Layer, Scene
+from crafem_gui.figures.scene import Scene
 from crafem_gui.figures.sentences import number_text
 from crafem_gui.shell.controls.boxes import column, row
 from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.numbers import counter
 from crafem_gui.shell.controls.roles import label, push_button
 from crafem_gui.shell.workbench import Workbench
 from crafem_gui.views.tool import Pointer, Tool
@@ -51,13 +51,9 @@ class _Outcome:
 class _RegionTool(Tool):
     cursor = Qt.CursorShape.CrossCursor
 
-    def __init__(
-        self,
-        on_click: Callable[[Pointer], None],
-        on_disc: Callable[[Region], None],
-        preview: Callable[[list[Layer]], None],
-    ) -> None:
-        self._on_click, self._on_disc, self._preview = on_click, on_disc, preview
+    def __init__(self, instrument: "DiamondInstrument") -> None:
+        self._instrument = instrument
+        self._preview = partial(instrument.bench.canvas.set_overlay, OWNER)
         self._centre: Point | None = None
 
     def press(self, pointer: Pointer) -> bool:
@@ -73,22 +69,24 @@ class _RegionTool(Tool):
         centre, self._centre = self._centre, None
         self._preview([])
         if centre and (radius := math.dist(centre, pointer.point)) > _CLICK_PIXELS * pointer.pixel:
-            self._on_disc(Region(centre, radius))
+            self._instrument.add(Region(centre, radius))
         elif centre:
-            self._on_click(pointer)
+            self._instrument.toggle_at(pointer)
 
 
 class DiamondInstrument(CanvasInstrument):
     key, title = "diamond", "Lower diamond"
 
+    statement = (
+        "`G(T_{∧}) − G(T_{∨}) ≂ Σ_{j} (G(T_{j}) − G(T_{∨}))`\n"
+        "Up to constants, gains in energy add up: `T_{∨}` refines `T_{∧}` in disjoint "
+        "regions, and `T_{j}` leaves one out (Theorems 3.9 and 4.6)."
+    )
+    why_not = staticmethod(outside_theorem)
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.predict(
-            "`G(T_{∧}) − G(T_{∨}) ≂ Σ_{j} (G(T_{j}) − G(T_{∨}))`\n"
-            "Up to constants, gains in energy add up: `T_{∨}` refines `T_{∧}` in disjoint "
-            "regions, and `T_{j}` leaves one out (Theorems 3.9 and 4.6)."
-        )
-        self.tool = _RegionTool(self._on_click, self._add, self.set_overlay)
+        self.tool = _RegionTool(self)
         self._seed = 0
         self._picks: _Picks | None = None
         """None while the regions are random"""
@@ -96,7 +94,7 @@ class DiamondInstrument(CanvasInstrument):
         self._outcome: _Outcome | None = None
         self._worker = self.worker("solve")
         tip = "How many random regions to look for"
-        self._count = counter("Random regions", tip, (2, _MOST_REGIONS), 3, self._on_count)
+        self._count = counter("Random regions", tip, (2, _MOST_REGIONS), 3, self._pick)
         tip = "How many times each region is refined"
         self._rounds = counter("Rounds of refinement", tip, (1, 4), 1, self.on_control)
         self._other = Choice("Mesh of the diamond", "The mesh to show beside the bottom")
@@ -104,17 +102,12 @@ class DiamondInstrument(CanvasInstrument):
         shuffle = push_button("Random", "Take other random regions", self._shuffle)
         clear = push_button("Clear", "Remove all regions, to pick your own", lambda: self._pick(()))
         clear.setAccessibleName("Clear regions")
-        self._level = LevelCounter(self, "The level whose mesh is the bottom of the diamond")
-        second = row(label("Level"), self._level, self._other, self.show_button)
-        second.setStretch(2, 1)
+        level = self.level_counter("The level whose mesh is the bottom of the diamond")
+        second = row(label("Level"), level, self._other, self.show_button, grows=self._other)
         first = row(shuffle, self._count, clear, None, label("Rounds"), self._rounds)
         self.setLayout(column(self.prediction, first, second, self.result))
 
-    def why_not(self, equation: Equation) -> str | None:
-        return outside_theorem(equation)
-
     def measure(self, run: Run, level: Level) -> None:
-        self._level.follow(run, level)
         if run.initial_mesh is not self._bottom:
             self._bottom, self._picks, self._outcome = run.initial_mesh, None, None
         if self.bench.runner.is_running:
@@ -123,16 +116,15 @@ class DiamondInstrument(CanvasInstrument):
             return
         regions = (self._count.value(), self._seed) if self._picks is None else None
         question = run.equation, level.mesh, self._picks or (), regions, self._rounds.value()
-        self._worker.ask(
-            question, lambda _: _build(*question), self._take, title="Solving a diamond"
-        )
+        title = "Solving a diamond"
+        self._worker.ask(question, lambda _: _build(*question), self._take, title=title)
 
     def _current(self) -> _Picks:
         if self._picks is not None:
             return self._picks
         return self._outcome.regions if self._outcome else ()
 
-    def _on_click(self, pointer: Pointer) -> None:
+    def toggle_at(self, pointer: Pointer) -> None:
         picks, reach = self._current(), (_CLICK_PIXELS + 3) * pointer.pixel
         centres = [pick.centre if isinstance(pick, Region) else pick for pick in picks]
         distances = [math.dist(centre, pointer.point) for centre in centres]
@@ -140,20 +132,17 @@ class DiamondInstrument(CanvasInstrument):
             nearest = distances.index(min(distances))
             self._pick(picks[:nearest] + picks[nearest + 1 :])
         else:
-            self._add(pointer.point)
+            self.add(pointer.point)
 
-    def _add(self, pick: Region | Point) -> None:
+    def add(self, pick: Region | Point) -> None:
         if len(self._current()) < _MOST_REGIONS:
             self._pick((*self._current(), pick))
         else:
             self.complain(f"There is room for {_MOST_REGIONS} regions. Remove one first.")
 
-    def _pick(self, picks: _Picks | None) -> None:
+    def _pick(self, picks: _Picks | None = None) -> None:
         self._picks = picks
         self.on_control()
-
-    def _on_count(self) -> None:
-        self._pick(None)
 
     def _shuffle(self) -> None:
         self._seed += 1
@@ -168,13 +157,9 @@ class DiamondInstrument(CanvasInstrument):
         self._outcome = outcome
         sides = range(1, len(outcome.others))
         titles = {str(j): f"{diamond_name(j - 1)}, without region {j}" for j in sides}
-        self._other.set_titles(
-            {"0": "Top T∨, with all regions", **titles, _ALONE: "The bottom alone"}
-        )
-        if outcome.fault:
-            self.complain(str(outcome.fault))
-        else:
-            self.say(outcome.text)
+        titles = {"0": "Top T∨, with all regions", **titles, _ALONE: "The bottom alone"}
+        self._other.set_titles(titles)
+        self.complain(str(outcome.fault)) if outcome.fault else self.say(outcome.text)
         if self._other.key == _ALONE:
             self.present((outcome.bottom,), _HOW)
         elif outcome.others:

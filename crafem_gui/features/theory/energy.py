@@ -10,7 +10,7 @@ from crafem_gui.figures.chart import Chart
 from crafem_gui.model.jobs import Report
 from crafem_gui.shell.controls.boxes import column
 from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.roles import label
+from crafem_gui.shell.controls.roles import Message
 from crafem_gui.shell.workbench import Workbench
 from solver_core.errors import CrafemError
 from solver_core.history import Run
@@ -29,7 +29,7 @@ _WITH_ERRORS = ("errors", "efficiency")
 
 class EnergyInstrument(Instrument):
     key, title = "energy", "Energy along the run"
-    has_chart = True
+    chart = Chart()
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
@@ -37,18 +37,13 @@ class EnergyInstrument(Instrument):
         self._quantity = Choice("Quantity", "What the plot above shows", titles)
         self._quantity.chosen.connect(self._on_chosen)
         self._wanted = self._quantity.key
-        self._note = label(role="warning", wrap=True)
-        self._note.setObjectName("theory.energy.note")
+        self._note = Message("warning", "theory.energy.note")
         self._stepper, self._comparer = self.worker("steps"), self.worker("errors")
         self._measured: Measured | None = None
         self._followed: Run | None = None
         self._against_finest: tuple[Run, tuple[float, ...]] | None = None
         self._failure: tuple[Run | None, CrafemError] | None = None
-        self._chart = Chart()
         self.setLayout(column(self._quantity, self.prediction, self.result, self._note))
-
-    def chart(self) -> Chart:
-        return self._chart
 
     def measure(self, run: Run, level: Level) -> None:
         reason = outside_theorem(run.equation)
@@ -82,10 +77,9 @@ class EnergyInstrument(Instrument):
                 f"The exact solution is unknown, so the finest level takes its place{when}. "
                 f"It can judge only the levels whose η is at least {JUDGE_FACTOR} times its own."
             )
-        self._note.setText("\n".join(notes))
-        self._note.setVisible(bool(notes))
+        self._note.say("\n".join(notes))
         is_busy = self._stepper.is_busy or self._comparer.is_busy
-        self._chart = replace(chart, hint="Measuring…") if is_busy else chart
+        self.chart = replace(chart, hint="Measuring…") if is_busy else chart
         self.say(text or ("Measuring…" if is_busy else "Step or run to get the first numbers."))
         if self._failure and self._failure[0] is run:
             self.complain(str(self._failure[1]))

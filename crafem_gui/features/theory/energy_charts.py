@@ -52,13 +52,9 @@ class Quantity:
 
 def level_chart(series: Sequence[Series], y_axis: Axis, index: int) -> Chart:
     """Against the DOFs, with a ring around the first series at the level `index`, or its last."""
-    return Chart(
-        tuple(series),
-        Axis("DOFs", log=True),
-        y_axis,
-        highlights=((0, min(index, count - 1)),) if (count := len(series[0].y)) else (),
-        hint="Step or run to get the first points.",
-    )
+    ringed = ((0, min(index, count - 1)),) if (count := len(series[0].y)) else ()
+    hint = "Step or run to get the first points."
+    return Chart(tuple(series), Axis("DOFs", log=True), y_axis, highlights=ringed, hint=hint)
 
 
 def range_text(values: Values) -> str:
@@ -93,9 +89,7 @@ def _fall(readings: Readings, index: int) -> tuple[Chart, str]:
     if not falls:
         return chart, ""
     k = min(index, len(falls) - 1)
-    low, value, high = map(
-        number_text, (falls[k].lower_bound, falls[k].energy, falls[k].upper_bound)
-    )
+    low, value, high = (number_text(series[place].y[k]) for place in (2, 0, 1))
     held = sum(fall.lower_bound <= fall.energy <= fall.upper_bound for fall in falls)
     return chart, (
         f"Level {k} to {k + 1}: G falls by {value}; the bounds are {low} and {high}.\n"
@@ -130,7 +124,7 @@ def _errors(readings: Readings, index: int) -> tuple[Chart, str]:
         readings.series(readings.total_errors, readings.error_name),
         readings.series(estimators, "estimator η", 1, "dashed", "square"),
     ]
-    chart = replace(level_chart(series, Axis(log=True), index), slopes=(Slope(-0.5, "1/2"),))
+    chart = replace(level_chart(series, Axis(log=True), index), slopes=(Slope(),))
     if not readings.total_errors:
         return chart, ""
     k = min(index, len(readings.total_errors) - 1)

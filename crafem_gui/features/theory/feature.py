@@ -5,21 +5,19 @@ from crafem_gui.figures.displays import Display
 from crafem_gui.figures.scene import Scene
 from crafem_gui.shell.workbench import Workbench
 from solver_core.level import Level, Phase
+from solver_core.problem.equation import Equation
 from solver_core.theory.companion import why_no_companion
 
 
 def install(bench: Workbench) -> None:
     tip = "Measure what the paper proves, on this problem"
     bench.workspace.add_tab("theory", "Theory", tip, TheoryTab(bench))
-    bench.stage.add_display(
-        Display(
-            "companion",
-            "Companion K u",
-            Phase.SOLVE,
-            _companion_scenes,
-            lambda equation: why_no_companion(equation) is None,
-        )
-    )
+    display = Display("companion", "Companion K u", Phase.SOLVE, _companion_scenes, _has_companion)
+    bench.stage.add_display(display)
+
+
+def _has_companion(equation: Equation) -> bool:
+    return why_no_companion(equation) is None
 
 
 def _companion_scenes(level: Level) -> tuple[Scene, ...]:

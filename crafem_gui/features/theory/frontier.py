@@ -1,7 +1,7 @@
 """The best meshes against those of the algorithm and the user: a chart, and two side by side."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,32 +43,23 @@ def frontier_chart(
         return Chart((), x_axis, y_axis, hint="The best meshes appear here.")
     exact, frontier = len(study.layers), study.frontier
     greedy = frontier[exact - 1 :] if study.greedy else ()
+    name = "greedy, not exact" if greedy else ""
     series = [
         Series(*_points(frontier[:exact]), "best of all meshes", colour="text", marker="circle"),
-        Series(
-            *_points(greedy), "greedy, not exact" if greedy else "", colour="text", line="dashed"
-        ),
-        *(
-            Series(
-                *_points(c.levels),
-                c.name,
-                colour=c.colour,
-                marker=c.marker,
-                line=c.line,
-                steps=True,
-            )
-            for c in contenders
-        ),
+        Series(*_points(greedy), name, colour="text", line="dashed"),
     ]
+    for c in contenders:
+        x, y = _points(c.levels)
+        series.append(
+            Series(x, y, c.name, colour=c.colour, marker=c.marker, line=c.line, steps=True)
+        )
     highlights: tuple[tuple[int, int], ...] = ()
     if ringed is not None:
         highlights = ((0, ringed) if ringed < exact else (1, ringed - exact + 1),)
-    if (size := frontier[-1].new_vertices) and frontier[0].energy > frontier[-1].energy:
-        margin = 0.07 * (frontier[0].energy - frontier[-1].energy)
-        x_axis = Axis(x_axis.label, integer=True, limits=(-0.03 * size, 1.05 * size))
-        y_axis = Axis(
-            y_axis.label, limits=(frontier[-1].energy - margin, frontier[0].energy + margin)
-        )
+    size, low, high = frontier[-1].new_vertices, frontier[-1].energy, frontier[0].energy
+    if size and high > low:
+        x_axis = replace(x_axis, limits=(-0.03 * size, 1.05 * size))
+        y_axis = replace(y_axis, limits=(low - 0.07 * (high - low), high + 0.07 * (high - low)))
     return Chart(tuple(series), x_axis, y_axis, highlights=highlights)
 
 
@@ -94,7 +85,7 @@ def best_beside(best: Instance, is_exact: bool, rival: Contender) -> tuple[Scene
     return (_scene(best, name), _scene(other, f"Level {index}")), sentence
 
 
-def new_vertices_text(instance: Instance) -> str:
+def size_text(instance: Instance) -> str:
     return f"{instance.new_vertices:,} new {'vertex' if instance.new_vertices == 1 else 'vertices'}"
 
 
@@ -102,5 +93,5 @@ def _scene(instance: Instance, title: str) -> Scene:
     mesh = instance.mesh
     new = mesh.points[mesh.n_points - instance.new_vertices :]
     size = 7.0 if len(new) <= _MOST_LARGE_DOTS else 4.0
-    dots = Markers(new, colour="new_edge", size=size, label=new_vertices_text(instance))
+    dots = Markers(new, colour="new_edge", size=size, label=size_text(instance))
     return Scene(mesh, layers=(dots,), title=title)

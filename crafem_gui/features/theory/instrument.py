@@ -1,17 +1,18 @@
 """What all instruments share: a prediction, a result, a worker, the plot and the canvas."""
 
-from collections.abc import Sequence
+from functools import partial
 from typing import ClassVar
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QSpinBox, QWidget
 
 from crafem_gui.features.theory.typesetting import typeset
 from crafem_gui.features.theory.worker import Worker
 from crafem_gui.figures.chart import Chart
-from crafem_gui.figures.scene import Layer, Scenes
+from crafem_gui.figures.scene import Scenes
 from crafem_gui.model.plots import Plot
-from crafem_gui.shell.controls.roles import label, push_button, rich_label, set_role
+from crafem_gui.shell.controls.numbers import counter
+from crafem_gui.shell.controls.roles import label, push_button, rich_label, selectable, set_role
 from crafem_gui.shell.panels.canvas import Mode
 from crafem_gui.shell.workbench import Workbench
 from crafem_gui.views.tool import Tool
@@ -20,7 +21,7 @@ from solver_core.history import Run
 from solver_core.level import Level
 from solver_core.problem.equation import Equation
 
-_OWNER = "theory"
+OWNER = "theory"
 
 
 class Instrument(QWidget):
@@ -28,30 +29,29 @@ class Instrument(QWidget):
 
     key: ClassVar[str]
     title: ClassVar[str]
-    has_chart: ClassVar[bool] = False
+    statement = ""
+    """What the theory predicts, as `typeset` takes it"""
+    chart: Chart | None = None
+    """Of an instrument that has a plot"""
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self.bench = bench
         self.is_active = False
         self.prediction = rich_label()
-        self._statement = ""
         bench.appearance.changed.connect(self._typeset)
-        self.result = label(wrap=True)
-        self.result.setObjectName(f"theory.{self.key}.result")
-        self.result.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.result = selectable(label(wrap=True, key=f"theory.{self.key}.result"))
         self._workers: list[Worker] = []
+        self._typeset()
 
-    def why_not(self, equation: Equation) -> str | None:
+    @staticmethod
+    def why_not(equation: Equation) -> str | None:
         """Why the instrument does not apply, or None if it does."""
         return None
 
     def measure(self, run: Run, level: Level) -> None:
         """Bring the result up to date with the run and the level on show."""
         raise NotImplementedError
-
-    def chart(self) -> Chart:
-        return Chart()
 
     def on_chart_click(self, series: int, index: int) -> None:
         """By default the points of a chart are the levels of the run."""
@@ -61,24 +61,25 @@ class Instrument(QWidget):
         run, level = self.bench.runner.run, self.bench.runner.level
         if self.is_active and run and level:
             self.measure(run, level)
-            self.bench.plots.refresh(_OWNER)
+            self.bench.plots.refresh(OWNER)
 
     def resume(self) -> None:
         self.is_active = True
         self.refresh()
-        if self.has_chart:
-            self.bench.plots.add(Plot(_OWNER, self.title, self.chart, self.on_chart_click))
+        if self.chart:
+            plot = Plot(OWNER, self.title, lambda: self.chart or Chart(), self.on_chart_click)
+            self.bench.plots.add(plot)
             self.show_chart()
 
     def show_chart(self) -> None:
-        self.bench.plots.set_in_front(_OWNER, True)
+        self.bench.plots.set_in_front(OWNER, True)
 
     def suspend(self) -> None:
         self.is_active = False
         for worker in self._workers:
             worker.interrupt()
-        self.bench.plots.set_in_front(_OWNER, False)
-        self.bench.plots.remove(_OWNER)
+        self.bench.plots.set_in_front(OWNER, False)
+        self.bench.plots.remove(OWNER)
 
     def forget(self) -> None:
         """Drop the results, which belong to another problem."""
@@ -87,11 +88,11 @@ class Instrument(QWidget):
         self.say("")
 
     def predict(self, text: str) -> None:
-        self._statement = text
+        self.statement = text
         self._typeset()
 
     def _typeset(self) -> None:
-        self.prediction.setText(typeset(self._statement, self.bench.appearance.style.theme.muted))
+        self.prediction.setText(typeset(self.statement, self.bench.appearance.style.theme.muted))
 
     def say(self, text: str) -> None:
         set_role(self.result, "").setText(_unbroken(text))
@@ -104,7 +105,7 @@ class Instrument(QWidget):
         self.complain(str(error))
 
     def worker(self, name: str) -> Worker:
-        self._workers.append(Worker(self.bench.jobs, f"{_OWNER}.{self.key}.{name}", self.fail))
+        self._workers.append(Worker(self.bench.jobs, f"{OWNER}.{self.key}.{name}", self.fail))
         return self._workers[-1]
 
 
@@ -112,6 +113,7 @@ class CanvasInstrument(Instrument):
     """An instrument that shows meshes of its own, in a mode of the canvas."""
 
     tool: Tool | None = None
+    _level_counter: QSpinBox | None = None
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
@@ -126,10 +128,26 @@ class CanvasInstrument(Instrument):
         self._scenes, self._sentence = scenes, sentence
         if self.show_button.isChecked():
             self.bench.stage.set_override((lambda: scenes) if scenes else None)
-            self.bench.canvas.set_sentence(_OWNER, _unbroken(sentence))
+            self.bench.canvas.set_sentence(OWNER, _unbroken(sentence))
 
-    def set_overlay(self, layers: Sequence[Layer]) -> None:
-        self.bench.canvas.set_overlay(_OWNER, layers)
+    def level_counter(self, tip: str) -> QSpinBox:
+        """Chooses the level on show. Unlike the slider, it leaves the canvas to the instrument."""
+
+        def go() -> None:
+            index = box.value()
+            self.take_canvas()
+            self.bench.runner.show_level(index)
+
+        box = self._level_counter = counter("Level to measure", tip, (0, 0), 0, go)
+        return box
+
+    def refresh(self) -> None:
+        runner, box = self.bench.runner, self._level_counter
+        if self.is_active and box and runner.run and runner.level and not runner.is_busy:
+            with QSignalBlocker(box):
+                box.setMaximum(runner.run.index)
+                box.setValue(runner.level.index)
+        super().refresh()
 
     def on_control(self) -> None:
         """A control has changed, and the user wants to see its effect."""
@@ -137,9 +155,9 @@ class CanvasInstrument(Instrument):
         self.refresh()
 
     def take_canvas(self) -> None:
-        if not self.bench.canvas.is_in(_OWNER):
-            focus = self.window().focusWidget()
-            self.bench.canvas.enter(Mode(_OWNER, self.title, tool=self.tool, on_leave=self._left))
+        if not self.bench.canvas.is_in(OWNER):
+            focus, left = self.window().focusWidget(), partial(self.show_button.setChecked, False)
+            self.bench.canvas.enter(Mode(OWNER, self.title, tool=self.tool, on_leave=left))
             if focus:  # The arrow keys should go on changing the control.
                 focus.setFocus()
             self.show_button.setChecked(True)
@@ -153,7 +171,11 @@ class CanvasInstrument(Instrument):
 
     def suspend(self) -> None:
         super().suspend()
-        self._give_canvas_back()
+        if self.bench.canvas.is_in(OWNER):
+            focus = self.window().focusWidget()
+            self.bench.canvas.leave()
+            if focus and focus.isVisible() and focus.isEnabled():
+                focus.setFocus()
 
     def forget(self) -> None:
         super().forget()
@@ -163,21 +185,8 @@ class CanvasInstrument(Instrument):
         super().fail(error)
         self.present(None)
 
-    def _give_canvas_back(self) -> None:
-        if self.bench.canvas.is_in(_OWNER):
-            focus = self.window().focusWidget()
-            self.bench.canvas.leave()
-            if focus and focus.isVisible() and focus.isEnabled():
-                focus.setFocus()
-
     def _toggle(self) -> None:
-        if self.bench.canvas.is_in(_OWNER):
-            self.bench.canvas.leave()
-        else:
-            self.take_canvas()
-
-    def _left(self) -> None:
-        self.show_button.setChecked(False)
+        self.bench.canvas.leave() if self.bench.canvas.is_in(OWNER) else self.take_canvas()
 
 
 def outside_theorem(equation: Equation) -> str | None:

@@ -5,26 +5,20 @@ from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QGridLayout
 
-from crafem_gui.features.theory.counters import counter
 from crafem_gui.features.theory.instrument import CanvasInstrument
 from crafem_gui.features.theory.scenes import added_edges, mesh_scene
 from crafem_gui.figures.scene import Scenes
-from crafem_gui.shell.controls.boxes import column
+from crafem_gui.shell.controls.boxes import column, grid
 from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.numbers import counter
 from crafem_gui.shell.controls.roles import label
 from crafem_gui.shell.workbench import Workbench
 from solver_core.errors import CrafemError
 from solver_core.history import Run
 from solver_core.level import Level
 from solver_core.mesh.triangulation import Mesh
-from solver_core.theory.lattice import (
-    coarsest_common_refinement,
-    finest_common_coarsening,
-    intermediate_triangulation,
-    sample_refinement,
-)
+from solver_core.theory import lattice
 
 _SAMPLES = {"a": ("Random A", 1), "b": ("Random B", 2), "uniform": ("Uniform", None)}
 _MOST_ROUNDS = 20
@@ -52,8 +46,7 @@ class _Source:
     def __init__(self, name: str, key: str, on_change: Callable[[], None]) -> None:
         self.name = name
         self.choice = Choice(f"Source of {name}", f"The sequence of meshes that {name} is from")
-        self.choice.set_titles({key: title for key, (title, _) in _SAMPLES.items()})
-        self.choice.set_key(key)
+        self.choice.set_titles({key: title for key, (title, _) in _SAMPLES.items()}, key)
         self.choice.chosen.connect(lambda _: on_change())
         tip = f"How many times REFINE was applied to reach {name}"
         self.level = counter(f"Level of {name}", tip, (0, _MOST_ROUNDS), 3, on_change)
@@ -71,44 +64,40 @@ class _Source:
             run = runs[key][1]
             marks = tuple(choice.edges.tobytes() for choice in run.choices[:index])
             return (run.initial_mesh, marks), partial(run.mesh_at, index)
-        return (bottom, key, index), partial(sample_refinement, bottom, index, _SAMPLES[key][1])
+        seed = _SAMPLES[key][1]
+        return (bottom, key, index), partial(lattice.sample_refinement, bottom, index, seed)
 
 
 class LatticeInstrument(CanvasInstrument):
     key, title = "lattice", "The lattice of meshes"
 
+    statement = (
+        "`T ∧ T* ≤ T ≤ T ∨ T*`\n"
+        "Two meshes have a finest common coarsening and a coarsest common refinement (Section 2.1)."
+    )
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.predict(
-            "`T ∧ T* ≤ T ≤ T ∨ T*`\n"
-            "Two meshes have a finest common coarsening and a coarsest common refinement (Section"
-            " 2.1)."
-        )
         self._sources = _Source("T", "a", self.on_control), _Source("T*", "b", self.on_control)
         self._view = Choice("Meshes of the lattice", "Which meshes the canvas shows", _VIEWS)
         self._view.chosen.connect(self._on_view)
         self._worker = self.worker("compare")
         self._comparison: _Comparison | None = None
-        grid = QGridLayout()
-        grid.setSpacing(5)
-        grid.setColumnStretch(1, 1)
-        for line, source in enumerate(self._sources):
-            cells = label(source.name), source.choice, label("level"), source.level
-            for place, widget in enumerate(cells):
-                grid.addWidget(widget, line, place)
-        grid.addWidget(self._view, 2, 1, 1, 2)
-        grid.addWidget(self.show_button, 2, 3)
-        self.setLayout(column(self.prediction, grid, self.result))
+        rows = [(label(it.name), it.choice, label("level"), it.level) for it in self._sources]
+        table = grid(*rows)
+        table.setSpacing(5)
+        table.setColumnStretch(1, 1)
+        table.addWidget(self._view, 2, 1, 1, 2)
+        table.addWidget(self.show_button, 2, 3)
+        self.setLayout(column(self.prediction, table, self.result))
 
     def measure(self, run: Run, level: Level) -> None:
         runs = {"run": ("This run", run)}
         runs |= {f"kept:{item.name}": (item.name, item.run) for item in self.bench.document.kept}
-        questions, (first, second) = zip(
-            *(source.pick(runs, run.initial_mesh) for source in self._sources), strict=True
-        )
-        self._worker.ask(
-            questions, lambda _: _compare(first(), second()), self._take, title="Comparing meshes"
-        )
+        picks = (source.pick(runs, run.initial_mesh) for source in self._sources)
+        questions, (first, second) = zip(*picks, strict=True)
+        title = "Comparing meshes"
+        self._worker.ask(questions, lambda _: _compare(first(), second()), self._take, title=title)
 
     def fail(self, error: CrafemError) -> None:
         self._comparison = None
@@ -126,8 +115,9 @@ class LatticeInstrument(CanvasInstrument):
 
 
 def _compare(first: Mesh, second: Mesh) -> _Comparison:
-    meet, join = finest_common_coarsening(first, second), coarsest_common_refinement(first, second)
-    middle = intermediate_triangulation(first, join).mesh
+    meet = lattice.finest_common_coarsening(first, second)
+    join = lattice.coarsest_common_refinement(first, second)
+    middle = lattice.intermediate_triangulation(first, join).mesh
     is_coarser, is_finer = (mesh.n_triangles == meet.n_triangles for mesh in (first, second))
     order = {
         (True, True): "T = T*: they are the same mesh.",
@@ -142,27 +132,16 @@ def _compare(first: Mesh, second: Mesh) -> _Comparison:
     )
     if not is_coarser:
         text += " That needs `T ≤ T*`, so `T ∨ T*` stands in for T*."
-    scenes: dict[str, Scenes] = {
-        "pair": (
-            mesh_scene(first, "T", added_edges(meet, first, "only in T", 0)),
-            mesh_scene(second, "T*", added_edges(meet, second, "only in T*", 1, "dashed")),
-        ),
-        "bounds": (
-            mesh_scene(meet, "T ∧ T*"),
-            mesh_scene(
-                join,
-                "T ∨ T*",
-                added_edges(second, join, "from T", 0),
-                added_edges(first, join, "from T*", 1, "dashed"),
-            ),
-        ),
-        "intermediate": (
-            mesh_scene(middle, "Intermediate", added_edges(first, middle, "added to T", 2)),
-            mesh_scene(
-                join,
-                "T*" if is_coarser else "T ∨ T*",
-                added_edges(middle, join, "added after that", 1, "dashed"),
-            ),
-        ),
-    }
-    return _Comparison(text, scenes)
+    pair = (
+        mesh_scene(first, "T", added_edges(meet, first, "only in T", 0)),
+        mesh_scene(second, "T*", added_edges(meet, second, "only in T*", 1, "dashed")),
+    )
+    from_first = added_edges(second, join, "from T", 0)
+    from_second = added_edges(first, join, "from T*", 1, "dashed")
+    bounds = mesh_scene(meet, "T ∧ T*"), mesh_scene(join, "T ∨ T*", from_first, from_second)
+    later = added_edges(middle, join, "added after that", 1, "dashed")
+    intermediate = (
+        mesh_scene(middle, "Intermediate", added_edges(first, middle, "added to T", 2)),
+        mesh_scene(join, "T*" if is_coarser else "T ∨ T*", later),
+    )
+    return _Comparison(text, {"pair": pair, "bounds": bounds, "intermediate": intermediate})

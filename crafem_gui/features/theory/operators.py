@@ -1,22 +1,20 @@
 """The operators I, K, I* ∘ K and J, applied to the solutions of the run."""
 
 from dataclasses import dataclass
+from functools import partial
 
-from PySide6.QtWidgets import QCheckBox
-
-from crafem_gui.features.theory.counters import LevelCounter, counter
 from crafem_gui.features.theory.instrument import CanvasInstrument
 from crafem_gui.features.theory.scenes import function_scene
 from crafem_gui.figures.scene import Scenes
 from crafem_gui.figures.sentences import number_text
 from crafem_gui.shell.controls.boxes import column, row
 from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.roles import described, label
+from crafem_gui.shell.controls.numbers import counter
+from crafem_gui.shell.controls.roles import check_box, label
 from crafem_gui.shell.workbench import Workbench
 from solver_core.history import Run
 from solver_core.level import Level
 from solver_core.mark.strategies import Strategy
-from solver_core.problem.equation import Equation
 from solver_core.theory import operator_trials as trials
 from solver_core.theory.companion import why_no_companion
 
@@ -72,48 +70,40 @@ _TRIALS = {
 
 class OperatorInstrument(CanvasInstrument):
     key, title = "operators", "The operators I, K and J"
+    why_not = staticmethod(why_no_companion)
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         titles = {key: item.title for key, item in _OPERATORS.items()}
         self._operator = Choice("Operator", "The operator to apply to the solution", titles)
         self._operator.chosen.connect(self.on_control)
-        self._level = LevelCounter(self, "The level of T*, and the one on which K acts")
+        level = self.level_counter("The level of T*, and the one on which K acts")
         tip = "T lies this many levels before T*"
         self._apart = counter("Levels apart", tip, (1, 99), 1, self.on_control)
         tip = "Show v minus its image, in place of the image"
-        self._difference = described(QCheckBox("Difference"), "Difference", tip)
+        self._difference = check_box("Difference", tip)
         self._difference.toggled.connect(self.on_control)
         self._worker = self.worker("apply")
-        first = row(self._operator, self.show_button)
-        first.setStretch(0, 1)
-        second = row(
-            label("Level"), self._level, label("Levels apart"), self._apart, None, self._difference
-        )
+        first = row(self._operator, self.show_button, grows=self._operator)
+        apart = label("Levels apart"), self._apart
+        second = row(label("Level"), level, *apart, None, self._difference)
         self.setLayout(column(first, self.prediction, second, self.result))
         self.predict(_OPERATORS[self._operator.key].prediction)
         self.prediction.setToolTip("The distance of v from w is (‖(v − w)/h‖² + ‖∇(v − w)‖²)^½.")
-
-    def why_not(self, equation: Equation) -> str | None:
-        return why_no_companion(equation)
 
     def measure(self, run: Run, level: Level) -> None:
         key, apart, strategy = self._operator.key, self._apart.value(), self.bench.document.strategy
         is_difference = self._difference.isChecked()
         self.predict(_OPERATORS[key].prediction)
-        self._level.follow(run, level)
         self._apart.setEnabled(key in _TRIALS)
         if self.bench.runner.is_running:
             self._worker.forget()
             self.say("The operator is applied when the run pauses.")
             return
         first_marks = run.choices[0].edges.tobytes() if run.choices else strategy
-        self._worker.ask(
-            (run.equation, level.mesh, first_marks, key, apart, is_difference),
-            lambda _: _apply(key, run, level, apart, strategy, is_difference),
-            self._take,
-            title="Applying the operator",
-        )
+        question = run.equation, level.mesh, first_marks, key, apart, is_difference
+        work = partial(_apply, key, run, level, apart, strategy, is_difference)
+        self._worker.ask(question, lambda _: work(), self._take, title="Applying the operator")
 
     def _take(self, outcome: tuple[str, Scenes, str]) -> None:
         self.say(outcome[0])

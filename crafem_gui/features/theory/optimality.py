@@ -1,21 +1,17 @@
 """Instance optimality, measured: the best of all meshes against the algorithm and the user."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from crafem_gui.features.theory.constants_table import ConstantsTable
-from crafem_gui.features.theory.counters import counter
-from crafem_gui.features.theory.frontier import (
-    Contender,
-    best_beside,
-    frontier_chart,
-    new_vertices_text,
-)
+from crafem_gui.features.theory.frontier import Contender, best_beside, frontier_chart, size_text
 from crafem_gui.features.theory.instrument import CanvasInstrument, outside_theorem
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.scene import Shape
 from crafem_gui.model.jobs import Report
 from crafem_gui.shell.controls.boxes import column, row
 from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.numbers import counter
 from crafem_gui.shell.controls.roles import label, push_button
 from crafem_gui.shell.workbench import Workbench
 from solver_core.errors import CrafemError
@@ -23,15 +19,9 @@ from solver_core.history import Run
 from solver_core.level import Level
 from solver_core.problem.equation import Equation
 from solver_core.project import KeptRun
+from solver_core.theory import optimality
 from solver_core.theory.best_meshes import MAX_NEW_VERTICES, mesh_cap
-from solver_core.theory.optimality import (
-    MUS,
-    Constants,
-    Study,
-    instances_of,
-    is_same_instance,
-    study,
-)
+from solver_core.theory.optimality import MUS, Constants, Study, study
 
 _MOST_GREEDY_VERTICES = 999
 _FIRST_EXACT_VERTICES = 12
@@ -51,61 +41,48 @@ _Runs = dict[str, Contender]
 
 class OptimalityInstrument(CanvasInstrument):
     key, title = "optimality", "Instance optimality"
-    has_chart = True
+    statement = (
+        "`C #(T \\ T_{⊥}) ≤ #(T_{k} \\ T_{⊥})\u2002⇒\u2002G(T_{k}) ≤ G(T)`\n"
+        "No mesh with `C` times fewer new triangles than level `k` has a lower energy `G` "
+        "(Theorem 2.6)."
+    )
+    why_not = staticmethod(outside_theorem)
+    chart: Chart = Chart()
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.predict(
-            "`C #(T \\ T_{⊥}) ≤ #(T_{k} \\ T_{⊥})\u2002⇒\u2002G(T_{k}) ≤ G(T)`\n"
-            "No mesh with `C` times fewer new triangles than level `k` has a lower energy `G` "
-            "(Theorem 2.6)."
-        )
         self._searcher, self._replayer = self.worker("search"), self.worker("runs")
         self._found: _Found | None = None
         self._runs: _Runs = {}
         self._is_finished = False
         self._failure: CrafemError | None = None
         self._shown: tuple[object, ...] = ()
-        self._chart = Chart()
         tip = "Solve on every conforming mesh with up to this many new vertices"
-        self._exact = counter(
-            "Exact up to", tip, (1, MAX_NEW_VERTICES), _FIRST_EXACT_VERTICES, self.refresh
-        )
+        limits = 1, MAX_NEW_VERTICES
+        self._exact = counter("Exact up to", tip, limits, _FIRST_EXACT_VERTICES, self.refresh)
         tip = "Go on to this many new vertices with a greedy search, which may miss the best mesh"
-        self._greedy = counter(
-            "Greedy up to", tip, (0, _MOST_GREEDY_VERTICES), _FIRST_GREEDY_VERTICES, self.refresh
-        )
-        self._button = push_button(
-            "Start", "Stop the search, or start it again", self._toggle_search
-        )
+        limits = 0, _MOST_GREEDY_VERTICES
+        self._greedy = counter("Greedy up to", tip, limits, _FIRST_GREEDY_VERTICES, self.refresh)
+        tip = "Stop the search, or start it again"
+        self._button = push_button("Start", tip, self._toggle_search)
         self._button.setAccessibleName("Stop or start the search")
         tip = "Show the best mesh with this many new vertices"
-        self._size = counter(
-            "Best mesh", tip, (0, _MOST_GREEDY_VERTICES), _FIRST_EXACT_VERTICES, self.on_control
-        )
+        self._size = counter("Best mesh", tip, limits, _FIRST_EXACT_VERTICES, self.on_control)
         self._rival = Choice("Beside the best mesh", "Whose mesh to show beside the best one")
         self._rival.chosen.connect(self._on_rival)
         self._mu = _FIRST_MU
         self._offer_rivals()
-        self._rival.set_key(str(_FIRST_MU))
         self._table = ConstantsTable()
-        search = row(
-            label("Exact to"), self._exact, label("greedy to"), self._greedy, None, self._button
-        )
+        sizes = label("Exact to"), self._exact, label("greedy to"), self._greedy
+        search = row(*sizes, None, self._button)
         meshes = row(label("Best with"), self._size, label("beside"), self._rival, self.show_button)
         meshes.setStretch(3, 1)
         self.setLayout(column(self.prediction, self._table, meshes, search, self.result, spacing=5))
         # The status bar can stop the search too.
         bench.jobs.changed.connect(self._on_jobs)
 
-    def why_not(self, equation: Equation) -> str | None:
-        return outside_theorem(equation)
-
-    def chart(self) -> Chart:
-        return self._chart
-
     def on_chart_click(self, series: int, index: int) -> None:
-        self._size.setValue(int(self._chart.series[series].x[index]))
+        self._size.setValue(int(self.chart.series[series].x[index]))
         self.on_control()
 
     def measure(self, run: Run, level: Level) -> None:
@@ -114,12 +91,9 @@ class OptimalityInstrument(CanvasInstrument):
         self._search(run)
         found = self._found
         self._button.setText("Stop" if self._searcher.is_busy else "Start")
-        if self._failure:
-            self.complain(str(self._failure))
-        else:
-            self.say(self._status(run))
+        self.complain(str(self._failure)) if self._failure else self.say(self._status(run))
         if found is None:
-            self._chart = frontier_chart(None, (), None)
+            self.chart = frontier_chart(None, (), None)
             return
         self._replay(run, found.study)
         self._table.show_constants(found.constants, has_greedy=bool(found.study.greedy))
@@ -129,7 +103,7 @@ class OptimalityInstrument(CanvasInstrument):
         name, levels = f"algorithm (μ = {self._mu:g})", found.study.algorithm[self._mu]
         algorithm = Contender(name, "highlight", "diamond", "solid", levels)
         others = [item for item in self._runs.values() if not item.follows(algorithm)]
-        self._chart = frontier_chart(found.study, [algorithm, *others], place)
+        self.chart = frontier_chart(found.study, [algorithm, *others], place)
         rival = self._runs.get(self._rival.key, algorithm)
         if self._shown != (shown := (frontier[place], place < len(found.study.layers), rival)):
             self._shown = shown
@@ -160,13 +134,8 @@ class OptimalityInstrument(CanvasInstrument):
             self._found, self._is_finished = found, is_finished
             self.refresh()
 
-        if self._searcher.ask(
-            (equation, limits),
-            work,
-            lambda found: take(found, is_finished=True),
-            on_progress=take,
-            title="Searching for the best meshes",
-        ):
+        finish, title = partial(take, is_finished=True), "Searching for the best meshes"
+        if self._searcher.ask((equation, limits), work, finish, on_progress=take, title=title):
             self._is_finished, self._failure = False, None
 
     def _replay(self, run: Run, state: Study) -> None:
@@ -177,14 +146,13 @@ class OptimalityInstrument(CanvasInstrument):
         def work(_: Report) -> _Runs:
             result: _Runs = {}
             for item in runs:
-                if item.run.rows and is_same_instance(run, item.run):
-                    levels = instances_of(item.run, state.frontier[-1])
+                if item.run.rows and optimality.is_same_instance(run, item.run):
+                    levels = optimality.instances_of(item.run, state.frontier[-1])
                     marker: Shape = "ring" if item.run is run else "triangle"
                     constant = state.constants(levels).by_triangles
                     key = "run" if item.run is run else f"kept:{item.name}"
-                    result[key] = Contender(
-                        item.name, item.colour, marker, "dotted", levels, constant
-                    )
+                    look = item.name, item.colour, marker
+                    result[key] = Contender(*look, "dotted", levels, constant)
             return result
 
         def take(result: _Runs) -> None:
@@ -204,22 +172,19 @@ class OptimalityInstrument(CanvasInstrument):
             return f"{state} The cap is {cap} meshes."
         result = self._found.study
         count = sum(layer.count for layer in result.layers)
-        tried = f"all {count:,} meshes with up to {new_vertices_text(result.layers[-1].best)}"
+        tried = f"all {count:,} meshes with up to {size_text(result.layers[-1].best)}"
         text = f"{state} Tried {tried if count > 1 else 'the initial mesh alone'}"
         text += f"; more would pass the cap of {cap}." if result.is_capped else f" (cap {cap})."
         if result.greedy:
-            text += (
-                f" From there to {result.greedy[-1].new_vertices} it is greedy, no longer exact."
-            )
+            end = result.greedy[-1].new_vertices
+            text += f" From there to {end} it is greedy, no longer exact."
         return text.strip()
 
     def _offer_rivals(self) -> None:
         titles = {str(mu): f"μ = {mu:g}" for mu in MUS}
         titles |= {key: contender.name for key, contender in self._runs.items()}
         key = self._rival.key
-        self._rival.set_titles(titles)
-        if key not in titles:
-            self._rival.set_key(str(self._mu))
+        self._rival.set_titles(titles, key if key in titles else str(self._mu))
 
     def _on_rival(self, key: str) -> None:
         self._mu = self._mu if key in self._runs else float(key)
@@ -230,9 +195,6 @@ class OptimalityInstrument(CanvasInstrument):
             self.refresh()
 
     def _toggle_search(self) -> None:
-        if self._searcher.is_busy:
-            self._searcher.stop()
-        else:
-            self._searcher.forget()
+        self._searcher.stop() if self._searcher.is_busy else self._searcher.forget()
         self.refresh()
         self.show_chart()

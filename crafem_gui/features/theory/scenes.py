@@ -37,12 +37,9 @@ def function_scene(
     """A scalar, or the length of a vector, under the edges of the function's own mesh."""
     mesh, is_vector = function.mesh, function.values.shape[2] > 1
     is_signed = is_difference and not is_vector
+    label, colours = f"|{name}|" if is_vector else name, "blue-red" if is_signed else "viridis"
     field = ColourField(
-        function.scalar,
-        f"|{name}|" if is_vector else name,
-        colour_map="blue-red" if is_signed else "viridis",
-        limits=limits,
-        symmetric=is_signed,
+        function.scalar, label, colour_map=colours, limits=limits, symmetric=is_signed
     )
     if function.sampling is mesh:
         return Scene(mesh, field, title=title)

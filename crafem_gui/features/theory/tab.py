@@ -7,7 +7,7 @@ from crafem_gui.features.theory.instrument import Instrument
 from crafem_gui.model.signals import connect
 from crafem_gui.shell.controls.boxes import boxed, column, scrolled
 from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.roles import label
+from crafem_gui.shell.controls.roles import Message
 from crafem_gui.shell.workbench import Workbench
 
 _FIRST = "energy"
@@ -21,8 +21,7 @@ class TheoryTab(QWidget):
         self._active: Instrument | None = None
         self._choice = Choice("Instrument", "Which part of the theory to measure")
         self._choice.chosen.connect(self._update)
-        self._reason = label(role="warning-box", wrap=True)
-        self._reason.setObjectName("theory.reason")
+        self._reason = Message("warning-box", "theory.reason")
         self._reason.setMargin(4)
         self._stack = column()
         content = column(self._choice, self._reason, self._stack, None, spacing=5, margin=8)
@@ -41,26 +40,29 @@ class TheoryTab(QWidget):
 
     def _build(self) -> None:
         """Not before the tab is first shown, so that the window opens sooner."""
-        from crafem_gui.features.theory.bound import BoundInstrument
-        from crafem_gui.features.theory.diamond import DiamondInstrument
-        from crafem_gui.features.theory.energy import EnergyInstrument
-        from crafem_gui.features.theory.lattice import LatticeInstrument
-        from crafem_gui.features.theory.operators import OperatorInstrument
-        from crafem_gui.features.theory.optimality import OptimalityInstrument
+        from crafem_gui.features.theory import (
+            bound,
+            diamond,
+            energy,
+            lattice,
+            operators,
+            optimality,
+        )
 
         for kind in (
-            LatticeInstrument,
-            OperatorInstrument,
-            EnergyInstrument,
-            DiamondInstrument,
-            OptimalityInstrument,
-            BoundInstrument,
+            lattice.LatticeInstrument,
+            operators.OperatorInstrument,
+            energy.EnergyInstrument,
+            diamond.DiamondInstrument,
+            optimality.OptimalityInstrument,
+            bound.BoundInstrument,
         ):
             instrument = self._instruments[kind.key] = kind(self._bench)
             instrument.hide()
             self._stack.addWidget(instrument)
-        self._choice.set_titles({key: item.title for key, item in self._instruments.items()})
-        self._choice.set_key(_FIRST)
+        self._choice.set_titles(
+            {key: item.title for key, item in self._instruments.items()}, _FIRST
+        )
         for choice in self.findChildren(Choice):  # Or a long entry would widen the tab.
             choice.setMinimumWidth(60)
 
@@ -69,8 +71,7 @@ class TheoryTab(QWidget):
             return
         chosen, run = self._instruments[self._choice.key], self._bench.runner.run
         reason = chosen.why_not(run.equation) if run else "There is no mesh or no problem yet."
-        self._reason.setText(reason or "")
-        self._reason.setVisible(reason is not None)
+        self._reason.say(reason or "")
         for instrument in self._instruments.values():
             instrument.setVisible(instrument is chosen)
         chosen.setEnabled(reason is None)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from crafem_gui.model.jobs import Jobs, Report
+from crafem_gui.model.jobs import Jobs, Then, Work
 from solver_core.errors import CrafemError
 
 _Result = TypeVar("_Result")
@@ -20,27 +20,15 @@ class Worker:
     def is_busy(self) -> bool:
         return self._jobs.is_busy(self._lane)
 
-    def ask(
-        self,
-        question: object,
-        work: Callable[[Report], _Result],
-        on_result: Callable[[_Result], None],
-        *,
-        on_progress: Callable[[Any], None] | None = None,
-        title: str = "",
-    ) -> bool:
-        """Whether `work` was started: not if `question`, all that it depends on, was the last."""
+    def ask(self, question: object, work: Work[_Result], then: Then[_Result], **how: Any) -> bool:
+        """Whether `work` was started: not if `question`, all that it depends on, was the last.
+
+        `how` goes to `Jobs.start`.
+        """
         if question == self._question:
             return False
         self._question = question
-        self._jobs.start(
-            self._lane,
-            work,
-            on_result,
-            on_progress=on_progress,
-            on_error=self._on_error,
-            title=title,
-        )
+        self._jobs.start(self._lane, work, then, on_error=self._on_error, **how)
         return True
 
     def stop(self) -> None:

@@ -1,29 +1,60 @@
-"""Rows, columns and folds of widgets."""
+"""Rows, columns, grids and folds of widgets."""
 
+from collections.abc import Iterable
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLayout, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QFrame,
+    QGridLayout,
+    QHBoxLayout,
+    QLayout,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
 
-from crafem_gui.shell.controls.roles import tool_button
+from crafem_gui.shell.controls.roles import Role, set_role, tool_button
 
 Item = QWidget | QLayout | None
 """None is a gap that stretches."""
+Margin = int | tuple[int, int, int, int]
+"""One for all sides, or left, top, right and bottom"""
 _Layout = TypeVar("_Layout", bound=QBoxLayout)
 
 
-def row(*items: Item, spacing: int = 6, margin: int = 0) -> QHBoxLayout:
-    return _filled(QHBoxLayout(), items, spacing, margin)
+def row(*items: Item, spacing: int = 6, margin: Margin = 0, grows: Item = None) -> QHBoxLayout:
+    """The item that `grows` takes the room that is left."""
+    return _filled(QHBoxLayout(spacing=spacing), items, margin, grows)
 
 
-def column(*items: Item, spacing: int = 6, margin: int = 0) -> QVBoxLayout:
-    return _filled(QVBoxLayout(), items, spacing, margin)
+def column(*items: Item, spacing: int = 6, margin: Margin = 0, grows: Item = None) -> QVBoxLayout:
+    return _filled(QVBoxLayout(spacing=spacing), items, margin, grows)
+
+
+def grid(*rows: Iterable[QWidget | None], numbers: bool = False) -> QGridLayout:
+    """None is an empty cell. With `numbers`, all columns but the first are set flush right."""
+    layout = QGridLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    for line, cells in enumerate(rows):
+        for place, cell in enumerate(cells):
+            if cell:
+                side = Qt.AlignmentFlag.AlignRight if numbers and place else Qt.AlignmentFlag(0)
+                layout.addWidget(cell, line, place, side)
+    return layout
 
 
 def boxed(layout: QLayout) -> QWidget:
     widget = QWidget()
     widget.setLayout(layout)
     return widget
+
+
+def framed(role: Role, layout: QLayout) -> QFrame:
+    frame = set_role(QFrame(), role)
+    frame.setLayout(layout)
+    return frame
 
 
 def scrolled(content: QWidget) -> QScrollArea:
@@ -52,14 +83,13 @@ class Fold(QWidget):
         self._content.setVisible(is_open)
 
 
-def _filled(layout: _Layout, items: tuple[Item, ...], spacing: int, margin: int) -> _Layout:
-    layout.setSpacing(spacing)
-    layout.setContentsMargins(margin, margin, margin, margin)
+def _filled(layout: _Layout, items: tuple[Item, ...], margin: Margin, grows: Item) -> _Layout:
+    layout.setContentsMargins(*(margin if isinstance(margin, tuple) else (margin,) * 4))
     for item in items:
         if item is None:
             layout.addStretch(1)
         elif isinstance(item, QLayout):
-            layout.addLayout(item)
+            layout.addLayout(item, int(item is grows))
         else:
-            layout.addWidget(item)
+            layout.addWidget(item, int(item is grows))
     return layout

@@ -2,25 +2,30 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QStyledItemDelegate
 
-from crafem_gui.shell.controls.roles import described
+from crafem_gui.shell.controls.roles import described, tab_only
 
 
 class Choice(QComboBox):
     chosen = Signal(str)
     """The user has picked this key. The program's own changes are silent."""
 
-    def __init__(self, name: str, tip: str, titles: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, name: str, tip: str, titles: Mapping[str, str] | None = None, *, room: int = 0
+    ) -> None:
+        """With `room`, it asks for the width of so many characters, however long the titles are."""
         super().__init__()
         self._titles: list[tuple[str, str]] = []
-        described(self, name, tip)
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        tab_only(described(self, name, tip))
         self.setMaxVisibleItems(24)
         self.setItemDelegate(QStyledItemDelegate(self))  # The usual one ignores the style sheet.
         self.set_titles(titles or {})
-        self.activated.connect(self._on_activated)
+        self.activated.connect(lambda: self.chosen.emit(self.key))
+        if room:
+            self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            self.setMinimumContentsLength(room)
 
     @property
     def key(self) -> str:
@@ -29,24 +34,18 @@ class Choice(QComboBox):
     def set_key(self, key: str) -> None:
         self.setCurrentIndex(max(0, self.findData(key)))
 
-    def set_room(self, characters: int) -> None:
-        """Ask for this width, however long the titles are."""
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setMinimumContentsLength(characters)
-
-    def set_titles(self, titles: Mapping[str, str]) -> None:
+    def set_titles(self, titles: Mapping[str, str], key: str | None = None) -> None:
+        """The choice stays, unless another `key` is given."""
+        key = self.key if key is None else key
         if list(titles.items()) != self._titles:
-            key, self._titles = self.key, list(titles.items())
+            self._titles = list(titles.items())
             self.clear()
             for item, title in self._titles:
                 self.addItem(title, item)
-            self.set_key(key)
+        self.set_key(key)
 
     def showPopup(self) -> None:
         """The list has room for its titles, even where the box has not."""
         view = self.view()
         view.setMinimumWidth(min(view.sizeHintForColumn(0) + 16, self.screen().size().width() // 2))
         super().showPopup()
-
-    def _on_activated(self) -> None:
-        self.chosen.emit(self.key)

@@ -6,14 +6,14 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent
-from PySide6.QtWidgets import QLabel, QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
 
 from crafem_gui.shell.controls.boxes import row
-from crafem_gui.shell.controls.roles import described, label, restyle
+from crafem_gui.shell.controls.roles import Message, described, label, restyle
 from crafem_gui.shell.controls.slider import Slider
 from solver_core.errors import InputError
 
-_SLIDER_STEPS = 100
+SLIDER_STEPS = 100
 _MULTIPLES = {"k": 1e3, "m": 1e6}
 
 
@@ -71,6 +71,19 @@ class Field(QLineEdit):
         self._in_force = ""
         self.editingFinished.connect(self._on_finished)
 
+    def check(self, enter: Callable[[str], None], mistake: Message) -> None:
+        """Pass each entry to `enter`, and show what that raises."""
+
+        def attempt(text: str) -> None:
+            try:
+                enter(text)
+            except InputError as error:
+                self.set_invalid(True)
+                mistake.say(str(error))
+
+        self.entered.connect(attempt)
+        self.cancelled.connect(mistake.hide)
+
     def show_text(self, text: str) -> None:
         """Show the model's value, unless the user is in the middle of typing another."""
         self._in_force = text
@@ -101,41 +114,30 @@ class Field(QLineEdit):
             self.entered.emit(self.text())
 
 
+def counter(
+    name: str, tip: str, limits: tuple[int, int], value: int, on_change: Callable[[], None]
+) -> QSpinBox:
+    box = described(QSpinBox(keyboardTracking=False), name, tip)
+    box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+    box.setRange(*limits)
+    box.setValue(value)
+    box.valueChanged.connect(lambda _: on_change())
+    return box
+
+
 class FractionControl(QWidget):
     """A slider and a number for a value in (0, 1]."""
 
-    dragged = Signal(float)
-
-    def __init__(self, letter: str, tip: str, caption: str = "") -> None:
+    def __init__(
+        self, letter: str, tip: str, caption: str, on_drag: Callable[[float], None]
+    ) -> None:
         super().__init__()
-        self.slider = described(Slider(), f"{letter} slider", tip)
-        self.slider.setRange(1, _SLIDER_STEPS)
-        self.slider.valueChanged.connect(self._on_slid)
+        self._slider = Slider(f"{letter} slider", tip, lambda n: on_drag(n / SLIDER_STEPS), page=10)
         self.number = Field(letter, tip)
         self.number.setMaximumWidth(58)
         self.number.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self.setLayout(row(label(caption or letter), self.slider, self.number))
+        self.setLayout(row(label(caption), self._slider, self.number))
 
     def show_value(self, value: float) -> None:
-        self.slider.blockSignals(True)
-        self.slider.setValue(round(value * _SLIDER_STEPS))
-        self.slider.blockSignals(False)
+        self._slider.show_value(round(value * SLIDER_STEPS), 1, SLIDER_STEPS)
         self.number.show_text(f"{value:g}")
-
-    def _on_slid(self, steps: int) -> None:
-        self.dragged.emit(steps / _SLIDER_STEPS)
-
-
-def check_entries(field: Field, mistake: QLabel, enter: Callable[[str], None]) -> None:
-    """Pass the text of `field` to `enter`, and show what that raises."""
-
-    def attempt(text: str) -> None:
-        try:
-            enter(text)
-        except InputError as error:
-            field.set_invalid(True)
-            mistake.setText(str(error))
-            mistake.show()
-
-    field.entered.connect(attempt)
-    field.cancelled.connect(mistake.hide)

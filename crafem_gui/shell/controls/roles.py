@@ -6,30 +6,17 @@ from collections.abc import Callable
 from typing import Literal, TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QMenu, QPushButton, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QLabel, QMenu, QPushButton, QToolButton, QWidget
 
-Role = Literal[
-    "",
-    "heading",
-    "title",
-    "muted",
-    "sentence",
-    "info",
-    "success",
-    "warning",
-    "error",
-    "info-box",
-    "success-box",
-    "warning-box",
-    "error-box",
-    "paper",
-    "primary",
-    "phase",
-    "fold",
-]
-"""Labels take those up to "error", frames and labels the boxes and "paper", buttons the rest."""
+_TextRole = Literal["heading", "title", "muted", "sentence", "info", "success", "warning", "error"]
+_BoxRole = Literal["info-box", "success-box", "warning-box", "error-box", "paper"]
+_ButtonRole = Literal["primary", "phase", "fold"]
+Role = Literal[""] | _TextRole | _BoxRole | _ButtonRole
+"""What the style sheet tells controls apart by. Frames and labels can be boxes."""
 _Widget = TypeVar("_Widget", bound=QWidget)
+_Label = TypeVar("_Label", bound=QLabel)
 _TIP_WIDTH = 72
+_NARROWEST = 40
 
 
 def restyle(widget: QWidget, name: str, value: object) -> None:
@@ -58,11 +45,43 @@ def described(widget: _Widget, name: str, tip: str) -> _Widget:
     return widget
 
 
-def label(text: str = "", role: Role = "", *, wrap: bool = False) -> QLabel:
-    result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+def tab_only(widget: _Widget) -> _Widget:
+    """A click leaves the focus where it is, so that the keys which step go on working."""
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return widget
+
+
+def label(text: str = "", role: Role = "", *, wrap: bool = False, key: str = "") -> QLabel:
+    """`key` is its object name."""
+    result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap, objectName=key)
     if wrap:  # Or one long word, such as a path, would widen its panel.
-        result.setMinimumWidth(40)
+        result.setMinimumWidth(_NARROWEST)
     return set_role(result, role)
+
+
+class Message(QLabel):
+    """A wrapped text that takes room only while there is something to say."""
+
+    def __init__(self, role: Role = "error", key: str = "") -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True, objectName=key)
+        set_role(self, role).setMinimumWidth(_NARROWEST)
+        self.hide()
+
+    def say(self, text: str = "") -> None:
+        self.setText(text)
+        self.setVisible(bool(text))
+
+
+def selectable(text: _Label) -> _Label:
+    """For a text that users may want to copy."""
+    text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return text
+
+
+def check_box(text: str, tip: str, *, is_checked: bool = False, name: str = "") -> QCheckBox:
+    box = described(QCheckBox(text), name or text, tip)
+    box.setChecked(is_checked)
+    return box
 
 
 def rich_label(text: str = "") -> QLabel:
@@ -73,10 +92,7 @@ def rich_label(text: str = "") -> QLabel:
 
 
 def tool_button(text: str, name: str, tip: str, role: Role = "") -> QToolButton:
-    button = described(set_role(QToolButton(), role), name, tip)
-    button.setText(text)
-    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    return button
+    return tab_only(described(set_role(QToolButton(text=text), role), name, tip))
 
 
 def menu_button(text: str, tip: str, menu: QMenu) -> QToolButton:
@@ -99,6 +115,5 @@ def unhover_after(menu: QMenu, button: QToolButton) -> None:
 
 def push_button(text: str, tip: str, on_click: Callable[[], object]) -> QPushButton:
     button = described(QPushButton(text), text.replace("&", "").rstrip("…"), tip)
-    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     button.clicked.connect(lambda: on_click())
-    return button
+    return tab_only(button)

@@ -1,11 +1,11 @@
 """The notices above the canvas."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QWidget
+from PySide6.QtWidgets import QWidget
 
 from crafem_gui.model.notices import Notice, Notices, Severity
-from crafem_gui.shell.controls.boxes import column, row
-from crafem_gui.shell.controls.roles import Role, label, push_button, set_role, tool_button
+from crafem_gui.shell.controls.boxes import column, framed, row
+from crafem_gui.shell.controls.roles import Role, label, push_button, selectable, tool_button
 
 _BOXES: dict[Severity, Role] = {"info": "info-box", "warning": "warning-box", "error": "error-box"}
 _MOST_SHOWN = 2
@@ -34,12 +34,11 @@ class Banner(QWidget):
 
     def _box(self, topic: str, notice: Notice) -> QWidget:
         is_long = len(notice.text) > _LONGEST
-        text = label(notice.text[:_LONGEST] + "…" * is_long, wrap=True)
-        text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        text = selectable(label(notice.text[:_LONGEST] + "…" * is_long, wrap=True))
         text.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        layout = row()
-        layout.setContentsMargins(9, 3, 3, 3)
-        layout.addWidget(text, 1)
+        close = tool_button("✕", "Dismiss", "Dismiss this notice")
+        close.clicked.connect(lambda: self._notices.dismiss(topic))
+        layout = row(text, close, margin=(9, 3, 3, 3), grows=text)
         if notice.action:
             caption, act = notice.action
 
@@ -47,10 +46,5 @@ class Banner(QWidget):
                 self._notices.dismiss(topic)
                 act()
 
-            layout.addWidget(push_button(caption, notice.text, accept))
-        close = tool_button("✕", "Dismiss", "Dismiss this notice")
-        close.clicked.connect(lambda: self._notices.dismiss(topic))
-        layout.addWidget(close)
-        box = set_role(QFrame(), _BOXES[notice.severity])
-        box.setLayout(layout)
-        return box
+            layout.insertWidget(1, push_button(caption, notice.text, accept))
+        return framed(_BOXES[notice.severity], layout)

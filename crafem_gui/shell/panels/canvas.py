@@ -1,18 +1,18 @@
 """The middle of the window: one or two views of the stage, and what the mouse does in them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QFocusEvent
-from PySide6.QtWidgets import QBoxLayout, QFrame, QLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QLayout, QWidget
 
 from crafem_gui.figures.scene import Layer, Look, Scene
 from crafem_gui.model.appearance import Appearance
 from crafem_gui.model.stage import Stage
-from crafem_gui.shell.controls.boxes import boxed, column, row
-from crafem_gui.shell.controls.roles import label, push_button, set_role
+from crafem_gui.shell.controls.boxes import boxed, column, framed, row
+from crafem_gui.shell.controls.roles import label, push_button
 from crafem_gui.shell.panels.colour_range import ColourRangeDialog
 from crafem_gui.views.mesh_view import MeshView
 from crafem_gui.views.tool import Pointer, Tool
@@ -24,9 +24,6 @@ class Mode:
 
     key: str
     title: str
-    _: KW_ONLY
-    is_headed: bool = True
-    """False where `bar` needs the title's room"""
     tool: Tool | None = None
     """Gets the events of the first view. Without one, `hovered` and `clicked` go on."""
     bar: QWidget | None = None
@@ -66,11 +63,9 @@ class Canvas(QWidget):
         self._mode_title = label(role="title")
         done = push_button("Done", "Leave this mode (Esc)", self.leave)
         done.setObjectName("canvas.done")
-        self._mode_bar = set_role(QFrame(), "info-box")
-        self._mode_row = row(self._mode_title, None, done, spacing=8, margin=4)
-        self._mode_row.setContentsMargins(8, 3, 4, 3)
+        self._mode_row = row(self._mode_title, None, done, spacing=8, margin=(8, 3, 4, 3))
         self._mode_row.setAlignment(done, Qt.AlignmentFlag.AlignTop)
-        self._mode_bar.setLayout(self._mode_row)
+        self._mode_bar = framed("info-box", self._mode_row)
         self._pair = row(*self.views, spacing=0)
         self.figure = boxed(self._pair)
         """The views, whose place the plot can take"""
@@ -173,10 +168,7 @@ class Canvas(QWidget):
         self.mode_changed.emit()
 
     def escape(self) -> None:
-        if self.mode:
-            self.leave()
-        else:
-            self.escaped.emit()
+        self.leave() if self.mode else self.escaped.emit()
 
     def set_overlay(self, owner: str, layers: Sequence[Layer]) -> None:
         """A few layers over the first view, at once. A picture of another mesh clears them."""

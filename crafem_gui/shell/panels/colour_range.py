@@ -1,33 +1,31 @@
 """The small form in which the ends of a colour bar are typed."""
 
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout
+from PySide6.QtCore import QPoint
+from PySide6.QtWidgets import QFormLayout
 
 from crafem_gui.figures.colour_maps import colour_scale
 from crafem_gui.shell.controls.boxes import column, row
+from crafem_gui.shell.controls.dialogs import Dialog
 from crafem_gui.shell.controls.numbers import Field, parse_number
-from crafem_gui.shell.controls.roles import described, label, push_button, set_role
+from crafem_gui.shell.controls.roles import Message, check_box, label, push_button, set_role
 from crafem_gui.views.scene_view import SceneView
 from solver_core.errors import InputError
 
 
-class ColourRangeDialog(QDialog):
+class ColourRangeDialog(Dialog):
     """For the field that `view` shows."""
 
     def __init__(self, view: SceneView) -> None:
-        super().__init__(view.window())
+        super().__init__(view.window(), "Colour range")
         field = view.shown_scene().field
         assert field is not None
         self._view, self._label, self._scale = view, field.label, colour_scale(field)
-        self.setWindowTitle("Colour range")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._high = Field("Highest", "The value at the upper end of the colour bar")
         self._low = Field("Lowest", "The value at the lower end of the colour bar")
         tip = "Keep this range on all levels, so that their colours can be compared"
-        self._hold = described(QCheckBox("Hold across levels"), "Hold across levels", tip)
-        self._hold.setChecked(bool((chosen := view.look.range_of(field)) and chosen.is_held))
-        self._mistake = label(role="error", wrap=True)
-        self._mistake.hide()
+        is_held = bool((chosen := view.look.range_of(field)) and chosen.is_held)
+        self._hold = check_box("Hold across levels", tip, is_checked=is_held)
+        self._mistake = Message()
         form = QFormLayout()
         for entry, value in ((self._high, self._scale.high), (self._low, self._scale.low)):
             digits = 4 if self._scale.high - self._scale.low > 0.1 * abs(value) else 12
@@ -55,8 +53,7 @@ class ColourRangeDialog(QDialog):
             if self._scale.log and low <= 0:
                 raise InputError("This scale is logarithmic, so both values must be positive.")
         except InputError as error:
-            self._mistake.setText(str(error))
-            self._mistake.show()
+            self._mistake.say(str(error))
             return
         self._view.set_colour_range(self._label, (low, high), is_held=self._hold.isChecked())
         self.accept()

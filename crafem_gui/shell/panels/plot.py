@@ -19,16 +19,14 @@ class PlotPanel(QFrame):
         set_role(self, "paper")
         self._plots, self._appearance = plots, appearance
         self._shown_key = ""
-        self._choice = Choice("Plot", "Which plot to show")
-        self._choice.set_room(12)
+        self._choice = Choice("Plot", "Which plot to show", room=12)
         self._choice.chosen.connect(plots.choose)
         self.view = ChartView()
         self.view.point_clicked.connect(self._on_click)
         self.view.threshold_dragged.connect(self._on_threshold)
         self.view.zoom_changed.connect(lambda: plots.set_zoom(self._shown_key, self.view.zoomed_to))
-        self._header = row(label("Plot", "muted"), self._choice, spacing=4)
-        self._header.setStretch(1, 1)
-        self._header.setContentsMargins(8, 5, 6, 0)
+        cells = label("Plot", "muted"), self._choice
+        self._header = row(*cells, spacing=4, margin=(8, 5, 6, 0), grows=self._choice)
         self._column = column(self._header, self.view, spacing=0)
         self.setLayout(self._column)
         # A fast run changes the chart more often than it is worth drawing, but a drag does not.
@@ -49,8 +47,8 @@ class PlotPanel(QFrame):
         self._column.insertWidget(1, widget)
 
     def _schedule(self) -> None:
-        self._choice.set_titles({key: plot.title for key, plot in self._plots.by_key.items()})
-        self._choice.set_key(self._plots.chosen.key)
+        titles = {key: plot.title for key, plot in self._plots.by_key.items()}
+        self._choice.set_titles(titles, self._plots.chosen.key)
         if not self._timer.isActive():
             self._timer.start(0 if self._plots.chosen.is_live else _REDRAW_MS)
 

@@ -11,7 +11,7 @@ from crafem_gui.model.signals import connect
 from crafem_gui.model.stage import Stage
 from crafem_gui.shell.controls.boxes import column, row
 from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.roles import described, label, restyle, tool_button
+from crafem_gui.shell.controls.roles import label, restyle, tool_button
 from crafem_gui.shell.controls.slider import Slider
 from crafem_gui.shell.panels.canvas import Canvas
 from solver_core.level import Phase, rewound
@@ -39,8 +39,7 @@ class PhaseBar(QWidget):
             if phase != Phase.SOLVE:
                 self._row.addWidget(label("▸", "muted"))
             self._row.addWidget(button)
-        self._display = Choice("Show", "What the canvas shows")
-        self._display.set_room(13)
+        self._display = Choice("Show", "What the canvas shows", room=13)
         self._display.setMinimumWidth(90)
         self._display.chosen.connect(self._show)
         self._row.addSpacing(10)
@@ -68,11 +67,10 @@ class PhaseBar(QWidget):
 
     def _update(self) -> None:
         level = self._runner.level
+        now = level.phase if level and not self._stage.shows_answer else None
         for phase, button in self._buttons.items():
             button.setEnabled(level is not None)
-            button.setChecked(
-                level is not None and level.phase == phase and not self._stage.shows_answer
-            )
+            button.setChecked(phase == now)
             restyle(button, "done", level is not None and level.phase >= phase)
         displays = [d for d in self._stage.displays.values() if level and d.applies(level.equation)]
         titles, key = {d.key: d.title for d in displays or [FOLLOW_PHASE]}, self._stage.chosen
@@ -84,22 +82,18 @@ class PhaseBar(QWidget):
             key, titles = _OTHER, {_OTHER: ANSWER.title} | titles
         elif level and key in titles and level.phase < (needs := self._stage.displays[key].needs):
             titles[key] = f"{_SHOWN_AFTER[level.phase]}, until {needs.name}"
-        self._display.set_titles(titles)
+        self._display.set_titles(titles, key)
         self._display.setEnabled(level is not None)
-        self._display.set_key(key)
 
 
 class LevelBar(QWidget):
     def __init__(self, document: Document, runner: Runner, stage: Stage, canvas: Canvas) -> None:
         super().__init__()
         self._document, self._runner, self._stage, self._canvas = document, runner, stage, canvas
-        self._sentence = label(role="sentence", wrap=True)
-        self._sentence.setObjectName("sentence")
+        self._sentence = label(role="sentence", wrap=True, key="sentence")
         self._sentence.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._slider = Slider()
-        self._slider.setPageStep(1)
-        described(self._slider, "Level", "Go back and forth through the levels of this run")
-        self._slider.valueChanged.connect(self._scrub)
+        tip = "Go back and forth through the levels of this run"
+        self._slider = Slider("Level", tip, self._scrub)
         self._number = label(role="muted")
         slider_row = row(label("Level", "muted"), self._slider, self._number, spacing=8)
         self.setLayout(column(self._sentence, slider_row, spacing=2))
@@ -127,11 +121,8 @@ class LevelBar(QWidget):
         run, level = self._runner.run, self._runner.level
         self._sentence.setText(with_whole_equations(self._canvas.sentence or self._said()))
         last, index = (run.index, level.index) if run and level else (0, 0)
-        self._slider.blockSignals(True)
-        self._slider.setMaximum(last)
-        if not self._slider.isSliderDown():
-            self._slider.setValue(index)
-        self._slider.blockSignals(False)
+        held = self._slider.value() if self._slider.isSliderDown() else index
+        self._slider.show_value(held, 0, last)
         self._slider.setEnabled(last > 0)
         self._number.setText(f"{index:\N{FIGURE SPACE}>{len(str(last))}} of {last}")
 

@@ -3,7 +3,6 @@
 import math
 from textwrap import shorten
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
 from crafem_gui.figures.sentences import bound_explanation, bound_sentence, status_line
@@ -13,6 +12,7 @@ from crafem_gui.model.runner import Runner
 from crafem_gui.model.signals import timer
 from crafem_gui.model.warming import COMPILING
 from crafem_gui.shell.controls.roles import described, label, push_button
+from crafem_gui.shell.controls.tables import RIGHT
 from crafem_gui.shell.panels.canvas import Canvas
 from solver_core.history import Run
 from solver_core.level import Level
@@ -27,9 +27,9 @@ class StatusBar(QStatusBar):
     def __init__(self, document: Document, runner: Runner, jobs: Jobs, canvas: Canvas) -> None:
         super().__init__(sizeGripEnabled=False)
         self._document, self._runner, self._jobs, self._canvas = document, runner, jobs, canvas
-        self._numbers, self._readout, self._activity = label(), label(role="muted"), label()
-        self._numbers.setObjectName("status")
-        self._readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self._numbers, self._readout = label(key="status"), label(role="muted")
+        self._activity = label()
+        self._readout.setAlignment(RIGHT)
         self._readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._bar = described(QProgressBar(textVisible=False), "Progress", "How far the work is")
         self._bar.setFixedSize(120, 6)

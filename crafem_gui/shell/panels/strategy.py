@@ -1,6 +1,5 @@
 """The controls for the marking strategy."""
 
-from dataclasses import replace
 from typing import Any
 
 from PySide6.QtWidgets import QWidget
@@ -8,8 +7,8 @@ from PySide6.QtWidgets import QWidget
 from crafem_gui.model.document import Document
 from crafem_gui.shell.controls.boxes import column
 from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.numbers import FractionControl, check_entries, parse_number
-from crafem_gui.shell.controls.roles import label
+from crafem_gui.shell.controls.numbers import FractionControl, parse_number
+from crafem_gui.shell.controls.roles import Message
 from solver_core.mark.strategies import STRATEGIES
 
 _PARAMETERS = {
@@ -26,25 +25,22 @@ class StrategySettings(QWidget):
         titles = {name: kind.title for name, kind in STRATEGIES.items()}
         self._name = Choice("Strategy", "How the edges to bisect are chosen", titles)
         self._name.chosen.connect(lambda name: self._set(name=name))
-        self._mistake = label(role="error", wrap=True)
+        self._mistake = Message()
         self._controls = {key: self._control(key) for key in _PARAMETERS}
         self.setLayout(column(self._name, *self._controls.values(), self._mistake, spacing=4))
         document.settings_changed.connect(self._update)
         self._update()
 
     def _control(self, key: str) -> FractionControl:
-        control = FractionControl(*_PARAMETERS[key], _CAPTIONS[key])
-        control.dragged.connect(lambda value: self._set(**{key: value}))
+        def change(value: float | None) -> None:
+            self._set() if value is None else self._set(**{key: value})
 
-        def enter(text: str) -> None:
-            value = parse_number(text)
-            self._update() if value is None else self._set(**{key: value})
-
-        check_entries(control.number, self._mistake, enter)
+        control = FractionControl(*_PARAMETERS[key], _CAPTIONS[key], change)
+        control.number.check(lambda text: change(parse_number(text)), self._mistake)
         return control
 
     def _set(self, **changes: Any) -> None:
-        self._document.set_strategy(replace(self._document.strategy, **changes))
+        self._document.change_strategy(**changes)
         self._update()
 
     def _update(self) -> None:

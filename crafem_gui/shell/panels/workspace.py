@@ -3,10 +3,10 @@
 from typing import Literal, get_args
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, Signal
-from PySide6.QtWidgets import QFrame, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
-from crafem_gui.shell.controls.boxes import Fold, boxed, column, row, scrolled
-from crafem_gui.shell.controls.roles import label, set_role
+from crafem_gui.shell.controls.boxes import Fold, boxed, column, framed, row, scrolled
+from crafem_gui.shell.controls.roles import label
 from crafem_gui.shell.panels.canvas import Canvas
 from crafem_gui.shell.panels.plot import PlotPanel
 from crafem_gui.shell.panels.stage_bars import PhaseBar
@@ -27,11 +27,12 @@ class Workspace(QSplitter):
         super().__init__(handleWidth=1, childrenCollapsible=False)
         self._phase_bar, self._canvas, self.plot = phase_bar, canvas, plot
         self._sections = {name: column(label(name, "heading"), spacing=4) for name in _SECTIONS}
-        self._setup = scrolled(boxed(column(*self._sections.values(), None, spacing=12, margin=10)))
-        self._setup.setMinimumWidth(220)
-        centre = set_role(QFrame(), "paper")
+        self.setup_column = scrolled(
+            boxed(column(*self._sections.values(), None, spacing=12, margin=10))
+        )
+        self.setup_column.setMinimumWidth(220)
         self._middle = row(column(phase_bar, banner, canvas, foot, spacing=4, margin=6), spacing=0)
-        centre.setLayout(self._middle)
+        centre = framed("paper", self._middle)
         self._foot = foot
         self._guest: QWidget | None = None
         self._is_wanted = dict.fromkeys(_SIDES, True)
@@ -43,14 +44,12 @@ class Workspace(QSplitter):
         self._tabs.currentChanged.connect(self.tab_changed)
         self._tab_keys: list[str] = []
         self._results = QSplitter(Qt.Orientation.Vertical, handleWidth=1, childrenCollapsible=False)
-        self._corner = set_role(QFrame(), "paper")
-        self._corner.setLayout(corner := column(plot))
-        self._hold_in_corner = corner.addWidget
-        self._results.addWidget(self._corner)
+        self._corner = column(plot)
+        self._results.addWidget(framed("paper", self._corner))
         self._results.addWidget(self._tabs)
         self._results.setSizes([3000, 3400])
         self._results.setMinimumWidth(280)
-        for index, widget in enumerate((self._setup, centre, self._results)):
+        for index, widget in enumerate((self.setup_column, centre, self._results)):
             self.addWidget(widget)
             self.setStretchFactor(index, (0, 2, 1)[index])
         self.setSizes([272, 604, 402])
@@ -66,25 +65,21 @@ class Workspace(QSplitter):
             pair = self.plot, self._canvas.figure
             large, small = pair if is_large else reversed(pair)
             self._canvas.hold(large)
-            self._hold_in_corner(small)
+            self._corner.addWidget(small)
             self._canvas.setFocus()
             self.rearranged.emit()
 
     def add_to_setup(self, section: Section, widget: QWidget) -> None:
         self._sections[section].addWidget(widget)
 
-    @property
-    def setup_column(self) -> QWidget:
-        return self._setup
-
     def reveal(self, control: QWidget) -> None:
         """Bring a control of the Setup column into view."""
-        if self._setup.isAncestorOf(control):
+        if self.setup_column.isAncestorOf(control):
             self.set_shown("setup", True)
-            for fold in self._setup.findChildren(Fold):
+            for fold in self.setup_column.findChildren(Fold):
                 if fold.isAncestorOf(control):
                     fold.set_open(True)
-            self._setup.ensureWidgetVisible(control)
+            self.setup_column.ensureWidgetVisible(control)
 
     def add_view_option(self, widget: QWidget) -> None:
         """A small button beside the Show list."""
@@ -155,4 +150,4 @@ class Workspace(QSplitter):
             self.set_shown(side, bool(settings.value(f"shown/{side}", True, bool)))
 
     def _side(self, side: Side) -> QWidget:
-        return self._setup if side == "setup" else self._results
+        return self.setup_column if side == "setup" else self._results
