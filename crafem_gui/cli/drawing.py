@@ -30,24 +30,21 @@ class Drawing:
         self._moving = named_display(options.show or "marks", equation)
         self._frame = Page(self._size or _FRAME_SIZE, self._font_size, trim=self._size is None)
 
-    def mesh(self, run: Run, level: Level, path: Path, progress: Progress) -> str:
-        return self._save(self._still.scenes(level), path)
-
-    def plot(self, run: Run, level: Level, path: Path, progress: Progress) -> str:
-        return self._save(convergence_chart(run), path)
-
-    def line(self, run: Run, level: Level, path: Path, progress: Progress, line: Line) -> str:
-        return self._save(profile_chart(level, line), path)
-
-    def animation(self, run: Run, level: Level, path: Path, progress: Progress) -> str:
-        frames = level_frames(run, self._moving.scenes, progress)
-        return save_animation(frames, path, self._frame)
-
-    def _save(self, figure: Figure, path: Path) -> str:
+    def save(
+        self, kind: str, path: Path, run: Run, last: Level, line: Line | None, progress: Progress
+    ) -> str:
+        """For the option --export-`kind`. Returns a remark."""
+        if kind == "animation":
+            return save_animation(
+                level_frames(run, self._moving.scenes, progress), path, self._frame
+            )
+        if kind == "mesh":
+            figure: Figure = self._still.scenes(last)
+        else:
+            figure = profile_chart(last, line) if line else convergence_chart(run)
         # A PNG has just the pixels that were asked for. Other images are as sharp as they may be.
         size = self._size or _FIGURE_SIZE
         is_exact = self._size is not None and path.suffix.lower() == ".png"
         resolution = 1.0 if is_exact else max(1.0, min(_RESOLUTION, 6000 / max(size)))
-        return save_figure(
-            figure, path, Page(size, self._font_size, resolution, trim=self._size is None)
-        )
+        page = Page(size, self._font_size, resolution, trim=self._size is None)
+        return save_figure(figure, path, page)

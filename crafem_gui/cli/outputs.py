@@ -2,9 +2,8 @@
 
 import os
 from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +11,6 @@ import numpy as np
 from crafem_gui.cli.arguments import coordinates
 from crafem_gui.cli.terminal import say, status, tell
 from crafem_gui.printing.page import FIGURE_ENDINGS
-from solver_core.arrays import Point
-from solver_core.domain.shapes import Domain
 from solver_core.errors import CrafemError, InputError
 from solver_core.fields.cut import require_crossing
 from solver_core.fields.probe import locate
@@ -33,32 +30,15 @@ from solver_core.problem.equation import Equation
 from solver_core.project import Project
 from solver_core.view import Line, require_line
 
-_Export = Callable[..., str]
-"""Writes a run, given with its last level, and returns a remark or an empty text."""
-
-
-def _mesh(run: Run, level: Level, path: Path, progress: Progress) -> str:
-    return write_mesh(level, path, progress=progress)
-
-
-def _series(run: Run, level: Level, path: Path, progress: Progress) -> str:
-    return write_series(run, path, progress)
-
-
-def _table(run: Run, level: Level, path: Path, progress: Progress) -> str:
-    write_table([(run.label, run.rows)], path)
-    return ""
-
-
-def _script(
-    run: Run, level: Level, path: Path, progress: Progress, domain: Domain | None = None
-) -> str:
-    return write_script(run, path, domain)
-
-
-def _cut(run: Run, level: Level, path: Path, progress: Progress, line: Line) -> str:
-    write_cut(level, line, path)
-    return ""
+_ENDINGS = {
+    "mesh": (*(known.ending for known in MESH_FORMATS), SERIES_ENDING, *FIGURE_ENDINGS),
+    "plot": FIGURE_ENDINGS,
+    "animation": (".gif", ".png"),
+    "table": (".csv", ".tex"),
+    "script": (".py",),
+    "line": (".csv", *FIGURE_ENDINGS),
+}
+"""That each --export option takes"""
 
 
 def _line(text: str) -> Line:
@@ -67,23 +47,8 @@ def _line(text: str) -> Line:
     return line
 
 
-def _drawing(options: Namespace, equation: Equation) -> object:
-    from crafem_gui.cli.drawing import Drawing
-
-    return Drawing(options, equation)
-
-
-_EXPORTS: dict[str, dict[str, _Export | None]] = {
-    "mesh": {known.ending: _mesh for known in MESH_FORMATS}
-    | {SERIES_ENDING: _series}
-    | dict.fromkeys(FIGURE_ENDINGS),
-    "plot": dict.fromkeys(FIGURE_ENDINGS),
-    "animation": dict.fromkeys((".gif", ".png")),
-    "table": {".csv": _table, ".tex": _table},
-    "script": {".py": _script},
-    "line": {".csv": _cut} | dict.fromkeys(FIGURE_ENDINGS),
-}
-"""By option and ending. None stands for the method of `Drawing` that is named like the option."""
+def _is_drawn(kind: str, path: Path) -> bool:
+    return kind == "animation" or (kind != "table" and path.suffix.lower() in FIGURE_ENDINGS)
 
 
 def _lies_in(path: Path, folder: Path) -> bool:
@@ -100,29 +65,26 @@ class Outputs:
         self._inputs: Sequence[Path] = ()
         if self._all_levels and self._folder is None:
             raise InputError("--all-levels needs --out DIR.")
-        self._exports: list[tuple[Path, _Export]] = []
-        self._drawn: list[tuple[Path, str]] = []
-        self._lines = [(Path(name), _line(text)) for text, name in options.export_line]
-        self._probes: tuple[Point, ...] = ()
+        self._exports: list[tuple[Path, str]] = []
+        """Each with its kind"""
+        self._lines = {Path(name): _line(text) for text, name in options.export_line}
+        self._project = Project()
         taken = {os.path.realpath(options.file): "the input"} if options.file else {}
         if options.file and self._is_in_the_way(options.file):
             raise InputError(f"--out {options.out} would overwrite the input.")
-        for kind, by_ending in _EXPORTS.items():
-            flag = f"--export-{kind}"
-            paths = getattr(options, f"export_{kind}")
-            for path in [path for path, _ in self._lines] if kind == "line" else paths:
-                if path.suffix.lower() not in by_ending:
-                    endings = ", ".join(by_ending)
+        for kind, known in _ENDINGS.items():
+            flag, given = f"--export-{kind}", getattr(options, f"export_{kind}")
+            for path in [Path(name) for _, name in given] if kind == "line" else given:
+                if path.suffix.lower() not in known:
+                    endings = ", ".join(dict.fromkeys(known))
                     raise InputError(f"{flag} {path}: the name must end in one of {endings}.")
                 if (place := os.path.realpath(path)) in taken:
                     raise InputError(f"{flag} {path} would overwrite {taken[place]}.")
                 if self._is_in_the_way(path):
                     raise InputError(f"{flag} {path} would overwrite a file of --out.")
                 taken[place] = f"the file of {flag}"
-                if export := by_ending[path.suffix.lower()]:
-                    self._exports.append((path, export))
-                else:
-                    self._drawn.append((path, kind))
+                self._exports.append((path, kind))
+        self._exports.sort(key=lambda export: _is_drawn(export[1], export[0]))
 
     def _is_in_the_way(self, path: Path) -> bool:
         """Whether the files of `--out` may take the place of `path`, or of the levels beside it."""
@@ -140,17 +102,15 @@ class Outputs:
         self, equation: Equation, mesh: Mesh, project: Project, inputs: Sequence[Path]
     ) -> None:
         """Make the folder, and refuse any export that could not be written or is an input."""
-        self._inputs = inputs
-        if self._drawn:
-            drawing = _drawing(self._options, equation)
-            self._exports += [(path, getattr(drawing, kind)) for path, kind in self._drawn]
-        for index, (path, export) in enumerate(self._exports):
-            if export is _script:
-                self._exports[index] = path, partial(_script, domain=project.domain)
-            if line := dict(self._lines).get(path):
-                require_crossing(mesh, line)
-                self._exports[index] = path, partial(export, line=line)
-            if export is _mesh:
+        self._inputs, self._project = inputs, project
+        if has_figures := any(_is_drawn(kind, path) for path, kind in self._exports):
+            from crafem_gui.cli.drawing import Drawing
+
+            self._drawing = Drawing(self._options, equation)
+        for path, kind in self._exports:
+            if kind == "line":
+                require_crossing(mesh, self._lines[path])
+            elif kind == "mesh" and path.suffix.lower() not in (SERIES_ENDING, *FIGURE_ENDINGS):
                 mesh_format_of(path).require_applicable(equation)
         # An export may lie in the new folder, so only the others can be tried before it is made.
         with self._sparing():
@@ -161,13 +121,12 @@ class Outputs:
                 self._folder.prepare()
                 for path, _ in self._exports:
                     require_writable(path)
-        self._probes = project.probes
-        for x, y in self._probes if self._folder else ():
+        for x, y in project.probes if self._folder else ():
             if not len(locate(mesh, np.array([(x, y)]))[0]):
                 tell(f"Warning: the probe at ({x:g}, {y:g}) lies outside the domain.")
         if self._options.probe and self._folder is None:
             tell("Note: --probe has no effect without --out.")
-        if not self._drawn:
+        if not has_figures:
             for name in ("show", "size", "font_size"):
                 if getattr(self._options, name) is not None:
                     tell(f"Note: --{name.replace('_', '-')} has no effect without a figure.")
@@ -181,12 +140,8 @@ class Outputs:
     def finish(self, run: Run, last: Level) -> None:
         """One file that fails does not cost the others; the first failure is raised at the end."""
         failures = []
-        exports = list(self._exports)
-        if folder := self._folder:
-            exports.insert(
-                0, (folder.path, lambda run, last, *_: folder.finish(run, last, self._probes))
-            )
-        for path, export in exports:
+        folder = [(self._folder.path, "folder")] if self._folder else []
+        for path, kind in (*folder, *self._exports):
 
             def progress(share: float, name: str = path.name) -> None:
                 status(f"{share:4.0%} of {name}")
@@ -194,7 +149,7 @@ class Outputs:
             try:
                 progress(0)
                 with self._sparing():
-                    remark = export(run, last, path, progress)
+                    remark = self._write(kind, path, run, last, progress)
             except CrafemError as error:
                 failures.append(error)
                 continue
@@ -205,6 +160,26 @@ class Outputs:
             tell(f"crafem: {failure}")
         if failures:
             raise failures[0]
+
+    def _write(
+        self, kind: str, path: Path, run: Run, last: Level, progress: Progress
+    ) -> str | None:
+        """Returns a remark, if there is one."""
+        if kind == "folder" and self._folder:
+            return self._folder.finish(run, last, self._project.probes)
+        if _is_drawn(kind, path):
+            return self._drawing.save(kind, path, run, last, self._lines.get(path), progress)
+        if kind == "script":
+            return write_script(run, path, self._project.domain)
+        if path.suffix.lower() == SERIES_ENDING:
+            return write_series(run, path, progress)
+        if kind == "mesh":
+            return write_mesh(last, path, progress=progress)
+        if kind == "line":
+            write_cut(last, self._lines[path], path)
+        else:
+            write_table([(run.label, run.rows)], path)
+        return None
 
     def _sparing(self) -> AbstractContextManager[None]:
         return sparing(self._inputs, (path for path, _ in self._exports))

@@ -1,6 +1,7 @@
 """The description of a plot. Texts are plain Unicode; widths are in pixels."""
 
 from dataclasses import KW_ONLY, dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from itertools import chain
 
@@ -71,8 +72,11 @@ class Slope:
     """A triangle that shows the slope of y = x^slope, below the data of a log-log plot."""
 
     slope: float = -0.5
-    label: str = "1/2"
-    """at the upright side"""
+
+    @property
+    def label(self) -> str:
+        """At the upright side, where the level one has 1."""
+        return str(Fraction(abs(self.slope)).limit_denominator(100))
 
 
 @dataclass(frozen=True)

@@ -53,25 +53,17 @@ def convergence_chart(
         ]
         y_label = {0: "", 1: _QUANTITIES["estimator"][0]}.get(len(series), "error and estimator")
     is_shown = shown_level is not None and bool(current) and shown_level < len(current[0].rows)
-    return Chart(
-        tuple(series),
-        Axis(ABSCISSAS[abscissa], log=True, integer=abscissa != "seconds"),
-        Axis(y_label, log=True),
-        slopes=(Slope(OPTIMAL_RATE, "1/2"),),
-        highlights=tuple(
-            (i, shown_level or 0) for i in range(current_series(run, kept) * is_shown)
-        ),
-        hint="The first point appears after ESTIMATE.",
-    )
+    x_axis = Axis(ABSCISSAS[abscissa], log=True, integer=abscissa != "seconds")
+    ringed = tuple((i, shown_level or 0) for i in range(current_series(run, kept) * is_shown))
+    chart = Chart(tuple(series), x_axis, Axis(y_label, log=True), slopes=(Slope(OPTIMAL_RATE),))
+    return replace(chart, highlights=ringed, hint="The first point appears after ESTIMATE.")
 
 
 def current_series(run: Run | None, kept: Sequence[KeptRun]) -> int:
     """How many of the chart's first series belong to `run`."""
     if not (run and run.rows):
         return 0
-    if _has_others(run, kept):
-        return 1
-    return len(_columns(run))
+    return 1 if _has_others(run, kept) else len(_columns(run))
 
 
 def _columns(run: Run) -> list[str]:
@@ -150,7 +142,5 @@ def _series(
 
 
 def _costs(run: Run, abscissa: str) -> Floats:
-    costs = np.array(
-        [row.seconds if abscissa == "seconds" else row.dofs for row in run.rows], float
-    )
+    costs = np.array([r.seconds if abscissa == "seconds" else r.dofs for r in run.rows], float)
     return costs if abscissa == "dofs" else np.cumsum(costs)

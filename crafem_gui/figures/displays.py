@@ -9,7 +9,7 @@ import numpy as np
 from crafem_gui.figures.layers import PRESSURE, with_layers
 from crafem_gui.figures.scene import Camera, ColourField, Edges, Scene
 from solver_core import fields
-from solver_core.arrays import Floats
+from solver_core.arrays import Bools, Floats, Ints
 from solver_core.errors import InputError
 from solver_core.level import Level, Phase
 from solver_core.mesh.triangulation import NONE
@@ -56,12 +56,7 @@ def gradient_scene(level: Level) -> Scene:
 def error_scene(level: Level) -> Scene:
     errors = fields.local_error(level)
     assert errors is not None
-    largest = float(errors.max())
-    limits = (max(float(errors.min()), 1e-3 * largest), largest)
-    field = ColourField(
-        errors, "error on each triangle", colour_map="plasma", log=largest > 0, limits=limits
-    )
-    return Scene(level.mesh, field)
+    return _three_decades(level, errors, "error on each triangle", "plasma")
 
 
 def size_scene(level: Level) -> Scene:
@@ -90,30 +85,35 @@ def quantile(values: Floats, areas: Floats, share: float) -> float:
 
 
 def indicator_scene(level: Level) -> Scene:
-    return _edge_scene(level, level.estimate.indicator_squared, "η²(S)")
+    return _three_decades(level, level.estimate.indicator_squared, "η²(S)")
 
 
 def accumulated_scene(level: Level) -> Scene:
-    return _edge_scene(level, level.estimate.accumulated_squared, "η² with forced edges")
+    return _three_decades(level, level.estimate.accumulated_squared, "η² with forced edges")
 
 
-def _edge_scene(level: Level, values: Floats, label: str) -> Scene:
+def _three_decades(level: Level, values: Floats, label: str, colour_map: str = "heat") -> Scene:
     largest = float(values.max())
     limits = (max(float(values.min()), 1e-3 * largest), largest)
-    field = ColourField(values, label, colour_map="heat", log=largest > 0, limits=limits)
+    field = ColourField(values, label, colour_map=colour_map, log=largest > 0, limits=limits)
     return Scene(level.mesh, field)
 
 
 def marks_scene(level: Level) -> Scene:
-    marks = level.marks
-    is_forced = marks.bisected.copy()
-    is_forced[marks.marked] = False
-    forced = np.flatnonzero(is_forced)
-    layers = (
-        Edges(forced, colour="closure", dash="dashed", label=f"closure ({len(forced):,})"),
-        Edges(marks.marked, colour="marked", width=3.5, label=f"marked ({len(marks.marked):,})"),
+    return Scene(
+        level.mesh, layers=mark_layers(level.marks.marked, level.marks.bisected, "closure")
     )
-    return Scene(level.mesh, layers=layers)
+
+
+def mark_layers(marked: Ints, is_bisected: Bools, name_of_rest: str = "forced") -> list[Edges]:
+    """The edges that are bisected without being marked, and over them the marked ones."""
+    is_forced = is_bisected.copy()
+    is_forced[marked] = False
+    forced = np.flatnonzero(is_forced)
+    return [
+        Edges(forced, colour="closure", dash="dashed", label=f"{name_of_rest} ({len(forced):,})"),
+        Edges(marked, colour="marked", width=3.5, label=f"marked ({len(marked):,})"),
+    ]
 
 
 def refinement_scene(level: Level) -> Scene:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from crafem_gui.figures.chart import Axis, Chart, Series, Slope
+from crafem_gui.figures.chart import DOFS_AXIS, Axis, Chart, Series, Slope
 from crafem_gui.figures.scene import Dash
 from crafem_gui.figures.sentences import rate_text
 from solver_core.arrays import Floats
@@ -63,7 +63,7 @@ def quantity_chart(
     name = "" if rate is None else f"{label}, slope {rate_text(rate)}"
     return Chart(
         (Series(dofs, values, name, marker="circle"),),
-        Axis("DOFs", log=True, integer=True),
+        DOFS_AXIS,
         Axis(label, log=is_error),
         slopes=(Slope(-1.0),) * is_error,
         highlights=() if shown_level is None else ((0, shown_level),),

@@ -3,7 +3,7 @@
 The hues follow Okabe and Ito's palette, which stays distinct under colour blindness.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 Colour = str | int
 """A role (the name of a field of `Theme`), an index into its series palette, or "#rrggbb"."""
@@ -86,17 +86,15 @@ DARK = Theme(
     series=("#56b4e9", "#ff8a3d", "#2fd6a0", "#e58fc3", "#f0d442", "#8c9eff", "#c6a0f6", "#c3cad4"),
 )
 
-PAPER = Theme(
-    **{
-        **vars(LIGHT),
-        "panel": "#ffffff",
-        "text": "#000000",
-        "muted": "#404040",
-        "grid": "#e0e0e0",
-        "mesh_line": "#333333",
-        "boundary": "#000000",
-        "domain": "#ffffff",
-    }
+PAPER = replace(
+    LIGHT,
+    panel="#ffffff",
+    text="#000000",
+    muted="#404040",
+    grid="#e0e0e0",
+    mesh_line="#333333",
+    boundary="#000000",
+    domain="#ffffff",
 )
 """For exports: black on white."""
 

@@ -27,8 +27,7 @@ from crafem_gui.printing.lettering import choose_fonts, printable
 from crafem_gui.printing.page import FIGURE_ENDINGS, POINTS_PER_PIXEL, Figure, Page, scenes_of
 from crafem_gui.printing.pgfplots import PgfAxis
 from crafem_gui.printing.scenes import draw_content, lay_out
-from crafem_gui.printing.tex_text import unset_characters
-from crafem_gui.printing.tikz import TikzWriter
+from crafem_gui.printing.tikz import TikzWriter, unset_characters
 from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
 from solver_core.files.atomic import atomic_path

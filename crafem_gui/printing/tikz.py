@@ -1,6 +1,7 @@
 """Our writer of TikZ. It takes paths, images and text from where matplotlib has laid them out."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -9,16 +10,26 @@ from matplotlib.colors import to_hex
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from matplotlib.text import Text
-from matplotlib.transforms import Affine2DBase, Transform
+from matplotlib.transforms import Transform
 
 from crafem_gui.figures.primitives import Pixels
+from crafem_gui.printing.lettering import printable
 from crafem_gui.printing.page import POINTS_PER_PIXEL, Page
-from crafem_gui.printing.tex_text import tex_text
 from solver_core.cancel import checkpoint
+from solver_core.files.write.latex import latex_text
 
+_Context = GraphicsContextBase
 _PIECE = 100
 """TikZ's time for a path grows with the square of its length."""
 _ANCHORS = {"left": ("base west", 0.0), "center": ("base", 0.5), "right": ("base east", 1.0)}
+_COMMANDS = (
+    "∧wedge ∨vee ⊥bot ∘circ √surd ∈in ∉notin ⊂subset ⊆subseteq ∪cup ∩cap ∖setminus ∅emptyset "
+    "∑Sigma ∆Delta ∫int ∼sim ∝propto ⋅cdot •bullet ⟨langle ⟩rangle ∥Vert ←leftarrow "
+    "↔leftrightarrow ⇒Rightarrow ↓downarrow ↑uparrow"
+)
+_SYMBOLS = {entry[0]: f"$\\{entry[1:]}$" for entry in _COMMANDS.split()} | {"′": "$'$"}
+_SYMBOL = re.compile(f"([{''.join(_SYMBOLS)}])")
+_CODE_POINT = re.compile(r"\{\[\}U\+([0-9A-F]+)\]")
 
 
 class TikzWriter(RendererBase):
@@ -63,7 +74,7 @@ class TikzWriter(RendererBase):
         return True
 
     def draw_path(
-        self, gc: GraphicsContextBase, path: Path, transform: Transform, rgbFace: Any = None
+        self, gc: _Context, path: Path, transform: Transform, rgbFace: Any = None
     ) -> None:
         options, (*_, opacity) = [], gc.get_rgb()
         is_filled = rgbFace is not None and (*rgbFace, 1)[3] > 0
@@ -86,20 +97,10 @@ class TikzWriter(RendererBase):
             body = "\n  ".join(parts[start : start + piece])
             self.commands.append(f"\\path[{', '.join(options)}]\n  {body};")
 
-    def draw_image(
-        self,
-        gc: GraphicsContextBase,
-        x: float,
-        y: float,
-        im: Any,
-        transform: Affine2DBase | None = None,
-    ) -> None:
-        assert transform is not None
+    def draw_image(self, gc: _Context, x: float, y: float, im: Any, transform: Any = None) -> None:
         corners = transform.transform([(0, 0), (1, 1)]) + np.array([x, y])
-        (width, height), name = (
-            np.ptp(corners, axis=0),
-            f"{self._image_stem}-{len(self.images) + 1}.png",
-        )
+        width, height = np.ptp(corners, axis=0)
+        name = f"{self._image_stem}-{len(self.images) + 1}.png"
         self.images[name] = im[::-1] if corners[1, 1] > corners[0, 1] else im
         self._clip_to(gc)
         at = _point(*corners.min(axis=0))
@@ -110,7 +111,7 @@ class TikzWriter(RendererBase):
 
     def draw_text(
         self,
-        gc: GraphicsContextBase,
+        gc: _Context,
         x: float,
         y: float,
         s: str,
@@ -120,9 +121,8 @@ class TikzWriter(RendererBase):
         mtext: Text | None = None,
     ) -> None:
         """TeX's letters have other widths, so a text is pinned where it is aligned."""
-        anchor, share = _ANCHORS[
-            mtext.get_horizontalalignment() if mtext and not angle else "center"
-        ]
+        alignment = mtext.get_horizontalalignment() if mtext and not angle else "center"
+        anchor, share = _ANCHORS[alignment]
         shift = share * self.get_text_width_height_descent(s, prop, False)[0]
         at = x + shift * math.cos(math.radians(angle)), y + shift * math.sin(math.radians(angle))
         size = prop.get_size_in_points() / self._page.font_size
@@ -131,7 +131,7 @@ class TikzWriter(RendererBase):
         self._clip_to(None)
         self.commands.append(f"\\node[{options}] at {_point(*at)} {{{tex_text(s)}}};")
 
-    def _clip_to(self, gc: GraphicsContextBase | None) -> None:
+    def _clip_to(self, gc: _Context | None) -> None:
         box = gc.get_clip_rectangle() if gc else None
         clip = "" if box is None else f"{_point(*box.min)} rectangle {_point(*box.max)}"
         if clip != self._clip:
@@ -157,3 +157,14 @@ def _subpaths(path: Path, transform: Transform) -> list[str]:
 
 def _point(x: float, y: float) -> str:
     return f"({x:.2f},{y:.2f})"
+
+
+def tex_text(text: str) -> str:
+    """As LaTeX: like the text of the tables, and with the symbols of the paper."""
+    pieces = _SYMBOL.split(printable(text))
+    return "".join(_SYMBOLS.get(piece) or latex_text(piece) for piece in pieces)
+
+
+def unset_characters(source: str) -> list[str]:
+    """Those that `tex_text` wrote into `source` as code points, for want of a glyph."""
+    return [chr(int(code, 16)) for code in dict.fromkeys(_CODE_POINT.findall(source))]

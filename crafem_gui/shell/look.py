@@ -1,15 +1,19 @@
-"""A theme as Qt's palette and icons."""
+"""Themes, icons and images in the form that Qt takes."""
 
 from functools import cache
 from importlib.resources import files
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtGui import QColor, QIcon, QImage, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication, QWidget
 
 from crafem_gui.figures.theme import Style, Theme, blend
 from crafem_gui.shell.style_sheet import style_sheet
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 
 def dress(window: QWidget, style: Style) -> None:
@@ -52,3 +56,10 @@ def _palette(theme: Theme) -> QPalette:
     for item in (role.WindowText, role.Text, role.ButtonText, role.PlaceholderText, role.Highlight):
         palette.setColor(QPalette.ColorGroup.Disabled, item, faint)
     return palette
+
+
+def q_image(image: "Image") -> QImage:
+    """With its own copy of the RGB pixels. It may be made on any thread."""
+    pixels, (width, height) = image.tobytes(), image.size
+    view = QImage(pixels, width, height, 3 * width, QImage.Format.Format_RGB888)
+    return view.convertToFormat(QImage.Format.Format_RGB32)

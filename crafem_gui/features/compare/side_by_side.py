@@ -12,8 +12,8 @@ from crafem_gui.figures.sentences import number_text
 from crafem_gui.model.signals import connect
 from crafem_gui.shell.controls.boxes import column, row
 from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.numbers import Slider
 from crafem_gui.shell.controls.roles import label
-from crafem_gui.shell.controls.slider import Slider
 from crafem_gui.shell.panels.canvas import Mode
 from crafem_gui.shell.workbench import Workbench
 from solver_core.comparison import common_column, comparable_levels

@@ -7,8 +7,7 @@ from PySide6.QtWidgets import QWidget
 from crafem_gui.features.compare.keeper import Keeper
 from crafem_gui.features.compare.rates import rates_sentence
 from crafem_gui.features.compare.run_list import RunList
-from crafem_gui.features.compare.sweep_form import SweepForm
-from crafem_gui.features.compare.sweeper import Sweeper
+from crafem_gui.features.compare.sweeper import Sweeper, SweepForm
 from crafem_gui.figures.sentences import with_whole_equations
 from crafem_gui.model.signals import connect
 from crafem_gui.shell.controls.boxes import Fold, column, row

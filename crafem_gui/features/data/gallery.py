@@ -1,18 +1,25 @@
-"""The gallery of examples."""
+"""The gallery of examples, each with a small picture from a short run of it."""
 
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
 
+import numpy as np
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QKeyEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QAbstractButton, QGridLayout, QLabel, QSizePolicy
 
-from crafem_gui.features.data.thumbnails import thumbnail
-from crafem_gui.figures.theme import Theme, blend
+from crafem_gui.figures.displays import solution_scene
+from crafem_gui.figures.layers import with_layers
+from crafem_gui.figures.scene import Scene, Viewport
+from crafem_gui.figures.theme import Style, Theme, blend
 from crafem_gui.model.jobs import Report
+from crafem_gui.printing.page import Page
 from crafem_gui.shell.controls.boxes import boxed, column, row, scrolled
 from crafem_gui.shell.controls.dialogs import Dialog
 from crafem_gui.shell.controls.roles import described, label
+from crafem_gui.shell.look import q_image
 from crafem_gui.shell.workbench import Workbench
+from solver_core import Phase, Stop, adaptive_loop, load_example
 from solver_core.examples import Example, list_examples
 
 _LANE = "thumbnails"
@@ -22,6 +29,7 @@ _MOVES: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Left: (0, -1),
     Qt.Key.Key_Right: (0, 1),
 }
+_DOFS = {"poisson": 1_000, "stokes": 3_000}
 
 
 class _Card(QAbstractButton):
@@ -109,3 +117,31 @@ class Gallery(Dialog):
     def _open(self, name: str) -> None:
         self.accept()
         self._bench.files.open_example(name)
+
+
+def thumbnail(name: str, size: tuple[int, int], style: Style, resolution: float) -> QImage:
+    """The solution with its mesh, or the streamlines of a flow. This works on any thread."""
+    from crafem_gui.printing.output import render_bare
+
+    page = Page(size, resolution=resolution)
+    image = q_image(render_bare(_scene(name), page, replace(style, line_scale=0.4)))
+    image.setDevicePixelRatio(resolution)
+    return image
+
+
+@cache
+def _scene(name: str) -> Scene:
+    example = load_example(name)
+    assert example.mesh is not None
+    levels = adaptive_loop(example.mesh, example.problem, example.strategy, Stop())
+    dofs = _DOFS[example.problem.pde]
+    level = next(item for item in levels if item.phase == Phase.SOLVE and item.dofs >= dofs)
+    if not level.equation.is_stokes:
+        return solution_scene(level)
+    scene = with_layers(level, solution_scene(level), ["streamlines"])
+    home = scene.home
+    if home.width < 2 * home.height:
+        return scene
+    # Of a long channel, show the stretch where the triangles are smallest.
+    x = level.mesh.points[level.mesh.triangles[np.argmin(level.mesh.areas)], 0].mean()
+    return replace(scene, viewport=Viewport((float(x), home.centre[1]), home.height, home.height))

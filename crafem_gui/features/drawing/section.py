@@ -7,9 +7,8 @@ from PySide6.QtWidgets import QWidget
 from crafem_gui.features.drawing.outlines import Outlines
 from crafem_gui.figures.sentences import counted
 from crafem_gui.shell.controls.boxes import column, row
-from crafem_gui.shell.controls.numbers import Field, parse_number
+from crafem_gui.shell.controls.numbers import Field, Slider, parse_number
 from crafem_gui.shell.controls.roles import Message, label, push_button
-from crafem_gui.shell.controls.slider import Slider
 from crafem_gui.shell.workbench import Workbench
 from solver_core.domain.meshing import largest_triangle
 from solver_core.errors import InputError

@@ -1,41 +1,49 @@
-"""What each entry of the Export menu does."""
+"""What each entry of the Export menu does. It takes the window's state as that is now."""
 
+from dataclasses import replace
 from functools import partial
 
-from crafem_gui.features.export import subjects
 from crafem_gui.features.export.data_dialogs import HistoryDialog, MeshDialog
 from crafem_gui.features.export.figure_dialogs import AnimationDialog, FigureDialog
 from crafem_gui.features.export.saving import copy_figure, save_as
-from crafem_gui.printing.page import Page
+from crafem_gui.figures.displays import FOLLOW_PHASE
+from crafem_gui.figures.frames import level_frame, level_frames
+from crafem_gui.figures.scene import Look, Scene, Scenes
+from crafem_gui.model.films import Film, Subject
+from crafem_gui.model.plots import Plot
+from crafem_gui.printing.page import Figure, Page
 from crafem_gui.shell.workbench import Workbench
 from solver_core.files.write.readings import write_cut, write_quantities
 from solver_core.files.write.script import write_script
 from solver_core.files.write.series import SERIES_ENDING, write_series
+from solver_core.history import Run
+from solver_core.level import Level, Phase, rewound
 
 _CLIPBOARD_PAGE = Page((640, 480), 12.0, 2.5, trim=True)
+VIEW, LEVELS = "view", "levels"
 
 
 def view(bench: Workbench) -> None:
-    FigureDialog(bench, subjects.figure_subjects(bench), subjects.VIEW).present()
+    FigureDialog(bench, figure_subjects(bench), VIEW).present()
 
 
 def plot(bench: Workbench) -> None:
-    first = subjects.plot_key(bench.plots.chosen)
-    FigureDialog(bench, subjects.figure_subjects(bench), first).present()
+    first = plot_key(bench.plots.chosen)
+    FigureDialog(bench, figure_subjects(bench), first).present()
 
 
 def copy_view(bench: Workbench) -> None:
-    copy_figure(bench, subjects.view_subject(bench).figure, _CLIPBOARD_PAGE)
+    copy_figure(bench, view_subject(bench).figure, _CLIPBOARD_PAGE)
 
 
 def copy_plot(bench: Workbench) -> None:
-    copy_figure(bench, subjects.plot_subject(bench, bench.plots.chosen).figure, _CLIPBOARD_PAGE)
+    copy_figure(bench, plot_subject(bench, bench.plots.chosen).figure, _CLIPBOARD_PAGE)
 
 
 def animation(bench: Workbench) -> None:
     if (run := bench.runner.run) and (level := bench.runner.level):
-        films = subjects.films(bench, run, level)
-        AnimationDialog(bench, films, subjects.LEVELS if run.index else [*films][-1]).present()
+        offered = films(bench, run, level)
+        AnimationDialog(bench, offered, LEVELS if run.index else [*offered][-1]).present()
 
 
 def mesh(bench: Workbench) -> None:
@@ -46,7 +54,7 @@ def mesh(bench: Workbench) -> None:
 def series(bench: Workbench) -> None:
     if run := bench.runner.run:
         name, title = f"levels{SERIES_ENDING}", "ParaView series"
-        save_as(bench, bench.window, name, title, lambda *args: write_series(run, *args))
+        save_as(bench, name, title, partial(write_series, run))
 
 
 def history(bench: Workbench) -> None:
@@ -56,17 +64,69 @@ def history(bench: Workbench) -> None:
 def quantities(bench: Workbench) -> None:
     if run := bench.runner.run:
         write = partial(write_quantities, run, bench.document.probes)
-        save_as(bench, bench.window, "quantities.csv", "CSV", write)
+        save_as(bench, "quantities.csv", "CSV", write)
 
 
 def cut_line(bench: Workbench) -> None:
     if (level := bench.runner.level) and (line := bench.document.view.cut_line):
-        save_as(bench, bench.window, "line.csv", "CSV", lambda at, _: write_cut(level, line, at))
+        save_as(bench, "line.csv", "CSV", lambda at, _: write_cut(level, line, at))
 
 
 def script(bench: Workbench) -> None:
     if run := bench.runner.run:
-        domain = bench.document.domain
-        save_as(
-            bench, bench.window, "run.py", "Python", lambda path, _: write_script(run, path, domain)
+        write = partial(write_script, run, domain=bench.document.domain)
+        save_as(bench, "run.py", "Python", lambda path, _: write(path))
+
+
+def plot_key(plot: Plot) -> str:
+    return f"plot:{plot.key}"
+
+
+def view_subject(bench: Workbench) -> Subject:
+    scenes = bench.canvas.shown_scenes()
+    return Subject("The mesh view", "view", lambda: scenes)
+
+
+def plot_subject(bench: Workbench, plot: Plot) -> Subject:
+    """Without the ring around the level on show, which means nothing on paper."""
+    chart = replace(bench.plots.as_shown(plot), highlights=())
+    return Subject(f"Plot: {plot.title}", plot.key, lambda: chart)
+
+
+def figure_subjects(bench: Workbench) -> dict[str, Subject]:
+    plots = {plot_key(plot): plot_subject(bench, plot) for plot in bench.plots.by_key.values()}
+    return {VIEW: view_subject(bench)} | plots
+
+
+def films(bench: Workbench, run: Run, level: Level) -> dict[str, Film]:
+    """The levels, and what the features offer for `level`."""
+    look = bench.canvas.view.look.held()
+
+    def seen(figure: Figure) -> Figure:
+        return look.applied(figure) if isinstance(figure, Scene) else figure
+
+    def zoomed(film: Film) -> Film:
+        frames = film.frames
+        return Film(
+            film.title, film.stem, lambda: seen(film.figure()), lambda p: map(seen, frames(p))
         )
+
+    offered = {key: zoomed(film) for key, make in bench.films.items() if (film := make(level))}
+    return {LEVELS: _levels_film(bench, run, level)} | offered
+
+
+def _levels_film(bench: Workbench, run: Run, shown: Level) -> Film:
+    paint, looks = bench.stage.painter(), [view.look.held() for view in bench.canvas.views]
+    # After REFINE the picture is of the next level's mesh, which the last level lacks.
+    follows_phase = bench.stage.chosen == FOLLOW_PHASE.key
+    phase = min(shown.phase, Phase.MARK) if follows_phase else Phase.MARK
+
+    def show(level: Level) -> Scenes:
+        return tuple(map(Look.applied, looks, paint(rewound(level, phase))))
+
+    return Film(
+        "All levels, in the present view",
+        "levels",
+        lambda: level_frame(shown, show),
+        lambda progress: level_frames(run, show, progress),
+    )

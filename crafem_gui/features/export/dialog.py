@@ -70,5 +70,5 @@ class ExportDialog(Dialog):
             # Two dialogs close at once, and a window manager may give the keys to neither's parent.
             self.bench.window.activateWindow()
 
-        title = self._formats[ending]
-        save_as(self.bench, self, stem + ending, title, write, endings=endings, on_chosen=close)
+        name, title = stem + ending, self._formats[ending]
+        save_as(self.bench, name, title, write, endings=endings, parent=self, on_chosen=close)

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from crafem_gui.model.jobs import Jobs, Report
 from crafem_gui.printing.page import Figure, Page
-from crafem_gui.shell.controls.images import q_image
 from crafem_gui.shell.controls.roles import described
+from crafem_gui.shell.look import q_image
 from solver_core.errors import CrafemError
 
 LANE = "export-preview"

@@ -14,7 +14,7 @@ from crafem_gui.model.jobs import Then, Work
 from crafem_gui.model.notices import Notice
 from crafem_gui.printing.page import Figure, Page
 from crafem_gui.shell.controls.dialogs import ask_for_path
-from crafem_gui.shell.controls.images import q_image
+from crafem_gui.shell.look import q_image
 from crafem_gui.shell.workbench import Workbench
 from solver_core.errors import CrafemError, InputError
 from solver_core.files.atomic import require_writable
@@ -31,12 +31,12 @@ _numbers = count()
 
 def save_as(
     bench: Workbench,
-    parent: QWidget,
     name: str,
     title: str,
     write: Write,
     *,
     endings: Sequence[str] = (),
+    parent: QWidget | None = None,
     on_chosen: Callable[[], None] = lambda: None,
 ) -> None:
     """Ask for a path and write it. `name` follows the document's, and has the usual ending.
@@ -59,7 +59,7 @@ def save_as(
 
     stem = re.sub(r"[^\w=+-]+", "-", Path(bench.document.name).stem).strip("-")[:60] or "crafem"
     kinds = [f"{title} (*{usual})"]
-    ask_for_path(parent, bench.settings, "Export", kinds, start, f"{stem}-{name}")
+    ask_for_path(parent or bench.window, bench.settings, "Export", kinds, start, f"{stem}-{name}")
 
 
 def copy_figure(bench: Workbench, figure: Callable[[], Figure], page: Page) -> None:

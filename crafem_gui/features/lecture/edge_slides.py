@@ -16,7 +16,7 @@ from crafem_gui.figures.chains import (
     refinement_strokes,
 )
 from crafem_gui.figures.chart import Axis, Chart, Series
-from crafem_gui.figures.displays import solution_scene
+from crafem_gui.figures.displays import mark_layers, solution_scene
 from crafem_gui.figures.scene import (
     Camera,
     Edges,
@@ -214,11 +214,8 @@ def rule(edge: int) -> Slide:
 
 
 def _mark_layers(marks: Marks) -> tuple[Layer, ...]:
-    forced = np.setdiff1d(np.flatnonzero(marks.bisected), marks.marked)
-    return (
-        Edges(marks.marked, colour="marked", width=4.5, label=f"marked ({len(marks.marked)})"),
-        Edges(forced, colour="closure", dash="dashed", label=f"forced ({len(forced)})"),
-    )
+    forced, marked = mark_layers(marks.marked, marks.bisected)
+    return replace(marked, width=4.5), forced
 
 
 def _along(level: Level, edge: int, triangle: int) -> Floats:

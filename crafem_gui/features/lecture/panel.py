@@ -8,8 +8,8 @@ from crafem_gui.features.lecture.pages import PAGES
 from crafem_gui.features.lecture.slide import Page, Slide
 from crafem_gui.figures.theme import Style
 from crafem_gui.shell.controls.boxes import column, row
+from crafem_gui.shell.controls.numbers import Slider
 from crafem_gui.shell.controls.roles import label, push_button, rich_label, set_role, tab_only
-from crafem_gui.shell.controls.slider import Slider
 from crafem_gui.shell.controls.sum_bar import SumBar
 from crafem_gui.views.chart_view import ChartView
 

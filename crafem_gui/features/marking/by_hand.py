@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 
-from crafem_gui.features.marking.focus import Focus, Inspected
+from crafem_gui.features.marking.moments import Focus, Inspected
 from crafem_gui.features.marking.replaced_marks import ReplacedMarks
 from crafem_gui.features.marking.rival import Rival
 from crafem_gui.features.marking.sight import Follower, em_in_plane

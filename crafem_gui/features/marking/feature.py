@@ -3,15 +3,14 @@
 from functools import partial
 
 from crafem_gui.features.marking.by_hand import ByHand
-from crafem_gui.features.marking.clicker import Clicker
-from crafem_gui.features.marking.focus import Focus
 from crafem_gui.features.marking.frames import marking_film
 from crafem_gui.features.marking.inspector import Inspector
+from crafem_gui.features.marking.moments import Focus
 from crafem_gui.features.marking.ranking_plot import RankingPlot
 from crafem_gui.features.marking.strategies import Strategies
 from crafem_gui.features.marking.tab import MarkingTab
 from crafem_gui.features.marking.task import TAB, Task
-from crafem_gui.features.marking.walk import Walk
+from crafem_gui.features.marking.walk import Clicker, Walk
 from crafem_gui.features.marking.watch_refine import WatchRefine
 from crafem_gui.shell.workbench import Workbench
 

@@ -9,7 +9,8 @@ import numpy as np
 from crafem_gui.features.marking.moments import Line, Moment
 from crafem_gui.features.marking.wording import moment_title
 from crafem_gui.figures.chains import chain_layers, midpoints, number_layers
-from crafem_gui.figures.scene import Edges, Layer, Markers, Scene
+from crafem_gui.figures.displays import mark_layers
+from crafem_gui.figures.scene import Layer, Markers, Scene
 from crafem_gui.model.films import Film
 from solver_core.arrays import Ints
 from solver_core.cancel import checkpoint
@@ -59,14 +60,9 @@ def walkthrough_scenes(level: Level, strategy: Strategy, limit: int) -> Iterator
 
 def sets_scene(passes: Passes, done: int) -> Scene:
     """M and M̃ after `done` passes. While they are few, edges that left C unmarked get a cross."""
-    marked, is_forced = passes.marked(done), passes.covered(done)
-    passed = np.flatnonzero(~passes.candidates(done) & ~is_forced)
-    is_forced[marked] = False
-    forced = np.flatnonzero(is_forced)
-    layers: list[Layer] = [
-        Edges(forced, colour="closure", dash="dashed", label=f"forced ({len(forced):,})"),
-        Edges(marked, colour="marked", width=3.5, label=f"marked ({len(marked):,})"),
-    ]
+    is_covered = passes.covered(done)
+    passed = np.flatnonzero(~passes.candidates(done) & ~is_covered)
+    layers: list[Layer] = [*mark_layers(passes.marked(done), is_covered)]
     if 0 < len(passed) <= _MOST_CROSSES and done < passes.count:
         middles = midpoints(passes.mesh, passed)
         layers.append(Markers(middles, "cross", 7, colour="muted", label="passed over"))

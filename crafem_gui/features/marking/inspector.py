@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject
 
-from crafem_gui.features.marking.focus import Focus, Inspected
+from crafem_gui.features.marking.moments import Focus, Inspected
 from crafem_gui.features.marking.sight import Follower, em_in_plane
 from crafem_gui.features.marking.walk import walked_strategy
 from crafem_gui.features.marking.wording import edge_sentence

@@ -3,8 +3,7 @@
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from crafem_gui.features.marking.focus import Focus, Inspected
-from crafem_gui.features.marking.moments import Line, Moment
+from crafem_gui.features.marking.moments import Focus, Inspected, Line, Moment
 from crafem_gui.figures.theme import Colour, Theme, blend
 from crafem_gui.model.appearance import Appearance
 from crafem_gui.shell.controls.boxes import column

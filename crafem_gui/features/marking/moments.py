@@ -1,7 +1,9 @@
-"""The places at which the walk through the marking loop stops."""
+"""What the Marking tab and its plot speak of: a moment of the walk, or a single edge."""
 
 from dataclasses import dataclass
 from enum import IntEnum
+
+from PySide6.QtCore import QObject, Signal
 
 from solver_core.mark.passes import Chain, Passes
 
@@ -18,6 +20,8 @@ class Line(IntEnum):
 
 @dataclass(frozen=True)
 class Moment:
+    """A place at which the walk through the marking loop stops."""
+
     passes: Passes
     line: Line = Line.START
     index: int = 0
@@ -68,3 +72,27 @@ class Moment:
             index, offset = divmod(place - 1, 3)
             return Moment(self.passes, Line(offset + 1), index)
         return {0: self.at_test(-1), end: self.at_end()}.get(place)
+
+
+@dataclass(frozen=True)
+class Inspected:
+    """An edge under the cursor, or a pinned one."""
+
+    chain: Chain
+    mu: float
+    largest: float
+    """Ē²"""
+    is_pinned: bool = False
+
+
+class Focus(QObject):
+    changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.subject: Moment | Inspected | None = None
+
+    def set(self, subject: Moment | Inspected | None) -> None:
+        if subject != self.subject:
+            self.subject = subject
+            self.changed.emit()

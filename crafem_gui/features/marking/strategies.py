@@ -12,9 +12,8 @@ from crafem_gui.figures.scene import Scene, Segments
 from crafem_gui.figures.theme import Colour
 from crafem_gui.model.document import Document
 from crafem_gui.shell.controls.boxes import column, grid, row
-from crafem_gui.shell.controls.numbers import SLIDER_STEPS
+from crafem_gui.shell.controls.numbers import SLIDER_STEPS, Slider
 from crafem_gui.shell.controls.roles import check_box, described, label, tab_only
-from crafem_gui.shell.controls.slider import Slider
 from crafem_gui.shell.workbench import Workbench
 from solver_core.level import Level, Phase
 from solver_core.mark.outcomes import Outcome, outcomes_of

@@ -6,8 +6,8 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QSizePolicy, QSpinBox, QStackedWidget, QWidget
 
 from crafem_gui.features.marking.by_hand import ByHand
-from crafem_gui.features.marking.focus import Focus
 from crafem_gui.features.marking.listing import Listing
+from crafem_gui.features.marking.moments import Focus
 from crafem_gui.features.marking.strategies import Strategies
 from crafem_gui.features.marking.walk import Walk
 from crafem_gui.features.marking.watch_refine import WatchRefine

@@ -1,15 +1,16 @@
 """What all instruments share: a prediction, a result, a worker, the plot and the canvas."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QSpinBox, QWidget
 
-from crafem_gui.features.theory.typesetting import typeset
-from crafem_gui.features.theory.worker import Worker
+from crafem_gui.features.theory.typesetting import typeset, unbroken
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.scene import Scenes
+from crafem_gui.model.jobs import Jobs, Then, Work
 from crafem_gui.model.plots import Plot
 from crafem_gui.shell.controls.numbers import counter
 from crafem_gui.shell.controls.roles import label, push_button, rich_label, selectable, set_role
@@ -22,6 +23,44 @@ from solver_core.level import Level
 from solver_core.problem.equation import Equation
 
 OWNER = "theory"
+_Result = TypeVar("_Result")
+
+
+class Worker:
+    """A lane of jobs that does not answer the same question twice in a row."""
+
+    def __init__(self, jobs: Jobs, lane: str, on_error: Callable[[CrafemError], None]) -> None:
+        self._jobs, self._lane, self._on_error = jobs, lane, on_error
+        self._question: object = None
+
+    @property
+    def is_busy(self) -> bool:
+        return self._jobs.is_busy(self._lane)
+
+    def ask(self, question: object, work: Work[_Result], then: Then[_Result], **how: Any) -> bool:
+        """Whether `work` was started: not if `question`, all that it depends on, was the last.
+
+        `how` goes to `Jobs.start`.
+        """
+        if question == self._question:
+            return False
+        self._question = question
+        self._jobs.start(self._lane, work, then, on_error=self._on_error, **how)
+        return True
+
+    def stop(self) -> None:
+        """Cancel, and leave the question unanswered."""
+        self._jobs.cancel(self._lane)
+
+    def interrupt(self) -> None:
+        """Cancel, so that the question is taken up when it is asked again."""
+        if self.is_busy:
+            self.forget()
+
+    def forget(self) -> None:
+        self._question = None
+        if self.is_busy:
+            self.stop()
 
 
 class Instrument(QWidget):
@@ -95,7 +134,7 @@ class Instrument(QWidget):
         self.prediction.setText(typeset(self.statement, self.bench.appearance.style.theme.muted))
 
     def say(self, text: str) -> None:
-        set_role(self.result, "").setText(_unbroken(text))
+        set_role(self.result, "").setText(unbroken(text))
 
     def complain(self, text: str) -> None:
         set_role(self.result, "error").setText(text)
@@ -128,7 +167,7 @@ class CanvasInstrument(Instrument):
         self._scenes, self._sentence = scenes, sentence
         if self.show_button.isChecked():
             self.bench.stage.set_override((lambda: scenes) if scenes else None)
-            self.bench.canvas.set_sentence(OWNER, _unbroken(sentence))
+            self.bench.canvas.set_sentence(OWNER, unbroken(sentence))
 
     def level_counter(self, tip: str) -> QSpinBox:
         """Chooses the level on show. Unlike the slider, it leaves the canvas to the instrument."""
@@ -192,13 +231,3 @@ class CanvasInstrument(Instrument):
 def outside_theorem(equation: Equation) -> str | None:
     reasons = " ".join(equation.outside_theorem)
     return f"This problem is outside the theorem. {reasons}" if reasons else None
-
-
-def _unbroken(text: str) -> str:
-    """What stands between backticks stays on one line."""
-    pieces = text.split("`")
-    pieces[1::2] = [
-        piece.replace(" ", "\N{NO-BREAK SPACE}").replace("/", "/\N{WORD JOINER}")
-        for piece in pieces[1::2]
-    ]
-    return "".join(pieces)

@@ -3,16 +3,17 @@
 from dataclasses import dataclass
 from functools import partial
 
-from crafem_gui.features.theory.constants_table import ConstantsTable
+from PySide6.QtWidgets import QLabel, QWidget
+
 from crafem_gui.features.theory.frontier import Contender, best_beside, frontier_chart, size_text
 from crafem_gui.features.theory.instrument import CanvasInstrument, outside_theorem
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.scene import Shape
 from crafem_gui.model.jobs import Report
-from crafem_gui.shell.controls.boxes import column, row
+from crafem_gui.shell.controls.boxes import column, grid, row
 from crafem_gui.shell.controls.choice import Choice
 from crafem_gui.shell.controls.numbers import counter
-from crafem_gui.shell.controls.roles import label, push_button
+from crafem_gui.shell.controls.roles import Role, described, label, push_button
 from crafem_gui.shell.workbench import Workbench
 from solver_core.errors import CrafemError
 from solver_core.history import Run
@@ -27,6 +28,14 @@ _MOST_GREEDY_VERTICES = 999
 _FIRST_EXACT_VERTICES = 12
 _FIRST_GREEDY_VERTICES = 40
 _FIRST_MU = 0.5
+_ROWS = {
+    "by_triangles": (
+        "observed C",
+        "Against all enumerated meshes, counting new triangles as the theorem does",
+    ),
+    "by_vertices": ("by vertices", "Against all enumerated meshes, counting new vertices"),
+    "with_greedy": ("with greedy", "Counting new vertices, and against the greedy meshes too"),
+}
 
 
 @dataclass(frozen=True)
@@ -198,3 +207,26 @@ class OptimalityInstrument(CanvasInstrument):
         self._searcher.stop() if self._searcher.is_busy else self._searcher.forget()
         self.refresh()
         self.show_chart()
+
+
+class ConstantsTable(QWidget):
+    """The observed C for each μ."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._cells: dict[tuple[str, float], QLabel] = {}
+        rows = [[label(text, "muted") for text in ("μ", *(f"{mu:g}" for mu in MUS))]]
+        for name, (title, tip) in _ROWS.items():
+            role: Role = "title" if name == "by_triangles" else ""
+            cells = {
+                (name, mu): label("–", role, key=f"theory.constant.{name}.{mu:g}") for mu in MUS
+            }
+            rows.append([described(label(title, role or "muted"), title, tip), *cells.values()])
+            self._cells |= cells
+        self.setLayout(table := grid(*rows, numbers=True))
+        table.setVerticalSpacing(0)
+
+    def show_constants(self, constants: dict[float, Constants], has_greedy: bool) -> None:
+        for (name, mu), cell in self._cells.items():
+            is_known = mu in constants and (has_greedy or name != "with_greedy")
+            cell.setText(f"{getattr(constants[mu], name):.2f}" if is_known else "–")

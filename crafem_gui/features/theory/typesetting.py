@@ -19,6 +19,16 @@ def typeset(text: str, muted: str) -> str:
     return "".join(lines)
 
 
+def unbroken(text: str) -> str:
+    """As plain text, in which what stands between backticks stays on one line."""
+    pieces = text.split("`")
+    pieces[1::2] = [
+        piece.replace(" ", "\N{NO-BREAK SPACE}").replace("/", "/\N{WORD JOINER}")
+        for piece in pieces[1::2]
+    ]
+    return "".join(pieces)
+
+
 def _formula(text: str) -> str:
     text = re.sub("(?<![A-Za-z])[A-Za-z](?![A-Za-z])", r"<i>\g<0></i>", text)
     text = re.sub(r"_\{(.*?)}", r"<sub>\1</sub>", text)

@@ -4,13 +4,12 @@ import math
 import re
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QFocusEvent, QKeyEvent
-from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QLineEdit, QSlider, QSpinBox, QStyle, QStyleOptionSlider, QWidget
 
 from crafem_gui.shell.controls.boxes import row
 from crafem_gui.shell.controls.roles import Message, described, label, restyle
-from crafem_gui.shell.controls.slider import Slider
 from solver_core.errors import InputError
 
 SLIDER_STEPS = 100
@@ -112,6 +111,37 @@ class Field(QLineEdit):
         if self.isModified():
             self.setModified(False)
             self.entered.emit(self.text())
+
+
+class Slider(QSlider):
+    """A click beside the handle brings the handle there, where Qt's own moves by a page."""
+
+    def __init__(
+        self, name: str, tip: str, on_change: Callable[[int], object], page: int = 1
+    ) -> None:
+        super().__init__(Qt.Orientation.Horizontal, pageStep=page)
+        described(self, name, tip)
+        self.valueChanged.connect(on_change)
+
+    def show_value(self, value: int, lowest: int, highest: int) -> None:
+        """The model's, so `on_change` is not called."""
+        with QSignalBlocker(self):
+            self.setRange(lowest, highest)
+            self.setValue(value)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        style, option = self.style(), QStyleOptionSlider()
+        self.initStyleOption(option)
+        part = QStyle.SubControl.SC_SliderHandle
+        handle = style.subControlRect(QStyle.ComplexControl.CC_Slider, option, part, self)
+        at = event.position()
+        if event.button() == Qt.MouseButton.LeftButton and not handle.contains(at.toPoint()):
+            self.setSliderDown(True)  # Before the jump, or a panel would put the old value back.
+            # The style has a button that jumps.
+            jump = Qt.MouseButton(style.styleHint(QStyle.StyleHint.SH_Slider_AbsoluteSetButtons))
+            on_screen, modifiers = event.globalPosition(), event.modifiers()
+            event = QMouseEvent(event.type(), at, on_screen, jump, jump, modifiers)
+        super().mousePressEvent(event)
 
 
 def counter(

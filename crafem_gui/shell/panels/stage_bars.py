@@ -11,8 +11,8 @@ from crafem_gui.model.signals import connect
 from crafem_gui.model.stage import Stage
 from crafem_gui.shell.controls.boxes import column, row
 from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell.controls.numbers import Slider
 from crafem_gui.shell.controls.roles import label, restyle, tool_button
-from crafem_gui.shell.controls.slider import Slider
 from crafem_gui.shell.panels.canvas import Canvas
 from solver_core.level import Phase, rewound
 

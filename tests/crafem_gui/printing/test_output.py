@@ -19,7 +19,7 @@ from crafem_gui.figures.chart import Axis, Chart, Series, Slope, Threshold
 from crafem_gui.figures.scene import Camera, ColourField, Edges, Scene
 from crafem_gui.printing.output import render_image, save_figure
 from crafem_gui.printing.page import FIGURE_ENDINGS, Page
-from crafem_gui.printing.tex_text import tex_text
+from crafem_gui.printing.tikz import tex_text
 from solver_core import InputError, OutputError, refine
 from tests.meshes import l_shape, rectangle
 from tests.pixels import has_colour, rgb_of

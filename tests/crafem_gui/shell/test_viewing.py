@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox
 
-from crafem_gui.features.export.subjects import figure_subjects
+from crafem_gui.features.export.actions import figure_subjects
 from crafem_gui.figures.displays import pressure_scene
 from solver_core import Phase, Stop, adaptive_loop, load_example
 from tests.user import LEFT, PLAIN

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from crafem_gui.features.compare.rates import compensated_chart, rate_chart, rates_sentence
-from crafem_gui.features.compare.sweep_form import parse_values
+from crafem_gui.features.compare.sweeper import parse_values
 from crafem_gui.figures.convergence import convergence_chart
 from solver_core.examples import load_example
 from solver_core.history import record

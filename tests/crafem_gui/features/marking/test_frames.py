@@ -3,7 +3,7 @@ import pytest
 
 from crafem_gui.features.marking.frames import candidate_layers, walkthrough_scenes
 from crafem_gui.features.marking.moments import Line, Moment
-from crafem_gui.features.marking.ranking_chart import level_chart
+from crafem_gui.features.marking.ranking_plot import level_chart
 from crafem_gui.features.marking.sight import viewport_for
 from crafem_gui.features.marking.wording import EXACT
 from crafem_gui.figures.scene import Texts, Viewport
