@@ -14,8 +14,7 @@ from types import TracebackType
 from typing import TYPE_CHECKING
 
 from crafem_gui.shell.qt_libraries import why_qt_cannot_start
-from solver_core.errors import CrafemError, InputError
-from solver_core.project import Project
+from solver_core import CrafemError, InputError, Project
 
 if TYPE_CHECKING:
     from crafem_gui.window import MainWindow

@@ -26,8 +26,8 @@ from crafem_gui.model.plots import Plots
 from crafem_gui.model.runner import Runner
 from crafem_gui.model.signals import connect
 from crafem_gui.model.stage import Stage
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.commands import Commands
-from crafem_gui.shell.controls.tab_order import order_tabbing
 from crafem_gui.shell.files import Files
 from crafem_gui.shell.keyboard import Keyboard
 from crafem_gui.shell.look import dress, icon
@@ -163,7 +163,7 @@ class MainWindow(QMainWindow):
         connect(refresh, bench.plots.changed, bench.plots.zoom_changed)
 
     def _order_tabbing(self) -> None:
-        order_tabbing(*self.findChildren(QToolBar), self.bench.workspace)
+        ui.order_tabbing(*self.findChildren(QToolBar), self.bench.workspace)
 
     def _restore(self) -> None:
         geometry = self.bench.settings.value("geometry")

@@ -10,9 +10,8 @@ from crafem_gui.figures.readings import profile_chart
 from crafem_gui.printing.animation import save_animation
 from crafem_gui.printing.output import save_figure
 from crafem_gui.printing.page import Figure, Page
+from solver_core import Level, Run
 from solver_core.files.write.pieces import Progress
-from solver_core.history import Run
-from solver_core.level import Level
 from solver_core.problem.equation import Equation
 from solver_core.view import Line
 

@@ -11,7 +11,7 @@ import numpy as np
 from crafem_gui.cli.arguments import coordinates
 from crafem_gui.cli.terminal import say, status, tell
 from crafem_gui.printing.page import FIGURE_ENDINGS
-from solver_core.errors import CrafemError, InputError
+from solver_core import CrafemError, InputError, Level, Mesh, Project, Run
 from solver_core.fields.cut import require_crossing
 from solver_core.fields.probe import locate
 from solver_core.files.atomic import require_writable
@@ -23,11 +23,7 @@ from solver_core.files.write.run_folder import RunFolder
 from solver_core.files.write.script import write_script
 from solver_core.files.write.series import SERIES_ENDING, write_series
 from solver_core.files.write.tables import write_table
-from solver_core.history import Run
-from solver_core.level import Level
-from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
-from solver_core.project import Project
 from solver_core.view import Line, require_line
 
 _ENDINGS = {

@@ -8,6 +8,7 @@ import numpy as np
 from crafem_gui.figures.chart import Axis, Chart, Series, Slope
 from crafem_gui.figures.scene import Dash, Shape
 from crafem_gui.figures.sentences import rate_text
+from solver_core import Run, fitted_rate
 from solver_core.arrays import Floats
 from solver_core.comparison import (
     OPTIMAL_RATE,
@@ -17,7 +18,6 @@ from solver_core.comparison import (
     has_same_curve,
     strategy_of,
 )
-from solver_core.history import Run, fitted_rate
 from solver_core.mark.strategies import STRATEGIES
 from solver_core.problem.statement import METHOD_TITLES
 from solver_core.project import KeptRun

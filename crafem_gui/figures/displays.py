@@ -8,10 +8,8 @@ import numpy as np
 
 from crafem_gui.figures.layers import PRESSURE, with_layers
 from crafem_gui.figures.scene import Camera, ColourField, Edges, Scene
-from solver_core import fields
+from solver_core import InputError, Level, Phase, fields
 from solver_core.arrays import Bools, Floats, Ints
-from solver_core.errors import InputError
-from solver_core.level import Level, Phase
 from solver_core.mesh.triangulation import NONE
 from solver_core.problem.equation import Equation
 from solver_core.solve.elements import vertex_values

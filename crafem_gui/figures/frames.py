@@ -4,10 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from crafem_gui.figures.scene import Scenes
+from solver_core import Level, Run
 from solver_core.files.write.pieces import Progress
 from solver_core.files.write.series import levels_with_progress
-from solver_core.history import Run
-from solver_core.level import Level
 
 
 def level_frame(level: Level, show: Callable[[Level], Scenes]) -> Scenes:

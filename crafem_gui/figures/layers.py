@@ -8,9 +8,8 @@ import numpy as np
 from crafem_gui.figures.colour_maps import brightness
 from crafem_gui.figures.scene import ColourField, Contours, Edges, Layer, Scene, Vectors
 from crafem_gui.figures.theme import Colour
-from solver_core import fields
+from solver_core import Level, Phase, fields
 from solver_core.arrays import Floats, Ints
-from solver_core.level import Level, Phase
 from solver_core.mesh.triangulation import NONE
 from solver_core.solve.elements import vertex_values
 

@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from crafem_gui.figures.clipping import Box, cells_near
+from solver_core import Mesh
 from solver_core.arrays import Bools, Ints, Point
-from solver_core.mesh.triangulation import Mesh
 
 
 def triangle_at(mesh: Mesh, point: Point) -> int | None:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from crafem_gui.figures.colour_maps import hex_colours
+from solver_core import Mesh
 from solver_core.arrays import Bools, Floats, Ints
 from solver_core.cancel import checkpoint
 from solver_core.mesh.boundary import cross
-from solver_core.mesh.triangulation import Mesh
 
 _FEWEST_BANDS = 12
 _MOST_CROSSINGS = 300

@@ -7,11 +7,10 @@ import numpy as np
 from crafem_gui.figures.chart import DOFS_AXIS, Axis, Chart, Series, Slope
 from crafem_gui.figures.scene import Dash
 from crafem_gui.figures.sentences import rate_text
+from solver_core import Level, fitted_rate
 from solver_core.arrays import Floats
 from solver_core.fields.cut import Cut, cut
 from solver_core.fields.exact import exact_offsets, exact_values
-from solver_core.history import fitted_rate
-from solver_core.level import Level
 from solver_core.view import Line
 
 _EXACT_POINTS = 600

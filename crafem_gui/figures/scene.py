@@ -8,8 +8,8 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal
 
 from crafem_gui.figures.theme import Colour
+from solver_core import Mesh
 from solver_core.arrays import Floats, Ints, Point
-from solver_core.mesh.triangulation import Mesh
 
 Dash = Literal["solid", "dashed", "dotted"]
 Shape = Literal["circle", "square", "triangle", "diamond", "ring", "cross"]

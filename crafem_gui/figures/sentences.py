@@ -4,8 +4,8 @@ from decimal import ROUND_CEILING, Context, Decimal
 
 import numpy as np
 
+from solver_core import Level, Phase
 from solver_core.bound.bound import Bound
-from solver_core.level import Level, Phase
 
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 INDICATOR = "its share of the estimated squared error"

@@ -7,14 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from crafem_gui.model.jobs import Report
+from solver_core import Level, Phase, Run, SolverError, Stop
 from solver_core.arrays import Point
 from solver_core.cancel import checkpoint
-from solver_core.errors import SolverError
-from solver_core.history import Run
-from solver_core.level import Level, Phase
 from solver_core.loop import resume_loop
 from solver_core.mark.strategies import Marks, Strategy, marks_of
-from solver_core.stopping import Stop
 
 Position = tuple[int, Phase]
 """A level's index and the last phase done on it."""

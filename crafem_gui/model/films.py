@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from crafem_gui.printing.page import Figure
+from solver_core import Level
 from solver_core.files.write.pieces import Progress
-from solver_core.level import Level
 
 
 @dataclass(frozen=True)

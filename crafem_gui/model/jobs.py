@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
+from solver_core import CrafemError
 from solver_core.cancel import Cancelled, cancellable, checkpoint
-from solver_core.errors import CrafemError
 
 _Result = TypeVar("_Result")
 _SHUTDOWN_SECONDS = 2.0

@@ -1,6 +1,6 @@
 """The levels of a run that were on show lately, so that going back to them costs nothing."""
 
-from solver_core.level import Level
+from solver_core import Level
 
 _MOST_LEVELS = 64
 _MOST_TRIANGLES = 400_000

@@ -21,12 +21,10 @@ from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs, Report
 from crafem_gui.model.level_cache import LevelCache
 from crafem_gui.model.signals import timer
+from solver_core import CrafemError, Run, Stop
 from solver_core.comparison import OTHER_METHOD, difference, essence
-from solver_core.errors import CrafemError
-from solver_core.history import Run
 from solver_core.level import Level, Phase, marked, rewound
 from solver_core.mark.strategies import marks_of
-from solver_core.stopping import Stop
 
 _Command = Callable[[Run, Level], None]
 _LANE = "run"

@@ -13,7 +13,7 @@ from crafem_gui.model.jobs import Jobs, Report
 from crafem_gui.model.runner import Runner
 from crafem_gui.model.signals import timer
 from crafem_gui.printing.page import scenes_of
-from solver_core.level import Level, Phase
+from solver_core import Level, Phase
 
 Decorator = Callable[[Level, Scene], Scene]
 _LANE = "scene"

@@ -9,8 +9,8 @@ from PIL import GifImagePlugin, Image, ImageChops
 
 from crafem_gui.printing.output import png_mark, render_image
 from crafem_gui.printing.page import Figure, Page
+from solver_core import InputError
 from solver_core.cancel import checkpoint
-from solver_core.errors import InputError
 from solver_core.files.atomic import atomic_path
 from solver_core.files.ownership import free_stem, marked_by, remove_leftovers
 

@@ -28,8 +28,8 @@ from crafem_gui.printing.page import FIGURE_ENDINGS, POINTS_PER_PIXEL, Figure, P
 from crafem_gui.printing.pgfplots import PgfAxis
 from crafem_gui.printing.scenes import draw_content, lay_out
 from crafem_gui.printing.tikz import TikzWriter, unset_characters
+from solver_core import InputError
 from solver_core.cancel import checkpoint
-from solver_core.errors import InputError
 from solver_core.files.atomic import atomic_path
 from solver_core.files.ownership import free_stem, mark_of
 

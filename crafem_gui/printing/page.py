@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.scene import Scene, Scenes
 from crafem_gui.figures.theme import PAPER, Style
-from solver_core.errors import InputError
+from solver_core import InputError
 
 Figure = Scene | Chart | Scenes
 """Several scenes share the page equally."""

@@ -9,8 +9,7 @@ from crafem_gui.figures.theme import Style
 from crafem_gui.printing.charts import draw_chart
 from crafem_gui.printing.page import Page
 from crafem_gui.printing.scenes import draw_content, furnish
-from solver_core.errors import InputError, SolverError
-from solver_core.history import Run
+from solver_core import InputError, Run, SolverError
 from solver_core.level import Level, require_level
 from solver_core.project import KeptRun
 from solver_core.records import conformed

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QToolButton, QWidget
 
 from crafem_gui.model.appearance import Appearance
 from crafem_gui.model.signals import timer
-from crafem_gui.shell.controls.roles import plain_tip
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.look import icon
 
 Text = str | Callable[[], str]
@@ -71,7 +71,7 @@ class Commands(QObject):
         # Or macOS would guess from the title, and take Setup for its Preferences.
         action.setMenuRole(_MENU_ROLES.get(key, QAction.MenuRole.NoRole))
         keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-        action.setToolTip(plain_tip(f"{tip} ({keys})" if keys else tip))
+        action.setToolTip(ui.plain_tip(f"{tip} ({keys})" if keys else tip))
         action.triggered.connect(lambda: self.run(key))
         # Shortcuts of the window's own actions work while its menu bar is hidden.
         self._window.addAction(action)

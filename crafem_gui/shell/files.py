@@ -11,14 +11,11 @@ from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs
 from crafem_gui.model.notices import Notice, Notices
 from crafem_gui.model.runner import Runner
-from crafem_gui.shell.controls.dialogs import ask_for_path
-from crafem_gui.shell.controls.roles import described
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.recovery import Recovery
-from solver_core.domain.shapes import Domain
-from solver_core.errors import CrafemError
+from solver_core import CrafemError, Domain, Project
 from solver_core.examples import EXAMPLE_NAMES, load_example
 from solver_core.files.project_file import PROJECT_SUFFIX, Opened, open_file, save_project
-from solver_core.project import Project
 
 MOST_RECENT = 8
 _PROJECTS = f"CRAFEM projects (*{PROJECT_SUFFIX})"
@@ -78,7 +75,7 @@ class Files(QObject):
     def browse(self) -> None:
         kinds = ("All files (*)", _PROJECTS)
         title = "Open a project, an outline or a mesh"
-        ask_for_path(self._window, self._settings, title, kinds, self.open_path)
+        ui.ask_for_path(self._window, self._settings, title, kinds, self.open_path)
 
     def save(self, then: Then | None = None) -> None:
         path = self._document.path
@@ -87,7 +84,7 @@ class Files(QObject):
     def save_as(self, then: Then | None = None) -> None:
         name = Path(self._document.name).stem + PROJECT_SUFFIX
         write = partial(self._write, then=then)
-        ask_for_path(self._window, self._settings, "Save the project", [_PROJECTS], write, name)
+        ui.ask_for_path(self._window, self._settings, "Save the project", [_PROJECTS], write, name)
 
     def may_close(self, close: Then) -> bool:
         """Whether nothing would be lost. If not, `close` is called once the user has decided."""
@@ -113,9 +110,9 @@ class Files(QObject):
         box.setStandardButtons(button.Save | button.Discard | button.Cancel)
         box.setDefaultButton(button.Save)
         box.button(button.Discard).setText("&Don’t save")
-        described(box.button(button.Save), "Save", "Save the project, then go on")
-        described(box.button(button.Discard), "Don’t save", "Drop the changes and go on")
-        described(box.button(button.Cancel), "Cancel", "Stay with this work (Esc)")
+        ui.described(box.button(button.Save), "Save", "Save the project, then go on")
+        ui.described(box.button(button.Discard), "Don’t save", "Drop the changes and go on")
+        ui.described(box.button(button.Cancel), "Cancel", "Stay with this work (Esc)")
         box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
 
         def decide(answer: int) -> None:

@@ -6,8 +6,8 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QMainWindow, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from crafem_gui.model.appearance import Appearance
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.commands import Commands
-from crafem_gui.shell.controls.roles import menu_button
 from crafem_gui.shell.look import icon
 from crafem_gui.shell.workbench import Workbench
 
@@ -115,7 +115,7 @@ def add_context_menus(bench: Workbench) -> None:
 
 def _drop_down(title: str, menu: QMenu, appearance: Appearance) -> QToolButton:
     name, tip = _DROP_DOWNS[title]
-    button = menu_button(title.replace("&", ""), tip, menu)
+    button = ui.menu_button(title.replace("&", ""), tip, menu)
     button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
 
     def paint() -> None:

@@ -20,7 +20,7 @@ from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs, Report
 from crafem_gui.model.runner import Runner
 from crafem_gui.model.signals import connect, timer
-from solver_core.errors import CrafemError, OutputError
+from solver_core import CrafemError, OutputError
 from solver_core.files.project_file import PROJECT_SUFFIX, save_project
 
 _COPY, _NOTE, _LOCK = f"unsaved{PROJECT_SUFFIX}", "note.json", "lock"

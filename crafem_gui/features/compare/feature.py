@@ -10,11 +10,9 @@ from crafem_gui.features.compare.sweeper import Sweeper
 from crafem_gui.features.compare.tab import CompareTab
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.convergence import compared
-from crafem_gui.model.plots import Plot
-from crafem_gui.model.signals import connect
-from crafem_gui.shell.controls.boxes import scrolled
-from crafem_gui.shell.workbench import Workbench
-from solver_core.history import Run
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Plot, Workbench, connect
+from solver_core import Run
 from solver_core.project import KeptRun
 
 _CURVES, _RATES, _COMPENSATED = "convergence", "rates", "compensated"
@@ -23,7 +21,9 @@ _CURVES, _RATES, _COMPENSATED = "convergence", "rates", "compensated"
 def install(bench: Workbench) -> None:
     keeper, sweeper = Keeper(bench), Sweeper(bench)
     tab = CompareTab(bench, keeper, sweeper)
-    bench.workspace.add_tab("compare", "Compare", "Kept runs, and sweeps of μ and θ", scrolled(tab))
+    bench.workspace.add_tab(
+        "compare", "Compare", "Kept runs, and sweeps of μ and θ", ui.scrolled(tab)
+    )
     _add_plot(bench, _COMPENSATED, "Error × √DOFs", compensated_chart)
     _add_plot(bench, _RATES, "Rate against μ and θ", rate_chart)
     _add_commands(bench, keeper, sweeper, tab)

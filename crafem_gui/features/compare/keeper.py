@@ -7,13 +7,9 @@ from PySide6.QtCore import QObject
 
 from crafem_gui.features.compare.side_by_side import MESHES
 from crafem_gui.figures.sentences import counted
-from crafem_gui.model.notices import Notice
-from crafem_gui.model.signals import connect
-from crafem_gui.shell.workbench import Workbench
+from crafem_gui.shell.workbench import Notice, Workbench, connect
+from solver_core import InputError, Run, Strategy
 from solver_core.comparison import essence
-from solver_core.errors import InputError
-from solver_core.history import Run
-from solver_core.mark.strategies import Strategy
 
 _OWNER = "compare.keep"
 _LONGEST_NAME = 80

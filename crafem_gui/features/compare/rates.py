@@ -8,6 +8,7 @@ import numpy as np
 from crafem_gui.figures.chart import DOFS_AXIS, Axis, Chart, Series, Threshold
 from crafem_gui.figures.convergence import LINES, compared, compared_series, shape_of
 from crafem_gui.figures.sentences import rate_text
+from solver_core import Run
 from solver_core.comparison import (
     OPTIMAL_RATE,
     Measurement,
@@ -16,7 +17,6 @@ from solver_core.comparison import (
     measurements,
     parameter_of,
 )
-from solver_core.history import Run
 from solver_core.mark.strategies import STRATEGIES, Strategy
 from solver_core.project import KeptRun
 

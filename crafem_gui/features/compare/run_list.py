@@ -13,12 +13,11 @@ from crafem_gui.figures.primitives import Pen
 from crafem_gui.figures.scene import Dash
 from crafem_gui.figures.sentences import rate_text
 from crafem_gui.figures.theme import Style
-from crafem_gui.shell.controls.roles import Message, plain_tip
-from crafem_gui.shell.controls.tables import LEFT, RIGHT, set_up_rows
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
 from crafem_gui.views.legend import paint_sample
+from solver_core import InputError
 from solver_core.comparison import common_column, difference, rate_of
-from solver_core.errors import InputError
 
 _COLUMNS = {
     "": "The curve’s colour; click it to change it",
@@ -38,14 +37,14 @@ class RunList(QTableWidget):
         super().__init__(0, len(_COLUMNS))
         self._bench, self._keeper = bench, keeper
         self._looks: dict[int, object] = {}
-        self.mistake = Message()
+        self.mistake = ui.Message()
         """Why a name was refused"""
         tip = "F2 renames a run, Delete removes it; a right click has more"
-        set_up_rows(self, "Kept runs", tip)
+        ui.set_up_rows(self, "Kept runs", tip)
         for column, (title, tip) in enumerate(_COLUMNS.items()):
             heading = _cell(column)
             heading.setText(title)
-            heading.setToolTip(plain_tip(tip))
+            heading.setToolTip(ui.plain_tip(tip))
             self.setHorizontalHeaderItem(column, heading)
         self.setEditTriggers(self.EditTrigger.DoubleClicked)
         self.setAlternatingRowColors(True)
@@ -93,8 +92,8 @@ class RunList(QTableWidget):
             cells = [self._cell_at(row, index) for index in range(len(texts))]
             for cell, text in zip(cells, texts, strict=True):
                 cell.setText(text)
-            cells[_NAME].setToolTip(plain_tip(item.name))
-            cells[_RATE].setToolTip(plain_tip(f"Of the {column} against DOFs"))
+            cells[_NAME].setToolTip(ui.plain_tip(item.name))
+            cells[_RATE].setToolTip(ui.plain_tip(f"Of the {column} against DOFs"))
             look = item.colour, line_of(item.run), style
             if self._looks.get(row) != look:
                 self._looks[row] = look
@@ -156,7 +155,7 @@ class RunList(QTableWidget):
 
 def _cell(column: int) -> QTableWidgetItem:
     cell = QTableWidgetItem()
-    cell.setTextAlignment(RIGHT if column >= _RATE else LEFT)
+    cell.setTextAlignment(ui.RIGHT if column >= _RATE else ui.LEFT)
     if column != _NAME:
         cell.setFlags(cell.flags() & ~Qt.ItemFlag.ItemIsEditable)
     return cell

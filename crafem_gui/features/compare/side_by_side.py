@@ -9,13 +9,8 @@ from PySide6.QtWidgets import QWidget
 from crafem_gui.figures.convergence import compared
 from crafem_gui.figures.scene import Scene, Scenes
 from crafem_gui.figures.sentences import number_text
-from crafem_gui.model.signals import connect
-from crafem_gui.shell.controls.boxes import column, row
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.numbers import Slider
-from crafem_gui.shell.controls.roles import label
-from crafem_gui.shell.panels.canvas import Mode
-from crafem_gui.shell.workbench import Workbench
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Mode, Workbench, connect
 from solver_core.comparison import common_column, comparable_levels
 from solver_core.project import KeptRun
 
@@ -35,13 +30,15 @@ class SideBySide(QWidget):
         self._pairs: list[tuple[int, int]] = []
         self._dofs = _FIRST_DOFS
         self._choices = [
-            Choice(f"{place} run", f"The run whose mesh comes {place.lower()}", room=6)
+            ui.Choice(f"{place} run", f"The run whose mesh comes {place.lower()}", room=6)
             for place in ("First", "Second")
         ]
         connect(self._pair, *(choice.chosen for choice in self._choices))
         name = "Size of the meshes"
-        self._size = Slider(name, "Coarser or finer meshes (PageUp, PageDown)", self._on_size)
-        self.setLayout(column(row(*self._choices), row(label(name), self._size), spacing=3))
+        self._size = ui.Slider(name, "Coarser or finer meshes (PageUp, PageDown)", self._on_size)
+        self.setLayout(
+            ui.column(ui.row(*self._choices), ui.row(ui.label(name), self._size), spacing=3)
+        )
         for signal in (bench.document.kept_changed, bench.runner.changed, bench.appearance.changed):
             signal.connect(self._follow)
 

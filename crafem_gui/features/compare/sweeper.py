@@ -9,15 +9,9 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from crafem_gui.features.compare.rates import LETTERS
-from crafem_gui.model.jobs import Report
-from crafem_gui.model.notices import Notice
-from crafem_gui.model.signals import timer
-from crafem_gui.shell.controls.boxes import column, grid
-from crafem_gui.shell.controls.numbers import Field, parse_number
-from crafem_gui.shell.controls.roles import Message, check_box, label
-from crafem_gui.shell.workbench import Workbench
-from solver_core.errors import InputError
-from solver_core.history import Run
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Notice, Report, Workbench, timer
+from solver_core import InputError, Run
 from solver_core.mark.strategies import STRATEGIES, Strategy
 from solver_core.sweep import MOST_LEVELS, SweepState, starting_point, sweep, sweep_stop
 
@@ -31,7 +25,7 @@ _MOST_VALUES = 12
 def parse_values(text: str) -> list[float]:
     """Different numbers, rising: "0.1, 0.5" or, with decimal commas, "0,1 0,5" or "0,1; 0,5"."""
     separator = r"[\s;,]+" if "." in text else r",?(?:[\s;]+|$)"
-    values = {parse_number(word) for word in re.split(separator, text)}
+    values = {ui.parse_number(word) for word in re.split(separator, text)}
     result = sorted(value for value in values if value is not None)
     if len(result) > _MOST_VALUES:
         raise InputError(f"These are {len(result)} values; the limit is {_MOST_VALUES}.")
@@ -41,25 +35,25 @@ def parse_values(text: str) -> list[float]:
 class SweepForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self._fields: dict[str, Field] = {}
+        self._fields: dict[str, ui.Field] = {}
         self._boxes: dict[str, QCheckBox] = {}
-        self._mistake = Message()
+        self._mistake = ui.Message()
         rows: list[tuple[QWidget, QWidget]] = []
         for name, kind in STRATEGIES.items():
             title = f"Sweep {kind.title}"
             if kind.parameter is None:
                 tip = f"Add a run with {kind.title.lower()} refinement"
-                box = self._boxes[name] = check_box(kind.title, tip, is_checked=True, name=title)
+                box = self._boxes[name] = ui.check_box(kind.title, tip, is_checked=True, name=title)
                 limits = f"Up to “Stop at”, or {MOST_LEVELS} levels"
-                rows.append((box, label(limits, "muted", wrap=True)))
+                rows.append((box, ui.label(limits, "muted", wrap=True)))
             else:
                 letter = LETTERS[kind.parameter]
                 tip = f"The values of {letter} to run, above 0 and at most 1"
-                field = self._fields[name] = Field(title, tip, "none")
+                field = self._fields[name] = ui.Field(title, tip, "none")
                 field.setText(_DEFAULTS.get(name, ""))
                 field.entered.connect(lambda _: self.strategies(Strategy()))
-                rows.append((label(f"{kind.title}, {letter}"), field))
-        self.setLayout(column(grid(*rows), self._mistake, spacing=3, margin=(2, 0, 2, 0)))
+                rows.append((ui.label(f"{kind.title}, {letter}"), field))
+        self.setLayout(ui.column(ui.grid(*rows), self._mistake, spacing=3, margin=(2, 0, 2, 0)))
 
     def strategies(self, base: Strategy) -> list[Strategy]:
         """What to run, with the order of `base`. Nothing if there is a mistake, which is shown."""

@@ -9,10 +9,8 @@ from crafem_gui.features.compare.rates import rates_sentence
 from crafem_gui.features.compare.run_list import RunList
 from crafem_gui.features.compare.sweeper import Sweeper, SweepForm
 from crafem_gui.figures.sentences import with_whole_equations
-from crafem_gui.model.signals import connect
-from crafem_gui.shell.controls.boxes import Fold, column, row
-from crafem_gui.shell.controls.roles import Message, label, menu_button, selectable
-from crafem_gui.shell.workbench import Workbench
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Workbench, connect
 
 _EMPTY = (
     "Keep holds on to the curve of this run. Change μ and run again to see both.\n\n"
@@ -25,18 +23,18 @@ class CompareTab(QWidget):
         super().__init__()
         self._bench, self._sweeper = bench, sweeper
         self.form, self.runs = SweepForm(), RunList(bench, keeper)
-        self.fold = Fold("Values", "The values that Sweep runs", self.form)
+        self.fold = ui.Fold("Values", "The values that Sweep runs", self.form)
         tip = "Rename, recolour or remove kept runs"
-        self._edit = menu_button("Edit runs", tip, self.runs.menu)
+        self._edit = ui.menu_button("Edit runs", tip, self.runs.menu)
         self._edit.setText("⋯")
-        self._buttons = row(self.fold.button, None, self._edit, spacing=2)
-        self._empty = label(_EMPTY, "muted", wrap=True)
+        self._buttons = ui.row(self.fold.button, None, self._edit, spacing=2)
+        self._empty = ui.label(_EMPTY, "muted", wrap=True)
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._empty.setMargin(14)
-        self._sentence = selectable(Message("", "compare.sentence"))
+        self._sentence = ui.selectable(ui.Message("", "compare.sentence"))
         self._sentence.setMargin(3)
         self._sentence.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        layout = column(self._buttons, self.fold, self._empty, self.runs, spacing=2, margin=4)
+        layout = ui.column(self._buttons, self.fold, self._empty, self.runs, spacing=2, margin=4)
         for widget in (self._empty, self.runs):
             layout.setStretchFactor(widget, 1)
         for widget in (self.runs.mistake, self._sentence):

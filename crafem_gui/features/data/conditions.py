@@ -16,14 +16,9 @@ from crafem_gui.features.data.formula_edit import FormulaLine
 from crafem_gui.features.data.picking_mode import PickingMode
 from crafem_gui.figures.picking import edges_of_parts, part_near
 from crafem_gui.figures.scene import Edges, Layer, Segments
-from crafem_gui.shell.controls.boxes import column, row
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.numbers import Field
-from crafem_gui.shell.controls.roles import label
-from crafem_gui.shell.workbench import Workbench
-from crafem_gui.views.tool import Pointer
-from solver_core.errors import InputError
-from solver_core.mesh.triangulation import Mesh
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Pointer, Workbench
+from solver_core import InputError, Mesh
 from solver_core.problem.statement import ConditionKind, Problem
 
 _REACH = 24
@@ -36,20 +31,20 @@ class ConditionsMode(PickingMode):
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench, _ACTION)
-        self._kind = Choice("Condition", "What holds on the selected sides")
+        self._kind = ui.Choice("Condition", "What holds on the selected sides")
         self._kind.setMinimumWidth(120)
         self._kind.chosen.connect(self._set_kind)
-        self._caption = label()
+        self._caption = ui.label()
         tip = "A formula in x, y, r, theta and the outer normal nx, ny"
         editor = FormulaLine("Condition value", tip, bench.appearance)
         self._entry = self.form.add("condition", editor, self._value, self._with_value)
-        self._name = Field("Name of the side", "Sides of one name are one side", "name")
+        self._name = ui.Field("Name of the side", "Sides of one name are one side", "name")
         self._name.setMaximumWidth(120)
         self._name.check(self._rename, self._entry.mistake)
-        choices = row(self.list, self._kind)
-        values = row(self._caption, editor, label("name"), self._name)
+        choices = ui.row(self.list, self._kind)
+        values = ui.row(self._caption, editor, ui.label("name"), self._name)
         remarks = self._entry.mistake, self._entry.reading
-        self.bar.setLayout(column(choices, values, *remarks, spacing=3))
+        self.bar.setLayout(ui.column(choices, values, *remarks, spacing=3))
 
     def names(self, mesh: Mesh) -> list[str]:
         return [mesh.part_names[i] for i in np.unique(mesh.part_of_edge[mesh.boundary_edges])]

@@ -4,9 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject
 
-from crafem_gui.model.notices import Notice
-from crafem_gui.model.signals import connect
-from crafem_gui.shell.workbench import Workbench
+from crafem_gui.shell.workbench import Notice, Workbench, connect
 from solver_core.problem.statement import Pde
 from solver_core.problem.texts import assumed_load
 

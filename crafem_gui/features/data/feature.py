@@ -12,10 +12,9 @@ from crafem_gui.features.data.gallery import Gallery
 from crafem_gui.features.data.materials import MaterialsMode
 from crafem_gui.features.data.problem_section import ProblemSection
 from crafem_gui.figures.scene import Scene
-from crafem_gui.shell.controls.boxes import boxed, row
-from crafem_gui.shell.controls.roles import push_button
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
-from solver_core.level import Level, Phase
+from solver_core import Level, Phase
 
 
 def install(bench: Workbench) -> None:
@@ -56,17 +55,17 @@ def _add_commands(bench: Workbench) -> None:
 
 def _mode_buttons(bench: Workbench) -> QWidget:
     """Push buttons, since a flat tool button would not look like a control in this column."""
-    layout = row(spacing=4)
+    layout = ui.row(spacing=4)
     for key in ("data.conditions", "data.materials"):
         action = bench.commands.action(key)
-        button = push_button(str(bench.commands.by_key[key].caption), "", action.trigger)
+        button = ui.push_button(str(bench.commands.by_key[key].caption), "", action.trigger)
         button.setToolTip(action.toolTip())
         button.setCheckable(True)
         button.setEnabled(action.isEnabled())
         action.enabledChanged.connect(button.setEnabled)
         action.toggled.connect(button.setChecked)
         layout.addWidget(button)
-    return boxed(layout)
+    return ui.boxed(layout)
 
 
 def _with_data(on_any_level: bool, level: Level, scene: Scene) -> Scene:

@@ -9,13 +9,12 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from crafem_gui.features.data.formula_edit import FormulaLine, FormulaLines
 from crafem_gui.model.document import Document, Setup
-from crafem_gui.model.signals import timer
-from crafem_gui.shell.controls.roles import Message, plain_tip
-from solver_core.errors import InputError
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import timer
+from solver_core import InputError, Problem
 from solver_core.formula.parser import read as read_formula
 from solver_core.formula.parser import read_definitions
 from solver_core.problem.formulas import field_label, parse_problem
-from solver_core.problem.statement import Problem
 
 _PAUSE_MS = 450
 """Half a word is no mistake yet, so a new complaint waits for a pause in the typing."""
@@ -31,8 +30,8 @@ class Entry:
     editor: Editor
     read: _Read
     write: _Write
-    mistake: Message
-    reading: Message
+    mistake: ui.Message
+    reading: ui.Message
     """The formula as it was understood, once it has been typed in"""
 
 
@@ -66,8 +65,8 @@ class Form(QObject):
 
     def add(self, key: str, editor: Editor, read: _Read, write: _Write) -> Entry:
         """`key` is the field that errors name, up to a colon."""
-        reading = Message("muted", f"reading.{key}")
-        entry = self.entries[key] = Entry(editor, read, write, Message(), reading)
+        reading = ui.Message("muted", f"reading.{key}")
+        entry = self.entries[key] = Entry(editor, read, write, ui.Message(), reading)
         editor.typed.connect(partial(self._on_typed, key))
         editor.finished.connect(partial(self._enter, key))
         editor.cancelled.connect(partial(self.discard, key))
@@ -185,7 +184,7 @@ class Form(QObject):
             text = _reading(key, entry.editor.text(), definitions)
         shown = text if len(text) <= _LONGEST_READING else text[:_LONGEST_READING] + "…"
         entry.reading.say(text and "read as  " + shown.replace("·", "·\N{ZERO WIDTH SPACE}"))
-        entry.reading.setToolTip(plain_tip(text))
+        entry.reading.setToolTip(ui.plain_tip(text))
 
 
 def _reading(key: str, typed: str, definitions: str) -> str:

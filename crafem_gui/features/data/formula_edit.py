@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QPainter, QPaintEvent,
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QTextEdit
 
 from crafem_gui.model.appearance import Appearance
-from crafem_gui.shell.controls.roles import described, restyle
+from crafem_gui.shell import controls as ui
 
 _SHOWN_LINES = 5
 
@@ -18,7 +18,7 @@ class FormulaLine(QLineEdit):
 
     def __init__(self, name: str, tip: str, appearance: Appearance) -> None:
         super().__init__()
-        described(self, name, tip)
+        ui.described(self, name, tip)
         self._appearance = appearance
         self.mistake_position: int | None = None
         self.textEdited.connect(self.typed)
@@ -31,7 +31,7 @@ class FormulaLine(QLineEdit):
 
     def mark(self, is_invalid: bool, position: int | None) -> None:
         self.mistake_position = position
-        restyle(self, "invalid", is_invalid)
+        ui.restyle(self, "invalid", is_invalid)
         self.update()
 
     def reveal_mistake(self) -> None:
@@ -69,7 +69,7 @@ class FormulaLines(QPlainTextEdit):
 
     def __init__(self, name: str, tip: str, appearance: Appearance) -> None:
         super().__init__(tabChangesFocus=True)
-        described(self, name, tip)
+        ui.described(self, name, tip)
         self._appearance = appearance
         self.textChanged.connect(self.typed)
 
@@ -83,7 +83,7 @@ class FormulaLines(QPlainTextEdit):
                 self.setPlainText(text)
 
     def mark(self, is_invalid: bool, position: int | None) -> None:
-        restyle(self, "invalid", is_invalid)
+        ui.restyle(self, "invalid", is_invalid)
         selections = []
         if position is not None:
             text, cursor = self.text(), QTextCursor(self.document())

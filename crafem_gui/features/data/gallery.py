@@ -12,13 +12,10 @@ from crafem_gui.figures.displays import solution_scene
 from crafem_gui.figures.layers import with_layers
 from crafem_gui.figures.scene import Scene, Viewport
 from crafem_gui.figures.theme import Style, Theme, blend
-from crafem_gui.model.jobs import Report
 from crafem_gui.printing.page import Page
-from crafem_gui.shell.controls.boxes import boxed, column, row, scrolled
-from crafem_gui.shell.controls.dialogs import Dialog
-from crafem_gui.shell.controls.roles import described, label
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.look import q_image
-from crafem_gui.shell.workbench import Workbench
+from crafem_gui.shell.workbench import Report, Workbench
 from solver_core import Phase, Stop, adaptive_loop, load_example
 from solver_core.examples import Example, list_examples
 
@@ -36,16 +33,16 @@ class _Card(QAbstractButton):
     def __init__(self, example: Example, theme: Theme, picture_size: tuple[int, int]) -> None:
         super().__init__()
         self._theme = theme
-        described(self, example.title, "Open this example")
+        ui.described(self, example.title, "Open this example")
         self.setAccessibleDescription(example.description)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
         self.picture = QLabel()
         self.picture.setFixedSize(*picture_size)
-        title, text = label(example.title, "title"), label(example.description, wrap=True)
-        texts = column(title, text, None, spacing=1)
-        self.setLayout(row(self.picture, texts, spacing=8, margin=4, grows=texts))
+        title, text = ui.label(example.title, "title"), ui.label(example.description, wrap=True)
+        texts = ui.column(title, text, None, spacing=1)
+        self.setLayout(ui.row(self.picture, texts, spacing=8, margin=4, grows=texts))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
@@ -64,7 +61,7 @@ class _Card(QAbstractButton):
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
 
 
-class Gallery(Dialog):
+class Gallery(ui.Dialog):
     """A column of cards for each equation. Their pictures arrive one by one."""
 
     def __init__(self, bench: Workbench) -> None:
@@ -76,15 +73,15 @@ class Gallery(Dialog):
         grid, examples = QGridLayout(), list_examples()
         grid.setSpacing(5)
         for side, pde in enumerate(("poisson", "stokes")):
-            grid.addWidget(label(pde.title(), "heading"), 0, side)
+            grid.addWidget(ui.label(pde.title(), "heading"), 0, side)
             grid.setColumnStretch(side, 1)
             for index, example in enumerate((item for item in examples if item.pde == pde), 1):
                 card = self._cards[example.name] = _Card(example, style.theme, size)
                 card.clicked.connect(partial(self._open, example.name))
                 self._place_of_card[card] = index, side
                 grid.addWidget(card, index, side)
-        self._area = scrolled(boxed(grid))
-        self.setLayout(column(self._area))
+        self._area = ui.scrolled(ui.boxed(grid))
+        self.setLayout(ui.column(self._area))
         wanted = QSize(round(92 * style.em), round(50 * style.em))
         self.resize(wanted.boundedTo(self.screen().availableSize() - QSize(40, 50)))
         names, resolution = list(self._cards), self.devicePixelRatioF()

@@ -11,14 +11,10 @@ from crafem_gui.features.data.formula_edit import FormulaLine
 from crafem_gui.features.data.picking_mode import PickingMode
 from crafem_gui.figures.picking import triangle_at, triangles_of_regions
 from crafem_gui.figures.scene import Layer, Segments
-from crafem_gui.shell.controls.boxes import column, row
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.roles import label
-from crafem_gui.shell.workbench import Workbench
-from crafem_gui.views.tool import Pointer
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Pointer, Workbench
+from solver_core import Mesh, Problem
 from solver_core.arrays import Floats
-from solver_core.mesh.triangulation import Mesh
-from solver_core.problem.statement import Problem
 
 _INDICATORS = {"weighted": "η weighs by A", "unweighted": "η unweighted"}
 
@@ -33,10 +29,10 @@ class MaterialsMode(PickingMode):
         self._editor.setPlaceholderText("1")
         entry = self.form.add("material", self._editor, self._value, self._with_value)
         tip = "Weighted, the meshes do not depend on the units of A. Unweighted is the paper's η."
-        self._indicator = Choice("Indicator", tip, _INDICATORS)
+        self._indicator = ui.Choice("Indicator", tip, _INDICATORS)
         self._indicator.chosen.connect(self._set_indicator)
-        controls = row(self.list, label("A ="), self._editor, self._indicator)
-        self.bar.setLayout(column(controls, entry.mistake, entry.reading, spacing=3))
+        controls = ui.row(self.list, ui.label("A ="), self._editor, self._indicator)
+        self.bar.setLayout(ui.column(controls, entry.mistake, entry.reading, spacing=3))
 
     def names(self, mesh: Mesh) -> list[str]:
         return [mesh.region_names[i] for i in np.flatnonzero(np.bincount(mesh.region_of_triangle))]

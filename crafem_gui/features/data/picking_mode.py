@@ -9,14 +9,9 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 
 from crafem_gui.features.data.form import Form
 from crafem_gui.figures.scene import Layer, Scene
-from crafem_gui.model.notices import Notice
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.panels.canvas import Mode
-from crafem_gui.shell.workbench import Workbench
-from crafem_gui.views.tool import Pointer, Tool
-from solver_core.errors import InputError
-from solver_core.mesh.triangulation import Mesh
-from solver_core.problem.statement import Problem
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Mode, Notice, Pointer, Tool, Workbench
+from solver_core import InputError, Mesh, Problem
 
 _ADDING = Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier
 _SEVERAL = "\0"
@@ -36,7 +31,9 @@ class PickingMode(Tool, ABC):
         self._hovered: str | None = None
         self.bar = bench.canvas.new_bar()
         self.form = Form(bench.document, action, self.bar)
-        self.list = Choice(self.noun.title(), f"The {self.noun} to edit; or click it below", room=6)
+        self.list = ui.Choice(
+            self.noun.title(), f"The {self.noun} to edit; or click it below", room=6
+        )
         self.list.chosen.connect(self._on_listed)
         self._action, self._is_own_edit = action, False
         self.form.complained.connect(self._report_if_closed)

@@ -3,10 +3,9 @@
 from PySide6.QtWidgets import QFrame
 
 from crafem_gui.features.data.form import Form
-from crafem_gui.model.document import Document
 from crafem_gui.model.runner import Runner
-from crafem_gui.shell.controls.boxes import column
-from crafem_gui.shell.controls.roles import Role, described, label, set_role
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Document
 from solver_core.problem.texts import unused_definitions
 
 _COVERED = "modified-maximum"
@@ -21,8 +20,8 @@ _THEOREM = (
 class Remarks(QFrame):
     def __init__(self, document: Document) -> None:
         super().__init__()
-        self._document, self._text = document, label(wrap=True)
-        self.setLayout(column(self._text, margin=5))
+        self._document, self._text = document, ui.label(wrap=True)
+        self.setLayout(ui.column(self._text, margin=5))
         document.prepared.connect(self._update)
         self._update()
 
@@ -34,7 +33,7 @@ class Remarks(QFrame):
         if equation:
             remarks += [*unused_definitions(equation.problem), *equation.warnings]
         self._text.setText("\n".join(remarks))
-        set_role(self, "error-box" if fault else "warning-box")
+        ui.set_role(self, "error-box" if fault else "warning-box")
         self.setVisible(bool(remarks))
 
 
@@ -42,9 +41,9 @@ class Badge(QFrame):
     def __init__(self, document: Document, runner: Runner, form: Form) -> None:
         super().__init__()
         self._document, self._runner, self._form = document, runner, form
-        described(self, "Theorem", _THEOREM)
-        self._title, self._reasons = label(role="title", wrap=True), label(wrap=True)
-        self.setLayout(column(self._title, self._reasons, spacing=1, margin=5))
+        ui.described(self, "Theorem", _THEOREM)
+        self._title, self._reasons = ui.label(role="title", wrap=True), ui.label(wrap=True)
+        self.setLayout(ui.column(self._title, self._reasons, spacing=1, margin=5))
         for signal in (document.prepared, document.settings_changed, runner.changed, form.checked):
             signal.connect(self._update)
         self._update()
@@ -61,10 +60,10 @@ class Badge(QFrame):
         else:
             self._say("✓ Within the theorem", _PROMISE, "success-box")
 
-    def _say(self, title: str, reasons: str, role: Role) -> None:
+    def _say(self, title: str, reasons: str, role: ui.Role) -> None:
         self._title.setText(title)
         self._reasons.setText(reasons)
-        set_role(self, role)
+        ui.set_role(self, role)
 
     def _marking_reasons(self) -> list[str]:
         run = self._runner.run

@@ -8,8 +8,8 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QLayout, QToolButton
 
 from crafem_gui.features.drawing.sketch import RING_TOOLS, Sketch, ToolKey
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.commands import Command, Commands
-from crafem_gui.shell.controls.boxes import row
 from solver_core.domain.shapes import Role
 
 _TOOLS: dict[ToolKey, tuple[str, str, str]] = {
@@ -97,4 +97,6 @@ def tool_row(commands: Commands) -> QLayout:
     tools = [button(f"draw.{tool}") for tool in _TOOLS]
     roles = [button(f"draw.{role}", with_text=True) for role in _ROLES]
     options = button("draw.snap"), button("draw.refinement-edges")
-    return row(*tools, None, *roles, None, *options, button("file.new", with_text=True), spacing=0)
+    return ui.row(
+        *tools, None, *roles, None, *options, button("file.new", with_text=True), spacing=0
+    )

@@ -9,12 +9,8 @@ from PySide6.QtWidgets import QComboBox, QMenu, QWidget
 from crafem_gui.features.drawing.corner_table import CornerTable
 from crafem_gui.features.drawing.form_fields import FormFields
 from crafem_gui.features.drawing.sketch import ROLE_TITLES, Sketch
-from crafem_gui.model.jobs import Jobs
-from crafem_gui.shell.commands import Commands
-from crafem_gui.shell.controls.boxes import column, row
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.numbers import Field
-from crafem_gui.shell.controls.roles import Message, menu_button
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Commands, Jobs
 from solver_core.domain.shapes import RING_ROLES, Domain, Role
 
 _CHAIN_ROLES: tuple[Role, ...] = ("slit", "line")
@@ -31,25 +27,27 @@ class CornerTab(QWidget):
         self.table = CornerTable(sketch, jobs)
         self.table.corners.typed.connect(typed)
         self._form = FormFields(sketch, typed)
-        self._shapes = Choice("Shape", "The shape whose corners the table shows", room=6)
+        self._shapes = ui.Choice("Shape", "The shape whose corners the table shows", room=6)
         self._shapes.chosen.connect(lambda key: sketch.select(None if key == _DRAFT else int(key)))
-        self._role = Choice("Role", "What the shape does to the domain")
+        self._role = ui.Choice("Role", "What the shape does to the domain")
         self._role.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._role.chosen.connect(self._set_role)
-        self._name = Field("Name of the region", "Regions of one name share their material", "name")
+        self._name = ui.Field(
+            "Name of the region", "Regions of one name share their material", "name"
+        )
         self._name.entered.connect(lambda name: sketch.set_role("region", name.strip()))
         menu = QMenu(self)
         for role in (*RING_ROLES, *_CHAIN_ROLES):
             menu.addAction(ROLE_TITLES[role], partial(self._start, role))
-        new = menu_button("New", "Type the corners of a new shape", menu)
+        new = ui.menu_button("New", "Type the corners of a new shape", menu)
         new.setAccessibleName("New shape")
-        self._message = Message()
+        self._message = ui.Message()
         delete = commands.button("draw.delete-shape", with_text=False)
-        controls = row(self._shapes, self._role, self._name, new, delete, spacing=4)
+        controls = ui.row(self._shapes, self._role, self._name, new, delete, spacing=4)
         for widget in (self._shapes, self._name):
             controls.setStretchFactor(widget, 1)
-        head = column(controls, self._message, margin=4)
-        self.setLayout(column(head, self.table, self._form, spacing=0))
+        head = ui.column(controls, self._message, margin=4)
+        self.setLayout(ui.column(head, self.table, self._form, spacing=0))
         self._form.hide()
         sketch.changed.connect(self._update)
 

@@ -5,13 +5,11 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QTableView, QWidget
 
 from crafem_gui.features.drawing.sketch import Sketch
-from crafem_gui.model.jobs import Jobs
-from crafem_gui.shell.controls.numbers import parse_number
-from crafem_gui.shell.controls.roles import described
-from crafem_gui.shell.controls.tables import Index, TableModel
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Jobs
+from solver_core import CrafemError, InputError
 from solver_core.arrays import Point
 from solver_core.domain.shapes import RING_ROLES
-from solver_core.errors import CrafemError, InputError
 from solver_core.limits import MAX_COORDINATE
 
 _Hint = QAbstractItemDelegate.EndEditHint
@@ -21,7 +19,7 @@ _USABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag
 _CELL_CHARACTERS = 12
 
 
-class CornerModel(TableModel):
+class CornerModel(ui.TableModel):
     """The last row takes a new corner."""
 
     typed = Signal()
@@ -37,7 +35,7 @@ class CornerModel(TableModel):
         self._is_typing = False
         sketch.changed.connect(self._follow)
 
-    def flags(self, index: Index) -> Qt.ItemFlag:
+    def flags(self, index: ui.Index) -> Qt.ItemFlag:
         return _USABLE if index.column() < 2 else Qt.ItemFlag.NoItemFlags
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> object:
@@ -47,7 +45,7 @@ class CornerModel(TableModel):
             return _HEADINGS[section]
         return str(section + 1) if section < len(self._shape.corners) else "new"
 
-    def data(self, index: Index, role: int = 0) -> object:
+    def data(self, index: ui.Index, role: int = 0) -> object:
         row, column, shape = index.row(), index.column(), self._shape
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole):
             return None
@@ -62,10 +60,10 @@ class CornerModel(TableModel):
         texts = (f"{value + 0.0:.{digits}g}" for digits in range(_CELL_CHARACTERS, 0, -1))
         return next(text for text in texts if len(text) <= _CELL_CHARACTERS)
 
-    def setData(self, index: Index, value: object, role: int = 0) -> bool:
+    def setData(self, index: ui.Index, value: object, role: int = 0) -> bool:
         sketch, corners, row = self._sketch, self._shape.corners, index.row()
         try:
-            number = parse_number(str(value))
+            number = ui.parse_number(str(value))
             if number is not None and abs(number) > MAX_COORDINATE:
                 raise InputError(f"A coordinate can be at most {MAX_COORDINATE:g} in size.")
         except InputError as error:
@@ -123,7 +121,7 @@ class CornerTable(QTableView):
             "Type x and y, each followed by Enter. Ctrl+V pastes two columns, Ctrl+C copies, "
             "Insert splits a side, and Delete removes corners."
         )
-        described(self, "Table of corners", tip)
+        ui.described(self, "Table of corners", tip)
         self.setTabKeyNavigation(False)
         self.setCornerButtonEnabled(False)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)

@@ -8,8 +8,7 @@ from crafem_gui.features.drawing.mode import TAB, DrawMode
 from crafem_gui.features.drawing.outlines import Outlines
 from crafem_gui.features.drawing.section import DomainSection
 from crafem_gui.features.drawing.sketch import Sketch
-from crafem_gui.model.notices import Notice
-from crafem_gui.shell.workbench import Workbench
+from crafem_gui.shell.workbench import Notice, Workbench
 from solver_core.files.project_file import Opened
 
 

@@ -7,12 +7,9 @@ import numpy as np
 from PySide6.QtWidgets import QFormLayout, QWidget
 
 from crafem_gui.features.drawing.sketch import Sketch
-from crafem_gui.shell.controls.boxes import column, row
-from crafem_gui.shell.controls.numbers import Field, parse_count, parse_number, parse_pair
-from crafem_gui.shell.controls.roles import Message, label, push_button
+from crafem_gui.shell import controls as ui
+from solver_core import Circle, InputError, Rectangle
 from solver_core.arrays import Point
-from solver_core.domain.forms import Circle, Rectangle
-from solver_core.errors import InputError
 from solver_core.mesh.initial import check_coordinates
 
 MOST_CIRCLE_SIDES = 999
@@ -32,15 +29,17 @@ class FormFields(QWidget):
     def __init__(self, sketch: Sketch, typed: Callable[[], None]) -> None:
         super().__init__()
         self._sketch, self._typed = sketch, typed
-        self._fields = {name: Field(name, *texts) for name, texts in _FIELDS.items()}
-        self._mistake = Message()
+        self._fields = {name: ui.Field(name, *texts) for name, texts in _FIELDS.items()}
+        self._mistake = ui.Message()
         self._rows = QFormLayout()
         for name, field in self._fields.items():
-            self._rows.addRow(label(name), field)
+            self._rows.addRow(ui.label(name), field)
             field.check(partial(self._enter, name), self._mistake)
         tip = "Make it a polygon, whose corners move one by one"
-        self._free = push_button("Edit as a polygon", tip, lambda: sketch.set_form(None))
-        self.setLayout(column(self._rows, self._mistake, row(self._free, None), None, margin=6))
+        self._free = ui.push_button("Edit as a polygon", tip, lambda: sketch.set_form(None))
+        self.setLayout(
+            ui.column(self._rows, self._mistake, ui.row(self._free, None), None, margin=6)
+        )
         sketch.changed.connect(self._update)
 
     def start_typing(self) -> None:
@@ -63,14 +62,14 @@ class FormFields(QWidget):
             self._update()
             return
         if name == "Sides":
-            count = parse_count(text) or 0
+            count = ui.parse_count(text) or 0
             if not 3 <= count <= MOST_CIRCLE_SIDES:
                 raise InputError(f"A circle has 3 to {MOST_CIRCLE_SIDES} sides.")
             sketch.circle_sides = count
         elif name in ("Size", "Radius"):
-            extent = parse_pair(text) if name == "Size" else parse_number(text)
+            extent = ui.parse_pair(text) if name == "Size" else ui.parse_number(text)
         else:
-            place = parse_pair(text)
+            place = ui.parse_pair(text)
             check_coordinates(np.array([place]))
         if isinstance(extent, tuple):
             sketch.set_form(Rectangle(place, extent))

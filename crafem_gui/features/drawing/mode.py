@@ -11,12 +11,9 @@ from crafem_gui.features.drawing.pen import Pen
 from crafem_gui.features.drawing.selector import Selector
 from crafem_gui.features.drawing.sketch import Sketch
 from crafem_gui.figures.scene import Layer, Scene
-from crafem_gui.model.signals import connect
-from crafem_gui.shell.panels.canvas import Mode
-from crafem_gui.shell.workbench import Workbench
-from solver_core.domain.shapes import Domain
+from crafem_gui.shell.workbench import Mode, Workbench, connect
+from solver_core import CrafemError, Domain
 from solver_core.domain.wireframe import Wireframe
-from solver_core.errors import CrafemError
 
 KEY = "draw"
 TAB = "corners"

@@ -3,13 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from crafem_gui.model.document import Document
-from crafem_gui.model.jobs import Jobs
+from crafem_gui.shell.workbench import Document, Jobs
+from solver_core import Domain, Mesh
 from solver_core.domain.edit import named
 from solver_core.domain.inheritance import carried_over
 from solver_core.domain.outline import outline_of
-from solver_core.domain.shapes import Domain
-from solver_core.mesh.triangulation import Mesh
 
 _LANE = "outline"
 

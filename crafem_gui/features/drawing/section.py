@@ -6,14 +6,11 @@ from PySide6.QtWidgets import QWidget
 
 from crafem_gui.features.drawing.outlines import Outlines
 from crafem_gui.figures.sentences import counted
-from crafem_gui.shell.controls.boxes import column, row
-from crafem_gui.shell.controls.numbers import Field, Slider, parse_number
-from crafem_gui.shell.controls.roles import Message, label, push_button
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
+from solver_core import InputError, Mesh
 from solver_core.domain.meshing import largest_triangle
-from solver_core.errors import InputError
 from solver_core.mesh.summary import Summary, summarise
-from solver_core.mesh.triangulation import Mesh
 
 _STEPS = 12
 """Of the slider. Each doubles the number of triangles."""
@@ -30,20 +27,22 @@ class DomainSection(QWidget):
         self._document, self._outlines, self._jobs = document, outlines, bench.jobs
         self._summarised: Mesh | None = None
         self._area: float | None = None
-        self._summary = label(wrap=True, key="domain.summary")
+        self._summary = ui.label(wrap=True, key="domain.summary")
         tip = "From the coarsest initial mesh to a fine one"
-        self._slider = Slider("Mesh size slider", tip, lambda n: outlines.remesh(self._size_at(n)))
+        self._slider = ui.Slider(
+            "Mesh size slider", tip, lambda n: outlines.remesh(self._size_at(n))
+        )
         self._slider.setTracking(False)
         self._slider.sliderMoved.connect(lambda step: self._show_size(self._size_at(step)))
-        self._size = Field("Mesh size", _SIZE_TIP)
+        self._size = ui.Field("Mesh size", _SIZE_TIP)
         self._size.setMaximumWidth(72)
         self._size.entered.connect(self._on_entered)
         self._size.cancelled.connect(self._show_controls)
         tip = commands.by_key["domain.remesh"].tip
-        self._remesh = push_button("Remesh coarsely", tip, lambda: commands.run("domain.remesh"))
-        self._message = Message()
-        controls = row(label("Size"), self._size, self._slider, self._remesh)
-        self.setLayout(column(self._summary, controls, self._message, spacing=4))
+        self._remesh = ui.push_button("Remesh coarsely", tip, lambda: commands.run("domain.remesh"))
+        self._message = ui.Message()
+        controls = ui.row(ui.label("Size"), self._size, self._slider, self._remesh)
+        self.setLayout(ui.column(self._summary, controls, self._message, spacing=4))
         document.edited.connect(self._show_controls)
         document.prepared.connect(self._on_prepared)
 
@@ -91,7 +90,7 @@ class DomainSection(QWidget):
 
     def _on_entered(self, text: str) -> None:
         try:
-            size = parse_number(text)
+            size = ui.parse_number(text)
             if size is not None and size <= 0:
                 raise InputError("The mesh size must be a positive number.")
             largest_triangle(size, self._area or 0.0)

@@ -10,13 +10,12 @@ from crafem_gui.figures.displays import FOLLOW_PHASE
 from crafem_gui.figures.frames import level_frame, level_frames
 from crafem_gui.figures.scene import Look, Scene, Scenes
 from crafem_gui.model.films import Film, Subject
-from crafem_gui.model.plots import Plot
 from crafem_gui.printing.page import Figure, Page
-from crafem_gui.shell.workbench import Workbench
+from crafem_gui.shell.workbench import Plot, Workbench
+from solver_core import Run
 from solver_core.files.write.readings import write_cut, write_quantities
 from solver_core.files.write.script import write_script
 from solver_core.files.write.series import SERIES_ENDING, write_series
-from solver_core.history import Run
 from solver_core.level import Level, Phase, rewound
 
 _CLIPBOARD_PAGE = Page((640, 480), 12.0, 2.5, trim=True)

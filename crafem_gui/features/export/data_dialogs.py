@@ -3,14 +3,13 @@
 from pathlib import Path
 
 from crafem_gui.features.export.dialog import ExportDialog
-from crafem_gui.shell.controls.choice import Choice
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
-from solver_core.errors import InputError
+from solver_core import InputError, Level, Phase
 from solver_core.files.write.meshes import MESH_FORMATS, mesh_format_of, write_mesh
 from solver_core.files.write.pieces import Progress
 from solver_core.files.write.tables import NamedRows, write_table
 from solver_core.history import Run, supply_bounds
-from solver_core.level import Level, Phase
 
 _MISSING = {
     Phase.START: "solved, so there is only its mesh",
@@ -31,7 +30,7 @@ class MeshDialog(ExportDialog):
         levels = {str(index): f"Level {index}" for index in range(run.index + 1)}
         for row in run.rows:
             levels[str(row.level)] += f" · {row.triangles:,} triangles"
-        self._level = Choice("Level", "The level whose mesh is exported", levels)
+        self._level = ui.Choice("Level", "The level whose mesh is exported", levels)
         self._level.set_key(str(shown.index))
         self._level.chosen.connect(self.refresh)
         self.form.addRow("Level", self._level)
@@ -88,7 +87,7 @@ class HistoryDialog(ExportDialog):
         if len(self._runs) > 1:
             titles |= {key: f"Now: {titles[key]}" for key in present}
             titles["all"] = f"All {len(self._runs)} runs"
-        self._which = Choice("Run", "The run whose numbers are exported", titles, room=6)
+        self._which = ui.Choice("Run", "The run whose numbers are exported", titles, room=6)
         self._which.set_key(next(iter(present), "all"))
         self.form.addRow("Run", self._which)
         self.form.addRow("Format", self.format)

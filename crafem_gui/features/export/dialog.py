@@ -6,17 +6,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout
 
 from crafem_gui.features.export.saving import Write, save_as
-from crafem_gui.shell.controls.boxes import column, row
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.dialogs import Dialog
-from crafem_gui.shell.controls.roles import label, push_button, set_role
-from crafem_gui.shell.controls.tab_order import order_tabbing
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
 
 _FORM_CHARACTERS = 46
 
 
-class ExportDialog(Dialog):
+class ExportDialog(ui.Dialog):
     """It exports the state in which it was opened. A run goes on behind it."""
 
     def __init__(self, bench: Workbench, key: str, title: str, formats: Mapping[str, str]) -> None:
@@ -24,27 +20,27 @@ class ExportDialog(Dialog):
         super().__init__(bench.window, title)
         self.bench, self.key, self._formats = bench, f"export/{key}", formats
         titles = {ending: f"{name} ({ending})" for ending, name in formats.items()}
-        self.format = Choice("Format", "The kind of file", titles)
+        self.format = ui.Choice("Format", "The kind of file", titles)
         self.format.set_key(str(bench.settings.value(f"{self.key}/format")))
         self.format.chosen.connect(self.refresh)
         self.form = QFormLayout(horizontalSpacing=10, verticalSpacing=8)
         self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        self.note = label(wrap=True)
+        self.note = ui.label(wrap=True)
         self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
         metrics = self.fontMetrics()
         self.note.setFixedWidth(metrics.horizontalAdvance("0" * _FORM_CHARACTERS))
         self.note.setMinimumHeight(6 * metrics.lineSpacing())
-        self._save = push_button("&Save…", "Choose the file and write it", self.save)
-        set_role(self._save, "primary").setDefault(True)
-        cancel = push_button("Cancel", "Close without exporting (Esc)", self.reject)
-        self.buttons = row(None, cancel, self._save)
-        side = column(self.form, self.note, None, self.buttons, spacing=10)
-        self.body = row(side, spacing=16, margin=14)
+        self._save = ui.push_button("&Save…", "Choose the file and write it", self.save)
+        ui.set_role(self._save, "primary").setDefault(True)
+        cancel = ui.push_button("Cancel", "Close without exporting (Esc)", self.reject)
+        self.buttons = ui.row(None, cancel, self._save)
+        side = ui.column(self.form, self.note, None, self.buttons, spacing=10)
+        self.body = ui.row(side, spacing=16, margin=14)
         self.setLayout(self.body)
 
     def present(self) -> None:
         """Open the dialog, once its form is filled."""
-        order_tabbing(self)[0].setFocus()
+        ui.order_tabbing(self)[0].setFocus()
         self.resize(self.sizeHint().boundedTo(self.screen().availableSize() * 0.9))
         self.open()
         self.refresh()
@@ -57,7 +53,7 @@ class ExportDialog(Dialog):
         raise NotImplementedError
 
     def tell(self, text: str, *, is_fault: bool = False) -> None:
-        set_role(self.note, "error" if is_fault else "muted").setText(text)
+        ui.set_role(self.note, "error" if is_fault else "muted").setText(text)
         self._save.setEnabled(not is_fault)
 
     def save_as(self, stem: str, write: Write, endings: Sequence[str]) -> None:

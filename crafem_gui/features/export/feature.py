@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from crafem_gui.shell.workbench import Workbench
-from solver_core.level import Phase
+from solver_core import Phase
 
 
 def install(bench: Workbench) -> None:

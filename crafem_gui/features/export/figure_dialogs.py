@@ -10,10 +10,9 @@ from crafem_gui.features.export.preview import LANE, Preview
 from crafem_gui.features.export.saving import copy_figure
 from crafem_gui.model.films import Film, Subject
 from crafem_gui.printing.page import FIGURE_ENDINGS, Page
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.roles import push_button
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
-from solver_core.errors import CrafemError, InputError
+from solver_core import CrafemError, InputError
 from solver_core.files.write.pieces import Progress
 
 _VECTORS = "Vector graphics. A very fine mesh or a surface is embedded as an image."
@@ -40,7 +39,7 @@ class _PreviewDialog(ExportDialog):
         super().__init__(bench, key, f"Export {key}", {e: name for e, (name, _) in formats.items()})
         self._notes, self._subjects, self._is_film = formats, subjects, key == "animation"
         titles = {name: subject.title for name, subject in subjects.items()}
-        self.subject = Choice("Show", "What is exported", titles, room=6)
+        self.subject = ui.Choice("Show", "What is exported", titles, room=6)
         self.subject.set_key(first)
         self.subject.chosen.connect(self.refresh)
         self.form.addRow("Show", self.subject)
@@ -79,7 +78,7 @@ class FigureDialog(_PreviewDialog):
     def __init__(self, bench: Workbench, subjects: Mapping[str, Subject], first: str) -> None:
         super().__init__(bench, "figure", subjects, first)
         tip = "Put the figure on the clipboard as an image"
-        self._copy = push_button("&Copy", tip, self._on_copy)
+        self._copy = ui.push_button("&Copy", tip, self._on_copy)
         self.buttons.insertWidget(0, self._copy)
 
     def tell(self, text: str, *, is_fault: bool = False) -> None:
@@ -106,7 +105,7 @@ class AnimationDialog(_PreviewDialog):
         super().__init__(bench, "animation", films, first)
         self._films = films
         paces = {seconds: f"{title}, {seconds} s a frame" for seconds, title in _PACES.items()}
-        self._pace = Choice("Pace", "How long the GIF shows each frame", paces)
+        self._pace = ui.Choice("Pace", "How long the GIF shows each frame", paces)
         self._pace.set_key("0.6")
         self.form.addRow("Pace", self._pace)
 

@@ -4,11 +4,8 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFormLayout
 
 from crafem_gui.printing.page import FONT_SIZES, Page
-from crafem_gui.shell.controls.boxes import row
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.numbers import Field, parse_number
-from crafem_gui.shell.controls.roles import check_box, label
-from solver_core.errors import InputError
+from crafem_gui.shell import controls as ui
+from solver_core import InputError
 
 _PER_INCH = {"cm": 2.54, "inches": 1.0}
 _CUSTOM = "custom"
@@ -30,25 +27,27 @@ class PageForm(QObject):
     def __init__(self, form: QFormLayout, texts: object, preset: str) -> None:
         super().__init__(form)
         titles = {key: title for key, (title, _) in _PRESETS.items()} | {_CUSTOM: "Custom"}
-        self._preset = Choice("Size", "A usual size, with a font that suits it", titles)
-        self._width = Field("Width", "The width of the figure")
-        self._height = Field("Height", "The height of the figure")
+        self._preset = ui.Choice("Size", "A usual size, with a font that suits it", titles)
+        self._width = ui.Field("Width", "The width of the figure")
+        self._height = ui.Field("Height", "The height of the figure")
         units = {unit: unit for unit in (*_PER_INCH, "pixels")}
-        self._unit = Choice("Unit", "The unit of width and height", units)
-        self._font = Field("Font size", "The size of the lettering; lines grow with it")
-        self._dots = Field("Resolution", "Of a PNG or GIF, and of an image inside a vector figure")
+        self._unit = ui.Choice("Unit", "The unit of width and height", units)
+        self._font = ui.Field("Font size", "The size of the lettering; lines grow with it")
+        self._dots = ui.Field(
+            "Resolution", "Of a PNG or GIF, and of an image inside a vector figure"
+        )
         self._fields = self._width, self._height, self._font, self._dots
         for field in self._fields:
             field.setFixedWidth(field.fontMetrics().horizontalAdvance("0" * 8))
             field.textEdited.connect(self._on_edited)
         form.addRow("Size", self._preset)
-        form.addRow("", row(self._width, label("×"), self._height, self._unit, None))
+        form.addRow("", ui.row(self._width, ui.label("×"), self._height, self._unit, None))
         tip = "Make the page lower or narrower where a mesh would leave much of it blank"
-        self._trim = check_box("Trim blank space", tip, is_checked=True, name="Trim")
+        self._trim = ui.check_box("Trim blank space", tip, is_checked=True, name="Trim")
         self._trim.toggled.connect(self.changed)
         form.addRow("", self._trim)
-        form.addRow("Font size", row(self._font, label("pt"), None))
-        form.addRow("Resolution", row(self._dots, label("dpi"), None))
+        form.addRow("Font size", ui.row(self._font, ui.label("pt"), None))
+        form.addRow("Resolution", ui.row(self._dots, ui.label("dpi"), None))
         is_whole = isinstance(texts, list) and len(texts) == 5 and texts[2] in units
         self._show(tuple(map(str, texts)) if is_whole else _PRESETS[preset][1])  # type: ignore[call-overload]
         self._preset.chosen.connect(self._on_preset)
@@ -103,9 +102,9 @@ class PageForm(QObject):
         self._show((*sides, *self.texts[2:]))
 
 
-def _within(field: Field, least: float, most: float) -> float:
+def _within(field: ui.Field, least: float, most: float) -> float:
     try:
-        value = parse_number(field.text())
+        value = ui.parse_number(field.text())
     except InputError:
         value = None
     if value is None or not least <= value <= most:

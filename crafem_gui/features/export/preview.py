@@ -7,11 +7,11 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from crafem_gui.model.jobs import Jobs, Report
 from crafem_gui.printing.page import Figure, Page
-from crafem_gui.shell.controls.roles import described
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.look import q_image
-from solver_core.errors import CrafemError
+from crafem_gui.shell.workbench import Jobs, Report
+from solver_core import CrafemError
 
 LANE = "export-preview"
 _MARGIN = 1
@@ -26,7 +26,7 @@ class Preview(QWidget):
         self._jobs, self._on_page, self._on_error = jobs, on_page, on_error
         self._wanted: tuple[Callable[[], Figure], Page] | None = None
         self.image = QImage()
-        described(self, "Preview", "The figure as it will be exported")
+        ui.described(self, "Preview", "The figure as it will be exported")
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(320, 260)
 

@@ -11,12 +11,11 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QWidget
 
 from crafem_gui.model.jobs import Then, Work
-from crafem_gui.model.notices import Notice
 from crafem_gui.printing.page import Figure, Page
-from crafem_gui.shell.controls.dialogs import ask_for_path
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.look import q_image
-from crafem_gui.shell.workbench import Workbench
-from solver_core.errors import CrafemError, InputError
+from crafem_gui.shell.workbench import Notice, Workbench
+from solver_core import CrafemError, InputError
 from solver_core.files.atomic import require_writable
 from solver_core.files.ownership import sparing
 from solver_core.files.write.pieces import Progress
@@ -59,7 +58,9 @@ def save_as(
 
     stem = re.sub(r"[^\w=+-]+", "-", Path(bench.document.name).stem).strip("-")[:60] or "crafem"
     kinds = [f"{title} (*{usual})"]
-    ask_for_path(parent or bench.window, bench.settings, "Export", kinds, start, f"{stem}-{name}")
+    ui.ask_for_path(
+        parent or bench.window, bench.settings, "Export", kinds, start, f"{stem}-{name}"
+    )
 
 
 def copy_figure(bench: Workbench, figure: Callable[[], Figure], page: Page) -> None:

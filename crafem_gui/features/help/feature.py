@@ -8,9 +8,7 @@ from PySide6.QtWidgets import QLabel, QPlainTextEdit, QWidget
 
 from crafem_gui.features.help.manual import Manual
 from crafem_gui.features.help.pages import COMMANDS_PAGE, FIRST_PAGE
-from crafem_gui.shell.controls.boxes import Item, column, row
-from crafem_gui.shell.controls.dialogs import Dialog
-from crafem_gui.shell.controls.roles import described, label, push_button, selectable
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.look import icon
 from crafem_gui.shell.workbench import Workbench
 
@@ -43,17 +41,17 @@ def _show_about(parent: QWidget) -> None:
 
     picture = QLabel()
     picture.setPixmap(icon("crafem").pixmap(72, 72))
-    citation = selectable(label(_CITATION, wrap=True))
+    citation = ui.selectable(ui.label(_CITATION, wrap=True))
     citation.setMinimumWidth(28 * parent.fontMetrics().height())
-    text = column(
-        label(f"CRAFEM {version('crafem')}", "title"),
-        label("Adaptive Crouzeix-Raviart finite elements, step by step.", wrap=True),
-        label("If you publish results, please cite the method:", "muted"),
+    text = ui.column(
+        ui.label(f"CRAFEM {version('crafem')}", "title"),
+        ui.label("Adaptive Crouzeix-Raviart finite elements, step by step.", wrap=True),
+        ui.label("If you publish results, please cite the method:", "muted"),
         citation,
-        label("It runs on Qt and PySide6, under the LGPL.", "muted"),
+        ui.label("It runs on Qt and PySide6, under the LGPL.", "muted"),
         spacing=8,
     )
-    _show_dialog(parent, "About CRAFEM", row(column(picture, None), text, spacing=16))
+    _show_dialog(parent, "About CRAFEM", ui.row(ui.column(picture, None), text, spacing=16))
 
 
 def _show_log(parent: QWidget) -> None:
@@ -61,15 +59,15 @@ def _show_log(parent: QWidget) -> None:
     paths = [Path(item.baseFilename) for item in handlers if isinstance(item, logging.FileHandler)]
     text = "".join(path.read_text("utf-8", "replace") for path in paths if path.is_file())
     view = QPlainTextEdit(text or "No error has been logged.", readOnly=True)
-    described(view, "Error log", "Newest last")
+    ui.described(view, "Error log", "Newest last")
     view.setMinimumSize(640, 320)
     view.moveCursor(view.textCursor().MoveOperation.End)
-    places = [label(str(path), "muted", wrap=True) for path in paths]
-    _show_dialog(parent, "Error log", column(view, *places))
+    places = [ui.label(str(path), "muted", wrap=True) for path in paths]
+    _show_dialog(parent, "Error log", ui.column(view, *places))
 
 
-def _show_dialog(parent: QWidget, title: str, content: Item) -> None:
-    dialog = Dialog(parent, title)
-    close = push_button("Close", "Close this dialog (Esc)", dialog.reject)
-    dialog.setLayout(column(content, row(None, close), spacing=12, margin=16))
+def _show_dialog(parent: QWidget, title: str, content: ui.Item) -> None:
+    dialog = ui.Dialog(parent, title)
+    close = ui.push_button("Close", "Close this dialog (Esc)", dialog.reject)
+    dialog.setLayout(ui.column(content, ui.row(None, close), spacing=12, margin=16))
     dialog.open()

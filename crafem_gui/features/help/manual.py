@@ -10,9 +10,8 @@ from PySide6.QtWidgets import QDialog, QFrame, QLineEdit, QListWidget, QTextBrow
 from crafem_gui.features.help.pages import image_data, page_text, page_titles
 from crafem_gui.features.help.typesetting import MARGIN, typeset
 from crafem_gui.model.appearance import Appearance
-from crafem_gui.shell.commands import Commands
-from crafem_gui.shell.controls.boxes import column, row
-from crafem_gui.shell.controls.roles import described, restyle
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Commands
 
 
 class Manual(QDialog):
@@ -22,17 +21,17 @@ class Manual(QDialog):
         self._commands, self._appearance = commands, appearance
         titles = page_titles()
         self._pages = list(titles)
-        self._list = described(QListWidget(), "Pages", "The pages of the manual")
+        self._list = ui.described(QListWidget(), "Pages", "The pages of the manual")
         self._list.addItems(list(titles.values()))
         self._list.currentRowChanged.connect(self._on_row)
         self._browser = _Browser(commands)
         self._browser.sourceChanged.connect(self._on_page)
         tip = "Enter finds the next place in the manual (Ctrl+F)"
-        self._search = described(QLineEdit(placeholderText="Find"), "Find", tip)
+        self._search = ui.described(QLineEdit(placeholderText="Find"), "Find", tip)
         self._search.returnPressed.connect(self._find)
-        self._search.textEdited.connect(lambda: restyle(self._search, "invalid", False))
+        self._search.textEdited.connect(lambda: ui.restyle(self._search, "invalid", False))
         QShortcut(QKeySequence.StandardKey.Find, self).activated.connect(self._begin_search)
-        layout = row(column(self._search, self._list, margin=8), self._browser, spacing=0)
+        layout = ui.row(ui.column(self._search, self._list, margin=8), self._browser, spacing=0)
         self.setLayout(layout)
         self.resize(QSize(1000, 640).boundedTo(self.screen().availableSize() * 0.9))
         appearance.changed.connect(self._restyle)
@@ -77,7 +76,7 @@ class Manual(QDialog):
                 browser.moveCursor(browser.textCursor().MoveOperation.Start)
                 browser.find(wanted)
                 return
-        restyle(self._search, "invalid", True)
+        ui.restyle(self._search, "invalid", True)
 
 
 class _Browser(QTextBrowser):

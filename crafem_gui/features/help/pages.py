@@ -6,8 +6,8 @@ from importlib.resources.abc import Traversable
 
 from PySide6.QtGui import QKeySequence
 
-from crafem_gui.shell.commands import Commands
 from crafem_gui.shell.menus import MENUS, SUBMENUS
+from crafem_gui.shell.workbench import Commands
 
 FIRST_PAGE, COMMANDS_PAGE = "start.md", "commands.md"
 _UNLISTED = ("recent", "examples-poisson", "examples-stokes")

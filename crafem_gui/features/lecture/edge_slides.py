@@ -28,9 +28,9 @@ from crafem_gui.figures.scene import (
     Triangles,
 )
 from crafem_gui.figures.sentences import INDICATOR, compared, counted, number_text
+from solver_core import Level
 from solver_core.arrays import Floats
 from solver_core.estimate.indicators import volume_terms
-from solver_core.level import Level
 from solver_core.mark.bisections import bisections_of
 from solver_core.mark.passes import chain_of
 from solver_core.mark.strategies import Marks, Strategy, mark

@@ -7,8 +7,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 
 from crafem_gui.features.lecture.lesson import Lesson
 from crafem_gui.features.lecture.presentation import KEY, Presentation
-from crafem_gui.model.signals import connect
-from crafem_gui.shell.workbench import Workbench
+from crafem_gui.shell.workbench import Workbench, connect
 
 
 def install(bench: Workbench) -> None:

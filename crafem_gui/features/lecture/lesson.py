@@ -10,13 +10,8 @@ from crafem_gui.features.lecture.pages import CHAPTERS, PAGES
 from crafem_gui.features.lecture.panel import LessonPanel
 from crafem_gui.features.lecture.slide import Slide
 from crafem_gui.figures.scene import Look
-from crafem_gui.model.notices import Notice
-from crafem_gui.model.signals import connect
-from crafem_gui.shell.controls.boxes import boxed, row
-from crafem_gui.shell.controls.roles import tool_button
-from crafem_gui.shell.panels.canvas import Mode
-from crafem_gui.shell.workbench import Workbench
-from crafem_gui.views.tool import Pointer, Tool
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Mode, Notice, Pointer, Tool, Workbench, connect
 
 KEY = "lesson"
 _OFFER, _SEEN = "lesson-offer", "tour-seen"
@@ -78,11 +73,11 @@ class Lesson(QObject, Tool):
     @cached_property
     def _bar(self) -> QWidget:
         for number, name in enumerate(CHAPTERS, 1):
-            button = tool_button(f"{number} {name}", f"Chapter {number}", "Go to this chapter")
+            button = ui.tool_button(f"{number} {name}", f"Chapter {number}", "Go to this chapter")
             button.setCheckable(True)
             self._chapters.addButton(button, [page.chapter for page in PAGES].index(name))
         self._chapters.idClicked.connect(self._go)
-        return boxed(row(*self._chapters.buttons(), None, spacing=2))
+        return ui.boxed(ui.row(*self._chapters.buttons(), None, spacing=2))
 
     def _status(self) -> str:
         return f"Lesson, page {self._index + 1} of {len(PAGES)} · Your own work waits unchanged."

@@ -5,15 +5,9 @@ from functools import cache
 
 import numpy as np
 
+from solver_core import Level, Mesh, Run, Stop, Strategy, adaptive_loop, load_example, record
 from solver_core.arrays import Floats, Ints
-from solver_core.examples import load_example
-from solver_core.history import Run, record
-from solver_core.level import Level
-from solver_core.loop import adaptive_loop
 from solver_core.mark.bisections import forcings
-from solver_core.mark.strategies import Strategy
-from solver_core.mesh.triangulation import Mesh
-from solver_core.stopping import Stop
 
 COMPARED_DOFS = (1_000, 10_000)
 

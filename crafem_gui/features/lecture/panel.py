@@ -7,26 +7,25 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from crafem_gui.features.lecture.pages import PAGES
 from crafem_gui.features.lecture.slide import Page, Slide
 from crafem_gui.figures.theme import Style
-from crafem_gui.shell.controls.boxes import column, row
-from crafem_gui.shell.controls.numbers import Slider
-from crafem_gui.shell.controls.roles import label, push_button, rich_label, set_role, tab_only
-from crafem_gui.shell.controls.sum_bar import SumBar
+from crafem_gui.shell import controls as ui
 from crafem_gui.views.chart_view import ChartView
 
 
 class LessonPanel(QWidget):
     def __init__(self, on_next: Callable[[], object], on_slid: Callable[[int], None]) -> None:
         super().__init__()
-        self._title, self._task = label(role="title", wrap=True), label(role="info")
-        self._text = rich_label()
+        self._title, self._task = ui.label(role="title", wrap=True), ui.label(role="info")
+        self._text = ui.rich_label()
         self._text.setObjectName("lesson")
-        self._chart, self._bar = ChartView(), SumBar()
+        self._chart, self._bar = ChartView(), ui.SumBar()
         self._chart.setAccessibleName("Plot of the lesson")
-        self._slider = tab_only(Slider("Try it", "Changes what this page shows", on_slid))
-        self._next = push_button("Next", "The next page (→ or Space)", on_next)
-        foot = row(self._task, self._slider, None, set_role(self._next, "primary"), spacing=12)
+        self._slider = ui.tab_only(ui.Slider("Try it", "Changes what this page shows", on_slid))
+        self._next = ui.push_button("Next", "The next page (→ or Space)", on_next)
+        foot = ui.row(
+            self._task, self._slider, None, ui.set_role(self._next, "primary"), spacing=12
+        )
         foot.setStretch(1, 6)
-        layout = column(self._title, self._text, self._bar, self._chart, None, foot, spacing=8)
+        layout = ui.column(self._title, self._text, self._bar, self._chart, None, foot, spacing=8)
         layout.setStretch(3, 100)
         layout.setContentsMargins(22, 12, 14, 10)
         self.setLayout(layout)

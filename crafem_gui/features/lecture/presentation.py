@@ -7,10 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QBoxLayout, QMenu, QSlider, QSplitter, QToolBar, QWidget
 
 from crafem_gui.features.lecture import lesson
-from crafem_gui.shell.controls.boxes import row
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.numbers import FractionControl
-from crafem_gui.shell.controls.roles import menu_button
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.menus import ICON_ONLY, RUN_BUTTONS, tool_bar
 from crafem_gui.shell.panels.strategy import StrategySettings
 from crafem_gui.shell.workbench import Workbench
@@ -102,7 +99,7 @@ class Presentation(QObject):
         for group in ("examples-poisson", "examples-stokes"):
             menu.addSeparator()
             menu.addActions(commands.in_group(group))
-        examples = [menu_button("Examples", "Open a classic problem", menu)] if is_roomy else []
+        examples = [ui.menu_button("Examples", "Open a classic problem", menu)] if is_roomy else []
         strategy = self._strategy_row(_SLIDER_WIDTH * is_roomy)
         groups = examples, buttons(*RUN_BUTTONS), [strategy], buttons("view.fit", KEY)
         bar = tool_bar("Presentation", 26, *groups)
@@ -116,10 +113,10 @@ class Presentation(QObject):
         strategy = StrategySettings(self._bench.document)
         layout = strategy.layout()
         assert isinstance(layout, QBoxLayout)
-        controls = (*strategy.findChildren(Choice), *strategy.findChildren(FractionControl))
+        controls = (*strategy.findChildren(ui.Choice), *strategy.findChildren(ui.FractionControl))
         for control in controls:
             layout.removeWidget(control)
-        layout.insertLayout(0, row(*controls, spacing=14))
+        layout.insertLayout(0, ui.row(*controls, spacing=14))
         for slider in strategy.findChildren(QSlider):
             slider.setMinimumWidth(slider_width)
         return strategy

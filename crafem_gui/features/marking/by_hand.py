@@ -13,12 +13,10 @@ from crafem_gui.features.marking.wording import hand_edge_sentence, hand_sentenc
 from crafem_gui.figures.chains import cursor_layers, edge_layers
 from crafem_gui.figures.displays import marks_scene
 from crafem_gui.figures.scene import Edges, Layer, Scene
-from crafem_gui.shell.controls.boxes import row
-from crafem_gui.shell.controls.roles import push_button, set_role
-from crafem_gui.shell.workbench import Workbench
-from crafem_gui.views.tool import Pointer, Tool
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Pointer, Tool, Workbench
+from solver_core import Level, Phase
 from solver_core.arrays import Ints
-from solver_core.level import Level, Phase
 from solver_core.mark.bisections import bisections_of
 from solver_core.mark.passes import chain_of
 
@@ -43,11 +41,11 @@ class ByHand(Task):
         self._follower = Follower(bench.canvas.view)
         self.tool = _Picker(self)
         tip = "Bisect the marked edges, solve and estimate, and mark again"
-        self._refine = set_role(push_button("Refine and solve", tip, self._go_on), "primary")
-        self._clear = push_button("Clear", "Take all marks away", lambda: self._mark(_NO_EDGES))
+        self._refine = ui.set_role(ui.push_button("Refine and solve", tip, self._go_on), "primary")
+        self._clear = ui.push_button("Clear", "Take all marks away", lambda: self._mark(_NO_EDGES))
         tip = "Start from the marks of the chosen strategy"
-        suggest = push_button("Suggest", tip, bench.runner.mark_by_strategy)
-        self.bar = bench.canvas.new_bar(row(None, suggest, self._clear, self._refine))
+        suggest = ui.push_button("Suggest", tip, bench.runner.mark_by_strategy)
+        self.bar = bench.canvas.new_bar(ui.row(None, suggest, self._clear, self._refine))
 
     def point_at(self, pointer: Pointer | None) -> None:
         edge = self._bench.canvas.view.edge_near(pointer.point) if pointer and self._shown else None

@@ -12,12 +12,11 @@ from crafem_gui.figures.chains import chain_layers, midpoints, number_layers
 from crafem_gui.figures.displays import mark_layers
 from crafem_gui.figures.scene import Layer, Markers, Scene
 from crafem_gui.model.films import Film
+from solver_core import Level, Phase, Strategy
 from solver_core.arrays import Ints
 from solver_core.cancel import checkpoint
 from solver_core.files.write.pieces import Progress, no_progress
-from solver_core.level import Level, Phase
 from solver_core.mark.passes import Passes, passes_of
-from solver_core.mark.strategies import Strategy
 
 _EMS_ACROSS_A_FRAME = 36
 _MOST_FRAMES = 200

@@ -7,11 +7,9 @@ from crafem_gui.features.marking.sight import Follower, em_in_plane
 from crafem_gui.features.marking.walk import walked_strategy
 from crafem_gui.features.marking.wording import edge_sentence
 from crafem_gui.figures.chains import edge_layers
-from crafem_gui.model.signals import connect
-from crafem_gui.shell.workbench import Workbench
-from crafem_gui.views.tool import Pointer
+from crafem_gui.shell.workbench import Pointer, Workbench, connect
+from solver_core import Level, Phase
 from solver_core.estimate.estimate import Estimate
-from solver_core.level import Level, Phase
 from solver_core.mark.bisections import bisections_of
 from solver_core.mark.passes import chain_of
 

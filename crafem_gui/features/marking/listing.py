@@ -6,9 +6,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from crafem_gui.features.marking.moments import Focus, Inspected, Line, Moment
 from crafem_gui.figures.theme import Colour, Theme, blend
 from crafem_gui.model.appearance import Appearance
-from crafem_gui.shell.controls.boxes import column
-from crafem_gui.shell.controls.roles import described, label, rich_label
-from crafem_gui.shell.controls.sum_bar import SumBar
+from crafem_gui.shell import controls as ui
 
 _LINES = (
     (0, "Ē² := max η²(ref’d(S))", "the largest sum"),
@@ -32,9 +30,11 @@ class Listing(QWidget):
     def __init__(self, appearance: Appearance, focus: Focus) -> None:
         super().__init__()
         self._appearance, self._focus = appearance, focus
-        self._table = described(rich_label(), "Algorithm", "The paper’s lines, and their meaning")
-        self._bar, self._hint = SumBar(), label(_HINT, "muted", wrap=True)
-        self.setLayout(column(self._table, self._bar, self._hint, None, spacing=4))
+        self._table = ui.described(
+            ui.rich_label(), "Algorithm", "The paper’s lines, and their meaning"
+        )
+        self._bar, self._hint = ui.SumBar(), ui.label(_HINT, "muted", wrap=True)
+        self.setLayout(ui.column(self._table, self._bar, self._hint, None, spacing=4))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setMinimumHeight(round(10 * _SIZE[1]))
         focus.changed.connect(self._update)

@@ -12,13 +12,10 @@ from crafem_gui.figures.chart import Axis, Chart, Series, Threshold
 from crafem_gui.figures.scene import Shape
 from crafem_gui.figures.sentences import number_text
 from crafem_gui.figures.theme import Colour
-from crafem_gui.model.plots import Plot
-from crafem_gui.model.signals import connect
-from crafem_gui.shell.workbench import Workbench
+from crafem_gui.shell.workbench import Plot, Workbench, connect
+from solver_core import Level, Phase, Strategy
 from solver_core.arrays import Floats, Ints
-from solver_core.level import Level, Phase
 from solver_core.mark.ranking import Ranking, ranking_of
-from solver_core.mark.strategies import Strategy
 
 _KEY = "sorted-indicators"
 LEAST_MU = 0.01

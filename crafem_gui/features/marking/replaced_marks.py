@@ -5,9 +5,8 @@ from functools import partial
 from PySide6.QtCore import QObject
 
 from crafem_gui.figures.sentences import counted
-from crafem_gui.model.notices import Notice
-from crafem_gui.shell.workbench import Workbench
-from solver_core.level import Level, Phase
+from crafem_gui.shell.workbench import Notice, Workbench
+from solver_core import Level, Phase
 
 _TOPIC = "marking.replaced"
 

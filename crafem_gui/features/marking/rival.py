@@ -3,11 +3,9 @@
 from PySide6.QtCore import QObject
 
 from crafem_gui.shell.workbench import Workbench
-from solver_core.history import Run, record
-from solver_core.level import Level
+from solver_core import Level, Run, Stop, record
 from solver_core.loop import resume_loop
 from solver_core.problem.equation import Equation
-from solver_core.stopping import Stop
 
 _LANE = "marking.rival"
 _LEAST_DOFS = 300

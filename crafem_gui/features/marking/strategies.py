@@ -10,15 +10,11 @@ from crafem_gui.features.marking.task import Task
 from crafem_gui.figures.chains import midpoints
 from crafem_gui.figures.scene import Scene, Segments
 from crafem_gui.figures.theme import Colour
-from crafem_gui.model.document import Document
-from crafem_gui.shell.controls.boxes import column, grid, row
-from crafem_gui.shell.controls.numbers import SLIDER_STEPS, Slider
-from crafem_gui.shell.controls.roles import check_box, described, label, tab_only
-from crafem_gui.shell.workbench import Workbench
-from solver_core.level import Level, Phase
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Document, Workbench
+from solver_core import Level, Mesh, Phase
 from solver_core.mark.outcomes import Outcome, outcomes_of
 from solver_core.mark.strategies import STRATEGIES
-from solver_core.mesh.triangulation import Mesh
 
 _RULES = {
     "modified-maximum": "Edges that add, with all they force, μ times the largest such sum",
@@ -64,18 +60,21 @@ class _Parameter(QWidget):
     ) -> None:
         super().__init__(page)
         self._document, self._field, self._letter = document, field, letter
-        self._value, self._slider = label(), Slider(f"Drag {letter}", tip, self._on_slid, page=10)
-        self.setLayout(row(self._value, tab_only(self._slider)))
+        self._value, self._slider = (
+            ui.label(),
+            ui.Slider(f"Drag {letter}", tip, self._on_slid, page=10),
+        )
+        self.setLayout(ui.row(self._value, ui.tab_only(self._slider)))
         document.settings_changed.connect(self._update)
         self._update()
 
     def _on_slid(self, steps: int) -> None:
-        self._document.change_strategy(**{self._field: steps / SLIDER_STEPS})
+        self._document.change_strategy(**{self._field: steps / ui.SLIDER_STEPS})
 
     def _update(self) -> None:
         value = getattr(self._document.strategy, self._field)
         self.setHidden(STRATEGIES[self._document.strategy.name].parameter == self._field)
-        self._slider.show_value(round(value * SLIDER_STEPS), 1, SLIDER_STEPS)
+        self._slider.show_value(round(value * ui.SLIDER_STEPS), 1, ui.SLIDER_STEPS)
         digits = f"{value:.2f}" if round(value, 2) == value else f"{value:g}"
         self._value.setText(f"{self._letter} = {digits}")
 
@@ -88,30 +87,34 @@ class Strategies(Task):
         super().__init__(bench)
         self._result: tuple[Mesh, dict[str, Outcome]] | None = None
         self._em = 0.0
-        self._closure = check_box("With closure", "Also show the edges that the marked ones force")
-        self.bar = bench.canvas.new_bar(row(None, self._closure))
+        self._closure = ui.check_box(
+            "With closure", "Also show the edges that the marked ones force"
+        )
+        self.bar = bench.canvas.new_bar(ui.row(None, self._closure))
         self._boxes = {}
         for name, kind in STRATEGIES.items():
             tip = _RULES.get(name, kind.title)
-            self._boxes[name] = check_box(kind.title, tip, is_checked=kind.parameter is not None)
-        self._cells = {name: [label() for _ in _COLUMNS] for name in STRATEGIES}
+            self._boxes[name] = ui.check_box(kind.title, tip, is_checked=kind.parameter is not None)
+        self._cells = {name: [ui.label() for _ in _COLUMNS] for name in STRATEGIES}
         for box in (self._closure, *self._boxes.values()):
-            tab_only(box).toggled.connect(self._show)
+            ui.tab_only(box).toggled.connect(self._show)
         self.page = self._page()
         """For the Marking tab"""
         bench.document.settings_changed.connect(self._on_settings)
 
     def _page(self) -> QWidget:
-        headings = [described(label(text, "muted"), text, tip) for text, tip in _COLUMNS.items()]
+        headings = [
+            ui.described(ui.label(text, "muted"), text, tip) for text, tip in _COLUMNS.items()
+        ]
         rows = [[self._boxes[name], *self._cells[name]] for name in STRATEGIES]
-        table = grid([None, *headings], *rows, numbers=True)
+        table = ui.grid([None, *headings], *rows, numbers=True)
         table.setColumnStretch(0, 1)
         table.setHorizontalSpacing(12)
         table.setVerticalSpacing(3)
         page, document = QWidget(), self._bench.document
         mu = _Parameter(page, document, "mu", "μ", "The share of both maximum strategies")
         theta = _Parameter(page, document, "theta", "θ", "The share of Dörfler’s strategy")
-        page.setLayout(column(table, mu, theta, None))
+        page.setLayout(ui.column(table, mu, theta, None))
         return page
 
     def _on_settings(self) -> None:

@@ -11,11 +11,8 @@ from crafem_gui.features.marking.moments import Focus
 from crafem_gui.features.marking.strategies import Strategies
 from crafem_gui.features.marking.walk import Walk
 from crafem_gui.features.marking.watch_refine import WatchRefine
-from crafem_gui.model.signals import connect
-from crafem_gui.shell.controls.boxes import boxed, column, row, scrolled
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.roles import described
-from crafem_gui.shell.workbench import Workbench
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Workbench, connect
 from solver_core.mark.modified_maximum import Order
 
 _ORDERS = dict(zip(get_args(Order), ("Largest first", "By index", "At random"), strict=True))
@@ -33,29 +30,36 @@ class MarkingTab(QWidget):
         for button in buttons:
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
             button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        self._buttons = boxed(row(*buttons, spacing=3))
+        self._buttons = ui.boxed(ui.row(*buttons, spacing=3))
         # Without a frame, they would pass for a second row of tabs.
         self._buttons.setStyleSheet(
             "QToolButton { padding: 3px 0; }"
             "QToolButton:!checked:!focus { border-color: palette(placeholder-text); }"
         )
         self._buttons.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self._order = Choice("Order", "The order in which candidates are selected from C", _ORDERS)
+        self._order = ui.Choice(
+            "Order", "The order in which candidates are selected from C", _ORDERS
+        )
         self._order.chosen.connect(lambda order: document.change_strategy(order=order))
         self._seed = QSpinBox(maximum=_LARGEST_SEED, prefix="seed ", keyboardTracking=False)
         self._seed.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._seed.setMinimumWidth(80)
-        described(self._seed, "Seed", "Each seed gives another random order")
+        ui.described(self._seed, "Seed", "Each seed gives another random order")
         self._seed.valueChanged.connect(lambda seed: document.change_strategy(seed=seed))
-        self._settings = boxed(row(self._order, self._seed, None, walk.by_line, walk.follow))
+        self._settings = ui.boxed(ui.row(self._order, self._seed, None, walk.by_line, walk.follow))
         self._settings.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._of_walk = walk.by_line, walk.follow
-        self._algorithm = boxed(column(Listing(bench.appearance, focus), self._settings, spacing=2))
-        self._pages = {watch.key: scrolled(watch.page), strategies.key: scrolled(strategies.page)}
+        self._algorithm = ui.boxed(
+            ui.column(Listing(bench.appearance, focus), self._settings, spacing=2)
+        )
+        self._pages = {
+            watch.key: ui.scrolled(watch.page),
+            strategies.key: ui.scrolled(strategies.page),
+        }
         self._stack = QStackedWidget()
         for page in (self._algorithm, *self._pages.values()):
             self._stack.addWidget(page)
-        self.setLayout(column(self._buttons, self._stack, spacing=3, margin=(6, 3, 6, 3)))
+        self.setLayout(ui.column(self._buttons, self._stack, spacing=3, margin=(6, 3, 6, 3)))
         document.settings_changed.connect(self._show_settings)
         connect(self._show_page, bench.canvas.mode_changed, bench.appearance.changed)
         self._show_settings()

@@ -8,12 +8,8 @@ from PySide6.QtWidgets import QWidget
 
 from crafem_gui.features.marking.wording import EXACT
 from crafem_gui.model.jobs import Then, Work
-from crafem_gui.model.notices import Notice
-from crafem_gui.model.signals import connect
-from crafem_gui.shell.panels.canvas import Mode
-from crafem_gui.shell.workbench import Workbench
-from crafem_gui.views.tool import Tool
-from solver_core.level import Level, Phase
+from crafem_gui.shell.workbench import Mode, Notice, Tool, Workbench, connect
+from solver_core import Level, Phase
 
 TAB = "marking"
 _Result = TypeVar("_Result")

@@ -11,13 +11,10 @@ from crafem_gui.features.marking.task import TAB, Task
 from crafem_gui.features.marking.wording import moment_sentence
 from crafem_gui.figures.scene import Scene
 from crafem_gui.figures.sentences import counted
-from crafem_gui.shell.controls.boxes import row
-from crafem_gui.shell.controls.numbers import Slider
-from crafem_gui.shell.controls.roles import check_box, push_button, tab_only
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
-from solver_core.level import Level, Phase
+from solver_core import Level, Phase, Strategy
 from solver_core.mark.passes import Passes, passes_of
-from solver_core.mark.strategies import Strategy
 
 _PLAY_MS = 1200
 _MOST_PASSES = 25
@@ -46,17 +43,19 @@ class Walk(Task):
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._play_on)
         tip = "Go to any candidate; → and ← step"
-        self._slider = Slider("Candidate", tip, lambda n: self._jump(lambda at: at.at_test(n)), 10)
+        self._slider = ui.Slider(
+            "Candidate", tip, lambda n: self._jump(lambda at: at.at_test(n)), 10
+        )
         tip = "Skip to the next candidate that gets marked"
-        self._skip = push_button("Skip to a mark", tip, lambda: self._jump(Moment.next_accepted))
+        self._skip = ui.push_button("Skip to a mark", tip, lambda: self._jump(Moment.next_accepted))
         tip = "Go through the loop by itself, or pause"
-        self._play = push_button("Play", tip, self._begin_play)
+        self._play = ui.push_button("Play", tip, self._begin_play)
         self._play.setCheckable(True)
-        self.bar = bench.canvas.new_bar(row(tab_only(self._slider), self._skip, self._play))
+        self.bar = bench.canvas.new_bar(ui.row(ui.tab_only(self._slider), self._skip, self._play))
         tip = "Stop at each line for every candidate, and not only for the first"
-        self.by_line = tab_only(check_box("Line by line", tip))
+        self.by_line = ui.tab_only(ui.check_box("Line by line", tip))
         tip = "Move the view to a candidate that is hard to see"
-        self.follow = tab_only(check_box("Follow", tip, is_checked=True))
+        self.follow = ui.tab_only(ui.check_box("Follow", tip, is_checked=True))
         self.follow.toggled.connect(self._follow_candidate)
         self.status = self._status
 

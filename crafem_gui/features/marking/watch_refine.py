@@ -11,10 +11,9 @@ from crafem_gui.figures.chains import forcing_arrows, has_room_for_stroke, refin
 from crafem_gui.figures.displays import marks_scene
 from crafem_gui.figures.scene import Edges, Layer, Scene, Segments, Triangles
 from crafem_gui.figures.sentences import counted
-from crafem_gui.shell.controls.boxes import boxed, column, row
-from crafem_gui.shell.controls.roles import label, tool_button
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
-from solver_core.level import Level, Phase
+from solver_core import Level, Phase
 from solver_core.mark.bisections import Bisections, bisections_of
 
 _RULE = (
@@ -44,15 +43,15 @@ class WatchRefine(Task):
         self._drawn: tuple[Refining, int, float] | None = None
         self._stages = QButtonGroup(self)
         for stage, (name, tip) in enumerate(zip(STAGES, _TIPS, strict=True)):
-            button = tool_button(name, name, f"{tip} (Space steps on)")
+            button = ui.tool_button(name, name, f"{tip} (Space steps on)")
             button.setCheckable(True)
             self._stages.addButton(button, stage)
         self._stages.button(0).setChecked(True)
         self._stages.idClicked.connect(self._follow_view)
-        items = [item for tab in self._stages.buttons() for item in (label("▸", "muted"), tab)]
-        self.bar = bench.canvas.new_bar(row(*items[1:], None, spacing=1))
-        self._counts = label()
-        self.page = boxed(column(label(_RULE, wrap=True), self._counts, None, margin=4))
+        items = [item for tab in self._stages.buttons() for item in (ui.label("▸", "muted"), tab)]
+        self.bar = bench.canvas.new_bar(ui.row(*items[1:], None, spacing=1))
+        self._counts = ui.label()
+        self.page = ui.boxed(ui.column(ui.label(_RULE, wrap=True), self._counts, None, margin=4))
         """For the Marking tab"""
 
     def _approach(self, level: Level | None) -> None:

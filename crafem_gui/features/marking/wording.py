@@ -2,7 +2,7 @@
 
 from crafem_gui.features.marking.moments import Line, Moment
 from crafem_gui.figures.sentences import INDICATOR, compared, counted, number_text
-from solver_core.level import Level, Phase
+from solver_core import Level, Phase
 from solver_core.mark.outcomes import outcome_of
 from solver_core.mark.passes import Chain
 

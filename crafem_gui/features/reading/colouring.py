@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QMenu
 
 from crafem_gui.figures.colour_maps import COLOUR_MAPS
-from crafem_gui.shell.controls.roles import unhover_after
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
 from solver_core.view import LayerName
 
@@ -60,6 +60,6 @@ def add_colouring(bench: Workbench) -> None:
     menu.addSeparator()
     menu.addActions(commands.in_group("colours"))
     button = commands.button("view.colours", with_text=False)
-    unhover_after(menu, button)
+    ui.unhover_after(menu, button)
     bench.workspace.add_view_option(button)
     bench.stage.set_colour_map(stored if stored in COLOUR_MAPS else None)

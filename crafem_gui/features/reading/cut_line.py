@@ -10,18 +10,12 @@ from PySide6.QtCore import QObject, Qt
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.readings import profile_chart
 from crafem_gui.figures.scene import Layer, Markers, Polyline, Texts
-from crafem_gui.model.plots import Plot
-from crafem_gui.model.signals import connect
-from crafem_gui.shell.controls.boxes import boxed, column, row
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.numbers import Field, pair_text, parse_pair
-from crafem_gui.shell.controls.roles import Message, label
-from crafem_gui.shell.workbench import Workbench
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Plot, Workbench, connect
 from crafem_gui.views.line_handles import LineHandles
+from solver_core import Level, Mesh, Phase
 from solver_core.arrays import Floats
 from solver_core.fields.exact import exact_offsets
-from solver_core.level import Level, Phase
-from solver_core.mesh.triangulation import Mesh
 from solver_core.view import Line
 
 _KEY = "cut-line"
@@ -39,16 +33,18 @@ class CutLine(QObject):
         for handles in self._handles:
             handles.dragged.connect(self._set)
             handles.dropped.connect(self._draw, Qt.ConnectionType.QueuedConnection)
-        self._mistake = Message()
+        self._mistake = ui.Message()
         tip = "x, y of this end of the line. You can also drag the line or its ends on the mesh."
-        self._fields = [Field(f"{end} of the line", tip) for end in ("Start", "End")]
+        self._fields = [ui.Field(f"{end} of the line", tip) for end in ("Start", "End")]
         for index, field in enumerate(self._fields):
             field.check(partial(self._enter, index), self._mistake)
-        self._which = Choice("Profile of", "What is plotted", {name: name for name in _COLUMNS})
+        self._which = ui.Choice("Profile of", "What is plotted", {name: name for name in _COLUMNS})
         self._which.chosen.connect(self._update)
         start, end = self._fields
-        ends = row(label("From", "muted"), start, label("to", "muted"), end, self._which, spacing=4)
-        self._bar = boxed(column(ends, self._mistake, spacing=2, margin=(8, 4, 6, 0)))
+        ends = ui.row(
+            ui.label("From", "muted"), start, ui.label("to", "muted"), end, self._which, spacing=4
+        )
+        self._bar = ui.boxed(ui.column(ends, self._mistake, spacing=2, margin=(8, 4, 6, 0)))
         self._bar.hide()
         bench.workspace.plot.add_bar(self._bar)
         bench.plots.add(Plot(_KEY, "Profile along a cut line", lambda: self._chart, is_live=True))
@@ -81,7 +77,7 @@ class CutLine(QObject):
 
     def _enter(self, end: int, text: str) -> None:
         if line := self._bench.document.view.cut_line:
-            point = parse_pair(text)
+            point = ui.parse_pair(text)
             self._set((line[0], point) if end else (point, line[1]))
             self._update()
 
@@ -95,7 +91,7 @@ class CutLine(QObject):
             self._mistake.hide()
             self._which.setVisible(document.problem.pde == "stokes")
             for index, field in enumerate(self._fields):
-                field.show_text(pair_text(line[index]) if line else "")
+                field.show_text(ui.pair_text(line[index]) if line else "")
         self._draw()
         if line is None or level is None or level.phase < Phase.SOLVE:
             jobs.cancel(_KEY)

@@ -5,10 +5,7 @@ from PySide6.QtCore import QObject
 
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.readings import quantity_chart
-from crafem_gui.model.jobs import Report
-from crafem_gui.model.plots import Plot
-from crafem_gui.model.signals import connect
-from crafem_gui.shell.workbench import Workbench
+from crafem_gui.shell.workbench import Plot, Report, Workbench, connect
 from solver_core.history import supply_quantities
 from solver_core.quantities import L2_ERROR, quantity_columns
 

@@ -5,10 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from crafem_gui.shell.workbench import Workbench
-from crafem_gui.views.tool import Pointer
+from crafem_gui.shell.workbench import Pointer, Workbench
+from solver_core import Level, Phase
 from solver_core.fields.probe import evaluate, values_at
-from solver_core.level import Level, Phase
 
 _KEY = "readout"
 

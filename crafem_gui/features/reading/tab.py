@@ -12,18 +12,11 @@ from crafem_gui.features.reading.quantity_plot import QuantityPlot
 from crafem_gui.features.reading.table import EntriesModel, Entry, entries_of, value_text
 from crafem_gui.figures.picking import edges_of_parts, part_near, triangle_at
 from crafem_gui.figures.scene import Edges, Layer, Markers, Scene
-from crafem_gui.model.notices import Notice
-from crafem_gui.model.signals import connect
-from crafem_gui.shell.controls.boxes import boxed, column, row
-from crafem_gui.shell.controls.numbers import Field, parse_pair
-from crafem_gui.shell.controls.roles import Message, label, push_button, selectable
-from crafem_gui.shell.controls.tables import set_up_rows
-from crafem_gui.shell.workbench import Workbench
-from crafem_gui.views.tool import Pointer
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Notice, Pointer, Workbench, connect
+from solver_core import InputError, Level, Phase
 from solver_core.arrays import Point
-from solver_core.errors import InputError
 from solver_core.fields.probe import locate
-from solver_core.level import Level, Phase
 from solver_core.quantities import Quantities
 
 _KEY = "totals"
@@ -49,20 +42,20 @@ class QuantitiesTab(QWidget):
         self._asked: object = None
         self._drawn: object = None
         self._table = table = QTableView()
-        set_up_rows(table, "Quantities", _TIP)
+        ui.set_up_rows(table, "Quantities", _TIP)
         table.setModel(self._model)
         table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         table.selectionModel().selectionChanged.connect(self._on_selected)
         table.selectionModel().currentColumnChanged.connect(self._on_selected)
         QShortcut("Del", table, self._unpin, context=Qt.ShortcutContext.WidgetShortcut)
-        self._sum, self._mistake = selectable(label(role="muted", wrap=True)), Message()
-        self._place = Field("Probe at", "Pin a point, whose value each level records", "x, y")
-        self._place.check(lambda text: self._pin(parse_pair(text)), self._mistake)
-        self._remove = push_button("Remove", "Remove the selected probes (Del)", self._unpin)
-        pinning = row(label("Probe at"), self._place, self._remove)
-        foot = boxed(column(self._sum, pinning, self._mistake, spacing=3, margin=6))
-        self.setLayout(column(table, foot, spacing=0))
+        self._sum, self._mistake = ui.selectable(ui.label(role="muted", wrap=True)), ui.Message()
+        self._place = ui.Field("Probe at", "Pin a point, whose value each level records", "x, y")
+        self._place.check(lambda text: self._pin(ui.parse_pair(text)), self._mistake)
+        self._remove = ui.push_button("Remove", "Remove the selected probes (Del)", self._unpin)
+        pinning = ui.row(ui.label("Probe at"), self._place, self._remove)
+        foot = ui.boxed(ui.column(self._sum, pinning, self._mistake, spacing=3, margin=6))
+        self.setLayout(ui.column(table, foot, spacing=0))
 
         tip = "Flux and force on each side, and the values at probes"
         bench.workspace.add_tab(_KEY, "Flux", tip, self)

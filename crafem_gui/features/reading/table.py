@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from PySide6.QtCore import Qt
 
-from crafem_gui.shell.controls.numbers import pair_text
-from crafem_gui.shell.controls.roles import plain_tip
-from crafem_gui.shell.controls.tables import LEFT, RIGHT, Index, TableModel
+from crafem_gui.shell import controls as ui
+from solver_core import Level
 from solver_core.arrays import Point
 from solver_core.fields.probe import value_names
-from solver_core.level import Level
 from solver_core.quantities import L2_ERROR, Quantities, probe_column, total_names
 
 _OF_SIDES = ("Side", "Flux out", "Drag (x)", "Lift (y)")
@@ -43,7 +41,7 @@ def entries_of(level: Level, measured: Quantities, probes: tuple[Point, ...]) ->
     if probes:
         entries.append(Entry("Probe", tuple(name.replace("_", " ") for name in names)))
     for point in probes:
-        place = f"({pair_text(point)})"
+        place = f"({ui.pair_text(point)})"
         columns = [(probe_column(k, point), f"{k.replace('_', ' ')} at {place}") for k in names]
         entries.append(Entry(place, measured.at_probe[point], tuple(columns), probe=point))
     if level.equation.exact_fields:
@@ -59,7 +57,7 @@ def value_text(value: float | str) -> str:
     return format(value, "z" + digits).replace("-", "−")
 
 
-class EntriesModel(TableModel):
+class EntriesModel(ui.TableModel):
     entries: tuple[Entry, ...] = ()
 
     def show(self, entries: list[Entry]) -> None:
@@ -73,20 +71,20 @@ class EntriesModel(TableModel):
             self.n_columns = 1 + len(entries[0].values) if entries else 0
             self.endResetModel()
 
-    def flags(self, index: Index) -> Qt.ItemFlag:
+    def flags(self, index: ui.Index) -> Qt.ItemFlag:
         is_heading = index.isValid() and not self.entries[index.row()].columns
         return Qt.ItemFlag.NoItemFlags if is_heading else super().flags(index)
 
-    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
+    def data(self, index: ui.Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
         entry, roles = self.entries[index.row()], Qt.ItemDataRole
         if role in (roles.DisplayRole, roles.ToolTipRole):
             value = (entry.name, *entry.values, "", "")[index.column()]
-            return plain_tip(str(value)) if role == roles.ToolTipRole else value_text(value)
+            return ui.plain_tip(str(value)) if role == roles.ToolTipRole else value_text(value)
         return self.headerData(index.column(), Qt.Orientation.Horizontal, role)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> object:
         if orientation != Qt.Orientation.Horizontal:
             return None
         if role == Qt.ItemDataRole.TextAlignmentRole:
-            return RIGHT if section else LEFT
+            return ui.RIGHT if section else ui.LEFT
         return _OF_SIDES[section] if role == Qt.ItemDataRole.DisplayRole else None

@@ -4,12 +4,9 @@ import time
 
 from PySide6.QtCore import QObject
 
-from crafem_gui.model.jobs import Report
-from crafem_gui.model.signals import connect, timer
-from crafem_gui.shell.workbench import Workbench
-from solver_core.errors import CrafemError
+from crafem_gui.shell.workbench import Report, Workbench, connect, timer
+from solver_core import CrafemError, Level
 from solver_core.history import Run, supply_bounds
-from solver_core.level import Level
 
 _LANE = "bound"
 _REST = 8

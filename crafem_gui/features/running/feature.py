@@ -9,11 +9,9 @@ from crafem_gui.features.running.levels import LevelsTable
 from crafem_gui.features.running.settings import StopSettings
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.convergence import ABSCISSAS, convergence_chart, current_series
-from crafem_gui.model.plots import Plot
-from crafem_gui.model.signals import connect
 from crafem_gui.shell.panels.strategy import StrategySettings
-from crafem_gui.shell.workbench import Workbench
-from solver_core.level import Phase
+from crafem_gui.shell.workbench import Plot, Workbench, connect
+from solver_core import Phase
 
 _Move = Callable[[], None]
 

@@ -3,8 +3,7 @@
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QWidget
 
-from crafem_gui.model.notices import Notice
-from crafem_gui.shell.workbench import Workbench
+from crafem_gui.shell.workbench import Notice, Workbench
 
 _TOPIC = "field-in-the-way"
 

@@ -7,11 +7,9 @@ from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from crafem_gui.figures.sentences import bound_explanation, bound_text, rounded_up
-from crafem_gui.shell.controls.roles import plain_tip
-from crafem_gui.shell.controls.tables import RIGHT, Index, TableModel, set_up_rows
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
-from solver_core.history import Row
-from solver_core.problem.equation import Equation
+from solver_core import Row
 
 _COLUMNS = {
     "level": ("Level", "The number of the mesh, from 0", ",d"),
@@ -34,7 +32,7 @@ _ALWAYS_SHOWN = ("level", "dofs", "estimator", "bound", "marked", "bisected")
 _GAP = 12
 
 
-class _Rows(TableModel):
+class _Rows(ui.TableModel):
     n_columns = len(_NAMES)
     rows: tuple[Row, ...] = ()
     norm = ""
@@ -56,7 +54,7 @@ class _Rows(TableModel):
         shown = rounded_up(value, 4) if name == "guaranteed_bound" else value
         return format(shown, _COLUMNS[name][2])
 
-    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+    def data(self, index: ui.Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role == Qt.ItemDataRole.DisplayRole:
             return self.text(index.row(), index.column())
         if role == Qt.ItemDataRole.ToolTipRole and _NAMES[index.column()].endswith("bound"):
@@ -64,15 +62,17 @@ class _Rows(TableModel):
             return bound and bound_explanation(bound)
         if role == Qt.ItemDataRole.ToolTipRole:
             texts = {_COLUMNS[name][0]: self.text(index.row(), k) for k, name in enumerate(_NAMES)}
-            return plain_tip("\n".join(f"{name}: {text}" for name, text in texts.items() if text))
-        return RIGHT if role == Qt.ItemDataRole.TextAlignmentRole else None
+            return ui.plain_tip(
+                "\n".join(f"{name}: {text}" for name, text in texts.items() if text)
+            )
+        return ui.RIGHT if role == Qt.ItemDataRole.TextAlignmentRole else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if orientation != Qt.Orientation.Horizontal:
             return None
         title, tip, _ = _COLUMNS[_NAMES[section]]
         if role == Qt.ItemDataRole.TextAlignmentRole:
-            return RIGHT
+            return ui.RIGHT
         texts: dict[int, str] = {
             Qt.ItemDataRole.DisplayRole: title,
             Qt.ItemDataRole.ToolTipRole: tip,
@@ -84,7 +84,7 @@ class LevelsTable(QTableView):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self._bench, self._rows, self._is_updating = bench, _Rows(self), False
-        set_up_rows(self, "Levels", "Click a level to see it")
+        ui.set_up_rows(self, "Levels", "Click a level to see it")
         self.setModel(self._rows)
         self.setSelectionMode(self.SelectionMode.SingleSelection)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

@@ -5,12 +5,9 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
-from crafem_gui.model.document import Document
-from crafem_gui.shell.controls.boxes import Fold, boxed, column, grid, row
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.numbers import Field, parse_count, parse_number
-from crafem_gui.shell.controls.roles import Message, label
-from solver_core.errors import InputError
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Document
+from solver_core import InputError
 
 _MEASURES = {"estimator": "estimator η", "guaranteed-bound": "error bound"}
 _RELATIVE = "relative-bound"
@@ -20,26 +17,30 @@ class StopSettings(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._mistake = Message()
+        self._mistake = ui.Message()
         tip = "Run stops at the first level with so many DOFs"
-        self._dofs = Field("Most DOFs", tip, "no limit")
+        self._dofs = ui.Field("Most DOFs", tip, "no limit")
         tip = "Run stops once the error is certainly at most this share of the true solution’s norm"
-        self._per_cent = Field("Error in per cent", tip, "error")
+        self._per_cent = ui.Field("Error in per cent", tip, "error")
         self._per_cent.setFixedWidth(self.fontMetrics().horizontalAdvance("0.005") + 14)
         self._per_cent.check(self._on_per_cent, self._mistake)
-        self._levels = Field("Most levels", "Run stops after so many levels", "no limit")
-        self._tolerance = Field("Tolerance", "Run stops once the measure is this small", "none")
-        self._dofs.check(lambda text: self._set(max_dofs=parse_count(text)), self._mistake)
-        self._levels.check(lambda text: self._set(max_levels=parse_count(text)), self._mistake)
+        self._levels = ui.Field("Most levels", "Run stops after so many levels", "no limit")
+        self._tolerance = ui.Field("Tolerance", "Run stops once the measure is this small", "none")
+        self._dofs.check(lambda text: self._set(max_dofs=ui.parse_count(text)), self._mistake)
+        self._levels.check(lambda text: self._set(max_levels=ui.parse_count(text)), self._mistake)
         self._tolerance.check(self._on_tolerance, self._mistake)
         tip = "What the tolerance applies to: the estimator, or the guaranteed bound of the error"
-        self._measure = Choice("Measure", tip, _MEASURES)
+        self._measure = ui.Choice("Measure", tip, _MEASURES)
         self._measure.chosen.connect(lambda _: self._on_measure())
-        more = grid((label("or levels"), self._levels), (self._measure, self._tolerance))
-        self._fold = Fold("More", "Stop after a number of levels or at a tolerance", boxed(more))
-        first = row(self._dofs, label("DOFs,"), self._per_cent, label("%"), self._fold.button)
+        more = ui.grid((ui.label("or levels"), self._levels), (self._measure, self._tolerance))
+        self._fold = ui.Fold(
+            "More", "Stop after a number of levels or at a tolerance", ui.boxed(more)
+        )
+        first = ui.row(
+            self._dofs, ui.label("DOFs,"), self._per_cent, ui.label("%"), self._fold.button
+        )
         first.setSpacing(3)
-        self.setLayout(column(first, self._fold, self._mistake, spacing=4))
+        self.setLayout(ui.column(first, self._fold, self._mistake, spacing=4))
         document.settings_changed.connect(self._update)
         document.loaded.connect(self._unfold)
         self._update()
@@ -50,7 +51,7 @@ class StopSettings(QWidget):
 
     def _on_per_cent(self, text: str) -> None:
         """A run has one tolerance, so this one replaces that under More, and the reverse."""
-        value = parse_number(text.strip().removesuffix("%"))
+        value = ui.parse_number(text.strip().removesuffix("%"))
         if value is not None and value <= 0:
             raise InputError(f"The error to stop at must be positive, not {value:g} %.")
         if value is not None:
@@ -60,7 +61,7 @@ class StopSettings(QWidget):
         self._update()
 
     def _on_tolerance(self, text: str) -> None:
-        value = parse_number(text)
+        value = ui.parse_number(text)
         if value is not None or self._document.stop.measure != _RELATIVE:
             self._set(tolerance=value, measure=self._measure.key)
         self._update()

@@ -6,11 +6,10 @@ from crafem_gui.features.theory.energy_charts import Readings, level_chart, rang
 from crafem_gui.features.theory.instrument import Instrument
 from crafem_gui.figures.chart import Axis, Chart, Slope, Threshold
 from crafem_gui.figures.sentences import bound_explanation, number_text
-from crafem_gui.shell.controls.boxes import column
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
+from solver_core import Level, Run
 from solver_core.bound.reasons import why_no_bound
-from solver_core.history import Run
-from solver_core.level import Level
 
 
 class BoundInstrument(Instrument):
@@ -25,7 +24,7 @@ class BoundInstrument(Instrument):
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.setLayout(column(self.prediction, self.result))
+        self.setLayout(ui.column(self.prediction, self.result))
         bench.runner.bounds_changed.connect(self.refresh)
 
     def measure(self, run: Run, level: Level) -> None:

@@ -10,17 +10,10 @@ from crafem_gui.features.theory.instrument import OWNER, CanvasInstrument, outsi
 from crafem_gui.features.theory.scenes import circle, diamond_name, diamond_scenes, regions_scene
 from crafem_gui.figures.scene import Scene
 from crafem_gui.figures.sentences import number_text
-from crafem_gui.shell.controls.boxes import column, row
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.numbers import counter
-from crafem_gui.shell.controls.roles import label, push_button
-from crafem_gui.shell.workbench import Workbench
-from crafem_gui.views.tool import Pointer, Tool
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Pointer, Tool, Workbench
+from solver_core import InputError, Level, Mesh, Run
 from solver_core.arrays import Point
-from solver_core.errors import InputError
-from solver_core.history import Run
-from solver_core.level import Level
-from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
 from solver_core.theory.diamond import (
     Region,
@@ -94,18 +87,20 @@ class DiamondInstrument(CanvasInstrument):
         self._outcome: _Outcome | None = None
         self._worker = self.worker("solve")
         tip = "How many random regions to look for"
-        self._count = counter("Random regions", tip, (2, _MOST_REGIONS), 3, self._pick)
+        self._count = ui.counter("Random regions", tip, (2, _MOST_REGIONS), 3, self._pick)
         tip = "How many times each region is refined"
-        self._rounds = counter("Rounds of refinement", tip, (1, 4), 1, self.on_control)
-        self._other = Choice("Mesh of the diamond", "The mesh to show beside the bottom")
+        self._rounds = ui.counter("Rounds of refinement", tip, (1, 4), 1, self.on_control)
+        self._other = ui.Choice("Mesh of the diamond", "The mesh to show beside the bottom")
         self._other.chosen.connect(self._on_other)
-        shuffle = push_button("Random", "Take other random regions", self._shuffle)
-        clear = push_button("Clear", "Remove all regions, to pick your own", lambda: self._pick(()))
+        shuffle = ui.push_button("Random", "Take other random regions", self._shuffle)
+        clear = ui.push_button(
+            "Clear", "Remove all regions, to pick your own", lambda: self._pick(())
+        )
         clear.setAccessibleName("Clear regions")
         level = self.level_counter("The level whose mesh is the bottom of the diamond")
-        second = row(label("Level"), level, self._other, self.show_button, grows=self._other)
-        first = row(shuffle, self._count, clear, None, label("Rounds"), self._rounds)
-        self.setLayout(column(self.prediction, first, second, self.result))
+        second = ui.row(ui.label("Level"), level, self._other, self.show_button, grows=self._other)
+        first = ui.row(shuffle, self._count, clear, None, ui.label("Rounds"), self._rounds)
+        self.setLayout(ui.column(self.prediction, first, second, self.result))
 
     def measure(self, run: Run, level: Level) -> None:
         if run.initial_mesh is not self._bottom:

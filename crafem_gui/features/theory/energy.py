@@ -7,14 +7,9 @@ from PySide6.QtGui import QStandardItemModel
 from crafem_gui.features.theory.energy_charts import QUANTITIES, Readings
 from crafem_gui.features.theory.instrument import Instrument, outside_theorem
 from crafem_gui.figures.chart import Chart
-from crafem_gui.model.jobs import Report
-from crafem_gui.shell.controls.boxes import column
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.roles import Message
-from crafem_gui.shell.workbench import Workbench
-from solver_core.errors import CrafemError
-from solver_core.history import Run
-from solver_core.level import Level
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Report, Workbench
+from solver_core import CrafemError, Level, Run
 from solver_core.theory.along_run import (
     JUDGE_FACTOR,
     Measured,
@@ -34,16 +29,16 @@ class EnergyInstrument(Instrument):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         titles = {key: item.title for key, item in QUANTITIES.items()}
-        self._quantity = Choice("Quantity", "What the plot above shows", titles)
+        self._quantity = ui.Choice("Quantity", "What the plot above shows", titles)
         self._quantity.chosen.connect(self._on_chosen)
         self._wanted = self._quantity.key
-        self._note = Message("warning", "theory.energy.note")
+        self._note = ui.Message("warning", "theory.energy.note")
         self._stepper, self._comparer = self.worker("steps"), self.worker("errors")
         self._measured: Measured | None = None
         self._followed: Run | None = None
         self._against_finest: tuple[Run, tuple[float, ...]] | None = None
         self._failure: tuple[Run | None, CrafemError] | None = None
-        self.setLayout(column(self._quantity, self.prediction, self.result, self._note))
+        self.setLayout(ui.column(self._quantity, self.prediction, self.result, self._note))
 
     def measure(self, run: Run, level: Level) -> None:
         reason = outside_theorem(run.equation)

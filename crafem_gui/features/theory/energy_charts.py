@@ -8,7 +8,7 @@ import numpy as np
 from crafem_gui.figures.chart import Axis, Chart, Series, Slope
 from crafem_gui.figures.scene import Dash, Shape
 from crafem_gui.figures.sentences import counted, number_text
-from solver_core.history import Run
+from solver_core import Run
 from solver_core.theory.along_run import Step
 
 Values = Sequence[float | None]

@@ -4,7 +4,7 @@ from crafem_gui.features.theory.tab import TheoryTab
 from crafem_gui.figures.displays import Display
 from crafem_gui.figures.scene import Scene
 from crafem_gui.shell.workbench import Workbench
-from solver_core.level import Level, Phase
+from solver_core import Level, Phase
 from solver_core.problem.equation import Equation
 from solver_core.theory.companion import why_no_companion
 

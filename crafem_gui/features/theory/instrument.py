@@ -11,15 +11,9 @@ from crafem_gui.features.theory.typesetting import typeset, unbroken
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.scene import Scenes
 from crafem_gui.model.jobs import Jobs, Then, Work
-from crafem_gui.model.plots import Plot
-from crafem_gui.shell.controls.numbers import counter
-from crafem_gui.shell.controls.roles import label, push_button, rich_label, selectable, set_role
-from crafem_gui.shell.panels.canvas import Mode
-from crafem_gui.shell.workbench import Workbench
-from crafem_gui.views.tool import Tool
-from solver_core.errors import CrafemError
-from solver_core.history import Run
-from solver_core.level import Level
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Mode, Plot, Tool, Workbench
+from solver_core import CrafemError, Level, Run
 from solver_core.problem.equation import Equation
 
 OWNER = "theory"
@@ -77,9 +71,9 @@ class Instrument(QWidget):
         super().__init__()
         self.bench = bench
         self.is_active = False
-        self.prediction = rich_label()
+        self.prediction = ui.rich_label()
         bench.appearance.changed.connect(self._typeset)
-        self.result = selectable(label(wrap=True, key=f"theory.{self.key}.result"))
+        self.result = ui.selectable(ui.label(wrap=True, key=f"theory.{self.key}.result"))
         self._workers: list[Worker] = []
         self._typeset()
 
@@ -134,10 +128,10 @@ class Instrument(QWidget):
         self.prediction.setText(typeset(self.statement, self.bench.appearance.style.theme.muted))
 
     def say(self, text: str) -> None:
-        set_role(self.result, "").setText(unbroken(text))
+        ui.set_role(self.result, "").setText(unbroken(text))
 
     def complain(self, text: str) -> None:
-        set_role(self.result, "error").setText(text)
+        ui.set_role(self.result, "error").setText(text)
 
     def fail(self, error: CrafemError) -> None:
         """A job has failed."""
@@ -158,7 +152,7 @@ class CanvasInstrument(Instrument):
         super().__init__(bench)
         self._scenes: Scenes | None = None
         self._sentence = ""
-        self.show_button = push_button("Show", "Show the meshes in the canvas", self._toggle)
+        self.show_button = ui.push_button("Show", "Show the meshes in the canvas", self._toggle)
         self.show_button.setCheckable(True)
         self.show_button.setAccessibleName(f"Show: {self.title}")
 
@@ -177,7 +171,7 @@ class CanvasInstrument(Instrument):
             self.take_canvas()
             self.bench.runner.show_level(index)
 
-        box = self._level_counter = counter("Level to measure", tip, (0, 0), 0, go)
+        box = self._level_counter = ui.counter("Level to measure", tip, (0, 0), 0, go)
         return box
 
     def refresh(self) -> None:

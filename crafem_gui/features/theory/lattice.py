@@ -9,15 +9,9 @@ from PySide6.QtCore import QSignalBlocker
 from crafem_gui.features.theory.instrument import CanvasInstrument
 from crafem_gui.features.theory.scenes import added_edges, mesh_scene
 from crafem_gui.figures.scene import Scenes
-from crafem_gui.shell.controls.boxes import column, grid
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.numbers import counter
-from crafem_gui.shell.controls.roles import label
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
-from solver_core.errors import CrafemError
-from solver_core.history import Run
-from solver_core.level import Level
-from solver_core.mesh.triangulation import Mesh
+from solver_core import CrafemError, Level, Mesh, Run
 from solver_core.theory import lattice
 
 _SAMPLES = {"a": ("Random A", 1), "b": ("Random B", 2), "uniform": ("Uniform", None)}
@@ -45,11 +39,11 @@ class _Source:
 
     def __init__(self, name: str, key: str, on_change: Callable[[], None]) -> None:
         self.name = name
-        self.choice = Choice(f"Source of {name}", f"The sequence of meshes that {name} is from")
+        self.choice = ui.Choice(f"Source of {name}", f"The sequence of meshes that {name} is from")
         self.choice.set_titles({key: title for key, (title, _) in _SAMPLES.items()}, key)
         self.choice.chosen.connect(lambda _: on_change())
         tip = f"How many times REFINE was applied to reach {name}"
-        self.level = counter(f"Level of {name}", tip, (0, _MOST_ROUNDS), 3, on_change)
+        self.level = ui.counter(f"Level of {name}", tip, (0, _MOST_ROUNDS), 3, on_change)
 
     def pick(
         self, runs: dict[str, tuple[str, Run]], bottom: Mesh
@@ -79,17 +73,17 @@ class LatticeInstrument(CanvasInstrument):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self._sources = _Source("T", "a", self.on_control), _Source("T*", "b", self.on_control)
-        self._view = Choice("Meshes of the lattice", "Which meshes the canvas shows", _VIEWS)
+        self._view = ui.Choice("Meshes of the lattice", "Which meshes the canvas shows", _VIEWS)
         self._view.chosen.connect(self._on_view)
         self._worker = self.worker("compare")
         self._comparison: _Comparison | None = None
-        rows = [(label(it.name), it.choice, label("level"), it.level) for it in self._sources]
-        table = grid(*rows)
+        rows = [(ui.label(it.name), it.choice, ui.label("level"), it.level) for it in self._sources]
+        table = ui.grid(*rows)
         table.setSpacing(5)
         table.setColumnStretch(1, 1)
         table.addWidget(self._view, 2, 1, 1, 2)
         table.addWidget(self.show_button, 2, 3)
-        self.setLayout(column(self.prediction, table, self.result))
+        self.setLayout(ui.column(self.prediction, table, self.result))
 
     def measure(self, run: Run, level: Level) -> None:
         runs = {"run": ("This run", run)}

@@ -7,14 +7,9 @@ from crafem_gui.features.theory.instrument import CanvasInstrument
 from crafem_gui.features.theory.scenes import function_scene
 from crafem_gui.figures.scene import Scenes
 from crafem_gui.figures.sentences import number_text
-from crafem_gui.shell.controls.boxes import column, row
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.numbers import counter
-from crafem_gui.shell.controls.roles import check_box, label
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
-from solver_core.history import Run
-from solver_core.level import Level
-from solver_core.mark.strategies import Strategy
+from solver_core import Level, Run, Strategy
 from solver_core.theory import operator_trials as trials
 from solver_core.theory.companion import why_no_companion
 
@@ -75,19 +70,19 @@ class OperatorInstrument(CanvasInstrument):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         titles = {key: item.title for key, item in _OPERATORS.items()}
-        self._operator = Choice("Operator", "The operator to apply to the solution", titles)
+        self._operator = ui.Choice("Operator", "The operator to apply to the solution", titles)
         self._operator.chosen.connect(self.on_control)
         level = self.level_counter("The level of T*, and the one on which K acts")
         tip = "T lies this many levels before T*"
-        self._apart = counter("Levels apart", tip, (1, 99), 1, self.on_control)
+        self._apart = ui.counter("Levels apart", tip, (1, 99), 1, self.on_control)
         tip = "Show v minus its image, in place of the image"
-        self._difference = check_box("Difference", tip)
+        self._difference = ui.check_box("Difference", tip)
         self._difference.toggled.connect(self.on_control)
         self._worker = self.worker("apply")
-        first = row(self._operator, self.show_button, grows=self._operator)
-        apart = label("Levels apart"), self._apart
-        second = row(label("Level"), level, *apart, None, self._difference)
-        self.setLayout(column(first, self.prediction, second, self.result))
+        first = ui.row(self._operator, self.show_button, grows=self._operator)
+        apart = ui.label("Levels apart"), self._apart
+        second = ui.row(ui.label("Level"), level, *apart, None, self._difference)
+        self.setLayout(ui.column(first, self.prediction, second, self.result))
         self.predict(_OPERATORS[self._operator.key].prediction)
         self.prediction.setToolTip("The distance of v from w is (‖(v − w)/h‖² + ‖∇(v − w)‖²)^½.")
 

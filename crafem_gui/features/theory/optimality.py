@@ -9,15 +9,9 @@ from crafem_gui.features.theory.frontier import Contender, best_beside, frontier
 from crafem_gui.features.theory.instrument import CanvasInstrument, outside_theorem
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.scene import Shape
-from crafem_gui.model.jobs import Report
-from crafem_gui.shell.controls.boxes import column, grid, row
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.numbers import counter
-from crafem_gui.shell.controls.roles import Role, described, label, push_button
-from crafem_gui.shell.workbench import Workbench
-from solver_core.errors import CrafemError
-from solver_core.history import Run
-from solver_core.level import Level
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Report, Workbench
+from solver_core import CrafemError, Level, Run
 from solver_core.problem.equation import Equation
 from solver_core.project import KeptRun
 from solver_core.theory import optimality
@@ -68,25 +62,29 @@ class OptimalityInstrument(CanvasInstrument):
         self._shown: tuple[object, ...] = ()
         tip = "Solve on every conforming mesh with up to this many new vertices"
         limits = 1, MAX_NEW_VERTICES
-        self._exact = counter("Exact up to", tip, limits, _FIRST_EXACT_VERTICES, self.refresh)
+        self._exact = ui.counter("Exact up to", tip, limits, _FIRST_EXACT_VERTICES, self.refresh)
         tip = "Go on to this many new vertices with a greedy search, which may miss the best mesh"
         limits = 0, _MOST_GREEDY_VERTICES
-        self._greedy = counter("Greedy up to", tip, limits, _FIRST_GREEDY_VERTICES, self.refresh)
+        self._greedy = ui.counter("Greedy up to", tip, limits, _FIRST_GREEDY_VERTICES, self.refresh)
         tip = "Stop the search, or start it again"
-        self._button = push_button("Start", tip, self._toggle_search)
+        self._button = ui.push_button("Start", tip, self._toggle_search)
         self._button.setAccessibleName("Stop or start the search")
         tip = "Show the best mesh with this many new vertices"
-        self._size = counter("Best mesh", tip, limits, _FIRST_EXACT_VERTICES, self.on_control)
-        self._rival = Choice("Beside the best mesh", "Whose mesh to show beside the best one")
+        self._size = ui.counter("Best mesh", tip, limits, _FIRST_EXACT_VERTICES, self.on_control)
+        self._rival = ui.Choice("Beside the best mesh", "Whose mesh to show beside the best one")
         self._rival.chosen.connect(self._on_rival)
         self._mu = _FIRST_MU
         self._offer_rivals()
         self._table = ConstantsTable()
-        sizes = label("Exact to"), self._exact, label("greedy to"), self._greedy
-        search = row(*sizes, None, self._button)
-        meshes = row(label("Best with"), self._size, label("beside"), self._rival, self.show_button)
+        sizes = ui.label("Exact to"), self._exact, ui.label("greedy to"), self._greedy
+        search = ui.row(*sizes, None, self._button)
+        meshes = ui.row(
+            ui.label("Best with"), self._size, ui.label("beside"), self._rival, self.show_button
+        )
         meshes.setStretch(3, 1)
-        self.setLayout(column(self.prediction, self._table, meshes, search, self.result, spacing=5))
+        self.setLayout(
+            ui.column(self.prediction, self._table, meshes, search, self.result, spacing=5)
+        )
         # The status bar can stop the search too.
         bench.jobs.changed.connect(self._on_jobs)
 
@@ -215,15 +213,17 @@ class ConstantsTable(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._cells: dict[tuple[str, float], QLabel] = {}
-        rows = [[label(text, "muted") for text in ("μ", *(f"{mu:g}" for mu in MUS))]]
+        rows = [[ui.label(text, "muted") for text in ("μ", *(f"{mu:g}" for mu in MUS))]]
         for name, (title, tip) in _ROWS.items():
-            role: Role = "title" if name == "by_triangles" else ""
+            role: ui.Role = "title" if name == "by_triangles" else ""
             cells = {
-                (name, mu): label("–", role, key=f"theory.constant.{name}.{mu:g}") for mu in MUS
+                (name, mu): ui.label("–", role, key=f"theory.constant.{name}.{mu:g}") for mu in MUS
             }
-            rows.append([described(label(title, role or "muted"), title, tip), *cells.values()])
+            rows.append(
+                [ui.described(ui.label(title, role or "muted"), title, tip), *cells.values()]
+            )
             self._cells |= cells
-        self.setLayout(table := grid(*rows, numbers=True))
+        self.setLayout(table := ui.grid(*rows, numbers=True))
         table.setVerticalSpacing(0)
 
     def show_constants(self, constants: dict[float, Constants], has_greedy: bool) -> None:

@@ -4,11 +4,8 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from crafem_gui.features.theory.instrument import Instrument
-from crafem_gui.model.signals import connect
-from crafem_gui.shell.controls.boxes import boxed, column, scrolled
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.roles import Message
-from crafem_gui.shell.workbench import Workbench
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Workbench, connect
 
 _FIRST = "energy"
 
@@ -19,13 +16,13 @@ class TheoryTab(QWidget):
         self._bench = bench
         self._instruments: dict[str, Instrument] = {}
         self._active: Instrument | None = None
-        self._choice = Choice("Instrument", "Which part of the theory to measure")
+        self._choice = ui.Choice("Instrument", "Which part of the theory to measure")
         self._choice.chosen.connect(self._update)
-        self._reason = Message("warning-box", "theory.reason")
+        self._reason = ui.Message("warning-box", "theory.reason")
         self._reason.setMargin(4)
-        self._stack = column()
-        content = column(self._choice, self._reason, self._stack, None, spacing=5, margin=8)
-        self.setLayout(column(scrolled(boxed(content))))
+        self._stack = ui.column()
+        content = ui.column(self._choice, self._reason, self._stack, None, spacing=5, margin=8)
+        self.setLayout(ui.column(ui.scrolled(ui.boxed(content))))
         runner, document = bench.runner, bench.document
         connect(self._update, runner.changed, runner.activity_changed, document.kept_changed)
         document.settings_changed.connect(self._update)
@@ -63,7 +60,7 @@ class TheoryTab(QWidget):
         self._choice.set_titles(
             {key: item.title for key, item in self._instruments.items()}, _FIRST
         )
-        for choice in self.findChildren(Choice):  # Or a long entry would widen the tab.
+        for choice in self.findChildren(ui.Choice):  # Or a long entry would widen the tab.
             choice.setMinimumWidth(60)
 
     def _update(self) -> None:

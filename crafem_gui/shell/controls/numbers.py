@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QLineEdit, QSlider, QSpinBox, QStyle, QStyleOption
 
 from crafem_gui.shell.controls.boxes import row
 from crafem_gui.shell.controls.roles import Message, described, label, restyle
-from solver_core.errors import InputError
+from solver_core import InputError
 
 SLIDER_STEPS = 100
 _MULTIPLES = {"k": 1e3, "m": 1e6}

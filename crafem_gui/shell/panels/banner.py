@@ -4,10 +4,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from crafem_gui.model.notices import Notice, Notices, Severity
-from crafem_gui.shell.controls.boxes import column, framed, row
-from crafem_gui.shell.controls.roles import Role, label, push_button, selectable, tool_button
+from crafem_gui.shell import controls as ui
 
-_BOXES: dict[Severity, Role] = {"info": "info-box", "warning": "warning-box", "error": "error-box"}
+_BOXES: dict[Severity, ui.Role] = {
+    "info": "info-box",
+    "warning": "warning-box",
+    "error": "error-box",
+}
 _MOST_SHOWN = 2
 _LONGEST = 700
 
@@ -17,7 +20,7 @@ class Banner(QWidget):
         super().__init__()
         self._notices = notices
         self._boxes: list[QWidget] = []
-        self._column = column(spacing=4)
+        self._column = ui.column(spacing=4)
         self.setLayout(self._column)
         self.hide()
         notices.changed.connect(self._update)
@@ -34,11 +37,11 @@ class Banner(QWidget):
 
     def _box(self, topic: str, notice: Notice) -> QWidget:
         is_long = len(notice.text) > _LONGEST
-        text = selectable(label(notice.text[:_LONGEST] + "…" * is_long, wrap=True))
+        text = ui.selectable(ui.label(notice.text[:_LONGEST] + "…" * is_long, wrap=True))
         text.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        close = tool_button("✕", "Dismiss", "Dismiss this notice")
+        close = ui.tool_button("✕", "Dismiss", "Dismiss this notice")
         close.clicked.connect(lambda: self._notices.dismiss(topic))
-        layout = row(text, close, margin=(9, 3, 3, 3), grows=text)
+        layout = ui.row(text, close, margin=(9, 3, 3, 3), grows=text)
         if notice.action:
             caption, act = notice.action
 
@@ -46,5 +49,5 @@ class Banner(QWidget):
                 self._notices.dismiss(topic)
                 act()
 
-            layout.insertWidget(1, push_button(caption, notice.text, accept))
-        return framed(_BOXES[notice.severity], layout)
+            layout.insertWidget(1, ui.push_button(caption, notice.text, accept))
+        return ui.framed(_BOXES[notice.severity], layout)

@@ -11,8 +11,7 @@ from PySide6.QtWidgets import QBoxLayout, QLayout, QWidget
 from crafem_gui.figures.scene import Layer, Look, Scene
 from crafem_gui.model.appearance import Appearance
 from crafem_gui.model.stage import Stage
-from crafem_gui.shell.controls.boxes import boxed, column, framed, row
-from crafem_gui.shell.controls.roles import label, push_button
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.panels.colour_range import ColourRangeDialog
 from crafem_gui.views.mesh_view import MeshView
 from crafem_gui.views.tool import Pointer, Tool
@@ -60,18 +59,18 @@ class Canvas(QWidget):
         self._readouts: dict[str, str] = {}
         self._is_linking = False
         self._relay = _Relay(self)
-        self._mode_title = label(role="title")
-        done = push_button("Done", "Leave this mode (Esc)", self.leave)
+        self._mode_title = ui.label(role="title")
+        done = ui.push_button("Done", "Leave this mode (Esc)", self.leave)
         done.setObjectName("canvas.done")
-        self._mode_row = row(self._mode_title, None, done, spacing=8, margin=(8, 3, 4, 3))
+        self._mode_row = ui.row(self._mode_title, None, done, spacing=8, margin=(8, 3, 4, 3))
         self._mode_row.setAlignment(done, Qt.AlignmentFlag.AlignTop)
-        self._mode_bar = framed("info-box", self._mode_row)
-        self._pair = row(*self.views, spacing=0)
-        self.figure = boxed(self._pair)
+        self._mode_bar = ui.framed("info-box", self._mode_row)
+        self._pair = ui.row(*self.views, spacing=0)
+        self.figure = ui.boxed(self._pair)
         """The views, whose place the plot can take"""
         self.figure.setSizePolicy(self.view.sizePolicy())
         self.figure.installEventFilter(self)
-        self._column = column(self._mode_bar, spacing=4)
+        self._column = ui.column(self._mode_bar, spacing=4)
         self.hold(self.figure)
         self.setLayout(self._column)
         self._mode_bar.hide()

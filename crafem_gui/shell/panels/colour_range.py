@@ -4,15 +4,12 @@ from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QFormLayout
 
 from crafem_gui.figures.colour_maps import colour_scale
-from crafem_gui.shell.controls.boxes import column, row
-from crafem_gui.shell.controls.dialogs import Dialog
-from crafem_gui.shell.controls.numbers import Field, parse_number
-from crafem_gui.shell.controls.roles import Message, check_box, label, push_button, set_role
+from crafem_gui.shell import controls as ui
 from crafem_gui.views.scene_view import SceneView
-from solver_core.errors import InputError
+from solver_core import InputError
 
 
-class ColourRangeDialog(Dialog):
+class ColourRangeDialog(ui.Dialog):
     """For the field that `view` shows."""
 
     def __init__(self, view: SceneView) -> None:
@@ -20,23 +17,23 @@ class ColourRangeDialog(Dialog):
         field = view.shown_scene().field
         assert field is not None
         self._view, self._label, self._scale = view, field.label, colour_scale(field)
-        self._high = Field("Highest", "The value at the upper end of the colour bar")
-        self._low = Field("Lowest", "The value at the lower end of the colour bar")
+        self._high = ui.Field("Highest", "The value at the upper end of the colour bar")
+        self._low = ui.Field("Lowest", "The value at the lower end of the colour bar")
         tip = "Keep this range on all levels, so that their colours can be compared"
         is_held = bool((chosen := view.look.range_of(field)) and chosen.is_held)
-        self._hold = check_box("Hold across levels", tip, is_checked=is_held)
-        self._mistake = Message()
+        self._hold = ui.check_box("Hold across levels", tip, is_checked=is_held)
+        self._mistake = ui.Message()
         form = QFormLayout()
         for entry, value in ((self._high, self._scale.high), (self._low, self._scale.low)):
             digits = 4 if self._scale.high - self._scale.low > 0.1 * abs(value) else 12
             entry.setText(f"{value:.{digits}g}")
             form.addRow(entry.accessibleName(), entry)
-        automatic = push_button("Automatic", "Let the range follow the values", self._reset)
-        done = set_role(push_button("Set", "Use this range", self._set), "primary")
+        automatic = ui.push_button("Automatic", "Let the range follow the values", self._reset)
+        done = ui.set_role(ui.push_button("Set", "Use this range", self._set), "primary")
         automatic.setAutoDefault(False)
         done.setDefault(True)
-        parts = label(field.label, "heading"), form, self._hold, self._mistake
-        self.setLayout(column(*parts, row(automatic, None, done), spacing=8, margin=12))
+        parts = ui.label(field.label, "heading"), form, self._hold, self._mistake
+        self.setLayout(ui.column(*parts, ui.row(automatic, None, done), spacing=8, margin=12))
         self._high.selectAll()
         self.adjustSize()
         self.move(view.mapToGlobal(view.rect().topRight()) - QPoint(self.width() + 90, -40))
@@ -47,7 +44,7 @@ class ColourRangeDialog(Dialog):
 
     def _set(self) -> None:
         try:
-            low, high = (parse_number(entry.text()) for entry in (self._low, self._high))
+            low, high = (ui.parse_number(entry.text()) for entry in (self._low, self._high))
             if low is None or high is None or not 1e-12 * abs(high) < high - low < 1e300:
                 raise InputError("The highest value must be a number above the lowest.")
             if self._scale.log and low <= 0:

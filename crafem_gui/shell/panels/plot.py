@@ -5,9 +5,7 @@ from PySide6.QtWidgets import QFrame, QWidget
 from crafem_gui.model.appearance import Appearance
 from crafem_gui.model.plots import Plots
 from crafem_gui.model.signals import timer
-from crafem_gui.shell.controls.boxes import column, row
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.roles import label, set_role
+from crafem_gui.shell import controls as ui
 from crafem_gui.views.chart_view import ChartView
 
 _REDRAW_MS = 40
@@ -16,18 +14,18 @@ _REDRAW_MS = 40
 class PlotPanel(QFrame):
     def __init__(self, plots: Plots, appearance: Appearance) -> None:
         super().__init__()
-        set_role(self, "paper")
+        ui.set_role(self, "paper")
         self._plots, self._appearance = plots, appearance
         self._shown_key = ""
-        self._choice = Choice("Plot", "Which plot to show", room=12)
+        self._choice = ui.Choice("Plot", "Which plot to show", room=12)
         self._choice.chosen.connect(plots.choose)
         self.view = ChartView()
         self.view.point_clicked.connect(self._on_click)
         self.view.threshold_dragged.connect(self._on_threshold)
         self.view.zoom_changed.connect(lambda: plots.set_zoom(self._shown_key, self.view.zoomed_to))
-        cells = label("Plot", "muted"), self._choice
-        self._header = row(*cells, spacing=4, margin=(8, 5, 6, 0), grows=self._choice)
-        self._column = column(self._header, self.view, spacing=0)
+        cells = ui.label("Plot", "muted"), self._choice
+        self._header = ui.row(*cells, spacing=4, margin=(8, 5, 6, 0), grows=self._choice)
+        self._column = ui.column(self._header, self.view, spacing=0)
         self.setLayout(self._column)
         # A fast run changes the chart more often than it is worth drawing, but a drag does not.
         self._timer = timer(self, self._update)

@@ -9,10 +9,7 @@ from crafem_gui.model.document import Document
 from crafem_gui.model.runner import Runner
 from crafem_gui.model.signals import connect
 from crafem_gui.model.stage import Stage
-from crafem_gui.shell.controls.boxes import column, row
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.numbers import Slider
-from crafem_gui.shell.controls.roles import label, restyle, tool_button
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.panels.canvas import Canvas
 from solver_core.level import Phase, rewound
 
@@ -31,20 +28,20 @@ class PhaseBar(QWidget):
         super().__init__()
         self._runner, self._stage, self._canvas = runner, stage, canvas
         self._buttons: dict[Phase, QToolButton] = {}
-        self._row = row(spacing=2)
+        self._row = ui.row(spacing=2)
         for phase, tip in _PHASE_TIPS.items():
-            button = self._buttons[phase] = tool_button(phase.name, phase.name, tip, "phase")
+            button = self._buttons[phase] = ui.tool_button(phase.name, phase.name, tip, "phase")
             button.setCheckable(True)
             button.clicked.connect(lambda _=False, goal=phase: self._go(goal))
             if phase != Phase.SOLVE:
-                self._row.addWidget(label("▸", "muted"))
+                self._row.addWidget(ui.label("▸", "muted"))
             self._row.addWidget(button)
-        self._display = Choice("Show", "What the canvas shows", room=13)
+        self._display = ui.Choice("Show", "What the canvas shows", room=13)
         self._display.setMinimumWidth(90)
         self._display.chosen.connect(self._show)
         self._row.addSpacing(10)
         self._row.addStretch(1)
-        self._row.addLayout(row(label("Show", "muted"), self._display))
+        self._row.addLayout(ui.row(ui.label("Show", "muted"), self._display))
         self.setLayout(self._row)
         connect(self._update, runner.changed, stage.displays_changed, stage.changed)
         self._update()
@@ -71,7 +68,7 @@ class PhaseBar(QWidget):
         for phase, button in self._buttons.items():
             button.setEnabled(level is not None)
             button.setChecked(phase == now)
-            restyle(button, "done", level is not None and level.phase >= phase)
+            ui.restyle(button, "done", level is not None and level.phase >= phase)
         displays = [d for d in self._stage.displays.values() if level and d.applies(level.equation)]
         titles, key = {d.key: d.title for d in displays or [FOLLOW_PHASE]}, self._stage.chosen
         # The box names what is on show, also where that is not what was chosen.
@@ -90,13 +87,13 @@ class LevelBar(QWidget):
     def __init__(self, document: Document, runner: Runner, stage: Stage, canvas: Canvas) -> None:
         super().__init__()
         self._document, self._runner, self._stage, self._canvas = document, runner, stage, canvas
-        self._sentence = label(role="sentence", wrap=True, key="sentence")
+        self._sentence = ui.label(role="sentence", wrap=True, key="sentence")
         self._sentence.setAlignment(Qt.AlignmentFlag.AlignCenter)
         tip = "Go back and forth through the levels of this run"
-        self._slider = Slider("Level", tip, self._scrub)
-        self._number = label(role="muted")
-        slider_row = row(label("Level", "muted"), self._slider, self._number, spacing=8)
-        self.setLayout(column(self._sentence, slider_row, spacing=2))
+        self._slider = ui.Slider("Level", tip, self._scrub)
+        self._number = ui.label(role="muted")
+        slider_row = ui.row(ui.label("Level", "muted"), self._slider, self._number, spacing=8)
+        self.setLayout(ui.column(self._sentence, slider_row, spacing=2))
         connect(
             self._update,
             runner.changed,

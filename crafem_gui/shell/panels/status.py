@@ -11,11 +11,9 @@ from crafem_gui.model.jobs import Jobs
 from crafem_gui.model.runner import Runner
 from crafem_gui.model.signals import timer
 from crafem_gui.model.warming import COMPILING
-from crafem_gui.shell.controls.roles import described, label, push_button
-from crafem_gui.shell.controls.tables import RIGHT
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.panels.canvas import Canvas
-from solver_core.history import Run
-from solver_core.level import Level
+from solver_core import Level, Run
 
 _STEPS = 1000
 _LONGEST_BOUND = 70
@@ -27,13 +25,13 @@ class StatusBar(QStatusBar):
     def __init__(self, document: Document, runner: Runner, jobs: Jobs, canvas: Canvas) -> None:
         super().__init__(sizeGripEnabled=False)
         self._document, self._runner, self._jobs, self._canvas = document, runner, jobs, canvas
-        self._numbers, self._readout = label(key="status"), label(role="muted")
-        self._activity = label()
-        self._readout.setAlignment(RIGHT)
+        self._numbers, self._readout = ui.label(key="status"), ui.label(role="muted")
+        self._activity = ui.label()
+        self._readout.setAlignment(ui.RIGHT)
         self._readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self._bar = described(QProgressBar(textVisible=False), "Progress", "How far the work is")
+        self._bar = ui.described(QProgressBar(textVisible=False), "Progress", "How far the work is")
         self._bar.setFixedSize(120, 6)
-        self._stop = push_button("Stop", "Stop what is being computed", self._stop_work)
+        self._stop = ui.push_button("Stop", "Stop what is being computed", self._stop_work)
         self._stop.setStyleSheet("padding: 0 9px")
         self.setContentsMargins(6, 0, 6, 0)
         self.addWidget(self._numbers)

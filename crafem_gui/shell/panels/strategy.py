@@ -5,10 +5,7 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from crafem_gui.model.document import Document
-from crafem_gui.shell.controls.boxes import column
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.numbers import FractionControl, parse_number
-from crafem_gui.shell.controls.roles import Message
+from crafem_gui.shell import controls as ui
 from solver_core.mark.strategies import STRATEGIES
 
 _PARAMETERS = {
@@ -23,20 +20,20 @@ class StrategySettings(QWidget):
         super().__init__()
         self._document = document
         titles = {name: kind.title for name, kind in STRATEGIES.items()}
-        self._name = Choice("Strategy", "How the edges to bisect are chosen", titles)
+        self._name = ui.Choice("Strategy", "How the edges to bisect are chosen", titles)
         self._name.chosen.connect(lambda name: self._set(name=name))
-        self._mistake = Message()
+        self._mistake = ui.Message()
         self._controls = {key: self._control(key) for key in _PARAMETERS}
-        self.setLayout(column(self._name, *self._controls.values(), self._mistake, spacing=4))
+        self.setLayout(ui.column(self._name, *self._controls.values(), self._mistake, spacing=4))
         document.settings_changed.connect(self._update)
         self._update()
 
-    def _control(self, key: str) -> FractionControl:
+    def _control(self, key: str) -> ui.FractionControl:
         def change(value: float | None) -> None:
             self._set() if value is None else self._set(**{key: value})
 
-        control = FractionControl(*_PARAMETERS[key], _CAPTIONS[key], change)
-        control.number.check(lambda text: change(parse_number(text)), self._mistake)
+        control = ui.FractionControl(*_PARAMETERS[key], _CAPTIONS[key], change)
+        control.number.check(lambda text: change(ui.parse_number(text)), self._mistake)
         return control
 
     def _set(self, **changes: Any) -> None:

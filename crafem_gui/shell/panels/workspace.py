@@ -5,8 +5,7 @@ from typing import Literal, get_args
 from PySide6.QtCore import QByteArray, QSettings, Qt, Signal
 from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
-from crafem_gui.shell.controls.boxes import Fold, boxed, column, framed, row, scrolled
-from crafem_gui.shell.controls.roles import label
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.panels.canvas import Canvas
 from crafem_gui.shell.panels.plot import PlotPanel
 from crafem_gui.shell.panels.stage_bars import PhaseBar
@@ -26,13 +25,17 @@ class Workspace(QSplitter):
     ) -> None:
         super().__init__(handleWidth=1, childrenCollapsible=False)
         self._phase_bar, self._canvas, self.plot = phase_bar, canvas, plot
-        self._sections = {name: column(label(name, "heading"), spacing=4) for name in _SECTIONS}
-        self.setup_column = scrolled(
-            boxed(column(*self._sections.values(), None, spacing=12, margin=10))
+        self._sections = {
+            name: ui.column(ui.label(name, "heading"), spacing=4) for name in _SECTIONS
+        }
+        self.setup_column = ui.scrolled(
+            ui.boxed(ui.column(*self._sections.values(), None, spacing=12, margin=10))
         )
         self.setup_column.setMinimumWidth(220)
-        self._middle = row(column(phase_bar, banner, canvas, foot, spacing=4, margin=6), spacing=0)
-        centre = framed("paper", self._middle)
+        self._middle = ui.row(
+            ui.column(phase_bar, banner, canvas, foot, spacing=4, margin=6), spacing=0
+        )
+        centre = ui.framed("paper", self._middle)
         self._foot = foot
         self._guest: QWidget | None = None
         self._is_wanted = dict.fromkeys(_SIDES, True)
@@ -44,8 +47,8 @@ class Workspace(QSplitter):
         self._tabs.currentChanged.connect(self.tab_changed)
         self._tab_keys: list[str] = []
         self._results = QSplitter(Qt.Orientation.Vertical, handleWidth=1, childrenCollapsible=False)
-        self._corner = column(plot)
-        self._results.addWidget(framed("paper", self._corner))
+        self._corner = ui.column(plot)
+        self._results.addWidget(ui.framed("paper", self._corner))
         self._results.addWidget(self._tabs)
         self._results.setSizes([3000, 3400])
         self._results.setMinimumWidth(280)
@@ -76,7 +79,7 @@ class Workspace(QSplitter):
         """Bring a control of the Setup column into view."""
         if self.setup_column.isAncestorOf(control):
             self.set_shown("setup", True)
-            for fold in self.setup_column.findChildren(Fold):
+            for fold in self.setup_column.findChildren(ui.Fold):
                 if fold.isAncestorOf(control):
                     fold.set_open(True)
             self.setup_column.ensureWidgetVisible(control)
