@@ -71,9 +71,8 @@ def open_window(start: Path | Project | None) -> "MainWindow":
     application = QApplication.instance() or QApplication(["crafem"])
     application.setApplicationName("CRAFEM")
     QApplication.setStyle("Fusion")
-    folder = Path(
-        QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)
-    )
+    place = QStandardPaths.StandardLocation.AppLocalDataLocation
+    folder = Path(QStandardPaths.writableLocation(place))
     _log_to(folder / "errors.log")
     settings = QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "CRAFEM", "CRAFEM")
     window = MainWindow(settings, folder)

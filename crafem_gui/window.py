@@ -18,26 +18,12 @@ from crafem_gui.features.projects import feature as projects
 from crafem_gui.features.reading import feature as reading
 from crafem_gui.features.running import feature as running
 from crafem_gui.features.theory import feature as theory
-from crafem_gui.model.appearance import Appearance
-from crafem_gui.model.document import Document
-from crafem_gui.model.jobs import Jobs
-from crafem_gui.model.notices import Notices
-from crafem_gui.model.plots import Plots
-from crafem_gui.model.runner import Runner
 from crafem_gui.model.signals import connect
-from crafem_gui.model.stage import Stage
 from crafem_gui.shell import controls as ui
-from crafem_gui.shell.commands import Commands
-from crafem_gui.shell.files import Files
 from crafem_gui.shell.keyboard import Keyboard
 from crafem_gui.shell.look import dress, icon
 from crafem_gui.shell.menus import add_context_menus, build_menus
-from crafem_gui.shell.panels.banner import Banner
-from crafem_gui.shell.panels.canvas import Canvas
-from crafem_gui.shell.panels.plot import PlotPanel
-from crafem_gui.shell.panels.stage_bars import LevelBar, PhaseBar
 from crafem_gui.shell.panels.status import StatusBar
-from crafem_gui.shell.panels.workspace import Workspace
 from crafem_gui.shell.view_commands import install_view_commands
 from crafem_gui.shell.workbench import Workbench
 
@@ -66,43 +52,22 @@ class MainWindow(QMainWindow):
 
     def __init__(self, settings: QSettings, state_folder: Path) -> None:
         super().__init__()
-        appearance, jobs = Appearance(settings, self), Jobs(self)
-        document, notices, plots = Document(jobs), Notices(self), Plots(self)
-        runner = Runner(document, jobs)
-        stage = Stage(document, runner, jobs)
-        canvas = Canvas(stage, appearance)
-        phases, levels = PhaseBar(runner, stage, canvas), LevelBar(document, runner, stage, canvas)
-        plot = PlotPanel(plots, appearance)
-        self.bench = Workbench(
-            window=self,
-            settings=settings,
-            appearance=appearance,
-            jobs=jobs,
-            document=document,
-            runner=runner,
-            stage=stage,
-            plots=plots,
-            notices=notices,
-            files=Files(self, settings, state_folder, document, runner, jobs, notices),
-            commands=Commands(self, appearance),
-            canvas=canvas,
-            workspace=Workspace(phases, Banner(notices), canvas, levels, plot),
-        )
+        self.bench = bench = Workbench(self, settings, state_folder)
         self._dress()
-        self.setCentralWidget(self.bench.workspace)
-        self.setStatusBar(StatusBar(document, runner, jobs, canvas))
+        self.setCentralWidget(bench.workspace)
+        self.setStatusBar(StatusBar(bench))
         self.setWindowIcon(icon("crafem"))
         self.setAcceptDrops(True)
         self._connect()
         for install in FEATURES:
-            install(self.bench)
-        self.bench.commands.refresh()
-        build_menus(self, self.bench.commands, appearance)
-        add_context_menus(self.bench)
+            install(bench)
+        bench.commands.refresh()
+        build_menus(self, bench.commands, bench.appearance)
+        add_context_menus(bench)
         self._order_tabbing()
         self._restore()
         self._show_title()
-        canvas.setFocus()
+        bench.canvas.setFocus()
 
     @property
     def is_settled(self) -> bool:

@@ -34,9 +34,8 @@ class Drawing:
     ) -> str:
         """For the option --export-`kind`. Returns a remark."""
         if kind == "animation":
-            return save_animation(
-                level_frames(run, self._moving.scenes, progress), path, self._frame
-            )
+            frames = level_frames(run, self._moving.scenes, progress)
+            return save_animation(frames, path, self._frame)
         if kind == "mesh":
             figure: Figure = self._still.scenes(last)
         else:

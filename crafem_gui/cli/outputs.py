@@ -55,9 +55,7 @@ class Outputs:
     def __init__(self, options: Namespace) -> None:
         self._options = options
         self._all_levels: bool = options.all_levels
-        self._folder: RunFolder | None = options.out and RunFolder(
-            options.out, all_levels=self._all_levels
-        )
+        self._folder = RunFolder(options.out, all_levels=self._all_levels) if options.out else None
         self._inputs: Sequence[Path] = ()
         if self._all_levels and self._folder is None:
             raise InputError("--all-levels needs --out DIR.")

@@ -128,9 +128,6 @@ def _guarantee(run: Run) -> str:
 
 
 def _rates(run: Run) -> str:
-    rates = [
-        f"{name} {rate:.3f}"
-        for name in ("estimator", "error")
-        if (rate := rate_of(run, name)) is not None
-    ]
+    fitted = {name: rate_of(run, name) for name in ("estimator", "error")}
+    rates = [f"{name} {rate:.3f}" for name, rate in fitted.items() if rate is not None]
     return f" Fitted slopes against DOFs: {', '.join(rates)}." if rates else ""

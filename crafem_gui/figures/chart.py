@@ -89,6 +89,10 @@ class Threshold:
     movable: tuple[float, float] | None = None
     """the values between which the user may drag it"""
 
+    @property
+    def pen(self) -> Pen:
+        return Pen(self.colour, 1.6, "dashed")
+
 
 @dataclass(frozen=True, eq=False)
 class Trace:

@@ -8,16 +8,9 @@ import numpy as np
 from crafem_gui.figures.chart import Axis, Chart, Series, Slope
 from crafem_gui.figures.scene import Dash, Shape
 from crafem_gui.figures.sentences import rate_text
-from solver_core import Run, fitted_rate
+from solver_core import Run, comparison, fitted_rate
 from solver_core.arrays import Floats
-from solver_core.comparison import (
-    OPTIMAL_RATE,
-    OTHER_METHOD,
-    common_column,
-    difference,
-    has_same_curve,
-    strategy_of,
-)
+from solver_core.comparison import OPTIMAL_RATE, OTHER_METHOD, difference, has_same_curve
 from solver_core.mark.strategies import STRATEGIES
 from solver_core.problem.statement import METHOD_TITLES
 from solver_core.project import KeptRun
@@ -87,7 +80,7 @@ def compared_series(
 ) -> tuple[list[Series], str]:
     """A curve for each of the `compared` runs, and the name of what they show."""
     items = compared(run, kept)
-    column = common_column(item.run for item in items)
+    column = comparison.common_column(item.run for item in items)
     series = []
     for item, name in zip(items, _legend_names(items), strict=True):
         note = difference(item.run, run) if run else ""
@@ -103,7 +96,7 @@ def shape_of(colour: int) -> Shape:
 
 
 def line_of(run: Run) -> Dash:
-    strategy = strategy_of(run)
+    strategy = comparison.strategy_of(run)
     return LINES.get(strategy.name if strategy else "", "solid")
 
 

@@ -98,9 +98,8 @@ def _three_decades(level: Level, values: Floats, label: str, colour_map: str = "
 
 
 def marks_scene(level: Level) -> Scene:
-    return Scene(
-        level.mesh, layers=mark_layers(level.marks.marked, level.marks.bisected, "closure")
-    )
+    marks = level.marks
+    return Scene(level.mesh, layers=mark_layers(marks.marked, marks.bisected, "closure"))
 
 
 def mark_layers(marked: Ints, is_bisected: Bools, name_of_rest: str = "forced") -> list[Edges]:

@@ -193,19 +193,14 @@ class _Flattener:
         ends, pixel = clip_segments(ends, self._guard)[0], self._sight.pixel
         ends = ends[np.hypot(*(ends[:, 1] - ends[:, 0]).T) > pixel]
         along, tip = ends[:, 1] - ends[:, 0], ends[:, 1]
-        head = (
-            along * np.minimum((3.5 + 2.8 * pen.width) * pixel / np.hypot(*along.T), 0.55)[:, None]
-        )
+        share = np.minimum((3.5 + 2.8 * pen.width) * pixel / np.hypot(*along.T), 0.55)
+        head = share[:, None] * along
         wing = 0.38 * head[:, ::-1] * (1, -1)
-        heads = list(
-            np.stack([tip, tip - head + wing, tip - 0.8 * head, tip - head - wing], axis=1)
-        )
+        heads = [*np.stack([tip, tip - head + wing, tip - 0.8 * head, tip - head - wing], axis=1)]
         shafts = np.stack([ends[:, 0], tip - 0.7 * head], axis=1).reshape(-1, 2)
         if rim := 2 * rim * self._scale:
-            self._inker.add(
-                Lines(shafts, Pen("background", pen.width + rim)),
-                Fill(heads, "background", pen=Pen("background", rim)),
-            )
+            self._inker.add(Lines(shafts, Pen("background", pen.width + rim)))
+            self._inker.add(Fill(heads, "background", pen=Pen("background", rim)))
         self._inker.add(Lines(shafts, pen), Fill(heads, pen.colour))
 
 

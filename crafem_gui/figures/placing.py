@@ -48,9 +48,8 @@ def ornaments(chart: Chart, box: Box, size: Point, style: Style) -> list[Primiti
     found: list[Primitive] = [Markers(np.reshape(rings, (-1, 2)), "ring", diameter, colour="text")]
     ink = (_points(chart) - box[:2]) / (box.width, box.height)
     for slope in chart.slopes if chart.x_axis.log and chart.y_axis.log and len(ink) > 1 else ():
-        shares = _triangle(
-            slope, slope.slope * box.width / box.height, ink, style.em / np.array(size)
-        )
+        rise = slope.slope * box.width / box.height
+        shares = _triangle(slope, rise, ink, style.em / np.array(size))
         if shares is not None:
             points = box[:2] + shares * (box.width, box.height)
             found.append(Fill([points[:3]], "muted", 0.1, Pen("muted", 1.1 * style.line_scale)))

@@ -128,14 +128,10 @@ def _fill(sums: Floats, frame: _Frame, points: Floats, triangles: Ints, position
     stride = positions.shape[1] // 3
     for t in range(len(triangles)):
         a, b, c = triangles[t, 0], triangles[t, 1], triangles[t, 2]
-        x0, y0, v0 = (points[a, 0] - left) * zoom, (points[a, 1] - bottom) * zoom, positions[t, 0]
-        x1, y1, v1 = (
-            (points[b, 0] - left) * zoom,
-            (points[b, 1] - bottom) * zoom,
-            positions[t, stride],
-        )
+        x0, y0 = (points[a, 0] - left) * zoom, (points[a, 1] - bottom) * zoom
+        x1, y1 = (points[b, 0] - left) * zoom, (points[b, 1] - bottom) * zoom
         x2, y2 = (points[c, 0] - left) * zoom, (points[c, 1] - bottom) * zoom
-        v2 = positions[t, 2 * stride]
+        v0, v1, v2 = positions[t, 0], positions[t, stride], positions[t, 2 * stride]
         if y0 > y1:
             x0, y0, v0, x1, y1, v1 = x1, y1, v1, x0, y0, v0
         if y1 > y2:

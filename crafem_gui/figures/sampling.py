@@ -42,12 +42,8 @@ def grid_vectors(mesh: Mesh, values: Floats, box: Box, spacing: float) -> tuple[
     """Grid points (n, 2) of `box` within the mesh, and there the field with midpoint `values`."""
     columns, rows = (max(1, int(side / spacing)) for side in (box.width, box.height))
     origin = np.array(box.centre) - spacing * np.array([columns - 1, rows - 1]) / 2
-    triangle, weights = _locate_grid(
-        read_only((mesh.points - origin) / spacing),
-        kernel_ints(mesh.triangles),
-        rows,
-        columns,
-    )
+    points = read_only((mesh.points - origin) / spacing)
+    triangle, weights = _locate_grid(points, kernel_ints(mesh.triangles), rows, columns)
     row, column = np.nonzero(triangle >= 0)
     at_midpoints = values[mesh.edges_of_triangle[triangle[row, column]]]
     vectors = np.einsum("nk,nkd->nd", 1 - 2 * weights[row, column], at_midpoints)

@@ -145,13 +145,10 @@ def _draw(
                     inside = min(w0 * h0, w1 * h1, w2 * h2)
                     shade *= 1 - ink * min(1.0, max(0.0, 0.55 * line_width + 0.5 - inside))
                     if inside < dot:
-                        to_midpoint = 0.5 * math.sqrt(
-                            min(
-                                (x1 + x2 - 2 * x) ** 2 + (y1 + y2 - 2 * y) ** 2,
-                                (x2 + x0 - 2 * x) ** 2 + (y2 + y0 - 2 * y) ** 2,
-                                (x0 + x1 - 2 * x) ** 2 + (y0 + y1 - 2 * y) ** 2,
-                            )
-                        )
+                        d0 = (x1 + x2 - 2 * x) ** 2 + (y1 + y2 - 2 * y) ** 2
+                        d1 = (x2 + x0 - 2 * x) ** 2 + (y2 + y0 - 2 * y) ** 2
+                        d2 = (x0 + x1 - 2 * x) ** 2 + (y0 + y1 - 2 * y) ** 2
+                        to_midpoint = 0.5 * math.sqrt(min(d0, d1, d2))
                         if to_midpoint < dot:
                             shade, white = 0.0, 255.0 if to_midpoint < 0.7 * dot else 25.0
                 for channel in range(3):

@@ -13,9 +13,6 @@ from solver_core.cancel import checkpoint
 from solver_core.loop import resume_loop
 from solver_core.mark.strategies import Marks, Strategy, marks_of
 
-Position = tuple[int, Phase]
-"""A level's index and the last phase done on it."""
-
 
 @dataclass(frozen=True)
 class Progress:
@@ -34,9 +31,8 @@ def is_recorded(run: Run, level: Level) -> bool:
         return True
     choice = run.choices[level.index]
     is_last = level.index == run.index  # There the row should name the latest strategy.
-    return np.array_equal(choice.edges, level.marks.marked) and (
-        choice.strategy == level.marks.strategy or not is_last
-    )
+    is_named = choice.strategy == level.marks.strategy or not is_last
+    return is_named and np.array_equal(choice.edges, level.marks.marked)
 
 
 def follows_record(run: Run, strategy: Strategy) -> bool:
@@ -53,14 +49,14 @@ def extended(run: Run, level: Level) -> Run:
 
 def advance(
     start: Progress,
-    goal: Position | None,
+    goal: tuple[int, Phase] | None,
     strategy: Callable[[], Strategy],
     stop: Stop,
     probes: tuple[Point, ...],
     pause_seconds: float,
     report: Report,
 ) -> Progress:
-    """Go on to `goal`, or until `stop` if there is none, reporting each marked level."""
+    """Go on to the index and phase of `goal`, or else until `stop`, reporting each marked level."""
     run, level = start.run, start.level
 
     def choose(level: Level) -> Strategy | Marks:

@@ -11,19 +11,10 @@ from PySide6.QtCore import QObject, Signal, SignalInstance
 
 from crafem_gui.figures.theme import LIGHT
 from crafem_gui.model.jobs import Jobs
-from solver_core import (
-    CrafemError,
-    Domain,
-    InputError,
-    Mesh,
-    Problem,
-    Run,
-    Stop,
-    Strategy,
-    mesh_domain,
-)
+from solver_core import CrafemError, Domain, InputError, Mesh, Problem, Run, Stop, Strategy
 from solver_core.arrays import Point
 from solver_core.comparison import has_same_curve
+from solver_core.domain.meshing import mesh_domain
 from solver_core.domain.naming import renamed
 from solver_core.problem.compile import compile_problem
 from solver_core.problem.equation import Equation

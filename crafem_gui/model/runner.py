@@ -9,16 +9,9 @@ from weakref import WeakKeyDictionary
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QObject, Signal
 
-from crafem_gui.model.advance import (
-    Position,
-    Progress,
-    advance,
-    extended,
-    follows_record,
-    is_recorded,
-)
+from crafem_gui.model.advance import Progress, advance, extended, follows_record, is_recorded
 from crafem_gui.model.document import Document
-from crafem_gui.model.jobs import Jobs, Report
+from crafem_gui.model.jobs import Jobs, Report, Work
 from crafem_gui.model.level_cache import LevelCache
 from crafem_gui.model.signals import timer
 from solver_core import CrafemError, Run, Stop
@@ -26,6 +19,8 @@ from solver_core.comparison import OTHER_METHOD, difference, essence
 from solver_core.level import Level, Phase, marked, rewound
 from solver_core.mark.strategies import marks_of
 
+Position = tuple[int, Phase]
+"""A level's index and the last phase done on it."""
 _Command = Callable[[Run, Level], None]
 _LANE = "run"
 _SLOW_MOTION_SECONDS = 0.7
@@ -97,28 +92,23 @@ class Runner(QObject):
         if self.is_running:
             self.pause()
         elif self.may_compute():
-            self._enqueue(lambda run, level: self._go(run, level, _after(level)))
+            self._go_to(_after)
 
     def step_level(self) -> None:
         """On to the next MARK."""
         self._pause_run()
-        if not self.may_compute():
-            return
-        self._enqueue(
-            lambda run, level: self._go(
-                run, level, (level.index + (level.phase >= Phase.MARK), Phase.MARK)
-            )
-        )
+        if self.may_compute():
+            self._go_to(lambda level: (level.index + (level.phase >= Phase.MARK), Phase.MARK))
 
     def step_back(self) -> None:
         self._pause_run()
-        self._enqueue(lambda run, level: self._go(run, level, _before(level)))
+        self._go_to(_before)
 
     def go_to_phase(self, phase: Phase) -> None:
         """Back or on to a phase of the level on show."""
         self._pause_run()
         if (self.level and phase <= self.level.phase) or self.may_compute():
-            self._enqueue(lambda run, level: self._go(run, level, (level.index, phase)))
+            self._go_to(lambda level: (level.index, phase))
 
     def show_level(self, index: int) -> None:
         """Another level of the run, in the phase that is on show."""
@@ -248,6 +238,10 @@ class Runner(QObject):
                 self.is_running = False
         self.activity_changed.emit()
 
+    def _go_to(self, goal: Callable[[Level], Position]) -> None:
+        """`goal` gets the level that is on show when the turn of this step has come."""
+        self._enqueue(lambda run, level: self._go(run, level, goal(level)))
+
     def _go(self, run: Run, level: Level, goal: Position) -> None:
         if goal[0] == level.index and goal[1] <= level.phase:
             self._show(Progress(run, rewound(level, goal[1])))
@@ -284,7 +278,7 @@ class Runner(QObject):
 
             self._start(work)
 
-    def _start(self, work: Callable[[Report], Progress]) -> None:
+    def _start(self, work: Work[Progress]) -> None:
         self._jobs.start(_LANE, work, self._finish, on_progress=self._note, on_error=self._fail)
 
     def _note(self, progress: Progress) -> None:

@@ -9,7 +9,6 @@ from matplotlib.transforms import Transform
 from crafem_gui.figures.chart import FILL_OPACITY, Chart
 from crafem_gui.figures.legends import chart_entries
 from crafem_gui.figures.placing import fitted_box, marker_size, ornaments
-from crafem_gui.figures.primitives import Pen
 from crafem_gui.figures.theme import Style
 from crafem_gui.printing import artists
 from crafem_gui.printing.lettering import SMALL, elided, number_axis, plain, printable
@@ -33,9 +32,7 @@ def draw_chart(ax: Axes, chart: Chart, style: Style) -> None:
         ax.plot(x, y, markevery=1 + series.steps, label=series.label, **options)
     for line in chart.thresholds:
         if low[1] <= line.y <= high[1] and not chart.is_empty:
-            ax.axhline(
-                line.y, **artists.line_options(Pen(line.colour, 1.6, "dashed"), style, scale)
-            )
+            ax.axhline(line.y, **artists.line_options(line.pen, style, scale))
             look = plain(style, line.colour, SMALL)
             look |= {"ha": "right", "va": "bottom", "transform": ax.get_yaxis_transform()}
             ax.text(0.99, line.y, printable(line.label), **look)

@@ -66,9 +66,8 @@ def _family_with(character: str) -> str:
     names = dict.fromkeys([_FONT, *sorted(font.name for font in font_manager.fontManager.ttflist)])
     for name in names:
         try:
-            font = font_manager.get_font(
-                font_manager.findfont(font_manager.FontProperties(family=[name]))
-            )
+            path = font_manager.findfont(font_manager.FontProperties(family=[name]))
+            font = font_manager.get_font(path)
         except (OSError, RuntimeError, ValueError):  # A font that is gone or damaged
             continue
         if font.get_char_index(ord(character)) and not name.startswith("Last Resort"):
@@ -94,9 +93,7 @@ class _Formatter(ticker.Formatter):
         return tick_labels([x], log=self._log)[0]
 
     def format_ticks(self, values: list[float]) -> list[str]:
-        return tick_labels(
-            [float(value) for value in values], log=self._log and min(values, default=1) > 0
-        )
+        return tick_labels([*map(float, values)], log=self._log and min(values, default=1) > 0)
 
 
 class _Locator(ticker.Locator):

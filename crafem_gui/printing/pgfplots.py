@@ -48,11 +48,8 @@ class PgfAxis:
             lines.append(self._node(np.array(box.centre), chart.hint, "muted"))
         for line in () if chart.is_empty else chart.thresholds:
             if box.bottom <= (y := float(chart.y_axis.coordinates(line.y))) <= box.top:
-                ends, pen = (
-                    np.array([(box.left, y), (box.right, y)]),
-                    Pen(line.colour, 1.6, "dashed"),
-                )
-                lines.append(self._plot(f"{self._pen(pen)}, forget plot", chart.values(ends)))
+                ends = np.array([(box.left, y), (box.right, y)])
+                lines.append(self._plot(f"{self._pen(line.pen)}, forget plot", chart.values(ends)))
                 lines.append(self._node(ends[1], line.label, line.colour, "south east"))
         for item in ornaments(chart, box, self._size, self._style):
             if isinstance(item, Fill):
@@ -107,15 +104,11 @@ class PgfAxis:
             return [*lines, self._plot(options, trace.line[:: 1 + series.steps])]
         parts = clip_segments(np.stack([line[:-1], line[1:]], axis=1), box)[0]
         pieces = np.concatenate([parts, np.full((len(parts), 1, 2), np.nan)], axis=1).reshape(-1, 2)
-        shown = (
-            (series.pen, options, pieces),
-            (marks, f"only marks{marks}", trace.points[box.holds(trace.points)]),
-        )
-        return lines + [
-            self._plot(f"{o}, forget plot", chart.values(p))
-            for has, o, p in shown
-            if has and len(p)
-        ]
+        if series.pen and len(pieces):
+            lines.append(self._plot(f"{options}, forget plot", chart.values(pieces)))
+        if marks and len(points := trace.points[box.holds(trace.points)]):
+            lines.append(self._plot(f"only marks{marks}, forget plot", chart.values(points)))
+        return lines
 
     def _plot(self, options: str, values: Floats) -> str:
         rows = zip(self._written(0, values[:, 0]), self._written(1, values[:, 1]), strict=True)

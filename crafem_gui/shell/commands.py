@@ -86,14 +86,12 @@ class Commands(QObject):
 
     def button(self, key: str, *, with_text: bool = True) -> QToolButton:
         """A button that follows the command. Its object name is the key."""
-        button, style = QToolButton(), Qt.ToolButtonStyle
-        button.setDefaultAction(self._actions[key])
+        button = ui.tab_only(QToolButton())
         button.setObjectName(key)
+        button.setDefaultAction(self._actions[key])
         button.setAccessibleName(_text(self.by_key[key].title).replace("&", "").rstrip("…"))
-        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        button.setToolButtonStyle(
-            style.ToolButtonTextBesideIcon if with_text else style.ToolButtonIconOnly
-        )
+        if with_text:
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         return button
 
     def run(self, key: str) -> None:

@@ -1,19 +1,12 @@
 """Who gets Space and Enter: the control that has the focus, or the run."""
 
+from PySide6 import QtWidgets
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import (
-    QAbstractButton,
-    QAbstractItemView,
-    QAbstractSpinBox,
-    QApplication,
-    QComboBox,
-    QLineEdit,
-    QPlainTextEdit,
-    QWidget,
-)
+from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QPlainTextEdit, QWidget
 
 _TEXT_FIELDS = (QLineEdit, QPlainTextEdit, QAbstractSpinBox)
+_BUTTONS = (QtWidgets.QAbstractButton, QtWidgets.QComboBox)
 
 
 class Keyboard(QObject):
@@ -36,7 +29,7 @@ class Keyboard(QObject):
         if not isinstance(event, QKeyEvent):
             return False
         if event.type() == QEvent.Type.ShortcutOverride and event.key() == Qt.Key.Key_Space:
-            if self._has_tabbed and isinstance(watched, QAbstractButton | QComboBox):
+            if self._has_tabbed and isinstance(watched, _BUTTONS):
                 event.accept()
                 return True
             return isinstance(watched, QAbstractSpinBox)
@@ -59,5 +52,5 @@ class Keyboard(QObject):
 def _is_single_field(widget: QObject) -> bool:
     """A cell of a table is none: there, Enter goes back to the table."""
     parent = widget.parent()
-    is_cell = parent is not None and isinstance(parent.parent(), QAbstractItemView)
+    is_cell = parent is not None and isinstance(parent.parent(), QtWidgets.QAbstractItemView)
     return isinstance(widget, QLineEdit | QAbstractSpinBox) and not is_cell

@@ -6,6 +6,7 @@ Features also take from here the types that they hand to these.
 # ruff: noqa: F401
 # mypy: implicit-reexport
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QMainWindow
@@ -21,29 +22,32 @@ from crafem_gui.model.signals import connect, timer
 from crafem_gui.model.stage import Stage
 from crafem_gui.shell.commands import Commands
 from crafem_gui.shell.files import Files
+from crafem_gui.shell.panels.banner import Banner
 from crafem_gui.shell.panels.canvas import Canvas, Mode
+from crafem_gui.shell.panels.plot import PlotPanel
+from crafem_gui.shell.panels.stage_bars import LevelBar, PhaseBar
 from crafem_gui.shell.panels.workspace import Workspace
 from crafem_gui.views.tool import Pointer, Tool
 
 
-@dataclass(frozen=True)
 class Workbench:
-    window: QMainWindow
-    """The parent of dialogs, and of every `QObject` that a feature makes"""
-    settings: QSettings
-    appearance: Appearance
-    jobs: Jobs
-    document: Document
-    runner: Runner
-    stage: Stage
-    plots: Plots
-    notices: Notices
-    files: Files
-    commands: Commands
-    canvas: Canvas
-    workspace: Workspace
-    films: dict[str, FilmMaker] = field(default_factory=dict)
-    """Animations for the Export menu"""
+    def __init__(self, window: QMainWindow, settings: QSettings, state_folder: Path) -> None:
+        self.window = window
+        """The parent of dialogs, and of every `QObject` that a feature makes"""
+        self.settings, self.appearance = settings, Appearance(settings, window)
+        self.jobs = jobs = Jobs(window)
+        self.document = document = Document(jobs)
+        self.notices, self.plots = Notices(window), Plots(window)
+        self.runner = runner = Runner(document, jobs)
+        self.stage = stage = Stage(document, runner, jobs)
+        self.canvas = canvas = Canvas(stage, self.appearance)
+        phases, levels = PhaseBar(runner, stage, canvas), LevelBar(document, runner, stage, canvas)
+        plot = PlotPanel(self.plots, self.appearance)
+        self.files = Files(window, settings, state_folder, document, runner, jobs, self.notices)
+        self.commands = Commands(window, self.appearance)
+        self.workspace = Workspace(phases, Banner(self.notices), canvas, levels, plot)
+        self.films: dict[str, FilmMaker] = {}
+        """Animations for the Export menu"""
 
     def show_level(self, index: int) -> None:
         """The user has picked a level, in a table or a plot."""

@@ -61,10 +61,9 @@ class Keeper(QObject):
             self._document.set_kept(tuple(kept))
 
     def recolour(self, indices: Collection[int], colour: int) -> None:
-        kept = [
-            replace(k, colour=colour) if i in indices else k
-            for i, k in enumerate(self._document.kept)
-        ]
+        kept = list(self._document.kept)
+        for index in indices:
+            kept[index] = replace(kept[index], colour=colour)
         self._document.set_kept(tuple(kept))
 
     def remove(self, indices: Collection[int]) -> None:

@@ -8,15 +8,8 @@ import numpy as np
 from crafem_gui.figures.chart import DOFS_AXIS, Axis, Chart, Series, Threshold
 from crafem_gui.figures.convergence import LINES, compared, compared_series, shape_of
 from crafem_gui.figures.sentences import rate_text
-from solver_core import Run
-from solver_core.comparison import (
-    OPTIMAL_RATE,
-    Measurement,
-    common_column,
-    difference,
-    measurements,
-    parameter_of,
-)
+from solver_core import Run, comparison
+from solver_core.comparison import OPTIMAL_RATE, Measurement, parameter_of
 from solver_core.mark.strategies import STRATEGIES, Strategy
 from solver_core.project import KeptRun
 
@@ -96,5 +89,7 @@ def _letter(name: str) -> str:
 
 def _measured(run: Run | None, kept: Sequence[KeptRun]) -> tuple[dict[str, list[Measurement]], str]:
     runs = [item.run for item in compared(run, kept)]
-    column = common_column(runs)
-    return measurements((r for r in runs if run and not difference(r, run)), column), column
+    column = comparison.common_column(runs)
+    return comparison.measurements(
+        (r for r in runs if run and not comparison.difference(r, run)), column
+    ), column

@@ -131,9 +131,8 @@ class RunList(QTableWidget):
         self._colours.clear()
         for colour, name in enumerate(_COLOURS):
             swatch = _swatch(colour, "solid", self._bench.appearance.style)
-            self._colours.addAction(
-                swatch, name, partial(self._keeper.recolour, self.chosen, colour)
-            )
+            recolour = partial(self._keeper.recolour, self.chosen, colour)
+            self._colours.addAction(swatch, name, recolour)
 
     def _edit_name(self) -> None:
         if self.chosen:

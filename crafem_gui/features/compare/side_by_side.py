@@ -29,16 +29,13 @@ class SideBySide(QWidget):
         self._runs: list[KeptRun] = []
         self._pairs: list[tuple[int, int]] = []
         self._dofs = _FIRST_DOFS
-        self._choices = [
-            ui.Choice(f"{place} run", f"The run whose mesh comes {place.lower()}", room=6)
-            for place in ("First", "Second")
-        ]
-        connect(self._pair, *(choice.chosen for choice in self._choices))
-        name = "Size of the meshes"
-        self._size = ui.Slider(name, "Coarser or finer meshes (PageUp, PageDown)", self._on_size)
-        self.setLayout(
-            ui.column(ui.row(*self._choices), ui.row(ui.label(name), self._size), spacing=3)
-        )
+        first = ui.Choice("First run", "The run whose mesh comes first", room=6)
+        second = ui.Choice("Second run", "The run whose mesh comes second", room=6)
+        connect(self._pair, first.chosen, second.chosen)
+        name, tip = "Size of the meshes", "Coarser or finer meshes (PageUp, PageDown)"
+        self._choices, self._size = (first, second), ui.Slider(name, tip, self._on_size)
+        size = ui.row(ui.label(name), self._size)
+        self.setLayout(ui.column(ui.row(first, second), size, spacing=3))
         for signal in (bench.document.kept_changed, bench.runner.changed, bench.appearance.changed):
             signal.connect(self._follow)
 

@@ -5,13 +5,8 @@ from typing import cast
 
 import numpy as np
 
-from crafem_gui.features.data.data_layers import (
-    LOOKS,
-    SELECTED,
-    condition_layers,
-    default_title,
-    part_names,
-)
+from crafem_gui.features.data import data_layers
+from crafem_gui.features.data.data_layers import LOOKS, SELECTED, condition_layers, part_names
 from crafem_gui.features.data.formula_edit import FormulaLine
 from crafem_gui.features.data.picking_mode import PickingMode
 from crafem_gui.figures.picking import edges_of_parts, part_near
@@ -65,7 +60,7 @@ class ConditionsMode(PickingMode):
         problem = self.document.problem
         looks, kinds = LOOKS[problem.pde], self._kinds(problem)
         titles = {_MIXED: "Various"} if len(kinds) > 1 else {}
-        titles[_DEFAULT] = f"Default: {default_title(problem)}"
+        titles[_DEFAULT] = f"Default: {data_layers.default_title(problem)}"
         titles |= {kind: look.title for kind, look in looks.items()}
         kind = self._common_kind(problem)
         self._kind.set_titles(titles, _MIXED if len(kinds) > 1 else kind or _DEFAULT)

@@ -58,9 +58,7 @@ def condition_layers(mesh: Mesh, problem: Problem) -> list[Layer]:
     for kind, look in LOOKS[problem.pde].items():
         edges = edges_of_parts(mesh, [name for name, it in conditions.items() if it.kind == kind])
         width = 3 if kind == "wall" else 5
-        layers.append(
-            Edges(edges, colour=look.colour, width=width, dash=look.dash, label=look.title)
-        )
+        layers += [Edges(edges, colour=look.colour, width=width, dash=look.dash, label=look.title)]
     return [layer for layer in layers if len(layer.indices)]
 
 
@@ -69,14 +67,12 @@ def material_layers(mesh: Mesh, problem: Problem) -> list[Layer]:
     for item in problem.materials:
         if item.region in mesh.region_names:
             regions_of_text.setdefault(item.diffusion.strip(), []).append(item.region)
-    return [
-        Triangles(
-            triangles_of_regions(mesh, regions),
-            colour=_MATERIAL_COLOURS[index % _MOST_MATERIALS],
-            label=f"A = {_short(text)}" * (len(regions_of_text) <= _MOST_MATERIALS),
-        )
-        for index, (text, regions) in enumerate(regions_of_text.items())
-    ]
+    layers: list[Layer] = []
+    for index, (text, regions) in enumerate(regions_of_text.items()):
+        name = f"A = {_short(text)}" if len(regions_of_text) <= _MOST_MATERIALS else ""
+        colour = _MATERIAL_COLOURS[index % _MOST_MATERIALS]
+        layers.append(Triangles(triangles_of_regions(mesh, regions), colour=colour, label=name))
+    return layers
 
 
 def part_names(mesh: Mesh) -> list[Layer]:
@@ -90,9 +86,8 @@ def part_names(mesh: Mesh) -> list[Layer]:
         right, up = (0, int(np.sign(x))) if abs(x) > abs(y) else (-int(np.sign(y)), 0)
         name = _short(mesh.part_names[part])
         offset = right * (1.1 + 0.28 * len(name)), up * 1.4
-        layers.append(
-            Texts(np.array([start + share * along[cell]]), (name,), offset, colour="text")
-        )
+        place = start + share * along[cell]
+        layers.append(Texts(np.array([place]), (name,), offset, colour="text"))
     return layers
 
 

@@ -31,9 +31,8 @@ class PickingMode(Tool, ABC):
         self._hovered: str | None = None
         self.bar = bench.canvas.new_bar()
         self.form = Form(bench.document, action, self.bar)
-        self.list = ui.Choice(
-            self.noun.title(), f"The {self.noun} to edit; or click it below", room=6
-        )
+        tip = f"The {self.noun} to edit; or click it below"
+        self.list = ui.Choice(self.noun.title(), tip, room=6)
         self.list.chosen.connect(self._on_listed)
         self._action, self._is_own_edit = action, False
         self.form.complained.connect(self._report_if_closed)

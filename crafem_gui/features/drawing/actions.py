@@ -27,15 +27,13 @@ _ROLES: dict[Role, tuple[str, str, str, str]] = {
 }
 
 
+_Run = Callable[[], None]
+
+
 def add_drawing_commands(
-    commands: Commands,
-    sketch: Sketch,
-    is_drawing: Callable[[], bool],
-    type_corners: Callable[[], None],
+    commands: Commands, sketch: Sketch, is_drawing: Callable[[], bool], type_corners: _Run
 ) -> None:
-    def add(
-        group: str, key: str, title: str, tip: str, run: Callable[[], None], *keys: str
-    ) -> Command:
+    def add(group: str, key: str, title: str, tip: str, run: _Run, *keys: str) -> Command:
         command = commands.add(group, f"draw.{key}", title, tip, run, *keys)
         command.enabled = is_drawing
         return command
@@ -97,6 +95,5 @@ def tool_row(commands: Commands) -> QLayout:
     tools = [button(f"draw.{tool}") for tool in _TOOLS]
     roles = [button(f"draw.{role}", with_text=True) for role in _ROLES]
     options = button("draw.snap"), button("draw.refinement-edges")
-    return ui.row(
-        *tools, None, *roles, None, *options, button("file.new", with_text=True), spacing=0
-    )
+    new = button("file.new", with_text=True)
+    return ui.row(*tools, None, *roles, None, *options, new, spacing=0)

@@ -37,9 +37,8 @@ class FormFields(QWidget):
             field.check(partial(self._enter, name), self._mistake)
         tip = "Make it a polygon, whose corners move one by one"
         self._free = ui.push_button("Edit as a polygon", tip, lambda: sketch.set_form(None))
-        self.setLayout(
-            ui.column(self._rows, self._mistake, ui.row(self._free, None), None, margin=6)
-        )
+        foot = ui.row(self._free, None)
+        self.setLayout(ui.column(self._rows, self._mistake, foot, None, margin=6))
         sketch.changed.connect(self._update)
 
     def start_typing(self) -> None:

@@ -139,9 +139,8 @@ class DrawMode(QObject):
                 layers.append(scenes.selected_sides(sketch.frame, sketch.selected))
             corners = sketch.frame.corners_of(sketch.selected)
             layers += scenes.handle_layers(sketch.shape, corners, sketch.corner)
-        self._canvas.set_overlay(
-            KEY, layers + tool.layers() + scenes.error_layers(sketch.complaint)
-        )
+        layers += tool.layers() + scenes.error_layers(sketch.complaint)
+        self._canvas.set_overlay(KEY, layers)
         self._canvas.set_readout(KEY, tool.readout())
         trouble = sketch.complaint or (None if sketch.draft or is_dragging else fault)
         sentence = shorten(str(trouble), _LONGEST_SENTENCE, placeholder="…") if trouble else ""
@@ -165,8 +164,7 @@ class DrawMode(QObject):
             if preview:
                 return scenes.preview_scene(preview, with_edges)
             scene = scenes.sketch_scene(domain, mesh, fault, with_edges)
-            return (
-                scene if selected is None else scene.under(scenes.selected_sides(frame, selected))
-            )
+            selection = [] if selected is None else [scenes.selected_sides(frame, selected)]
+            return scene.under(*selection)
 
         self._bench.stage.set_override(build)

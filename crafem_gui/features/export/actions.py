@@ -105,10 +105,8 @@ def films(bench: Workbench, run: Run, level: Level) -> dict[str, Film]:
         return look.applied(figure) if isinstance(figure, Scene) else figure
 
     def zoomed(film: Film) -> Film:
-        frames = film.frames
-        return Film(
-            film.title, film.stem, lambda: seen(film.figure()), lambda p: map(seen, frames(p))
-        )
+        figure, frames = film.figure, film.frames
+        return replace(film, figure=lambda: seen(figure()), frames=lambda p: map(seen, frames(p)))
 
     offered = {key: zoomed(film) for key, make in bench.films.items() if (film := make(level))}
     return {LEVELS: _levels_film(bench, run, level)} | offered
@@ -123,9 +121,5 @@ def _levels_film(bench: Workbench, run: Run, shown: Level) -> Film:
     def show(level: Level) -> Scenes:
         return tuple(map(Look.applied, looks, paint(rewound(level, phase))))
 
-    return Film(
-        "All levels, in the present view",
-        "levels",
-        lambda: level_frame(shown, show),
-        lambda progress: level_frames(run, show, progress),
-    )
+    still, frames = partial(level_frame, shown, show), partial(level_frames, run, show)
+    return Film("All levels, in the present view", "levels", still, frames)

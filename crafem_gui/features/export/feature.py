@@ -36,10 +36,8 @@ def install(bench: Workbench) -> None:
 
             getattr(actions, action)(bench)
 
-        command = bench.commands.add(
-            group, f"export.{action.replace('_', '-')}", title, tip, run, *keys
-        )
-        command.enabled = enabled
+        key = f"export.{action.replace('_', '-')}"
+        bench.commands.add(group, key, title, tip, run, *keys).enabled = enabled
 
     formats = "as PDF, SVG, PNG or TikZ"
     tip = f"The mesh view as shown, {formats}"
@@ -54,9 +52,8 @@ def install(bench: Workbench) -> None:
     add("history", "&History…", tip, "export-numbers", has_history)
     tip = "Flux, force, probes and the L² error on each level, as CSV"
     add("quantities", "&Quantities…", tip, "export-numbers", has_rows)
-    add(
-        "cut_line", "&Cut line…", "The values along the cut line, as CSV", "export-numbers", has_cut
-    )
+    tip = "The values along the cut line, as CSV"
+    add("cut_line", "&Cut line…", tip, "export-numbers", has_cut)
     add("script", "Python &script…", "A script that repeats this run", "export-other", has_rows)
     tip = "Put the mesh view on the clipboard as an image"
     add("copy_view", "Copy mesh &view", tip, "copy", has_picture, "Ctrl+Shift+C")

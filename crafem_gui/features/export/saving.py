@@ -57,10 +57,8 @@ def save_as(
         _start(bench, f"Exporting {path.name[:40]}", work, lambda text: _say(bench, text))
 
     stem = re.sub(r"[^\w=+-]+", "-", Path(bench.document.name).stem).strip("-")[:60] or "crafem"
-    kinds = [f"{title} (*{usual})"]
-    ui.ask_for_path(
-        parent or bench.window, bench.settings, "Export", kinds, start, f"{stem}-{name}"
-    )
+    kinds, name = [f"{title} (*{usual})"], f"{stem}-{name}"
+    ui.ask_for_path(parent or bench.window, bench.settings, "Export", kinds, start, name)
 
 
 def copy_figure(bench: Workbench, figure: Callable[[], Figure], page: Page) -> None:

@@ -7,14 +7,8 @@ import numpy as np
 
 from crafem_gui.features.lecture.material import forced_in_rounds, small_level
 from crafem_gui.features.lecture.slide import Slide
-from crafem_gui.figures.chains import (
-    ADDS,
-    chain_layers,
-    forcing_arrows,
-    midpoints,
-    number_layers,
-    refinement_strokes,
-)
+from crafem_gui.figures import chains
+from crafem_gui.figures.chains import ADDS, chain_layers, midpoints, number_layers
 from crafem_gui.figures.chart import Axis, Chart, Series
 from crafem_gui.figures.displays import mark_layers, solution_scene
 from crafem_gui.figures.scene import (
@@ -140,8 +134,8 @@ def cuts(done: int) -> Slide:
     )[done]
 
     def overlay(em: float) -> list[Layer]:
-        strokes = refinement_strokes(mesh.points[mesh.triangles[~is_cut[:-1]]], em)
-        pointers: list[Layer] = [strokes, forcing_arrows(mesh, rounds[done], em / 3)]
+        strokes = chains.refinement_strokes(mesh.points[mesh.triangles[~is_cut[:-1]]], em)
+        pointers: list[Layer] = [strokes, chains.forcing_arrows(mesh, rounds[done], em / 3)]
         # Later on, the legend has no room for them.
         return [replace(layer, label="") for layer in pointers] if done else pointers
 

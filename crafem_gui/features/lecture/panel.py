@@ -15,15 +15,13 @@ class LessonPanel(QWidget):
     def __init__(self, on_next: Callable[[], object], on_slid: Callable[[int], None]) -> None:
         super().__init__()
         self._title, self._task = ui.label(role="title", wrap=True), ui.label(role="info")
-        self._text = ui.rich_label()
-        self._text.setObjectName("lesson")
+        self._text = ui.rich_label("lesson")
         self._chart, self._bar = ChartView(), ui.SumBar()
         self._chart.setAccessibleName("Plot of the lesson")
         self._slider = ui.tab_only(ui.Slider("Try it", "Changes what this page shows", on_slid))
         self._next = ui.push_button("Next", "The next page (→ or Space)", on_next)
-        foot = ui.row(
-            self._task, self._slider, None, ui.set_role(self._next, "primary"), spacing=12
-        )
+        ui.set_role(self._next, "primary")
+        foot = ui.row(self._task, self._slider, None, self._next, spacing=12)
         foot.setStretch(1, 6)
         layout = ui.column(self._title, self._text, self._bar, self._chart, None, foot, spacing=8)
         layout.setStretch(3, 100)

@@ -32,12 +32,8 @@ def marking_film(level: Level, strategy: Strategy) -> Film | None:
             yield scene
             progress(index / min(_MOST_FRAMES, level.mesh.n_edges + 2))
 
-    return Film(
-        f"The marking of level {level.index}, step by step",
-        f"marking-{level.index}",
-        lambda: list(islice(frames(no_progress), 2))[-1],
-        frames,
-    )
+    title, stem = f"The marking of level {level.index}, step by step", f"marking-{level.index}"
+    return Film(title, stem, lambda: list(islice(frames(no_progress), 2))[-1], frames)
 
 
 def walkthrough_scenes(level: Level, strategy: Strategy, limit: int) -> Iterator[Scene]:

@@ -30,9 +30,8 @@ class Listing(QWidget):
     def __init__(self, appearance: Appearance, focus: Focus) -> None:
         super().__init__()
         self._appearance, self._focus = appearance, focus
-        self._table = ui.described(
-            ui.rich_label(), "Algorithm", "The paper’s lines, and their meaning"
-        )
+        tip = "The paper’s lines, and their meaning"
+        self._table = ui.described(ui.rich_label(), "Algorithm", tip)
         self._bar, self._hint = ui.SumBar(), ui.label(_HINT, "muted", wrap=True)
         self.setLayout(ui.column(self._table, self._bar, self._hint, None, spacing=4))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)

@@ -131,13 +131,11 @@ def level_chart(level: Level, strategy: Strategy, ranking: Ranking, pinned: int 
         series.append(_dots(ranking, edge, values[edge], "S", ADDS, "diamond"))
     largest = float(values[ranking.edge_of_rank[0]])
     name = {"modified-maximum": "μĒ²", "maximum": "μ max η²"}.get(strategy.name)
-    return Chart(
-        tuple(series),
-        _x_axis(ranking),
-        Axis("η² with forced edges" if is_accumulated else "η²"),
-        thresholds=(_threshold(name, strategy.mu * largest, largest),) if name else (),
-        highlights=() if pinned is None else ((len(series) - 1, 0),),
-    )
+    x_axis = Axis(_X_LABEL, log=len(values) > _MOST_ON_LINEAR_AXIS, integer=True)
+    y_axis = Axis("η² with forced edges" if is_accumulated else "η²")
+    lines = (_threshold(name, strategy.mu * largest, largest),) if name else ()
+    ringed = () if pinned is None else ((len(series) - 1, 0),)
+    return Chart(tuple(series), x_axis, y_axis, thresholds=lines, highlights=ringed)
 
 
 def walk_chart(moment: Moment) -> Chart:
@@ -176,10 +174,6 @@ def _threshold(name: str, value: float, largest: float) -> Threshold:
 
 def _accumulates(strategy: Strategy) -> bool:
     return strategy.name not in ("maximum", "doerfler")
-
-
-def _x_axis(ranking: Ranking) -> Axis:
-    return Axis(_X_LABEL, log=len(ranking.edge_of_rank) > _MOST_ON_LINEAR_AXIS, integer=True)
 
 
 def _curve(ranking: Ranking) -> Series:

@@ -1,5 +1,7 @@
 """The algorithm's run, kept beside one that the user marks by hand."""
 
+from functools import partial
+
 from PySide6.QtCore import QObject
 
 from crafem_gui.shell.workbench import Workbench
@@ -42,9 +44,8 @@ class Rival(QObject):
             first, strategy = Level(run.equation, run.initial_mesh), document.strategy
             stop = Stop(max_dofs=max(_LEAST_DOFS, _LEAD * dofs))
             loop, title = resume_loop(first, strategy, stop), "Running the algorithm for comparison"
-            self._bench.jobs.start(
-                _LANE, lambda _: record(loop, bound=False), self._keep, title=title
-            )
+            work = partial(record, loop, bound=False)
+            self._bench.jobs.start(_LANE, lambda _: work(), self._keep, title=title)
 
     def _keep(self, run: Run) -> None:
         document, old, self._own = self._bench.document, self._own, run

@@ -1,6 +1,7 @@
 """The overlay of what each strategy would mark on the present mesh."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 from PySide6.QtWidgets import QWidget
@@ -60,10 +61,8 @@ class _Parameter(QWidget):
     ) -> None:
         super().__init__(page)
         self._document, self._field, self._letter = document, field, letter
-        self._value, self._slider = (
-            ui.label(),
-            ui.Slider(f"Drag {letter}", tip, self._on_slid, page=10),
-        )
+        self._value = ui.label()
+        self._slider = ui.Slider(f"Drag {letter}", tip, self._on_slid, page=10)
         self.setLayout(ui.row(self._value, ui.tab_only(self._slider)))
         document.settings_changed.connect(self._update)
         self._update()
@@ -99,13 +98,10 @@ class Strategies(Task):
         for box in (self._closure, *self._boxes.values()):
             ui.tab_only(box).toggled.connect(self._show)
         self.page = self._page()
-        """For the Marking tab"""
         bench.document.settings_changed.connect(self._on_settings)
 
     def _page(self) -> QWidget:
-        headings = [
-            ui.described(ui.label(text, "muted"), text, tip) for text, tip in _COLUMNS.items()
-        ]
+        headings = [ui.described(ui.label(k, "muted"), k, tip) for k, tip in _COLUMNS.items()]
         rows = [[self._boxes[name], *self._cells[name]] for name in STRATEGIES]
         table = ui.grid([None, *headings], *rows, numbers=True)
         table.setColumnStretch(0, 1)
@@ -142,9 +138,8 @@ class Strategies(Task):
             em = self._em = rough_em_in_plane(self._bench)
             (mesh, outcomes), with_closure = self._result, self._closure.isChecked()
             names = [name for name, box in self._boxes.items() if box.isChecked()]
-            self._bench.stage.set_override(
-                lambda: overlay_scene(mesh, outcomes, names, em, with_closure)
-            )
+            build = partial(overlay_scene, mesh, outcomes, names, em, with_closure)
+            self._bench.stage.set_override(build)
             self._say(
                 "Maximum and Dörfler judge an edge alone. The modified maximum counts all that it "
                 "forces, and no edge twice."

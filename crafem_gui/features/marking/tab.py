@@ -41,7 +41,8 @@ class MarkingTab(QWidget):
             "Order", "The order in which candidates are selected from C", _ORDERS
         )
         self._order.chosen.connect(lambda order: document.change_strategy(order=order))
-        self._seed = QSpinBox(maximum=_LARGEST_SEED, prefix="seed ", keyboardTracking=False)
+        self._seed = QSpinBox(maximum=_LARGEST_SEED, prefix="seed ")
+        self._seed.setKeyboardTracking(False)
         self._seed.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._seed.setMinimumWidth(80)
         ui.described(self._seed, "Seed", "Each seed gives another random order")
@@ -49,13 +50,9 @@ class MarkingTab(QWidget):
         self._settings = ui.boxed(ui.row(self._order, self._seed, None, walk.by_line, walk.follow))
         self._settings.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._of_walk = walk.by_line, walk.follow
-        self._algorithm = ui.boxed(
-            ui.column(Listing(bench.appearance, focus), self._settings, spacing=2)
-        )
-        self._pages = {
-            watch.key: ui.scrolled(watch.page),
-            strategies.key: ui.scrolled(strategies.page),
-        }
+        listing = Listing(bench.appearance, focus)
+        self._algorithm = ui.boxed(ui.column(listing, self._settings, spacing=2))
+        self._pages = {task.key: ui.scrolled(task.page) for task in (watch, strategies)}
         self._stack = QStackedWidget()
         for page in (self._algorithm, *self._pages.values()):
             self._stack.addWidget(page)

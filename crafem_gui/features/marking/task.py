@@ -23,6 +23,8 @@ class Task(QObject):
     title: str
     phases: tuple[Phase, ...] = (Phase.MARK,)
     bar: QWidget
+    page: QWidget
+    """Of a task that has its own in the Marking tab"""
     tool: Tool | None = None
     status: Callable[[], str] | None = None
 

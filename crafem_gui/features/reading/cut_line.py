@@ -41,9 +41,8 @@ class CutLine(QObject):
         self._which = ui.Choice("Profile of", "What is plotted", {name: name for name in _COLUMNS})
         self._which.chosen.connect(self._update)
         start, end = self._fields
-        ends = ui.row(
-            ui.label("From", "muted"), start, ui.label("to", "muted"), end, self._which, spacing=4
-        )
+        line = ui.label("From", "muted"), start, ui.label("to", "muted"), end
+        ends = ui.row(*line, self._which, spacing=4)
         self._bar = ui.boxed(ui.column(ends, self._mistake, spacing=2, margin=(8, 4, 6, 0)))
         self._bar.hide()
         bench.workspace.plot.add_bar(self._bar)

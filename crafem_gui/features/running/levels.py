@@ -73,11 +73,9 @@ class _Rows(ui.TableModel):
         title, tip, _ = _COLUMNS[_NAMES[section]]
         if role == Qt.ItemDataRole.TextAlignmentRole:
             return ui.RIGHT
-        texts: dict[int, str] = {
-            Qt.ItemDataRole.DisplayRole: title,
-            Qt.ItemDataRole.ToolTipRole: tip,
-        }
-        return texts.get(role)
+        if role == Qt.ItemDataRole.ToolTipRole:
+            return tip
+        return title if role == Qt.ItemDataRole.DisplayRole else None
 
 
 class LevelsTable(QTableView):

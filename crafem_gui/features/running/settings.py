@@ -36,10 +36,8 @@ class StopSettings(QWidget):
         self._fold = ui.Fold(
             "More", "Stop after a number of levels or at a tolerance", ui.boxed(more)
         )
-        first = ui.row(
-            self._dofs, ui.label("DOFs,"), self._per_cent, ui.label("%"), self._fold.button
-        )
-        first.setSpacing(3)
+        limits = self._dofs, ui.label("DOFs,"), self._per_cent, ui.label("%")
+        first = ui.row(*limits, self._fold.button, spacing=3)
         self.setLayout(ui.column(first, self._fold, self._mistake, spacing=4))
         document.settings_changed.connect(self._update)
         document.loaded.connect(self._unfold)

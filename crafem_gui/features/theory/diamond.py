@@ -15,13 +15,8 @@ from crafem_gui.shell.workbench import Pointer, Tool, Workbench
 from solver_core import InputError, Level, Mesh, Run
 from solver_core.arrays import Point
 from solver_core.problem.equation import Equation
-from solver_core.theory.diamond import (
-    Region,
-    diamond_estimate,
-    lower_diamond,
-    random_regions,
-    region_at,
-)
+from solver_core.theory import diamond as theory
+from solver_core.theory.diamond import Region, region_at
 
 _MOST_REGIONS = 8
 _CLICK_PIXELS = 9
@@ -169,14 +164,14 @@ def _build(
     """`random` is the number of regions and a seed, to be used in place of `picks`."""
     regions = tuple(pick if isinstance(pick, Region) else region_at(mesh, pick) for pick in picks)
     try:
-        regions = random_regions(mesh, *random, rounds) if random else regions
+        regions = theory.random_regions(mesh, *random, rounds) if random else regions
         if len(regions) < 2:
             text = "Pick at least two regions in the canvas, or take random ones."
             return _Outcome(regions, regions_scene(mesh, regions, None), text=text)
-        diamond = lower_diamond(mesh, regions, rounds)
+        diamond = theory.lower_diamond(mesh, regions, rounds)
     except InputError as fault:
         return _Outcome(regions, regions_scene(mesh, regions, None), fault=fault)
-    estimate = diamond_estimate(equation, diamond)
+    estimate = theory.diamond_estimate(equation, diamond)
     ratio = "none, since G does not fall" if estimate.ratio is None else f"{estimate.ratio:.4f}"
     parts = " + ".join(number_text(part) for part in estimate.parts)
     text = (

@@ -10,14 +10,8 @@ from crafem_gui.figures.chart import Chart
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Report, Workbench
 from solver_core import CrafemError, Level, Run
-from solver_core.theory.along_run import (
-    JUDGE_FACTOR,
-    Measured,
-    measure,
-    shared_steps,
-    total_error,
-    total_errors_against_finest,
-)
+from solver_core.theory import along_run
+from solver_core.theory.along_run import JUDGE_FACTOR, Measured, measure, shared_steps
 
 _WITH_ERRORS = ("errors", "efficiency")
 
@@ -56,7 +50,7 @@ class EnergyInstrument(Instrument):
         else:
             self._stepper.interrupt()
 
-        errors = [total_error(row, run.equation) for row in run.rows]
+        errors = [along_run.total_error(row, run.equation) for row in run.rows]
         is_against_finest = key in _WITH_ERRORS and None in errors
         if is_against_finest:
             errors = list(self._errors_against_finest(run))
@@ -126,7 +120,7 @@ class EnergyInstrument(Instrument):
 
         def work(report: Report) -> tuple[float, ...]:
             found: tuple[float, ...] = ()
-            for error in total_errors_against_finest(subject):
+            for error in along_run.total_errors_against_finest(subject):
                 report(found := (*found, error))
             return found
 

@@ -50,9 +50,7 @@ def frontier_chart(
     ]
     for c in contenders:
         x, y = _points(c.levels)
-        series.append(
-            Series(x, y, c.name, colour=c.colour, marker=c.marker, line=c.line, steps=True)
-        )
+        series += [Series(x, y, c.name, colour=c.colour, marker=c.marker, line=c.line, steps=True)]
     highlights: tuple[tuple[int, int], ...] = ()
     if ringed is not None:
         highlights = ((0, ringed) if ringed < exact else (1, ringed - exact + 1),)
@@ -64,10 +62,8 @@ def frontier_chart(
 
 
 def _points(instances: Sequence[Instance]) -> tuple[Floats, Floats]:
-    return (
-        np.array([item.new_vertices for item in instances], dtype=float),
-        np.array([item.energy for item in instances], dtype=float),
-    )
+    sizes = np.array([item.new_vertices for item in instances], dtype=float)
+    return sizes, np.array([item.energy for item in instances], dtype=float)
 
 
 def best_beside(best: Instance, is_exact: bool, rival: Contender) -> tuple[Scenes, str]:

@@ -78,13 +78,10 @@ class OptimalityInstrument(CanvasInstrument):
         self._table = ConstantsTable()
         sizes = ui.label("Exact to"), self._exact, ui.label("greedy to"), self._greedy
         search = ui.row(*sizes, None, self._button)
-        meshes = ui.row(
-            ui.label("Best with"), self._size, ui.label("beside"), self._rival, self.show_button
-        )
-        meshes.setStretch(3, 1)
-        self.setLayout(
-            ui.column(self.prediction, self._table, meshes, search, self.result, spacing=5)
-        )
+        pair = ui.label("Best with"), self._size, ui.label("beside"), self._rival
+        meshes = ui.row(*pair, self.show_button, grows=self._rival)
+        parts = self.prediction, self._table, meshes, search, self.result
+        self.setLayout(ui.column(*parts, spacing=5))
         # The status bar can stop the search too.
         bench.jobs.changed.connect(self._on_jobs)
 
@@ -216,13 +213,10 @@ class ConstantsTable(QWidget):
         rows = [[ui.label(text, "muted") for text in ("μ", *(f"{mu:g}" for mu in MUS))]]
         for name, (title, tip) in _ROWS.items():
             role: ui.Role = "title" if name == "by_triangles" else ""
-            cells = {
-                (name, mu): ui.label("–", role, key=f"theory.constant.{name}.{mu:g}") for mu in MUS
-            }
-            rows.append(
-                [ui.described(ui.label(title, role or "muted"), title, tip), *cells.values()]
-            )
-            self._cells |= cells
+            rows.append([ui.described(ui.label(title, role or "muted"), title, tip)])
+            for mu in MUS:
+                self._cells[name, mu] = ui.label("–", role, key=f"theory.constant.{name}.{mu:g}")
+                rows[-1].append(self._cells[name, mu])
         self.setLayout(table := ui.grid(*rows, numbers=True))
         table.setVerticalSpacing(0)
 

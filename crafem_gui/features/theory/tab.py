@@ -37,29 +37,19 @@ class TheoryTab(QWidget):
 
     def _build(self) -> None:
         """Not before the tab is first shown, so that the window opens sooner."""
-        from crafem_gui.features.theory import (
-            bound,
-            diamond,
-            energy,
-            lattice,
-            operators,
-            optimality,
-        )
+        from crafem_gui.features.theory.bound import BoundInstrument as Bound
+        from crafem_gui.features.theory.diamond import DiamondInstrument as Diamond
+        from crafem_gui.features.theory.energy import EnergyInstrument as Energy
+        from crafem_gui.features.theory.lattice import LatticeInstrument as Lattice
+        from crafem_gui.features.theory.operators import OperatorInstrument as Operators
+        from crafem_gui.features.theory.optimality import OptimalityInstrument as Optimality
 
-        for kind in (
-            lattice.LatticeInstrument,
-            operators.OperatorInstrument,
-            energy.EnergyInstrument,
-            diamond.DiamondInstrument,
-            optimality.OptimalityInstrument,
-            bound.BoundInstrument,
-        ):
+        for kind in (Lattice, Operators, Energy, Diamond, Optimality, Bound):
             instrument = self._instruments[kind.key] = kind(self._bench)
             instrument.hide()
             self._stack.addWidget(instrument)
-        self._choice.set_titles(
-            {key: item.title for key, item in self._instruments.items()}, _FIRST
-        )
+        titles = {key: item.title for key, item in self._instruments.items()}
+        self._choice.set_titles(titles, _FIRST)
         for choice in self.findChildren(ui.Choice):  # Or a long entry would widen the tab.
             choice.setMinimumWidth(60)
 

@@ -1,19 +1,9 @@
 """Rows, columns, grids and folds of widgets."""
 
 from collections.abc import Iterable
-from typing import TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QBoxLayout,
-    QFrame,
-    QGridLayout,
-    QHBoxLayout,
-    QLayout,
-    QScrollArea,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QBoxLayout, QFrame, QGridLayout, QLayout, QScrollArea, QWidget
 
 from crafem_gui.shell.controls.roles import Role, set_role, tool_button
 
@@ -21,16 +11,27 @@ Item = QWidget | QLayout | None
 """None is a gap that stretches."""
 Margin = int | tuple[int, int, int, int]
 """One for all sides, or left, top, right and bottom"""
-_Layout = TypeVar("_Layout", bound=QBoxLayout)
 
 
-def row(*items: Item, spacing: int = 6, margin: Margin = 0, grows: Item = None) -> QHBoxLayout:
+def row(*items: Item, spacing: int = 6, margin: Margin = 0, grows: Item = None) -> QBoxLayout:
     """The item that `grows` takes the room that is left."""
-    return _filled(QHBoxLayout(spacing=spacing), items, margin, grows)
+    layout = QBoxLayout(QBoxLayout.Direction.LeftToRight)
+    layout.setSpacing(spacing)
+    layout.setContentsMargins(*(margin if isinstance(margin, tuple) else (margin,) * 4))
+    for item in items:
+        if item is None:
+            layout.addStretch(1)
+        elif isinstance(item, QLayout):
+            layout.addLayout(item, int(item is grows))
+        else:
+            layout.addWidget(item, int(item is grows))
+    return layout
 
 
-def column(*items: Item, spacing: int = 6, margin: Margin = 0, grows: Item = None) -> QVBoxLayout:
-    return _filled(QVBoxLayout(spacing=spacing), items, margin, grows)
+def column(*items: Item, spacing: int = 6, margin: Margin = 0) -> QBoxLayout:
+    layout = row(*items, spacing=spacing, margin=margin)
+    layout.setDirection(QBoxLayout.Direction.TopToBottom)
+    return layout
 
 
 def grid(*rows: Iterable[QWidget | None], numbers: bool = False) -> QGridLayout:
@@ -81,15 +82,3 @@ class Fold(QWidget):
         self.button.setChecked(is_open)
         self.button.setText(f"{'▾' if is_open else '▸'} {self._title}")
         self._content.setVisible(is_open)
-
-
-def _filled(layout: _Layout, items: tuple[Item, ...], margin: Margin, grows: Item) -> _Layout:
-    layout.setContentsMargins(*(margin if isinstance(margin, tuple) else (margin,) * 4))
-    for item in items:
-        if item is None:
-            layout.addStretch(1)
-        elif isinstance(item, QLayout):
-            layout.addLayout(item, int(item is grows))
-        else:
-            layout.addWidget(item, int(item is grows))
-    return layout

@@ -119,7 +119,8 @@ class Slider(QSlider):
     def __init__(
         self, name: str, tip: str, on_change: Callable[[int], object], page: int = 1
     ) -> None:
-        super().__init__(Qt.Orientation.Horizontal, pageStep=page)
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setPageStep(page)
         described(self, name, tip)
         self.valueChanged.connect(on_change)
 
@@ -147,7 +148,8 @@ class Slider(QSlider):
 def counter(
     name: str, tip: str, limits: tuple[int, int], value: int, on_change: Callable[[], None]
 ) -> QSpinBox:
-    box = described(QSpinBox(keyboardTracking=False), name, tip)
+    box = described(QSpinBox(), name, tip)
+    box.setKeyboardTracking(False)
     box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
     box.setRange(*limits)
     box.setValue(value)

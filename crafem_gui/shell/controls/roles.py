@@ -53,7 +53,8 @@ def tab_only(widget: _Widget) -> _Widget:
 
 def label(text: str = "", role: Role = "", *, wrap: bool = False, key: str = "") -> QLabel:
     """`key` is its object name."""
-    result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap, objectName=key)
+    result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    result.setObjectName(key)
     if wrap:  # Or one long word, such as a path, would widen its panel.
         result.setMinimumWidth(_NARROWEST)
     return set_role(result, role)
@@ -63,7 +64,8 @@ class Message(QLabel):
     """A wrapped text that takes room only while there is something to say."""
 
     def __init__(self, role: Role = "error", key: str = "") -> None:
-        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True, objectName=key)
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.setObjectName(key)
         set_role(self, role).setMinimumWidth(_NARROWEST)
         self.hide()
 
@@ -84,15 +86,17 @@ def check_box(text: str, tip: str, *, is_checked: bool = False, name: str = "") 
     return box
 
 
-def rich_label(text: str = "") -> QLabel:
+def rich_label(key: str = "") -> QLabel:
     """For the program's own words and formulas, and never for a user's."""
-    result = label(text, wrap=True)
+    result = label(wrap=True, key=key)
     result.setTextFormat(Qt.TextFormat.RichText)
     return result
 
 
 def tool_button(text: str, name: str, tip: str, role: Role = "") -> QToolButton:
-    return tab_only(described(set_role(QToolButton(text=text), role), name, tip))
+    button = described(set_role(QToolButton(), role), name, tip)
+    button.setText(text)
+    return tab_only(button)
 
 
 def menu_button(text: str, tip: str, menu: QMenu) -> QToolButton:

@@ -94,13 +94,8 @@ class LevelBar(QWidget):
         self._number = ui.label(role="muted")
         slider_row = ui.row(ui.label("Level", "muted"), self._slider, self._number, spacing=8)
         self.setLayout(ui.column(self._sentence, slider_row, spacing=2))
-        connect(
-            self._update,
-            runner.changed,
-            document.prepared,
-            canvas.texts_changed,
-            stage.displays_changed,
-        )
+        connect(self._update, runner.changed, document.prepared)
+        connect(self._update, canvas.texts_changed, stage.displays_changed)
         self._update()
 
     def event(self, event: QEvent) -> bool:

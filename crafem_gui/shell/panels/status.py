@@ -6,13 +6,10 @@ from textwrap import shorten
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
 from crafem_gui.figures.sentences import bound_explanation, bound_sentence, status_line
-from crafem_gui.model.document import Document
-from crafem_gui.model.jobs import Jobs
-from crafem_gui.model.runner import Runner
 from crafem_gui.model.signals import timer
 from crafem_gui.model.warming import COMPILING
 from crafem_gui.shell import controls as ui
-from crafem_gui.shell.panels.canvas import Canvas
+from crafem_gui.shell.workbench import Workbench
 from solver_core import Level, Run
 
 _STEPS = 1000
@@ -22,9 +19,11 @@ _PATIENCE_MS = 200
 
 
 class StatusBar(QStatusBar):
-    def __init__(self, document: Document, runner: Runner, jobs: Jobs, canvas: Canvas) -> None:
+    def __init__(self, bench: Workbench) -> None:
         super().__init__(sizeGripEnabled=False)
-        self._document, self._runner, self._jobs, self._canvas = document, runner, jobs, canvas
+        runner, jobs, canvas = bench.runner, bench.jobs, bench.canvas
+        self._document, self._runner, self._jobs = bench.document, runner, jobs
+        self._canvas = canvas
         self._numbers, self._readout = ui.label(key="status"), ui.label(role="muted")
         self._activity = ui.label()
         self._readout.setAlignment(ui.RIGHT)

@@ -25,16 +25,12 @@ class Workspace(QSplitter):
     ) -> None:
         super().__init__(handleWidth=1, childrenCollapsible=False)
         self._phase_bar, self._canvas, self.plot = phase_bar, canvas, plot
-        self._sections = {
-            name: ui.column(ui.label(name, "heading"), spacing=4) for name in _SECTIONS
-        }
-        self.setup_column = ui.scrolled(
-            ui.boxed(ui.column(*self._sections.values(), None, spacing=12, margin=10))
-        )
+        self._sections = {key: ui.column(ui.label(key, "heading"), spacing=4) for key in _SECTIONS}
+        sections = ui.column(*self._sections.values(), None, spacing=12, margin=10)
+        self.setup_column = ui.scrolled(ui.boxed(sections))
         self.setup_column.setMinimumWidth(220)
-        self._middle = ui.row(
-            ui.column(phase_bar, banner, canvas, foot, spacing=4, margin=6), spacing=0
-        )
+        middle = ui.column(phase_bar, banner, canvas, foot, spacing=4, margin=6)
+        self._middle = ui.row(middle, spacing=0)
         centre = ui.framed("paper", self._middle)
         self._foot = foot
         self._guest: QWidget | None = None
