@@ -53,7 +53,9 @@ class SweepForm(QWidget):
                 field.setText(_DEFAULTS.get(name, ""))
                 field.entered.connect(lambda _: self.strategies(Strategy()))
                 rows.append((ui.label(f"{kind.title}, {letter}"), field))
-        self.setLayout(ui.column(ui.grid(*rows), self._mistake, spacing=3, margin=(2, 0, 2, 0)))
+        table = ui.grid(*rows)
+        table.setHorizontalSpacing(6)
+        self.setLayout(ui.column(table, self._mistake, spacing=3, margin=(2, 0, 2, 0)))
 
     def strategies(self, base: Strategy) -> list[Strategy]:
         """What to run, with the order of `base`. Nothing if there is a mistake, which is shown."""

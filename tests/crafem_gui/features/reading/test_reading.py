@@ -121,6 +121,7 @@ def test_the_l2_error_is_listed_and_has_its_slope(user):
     assert np.polyfit(np.log(errors.x[-8:]), np.log(errors.y[-8:]), 1)[0] == pytest.approx(
         -1, abs=0.15
     )
+    assert [(item.slope, item.label) for item in chart(user).slopes] == [(-1, "1")]
     assert user.menu("example.cavity").bench.plots.chosen.key == "convergence"
 
 
