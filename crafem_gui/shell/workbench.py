@@ -5,7 +5,6 @@ Features also take from here the types that they hand to these.
 
 # ruff: noqa: F401
 # mypy: implicit-reexport
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from PySide6.QtCore import QSettings

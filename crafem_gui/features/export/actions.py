@@ -52,8 +52,7 @@ def mesh(bench: Workbench) -> None:
 
 def series(bench: Workbench) -> None:
     if run := bench.runner.run:
-        name, title = f"levels{SERIES_ENDING}", "ParaView series"
-        save_as(bench, name, title, partial(write_series, run))
+        save_as(bench, f"levels{SERIES_ENDING}", "ParaView series", partial(write_series, run))
 
 
 def history(bench: Workbench) -> None:

@@ -43,9 +43,7 @@ class Walk(Task):
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._play_on)
         tip = "Go to any candidate; → and ← step"
-        self._slider = ui.Slider(
-            "Candidate", tip, lambda n: self._jump(lambda at: at.at_test(n)), 10
-        )
+        self._slider = ui.Slider("Candidate", tip, self._on_slid, page=10)
         tip = "Skip to the next candidate that gets marked"
         self._skip = ui.push_button("Skip to a mark", tip, lambda: self._jump(Moment.next_accepted))
         tip = "Go through the loop by itself, or pause"
@@ -96,6 +94,9 @@ class Walk(Task):
         if following:
             self._go(following)
         return following is not None
+
+    def _on_slid(self, index: int) -> None:
+        self._jump(lambda moment: moment.at_test(index))
 
     def _jump(self, goal: Callable[[Moment], Moment]) -> None:
         self._play.setChecked(False)
