@@ -67,7 +67,7 @@ class Commands(QObject):
     ) -> Command:
         command = self.by_key[key] = Command(group, key, title, tip, run, icon, caption)
         action = self._actions[key] = QAction(self)
-        action.setShortcuts([QKeySequence(keys) for keys in shortcuts])
+        action.setShortcuts([QKeySequence(_OTHER_KEYS.get(keys, keys)) for keys in shortcuts])
         # Or macOS would guess from the title, and take Setup for its Preferences.
         action.setMenuRole(_MENU_ROLES.get(key, QAction.MenuRole.NoRole))
         keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)

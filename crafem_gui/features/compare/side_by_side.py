@@ -42,7 +42,8 @@ class SideBySide(QWidget):
     def open(self, preferred: Sequence[KeptRun]) -> None:
         """With the `preferred` runs; the first and the last long one make up for missing ones."""
         self._bench.runner.pause()
-        self._bench.canvas.enter(Mode(MESHES, "", bar=self, on_step=self._step))
+        mode = Mode(MESHES, "Two meshes", bar=self, on_step=self._step, is_headed=False)
+        self._bench.canvas.enter(mode)
         self._dofs = _FIRST_DOFS
         self._list(preferred)
 

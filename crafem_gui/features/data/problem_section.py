@@ -119,9 +119,7 @@ class ProblemSection(QWidget):
             gamma.mistake,
             spacing=3,
         )
-        tip = (
-            "Another finite element method, named helpers for formulas, and γ, the energy’s weight"
-        )
+        tip = "Another finite element method, names for formulas, and γ, a weight in the energy"
         return Fold("Method, definitions, γ", tip, boxed(content))
 
     def _choose_method(self, key: Any) -> None:

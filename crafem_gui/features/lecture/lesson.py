@@ -43,7 +43,8 @@ class Lesson(QObject, Tool):
         bench = self._bench
         bench.notices.dismiss(_OFFER)
         bench.runner.pause()
-        bench.canvas.enter(Mode(KEY, "", self, self._bar, self._leave, self._step, self._status))
+        reactions = self._leave, self._step, self._status
+        bench.canvas.enter(Mode(KEY, "Lesson", self, self._bar, *reactions, is_headed=False))
         self._looks = [view.look for view in bench.canvas.views]
         self._go(0)
 

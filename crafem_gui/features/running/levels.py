@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
@@ -10,6 +11,7 @@ from crafem_gui.figures.sentences import bound_explanation, bound_text, rounded_
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
 from solver_core import Row
+from solver_core.problem.equation import Equation
 
 _COLUMNS = {
     "level": ("Level", "The number of the mesh, from 0", ",d"),
@@ -32,6 +34,12 @@ _ALWAYS_SHOWN = ("level", "dofs", "estimator", "bound", "marked", "bisected")
 _GAP = 12
 
 
+def _norm_title(equation: Equation) -> str:
+    if (equation.diffusion_of_region == np.eye(2)).all():
+        return "‖∇u‖²"
+    return "ν‖∇u‖²" if equation.is_stokes else "‖√A ∇u‖²"
+
+
 class _Rows(ui.TableModel):
     n_columns = len(_NAMES)
     rows: tuple[Row, ...] = ()
@@ -50,7 +58,7 @@ class _Rows(ui.TableModel):
         if value is None:
             return ""
         if name == "bound":
-            return bound_text(value)
+            return "none" if value.value is None else bound_text(value)
         shown = rounded_up(value, 4) if name == "guaranteed_bound" else value
         return format(shown, _COLUMNS[name][2])
 
@@ -70,12 +78,11 @@ class _Rows(ui.TableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if orientation != Qt.Orientation.Horizontal:
             return None
-        title, tip, _ = _COLUMNS[_NAMES[section]]
         if role == Qt.ItemDataRole.TextAlignmentRole:
             return ui.RIGHT
         if role == Qt.ItemDataRole.ToolTipRole:
-            return tip
-        return title if role == Qt.ItemDataRole.DisplayRole else None
+            return _COLUMNS[_NAMES[section]][1]
+        return self.title(section) if role == Qt.ItemDataRole.DisplayRole else None
 
 
 class LevelsTable(QTableView):

@@ -32,6 +32,8 @@ class Mode:
     """Offered each Step (+1) and Back (−1). On False, the mode ends and the run moves."""
     status: Callable[[], str] | None = None
     """For the status bar, where the level's numbers would contradict the picture"""
+    is_headed: bool = True
+    """False where `bar` needs the title's room"""
 
 
 class Canvas(QWidget):
