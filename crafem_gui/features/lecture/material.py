@@ -20,8 +20,8 @@ def small_level() -> Level:
 
 
 @cache
-def run_of(strategy: Strategy) -> Run:
-    return record(_loop("l-shape-corner", strategy, Stop(max_dofs=COMPARED_DOFS[1])), bound=False)
+def run_of(strategy: Strategy, name: str = "l-shape-corner") -> Run:
+    return record(_loop(name, strategy, Stop(max_dofs=COMPARED_DOFS[1])), bound=False)
 
 
 def curve_of(run: Run) -> tuple[Floats, Floats]:

@@ -69,10 +69,8 @@ class _Rows(ui.TableModel):
             bound = self.rows[index.row()].bound
             return bound and bound_explanation(bound)
         if role == Qt.ItemDataRole.ToolTipRole:
-            texts = {_COLUMNS[name][0]: self.text(index.row(), k) for k, name in enumerate(_NAMES)}
-            return ui.plain_tip(
-                "\n".join(f"{name}: {text}" for name, text in texts.items() if text)
-            )
+            texts = ((self.title(k), self.text(index.row(), k)) for k in range(len(_NAMES)))
+            return ui.plain_tip("\n".join(f"{title}: {text}" for title, text in texts if text))
         return ui.RIGHT if role == Qt.ItemDataRole.TextAlignmentRole else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
