@@ -12,7 +12,7 @@ from solver_core.files.read import read_geometry
 
 pytestmark = [
     pytest.mark.slow,
-    pytest.mark.skipif(not shutil.which("resvg"), reason="resvg is not installed"),
+    pytest.mark.skipif(not shutil.which("rsvg-convert"), reason="librsvg is not installed"),
 ]
 PIXELS = 400
 
@@ -55,7 +55,11 @@ def element(rng, index, depth=0):
         [
             f'<g transform="{" ".join(rng.choice(moves, 2))}">{inner}</g>',
             f"<svg {frame} {view}>{inner}</svg>",
-            f'<symbol id="{name}" {view}>{inner}</symbol><use xlink:href="#{name}" {frame}/>',
+            # librsvg 2.54 does not cut a symbol off at its frame, so nothing here reaches beyond
+            # it. test_drawings.py checks the cut.
+            f'<symbol id="{name}" {view.replace("slice", "meet")}>'
+            f'<svg x="5" width="30" height="45">{inner}</svg></symbol>'
+            f'<use xlink:href="#{name}" {frame}/>',
             f'<symbol id="{name}">{inner}</symbol>',
             f'<defs><g id="{name}">{inner}</g></defs><use xlink:href="#{name}" x="9" y="-7"/>',
             f'<clipPath id="{name}">{shape(rng, "")}</clipPath>'
@@ -67,7 +71,7 @@ def element(rng, index, depth=0):
 def rendered(path):
     """Where the picture is dark."""
     picture = path.with_suffix(".png")
-    subprocess.run(["resvg", "--background", "white", path, picture], check=True)
+    subprocess.run(["rsvg-convert", "-b", "white", "-o", picture, path], check=True)
     with Image.open(picture) as image:
         return np.asarray(image.convert("L")) < 128
 
