@@ -27,6 +27,7 @@ _FORMATS = (
     ("a script of FreeFEM", "", ".edp", "Let it save its mesh with savemesh."),
     ("a geometry of Netgen", r"^(splinecurves2d|algebraic3d)", "", "Let Netgen save its mesh."),
     ("Netgen's binary archive", "", ".vol.bin", "Save the mesh as .vol or .vol.gz."),
+    ("a surface mesh of Netgen", r"\Asurfacemesh$", "", "Save the mesh as .vol."),
     ("Octave's binary format", r"\AOctave-1-[LB]", "", "Save it with -v7 or -text."),
     ("an LS-DYNA file", r"(?i)^\*(KEYWORD|ELEMENT_SH?[EO]L)", "", _MESH),
     ("an ANSYS archive", r"(?i)^NBLOCK,", "", _MESH),

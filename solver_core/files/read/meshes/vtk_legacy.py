@@ -13,7 +13,6 @@ from solver_core.errors import InputError
 from solver_core.files.read.meshes import vtk_cells
 from solver_core.files.read.meshes.grid import (
     Grid,
-    may_hold_tags,
     mesh_of_grids,
     names_of_fields,
     tagged_cells,
@@ -216,7 +215,7 @@ def _keep(
     arrays: dict[str, NDArray[Any]],
 ) -> None:
     name, is_integer = unquote(name), _TYPES.get(kind.lower(), "f")[0] != "f"
-    is_wanted = may_hold_tags(name, is_integer) if owner != "POINT_DATA" else "crafem" in name
+    is_wanted = "crafem" in name if owner == "POINT_DATA" else is_integer or owner == "CELL_DATA"
     values = cursor.array(count * width, kind, is_wanted=is_wanted)
     if is_wanted and len(values) == count * width:
         arrays[name] = values.reshape(count, width)

@@ -20,7 +20,6 @@ from solver_core.files.read.meshes import vtk_cells
 from solver_core.files.read.meshes.grid import (
     OUR_VERTICES,
     Grid,
-    may_hold_tags,
     mesh_of_grids,
     names_of_fields,
     tagged_cells,
@@ -169,7 +168,7 @@ def _grid(file: _File, dataset: Element, piece: Element, notices: list[str]) -> 
                 if ("Int" in kind or "Float" in kind) and wanted(name, "Int" in kind)
             }
 
-    cell_data = arrays(piece, "CellData", may_hold_tags)
+    cell_data = arrays(piece, "CellData", lambda *_: True)
     return Grid(
         points,
         blocks,
@@ -190,7 +189,7 @@ def _cells(file: _File, dataset: Element, piece: Element) -> tuple[Ints, Rows]:
 
     def rows(tag: str) -> Rows:
         count, offsets = int(piece.attrib[f"NumberOf{tag}"]), array(tag, "offsets")
-        widths = np.diff(offsets, prepend=0)
+        widths = np.diff(offsets[:count], prepend=0)  # DOLFIN pads compressed offsets with zeros.
         return rows_of_widths(array(tag, "connectivity"), widths).first(count)
 
     if dataset.tag in _STRUCTURED:

@@ -225,6 +225,23 @@ def test_material_numbers_under_their_usual_names(read, name):
         opened.check(*NUMBERS)
 
 
+def test_tags_that_are_stored_as_reals_under_another_name_are_told(read):
+    text = re.sub(r"MaterialIDs( [\d ]*)\w+", r"f\1double", sample("polydata.vtk"))
+    assert "“f”" in read(text).check({"domain": 3}, {}).notices
+
+
+def test_dolfin_s_vtu_with_padded_offsets_and_real_tags(read):
+    arrays = {"connectivity": "0 1 2 1 3 2", "offsets": "3 6 0 0 0 0", "types": "5 5"}
+    cells = "".join(f'<DataArray Name="{name}">{own}</DataArray>' for name, own in arrays.items())
+    opened = read(
+        '<VTKFile type="UnstructuredGrid"><UnstructuredGrid><Piece NumberOfCells="2"><Points>'
+        '<DataArray NumberOfComponents="3">0 0 0 3 0 0 0 1 0 3 1 0</DataArray></Points>'
+        f'<Cells>{cells}</Cells><CellData><DataArray type="Float64" Name="f">0 1</DataArray>'
+        "</CellData></Piece></UnstructuredGrid></VTKFile>"
+    )
+    assert "“f”" in opened.check({"domain": 3}, {}).notices
+
+
 def test_cells_that_share_no_nodes_are_joined(read):
     arrays = {"connectivity": range(12), "offsets": (3, 6, 9, 12), "types": [5] * 4}
     points = " ".join(f"{x} {y} 0" for x, y in POINTS[TRIANGLES.ravel()])
@@ -283,10 +300,11 @@ def test_one_matrix_from_octave_lists_corners(read):
         ("version https://git-lfs.github.com/spec/v1\nsize 12\n", "Git LFS"),
         ("lc = 1;\nPoint(1) = {0, 0, 0, lc};\n", "script of Gmsh"),
         ("*KEYWORD\n*NODE\n1 0 0 0\n", "LS-DYNA"),
+        ("surfacemesh\n3\n0 0 0\n1 0 0\n0 1 0\n1\n1 2 3\n", "surface mesh of Netgen"),
         ('<VTKFile type="Collection"/>', "Collection"),
         ("<?xml version='1.0'?>\n<gpx></gpx>", "<gpx>"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_a_whole_file_that_is_refused_is_not_called_damaged(read, content, cause):
     with pytest.raises(InputError, match=cause) as refusal:

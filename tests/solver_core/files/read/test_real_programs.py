@@ -1,5 +1,6 @@
-"""Files that the real programs write now. The extra `programs` installs those that pip has."""
+"""Files that the real programs write now. docs/opening-files.md says how to get them."""
 
+import importlib.util
 import shutil
 import subprocess
 import sys
@@ -19,6 +20,7 @@ pytestmark = pytest.mark.slow
 # The plate is 3 × 1, with steel left of x = 1 and a hole of ½ × ½ in the copper.
 REGIONS = {"steel": 1, "copper": 1.75}
 PARTS = {"inlet": 1, "outlet": 1, "wall": 6, "hole": 2}
+_NO_MESHES = ("", ".h5", ".pvd")
 
 
 def run(folder, *command):
@@ -35,7 +37,7 @@ def written_by(module, folder):
     for python in filter(shutil.which, (sys.executable, "/usr/bin/python3")):
         if not subprocess.run([python, "-c", f"import {module}"], capture_output=True).returncode:
             run(folder, python, script)
-            files = [own for own in sorted(folder.iterdir()) if own.suffix not in ("", ".h5")]
+            files = [own for own in sorted(folder.iterdir()) if own.suffix not in _NO_MESHES]
             assert len(files) > 3
             return files
     pytest.skip(f"{module} is not installed")
@@ -134,3 +136,55 @@ def test_octave_reads_our_names_whole(tmp_path):
     write_mesh(last_level(solved), tmp_path / "a.mat")
     script = 'load a.mat; printf("%s\\n", part_names{:})'
     assert tuple(run(tmp_path, "octave-cli", "--eval", script).splitlines()) == names
+
+
+@pytest.fixture
+def exported(tmp_path):
+    """Writes the solved rectangle 3 × 1 under a name."""
+    solved = record(adaptive_loop(rectangle(3, 1), Problem(), stop=Stop(max_levels=2)))
+
+    def write(name):
+        write_mesh(last_level(solved), tmp_path / name)
+        return name
+
+    return write
+
+
+AREA_BY = {
+    "gmsh": """import gmsh, sys
+gmsh.initialize()
+gmsh.open(sys.argv[1])
+mesh = gmsh.model.mesh
+print(mesh.getElementQualities(mesh.getElementsByType(2)[0], "volume").sum())""",
+    "vtk": """import sys, vtk
+is_legacy = sys.argv[1].endswith(".vtk")
+reader = vtk.vtkUnstructuredGridReader() if is_legacy else vtk.vtkXMLUnstructuredGridReader()
+reader.SetFileName(sys.argv[1])
+sums = vtk.vtkIntegrateAttributes(input_connection=reader.GetOutputPort())
+sums.Update()
+print(sums.GetOutput().GetCellData().GetArray("Area").GetValue(0))""",
+}
+
+
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [("gmsh", "a.msh")]
+    + [("vtk", f"a.{ending}") for ending in ("vtu", "vtk", "broken.vtu", "companion.vtu")],
+)
+def test_the_real_program_reads_our_export(tmp_path, exported, module, name):
+    if not importlib.util.find_spec(module):
+        pytest.skip(f"{module} is not installed")
+    printed = run(tmp_path, sys.executable, "-c", AREA_BY[module], exported(name))
+    assert float(printed.split()[-1]) == pytest.approx(3)
+
+
+def test_mmg_reads_our_export(tmp_path, exported):
+    run(tmp_path, "mmg2d_O3", exported("a.mesh"), "-hmax", "0.3", "-out", "b.mesh")
+    assert Opened(tmp_path / "b.mesh").area == pytest.approx(3)
+
+
+@pytest.mark.parametrize("name", ["a.freefem.msh", "a.mesh"])
+def test_freefem_reads_our_export(tmp_path, exported, name):
+    script = f'mesh plate = readmesh("{exported(name)}"); cout << plate.area << endl;'
+    printed = run(tmp_path, "FreeFem++-nw", "-v", "0", saved(tmp_path, "a.edp", script))
+    assert float(printed.split()[-1]) == pytest.approx(3)

@@ -17,6 +17,8 @@ with open("b_facet_region.xml", "w") as file:  # noqa: PTH123 (as dolfin-convert
     file.write(f'<dolfin><mesh_function type="uint" dim="1" size="{facets.size()}">')
     file.writelines(f'<entity index="{k}" value="{tag}"/>' for k, tag in enumerate(facets.array()))
     file.write("</mesh_function></dolfin>")
+for encoding in "ascii", "base64", "compressed":
+    dolfin.File(f"bare-{encoding}.pvd", encoding) << mesh
 for name in "HDF5", "ASCII":
     encoding = getattr(dolfin.XDMFFile.Encoding, name)
     with dolfin.XDMFFile(f"tags-{name}.xdmf") as file:
