@@ -29,7 +29,7 @@ def install_view_commands(bench: Workbench) -> None:
     tip = "Show more of the mesh"
     add("view.zoom-out", "Zoom &out", tip, lambda: view.zoom(1 / _ZOOM), "Ctrl+-")
     tip = "Show all of the plot again"
-    fit_plot = add("view.fit-plot", "Fit the p&lot", tip, workspace.plot.view.fit, icon="fit")
+    fit_plot = add("view.fit-plot", "Fit t&he plot", tip, workspace.plot.view.fit, icon="fit")
     fit_plot.enabled = lambda: bool(plots.by_key) and plots.chosen.key in plots.zooms
 
     add = partial(bench.commands.add, "show")

@@ -40,11 +40,11 @@ _SIDES = (0, 1)
 def solution(_: int) -> Slide:
     level = small_level()
     paragraphs = (
-        "A <b>Crouzeix-Raviart</b> function is flat on each triangle. Neighbouring pieces meet at "
-        "the <b>midpoint</b> of their edge, and may gape elsewhere. Its values at the midpoints "
-        "(the dots) are the unknowns, or DOFs.",
-        "This one solves −Δ<i>u</i> = <i>f</i> on a coarse mesh. The true solution has no gaps, "
-        "so a wide gap betrays an error.",
+        "A <b>Crouzeix-Raviart</b> function is linear on each triangle. Neighbouring pieces meet "
+        "at the <b>midpoint</b> of their edge, and may gape elsewhere. Its values at the "
+        "midpoints (the dots) are the unknowns, or DOFs.",
+        "This one solves a new problem, −Δ<i>u</i> = <i>f</i> with a source <i>f</i>, on a coarse "
+        "mesh. The true solution has no gaps, so a wide gap betrays an error.",
     )
     field = solution_scene(level).field
     return Slide(paragraphs, (Scene(level.mesh, field, camera=Camera(35, 30)),))
@@ -56,12 +56,13 @@ def indicator(edge: int) -> Slide:
     triangles = np.setdiff1d(mesh.triangles_of_edge[edge], [NONE])
     load = float(volume_terms(level.equation, mesh, level.solution)[0][triangles].sum())
     jump = max(0.0, round(float(values[edge]) - load, 12))
+    pieces = "the two pieces" if len(triangles) == 2 else "the piece and the boundary value"
     paragraphs = (
         f"The number on an edge <i>S</i> is its <b>indicator</b> η²: {INDICATOR}. "
         "It needs no exact solution.",
         f"<center>η² = jump + load = {number_text(jump)} + {number_text(load)} ≈ "
         f"<b>{number_text(values[edge])}</b></center>",
-        "<b>Jump</b>: how far the two pieces tilt apart along <i>S</i>, squared. "
+        f"<b>Jump</b>: how far {pieces} tilt apart along <i>S</i>, squared. "
         "<b>Load</b>: area × ∫&thinsp;<i>f</i>&thinsp;² on its triangles, since the "
         "source <i>f</i> bends the true solution.",
     )
@@ -149,7 +150,7 @@ def plain_maximum(position: int) -> Slide:
     paragraphs = (
         "Which edges should be marked? The plain <b>maximum strategy</b> judges each edge alone. "
         "It marks those whose indicator reaches a share μ of the largest:",
-        f"<center>η² ≥ {mu:g} × {number_text(values.max())} = "
+        f"<center>η² ≥ {mu:g} × {number_text(values.max())} ≈ "
         f"<b>{number_text(mu * values.max())}</b></center>",
         "It is simple and works well in practice, but it lacks a proof of optimality. It ignores "
         "the edges that a mark forces.",
@@ -163,8 +164,8 @@ def worth(edge: int) -> Slide:
     chain = chain_of(level.mesh, level.estimate, edge)
     largest = level.estimate.largest_accumulated_squared
     paragraphs = (
-        "A mark gets all its forced edges bisected, and each of them lowers the error. Yet over a "
-        "run, marks cost on average only a fixed number of triangles, however much they force.",
+        "A mark gets all its forced edges bisected, and each of them lowers the error. Yet long "
+        "chains are rare: over a run, a mark costs on average only a fixed number of triangles.",
         "So a mark is worth the <b>sum of η² over the edge and all it forces</b>. Alone, <i>S</i> "
         f"has {number_text(chain.indicator_squared[0])}; its sum is "
         f"{number_text(chain.accumulated_squared)}.",
@@ -188,9 +189,9 @@ def rule(edge: int) -> Slide:
         verdict = f"<i>S</i> adds only {adds} &lt; {needed}, so it is not marked."
     plain = edge in mark(mesh, estimate, Strategy("maximum")).marked
     paragraphs = (
-        "The <b>modified maximum strategy</b> takes the edges in turn, and <b>marks one if its sum "
-        "adds at least μ times the largest sum</b>. Edges that earlier marks bisect anyway are "
-        "<b>covered</b>, and do not count again.",
+        "The <b>modified maximum strategy</b> goes through the edges by falling sum, and <b>marks "
+        "one if its sum adds at least μ times the largest sum</b>. Edges that earlier marks bisect "
+        "anyway are <b>covered</b>, and do not count again.",
         f"{verdict} The plain maximum {'marks it' if plain else 'does not mark it'}"
         + (", for it has the largest η²." if edge == LARGEST else "."),
     )

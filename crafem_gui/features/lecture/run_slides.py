@@ -39,8 +39,8 @@ def promise(position: int) -> Slide:
     paragraphs = (
         "This rule has a proof. For <b>every μ</b> it is <b>instance optimal</b>: up to fixed "
         "factors in size and error, each of its meshes is as good as the best one possible.",
-        "The usual rival, Dörfler’s, marks a share θ of all η². It is sure of the best slope, −½, "
-        "only if θ is below a limit that one rarely knows.",
+        "Dörfler’s rule, here on the first page’s problem, marks a share θ of all η². It is sure "
+        "of the best slope, −½, only if θ is below a limit that one rarely knows.",
     )
     series = [
         _series(run_of(Strategy(mu=mu)), f"μ = {mu:g}", colour)

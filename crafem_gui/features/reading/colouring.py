@@ -13,7 +13,7 @@ from solver_core.view import LayerName
 _AUTOMATIC = "automatic"
 _LAYERS: dict[LayerName, tuple[str, str]] = {
     "mesh": ("&Mesh lines", "The edges of the mesh over a coloured field"),
-    "contours": ("Co&ntour lines", "Level lines of u, of the speed or of the pressure"),
+    "contours": ("Conto&ur lines", "Level lines of u, of the speed or of the pressure"),
     "streamlines": ("Stream&lines", "The paths of the fluid"),
     "arrows": ("Arro&ws", "The velocity, or the flux −A∇u"),
 }
