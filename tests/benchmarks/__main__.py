@@ -10,6 +10,7 @@ import sys
 
 NAMES = (
     "solvers",
+    "first_run",
     "methods",
     "bound",
     "window",
