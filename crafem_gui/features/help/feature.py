@@ -31,7 +31,7 @@ def install(bench: Workbench) -> None:
     add("help.commands", "&Commands and keys", tip, lambda: show_manual(COMMANDS_PAGE))
     add = partial(bench.commands.add, "about")
     tip = "The details of unexpected errors, for a report"
-    add("help.log", "Show error &log", tip, lambda: _show_log(bench.window))
+    add("help.log", "Show &error log", tip, lambda: _show_log(bench.window))
     tip = "The version, and what to cite"
     add("help.about", "&About CRAFEM", tip, lambda: _show_about(bench.window))
 
