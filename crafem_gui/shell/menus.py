@@ -105,7 +105,7 @@ def add_context_menus(bench: Workbench) -> None:
         menu = QMenu(bench.window, toolTipsVisible=True)
         first, exports, options = ([*map(bench.commands.action, keys)] for keys in groups)
         menu.addActions(first)
-        menu.addMenu(submenu := QMenu("&Export", menu, toolTipsVisible=True))
+        menu.addMenu(submenu := QMenu("Expor&t", menu, toolTipsVisible=True))
         submenu.addActions(exports)
         menu.addSeparator()
         menu.addActions(options)
