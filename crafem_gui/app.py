@@ -93,7 +93,15 @@ def open_window(start: Path | Project | None) -> "MainWindow":
 
     bench.files.start(start)
     window.show()
-    QTimer.singleShot(100, window, lambda: warm_up_in_background(bench.jobs, folder))
+
+    def warm_up(patience: int) -> None:
+        """After the first mesh, which would take three times as long beside it."""
+        if patience and not bench.jobs.is_idle:
+            QTimer.singleShot(50, window, lambda: warm_up(patience - 1))
+        else:
+            warm_up_in_background(bench.jobs, folder)
+
+    QTimer.singleShot(50, window, lambda: warm_up(20))
     return window
 
 

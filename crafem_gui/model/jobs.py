@@ -1,6 +1,9 @@
 """Work off the GUI thread, with results delivered back on it."""
 
+import contextlib
 import logging
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -14,6 +17,7 @@ from solver_core.cancel import Cancelled, cancellable, checkpoint
 
 _Result = TypeVar("_Result")
 _SHUTDOWN_SECONDS = 2.0
+_NICENESS = 10
 
 Report = Callable[[Any], None]
 """Sends a value to `on_progress`, and is a cancellation checkpoint. A value that the GUI thread
@@ -139,6 +143,7 @@ class Jobs(QObject):
             if was_seen:
                 self._progressed.emit(job)
 
+        _give_way()
         try:
             with cancellable(lambda: job.is_cancelled):
                 job.result = job.work(report)
@@ -169,6 +174,13 @@ class Jobs(QObject):
                 job.on_result(job.result)
         finally:
             self.changed.emit()
+
+
+def _give_way() -> None:
+    """Let the GUI thread have a core first. Only on Linux is niceness a thread's own."""
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            os.nice(_NICENESS)
 
 
 def explained(error: BaseException) -> CrafemError:
