@@ -24,7 +24,7 @@ Position = tuple[int, Phase]
 _Command = Callable[[Run, Level], None]
 _LANE = "run"
 _SLOW_MOTION_SECONDS = 0.7
-_SHOW_EVERY_MS = 120
+_SHOW_EVERY_MS = 200
 """Showing each level of a fast run would take more time than computing it."""
 
 

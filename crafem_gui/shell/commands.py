@@ -75,7 +75,7 @@ class Commands(QObject):
         action.triggered.connect(lambda: self.run(key))
         # Shortcuts of the window's own actions work while its menu bar is hidden.
         self._window.addAction(action)
-        self._update(command)
+        self._update(command, self._appearance.style.theme.text)
         return command
 
     def action(self, key: str) -> QAction:
@@ -104,14 +104,15 @@ class Commands(QObject):
     def refresh(self) -> None:
         """Ask all commands for their state."""
         self._timer.stop()
+        colour = self._appearance.style.theme.text
         for command in self.by_key.values():
-            self._update(command)
+            self._update(command, colour)
 
     def refresh_soon(self) -> None:
         """One edit makes several models signal, and one refresh serves them all."""
         self._timer.start()
 
-    def _update(self, command: Command) -> None:
+    def _update(self, command: Command, colour: str) -> None:
         action = self._actions[command.key]
         action.setText(_text(command.title))
         action.setIconText(_text(command.caption))
@@ -121,7 +122,7 @@ class Commands(QObject):
             action.setCheckable(True)
             action.setChecked(command.checked())
         if command.icon:
-            wanted = icon(_text(command.icon), self._appearance.style.theme.text)
+            wanted = icon(_text(command.icon), colour)
             if action.icon().cacheKey() != wanted.cacheKey():
                 action.setIcon(wanted)
 

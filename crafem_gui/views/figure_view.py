@@ -160,6 +160,8 @@ class FigureView(QWidget):
 
     def _say(self, text: str, colour: Colour) -> None:
         """In the middle of the plot."""
+        if not (text or self._message.toPlainText()):
+            return
         self._message.setTextWidth(-1)
         show_text(self._message, text, self._style, colour, 1.0, plate=False)
         width = min(self._message.boundingRect().width() + 1, self.box.width() - self._style.em)

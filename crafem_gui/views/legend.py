@@ -34,6 +34,7 @@ class Legend(pg.LegendItem):
     def __init__(self) -> None:
         super().__init__(size=(1, 1), frame=False)
         self._shown: object = None
+        self._table: object = None
         self.layout.setContentsMargins(0, 0, 0, 0)
         self.setEnabled(False)
 
@@ -46,30 +47,42 @@ class Legend(pg.LegendItem):
             columns, count = fitting_table(
                 widths, room.width() + em / 2, int(room.height() / ROW / em)
             )
-            self.clear()
-            for column in range(2 * columns):
-                self.layout.setColumnSpacing(column, (1 + column % 2) * _GAP * em)
-            for index, entry in enumerate(abridged(entries, count)):
+            shown = abridged(entries, count)
+            self._make_cells(len(shown), columns, style)
+            for (sample, label), entry in zip(self.items, shown, strict=True):
                 text = metrics.elidedText(
                     entry.label, Qt.TextElideMode.ElideMiddle, room.width() - extra
                 )
-                label = pg.LabelItem(justify="left")
-                label.item.document().setDocumentMargin(0)
-                label.setText(markup(text, style, size=_TYPE))
-                self.items.append(cells := (_Sample(entry, style), label))
-                for side, cell in enumerate(cells):
-                    self.layout.addItem(cell, index // columns, 2 * (index % columns) + side)
+                sample.item = entry
+                sample.update()
+                if label.text != (text := markup(text, style, size=_TYPE)):
+                    label.setText(text)
+            self.layout.invalidate()
             self.resize(self.layout.minimumSize())
             self.layout.activate()
         self.setPos(room.center().x() - self.width() / 2, room.bottom() - self.height())
+
+    def _make_cells(self, count: int, columns: int, style: Style) -> None:
+        """In a run only the texts change, and making a cell takes long."""
+        if (count, columns, style) != self._table:
+            self._table = count, columns, style
+            self.clear()
+            for column in range(2 * columns):
+                self.layout.setColumnSpacing(column, (1 + column % 2) * _GAP * style.em)
+            for index in range(count):
+                label = pg.LabelItem(justify="left")
+                label.item.document().setDocumentMargin(0)
+                self.items.append(cells := (_Sample(style), label))
+                for side, cell in enumerate(cells):
+                    self.layout.addItem(cell, index // columns, 2 * (index % columns) + side)
 
     def hoverEvent(self, event: object) -> None:
         pass
 
 
 class _Sample(pg.ItemSample):
-    def __init__(self, entry: Entry, style: Style) -> None:
-        super().__init__(entry)
+    def __init__(self, style: Style) -> None:
+        super().__init__(None)
         self._style = style
         self.setFixedWidth(_SAMPLE * style.em)
         self.setFixedHeight(ROW * style.em)
