@@ -205,8 +205,10 @@ class SceneView(FigureView):
         area = page.adjusted(0, 0.2 * em, 0, 0 if is_upright else -colour_bar.HEIGHT * em)
         if is_upright:
             area.setWidth(page.width() - em * (0.6 if scene.show_grid else colour_bar.WIDTH))
-        if shown.field is not None:
-            area = self._bar(is_upright).show_field(shown.field, style, page, area)
+        if self._picture:
+            bar = self._bar(is_upright)  # It is made early: at the end of a run that would stutter.
+            if shown.field is not None:
+                area = bar.show_field(shown.field, style, page, area)
         for key, item in self._bars.items():
             item.setVisible(shown.field is not None and key == is_upright)
         room = QRectF(3, 0, page.width() - 6, page.height() / 4)

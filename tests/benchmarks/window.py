@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 
 from solver_core import Problem, Stop, Strategy
@@ -57,14 +58,13 @@ def long_run(window, gaps, title, strategy, stop, problem=None):
     say(f"{title}: level {level.index}, {level.dofs:,} DOFs in {seconds:.1f} s. {ending}")
     start = time.perf_counter()
     yield lambda: bench.runner.run.rows[-1].bound
-    last = time.perf_counter() - start
-    yield lambda: window.is_settled
-    say(
-        f"  its bound follows after {last:.1f} s, and all after {time.perf_counter() - start:.1f} s"
-    )
+    say(f"  its bound follows after {time.perf_counter() - start:.1f} s")
+    if stop is MILLION:
+        yield lambda: window.is_settled
+        say(f"  and those of all levels after {time.perf_counter() - start:.1f} s")
     start = time.perf_counter()
     bench.runner.show_level(index := 3 * level.index // 4)
-    yield lambda: bench.runner.level.index == index and window.is_settled
+    yield lambda: bench.runner.level.index == index and shown(window)()
     say(
         f"  level {index} is back after {time.perf_counter() - start:.2f} s; longest gap in the "
         f"event loop {1e3 * max(gaps):.0f} ms; peak memory {peak_gigabytes():.2f} GB"
@@ -104,10 +104,10 @@ def pause_and_close(window, gaps):
         start = time.perf_counter()
         bench.commands.run("run.toggle")
         assert not bench.runner.is_running
-        yield lambda: bench.jobs.is_idle
+        yield lambda: all(thread.name != "crafem-run" for thread in threading.enumerate())
         waits.append(time.perf_counter() - start)
         bench.commands.run("run.toggle")
-    say(f"after Pause at {bench.runner.level.dofs:,} DOFs, work ends within {max(waits):.2f} s")
+    say(f"after Pause at {bench.runner.level.dofs:,} DOFs, the loop ends within {max(waits):.2f} s")
     until = time.perf_counter() + 0.2
     yield lambda: time.perf_counter() > until
     print(f"closing {time.time()}", flush=True)
