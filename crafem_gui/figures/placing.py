@@ -41,6 +41,21 @@ def marker_size(trace: Trace, box: Box, size: Point, style: Style) -> float:
     return float(np.clip(room, 3.5 * style.line_scale, MARKER_SIZE * style.line_scale))
 
 
+def simplified(line: Floats, box: Box, size: Point) -> Floats:
+    """Those of its points that keep it within a fifth of a pixel. Its gaps, rows of NaN, stay."""
+    import shapely
+
+    pixels = (line - box[:2]) / (box.width, box.height) * size
+    is_kept = np.isnan(line).any(axis=1)
+    for piece in np.split(np.arange(len(line)), np.flatnonzero(np.diff(is_kept)) + 1):
+        if len(piece) > 1 and not is_kept[piece[0]]:
+            numbered = shapely.linestrings(*pixels[piece].T, piece)
+            fewer = shapely.simplify(numbered, 0.2, preserve_topology=False)
+            piece = shapely.get_coordinates(fewer, include_z=True)[:, 2].astype(int)
+        is_kept[piece] = True
+    return line[is_kept]
+
+
 def ornaments(chart: Chart, box: Box, size: Point, style: Style) -> list[Primitive]:
     """The slope triangles and the rings of a plot of `size` pixels that shows `box`."""
     rings = [p for p in (chart.point(*item) for item in chart.highlights) if p is not None]

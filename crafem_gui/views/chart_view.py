@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QWidget
 from crafem_gui.figures.chart import FILL_OPACITY, Chart, Zoom
 from crafem_gui.figures.legends import chart_entries
 from crafem_gui.figures.numerals import value_text
-from crafem_gui.figures.placing import fitted_box, marker_size, ornaments
+from crafem_gui.figures.placing import fitted_box, marker_size, ornaments, simplified
 from crafem_gui.figures.primitives import Pen
 from crafem_gui.figures.theme import Style
 from crafem_gui.views.figure_view import FigureView
@@ -27,7 +27,7 @@ _LEAST_SIZE = (22, 15)
 """of a chart that reads well, likewise"""
 _MOST_ZOOM = 1e5
 _MOST_POINTS_OF_WIDE_LINE = 500
-"""Qt takes long for a wide line with more, and their markers cover it."""
+"""Qt takes long for a wide line with more. It is simplified, or thin under its markers."""
 
 
 class ChartView(FigureView):
@@ -144,7 +144,10 @@ class ChartView(FigureView):
             self._curves, len(chart.series), partial(pg.PlotDataItem, dynamicRangeLimit=None)
         )
         for curve, series, trace in zip(self._curves, chart.series, chart.traces, strict=True):
-            is_thin = series.marker and len(trace.line) > _MOST_POINTS_OF_WIDE_LINE
+            line, is_long = trace.line, len(trace.line) > _MOST_POINTS_OF_WIDE_LINE
+            if is_long and not (series.marker or chart.x_axis.log or chart.y_axis.log):
+                line = simplified(line, box, (resolution * size[0], resolution * size[1]))
+            is_thin = is_long and series.marker
             scale = 1 / series.width if is_thin else style.line_scale * resolution
             diameter = marker_size(trace, box, size, style)
             look = symbol_options(
@@ -152,13 +155,13 @@ class ChartView(FigureView):
             )
             curve.setLogMode(chart.x_axis.log, chart.y_axis.log)
             curve.setData(
-                *trace.line.T,
+                *line.T,
                 name=series.label,
                 pen=series.pen and q_pen(series.pen, style, scale),
                 connect="finite",
                 antialias=True,
                 symbol=trace.marker and look["symbol"],
-                symbolSize=np.resize([look["size"], 0], len(trace.line))
+                symbolSize=np.resize([look["size"], 0], len(line))
                 if series.steps
                 else look["size"],
                 symbolPen=look["pen"],

@@ -24,7 +24,7 @@ EDGES, DOFS = 20_000, 1_000_000
 def run_to(user, dofs, mu):
     user.bench.document.set_strategy(Strategy(mu=mu))
     user.bench.document.set_stop(Stop(max_dofs=dofs))
-    user.click("run.toggle")
+    user.click("run.toggle").click("run.step")  # From the answer to its marks
 
 
 def drag_seconds(user):

@@ -46,13 +46,19 @@ def dragging(window, gaps, title, problem):
     at = view.to_screen(bench.document.view.cut_line[0]).toPoint()
     QTest.mouseMove(view.surface, at)
     QTest.mousePress(view.surface, button, pos=at)
-    waits = []
+    waits, painted, paint = [], [plot.view.chart, 0.0], plot.view.graphics.paintEvent
+
+    def paint_and_note(event):
+        paint(event)
+        if painted[0] is not plot.view.chart:
+            painted[:] = plot.view.chart, time.perf_counter()
+
+    plot.view.graphics.paintEvent = paint_and_note
     for step in range(40):
-        before, start = plot.view.chart, time.perf_counter()
+        before, start = painted[0], time.perf_counter()
         QTest.mouseMove(view.surface, view.to_screen((-0.98, 0.1 - 0.025 * step)).toPoint())
-        yield lambda before=before: plot.view.chart is not before
-        plot.view.surface.repaint()
-        waits.append(1e3 * (time.perf_counter() - start))
+        yield lambda before=before: painted[0] is not before
+        waits.append(1e3 * (painted[1] - start))
     QTest.mouseRelease(view.surface, button, pos=at)
     program.say(
         f"{title}, {bench.runner.level.dofs:,} DOFs: from a move of the cut line to its painted "

@@ -82,3 +82,15 @@ def test_the_legend_hides_no_point_and_stays_in_the_view(view, count):
     assert not any(legend.contains(view.position_of(k, i)) for k in range(count) for i in range(20))
     shown = [label.item.toPlainText() for _, label in view.legend.items]
     assert shown[-1] == (series[-1].label if count <= 8 else f"{41 - len(shown)} more")
+
+
+def test_a_long_line_is_drawn_with_few_points_but_keeps_its_spike_jump_and_gap(view):
+    x = np.linspace(0, 1, 5001)
+    y = np.where(x < 0.8, x, 0.0)
+    y[1000], y[2000:2500] = 0.9, np.nan
+    view.set_chart(Chart((Series(x, y, gaps=True),), Axis(), Axis()))
+    (curve,) = (item for item in view.graphics.items() if isinstance(item, pg.PlotDataItem))
+    kept = [0, 999, 1000, 1001, 1999, 2500, 3999, 4000, 5000]
+    drawn = np.column_stack(curve.getData())
+    assert drawn[~np.isnan(drawn[:, 1])] == pytest.approx(np.column_stack([x, y])[kept])
+    assert np.isnan(drawn[5, 1])
