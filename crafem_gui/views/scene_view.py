@@ -74,8 +74,9 @@ class SceneView(FigureView):
     def set_overlay(self, layers: Sequence[Layer]) -> None:
         """A few layers over the scene's, which show at once."""
         if layers or self._overlay:
-            self._overlay = tuple(layers)
-            self._arrange()
+            before, self._overlay = self._overlay, tuple(layers)
+            if scene_entries(Scene(), before) != scene_entries(Scene(), self._overlay):
+                self._arrange()
             self._draw_overlay()
 
     def set_style(self, style: Style) -> None:

@@ -81,7 +81,7 @@ class CutLine(QObject):
             self._update()
 
     def _update(self) -> None:
-        document, level, jobs = self._bench.document, self._bench.runner.level, self._bench.jobs
+        document, level = self._bench.document, self._bench.runner.level
         line = document.view.cut_line
         if line is None and self._is_shown and level:
             self._set(_across(level.mesh))
@@ -91,7 +91,11 @@ class CutLine(QObject):
             self._which.setVisible(document.problem.pde == "stokes")
             for index, field in enumerate(self._fields):
                 field.show_text(ui.pair_text(line[index]) if line else "")
+        self._ask(line, level)  # First, so that the worker cuts while the line is drawn.
         self._draw()
+
+    def _ask(self, line: Line | None, level: Level | None) -> None:
+        jobs = self._bench.jobs
         if line is None or level is None or level.phase < Phase.SOLVE:
             jobs.cancel(_KEY)
             self._asked = self._offsets = None
@@ -123,7 +127,7 @@ class CutLine(QObject):
             handles.show_line(line, self._bench.appearance.style)
         layers = _layers(line) if line else ()
         canvas.set_overlay(_KEY, layers)
-        canvas.views[1].set_overlay(layers)
+        canvas.views[1].set_overlay(layers if len(self._bench.stage.picture.scenes) > 1 else ())
 
 
 def _layers(line: Line) -> tuple[Layer, ...]:
