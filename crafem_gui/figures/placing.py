@@ -46,10 +46,10 @@ def simplified(line: Floats, box: Box, size: Point) -> Floats:
     import shapely
 
     pixels = (line - box[:2]) / (box.width, box.height) * size
-    is_kept = np.isnan(line).any(axis=1)
+    is_kept = np.isnan(line[:, 0] + line[:, 1])
     for piece in np.split(np.arange(len(line)), np.flatnonzero(np.diff(is_kept)) + 1):
         if len(piece) > 1 and not is_kept[piece[0]]:
-            numbered = shapely.linestrings(*pixels[piece].T, piece)
+            numbered = shapely.LineString(np.column_stack([pixels[piece], piece]))
             fewer = shapely.simplify(numbered, 0.2, preserve_topology=False)
             piece = shapely.get_coordinates(fewer, include_z=True)[:, 2].astype(int)
         is_kept[piece] = True
