@@ -144,7 +144,8 @@ class ChartView(FigureView):
             self._curves, len(chart.series), partial(pg.PlotDataItem, dynamicRangeLimit=None)
         )
         for curve, series, trace in zip(self._curves, chart.series, chart.traces, strict=True):
-            line, is_long = trace.line, len(trace.line) > _MOST_POINTS_OF_WIDE_LINE
+            line = trace.line if len(trace.indices) else trace.line[:0]
+            is_long = len(line) > _MOST_POINTS_OF_WIDE_LINE
             if is_long and not (series.marker or chart.x_axis.log or chart.y_axis.log):
                 line = simplified(line, box, (resolution * size[0], resolution * size[1]))
             is_thin = is_long and series.marker
@@ -153,7 +154,9 @@ class ChartView(FigureView):
             look = symbol_options(
                 trace.marker or "circle", diameter, series.colour, style, resolution
             )
-            curve.setLogMode(chart.x_axis.log, chart.y_axis.log)
+            if curve.opts["logMode"] != (logs := [chart.x_axis.log, chart.y_axis.log]):
+                curve.clear()  # The old numbers may have no logarithm.
+                curve.setLogMode(*logs)
             curve.setData(
                 *line.T,
                 name=series.label,

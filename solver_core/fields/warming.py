@@ -6,10 +6,13 @@ from solver_core.fields.probe import locate
 from solver_core.fields.stream_function import stream_function
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.mesh.triangulation import connect
+from solver_core.solve.elements import nodal_averages
 
 
 def warm_up() -> None:
     """Call each kernel on a mesh that is too large to be interpreted."""
     mesh = refine_uniformly(connect([(0, 0), (1, 0), (0, 1)], [(0, 1, 2)]), 6)
     locate(mesh, np.zeros((1, 2)))
-    stream_function(mesh, np.ones((mesh.n_edges, 2)))
+    flow = np.tile([1.0, 0.0], (mesh.n_edges, 1))  # Only with a wall are eddies looked for.
+    stream_function(mesh, flow)
+    nodal_averages(mesh, flow)

@@ -4,8 +4,8 @@ import math
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QItemSelectionModel, QSignalBlocker, Qt
-from PySide6.QtGui import QHideEvent, QShortcut, QShowEvent
+from PySide6.QtCore import QEvent, QItemSelectionModel, QObject, QSignalBlocker, Qt
+from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QTableView, QWidget
 
 from crafem_gui.features.reading.quantity_plot import QuantityPlot
@@ -48,7 +48,7 @@ class QuantitiesTab(QWidget):
         table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         table.selectionModel().selectionChanged.connect(self._on_selected)
         table.selectionModel().currentColumnChanged.connect(self._on_selected)
-        QShortcut("Del", table, self._unpin, context=Qt.ShortcutContext.WidgetShortcut)
+        table.installEventFilter(self)
         self._sum, self._mistake = ui.selectable(ui.label(role="muted", wrap=True)), ui.Message()
         self._place = ui.Field("Probe at", "Pin a point, whose value each level records", "x, y")
         self._place.check(lambda text: self._pin(ui.parse_pair(text)), self._mistake)
@@ -73,6 +73,16 @@ class QuantitiesTab(QWidget):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._draw()
+
+    def eventFilter(self, _: QObject, event: QEvent) -> bool:
+        """Del unpins. A shortcut would clash with the drawing's, which deletes a shape."""
+        keys = Qt.Key.Key_Delete, Qt.Key.Key_Backspace
+        if not (isinstance(event, QKeyEvent) and event.key() in keys):
+            return False
+        event.accept()
+        if event.type() == QEvent.Type.KeyPress:
+            self._unpin()
+        return True
 
     def _retitle(self) -> None:
         is_flow = self._bench.document.problem.pde == "stokes"

@@ -50,7 +50,7 @@ class SumBar(QWidget):
         ):
             terms = _terms(chain, is_covered) if chain else []
             for name, value in terms:
-                self._parts.append((end, end := end + value / largest, name, look))
+                self._parts.append((end, end := end + value / (largest or 1), name, look))
             text = " + ".join(
                 f"<b>{name}</b>&nbsp;{indicator_text(value, largest)}" for name, value in terms
             )

@@ -90,7 +90,8 @@ class Canvas(QWidget):
     @property
     def is_up_to_date(self) -> bool:
         shown = self.views[: len(self._stage.picture.scenes)]
-        return self._stage.is_up_to_date and all(view.is_up_to_date for view in shown)
+        is_covered = self.window().isVisible() and not self.view.isVisible()  # by the large plot
+        return self._stage.is_up_to_date and (is_covered or all(v.is_up_to_date for v in shown))
 
     def shown_scenes(self) -> tuple[Scene, ...]:
         """What is on screen, with zoom, rotation and overlays."""

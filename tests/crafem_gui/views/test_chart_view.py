@@ -94,3 +94,13 @@ def test_a_long_line_is_drawn_with_few_points_but_keeps_its_spike_jump_and_gap(v
     drawn = np.column_stack(curve.getData())
     assert drawn[~np.isnan(drawn[:, 1])] == pytest.approx(np.column_stack([x, y])[kept])
     assert np.isnan(drawn[5, 1])
+
+
+@pytest.mark.parametrize("gaps", [False, True])
+def test_numbers_without_a_logarithm_raise_no_warning_as_the_axis_changes(view, gaps):
+    negative = Series(X, -X, marker="circle", gaps=gaps)
+    view.set_chart(Chart((negative,), Axis(), Axis()))
+    view.grab()
+    view.set_chart(replace(CHART, series=(negative,)))
+    view.grab()
+    assert view.position_of(0, 0) is None

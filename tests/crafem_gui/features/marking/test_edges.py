@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtTest import QTest
 
 from crafem_gui.views.chart_view import ChartView
-from solver_core import Phase
+from solver_core import Phase, Problem
 from solver_core.mark.strategies import mark
 from solver_core.mesh.refine import closure, refine
 from tests.user import LEFT
@@ -151,3 +151,9 @@ def test_the_overlay_shows_what_each_strategy_would_mark(user, screen):
     assert counts() == [5, 7, 5, 13]
     screen.drag("Drag θ", 500)
     assert counts() == [5, 7, 13, 13] and len(user.level.marks.marked) == 2
+
+
+def test_an_edge_of_an_exact_solution_can_be_inspected(user, screen):
+    user.bench.document.set_problem(Problem(f="0"))
+    user.settle().open_tab("Marking").press("Space", "Space").hover((0, 0.5))
+    assert screen.sentence.startswith("Edge S has the error indicator η² = 0 ")

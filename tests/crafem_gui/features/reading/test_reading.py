@@ -154,3 +154,13 @@ def test_the_right_column_fits_a_small_screen(user, example):
         for item in bar.parent().parent().findChildren(QLabel):
             if item.isVisible() and not item.wordWrap():
                 assert item.sizeHint().width() <= item.width(), item.text()
+
+
+def test_del_in_the_table_unpins_a_probe_and_spares_the_selected_shape(user):
+    run(user, "square", 100).open_tab("Flux").type("Probe at", "0.5, 0.5")
+    user.bench.commands.by_key["draw.delete"].enabled = lambda: True
+    user.bench.commands.refresh()
+    domain = user.bench.document.domain
+    user.find("Quantities", QTableView).setFocus()
+    user.press("Del")
+    assert (user.bench.document.probes, user.bench.document.domain) == ((), domain)
