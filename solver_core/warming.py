@@ -13,6 +13,7 @@ from solver_core.mark.chains import accumulate
 from solver_core.mesh.labelling import labelled
 from solver_core.mesh.refine import refine, refine_uniformly
 from solver_core.mesh.triangulation import Mesh, connect
+from solver_core.solve.elements import nodal_averages
 from solver_core.stopping import Stop
 from solver_core.theory.lattice import nesting
 
@@ -44,6 +45,7 @@ def warm_up_others() -> None:
     labelled(connect(mesh.points, np.roll(mesh.triangles, 1, axis=1)))
     checkpoint()
     nesting(mesh, refine(mesh, np.arange(1)).mesh)
+    nodal_averages(mesh, np.zeros((mesh.n_edges, 1)))
 
 
 def _large_mesh(name: str) -> Mesh:

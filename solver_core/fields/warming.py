@@ -6,7 +6,6 @@ from solver_core.fields.probe import locate
 from solver_core.fields.stream_function import stream_function
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.mesh.triangulation import connect
-from solver_core.solve.elements import nodal_averages
 
 
 def warm_up() -> None:
@@ -15,4 +14,3 @@ def warm_up() -> None:
     locate(mesh, np.zeros((1, 2)))
     flow = np.tile([1.0, 0.0], (mesh.n_edges, 1))  # Only with a wall are eddies looked for.
     stream_function(mesh, flow)
-    nodal_averages(mesh, flow)
