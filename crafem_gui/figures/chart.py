@@ -149,7 +149,8 @@ class Chart:
         values = np.column_stack([series.x, series.y]).astype(np.float64)
         points = self.coordinates(values)
         shows = np.isfinite(points[:, 0]) & np.isfinite(points[:, 1])
-        line = np.where(shows[:, None], values, np.nan) if series.gaps else values[shows]
+        has_gaps = series.gaps and shows.any()
+        line = np.where(shows[:, None], values, np.nan) if has_gaps else values[shows]
         if series.steps:
             line = np.column_stack([np.repeat(line[:, 0], 2)[1:], np.repeat(line[:, 1], 2)[:-1]])
         marker = series.marker or ("circle" if shows.sum() == 1 else None)

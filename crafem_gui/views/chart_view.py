@@ -144,8 +144,7 @@ class ChartView(FigureView):
             self._curves, len(chart.series), partial(pg.PlotDataItem, dynamicRangeLimit=None)
         )
         for curve, series, trace in zip(self._curves, chart.series, chart.traces, strict=True):
-            line = trace.line if len(trace.indices) else trace.line[:0]
-            is_long = len(line) > _MOST_POINTS_OF_WIDE_LINE
+            line, is_long = trace.line, len(trace.line) > _MOST_POINTS_OF_WIDE_LINE
             if is_long and not (series.marker or chart.x_axis.log or chart.y_axis.log):
                 line = simplified(line, box, (resolution * size[0], resolution * size[1]))
             is_thin = is_long and series.marker
