@@ -339,7 +339,7 @@ def _has_met(stop: Stop, run: Run) -> bool:
     if run.phase != Phase.MARK:
         return False
     row = run.rows[-1]
-    value = row.estimator if stop.measure == "estimator" else row.guaranteed_bound
+    value = getattr(row, stop.measure.replace("-", "_"))
     is_accurate = value is not None and value <= (stop.tolerance or 0.0)
     is_large = row.dofs >= (stop.max_dofs or math.inf)
     return is_accurate or is_large or len(run.rows) >= (stop.max_levels or math.inf)
