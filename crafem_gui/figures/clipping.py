@@ -1,5 +1,6 @@
 """Cutting away what reaches far out of the picture, which no library draws well in a deep zoom."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -48,10 +49,7 @@ def cells_near(points: Floats, cells: Ints, box: Box) -> Ints:
         sides += beyond.view(np.uint8) * np.uint8(1 << bit)
     if not sides.any():
         return np.arange(len(cells))
-    side_of_corner = sides.take(cells)
-    shared = side_of_corner[:, 0]
-    for corner in range(1, cells.shape[1]):
-        shared = shared & side_of_corner[:, corner]
+    shared = reduce(np.bitwise_and, sides.take(cells).T)
     return np.flatnonzero(shared == 0)
 
 

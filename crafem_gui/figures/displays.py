@@ -7,7 +7,7 @@ from typing import get_args
 import numpy as np
 
 from crafem_gui.figures.layers import PRESSURE, with_layers
-from crafem_gui.figures.scene import Camera, ColourField, Edges, Scene
+from crafem_gui.figures.scene import Camera, ColourField, Edges, Scene, Scenes
 from solver_core import InputError, Level, Phase, fields
 from solver_core.arrays import Bools, Floats, Ints
 from solver_core.mesh.triangulation import NONE
@@ -25,13 +25,14 @@ class Display:
     key: str
     title: str
     needs: Phase
-    build: Callable[[Level], tuple[Scene, ...]]
+    build: Callable[[Level], Scene | Scenes]
     applies: Callable[[Equation], bool] = lambda _: True
 
-    def scenes(self, level: Level) -> tuple[Scene, ...]:
+    def scenes(self, level: Level) -> Scenes:
         """Its scenes of `level`, or those of the level's phase while it has nothing to show."""
         is_ready = level.phase >= self.needs and self.applies(level.equation)
-        return self.build(level) if is_ready else phase_scenes(level)
+        shown = self.build(level) if is_ready else phase_scenes(level)
+        return (shown,) if isinstance(shown, Scene) else shown
 
 
 def solution_scene(level: Level) -> Scene:
@@ -120,13 +121,13 @@ def refinement_scene(level: Level) -> Scene:
     return Scene(refinement.mesh, layers=(layer,))
 
 
-def answer_scenes(level: Level) -> tuple[Scene, ...]:
+def answer_scenes(level: Level) -> Scenes:
     if level.equation.is_stokes:
         return solution_scene(level), pressure_scene(level)
     return (solution_scene(level),)
 
 
-def phase_scenes(level: Level) -> tuple[Scene, ...]:
+def phase_scenes(level: Level) -> Scenes:
     """What the level's last phase has produced."""
     match level.phase:
         case Phase.START:
@@ -138,10 +139,6 @@ def phase_scenes(level: Level) -> tuple[Scene, ...]:
         case Phase.MARK:
             return (marks_scene(level),)
     return (refinement_scene(level),)
-
-
-def single(build: Callable[[Level], Scene]) -> Callable[[Level], tuple[Scene, ...]]:
-    return lambda level: (build(level),)
 
 
 def is_poisson(equation: Equation) -> bool:
@@ -156,19 +153,17 @@ FOLLOW_PHASE = Display("phase", "Each phase", Phase.START, phase_scenes)
 ANSWER = Display("answer", "The solution", Phase.SOLVE, answer_scenes)
 DISPLAYS = (
     FOLLOW_PHASE,
-    Display("mesh", "Mesh", Phase.START, lambda level: (Scene(level.mesh),)),
-    Display("mesh-size", "Mesh size", Phase.START, single(size_scene)),
-    Display("indicators", "Indicators", Phase.ESTIMATE, single(indicator_scene)),
-    Display("accumulated", "Sums over forced edges", Phase.ESTIMATE, single(accumulated_scene)),
-    Display("marks", "Marked edges", Phase.MARK, single(marks_scene)),
-    Display("solution", "Solution u", Phase.SOLVE, single(solution_scene), is_poisson),
-    Display("speed", "Speed", Phase.SOLVE, single(solution_scene), is_stokes),
-    Display("pressure", "Pressure", Phase.SOLVE, single(pressure_scene), is_stokes),
-    Display("surface", "Surface in 3D", Phase.SOLVE, single(surface_scene), is_poisson),
-    Display("gradient", "Gradient size", Phase.SOLVE, single(gradient_scene)),
-    Display(
-        "error", "True error", Phase.SOLVE, single(error_scene), lambda e: bool(e.exact_fields)
-    ),
+    Display("mesh", "Mesh", Phase.START, lambda level: Scene(level.mesh)),
+    Display("mesh-size", "Mesh size", Phase.START, size_scene),
+    Display("indicators", "Indicators", Phase.ESTIMATE, indicator_scene),
+    Display("accumulated", "Sums over forced edges", Phase.ESTIMATE, accumulated_scene),
+    Display("marks", "Marked edges", Phase.MARK, marks_scene),
+    Display("solution", "Solution u", Phase.SOLVE, solution_scene, is_poisson),
+    Display("speed", "Speed", Phase.SOLVE, solution_scene, is_stokes),
+    Display("pressure", "Pressure", Phase.SOLVE, pressure_scene, is_stokes),
+    Display("surface", "Surface in 3D", Phase.SOLVE, surface_scene, is_poisson),
+    Display("gradient", "Gradient size", Phase.SOLVE, gradient_scene),
+    Display("error", "True error", Phase.SOLVE, error_scene, lambda e: bool(e.exact_fields)),
 )
 LAYER_WORDS = (*get_args(LayerName)[1:], "no-mesh")
 
@@ -189,5 +184,5 @@ def named_display(text: str, equation: Equation) -> Display:
         text,
         display.title,
         max(display.needs, Phase.SOLVE if {*words} - {"no-mesh"} else Phase.START),
-        lambda level: tuple(with_layers(level, scene, names) for scene in display.build(level)),
+        lambda level: tuple(with_layers(level, scene, names) for scene in display.scenes(level)),
     )

@@ -22,6 +22,7 @@ _MOST_TEXTS = 150
 _MOST_PATH_POINTS = 1_000
 _MOST_BOUNDARY_EDGES = 20_000
 _DASHED_REACH = 3_000
+_ARROW_SPACING = 30.0
 _CHARACTER_WIDTH = 0.58
 _LINE_ON_COLOURS = "#10141c"
 _LINE_ON_DARK = "#c8cedb"
@@ -103,8 +104,7 @@ class _Flattener:
             case layers.Texts():
                 self._texts(layer)
             case layers.Contours():
-                pen = Pen(layer.colour, layer.width * self._scale)
-                self._segments(contour_segments(self._mesh, layer), pen)
+                self._segments(contour_segments(self._mesh, layer), self._pen(layer))
             case layers.Vectors():
                 self._vector_field(layer)
 
@@ -120,7 +120,7 @@ class _Flattener:
         points = self._mesh.points.take(cells.ravel(), axis=0)
         return points, np.arange(cells.size, dtype=np.int32).reshape(cells.shape)
 
-    def _pen(self, layer: layers.Edges | layers.Segments | layers.Polyline) -> Pen:
+    def _pen(self, layer: layers.Stroked) -> Pen:
         return Pen(layer.colour, layer.width * self._scale, layer.dash)
 
     def _clipped(self, rings: list[Floats]) -> list[Floats]:
@@ -177,7 +177,7 @@ class _Flattener:
         self._inker.add(layers.Texts(places, tuple(texts), colour=layer.colour))
 
     def _vector_field(self, layer: layers.Vectors) -> None:
-        spacing = layer.spacing * self._scale**0.5 * self._sight.pixel
+        spacing = _ARROW_SPACING * self._scale**0.5 * self._sight.pixel
         points, vectors = grid_vectors(self._mesh, layer.values, self._sight.box, spacing)
         sizes = np.hypot(*vectors.T)
         shows = np.isfinite(sizes) & (sizes > 0)

@@ -7,9 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from crafem_gui.figures import colour_maps
 from crafem_gui.figures.clipping import cells_near, clip_segments, clip_triangles
-from crafem_gui.figures.colour_maps import brightness, colour_scale, colour_table, map_of
+from crafem_gui.figures.colour_maps import (
+    brightness,
+    colour_scale,
+    colour_table,
+    hex_colours,
+    map_of,
+)
 from crafem_gui.figures.polygons import colour_bands
 from crafem_gui.figures.primitives import Fill, Lines, Medium, Pen, Primitive, Sight
 from crafem_gui.figures.raster import THINNEST, Bitmap, Widths, colour_row
@@ -85,7 +90,7 @@ class Inker:
         shades = np.rint(_SHADES * positions[is_known][kept]) / _SHADES
         line_widths = _widths(lengths, widths) * (THINNEST + (1 - THINNEST) * shades)
         used = np.unique(shades)
-        for shade, colour in zip(used, colour_maps.hex_colours(colour_map, used), strict=True):
+        for shade, colour in zip(used, hex_colours(colour_map, used), strict=True):
             is_of_shade = shades == shade
             self._in_classes(ends[is_of_shade], line_widths[is_of_shade], Pen(colour, 0), 1)
 

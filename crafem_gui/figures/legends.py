@@ -38,8 +38,8 @@ def scene_entries(scene: Scene, extra: Iterable[Layer] = ()) -> tuple[Entry, ...
 
 def _entry(layer: Layer) -> Entry:
     label, colour = layer.label, layer.colour
-    if isinstance(layer, layers.Edges | layers.Segments | layers.Polyline | layers.Contours):
-        return Entry(label, colour, Pen(colour, layer.width, getattr(layer, "dash", "solid")))
+    if isinstance(layer, layers.Stroked):
+        return Entry(label, colour, Pen(colour, layer.width, layer.dash))
     if isinstance(layer, layers.Arrows | layers.Vectors):
         return Entry(label, colour, Pen(colour, 1.5), is_arrow=True)
     return Entry(label, colour, None, getattr(layer, "shape", None), getattr(layer, "opacity", 0.0))

@@ -1,21 +1,21 @@
 """What lies under a point, or has a name. With no index, so a new mesh answers at once."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 import numpy as np
 
 from crafem_gui.figures.clipping import Box, cells_near
 from solver_core import Mesh
-from solver_core.arrays import Bools, Ints, Point
+from solver_core.arrays import Ints, Point
+from solver_core.mesh.boundary import cross
 
 
 def triangle_at(mesh: Mesh, point: Point) -> int | None:
     """A triangle that holds `point`, or None outside the domain."""
     near = cells_near(mesh.points, mesh.triangles, Box(*point, *point))
     start = mesh.points[mesh.triangles[near]] - point
-    end = np.roll(start, -1, axis=1)
     # Both neighbours of an edge get the same number with opposite signs: no point slips between.
-    is_left = start[..., 0] * end[..., 1] - start[..., 1] * end[..., 0] >= 0
+    is_left = cross(start, np.roll(start, -1, axis=1)) >= 0
     holding = near[is_left.all(axis=1)]
     return int(holding[0]) if len(holding) else None
 
@@ -28,16 +28,11 @@ def part_near(mesh: Mesh, point: Point, reach: float) -> str | None:
 
 def edges_of_parts(mesh: Mesh, names: Collection[str]) -> Ints:
     edges = mesh.boundary_edges
-    return edges[_is_among(mesh.part_names, names)[mesh.part_of_edge[edges]]]
+    return edges[np.isin(mesh.part_names, [*names])[mesh.part_of_edge[edges]]]
 
 
 def triangles_of_regions(mesh: Mesh, names: Collection[str]) -> Ints:
-    return np.flatnonzero(_is_among(mesh.region_names, names)[mesh.region_of_triangle])
-
-
-def _is_among(every: Sequence[str], names: Collection[str]) -> Bools:
-    wanted = set(names)
-    return np.array([name in wanted for name in every])
+    return np.flatnonzero(np.isin(mesh.region_names, [*names])[mesh.region_of_triangle])
 
 
 def nearest_edge(
@@ -53,6 +48,6 @@ def nearest_edge(
     share = np.clip(-(start * along).sum(axis=1) / (along * along).sum(axis=1), 0, 1)
     distances = np.hypot(*(start + share[:, None] * along).T)
     # Of the two lips of a slit, take the one on whose side the point lies.
-    is_behind = start[:, 0] * along[:, 1] - start[:, 1] * along[:, 0] < 0
+    is_behind = cross(start, along) < 0
     best = np.argmin(distances * (1 + 1e-9 * is_behind))
     return int(among[best]) if distances[best] <= reach else None

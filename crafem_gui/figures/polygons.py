@@ -25,13 +25,7 @@ def outline(mesh: Mesh, triangles: Ints | None = None) -> list[Ints]:
         start, end = (corners[:, k].ravel()[first[counts == 1]] for k in ([1, 2, 0], [2, 0, 1]))
     # As many sides leave a vertex as reach it, and every way to pair them has the same inside.
     following = dict(zip(np.argsort(end).tolist(), np.argsort(start).tolist(), strict=True))
-    rings = []
-    while following:
-        ring = [following.popitem()[1]]
-        while ring[-1] in following:
-            ring.append(following.pop(ring[-1]))
-        rings.append(start[ring])
-    return rings
+    return [start[run[1:]] for run in _runs(following)]
 
 
 def corner_rings(mesh: Mesh, triangles: Ints | None = None) -> list[Floats]:
@@ -48,7 +42,11 @@ def is_corner(ring: Floats) -> Bools:
 
 def boundary_runs(mesh: Mesh, edges: Ints) -> list[list[int]]:
     """The vertices along each run of `edges`, which are on the boundary, that follow each other."""
-    following = dict(mesh.edges[edges].tolist())
+    return _runs(dict(mesh.edges[edges].tolist()))
+
+
+def _runs(following: dict[int, int]) -> list[list[int]]:
+    """From each number to the `following` one, while there is one. A cycle ends where it began."""
     runs = []
     for start in [*(following.keys() - following.values()), *following]:
         run = [start]

@@ -68,13 +68,13 @@ class _Layer:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class _Stroked(_Layer):
+class Stroked(_Layer):
     width: float = 2.5
     dash: Dash = "solid"
 
 
 @dataclass(frozen=True, eq=False)
-class Edges(_Stroked):
+class Edges(Stroked):
     """Edges of the mesh. Where they are many and short, they get thinner."""
 
     indices: Ints
@@ -89,13 +89,13 @@ class Triangles(_Layer):
 
 
 @dataclass(frozen=True, eq=False)
-class Segments(_Stroked):
+class Segments(Stroked):
     ends: Floats
     """(n, 2 ends, 2)"""
 
 
 @dataclass(frozen=True, eq=False)
-class Polyline(_Stroked):
+class Polyline(Stroked):
     points: Floats
     """(n, 2)"""
     closed: bool = False
@@ -139,12 +139,13 @@ class Texts(_Layer):
 
 
 @dataclass(frozen=True, eq=False)
-class Contours(_Layer):
+class Contours(Stroked):
     """Level lines of a broken linear field."""
 
     values: Floats
     """(T, 3) at the vertices"""
     levels: Floats
+    _: KW_ONLY
     width: float = 1.2
 
 
@@ -154,7 +155,6 @@ class Vectors(_Layer):
 
     values: Floats
     """(E, 2) at the midpoints of the edges"""
-    spacing: float = 30.0
 
 
 Layer = (

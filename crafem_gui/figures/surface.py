@@ -68,9 +68,7 @@ def surface_primitives(scene: Scene, sight: Sight) -> list[Primitive]:
     line_width = float(zoom * line_scale if scene.show_edges else 0)
     for batch in batches(mesh.n_triangles):
         cells = kernel_ints(mesh.triangles[batch]), read_only(positions[batch])
-        _draw(
-            samples, nearness, points, *cells, (zoom * rise[1], zoom * rise[2]), table, line_width
-        )
+        _draw(samples, nearness, points, *cells, tuple(zoom * rise[1:]), table, line_width)
     _average(raster.pixels, samples, fold)
     return [*primitives, raster]
 

@@ -84,10 +84,8 @@ def save_figure(figure: Figure, path: Path, page: Page) -> str:
     """
     ending = path.suffix.lower()
     if ending not in FIGURE_ENDINGS:
-        choices = ", ".join(FIGURE_ENDINGS)
-        raise InputError(
-            f"Cannot save a figure as {path.name}: its ending must be one of {choices}."
-        )
+        known = ", ".join(FIGURE_ENDINGS)
+        raise InputError(f"Cannot save a figure as {path.name}: its ending must be one of {known}.")
     medium: Medium = "image" if ending == ".png" else "tex" if ending[1] == "t" else "vectors"
     beside: dict[str, bytes] = {}
     with _matplotlib():

@@ -18,6 +18,7 @@ from crafem_gui.figures.theme import Style
 from crafem_gui.printing.artists import add_legend, add_primitives, size_of
 from crafem_gui.printing.lettering import elided, number_axis, plain
 from crafem_gui.printing.page import Page
+from solver_core.arrays import Floats, Point
 
 _SURFACE = Viewport((0.0, 0.0), 1.15, 1.0)
 _TURNED: dict[str, Any] = {"rotation": 90, "ha": "right", "va": "center"}
@@ -41,7 +42,7 @@ def lay_out(sheet: Figure, scenes: Scenes, page: Page) -> list[Axes]:
         artist.set_visible(False)
     room = np.array([4.0 * bool(bars), 3.0 * (scenes[-1].field is None)]) * em * page.steady
 
-    def arrange(size: tuple[float, float]) -> None:
+    def arrange(size: Point | Floats) -> None:
         right, foot = np.minimum(room / size, 0.3)
         pad, rect = 0.3 * em / 96, (0, foot, 1 - right, 1 - foot)
         ConstrainedLayoutEngine(w_pad=pad, h_pad=pad, rect=rect, compress=True).execute(sheet)
@@ -49,11 +50,9 @@ def lay_out(sheet: Figure, scenes: Scenes, page: Page) -> list[Axes]:
     arrange(page.size)
     used = np.maximum(96 * np.array(sheet.get_tightbbox().size) + room + 0.7 * em, (16 * em, 16))
     if page.trim and (is_blank := used < (1 - _BLANK_SHARE) * np.array(page.size)).any():
-        width, height = np.where(is_blank, np.ceil(used), page.size)
-        sheet.set_size_inches(
-            (np.rint(page.resolution * np.array([width, height])) + 1e-6) / (96 * page.resolution)
-        )
-        arrange((width, height))
+        size = np.where(is_blank, np.ceil(used), page.size)
+        sheet.set_size_inches(*(np.rint(page.resolution * size) + 1e-6) / (96 * page.resolution))
+        arrange(size)
     for artist in (*bars, *legends):
         artist.set_visible(True)
     sheet.set_layout_engine("none")

@@ -35,7 +35,7 @@ _CODE_POINT = re.compile(r"\{\[\}U\+([0-9A-F]+)\]")
 class TikzWriter(RendererBase):
     """For a figure of 72 dots to the inch. `images` are to be saved beside the source."""
 
-    def __init__(self, page: Page, image_stem: str = "") -> None:
+    def __init__(self, page: Page, image_stem: str) -> None:
         super().__init__()
         self.images: dict[str, Pixels] = {}
         self.commands: list[str] = []

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageSequence
 
-from crafem_gui.figures.displays import single, solution_scene
+from crafem_gui.figures.displays import answer_scenes
 from crafem_gui.figures.frames import level_frames
 from crafem_gui.printing.animation import save_animation
 from crafem_gui.printing.page import Page
@@ -14,7 +14,7 @@ PAGE = Page((321, 243))
 
 
 def frames(progress=lambda share: None):
-    return level_frames(example_run(), single(solution_scene), progress)
+    return level_frames(example_run(), answer_scenes, progress)
 
 
 def pixels(image):
