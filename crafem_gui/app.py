@@ -10,7 +10,6 @@ from contextlib import ExitStack
 from functools import cache
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
-from types import TracebackType
 from typing import TYPE_CHECKING
 
 from crafem_gui.shell.qt_libraries import why_qt_cannot_start
@@ -23,11 +22,11 @@ _SWITCH_SECONDS = 0.0005
 _COLLECT_MS = 500
 
 
-def launch(path: str | os.PathLike[str] | None = None) -> int:
+def launch(path: Path | None) -> int:
     """Show the window with the file at `path`, and return the exit code once it is closed."""
     if reason := why_qt_cannot_start(for_window=True):
         raise CrafemError(reason)
-    return run_until_closed(open_window(None if path is None else Path(path)))
+    return run_until_closed(open_window(path))
 
 
 def show(project: Project | None = None) -> Project:
@@ -77,11 +76,7 @@ def open_window(start: Path | Project | None) -> "MainWindow":
     settings = QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "CRAFEM", "CRAFEM")
     window = MainWindow(settings, folder)
     bench = window.bench
-
-    def show_error(_: type, error: BaseException, __: TracebackType | None) -> None:
-        bench.notices.report(explained(error))
-
-    sys.excepthook = show_error
+    sys.excepthook = lambda _, error, __: bench.notices.report(explained(error))
     signal.signal(signal.SIGINT, lambda *_: window.close())
     # Each call from Qt into Python waits this long for a worker that is running Python code.
     sys.setswitchinterval(_SWITCH_SECONDS)

@@ -105,7 +105,8 @@ class MainWindow(QMainWindow):
         bench.settings.sync()
         self.hide()
         bench.jobs.shut_down()
-        bench.canvas.shut_down()
+        for view in bench.canvas.views:
+            view.close()
         bench.files.recovery.end()
         self.closed.emit()
 

@@ -89,12 +89,9 @@ class Stage(QObject):
         self.colour_map = name
         self.refresh()
 
-    def set_decorator(self, owner: str, decorator: Decorator | None) -> None:
+    def set_decorator(self, owner: str, decorator: Decorator) -> None:
         """Have every scene of a display pass through `decorator`: to add layers."""
-        if decorator:
-            self._decorators[owner] = decorator
-        else:
-            self._decorators.pop(owner, None)
+        self._decorators[owner] = decorator
         self.refresh()
 
     def set_override(self, build: Callable[[], Scene | Scenes] | None) -> None:

@@ -36,6 +36,7 @@ class Command:
     icon: Text
     caption: Text
     """On a button, if not the title"""
+    action: QAction
     enabled: Callable[[], bool] = lambda: True
     checked: Callable[[], bool] | None = None
     """Given for a command that toggles something"""
@@ -50,7 +51,6 @@ class Commands(QObject):
         super().__init__(window)
         self._window, self._appearance = window, appearance
         self.by_key: dict[str, Command] = {}
-        self._actions: dict[str, QAction] = {}
         self._timer = timer(self, self.refresh)
         appearance.changed.connect(self.refresh)
 
@@ -65,8 +65,8 @@ class Commands(QObject):
         icon: Text = "",
         caption: Text = "",
     ) -> Command:
-        command = self.by_key[key] = Command(group, key, title, tip, run, icon, caption)
-        action = self._actions[key] = QAction(self)
+        action = QAction(self)
+        command = self.by_key[key] = Command(group, key, title, tip, run, icon, caption, action)
         action.setShortcuts([QKeySequence(_OTHER_KEYS.get(keys, keys)) for keys in shortcuts])
         # Or macOS would guess from the title, and take Setup for its Preferences.
         action.setMenuRole(_MENU_ROLES.get(key, QAction.MenuRole.NoRole))
@@ -79,16 +79,16 @@ class Commands(QObject):
         return command
 
     def action(self, key: str) -> QAction:
-        return self._actions[key]
+        return self.by_key[key].action
 
     def in_group(self, group: str) -> list[QAction]:
-        return [self._actions[key] for key, item in self.by_key.items() if item.group == group]
+        return [item.action for item in self.by_key.values() if item.group == group]
 
     def button(self, key: str, *, with_text: bool = True) -> QToolButton:
         """A button that follows the command. Its object name is the key."""
         button = ui.tab_only(QToolButton())
         button.setObjectName(key)
-        button.setDefaultAction(self._actions[key])
+        button.setDefaultAction(self.action(key))
         button.setAccessibleName(_text(self.by_key[key].title).replace("&", "").rstrip("…"))
         if with_text:
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
@@ -113,7 +113,7 @@ class Commands(QObject):
         self._timer.start()
 
     def _update(self, command: Command, colour: str) -> None:
-        action = self._actions[command.key]
+        action = command.action
         action.setText(_text(command.title))
         action.setIconText(_text(command.caption))
         action.setVisible(command.visible())

@@ -12,7 +12,7 @@ from crafem_gui.model.jobs import Jobs
 from crafem_gui.model.notices import Notice, Notices
 from crafem_gui.model.runner import Runner
 from crafem_gui.shell import controls as ui
-from crafem_gui.shell.recovery import Recovery
+from crafem_gui.shell.recovery import Abandoned, Recovery
 from solver_core import CrafemError, Domain, Project
 from solver_core.examples import EXAMPLE_NAMES, load_example
 from solver_core.files.project_file import PROJECT_SUFFIX, Opened, open_file, save_project
@@ -171,15 +171,13 @@ class Files(QObject):
         self._settings.setValue("recent", [str(item) for item in self.recent])
 
     def _offer_recovery(self) -> None:
-        if found := self.recovery.abandoned():
+        if self.recovery.abandoned:
+            found = self.recovery.abandoned[0]
             text = f"CRAFEM ended unexpectedly, with unsaved work on {found.name}."
-            action = "Recover", lambda: self._replacing(self._recover)
+            action = "Recover", lambda: self._replacing(partial(self._recover, found))
             self._notices.post("recovery", Notice(text, "warning", action))
 
-    def _recover(self) -> None:
-        if not (found := self.recovery.abandoned()):
-            return
-
+    def _recover(self, found: Abandoned) -> None:
         def finish(opened: Opened) -> None:
             self._load(opened.project, found.name, found.original)
             self._document.set_modified(True)

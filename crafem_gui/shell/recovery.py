@@ -12,6 +12,7 @@ import shutil
 import time
 import uuid
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject
@@ -45,22 +46,20 @@ class Recovery(QObject):
         self._root = state_folder / "recovery"
         self._folder = self._root / uuid.uuid4().hex
         self._lock = _lock_of(self._folder)
-        self._found: list[Abandoned] | None = None
         self._timer = timer(self, self._write, _DELAY_MS)
         connect(self._schedule, document.status_changed, runner.changed, runner.activity_changed)
 
-    def abandoned(self) -> Abandoned | None:
-        """The latest work that a crash has left behind."""
-        if self._found is None:
-            self._found = []
-            with contextlib.suppress(OSError):
-                folders = sorted(self._root.iterdir(), key=os.path.getmtime, reverse=True)
-                self._found = [item for folder in folders if (item := _abandoned_in(folder))]
-        return self._found[0] if self._found else None
+    @cached_property
+    def abandoned(self) -> list[Abandoned]:
+        """The work that crashes have left behind, the latest first."""
+        with contextlib.suppress(OSError):
+            folders = sorted(self._root.iterdir(), key=os.path.getmtime, reverse=True)
+            return [item for folder in folders if (item := _abandoned_in(folder))]
+        return []
 
     def take_over(self, found: Abandoned) -> None:
         """`found` is the open work now. Its copy goes once this window has one of its own."""
-        self._found = [item for item in self._found or () if item is not found]
+        self.abandoned.remove(found)
         self._write(superseded=found.copy.parent)
 
     def end(self) -> None:

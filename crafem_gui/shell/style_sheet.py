@@ -127,10 +127,8 @@ def style_sheet(style: Style) -> str:
         QMenu::item:selected {{ background: {tint}; color: {theme.text}; }}
         QMenu::item:disabled {{ color: {faint}; }}
         QMenu::separator {{ background: {line}; height: 1px; margin: 4px 6px; }}
-        QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked {{ width: 12px;
-            height: 12px; border: 1px solid {faint}; border-radius: 2px;
-            background: {theme.background}; }}
-        QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
+        QCheckBox::indicator:unchecked {{ width: 12px; height: 12px; border: 1px solid {faint};
+            border-radius: 2px; background: {theme.background}; }}
         QCheckBox::indicator:unchecked:focus {{ border-color: {theme.accent}; }}
         QScrollArea {{ border: none; }}
         QFrame[role="paper"] {{ background: {theme.background}; }}

@@ -16,9 +16,6 @@ _SIDES: dict[Side, tuple[str, str, str]] = {
 def install_view_commands(bench: Workbench) -> None:
     canvas, workspace, plots, view = bench.canvas, bench.workspace, bench.plots, bench.canvas.view
 
-    def toggle_axes() -> None:
-        canvas.set_axes(not view.look.show_axes)
-
     def toggle_plot() -> None:
         workspace.set_plot_large(not workspace.is_plot_large)
 
@@ -33,7 +30,8 @@ def install_view_commands(bench: Workbench) -> None:
     fit_plot.enabled = lambda: bool(plots.by_key) and plots.chosen.key in plots.zooms
 
     add = partial(bench.commands.add, "show")
-    axes = add("view.axes", "Coordinate &axes", "Show x and y along the mesh view", toggle_axes)
+    tip = "Show x and y along the mesh view"
+    axes = add("view.axes", "Coordinate &axes", tip, canvas.toggle_axes)
     axes.checked = lambda: view.look.show_axes
     tip = "Type the ends of the colour bar, and hold them across levels"
     colours = add("view.colour-range", "Colour &range…", tip, canvas.ask_for_range)

@@ -52,10 +52,8 @@ class NumberAxis(pg.AxisItem):
         while True:
             levels = self._levels(low, high, size, density)
             values = levels[0][1]
-            is_upright = self.orientation in ("left", "right")
-            room = 0.9 * self._style.em + (
-                self._style.em if is_upright else self.text_width(values)
-            )
+            extent = self.text_width(values) if self.orientation == "bottom" else self._style.em
+            room = 0.9 * self._style.em + extent
             gaps = np.diff(values) * size / (high - low or 1)
             if gaps.min(initial=np.inf) >= room:
                 return levels

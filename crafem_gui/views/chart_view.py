@@ -9,7 +9,6 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QResizeEvent
-from PySide6.QtWidgets import QWidget
 
 from crafem_gui.figures.chart import FILL_OPACITY, Chart, Zoom
 from crafem_gui.figures.legends import chart_entries
@@ -40,8 +39,8 @@ class ChartView(FigureView):
     zoom_changed = Signal()
     """by the user"""
 
-    def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self) -> None:
+        super().__init__()
         self.chart, self._wanted_style = Chart(), Style()
         self.zoomed_to: Zoom | None = None
         self._hovered: tuple[int, int] | None = None
@@ -121,14 +120,10 @@ class ChartView(FigureView):
             item.setTicks([] if chart.is_empty else None)
         box, em = fitted_box(self.zoomed_to.applied(chart) if self.zoomed_to else chart), style.em
         self.box.setRange(xRange=box[::2], yRange=box[1::2], padding=0)
-        self.legend.show_entries(
-            chart_entries(chart),
-            style,
-            QRectF(3, 0.6 * self.height(), self.width() - 6, 0.4 * self.height() - 2),
-        )
-        area = QRectF(self.rect()).adjusted(
-            0.3 * em, 0.6 * em, -0.9 * em, -3 - self.legend.height()
-        )
+        foot = QRectF(3, 0.6 * self.height(), self.width() - 6, 0.4 * self.height() - 2)
+        self.legend.show_entries(chart_entries(chart), style, foot)
+        area = QRectF(self.rect()).adjusted(0.3 * em, 0.6 * em, -0.9 * em, -3)
+        area.setHeight(area.height() - self.legend.height())
         self._place_plot(area, chart.title, has_axes=True)
         self._say(chart.hint * chart.is_empty, "muted")
         self._draw_curves()
@@ -140,19 +135,17 @@ class ChartView(FigureView):
     def _draw_curves(self) -> None:
         chart, style, box = self.chart, self._style, self._shown_box
         resolution, size = self.devicePixelRatioF(), (self.box.width(), self.box.height())
-        self._keep(
-            self._curves, len(chart.series), partial(pg.PlotDataItem, dynamicRangeLimit=None)
-        )
+        new_curve = partial(pg.PlotDataItem, dynamicRangeLimit=None)
+        self._keep(self._curves, len(chart.series), new_curve)
         for curve, series, trace in zip(self._curves, chart.series, chart.traces, strict=True):
             line, is_long = trace.line, len(trace.line) > _MOST_POINTS_OF_WIDE_LINE
             if is_long and not (series.marker or chart.x_axis.log or chart.y_axis.log):
                 line = simplified(line, box, (resolution * size[0], resolution * size[1]))
             is_thin = is_long and series.marker
             scale = 1 / series.width if is_thin else style.line_scale * resolution
-            diameter = marker_size(trace, box, size, style)
-            look = symbol_options(
-                trace.marker or "circle", diameter, series.colour, style, resolution
-            )
+            shape, diameter = trace.marker or "circle", marker_size(trace, box, size, style)
+            look = symbol_options(shape, diameter, series.colour, style, resolution)
+            sizes = np.resize([look["size"], 0], len(line)) if series.steps else look["size"]
             if curve.opts["logMode"] != (logs := [chart.x_axis.log, chart.y_axis.log]):
                 curve.clear()  # The old numbers may have no logarithm.
                 curve.setLogMode(*logs)
@@ -163,9 +156,7 @@ class ChartView(FigureView):
                 connect="finite",
                 antialias=True,
                 symbol=trace.marker and look["symbol"],
-                symbolSize=np.resize([look["size"], 0], len(line))
-                if series.steps
-                else look["size"],
+                symbolSize=sizes,
                 symbolPen=look["pen"],
                 symbolBrush=look["brush"],
                 fillLevel=(box.bottom - box.height) * chart.y_axis.log if series.filled else None,
@@ -173,19 +164,12 @@ class ChartView(FigureView):
             )
 
     def _draw_thresholds(self) -> None:
-        axis, style, scale = (
-            self.chart.y_axis,
-            self._style,
-            self._style.line_scale * self.devicePixelRatioF(),
-        )
-        shown = [
-            t
-            for t in self.chart.thresholds
-            if not self.chart.is_empty and (t.y > 0 or not axis.log)
-        ]
+        chart, axis, style = self.chart, self.chart.y_axis, self._style
+        scale = style.line_scale * self.devicePixelRatioF()
+        shown = [t for t in chart.thresholds if not chart.is_empty and (t.y > 0 or not axis.log)]
         self._keep(self._lines, len(shown), self._new_line)
         for line, threshold in zip(self._lines, shown, strict=True):
-            pen, ends = Pen(threshold.colour, 1.6, "dashed"), threshold.movable
+            pen, ends = threshold.pen, threshold.movable
             line.setPen(q_pen(pen, style, scale))
             line.setHoverPen(q_pen(replace(pen, width=3.5, dash="solid"), style, scale))
             line.setMovable(ends is not None)
@@ -218,10 +202,8 @@ class ChartView(FigureView):
     def _hover(self, cursor: QPointF | None) -> None:
         box, em, self._hovered = self._shown_box, self._style.em, None
         if cursor is not None and self.box.sceneBoundingRect().contains(cursor):
-            pixels, reach = (
-                (self.box.width() / box.width, self.box.height() / box.height),
-                _REACH * em,
-            )
+            pixels = self.box.width() / box.width, self.box.height() / box.height
+            reach = _REACH * em
             for series, trace in enumerate(self.chart.traces):
                 distances = np.hypot(*((trace.points - self.to_world(cursor)) * pixels).T)
                 distances[~box.holds(trace.points)] = np.inf

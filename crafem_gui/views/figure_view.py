@@ -31,8 +31,8 @@ class FigureView(QWidget):
     menu_requested = Signal(QPoint)
     """with a place on the screen"""
 
-    def __init__(self, parent: QWidget | None) -> None:
-        super().__init__(parent)
+    def __init__(self) -> None:
+        super().__init__()
         self._style = Style()
         self._pressed: QPointF | None = None
         self._has_moved = False
@@ -90,7 +90,7 @@ class FigureView(QWidget):
 
     def allowed_scale(self, scale: float, centre: QPointF) -> float:
         """Of the factor by which a zoom would multiply the range."""
-        return scale
+        raise NotImplementedError
 
     def take_drag(self, shift: QPointF) -> bool:
         """Whether a drag of the view box does something other than pan."""

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF
 from PySide6.QtGui import QBrush, QPainter, QTransform
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem
 
@@ -51,18 +50,17 @@ class Items:
                 case Fill() if primitive.rings:
                     take(_Area).show_fill(primitive, sight)
                 case Raster():
-                    image, (left, bottom, _, _) = take(_Image), primitive.box
-                    image.setImage(primitive.pixels, autoLevels=False)
-                    image.setRect(QRectF(left, bottom, primitive.box.width, primitive.box.height))
+                    box, image = primitive.box, take(pg.ImageItem)
+                    image.setImage(primitive.pixels, autoLevels=False, axisOrder="row-major")
+                    image.setRect(box.left, box.bottom, box.width, box.height)
                 case Markers() if len(primitive.points):
                     look = primitive.shape, primitive.size, primitive.colour, style, resolution
                     options = symbol_options(*look) | {"antialias": True}
                     take(pg.ScatterPlotItem).setData(pos=primitive.points, **options)
                 case Texts():
                     for point, text in zip(primitive.points.tolist(), primitive.texts, strict=True):
-                        show_text(
-                            label := take(pg.TextItem), text, style, primitive.colour, 1, plate=True
-                        )
+                        label = take(pg.TextItem)
+                        show_text(label, text, style, primitive.colour, 1, plate=True)
                         label.setAnchor((0.5, 0.5))
                         label.setPos(1, 1)  # Qt skips a move of less than 10⁻¹² from zero.
                         label.setPos(*point)
@@ -70,11 +68,6 @@ class Items:
             item.setVisible(False)
             if isinstance(item, pg.PlotCurveItem | pg.ImageItem | pg.ScatterPlotItem):
                 item.clear()
-
-
-class _Image(pg.ImageItem):
-    def __init__(self) -> None:
-        super().__init__(axisOrder="row-major")
 
 
 class _Area(QGraphicsPathItem):

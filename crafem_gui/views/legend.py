@@ -44,15 +44,12 @@ class Legend(pg.LegendItem):
             self._shown, em = (entries, style, room.size()), style.em
             metrics, extra = QFontMetricsF(font(style, _TYPE)), (_SAMPLE + 3 * _GAP) * em
             widths = [metrics.horizontalAdvance(entry.label) + extra for entry in entries]
-            columns, count = fitting_table(
-                widths, room.width() + em / 2, int(room.height() / ROW / em)
-            )
+            most_rows, longest = int(room.height() / ROW / em), room.width() - extra
+            columns, count = fitting_table(widths, room.width() + em / 2, most_rows)
             shown = abridged(entries, count)
             self._make_cells(len(shown), columns, style)
             for (sample, label), entry in zip(self.items, shown, strict=True):
-                text = metrics.elidedText(
-                    entry.label, Qt.TextElideMode.ElideMiddle, room.width() - extra
-                )
+                text = metrics.elidedText(entry.label, Qt.TextElideMode.ElideMiddle, longest)
                 sample.item = entry
                 sample.update()
                 if label.text != (text := markup(text, style, size=_TYPE)):

@@ -2,19 +2,18 @@
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
-from PySide6.QtWidgets import QWidget
 
-from crafem_gui.figures import picking
+from crafem_gui.figures.picking import nearest_edge
 from crafem_gui.views.scene_view import SceneView
 from crafem_gui.views.tool import Pointer, Tool
-from solver_core.arrays import Ints, Point
+from solver_core.arrays import Point
 
 
 class MeshView(SceneView):
     """Its tool gets the mouse and the keys first. What the tool leaves zooms and pans."""
 
-    def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self) -> None:
+        super().__init__()
         self._tool = Tool()
         self._dragging_with: Qt.MouseButton | None = None
         """The button of a press that the tool took"""
@@ -27,16 +26,10 @@ class MeshView(SceneView):
         self._tool, self._dragging_with = tool or Tool(), None
         self._show_cursor()
 
-    def triangle_at(self, point: Point) -> int | None:
+    def edge_near(self, point: Point, reach: float = 14.0) -> int | None:
+        """The nearest edge, if it is within `reach` pixels."""
         mesh = self.scene.mesh
-        return None if mesh is None else picking.triangle_at(mesh, point)
-
-    def edge_near(self, point: Point, reach: float = 14.0, among: Ints | None = None) -> int | None:
-        """The nearest edge, of all or of those `among`, if it is within `reach` pixels."""
-        mesh = self.scene.mesh
-        return (
-            None if mesh is None else picking.nearest_edge(mesh, point, reach * self.pixel, among)
-        )
+        return None if mesh is None else nearest_edge(mesh, point, reach * self.pixel)
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
@@ -63,15 +56,12 @@ class MeshView(SceneView):
 
     def _on_mouse(self, event: QMouseEvent, is_click: bool) -> bool:
         kind, tool, held = event.type(), self._active_tool, self._dragging_with
-        button, is_inside = (
-            held or event.button(),
-            self.box.sceneBoundingRect().contains(event.position()),
-        )
+        button = held or event.button()
+        is_inside = self.box.sceneBoundingRect().contains(event.position())
         pointer = Pointer(self.to_world(event.position()), self.pixel, button, event.modifiers())
+        is_left = button == Qt.MouseButton.LeftButton
         is_right = button == Qt.MouseButton.RightButton
-        is_for_tool = is_inside and (
-            tool.uses_right_click if is_right else button == Qt.MouseButton.LeftButton
-        )
+        is_for_tool = is_inside and (is_left or (is_right and tool.uses_right_click))
         is_taken = held is not None
         if kind == QEvent.Type.MouseMove:
             if held and not event.buttons() & held:

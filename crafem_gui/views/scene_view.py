@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QWidget
 
 from crafem_gui.figures.chart import Axis
 from crafem_gui.figures.flattening import flatten_layers
@@ -31,15 +30,14 @@ class SceneView(FigureView):
 
     viewport_changed = Signal(object)
     """with the `Viewport`"""
-    rendered = Signal()
-    """a new picture has arrived; see `is_up_to_date`"""
     range_requested = Signal()
     """The colour bar was clicked."""
 
-    def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self) -> None:
+        super().__init__()
         self.look = Look()
-        self._given = self._scene = Scene()
+        self.scene = self._adjusted = Scene()
+        """As it was given, and as the look adjusts it"""
         self._overlay: tuple[Layer, ...] = ()
         self._submitted: Request | None = None
         self._picture: Picture | None = None
@@ -54,22 +52,18 @@ class SceneView(FigureView):
         self._timer = QTimer(self, singleShot=True, interval=0)
         self._timer.timeout.connect(self._refresh)
 
-    @property
-    def scene(self) -> Scene:
-        return self._given
-
     def set_scene(self, scene: Scene) -> None:
         """Show `scene` with the present `look`. Another mesh clears the overlay."""
-        before, look = self.viewport, self.look
-        if scene.mesh is not self._given.mesh:
-            self._overlay, look = (), look.held()
-        self._given = scene
-        self._apply(look, before)
+        if scene.mesh is self.scene.mesh:
+            self._show(scene, self.look)
+        else:
+            self._overlay = ()
+            self._show(scene, self.look.held())
 
     def shown_scene(self) -> Scene:
         """The scene with the present look and overlay, for export."""
-        layers = (*self._scene.layers, *self._overlay)
-        return replace(self._scene, layers=layers, viewport=self.viewport)
+        layers = (*self._adjusted.layers, *self._overlay)
+        return replace(self._adjusted, layers=layers, viewport=self.viewport)
 
     def set_overlay(self, layers: Sequence[Layer]) -> None:
         """A few layers over the scene's, which show at once."""
@@ -81,10 +75,10 @@ class SceneView(FigureView):
 
     def set_style(self, style: Style) -> None:
         self._style, self._legend_height = style, 0.0
-        self._apply(self.look, self.viewport)
+        self._show(self.scene, self.look)
 
     def set_look(self, look: Look) -> None:
-        self._apply(look, self.viewport)
+        self._show(self.scene, look)
 
     def set_colour_range(
         self, label: str, limits: tuple[float, float] | None, *, is_held: bool = False
@@ -96,7 +90,7 @@ class SceneView(FigureView):
 
     @property
     def viewport(self) -> Viewport:
-        return self.look.viewport or self._given.home
+        return self.look.viewport or self.scene.home
 
     @property
     def is_fitted(self) -> bool:
@@ -109,7 +103,7 @@ class SceneView(FigureView):
 
     def fit(self) -> None:
         """Show the whole scene, and each later one."""
-        camera = None if self._scene.is_surface else self.look.camera
+        camera = None if self._adjusted.is_surface else self.look.camera
         self.set_look(replace(self.look, viewport=None, camera=camera))
 
     @property
@@ -129,24 +123,20 @@ class SceneView(FigureView):
         """Whether the picture is the sharp one of the present scene, viewport and size."""
         return self._picture is not None and self._picture.request == self._request
 
-    def shutdown(self) -> None:
-        """End the rendering thread for good. The window calls this as it closes."""
-        self._renderer.shutdown()
-
     def allowed_scale(self, scale: float, centre: QPointF) -> float:
-        if (camera := self._scene.camera) and self._scene.is_surface:
+        if (camera := self._adjusted.camera) and self._adjusted.is_surface:
             zoom = min(30.0, max(0.3, camera.zoom / scale))
             self.set_look(replace(self.look, camera=replace(camera, zoom=zoom)))
             return 1.0
-        home = self._given.home
+        home = self.scene.home
         whole = max(home.width / self.box.width(), home.height / self.box.height())
         # Below the lower limit, neighbouring pixels would round to the same coordinates.
         least = max(1e-60 * whole, 4 * math.ulp(max(abs(centre.x()), abs(centre.y()))))
-        most = whole * (1e6 if self._scene.show_grid else 50)
+        most = whole * (1e6 if self._adjusted.show_grid else 50)
         return min(max(scale, min(1.0, least / self.pixel)), max(1.0, most / self.pixel))
 
     def take_drag(self, shift: QPointF) -> bool:
-        if (camera := self._scene.camera) is None or not self._scene.is_surface:
+        if (camera := self._adjusted.camera) is None or not self._adjusted.is_surface:
             return False
         elevation = min(90.0, max(0.0, camera.elevation + _DEGREES_PER_PIXEL * shift.y()))
         azimuth = camera.azimuth - _DEGREES_PER_PIXEL * shift.x()
@@ -161,14 +151,15 @@ class SceneView(FigureView):
         return QSize(640, 520)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self.shutdown()
+        """This ends the rendering thread for good."""
+        self._renderer.shutdown()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh_soon()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._legend_height = 0.0
-        self._apply(self.look, self.viewport)
+        self._show(self.scene, self.look)
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.DevicePixelRatioChange:
@@ -177,18 +168,19 @@ class SceneView(FigureView):
 
     @property
     def _request(self) -> Request:
-        return Request(self._scene, self._sight)
+        return Request(self._adjusted, self._sight)
 
     def _on_moved(self) -> None:
-        if not self._scene.is_surface:
+        if not self._adjusted.is_surface:
             box = self._shown_box
             self.look = replace(self.look, viewport=Viewport(box.centre, box.width, box.height))
-            if self._scene.has_axes:
+            if self._adjusted.has_axes:
                 self._arrange()
             self.viewport_changed.emit(self.viewport)
 
-    def _apply(self, look: Look, before: Viewport) -> None:
-        self.look, self._scene = look, look.applied(self._given)
+    def _show(self, scene: Scene, look: Look) -> None:
+        before = self.viewport
+        self.scene, self.look, self._adjusted = scene, look, look.applied(scene)
         box = box_of(self.viewport, self.viewport.width, self.viewport.height)
         self.box.setRange(xRange=box[::2], yRange=box[1::2], padding=0)
         self._arrange()
@@ -199,8 +191,8 @@ class SceneView(FigureView):
     def _arrange(self) -> None:
         """Colour bar and legend have their room also while absent, so that the mesh stays put."""
         # They explain the picture that is there, which may lag behind the scene.
-        shown, scene = self._picture.request.scene if self._picture else Scene(), self._scene
-        style, em, page, home = self._style, self._style.em, QRectF(self.rect()), self._given.home
+        shown, scene = self._picture.request.scene if self._picture else Scene(), self._adjusted
+        style, em, page, home = self._style, self._style.em, QRectF(self.rect()), self.scene.home
         aspect = 1.0 if scene.is_surface else home.width / home.height
         is_upright = scene.show_grid or aspect * page.height() < 1.1 * page.width()
         area = page.adjusted(0, 0.2 * em, 0, 0 if is_upright else -colour_bar.HEIGHT * em)
@@ -226,9 +218,8 @@ class SceneView(FigureView):
             axis.setTickSpacing(*(major, step) if scene.show_grid else (None, None))
         # The numbers' room only grows while the user moves the view, or it would shift.
         least = 0 if self.is_fitted else self.axes[1].width()
-        self._place_plot(
-            area, shown.title or " " * bool(scene.title), has_axes=scene.has_axes, least=least
-        )
+        title = shown.title or " " * bool(scene.title)
+        self._place_plot(area, title, has_axes=scene.has_axes, least=least)
         self._say(self._picture.failure if self._picture else "", "danger")
 
     def _bar(self, is_upright: bool) -> ColourBar:
@@ -240,7 +231,7 @@ class SceneView(FigureView):
         return self._bars[is_upright]
 
     def _on_bar_dragged(self, low: float, high: float) -> None:
-        if field := self._given.field:
+        if field := self.scene.field:
             is_held = bool((chosen := self.look.range_of(field)) and chosen.is_held)
             self.set_colour_range(field.label, (low, high), is_held=is_held)
 
@@ -257,8 +248,8 @@ class SceneView(FigureView):
             self._draw_overlay()
 
     def _draw_overlay(self) -> None:
-        sight, layers = self._sight, () if self._scene.is_surface else self._overlay
-        self._overlay_items.show(flatten_layers(self._scene.mesh, layers, sight), sight)
+        sight, layers = self._sight, () if self._adjusted.is_surface else self._overlay
+        self._overlay_items.show(flatten_layers(self._adjusted.mesh, layers, sight), sight)
 
     def _take_picture(self) -> None:
         picture = self._renderer.picture
@@ -266,11 +257,9 @@ class SceneView(FigureView):
             return
         is_of_same_scene = self._picture and self._picture.request.scene is picture.request.scene
         self._picture, sight = picture, picture.request.sight
-        self.items.show(
-            picture.primitives if sight.pixel <= _MOST_STRETCH * self.pixel else [], sight
-        )
+        is_too_coarse = sight.pixel > _MOST_STRETCH * self.pixel
+        self.items.show([] if is_too_coarse else picture.primitives, sight)
         if not (is_of_same_scene or self._overlay):
             self._legend_height = 0.0
-        if not is_of_same_scene or self._scene.show_grid:
+        if not is_of_same_scene or self._adjusted.show_grid:
             self._arrange()
-        self.rendered.emit()

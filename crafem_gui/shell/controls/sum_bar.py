@@ -1,7 +1,7 @@
 """The sum over an edge and all that it forces, as a bar that must reach μĒ²."""
 
 import numpy as np
-from PySide6.QtCore import QRect, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QLabel, QWidget
 
@@ -75,13 +75,11 @@ class SumBar(QWidget):
         for segment in self._segments[len(self._parts) :]:
             segment.hide()
         for segment, (left, right, name, look) in zip(self._segments, self._parts, strict=False):
-            box = QRect(
-                round(left * width), _OVERHANG, max(0, round((right - left) * width) - 2), height
-            )
-            segment.setText(name * (box.width() > self.fontMetrics().horizontalAdvance(name) + 2))
+            length = max(0, round((right - left) * width) - 2)
+            segment.setText(name * (length > self.fontMetrics().horizontalAdvance(name) + 2))
             segment.setStyleSheet(look)
             segment.setAlignment(Qt.AlignmentFlag.AlignCenter)
-            segment.setGeometry(box)
+            segment.setGeometry(round(left * width), _OVERHANG, length, height)
             segment.show()
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPoint, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QBoxLayout, QLayout, QWidget
 
@@ -59,7 +59,6 @@ class Canvas(QWidget):
         self._overlays: dict[str, Sequence[Layer]] = {}
         self._sentences: dict[str, str] = {}
         self._readouts: dict[str, str] = {}
-        self._is_linking = False
         self._relay = _Relay(self)
         self._mode_title = ui.label(role="title")
         done = ui.push_button("Done", "Leave this mode (Esc)", self.leave)
@@ -98,17 +97,16 @@ class Canvas(QWidget):
         return tuple(view.shown_scene() for view in self.views[: len(self._stage.picture.scenes)])
 
     def fit(self) -> None:
-        self._is_linking = True
         for view in self.views:
             view.fit()
-        self._is_linking = False
 
     def forget_look(self) -> None:
         """Other work was opened: zoom, rotation and colour ranges go."""
         for view in self.views:
             view.set_look(Look(show_axes=view.look.show_axes))
 
-    def set_axes(self, are_shown: bool) -> None:
+    def toggle_axes(self) -> None:
+        are_shown = not self.view.look.show_axes
         for view in self.views:
             view.set_look(replace(view.look, show_axes=are_shown))
 
@@ -198,10 +196,6 @@ class Canvas(QWidget):
         self._readouts[owner] = text
         self.texts_changed.emit()
 
-    def shut_down(self) -> None:
-        for view in self.views:
-            view.shutdown()
-
     def focusInEvent(self, event: QFocusEvent) -> None:
         # As a focus proxy, the view would be reached by Tab before the mode's controls.
         self.view.setFocus()
@@ -215,10 +209,9 @@ class Canvas(QWidget):
         scenes = self._stage.picture.scenes
         if scenes[0].mesh is not self.view.scene.mesh:
             self._overlays.clear()
-        self._is_linking = True
         self.view.set_scene(scenes[0])
-        self.views[1].set_scene(scenes[1] if len(scenes) > 1 else Scene())
-        self._is_linking = False
+        with QSignalBlocker(self.views[1]):  # Its new scene must not move the first view.
+            self.views[1].set_scene(scenes[1] if len(scenes) > 1 else Scene())
         self.views[1].setVisible(len(scenes) > 1)
         self._arrange()
 
@@ -231,14 +224,9 @@ class Canvas(QWidget):
         self._pair.setDirection(direction.LeftToRight if beside >= above else direction.TopToBottom)
 
     def _link(self, source: MeshView) -> None:
-        if not self._is_linking:
-            self._is_linking = True
-            other = self.views[source is self.views[0]]
-            if source.is_fitted:
-                other.fit()
-            else:
-                other.set_viewport(source.viewport)
-            self._is_linking = False
+        other = self.views[source is self.views[0]]
+        if other.look.viewport != source.look.viewport:
+            other.fit() if source.is_fitted else other.set_viewport(source.viewport)
 
     def _restyle(self) -> None:
         for view in self.views:

@@ -6,7 +6,7 @@ from textwrap import shorten
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
 from crafem_gui.figures.sentences import bound_explanation, bound_sentence, status_line
-from crafem_gui.model.signals import timer
+from crafem_gui.model.signals import connect, timer
 from crafem_gui.model.warming import COMPILING
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
@@ -39,9 +39,8 @@ class StatusBar(QStatusBar):
             self.addPermanentWidget(widget)
             widget.hide()
         self._patience = timer(self, self._reveal, _PATIENCE_MS)
-        for signal in (runner.changed, runner.activity_changed, jobs.changed, canvas.texts_changed):
-            signal.connect(self._update)
-        runner.bounds_changed.connect(self._update)
+        connect(self._update, runner.changed, runner.activity_changed, runner.bounds_changed)
+        connect(self._update, jobs.changed, canvas.texts_changed)
 
     def _work(self) -> tuple[str, float | None] | None:
         """The title and the progress of what Stop would stop."""

@@ -114,7 +114,8 @@ class Workspace(QSplitter):
 
     def set_shown(self, side: Side, is_shown: bool) -> None:
         self._is_wanted[side] = is_shown
-        self._side(side).setVisible(is_shown and self._guest is None)
+        column = self.setup_column if side == "setup" else self._results
+        column.setVisible(is_shown and self._guest is None)
 
     def toggle(self, side: Side) -> None:
         self.set_shown(side, not self.is_shown(side))
@@ -147,6 +148,3 @@ class Workspace(QSplitter):
                 splitter.restoreState(state)
         for side in _SIDES:
             self.set_shown(side, bool(settings.value(f"shown/{side}", True, bool)))
-
-    def _side(self, side: Side) -> QWidget:
-        return self.setup_column if side == "setup" else self._results

@@ -8,6 +8,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QKeySequence, QShortcut, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
+from crafem_gui.figures.picking import triangle_at
 from crafem_gui.figures.scene import Camera, ColourField, Edges, Scene, Triangles
 from crafem_gui.figures.theme import DARK, LIGHT, Style
 from crafem_gui.views import renderer
@@ -167,7 +168,7 @@ def test_a_key_fires_its_shortcut_unless_the_tool_uses_it(view, qtbot, name):
 
 
 def test_an_overlay_shows_at_once_and_ends_with_its_mesh(view):
-    triangle = view.triangle_at((0.7, 0.3))
+    triangle = triangle_at(view.scene.mesh, (0.7, 0.3))
     view.set_overlay([Triangles(np.array([triangle]), colour="marked", opacity=1.0)])
     assert has_colour(pixel_at(view, (0.7, 0.3)), LIGHT.marked, 0)
     assert view.is_up_to_date and len(view.shown_scene().layers) == 1
