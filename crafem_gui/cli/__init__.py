@@ -1,1 +1,1 @@
-"""The command line. It imports Qt only to open the window or to draw a figure."""
+"""The command line. It never imports Qt, and matplotlib only to draw a figure."""

@@ -4,7 +4,7 @@ import argparse
 import re
 from collections.abc import Sequence
 from difflib import get_close_matches
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -38,6 +38,21 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
 
+    def with_signs_bound(self, words: Sequence[str]) -> list[str]:
+        """`--f -x` as `--f=-x`; argparse would take the value for an option."""
+        bound: list[str] = []
+        for before, word in pairwise(["", *words]):
+            option = self._option_string_actions.get(before) if re.match(r"-[^-]", word) else None
+            if option and option.nargs == 2:
+                bound.append(f" {word}")  # No = can bind two values.
+            elif option and option.nargs is None:
+                bound[-1] += f"={word}"
+            elif word.startswith("--") and word.endswith("=--"):  # argparse would make it a list.
+                raise InputError(f"{word.removesuffix('=--')} needs a value.")
+            else:
+                bound.append(word)
+        return bound
+
     def require_known(self, words: Sequence[str]) -> None:
         """argparse would take the value of a mistyped option for FILE, and complain of that."""
         known = self._option_string_actions
@@ -55,30 +70,12 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     """The options, with `command` None for the window."""
     if words and words[0] in _COMMANDS:
         parser = {"examples": _examples, "info": _info, "run": _run}[words[0]]()
-        options = _with_signs_bound(words[1:])
+        options = parser.with_signs_bound(words[1:])
         parser.require_known(options)
         return parser.parse_args(options, argparse.Namespace(command=words[0]))
     if words and words[0].partition("=")[0] == "--example":
         raise InputError("--example is an option of crafem run. The window has an Examples menu.")
     return _window().parse_args(words, argparse.Namespace(command=None))
-
-
-def _with_signs_bound(words: Sequence[str]) -> list[str]:
-    """`--f -x` as `--f=-x`; argparse would take the value for an option."""
-    bound: list[str] = []
-    for word in words:
-        follows_option = bound and re.fullmatch(
-            r"--(?!json|all-levels|no-bound|help)[a-z-]+", bound[-1]
-        )
-        if bound[-1:] == ["--export-line"] and re.match(r"-[^-]", word):
-            bound.append(f" {word}")  # It takes two values, which no = can bind.
-        elif follows_option and re.match(r"-[^-]", word):
-            bound[-1] += f"={word}"
-        elif word.startswith("--") and word.endswith("=--"):  # argparse would make a list of it.
-            raise InputError(f"{word.removesuffix('=--')} needs a value.")
-        else:
-            bound.append(word)
-    return bound
 
 
 def _window() -> _Parser:
@@ -204,9 +201,7 @@ def _bound_tolerance(text: str) -> tuple[float, str]:
         value = float(number)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 1e-3 or 2%") from None
-    return (
-        (value, "guaranteed-bound") if number == text.strip() else (value / 100, "relative-bound")
-    )
+    return (value / 100, "relative-bound") if "%" in text else (value, "guaranteed-bound")
 
 
 def _size(text: str) -> tuple[int, int]:

@@ -94,16 +94,15 @@ def _next_phase(level: Level) -> str:
 def _interruption() -> Iterator[Callable[[], bool]]:
     """Within this block, the first Ctrl-C or request to terminate only raises a flag."""
     received: list[int] = []
-    if threading.current_thread() is not threading.main_thread():
-        yield lambda: False
-        return
 
     def receive(number: int, frame: object) -> None:
         if received:
             raise KeyboardInterrupt
         received.append(number)
 
-    before = {number: signal.signal(number, receive) for number in (signal.SIGINT, signal.SIGTERM)}
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+    before = {number: signal.signal(number, receive) for number in numbers}
     try:
         yield lambda: bool(received)
     finally:

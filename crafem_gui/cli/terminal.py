@@ -47,7 +47,7 @@ def _write(stream: TextIO | None, text: str) -> bool:
         with suppress(OSError), open(os.devnull, "w") as nowhere:  # noqa: PTH123
             os.dup2(nowhere.fileno(), stream.fileno())
         if stream is sys.stdout and error.errno in _NO_ROOM:
-            from solver_core.errors import OutputError  # Late, for the reason that main.py gives.
+            from solver_core.errors import OutputError  # Late: __main__.py says why.
 
             raise OutputError(f"Cannot write the standard output: {error.strerror}.") from None
         return False
