@@ -7,8 +7,9 @@ from functools import partial
 from PySide6.QtCore import Qt
 
 from crafem_gui.features.theory.instrument import OWNER, CanvasInstrument, outside_theorem
-from crafem_gui.features.theory.scenes import circle, diamond_name, diamond_scenes, regions_scene
-from crafem_gui.figures.scene import Scene
+from crafem_gui.features.theory.scenes import circle, diamond_views
+from crafem_gui.features.theory.worker import Worker
+from crafem_gui.figures.scene import Scenes
 from crafem_gui.figures.sentences import number_text
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Pointer, Tool, Workbench
@@ -20,7 +21,6 @@ from solver_core.theory.diamond import Region, region_at
 
 _MOST_REGIONS = 8
 _CLICK_PIXELS = 9
-_ALONE = "alone"
 _HOW = "In the first mesh, click or drag a disc to add a region. Click its number to remove it."
 
 _Picks = tuple[Region | Point, ...]
@@ -30,10 +30,10 @@ _Picks = tuple[Region | Point, ...]
 @dataclass(frozen=True)
 class _Outcome:
     regions: tuple[Region, ...]
-    bottom: Scene
-    others: tuple[Scene, ...] = ()
-    text: str = ""
-    fault: InputError | None = None
+    views: dict[str, Scenes]
+    """By their titles"""
+    text: str
+    is_fault: bool = False
 
 
 class _RegionTool(Tool):
@@ -79,14 +79,13 @@ class DiamondInstrument(CanvasInstrument):
         self._picks: _Picks | None = None
         """None while the regions are random"""
         self._bottom: Mesh | None = None
-        self._outcome: _Outcome | None = None
-        self._worker = self.worker("solve")
+        self._worker: Worker[_Outcome] = self.worker("solve")
         tip = "How many random regions to look for"
         self._count = ui.counter("Random regions", tip, (2, _MOST_REGIONS), 3, self._pick)
         tip = "How many times each region is refined"
         self._rounds = ui.counter("Rounds of refinement", tip, (1, 4), 1, self.on_control)
         self._other = ui.Choice("Mesh of the diamond", "The mesh to show beside the bottom")
-        self._other.chosen.connect(self._on_other)
+        self._other.chosen.connect(self.on_control)
         shuffle = ui.push_button("Random", "Take other random regions", self._shuffle)
         clear = ui.push_button(
             "Clear", "Remove all regions, to pick your own", lambda: self._pick(())
@@ -99,20 +98,24 @@ class DiamondInstrument(CanvasInstrument):
 
     def measure(self, run: Run, level: Level) -> None:
         if run.initial_mesh is not self._bottom:
-            self._bottom, self._picks, self._outcome = run.initial_mesh, None, None
-        if self.bench.runner.is_running:
+            self._bottom, self._picks = run.initial_mesh, None
             self._worker.forget()
+        if outcome := self._worker.answer:
+            self._other.set_titles({title: title for title in outcome.views})
+            self.complain(outcome.text) if outcome.is_fault else self.say(outcome.text)
+            self.present(outcome.views[self._other.key], _HOW)
+        if self.bench.runner.is_running:
+            self._worker.interrupt()
             self.say("The diamond is built when the run pauses.")
             return
         regions = (self._count.value(), self._seed) if self._picks is None else None
         question = run.equation, level.mesh, self._picks or (), regions, self._rounds.value()
-        title = "Solving a diamond"
-        self._worker.ask(question, lambda _: _build(*question), self._take, title=title)
+        self._worker.ask(question, partial(_build, *question), "Solving a diamond")
 
     def _current(self) -> _Picks:
         if self._picks is not None:
             return self._picks
-        return self._outcome.regions if self._outcome else ()
+        return self._worker.answer.regions if self._worker.answer else ()
 
     def toggle_at(self, pointer: Pointer) -> None:
         picks, reach = self._current(), (_CLICK_PIXELS + 3) * pointer.pixel
@@ -138,25 +141,6 @@ class DiamondInstrument(CanvasInstrument):
         self._seed += 1
         self._pick(None)
 
-    def _on_other(self) -> None:
-        self.take_canvas()
-        if self._outcome:
-            self._take(self._outcome)
-
-    def _take(self, outcome: _Outcome) -> None:
-        self._outcome = outcome
-        sides = range(1, len(outcome.others))
-        titles = {str(j): f"{diamond_name(j - 1)}, without region {j}" for j in sides}
-        titles = {"0": "Top T∨, with all regions", **titles, _ALONE: "The bottom alone"}
-        self._other.set_titles(titles)
-        self.complain(str(outcome.fault)) if outcome.fault else self.say(outcome.text)
-        if self._other.key == _ALONE:
-            self.present((outcome.bottom,), _HOW)
-        elif outcome.others:
-            self.present((outcome.bottom, outcome.others[int(self._other.key)]), _HOW)
-        else:  # The second view stays, or the first would move under the cursor with each click.
-            self.present((outcome.bottom, Scene(outcome.bottom.mesh, title="No diamond")), _HOW)
-
 
 def _build(
     equation: Equation, mesh: Mesh, picks: _Picks, random: tuple[int, int] | None, rounds: int
@@ -167,10 +151,10 @@ def _build(
         regions = theory.random_regions(mesh, *random, rounds) if random else regions
         if len(regions) < 2:
             text = "Pick at least two regions in the canvas, or take random ones."
-            return _Outcome(regions, regions_scene(mesh, regions, None), text=text)
+            return _Outcome(regions, diamond_views(mesh, regions, None), text)
         diamond = theory.lower_diamond(mesh, regions, rounds)
     except InputError as fault:
-        return _Outcome(regions, regions_scene(mesh, regions, None), fault=fault)
+        return _Outcome(regions, diamond_views(mesh, regions, None), str(fault), is_fault=True)
     estimate = theory.diamond_estimate(equation, diamond)
     ratio = "none, since G does not fall" if estimate.ratio is None else f"{estimate.ratio:.4f}"
     parts = " + ".join(number_text(part) for part in estimate.parts)
@@ -178,4 +162,4 @@ def _build(
         f"Left side, G(T∧) − G(T∨): {number_text(estimate.whole, 5)}\n"
         f"Right side: {parts} `= {number_text(sum(estimate.parts), 5)}`\nRatio: {ratio}"
     )
-    return _Outcome(regions, regions_scene(mesh, regions, diamond), diamond_scenes(diamond), text)
+    return _Outcome(regions, diamond_views(mesh, regions, diamond), text)

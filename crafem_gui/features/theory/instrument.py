@@ -1,60 +1,21 @@
-"""What all instruments share: a prediction, a result, a worker, the plot and the canvas."""
+"""What all instruments share: a prediction, a result, workers, the plot and the canvas."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar
 
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QSpinBox, QWidget
 
 from crafem_gui.features.theory.typesetting import typeset, unbroken
+from crafem_gui.features.theory.worker import Worker
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.scene import Scenes
-from crafem_gui.model.jobs import Jobs, Then, Work
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Mode, Plot, Tool, Workbench
 from solver_core import CrafemError, Level, Run
 from solver_core.problem.equation import Equation
 
 OWNER = "theory"
-_Result = TypeVar("_Result")
-
-
-class Worker:
-    """A lane of jobs that does not answer the same question twice in a row."""
-
-    def __init__(self, jobs: Jobs, lane: str, on_error: Callable[[CrafemError], None]) -> None:
-        self._jobs, self._lane, self._on_error = jobs, lane, on_error
-        self._question: object = None
-
-    @property
-    def is_busy(self) -> bool:
-        return self._jobs.is_busy(self._lane)
-
-    def ask(self, question: object, work: Work[_Result], then: Then[_Result], **how: Any) -> bool:
-        """Whether `work` was started: not if `question`, all that it depends on, was the last.
-
-        `how` goes to `Jobs.start`.
-        """
-        if question == self._question:
-            return False
-        self._question = question
-        self._jobs.start(self._lane, work, then, on_error=self._on_error, **how)
-        return True
-
-    def stop(self) -> None:
-        """Cancel, and leave the question unanswered."""
-        self._jobs.cancel(self._lane)
-
-    def interrupt(self) -> None:
-        """Cancel, so that the question is taken up when it is asked again."""
-        if self.is_busy:
-            self.forget()
-
-    def forget(self) -> None:
-        self._question = None
-        if self.is_busy:
-            self.stop()
 
 
 class Instrument(QWidget):
@@ -74,7 +35,7 @@ class Instrument(QWidget):
         self.prediction = ui.rich_label()
         bench.appearance.changed.connect(self._typeset)
         self.result = ui.selectable(ui.label(wrap=True, key=f"theory.{self.key}.result"))
-        self._workers: list[Worker] = []
+        self._workers: list[Worker[Any]] = []
         self._typeset()
 
     @staticmethod
@@ -83,7 +44,7 @@ class Instrument(QWidget):
         return None
 
     def measure(self, run: Run, level: Level) -> None:
-        """Bring the result up to date with the run and the level on show."""
+        """Bring the result up to date with the run, the level on show and the workers' answers."""
         raise NotImplementedError
 
     def on_chart_click(self, series: int, index: int) -> None:
@@ -94,6 +55,9 @@ class Instrument(QWidget):
         run, level = self.bench.runner.run, self.bench.runner.level
         if self.is_active and run and level:
             self.measure(run, level)
+            for worker in self._workers:
+                if worker.failure:
+                    self.fail(worker.failure)
             self.bench.plots.refresh(OWNER)
 
     def resume(self) -> None:
@@ -137,8 +101,8 @@ class Instrument(QWidget):
         """A job has failed."""
         self.complain(str(error))
 
-    def worker(self, name: str) -> Worker:
-        self._workers.append(Worker(self.bench.jobs, f"{OWNER}.{self.key}.{name}", self.fail))
+    def worker(self, name: str) -> Worker[Any]:
+        self._workers.append(Worker(self.bench.jobs, f"{OWNER}.{self.key}.{name}", self.refresh))
         return self._workers[-1]
 
 
@@ -150,18 +114,16 @@ class CanvasInstrument(Instrument):
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self._scenes: Scenes | None = None
-        self._sentence = ""
+        self._presented: tuple[Scenes | None, str] = None, ""
         self.show_button = ui.push_button("Show", "Show the meshes in the canvas", self._toggle)
         self.show_button.setCheckable(True)
         self.show_button.setAccessibleName(f"Show: {self.title}")
 
     def present(self, scenes: Scenes | None, sentence: str = "") -> None:
         """What the canvas shows whenever it is in this instrument's mode."""
-        self._scenes, self._sentence = scenes, sentence
-        if self.show_button.isChecked():
-            self.bench.stage.set_override((lambda: scenes) if scenes else None)
-            self.bench.canvas.set_sentence(OWNER, unbroken(sentence))
+        if (scenes, sentence) != self._presented:
+            self._presented = scenes, sentence
+            self._draw()
 
     def level_counter(self, tip: str) -> QSpinBox:
         """Chooses the level on show. Unlike the slider, it leaves the canvas to the instrument."""
@@ -194,12 +156,11 @@ class CanvasInstrument(Instrument):
             if focus:  # The arrow keys should go on changing the control.
                 focus.setFocus()
             self.show_button.setChecked(True)
-            self.present(self._scenes, self._sentence)
+            self._draw()
 
     def resume(self) -> None:
         super().resume()
-        bench = self.bench
-        if not bench.canvas.mode and not bench.runner.is_running:
+        if not self.bench.canvas.mode and not self.bench.runner.is_running:
             self.take_canvas()
 
     def suspend(self) -> None:
@@ -217,6 +178,12 @@ class CanvasInstrument(Instrument):
     def fail(self, error: CrafemError) -> None:
         super().fail(error)
         self.present(None)
+
+    def _draw(self) -> None:
+        scenes, sentence = self._presented
+        if self.show_button.isChecked():
+            self.bench.stage.set_override((lambda: scenes) if scenes else None)
+            self.bench.canvas.set_sentence(OWNER, unbroken(sentence))
 
     def _toggle(self) -> None:
         self.bench.canvas.leave() if self.bench.canvas.is_in(OWNER) else self.take_canvas()

@@ -8,10 +8,11 @@ from PySide6.QtCore import QSignalBlocker
 
 from crafem_gui.features.theory.instrument import CanvasInstrument
 from crafem_gui.features.theory.scenes import added_edges, mesh_scene
+from crafem_gui.features.theory.worker import Worker
 from crafem_gui.figures.scene import Scenes
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
-from solver_core import CrafemError, Level, Mesh, Run
+from solver_core import Level, Mesh, Run
 from solver_core.theory import lattice
 
 _SAMPLES = {"a": ("Random A", 1), "b": ("Random B", 2), "uniform": ("Uniform", None)}
@@ -74,9 +75,8 @@ class LatticeInstrument(CanvasInstrument):
         super().__init__(bench)
         self._sources = _Source("T", "a", self.on_control), _Source("T*", "b", self.on_control)
         self._view = ui.Choice("Meshes of the lattice", "Which meshes the canvas shows", _VIEWS)
-        self._view.chosen.connect(self._on_view)
-        self._worker = self.worker("compare")
-        self._comparison: _Comparison | None = None
+        self._view.chosen.connect(self.on_control)
+        self._worker: Worker[_Comparison] = self.worker("compare")
         rows = [(ui.label(it.name), it.choice, ui.label("level"), it.level) for it in self._sources]
         table = ui.grid(*rows)
         table.setSpacing(5)
@@ -90,22 +90,10 @@ class LatticeInstrument(CanvasInstrument):
         runs |= {f"kept:{item.name}": (item.name, item.run) for item in self.bench.document.kept}
         picks = (source.pick(runs, run.initial_mesh) for source in self._sources)
         questions, (first, second) = zip(*picks, strict=True)
-        title = "Comparing meshes"
-        self._worker.ask(questions, lambda _: _compare(first(), second()), self._take, title=title)
-
-    def fail(self, error: CrafemError) -> None:
-        self._comparison = None
-        super().fail(error)
-
-    def _on_view(self) -> None:
-        self.take_canvas()
-        if self._comparison:
-            self._take(self._comparison)
-
-    def _take(self, comparison: _Comparison) -> None:
-        self._comparison = comparison
-        self.say(comparison.text)
-        self.present(comparison.scenes[self._view.key], _SENTENCES[self._view.key])
+        self._worker.ask(questions, lambda: _compare(first(), second()), "Comparing meshes")
+        if comparison := self._worker.answer:
+            self.say(comparison.text)
+            self.present(comparison.scenes[self._view.key], _SENTENCES[self._view.key])
 
 
 def _compare(first: Mesh, second: Mesh) -> _Comparison:

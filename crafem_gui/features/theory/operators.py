@@ -5,6 +5,7 @@ from functools import partial
 
 from crafem_gui.features.theory.instrument import CanvasInstrument
 from crafem_gui.features.theory.scenes import function_scene
+from crafem_gui.features.theory.worker import Worker
 from crafem_gui.figures.scene import Scenes
 from crafem_gui.figures.sentences import number_text
 from crafem_gui.shell import controls as ui
@@ -78,7 +79,7 @@ class OperatorInstrument(CanvasInstrument):
         tip = "Show v minus its image, in place of the image"
         self._difference = ui.check_box("Difference", tip)
         self._difference.toggled.connect(self.on_control)
-        self._worker = self.worker("apply")
+        self._worker: Worker[tuple[str, Scenes, str]] = self.worker("apply")
         first = ui.row(self._operator, self.show_button, grows=self._operator)
         apart = ui.label("Levels apart"), self._apart
         second = ui.row(ui.label("Level"), level, *apart, None, self._difference)
@@ -98,11 +99,11 @@ class OperatorInstrument(CanvasInstrument):
         first_marks = run.choices[0].edges.tobytes() if run.choices else strategy
         question = run.equation, level.mesh, first_marks, key, apart, is_difference
         work = partial(_apply, key, run, level, apart, strategy, is_difference)
-        self._worker.ask(question, lambda _: work(), self._take, title="Applying the operator")
-
-    def _take(self, outcome: tuple[str, Scenes, str]) -> None:
-        self.say(outcome[0])
-        self.present(*outcome[1:])
+        self._worker.ask(question, work, "Applying the operator")
+        if self._worker.answer:
+            text, scenes, sentence = self._worker.answer
+            self.say(text)
+            self.present(scenes, sentence)
 
 
 def _apply(

@@ -1,5 +1,6 @@
 """Instance optimality, measured: the best of all meshes against the algorithm and the user."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -7,10 +8,11 @@ from PySide6.QtWidgets import QLabel, QWidget
 
 from crafem_gui.features.theory.frontier import Contender, best_beside, frontier_chart, size_text
 from crafem_gui.features.theory.instrument import CanvasInstrument, outside_theorem
+from crafem_gui.features.theory.worker import Worker
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.scene import Shape
 from crafem_gui.shell import controls as ui
-from crafem_gui.shell.workbench import Report, Workbench
+from crafem_gui.shell.workbench import Workbench
 from solver_core import CrafemError, Level, Run
 from solver_core.problem.equation import Equation
 from solver_core.project import KeptRun
@@ -39,9 +41,6 @@ class _Found:
     constants: dict[float, Constants]
 
 
-_Runs = dict[str, Contender]
-
-
 class OptimalityInstrument(CanvasInstrument):
     key, title = "optimality", "Instance optimality"
     statement = (
@@ -54,11 +53,8 @@ class OptimalityInstrument(CanvasInstrument):
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self._searcher, self._replayer = self.worker("search"), self.worker("runs")
-        self._found: _Found | None = None
-        self._runs: _Runs = {}
-        self._is_finished = False
-        self._failure: CrafemError | None = None
+        self._searcher: Worker[_Found] = self.worker("search")
+        self._replayer: Worker[dict[str, Contender]] = self.worker("runs")
         self._shown: tuple[object, ...] = ()
         tip = "Solve on every conforming mesh with up to this many new vertices"
         limits = 1, MAX_NEW_VERTICES
@@ -74,7 +70,7 @@ class OptimalityInstrument(CanvasInstrument):
         self._rival = ui.Choice("Beside the best mesh", "Whose mesh to show beside the best one")
         self._rival.chosen.connect(self._on_rival)
         self._mu = _FIRST_MU
-        self._offer_rivals()
+        self._offer_rivals({})
         self._table = ConstantsTable()
         sizes = ui.label("Exact to"), self._exact, ui.label("greedy to"), self._greedy
         search = ui.row(*sizes, None, self._button)
@@ -90,91 +86,54 @@ class OptimalityInstrument(CanvasInstrument):
         self.on_control()
 
     def measure(self, run: Run, level: Level) -> None:
-        if self._found and self._found.equation is not run.equation:
+        searcher, limits = self._searcher, (self._exact.value(), self._greedy.value())
+        if searcher.answer and searcher.answer.equation is not run.equation:
             self.forget()
-        self._search(run)
-        found = self._found
-        self._button.setText("Stop" if self._searcher.is_busy else "Start")
-        self.complain(str(self._failure)) if self._failure else self.say(self._status(run))
-        if found is None:
+        search = partial(_search, run, *limits)
+        searcher.follow((run.equation, limits), search, "Searching for the best meshes")
+        self._button.setText("Stop" if searcher.is_busy else "Start")
+        self.say(self._status(run))
+        if (found := searcher.answer) is None:
             self.chart = frontier_chart(None, (), None)
             return
-        self._replay(run, found.study)
+        # Not interrupting lets a result arrive during a run or a search.
+        if not self._replayer.is_busy:
+            kept = [item for item in self.bench.document.kept if item.run is not run]
+            question = found.study, run, kept
+            self._replayer.ask(question, partial(_contenders, *question))
+        runs = self._replayer.answer or {}
+        self._offer_rivals(runs)
         self._table.show_constants(found.constants, has_greedy=bool(found.study.greedy))
 
         frontier = found.study.frontier
         place = sum(item.new_vertices <= self._size.value() for item in frontier) - 1
         name, levels = f"algorithm (μ = {self._mu:g})", found.study.algorithm[self._mu]
         algorithm = Contender(name, "highlight", "diamond", "solid", levels)
-        others = [item for item in self._runs.values() if not item.follows(algorithm)]
+        others = [item for item in runs.values() if not item.follows(algorithm)]
         self.chart = frontier_chart(found.study, [algorithm, *others], place)
-        rival = self._runs.get(self._rival.key, algorithm)
+        rival = runs.get(self._rival.key, algorithm)
         if self._shown != (shown := (frontier[place], place < len(found.study.layers), rival)):
             self._shown = shown
             self.present(*best_beside(*shown))
 
     def forget(self) -> None:
         super().forget()
-        self._found, self._runs, self._shown = None, {}, ()
+        self._shown = ()
         self._button.setText("Start")
         self._table.show_constants({}, has_greedy=False)
-        self._offer_rivals()
+        self._offer_rivals({})
 
     def fail(self, error: CrafemError) -> None:
-        self._failure = error
-        self.refresh()
-
-    def _search(self, run: Run) -> None:
-        equation, mesh = run.equation, run.initial_mesh
-        limits = self._exact.value(), self._greedy.value()
-
-        def work(report: Report) -> _Found:
-            for state in study(equation, mesh, *limits):
-                constants = {mu: state.constants(state.algorithm[mu]) for mu in MUS}
-                report(found := _Found(equation, state, constants))
-            return found
-
-        def take(found: _Found, is_finished: bool = False) -> None:
-            self._found, self._is_finished = found, is_finished
-            self.refresh()
-
-        finish, title = partial(take, is_finished=True), "Searching for the best meshes"
-        if self._searcher.ask((equation, limits), work, finish, on_progress=take, title=title):
-            self._is_finished, self._failure = False, None
-
-    def _replay(self, run: Run, state: Study) -> None:
-        """The user's runs, up to the end of the frontier."""
-        runs = [KeptRun("this run", 0, run)]
-        runs += [item for item in self.bench.document.kept if item.run is not run]
-
-        def work(_: Report) -> _Runs:
-            result: _Runs = {}
-            for item in runs:
-                if item.run.rows and optimality.is_same_instance(run, item.run):
-                    levels = optimality.instances_of(item.run, state.frontier[-1])
-                    marker: Shape = "ring" if item.run is run else "triangle"
-                    constant = state.constants(levels).by_triangles
-                    key = "run" if item.run is run else f"kept:{item.name}"
-                    look = item.name, item.colour, marker
-                    result[key] = Contender(*look, "dotted", levels, constant)
-            return result
-
-        def take(result: _Runs) -> None:
-            self._runs = result
-            self._offer_rivals()
-            self.refresh()
-
-        # Not interrupting lets a result arrive during a run or a search.
-        if not self._replayer.is_busy:
-            self._replayer.ask((state, runs), work, take)
+        """What was found so far stays on show."""
+        self.complain(str(error))
 
     def _status(self, run: Run) -> str:
         cap = f"{mesh_cap(run.equation, run.initial_mesh):,}"
-        is_busy = self._searcher.is_busy
-        state = "Searching…" if is_busy else "" if self._is_finished else "Stopped."
-        if self._found is None:
+        searcher = self._searcher
+        state = "Searching…" if searcher.is_busy else "" if searcher.is_finished else "Stopped."
+        if searcher.answer is None:
             return f"{state} The cap is {cap} meshes."
-        result = self._found.study
+        result = searcher.answer.study
         count = sum(layer.count for layer in result.layers)
         tried = f"all {count:,} meshes with up to {size_text(result.layers[-1].best)}"
         text = f"{state} Tried {tried if count > 1 else 'the initial mesh alone'}"
@@ -184,14 +143,14 @@ class OptimalityInstrument(CanvasInstrument):
             text += f" From there to {end} it is greedy, no longer exact."
         return text.strip()
 
-    def _offer_rivals(self) -> None:
+    def _offer_rivals(self, runs: dict[str, Contender]) -> None:
         titles = {str(mu): f"μ = {mu:g}" for mu in MUS}
-        titles |= {key: contender.name for key, contender in self._runs.items()}
+        titles |= {key: contender.name for key, contender in runs.items()}
         key = self._rival.key
         self._rival.set_titles(titles, key if key in titles else str(self._mu))
 
     def _on_rival(self, key: str) -> None:
-        self._mu = self._mu if key in self._runs else float(key)
+        self._mu = self._mu if key in (self._replayer.answer or ()) else float(key)
         self.on_control()
 
     def _on_jobs(self) -> None:
@@ -199,9 +158,30 @@ class OptimalityInstrument(CanvasInstrument):
             self.refresh()
 
     def _toggle_search(self) -> None:
-        self._searcher.stop() if self._searcher.is_busy else self._searcher.forget()
+        if self._searcher.is_busy:
+            self._searcher.stop()
+        else:
+            self._searcher.question = None
         self.refresh()
         self.show_chart()
+
+
+def _search(run: Run, exact_vertices: int, greedy_vertices: int) -> Iterator[_Found]:
+    for state in study(run.equation, run.initial_mesh, exact_vertices, greedy_vertices):
+        yield _Found(run.equation, state, {mu: state.constants(state.algorithm[mu]) for mu in MUS})
+
+
+def _contenders(state: Study, run: Run, kept: list[KeptRun]) -> dict[str, Contender]:
+    """The user's runs, up to the end of the frontier."""
+    result = {}
+    for item in (KeptRun("this run", 0, run), *kept):
+        if item.run.rows and optimality.is_same_instance(run, item.run):
+            levels = optimality.instances_of(item.run, state.frontier[-1])
+            marker: Shape = "ring" if item.run is run else "triangle"
+            constant = state.constants(levels).by_triangles
+            key = "run" if item.run is run else f"kept:{item.name}"
+            result[key] = Contender(item.name, item.colour, marker, "dotted", levels, constant)
+    return result
 
 
 class ConstantsTable(QWidget):

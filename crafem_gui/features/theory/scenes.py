@@ -11,6 +11,7 @@ from crafem_gui.figures.scene import (
     Layer,
     Polyline,
     Scene,
+    Scenes,
     Segments,
     Texts,
     Triangles,
@@ -69,31 +70,25 @@ def circle(region: Region, colour: Colour) -> Polyline:
     return Polyline(points, closed=True, colour=colour, width=1.6, dash="dashed")
 
 
-def diamond_name(j: int) -> str:
-    return f"T{j + 1}".translate(_SUBSCRIPTS)
-
-
-def regions_scene(mesh: Mesh, regions: Sequence[Region], diamond: Diamond | None) -> Scene:
-    """The bottom of a diamond with its regions, and the areas that they refine if it exists."""
+def diamond_views(
+    mesh: Mesh, discs: Sequence[Region], diamond: Diamond | None
+) -> dict[str, Scenes]:
+    """The bottom with its regions: beside the top T_∨, beside each of T_1, …, T_m, and alone."""
     areas = diamond.areas if diamond else ()
-    layers: list[Layer] = [Triangles(np.flatnonzero(a), colour=j) for j, a in enumerate(areas)]
-    layers += [circle(region, j) for j, region in enumerate(regions)]
-    for j, region in enumerate(regions):
-        layers.append(Texts(np.array([region.centre]), (str(j + 1),), colour=j))
-    return mesh_scene(mesh, "Bottom T∧", *layers)
+    tints = [Triangles(np.flatnonzero(area), colour=j) for j, area in enumerate(areas)]
+    circles = [circle(disc, j) for j, disc in enumerate(discs)]
+    numbers = [Texts(np.array([d.centre]), (str(j + 1),), colour=j) for j, d in enumerate(discs)]
+    bottom = mesh_scene(mesh, "Bottom T∧", *tints, *circles, *numbers)
 
+    def tinted(finer: Mesh, name: str, without: int | None = None) -> Scene:
+        parents = nesting(mesh, finer).parent_of_triangle
+        tints = [Triangles(np.flatnonzero(a[parents]), colour=j) for j, a in enumerate(areas)]
+        return mesh_scene(finer, name, *(tint for j, tint in enumerate(tints) if j != without))
 
-def diamond_scenes(diamond: Diamond) -> tuple[Scene, ...]:
-    """The top T_∨, then T_1, …, T_m, each with the areas tinted in which it is refined."""
-
-    def scene(mesh: Mesh, name: str, without: int | None) -> Scene:
-        parents = nesting(diamond.coarsest, mesh).parent_of_triangle
-        layers = [
-            Triangles(np.flatnonzero(area[parents]), colour=j)
-            for j, area in enumerate(diamond.areas)
-            if j != without
-        ]
-        return mesh_scene(mesh, name, *layers)
-
-    sides = (scene(mesh, diamond_name(j), j) for j, mesh in enumerate(diamond.meshes))
-    return scene(diamond.finest, "Top T∨", None), *sides
+    # The second view stays, or the first would move under the cursor with each click.
+    top = tinted(diamond.finest, "Top T∨") if diamond else Scene(mesh, title="No diamond")
+    views = {"Top T∨, with all regions": (bottom, top)}
+    for j, side in enumerate(diamond.meshes if diamond else ()):
+        name = f"T{j + 1}".translate(_SUBSCRIPTS)
+        views[f"{name}, without region {j + 1}"] = bottom, tinted(side, name, j)
+    return {**views, "The bottom alone": (bottom,)}

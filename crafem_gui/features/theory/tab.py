@@ -15,7 +15,6 @@ class TheoryTab(QWidget):
         super().__init__()
         self._bench = bench
         self._instruments: dict[str, Instrument] = {}
-        self._active: Instrument | None = None
         self._choice = ui.Choice("Instrument", "Which part of the theory to measure")
         self._choice.chosen.connect(self._update)
         self._reason = ui.Message("warning-box", "theory.reason")
@@ -63,12 +62,11 @@ class TheoryTab(QWidget):
             instrument.setVisible(instrument is chosen)
         chosen.setEnabled(reason is None)
 
-        before, self._active = self._active, chosen if self.isVisible() and not reason else None
-        if before and before is not self._active:
-            before.suspend()
+        is_at_work = self.isVisible() and not reason
+        for instrument in self._instruments.values():
+            if instrument.is_active and not (is_at_work and instrument is chosen):
+                instrument.suspend()
         if reason:
             chosen.forget()
-        elif self._active and self._active is not before:
-            self._active.resume()
-        elif self._active:
-            self._active.refresh()
+        elif is_at_work:
+            chosen.refresh() if chosen.is_active else chosen.resume()

@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtWidgets import QComboBox
 
 from crafem_gui.figures.scene import Polyline
+from solver_core import Stop
 from solver_core.theory.companion import companion
 from solver_core.theory.lattice import (
     coarsest_common_refinement,
@@ -106,6 +107,19 @@ def test_a_random_diamond_shows_its_meshes_and_both_sides(theorist):
     assert not np.array_equal(discs(theorist.click("Random")), first)
     assert len(discs(theorist.type("Random regions", "2"))) == 2
     assert len(theorist.choose("Mesh of the diamond", "The bottom alone").scenes) == 1
+
+
+@pytest.mark.parametrize(
+    ("title", "key"), [("Lower diamond", "diamond"), ("The operators I, K and J", "operators")]
+)
+def test_an_instrument_waits_for_a_run_and_then_measures_its_last_level(theorist, title, key):
+    before = theorist.run_to(100).instrument(title).result(key)
+    theorist.bench.document.set_stop(Stop(max_dofs=400))
+    theorist.bench.runner.start()
+    assert "when the run pauses" in theorist.result(key)
+    after = theorist.settle().result(key)
+    assert after != before and "pauses" not in after
+    assert shown_meshes(theorist)[0] is theorist.level.mesh
 
 
 def test_regions_are_clicked_dragged_and_removed_in_the_canvas(theorist):

@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from crafem_gui.features.theory import optimality
-from solver_core import Strategy
+from solver_core import SolverError, Strategy
 from solver_core.cancel import checkpoint
 from solver_core.theory import best_meshes
 from solver_core.theory.optimality import MUS, study
@@ -82,6 +82,19 @@ def test_the_search_is_stopped_by_its_button_the_status_bar_or_leaving_the_tab(
     theorist.click("Start", wait=False).wait_until(searching).open_tab("Levels")
     monkeypatch.setattr(optimality, "study", study)
     assert theorist.open_tab("Theory").result("optimality").startswith("Tried all 520 meshes")
+
+
+def test_a_search_that_fails_keeps_its_meshes_and_can_start_again(theorist, monkeypatch):
+    def failing(equation, mesh, *limits):
+        yield from study(equation, mesh, 2)
+        raise SolverError("The memory ran out.")
+
+    monkeypatch.setattr(optimality, "study", failing)
+    theorist.instrument("Instance optimality").type("Best mesh", "1")
+    assert theorist.result("optimality") == "The memory ran out."
+    assert len(theorist.series("best of all meshes").y) == 3 and len(theorist.scenes) == 2
+    monkeypatch.setattr(optimality, "study", study)
+    assert theorist.click("Start").result("optimality").startswith("Tried all")
 
 
 @pytest.mark.slow
