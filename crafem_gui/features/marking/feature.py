@@ -49,5 +49,5 @@ def _add_edge_commands(bench: Workbench, by_hand: ByHand, inspector: Inspector) 
     for name, key, step, size in (("Next", "J", +1, "smaller"), ("Previous", "K", -1, "larger")):
         tip = f"Point at the edge with the next {size} sum over all that it forces"
         command = add(f"marking.{name.lower()}-edge", f"{name} edge", tip, partial(go, step), key)
-        command.enabled = lambda: by_hand.is_active or inspector.can_pin
+        command.enabled = lambda: by_hand.is_active or inspector.level is not None
     bench.stage.changed.connect(bench.commands.refresh_soon)

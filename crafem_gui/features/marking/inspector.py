@@ -37,15 +37,20 @@ class Inspector(QObject):
         connect(self._redraw, canvas.view.viewport_changed, bench.document.settings_changed)
 
     @property
-    def can_pin(self) -> bool:
-        return self._level is not None
+    def level(self) -> Level | None:
+        """That of the picture, while its edges can be inspected."""
+        bench, level = self._bench, self._bench.stage.picture.level
+        scene = bench.stage.picture.scenes[0]
+        is_free = not (bench.canvas.mode or bench.runner.is_running or scene.is_surface)
+        is_free &= not (bench.stage.shows_answer or bench.workspace.tab == _QUANTITIES)
+        is_ready = level and level.phase >= Phase.ESTIMATE and scene.mesh is level.mesh
+        return level if is_free and is_ready else None
 
     def pin(self, edge: int) -> None:
-        if self._level:
-            self._show(edge, is_pinned=True)
+        self._show(edge, is_pinned=True)
 
     def pin_next(self, direction: int) -> None:
-        if level := self._level:
+        if level := self.level:
             self.pin(self._follower.follow_next(level, self._edge, direction))
 
     def release(self) -> None:
@@ -57,16 +62,6 @@ class Inspector(QObject):
             if isinstance(self._focus.subject, Inspected):
                 self._focus.set(None)
 
-    @property
-    def _level(self) -> Level | None:
-        """That of the picture, while its edges can be inspected."""
-        bench, level = self._bench, self._bench.stage.picture.level
-        scene = bench.stage.picture.scenes[0]
-        is_free = not (bench.canvas.mode or bench.runner.is_running or scene.is_surface)
-        is_free &= not (bench.stage.shows_answer or bench.workspace.tab == _QUANTITIES)
-        is_ready = level and level.phase >= Phase.ESTIMATE and scene.mesh is level.mesh
-        return level if is_free and is_ready else None
-
     def _on_picture(self) -> None:
         # A cursor that rests on the mesh must not hide the sentence of each new phase.
         if self._is_pinned:
@@ -76,34 +71,26 @@ class Inspector(QObject):
 
     def _edge_at(self, pointer: Pointer | None) -> int | None:
         view = self._bench.canvas.view
-        return view.edge_near(pointer.point) if pointer and self._level else None
+        return view.edge_near(pointer.point) if pointer and self.level else None
 
     def _hover(self, pointer: Pointer | None) -> None:
-        if not self._is_pinned:
-            edge = self._edge_at(pointer)
-            if edge is None:
-                self.release()
-            elif edge != self._edge:
-                self._show(edge, is_pinned=False)
+        if not self._is_pinned and (edge := self._edge_at(pointer)) != self._edge:
+            self._show(edge, is_pinned=False)
 
     def _click(self, pointer: Pointer) -> None:
         edge = self._edge_at(pointer)
         self._follower.stay()
-        if edge is None:
-            self.release()
-        else:
-            self._show(edge, is_pinned=not (self._is_pinned and edge == self._edge))
+        self._show(edge, is_pinned=not (self._is_pinned and edge == self._edge))
 
     def _redraw(self) -> None:
-        level = self._level
-        if self._edge is not None and level and level.estimate is self._estimate:
-            self._show(self._edge, is_pinned=self._is_pinned)
-        else:
-            self.release()
+        is_same = self.level and self.level.estimate is self._estimate
+        self._show(self._edge if is_same else None, is_pinned=self._is_pinned)
 
-    def _show(self, edge: int, *, is_pinned: bool) -> None:
-        bench, level = self._bench, self._level
-        assert level is not None
+    def _show(self, edge: int | None, *, is_pinned: bool) -> None:
+        bench, level = self._bench, self.level
+        if edge is None or level is None:
+            self.release()
+            return
         self._estimate, self._edge, self._is_pinned = level.estimate, edge, is_pinned
         chain = chain_of(level.mesh, level.estimate, edge)
         cuts, em = bisections_of(level.mesh, chain.edges), em_in_plane(bench)

@@ -36,7 +36,6 @@ class RankingPlot(QObject):
         super().__init__(bench.window)
         self._bench, self._focus, self._inspector = bench, focus, inspector
         self._ranking: Ranking | None = None
-        self._sorting: Floats | None = None
         self._chart = EMPTY
         self._shown: Moment | int | None = None
         self._was_wanted = False
@@ -69,31 +68,22 @@ class RankingPlot(QObject):
         self._bench.plots.refresh(_KEY)
 
     def _present_chart(self) -> Chart:
-        level, shown = self._bench.runner.level, self._shown
+        """The last one stays while the edges are being sorted."""
+        bench, level, shown = self._bench, self._bench.runner.level, self._shown
         if level is None or level.phase < Phase.ESTIMATE:
-            self._ranking, self._sorting, self._chart = None, None, EMPTY
+            self._ranking, self._chart = None, EMPTY
         elif isinstance(shown, Moment):
             self._chart = walk_chart(shown)
         else:
-            strategy = self._strategy(level)
-            if ranking := self._sorted(ranked_values(level, strategy)):
-                pinned = shown if self._bench.stage.picture.scenes[0].mesh is level.mesh else None
-                self._chart = level_chart(level, strategy, ranking, pinned)
+            own = level.marks.strategy if level.phase >= Phase.MARK else None
+            strategy = own or bench.document.strategy
+            values = ranked_values(level, strategy)
+            if self._ranking and self._ranking.value_of_edge is values:
+                pinned = shown if bench.stage.picture.scenes[0].mesh is level.mesh else None
+                self._chart = level_chart(level, strategy, self._ranking, pinned)
+            elif not bench.jobs.is_busy(_KEY):  # Each result leads here again.
+                bench.jobs.start(_KEY, lambda _: ranking_of(values), self._take)
         return self._chart
-
-    def _strategy(self, level: Level) -> Strategy:
-        own = level.marks.strategy if level.phase >= Phase.MARK else None
-        return own or self._bench.document.strategy
-
-    def _sorted(self, values: Floats) -> Ranking | None:
-        """None while they are being sorted."""
-        if self._ranking and self._ranking.value_of_edge is values:
-            return self._ranking
-        jobs = self._bench.jobs
-        if self._sorting is not values or not jobs.is_busy(_KEY):
-            self._sorting = values
-            jobs.queue(_KEY, lambda _: ranking_of(values), self._take)
-        return None
 
     def _take(self, ranking: Ranking) -> None:
         self._ranking = ranking

@@ -20,13 +20,12 @@ _RULE = (
     "Newest-vertex bisection cuts from the newest vertex to the middle of the refinement edge "
     "opposite. A triangle gains a piece for each of its edges that is bisected. That leaves:"
 )
-_TIPS = (
-    "The marked edges, and the refinement edge of each triangle",
-    "The edges that the marked ones force",
-    "Each triangle with an edge to bisect is halved",
-    "Some of the halves are halved again",
-)
-STAGES = ("Marked", "Closure", "First cuts", "Second cuts")
+STAGES = {
+    "Marked": "The marked edges, and the refinement edge of each triangle",
+    "Closure": "The edges that the marked ones force",
+    "First cuts": "Each triangle with an edge to bisect is halved",
+    "Second cuts": "Some of the halves are halved again",
+}
 MARKED, CLOSURE, FIRST, SECOND = range(len(STAGES))
 
 _MOST_ARROWS = 400
@@ -108,7 +107,7 @@ class WatchRefine(Task):
         self._refining: Refining | None = None
         self._drawn: tuple[Refining, int, float] | None = None
         self._stages = QButtonGroup(self)
-        for stage, (name, tip) in enumerate(zip(STAGES, _TIPS, strict=True)):
+        for stage, (name, tip) in enumerate(STAGES.items()):
             button = ui.tool_button(name, name, f"{tip} (Space steps on)")
             button.setCheckable(True)
             self._stages.addButton(button, stage)

@@ -21,8 +21,6 @@ def edge_sentence(chain: Chain, bisections: int) -> str:
 
 def moment_sentence(moment: Moment) -> str:
     passes, chain = moment.passes, moment.chain
-    if not passes.count:
-        return EXACT
     if moment.line == Line.START:
         return (
             f"An edge’s number η² is {INDICATOR}. A mark must add "
