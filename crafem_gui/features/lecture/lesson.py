@@ -25,9 +25,7 @@ class Lesson(QObject, Tool):
         self._shown: tuple[int, int, Slide] | None = None
         """The page, the choice and their slide, which lag behind `_index` while it is computed"""
         self._looks: list[Look] = []
-        self._is_offered = False
         self._chapters = QButtonGroup(self)
-        bench.notices.changed.connect(self._on_notices)
         bench.appearance.changed.connect(self._show_panel)
         connect(self._draw, bench.stage.changed, bench.canvas.view.viewport_changed)
 
@@ -37,7 +35,7 @@ class Lesson(QObject, Tool):
             text = "New here? See how the method works, and why, in five minutes."
             self._bench.notices.post(_OFFER, Notice(text, action=("Take the lesson", self.start)))
             self._bench.appearance.changed.connect(self._leave_lectures_alone)
-            self._is_offered = True
+            self._bench.notices.changed.connect(self._on_notices)
 
     def start(self) -> None:
         bench = self._bench
@@ -138,6 +136,5 @@ class Lesson(QObject, Tool):
             self._bench.notices.dismiss(_OFFER)
 
     def _on_notices(self) -> None:
-        if self._is_offered and _OFFER not in self._bench.notices.by_topic:
-            self._is_offered = False
+        if _OFFER not in self._bench.notices.by_topic:
             self._bench.settings.setValue(_SEEN, True)

@@ -74,7 +74,7 @@ def _pair(rival: Strategy, dofs: int) -> tuple[Scene, ...]:
     other = run_of(rival)
     dofs = other.rows[_nearest(other, dofs)].dofs
     ours = _scene(f"Modified, μ = {_OURS.mu:g}", run_of(_OURS), dofs)
-    return ours, _scene(rival.label, other, dofs), _scene(rival.label, other, dofs)
+    return ours, _scene(rival.label, other, dofs)
 
 
 def _nearest(run: Run, dofs: int) -> int:

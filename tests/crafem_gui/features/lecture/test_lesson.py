@@ -75,6 +75,10 @@ def test_lesson_and_presentation_may_end_in_any_order(user):
         assert page(user) is None and user.find("μ slider") and user.find("Tabs")
 
 
+def test_no_slide_has_more_scenes_than_the_canvas_has_views():
+    assert {len(item.build(item.first).scenes) for item in PAGES} == {1, 2}
+
+
 def test_the_jump_is_the_squared_tilt_of_the_two_lines_that_are_plotted():
     for edge in range(small_level().mesh.n_edges):
         slide = edge_slides.indicator(edge)
