@@ -27,8 +27,7 @@ def view(bench: Workbench) -> None:
 
 
 def plot(bench: Workbench) -> None:
-    first = plot_key(bench.plots.chosen)
-    FigureDialog(bench, figure_subjects(bench), first).present()
+    FigureDialog(bench, figure_subjects(bench), f"plot:{bench.plots.chosen.key}").present()
 
 
 def copy_view(bench: Workbench) -> None:
@@ -76,10 +75,6 @@ def script(bench: Workbench) -> None:
         save_as(bench, "run.py", "Python", lambda path, _: write(path))
 
 
-def plot_key(plot: Plot) -> str:
-    return f"plot:{plot.key}"
-
-
 def view_subject(bench: Workbench) -> Subject:
     scenes = bench.canvas.shown_scenes()
     return Subject("The mesh view", "view", lambda: scenes)
@@ -92,7 +87,7 @@ def plot_subject(bench: Workbench, plot: Plot) -> Subject:
 
 
 def figure_subjects(bench: Workbench) -> dict[str, Subject]:
-    plots = {plot_key(plot): plot_subject(bench, plot) for plot in bench.plots.by_key.values()}
+    plots = {f"plot:{key}": plot_subject(bench, plot) for key, plot in bench.plots.by_key.items()}
     return {VIEW: view_subject(bench)} | plots
 
 

@@ -1,29 +1,33 @@
 """What the export dialogs share: a form, a note below it, and Save."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout
 
 from crafem_gui.features.export.saving import Write, save_as
 from crafem_gui.shell import controls as ui
-from crafem_gui.shell.workbench import Workbench
+from crafem_gui.shell.workbench import Workbench, connect
 
+Formats = Mapping[str, tuple[str, str]]
+"""For each ending, a title and a note"""
 _FORM_CHARACTERS = 46
 
 
 class ExportDialog(ui.Dialog):
     """It exports the state in which it was opened. A run goes on behind it."""
 
-    def __init__(self, bench: Workbench, key: str, title: str, formats: Mapping[str, str]) -> None:
-        """`formats` are titles by ending. What was saved last is remembered under `key`."""
-        super().__init__(bench.window, title)
-        self.bench, self.key, self._formats = bench, f"export/{key}", formats
-        titles = {ending: f"{name} ({ending})" for ending, name in formats.items()}
+    def __init__(self, bench: Workbench, key: str, subject: ui.Choice, formats: Formats) -> None:
+        """`subject` says what is exported. What was saved last is remembered under `key`."""
+        super().__init__(bench.window, f"Export {key}")
+        self.bench, self.key, self.subject, self.formats = bench, f"export/{key}", subject, formats
+        titles = {ending: f"{name} ({ending})" for ending, (name, _) in formats.items()}
         self.format = ui.Choice("Format", "The kind of file", titles)
         self.format.set_key(str(bench.settings.value(f"{self.key}/format")))
-        self.format.chosen.connect(self.refresh)
+        connect(self.refresh, subject.chosen, self.format.chosen)
         self.form = QFormLayout(horizontalSpacing=10, verticalSpacing=8)
+        for choice in (subject, self.format):
+            self.form.addRow(choice.accessibleName(), choice)
         self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self.note = ui.label(wrap=True)
         self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
@@ -47,7 +51,7 @@ class ExportDialog(ui.Dialog):
 
     def refresh(self) -> None:
         """Follow a change in the form."""
-        raise NotImplementedError
+        self.tell(self.formats[self.format.key][1])
 
     def save(self) -> None:
         raise NotImplementedError
@@ -56,7 +60,7 @@ class ExportDialog(ui.Dialog):
         ui.set_role(self.note, "error" if is_fault else "muted").setText(text)
         self._save.setEnabled(not is_fault)
 
-    def save_as(self, stem: str, write: Write, endings: Sequence[str]) -> None:
+    def save_as(self, stem: str, write: Write) -> None:
         """The dialog stays until a file has been chosen."""
         ending = self.format.key
 
@@ -66,5 +70,5 @@ class ExportDialog(ui.Dialog):
             # Two dialogs close at once, and a window manager may give the keys to neither's parent.
             self.bench.window.activateWindow()
 
-        name, title = stem + ending, self._formats[ending]
+        name, title, endings = stem + ending, self.formats[ending][0], tuple(self.formats)
         save_as(self.bench, name, title, write, endings=endings, parent=self, on_chosen=close)

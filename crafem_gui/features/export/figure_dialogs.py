@@ -9,7 +9,7 @@ from crafem_gui.features.export.page_form import PageForm
 from crafem_gui.features.export.preview import LANE, Preview
 from crafem_gui.features.export.saving import copy_figure
 from crafem_gui.model.films import Film, Subject
-from crafem_gui.printing.page import FIGURE_ENDINGS, Page
+from crafem_gui.printing.page import Page
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
 from solver_core import CrafemError, InputError
@@ -35,15 +35,12 @@ class _PreviewDialog(ExportDialog):
     def __init__(
         self, bench: Workbench, key: str, subjects: Mapping[str, Subject], first: str
     ) -> None:
-        formats = _ANIMATION_FORMATS if key == "animation" else _FIGURE_FORMATS
-        super().__init__(bench, key, f"Export {key}", {e: name for e, (name, _) in formats.items()})
-        self._notes, self._subjects, self._is_film = formats, subjects, key == "animation"
         titles = {name: subject.title for name, subject in subjects.items()}
-        self.subject = ui.Choice("Show", "What is exported", titles, room=6)
-        self.subject.set_key(first)
-        self.subject.chosen.connect(self.refresh)
-        self.form.addRow("Show", self.subject)
-        self.form.addRow("Format", self.format)
+        shown = ui.Choice("Show", "What is exported", titles, room=6)
+        shown.set_key(first)
+        is_film = key == "animation"
+        super().__init__(bench, key, shown, _ANIMATION_FORMATS if is_film else _FIGURE_FORMATS)
+        self._subjects, self._is_film = subjects, is_film
         texts = bench.settings.value(f"{self.key}/page")
         self.page_form = PageForm(self.form, texts, "screen" if self._is_film else "text")
         self.page_form.changed.connect(self.refresh)
@@ -65,7 +62,7 @@ class _PreviewDialog(ExportDialog):
         self.tell(str(error), is_fault=True)
 
     def _describe(self, page: Page) -> None:
-        self.tell(self._notes[self.format.key][1].format(*page.pixels))
+        self.tell(self.formats[self.format.key][1].format(*page.pixels))
 
     def done(self, result: int) -> None:
         self.bench.jobs.cancel(LANE)
@@ -93,7 +90,7 @@ class FigureDialog(_PreviewDialog):
 
             return save_figure(subject.figure(), path, page)
 
-        self.save_as(subject.stem, write, FIGURE_ENDINGS)
+        self.save_as(subject.stem, write)
 
     def _on_copy(self) -> None:
         copy_figure(self.bench, self._subjects[self.subject.key].figure, self.page_form.page())
@@ -122,4 +119,4 @@ class AnimationDialog(_PreviewDialog):
 
             return save_animation(film.frames(progress), path, page, seconds)
 
-        self.save_as(film.stem, write, tuple(_ANIMATION_FORMATS))
+        self.save_as(film.stem, write)

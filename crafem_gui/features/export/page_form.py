@@ -33,9 +33,8 @@ class PageForm(QObject):
         units = {unit: unit for unit in (*_PER_INCH, "pixels")}
         self._unit = ui.Choice("Unit", "The unit of width and height", units)
         self._font = ui.Field("Font size", "The size of the lettering; lines grow with it")
-        self._dots = ui.Field(
-            "Resolution", "Of a PNG or GIF, and of an image inside a vector figure"
-        )
+        tip = "Of a PNG or GIF, and of an image inside a vector figure"
+        self._dots = ui.Field("Resolution", tip)
         self._fields = self._width, self._height, self._font, self._dots
         for field in self._fields:
             field.setFixedWidth(field.fontMetrics().horizontalAdvance("0" * 8))

@@ -14,7 +14,6 @@ from crafem_gui.shell.workbench import Jobs, Report
 from solver_core import CrafemError
 
 LANE = "export-preview"
-_MARGIN = 1
 
 
 class Preview(QWidget):
@@ -29,6 +28,7 @@ class Preview(QWidget):
         ui.described(self, "Preview", "The figure as it will be exported")
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(320, 260)
+        self.setContentsMargins(1, 1, 1, 1)  # Room for the rim of the sheet
 
     def sizeHint(self) -> QSize:
         return QSize(600, 450)
@@ -44,8 +44,7 @@ class Preview(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.image.isNull():
             return
-        room = self.size() - QSize(2 * _MARGIN, 2 * _MARGIN)
-        sheet = QRectF()
+        room, sheet = self.contentsRect().size(), QRectF()
         sheet.setSize(self.image.size().scaled(room, Qt.AspectRatioMode.KeepAspectRatio))
         sheet.moveTo((self.width() - sheet.width()) // 2, (self.height() - sheet.height()) // 2)
         with QPainter(self) as painter:
@@ -57,7 +56,7 @@ class Preview(QWidget):
         if self._wanted is None or not self.isVisible():
             return
         figure, page = self._wanted
-        room = (self.size() - QSize(2 * _MARGIN, 2 * _MARGIN)) * self.devicePixelRatio()
+        room = self.contentsRect().size() * self.devicePixelRatio()
 
         def draw(_: Report) -> tuple[QImage, Page]:
             from crafem_gui.printing.output import render_image
