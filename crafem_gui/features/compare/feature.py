@@ -5,8 +5,9 @@ from functools import partial
 
 from crafem_gui.features.compare.keeper import Keeper
 from crafem_gui.features.compare.rates import compensated_chart, rate_chart
+from crafem_gui.features.compare.run_list import RunList
 from crafem_gui.features.compare.side_by_side import MESHES, SideBySide
-from crafem_gui.features.compare.sweeper import Sweeper
+from crafem_gui.features.compare.sweeper import Sweeper, SweepForm
 from crafem_gui.features.compare.tab import CompareTab
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.convergence import compared
@@ -19,16 +20,13 @@ _CURVES, _RATES, _COMPENSATED = "convergence", "rates", "compensated"
 
 
 def install(bench: Workbench) -> None:
-    keeper, sweeper = Keeper(bench), Sweeper(bench)
-    tab = CompareTab(bench, keeper, sweeper)
-    bench.workspace.add_tab(
-        "compare", "Compare", "Kept runs, and sweeps of μ and θ", ui.scrolled(tab)
-    )
+    keeper, sweeper, form = Keeper(bench), Sweeper(bench), SweepForm()
+    runs = RunList(bench, keeper)
+    _add_commands(bench, keeper, sweeper, form, runs)
+    tab = ui.scrolled(CompareTab(bench, sweeper, form, runs))
+    bench.workspace.add_tab("compare", "Compare", "Kept runs, and sweeps of μ and θ", tab)
     _add_plot(bench, _COMPENSATED, "Error × √DOFs", compensated_chart)
     _add_plot(bench, _RATES, "Rate against μ and θ", rate_chart)
-    _add_commands(bench, keeper, sweeper, tab)
-    tab.add_buttons()
-    sweeper.changed.connect(bench.commands.refresh)
 
 
 def _add_plot(
@@ -38,7 +36,9 @@ def _add_plot(
     connect(lambda: bench.plots.refresh(key), bench.runner.changed, bench.document.kept_changed)
 
 
-def _add_commands(bench: Workbench, keeper: Keeper, sweeper: Sweeper, tab: CompareTab) -> None:
+def _add_commands(
+    bench: Workbench, keeper: Keeper, sweeper: Sweeper, form: SweepForm, runs: RunList
+) -> None:
     bar, canvas, document, plots = SideBySide(bench), bench.canvas, bench.document, bench.plots
 
     def show_curves() -> None:
@@ -61,8 +61,8 @@ def _add_commands(bench: Workbench, keeper: Keeper, sweeper: Sweeper, tab: Compa
             sweeper.stop()
             return
         show_curves()
-        strategies = tab.form.strategies(document.strategy)
-        tab.fold.set_open(not strategies)
+        strategies = form.strategies(document.strategy)
+        form.set_open(not strategies)
         if strategies:
             sweeper.start(strategies)
 
@@ -70,12 +70,13 @@ def _add_commands(bench: Workbench, keeper: Keeper, sweeper: Sweeper, tab: Compa
         if canvas.is_in(MESHES):
             canvas.leave()
         else:
-            bar.open([item for i, item in enumerate(document.kept) if i in tab.runs.chosen])
+            bar.open([item for i, item in enumerate(document.kept) if i in runs.chosen])
 
     def clear() -> None:
         sweeper.stop()
         keeper.remove(range(len(document.kept)))
 
+    sweeper.changed.connect(bench.commands.refresh)
     sweeper.completed.connect(show_rates)
     add = partial(bench.commands.add, "compare")
     tip = "Keep this run in the plot; another μ or strategy then starts a new one"
@@ -92,5 +93,4 @@ def _add_commands(bench: Workbench, keeper: Keeper, sweeper: Sweeper, tab: Compa
     meshes.caption, meshes.checked = "Meshes", lambda: canvas.is_in(MESHES)
     meshes.enabled = lambda: len(compared(bench.runner.run, document.kept)) >= 2
     tip = "Leave only the present run in the plot"
-    command = add("compare.clear", "Remove &all kept runs", tip, clear)
-    command.enabled = lambda: bool(document.kept)
+    add("compare.clear", "Remove &all kept runs", tip, clear).enabled = lambda: bool(document.kept)

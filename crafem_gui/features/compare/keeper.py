@@ -26,7 +26,6 @@ class Keeper(QObject):
         self._bench, self._document, self._runner = bench, bench.document, bench.runner
         self._just_kept: tuple[Run, Strategy] | None = None
         """With the strategy at that moment, until the user turns to something else"""
-        self._has_spoken = False
         bench.document.settings_changed.connect(self._on_settings)
         bench.document.loaded.connect(lambda: bench.notices.dismiss(_OWNER))
         connect(self._follow, bench.runner.changed, bench.canvas.mode_changed)
@@ -102,9 +101,7 @@ class Keeper(QObject):
 
     def _move_on(self) -> None:
         self._just_kept = None
-        if self._has_spoken:
-            self._say("")
+        self._say("")
 
     def _say(self, text: str) -> None:
-        self._has_spoken = bool(text)
         self._bench.canvas.set_sentence(_OWNER, text)

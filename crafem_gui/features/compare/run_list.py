@@ -1,8 +1,8 @@
 """The list of kept runs."""
 
-from functools import partial
+from functools import cache, partial
 
-from PySide6.QtCore import QEvent, QRectF, QSize, Qt
+from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QContextMenuEvent, QCursor, QIcon, QKeyEvent, QPainter, QPixmap
 from PySide6.QtWidgets import QMenu, QSizePolicy, QTableWidget, QTableWidgetItem
 
@@ -36,14 +36,12 @@ class RunList(QTableWidget):
     def __init__(self, bench: Workbench, keeper: Keeper) -> None:
         super().__init__(0, len(_COLUMNS))
         self._bench, self._keeper = bench, keeper
-        self._looks: dict[int, object] = {}
         self.mistake = ui.Message()
         """Why a name was refused"""
         tip = "F2 renames a run, Delete removes it; a right click has more"
         ui.set_up_rows(self, "Kept runs", tip)
         for column, (title, tip) in enumerate(_COLUMNS.items()):
-            heading = _cell(column)
-            heading.setText(title)
+            heading = _cell(column, title)
             heading.setToolTip(ui.plain_tip(tip))
             self.setHorizontalHeaderItem(column, heading)
         self.setEditTriggers(self.EditTrigger.DoubleClicked)
@@ -82,7 +80,7 @@ class RunList(QTableWidget):
         style = self._bench.appearance.style
         if len(kept) < self.rowCount():
             self.setRowCount(0)
-            self._looks.clear()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
         self.setRowCount(len(kept))
         self.blockSignals(True)
         for row, (item, note) in enumerate(zip(kept, notes, strict=True)):
@@ -94,17 +92,9 @@ class RunList(QTableWidget):
                 cell.setText(text)
             cells[_NAME].setToolTip(ui.plain_tip(item.name))
             cells[_RATE].setToolTip(ui.plain_tip(f"Of the {column} against DOFs"))
-            look = item.colour, line_of(item.run), style
-            if self._looks.get(row) != look:
-                self._looks[row] = look
-                cells[_SWATCH].setIcon(_swatch(*look))
+            cells[_SWATCH].setIcon(_swatch(item.colour, line_of(item.run), style))
         self.blockSignals(False)
         self.setColumnHidden(_NOTE, not any(notes))
-
-    def event(self, event: QEvent) -> bool:
-        if event.type() in (QEvent.Type.Show, QEvent.Type.FontChange):
-            self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
-        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
@@ -152,14 +142,15 @@ class RunList(QTableWidget):
         self.refresh()
 
 
-def _cell(column: int) -> QTableWidgetItem:
-    cell = QTableWidgetItem()
+def _cell(column: int, text: str = "") -> QTableWidgetItem:
+    cell = QTableWidgetItem(text)
     cell.setTextAlignment(ui.RIGHT if column >= _RATE else ui.LEFT)
     if column != _NAME:
         cell.setFlags(cell.flags() & ~Qt.ItemFlag.ItemIsEditable)
     return cell
 
 
+@cache
 def _swatch(colour: int, line: Dash, style: Style) -> QIcon:
     """A piece of the curve, as the legend shows it."""
     resolution = 2

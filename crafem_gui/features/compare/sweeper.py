@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from crafem_gui.features.compare.rates import LETTERS
 from crafem_gui.shell import controls as ui
-from crafem_gui.shell.workbench import Notice, Report, Workbench, timer
+from crafem_gui.shell.workbench import Notice, Report, Workbench
 from solver_core import InputError, Run
 from solver_core.mark.strategies import STRATEGIES, Strategy
 from solver_core.sweep import MOST_LEVELS, SweepState, starting_point, sweep, sweep_stop
@@ -32,9 +32,10 @@ def parse_values(text: str) -> list[float]:
     return result
 
 
-class SweepForm(QWidget):
+class SweepForm(ui.Fold):
     def __init__(self) -> None:
-        super().__init__()
+        content = QWidget()
+        super().__init__("Values", "The values that Sweep runs", content)
         self._fields: dict[str, ui.Field] = {}
         self._boxes: dict[str, QCheckBox] = {}
         self._mistake = ui.Message()
@@ -55,7 +56,7 @@ class SweepForm(QWidget):
                 rows.append((ui.label(f"{kind.title}, {letter}"), field))
         table = ui.grid(*rows)
         table.setHorizontalSpacing(6)
-        self.setLayout(ui.column(table, self._mistake, spacing=3, margin=(2, 0, 2, 0)))
+        content.setLayout(ui.column(table, self._mistake, spacing=3, margin=(2, 0, 2, 0)))
 
     def strategies(self, base: Strategy) -> list[Strategy]:
         """What to run, with the order of `base`. Nothing if there is a mistake, which is shown."""
@@ -91,7 +92,8 @@ class Sweeper(QObject):
         """While a sweep runs, its worker puts each state here; reports carry only the fraction."""
         self._shown: list[Run] = []
         """For each strategy, its run as the document last got it"""
-        self._timer = timer(self, self._show, _SHOW_MS)
+        self._timer = QTimer(self, interval=_SHOW_MS)
+        self._timer.timeout.connect(self._show)
         bench.document.loaded.connect(self._on_loaded)
         bench.document.edited.connect(self.stop)
         bench.document.prepared.connect(self._begin)
@@ -103,12 +105,10 @@ class Sweeper(QObject):
 
     def start(self, strategies: Sequence[Strategy]) -> None:
         """Begin now, or once data that were just typed are ready."""
-        self.stop()
-        if not self._bench.runner.may_compute():
-            return
-        self._bench.notices.dismiss(_TOPIC)
-        self._waiting = strategies
-        self._begin()
+        if self._bench.runner.may_compute():
+            self._bench.notices.dismiss(_TOPIC)
+            self._waiting = strategies
+            self._begin()
 
     def stop(self) -> None:
         """What has been computed stays, and the next sweep goes on from there."""
@@ -139,12 +139,9 @@ class Sweeper(QObject):
                 latest[0] = state
                 report(state.fraction)
 
-        self._bench.jobs.start(_LANE, work, self._finish, on_progress=self._schedule, title="Sweep")
+        self._bench.jobs.start(_LANE, work, self._finish, title="Sweep")
         self._latest, self._shown = latest, starts
-
-    def _schedule(self, _: float) -> None:
-        if not self._timer.isActive():
-            self._timer.start()
+        self._timer.start()
 
     def _show(self) -> None:
         """Bring the kept runs up to date. One that the user has removed stays away."""
