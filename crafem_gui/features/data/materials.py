@@ -63,9 +63,8 @@ class MaterialsMode(PickingMode):
             self._editor.selectAll()
 
     def _set_indicator(self, key: Any) -> None:
-        if key != self.document.problem.indicator:
-            problem = replace(self.document.problem, indicator=key)
-            self.document.set_problem(problem, "change of indicator")
+        problem = replace(self.document.problem, indicator=key)
+        self.document.set_problem(problem, "change of indicator")
 
     def _with_value(self, problem: Problem, text: str) -> Problem:
         return problem.with_diffusion(self.selected, text)

@@ -1,5 +1,6 @@
 """The Problem section of the Setup column."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -8,16 +9,11 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 
-from crafem_gui.features.data.form import Entry, Form
+from crafem_gui.features.data.form import Editor, Entry, Form
 from crafem_gui.features.data.formula_edit import FormulaLine, FormulaLines
-from crafem_gui.features.data.verdict import Badge, Remarks
-from crafem_gui.model.document import Document
-from crafem_gui.model.notices import Notice
-from crafem_gui.shell.controls.boxes import Fold, boxed, column, row
-from crafem_gui.shell.controls.choice import Choice
-from crafem_gui.shell.controls.numbers import parse_number
-from crafem_gui.shell.controls.roles import label, push_button
-from crafem_gui.shell.workbench import Workbench
+from crafem_gui.features.data.verdict import remarks_box, theorem_badge
+from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Document, Notice, Workbench, connect
 from solver_core.errors import InputError
 from solver_core.formula.expression import Node
 from solver_core.formula.parser import parse
@@ -34,6 +30,8 @@ _LINES = {
     "exact_pressure": ("exact p", "Exact p", "The pressure that goes with the exact u" + _SYNTAX),
 }
 _EQUATIONS: dict[Pde, str] = {"poisson": "−div(A∇u) = f", "stokes": "−νΔu + ∇p = f,  div u = 0"}
+_Show = Callable[[Any], str]
+_Read = Callable[[str], Any]
 
 
 class ProblemSection(QWidget):
@@ -50,15 +48,11 @@ class ProblemSection(QWidget):
         grid = QGridLayout()
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(3)
-        self._captions = {"viscosity": label("viscosity ν")}
-        self._form.add(
-            "viscosity",
-            FormulaLine("Viscosity", "The viscosity ν, a positive number", bench.appearance),
-            lambda problem: "" if problem.viscosity == 1 else f"{problem.viscosity:.15g}",
-            lambda problem, text: replace(problem, viscosity=_viscosity(text)),
-        )
+        self._captions = {"viscosity": ui.label("viscosity ν")}
+        editor = FormulaLine("Viscosity", "The viscosity ν, a positive number", bench.appearance)
+        self._add("viscosity", editor, lambda nu: "" if nu == 1 else f"{nu:.15g}", _viscosity)
         for key, (caption, name, tip) in _LINES.items():
-            self._captions[key] = label(caption)
+            self._captions[key] = ui.label(caption)
             self._add(key, FormulaLine(name, tip, bench.appearance))
         for index, (key, caption_label) in enumerate(self._captions.items()):
             entry = self._form.entries[key]
@@ -66,61 +60,56 @@ class ProblemSection(QWidget):
             grid.addWidget(entry.editor, 3 * index, 1)
             grid.addWidget(entry.mistake, 3 * index + 1, 0, 1, 2)
             grid.addWidget(entry.reading, 3 * index + 2, 0, 1, 2)
-        self._equation = label()
+        self._equation = ui.label()
         self._equation.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._fold = self._advanced(bench)
-        switch = row(*self._switch.values(), spacing=4)
-        remarks = Remarks(document)
-        self.setLayout(
-            column(switch, self._equation, grid, mode_buttons, self._fold, remarks, spacing=4)
-        )
-        self.badge = Badge(document, bench.runner, self._form)
+        switch = ui.row(*self._switch.values(), spacing=4)
+        parts = switch, self._equation, grid, mode_buttons, self._fold, remarks_box(document)
+        self.setLayout(ui.column(*parts, spacing=4))
+        self.badge = theorem_badge(document, bench.runner, self._form)
         """It changes its height, so it belongs below all controls."""
         document.loaded.connect(self._last_of_pde.clear)
-        document.edited.connect(self._update)
-        document.prepared.connect(self._update)
+        connect(self._update, document.edited, document.prepared)
         document.rejected.connect(self._on_rejected)
         self._form.complained.connect(self._unfold)
         self._form.show_problem()
         self._update()
 
     def _pde_button(self, pde: Pde) -> QPushButton:
-        button = push_button(pde.title(), f"Solve {_EQUATIONS[pde]}", partial(self._choose, pde))
+        tip = f"Solve {_EQUATIONS[pde]}"
+        button = ui.push_button(pde.title(), tip, partial(self._choose, pde))
         button.setCheckable(True)
         return button
 
-    def _add(self, key: str, editor: FormulaLine | FormulaLines) -> Entry:
+    def _add(self, key: str, editor: Editor, show: _Show = str, read: _Read = str) -> Entry:
+        """For the problem's attribute `key`, which `show` turns into text and `read` back."""
+
         def write(problem: Problem, text: str) -> Problem:
-            change: dict[str, Any] = {key: text}
-            return replace(problem, **change)
+            return replace(problem, **{key: read(text)})
 
-        return self._form.add(key, editor, lambda problem: getattr(problem, key), write)
+        return self._form.add(key, editor, lambda problem: show(getattr(problem, key)), write)
 
-    def _advanced(self, bench: Workbench) -> Fold:
+    def _advanced(self, bench: Workbench) -> ui.Fold:
         tip = "Names for use in all formulas, one to a line. They take effect as the focus leaves."
         definitions = self._add("definitions", FormulaLines("Definitions", tip, bench.appearance))
         definitions.editor.setPlaceholderText("Such as a = 2, or m(t) = cos(a t)")
         tip = "The weight of the volume term in the generalised energy; it changes no mesh"
-        gamma = self._form.add(
-            "gamma",
-            FormulaLine("γ", tip, bench.appearance),
-            lambda problem: "" if problem.gamma is None else f"{problem.gamma:.12g}",
-            lambda problem, text: replace(problem, gamma=parse_number(text)),
-        )
+        editor = FormulaLine("γ", tip, bench.appearance)
+        gamma = self._add("gamma", editor, _gamma_text, ui.parse_number)
         tip = "Crouzeix-Raviart is the paper’s. When you change it, the last run stays in the plot."
-        self._method = Choice("Method", tip)
+        self._method = ui.Choice("Method", tip)
         self._method.chosen.connect(self._choose_method)
-        content = column(
+        content = ui.column(
             self._method,
             definitions.editor,
             definitions.mistake,
             definitions.reading,
-            row(label("γ"), gamma.editor),
+            ui.row(ui.label("γ"), gamma.editor),
             gamma.mistake,
             spacing=3,
         )
         tip = "Another finite element method, names for formulas, and γ, a weight in the energy"
-        return Fold("Method, definitions, γ", tip, boxed(content))
+        return ui.Fold("Method, definitions, γ", tip, ui.boxed(content))
 
     def _choose_method(self, key: Any) -> None:
         self._document.set_problem(replace(self._document.problem, method=key), "change of method")
@@ -146,11 +135,9 @@ class ProblemSection(QWidget):
         """The data that were set aside may no longer suit the definitions or the domain."""
         while self._fallbacks:
             self._tried = self._fallbacks.pop(0)
-            try:
+            with suppress(InputError):
                 self._document.set_problem(self._tried, "change of equation")
-            except InputError:
-                continue
-            return
+                return
 
     def _on_rejected(self, error: InputError) -> None:
         if self._tried is not None:
@@ -177,10 +164,14 @@ class ProblemSection(QWidget):
             entries[key].editor.setPlaceholderText(text)
 
 
+def _gamma_text(gamma: float | None) -> str:
+    return "" if gamma is None else f"{gamma:.12g}"
+
+
 def _viscosity(text: str) -> float:
     """A number, or a formula of numbers such as 1/100."""
     with suppress(InputError):
-        number = parse_number(text)
+        number = ui.parse_number(text)
         return 1.0 if number is None else number
     with suppress(InputError):
         if isinstance(value := parse(text), Node) and value.value is not None:

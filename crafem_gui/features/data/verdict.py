@@ -3,9 +3,8 @@
 from PySide6.QtWidgets import QFrame
 
 from crafem_gui.features.data.form import Form
-from crafem_gui.model.runner import Runner
 from crafem_gui.shell import controls as ui
-from crafem_gui.shell.workbench import Document
+from crafem_gui.shell.workbench import Document, Runner, connect
 from solver_core.problem.texts import unused_definitions
 
 _COVERED = "modified-maximum"
@@ -17,60 +16,54 @@ _THEOREM = (
 )
 
 
-class Remarks(QFrame):
-    def __init__(self, document: Document) -> None:
-        super().__init__()
-        self._document, self._text = document, ui.label(wrap=True)
-        self.setLayout(ui.column(self._text, margin=5))
-        document.prepared.connect(self._update)
-        self._update()
+def remarks_box(document: Document) -> QFrame:
+    text = ui.label(wrap=True)
+    box = ui.framed("", ui.column(text, margin=5))
 
-    def _update(self) -> None:
-        document, equation = self._document, self._document.equation
+    def update() -> None:
         # Without a mesh the fault is the domain's, and is shown there.
         fault = document.fault if document.mesh else None
         remarks = [str(fault)] if fault else []
-        if equation:
+        if equation := document.equation:
             remarks += [*unused_definitions(equation.problem), *equation.warnings]
-        self._text.setText("\n".join(remarks))
-        ui.set_role(self, "error-box" if fault else "warning-box")
-        self.setVisible(bool(remarks))
+        text.setText("\n".join(remarks))
+        ui.set_role(box, "error-box" if fault else "warning-box").setVisible(bool(remarks))
+
+    document.prepared.connect(update)
+    update()
+    return box
 
 
-class Badge(QFrame):
-    def __init__(self, document: Document, runner: Runner, form: Form) -> None:
-        super().__init__()
-        self._document, self._runner, self._form = document, runner, form
-        ui.described(self, "Theorem", _THEOREM)
-        self._title, self._reasons = ui.label(role="title", wrap=True), ui.label(wrap=True)
-        self.setLayout(ui.column(self._title, self._reasons, spacing=1, margin=5))
-        for signal in (document.prepared, document.settings_changed, runner.changed, form.checked):
-            signal.connect(self._update)
-        self._update()
+def theorem_badge(document: Document, runner: Runner, form: Form) -> QFrame:
+    title, text = ui.label(role="title", wrap=True), ui.label(wrap=True)
+    badge = ui.framed("", ui.column(title, text, spacing=1, margin=5))
 
-    def _update(self) -> None:
-        equation = self._document.equation
-        if not self._document.setup.is_prepared:
+    def say(verdict: str, reasons: str, role: ui.Role) -> None:
+        title.setText(verdict)
+        text.setText(reasons)
+        ui.set_role(badge, role)
+
+    def update() -> None:
+        if not document.setup.is_prepared:
             return
-        self.setHidden(equation is None)
-        if refused := self._form.refused:
-            self._say("Not ready to run", f"“{refused[0]}” has a mistake.", "warning-box")
-        elif equation and (reasons := [*equation.outside_theorem, *self._marking_reasons()]):
-            self._say("Outside the theorem of optimality", " ".join(reasons), "info-box")
+        badge.setHidden(document.equation is None)
+        if refused := form.refused:
+            say("Not ready to run", f"“{refused[0]}” has a mistake.", "warning-box")
+        elif reasons := _outside_theorem(document, runner):
+            say("Outside the theorem of optimality", " ".join(reasons), "info-box")
         else:
-            self._say("✓ Within the theorem", _PROMISE, "success-box")
+            say("✓ Within the theorem", _PROMISE, "success-box")
 
-    def _say(self, title: str, reasons: str, role: ui.Role) -> None:
-        self._title.setText(title)
-        self._reasons.setText(reasons)
-        ui.set_role(self, role)
+    connect(update, document.prepared, document.settings_changed, runner.changed, form.checked)
+    update()
+    return ui.described(badge, "Theorem", _THEOREM)
 
-    def _marking_reasons(self) -> list[str]:
-        run = self._runner.run
-        if self._document.strategy.name != _COVERED:
-            return ["The strategy is not the modified maximum."]
-        choices = run.choices if run and not self._runner.starts_anew else ()
-        used = [choice.strategy for choice in choices]
-        if any(strategy is None or strategy.name != _COVERED for strategy in used):
-            return ["Some levels were not marked by the modified maximum strategy."]
-        return []
+
+def _outside_theorem(document: Document, runner: Runner) -> list[str]:
+    reasons = [*document.equation.outside_theorem] if document.equation else []
+    choices = runner.run.choices if runner.run and not runner.starts_anew else ()
+    if document.strategy.name != _COVERED:
+        reasons.append("The strategy is not the modified maximum.")
+    elif any(item.strategy is None or item.strategy.name != _COVERED for item in choices):
+        reasons.append("Some levels were not marked by the modified maximum strategy.")
+    return reasons
