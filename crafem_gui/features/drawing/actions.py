@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QLayout, QToolButton
 
 from crafem_gui.features.drawing.sketch import RING_TOOLS, Sketch, ToolKey
@@ -84,16 +84,14 @@ def add_drawing_commands(
 
 
 def tool_row(commands: Commands) -> QLayout:
-    def button(key: str, *, with_text: bool = False) -> QToolButton:
+    def button(key: str) -> QToolButton:
+        """Of a command with no icon, Qt shows the caption."""
         result = commands.button(key, with_text=False)
         result.setIconSize(QSize(18, 18))
         result.setStyleSheet("QToolButton { padding: 3px 2px }")
-        if with_text:
-            result.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
         return result
 
     tools = [button(f"draw.{tool}") for tool in _TOOLS]
-    roles = [button(f"draw.{role}", with_text=True) for role in _ROLES]
-    options = button("draw.snap"), button("draw.refinement-edges")
-    new = button("file.new", with_text=True)
-    return ui.row(*tools, None, *roles, None, *options, new, spacing=0)
+    roles = [button(f"draw.{role}") for role in _ROLES]
+    options = map(button, ("draw.snap", "draw.refinement-edges", "file.new"))
+    return ui.row(*tools, None, *roles, None, *options, spacing=0)

@@ -23,7 +23,6 @@ class CornerTab(QWidget):
     ) -> None:
         super().__init__()
         self._sketch = sketch
-        self._listed: Domain | None = None
         self.table = CornerTable(sketch, jobs)
         self.table.corners.typed.connect(typed)
         self._form = FormFields(sketch, typed)
@@ -32,9 +31,8 @@ class CornerTab(QWidget):
         self._role = ui.Choice("Role", "What the shape does to the domain")
         self._role.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._role.chosen.connect(self._set_role)
-        self._name = ui.Field(
-            "Name of the region", "Regions of one name share their material", "name"
-        )
+        tip = "Regions of one name share their material"
+        self._name = ui.Field("Name of the region", tip, "name")
         self._name.entered.connect(lambda name: sketch.set_role("region", name.strip()))
         menu = QMenu(self)
         for role in (*RING_ROLES, *_CHAIN_ROLES):
@@ -65,8 +63,7 @@ class CornerTab(QWidget):
         else:
             self._sketch.choose("polygon", role)
 
-    def _set_role(self, key: str) -> None:
-        role = next(role for role in ROLE_TITLES if role == key)
+    def _set_role(self, role: Role) -> None:
         if self._sketch.selected is None and self._sketch.form_kind:
             self._sketch.choose(self._sketch.tool, role)
         elif self._sketch.selected is None:
@@ -76,10 +73,7 @@ class CornerTab(QWidget):
 
     def _update(self) -> None:
         sketch, shape = self._sketch, self._sketch.shape
-        if sketch.domain is not self._listed:
-            self._listed = sketch.domain
-            self._shapes.set_titles({_DRAFT: "New shape", **_titles(sketch.domain)})
-        self._shapes.set_key(str(sketch.selected))
+        self._shapes.set_titles(_titles(sketch.domain), str(sketch.selected))
         self.table.setVisible(sketch.form_kind is None)
         self._form.setVisible(sketch.form_kind is not None)
         kind = next((k for k in (RING_ROLES, _CHAIN_ROLES) if shape.role in k), (shape.role,))
@@ -92,7 +86,7 @@ class CornerTab(QWidget):
 
 def _titles(domain: Domain) -> dict[str, str]:
     counts: Counter[Role] = Counter()
-    titles = {}
+    titles = {_DRAFT: "New shape"}
     for index, shape in enumerate(domain.shapes):
         counts[shape.role] += 1
         titles[str(index)] = shape.name or f"{ROLE_TITLES[shape.role]} {counts[shape.role]}"

@@ -32,15 +32,14 @@ def install(bench: Workbench) -> None:
         if mesh and is_bare and opened.project.domain is None:
             start = f"The loop starts from the file’s {mesh.n_triangles:,} triangles."
             text = " ".join((*opened.notices, start))
-            bench.notices.post(
-                "opened", Notice(text, action=("Remesh coarsely", remesh), is_passing=True)
-            )
+            notice = Notice(text, action=("Remesh coarsely", remesh), is_passing=True)
+            bench.notices.post("opened", notice)
 
     def toggle() -> None:
-        bench.canvas.leave() if mode.is_on else mode.enter(bar)
+        bench.canvas.leave() if mode.is_on else mode.enter()
 
     tip, add = "Start a new drawing on a blank canvas", partial(commands.add, "new")
-    add("file.new", "&New", tip, lambda: bench.files.new(lambda: mode.enter(bar)), "Ctrl+N")
+    add("file.new", "&New", tip, lambda: bench.files.new(mode.enter), "Ctrl+N")
     tip, add = "Edit this domain, or draw a new one", partial(commands.add, "draw")
     draw = add("domain.draw", "&Draw", tip, toggle, "Ctrl+D", icon="draw")
     draw.checked = lambda: mode.is_on
@@ -51,7 +50,7 @@ def install(bench: Workbench) -> None:
     command = add("domain.remesh", "R&emesh coarsely", tip, remesh)
     command.enabled = lambda: document.domain is None and document.mesh is not None
     add_drawing_commands(commands, sketch, lambda: mode.is_on, type_corners)
-    bar = bench.canvas.new_bar(tool_row(commands))
+    mode.bar.setLayout(tool_row(commands))
     tab = CornerTab(sketch, commands, bench.jobs, mode.reveal)
     workspace.add_tab(TAB, "Shape", "Type the size of a shape, or type or paste its corners", tab)
     workspace.set_tab_offered(TAB, False)

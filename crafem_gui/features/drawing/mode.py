@@ -3,7 +3,6 @@
 from textwrap import shorten
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QWidget
 
 from crafem_gui.features.drawing import scenes
 from crafem_gui.features.drawing.outlines import Outlines
@@ -29,6 +28,7 @@ class DrawMode(QObject):
         super().__init__(bench.window)
         self._bench, self._outlines, self._sketch = bench, outlines, sketch
         self._canvas, self._document, self._view = bench.canvas, bench.document, bench.canvas.view
+        self.bar = bench.canvas.new_bar()
         self._pen = Pen(sketch, self._view, self._redraw)
         self._selector = Selector(sketch, self._view, self._redraw)
         self._tool: Pen | Selector = self._pen
@@ -50,8 +50,8 @@ class DrawMode(QObject):
         """Whether the selection belongs in the picture, which a move of the cursor leaves alone."""
         return len(self._sketch.frame.points) > _LIVE_CORNERS
 
-    def enter(self, bar: QWidget) -> None:
-        self._outlines.trace(lambda domain: self._begin(domain, bar))
+    def enter(self) -> None:
+        self._outlines.trace(self._begin)
 
     def reveal(self) -> None:
         """Fit the view if typed corners have left it, or are lost in it."""
@@ -67,7 +67,7 @@ class DrawMode(QObject):
         if is_lost or not all(view.rect().toRectF().contains(view.to_screen(p)) for p in wanted):
             self._view.set_viewport(whole)
 
-    def _begin(self, domain: Domain, bar: QWidget) -> None:
+    def _begin(self, domain: Domain) -> None:
         bench, sketch = self._bench, self._sketch
         self._canvas.leave()
         bench.runner.pause()
@@ -77,7 +77,7 @@ class DrawMode(QObject):
         sketch.choose("select" if domain.shapes else "polygon", "add")
         sketch.select(0 if len(domain.shapes) == 1 else None)
         self._tool, self._pictured = self._wanted_tool(), None
-        self._canvas.enter(Mode(KEY, "Draw", tool=self._tool, bar=bar, on_leave=self._end))
+        self._canvas.enter(Mode(KEY, "Draw", tool=self._tool, bar=self.bar, on_leave=self._end))
         if was_fitted:
             self._view.set_viewport(scenes.home_of(sketch.frame))
         bench.workspace.show_tab(TAB)

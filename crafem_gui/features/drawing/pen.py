@@ -153,10 +153,8 @@ class Pen(SnappingTool):
     def _span(self, point: Point) -> None:
         sketch = self._sketch
         (x, y), is_rectangle = sketch.draft[0], sketch.tool == "rectangle"
-        if is_rectangle and (x == point[0] or y == point[1]):
-            sketch.complain(InputError("This rectangle would have no area.", place=point))
-        elif (x, y) == point:
-            sketch.complain(InputError("This circle would have no area.", place=point))
+        if (x, y) == point or (is_rectangle and (x == point[0] or y == point[1])):
+            sketch.complain(InputError(f"This {sketch.tool} would have no area.", place=point))
         elif is_rectangle:
             sketch.add(edit.add_rectangle(sketch.domain, sketch.role, (x, y), point))
         else:

@@ -28,19 +28,17 @@ class DomainSection(QWidget):
         self._summarised: Mesh | None = None
         self._area: float | None = None
         self._summary = ui.label(wrap=True, key="domain.summary")
-        tip = "From the coarsest initial mesh to a fine one"
-        self._slider = ui.Slider(
-            "Mesh size slider", tip, lambda n: outlines.remesh(self._size_at(n))
-        )
+        name, tip = "Mesh size slider", "From the coarsest initial mesh to a fine one"
+        self._slider = ui.Slider(name, tip, lambda step: outlines.remesh(self._size_at(step)))
         self._slider.setTracking(False)
         self._slider.sliderMoved.connect(lambda step: self._show_size(self._size_at(step)))
         self._size = ui.Field("Mesh size", _SIZE_TIP)
         self._size.setMaximumWidth(72)
-        self._size.entered.connect(self._on_entered)
+        self._message = ui.Message()
+        self._size.check(self._enter, self._message)
         self._size.cancelled.connect(self._show_controls)
         tip = commands.by_key["domain.remesh"].tip
         self._remesh = ui.push_button("Remesh coarsely", tip, lambda: commands.run("domain.remesh"))
-        self._message = ui.Message()
         controls = ui.row(ui.label("Size"), self._size, self._slider, self._remesh)
         self.setLayout(ui.column(self._summary, controls, self._message, spacing=4))
         document.edited.connect(self._show_controls)
@@ -88,15 +86,11 @@ class DomainSection(QWidget):
         self._summary.setText(" · ".join(fact.replace(" ", "\N{NO-BREAK SPACE}") for fact in facts))
         self._show_controls()
 
-    def _on_entered(self, text: str) -> None:
-        try:
-            size = ui.parse_number(text)
-            if size is not None and size <= 0:
-                raise InputError("The mesh size must be a positive number.")
-            largest_triangle(size, self._area or 0.0)
-        except InputError as error:
-            self._say(str(error))
-            return
+    def _enter(self, text: str) -> None:
+        size = ui.parse_number(text)
+        if size is not None and size <= 0:
+            raise InputError("The mesh size must be a positive number.")
+        largest_triangle(size, self._area or 0.0)
         self._say("")
         if size is not None or self._document.domain is not None:
             self._outlines.remesh(size)

@@ -118,12 +118,10 @@ class Selector(SnappingTool):
         if pointer.button == Qt.MouseButton.NoButton:
             self._drag = None
         if drag := self._drag:
-            point = pointer.point
             if drag.grip.kind == "shape":
-                x, y = (np.subtract(point, drag.pressed_at) + drag.grip.place).tolist()
-                point = x, y
-            aimed = Pointer(point, pointer.pixel, pointer.button, pointer.modifiers)
-            self._snap = self._snapped(aimed, drag.rest, self._anchor(drag))
+                x, y = (np.subtract(pointer.point, drag.pressed_at) + drag.grip.place).tolist()
+                pointer = replace(pointer, point=(x, y))
+            self._snap = self._snapped(pointer, drag.rest, self._anchor(drag))
             drag.to = self._snap.point
         else:
             grip = self._hovered = self._grip(pointer)
