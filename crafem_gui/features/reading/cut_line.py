@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 from PySide6.QtCore import QObject, Qt
@@ -14,7 +14,6 @@ from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Plot, Workbench, connect
 from crafem_gui.views.line_handles import LineHandles
 from solver_core import Level, Mesh, Phase
-from solver_core.arrays import Floats
 from solver_core.fields.exact import exact_offsets
 from solver_core.view import Line
 
@@ -28,7 +27,7 @@ class CutLine(QObject):
         super().__init__(bench.window)
         self._bench, self._chart, self._is_shown = bench, _UNSOLVED, False
         self._asked: object = None
-        self._offsets: tuple[Level, Floats] | None = None
+        self._offsets = lru_cache(maxsize=1)(exact_offsets)
         self._handles = [LineHandles(view) for view in bench.canvas.views]
         for handles in self._handles:
             handles.dragged.connect(self._set)
@@ -98,25 +97,23 @@ class CutLine(QObject):
         jobs = self._bench.jobs
         if line is None or level is None or level.phase < Phase.SOLVE:
             jobs.cancel(_KEY)
-            self._asked = self._offsets = None
-            self._show((_UNSOLVED, None))
+            self._asked = None
+            self._offsets.cache_clear()
+            self._show(_UNSOLVED)
             return
-        columns, known = _COLUMNS[self._which.key], self._offsets
-        if self._asked == (asked := (level.solution, line, columns)):
-            return
+        columns, offsets_of = _COLUMNS[self._which.key], self._offsets
 
-        def work(_: object) -> tuple[Chart, tuple[Level, Floats] | None]:
-            if not level.equation.exact_fields:
-                return profile_chart(level, line, columns), None
-            offsets = known[1] if known and known[0] is level else exact_offsets(level)
-            return profile_chart(level, line, columns, offsets), (level, offsets)
+        def work(_: object) -> Chart:
+            offsets = offsets_of(level) if level.equation.exact_fields else None
+            return profile_chart(level, line, columns, offsets)
 
-        self._asked = asked
-        jobs.queue(_KEY, work, self._show)
+        if self._asked != (asked := (level.solution, line, columns)):
+            self._asked = asked
+            jobs.queue(_KEY, work, self._show)
 
-    def _show(self, result: tuple[Chart, tuple[Level, Floats] | None]) -> None:
-        if result[0] is not self._chart:
-            self._chart, self._offsets = result
+    def _show(self, chart: Chart) -> None:
+        if chart is not self._chart:
+            self._chart = chart
             self._bench.plots.refresh(_KEY)
 
     def _draw(self) -> None:
