@@ -31,11 +31,10 @@ class StopSettings(QWidget):
         self._tolerance.check(self._on_tolerance, self._mistake)
         tip = "What the tolerance applies to: the estimator, or the guaranteed bound of the error"
         self._measure = ui.Choice("Measure", tip, _MEASURES)
-        self._measure.chosen.connect(lambda _: self._on_measure())
+        self._measure.chosen.connect(self._on_measure)
         more = ui.grid((ui.label("or levels"), self._levels), (self._measure, self._tolerance))
-        self._fold = ui.Fold(
-            "More", "Stop after a number of levels or at a tolerance", ui.boxed(more)
-        )
+        tip = "Stop after a number of levels or at a tolerance"
+        self._fold = ui.Fold("More", tip, ui.boxed(more))
         limits = self._dofs, ui.label("DOFs,"), self._per_cent, ui.label("%")
         first = ui.row(*limits, self._fold.button, spacing=3)
         self.setLayout(ui.column(first, self._fold, self._mistake, spacing=4))
@@ -64,9 +63,9 @@ class StopSettings(QWidget):
             self._set(tolerance=value, measure=self._measure.key)
         self._update()
 
-    def _on_measure(self) -> None:
+    def _on_measure(self, measure: str) -> None:
         if self._document.stop.measure != _RELATIVE:
-            self._set(measure=self._measure.key)
+            self._set(measure=measure)
 
     def _unfold(self) -> None:
         stop = self._document.stop
