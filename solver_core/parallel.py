@@ -69,7 +69,7 @@ def _help() -> None:
 
 
 def parallel_map(function: Callable[[_Task], _Result], tasks: Sequence[_Task]) -> list[_Result]:
-    """`function` of each task. Tasks start in order, so one may wait for an earlier one."""
+    """`function` of each task. They start in order."""
     if len(tasks) <= 1:
         return [function(task) for task in tasks]
     batch = _Batch(function, tasks)
@@ -82,7 +82,8 @@ def parallel_map(function: Callable[[_Task], _Result], tasks: Sequence[_Task]) -
 
 
 def over_ranges(function: Callable[[int, int], _Result], count: int, size: int) -> list[_Result]:
-    """`function(start, stop)` for consecutive ranges of at most `size` that cover `count`."""
+    """`function(start, stop)` for even, consecutive ranges of at most `size` that cover `count`."""
+    parts = -(-count // size)
     return parallel_map(
-        lambda start: function(start, min(start + size, count)), range(0, count, size)
+        lambda part: function(count * part // parts, count * (part + 1) // parts), range(parts)
     )

@@ -28,7 +28,8 @@ def accumulate(mesh: Mesh, indicator_squared: Floats) -> Floats:
     """(E,) η²(ref'd(T; S)) for every edge S."""
     accumulated = np.empty(mesh.n_edges)
     arrays = (mesh.edges_of_triangle, mesh.triangles_of_edge, read_only(indicator_squared))
-    over_ranges(lambda a, b: _accumulate(*arrays, accumulated, a, b), mesh.n_edges, 250_000)
+    size = max(30_000, mesh.n_edges // 4 + 1)  # Each range needs scratch memory for all edges.
+    over_ranges(lambda a, b: _accumulate(*arrays, accumulated, a, b), mesh.n_edges, size)
     return accumulated
 
 
@@ -59,11 +60,17 @@ def _accumulate(
     stop: int,
 ) -> None:
     seen_from = np.full(len(indicator_squared), NONE, dtype=np.int32)
-    members = np.empty(len(indicator_squared), dtype=np.int32)
+    # This is the walk of `_collect`, which takes three times as long when it keeps the members.
     for edge in range(start, stop):
-        total = 0.0
-        for i in range(_collect(edges_of_triangle, triangles_of_edge, edge, seen_from, members)):
-            total += indicator_squared[members[i]]
+        total, seen_from[edge] = indicator_squared[edge], edge
+        for side in range(2):
+            triangle = triangles_of_edge[edge, side]
+            while triangle != NONE:
+                forced = np.uint32(edges_of_triangle[np.uint32(triangle), 0])
+                if seen_from[forced] == edge:
+                    break
+                total, seen_from[forced] = total + indicator_squared[forced], edge
+                triangle = triangles_of_edge[forced, 0] + triangles_of_edge[forced, 1] - triangle
         accumulated[edge] = total
 
 

@@ -33,7 +33,8 @@ from solver_core.problem.quadrature import (
 from solver_core.problem.side_moments import side_moments
 from solver_core.problem.subdivision import Integrals, integrate
 
-_POINTS_AT_ONCE = 15_000
+_POINTS_AT_ONCE = 50_000
+"""With fewer, threads would spend their time handing each other the GIL."""
 _MOST_SINGULAR_TRIANGLES = 500
 
 

@@ -44,16 +44,20 @@ def nodal_averages(mesh: Mesh, u: Floats) -> Floats:
 
 
 def element_matrices(
-    mesh: Mesh, diffusion_of_region: Floats, components: int, penalty: float = 0.0
+    mesh: Mesh,
+    diffusion_of_region: Floats,
+    components: int,
+    triangles: Ints | None = None,
+    penalty: float = 0.0,
 ) -> Floats:
-    """(T, 3c, 3c) ∫_T A∇v : ∇w + penalty · div v div w, by edge and then by component."""
-    matrices = np.empty((mesh.n_triangles, 3 * components, 3 * components))
+    """(n, 3c, 3c) ∫_T A∇v : ∇w + penalty · div v div w, by edge and then by component.
+
+    They are those of the n `triangles`, by default of all.
+    """
+    rows = np.arange(mesh.n_triangles) if triangles is None else triangles
+    matrices = np.empty((len(rows), 3 * components, 3 * components))
     arrays = (mesh.points, mesh.triangles, mesh.areas, mesh.region_of_triangle, diffusion_of_region)
-    over_ranges(
-        lambda a, b: _matrices(*arrays, penalty, matrices, a, b),
-        mesh.n_triangles,
-        _TRIANGLES_AT_ONCE,
-    )
+    _matrices(*arrays, penalty, rows, matrices)
     return matrices
 
 
@@ -64,7 +68,9 @@ def against_gradients(mesh: Mesh, stress: Floats) -> Floats:
 
 def against_normals(mesh: Mesh, sites: Ints, count: int, stress: Floats) -> Floats:
     """(count, c) the sum of σ N_k over the triangles of each of the (T, 3) `sites`."""
-    return _against_gradients(mesh.points, mesh.triangles, sites, read_only(stress), count)
+    result = np.zeros((count, stress.shape[1]))  # NumPy gets fresh memory faster than numba.
+    _against_gradients(mesh.points, mesh.triangles, sites, read_only(stress), result)
+    return result
 
 
 def against_basis(mesh: Mesh, moments: Floats, components: int) -> Floats:
@@ -112,11 +118,10 @@ def _matrices(
     region_of_triangle: Ints,
     diffusion: Floats,
     penalty: float,
+    rows: Ints,
     matrices: Floats,
-    start: int,
-    stop: int,
 ) -> None:
-    for t in range(start, stop):
+    for row, t in enumerate(rows):
         nx, ny = _normals(points, triangles, t)
         region, scale = region_of_triangle[t], 1 / areas[t]
         for i in range(3):
@@ -126,26 +131,24 @@ def _matrices(
             for j in range(3):
                 entry = fx * nx[j] + fy * ny[j]
                 if matrices.shape[1] == 3:
-                    matrices[t, i, j] = entry
+                    matrices[row, i, j] = entry
                 else:
-                    matrices[t, 2 * i, 2 * j] = entry + px * nx[j]
-                    matrices[t, 2 * i, 2 * j + 1] = px * ny[j]
-                    matrices[t, 2 * i + 1, 2 * j] = py * nx[j]
-                    matrices[t, 2 * i + 1, 2 * j + 1] = entry + py * ny[j]
+                    matrices[row, 2 * i, 2 * j] = entry + px * nx[j]
+                    matrices[row, 2 * i, 2 * j + 1] = px * ny[j]
+                    matrices[row, 2 * i + 1, 2 * j] = py * nx[j]
+                    matrices[row, 2 * i + 1, 2 * j + 1] = entry + py * ny[j]
 
 
 @kernel
 def _against_gradients(
-    points: Floats, triangles: Ints, edges_of_triangle: Ints, stress: Floats, n_edges: int
-) -> Floats:
-    result = np.zeros((n_edges, stress.shape[1]))
+    points: Floats, triangles: Ints, edges_of_triangle: Ints, stress: Floats, result: Floats
+) -> None:
     for t in range(len(triangles)):
         nx, ny = _normals(points, triangles, t)
         for c in range(stress.shape[1]):
             for k in range(3):
                 term = stress[t, c, 0] * nx[k] + stress[t, c, 1] * ny[k]
                 result[edges_of_triangle[t, k], c] += term
-    return result
 
 
 @kernel

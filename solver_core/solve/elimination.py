@@ -1,179 +1,180 @@
 """The dense kernels of the multifrontal factorisation.
 
-A front with p pivots and b border unknowns has a panel, its p columns of L, each p + b long, and an
-update, the b × b Schur complement for its parent. Both are stored by columns, and only their lower
-triangles are used. A site carries `block` unknowns.
+A front with p pivots and b border unknowns is a matrix of f = p + b rows, stored by columns. Only
+its lower triangle counts; the rest may hold anything. Elimination turns its first p columns into
+those of L, and the others into the update, the Schur complement for its parent. A site carries
+`block` unknowns, 1 or 2, so a shift and a mask divide by it.
+
+The columns of L are kept as a panel: each from its diagonal on, and that as its reciprocal.
+Unsigned indices spare the test for negative ones, which would dominate loops this short.
 """
 
-import llvmlite.binding
 import numpy as np
-from numba import types
-from numba.extending import get_cython_function_address
 
 from solver_core.arrays import Floats, Ints
 from solver_core.kernel import compiled_kernel
 from solver_core.mesh.triangulation import NONE
 from solver_core.solve.dissection import FIRST, LEFT, RIGHT, SIZE
-from solver_core.solve.fronts import BORDER, BORDER_START, PANEL_START, PIVOT_START, PIVOTS
+from solver_core.solve.fronts import BORDER, BORDER_START, PANEL_START, PIVOT_START, PIVOTS, STRIDE
+from solver_core.solve.lanes import WIDTH, less_product, load, spread, store, sum_of, times
 
-_BLAS_FROM = 1_500
-"""Multiply-adds in a front above which a call to BLAS pays."""
-
-
-def _fortran(library: str, name: str, arguments: int) -> types.ExternalFunction:
-    """A routine of SciPy's, linked by name: a function pointer would keep numba from caching."""
-    address = get_cython_function_address(f"scipy.linalg.cython_{library}", name)
-    llvmlite.binding.add_symbol(f"crafem_{name}", address)
-    return types.ExternalFunction(f"crafem_{name}", types.void(*[types.intp] * arguments))
-
-
-_potrf = _fortran("lapack", "dpotrf", 5)
-_trsm = _fortran("blas", "dtrsm", 11)
-_syrk = _fortran("blas", "dsyrk", 10)
-
-
-def blas_arguments() -> tuple[Ints, Floats]:
-    """Scratch memory for what Fortran takes by reference: sizes, option letters and factors."""
-    letters = np.frombuffer(b"LRTN", dtype=np.int32)[0]
-    return np.array([0, 0, 0, 0, letters], dtype=np.int32), np.array([1.0, -1.0, 0.0])
+_PIVOTS_AT_ONCE = 48
+"""A multiple of 4. So many columns stay in the cache while the others are updated by them."""
 
 
 @compiled_kernel
-def _eliminate(
-    panel: Floats, update: Floats, p: int, b: int, integers: Ints, factors: Floats
-) -> bool:
-    """Factorise the panel and set the update to −L₂₁L₂₁ᵀ. False if a pivot is not positive."""
-    f = p + b
-    if p * f * f > 2 * _BLAS_FROM:
-        integers[0], integers[1], integers[2] = p, b, f
-        at, one = np.intp(integers.ctypes.data), np.intp(factors.ctypes.data)
-        top = np.intp(panel.ctypes.data)
-        n_p, n_b, n_f, info, below = at, at + 4, at + 8, at + 12, top + 8 * p
-        lower, right, transposed, plain = at + 16, at + 17, at + 18, at + 19
-        _potrf(lower, n_p, top, n_f, info)
-        if b > 0:
-            _trsm(right, lower, transposed, plain, n_b, n_p, one, top, n_f, below, n_f)
-            target = np.intp(update.ctypes.data)
-            _syrk(lower, plain, n_b, n_p, one + 8, below, n_f, one + 16, target, n_b)
-        return bool(integers[3] == 0)
+def _eliminate(stack: Floats, at: int, stride: int, p: int, f: int) -> bool:
+    """Four columns at a time. False if a pivot is not positive."""
+    u, is_positive = np.uint64, True
+    for first in range(0, p, _PIVOTS_AT_ONCE):
+        stop = min(first + _PIVOTS_AT_ONCE, p)
+        for j in range(first, f, 4):
+            c0 = at + j * stride
+            c1, c2, c3 = c0 + stride, c0 + 2 * stride, c0 + 3 * stride
+            for i in range(j, f if j > first else 0, WIDTH):
+                v0, v1 = load(stack, c0 + i), load(stack, c1 + i)
+                v2, v3 = load(stack, c2 + i), load(stack, c3 + i)
+                column = at + first * stride
+                for _ in range(first, min(j, stop)):
+                    rows = load(stack, column + i)
+                    v0 = less_product(v0, rows, spread(stack[u(column + j)]))
+                    v1 = less_product(v1, rows, spread(stack[u(column + j + 1)]))
+                    v2 = less_product(v2, rows, spread(stack[u(column + j + 2)]))
+                    v3 = less_product(v3, rows, spread(stack[u(column + j + 3)]))
+                    column += stride
+                store(stack, c0 + i, v0)
+                store(stack, c1 + i, v1)
+                store(stack, c2 + i, v2)
+                store(stack, c3 + i, v3)
+            if j >= stop:
+                continue
 
-    # Unsigned indices spare the test for negative ones, which dominates loops this short.
-    u = np.uint64
-    for j in range(p):
-        for k in range(j):
-            weight = panel[u(k * f + j)]
-            for i in range(j, f):
-                panel[u(j * f + i)] -= weight * panel[u(k * f + i)]
-        if not panel[u(j * f + j)] > 0:
-            return False
-        scale = 1 / np.sqrt(panel[u(j * f + j)])
-        for i in range(j, f):
-            panel[u(j * f + i)] *= scale
-    for j in range(b):
-        for i in range(j, b):
-            total = 0.0
-            for k in range(p):
-                total -= panel[u(k * f + p + j)] * panel[u(k * f + p + i)]
-            update[u(j * b + i)] = total
-    return True
+            # L D Lᵀ of the four rows on the diagonal. A column that is no pivot gets r = 0, s = 1.
+            d0, a10 = stack[u(c0 + j)], stack[u(c0 + j + 1)]
+            a20, a30 = stack[u(c0 + j + 2)], stack[u(c0 + j + 3)]
+            r0 = 1 / d0
+            l10, l20, l30 = a10 * r0, a20 * r0, a30 * r0
+            d1 = stack[u(c1 + j + 1)] - l10 * a10 if j + 1 < p else np.inf
+            a21, a31 = stack[u(c1 + j + 2)] - l20 * a10, stack[u(c1 + j + 3)] - l30 * a10
+            r1 = 1 / d1
+            l21, l31 = a21 * r1, a31 * r1
+            d2 = stack[u(c2 + j + 2)] - l20 * a20 - l21 * a21 if j + 2 < p else np.inf
+            a32 = stack[u(c2 + j + 3)] - l30 * a20 - l31 * a21
+            r2 = 1 / d2
+            l32 = a32 * r2
+            d3 = stack[u(c3 + j + 3)] - l30 * a30 - l31 * a31 - l32 * a32 if j + 3 < p else 1.0
+            is_positive &= (d0 > 0) & (d1 > 0) & (d2 > 0) & (d3 > 0)
+            s0, s3 = np.sqrt(r0), np.sqrt(1 / d3)
+            s1, s2 = (np.sqrt(r1) if j + 1 < p else 1.0), (np.sqrt(r2) if j + 2 < p else 1.0)
+            for i in range(j, f, WIDTH):
+                v0 = load(stack, c0 + i)
+                v1 = less_product(load(stack, c1 + i), v0, spread(l10))
+                v2 = less_product(load(stack, c2 + i), v0, spread(l20))
+                v3 = less_product(load(stack, c3 + i), v0, spread(l30))
+                v2, v3 = less_product(v2, v1, spread(l21)), less_product(v3, v1, spread(l31))
+                v3 = less_product(v3, v2, spread(l32))
+                store(stack, c0 + i, times(v0, spread(s0)))
+                store(stack, c1 + i, times(v1, spread(s1)))
+                store(stack, c2 + i, times(v2, spread(s2)))
+                store(stack, c3 + i, times(v3, spread(s3)))
+            stack[u(c0 + j)] = s0
+            for k, scale in ((1, s1), (2, s2), (3, s3)):
+                if j + k < p:
+                    stack[u(c0 + j + k * (stride + 1))] = scale
+    return is_positive
 
 
 @compiled_kernel
-def _add_columns(
-    source: Floats, size: int, slots: Ints, first: int, stop: int, target: Floats, stride: int
-) -> None:
-    """Add the columns `first` to `stop` of a child's update at `slots` of a panel or an update."""
-    u = np.uint64
-    for j in range(first, stop):
-        column, origin = u(slots[u(j)] * stride - first * (stride + 1)), u(j * size)
-        for i in range(j, size):
-            target[column + slots[u(i)]] += source[origin + u(i)]
-
-
-@compiled_kernel
-def factor_parent(
-    tree: Ints,
+def _add_update(
     layout: Ints,
     slots: Ints,
     block: int,
-    node: int,
-    left: Floats,
-    right: Floats,
-    update: Floats,
-    panels: Floats,
-    unknown_slots: Ints,
-    integers: Ints,
-    factors: Floats,
-) -> bool:
-    """Factorise the front of `node` from its children's updates `left` and `right`."""
-    p, b = block * layout[node, PIVOTS], block * layout[node, BORDER]
-    panel = panels[block * block * layout[node, PANEL_START] :]
-    for i in range(p * (p + b)):
-        panel[i] = 0.0
-    sizes = block * layout[tree[node, LEFT], BORDER], block * layout[tree[node, RIGHT], BORDER]
-    for side in range(2):
-        start, offset = layout[tree[node, side], BORDER_START], side * sizes[0]
-        for i in range(layout[tree[node, side], BORDER]):
-            for c in range(block):
-                unknown_slots[offset + block * i + c] = block * slots[start + i] + c
-    right_slots = unknown_slots[sizes[0] :]
-    _add_columns(left, sizes[0], unknown_slots, 0, p, panel, p + b)
-    _add_columns(right, sizes[1], right_slots, 0, p, panel, p + b)
-    if not _eliminate(panel, update, p, b, integers, factors):
-        return False
-    _add_columns(left, sizes[0], unknown_slots, p, sizes[0], update, b)
-    _add_columns(right, sizes[1], right_slots, p, sizes[1], update, b)
-    return True
-
-
-@compiled_kernel
-def _add_triangles(
-    matrices: Floats, slot_of_side: Ints, first: int, count: int, front: Floats, f: int
+    child: int,
+    source: Floats,
+    start: int,
+    stack: Floats,
+    at: int,
+    stride: int,
 ) -> None:
-    """Assemble a leaf's whole f × f front."""
-    block, u = matrices.shape[1] // 3, np.uint64
-    for i in range(f * f):
-        front[i] = 0.0
-    for t in range(first, first + count):
-        for j in range(3):
-            for i in range(3):
-                row, column = block * slot_of_side[u(t), i], block * slot_of_side[u(t), j]
-                if row < 0 or column < 0:
-                    continue
-                at = u(column * f + row)
-                front[at] += matrices[u(t), u(block * j), u(block * i)]
-                if block == 2:
-                    front[at + u(1)] += matrices[u(t), 2 * j, 2 * i + 1]
-                    front[at + u(f)] += matrices[u(t), 2 * j + 1, 2 * i]
-                    front[at + u(f + 1)] += matrices[u(t), 2 * j + 1, 2 * i + 1]
+    """Add the update in the front of `child` to its parent's, four columns at a time."""
+    u, own = np.uint64, layout[child, STRIDE]
+    first, size = layout[child, BORDER_START], layout[child, BORDER]
+    start += block * layout[child, PIVOTS] * (own + 1)
+
+    def column(j: int) -> int:
+        """Those beyond the update go to the last column, which is spare."""
+        return at + stride * (block * slots[u(first + j)] if j < size else stride - block)
+
+    if block == 1:
+        for j in range(0, size, 4):
+            c0, c1, c2, c3 = column(j), column(j + 1), column(j + 2), column(j + 3)
+            for i in range(j, size):
+                row, entry = np.int64(slots[u(first + i)]), start + j * own + i
+                stack[u(c0 + row)] += source[u(entry)]
+                stack[u(c1 + row)] += source[u(entry + own)]
+                stack[u(c2 + row)] += source[u(entry + 2 * own)]
+                stack[u(c3 + row)] += source[u(entry + 3 * own)]
+        return
+    for j in range(0, size, 2):
+        c0, c2 = column(j), column(j + 1)
+        for i in range(j, size):
+            for c in range(2):
+                row, entry = 2 * np.int64(slots[u(first + i)]) + c, start + 2 * (j * own + i) + c
+                stack[u(c0 + row)] += source[u(entry)]
+                stack[u(c0 + stride + row)] += source[u(entry + own)]
+                stack[u(c2 + row)] += source[u(entry + 2 * own)]
+                stack[u(c2 + stride + row)] += source[u(entry + 3 * own)]
 
 
 @compiled_kernel
-def stack_layout(tree: Ints, layout: Ints, block: int, first: int, stop: int) -> tuple[Ints, int]:
-    """Where each node of a subtree puts its update, and the memory that this takes.
+def _add_triangle(
+    matrices: Floats, index: int, slot_of_side: Ints, t: int, stack: Floats, at: int, stride: int
+) -> None:
+    """Add `matrices[index]`, that of triangle t, to its leaf's front."""
+    block, u = matrices.shape[1] // 3, np.uint64
+    for j in range(3):
+        for i in range(3):
+            row, column = block * slot_of_side[u(t), i], block * slot_of_side[u(t), j]
+            if row < 0 or column < 0:
+                continue
+            entry = at + column * stride + row
+            stack[u(entry)] += matrices[u(index), u(block * j), u(block * i)]
+            if block == 2:
+                stack[u(entry + 1)] += matrices[u(index), 2 * j, 2 * i + 1]
+                stack[u(entry + stride)] += matrices[u(index), 2 * j + 1, 2 * i]
+                stack[u(entry + stride + 1)] += matrices[u(index), 2 * j + 1, 2 * i + 1]
+
+
+@compiled_kernel
+def plan(tree: Ints, layout: Ints, first: int, stop: int) -> tuple[Ints, int, Ints]:
+    """Where each node puts its front, the memory that this takes, and the triangles of the leaves.
 
     Even and odd depths use two stacks, so that a parent never overwrites its children. The root's
-    update lies at the start.
+    front lies at the start.
     """
     parity, offsets = np.zeros(stop - first, dtype=np.int64), np.empty(stop - first, dtype=np.int64)
     for node in range(stop - 1, first - 1, -1):
-        for side in range(2 if tree[node, LEFT] != NONE else 0):
+        for side in range(2 if tree[node, LEFT] >= first else 0):
             parity[tree[node, side] - first] = 1 - parity[node - first]
     height, peak = np.zeros(2, dtype=np.int64), np.zeros(2, dtype=np.int64)
+    triangles, count = np.empty(tree[stop - 1, SIZE], dtype=np.int64), 0
     for node in range(first, stop):
         stack = parity[node - first]
         offsets[node - first] = height[stack]
-        height[stack] += (block * layout[node, BORDER]) ** 2
+        height[stack] += layout[node, STRIDE] ** 2
         peak[stack] = max(peak[stack], height[stack])
-        if tree[node, LEFT] != NONE:
+        if tree[node, LEFT] >= first:
             height[1 - stack] = offsets[tree[node, LEFT] - first]
+        for t in range(tree[node, SIZE] if tree[node, LEFT] == NONE else 0):
+            triangles[count] = tree[node, FIRST] + t
+            count += 1
     for i in range(stop - first):
         offsets[i] += parity[i] * peak[0]
-    return offsets, peak[0] + peak[1]
+    return offsets, peak[0] + peak[1], triangles[:count]
 
 
 @compiled_kernel
-def factor_subtree(
+def factor_nodes(
     tree: Ints,
     layout: Ints,
     slots: Ints,
@@ -181,35 +182,39 @@ def factor_subtree(
     matrices: Floats,
     first: int,
     offsets: Ints,
-    stacks: Floats,
+    stack: Floats,
+    left: Floats,
+    right: Floats,
     panels: Floats,
-    front: Floats,
-    unknown_slots: Ints,
-    integers: Ints,
-    factors: Floats,
 ) -> bool:
-    block, u = matrices.shape[1] // 3, np.uint64
+    """A subtree, with `stack` as `left` and `right`; or one node, with its children's fronts."""
+    block, done = matrices.shape[1] // 3, 0
     for node in range(first, first + len(offsets)):
-        update = stacks[offsets[node - first] :]
-        if tree[node, LEFT] != NONE:
-            left = stacks[offsets[tree[node, LEFT] - first] :]
-            right = stacks[offsets[tree[node, RIGHT] - first] :]
-            if not factor_parent(
-                tree, layout, slots, block, node, left, right, update,
-                panels, unknown_slots, integers, factors,
-            ):  # fmt: skip
-                return False
-            continue
-        p, b = block * layout[node, PIVOTS], block * layout[node, BORDER]
-        _add_triangles(matrices, slot_of_side, tree[node, FIRST], tree[node, SIZE], front, p + b)
-        if not _eliminate(front, update, p, b, integers, factors):
+        at, stride, p = offsets[node - first], layout[node, STRIDE], block * layout[node, PIVOTS]
+        f = p + block * layout[node, BORDER]
+        for j in range(0, f, 4):
+            for i in range(j, f, WIDTH):
+                for k in range(4):
+                    store(stack, at + (j + k) * stride + i, spread(0.0))
+        if tree[node, LEFT] == NONE:
+            for t in range(tree[node, FIRST], tree[node, FIRST] + tree[node, SIZE]):
+                _add_triangle(matrices, done, slot_of_side, t, stack, at, stride)
+                done += 1
+        else:
+            child = tree[node, LEFT]
+            start = offsets[child - first] if child >= first else 0
+            _add_update(layout, slots, block, child, left, start, stack, at, stride)
+            child = tree[node, RIGHT]
+            start = offsets[child - first] if child >= first else 0
+            _add_update(layout, slots, block, child, right, start, stack, at, stride)
+        if not _eliminate(stack, at, stride, p, f):
             return False
-        start = block * block * layout[node, PANEL_START]
-        for i in range(p * (p + b)):
-            panels[u(start + i)] = front[i]
-        for j in range(b):
-            for i in range(j, b):
-                update[u(j * b + i)] += front[u((p + j) * (p + b) + p + i)]
+        target = layout[node, PANEL_START]
+        for j in range(p):
+            for i in range(0, f - j, WIDTH):
+                store(panels, target + i, load(stack, at + j * (stride + 1) + i))
+            target += f - j
+        store(panels, target, spread(0.0))  # `backward` reads these, so they must be finite.
     return True
 
 
@@ -218,47 +223,66 @@ def forward(
     layout: Ints,
     borders: Ints,
     panels: Floats,
-    block: int,
+    site_of_position: Ints,
     nodes: Ints,
     x: Floats,
-    spill: Floats,
     work: Floats,
+    right_side: Floats,
+    spill: Floats,
 ) -> None:
-    """x ← L⁻¹x for the columns of `nodes`. What falls on the last unknowns goes to `spill`."""
-    u, top_start = np.uint64, len(x) - len(spill)
+    """x ← L⁻¹(x + `right_side`) for `nodes`. What falls on the last unknowns goes to `spill`."""
+    u, block, top_start = np.uint64, right_side.shape[1], len(x) - len(spill)
     for node in nodes:
         p, start = block * layout[node, PIVOTS], block * layout[node, PIVOT_START]
-        f, at = p + block * layout[node, BORDER], block * block * layout[node, PANEL_START]
-        for i in range(f):
-            work[i] = x[u(start + i)] if i < p else 0.0
+        f, at = p + block * layout[node, BORDER], layout[node, PANEL_START]
+        for i in range(0, f, WIDTH):
+            store(work, i, spread(0.0))
         for j in range(p):
-            x[u(start + j)] = value = work[j] / panels[u(at + j * f + j)]
-            for i in range(j + 1, f):
-                work[u(i)] -= value * panels[u(at + j * f + i)]
-        for i in range(layout[node, BORDER]):
-            unknown = block * borders[u(layout[node, BORDER_START] + i)]
-            for c in range(block):
-                if unknown < top_start:
-                    x[u(unknown + c)] += work[u(p + block * i + c)]
-                else:
-                    spill[u(unknown + c - top_start)] += work[u(p + block * i + c)]
+            site = site_of_position[u((start + j) >> (block - 1))]
+            given = x[u(start + j)] + right_side[site, u(j & (block - 1))]
+            x[u(start + j)] = value = (given + work[u(j)]) * panels[u(at + j)]
+            # The lanes above row j and below the last get nonsense, which nobody reads.
+            for i in range((j + 1) & -WIDTH, f, WIDTH):
+                store(work, i, less_product(load(work, i), load(panels, at + i), spread(value)))
+            at += f - j - 1
+        for i in range(f - p):
+            site = np.int64(borders[u(layout[node, BORDER_START] + (i >> (block - 1)))])
+            unknown = block * site + (i & (block - 1))
+            if unknown < top_start:
+                x[u(unknown)] += work[u(p + i)]
+            else:
+                spill[u(unknown - top_start)] += work[u(p + i)]
 
 
 @compiled_kernel
 def backward(
-    layout: Ints, borders: Ints, panels: Floats, block: int, nodes: Ints, x: Floats, work: Floats
+    layout: Ints,
+    borders: Ints,
+    panels: Floats,
+    site_of_position: Ints,
+    nodes: Ints,
+    x: Floats,
+    work: Floats,
+    solution: Floats,
 ) -> None:
-    """x ← L⁻ᵀx for the columns of `nodes`, last to first."""
-    u = np.uint64
+    """x ← L⁻ᵀx for `nodes`, last to first, and the same by sites into `solution`."""
+    u, block = np.uint64, solution.shape[1]
     for node in nodes[::-1]:
         p, start = block * layout[node, PIVOTS], block * layout[node, PIVOT_START]
-        f, at = p + block * layout[node, BORDER], block * block * layout[node, PANEL_START]
-        for i in range(layout[node, BORDER]):
-            unknown = block * borders[u(layout[node, BORDER_START] + i)]
-            for c in range(block):
-                work[u(p + block * i + c)] = x[u(unknown + c)]
+        f = p + block * layout[node, BORDER]
+        for i in range(f - p):
+            site = np.int64(borders[u(layout[node, BORDER_START] + (i >> (block - 1)))])
+            work[u(p + i)] = x[u(block * site + (i & (block - 1)))]
+        store(work, f, spread(0.0))
+        # Memory is read in one direction throughout, which the processor foresees.
+        at = layout[node, PANEL_START] + p * f - p * (p + 1) // 2
         for j in range(p - 1, -1, -1):
-            total = x[u(start + j)]
-            for i in range(j + 1, f):
-                total -= panels[u(at + j * f + i)] * work[u(i)]
-            x[u(start + j)] = work[u(j)] = total / panels[u(at + j * f + j)]
+            at -= f - j - 1
+            terms = spread(0.0)
+            for i in range(p + ((f - p - 1) & -WIDTH), p - 1, -WIDTH):
+                terms = less_product(terms, load(panels, at + i), load(work, i))
+            total = x[u(start + j)] + sum_of(terms)
+            for i in range(j + 1, p):
+                total -= panels[u(at + i)] * work[u(i)]
+            x[u(start + j)] = work[u(j)] = value = total * panels[u(at + j)]
+            solution[site_of_position[u((start + j) >> (block - 1))], u(j & (block - 1))] = value

@@ -78,17 +78,19 @@ def _energy(system: System, gradient: Floats) -> float:
 def _factorise(system: System, stiffening: float) -> Solver:
     """`stiffening` raises the diagonal by more than rounding can lower it."""
     mesh = system.mesh
-    matrices = element_matrices(mesh, system.diffusion_of_region, 1)
-    if stiffening:
-        matrices *= 1 + stiffening * np.eye(3)
+
+    def matrices_of(triangles: Ints | None) -> Floats:
+        matrices = element_matrices(mesh, system.diffusion_of_region, 1, triangles)
+        return matrices * (1 + stiffening * np.eye(3)) if stiffening else matrices
+
     if is_for_cholesky(mesh, 1):
         from solver_core.solve.cholesky import Cholesky
 
         try:
-            return Cholesky(mesh, system.sites, system.is_free, matrices).solve
+            return Cholesky(mesh, system.sites, system.is_free, 1, matrices_of).solve
         except np.linalg.LinAlgError:
             pass  # Only pivoting can help now.
-    return lu_solver(assemble(matrices, system.sites, len(system.is_free)), system.is_free)
+    return lu_solver(assemble(matrices_of(None), system.sites, len(system.is_free)), system.is_free)
 
 
 def _with_constants(system: System, solver: Solver) -> Solver:

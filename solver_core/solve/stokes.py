@@ -7,6 +7,7 @@ conditioned on a graded mesh as on a uniform one, and it needs no knowledge of h
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -105,8 +106,8 @@ def _penalty_corrector(system: System) -> Corrector:
     from solver_core.solve.cholesky import Cholesky
 
     mesh = system.mesh
-    matrices = element_matrices(mesh, system.diffusion_of_region, 2, _PENALTY)
-    factor = Cholesky(mesh, system.sites, system.is_free, matrices)
+    matrices_of = partial(element_matrices, mesh, system.diffusion_of_region, 2, penalty=_PENALTY)
+    factor = Cholesky(mesh, system.sites, system.is_free, 2, matrices_of)
 
     def correct(gradient: Floats, pressure: Floats) -> tuple[Floats, Floats, Floats]:
         dp = -_PENALTY * _divergence(gradient)

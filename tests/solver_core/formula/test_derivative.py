@@ -37,3 +37,15 @@ def test_second_derivatives_stay_a_small_multiple_of_the_formula():
     node = parse("sin(x " * 30 + "y" + ")" * 30)
     second = [entry for first in gradient(node) for entry in gradient(first)]
     assert len(in_order(second)) < 25 * len(in_order([node]))
+
+
+@pytest.mark.parametrize("exponent", [2.5, 2 / 3, 5.0, -1.5, 40.0])
+@pytest.mark.parametrize("odd_one", [1.0, 0.0, -0.5, 1e-130, 1e130, np.inf, np.nan])
+def test_a_power_and_its_derivatives_have_the_same_values_together_as_alone(exponent, odd_one):
+    power = parse(f"x^({exponent!r})")
+    nodes = [power, gradient(power)[0], gradient(gradient(power)[0])[0]]
+    x = np.array([0.3, 7.0, odd_one])
+    with np.errstate(all="ignore"):
+        factors = 1, exponent, exponent * (exponent - 1)
+        expected = [factor * x ** (exponent - k) for k, factor in enumerate(factors)]
+    np.testing.assert_allclose(Program(nodes)({"x": x, "y": x}), expected, rtol=1e-12)

@@ -1,5 +1,7 @@
 """The multifrontal route against SuperLU with pivoting, where a fast solver might fail."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -8,7 +10,7 @@ from solver_core.domain.meshing import mesh_domain
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.mesh.triangulation import connect
 from solver_core.problem.compile import compile_problem
-from solver_core.solve import cholesky, poisson, sparse, stokes
+from solver_core.solve import cholesky, poisson, recycling, sparse, stokes
 from solver_core.solve.solve import solve
 from solver_core.solve.sparse import SMALL_MESH
 from tests.meshes import graded, l_shape, randomly_refined, rectangle
@@ -82,7 +84,7 @@ def test_a_failed_factorisation_falls_back(problem, monkeypatch):
     mesh = large(l_shape())
     equation = compile_problem(problem, l_shape())
     expected = solve(equation, mesh)
-    monkeypatch.setattr(cholesky.elimination, "factor_parent", lambda *_: False)
+    monkeypatch.setattr(cholesky.elimination, "factor_nodes", lambda *_: False)
     assert_same(mesh, solve(equation, mesh), expected)
 
 
@@ -98,7 +100,30 @@ def test_an_indefinite_matrix_is_noticed():
     matrices = np.tile(np.eye(3), (mesh.n_triangles, 1, 1))
     matrices[mesh.n_triangles // 2] *= -9
     with pytest.raises(np.linalg.LinAlgError):
-        cholesky.Cholesky(mesh, mesh.edges_of_triangle, np.ones(mesh.n_edges, dtype=bool), matrices)
+        is_free = np.ones(mesh.n_edges, dtype=bool)
+        cholesky.Cholesky(mesh, mesh.edges_of_triangle, is_free, 1, matrices.__getitem__)
+
+
+@pytest.mark.parametrize("block", [1, 2])
+@pytest.mark.parametrize("on_edges", [True, False])
+@pytest.mark.parametrize("seed", range(4))
+def test_any_positive_matrix_is_solved_whatever_the_memory_held(seed, on_edges, block, monkeypatch):
+    """The kernels reach beyond the ends of their columns, and nothing there may count."""
+    rng = np.random.default_rng(seed)
+    mesh = large(random_mesh(seed)) if seed else refine_uniformly(l_shape(), 6)
+    sites = mesh.edges_of_triangle if on_edges else mesh.triangles
+    is_free = rng.random(sites.max() + 1) > 0.15 * seed
+    roots = rng.normal(size=(mesh.n_triangles, 3 * block, 3 * block + 3))
+    matrices, load = roots @ roots.transpose(0, 2, 1), rng.normal(size=(len(is_free), block))
+    unknowns = (block * sites[:, :, None] + np.arange(block)).reshape(mesh.n_triangles, -1)
+    matrix = sparse.assemble(matrices, unknowns, load.size)
+    expected = sparse.lu_solver(matrix, np.repeat(is_free, block))(load)
+
+    spoiled = SimpleNamespace(**vars(np) | {"empty": lambda size: np.full(size, np.nan)})
+    for module in (cholesky, recycling):
+        monkeypatch.setattr(module, "np", spoiled)
+    found = cholesky.Cholesky(mesh, sites, is_free, block, matrices.__getitem__).solve(load)
+    np.testing.assert_allclose(found, expected, rtol=0, atol=1e-11 * np.abs(expected).max())
 
 
 @pytest.mark.parametrize("seed", range(10))

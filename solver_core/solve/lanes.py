@@ -1,0 +1,106 @@
+"""Eight numbers that compiled code handles as one, in the processor's vector registers.
+
+Most fronts have a few dozen rows. There a call to BLAS costs more than its arithmetic, and numba's
+own vectorised loops never get going. These functions exist only inside kernels, and check no
+bounds. numba's cache does not notice an edit here, so touch the files that use them.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import extending, types
+
+WIDTH = 8
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_INDEX = ir.IntType(32)
+
+
+class _Lanes(types.Type):
+    """The type by which numba knows them."""
+
+
+_lanes = _Lanes("lanes")
+extending.register_model(_Lanes)(
+    lambda manager, kind: extending.models.PrimitiveModel(manager, kind, _VECTOR)
+)
+
+_Emitter = Callable[..., Any]
+intrinsic: Callable[[_Emitter], _Emitter] = extending.intrinsic
+
+
+def _typed(result: Any, emit: _Emitter, *kinds: Any) -> tuple[Any, _Emitter]:
+    """`emit(builder, *arguments)` writes the instructions. An array arrives as its address."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        arguments = [
+            context.make_array(kind)(context, builder, value).data
+            if isinstance(kind, types.Array)
+            else value
+            for kind, value in zip(kinds, values, strict=True)
+        ]
+        return emit(builder, *arguments)
+
+    return result(*kinds), generate
+
+
+def _address(builder: Any, data: Any, index: Any) -> Any:
+    return builder.bitcast(builder.gep(data, [index]), _VECTOR.as_pointer())
+
+
+def _spread(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(_VECTOR(ir.Undefined), number, _INDEX(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, WIDTH)(None))
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """array[index : index + WIDTH]"""
+
+    def emit(builder: Any, data: Any, index: Any) -> Any:
+        return builder.load(_address(builder, data, index), align=8)
+
+    return _typed(_lanes, emit, array, types.intp)
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
+    """array[index : index + WIDTH] = lanes"""
+
+    def emit(builder: Any, data: Any, index: Any, lanes: Any) -> None:
+        builder.store(lanes, _address(builder, data, index), align=8)
+
+    return _typed(types.none, emit, array, types.intp, _lanes)
+
+
+@intrinsic
+def spread(_: Any, number: Any) -> Any:
+    """The number in each lane"""
+    return _typed(_lanes, _spread, types.float64)
+
+
+@intrinsic
+def times(_: Any, a: Any, b: Any) -> Any:
+    """a b"""
+    return _typed(_lanes, lambda builder, a, b: builder.fmul(a, b), _lanes, _lanes)
+
+
+@intrinsic
+def less_product(_: Any, total: Any, a: Any, b: Any) -> Any:
+    """total − a b"""
+
+    def emit(builder: Any, total: Any, a: Any, b: Any) -> Any:
+        return builder.fsub(total, builder.fmul(a, b, flags=["contract"]), flags=["contract"])
+
+    return _typed(_lanes, emit, _lanes, _lanes, _lanes)
+
+
+@intrinsic
+def sum_of(_: Any, lanes: Any) -> Any:
+    def emit(builder: Any, lanes: Any) -> Any:
+        terms = [builder.extract_element(lanes, _INDEX(i)) for i in range(WIDTH)]
+        while half := len(terms) // 2:
+            terms = list(map(builder.fadd, terms[:half], terms[half:]))
+        return terms[0]
+
+    return _typed(types.float64, emit, _lanes)
