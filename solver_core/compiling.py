@@ -53,8 +53,8 @@ def _stamp(folder: Path | None) -> Path | None:
     """A file in the cache, whose name changes with all that makes the cache invalid."""
     import numba
 
-    names = "dissection.py", "fronts.py", "lanes.py", "elimination.py"
-    sources = [(Path(__file__).parent / "solve" / name).read_bytes() for name in names]
+    names = "solve/dissection", "solve/fronts", "solve/lanes", "solve/elimination", "bound/energy"
+    sources = [(Path(__file__).parent / f"{name}.py").read_bytes() for name in names]
     state = zlib.crc32(b"".join([*sources, f"{sys.version}{numba.__version__}".encode()]))
     return folder and folder / f"{state:08x}.compiled"
 

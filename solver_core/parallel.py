@@ -9,6 +9,8 @@ import os
 import queue
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from functools import cache
 from typing import Any, TypeVar
 
 from solver_core.cancel import checkpoint
@@ -79,6 +81,19 @@ def parallel_map(function: Callable[[_Task], _Result], tasks: Sequence[_Task]) -
             threading.Thread(target=_help, name="crafem-parallel").start()
     batch.work()
     return batch.results()
+
+
+def single_threaded_blas() -> AbstractContextManager[object]:
+    """For tasks that multiply matrices: their threads fill the cores, and BLAS's would contend."""
+    limits: AbstractContextManager[object] = _thread_pools().limit(limits=1, user_api="blas")
+    return limits
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def over_ranges(function: Callable[[int, int], _Result], count: int, size: int) -> list[_Result]:

@@ -31,7 +31,7 @@ def warm_up_loop() -> None:
             for level in adaptive_loop(_large_mesh(name), problem, stop=stop):
                 checkpoint()
                 if level.phase == Phase.MARK:
-                    row_of(level)
+                    row_of(level).receive(level.bound)
             note_cholesky_ready()
     finally:
         is_warming.reset(token)

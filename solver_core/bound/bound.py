@@ -12,6 +12,7 @@ from solver_core.bound.reasons import NoBound, why_no_bound
 from solver_core.bound.residual import residual_terms
 from solver_core.estimate.true_error import energy_density
 from solver_core.mesh.triangulation import Mesh
+from solver_core.parallel import single_threaded_blas
 from solver_core.problem.equation import Equation
 from solver_core.solve.system import Solution
 
@@ -34,7 +35,7 @@ def guaranteed_bound(equation: Equation, mesh: Mesh, solution: Solution) -> Boun
     if reason := why_no_bound(equation):
         return Bound(reason=reason)
     try:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), single_threaded_blas():
             return _bound(equation, mesh, solution)
     except NoBound as obstacle:
         return Bound(reason=str(obstacle))

@@ -6,7 +6,8 @@ on the Dirichlet boundary. Any such function gives a bound; they only make it sh
 has a stream function, whatever the net flux of u_T through a hole.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -17,16 +18,17 @@ from solver_core.bound.element import (
     stiffness_parts,
     stiffness_weights,
 )
+from solver_core.bound.energy import add_energy
 from solver_core.bound.frames import Frames
 from solver_core.bound.unknowns import LocalMap
 from solver_core.cancel import checkpoint
 from solver_core.parallel import over_ranges, parallel_map
+from solver_core.solve.sparse import is_for_compiled_code
 from solver_core.solve.system import Solution
 
 _MOST_STEPS = 100
 _MOST_PATCHES = 4
-_LEAST_PATCH = 20_000
-_NUMBERS_AT_ONCE = 300_000
+_NUMBERS_AT_ONCE = 650_000
 
 
 def distance_terms(
@@ -41,15 +43,20 @@ def distance_terms(
     is_fixed = np.zeros(mesh.n_points, dtype=bool)
     is_fixed[mesh.edges[fixed_edges]] = True
     values = np.where(is_fixed[:, None], boundary_values, _averages(frames, solution.u))
-    size = max(_LEAST_PATCH, -(-mesh.n_triangles // _MOST_PATCHES))
-    patches = over_ranges(
-        lambda a, b: _Patch(frames, slice(a, b), solution.u, values), mesh.n_triangles, size
+    components = solution.u.shape[1]
+    is_compiled, m = is_for_compiled_code(mesh, components), numbers_per_vertex(components)
+    pieces = over_ranges(
+        lambda a, b: _Piece(frames, slice(a, b), solution.u, values, is_compiled),
+        mesh.n_triangles,
+        _NUMBERS_AT_ONCE // stiffness_parts(components)[:, 0].size,
     )
-    precondition = _preconditioner(patches, is_fixed, fixed_edges)
+    patches = [pieces[k::_MOST_PATCHES] for k in range(min(len(pieces), _MOST_PATCHES))]
+    precondition = _preconditioner(patches, m, is_fixed, fixed_edges, mesh.n_edges)
     # The dearer a step, the more it must gain.
     least_gain = float(np.clip(1e-7 * mesh.n_triangles, 0.002, 0.025))
-    change = _descend(patches, precondition, least_gain, rest_squared)
-    return np.concatenate(parallel_map(lambda patch: patch.norms(change), patches))
+    n_unknowns = m * mesh.n_points + mesh.n_edges
+    change = _descend(patches, n_unknowns, precondition, least_gain, rest_squared)
+    return np.concatenate(parallel_map(lambda piece: piece.norms(change), pieces))
 
 
 def _at_corners(u: Floats, edges_of_triangle: Ints) -> Floats:
@@ -69,17 +76,18 @@ def _averages(frames: Frames, u: Floats) -> Floats:
     return averages
 
 
-class _Patch:
-    """‖A^½ ∇(v − u_T)‖² on a range of triangles, which one thread works on."""
+class _Piece:
+    """‖A^½ ∇(v − u_T)‖² on so few triangles that their arrays stay in the cache."""
 
-    def __init__(self, frames: Frames, block: slice, u: Floats, values: Floats) -> None:
+    def __init__(
+        self, frames: Frames, block: slice, u: Floats, values: Floats, is_compiled: bool
+    ) -> None:
         mesh, components = frames.mesh, u.shape[1]
-        self._frames, self._block, self._components = frames, block, components
         self._geometry = frames.jacobian[..., block], frames.inverse[..., block], mesh.areas[block]
         self._parts = stiffness_parts(components)
         self._weights = stiffness_weights(components, *self._geometry[1:])
-        self._to_numbers = LocalMap(frames, components, block).matrix()
-        self.n_unknowns = self._to_numbers.shape[1]
+        self._local = LocalMap(frames, components, block)
+        self._is_compiled = is_compiled
         excess = [
             value.take(mesh.triangles[block].T) - _at_corners(own, mesh.edges_of_triangle[block])
             for value, own in zip(values.T, u.T, strict=True)
@@ -89,50 +97,37 @@ class _Patch:
         if components == 2:
             self._excess = np.einsum("ijt,kjt->kit", self._geometry[1], self._excess)
 
-    def _pieces(self) -> Iterator[slice]:
-        count, size = self._weights.shape[1], _NUMBERS_AT_ONCE // self._parts[:, 0].size
-        for start in range(0, count, size):
-            yield slice(start, min(start + size, count))
-
-    def _numbers(self, change: Floats, *, with_first: bool) -> Floats:
-        numbers: Floats = (self._to_numbers @ change).reshape(self._parts.shape[1], -1)
-        if with_first:
-            numbers[:-3].reshape(3, -1, numbers.shape[1])[:, : self._components] += self._excess
+    def _first(self) -> Floats:
+        numbers = np.zeros(self._local.unknowns.shape)
+        numbers[:-3].reshape(3, -1, numbers.shape[1])[:, : self._excess.shape[1]] = self._excess
         return numbers
 
-    def energy(self, change: Floats, *, with_first: bool) -> tuple[float, Floats]:
-        """That of a change of the unknowns, alone or added to the first v; half its gradient."""
-        numbers, total = self._numbers(change, with_first=with_first), 0.0
-        stacked = self._parts.reshape(-1, len(numbers))
-        for piece in self._pieces():
-            products = (stacked @ numbers[:, piece]).reshape(*self._parts.shape[:2], -1)
-            forces = np.einsum("mit,mt->it", products, self._weights[:, piece])
-            total += float(np.einsum("it,it", forces, numbers[:, piece]))
-            numbers[:, piece] = forces
-        return total, self._to_numbers.T @ numbers.ravel()
+    def add_energy(self, change: Floats, slope: Floats, *, with_first: bool) -> float:
+        """That of a change of the unknowns, alone or added to the first v."""
+        form = self._local, self._parts, self._weights
+        first = self._first() if with_first else np.empty((0, 0))
+        return add_energy(*form, first, change, slope, is_compiled=self._is_compiled)
 
     def norms(self, change: Floats) -> Floats:
-        arrays = self._numbers(change, with_first=True), *self._geometry
-        squares = [norms_squared(*(a[..., piece] for a in arrays)) for piece in self._pieces()]
-        return np.asarray(np.sqrt(np.concatenate(squares)))
+        numbers = self._first() + self._local.numbers(change)
+        return np.asarray(np.sqrt(norms_squared(numbers, *self._geometry)))
 
-    def diagonal(self) -> tuple[Floats, Floats]:
+    def add_diagonal(self, of_vertex: Floats, of_edge: Floats) -> None:
         """The stiffness matrix's (m, m, V) blocks of the vertices and (E,) entries of the edges."""
-        mesh, m, first = self._frames.mesh, numbers_per_vertex(self._components), self._block.start
-        of_vertex, of_edge = np.zeros((m, m, mesh.n_points)), np.zeros(mesh.n_edges)
-        for piece in self._pieces():
-            block, weights = slice(first + piece.start, first + piece.stop), self._weights[:, piece]
-            local = LocalMap(self._frames, self._components, block)
-            for k in range(3):
-                rows, factors = local.of_vertex(k)
-                entries = np.tensordot(self._parts[:, rows][:, :, rows], weights, (0, 0))
-                entries = np.einsum("rst,sjt->rjt", entries, factors)
-                entries = np.einsum("rit,rjt->ijt", factors, entries)
-                vertices = local.vertices[k].astype(np.intp)
-                for i, j in zip(*np.triu_indices(m), strict=True):
-                    np.add.at(of_vertex[i, j], vertices, entries[i, j])
-                np.add.at(of_edge, local.edges[k], self._parts[:, k - 3, k - 3] @ weights)
-        return of_vertex, of_edge
+        m, unknowns = len(of_vertex), self._local.unknowns.astype(np.intp)
+        for k in range(3):
+            rows, factors = self._local.of_vertex(k)
+            entries = np.tensordot(self._parts[:, rows][:, :, rows], self._weights, (0, 0))
+            entries = np.einsum("rst,sjt->rjt", entries, factors)
+            entries = np.einsum("rit,rjt->ijt", factors, entries)
+            vertices, edges = unknowns[m * k] // m, unknowns[k - 3] - of_vertex[0].size
+            for i, j in combinations_with_replacement(range(m), 2):
+                np.add.at(of_vertex[i, j], vertices, entries[i, j])
+            np.add.at(of_edge, edges, self._parts[:, k - 3, k - 3] @ self._weights)
+
+
+_Patch = list[_Piece]
+"""What one thread works on"""
 
 
 def _sum_in_place(arrays: Sequence[Floats]) -> Floats:
@@ -143,12 +138,18 @@ def _sum_in_place(arrays: Sequence[Floats]) -> Floats:
 
 
 def _preconditioner(
-    patches: list[_Patch], is_fixed: Bools, fixed_edges: Ints
+    patches: list[_Patch], m: int, is_fixed: Bools, fixed_edges: Ints, n_edges: int
 ) -> Callable[[Floats], Floats]:
     """The inverse of the diagonal blocks. It is zero where v is prescribed."""
-    upper, of_edge = map(_sum_in_place, zip(*parallel_map(_Patch.diagonal, patches), strict=True))
+
+    def diagonal_of(patch: _Patch) -> tuple[Floats, Floats]:
+        of_vertex, of_edge = np.zeros((m, m, len(is_fixed))), np.zeros(n_edges)
+        for piece in patch:
+            piece.add_diagonal(of_vertex, of_edge)
+        return of_vertex, of_edge
+
+    upper, of_edge = map(_sum_in_place, zip(*parallel_map(diagonal_of, patches), strict=True))
     of_edge[fixed_edges] = np.inf
-    m = len(upper)
     if m == 1:
         diagonal = np.append(np.where(is_fixed, np.inf, upper[0, 0]), of_edge)
         return lambda slope: slope / diagonal
@@ -170,6 +171,7 @@ def _preconditioner(
 
 def _descend(
     patches: list[_Patch],
+    n_unknowns: int,
     precondition: Callable[[Floats], Floats],
     least_gain: float,
     rest_squared: float,
@@ -180,10 +182,14 @@ def _descend(
     """
 
     def energy(change: Floats, *, with_first: bool) -> tuple[float, Floats]:
-        parts = parallel_map(lambda patch: patch.energy(change, with_first=with_first), patches)
+        def of_patch(patch: _Patch) -> tuple[float, Floats]:
+            slope = np.zeros(n_unknowns)
+            return sum(p.add_energy(change, slope, with_first=with_first) for p in patch), slope
+
+        parts = parallel_map(of_patch, patches)
         return sum(value for value, _ in parts), _sum_in_place([slope for _, slope in parts])
 
-    change, direction = np.zeros((2, patches[0].n_unknowns))
+    change, direction = np.zeros((2, n_unknowns))
     (value, slope), previous = energy(change, with_first=True), np.inf
     for _ in range(_MOST_STEPS):
         checkpoint()

@@ -8,82 +8,82 @@ The unknowns are m for each vertex, and after those one for each edge.
   plus the unknown times the edge. That share saves conjugate gradients many steps.
 """
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
-from solver_core.bound.element import UNIT_FLUXES
+from solver_core.arrays import Bools, Floats, Ints
+from solver_core.bound.element import UNIT_FLUXES, numbers_per_vertex
 from solver_core.bound.frames import Frames, sides_of
 
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
 _SHARE_OF_AN_END = 1 / 3
+_INVERSE, _SCALE, _SHARE, _TILT, _SIGN = 0, 4, 5, 11, 17
+"""Where each kind begins among the `_stokes_factors`"""
+
+
+def _stokes_entries(k: int) -> Iterator[tuple[int, int, int]]:
+    """Those of the numbers at vertex k, and of the number on edge k."""
+    for i, j in np.ndindex(2, 2):
+        yield 3 * k + i, 3 * k + j, _INVERSE + 2 * i + j
+    yield 3 * k + 2, 3 * k + 2, _SCALE
+    for end in range(2):
+        first = 3 * ((k + 1 + end) % 3)
+        yield from ((9 + k, first + j, _SHARE + 2 * k + j) for j in range(2))
+        yield 9 + k, first + 2, _TILT + 3 * end + k
+    yield 9 + k, 9 + k, _SIGN + k
+
+
+_STOKES_ENTRIES = [entry for k in range(3) for entry in _stokes_entries(k)]
 
 
 class LocalMap:
-    """For the n triangles in `block`."""
+    """For the n triangles in `block`, each of which has as many unknowns as numbers.
+
+    For each (i, j, k) in `entries`, its number i gains `factors[k]` times its unknown j.
+    """
 
     def __init__(self, frames: Frames, components: int, block: slice) -> None:
-        mesh = frames.mesh
-        self.vertices, self.edges = mesh.triangles[block].T, mesh.edges_of_triangle[block].T
-        self._n_points, self._n_edges = mesh.n_points, mesh.n_edges
-        count = self.vertices.shape[1]
-        self._own: Floats = np.ones((1, 1, count))
-        """(m, m, n) a vertex's numbers by its unknowns"""
-        self._by_ends: Floats | None = None
-        """(3, 2, m, n) an edge's number by the unknowns at its start and at its end"""
-        self._signs: Floats = np.ones((3, count))
+        mesh, m = frames.mesh, numbers_per_vertex(components)
+        vertices, edges = mesh.triangles[block].T, mesh.edges_of_triangle[block].T
+        of_vertices = [m * vertex + j for vertex in vertices for j in range(m)]
+        self.unknowns: Ints = np.array([*of_vertices, *(m * mesh.n_points + edges)])
+        """(3m + 3, n)"""
         if components == 1:
-            return
-        jacobian, inverse = frames.jacobian[..., block], frames.inverse[..., block]
-        self._own = np.zeros((3, 3, count))
-        self._own[:2, :2] = inverse
-        self._own[2, 2] = inverse[0, 0] * inverse[1, 1] - inverse[0, 1] * inverse[1, 0]
-        sides = sides_of(jacobian)
-        along = sides / (sides * sides).sum(axis=1, keepdims=True)
-        # The Jacobian tilts the reference triangle's normals, which this takes back.
-        tilt = (along * np.einsum("ijt,kj->kit", jacobian, UNIT_FLUXES)).sum(axis=1)
-        self._by_ends = np.empty((3, 2, 3, count))
-        self._by_ends[:, :, :2] = _SHARE_OF_AN_END * along[:, None]
-        self._by_ends[:, 0, 2] = tilt * self._own[2, 2]
-        self._by_ends[:, 1, 2] = -self._by_ends[:, 0, 2]
-        first = mesh.triangles_of_edge[self.edges, 0]
-        self._signs = np.where(first == np.arange(block.start, block.stop), 1.0, -1.0)
+            entries, factors = [(i, i, 0) for i in range(6)], np.ones((1, edges.shape[1]))
+        else:
+            is_first = mesh.triangles_of_edge[edges, 0] == np.arange(block.start, block.stop)
+            geometry = frames.jacobian[..., block], frames.inverse[..., block]
+            entries, factors = _STOKES_ENTRIES, _stokes_factors(*geometry, is_first)
+        self.entries: Ints = np.array(entries)
+        self.factors: Floats = factors
 
-    def of_vertex(self, k: int) -> tuple[list[int], Floats]:
+    def of_vertex(self, k: int) -> tuple[Ints, Floats]:
         """The r numbers that depend on the unknowns of vertex k, and (r, m, n) how they do."""
-        m = len(self._own)
-        rows = list(range(m * k, m * k + m))
-        if self._by_ends is None:
-            return rows, self._own
-        leaving, arriving = (k + 2) % 3, (k + 1) % 3
-        factors = np.concatenate([self._own, self._by_ends[[leaving, arriving], [0, 1]]])
-        return [*rows, 3 * m + leaving, 3 * m + arriving], factors
+        m = len(self.unknowns) // 3 - 1
+        i, j, factor = self.entries[self.entries[:, 1] // m == k].T
+        rows = np.unique(i)
+        factors = np.zeros((len(rows), m, self.factors.shape[1]))
+        factors[np.searchsorted(rows, i), j % m] = self.factors[factor]
+        return rows, factors
 
-    def matrix(self) -> "csr_array":
-        """From the unknowns to the flattened (3m + 3, n) numbers."""
-        from scipy.sparse import csr_array
+    def numbers(self, values: Floats) -> Floats:
+        """(3m + 3, n) from the `values` of all unknowns."""
+        i, j, k = self.entries.T
+        return np.eye(len(self.unknowns))[:, i] @ (self.factors[k] * values.take(self.unknowns)[j])
 
-        m, count = len(self._own), self.vertices.shape[1]
-        rows: list[list[tuple[Ints, Floats]]] = [
-            [(m * vertices + j, self._own[i, j]) for j in range(m) if (i == 2) == (j == 2)]
-            for vertices in self.vertices
-            for i in range(m)
-        ]
-        for k in range(3):
-            rows.append([(m * self._n_points + self.edges[k], self._signs[k])])
-            if self._by_ends is not None:
-                for end, j in np.ndindex(2, m):
-                    vertices = self.vertices[(k + 1 + end) % 3]
-                    rows[-1].append((m * vertices + j, self._by_ends[k, end, j]))
-        starts = np.zeros(len(rows) * count + 1, dtype=np.int32)
-        np.cumsum(np.repeat(np.array([len(row) for row in rows], np.int32), count), out=starts[1:])
-        columns, entries = np.empty(starts[-1], dtype=np.int32), np.empty(starts[-1])
-        for row, first in zip(rows, starts[::count], strict=False):
-            for place, pair in enumerate(row):
-                here = slice(first + place, first + len(row) * count, len(row))
-                columns[here], entries[here] = pair
-        shape = (len(rows) * count, m * self._n_points + self._n_edges)
-        return csr_array((entries, columns, starts), shape=shape)
+    def add_transposed(self, forces: Floats, totals: Floats) -> None:
+        """Add what the transposed map makes of the (3m + 3, n) `forces`."""
+        i, j, k = self.entries.T
+        own = np.eye(len(self.unknowns))[:, j] @ (self.factors[k] * forces[i])
+        np.add.at(totals, self.unknowns.ravel(), own.ravel())
+
+
+def _stokes_factors(jacobian: Floats, inverse: Floats, is_first: Bools) -> Floats:
+    """(20, n); `is_first` tells for each side whether the edge runs counter-clockwise."""
+    scale = inverse[0, 0] * inverse[1, 1] - inverse[0, 1] * inverse[1, 0]
+    sides = sides_of(jacobian)
+    along = sides / (sides * sides).sum(axis=1, keepdims=True)
+    # The Jacobian tilts the reference triangle's normals, which this takes back.
+    tilt = scale * (along * np.einsum("ijt,kj->kit", jacobian, UNIT_FLUXES)).sum(axis=1)
+    shares = _SHARE_OF_AN_END * along
+    return np.vstack([*inverse, scale, *shares, tilt, -tilt, np.where(is_first, 1.0, -1.0)])

@@ -16,15 +16,16 @@ _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(32)
 
 
-class _Lanes(types.Type):
+class _Lanes(types.Type):  # type: ignore[misc]
     """The type by which numba knows them."""
 
 
-_lanes = _Lanes("lanes")
-extending.register_model(_Lanes)(
-    lambda manager, kind: extending.models.PrimitiveModel(manager, kind, _VECTOR)
-)
+def _model(manager: Any, kind: _Lanes) -> Any:
+    return extending.models.PrimitiveModel(manager, kind, _VECTOR)
 
+
+extending.register_model(_Lanes)(_model)
+_lanes = _Lanes("lanes")
 _Emitter = Callable[..., Any]
 intrinsic: Callable[[_Emitter], _Emitter] = extending.intrinsic
 

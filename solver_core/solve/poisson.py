@@ -14,7 +14,7 @@ from solver_core.cancel import checkpoint
 from solver_core.errors import SolverError
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.solve.elements import against_normals, element_matrices, gradient_from
-from solver_core.solve.sparse import assemble, is_for_cholesky, lu_solver
+from solver_core.solve.sparse import assemble, is_for_compiled_code, lu_solver
 from solver_core.solve.system import System
 
 _HIGH_CONTRAST = 1e4
@@ -83,7 +83,7 @@ def _factorise(system: System, stiffening: float) -> Solver:
         matrices = element_matrices(mesh, system.diffusion_of_region, 1, triangles)
         return matrices * (1 + stiffening * np.eye(3)) if stiffening else matrices
 
-    if is_for_cholesky(mesh, 1):
+    if is_for_compiled_code(mesh, 1):
         from solver_core.solve.cholesky import Cholesky
 
         try:

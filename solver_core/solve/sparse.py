@@ -21,7 +21,8 @@ _MEANWHILE = 50_000
 """Up to this many for Poisson, SuperLU takes less time than compiling the other solver."""
 
 
-def is_for_cholesky(mesh: Mesh, components: int) -> bool:
+def is_for_compiled_code(mesh: Mesh, components: int) -> bool:
+    """Whether the Cholesky factorisation and the bound's kernel are worth their wait."""
     is_ready = mesh.n_triangles > _COMPILED_FROM and is_cholesky_ready()
     return mesh.n_triangles > (SMALL_MESH if is_ready else _MEANWHILE / components**2)
 

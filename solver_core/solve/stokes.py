@@ -15,7 +15,7 @@ from solver_core.arrays import Floats, frozen
 from solver_core.errors import SolverError
 from solver_core.kernel import kernel
 from solver_core.solve.elements import against_gradients, broken_gradient, element_matrices
-from solver_core.solve.sparse import assemble, is_for_cholesky, lu_solver, unknowns_of_triangle
+from solver_core.solve.sparse import assemble, is_for_compiled_code, lu_solver, unknowns_of_triangle
 from solver_core.solve.system import System
 
 # A correction shrinks the error by 1/(penalty · β²), β being the inf-sup constant, until the
@@ -38,7 +38,7 @@ def solve_stokes(system: System) -> tuple[Floats, Floats, Floats]:
 
 
 def _solve(system: System) -> tuple[Floats, Floats]:
-    if is_for_cholesky(system.mesh, 2):
+    if is_for_compiled_code(system.mesh, 2):
         try:
             return _correct_until_solved(system, _penalty_corrector(system))
         except (np.linalg.LinAlgError, SolverError):

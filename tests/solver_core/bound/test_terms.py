@@ -24,6 +24,7 @@ from solver_core.bound.element import (
     stiffness_parts,
     stiffness_weights,
 )
+from solver_core.bound.energy import add_energy
 from solver_core.bound.frames import Frames, sides_of
 from solver_core.bound.lifting import dirichlet_values, lifting_terms
 from solver_core.bound.residual import residual_terms
@@ -87,8 +88,8 @@ def test_any_unknowns_give_a_continuous_function(seed, components):
     """Then ∫ ∇v · Curl q = 0 for each continuous q that vanishes on the boundary."""
     mesh = refine_uniformly(random_mesh(seed))
     frames, rng = Frames(mesh, 5 * np.eye(2)[None]), np.random.default_rng(seed)
-    matrix = LocalMap(frames, components, slice(0, mesh.n_triangles)).matrix()
-    numbers = (matrix @ rng.normal(size=matrix.shape[1])).reshape(-1, mesh.n_triangles)
+    local = LocalMap(frames, components, slice(0, mesh.n_triangles))
+    numbers = local.numbers(rng.normal(size=local.unknowns.max() + 1))
     basis = basis_gradients(components).mean(axis=0)
     mean = np.einsum("cdi,it,det->cet", basis, numbers, frames.inverse)
     if components == 2:
@@ -98,6 +99,27 @@ def test_any_unknowns_give_a_continuous_function(seed, components):
     np.add.at(totals, mesh.triangles, shares)
     inner = np.setdiff1d(mesh.triangles, mesh.edges[mesh.boundary_edges])
     assert np.abs(totals[inner]).max() < 1e-12 * np.abs(shares).max()
+
+
+@pytest.mark.parametrize("is_compiled", [False, True])
+@pytest.mark.parametrize("components", [1, 2])
+def test_the_energy_is_the_squared_norm_and_has_its_slope(components, is_compiled):
+    mesh, rng = refine_uniformly(random_mesh(2), 2), np.random.default_rng(0)
+    frames = Frames(mesh, 5 * np.eye(2)[None])
+    local = LocalMap(frames, components, slice(0, mesh.n_triangles))
+    form = stiffness_parts(components), stiffness_weights(components, frames.inverse, mesh.areas)
+    first = rng.normal(size=local.unknowns.shape)
+    change, step = rng.normal(size=(2, local.unknowns.max() + 1))
+
+    def squared_norm(values):
+        numbers = first + local.numbers(values)
+        return norms_squared(numbers, frames.jacobian, frames.inverse, mesh.areas).sum()
+
+    slope = np.zeros_like(change)
+    energy = add_energy(local, *form, first, change, slope, is_compiled=is_compiled)
+    assert energy == pytest.approx(squared_norm(change), rel=1e-12)
+    difference = squared_norm(change + step) - squared_norm(change - step)
+    assert slope @ step == pytest.approx(difference / 4, rel=1e-9)
 
 
 def least_energy(corners, defect, is_stokes):
