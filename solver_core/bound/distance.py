@@ -92,14 +92,14 @@ class _Piece:
             value.take(mesh.triangles[block].T) - _at_corners(own, mesh.edges_of_triangle[block])
             for value, own in zip(values.T, u.T, strict=True)
         ]
-        self._excess = np.stack(excess, axis=1)
+        self._excess: Floats = np.stack(excess, axis=1)
         """(3, c, n) the numbers of the first v at the vertices; its others are 0"""
         if components == 2:
             self._excess = np.einsum("ijt,kjt->kit", self._geometry[1], self._excess)
 
     def _first(self) -> Floats:
-        numbers = np.zeros(self._local.unknowns.shape)
-        numbers[:-3].reshape(3, -1, numbers.shape[1])[:, : self._excess.shape[1]] = self._excess
+        numbers = np.zeros_like(self._local.unknowns, dtype=float)
+        numbers[:-3].reshape(3, -1, self._excess.shape[2])[:, : self._excess.shape[1]] = self._excess
         return numbers
 
     def add_energy(self, change: Floats, slope: Floats, *, with_first: bool) -> float:

@@ -48,14 +48,14 @@ class LocalMap:
         of_vertices = [m * vertex + j for vertex in vertices for j in range(m)]
         self.unknowns: Ints = np.array([*of_vertices, *(m * mesh.n_points + edges)])
         """(3m + 3, n)"""
+        self.factors: Floats
         if components == 1:
-            entries, factors = [(i, i, 0) for i in range(6)], np.ones((1, edges.shape[1]))
+            entries, self.factors = [(i, i, 0) for i in range(6)], np.ones((1, edges.shape[1]))
         else:
             is_first = mesh.triangles_of_edge[edges, 0] == np.arange(block.start, block.stop)
             geometry = frames.jacobian[..., block], frames.inverse[..., block]
-            entries, factors = _STOKES_ENTRIES, _stokes_factors(*geometry, is_first)
+            entries, self.factors = _STOKES_ENTRIES, _stokes_factors(*geometry, is_first)
         self.entries: Ints = np.array(entries)
-        self.factors: Floats = factors
 
     def of_vertex(self, k: int) -> tuple[Ints, Floats]:
         """The r numbers that depend on the unknowns of vertex k, and (r, m, n) how they do."""
@@ -69,7 +69,8 @@ class LocalMap:
     def numbers(self, values: Floats) -> Floats:
         """(3m + 3, n) from the `values` of all unknowns."""
         i, j, k = self.entries.T
-        return np.eye(len(self.unknowns))[:, i] @ (self.factors[k] * values.take(self.unknowns)[j])
+        terms = self.factors[k] * values.take(self.unknowns)[j]
+        return np.asarray(np.eye(len(self.unknowns))[:, i] @ terms)
 
     def add_transposed(self, forces: Floats, totals: Floats) -> None:
         """Add what the transposed map makes of the (3m + 3, n) `forces`."""
