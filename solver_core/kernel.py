@@ -4,8 +4,10 @@ A small input runs in the interpreter, so the first picture and the first steps 
 numba nor wait for it. Without `fastmath` both routes round alike and give identical results.
 """
 
+import inspect
 import threading
 import traceback
+import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
@@ -22,7 +24,7 @@ _R = TypeVar("_R")
 class Kernel(Generic[_P, _R]):
     """A function in numba's subset of Python. Compiled, it releases the GIL and is cached on disk.
 
-    Kernels may call kernels of their own module: numba's cache notices edits to one file only.
+    Kernels may call kernels of their own module only: see `_cache_name`.
     """
 
     def __init__(self, function: Callable[_P, _R], *, interpret_small: bool) -> None:
@@ -69,6 +71,7 @@ class Kernel(Generic[_P, _R]):
             if self._dispatcher is None:
                 import numba
 
+                self._function.__qualname__ = _cache_name(self._function)
                 options = {
                     "nogil": True,
                     "no_cfunc_wrapper": True,
@@ -80,6 +83,19 @@ class Kernel(Generic[_P, _R]):
                 except RuntimeError:  # No folder is writable, so there can be no cache.
                     self._dispatcher = numba.njit(**options)(self._function)
         return self._dispatcher
+
+
+def _cache_name(function: Callable[..., object]) -> str:
+    """numba's cache notices edits to the kernel's own file only. After an upgrade it would keep old
+    constants and intrinsics of other modules, so this name changes with them.
+    """
+    state = 0
+    for name, value in sorted(function.__globals__.items()):
+        if isinstance(value, int | float):
+            state = zlib.crc32(f"{name}={value}".encode(), state)
+        elif type(value).__module__ == "numba.core.extending":
+            state = zlib.crc32(Path(inspect.getfile(inspect.unwrap(value))).read_bytes(), state)
+    return f"{state:08x}.{function.__name__}"
 
 
 def _is_small(args: tuple[object, ...]) -> bool:

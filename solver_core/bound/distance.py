@@ -99,7 +99,9 @@ class _Piece:
 
     def _first(self) -> Floats:
         numbers = np.zeros_like(self._local.unknowns, dtype=float)
-        numbers[:-3].reshape(3, -1, self._excess.shape[2])[:, : self._excess.shape[1]] = self._excess
+        numbers[:-3].reshape(3, -1, self._excess.shape[2])[:, : self._excess.shape[1]] = (
+            self._excess
+        )
         return numbers
 
     def add_energy(self, change: Floats, slope: Floats, *, with_first: bool) -> float:

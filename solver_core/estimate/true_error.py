@@ -9,6 +9,7 @@ import numpy as np
 from solver_core.arrays import Floats, Ints, read_only
 from solver_core.kernel import kernel
 from solver_core.mesh.triangulation import Mesh
+from solver_core.parallel import over_ranges
 from solver_core.problem.equation import Equation
 from solver_core.solve.system import Solution
 
@@ -36,22 +37,25 @@ def pressure_error_squared(equation: Equation, mesh: Mesh, solution: Solution) -
 
 
 def _weighted_squares(mesh: Mesh, equation: Equation, gradient: Floats, exact: Floats) -> Floats:
-    return _squares(
-        mesh.areas,
-        mesh.region_of_triangle,
-        equation.diffusion_of_region,
-        read_only(gradient),
-        read_only(exact),
-    )
+    squares, fields = np.empty(mesh.n_triangles), (read_only(gradient), read_only(exact))
+    arrays = (mesh.areas, mesh.region_of_triangle, equation.diffusion_of_region, *fields, squares)
+    over_ranges(lambda a, b: _squares(*arrays, a, b), mesh.n_triangles, 100_000)
+    return squares
 
 
 @kernel
 def _squares(
-    areas: Floats, region_of_triangle: Ints, diffusion: Floats, gradient: Floats, exact: Floats
-) -> Floats:
-    squares = np.empty(len(areas))
+    areas: Floats,
+    region_of_triangle: Ints,
+    diffusion: Floats,
+    gradient: Floats,
+    exact: Floats,
+    squares: Floats,
+    start: int,
+    stop: int,
+) -> None:
     has_exact = len(exact) > 0
-    for t in range(len(areas)):
+    for t in range(start, stop):
         region = region_of_triangle[t]
         total = exact[t, exact.shape[1] - 2] if has_exact else 0.0
         for c in range(gradient.shape[1]):
@@ -60,4 +64,3 @@ def _squares(
             total += diffusion[region, 0, 0] * dx * dx + diffusion[region, 1, 1] * dy * dy
             total += 2 * diffusion[region, 0, 1] * dx * dy
         squares[t] = areas[t] * total
-    return squares

@@ -14,7 +14,8 @@ from solver_core.arrays import Ints
 from solver_core.kernel import compiled_kernel
 from solver_core.mesh.triangulation import NONE, Mesh
 
-LEAF_SIZE = 8
+LEAF_SIZE = 12
+"""The most triangles in a leaf"""
 _PATCHES = 300
 
 LEFT, RIGHT, FIRST, SIZE = range(4)
@@ -22,10 +23,10 @@ LEFT, RIGHT, FIRST, SIZE = range(4)
 of triangles under the node."""
 
 
-def dissection_tree(mesh: Mesh) -> Ints:
+def dissection_tree(mesh: Mesh, leaf_size: int) -> Ints:
     """(nodes, 4) a binary tree over the triangles, in postorder."""
-    largest_patch = max(LEAF_SIZE, mesh.n_triangles // _PATCHES)
-    nodes, count, patches = _forest_patches(mesh.generation, largest_patch)
+    largest_patch = max(leaf_size, mesh.n_triangles // _PATCHES)
+    nodes, count, patches = _forest_patches(mesh.generation, leaf_size, largest_patch)
     root = _glue_patches(nodes, count, patches, mesh.triangles_of_edge)
     return _in_postorder(nodes, root)
 
@@ -38,7 +39,7 @@ def _add(nodes: Ints, count: int, left: int, right: int, first: int, size: int) 
 
 
 @compiled_kernel
-def _forest_patches(generation: Ints, largest_patch: int) -> tuple[Ints, int, Ints]:
+def _forest_patches(generation: Ints, leaf_size: int, largest_patch: int) -> tuple[Ints, int, Ints]:
     """The nodes of the forest up to `largest_patch` triangles, their count, and the top ones."""
     nodes = np.empty((2 * len(generation), 4), dtype=np.int32)
     patches = np.empty(len(generation), dtype=np.int32)
@@ -56,13 +57,13 @@ def _forest_patches(generation: Ints, largest_patch: int) -> tuple[Ints, int, In
             total = size[top] + (size[lowest] if lowest < top else 0)
             ends_patch = lowest == top or total > largest_patch
             for i in range(lowest, top + 1):
-                if node[i] == NONE and (ends_patch or total > LEAF_SIZE):
+                if node[i] == NONE and (ends_patch or total > leaf_size):
                     node[i] = count
                     count = _add(nodes, count, NONE, NONE, first[i], size[i])
                 if ends_patch and size[i] <= largest_patch:
                     patches[n_patches] = node[i]
                     n_patches += 1
-            if not ends_patch and total > LEAF_SIZE:
+            if not ends_patch and total > leaf_size:
                 count = _add(nodes, count, node[lowest], node[top], first[lowest], total)
                 node[lowest] = count - 1
             depth[lowest] -= 1

@@ -47,7 +47,7 @@ class Fronts:
 
 def analyse(mesh: Mesh, sites: Ints, is_free: Bools, block: int) -> Fronts:
     """`sites` are the (T, 3) edges or vertices of the triangles, with `block` unknowns each."""
-    tree = dissection_tree(mesh)
+    tree = dissection_tree(mesh, LEAF_SIZE if block == 1 else 8)
     largest = max(mesh.n_triangles // _MOST_SUBTREES, _TRIANGLES_OF_A_SUBTREE)
     is_top = (tree[:, SIZE] > largest) & (tree[:, LEFT] != NONE)
     layout, position_of_site, site_of_position, border_size, panel_size = _lay_out(

@@ -2,7 +2,7 @@
 
 Most fronts have a few dozen rows. There a call to BLAS costs more than its arithmetic, and numba's
 own vectorised loops never get going. These functions exist only inside kernels, and check no
-bounds. numba's cache does not notice an edit here, so touch the files that use them.
+bounds.
 """
 
 from collections.abc import Callable

@@ -31,14 +31,18 @@ def solve_poisson(system: System) -> tuple[Floats, Floats, None]:
     eigenvalues = np.linalg.eigvalsh(system.diffusion_of_region)
     is_high = eigenvalues.max() > _HIGH_CONTRAST * eigenvalues.min()
     solver = _factorise(system, _STIFFENING * is_high)
-    u = system.prescribed
-    change = solver(_residual(system, _gradient(system, u)) if u.any() else system.load)
-    u = u + change
+    start = _gradient(system, system.prescribed) if system.prescribed.any() else None
+    change = solver(system.load if start is None else _residual(system, start))
+    u = change if start is None else system.prescribed + change
     gradient = _gradient(system, u)
     if is_high:
         solver = _with_constants(system, solver)
-    elif abs(_dot(_residual(system, gradient), change)) <= _TOLERANCE * _energy(system, gradient):
-        return u, gradient, None
+    else:
+        energy = _energy(system, gradient)
+        # This is the residual at u, applied to the change.
+        action = energy if start is None else _energy(system, gradient, gradient - start)
+        if abs(_dot(system.load, change) - action) <= _TOLERANCE * energy:
+            return u, gradient, None
     return *_corrected(system, solver, u, gradient), None
 
 
@@ -70,9 +74,12 @@ def _residual(system: System, gradient: Floats) -> Floats:
     return np.subtract(system.load, residual, out=residual)
 
 
-def _energy(system: System, gradient: Floats) -> float:
+def _energy(system: System, gradient: Floats, other: Floats | None = None) -> float:
+    """∫ A `gradient` · `other`, by default with itself."""
     flux = diffusive_flux(system.mesh, system.diffusion_of_region, gradient)
-    return float(np.einsum("t,tcd,tcd", system.mesh.areas, gradient, flux))
+    return float(
+        np.einsum("t,tcd,tcd", system.mesh.areas, gradient if other is None else other, flux)
+    )
 
 
 def _factorise(system: System, stiffening: float) -> Solver:

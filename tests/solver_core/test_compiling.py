@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -41,6 +42,26 @@ def test_a_damaged_cache_is_compiled_again(tmp_path):
             path.write_bytes(path.read_bytes()[:500] + b"garbage")
     assert python("-c", AREAS, NUMBA_CACHE_DIR=str(tmp_path)) == "3.0"
     assert all(path.stat().st_size > 600 for path in tmp_path.rglob("*.nbc"))
+
+
+def test_a_kernel_follows_what_it_takes_from_another_file(tmp_path):
+    """As after an upgrade, which leaves the old cache in place."""
+    (tmp_path / "user.py").write_text(
+        "from solver_core.kernel import compiled_kernel\n"
+        "from supplier import SIZE, spread, sum_of\n"
+        "@compiled_kernel\n"
+        "def total(): return SIZE * sum_of(spread(1.0))\n"
+    )
+    lanes = Path(elimination.__file__).with_name("lanes.py").read_text("utf-8")
+
+    def total(source):
+        (tmp_path / "supplier.py").write_text(source, "utf-8")
+        script = f"import sys; sys.path.insert(0, {str(tmp_path)!r}); import user"
+        return float(python("-B", "-c", f"{script}; print(user.total())"))
+
+    assert total(lanes + "SIZE = 1") == 8
+    assert total(lanes.replace("WIDTH = 8", "WIDTH = 4") + "SIZE = 1") == 4
+    assert total(lanes + "SIZE = 3") == 24
 
 
 @pytest.mark.parametrize("name", ["l-shape", "colliding-flow"])
