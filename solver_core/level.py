@@ -15,9 +15,8 @@ from solver_core.mark.strategies import Marks, Strategy, mark, marks_of
 from solver_core.mesh.refine import Refinement, refine
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
-from solver_core.problem.triangle_moments import TriangleMoments, refined_moments
 from solver_core.solve import recycling
-from solver_core.solve.solve import solve
+from solver_core.solve.solve import Origin, solve
 from solver_core.solve.system import Solution
 
 
@@ -45,7 +44,7 @@ class Level:
     _estimate: Estimate | None = None
     _marks: Marks | None = None
     _refinement: Refinement | None = None
-    _origin: tuple[TriangleMoments, Refinement] | None = None
+    _origin: Origin | None = None
     _bound: list[Bound] = field(default_factory=list)
     """Filled on demand, and shared by all phases of the level."""
 
@@ -123,8 +122,7 @@ def require_level(level: object) -> None:
 
 def solved(level: Level) -> Level:
     start = time.perf_counter()
-    moments = refined_moments(level.equation, *level._origin) if level._origin else None
-    solution = solve(level.equation, level.mesh, moments)
+    solution = solve(level.equation, level.mesh, level._origin)
     seconds = level._until(Phase.SOLVE, start)
     return Level(level.equation, level.mesh, level.index, seconds, solution)
 

@@ -5,6 +5,7 @@ takes tasks too, so it never waits for a helper that is busy elsewhere. Helpers 
 because starting and joining threads for each call would double the time of a small level.
 """
 
+import operator
 import os
 import queue
 import threading
@@ -30,15 +31,18 @@ class _Batch:
         self._failures: dict[int, BaseException] = {}
         self._results: list[Any] = [None] * len(tasks)
 
-    def work(self) -> None:
-        """Take tasks in order until none is left, or one has failed."""
-        while True:
-            with self._changed:
-                if self._failures or self._started == len(self._tasks):
-                    return
-                index = self._started
-                self._started += 1
-                self._running += 1
+    def take(self) -> int | None:
+        """The next task, unless none is left or one has failed."""
+        with self._changed:
+            if self._failures or self._started == len(self._tasks):
+                return None
+            self._started += 1
+            self._running += 1
+            return self._started - 1
+
+    def work(self, index: int | None) -> None:
+        """Do a task that has been taken, and then take others."""
+        while index is not None:
             try:
                 self._results[index] = self._function(self._tasks[index])
                 checkpoint()
@@ -47,6 +51,7 @@ class _Batch:
             with self._changed:
                 self._running -= 1
                 self._changed.notify()
+            index = self.take()
 
     def results(self) -> list[Any]:
         with self._changed:
@@ -65,21 +70,24 @@ _vacancies = threading.Semaphore(_HELPERS)
 def _help() -> None:
     try:
         while True:
-            _batches.get(timeout=_LINGER_SECONDS).work()
+            batch = _batches.get(timeout=_LINGER_SECONDS)
+            batch.work(batch.take())
+            del batch  # Its arrays need not outlive it.
     except queue.Empty:
         _vacancies.release()
 
 
 def parallel_map(function: Callable[[_Task], _Result], tasks: Sequence[_Task]) -> list[_Result]:
-    """`function` of each task. They start in order."""
+    """`function` of each task. They start in order, the first on the calling thread."""
     if len(tasks) <= 1:
         return [function(task) for task in tasks]
     batch = _Batch(function, tasks)
+    first = batch.take()
     for _ in range(min(_HELPERS, len(tasks) - 1)):
         _batches.put(batch)
         if _vacancies.acquire(blocking=False):
             threading.Thread(target=_help, name="crafem-parallel").start()
-    batch.work()
+    batch.work(first)
     return batch.results()
 
 
@@ -94,6 +102,13 @@ def _thread_pools() -> Any:
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
+
+
+def beside(work: Callable[[], _Result], chore: Callable[[], object]) -> _Result:
+    """The result of `work`, while another core does a `chore` and then helps with it."""
+    results: list[Any] = parallel_map(operator.call, [work, chore])
+    result: _Result = results[0]
+    return result
 
 
 def over_ranges(function: Callable[[int, int], _Result], count: int, size: int) -> list[_Result]:

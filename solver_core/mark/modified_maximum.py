@@ -18,11 +18,11 @@ differs between processors, must not decide them. At μ = 1 it might even leave 
 
 def falling(values: Floats) -> Ints:
     """The indices of `values`, largest first. Those that are equal to rounding go by index."""
-    order = np.argsort(-values, kind="stable")
+    order = np.argsort(-values)
     ranked = values[order]
     tie = np.zeros(len(order), dtype=np.int64)
     tie[1:] = np.cumsum(ranked[1:] < ranked[:-1] * ROUNDING_ALLOWANCE)
-    return order[np.argsort(tie * len(order) + order, kind="stable")]
+    return order[np.argsort(tie * len(order) + order)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -89,9 +89,14 @@ def refined_moments(
     return TriangleMoments(load, exact, is_singular, curl, sides)
 
 
+def _chunks(points: int) -> int:
+    """An even number, unless there are too few points to share."""
+    return 1 if 4 * points < _POINTS_AT_ONCE else 2 * -(-points // (2 * _POINTS_AT_ONCE))
+
+
 def _singular_vertices(equation: Equation, points: Floats) -> Bools:
     program = Program(equation.exact_fields)
-    chunks = np.array_split(points, len(points) // _POINTS_AT_ONCE + 1)
+    chunks = np.array_split(points, _chunks(len(points)))
     finite = parallel_map(
         lambda chunk: np.isfinite(program({"x": chunk[:, 0], "y": chunk[:, 1]})).all(axis=0), chunks
     )
@@ -118,7 +123,7 @@ def _integrate(
     resolution = np.inf if _is_constant(both) else equation.resolution
     for splits, group in by_splits(np.sqrt(mesh.areas[triangles]), resolution, MOST_SPLITS):
         rule = triangle_rule(splits)
-        chunks = -(-len(group) * len(rule.weights) // _POINTS_AT_ONCE)
+        chunks = _chunks(len(group) * len(rule.weights))
         tasks += [
             (rule, rows) for rows in np.array_split(triangles[group], min(chunks, len(group)))
         ]

@@ -6,6 +6,7 @@ mesh. Both are sorted by position in the order of elimination.
 """
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -45,14 +46,21 @@ class Fronts:
     panel_size: int
 
 
+_Outline = tuple[Ints, Bools, Ints, Ints, Ints, int, int]
+_foreseen: WeakKeyDictionary[Mesh, tuple[int, Bools, _Outline]] = WeakKeyDictionary()
+
+
+def foresee(mesh: Mesh, is_free: Bools, block: int) -> None:
+    """Do that part of `analyse` for the edges ahead of time which cannot use several cores."""
+    _foreseen[mesh] = block, is_free, _outline(mesh, mesh.edges_of_triangle, is_free, block)
+
+
 def analyse(mesh: Mesh, sites: Ints, is_free: Bools, block: int) -> Fronts:
     """`sites` are the (T, 3) edges or vertices of the triangles, with `block` unknowns each."""
-    tree = dissection_tree(mesh, LEAF_SIZE if block == 1 else 8)
-    largest = max(mesh.n_triangles // _MOST_SUBTREES, _TRIANGLES_OF_A_SUBTREE)
-    is_top = (tree[:, SIZE] > largest) & (tree[:, LEFT] != NONE)
-    layout, position_of_site, site_of_position, border_size, panel_size = _lay_out(
-        tree, is_top, sites, is_free, block
-    )
+    known = _foreseen.pop(mesh, None) if sites is mesh.edges_of_triangle else None
+    fits = known and known[0] == block and np.array_equal(known[1], is_free)
+    outline = known[2] if known and fits else _outline(mesh, sites, is_free, block)
+    tree, is_top, layout, position_of_site, site_of_position, border_size, panel_size = outline
     top_nodes = np.flatnonzero(is_top)
     children = tree[top_nodes][:, [LEFT, RIGHT]].ravel()
     roots = sorted(children[~is_top[children]].tolist()) or [len(tree) - 1]
@@ -75,6 +83,13 @@ def analyse(mesh: Mesh, sites: Ints, is_free: Bools, block: int) -> Fronts:
         top_start=len(site_of_position) - int(layout[top_nodes, PIVOTS].sum()),
         panel_size=panel_size,
     )
+
+
+def _outline(mesh: Mesh, sites: Ints, is_free: Bools, block: int) -> _Outline:
+    tree = dissection_tree(mesh, LEAF_SIZE if block == 1 else 8)
+    largest = max(mesh.n_triangles // _MOST_SUBTREES, _TRIANGLES_OF_A_SUBTREE)
+    is_top = (tree[:, SIZE] > largest) & (tree[:, LEFT] != NONE)
+    return tree, is_top, *_lay_out(tree, is_top, sites, is_free, block)
 
 
 def _first_node(tree: Ints, node: int) -> int:

@@ -47,13 +47,18 @@ class System:
     pieces: Pieces | None
 
 
+def free_edges(equation: Equation, mesh: Mesh) -> Bools:
+    is_free = np.ones(mesh.n_edges, dtype=bool)
+    is_free[mesh.boundary_edges[equation.is_dirichlet(mesh)]] = False
+    return is_free
+
+
 def build_system(
     equation: Equation, mesh: Mesh, load_moments: Floats, boundary: BoundaryMoments
 ) -> System:
     """For Crouzeix-Raviart functions. `load_moments` are laid out as `TriangleMoments.load`."""
     edges, is_dirichlet = mesh.boundary_edges, boundary.is_dirichlet
-    is_free = np.ones(mesh.n_edges, dtype=bool)
-    is_free[edges[is_dirichlet]] = False
+    is_free = free_edges(equation, mesh)
     load = against_basis(mesh, load_moments, equation.components)
     _add_flux_data(load, mesh, boundary)
 

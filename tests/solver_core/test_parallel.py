@@ -1,7 +1,9 @@
+import threading
+
 import pytest
 
 from solver_core.cancel import Cancelled, cancellable
-from solver_core.parallel import over_ranges, parallel_map
+from solver_core.parallel import beside, over_ranges, parallel_map
 
 
 def test_results_keep_their_order_also_when_calls_nest():
@@ -9,6 +11,12 @@ def test_results_keep_their_order_also_when_calls_nest():
         return sum(over_ranges(lambda start, stop: sum(range(start, stop)), count, 7))
 
     assert parallel_map(total, range(60)) == [n * (n - 1) // 2 for n in range(60)]
+
+
+def test_work_stays_on_the_thread_that_can_be_cancelled():
+    chores = []
+    threads = {beside(threading.get_ident, lambda: chores.append(1)) for _ in range(200)}
+    assert threads == {threading.get_ident()} and len(chores) == 200
 
 
 def test_the_failure_of_the_earliest_task_is_raised():
