@@ -127,22 +127,25 @@ def _add_update(
 
 
 @compiled_kernel
-def _add_triangle(
-    matrices: Floats, index: int, slot_of_side: Ints, t: int, stack: Floats, at: int, stride: int
+def _add_triangles(
+    matrices: Floats, slot_of_side: Ints, stack: Floats, at: int, stride: int
 ) -> None:
-    """Add `matrices[index]`, that of triangle t, to its leaf's front."""
+    """Assemble a leaf's front from its triangles' rows of both arrays."""
     block, u = matrices.shape[1] // 3, np.uint64
-    for j in range(3):
-        for i in range(3):
-            row, column = block * slot_of_side[u(t), i], block * slot_of_side[u(t), j]
-            if row < 0 or column < 0:
-                continue
-            entry = at + column * stride + row
-            stack[u(entry)] += matrices[u(index), u(block * j), u(block * i)]
-            if block == 2:
-                stack[u(entry + 1)] += matrices[u(index), 2 * j, 2 * i + 1]
-                stack[u(entry + stride)] += matrices[u(index), 2 * j + 1, 2 * i]
-                stack[u(entry + stride + 1)] += matrices[u(index), 2 * j + 1, 2 * i + 1]
+    for t in range(len(matrices)):
+        for j in range(3):
+            for i in range(j + 1):
+                # An entry above the diagonal is its mirror image below.
+                a, b = (i, j) if slot_of_side[t, i] >= slot_of_side[t, j] else (j, i)
+                row, column = block * slot_of_side[t, u(a)], block * slot_of_side[t, u(b)]
+                if column < 0:
+                    continue
+                entry, a, b = at + column * stride + row, block * a, block * b
+                stack[u(entry)] += matrices[t, u(a), u(b)]
+                if block == 2:
+                    stack[u(entry + 1)] += matrices[t, u(a + 1), u(b)]
+                    stack[u(entry + stride)] += matrices[t, u(a), u(b + 1)]
+                    stack[u(entry + stride + 1)] += matrices[t, u(a + 1), u(b + 1)]
 
 
 @compiled_kernel
@@ -192,14 +195,16 @@ def factor_nodes(
     for node in range(first, first + len(offsets)):
         at, stride, p = offsets[node - first], layout[node, STRIDE], block * layout[node, PIVOTS]
         f = p + block * layout[node, BORDER]
-        for j in range(0, f, 4):
-            for i in range(j, f, WIDTH):
-                for k in range(4):
-                    store(stack, at + (j + k) * stride + i, spread(0.0))
+        i = j = 0
+        while j < f:  # As two loops, these short ones would be unrolled, and slower for it.
+            for k in range(4):
+                store(stack, at + (j + k) * stride + i, spread(0.0))
+            i, j = (i + WIDTH, j) if i + WIDTH < f else (j + 4, j + 4)
         if tree[node, LEFT] == NONE:
-            for t in range(tree[node, FIRST], tree[node, FIRST] + tree[node, SIZE]):
-                _add_triangle(matrices, done, slot_of_side, t, stack, at, stride)
-                done += 1
+            start, count = tree[node, FIRST], tree[node, SIZE]
+            own = matrices[done : done + count], slot_of_side[start : start + count]
+            _add_triangles(*own, stack, at, stride)
+            done += count
         else:
             child = tree[node, LEFT]
             start = offsets[child - first] if child >= first else 0
@@ -210,10 +215,11 @@ def factor_nodes(
         if not _eliminate(stack, at, stride, p, f):
             return False
         target = layout[node, PANEL_START]
-        for j in range(p):
-            for i in range(0, f - j, WIDTH):
-                store(panels, target + i, load(stack, at + j * (stride + 1) + i))
-            target += f - j
+        i = j = 0
+        while j < p:
+            store(panels, target, load(stack, at + j * stride + i))
+            target += min(WIDTH, f - i)
+            i, j = (i + WIDTH, j) if i + WIDTH < f else (j + 1, j + 1)
         store(panels, target, spread(0.0))  # `backward` reads these, so they must be finite.
     return True
 
