@@ -132,7 +132,8 @@ class Stage(QObject):
     def _on_settings(self) -> None:
         if self._strategy != self._document.strategy:
             self._strategy = self._document.strategy
-            self.leave_answer()
+            if self._ended is not None:
+                self.leave_answer()
 
     def _follow_view(self) -> None:
         view = self._document.view

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
@@ -51,6 +52,7 @@ class Commands(QObject):
         super().__init__(window)
         self._window, self._appearance = window, appearance
         self.by_key: dict[str, Command] = {}
+        self._shown: dict[str, tuple[Any, ...]] = {}
         self._timer = timer(self, self.refresh)
         appearance.changed.connect(self.refresh)
 
@@ -113,18 +115,20 @@ class Commands(QObject):
         self._timer.start()
 
     def _update(self, command: Command, colour: str) -> None:
-        action = command.action
-        action.setText(_text(command.title))
-        action.setIconText(_text(command.caption))
-        action.setVisible(command.visible())
-        action.setEnabled(command.enabled())
-        if command.checked:
+        """Only what has changed is set, since each call into Qt takes longer than the asking."""
+        action, texts = command.action, (command.title, command.caption, command.icon)
+        state: tuple[Any, ...] = *map(_text, texts), command.visible(), command.enabled(), colour
+        if state != self._shown.get(command.key):
+            title, caption, name, is_visible, is_enabled, _ = self._shown[command.key] = state
+            action.setText(title)
+            action.setIconText(caption)
+            action.setVisible(is_visible)
+            action.setEnabled(is_enabled)
+            if name:
+                action.setIcon(icon(name, colour))
+        if command.checked:  # A click changes this behind our back.
             action.setCheckable(True)
             action.setChecked(command.checked())
-        if command.icon:
-            wanted = icon(_text(command.icon), colour)
-            if action.icon().cacheKey() != wanted.cacheKey():
-                action.setIcon(wanted)
 
 
 def _text(text: Text) -> str:

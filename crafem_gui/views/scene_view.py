@@ -54,11 +54,14 @@ class SceneView(FigureView):
 
     def set_scene(self, scene: Scene) -> None:
         """Show `scene` with the present `look`. Another mesh clears the overlay."""
-        if scene.mesh is self.scene.mesh:
-            self._show(scene, self.look)
-        else:
+        if scene.mesh is not self.scene.mesh:
             self._overlay = ()
             self._show(scene, self.look.held())
+        elif _framing(scene) != _framing(self.scene):
+            self._show(scene, self.look)
+        else:  # Arranging would only have the old picture painted once more.
+            self.scene, self._adjusted = scene, self.look.applied(scene)
+            self._refresh_soon()
 
     def shown_scene(self) -> Scene:
         """The scene with the present look and overlay, for export."""
@@ -263,3 +266,7 @@ class SceneView(FigureView):
             self._legend_height = 0.0
         if not is_of_same_scene or self._adjusted.show_grid:
             self._arrange()
+
+
+def _framing(scene: Scene) -> object:
+    return scene.home, scene.is_surface, scene.show_grid, scene.show_axes, bool(scene.title)

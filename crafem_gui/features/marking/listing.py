@@ -33,13 +33,16 @@ class Listing(QWidget):
         tip = "The paper’s lines, and their meaning"
         self._table = ui.described(ui.rich_label(), "Algorithm", tip)
         self._bar, self._hint = ui.SumBar(), ui.label(_HINT, "muted", wrap=True)
-        self.setLayout(ui.column(self._table, self._bar, self._hint, None, spacing=4))
+        # In a layout of ours, each new text would have all tabs measured again.
+        self._content = ui.boxed(ui.column(self._table, self._bar, self._hint, None, spacing=4))
+        self._content.setParent(self)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setMinimumHeight(round(10 * _SIZE[1]))
         focus.changed.connect(self._update)
         appearance.changed.connect(self._restyle)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self._content.resize(self.size())
         self._restyle()
 
     def _restyle(self) -> None:
