@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable
 
-from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QLineEdit, QSlider, QSpinBox, QStyle, QStyleOptionSlider, QWidget
 
@@ -169,6 +169,10 @@ class FractionControl(QWidget):
         self.number.setMaximumWidth(58)
         self.number.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.setLayout(row(label(caption), self._slider, self.number))
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self.number.setMaximumWidth(max(58, self.fontMetrics().horizontalAdvance("0.00") + 14))
 
     def show_value(self, value: float) -> None:
         self._slider.show_value(round(value * SLIDER_STEPS), 1, SLIDER_STEPS)

@@ -64,3 +64,9 @@ def test_the_arrow_keys_step_and_pan_with_shift(user):
     assert user.press("Left").level.phase == Phase.SOLVE and user.bench.canvas.view.is_fitted
     assert user.press("Shift+Left").level.phase == Phase.SOLVE
     assert not user.bench.canvas.view.is_fitted
+
+
+def test_the_largest_type_shows_all_digits_of_mu(user, monkeypatch):
+    monkeypatch.setattr("crafem_gui.model.appearance._LARGE_FONT", 2.25)
+    field = user.click("view.present").find("μ")
+    assert field.maximumWidth() >= field.fontMetrics().horizontalAdvance("0.67") + 10
