@@ -15,7 +15,7 @@ from solver_core.warming import warm_up_loop
 from tests.benchmarks.peers import ngsolve_solution, scikit_fem_solution
 from tests.benchmarks.processes import apart, peak_gigabytes
 
-DOFS, TURNS = 1_000_000, 3
+DOFS, TURNS = 1_000_000, 5
 
 
 def adaptive_run(name):

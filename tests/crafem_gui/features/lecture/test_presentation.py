@@ -68,5 +68,6 @@ def test_the_arrow_keys_step_and_pan_with_shift(user):
 
 def test_the_largest_type_shows_all_digits_of_mu(user, monkeypatch):
     monkeypatch.setattr("crafem_gui.model.appearance._LARGE_FONT", 2.25)
-    field = user.click("view.present").find("μ")
+    user.bench.appearance.set_large(True)
+    field = user.settle().find("μ")
     assert field.maximumWidth() >= field.fontMetrics().horizontalAdvance("0.67") + 10
