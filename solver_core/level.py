@@ -83,7 +83,7 @@ class Level:
 
     @property
     def bound(self) -> Bound:
-        """It takes about as long as the level, and is no part of the timed phases."""
+        """It takes up to about as long as the level, and is no part of the timed phases."""
         if not self._bound:
             recycling.release()
             self._bound.append(guaranteed_bound(self.equation, self.mesh, self.solution))

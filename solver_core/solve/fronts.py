@@ -47,19 +47,19 @@ class Fronts:
 
 
 _Outline = tuple[Ints, Bools, Ints, Ints, Ints, int, int]
-_foreseen: WeakKeyDictionary[Mesh, tuple[int, Bools, _Outline]] = WeakKeyDictionary()
+_foreseen: WeakKeyDictionary[Mesh, tuple[Ints, Bools, int, _Outline]] = WeakKeyDictionary()
 
 
-def foresee(mesh: Mesh, is_free: Bools, block: int) -> None:
-    """Do that part of `analyse` for the edges ahead of time which cannot use several cores."""
-    _foreseen[mesh] = block, is_free, _outline(mesh, mesh.edges_of_triangle, is_free, block)
+def foresee(mesh: Mesh, sites: Ints, is_free: Bools, block: int) -> None:
+    """Do that part of `analyse` ahead of time which cannot use several cores."""
+    _foreseen[mesh] = sites, is_free, block, _outline(mesh, sites, is_free, block)
 
 
 def analyse(mesh: Mesh, sites: Ints, is_free: Bools, block: int) -> Fronts:
     """`sites` are the (T, 3) edges or vertices of the triangles, with `block` unknowns each."""
-    known = _foreseen.pop(mesh, None) if sites is mesh.edges_of_triangle else None
-    fits = known and known[0] == block and np.array_equal(known[1], is_free)
-    outline = known[2] if known and fits else _outline(mesh, sites, is_free, block)
+    known = _foreseen.pop(mesh, None)
+    fits = known and known[0] is sites and known[2] == block and np.array_equal(known[1], is_free)
+    outline = known[3] if known and fits else _outline(mesh, sites, is_free, block)
     tree, is_top, layout, position_of_site, site_of_position, border_size, panel_size = outline
     top_nodes = np.flatnonzero(is_top)
     children = tree[top_nodes][:, [LEFT, RIGHT]].ravel()

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import numpy as np
+
 from solver_core.mesh.refine import Refinement
 from solver_core.mesh.triangulation import Mesh
 from solver_core.methods.table import method_of
@@ -21,11 +23,19 @@ def solve(equation: Equation, mesh: Mesh, origin: Origin | None = None) -> Solut
     integrate = partial(triangle_moments, equation, mesh)
     if origin:
         integrate = partial(refined_moments, equation, *origin)
-    if equation.is_conforming or not is_for_compiled_code(mesh, equation.components):
-        moments = integrate()
+    if is_for_compiled_code(mesh, equation.components):
+        moments = beside(integrate, partial(_foresee, equation, mesh))
     else:
-        from solver_core.solve.fronts import foresee
-
-        is_free = free_edges(equation, mesh)
-        moments = beside(integrate, partial(foresee, mesh, is_free, equation.components))
+        moments = integrate()
     return method_of(equation).solve(equation, mesh, moments, boundary_moments(equation, mesh))
+
+
+def _foresee(equation: Equation, mesh: Mesh) -> None:
+    """In vain, and harmless, where the method holds one more site to fix a constant."""
+    from solver_core.solve.fronts import foresee
+
+    sites, is_free = mesh.edges_of_triangle, free_edges(equation, mesh)
+    if equation.is_conforming:
+        fixed = np.bincount(mesh.edges[~is_free].ravel(), minlength=mesh.n_points)
+        sites, is_free = mesh.triangles, fixed == 0
+    foresee(mesh, sites, is_free, equation.components)

@@ -95,6 +95,15 @@ def test_a_penalty_that_does_not_converge_falls_back(monkeypatch):
     assert_same(mesh, solve(equation, mesh), expected)
 
 
+@pytest.mark.parametrize("dirichlet", ["0", "x y", "1000 + x"])
+def test_a_solve_that_is_slightly_off_is_noticed_and_corrected(dirichlet, monkeypatch):
+    mesh = large(l_shape())
+    equation = compile_problem(Problem(f="1", dirichlet=dirichlet), l_shape())
+    expected, accurate = solve(equation, mesh), cholesky.Cholesky.solve
+    monkeypatch.setattr(cholesky.Cholesky, "solve", lambda *given: 1.00001 * accurate(*given))
+    assert_same(mesh, solve(equation, mesh), expected)
+
+
 def test_an_indefinite_matrix_is_noticed():
     mesh = large(l_shape())
     matrices = np.tile(np.eye(3), (mesh.n_triangles, 1, 1))
