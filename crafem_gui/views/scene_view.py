@@ -186,12 +186,12 @@ class SceneView(FigureView):
         self.scene, self.look, self._adjusted = scene, look, look.applied(scene)
         box = box_of(self.viewport, self.viewport.width, self.viewport.height)
         self.box.setRange(xRange=box[::2], yRange=box[1::2], padding=0)
-        self._arrange()
+        self._arrange(afresh=self.is_fitted)
         self._refresh_soon()
         if self.viewport != before:
             self.viewport_changed.emit(self.viewport)
 
-    def _arrange(self) -> None:
+    def _arrange(self, *, afresh: bool = False) -> None:
         """Colour bar and legend have their room also while absent, so that the mesh stays put."""
         # They explain the picture that is there, which may lag behind the scene.
         shown, scene = self._picture.request.scene if self._picture else Scene(), self._adjusted
@@ -219,8 +219,9 @@ class SceneView(FigureView):
             axis.setGrid(70 if scene.show_grid else False)
             major = (10 if f"{step:e}"[0] == "5" else 5) * step
             axis.setTickSpacing(*(major, step) if scene.show_grid else (None, None))
-        # The numbers' room only grows while the user moves the view, or it would shift.
-        least = 0 if self.is_fitted else self.axes[1].width()
+        # The numbers' room only grows, or the view would shift as the user moves it. And since the
+        # room sets the scale, and the scale the numbers, two layouts could take turns for ever.
+        least = 0 if afresh else self.axes[1].width()
         title = shown.title or " " * bool(scene.title)
         self._place_plot(area, title, has_axes=scene.has_axes, least=least)
         self._say(self._picture.failure if self._picture else "", "danger")

@@ -258,3 +258,14 @@ def test_a_right_click_asks_for_the_menu_and_is_no_click_of_the_tool(view, qtbot
     with qtbot.waitSignal(view.menu_requested):
         qtbot.mouseClick(view.surface, Qt.MouseButton.RightButton, pos=QPoint(100, 100))
     assert tool.events == []
+
+
+def test_a_grid_comes_to_rest_at_every_width(view, qtbot):
+    """Where the grid's step changes, so do the numbers, their room and with it the scale."""
+    view.set_scene(Scene(l_shape(), show_grid=True))
+    steps = set()
+    for width in range(300, 900, 8):
+        view.resize(width, 900)
+        qtbot.waitUntil(lambda: view.is_up_to_date)
+        steps.add(view.grid_step)
+    assert len(steps) > 1
