@@ -20,7 +20,7 @@ from solver_core.problem.equation import Equation
 from solver_core.problem.pieces import outer_normals
 from solver_core.problem.triangle_moments import TriangleMoments
 from solver_core.solve.poisson import diffusive_flux, solve_poisson
-from solver_core.solve.system import Solution, System, build_system, solution_of
+from solver_core.solve.system import Solution, System, build_system, free_vertices, solution_of
 
 _SCALE = -2.0
 """This multiple of a vertex's hat has the gradient of the opposite edge's basis function."""
@@ -44,7 +44,7 @@ def _on_vertices(equation: Equation, system: System, boundary: BoundaryMoments) 
     ends, values = mesh.edges[fixed].ravel(), end_values(equation, mesh)[boundary.is_dirichlet]
     shares = np.bincount(ends, minlength=count)
     prescribed = np.bincount(ends, values.ravel(), count) / np.maximum(shares, 1)
-    is_free = shares == 0
+    is_free = free_vertices(equation, mesh)
     # On a piece without Dirichlet data one edge is held. Here it must be a single vertex.
     is_free[mesh.edges[~system.is_free, 0]] = False
     return replace(

@@ -2,8 +2,6 @@
 
 from functools import partial
 
-import numpy as np
-
 from solver_core.mesh.refine import Refinement
 from solver_core.mesh.triangulation import Mesh
 from solver_core.methods.table import method_of
@@ -12,7 +10,7 @@ from solver_core.problem.boundary_moments import boundary_moments
 from solver_core.problem.equation import Equation
 from solver_core.problem.triangle_moments import TriangleMoments, refined_moments, triangle_moments
 from solver_core.solve.sparse import is_for_compiled_code
-from solver_core.solve.system import Solution, free_edges
+from solver_core.solve.system import Solution, free_edges, free_vertices
 
 Origin = tuple[TriangleMoments, Refinement]
 """The moments on the mesh before, and the step from there"""
@@ -34,8 +32,8 @@ def _foresee(equation: Equation, mesh: Mesh) -> None:
     """In vain, and harmless, where the method holds one more site to fix a constant."""
     from solver_core.solve.fronts import foresee
 
-    sites, is_free = mesh.edges_of_triangle, free_edges(equation, mesh)
     if equation.is_conforming:
-        fixed = np.bincount(mesh.edges[~is_free].ravel(), minlength=mesh.n_points)
-        sites, is_free = mesh.triangles, fixed == 0
+        sites, is_free = mesh.triangles, free_vertices(equation, mesh)
+    else:
+        sites, is_free = mesh.edges_of_triangle, free_edges(equation, mesh)
     foresee(mesh, sites, is_free, equation.components)

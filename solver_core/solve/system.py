@@ -53,6 +53,12 @@ def free_edges(equation: Equation, mesh: Mesh) -> Bools:
     return is_free
 
 
+def free_vertices(equation: Equation, mesh: Mesh) -> Bools:
+    is_free = np.ones(mesh.n_points, dtype=bool)
+    is_free[mesh.edges[mesh.boundary_edges[equation.is_dirichlet(mesh)]]] = False
+    return is_free
+
+
 def build_system(
     equation: Equation, mesh: Mesh, load_moments: Floats, boundary: BoundaryMoments
 ) -> System:
