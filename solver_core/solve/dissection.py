@@ -14,8 +14,6 @@ from solver_core.arrays import Ints
 from solver_core.kernel import compiled_kernel
 from solver_core.mesh.triangulation import NONE, Mesh
 
-LEAF_SIZE = 12
-"""The most triangles in a leaf"""
 _PATCHES = 300
 
 LEFT, RIGHT, FIRST, SIZE = range(4)
@@ -24,7 +22,7 @@ of triangles under the node."""
 
 
 def dissection_tree(mesh: Mesh, leaf_size: int) -> Ints:
-    """(nodes, 4) a binary tree over the triangles, in postorder."""
+    """(nodes, 4) a binary tree over the triangles, in postorder. A leaf has at most `leaf_size`."""
     largest_patch = max(leaf_size, mesh.n_triangles // _PATCHES)
     nodes, count, patches = _forest_patches(mesh.generation, leaf_size, largest_patch)
     root = _glue_patches(nodes, count, patches, mesh.triangles_of_edge)

@@ -14,9 +14,12 @@ from solver_core.arrays import Bools, Ints
 from solver_core.kernel import compiled_kernel
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.parallel import parallel_map
-from solver_core.solve.dissection import FIRST, LEAF_SIZE, LEFT, RIGHT, SIZE, dissection_tree
+from solver_core.solve.dissection import FIRST, LEFT, RIGHT, SIZE, dissection_tree
 from solver_core.solve.lanes import WIDTH
 
+_LEAF_SIZE = {1: 12, 2: 8}
+"""The most triangles in a leaf, by the unknowns of a site"""
+_SITES_OF_A_LEAF = 3 * max(_LEAF_SIZE.values())
 _MOST_SUBTREES = 12
 _TRIANGLES_OF_A_SUBTREE = 4_000
 """Fewer are not worth a task of their own."""
@@ -86,7 +89,7 @@ def analyse(mesh: Mesh, sites: Ints, is_free: Bools, block: int) -> Fronts:
 
 
 def _outline(mesh: Mesh, sites: Ints, is_free: Bools, block: int) -> _Outline:
-    tree = dissection_tree(mesh, LEAF_SIZE if block == 1 else 8)
+    tree = dissection_tree(mesh, _LEAF_SIZE[block])
     largest = max(mesh.n_triangles // _MOST_SUBTREES, _TRIANGLES_OF_A_SUBTREE)
     is_top = (tree[:, SIZE] > largest) & (tree[:, LEFT] != NONE)
     return tree, is_top, *_lay_out(tree, is_top, sites, is_free, block)
@@ -171,13 +174,13 @@ def _fill_borders(
 ) -> None:
     """The loops avoid branches, whose outcome no processor could guess here."""
     u, beyond = np.uint64, np.int32(2**31 - 1)
-    own, keys = np.empty((2, 3 * LEAF_SIZE), dtype=np.int32)
+    own, keys = np.empty((2, _SITES_OF_A_LEAF), dtype=np.int32)
     for node in nodes:
         pivot_start, pivots = layout[node, PIVOT_START], layout[node, PIVOTS]
         start = layout[node, BORDER_START]
         if tree[node, LEFT] == NONE:
             first, count = tree[node, FIRST], 0
-            for i in range(3 * LEAF_SIZE):
+            for i in range(_SITES_OF_A_LEAF):
                 keys[i] = beyond
             for t in range(tree[node, SIZE]):
                 for k in range(3):
@@ -194,7 +197,7 @@ def _fill_borders(
                     slot_of_side[u(first + t), k] = max(position - pivot_start, NONE)
                     if position >= pivot_start + pivots:
                         rank = np.int32(0)
-                        for i in range(3 * LEAF_SIZE):
+                        for i in range(_SITES_OF_A_LEAF):
                             rank += np.int32(keys[i] < position)
                         borders[u(start + rank)] = position
                         slot_of_side[u(first + t), k] = pivots + rank

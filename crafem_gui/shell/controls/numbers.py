@@ -160,19 +160,22 @@ def counter(
 class FractionControl(QWidget):
     """A slider and a number for a value in (0, 1]."""
 
+    _WIDTH = 58
+
     def __init__(
         self, letter: str, tip: str, caption: str, on_drag: Callable[[float], None]
     ) -> None:
         super().__init__()
         self._slider = Slider(f"{letter} slider", tip, lambda n: on_drag(n / SLIDER_STEPS), page=10)
         self.number = Field(letter, tip)
-        self.number.setMaximumWidth(58)
+        self.number.setMaximumWidth(self._WIDTH)
         self.number.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.setLayout(row(label(caption), self._slider, self.number))
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.FontChange:
-            self.number.setMaximumWidth(max(58, self.fontMetrics().horizontalAdvance("0.00") + 14))
+            needed = self.fontMetrics().horizontalAdvance("0.00") + 14
+            self.number.setMaximumWidth(max(self._WIDTH, needed))
 
     def show_value(self, value: float) -> None:
         self._slider.show_value(round(value * SLIDER_STEPS), 1, SLIDER_STEPS)
