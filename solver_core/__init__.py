@@ -8,12 +8,9 @@ from solver_core.domain.forms import Circle, Rectangle
 from solver_core.domain.meshing import mesh_domain
 from solver_core.domain.shapes import Domain, Shape
 from solver_core.errors import CrafemError, InputError, OutputError, SolverError
-from solver_core.examples import load_example
-from solver_core.exchange import to_meshio, write_mesh
-from solver_core.fields.boundary_totals import boundary_totals
-from solver_core.fields.probe import evaluate
+from solver_core.files.examples import load_example
+from solver_core.files.exchange import to_meshio, write_mesh
 from solver_core.files.project_file import open_file, save_project
-from solver_core.history import Row, Run, fitted_rate, record
 from solver_core.level import Level, Phase
 from solver_core.loop import adaptive_loop
 from solver_core.mark.strategies import Strategy
@@ -21,7 +18,10 @@ from solver_core.mesh.initial import initial_mesh
 from solver_core.mesh.refine import refine
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.statement import Condition, Material, Problem
-from solver_core.project import Project
+from solver_core.results.boundary_totals import boundary_totals
+from solver_core.results.probe import evaluate
+from solver_core.runs.history import Row, Run, fitted_rate, record
+from solver_core.runs.project import Project
 from solver_core.stopping import Stop
 
 __all__ = [

@@ -1,6 +1,6 @@
 """The failures that users read about. Each message is a whole sentence that names the cause."""
 
-from solver_core.arrays import Point
+from solver_core.values.arrays import Point
 
 
 class CrafemError(Exception):

@@ -8,14 +8,15 @@ from typing import NoReturn
 
 from numpy.typing import ArrayLike
 
-from solver_core.bound.bound import Bound, guaranteed_bound
-from solver_core.errors import InputError, SolverError
+from solver_core.errors import SolverError
 from solver_core.estimate.estimate import Estimate, estimate
+from solver_core.linalg import recycling
 from solver_core.mark.strategies import Marks, Strategy, mark, marks_of
 from solver_core.mesh.refine import Refinement, refine
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
-from solver_core.solve import recycling
+from solver_core.results.bound.bound import Bound, guaranteed_bound
+from solver_core.results.solved_level import SolvedLevel
 from solver_core.solve.solve import Origin, solve
 from solver_core.solve.system import Solution
 
@@ -29,7 +30,7 @@ class Phase(IntEnum):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Level:
+class Level(SolvedLevel):
     """The state of the loop after some phase. It is immutable, and the loop can resume from it.
 
     Reading the result of a phase that has not been reached raises `SolverError`.
@@ -52,7 +53,7 @@ class Level:
         return f"Level({self.index}, after {self.phase.name}, {self.dofs} DOFs)"
 
     def _repr_html_(self) -> str:
-        from solver_core.notebook import level_html
+        from solver_core.runs.notebook import level_html
 
         return level_html(self)
 
@@ -111,13 +112,6 @@ class Level:
 
     def _until(self, phase: Phase, start: float) -> tuple[float, ...]:
         return (*self.phase_seconds[: phase - 1], time.perf_counter() - start)
-
-
-def require_level(level: object) -> None:
-    """For the functions that users call."""
-    if not isinstance(level, Level):
-        message = f"“level” must be a Level, not a {type(level).__name__}."
-        raise InputError(f"{message} The last one of a run is run.level_at(-1).")
 
 
 def solved(level: Level) -> Level:

@@ -7,12 +7,12 @@ from numpy.typing import ArrayLike
 
 from solver_core.errors import InputError, SolverError
 from solver_core.level import Level, Phase, estimated, marked, next_level, refined, solved
+from solver_core.linalg.recycling import recycling
 from solver_core.mark.strategies import Marks, Strategy
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.compile import compile_problem
 from solver_core.problem.statement import Problem
 from solver_core.problem.texts import unused_definitions
-from solver_core.solve.recycling import recycling
 from solver_core.stopping import Stop
 
 Chooser = Callable[[Level], Strategy | Marks | ArrayLike]

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from solver_core.bound.reasons import why_no_bound
 from solver_core.errors import InputError
 from solver_core.level import Level
 from solver_core.problem.equation import Equation
-from solver_core.records import Record
+from solver_core.results.bound.reasons import why_no_bound
+from solver_core.values.records import Record
 
 MAX_DOFS = 10_000_000
 _BYTES_PER_DOF = 1_000

@@ -2,7 +2,7 @@ import os
 
 from hypothesis import settings
 
-from solver_core.solve import sparse
+from solver_core.linalg import sparse
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 # Also with an empty cache, the tests are of the solver that users get.

@@ -10,8 +10,8 @@ from pathlib import Path
 from crafem_gui.cli.arguments import parse
 from crafem_gui.cli.terminal import say, tell
 from solver_core import CrafemError, InputError, SolverError
-from solver_core.cancel import Cancelled
-from solver_core.examples import list_examples
+from solver_core.files.examples import list_examples
+from solver_core.runtime.cancel import Cancelled
 
 _FAILED, _BAD_INPUT = 1, 2
 _Launch = Callable[[Path | None], int]

@@ -13,7 +13,7 @@ from crafem_gui.printing.page import Figure, Page
 from solver_core import Level, Run
 from solver_core.files.write.pieces import Progress
 from solver_core.problem.equation import Equation
-from solver_core.view import Line
+from solver_core.values.arrays import Line
 
 _FIGURE_SIZE, _FRAME_SIZE = (560, 440), (720, 540)
 _RESOLUTION = 3.0

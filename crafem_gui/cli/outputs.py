@@ -12,8 +12,6 @@ from crafem_gui.cli.arguments import coordinates
 from crafem_gui.cli.terminal import say, status, tell
 from crafem_gui.printing.page import FIGURE_ENDINGS
 from solver_core import CrafemError, InputError, Level, Mesh, Project, Run
-from solver_core.fields.cut import require_crossing
-from solver_core.fields.probe import locate
 from solver_core.files.atomic import require_writable
 from solver_core.files.ownership import sparing
 from solver_core.files.write.meshes import MESH_FORMATS, mesh_format_of, write_mesh
@@ -24,7 +22,10 @@ from solver_core.files.write.script import write_script
 from solver_core.files.write.series import SERIES_ENDING, write_series
 from solver_core.files.write.tables import write_table
 from solver_core.problem.equation import Equation
-from solver_core.view import Line, require_line
+from solver_core.results.cut import require_crossing
+from solver_core.results.probe import locate
+from solver_core.values.arrays import Line
+from solver_core.values.limits import require_line
 
 _ENDINGS = {
     "mesh": (*(known.ending for known in MESH_FORMATS), SERIES_ENDING, *FIGURE_ENDINGS),

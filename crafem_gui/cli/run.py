@@ -12,11 +12,11 @@ from crafem_gui.cli.settings import input_of, settings_of
 from crafem_gui.cli.terminal import say, status, tell
 from crafem_gui.figures.sentences import bound_text, rounded_up
 from solver_core import CrafemError, Level, Phase, Run
-from solver_core.cancel import Cancelled, cancellable, checkpoint
-from solver_core.comparison import rate_of
 from solver_core.loop import resume_loop
 from solver_core.problem.compile import compile_problem
 from solver_core.problem.texts import assumed_load, unused_definitions
+from solver_core.runs.comparison import rate_of
+from solver_core.runtime.cancel import Cancelled, cancellable, checkpoint
 
 _COLUMNS = {
     "level": (5, "d"),

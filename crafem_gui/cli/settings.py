@@ -8,12 +8,12 @@ from typing import Any
 from crafem_gui.cli.terminal import tell
 from solver_core.domain.meshing import mesh_domain
 from solver_core.errors import InputError
-from solver_core.examples import load_example
+from solver_core.files.examples import load_example
 from solver_core.files.project_file import Opened, open_file
 from solver_core.mark.strategies import STRATEGIES, Strategy
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.statement import Condition, Problem
-from solver_core.project import Project
+from solver_core.runs.project import Project
 from solver_core.stopping import Stop
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from crafem_gui.figures.scene import Area, Arrows, Edges, Layer, Markers, Segments, Texts
 from crafem_gui.figures.sentences import indicator_text
 from solver_core import Mesh
-from solver_core.arrays import Bools, Floats, Ints
 from solver_core.mark.bisections import Bisections, forcings
 from solver_core.mark.passes import Chain
+from solver_core.values.arrays import Bools, Floats, Ints
 
 LETTERS = "Sabcdeghk"
 """The names of a chain's first edges, on the mesh and in the bar of its sum"""

@@ -12,7 +12,7 @@ from crafem_gui.figures.clipping import Box
 from crafem_gui.figures.primitives import Pen
 from crafem_gui.figures.scene import Dash, Shape
 from crafem_gui.figures.theme import Colour
-from solver_core.arrays import Floats, Ints
+from solver_core.values.arrays import Floats, Ints
 
 FILL_OPACITY = 0.2
 MARKER_SIZE = 6.5

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, Ints, Point
+from solver_core.values.arrays import Bools, Floats, Ints, Point
 
 
 class Box(NamedTuple):

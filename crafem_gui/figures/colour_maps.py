@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from crafem_gui.figures.scene import ColourField
 from crafem_gui.figures.theme import Theme
-from solver_core.arrays import Floats, frozen
+from solver_core.values.arrays import Floats, frozen
 
 _FILE_OF_MAP = {
     "viridis": "viridis",

@@ -8,12 +8,13 @@ import numpy as np
 from crafem_gui.figures.chart import Axis, Chart, Series, Slope
 from crafem_gui.figures.scene import Dash, Shape
 from crafem_gui.figures.sentences import rate_text
-from solver_core import Run, comparison, fitted_rate
-from solver_core.arrays import Floats
-from solver_core.comparison import OPTIMAL_RATE, OTHER_METHOD, difference, has_same_curve
+from solver_core import Run, fitted_rate
 from solver_core.mark.strategies import STRATEGIES
 from solver_core.problem.statement import METHOD_TITLES
-from solver_core.project import KeptRun
+from solver_core.runs import comparison
+from solver_core.runs.comparison import OPTIMAL_RATE, OTHER_METHOD, difference, has_same_curve
+from solver_core.runs.project import KeptRun
+from solver_core.values.arrays import Floats
 
 ABSCISSAS = {"dofs": "DOFs", "cumulative": "cumulative DOFs", "seconds": "time in seconds"}
 LINES: dict[str, Dash] = {"doerfler": "dashed", "uniform": "dotted"}

@@ -8,12 +8,13 @@ import numpy as np
 
 from crafem_gui.figures.layers import PRESSURE, with_layers
 from crafem_gui.figures.scene import Camera, ColourField, Edges, Scene, Scenes
-from solver_core import InputError, Level, Phase, fields
-from solver_core.arrays import Bools, Floats, Ints
+from solver_core import InputError, Level, Phase
 from solver_core.mesh.triangulation import NONE
 from solver_core.problem.equation import Equation
+from solver_core.results import scalars
+from solver_core.runs.view import LayerName
 from solver_core.solve.elements import vertex_values
-from solver_core.view import LayerName
+from solver_core.values.arrays import Bools, Floats, Ints
 
 _TAIL = 0.005
 _OVERSHOOT = 0.05
@@ -38,7 +39,7 @@ class Display:
 def solution_scene(level: Level) -> Scene:
     """u, or the speed."""
     if level.equation.is_stokes:
-        return Scene(level.mesh, ColourField(fields.speed(level), "speed |u|"))
+        return Scene(level.mesh, ColourField(scalars.speed(level), "speed |u|"))
     return Scene(level.mesh, ColourField(vertex_values(level.mesh, level.solution.u)[:, :, 0], "u"))
 
 
@@ -47,13 +48,13 @@ def surface_scene(level: Level) -> Scene:
 
 
 def gradient_scene(level: Level) -> Scene:
-    sizes = fields.gradient_size(level)
+    sizes = scalars.gradient_size(level)
     limits = 0.0, colour_limit(sizes, level.mesh.areas)
     return Scene(level.mesh, ColourField(sizes, "|∇u|", limits=limits))
 
 
 def error_scene(level: Level) -> Scene:
-    errors = fields.local_error(level)
+    errors = scalars.local_error(level)
     assert errors is not None
     return _three_decades(level, errors, "error on each triangle", "plasma")
 

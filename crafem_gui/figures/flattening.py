@@ -14,9 +14,9 @@ from crafem_gui.figures.primitives import Fill, Lines, Pen, Primitive, Sight, pa
 from crafem_gui.figures.sampling import contour_segments, grid_vectors
 from crafem_gui.figures.scene import Layer, Scene
 from crafem_gui.figures.surface import surface_primitives
-from solver_core.arrays import Floats, Ints
-from solver_core.cancel import checkpoint
 from solver_core.mesh.triangulation import NONE, Mesh
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Floats, Ints
 
 _MOST_TEXTS = 150
 _MOST_PATH_POINTS = 1_000

@@ -20,7 +20,7 @@ from crafem_gui.figures.primitives import Fill, Lines, Medium, Pen, Primitive, S
 from crafem_gui.figures.raster import THINNEST, Bitmap, Widths, colour_row
 from crafem_gui.figures.scene import ColourField
 from crafem_gui.figures.theme import Colour
-from solver_core.arrays import Floats, Ints
+from solver_core.values.arrays import Floats, Ints
 
 _GUARD = 24.0
 """What lies this many pixels outside the picture may still reach into it."""

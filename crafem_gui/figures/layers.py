@@ -8,10 +8,12 @@ import numpy as np
 from crafem_gui.figures.colour_maps import brightness
 from crafem_gui.figures.scene import ColourField, Contours, Edges, Layer, Scene, Vectors
 from crafem_gui.figures.theme import Colour
-from solver_core import Level, Phase, fields
-from solver_core.arrays import Floats, Ints
+from solver_core import Level, Phase
 from solver_core.mesh.triangulation import NONE
+from solver_core.results import scalars
+from solver_core.results.stream_function import stream_function
 from solver_core.solve.elements import vertex_values
+from solver_core.values.arrays import Floats, Ints
 
 PRESSURE = "pressure p"
 """The label of the field whose contours are isobars"""
@@ -31,7 +33,7 @@ def with_layers(level: Level, scene: Scene, names: Collection[str]) -> Scene:
     if level.phase >= Phase.SOLVE and (is_filled or not (field or scene.layers)):
         if "contours" in names:
             values = _contoured(level, field)
-            layers.append(Contours(values, fields.even_levels(values), colour=colour))
+            layers.append(Contours(values, scalars.even_levels(values), colour=colour))
         if "streamlines" in names and level.equation.is_stokes:
             layers += _streamlines(level, colour)
         if "arrows" in names:
@@ -52,14 +54,14 @@ def _contoured(level: Level, field: ColourField | None) -> Floats:
     mesh, pressure = level.mesh, level.solution.pressure
     if field is None or field.label != PRESSURE or pressure is None:
         is_stokes = level.equation.is_stokes
-        return fields.speed(level) if is_stokes else vertex_values(mesh, level.solution.u)[:, :, 0]
+        return scalars.speed(level) if is_stokes else vertex_values(mesh, level.solution.u)[:, :, 0]
     vertices, areas = mesh.triangles.ravel(), np.repeat(mesh.areas, 3)
     means = np.bincount(vertices, areas * np.repeat(pressure, 3)) / np.bincount(vertices, areas)
     return np.asarray(means.clip(*field.limits or (None, None))[mesh.triangles])
 
 
 def _streamlines(level: Level, colour: Colour) -> list[Layer]:
-    psi = fields.stream_function(level.mesh, level.solution.u)
+    psi = stream_function(level.mesh, level.solution.u)
     return [
         Contours(np.where(own.is_crossed[:, None], psi.values, np.nan), own.levels, colour=colour)
         for own in psi.streamlines

@@ -6,8 +6,8 @@ import numpy as np
 
 from crafem_gui.figures.clipping import Box, cells_near
 from solver_core import Mesh
-from solver_core.arrays import Ints, Point
 from solver_core.mesh.boundary import cross
+from solver_core.values.arrays import Ints, Point
 
 
 def triangle_at(mesh: Mesh, point: Point) -> int | None:

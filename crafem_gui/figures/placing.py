@@ -10,7 +10,7 @@ from crafem_gui.figures.clipping import Box
 from crafem_gui.figures.primitives import Fill, Pen, Primitive
 from crafem_gui.figures.scene import Markers, Texts
 from crafem_gui.figures.theme import Style
-from solver_core.arrays import Floats, Point
+from solver_core.values.arrays import Floats, Point
 
 
 def fitted_box(chart: Chart) -> Box:

@@ -6,9 +6,9 @@ import numpy as np
 
 from crafem_gui.figures.colour_maps import hex_colours
 from solver_core import Mesh
-from solver_core.arrays import Bools, Floats, Ints
-from solver_core.cancel import checkpoint
 from solver_core.mesh.boundary import cross
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Bools, Floats, Ints
 
 _FEWEST_BANDS = 12
 _MOST_CROSSINGS = 300

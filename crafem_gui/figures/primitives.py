@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from crafem_gui.figures.clipping import Box
 from crafem_gui.figures.scene import Dash, Markers, Texts, Viewport
 from crafem_gui.figures.theme import Colour, Style
-from solver_core.arrays import Floats
+from solver_core.values.arrays import Floats
 
 Pixels = NDArray[np.uint8]
 """(height, width, 4) RGBA"""

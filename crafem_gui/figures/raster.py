@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from crafem_gui.figures.clipping import Box, clip_triangles
 from crafem_gui.figures.primitives import Pixels, Raster, Sight
-from solver_core.arrays import Floats, Ints, frozen, read_only
-from solver_core.cancel import checkpoint
-from solver_core.kernel import compiled_kernel
+from solver_core.runtime.cancel import checkpoint
+from solver_core.runtime.kernel import compiled_kernel
+from solver_core.values.arrays import Floats, Ints, frozen, read_only
 
 Table = NDArray[np.uint8]
 """(n, 3) RGB: a colour map, or a single colour"""

@@ -8,10 +8,9 @@ from crafem_gui.figures.chart import DOFS_AXIS, Axis, Chart, Series, Slope
 from crafem_gui.figures.scene import Dash
 from crafem_gui.figures.sentences import rate_text
 from solver_core import Level, fitted_rate
-from solver_core.arrays import Floats
-from solver_core.fields.cut import Cut, cut
-from solver_core.fields.exact import exact_offsets, exact_values
-from solver_core.view import Line
+from solver_core.results.cut import Cut, cut
+from solver_core.results.exact import exact_offsets, exact_values
+from solver_core.values.arrays import Floats, Line
 
 _EXACT_POINTS = 600
 _DASHES: tuple[Dash, ...] = ("solid", "dashed", "dotted")

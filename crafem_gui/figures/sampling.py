@@ -9,8 +9,8 @@ from crafem_gui.figures.clipping import Box
 from crafem_gui.figures.raster import kernel_ints
 from crafem_gui.figures.scene import Contours
 from solver_core import Mesh
-from solver_core.arrays import Floats, Ints, read_only
-from solver_core.kernel import kernel
+from solver_core.runtime.kernel import kernel
+from solver_core.values.arrays import Floats, Ints, read_only
 
 _segments_of_layer: WeakKeyDictionary[Contours, tuple[Mesh, Floats]] = WeakKeyDictionary()
 

@@ -9,7 +9,7 @@ from typing import Literal
 
 from crafem_gui.figures.theme import Colour
 from solver_core import Mesh
-from solver_core.arrays import Floats, Ints, Point
+from solver_core.values.arrays import Floats, Ints, Point
 
 Dash = Literal["solid", "dashed", "dotted"]
 Shape = Literal["circle", "square", "triangle", "diamond", "ring", "cross"]

@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, Context, Decimal
 import numpy as np
 
 from solver_core import Level, Phase
-from solver_core.bound.bound import Bound
+from solver_core.results.bound.bound import Bound
 
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 INDICATOR = "its share of the estimated squared error"

@@ -10,8 +10,8 @@ from crafem_gui.figures.polygons import corner_rings
 from crafem_gui.figures.primitives import Fill, Lines, Pen, Pixels, Primitive, Sight
 from crafem_gui.figures.raster import Bitmap, Table, batches, kernel_ints
 from crafem_gui.figures.scene import Camera, Scene, Texts
-from solver_core.arrays import Floats, Ints, read_only
-from solver_core.kernel import compiled_kernel
+from solver_core.runtime.kernel import compiled_kernel
+from solver_core.values.arrays import Floats, Ints, read_only
 
 _HEIGHT = 0.85
 """of the surface, where the domain's bounding box has the diagonal 2"""

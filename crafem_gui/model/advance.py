@@ -8,10 +8,10 @@ import numpy as np
 
 from crafem_gui.model.jobs import Report
 from solver_core import Level, Phase, Run, SolverError, Stop
-from solver_core.arrays import Point
-from solver_core.cancel import checkpoint
 from solver_core.loop import resume_loop
 from solver_core.mark.strategies import Marks, Strategy, marks_of
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Point
 
 
 @dataclass(frozen=True)

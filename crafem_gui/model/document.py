@@ -12,16 +12,16 @@ from PySide6.QtCore import QObject, Signal, SignalInstance
 from crafem_gui.figures.theme import LIGHT
 from crafem_gui.model.jobs import Jobs
 from solver_core import CrafemError, Domain, InputError, Mesh, Problem, Run, Stop, Strategy
-from solver_core.arrays import Point
-from solver_core.comparison import has_same_curve
 from solver_core.domain.meshing import mesh_domain
-from solver_core.domain.naming import renamed
 from solver_core.problem.compile import compile_problem
 from solver_core.problem.equation import Equation
 from solver_core.problem.formulas import parse_problem
+from solver_core.problem.naming import renamed
 from solver_core.problem.texts import has_same_data
-from solver_core.project import DEFAULT_STOP, KeptRun, Project
-from solver_core.view import View, require_probes
+from solver_core.runs.comparison import has_same_curve
+from solver_core.runs.project import DEFAULT_STOP, KeptRun, Project
+from solver_core.runs.view import View, require_probes
+from solver_core.values.arrays import Point
 
 _UNDO_DEPTH = 200
 

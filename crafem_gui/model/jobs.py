@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Qt, Signal
 
 from solver_core import CrafemError
-from solver_core.cancel import Cancelled, cancellable, checkpoint
+from solver_core.runtime.cancel import Cancelled, cancellable, checkpoint
 
 _Result = TypeVar("_Result")
 _SHUTDOWN_SECONDS = 2.0

@@ -15,9 +15,9 @@ from crafem_gui.model.jobs import Jobs, Report, Work
 from crafem_gui.model.level_cache import LevelCache
 from crafem_gui.model.signals import timer
 from solver_core import CrafemError, Run, Stop
-from solver_core.comparison import OTHER_METHOD, difference, essence
 from solver_core.level import Level, Phase, marked, rewound
 from solver_core.mark.strategies import marks_of
+from solver_core.runs.comparison import OTHER_METHOD, difference, essence
 
 Position = tuple[int, Phase]
 """A level's index and the last phase done on it."""

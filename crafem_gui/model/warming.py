@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import solver_core
-from solver_core.cancel import checkpoint
-from solver_core.compiling import start_quietly
+from solver_core.runtime.cancel import checkpoint
+from solver_core.runtime.compiling import start_quietly
 
 if TYPE_CHECKING:
     from crafem_gui.model.jobs import Jobs
@@ -28,10 +28,10 @@ _PACKAGES = Path(solver_core.__file__).parent, Path(__file__).parents[1]
 def warm_up() -> None:
     """Compile the kernels of a run and of its pictures, or load them from the cache."""
     from crafem_gui.figures.warm_up import warm_up as warm_up_figures
-    from solver_core import fields
-    from solver_core.warming import warm_up_loop
+    from solver_core.results.warming import warm_up as warm_up_fields
+    from solver_core.runs.warming import warm_up_loop
 
-    for step in (warm_up_loop, warm_up_figures, fields.warm_up):
+    for step in (warm_up_loop, warm_up_figures, warm_up_fields):
         checkpoint()
         step()
 
@@ -79,10 +79,10 @@ def _compile_apart() -> bool:
 
 if __name__ == "__main__":
     from crafem_gui.figures.warm_up import warm_up as warm_up_figures
-    from solver_core.warming import warm_up_others
+    from solver_core.runs.warming import warm_up_others
 
     if hasattr(os, "nice"):
         os.nice(5)
-    with start_quietly("solver_core.warming"):  # The loop's kernels, on another core
+    with start_quietly("solver_core.runs.warming"):  # The loop's kernels, on another core
         warm_up_figures()
         warm_up_others()

@@ -10,9 +10,9 @@ from PIL import GifImagePlugin, Image, ImageChops
 from crafem_gui.printing.output import png_mark, render_image
 from crafem_gui.printing.page import Figure, Page
 from solver_core import InputError
-from solver_core.cancel import checkpoint
 from solver_core.files.atomic import atomic_path
 from solver_core.files.ownership import free_stem, marked_by, remove_leftovers
+from solver_core.runtime.cancel import checkpoint
 
 _LAST_FRAME_SECONDS = 2.0
 _WHITE = (255, 255, 255)

@@ -18,8 +18,8 @@ from crafem_gui.figures.scene import Markers, Shape, Texts
 from crafem_gui.figures.theme import Colour, Style
 from crafem_gui.printing.lettering import SMALL, elided, plain, printable, text_width
 from crafem_gui.printing.page import POINTS_PER_PIXEL
-from solver_core.arrays import Floats
-from solver_core.cancel import checkpoint
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Floats
 
 _MARKERS = {"square": "s", "triangle": "^", "diamond": "D", "cross": "x"}
 # In multiples of the legend's type size:

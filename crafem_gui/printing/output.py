@@ -29,9 +29,9 @@ from crafem_gui.printing.pgfplots import PgfAxis
 from crafem_gui.printing.scenes import draw_content, lay_out
 from crafem_gui.printing.tikz import TikzWriter, unset_characters
 from solver_core import InputError
-from solver_core.cancel import checkpoint
 from solver_core.files.atomic import atomic_path
 from solver_core.files.ownership import free_stem, mark_of
+from solver_core.runtime.cancel import checkpoint
 
 _MOST_NAMED = 8
 _SETTINGS = {

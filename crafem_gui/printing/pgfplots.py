@@ -14,7 +14,7 @@ from crafem_gui.figures.theme import Colour, Style
 from crafem_gui.printing.artists import size_of
 from crafem_gui.printing.page import POINTS_PER_PIXEL
 from crafem_gui.printing.tikz import TikzWriter, tex_text
-from solver_core.arrays import Floats
+from solver_core.values.arrays import Floats
 
 _MARKS = {"circle": "*", "ring": "o", "cross": "x"}
 _FARTHEST = 10_000

@@ -10,9 +10,10 @@ from crafem_gui.printing.charts import draw_chart
 from crafem_gui.printing.page import Page
 from crafem_gui.printing.scenes import draw_content, furnish
 from solver_core import InputError, Run, SolverError
-from solver_core.level import Level, require_level
-from solver_core.project import KeptRun
-from solver_core.records import conformed
+from solver_core.level import Level
+from solver_core.results.solved_level import require_level
+from solver_core.runs.project import KeptRun
+from solver_core.values.records import conformed
 
 _RESOLUTION = 3.0
 """of what is too fine for vectors"""

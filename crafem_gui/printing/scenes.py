@@ -18,7 +18,7 @@ from crafem_gui.figures.theme import Style
 from crafem_gui.printing.artists import add_legend, add_primitives, size_of
 from crafem_gui.printing.lettering import elided, number_axis, plain
 from crafem_gui.printing.page import Page
-from solver_core.arrays import Floats, Point
+from solver_core.values.arrays import Floats, Point
 
 _SURFACE = Viewport((0.0, 0.0), 1.15, 1.0)
 _TURNED: dict[str, Any] = {"rotation": 90, "ha": "right", "va": "center"}

@@ -15,8 +15,8 @@ from matplotlib.transforms import Transform
 from crafem_gui.figures.primitives import Pixels
 from crafem_gui.printing.lettering import printable
 from crafem_gui.printing.page import POINTS_PER_PIXEL, Page
-from solver_core.cancel import checkpoint
 from solver_core.files.write.latex import latex_text
+from solver_core.runtime.cancel import checkpoint
 
 _Context = GraphicsContextBase
 _PIECE = 100

@@ -14,7 +14,7 @@ from crafem_gui.model.runner import Runner
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.recovery import Abandoned, Recovery
 from solver_core import CrafemError, Domain, Project
-from solver_core.examples import EXAMPLE_NAMES, load_example
+from solver_core.files.examples import EXAMPLE_NAMES, load_example
 from solver_core.files.project_file import PROJECT_SUFFIX, Opened, open_file, save_project
 
 MOST_RECENT = 8

@@ -13,7 +13,7 @@ from crafem_gui.figures.theme import Colour, Style
 from crafem_gui.views.axes import NumberAxis
 from crafem_gui.views.legend import Legend
 from crafem_gui.views.pens import markup, show_text
-from solver_core.arrays import Point
+from solver_core.values.arrays import Point
 
 _ZOOM_PER_KEY = 1.3
 _COMMAND_KEYS = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier

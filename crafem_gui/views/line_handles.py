@@ -9,7 +9,7 @@ from crafem_gui.figures.primitives import Pen
 from crafem_gui.figures.theme import Style
 from crafem_gui.views.pens import q_pen
 from crafem_gui.views.scene_view import SceneView
-from solver_core.view import Line
+from solver_core.values.arrays import Line
 
 _SNAP_PIXELS = 4
 

@@ -6,7 +6,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 from crafem_gui.figures.picking import nearest_edge
 from crafem_gui.views.scene_view import SceneView
 from crafem_gui.views.tool import Pointer, Tool
-from solver_core.arrays import Point
+from solver_core.values.arrays import Point
 
 
 class MeshView(SceneView):

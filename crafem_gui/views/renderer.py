@@ -12,7 +12,7 @@ from PySide6.QtCore import QObject, Signal
 from crafem_gui.figures.flattening import flatten
 from crafem_gui.figures.primitives import Primitive, Sight
 from crafem_gui.figures.scene import Scene
-from solver_core.cancel import Cancelled, cancellable
+from solver_core.runtime.cancel import Cancelled, cancellable
 
 _SETTLED = 0.04
 """A request that has been the latest for this many seconds goes before the one being drawn."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 
-from solver_core.arrays import Point
+from solver_core.values.arrays import Point
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, Ints
-from solver_core.limits import MAX_CORNERS, check_count
 from solver_core.mesh.boundary import cross
 from solver_core.mesh.conformity import meeting_boxes
 from solver_core.mesh.summary import components
+from solver_core.values.arrays import Bools, Floats, Ints
+from solver_core.values.limits import MAX_CORNERS, check_count
 
 _RESOLUTION = 1e-9
 

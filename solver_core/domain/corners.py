@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.arrays import Floats, Point
 from solver_core.mesh.boundary import boundary_loops, cross
 from solver_core.mesh.triangulation import Mesh
+from solver_core.values.arrays import Floats, Point
 
 _STRAIGHT = np.radians(180.05)
 _MILD = np.radians(212)

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, Ints
-from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
-from solver_core.limits import MAX_GENERATED_TRIANGLES
 from solver_core.mesh.boundary import cross
 from solver_core.mesh.summary import components
 from solver_core.mesh.triangulation import NONE, Mesh, connect
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Bools, Floats, Ints
+from solver_core.values.limits import MAX_GENERATED_TRIANGLES
 
 _GOOD_ANGLE = np.radians(20)
 _SPARE_VERTICES = 10_000

@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.arrays import Point
 from solver_core.domain.forms import Circle, Rectangle, box_corners, offset_between, shifted
 from solver_core.domain.shapes import BOUNDARY_ROLES, RING_ROLES, Domain, Role, Shape
 from solver_core.errors import InputError
 from solver_core.mesh.boundary import runs_of_ring, side_starts, unused_names
+from solver_core.values.arrays import Point
 
 _FEW_SIDES = 12
 

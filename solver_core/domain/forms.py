@@ -6,10 +6,10 @@ from decimal import Decimal
 
 import numpy as np
 
-from solver_core.arrays import Point
 from solver_core.errors import InputError
-from solver_core.limits import MAX_COORDINATE, MAX_CORNERS, check_count
-from solver_core.records import Record
+from solver_core.values.arrays import Point
+from solver_core.values.limits import MAX_COORDINATE, MAX_CORNERS, check_count
+from solver_core.values.records import Record
 
 
 @dataclass(frozen=True)

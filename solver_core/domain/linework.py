@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solver_core.arrays import Floats, Point
 from solver_core.domain.arrangement import Arrangement
 from solver_core.domain.shapes import Role, Shape
+from solver_core.values.arrays import Floats, Point
 
 if TYPE_CHECKING:
     from shapely import LineString, Polygon

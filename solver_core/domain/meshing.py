@@ -10,7 +10,6 @@ from functools import partial
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, Ints
 from solver_core.domain.arrangement import arrange, chain_segments
 from solver_core.domain.corners import angle_at_vertex
 from solver_core.domain.delaunay import Delaunay, by_face
@@ -18,12 +17,13 @@ from solver_core.domain.edit import named
 from solver_core.domain.shapes import RING_ROLES, Domain, Shape
 from solver_core.domain.validity import check_domain
 from solver_core.errors import InputError
-from solver_core.limits import MAX_GENERATED_TRIANGLES
 from solver_core.mesh.conformity import fault_at
 from solver_core.mesh.initial import cut_open
 from solver_core.mesh.labelling import labelled
 from solver_core.mesh.refine import refine
 from solver_core.mesh.triangulation import NONE, Mesh, connect
+from solver_core.values.arrays import Bools, Floats, Ints
+from solver_core.values.limits import MAX_GENERATED_TRIANGLES
 
 DEFAULT_REGION = "domain"
 _PRECEDENCE = {"point": 0, "region": 0, "line": 1, "slit": 2, "add": 3, "cut": 3}

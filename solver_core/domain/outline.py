@@ -4,7 +4,6 @@ from collections import defaultdict
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
 from solver_core.domain.arrangement import arrange, chain_segments
 from solver_core.domain.edit import named
 from solver_core.domain.linework import (
@@ -20,6 +19,7 @@ from solver_core.domain.shapes import Domain
 from solver_core.mesh.boundary import boundary_loops, cross
 from solver_core.mesh.initial import cut_open
 from solver_core.mesh.triangulation import Mesh
+from solver_core.values.arrays import Floats, Ints
 
 
 def outline_of(mesh: Mesh) -> Domain:

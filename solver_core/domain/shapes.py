@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from solver_core.arrays import Point
 from solver_core.domain.forms import Circle, Rectangle
 from solver_core.errors import InputError
-from solver_core.records import Record
+from solver_core.values.arrays import Point
+from solver_core.values.records import Record
 
 Role = Literal["add", "cut", "region", "slit", "line", "point"]
 RING_ROLES: tuple[Role, ...] = ("add", "cut", "region")

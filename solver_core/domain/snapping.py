@@ -7,10 +7,10 @@ from typing import Literal
 
 import numpy as np
 
-from solver_core.arrays import Floats, Point
 from solver_core.domain.forms import shifted
 from solver_core.domain.wireframe import Wireframe
 from solver_core.mesh.boundary import cross
+from solver_core.values.arrays import Floats, Point
 
 Target = Literal["corner", "crossing", "midpoint", "side", ""]
 _ANGLE_STEP = math.radians(15)

@@ -7,10 +7,10 @@ import numpy as np
 
 from solver_core.domain.shapes import RING_ROLES, Domain, Shape
 from solver_core.errors import InputError
-from solver_core.limits import MAX_CORNERS, check_count
 from solver_core.mesh.boundary import cross
 from solver_core.mesh.conformity import fault_at
 from solver_core.mesh.initial import check_coordinates
+from solver_core.values.limits import MAX_CORNERS, check_count
 
 if TYPE_CHECKING:
     from shapely import Geometry

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, Ints, Point
 from solver_core.domain.shapes import RING_ROLES, Domain
 from solver_core.mesh.boundary import cross
+from solver_core.values.arrays import Bools, Floats, Ints, Point
 
 Handle = tuple[int, int]
 """The index of a shape, and that of one of its corners or sides"""

@@ -4,19 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.arrays import Floats, FrozenArrays
 from solver_core.errors import SolverError
+from solver_core.estimate.accumulation import accumulate
 from solver_core.estimate.indicators import jump_weights
 from solver_core.estimate.true_error import (
     energy_density,
     local_error_squared,
     pressure_error_squared,
 )
-from solver_core.mark.chains import accumulate
 from solver_core.mesh.triangulation import Mesh
 from solver_core.methods.table import method_of
 from solver_core.problem.equation import Equation
 from solver_core.solve.system import Solution
+from solver_core.values.arrays import Floats, FrozenArrays
 
 _ROUNDING = 1e-12
 _SMALLEST = 1e-140  # Below this, squares lose digits and then vanish.

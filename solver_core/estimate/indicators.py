@@ -6,12 +6,12 @@ edge the jump is that of u − g. A flux edge has h_S ‖g − mean‖²_S / a_S
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints, read_only
-from solver_core.kernel import kernel
 from solver_core.mesh.triangulation import NONE, Mesh
-from solver_core.parallel import over_ranges
 from solver_core.problem.equation import Equation
+from solver_core.runtime.kernel import kernel
+from solver_core.runtime.parallel import over_ranges
 from solver_core.solve.system import Solution
+from solver_core.values.arrays import Floats, Ints, read_only
 
 
 def volume_terms(equation: Equation, mesh: Mesh, solution: Solution) -> tuple[Floats, float]:

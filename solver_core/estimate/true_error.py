@@ -6,12 +6,12 @@ exact solution are all that is needed.
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints, read_only
-from solver_core.kernel import kernel
 from solver_core.mesh.triangulation import Mesh
-from solver_core.parallel import over_ranges
 from solver_core.problem.equation import Equation
+from solver_core.runtime.kernel import kernel
+from solver_core.runtime.parallel import over_ranges
 from solver_core.solve.system import Solution
+from solver_core.values.arrays import Floats, Ints, read_only
 
 
 def energy_density(equation: Equation, mesh: Mesh, gradient: Floats) -> Floats:

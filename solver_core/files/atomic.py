@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from solver_core.cancel import checkpoint
 from solver_core.errors import OutputError
 from solver_core.files.ownership import IsOwn, is_input, marked_by, may_take
+from solver_core.runtime.cancel import checkpoint
 
 _moving = threading.Lock()
 

@@ -14,8 +14,8 @@ from solver_core.files.project_format import (
     from_record,
     to_record,
 )
-from solver_core.project import Project
-from solver_core.records import conformed
+from solver_core.runs.project import Project
+from solver_core.values.records import conformed
 
 PROJECT_SUFFIX = ".crafem"
 _FORMAT_NAME = "CRAFEM project"

@@ -13,13 +13,9 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from solver_core.arrays import Point
-from solver_core.bound.bound import relative_to_solution
-from solver_core.cancel import checkpoint
 from solver_core.domain.meshing import mesh_domain
 from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
-from solver_core.history import Choice, Row, Run
 from solver_core.level import Phase
 from solver_core.mark.strategies import Strategy
 from solver_core.mesh.initial import initial_mesh
@@ -28,10 +24,14 @@ from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.compile import compile_problem
 from solver_core.problem.statement import Problem
 from solver_core.problem.texts import as_read_by_version_1
-from solver_core.project import DEFAULT_STOP, KeptRun, Project
-from solver_core.quantities import Quantities, total_names
+from solver_core.results.bound.bound import relative_to_solution
+from solver_core.results.quantities import Quantities, total_names
+from solver_core.runs.history import Choice, Row, Run
+from solver_core.runs.project import DEFAULT_STOP, KeptRun, Project
+from solver_core.runs.view import View
+from solver_core.runtime.cancel import checkpoint
 from solver_core.stopping import MAX_DOFS, Stop
-from solver_core.view import View
+from solver_core.values.arrays import Point
 
 FORMAT = "crafem-project"
 VERSION = 2

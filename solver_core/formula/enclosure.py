@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats
-from solver_core.cancel import checkpoint
 from solver_core.formula.expression import Node, in_order
 from solver_core.formula.forms import Arithmetic, Form, Jumps, constant, linear
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Bools, Floats
 
 _NUMBERS_AT_ONCE = 1_000_000
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver_core.arrays import Floats
-from solver_core.cancel import checkpoint
 from solver_core.formula.expression import OPERATIONS, Node, in_order
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Floats
 
 
 class _Step(NamedTuple):

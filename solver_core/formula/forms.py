@@ -10,8 +10,8 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from solver_core.arrays import Floats
 from solver_core.formula.expression import OPERATIONS, Node
+from solver_core.values.arrays import Floats
 
 _STATIONS = np.linspace(0, 1, 5)[:, None]
 _TURN = 2 * math.pi

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.arrays import Floats, FrozenArrays, Ints
 from solver_core.mesh.triangulation import NONE, Mesh
+from solver_core.values.arrays import Floats, FrozenArrays, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,10 +6,9 @@ its other triangle, and so on. So ref'd(T; S) is S and at most two chains, which
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, Ints, read_only
-from solver_core.kernel import kernel
 from solver_core.mesh.triangulation import NONE, Mesh
-from solver_core.parallel import over_ranges
+from solver_core.runtime.kernel import kernel
+from solver_core.values.arrays import Bools, Floats, Ints
 
 
 def refd(mesh: Mesh, edge: int) -> tuple[Ints, Ints]:
@@ -22,15 +21,6 @@ def refd(mesh: Mesh, edge: int) -> tuple[Ints, Ints]:
             forced_by[forced], previous = previous, forced
             triangle = int(mesh.triangles_of_edge[forced].sum()) - triangle
     return np.array(list(forced_by)), np.array(list(forced_by.values()))
-
-
-def accumulate(mesh: Mesh, indicator_squared: Floats) -> Floats:
-    """(E,) η²(ref'd(T; S)) for every edge S."""
-    accumulated = np.empty(mesh.n_edges)
-    arrays = (mesh.edges_of_triangle, mesh.triangles_of_edge, read_only(indicator_squared))
-    size = max(30_000, mesh.n_edges // 4 + 1)  # Each range needs scratch memory for all edges.
-    over_ranges(lambda a, b: _accumulate(*arrays, accumulated, a, b), mesh.n_edges, size)
-    return accumulated
 
 
 @kernel
@@ -48,30 +38,6 @@ def _collect(
             size += 1
             triangle = triangles_of_edge[forced, 0] + triangles_of_edge[forced, 1] - triangle
     return size
-
-
-@kernel
-def _accumulate(
-    edges_of_triangle: Ints,
-    triangles_of_edge: Ints,
-    indicator_squared: Floats,
-    accumulated: Floats,
-    start: int,
-    stop: int,
-) -> None:
-    seen_from = np.full(len(indicator_squared), NONE, dtype=np.int32)
-    # This is the walk of `_collect`, which takes three times as long when it keeps the members.
-    for edge in range(start, stop):
-        total, seen_from[edge] = indicator_squared[edge], edge
-        for side in range(2):
-            triangle = triangles_of_edge[edge, side]
-            while triangle != NONE:
-                forced = np.uint32(edges_of_triangle[np.uint32(triangle), 0])
-                if seen_from[forced] == edge:
-                    break
-                total, seen_from[forced] = total + indicator_squared[forced], edge
-                triangle = triangles_of_edge[forced, 0] + triangles_of_edge[forced, 1] - triangle
-        accumulated[edge] = total
 
 
 @kernel

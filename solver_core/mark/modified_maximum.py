@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, FrozenArrays, Ints, read_only
 from solver_core.mark.chains import marking_loop
 from solver_core.mesh.triangulation import Mesh
+from solver_core.values.arrays import Bools, Floats, FrozenArrays, Ints, read_only
 
 Order = Literal["falling", "index", "random"]
 

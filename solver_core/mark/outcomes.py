@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver_core.cancel import checkpoint
 from solver_core.estimate.estimate import Estimate
 from solver_core.mark.strategies import STRATEGIES, Marks, Strategy, mark
 from solver_core.mesh.triangulation import Mesh
+from solver_core.runtime.cancel import checkpoint
 
 
 @dataclass(frozen=True, eq=False)

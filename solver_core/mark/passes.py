@@ -5,12 +5,12 @@ from typing import Literal
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, FrozenArrays, Ints
 from solver_core.estimate.estimate import Estimate
 from solver_core.mark.chains import refd
 from solver_core.mark.modified_maximum import ROUNDING_ALLOWANCE, Trace
 from solver_core.mark.strategies import Strategy, trace_marking
 from solver_core.mesh.triangulation import NONE, Mesh
+from solver_core.values.arrays import Bools, Floats, FrozenArrays, Ints
 
 Verdict = Literal["accepted", "covered", "small"]
 """S is rejected as "covered" if its whole ref'd set reaches μ Ē², and else as "small"."""

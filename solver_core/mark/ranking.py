@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.arrays import Floats, FrozenArrays, Ints
+from solver_core.values.arrays import Floats, FrozenArrays, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver_core.arrays import Bools, FrozenArrays, Ints
 from solver_core.errors import InputError
 from solver_core.estimate.estimate import Estimate
 from solver_core.mark.modified_maximum import (
@@ -18,7 +17,8 @@ from solver_core.mark.modified_maximum import (
 )
 from solver_core.mesh.refine import closure
 from solver_core.mesh.triangulation import Mesh
-from solver_core.records import Record
+from solver_core.values.arrays import Bools, FrozenArrays, Ints
+from solver_core.values.records import Record
 
 
 @dataclass(frozen=True)

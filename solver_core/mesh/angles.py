@@ -6,9 +6,9 @@ refinement edge. The error on a triangle grows like 1/sin of its largest angle.
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
-from solver_core.kernel import kernel
 from solver_core.mesh.triangulation import NONE, Mesh
+from solver_core.runtime.kernel import kernel
+from solver_core.values.arrays import Floats, Ints
 
 _LONGEST_CHAIN = 12
 _MOST_TRIALS = 100

@@ -5,8 +5,8 @@ from itertools import count
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, Ints
 from solver_core.mesh.triangulation import Mesh
+from solver_core.values.arrays import Bools, Floats, Ints
 
 _SHARP_TURN = np.radians(32)
 _LONE_TURN = np.radians(12)

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, Ints
-from solver_core.cancel import checkpoint
 from solver_core.errors import InputError, point_text
 from solver_core.mesh.boundary import cross
 from solver_core.mesh.summary import components, piece_of_triangle
 from solver_core.mesh.triangulation import Mesh
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Bools, Floats, Ints
 
 _FLAT_ANGLE = 1e-5
 _ROUNDING = 8 * np.finfo(float).eps

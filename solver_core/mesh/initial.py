@@ -6,10 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver_core.arrays import Bools, Floats, Ints
-from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
-from solver_core.limits import MAX_COORDINATE, MAX_TRIANGLES, MIN_EXTENT, check_count
 from solver_core.mesh.boundary import (
     boundary_loops,
     cross,
@@ -21,7 +18,10 @@ from solver_core.mesh.conformity import check_conformity, fault_at
 from solver_core.mesh.labelling import labelled
 from solver_core.mesh.summary import components
 from solver_core.mesh.triangulation import NONE, Mesh, connect
-from solver_core.records import conformed
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Bools, Floats, Ints
+from solver_core.values.limits import MAX_COORDINATE, MAX_TRIANGLES, MIN_EXTENT, check_count
+from solver_core.values.records import conformed
 
 _FLATTEST = 1e-12
 _SMALLEST_AREA = 1e-150

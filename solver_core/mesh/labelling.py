@@ -7,10 +7,10 @@ partner. By Petersen's theorem one exists for every conforming mesh.
 
 import numpy as np
 
-from solver_core.arrays import Ints
-from solver_core.kernel import kernel
 from solver_core.mesh.angles import improve, regrets
 from solver_core.mesh.triangulation import NONE, Mesh, connect
+from solver_core.runtime.kernel import kernel
+from solver_core.values.arrays import Ints
 
 _FREE = -2
 """The mate of a triangle without refinement edge. One that took a boundary edge has NONE."""

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver_core.arrays import Bools, Floats, FrozenArrays, Ints
 from solver_core.errors import InputError, SolverError, point_text
-from solver_core.kernel import kernel
 from solver_core.mesh.triangulation import NONE, Mesh
+from solver_core.runtime.kernel import kernel
+from solver_core.values.arrays import Bools, Floats, FrozenArrays, Ints
 
 # An edge must span this share of its coordinates (about 4,000 units in the last place), so that
 # quadrature points stay inside their triangle. The absolute floor keeps |T|² from underflowing.

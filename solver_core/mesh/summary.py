@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.arrays import Ints
 from solver_core.mesh.triangulation import NONE, Mesh
+from solver_core.values.arrays import Ints
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver_core.arrays import Floats, FrozenArrays, Ints, frozen
-from solver_core.kernel import kernel
+from solver_core.runtime.kernel import kernel
+from solver_core.values.arrays import Floats, FrozenArrays, Ints, frozen
 
 NONE = -1
 """Stands for a missing neighbour, edge or boundary part in index arrays."""

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from solver_core.arrays import Floats
 from solver_core.estimate.indicators import edge_indicators, edge_weights, volume_terms
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.methods.interface import Indicators, Method
-from solver_core.problem.boundary_moments import BoundaryMoments
 from solver_core.problem.equation import Equation
 from solver_core.problem.pieces import outer_normals
-from solver_core.problem.triangle_moments import TriangleMoments
+from solver_core.quadrature.boundary_moments import BoundaryMoments
+from solver_core.quadrature.triangle_moments import TriangleMoments
 from solver_core.solve.poisson import solve_poisson
 from solver_core.solve.stokes import solve_stokes
 from solver_core.solve.system import Solution, build_system, solution_of
+from solver_core.values.arrays import Floats
 
 
 def solve(

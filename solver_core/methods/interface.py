@@ -7,12 +7,12 @@ So storage, errors, marking and pictures are the same for all.
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from solver_core.arrays import Floats
 from solver_core.mesh.triangulation import Mesh
-from solver_core.problem.boundary_moments import BoundaryMoments
 from solver_core.problem.equation import Equation
-from solver_core.problem.triangle_moments import TriangleMoments
+from solver_core.quadrature.boundary_moments import BoundaryMoments
+from solver_core.quadrature.triangle_moments import TriangleMoments
 from solver_core.solve.system import Solution
+from solver_core.values.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

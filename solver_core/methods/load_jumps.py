@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solver_core.arrays import Floats
 from solver_core.mesh.triangulation import Mesh
-from solver_core.problem.triangle_moments import TriangleMoments
+from solver_core.quadrature.triangle_moments import TriangleMoments
+from solver_core.values.arrays import Floats
 
 
 def load_jumps(mesh: Mesh, moments: TriangleMoments) -> tuple[Floats, Floats]:

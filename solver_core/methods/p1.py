@@ -10,17 +10,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
 from solver_core.estimate.indicators import edge_sums, edge_weights, volume_terms
 from solver_core.mesh.triangulation import Mesh
 from solver_core.methods.interface import Indicators, Method
 from solver_core.problem.boundary_data import end_values
-from solver_core.problem.boundary_moments import BoundaryMoments
 from solver_core.problem.equation import Equation
 from solver_core.problem.pieces import outer_normals
-from solver_core.problem.triangle_moments import TriangleMoments
+from solver_core.quadrature.boundary_moments import BoundaryMoments
+from solver_core.quadrature.triangle_moments import TriangleMoments
 from solver_core.solve.poisson import diffusive_flux, solve_poisson
 from solver_core.solve.system import Solution, System, build_system, free_vertices, solution_of
+from solver_core.values.arrays import Floats, Ints
 
 _SCALE = -2.0
 """This multiple of a vertex's hat has the gradient of the opposite edge's basis function."""

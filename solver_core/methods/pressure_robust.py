@@ -14,20 +14,21 @@ from functools import cache
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints, frozen
 from solver_core.estimate.indicators import curl_terms, edge_indicators, edge_weights
 from solver_core.mesh.triangulation import Mesh
 from solver_core.methods import crouzeix_raviart
 from solver_core.methods.interface import Indicators, Method
 from solver_core.methods.load_jumps import load_jumps
-from solver_core.parallel import over_ranges
-from solver_core.problem.boundary_moments import BoundaryMoments
-from solver_core.problem.boundary_pieces import edge_pieces
-from solver_core.problem.equation import Equation, edge_variables, evaluate
-from solver_core.problem.quadrature import GAUSS_POINTS, gauss
-from solver_core.problem.triangle_moments import TriangleMoments
+from solver_core.problem.equation import Equation
+from solver_core.quadrature.boundary_moments import BoundaryMoments
+from solver_core.quadrature.boundary_pieces import edge_pieces
+from solver_core.quadrature.points import edge_variables, evaluate
+from solver_core.quadrature.rules import GAUSS_POINTS, gauss
+from solver_core.quadrature.triangle_moments import TriangleMoments
+from solver_core.runtime.parallel import over_ranges
 from solver_core.solve.stokes import solve_stokes
 from solver_core.solve.system import Solution, build_system, solution_of
+from solver_core.values.arrays import Floats, Ints, frozen
 
 _TRIANGLES_AT_ONCE = 10_000
 

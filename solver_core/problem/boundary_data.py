@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints, Point
 from solver_core.formula.evaluate import Program
 from solver_core.formula.expression import OPERATIONS, ZERO, Node, apply, in_order
+from solver_core.formula.fields import Vector
 from solver_core.mesh.triangulation import NONE, Mesh
-from solver_core.problem.boundary_moments import nonzero_data
-from solver_core.problem.boundary_pieces import edge_pieces, shortest_share, survey_boundary
-from solver_core.problem.equation import BoundaryData, Equation, edge_variables, evaluate, rounded
-from solver_core.problem.formulas import Vector
-from solver_core.problem.samples import Samples
+from solver_core.problem.equation import BoundaryData, Equation
+from solver_core.quadrature.boundary_moments import nonzero_data
+from solver_core.quadrature.boundary_pieces import edge_pieces, shortest_share, survey_boundary
+from solver_core.quadrature.points import edge_variables, evaluate, rounded
+from solver_core.quadrature.samples import Samples
+from solver_core.values.arrays import Floats, Ints, Point
 
 _LEAST_JUMP = 1e-6
 _DISTANCES = np.array([[1024.0], [16.0]])

@@ -4,19 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.arrays import Floats, Point
 from solver_core.errors import InputError, point_text
+from solver_core.formula.fields import Vector, field_error
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.boundary_data import with_edges
-from solver_core.problem.boundary_moments import boundary_moments, nonzero_data
-from solver_core.problem.boundary_pieces import edge_pieces
-from solver_core.problem.equation import BoundaryData, Equation, edge_variables, evaluate, rounded
-from solver_core.problem.formulas import Vector, field_error
+from solver_core.problem.equation import BoundaryData, Equation
 from solver_core.problem.pieces import Pieces, outer_normals
-from solver_core.problem.poles import pole_inside, pole_on_boundary
-from solver_core.problem.quadrature import GAUSS_POINTS, gauss
-from solver_core.problem.samples import Samples
-from solver_core.problem.triangle_moments import triangle_moments
+from solver_core.quadrature.boundary_moments import boundary_moments, nonzero_data
+from solver_core.quadrature.boundary_pieces import edge_pieces
+from solver_core.quadrature.points import edge_variables, evaluate, rounded
+from solver_core.quadrature.poles import pole_inside, pole_on_boundary
+from solver_core.quadrature.rules import GAUSS_POINTS, gauss
+from solver_core.quadrature.samples import Samples
+from solver_core.quadrature.triangle_moments import triangle_moments
+from solver_core.values.arrays import Floats, Point
 
 _QUADRATURE_DEFECT = 1e-5
 

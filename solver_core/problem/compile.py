@@ -5,22 +5,24 @@ from itertools import chain
 
 import numpy as np
 
-from solver_core.arrays import Floats, Point
 from solver_core.errors import point_text
 from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, X, Y, number
+from solver_core.formula.fields import Vector, field_error, field_label
 from solver_core.mesh.labelling import is_matching
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem import checks
 from solver_core.problem.boundary_data import blur_of, jumps, surveyed, with_sides_included
 from solver_core.problem.curl import survey_rest, with_curl
-from solver_core.problem.equation import BoundaryData, Equation, rounded
-from solver_core.problem.formulas import Formulas, Vector, field_error, field_label, parse_problem
-from solver_core.problem.integrand import Integrand
+from solver_core.problem.equation import BoundaryData, Equation
+from solver_core.problem.formulas import Formulas, parse_problem
 from solver_core.problem.manufactured import Manufactured, exact_fields, manufacture
 from solver_core.problem.mismatch import exact_solution_mismatch
-from solver_core.problem.samples import Samples
 from solver_core.problem.statement import Condition, Problem, default_load
-from solver_core.problem.survey import survey
+from solver_core.quadrature.integrand import Integrand
+from solver_core.quadrature.points import rounded
+from solver_core.quadrature.samples import Samples
+from solver_core.quadrature.survey import survey
+from solver_core.values.arrays import Floats, Point
 
 _CELLS_ACROSS = 48
 _LIU_CONSTANT = 0.1893

@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats
 from solver_core.formula.derivative import gradient
 from solver_core.formula.enclosure import Enclosure
 from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, apply, in_order
+from solver_core.formula.fields import Vector
 from solver_core.problem.equation import Equation
-from solver_core.problem.formulas import Vector
-from solver_core.problem.integrand import Integrand, Patch
 from solver_core.problem.manufactured import cancels
-from solver_core.problem.poles import pole_inside
-from solver_core.problem.samples import Samples
-from solver_core.problem.survey import survey
+from solver_core.quadrature.integrand import Integrand, Patch
+from solver_core.quadrature.poles import pole_inside
+from solver_core.quadrature.samples import Samples
+from solver_core.quadrature.survey import survey
+from solver_core.values.arrays import Bools, Floats
 
 _STEPS = ("<", "<=", "==", "not", "sign", "floor", "angle", "atan2", "abs", "sqrt", "atan")
 """The last three make one in x/|x|, x/√(x²) and atan(1/x)."""

@@ -7,25 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.arrays import Floats, Point
 from solver_core.errors import InputError
 from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, in_order
+from solver_core.formula.fields import Vector, field_error, field_label
 from solver_core.formula.parser import entries, parse, parse_definitions
 from solver_core.formula.vocabulary import Names
 from solver_core.problem.statement import CONDITION_KINDS, METHODS_OF_PDE, Condition, Problem
-
-Vector = tuple[Node, ...]
-"""One expression for each component of u."""
-
-_LABELS = {
-    "f": "f",
-    "dirichlet": "Boundary values",
-    "exact": "Exact u",
-    "exact_pressure": "Exact p",
-    "definitions": "Definitions",
-    "condition": "Condition on",
-    "material": "Diffusion in",
-}
+from solver_core.values.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -39,16 +27,6 @@ class Formulas:
     exact_pressure: Node | None
     value_of_part: dict[str, Vector | None]
     diffusion_of_region: dict[str, Floats]
-
-
-def field_label(field: str) -> str:
-    """How messages name a field: "f", "exact", "condition:PART", "material:REGION" and so on."""
-    kind, _, name = field.partition(":")
-    return f"{_LABELS[kind]} “{name}”" if name else _LABELS[kind]
-
-
-def field_error(field: str, message: str, place: Point | None = None) -> InputError:
-    return InputError(f"{field_label(field)}: {message}", field=field, place=place)
 
 
 def parse_problem(problem: Problem) -> Formulas:

@@ -8,9 +8,10 @@ from solver_core.errors import point_text
 from solver_core.formula.derivative import gradient
 from solver_core.formula.evaluate import Program
 from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, number, variable
-from solver_core.problem.equation import evaluate
-from solver_core.problem.formulas import Formulas, Vector, field_error
-from solver_core.problem.samples import Samples
+from solver_core.formula.fields import Vector, field_error
+from solver_core.problem.formulas import Formulas
+from solver_core.quadrature.points import evaluate
+from solver_core.quadrature.samples import Samples
 
 
 @dataclass(frozen=True)

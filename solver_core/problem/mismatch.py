@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from solver_core.arrays import Floats, Point
 from solver_core.errors import point_text
 from solver_core.formula.derivative import gradient
 from solver_core.formula.evaluate import Program
 from solver_core.formula.expression import apply, in_order
+from solver_core.formula.fields import Vector
 from solver_core.mesh.triangulation import NONE
-from solver_core.problem.boundary_pieces import edge_pieces
-from solver_core.problem.equation import Equation, edge_variables, evaluate, place_of_largest
-from solver_core.problem.formulas import Vector
+from solver_core.problem.equation import Equation
 from solver_core.problem.manufactured import Manufactured
-from solver_core.problem.quadrature import GAUSS_POINTS, gauss
-from solver_core.problem.samples import Samples
+from solver_core.quadrature.boundary_pieces import edge_pieces
+from solver_core.quadrature.points import edge_variables, evaluate, place_of_largest
+from solver_core.quadrature.rules import GAUSS_POINTS, gauss
+from solver_core.quadrature.samples import Samples
+from solver_core.values.arrays import Floats, Point
 
 _MISMATCH = 1e-6
 _MOST_CROSSINGS = 300

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.arrays import Point
 from solver_core.domain.edit import named
 from solver_core.domain.shapes import RING_ROLES, Domain
 from solver_core.errors import InputError
 from solver_core.mesh.boundary import unused_names
 from solver_core.problem.statement import Problem
+from solver_core.values.arrays import Point
 
 
 def cut_part(domain: Domain, problem: Problem, part: str, near: Point) -> tuple[Domain, Problem]:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, Ints
-from solver_core.kernel import kernel
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.problem.equation import Equation
+from solver_core.runtime.kernel import kernel
+from solver_core.values.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

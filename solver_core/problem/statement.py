@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from solver_core.records import Record
+from solver_core.values.records import Record
 
 Pde = Literal["poisson", "stokes"]
 ConditionKind = Literal[

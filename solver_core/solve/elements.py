@@ -6,10 +6,10 @@ edge k has the gradient N_k / |T|, where N_k is the outer normal, as long as the
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints, read_only
-from solver_core.kernel import kernel
 from solver_core.mesh.triangulation import Mesh
-from solver_core.parallel import over_ranges
+from solver_core.runtime.kernel import kernel
+from solver_core.runtime.parallel import over_ranges
+from solver_core.values.arrays import Floats, Ints, read_only
 
 _TRIANGLES_AT_ONCE = 50_000
 

@@ -9,13 +9,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
-from solver_core.cancel import checkpoint
 from solver_core.errors import SolverError
+from solver_core.linalg.sparse import assemble, is_for_compiled_code, lu_solver
 from solver_core.mesh.triangulation import NONE, Mesh
+from solver_core.runtime.cancel import checkpoint
 from solver_core.solve.elements import against_normals, element_matrices, gradient_from
-from solver_core.solve.sparse import assemble, is_for_compiled_code, lu_solver
 from solver_core.solve.system import System
+from solver_core.values.arrays import Floats, Ints
 
 _HIGH_CONTRAST = 1e4
 _STIFFENING = 2.0**-49
@@ -91,7 +91,7 @@ def _factorise(system: System, stiffening: float) -> Solver:
         return matrices * (1 + stiffening * np.eye(3)) if stiffening else matrices
 
     if is_for_compiled_code(mesh, 1):
-        from solver_core.solve.cholesky import Cholesky
+        from solver_core.linalg.cholesky import Cholesky
 
         try:
             return Cholesky(mesh, system.sites, system.is_free, 1, matrices_of).solve

@@ -2,14 +2,18 @@
 
 from functools import partial
 
+from solver_core.linalg.sparse import is_for_compiled_code
 from solver_core.mesh.refine import Refinement
 from solver_core.mesh.triangulation import Mesh
 from solver_core.methods.table import method_of
-from solver_core.parallel import beside
-from solver_core.problem.boundary_moments import boundary_moments
 from solver_core.problem.equation import Equation
-from solver_core.problem.triangle_moments import TriangleMoments, refined_moments, triangle_moments
-from solver_core.solve.sparse import is_for_compiled_code
+from solver_core.quadrature.boundary_moments import boundary_moments
+from solver_core.quadrature.triangle_moments import (
+    TriangleMoments,
+    refined_moments,
+    triangle_moments,
+)
+from solver_core.runtime.parallel import beside
 from solver_core.solve.system import Solution, free_edges, free_vertices
 
 Origin = tuple[TriangleMoments, Refinement]
@@ -30,7 +34,7 @@ def solve(equation: Equation, mesh: Mesh, origin: Origin | None = None) -> Solut
 
 def _foresee(equation: Equation, mesh: Mesh) -> None:
     """In vain, and harmless, where the method holds one more site to fix a constant."""
-    from solver_core.solve.fronts import foresee
+    from solver_core.linalg.fronts import foresee
 
     if equation.is_conforming:
         sites, is_free = mesh.triangles, free_vertices(equation, mesh)

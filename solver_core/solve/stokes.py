@@ -11,12 +11,17 @@ from functools import partial
 
 import numpy as np
 
-from solver_core.arrays import Floats, frozen
 from solver_core.errors import SolverError
-from solver_core.kernel import kernel
+from solver_core.linalg.sparse import (
+    assemble,
+    is_for_compiled_code,
+    lu_solver,
+    unknowns_of_triangle,
+)
+from solver_core.runtime.kernel import kernel
 from solver_core.solve.elements import against_gradients, broken_gradient, element_matrices
-from solver_core.solve.sparse import assemble, is_for_compiled_code, lu_solver, unknowns_of_triangle
 from solver_core.solve.system import System
+from solver_core.values.arrays import Floats, frozen
 
 # A correction shrinks the error by 1/(penalty · β²), β being the inf-sup constant, until the
 # rounding error of the factor, which grows with the penalty, takes over.
@@ -103,7 +108,7 @@ def _correct_until_solved(system: System, correct: Corrector) -> tuple[Floats, F
 
 
 def _penalty_corrector(system: System) -> Corrector:
-    from solver_core.solve.cholesky import Cholesky
+    from solver_core.linalg.cholesky import Cholesky
 
     mesh = system.mesh
     matrices_of = partial(element_matrices, mesh, system.diffusion_of_region, 2, penalty=_PENALTY)

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, FrozenArrays, Ints
 from solver_core.errors import SolverError
 from solver_core.mesh.triangulation import Mesh
-from solver_core.problem.boundary_moments import BoundaryMoments
 from solver_core.problem.equation import Equation
 from solver_core.problem.pieces import Pieces, outer_normals
-from solver_core.problem.triangle_moments import TriangleMoments
+from solver_core.quadrature.boundary_moments import BoundaryMoments
+from solver_core.quadrature.triangle_moments import TriangleMoments
 from solver_core.solve.elements import against_basis
+from solver_core.values.arrays import Bools, Floats, FrozenArrays, Ints
 
 
 @dataclass(frozen=True, eq=False)

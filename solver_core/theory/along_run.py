@@ -6,10 +6,10 @@ from itertools import takewhile
 
 import numpy as np
 
-from solver_core.cancel import checkpoint
-from solver_core.history import Row, Run, replay
 from solver_core.level import Level, Phase
 from solver_core.problem.equation import Equation
+from solver_core.runs.history import Row, Run, replay
+from solver_core.runtime.cancel import checkpoint
 from solver_core.theory.energy_fall import Fall, energy_fall, estimated_on
 from solver_core.theory.lattice import count_new_triangles
 

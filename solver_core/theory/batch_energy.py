@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, Ints
-from solver_core.cancel import checkpoint
 from solver_core.mesh.triangulation import connect
 from solver_core.problem.equation import Equation
 from solver_core.problem.pieces import Pieces
-from solver_core.problem.triangle_moments import triangle_moments
+from solver_core.quadrature.triangle_moments import triangle_moments
+from solver_core.runtime.cancel import checkpoint
 from solver_core.solve.elements import element_matrices
 from solver_core.theory.forest import Forest, Leaves
+from solver_core.values.arrays import Bools, Floats, Ints
 
 _ENTRIES_AT_ONCE = 500_000
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
-from solver_core.mark.chains import accumulate
+from solver_core.estimate.accumulation import accumulate
 from solver_core.mesh.refine import refine
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
+from solver_core.runtime.cancel import checkpoint
 from solver_core.theory.batch_energy import batch_energies
 from solver_core.theory.energy_fall import estimated_on
 from solver_core.theory.forest import Forest, Leaves

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from solver_core.arrays import Floats, FrozenArrays, Ints
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
 from solver_core.solve.elements import nodal_averages
 from solver_core.theory.interpolation import barycentric_coordinates, interpolate_function
 from solver_core.theory.lattice import nesting
+from solver_core.values.arrays import Floats, FrozenArrays, Ints
 
 
 @dataclass(frozen=True, eq=False)

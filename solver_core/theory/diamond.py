@@ -10,14 +10,14 @@ from itertools import combinations
 
 import numpy as np
 
-from solver_core.arrays import Bools, Point
-from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
 from solver_core.mesh.refine import refine
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
+from solver_core.runtime.cancel import checkpoint
 from solver_core.theory.energy_fall import estimated_on
 from solver_core.theory.lattice import coarsest_common_refinement, is_refined, nesting
+from solver_core.values.arrays import Bools, Point
 
 _RANDOM_ATTEMPTS = 60
 _MOST_NEW_TRIANGLES = 600_000

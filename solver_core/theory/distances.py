@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from solver_core.arrays import Floats
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.solve.elements import broken_gradient, nodal_averages, vertex_values
 from solver_core.theory.interpolation import values_at
 from solver_core.theory.lattice import nesting
+from solver_core.values.arrays import Floats
 
 
 def gradient_squares(mesh: Mesh, v: Floats) -> Floats:

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-from solver_core.cancel import checkpoint
 from solver_core.estimate.indicators import volume_terms
 from solver_core.estimate.true_error import energy_density
 from solver_core.level import Level, estimated, solved
 from solver_core.mesh.refine import Refinement
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
+from solver_core.runtime.cancel import checkpoint
 from solver_core.theory.lattice import is_bisected, is_refined, nesting
 
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver_core.arrays import Floats
 from solver_core.mesh.triangulation import NONE, Mesh
+from solver_core.values.arrays import Floats
 
 Leaves = tuple[int, ...]
 """The triangles of a mesh in depth-first order, as indices into a `Forest`."""

@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.theory.lattice import nesting
+from solver_core.values.arrays import Floats, Ints
 
 
 def interpolate(coarse: Mesh, fine: Mesh, v: Floats) -> Floats:

@@ -10,12 +10,12 @@ from functools import reduce
 
 import numpy as np
 
-from solver_core.arrays import Bools, Ints, frozen
-from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
-from solver_core.kernel import kernel
 from solver_core.mesh.refine import Refinement, refine
 from solver_core.mesh.triangulation import NONE, Mesh, connect
+from solver_core.runtime.cancel import checkpoint
+from solver_core.runtime.kernel import kernel
+from solver_core.values.arrays import Bools, Ints, frozen
 
 _LARGEST_SAMPLE = 1_000_000
 

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.arrays import Floats
-from solver_core.cancel import checkpoint
-from solver_core.history import Run
 from solver_core.level import Level, Phase, solved
 from solver_core.mark.strategies import Strategy, mark
 from solver_core.mesh.refine import refine, refine_uniformly
 from solver_core.mesh.triangulation import Mesh
+from solver_core.runs.history import Run
+from solver_core.runtime.cancel import checkpoint
 from solver_core.solve.elements import broken_gradient, vertex_values
 from solver_core.theory.companion import companion, interpolated_companion
 from solver_core.theory.distances import (
@@ -23,6 +22,7 @@ from solver_core.theory.energy_fall import estimated_on
 from solver_core.theory.interpolation import interpolate, interpolate_function, values_at
 from solver_core.theory.lattice import is_bisected, is_refined, nesting
 from solver_core.theory.transfer import transfer
+from solver_core.values.arrays import Floats
 
 _SAMPLED_TRIANGLES = 20_000
 _TRIANGLES_AT_ONCE = 30_000

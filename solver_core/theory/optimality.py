@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver_core.cancel import checkpoint
-from solver_core.history import Run
 from solver_core.level import Level, Phase
 from solver_core.loop import resume_loop
 from solver_core.mark.strategies import Strategy
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
+from solver_core.runs.history import Run
+from solver_core.runtime.cancel import checkpoint
 from solver_core.stopping import Stop
 from solver_core.theory.best_meshes import Instance, Layer, enumerate_meshes, greedy_meshes
 from solver_core.theory.lattice import count_new_triangles

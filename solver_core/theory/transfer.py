@@ -7,11 +7,11 @@ the new edges of the intermediate triangulation, whether or not T* bisects those
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
 from solver_core.mesh.refine import Refinement
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.theory.interpolation import values_at
 from solver_core.theory.lattice import intermediate_triangulation, is_new, nesting
+from solver_core.values.arrays import Floats, Ints
 
 
 def transfer(coarse: Mesh, fine: Mesh, v: Floats) -> Floats:

@@ -6,9 +6,9 @@ from dataclasses import replace
 from statistics import median
 
 from solver_core import Level, Phase, Stop, adaptive_loop, load_example, record
-from solver_core.bound.bound import guaranteed_bound
-from solver_core.examples import EXAMPLE_NAMES
-from solver_core.warming import warm_up_loop
+from solver_core.files.examples import EXAMPLE_NAMES
+from solver_core.results.bound.bound import guaranteed_bound
+from solver_core.runs.warming import warm_up_loop
 from tests.benchmarks.processes import apart, peak_gigabytes
 
 TURNS = 3

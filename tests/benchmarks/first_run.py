@@ -23,7 +23,7 @@ def first_and_later():
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache:
         first = seconds_of(COMMAND, cache)
         # The compiler that the first run started may outlast it. This ends no sooner.
-        seconds_of([sys.executable, "-m", "solver_core.warming"], cache)
+        seconds_of([sys.executable, "-m", "solver_core.runs.warming"], cache)
         seconds_of(COMMAND, cache)
         return first, seconds_of(COMMAND, cache)
 

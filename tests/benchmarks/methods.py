@@ -8,7 +8,7 @@ from dataclasses import replace
 from statistics import median
 
 from solver_core import Phase, adaptive_loop, load_example
-from solver_core.warming import warm_up_loop
+from solver_core.runs.warming import warm_up_loop
 from tests.benchmarks.processes import apart
 
 TURNS = 3

@@ -5,9 +5,9 @@ import time
 from statistics import median
 
 from solver_core import Phase, Problem, Run, adaptive_loop, load_example
-from solver_core.fields import warm_up as warm_up_fields
-from solver_core.fields.exact import l2_error
-from solver_core.warming import warm_up_loop
+from solver_core.results.exact import l2_error
+from solver_core.results.warming import warm_up as warm_up_fields
+from solver_core.runs.warming import warm_up_loop
 from tests.benchmarks import window as program
 from tests.benchmarks.processes import apart
 

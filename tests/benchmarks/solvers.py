@@ -11,7 +11,7 @@ from statistics import median
 import numpy as np
 
 from solver_core import Phase, Problem, Run, adaptive_loop, load_example
-from solver_core.warming import warm_up_loop
+from solver_core.runs.warming import warm_up_loop
 from tests.benchmarks.peers import ngsolve_solution, scikit_fem_solution
 from tests.benchmarks.processes import apart, peak_gigabytes
 

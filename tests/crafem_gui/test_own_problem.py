@@ -6,7 +6,7 @@ from functools import partial
 import pytest
 
 from solver_core import Circle, Condition, Rectangle
-from solver_core.fields import flux_of_part
+from solver_core.results.boundary_totals import flux_of_part
 
 DRAG = 0.24877
 """By scikit-fem, with Taylor-Hood elements on the same polygon"""

@@ -18,7 +18,7 @@ from solver_core import (
     record,
     stopping,
 )
-from solver_core.history import row_of
+from solver_core.runs.history import row_of
 from tests.meshes import l_shape
 from tests.random_domains import random_mesh
 

@@ -16,7 +16,7 @@ from solver_core import (
     load_example,
     record,
 )
-from solver_core.fields.boundary_totals import force_of_part
+from solver_core.results.boundary_totals import force_of_part
 from tests.meshes import rectangle
 from tests.random_domains import random_mesh
 

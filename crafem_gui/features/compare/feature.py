@@ -14,7 +14,7 @@ from crafem_gui.figures.convergence import compared
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Plot, Workbench, connect
 from solver_core import Run
-from solver_core.project import KeptRun
+from solver_core.runs.project import KeptRun
 
 _CURVES, _RATES, _COMPENSATED = "convergence", "rates", "compensated"
 

@@ -9,7 +9,7 @@ from crafem_gui.features.compare.side_by_side import MESHES
 from crafem_gui.figures.sentences import counted
 from crafem_gui.shell.workbench import Notice, Workbench, connect
 from solver_core import InputError, Run, Strategy
-from solver_core.comparison import essence
+from solver_core.runs.comparison import essence
 
 _OWNER = "compare.keep"
 _LONGEST_NAME = 80

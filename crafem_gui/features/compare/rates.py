@@ -8,10 +8,11 @@ import numpy as np
 from crafem_gui.figures.chart import DOFS_AXIS, Axis, Chart, Series, Threshold
 from crafem_gui.figures.convergence import LINES, compared, compared_series, shape_of
 from crafem_gui.figures.sentences import rate_text
-from solver_core import Run, comparison
-from solver_core.comparison import OPTIMAL_RATE, Measurement, parameter_of
+from solver_core import Run
 from solver_core.mark.strategies import STRATEGIES, Strategy
-from solver_core.project import KeptRun
+from solver_core.runs import comparison
+from solver_core.runs.comparison import OPTIMAL_RATE, Measurement, parameter_of
+from solver_core.runs.project import KeptRun
 
 LETTERS = {"mu": "μ", "theta": "θ"}
 _COLOURS = {"modified-maximum": 0, "doerfler": 1, "maximum": 2}

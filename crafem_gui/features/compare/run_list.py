@@ -17,7 +17,7 @@ from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
 from crafem_gui.views.legend import paint_sample
 from solver_core import InputError
-from solver_core.comparison import common_column, difference, rate_of
+from solver_core.runs.comparison import common_column, difference, rate_of
 
 _COLUMNS = {
     "": "The curve’s colour; click it to change it",

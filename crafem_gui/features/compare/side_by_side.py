@@ -11,8 +11,8 @@ from crafem_gui.figures.scene import Scene, Scenes
 from crafem_gui.figures.sentences import number_text
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Mode, Workbench, connect
-from solver_core.comparison import common_column, comparable_levels
-from solver_core.project import KeptRun
+from solver_core.runs.comparison import common_column, comparable_levels
+from solver_core.runs.project import KeptRun
 
 MESHES = "compare.meshes"
 _FIRST_DOFS = 2_000

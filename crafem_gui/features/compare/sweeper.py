@@ -13,7 +13,7 @@ from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Notice, Report, Workbench
 from solver_core import InputError, Run
 from solver_core.mark.strategies import STRATEGIES, Strategy
-from solver_core.sweep import MOST_LEVELS, SweepState, starting_point, sweep, sweep_stop
+from solver_core.runs.sweep import MOST_LEVELS, SweepState, starting_point, sweep, sweep_stop
 
 _LANE = _TOPIC = "sweep"
 _SHOW_MS = 150

@@ -8,8 +8,8 @@ from crafem_gui.figures.picking import edges_of_parts, triangles_of_regions
 from crafem_gui.figures.scene import Dash, Edges, Layer, Texts, Triangles
 from crafem_gui.figures.theme import Colour
 from solver_core import Mesh
-from solver_core.arrays import Floats, Ints
 from solver_core.problem.statement import ConditionKind, Pde, Problem
+from solver_core.values.arrays import Floats, Ints
 
 SELECTED = "#f5cf3d"
 """No condition has this colour, and it shows on light and on dark."""

@@ -12,9 +12,10 @@ from crafem_gui.model.document import Document, Setup
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import timer
 from solver_core import InputError, Problem
+from solver_core.formula.fields import field_label
 from solver_core.formula.parser import read as read_formula
 from solver_core.formula.parser import read_definitions
-from solver_core.problem.formulas import field_label, parse_problem
+from solver_core.problem.formulas import parse_problem
 
 _PAUSE_MS = 450
 """Half a word is no mistake yet, so a new complaint waits for a pause in the typing."""

@@ -17,7 +17,7 @@ from crafem_gui.shell import controls as ui
 from crafem_gui.shell.look import q_image
 from crafem_gui.shell.workbench import Report, Workbench
 from solver_core import Phase, Stop, adaptive_loop, load_example
-from solver_core.examples import Example, list_examples
+from solver_core.files.examples import Example, list_examples
 
 _LANE = "thumbnails"
 _MOVES: dict[int, tuple[int, int]] = {

@@ -14,7 +14,7 @@ from crafem_gui.figures.scene import Layer, Segments
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Pointer, Workbench
 from solver_core import Mesh, Problem
-from solver_core.arrays import Floats
+from solver_core.values.arrays import Floats
 
 _INDICATORS = {"weighted": "η weighs by A", "unweighted": "η unweighted"}
 

@@ -8,9 +8,9 @@ from crafem_gui.features.drawing.sketch import Sketch
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Jobs
 from solver_core import CrafemError, InputError
-from solver_core.arrays import Point
 from solver_core.domain.shapes import RING_ROLES
-from solver_core.limits import MAX_COORDINATE
+from solver_core.values.arrays import Point
+from solver_core.values.limits import MAX_COORDINATE
 
 _Hint = QAbstractItemDelegate.EndEditHint
 _Standard = QKeySequence.StandardKey
@@ -225,7 +225,7 @@ class CornerTable(QTableView):
             sketch.complain(InputError(f"Nothing was pasted. {error}"))
 
         def read(_: object) -> tuple[Point, ...]:
-            from solver_core.domain.pasting import corners_in
+            from solver_core.files.read.pasting import corners_in
 
             return corners_in(text)
 

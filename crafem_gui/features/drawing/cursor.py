@@ -10,9 +10,9 @@ from crafem_gui.features.drawing.sketch import Sketch
 from crafem_gui.figures.scene import Layer, Markers, Shape, Texts
 from crafem_gui.shell.workbench import Pointer, Tool
 from crafem_gui.views.mesh_view import MeshView
-from solver_core.arrays import Point
 from solver_core.domain.snapping import Snap, Target, at_round_angle, on_grid, polar, snapped
 from solver_core.domain.wireframe import Wireframe
+from solver_core.values.arrays import Point
 
 REACH = 8.0
 """in pixels"""

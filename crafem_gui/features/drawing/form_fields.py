@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QFormLayout, QWidget
 from crafem_gui.features.drawing.sketch import Sketch
 from crafem_gui.shell import controls as ui
 from solver_core import Circle, InputError, Rectangle
-from solver_core.arrays import Point
 from solver_core.mesh.initial import check_coordinates
+from solver_core.values.arrays import Point
 
 MOST_CIRCLE_SIDES = 999
 _FIELDS = {

@@ -6,8 +6,8 @@ from dataclasses import replace
 from crafem_gui.shell.workbench import Document, Jobs
 from solver_core import Domain, Mesh
 from solver_core.domain.edit import named
-from solver_core.domain.inheritance import carried_over
 from solver_core.domain.outline import outline_of
+from solver_core.problem.inheritance import carried_over
 
 _LANE = "outline"
 

@@ -12,12 +12,12 @@ from crafem_gui.features.drawing.sketch import CHAIN_TOOLS
 from crafem_gui.figures.scene import Area, Layer, Markers, Polyline
 from crafem_gui.shell.workbench import Pointer
 from solver_core import InputError
-from solver_core.arrays import Point
 from solver_core.domain import edit
 from solver_core.domain.arrangement import chain_segments
 from solver_core.domain.forms import Circle, box_corners, radius_through
 from solver_core.domain.shapes import RING_ROLES
 from solver_core.domain.snapping import Snap, crossings_of
+from solver_core.values.arrays import Point
 
 _ERASING = (Qt.Key.Key_Backspace, Qt.Key.Key_Delete)
 _PURPOSES = {"add": "to add", "cut": "to cut out", "region": "that is to be a region"}

@@ -18,13 +18,13 @@ from crafem_gui.figures.scene import (
 )
 from crafem_gui.figures.theme import Colour
 from solver_core import Mesh
-from solver_core.arrays import Floats
 from solver_core.domain.corners import reentrant_corners
 from solver_core.domain.meshing import DEFAULT_REGION, mesh_domain
 from solver_core.domain.shapes import Domain, Role, Shape
 from solver_core.domain.validity import check_shape
 from solver_core.domain.wireframe import Wireframe
 from solver_core.errors import CrafemError, InputError, point_text
+from solver_core.values.arrays import Floats
 
 ROLE_COLOURS: dict[Role, Colour] = {
     "add": "accent",

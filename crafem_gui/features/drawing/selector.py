@@ -12,12 +12,12 @@ from crafem_gui.features.drawing.cursor import REACH, SnappingTool, finest_step
 from crafem_gui.figures.scene import Layer, Markers, Segments
 from crafem_gui.shell.workbench import Pointer
 from solver_core import Domain
-from solver_core.arrays import Bools, Floats, Ints, Point
 from solver_core.domain import edit
 from solver_core.domain.arrangement import chain_segments
 from solver_core.domain.forms import radius_through
 from solver_core.domain.snapping import Snap, on_grid
 from solver_core.domain.wireframe import Wireframe
+from solver_core.values.arrays import Bools, Floats, Ints, Point
 
 _SHORTEST_WITH_HANDLE = 5 * REACH
 

@@ -7,10 +7,10 @@ from PySide6.QtCore import QObject, Signal
 
 from crafem_gui.features.drawing.outlines import Outlines
 from solver_core import Circle, InputError, Rectangle
-from solver_core.arrays import Point
 from solver_core.domain import edit
 from solver_core.domain.shapes import RING_ROLES, Domain, Role, Shape
 from solver_core.domain.wireframe import Wireframe
+from solver_core.values.arrays import Point
 
 ToolKey = Literal["select", "polygon", "rectangle", "circle", "slit", "line"]
 RING_TOOLS: tuple[ToolKey, ...] = ("polygon", "rectangle", "circle")

@@ -9,7 +9,7 @@ from solver_core import InputError, Level, Phase
 from solver_core.files.write.meshes import MESH_FORMATS, mesh_format_of, write_mesh
 from solver_core.files.write.pieces import Progress
 from solver_core.files.write.tables import write_table
-from solver_core.history import Run, supply_bounds
+from solver_core.runs.history import Run, supply_bounds
 
 _MISSING = {
     Phase.START: "solved, so there is only its mesh",

@@ -23,13 +23,13 @@ from crafem_gui.figures.scene import (
 )
 from crafem_gui.figures.sentences import INDICATOR, compared, counted, number_text
 from solver_core import Level
-from solver_core.arrays import Floats
 from solver_core.estimate.indicators import volume_terms
 from solver_core.mark.bisections import bisections_of
 from solver_core.mark.passes import chain_of
 from solver_core.mark.strategies import Marks, Strategy, mark
 from solver_core.mesh.triangulation import NONE
 from solver_core.solve.elements import vertex_values
+from solver_core.values.arrays import Floats
 
 FIRST_MARKED, LARGEST, WITH_GAP = 6, 11, 1
 """Edges of `small_level`"""

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from solver_core import Level, Mesh, Run, Stop, Strategy, adaptive_loop, load_example, record
-from solver_core.arrays import Floats, Ints
 from solver_core.mark.bisections import forcings
+from solver_core.values.arrays import Floats, Ints
 
 COMPARED_DOFS = (1_000, 10_000)
 

@@ -9,7 +9,7 @@ from crafem_gui.figures.convergence import line_of
 from crafem_gui.figures.scene import Scene, Texts, Viewport
 from crafem_gui.figures.sentences import rate_text
 from solver_core import Run, Strategy
-from solver_core.comparison import rate_of
+from solver_core.runs.comparison import rate_of
 
 SIZES = (30, 130, 550, 2_200, 9_000)
 """About the DOFs of the uniform meshes"""

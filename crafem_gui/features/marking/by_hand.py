@@ -16,9 +16,9 @@ from crafem_gui.figures.scene import Edges, Layer, Scene
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Pointer, Tool, Workbench
 from solver_core import Level, Phase
-from solver_core.arrays import Ints
 from solver_core.mark.bisections import bisections_of
 from solver_core.mark.passes import chain_of
+from solver_core.values.arrays import Ints
 
 _NO_EDGES = np.empty(0, dtype=np.int32)
 _SHARES = (0.125, 0.25, 0.5)

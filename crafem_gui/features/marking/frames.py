@@ -13,10 +13,10 @@ from crafem_gui.figures.displays import mark_layers
 from crafem_gui.figures.scene import Layer, Markers, Scene
 from crafem_gui.model.films import Film
 from solver_core import Level, Phase, Strategy
-from solver_core.arrays import Ints
-from solver_core.cancel import checkpoint
 from solver_core.files.write.pieces import Progress, no_progress
 from solver_core.mark.passes import Passes, passes_of
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Ints
 
 _EMS_ACROSS_A_FRAME = 36
 _MOST_FRAMES = 200

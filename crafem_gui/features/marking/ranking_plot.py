@@ -14,8 +14,8 @@ from crafem_gui.figures.sentences import number_text
 from crafem_gui.figures.theme import Colour
 from crafem_gui.shell.workbench import Plot, Workbench, connect
 from solver_core import Level, Phase, Strategy
-from solver_core.arrays import Floats, Ints
 from solver_core.mark.ranking import Ranking, ranking_of
+from solver_core.values.arrays import Floats, Ints
 
 _KEY = "sorted-indicators"
 LEAST_MU = 0.01

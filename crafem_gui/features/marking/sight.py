@@ -8,9 +8,9 @@ from crafem_gui.figures.scene import Viewport
 from crafem_gui.shell.workbench import Workbench
 from crafem_gui.views.mesh_view import MeshView
 from solver_core import Level, Mesh
-from solver_core.arrays import Ints
 from solver_core.mark.passes import chain_of
 from solver_core.mark.ranking import neighbour_in_rank
+from solver_core.values.arrays import Ints
 
 
 def em_in_plane(bench: Workbench) -> float:

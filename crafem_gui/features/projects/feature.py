@@ -4,7 +4,7 @@ from functools import partial
 
 from crafem_gui.shell.files import MOST_RECENT
 from crafem_gui.shell.workbench import Workbench
-from solver_core.examples import list_examples
+from solver_core.files.examples import list_examples
 
 
 def install(bench: Workbench) -> None:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu
 from crafem_gui.figures.colour_maps import COLOUR_MAPS
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
-from solver_core.view import LayerName
+from solver_core.runs.view import LayerName
 
 _AUTOMATIC = "automatic"
 _LAYERS: dict[LayerName, tuple[str, str]] = {

@@ -14,8 +14,8 @@ from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Plot, Workbench, connect
 from crafem_gui.views.line_handles import LineHandles
 from solver_core import Level, Mesh, Phase
-from solver_core.fields.exact import exact_offsets
-from solver_core.view import Line
+from solver_core.results.exact import exact_offsets
+from solver_core.values.arrays import Line
 
 _KEY = "cut-line"
 _UNSOLVED = Chart(hint="The profile appears after SOLVE.")

@@ -6,8 +6,8 @@ from PySide6.QtCore import QObject
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.readings import quantity_chart
 from crafem_gui.shell.workbench import Plot, Report, Workbench, connect
-from solver_core.history import supply_quantities
-from solver_core.quantities import L2_ERROR, quantity_columns
+from solver_core.results.quantities import L2_ERROR, quantity_columns
+from solver_core.runs.history import supply_quantities
 
 _KEY = "quantity"
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from crafem_gui.shell.workbench import Pointer, Workbench
 from solver_core import Level, Phase
-from solver_core.fields.probe import evaluate, values_at
+from solver_core.results.probe import evaluate, values_at
 
 _KEY = "readout"
 

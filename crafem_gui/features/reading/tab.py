@@ -15,9 +15,9 @@ from crafem_gui.figures.scene import Edges, Layer, Markers, Scene
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Notice, Pointer, Workbench, connect
 from solver_core import InputError, Level, Phase
-from solver_core.arrays import Point
-from solver_core.fields.probe import locate
-from solver_core.quantities import Quantities
+from solver_core.results.probe import locate
+from solver_core.results.quantities import Quantities
+from solver_core.values.arrays import Point
 
 _KEY = "totals"
 _REACH = 9

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject
 
 from crafem_gui.shell.workbench import Report, Workbench, connect, timer
 from solver_core import CrafemError, Level
-from solver_core.history import Run, supply_bounds
+from solver_core.runs.history import Run, supply_bounds
 
 _LANE = "bound"
 _REST = 8

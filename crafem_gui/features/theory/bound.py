@@ -9,7 +9,7 @@ from crafem_gui.figures.sentences import bound_explanation, number_text
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
 from solver_core import Level, Run
-from solver_core.bound.reasons import why_no_bound
+from solver_core.results.bound.reasons import why_no_bound
 
 
 class BoundInstrument(Instrument):

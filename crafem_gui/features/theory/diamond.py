@@ -14,10 +14,10 @@ from crafem_gui.figures.sentences import number_text
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Pointer, Tool, Workbench
 from solver_core import InputError, Level, Mesh, Run
-from solver_core.arrays import Point
 from solver_core.problem.equation import Equation
 from solver_core.theory import diamond as theory
 from solver_core.theory.diamond import Region, region_at
+from solver_core.values.arrays import Point
 
 _MOST_REGIONS = 8
 _CLICK_PIXELS = 9

@@ -9,9 +9,9 @@ from crafem_gui.figures.chart import Axis, Chart, Series
 from crafem_gui.figures.scene import Dash, Markers, Scene, Scenes, Shape
 from crafem_gui.figures.sentences import number_text
 from crafem_gui.figures.theme import Colour
-from solver_core.arrays import Floats
 from solver_core.theory.best_meshes import Instance
 from solver_core.theory.optimality import Study
+from solver_core.values.arrays import Floats
 
 _MOST_LARGE_DOTS = 80
 

@@ -15,7 +15,7 @@ from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
 from solver_core import CrafemError, Level, Run
 from solver_core.problem.equation import Equation
-from solver_core.project import KeptRun
+from solver_core.runs.project import KeptRun
 from solver_core.theory import optimality
 from solver_core.theory.best_meshes import MAX_NEW_VERTICES, mesh_cap
 from solver_core.theory.optimality import MUS, Constants, Study, study

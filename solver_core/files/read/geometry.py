@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from solver_core.cancel import Cancelled
 from solver_core.domain.edit import named
 from solver_core.domain.meshing import mesh_domain
 from solver_core.domain.shapes import Domain
@@ -13,8 +12,9 @@ from solver_core.errors import InputError
 from solver_core.files.read.formats import format_of
 from solver_core.files.read.meshes.numbers import Damage
 from solver_core.files.read.source import load
-from solver_core.limits import MAX_OUTLINE_BYTES
 from solver_core.mesh.triangulation import Mesh
+from solver_core.runtime.cancel import Cancelled
+from solver_core.values.limits import MAX_OUTLINE_BYTES
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from xml.etree import ElementTree
 
 from solver_core.errors import InputError
 from solver_core.files.signature import Signature, find_signature
-from solver_core.limits import MAX_FILE_BYTES
+from solver_core.values.limits import MAX_FILE_BYTES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

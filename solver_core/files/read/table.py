@@ -9,9 +9,9 @@ from unicodedata import normalize
 
 import numpy as np
 
-from solver_core.arrays import Floats
-from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Floats
 
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
 from solver_core.domain.arrangement import arrange
 from solver_core.domain.linework import corners_of, faces_of, region_shapes, sides_of, union_shapes
 from solver_core.domain.shapes import Domain, Shape
@@ -13,9 +12,10 @@ from solver_core.files.read.meshes.cells import HIGH_ORDER_NOTICE, mesh_of_cells
 from solver_core.files.read.meshes.groups import Cells
 from solver_core.files.read.source import Source
 from solver_core.files.read.table import block, word_rows
-from solver_core.limits import MAX_CORNERS, check_count
 from solver_core.mesh.initial import check_coordinates
 from solver_core.mesh.triangulation import Mesh
+from solver_core.values.arrays import Floats, Ints
+from solver_core.values.limits import MAX_CORNERS, check_count
 
 _Rows = list[list[str]]
 

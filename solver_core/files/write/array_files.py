@@ -6,7 +6,6 @@ from struct import pack
 
 import numpy as np
 
-from solver_core.cancel import checkpoint
 from solver_core.files.signature import signature_of
 from solver_core.files.write.fields import (
     Fields,
@@ -18,6 +17,7 @@ from solver_core.files.write.fields import (
 )
 from solver_core.files.write.pieces import Progress
 from solver_core.level import Level
+from solver_core.runtime.cancel import checkpoint
 
 _INT8, _INT32, _UINT32, _MATRIX, _UTF16, _UTF32 = 1, 5, 6, 14, 17, 18
 _CELL, _CHAR = 1, 4

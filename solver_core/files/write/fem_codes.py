@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from solver_core.arrays import Ints
 from solver_core.files.signature import signature_of
 from solver_core.files.write.fields import (
     boundary_by_part,
@@ -17,6 +16,7 @@ from solver_core.files.write.fields import (
 from solver_core.files.write.pieces import Piece, Progress, Rows, write_pieces
 from solver_core.level import Level
 from solver_core.mesh.triangulation import Mesh
+from solver_core.values.arrays import Ints
 
 _GMSH_LINE, _GMSH_TRIANGLE = 1, 2
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.arrays import Floats, Ints
-from solver_core.cancel import checkpoint
 from solver_core.level import Level, Phase
 from solver_core.mesh.triangulation import Mesh
+from solver_core.runtime.cancel import checkpoint
 from solver_core.solve.elements import vertex_values
 from solver_core.theory.companion import companion
+from solver_core.values.arrays import Floats, Ints
 
 Fields = dict[str, NDArray[Any]]
 

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.arrays import Floats, Ints
 from solver_core.errors import OutputError
 from solver_core.files.ownership import free_stem, mark_of
 from solver_core.files.signature import signature_of
@@ -25,6 +24,7 @@ from solver_core.files.write.pieces import Binary, Piece, Progress, write_pieces
 from solver_core.level import Level
 from solver_core.mesh.triangulation import Mesh
 from solver_core.theory.companion import companion
+from solver_core.values.arrays import Floats, Ints
 
 _CELL_TYPE_OF_CORNERS = {2: 3, 3: 5, 6: 22}
 _XML_TYPES = {"f8": "Float64", "i4": "Int32", "u1": "UInt8"}

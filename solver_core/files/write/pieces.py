@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.cancel import checkpoint
+from solver_core.runtime.cancel import checkpoint
 
 Progress = Callable[[float], None]
 """Told the share of the work that is done, from 0 to 1."""

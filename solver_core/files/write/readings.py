@@ -8,15 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from solver_core.arrays import Point
-from solver_core.fields.cut import cut, require_crossing
-from solver_core.fields.probe import value_names
 from solver_core.files.atomic import write_text
 from solver_core.files.write.pieces import Progress, no_progress
-from solver_core.history import Run, supply_quantities
 from solver_core.level import Level
-from solver_core.quantities import quantity_columns
-from solver_core.view import Line
+from solver_core.results.cut import cut, require_crossing
+from solver_core.results.probe import value_names
+from solver_core.results.quantities import quantity_columns
+from solver_core.runs.history import Run, supply_quantities
+from solver_core.values.arrays import Line, Point
 
 
 def write_quantities(

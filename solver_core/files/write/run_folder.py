@@ -6,7 +6,6 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from solver_core.arrays import Point
 from solver_core.errors import OutputError
 from solver_core.files.atomic import atomic_path, require_writable, write_text
 from solver_core.files.ownership import MARK_START, ends_of, marked_by, may_take, remove_leftovers
@@ -16,8 +15,9 @@ from solver_core.files.write.pieces import no_progress
 from solver_core.files.write.readings import write_quantities
 from solver_core.files.write.series import SERIES_ENDING, add_mark, collection
 from solver_core.files.write.tables import write_table
-from solver_core.history import COLUMNS, Run
 from solver_core.level import Level
+from solver_core.runs.history import COLUMNS, Run
+from solver_core.values.arrays import Point
 
 _HISTORY, _QUANTITIES, _INDEX = "history.csv", "quantities.csv", f"series{SERIES_ENDING}"
 _LEVEL_FILES = {"mesh": write_vtu, "edges": write_edges_vtu, "solution": write_solution_vtu}

@@ -9,15 +9,15 @@ from pathlib import Path
 from solver_core.domain.meshing import mesh_domain
 from solver_core.domain.shapes import Domain, Shape
 from solver_core.errors import InputError
-from solver_core.examples import EXAMPLE_NAMES, load_example
 from solver_core.files.atomic import atomic_path
+from solver_core.files.examples import EXAMPLE_NAMES, load_example
 from solver_core.files.ownership import ends_of, free_stem
 from solver_core.files.project_file import PROJECT_SUFFIX, save_project
-from solver_core.history import Run
 from solver_core.mark.strategies import STRATEGIES, Strategy
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.statement import Problem
-from solver_core.project import Project
+from solver_core.runs.history import Run
+from solver_core.runs.project import Project
 
 _MOST_TRIANGLES_INLINE = 500
 _WIDTH = 99

@@ -7,8 +7,8 @@ from solver_core.files.atomic import atomic_path
 from solver_core.files.ownership import free_stem, mark_of, marked_by, remove_leftovers
 from solver_core.files.write.paraview import file_name_in_xml, write_solution_vtu
 from solver_core.files.write.pieces import Progress, no_progress
-from solver_core.history import Run
 from solver_core.level import Level
+from solver_core.runs.history import Run
 
 SERIES_ENDING = ".pvd"
 _NUMBERED = r"_\d{4,}\.vtu"

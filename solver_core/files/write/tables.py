@@ -10,7 +10,7 @@ from pathlib import Path
 
 from solver_core.files.atomic import write_text
 from solver_core.files.write.latex import latex_text
-from solver_core.history import COLUMNS, Row, fitted_rate
+from solver_core.runs.history import COLUMNS, Row, fitted_rate
 
 NamedRows = tuple[str, Sequence[Row]]
 

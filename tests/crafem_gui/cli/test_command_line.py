@@ -32,7 +32,7 @@ from solver_core import (
     record,
     save_project,
 )
-from solver_core.examples import EXAMPLE_NAMES
+from solver_core.files.examples import EXAMPLE_NAMES
 from solver_core.files.write.run_folder import RunFolder
 from tests.exported_runs import example_run, last_level
 

@@ -6,8 +6,8 @@ from crafem_gui.figures.displays import answer_scenes
 from crafem_gui.figures.frames import level_frames
 from crafem_gui.printing.animation import save_animation
 from crafem_gui.printing.page import Page
-from solver_core.cancel import Cancelled, cancellable
 from solver_core.errors import InputError
+from solver_core.runtime.cancel import Cancelled, cancellable
 from tests.exported_runs import example_run
 
 PAGE = Page((321, 243))

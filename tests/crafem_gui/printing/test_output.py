@@ -239,7 +239,8 @@ import numpy as np
 from crafem_gui.printing.output import render_image
 from crafem_gui.printing.page import Page
 from crafem_gui.figures.scene import *
-from solver_core import load_example, refine
+from solver_core import load_example
+from solver_core import refine
 
 def draw_all(mesh):
     values, edges = mesh.points[mesh.triangles, 0], np.arange(mesh.n_edges)

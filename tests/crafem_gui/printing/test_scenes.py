@@ -16,7 +16,7 @@ from crafem_gui.printing.output import render_bare, render_image
 from crafem_gui.printing.page import Page
 from crafem_gui.views.scene_view import SceneView
 from solver_core import refine
-from solver_core.cancel import Cancelled, cancellable
+from solver_core.runtime.cancel import Cancelled, cancellable
 from tests.meshes import graded, l_shape
 from tests.pixels import has_colour, rgb_of
 

@@ -14,7 +14,7 @@ from crafem_gui.figures.theme import DARK, LIGHT, Style
 from crafem_gui.views import renderer
 from crafem_gui.views.mesh_view import MeshView
 from crafem_gui.views.tool import Tool
-from solver_core.cancel import checkpoint
+from solver_core.runtime.cancel import checkpoint
 from tests.meshes import l_shape, rectangle
 from tests.pixels import has_colour, rgb_of
 

@@ -6,11 +6,11 @@ import pytest
 from solver_core import Circle, Rectangle
 from solver_core.domain import edit
 from solver_core.domain.corners import reentrant_corners
-from solver_core.domain.inheritance import carried_over
 from solver_core.domain.meshing import mesh_domain
-from solver_core.domain.naming import renamed
 from solver_core.domain.shapes import Domain, Shape
 from solver_core.errors import InputError
+from solver_core.problem.inheritance import carried_over
+from solver_core.problem.naming import renamed
 from solver_core.problem.statement import Problem
 
 SQUARE = edit.add_rectangle(Domain(), "add", (4, 4), (0, 0))

@@ -24,7 +24,7 @@ from solver_core import (
     record,
     save_project,
 )
-from solver_core.project import KeptRun
+from solver_core.runs.project import KeptRun
 
 VERSION_1 = Path(__file__).with_name("version-1.crafem")
 """Saved by the first release. It is never rewritten: every later release must open it whole."""

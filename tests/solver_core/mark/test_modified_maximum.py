@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from solver_core import InputError, Phase, Problem, Stop, Strategy, adaptive_loop
-from solver_core.mark.chains import accumulate, refd
+from solver_core.estimate.accumulation import accumulate
+from solver_core.mark.chains import refd
 from solver_core.mark.modified_maximum import modified_maximum
 from solver_core.mark.strategies import mark, trace_marking
 from solver_core.mesh.refine import closure

@@ -12,7 +12,6 @@ from solver_core import (
     Project,
     Stop,
     adaptive_loop,
-    history,
     load_example,
     open_file,
     record,
@@ -20,6 +19,7 @@ from solver_core import (
 )
 from solver_core.files.write.script import write_script
 from solver_core.loop import resume_loop
+from solver_core.runs import history
 from tests.meshes import rectangle
 
 OTHERS = pytest.mark.parametrize(

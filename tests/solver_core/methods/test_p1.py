@@ -25,11 +25,11 @@ from solver_core import (
     record,
     stopping,
 )
-from solver_core.examples import EXAMPLE_NAMES
+from solver_core.files.examples import EXAMPLE_NAMES
+from solver_core.linalg.sparse import SMALL_MESH
 from solver_core.mark.strategies import STRATEGIES
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.solve.elements import vertex_values
-from solver_core.solve.sparse import SMALL_MESH
 from tests.meshes import randomly_refined, rectangle
 from tests.twins import SHAPES, level_of
 

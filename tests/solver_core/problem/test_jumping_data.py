@@ -12,8 +12,8 @@ from solver_core import (
     initial_mesh,
     load_example,
 )
-from solver_core.fields.probe import values_in
 from solver_core.problem.compile import compile_problem
+from solver_core.results.probe import values_in
 from tests.meshes import rectangle
 
 SQUARE = rectangle()

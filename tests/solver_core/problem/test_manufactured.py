@@ -8,8 +8,8 @@ from solver_core import Condition, Material, Problem, load_example
 from solver_core.level import Level, estimated, solved
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.problem.compile import compile_problem
-from solver_core.problem.equation import evaluate
 from solver_core.problem.pieces import outer_normals
+from solver_core.quadrature.points import evaluate
 from tests.meshes import graded, l_shape, rectangle
 
 MATRIX = (Material("domain", "((2, 1), (1, 3))"),)

@@ -7,12 +7,13 @@ import pytest
 
 from solver_core import Condition, Domain, Problem, Shape, load_example
 from solver_core.domain.meshing import mesh_domain
+from solver_core.linalg import cholesky, recycling, sparse
+from solver_core.linalg.sparse import SMALL_MESH
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.mesh.triangulation import connect
 from solver_core.problem.compile import compile_problem
-from solver_core.solve import cholesky, poisson, recycling, sparse, stokes
+from solver_core.solve import poisson, stokes
 from solver_core.solve.solve import solve
-from solver_core.solve.sparse import SMALL_MESH
 from tests.meshes import graded, l_shape, randomly_refined, rectangle
 from tests.random_domains import random_mesh
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from solver_core import Material, Problem, Stop, Strategy, adaptive_loop, load_example, record
-from solver_core.history import Run
 from solver_core.level import Phase, rewound
 from solver_core.loop import resume_loop
 from solver_core.mesh.refine import refine
 from solver_core.problem.compile import compile_problem
+from solver_core.runs.history import Run
 from solver_core.theory.along_run import Measured, measure, total_error, total_errors_against_finest
 from solver_core.theory.distances import distances_squared
 from solver_core.theory.energy_fall import energy_fall

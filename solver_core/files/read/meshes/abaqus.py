@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
 from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.files.read.meshes.abaqus_deck import Deck, Members, Scope, shape_of
@@ -15,6 +14,7 @@ from solver_core.files.read.meshes.groups import Cells, group, listing, tell_ign
 from solver_core.files.read.source import Source
 from solver_core.mesh.boundary import cross
 from solver_core.mesh.triangulation import Mesh
+from solver_core.values.arrays import Floats, Ints
 
 _MADE_UP = re.compile(r"(Line|Surface)\d+")
 """Gmsh gives each curve and surface a set."""

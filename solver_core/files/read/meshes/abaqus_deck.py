@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
 from solver_core.errors import InputError
 from solver_core.files.read.meshes.cells import not_plane
 from solver_core.files.read.meshes.numbers import (
@@ -20,7 +19,8 @@ from solver_core.files.read.meshes.numbers import (
     table_rows,
 )
 from solver_core.files.read.source import Source, with_includes
-from solver_core.limits import MAX_TRIANGLES, check_count
+from solver_core.values.arrays import Floats, Ints
+from solver_core.values.limits import MAX_TRIANGLES, check_count
 
 _INCLUDE = r"""(?im)^[ \t]*\*include[ \t]*,\s*input[ \t]*=[ \t]*"?([^",\n]*[^",\s]).*"""
 _FACES = re.compile(

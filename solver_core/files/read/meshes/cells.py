@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
 from solver_core.domain.meshing import DEFAULT_REGION
 from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.files.read.meshes.groups import Cells, named_cells, tell_ignored
 from solver_core.files.read.outlines.drawing import domain_of_lines
 from solver_core.files.signature import Signature
-from solver_core.limits import MAX_TRIANGLES, check_count
 from solver_core.mesh.boundary import cross
 from solver_core.mesh.conformity import fault_at
 from solver_core.mesh.initial import check_coordinates, initial_mesh
 from solver_core.mesh.triangulation import Mesh
+from solver_core.values.arrays import Floats, Ints
+from solver_core.values.limits import MAX_TRIANGLES, check_count
 
 HIGH_ORDER_NOTICE = "High-order cells were reduced to their corners, so curved sides are straight."
 

@@ -7,14 +7,14 @@ from xml.parsers import expat
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
-from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
 from solver_core.files.read.meshes.cells import mesh_of_cells, not_plane
 from solver_core.files.read.meshes.groups import Cells, tell_ignored
 from solver_core.files.read.meshes.numbers import Numbering, integers, section
 from solver_core.files.read.source import Source, plain_xml
 from solver_core.mesh.triangulation import Mesh
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Floats, Ints
 
 _MARKER_FILES = ("_physical_region", "_facet_region", "_subdomains", "_boundaries")
 _FILE_NAME = re.compile(rf"(?is)(.*?)({'|'.join(_MARKER_FILES)})?(\.xml)?(\.gz)?")

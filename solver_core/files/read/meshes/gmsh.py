@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
-from solver_core.cancel import checkpoint
 from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.files.read.meshes.cells import HIGH_ORDER_NOTICE, mesh_or_outline, not_plane
@@ -22,6 +20,8 @@ from solver_core.files.read.meshes.numbers import (
 )
 from solver_core.files.read.source import Source, decode
 from solver_core.mesh.triangulation import Mesh
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Floats, Ints
 
 # fmt: off
 _NODES_OF_TYPE = {  # By the number of corners.

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.arrays import Floats, Ints
 from solver_core.domain.shapes import Domain
 from solver_core.files.read.meshes.cells import merged_corners, mesh_or_outline
 from solver_core.files.read.meshes.groups import Cells, tell_ignored
 from solver_core.files.read.source import Source
 from solver_core.files.signature import Signature
 from solver_core.mesh.triangulation import Mesh
+from solver_core.values.arrays import Floats, Ints
 
 Arrays = Mapping[str, NDArray[Any]]
 

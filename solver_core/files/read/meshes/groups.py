@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
+from solver_core.values.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

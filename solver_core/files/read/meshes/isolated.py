@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
+from solver_core.runtime.cancel import checkpoint
 
 _LEAST_SECONDS = 30
 _SLOWEST_BYTES_PER_SECOND = 500_000

@@ -9,7 +9,6 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from solver_core.arrays import Floats
 from solver_core.errors import InputError
 from solver_core.files.read.meshes.cells import mesh_of_cells
 from solver_core.files.read.meshes.groups import Cells, listing, tell_ignored
@@ -19,8 +18,9 @@ from solver_core.files.read.meshes.numbers import integers, numbers, section
 from solver_core.files.read.source import Source
 from solver_core.files.read.table import read_table
 from solver_core.files.signature import Signature
-from solver_core.limits import MAX_FILE_BYTES, check_count
 from solver_core.mesh.triangulation import Mesh
+from solver_core.values.arrays import Floats
+from solver_core.values.limits import MAX_FILE_BYTES, check_count
 
 _POINTS = ("c4n", "coordinates")
 _ELEMENTS = ("n4e", "elements", "elements3", "elements4")

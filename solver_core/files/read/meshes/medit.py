@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver_core.arrays import Floats
 from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.files.read.meshes.cells import HIGH_ORDER_NOTICE, mesh_or_outline, not_plane
@@ -13,6 +12,7 @@ from solver_core.files.read.meshes.groups import Cells
 from solver_core.files.read.meshes.numbers import TOO_FEW, Damage, Stream, numbers, section
 from solver_core.files.read.source import Source
 from solver_core.mesh.triangulation import Mesh
+from solver_core.values.arrays import Floats
 
 BINARY_MEDIT = rb"\x01\0\0\0[\x01-\x04]\0\0\0\x03\0\0\0|\0\0\0\x01\0\0\0[\x01-\x04]\0\0\0\x03"
 _CORNERS = {"edges": 2, "triangles": 3, "quadrilaterals": 4, "quadrangles": 4}

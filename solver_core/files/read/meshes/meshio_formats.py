@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from solver_core.arrays import Ints
 from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.files.read.meshes.cells import HIGH_ORDER_NOTICE, not_plane
@@ -19,6 +18,7 @@ from solver_core.files.read.meshes.groups import Cells, group
 from solver_core.files.read.meshes.isolated import read_in_child
 from solver_core.files.read.source import Source
 from solver_core.mesh.triangulation import Mesh
+from solver_core.values.arrays import Ints
 
 _CORNERS = {"line": 2, "curve": 2, "triangle": 3, "quad": 4}
 

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from solver_core.arrays import Floats
 from solver_core.errors import InputError
 from solver_core.files.read.meshes.cells import HIGH_ORDER_NOTICE, mesh_of_cells
 from solver_core.files.read.meshes.groups import Cells, tell_ignored
 from solver_core.mesh.boundary import cross
 from solver_core.mesh.triangulation import Mesh
+from solver_core.values.arrays import Floats
 
 _POINTS = ("points", "node", "nodes", "vertices", "pos", "coordinates", "coords", "p")
 _CELLS = (

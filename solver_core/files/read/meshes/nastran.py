@@ -6,14 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver_core.arrays import Floats
-from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
 from solver_core.files.read.meshes.cells import HIGH_ORDER_NOTICE, mesh_of_cells, not_plane
 from solver_core.files.read.meshes.groups import Cells, tell_ignored
 from solver_core.files.read.meshes.numbers import Numbering, fortran_number, section
 from solver_core.files.read.source import Source, with_includes
 from solver_core.mesh.triangulation import Mesh
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Floats
 
 _CORNERS = dict.fromkeys(("CBAR", "CBEAM", "CROD", "CTUBE"), 2)
 _CORNERS |= dict.fromkeys(("CTRIA3", "CTRIAR", "CTRIA6", "CTRIAX", "CTRAX3", "CTRAX6"), 3)

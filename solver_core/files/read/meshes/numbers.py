@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from solver_core.arrays import Bools, Floats, Ints
-from solver_core.cancel import checkpoint
 from solver_core.errors import InputError
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Bools, Floats, Ints
 
 _CHUNK = 200_000
 TOO_FEW = "it has fewer numbers than it announces"

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.arrays import Floats
 from solver_core.errors import InputError
 from solver_core.files.read.meshes.cells import mesh_of_cells
 from solver_core.files.read.meshes.groups import group
@@ -14,6 +13,7 @@ from solver_core.files.read.meshes.numbers import Rows, number_rows, section
 from solver_core.files.read.meshes.vtk_cells import corners_of_type
 from solver_core.files.read.source import Source
 from solver_core.mesh.triangulation import Mesh
+from solver_core.values.arrays import Floats
 
 
 def read_su2(source: Source, notices: list[str]) -> Mesh:

@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from solver_core.arrays import Ints
 from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.files.read.meshes.cells import HIGH_ORDER_NOTICE, mesh_or_outline, not_plane
@@ -20,6 +19,7 @@ from solver_core.files.read.meshes.numbers import (
 )
 from solver_core.files.read.source import Source
 from solver_core.mesh.triangulation import Mesh
+from solver_core.values.arrays import Ints
 
 _NODES, _ELEMENTS, _GROUPS = ("781", "2411"), "2412", ("2435", "2452", "2467", "2477")
 _NODE, _ELEMENT = 7, 8

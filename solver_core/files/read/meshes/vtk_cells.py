@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from solver_core.arrays import Floats, Ints
 from solver_core.errors import InputError
 from solver_core.files.read.meshes.cells import HIGH_ORDER_NOTICE, not_plane
 from solver_core.files.read.meshes.numbers import Rows, integers, table_rows
-from solver_core.limits import MAX_TRIANGLES, check_count
+from solver_core.values.arrays import Floats, Ints
+from solver_core.values.limits import MAX_TRIANGLES, check_count
 
 VERTICES, POLYLINE, STRIP, POLYGON, PIXEL, _CURVED_POLYGON = 2, 4, 6, 7, 8, 36
 _TYPES_OF_CORNERS = {2: (3, 21, 35, 68, 75), 3: (5, 22, 34, 69, 76), 4: (9, 23, 28, 30, 70, 77)}

@@ -7,7 +7,6 @@ from urllib.parse import unquote
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.arrays import Floats, Ints
 from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.files.read.meshes import vtk_cells
@@ -28,6 +27,7 @@ from solver_core.files.read.meshes.numbers import (
 )
 from solver_core.files.read.source import Source
 from solver_core.mesh.triangulation import Mesh
+from solver_core.values.arrays import Floats, Ints
 
 # fmt: off
 _TYPES = {

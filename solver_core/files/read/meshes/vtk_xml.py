@@ -12,8 +12,6 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.arrays import Floats, Ints
-from solver_core.cancel import checkpoint
 from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.files.read.meshes import vtk_cells
@@ -34,8 +32,10 @@ from solver_core.files.read.meshes.numbers import (
     section,
 )
 from solver_core.files.read.source import Source, decode, xml_root
-from solver_core.limits import MAX_FILE_BYTES, check_count
 from solver_core.mesh.triangulation import Mesh
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Floats, Ints
+from solver_core.values.limits import MAX_FILE_BYTES, check_count
 
 _POLYDATA = {
     "Verts": vtk_cells.VERTICES,

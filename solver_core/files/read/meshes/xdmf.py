@@ -9,7 +9,6 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.arrays import Floats, Ints
 from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.files.read.meshes import vtk_cells
@@ -29,6 +28,7 @@ from solver_core.files.read.meshes.numbers import (
 )
 from solver_core.files.read.source import Source, xml_root
 from solver_core.mesh.triangulation import Mesh
+from solver_core.values.arrays import Floats, Ints
 
 _TOPOLOGIES = (
     # The name, the number in a mixed topology, VTK's type, and the nodes if they are fixed.

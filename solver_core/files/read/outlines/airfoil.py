@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from solver_core.arrays import Floats
 from solver_core.errors import point_text
 from solver_core.files.read.table import tell_skipped
-from solver_core.limits import MAX_CORNERS
+from solver_core.values.arrays import Floats
+from solver_core.values.limits import MAX_CORNERS
 
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 # NACA's reports print dots for an ordinate that is not given, and brackets around a nominal one.

@@ -5,7 +5,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from solver_core.arrays import Floats, Point
 from solver_core.domain.arrangement import arrange, chain_segments
 from solver_core.domain.linework import (
     chain_shapes,
@@ -20,9 +19,10 @@ from solver_core.errors import InputError
 from solver_core.files.read.outlines.airfoil import airfoil_corners, without_lednicer_counts
 from solver_core.files.read.source import Source
 from solver_core.files.read.table import Table, read_table, tell_skipped
-from solver_core.limits import MAX_CORNERS, check_count
 from solver_core.mesh.boundary import cross
 from solver_core.mesh.initial import check_coordinates
+from solver_core.values.arrays import Floats, Point
+from solver_core.values.limits import MAX_CORNERS, check_count
 
 _AXES = (r"x|e|east(ing)?|lon(g|gitude)?", r"y|n|north(ing)?|lat(itude)?")
 

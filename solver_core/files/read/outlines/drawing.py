@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver_core.arrays import Bools, Floats
 from solver_core.domain.arrangement import Arrangement, arrange, chain_segments
 from solver_core.domain.linework import faces_of, sides_of, union_shapes
 from solver_core.domain.shapes import Domain
@@ -18,11 +17,12 @@ from solver_core.files.read.outlines.gaps import (
     refuse_open_outline,
     without_small_gaps,
 )
-from solver_core.limits import MAX_CORNERS, check_count
 from solver_core.mesh.boundary import cross
 from solver_core.mesh.conformity import fault_at
 from solver_core.mesh.initial import check_coordinates
 from solver_core.mesh.summary import components
+from solver_core.values.arrays import Bools, Floats
+from solver_core.values.limits import MAX_CORNERS, check_count
 
 if TYPE_CHECKING:
     from shapely import Polygon

@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from solver_core.arrays import Floats
-from solver_core.cancel import checkpoint
 from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.files.read.outlines.drawing import CURVES_NOTICE, domain_of_strokes, flattened
 from solver_core.files.read.source import Source
-from solver_core.limits import MAX_CORNERS, check_count
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Floats
+from solver_core.values.limits import MAX_CORNERS, check_count
 
 BINARY_DXF = b"AutoCAD Binary DXF"
 _GUIDE_LINES = re.compile(

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, Ints
-from solver_core.cancel import checkpoint
 from solver_core.domain.arrangement import Arrangement, arrange
 from solver_core.domain.linework import faces_of, sides_of
 from solver_core.errors import point_text
 from solver_core.mesh.conformity import fault_at
 from solver_core.mesh.summary import components
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Bools, Floats, Ints
 
 if TYPE_CHECKING:
     from shapely import Polygon

@@ -15,9 +15,9 @@ from solver_core.files.read.meshes.cells import mesh_of_cells
 from solver_core.files.read.meshes.groups import Cells
 from solver_core.files.read.outlines.drawing import domain_of_strokes
 from solver_core.files.read.source import Source
-from solver_core.limits import MAX_CORNERS, check_count
 from solver_core.mesh.initial import check_coordinates
 from solver_core.mesh.triangulation import Mesh
+from solver_core.values.limits import MAX_CORNERS, check_count
 
 if TYPE_CHECKING:
     from shapely import Geometry

@@ -8,8 +8,6 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from solver_core.arrays import Floats
-from solver_core.cancel import checkpoint
 from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.files.read.outlines.drawing import domain_of_strokes
@@ -25,7 +23,9 @@ from solver_core.files.read.outlines.svg_geometry import (
 from solver_core.files.read.outlines.svg_painting import Painted, domain_of_painting, filled_area
 from solver_core.files.read.outlines.svg_style import Style, Styles, opacity, paint, tag_of
 from solver_core.files.read.source import Source, xml_root
-from solver_core.limits import MAX_CORNERS, check_count
+from solver_core.runtime.cancel import checkpoint
+from solver_core.values.arrays import Floats
+from solver_core.values.limits import MAX_CORNERS, check_count
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry

@@ -6,10 +6,10 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from solver_core.arrays import Floats
 from solver_core.errors import InputError
 from solver_core.files.read.outlines.drawing import CURVES_NOTICE, flattened
 from solver_core.files.read.outlines.svg_style import tag_of
+from solver_core.values.arrays import Floats
 
 Size = tuple[float, float]
 """Of the viewport, to which percentages refer."""

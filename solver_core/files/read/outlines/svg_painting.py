@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solver_core.arrays import Bools, Floats, Ints
 from solver_core.domain.arrangement import arrange
 from solver_core.domain.linework import faces_of, sides_of
 from solver_core.domain.shapes import Domain
@@ -14,6 +13,7 @@ from solver_core.errors import InputError, point_text
 from solver_core.files.read.outlines.drawing import domain_of_segments, segments_of
 from solver_core.files.read.outlines.gaps import RESOLUTION, without_small_gaps
 from solver_core.mesh.conformity import winding_numbers
+from solver_core.values.arrays import Bools, Floats, Ints
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry

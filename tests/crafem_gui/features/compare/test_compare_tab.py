@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QApplication, QPushButton, QSlider
 
 from crafem_gui.figures.sentences import rate_text
 from crafem_gui.figures.theme import LIGHT
-from solver_core.history import fitted_rate
 from solver_core.problem.statement import Problem
+from solver_core.runs.history import fitted_rate
 
 HALF = "Modified maximum, μ = 0.5"
 

@@ -6,11 +6,11 @@ import pytest
 from crafem_gui.features.compare.rates import compensated_chart, rate_chart, rates_sentence
 from crafem_gui.features.compare.sweeper import parse_values
 from crafem_gui.figures.convergence import convergence_chart
-from solver_core.examples import load_example
-from solver_core.history import record
+from solver_core.files.examples import load_example
 from solver_core.loop import adaptive_loop
 from solver_core.mark.strategies import Strategy
-from solver_core.project import KeptRun
+from solver_core.runs.history import record
+from solver_core.runs.project import KeptRun
 from solver_core.stopping import Stop
 
 

@@ -16,8 +16,8 @@ from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit
 
 from crafem_gui.features.export import data_dialogs
 from solver_core import Phase, Stop, open_file
-from solver_core.cancel import checkpoint
 from solver_core.files.write.meshes import write_mesh
+from solver_core.runtime.cancel import checkpoint
 from tests.exported_runs import AWKWARD, example_run
 
 

@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtWidgets import QAbstractButton, QLabel
 
 from crafem_gui.figures.scene import Contours, Vectors
-from solver_core.examples import list_examples
+from solver_core.files.examples import list_examples
 
 
 def scene(user):

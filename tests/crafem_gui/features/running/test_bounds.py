@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QTableView
 
 from crafem_gui.figures.sentences import bound_text
 from solver_core import Problem, Stop, adaptive_loop, level, load_example, record
-from solver_core.bound.bound import Bound
+from solver_core.results.bound.bound import Bound
 
 
 def cells(user, title, role=Qt.ItemDataRole.DisplayRole):

@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 
 from crafem_gui.features.theory import optimality
 from solver_core import SolverError, Strategy
-from solver_core.cancel import checkpoint
+from solver_core.runtime.cancel import checkpoint
 from solver_core.theory import best_meshes
 from solver_core.theory.optimality import MUS, study
 

@@ -5,10 +5,10 @@ import meshio
 import numpy as np
 import pytest
 
-from solver_core.cancel import Cancelled, cancellable
 from solver_core.errors import InputError
 from solver_core.files.read import read_geometry
 from solver_core.mesh.labelling import is_matching
+from solver_core.runtime.cancel import Cancelled, cancellable
 from tests.meshes import graded, l_shape
 from tests.opened import Opened, saved
 

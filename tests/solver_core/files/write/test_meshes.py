@@ -9,11 +9,11 @@ import pytest
 from scipy.io import loadmat
 
 from solver_core import InputError, Level, Mesh, OutputError, open_file
-from solver_core.cancel import Cancelled, cancellable
 from solver_core.files.write import pieces
 from solver_core.files.write.meshes import MESH_FORMATS, mesh_format_of, write_mesh
 from solver_core.files.write.series import write_series
 from solver_core.mesh.labelling import is_matching
+from solver_core.runtime.cancel import Cancelled, cancellable
 from solver_core.solve.elements import vertex_values
 from solver_core.theory.companion import companion
 from tests.exported_runs import awkward_run, example_run, files_limited_to, last_level

@@ -8,9 +8,9 @@ import solver_core
 from solver_core import InputError, Phase, Problem, Run, Stop, Strategy, adaptive_loop
 from solver_core.files.write.script import write_script
 from solver_core.files.write.tables import history_csv
-from solver_core.history import record
 from solver_core.level import rewound
 from solver_core.mesh.refine import refine_uniformly
+from solver_core.runs.history import record
 from tests.exported_runs import awkward_run, example_run, last_level
 from tests.meshes import l_shape
 

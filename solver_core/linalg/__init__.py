@@ -1,0 +1,1 @@
+"""Sparse symmetric systems that are given by element matrices, and their factorisation."""

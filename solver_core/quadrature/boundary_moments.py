@@ -1,0 +1,78 @@
+"""Integrals of the boundary data over each boundary edge."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.equation import BoundaryData, Equation
+from solver_core.quadrature.boundary_pieces import edge_pieces
+from solver_core.quadrature.points import edge_variables, evaluate
+from solver_core.quadrature.rules import GAUSS_POINTS, gauss
+from solver_core.values.arrays import Bools, Floats, FrozenArrays, Ints
+
+_OWN_SCALE = 64
+"""In the oscillation of Dirichlet data, a piece counts with at most so many of its own lengths in
+place of h_S. Like the H^½ norm, the term then stays bounded for a narrow hat, a root or a jump."""
+
+
+@dataclass(frozen=True, eq=False)
+class BoundaryMoments(FrozenArrays):
+    """For the B edges `mesh.boundary_edges`, with s running from 0 to 1 along each."""
+
+    is_dirichlet: Bools
+    """(B,)"""
+    mean: Floats
+    """(B, c) ∫ g ds"""
+    slope: Floats
+    """(B, c) ∫ dg/ds ds for Dirichlet data, ∫ (2s − 1) g ds for flux data"""
+    oscillation_squared: Floats
+    """(B,) h_S ‖v − mean of v‖²_S, where v is ∂g/∂t for Dirichlet data and g for flux data"""
+
+
+def nonzero_data(equation: Equation, mesh: Mesh) -> Iterator[tuple[BoundaryData, Ints]]:
+    """Each boundary datum that is not zero, with its positions in `mesh.boundary_edges`."""
+    data_of_edge = equation.boundary_of_part[mesh.part_of_edge[mesh.boundary_edges]]
+    for index in np.unique(data_of_edge):
+        if not equation.boundary[index].is_zero:
+            yield equation.boundary[index], np.flatnonzero(data_of_edge == index)
+
+
+def boundary_moments(equation: Equation, mesh: Mesh) -> BoundaryMoments:
+    edges = mesh.boundary_edges
+    mean, slope = np.zeros((2, len(edges), equation.components))
+    oscillation_squared = np.zeros(len(edges))
+    points, weights = gauss(GAUSS_POINTS)
+    for data, rows in nonzero_data(equation, mesh):
+        pieces = edge_pieces(equation, mesh, data, edges[rows])
+        own, s, width = edges[rows][pieces.row], pieces.along(points), pieces.width
+        g = evaluate(
+            data.value, edge_variables(mesh, equation.diffusion_of_region, own, s), data.field
+        )
+        first = np.searchsorted(pieces.row, np.arange(len(rows)))
+        means = np.add.reduceat(width * (weights @ g), first, axis=1)
+        if data.is_dirichlet:
+            derivative, to_ends = _interpolation_matrices()
+            starts, ends = (to_ends @ (g - g[:, :1]) + g[:, :1]).transpose(1, 0, 2)
+            slopes = ends[:, np.append(first[1:], len(own)) - 1] - starts[:, first]
+            deviation = derivative @ (g - g[:, :1]) / width - slopes[:, None, pieces.row]
+            if data.is_delicate:
+                deviation *= np.sqrt(np.minimum(_OWN_SCALE * width, 1))
+        else:
+            slopes = np.add.reduceat(width * (weights @ ((2 * s - 1) * g)), first, axis=1)
+            deviation = np.hypot(*mesh.edge_vectors(own).T) * (g - means[:, None, pieces.row])
+        mean[rows], slope[rows] = means.T, slopes.T
+        squares = width * (weights @ deviation**2).sum(axis=0)
+        oscillation_squared[rows] = np.add.reduceat(squares, first)
+    return BoundaryMoments(equation.is_dirichlet(mesh), mean, slope, oscillation_squared)
+
+
+@cache
+def _interpolation_matrices() -> tuple[Floats, Floats]:
+    """From values at the Gauss points to their interpolant's derivative there, and to its ends."""
+    s, powers = gauss(GAUSS_POINTS)[0][:, None], np.arange(GAUSS_POINTS)
+    to_coefficients = np.linalg.inv(s**powers)
+    ends = np.array([[0.0], [1.0]]) ** powers
+    return (powers * s ** (powers - 1)) @ to_coefficients, ends @ to_coefficients

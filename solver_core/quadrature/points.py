@@ -1,0 +1,87 @@
+"""The points of triangles and edges at which formulas are evaluated, and their values there."""
+
+import math
+
+import numpy as np
+
+from solver_core.errors import point_text
+from solver_core.formula.evaluate import Program
+from solver_core.formula.fields import Vector, field_error
+from solver_core.mesh.triangulation import Mesh
+from solver_core.values.arrays import Bools, Floats, Ints, Point
+
+_LARGEST_VALUE = 1e140  # Values are squared and summed.
+
+
+def require_finite(values: Floats, variables: dict[str, Floats], field: str) -> Floats:
+    """Return the `values` of a `Program`, or name a point at which one is not finite."""
+    if values.size and not -_LARGEST_VALUE < values.min() <= values.max() < _LARGEST_VALUE:
+        is_faulty = ~(np.abs(values) < _LARGEST_VALUE)
+        place = place_of_largest(is_faulty, variables)
+        fault = "too large" if np.isfinite(values[is_faulty][0]) else "not finite"
+        raise field_error(field, f"The value is {fault} at {point_text(place)}.", place)
+    return values
+
+
+def place_of_largest(values: Floats | Bools, variables: dict[str, Floats]) -> Point:
+    """The point at which `values`, of the shape of x or with one more axis first, is largest."""
+    x, y = variables["x"], variables["y"]
+    where = np.unravel_index(np.argmax(values), values.shape)[-x.ndim :]
+    return rounded((float(x[where]), float(y[where])), 1e-3 * float(np.ptp(x) + np.ptp(y)))
+
+
+def rounded(point: Point, precision: float) -> Point:
+    """`point` without the decimals that are finer than `precision`."""
+    digits = -math.floor(math.log10(precision)) if precision > 0 else 300
+    return round(point[0], digits), round(point[1], digits)
+
+
+def evaluate(nodes: Vector, variables: dict[str, Floats], field: str) -> Floats:
+    """(len(nodes), *shape of x) finite values."""
+    return require_finite(Program(nodes)(variables), variables, field)
+
+
+def triangle_variables(
+    mesh: Mesh, diffusion_of_region: Floats, triangles: Ints, barycentric: Floats
+) -> dict[str, Floats]:
+    """x and y, each (Q, n), at the same Q points of n triangles, and the entries of A there."""
+    corners = mesh.points.take(mesh.triangles.take(triangles, axis=0).T, axis=0)
+    x, y = np.ascontiguousarray(corners.transpose(2, 0, 1))
+    return {
+        "x": barycentric @ x,
+        "y": barycentric @ y,
+        **material_variables(mesh, diffusion_of_region, triangles),
+    }
+
+
+def edge_variables(
+    mesh: Mesh,
+    diffusion_of_region: Floats,
+    edges: Ints,
+    along: Floats,
+    side: int = 0,
+    *,
+    hairs: int = 1,
+) -> dict[str, Floats]:
+    """x and y at the fractions `along`, (Q, 1) or (Q, n), of n edges, with their normal and A.
+
+    The points lie a hair inside the edge's triangle number `side`. That makes θ equal 2π, not 0,
+    on the lower lip of a slit, and picks one side of an interface.
+    """
+    start, vector = mesh.points[mesh.edges[edges, 0]], mesh.edge_vectors(edges)
+    length = np.hypot(*vector.T)
+    nx, ny = vector[:, 1] / length, -vector[:, 0] / length
+    hair = hairs * 2.0**-50 * (np.abs(start).sum(axis=1) + length) * (1 if side else -1)
+    return {
+        "x": start[:, 0] + along * vector[:, 0] + hair * nx,
+        "y": start[:, 1] + along * vector[:, 1] + hair * ny,
+        "nx": nx,
+        "ny": ny,
+        **material_variables(mesh, diffusion_of_region, mesh.triangles_of_edge[edges, side]),
+    }
+
+
+def material_variables(mesh: Mesh, of_region: Floats, triangles: Ints) -> dict[str, Floats]:
+    """The entries of A on `triangles`; each is one number if there is only one region."""
+    matrices = of_region if len(of_region) == 1 else of_region[mesh.region_of_triangle[triangles]]
+    return {f"a{i}{j}": matrices[:, i, j] for i in range(2) for j in range(i, 2)}

@@ -1,0 +1,119 @@
+"""Places where data grow without bound. Sample points miss them, so they are searched for."""
+
+import numpy as np
+
+from solver_core.formula.evaluate import Program
+from solver_core.formula.expression import in_order
+from solver_core.formula.fields import Vector
+from solver_core.mesh.boundary import cross
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.equation import BoundaryData
+from solver_core.quadrature.points import edge_variables
+from solver_core.quadrature.samples import Samples
+from solver_core.values.arrays import Floats, Ints, Point
+
+_CELLS = 6
+_GRID = np.mgrid[-1:1:7j, -1:1:7j].reshape(2, -1, 1)
+_RAY_ANGLES = 0.1 + np.arange(16) * np.pi / 8
+_RAYS = np.array([np.cos(_RAY_ANGLES), np.sin(_RAY_ANGLES)])
+
+
+def pole_inside(nodes: Vector, samples: Samples) -> Point | None:
+    """A point of the closed domain towards which `nodes` grow like 1/distance, or faster.
+
+    Milder singularities are square-integrable at a point, and are the subject of this program.
+    """
+    if not _may_be_unbounded(nodes):
+        return None
+    program, mesh = Program(nodes), samples.mesh
+    x_min, y_min, x_max, y_max = mesh.bounds
+    extent = max(x_max - x_min, y_max - y_min)
+
+    def size(points: Floats) -> Floats:
+        return _size(program, {"x": points[0], "y": points[1], **_first_material(samples)})
+
+    points = np.stack([samples.inside["x"].ravel(), samples.inside["y"].ravel()])
+    sizes = size(points)
+    peaks = points[:, _largest_of_cells(points, sizes)]
+    reach = extent / 20
+    while reach > 1e-11 * extent and peaks.size:
+        grid = peaks[:, None] + reach * _GRID
+        values = size(grid)
+        peaks = grid[:, values.argmax(axis=0), np.arange(peaks.shape[1])]
+        peaks = peaks[:, values.max(axis=0) > 1.01 * np.median(values, axis=0)]
+        reach /= 2.5
+    for peak in peaks.T:
+        far, near, nearest = (peak[:, None] + step * extent * _RAYS for step in (1e-4, 1e-6, 1e-8))
+        blows_up = (size(near) > 98 * size(far)) & (size(nearest) > 50 * size(near))
+        # Where singular terms cancel, their rounding error grows too, but stays small.
+        blows_up &= size(near) > max(1e3 * np.median(sizes), 1e-3 * sizes.max())
+        if any(_contains(mesh, point) for point in near[:, blows_up].T):
+            return float(peak[0]), float(peak[1])
+    return None
+
+
+def pole_on_boundary(data: BoundaryData, edges: Ints, samples: Samples) -> Point | None:
+    """A point of `edges` at which Dirichlet data are unbounded, or flux data not integrable."""
+    if not _may_be_unbounded(data.value):
+        return None
+    program, mesh = Program(data.value), samples.mesh
+
+    def size(along: Floats) -> Floats:
+        near, far = (
+            _size(program, edge_variables(mesh, samples.diffusion_of_region, edges, along, hairs=k))
+            for k in (1, 2)
+        )
+        # Beside a singular corner, what vanishes on the boundary grows with the distance from it.
+        return np.where(far > 1.2 * near, 0.0, near)
+
+    steps = np.linspace(-1, 1, 33)[:, None]
+    peaks, typical = np.full(len(edges), 0.5), np.median(size(0.5 + steps / 2.1), axis=0)
+    for reach in 0.5 / 16.0 ** np.arange(12):
+        grid = np.clip(peaks + reach * steps, 0, 1)
+        peaks = grid[size(grid).argmax(axis=0), np.arange(len(edges))]
+    for side in (-1, 1):
+        along = peaks + side * np.array([1e-2, 1e-5, 1e-8, 1e-11])[:, None]
+        values = size(np.clip(along, 0, 1))
+        rises = np.diff(values, axis=0)
+        # A logarithm rises equally at each step, a bounded power ever less, 1/distance 1000-fold.
+        keeps_rising = rises[1:] > (0.95 if data.is_dirichlet else 900) * rises[:-1]
+        is_pole = keeps_rising.all(axis=0) & (rises[0] > 1e-3 * typical)
+        if is_pole.any():
+            edge = int(np.argmax(is_pole))
+            start, end = mesh.points[mesh.edges[edges[edge]]]
+            x, y = start + peaks[edge] * (end - start)
+            return float(x), float(y)
+    return None
+
+
+def _may_be_unbounded(nodes: Vector) -> bool:
+    return any(
+        node.operation in ("log", "tan", "atanh")
+        or (node.operation == "/" and node.operands[1].value is None)
+        or (node.operation == "^" and (node.operands[1].value or -1) < 0)
+        for node in in_order(nodes)
+    )
+
+
+def _size(program: Program, variables: dict[str, Floats]) -> Floats:
+    """The largest absolute value of the components; 0 where they are not defined."""
+    return np.asarray(np.nan_to_num(np.abs(program(variables))).clip(max=1e300).max(axis=0))
+
+
+def _first_material(samples: Samples) -> dict[str, Floats]:
+    """The search crosses regions. Their diffusion scales a pole, but hardly ever removes one."""
+    return {name: samples.inside[name][:1] for name in ("a00", "a01", "a11")}
+
+
+def _largest_of_cells(points: Floats, sizes: Floats) -> Ints:
+    """The index of the largest size in each cell of a coarse grid, so no peak hides another."""
+    shares = (points - points.min(axis=1)[:, None]) / np.ptp(points, axis=1)[:, None]
+    column, row = np.minimum(shares * _CELLS, _CELLS - 1).astype(int)
+    falling = np.argsort(-sizes)
+    return falling[np.unique((column * _CELLS + row)[falling], return_index=True)[1]]
+
+
+def _contains(mesh: Mesh, point: Floats) -> bool:
+    """By the winding number of the boundary."""
+    start, end = mesh.points[mesh.edges[mesh.boundary_edges].T] - point
+    return bool(np.arctan2(cross(start, end), (start * end).sum(axis=1)).sum() > np.pi)

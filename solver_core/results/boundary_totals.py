@@ -1,0 +1,70 @@
+"""The flux through each boundary part, and the force on it.
+
+Stresses are taken from the residual of the discrete equations. That balances the load exactly and
+converges like the square of the error, where the stress of the adjacent triangles does not.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.mesh.triangulation import Mesh
+from solver_core.methods.table import method_of
+from solver_core.problem.pieces import outer_normals
+from solver_core.results.solved_level import SolvedLevel, require_level
+from solver_core.values.arrays import Floats
+
+
+class Totals(NamedTuple):
+    flux: float
+    force: tuple[float, float] | None
+
+
+def boundary_totals(level: SolvedLevel) -> dict[str, Totals]:
+    """By the name of each boundary part, the flux out through it and, for Stokes, the force."""
+    require_level(level)
+    mesh, totals = level.mesh, totals_of_part(level).tolist()
+    return {
+        mesh.part_names[part]: Totals(totals[part][0], tuple(totals[part][1:]) or None)
+        for part in np.unique(mesh.part_of_edge[mesh.boundary_edges])
+    }
+
+
+def totals_of_part(level: SolvedLevel) -> Floats:
+    """(parts, 1) the flux, or (parts, 3) with the force."""
+    force = force_of_part(level)
+    return np.column_stack([flux_of_part(level), *(() if force is None else (force,))])
+
+
+def flux_of_part(level: SolvedLevel) -> Floats:
+    """(parts,) what leaves the domain: −∫ A∇u·n, or ∫ u·n for Stokes, with the outer normal n."""
+    mesh = level.mesh
+    if level.equation.is_stokes:
+        fluxes: Floats = level.solution.u[mesh.boundary_edges] * outer_normals(mesh)
+    else:
+        fluxes = -_reactions(level)
+    return _by_part(mesh, fluxes.sum(axis=1))
+
+
+def force_of_part(level: SolvedLevel) -> Floats | None:
+    """(parts, 2) −∫ (ν∇u + ν∇uᵀ − pI) n, the force of the fluid; None for Poisson."""
+    if not level.equation.is_stokes:
+        return None
+    mesh, solution = level.mesh, level.solution
+    edges = mesh.boundary_edges
+    gradient = solution.gradient[mesh.triangles_of_edge[edges, 0]]
+    rise = np.einsum("bcd,bd->bc", gradient, mesh.edge_vectors(edges))
+    rise = np.where(solution.boundary.is_dirichlet[:, None], solution.boundary.slope, rise)
+    # Without divergence, ∇uᵀn is the derivative of u along the boundary, turned by a right angle.
+    tractions = _reactions(level) + level.equation.problem.viscosity * rise[:, ::-1] * (-1.0, 1.0)
+    return np.column_stack([_by_part(mesh, -column) for column in tractions.T])
+
+
+def _by_part(mesh: Mesh, values: Floats) -> Floats:
+    parts = mesh.part_of_edge[mesh.boundary_edges]
+    return np.asarray(np.bincount(parts, values, len(mesh.part_names)), dtype=np.float64)
+
+
+def _reactions(level: SolvedLevel) -> Floats:
+    """(B, c) ∫_S (A∇u − pI) n over each boundary edge S."""
+    return method_of(level.equation).reactions(level.equation, level.mesh, level.solution)

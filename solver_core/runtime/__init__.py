@@ -1,0 +1,1 @@
+"""How the code runs: compiled kernels and their cache, threads, and cancellation."""
