@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from solver_core.errors import SolverError
 from solver_core.estimate.estimate import Estimate, estimate
-from solver_core.linalg import recycling
+from solver_core.linalg.memory import FactorMemory
 from solver_core.mark.strategies import Marks, Strategy, mark, marks_of
 from solver_core.mesh.refine import Refinement, refine
 from solver_core.mesh.triangulation import Mesh
@@ -46,6 +46,8 @@ class Level(SolvedLevel):
     _marks: Marks | None = None
     _refinement: Refinement | None = None
     _origin: Origin | None = None
+    _memory: FactorMemory | None = None
+    """That of the loop which solved this level. The bound frees it to make room for itself."""
     _bound: list[Bound] = field(default_factory=list)
     """Filled on demand, and shared by all phases of the level."""
 
@@ -86,7 +88,8 @@ class Level(SolvedLevel):
     def bound(self) -> Bound:
         """It takes up to about as long as the level, and is no part of the timed phases."""
         if not self._bound:
-            recycling.release()
+            if self._memory:
+                self._memory.release()
             self._bound.append(guaranteed_bound(self.equation, self.mesh, self.solution))
         return self._bound[0]
 
@@ -114,11 +117,11 @@ class Level(SolvedLevel):
         return (*self.phase_seconds[: phase - 1], time.perf_counter() - start)
 
 
-def solved(level: Level) -> Level:
+def solved(level: Level, memory: FactorMemory | None = None) -> Level:
     start = time.perf_counter()
-    solution = solve(level.equation, level.mesh, level._origin)
+    solution = solve(level.equation, level.mesh, level._origin, memory)
     seconds = level._until(Phase.SOLVE, start)
-    return Level(level.equation, level.mesh, level.index, seconds, solution)
+    return Level(level.equation, level.mesh, level.index, seconds, solution, _memory=memory)
 
 
 def estimated(level: Level) -> Level:

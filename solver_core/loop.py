@@ -2,12 +2,13 @@
 
 import warnings
 from collections.abc import Callable, Generator
+from contextlib import closing
 
 from numpy.typing import ArrayLike
 
 from solver_core.errors import InputError, SolverError
 from solver_core.level import Level, Phase, estimated, marked, next_level, refined, solved
-from solver_core.linalg.recycling import recycling
+from solver_core.linalg.memory import FactorMemory
 from solver_core.mark.strategies import Marks, Strategy
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.compile import compile_problem
@@ -59,10 +60,10 @@ def resume_loop(
     """The loop from the phase after the one that `level` has reached."""
     stop.require_applicable(level.equation)
     try:
-        with recycling():
+        with closing(FactorMemory()) as memory:
             while True:
                 if level.phase < Phase.SOLVE:
-                    yield (level := solved(level))
+                    yield (level := solved(level, memory))
                 if level.phase < Phase.ESTIMATE:
                     yield (level := estimated(level))
                 if level.phase < Phase.MARK:

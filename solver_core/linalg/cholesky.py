@@ -10,12 +10,11 @@ import numpy as np
 
 from solver_core.linalg import elimination
 from solver_core.linalg.dissection import LEFT, RIGHT
-from solver_core.linalg.fronts import STRIDE, analyse
+from solver_core.linalg.fronts import STRIDE, Ordering, analyse
 from solver_core.linalg.lanes import WIDTH
-from solver_core.linalg.recycling import lend
-from solver_core.mesh.triangulation import Mesh
+from solver_core.linalg.memory import FactorMemory
 from solver_core.runtime.parallel import parallel_map
-from solver_core.values.arrays import Bools, Floats, Ints, read_only
+from solver_core.values.arrays import Floats, Ints, read_only
 
 
 class Cholesky:
@@ -27,16 +26,12 @@ class Cholesky:
     """
 
     def __init__(
-        self,
-        mesh: Mesh,
-        sites: Ints,
-        is_free: Bools,
-        block: int,
-        matrices_of: Callable[[Ints], Floats],
+        self, matrices_of: Callable[[Ints], Floats], ordering: Ordering, memory: FactorMemory | None
     ) -> None:
-        self._block, self._matrices_of = block, matrices_of
-        self._fronts = fronts = analyse(mesh, sites, is_free, block)
-        self._panels = lend(fronts.panel_size, self)
+        self._block, self._matrices_of = ordering.unknowns.components, matrices_of
+        self._fronts = fronts = analyse(ordering)
+        size = fronts.panel_size
+        self._panels = memory.lend(size, self) if memory else np.empty(size)
         self._widest = int(fronts.layout[:, STRIDE].max()) + WIDTH
         pairs = fronts.tree[fronts.top_nodes][:, [LEFT, RIGHT]].tolist()
         children_of = dict(zip(fronts.top_nodes.tolist(), pairs, strict=True))

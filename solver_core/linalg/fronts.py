@@ -6,13 +6,13 @@ mesh. Both are sorted by position in the order of elimination.
 """
 
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from solver_core.linalg.dissection import FIRST, LEFT, RIGHT, SIZE, dissection_tree
 from solver_core.linalg.lanes import WIDTH
-from solver_core.mesh.triangulation import NONE, Mesh
+from solver_core.linalg.unknowns import Unknowns
+from solver_core.mesh.triangulation import NONE
 from solver_core.runtime.kernel import compiled_kernel
 from solver_core.runtime.parallel import parallel_map
 from solver_core.values.arrays import Bools, Ints
@@ -49,29 +49,31 @@ class Fronts:
     panel_size: int
 
 
-_Outline = tuple[Ints, Bools, Ints, Ints, Ints, int, int]
-_foreseen: WeakKeyDictionary[Mesh, tuple[Ints, Bools, int, _Outline]] = WeakKeyDictionary()
+@dataclass(frozen=True, eq=False)
+class Ordering:
+    """The part of the symbolic analysis that cannot use several cores."""
+
+    unknowns: Unknowns
+    tree: Ints
+    is_top: Bools
+    layout: Ints
+    position_of_site: Ints
+    site_of_position: Ints
+    border_size: int
+    panel_size: int
 
 
-def foresee(mesh: Mesh, sites: Ints, is_free: Bools, block: int) -> None:
-    """Do that part of `analyse` ahead of time which cannot use several cores."""
-    _foreseen[mesh] = sites, is_free, block, _outline(mesh, sites, is_free, block)
-
-
-def analyse(mesh: Mesh, sites: Ints, is_free: Bools, block: int) -> Fronts:
-    """`sites` are the (T, 3) edges or vertices of the triangles, with `block` unknowns each."""
-    known = _foreseen.pop(mesh, None)
-    fits = known and known[0] is sites and known[2] == block and np.array_equal(known[1], is_free)
-    outline = known[3] if known and fits else _outline(mesh, sites, is_free, block)
-    tree, is_top, layout, position_of_site, site_of_position, border_size, panel_size = outline
+def analyse(ordering: Ordering) -> Fronts:
+    tree, is_top, layout = ordering.tree, ordering.is_top, ordering.layout
+    sites, site_of_position = ordering.unknowns.sites, ordering.site_of_position
     top_nodes = np.flatnonzero(is_top)
     children = tree[top_nodes][:, [LEFT, RIGHT]].ravel()
     roots = sorted(children[~is_top[children]].tolist()) or [len(tree) - 1]
     subtrees = [np.arange(_first_node(tree, root), root + 1) for root in roots]
 
-    borders, slots = np.empty((2, border_size), dtype=np.uint32)
-    slot_of_side = np.empty((mesh.n_triangles, 3), dtype=np.int8)
-    arrays = (tree, layout, position_of_site, sites, borders, slots, slot_of_side)
+    borders, slots = np.empty((2, ordering.border_size), dtype=np.uint32)
+    slot_of_side = np.empty(sites.shape, dtype=np.int8)
+    arrays = (tree, layout, ordering.position_of_site, sites, borders, slots, slot_of_side)
     parallel_map(lambda nodes: _fill_borders(*arrays, nodes), subtrees)
     _fill_borders(*arrays, top_nodes)
     return Fronts(
@@ -84,15 +86,17 @@ def analyse(mesh: Mesh, sites: Ints, is_free: Bools, block: int) -> Fronts:
         subtrees=subtrees,
         top_nodes=top_nodes,
         top_start=len(site_of_position) - int(layout[top_nodes, PIVOTS].sum()),
-        panel_size=panel_size,
+        panel_size=ordering.panel_size,
     )
 
 
-def _outline(mesh: Mesh, sites: Ints, is_free: Bools, block: int) -> _Outline:
+def order(unknowns: Unknowns) -> Ordering:
+    mesh, block = unknowns.mesh, unknowns.components
     tree = dissection_tree(mesh, _LEAF_SIZE[block])
     largest = max(mesh.n_triangles // _MOST_SUBTREES, _TRIANGLES_OF_A_SUBTREE)
     is_top = (tree[:, SIZE] > largest) & (tree[:, LEFT] != NONE)
-    return tree, is_top, *_lay_out(tree, is_top, sites, is_free, block)
+    laid_out = _lay_out(tree, is_top, unknowns.sites, unknowns.is_free, block)
+    return Ordering(unknowns, tree, is_top, *laid_out)
 
 
 def _first_node(tree: Ints, node: int) -> int:

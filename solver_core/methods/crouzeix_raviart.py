@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver_core.estimate.indicators import edge_indicators, edge_weights, volume_terms
+from solver_core.linalg.factorisation import HeadStart
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.methods.interface import Indicators, Method
 from solver_core.problem.equation import Equation
@@ -16,9 +17,13 @@ from solver_core.values.arrays import Floats
 
 
 def solve(
-    equation: Equation, mesh: Mesh, moments: TriangleMoments, boundary: BoundaryMoments
+    equation: Equation,
+    mesh: Mesh,
+    moments: TriangleMoments,
+    boundary: BoundaryMoments,
+    head_start: HeadStart,
 ) -> Solution:
-    system = build_system(equation, mesh, moments.load, boundary)
+    system = build_system(equation, mesh, moments.load, boundary, head_start)
     found = solve_stokes(system) if equation.is_stokes else solve_poisson(system)
     return solution_of(system, found, moments, boundary)
 

@@ -7,6 +7,7 @@ So storage, errors, marking and pictures are the same for all.
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from solver_core.linalg.factorisation import HeadStart
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
 from solver_core.quadrature.boundary_moments import BoundaryMoments
@@ -30,7 +31,7 @@ class Indicators:
 
 @dataclass(frozen=True)
 class Method:
-    solve: Callable[[Equation, Mesh, TriangleMoments, BoundaryMoments], Solution]
+    solve: Callable[[Equation, Mesh, TriangleMoments, BoundaryMoments, HeadStart], Solution]
     indicators: Callable[[Equation, Mesh, Solution], Indicators]
     reactions: Callable[[Equation, Mesh, Solution], Floats]
     """(B, c) ∫_S (A∇u − pI) n over each boundary edge, from the residual of the equations"""

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver_core.estimate.indicators import edge_sums, edge_weights, volume_terms
+from solver_core.linalg.factorisation import HeadStart
 from solver_core.mesh.triangulation import Mesh
 from solver_core.methods.interface import Indicators, Method
 from solver_core.problem.boundary_data import end_values
@@ -27,9 +28,13 @@ _SCALE = -2.0
 
 
 def solve(
-    equation: Equation, mesh: Mesh, moments: TriangleMoments, boundary: BoundaryMoments
+    equation: Equation,
+    mesh: Mesh,
+    moments: TriangleMoments,
+    boundary: BoundaryMoments,
+    head_start: HeadStart,
 ) -> Solution:
-    on_edges = build_system(equation, mesh, moments.load, boundary)
+    on_edges = build_system(equation, mesh, moments.load, boundary, head_start)
     scaled, gradient, _ = solve_poisson(_on_vertices(equation, on_edges, boundary))
     at_ends = scaled[:, 0].take(mesh.edges)
     u = _SCALE / 2 * (at_ends[:, :1] + at_ends[:, 1:])

@@ -15,6 +15,7 @@ from functools import cache
 import numpy as np
 
 from solver_core.estimate.indicators import curl_terms, edge_indicators, edge_weights
+from solver_core.linalg.factorisation import HeadStart
 from solver_core.mesh.triangulation import Mesh
 from solver_core.methods import crouzeix_raviart
 from solver_core.methods.interface import Indicators, Method
@@ -34,13 +35,17 @@ _TRIANGLES_AT_ONCE = 10_000
 
 
 def solve(
-    equation: Equation, mesh: Mesh, moments: TriangleMoments, boundary: BoundaryMoments
+    equation: Equation,
+    mesh: Mesh,
+    moments: TriangleMoments,
+    boundary: BoundaryMoments,
+    head_start: HeadStart,
 ) -> Solution:
     parts = over_ranges(
         lambda a, b: _tested(mesh, moments, slice(a, b)), mesh.n_triangles, _TRIANGLES_AT_ONCE
     )
     boundary = _for_normal_means(equation, mesh, boundary)
-    system = build_system(equation, mesh, frozen(np.concatenate(parts)), boundary)
+    system = build_system(equation, mesh, frozen(np.concatenate(parts)), boundary, head_start)
     return solution_of(system, solve_stokes(system), moments, boundary)
 
 

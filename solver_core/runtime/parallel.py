@@ -18,6 +18,7 @@ from solver_core.runtime.cancel import checkpoint
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
+_Other = TypeVar("_Other")
 
 _MAX_THREADS = 8
 _LINGER_SECONDS = 0.05
@@ -104,11 +105,12 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
-def beside(work: Callable[[], _Result], chore: Callable[[], object]) -> _Result:
-    """The result of `work`, while another core does a `chore` and then helps with it."""
-    results: list[Any] = parallel_map(operator.call, [work, chore])
-    result: _Result = results[0]
-    return result
+def side_by_side(
+    first: Callable[[], _Result], second: Callable[[], _Other]
+) -> tuple[_Result, _Other]:
+    """Return both results. Another core computes the second, and then helps with the first."""
+    results: list[Any] = parallel_map(operator.call, [first, second])
+    return results[0], results[1]
 
 
 def over_ranges(function: Callable[[int, int], _Result], count: int, size: int) -> list[_Result]:

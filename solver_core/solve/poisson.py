@@ -5,12 +5,11 @@ outweigh a weak neighbour. So each solve is checked, and if need be corrected, b
 formed from the triangles' gradients, in which a constant cancels exactly.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from solver_core.errors import SolverError
-from solver_core.linalg.sparse import assemble, is_for_compiled_code, lu_solver
+from solver_core.linalg.factorisation import Solver, factorise
+from solver_core.linalg.unknowns import Unknowns
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.runtime.cancel import checkpoint
 from solver_core.solve.elements import against_normals, element_matrices, gradient_from
@@ -22,8 +21,6 @@ _STIFFENING = 2.0**-49
 _AIM, _TOLERANCE = 1e-18, 1e-8
 """Of the algebraic error's energy, relative to that of u"""
 _MOST_STEPS = 300
-
-Solver = Callable[[Floats], Floats]
 
 
 def solve_poisson(system: System) -> tuple[Floats, Floats, None]:
@@ -86,18 +83,11 @@ def _factorise(system: System, stiffening: float) -> Solver:
     """`stiffening` raises the diagonal by more than rounding can lower it."""
     mesh = system.mesh
 
-    def matrices_of(triangles: Ints | None) -> Floats:
+    def matrices_of(triangles: Ints) -> Floats:
         matrices = element_matrices(mesh, system.diffusion_of_region, 1, triangles)
         return matrices * (1 + stiffening * np.eye(3)) if stiffening else matrices
 
-    if is_for_compiled_code(mesh, 1):
-        from solver_core.linalg.cholesky import Cholesky
-
-        try:
-            return Cholesky(mesh, system.sites, system.is_free, 1, matrices_of).solve
-        except np.linalg.LinAlgError:
-            pass  # Only pivoting can help now.
-    return lu_solver(assemble(matrices_of(None), system.sites, len(system.is_free)), system.is_free)
+    return factorise(matrices_of, Unknowns(mesh, system.sites, system.is_free), system.head_start)
 
 
 def _with_constants(system: System, solver: Solver) -> Solver:

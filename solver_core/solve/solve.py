@@ -2,7 +2,9 @@
 
 from functools import partial
 
-from solver_core.linalg.sparse import is_for_compiled_code
+from solver_core.linalg.factorisation import HeadStart, order_unknowns, uses_cholesky
+from solver_core.linalg.memory import FactorMemory
+from solver_core.linalg.unknowns import Unknowns
 from solver_core.mesh.refine import Refinement
 from solver_core.mesh.triangulation import Mesh
 from solver_core.methods.table import method_of
@@ -13,31 +15,38 @@ from solver_core.quadrature.triangle_moments import (
     refined_moments,
     triangle_moments,
 )
-from solver_core.runtime.parallel import beside
+from solver_core.runtime.parallel import side_by_side
 from solver_core.solve.system import Solution, free_edges, free_vertices
 
 Origin = tuple[TriangleMoments, Refinement]
 """The moments on the mesh before, and the step from there"""
 
 
-def solve(equation: Equation, mesh: Mesh, origin: Origin | None = None) -> Solution:
-    """The discrete solution on `mesh`. Its `origin` spares integrating over the old triangles."""
+def solve(
+    equation: Equation, mesh: Mesh, origin: Origin | None = None, memory: FactorMemory | None = None
+) -> Solution:
+    """Compute the discrete solution on `mesh`.
+
+    Its `origin` spares integrating over the old triangles, and `memory` spares fresh pages.
+    """
     integrate = partial(triangle_moments, equation, mesh)
     if origin:
         integrate = partial(refined_moments, equation, *origin)
-    if is_for_compiled_code(mesh, equation.components):
-        moments = beside(integrate, partial(_foresee, equation, mesh))
+    ordering = None
+    if uses_cholesky(mesh, equation.components):
+        moments, ordering = side_by_side(
+            integrate, lambda: order_unknowns(_expected_unknowns(equation, mesh))
+        )
     else:
         moments = integrate()
-    return method_of(equation).solve(equation, mesh, moments, boundary_moments(equation, mesh))
+    boundary, head_start = boundary_moments(equation, mesh), HeadStart(memory, ordering)
+    return method_of(equation).solve(equation, mesh, moments, boundary, head_start)
 
 
-def _foresee(equation: Equation, mesh: Mesh) -> None:
-    """In vain, and harmless, where the method holds one more site to fix a constant."""
-    from solver_core.linalg.fronts import foresee
-
+def _expected_unknowns(equation: Equation, mesh: Mesh) -> Unknowns:
+    """These are ordered ahead of the solve. If it pins a further one, it orders them again."""
     if equation.is_conforming:
         sites, is_free = mesh.triangles, free_vertices(equation, mesh)
     else:
         sites, is_free = mesh.edges_of_triangle, free_edges(equation, mesh)
-    foresee(mesh, sites, is_free, equation.components)
+    return Unknowns(mesh, sites, is_free, equation.components)

@@ -12,12 +12,8 @@ from functools import partial
 import numpy as np
 
 from solver_core.errors import SolverError
-from solver_core.linalg.sparse import (
-    assemble,
-    is_for_compiled_code,
-    lu_solver,
-    unknowns_of_triangle,
-)
+from solver_core.linalg.factorisation import factorise, uses_cholesky
+from solver_core.linalg.unknowns import Unknowns
 from solver_core.runtime.kernel import kernel
 from solver_core.solve.elements import against_gradients, broken_gradient, element_matrices
 from solver_core.solve.system import System
@@ -43,10 +39,10 @@ def solve_stokes(system: System) -> tuple[Floats, Floats, Floats]:
 
 
 def _solve(system: System) -> tuple[Floats, Floats]:
-    if is_for_compiled_code(system.mesh, 2):
+    if uses_cholesky(system.mesh, 2):
         try:
             return _correct_until_solved(system, _penalty_corrector(system))
-        except (np.linalg.LinAlgError, SolverError):
+        except SolverError:
             pass  # A very long and thin domain has too small a β for the penalty.
     u, pressure = _correct_until_solved(system, _saddle_point_corrector(system))
     # Where one of the two is zero, a picture of it would magnify the rounding error of the other.
@@ -108,15 +104,14 @@ def _correct_until_solved(system: System, correct: Corrector) -> tuple[Floats, F
 
 
 def _penalty_corrector(system: System) -> Corrector:
-    from solver_core.linalg.cholesky import Cholesky
-
     mesh = system.mesh
     matrices_of = partial(element_matrices, mesh, system.diffusion_of_region, 2, penalty=_PENALTY)
-    factor = Cholesky(mesh, system.sites, system.is_free, 2, matrices_of)
+    velocities = Unknowns(mesh, system.sites, system.is_free, 2)
+    solve = factorise(matrices_of, velocities, system.head_start)
 
     def correct(gradient: Floats, pressure: Floats) -> tuple[Floats, Floats, Floats]:
         dp = -_PENALTY * _divergence(gradient)
-        du = factor.solve(_residual(system, gradient, pressure + dp))
+        du = solve(_residual(system, gradient, pressure + dp))
         slope = broken_gradient(mesh, du)
         return du, slope, dp - _PENALTY * _divergence(slope)
 
@@ -135,17 +130,18 @@ def _saddle_point_corrector(system: System) -> Corrector:
     matrices[:, :6, :6] = element_matrices(mesh, system.diffusion_of_region, 2)
     matrices[:, 6, :6] = matrices[:, :6, 6] = -normals.reshape(-1, 6) / size[:, None]
     pressures = n_velocities + np.arange(mesh.n_triangles)
-    unknowns = np.column_stack([unknowns_of_triangle(mesh, 2), pressures])
+    velocities = Unknowns(mesh, system.sites, system.is_free, 2)
+    sites = np.column_stack([velocities.of_triangle(), pressures])
 
     is_free = np.append(np.repeat(system.is_free, 2), np.ones(mesh.n_triangles, dtype=bool))
     by_size = np.argsort(-mesh.areas, kind="stable")
     largest = by_size[np.unique(pieces.of_triangle[by_size], return_index=True)[1]]
     is_free[pressures[largest[pieces.is_enclosed]]] = False
-    solve = lu_solver(assemble(matrices, unknowns, len(is_free)), is_free)
+    solve = factorise(matrices.__getitem__, Unknowns(mesh, sites, is_free), is_definite=False)
 
     def correct(gradient: Floats, pressure: Floats) -> tuple[Floats, Floats, Floats]:
         residual = _residual(system, gradient, pressure)
-        solution = solve(np.append(residual, size * _divergence(gradient)))
+        solution = solve(np.append(residual, size * _divergence(gradient))[:, None])[:, 0]
         du = solution[:n_velocities].reshape(-1, 2)
         return du, broken_gradient(mesh, du), solution[n_velocities:] / size
 

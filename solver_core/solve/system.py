@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.errors import SolverError
+from solver_core.linalg.factorisation import HeadStart
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
 from solver_core.problem.pieces import Pieces, outer_normals
@@ -45,6 +46,7 @@ class System:
     prescribed: Floats
     load: Floats
     pieces: Pieces | None
+    head_start: HeadStart | None = None
 
 
 def free_edges(equation: Equation, mesh: Mesh) -> Bools:
@@ -60,7 +62,11 @@ def free_vertices(equation: Equation, mesh: Mesh) -> Bools:
 
 
 def build_system(
-    equation: Equation, mesh: Mesh, load_moments: Floats, boundary: BoundaryMoments
+    equation: Equation,
+    mesh: Mesh,
+    load_moments: Floats,
+    boundary: BoundaryMoments,
+    head_start: HeadStart | None = None,
 ) -> System:
     """For Crouzeix-Raviart functions. `load_moments` are laid out as `TriangleMoments.load`."""
     edges, is_dirichlet = mesh.boundary_edges, boundary.is_dirichlet
@@ -76,8 +82,8 @@ def build_system(
             values = _without_net_flux(values, mesh, pieces)
     prescribed = np.zeros((mesh.n_edges, equation.components))
     prescribed[edges[is_dirichlet]] = values[is_dirichlet]
-    diffusion = equation.diffusion_of_region
-    return System(mesh, mesh.edges_of_triangle, diffusion, is_free, prescribed, load, pieces)
+    sites, diffusion = mesh.edges_of_triangle, equation.diffusion_of_region
+    return System(mesh, sites, diffusion, is_free, prescribed, load, pieces, head_start)
 
 
 def solution_of(

@@ -11,7 +11,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from solver_core.linalg.sparse import is_for_compiled_code
+from solver_core.linalg.factorisation import uses_cholesky
 from solver_core.results.bound.element import (
     norms_squared,
     numbers_per_vertex,
@@ -44,7 +44,7 @@ def distance_terms(
     is_fixed[mesh.edges[fixed_edges]] = True
     values = np.where(is_fixed[:, None], boundary_values, _averages(frames, solution.u))
     components = solution.u.shape[1]
-    is_compiled, m = is_for_compiled_code(mesh, components), numbers_per_vertex(components)
+    is_compiled, m = uses_cholesky(mesh, components), numbers_per_vertex(components)
     pieces = over_ranges(
         lambda a, b: _Piece(frames, slice(a, b), solution.u, values, is_compiled),
         mesh.n_triangles,

@@ -26,7 +26,7 @@ from solver_core import (
     stopping,
 )
 from solver_core.files.examples import EXAMPLE_NAMES
-from solver_core.linalg.sparse import SMALL_MESH
+from solver_core.linalg.factorisation import SMALL_MESH
 from solver_core.mark.strategies import STRATEGIES
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.solve.elements import vertex_values

@@ -8,7 +8,7 @@ from skfem.helpers import ddot, div, dot, grad
 
 from solver_core import Condition, Domain, Material, Problem
 from solver_core.domain.meshing import mesh_domain
-from solver_core.linalg.sparse import SMALL_MESH
+from solver_core.linalg.factorisation import SMALL_MESH
 from tests.meshes import randomly_refined
 from tests.twins import SHAPES, Twin, level_of
 

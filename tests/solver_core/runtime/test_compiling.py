@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from solver_core import Stop, adaptive_loop, load_example, record
-from solver_core.linalg import elimination, sparse
+from solver_core.linalg import elimination, factorisation
 from solver_core.runtime import compiling
 
 AREAS = """
@@ -77,7 +77,7 @@ def test_until_the_solver_is_compiled_another_gives_the_same_and_says_so(
     expected, started = errors(), []
     cold = type("Cold", (), {"is_loaded": False, "cache_folder": tmp_path})
     monkeypatch.setattr(elimination, "backward", cold)
-    monkeypatch.setattr(sparse, "is_cholesky_ready", compiling.is_cholesky_ready)
+    monkeypatch.setattr(factorisation, "is_cholesky_ready", compiling.is_cholesky_ready)
     monkeypatch.setattr(compiling, "start_quietly", started.append)
     assert errors() == pytest.approx(expected, rel=1e-6)
     assert started == ["solver_core.runs.warming"] and caplog.text.count("being compiled") == 1

@@ -3,7 +3,7 @@ import threading
 import pytest
 
 from solver_core.runtime.cancel import Cancelled, cancellable
-from solver_core.runtime.parallel import beside, over_ranges, parallel_map
+from solver_core.runtime.parallel import over_ranges, parallel_map, side_by_side
 
 
 def test_results_keep_their_order_also_when_calls_nest():
@@ -15,7 +15,7 @@ def test_results_keep_their_order_also_when_calls_nest():
 
 def test_work_stays_on_the_thread_that_can_be_cancelled():
     chores = []
-    threads = {beside(threading.get_ident, lambda: chores.append(1)) for _ in range(200)}
+    threads = {side_by_side(threading.get_ident, lambda: chores.append(1))[0] for _ in range(200)}
     assert threads == {threading.get_ident()} and len(chores) == 200
 
 

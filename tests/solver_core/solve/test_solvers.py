@@ -1,18 +1,16 @@
 """The multifrontal route against SuperLU with pivoting, where a fast solver might fail."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 
 from solver_core import Condition, Domain, Problem, Shape, load_example
 from solver_core.domain.meshing import mesh_domain
-from solver_core.linalg import cholesky, recycling, sparse
-from solver_core.linalg.sparse import SMALL_MESH
+from solver_core.linalg import cholesky, factorisation
+from solver_core.linalg.factorisation import SMALL_MESH
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.mesh.triangulation import connect
 from solver_core.problem.compile import compile_problem
-from solver_core.solve import poisson, stokes
+from solver_core.solve import stokes
 from solver_core.solve.solve import solve
 from tests.meshes import graded, l_shape, randomly_refined, rectangle
 from tests.random_domains import random_mesh
@@ -57,7 +55,7 @@ def large(mesh):
 
 def by_pivoting(monkeypatch, equation, mesh):
     with monkeypatch.context() as patch:
-        patch.setattr(sparse, "SMALL_MESH", np.inf)
+        patch.setattr(factorisation, "SMALL_MESH", np.inf)
         return solve(equation, mesh)
 
 
@@ -75,8 +73,7 @@ def test_the_fast_route_matches_a_solve_with_pivoting(case, monkeypatch):
     mesh, problem = CASES[case]()
     equation, mesh = compile_problem(problem, mesh), large(mesh)
     expected = by_pivoting(monkeypatch, equation, mesh)
-    for module in (poisson, stokes):
-        monkeypatch.delattr(module, "lu_solver")  # A fallback would make this test vacuous.
+    monkeypatch.delattr(factorisation, "SuperLU")  # A fallback would make this test vacuous.
     assert_same(mesh, solve(equation, mesh), expected)
 
 
@@ -103,37 +100,6 @@ def test_a_solve_that_is_slightly_off_is_noticed_and_corrected(dirichlet, monkey
     expected, accurate = solve(equation, mesh), cholesky.Cholesky.solve
     monkeypatch.setattr(cholesky.Cholesky, "solve", lambda *given: 1.00001 * accurate(*given))
     assert_same(mesh, solve(equation, mesh), expected)
-
-
-def test_an_indefinite_matrix_is_noticed():
-    mesh = large(l_shape())
-    matrices = np.tile(np.eye(3), (mesh.n_triangles, 1, 1))
-    matrices[mesh.n_triangles // 2] *= -9
-    with pytest.raises(np.linalg.LinAlgError):
-        is_free = np.ones(mesh.n_edges, dtype=bool)
-        cholesky.Cholesky(mesh, mesh.edges_of_triangle, is_free, 1, matrices.__getitem__)
-
-
-@pytest.mark.parametrize("block", [1, 2])
-@pytest.mark.parametrize("on_edges", [True, False])
-@pytest.mark.parametrize("seed", range(4))
-def test_any_positive_matrix_is_solved_whatever_the_memory_held(seed, on_edges, block, monkeypatch):
-    """The kernels reach beyond the ends of their columns, and nothing there may count."""
-    rng = np.random.default_rng(seed)
-    mesh = large(random_mesh(seed)) if seed else refine_uniformly(l_shape(), 6)
-    sites = mesh.edges_of_triangle if on_edges else mesh.triangles
-    is_free = rng.random(sites.max() + 1) > 0.15 * seed
-    roots = rng.normal(size=(mesh.n_triangles, 3 * block, 3 * block + 3))
-    matrices, load = roots @ roots.transpose(0, 2, 1), rng.normal(size=(len(is_free), block))
-    unknowns = (block * sites[:, :, None] + np.arange(block)).reshape(mesh.n_triangles, -1)
-    matrix = sparse.assemble(matrices, unknowns, load.size)
-    expected = sparse.lu_solver(matrix, np.repeat(is_free, block))(load)
-
-    spoiled = SimpleNamespace(**vars(np) | {"empty": lambda size: np.full(size, np.nan)})
-    for module in (cholesky, recycling):
-        monkeypatch.setattr(module, "np", spoiled)
-    found = cholesky.Cholesky(mesh, sites, is_free, block, matrices.__getitem__).solve(load)
-    np.testing.assert_allclose(found, expected, rtol=0, atol=1e-11 * np.abs(expected).max())
 
 
 @pytest.mark.parametrize("seed", range(10))

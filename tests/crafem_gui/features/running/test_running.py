@@ -184,10 +184,10 @@ def test_closing_in_mid_run_leaves_no_thread(user):
 
 @pytest.mark.parametrize("failure", [SolverError("The pivot vanished."), ValueError("a bug")])
 def test_a_failure_is_a_message_and_the_levels_stay(user, monkeypatch, caplog, failure):
-    def solve(equation, mesh, origin, working=level.solve):
+    def solve(equation, mesh, origin, memory, working=level.solve):
         if mesh.n_triangles > 100:
             raise failure
-        return working(equation, mesh, origin)
+        return working(equation, mesh, origin, memory)
 
     monkeypatch.setattr(level, "solve", solve)
     runner = user.click("run.toggle").bench.runner
