@@ -1,7 +1,5 @@
 """The failures that users read about. Each message is a whole sentence that names the cause."""
 
-from solver_core.values.arrays import Point
-
 
 class CrafemError(Exception):
     """Base of every failure that is shown as a message and not as a traceback."""
@@ -18,7 +16,7 @@ class InputError(CrafemError, ValueError):
         self,
         message: str,
         *,
-        place: Point | None = None,
+        place: tuple[float, float] | None = None,
         field: str | None = None,
         position: int | None = None,
     ) -> None:
@@ -36,6 +34,6 @@ class OutputError(CrafemError):
     """A file could not be written. What was at its path before is still there."""
 
 
-def point_text(point: Point) -> str:
+def point_text(point: tuple[float, float]) -> str:
     """A point as messages name it, with enough digits for survey coordinates."""
     return f"({point[0] + 0.0:.10g}, {point[1] + 0.0:.10g})"

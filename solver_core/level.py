@@ -9,16 +9,19 @@ from typing import NoReturn
 from numpy.typing import ArrayLike
 
 from solver_core.errors import SolverError
-from solver_core.estimate.estimate import Estimate, estimate
+from solver_core.estimate.estimate import Estimate
 from solver_core.linalg.memory import FactorMemory
 from solver_core.mark.strategies import Marks, Strategy, mark, marks_of
 from solver_core.mesh.refine import Refinement, refine
 from solver_core.mesh.triangulation import Mesh
+from solver_core.methods.phases import Origin, estimate, solve
 from solver_core.problem.equation import Equation
 from solver_core.results.bound.bound import Bound, guaranteed_bound
+from solver_core.results.boundary_totals import boundary_totals
+from solver_core.results.quantities import total_names
 from solver_core.results.solved_level import SolvedLevel
-from solver_core.solve.solve import Origin, solve
 from solver_core.solve.system import Solution
+from solver_core.values.html_table import html_table
 
 
 class Phase(IntEnum):
@@ -55,9 +58,21 @@ class Level(SolvedLevel):
         return f"Level({self.index}, after {self.phase.name}, {self.dofs} DOFs)"
 
     def _repr_html_(self) -> str:
-        from solver_core.runs.notebook import level_html
-
-        return level_html(self)
+        facts: dict[str, object] = {"triangles": self.mesh.n_triangles, "dofs": self.dofs}
+        if self._estimate:
+            names = "estimator", "error", "pressure_error", "gradient_norm_squared"
+            facts |= {name: getattr(self._estimate, name) for name in names}
+        if self._marks:
+            facts |= {"marked": len(self.marks.marked), "bisected": int(self.marks.bisected.sum())}
+        facts["guaranteed_bound"] = self.known_bound and self.known_bound.value
+        title = f"Level {self.index}, after {self.phase.name}"
+        text = html_table(title, (), [fact for fact in facts.items() if fact[1] is not None])
+        if self._solution:
+            parts = [
+                (name, it.flux, *(it.force or ())) for name, it in boundary_totals(self).items()
+            ]
+            text += html_table("", ("part", *total_names(self.equation)), parts)
+        return text
 
     @property
     def phase(self) -> Phase:

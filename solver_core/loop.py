@@ -11,7 +11,7 @@ from solver_core.level import Level, Phase, estimated, marked, next_level, refin
 from solver_core.linalg.memory import FactorMemory
 from solver_core.mark.strategies import Marks, Strategy
 from solver_core.mesh.triangulation import Mesh
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.problem.statement import Problem
 from solver_core.problem.texts import unused_definitions
 from solver_core.stopping import Stop

@@ -52,7 +52,7 @@ class Stop(Record):
         if len(level.marks.marked) == 0:
             if not level.estimate.is_exact:
                 return "No edge is marked."
-            if level.equation.is_pressure_robust:
+            if level.equation.method.is_pressure_robust:
                 return "The estimator of the velocity is zero up to rounding."
             return "The discrete solution is exact."
         if self.max_dofs is not None and level.dofs >= self.max_dofs:
@@ -86,7 +86,7 @@ def dof_limit() -> int:
 def _beyond_limit(level: Level) -> str | None:
     # Bisecting an interior edge adds a vertex, three edges and two triangles. So a vertex comes
     # with the memory of three edges.
-    cost = 3 if level.equation.is_conforming else 1
+    cost = 3 if level.equation.method.is_conforming else 1
     added = 8 if level.equation.is_stokes else 3 // cost
     expected = level.dofs + added * int(level.marks.bisected.sum())
     if expected < 50_000 or expected <= (limit := dof_limit() // cost):

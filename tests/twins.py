@@ -5,7 +5,7 @@ import skfem
 
 from solver_core import Shape
 from solver_core.level import Level, estimated, solved
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 
 SHAPES = (
     Shape("add", ((0, 0), (2, 0), (2, 1), (0, 1)), ("bottom", "right", "top", "left")),

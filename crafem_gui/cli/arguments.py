@@ -107,7 +107,7 @@ def _info() -> _Parser:
 
 def _run() -> _Parser:
     from crafem_gui.figures.displays import DISPLAYS, FOLLOW_PHASE, LAYER_WORDS
-    from solver_core.problem.statement import METHOD_TITLES
+    from solver_core.methods.table import METHODS
 
     parser = _Parser(
         prog="crafem run",
@@ -125,7 +125,7 @@ def _run() -> _Parser:
         add(flag, metavar="EXPR", help=text)
     add("--viscosity", type=float, metavar="X", help="ν of Stokes; 1 by default")
     methods = "crouzeix-raviart (the paper's), p1 for Poisson, or pressure-robust for Stokes"
-    add("--method", choices=tuple(METHOD_TITLES), metavar="NAME", help=methods)
+    add("--method", choices=tuple(METHODS), metavar="NAME", help=methods)
     add("--indicator", choices=("weighted", "unweighted"), help="whether it weighs by A")
     add("--gamma", type=float, metavar="X", help="the weight of the data in the energy")
 

@@ -13,7 +13,7 @@ from crafem_gui.cli.terminal import say, status, tell
 from crafem_gui.figures.sentences import bound_text, rounded_up
 from solver_core import CrafemError, Level, Phase, Run
 from solver_core.loop import resume_loop
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.problem.texts import assumed_load, unused_definitions
 from solver_core.runs.comparison import rate_of
 from solver_core.runtime.cancel import Cancelled, cancellable, checkpoint
@@ -58,7 +58,7 @@ def run_command(options: Namespace) -> None:
                     longer = run.with_level(level) if level.phase >= Phase.MARK else run
                     if level.phase == Phase.MARK and not options.no_bound:
                         status(f"Level {level.index}: the guaranteed bound")
-                        longer.rows[-1].receive(level.bound)
+                        longer.slots[-1].receive(level.bound)
                     if level.phase == Phase.MARK and options.out:
                         longer.quantities[-1].measure(level, probes, with_l2=True)
                 if level.phase == Phase.MARK:

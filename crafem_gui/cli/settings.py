@@ -12,7 +12,9 @@ from solver_core.files.examples import load_example
 from solver_core.files.project_file import Opened, open_file
 from solver_core.mark.strategies import STRATEGIES, Strategy
 from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.conditions import kind_of
 from solver_core.problem.statement import Condition, Problem
+from solver_core.quadrature.data import Law
 from solver_core.runs.project import Project
 from solver_core.stopping import Stop
 
@@ -56,8 +58,9 @@ def _problem(problem: Problem, options: Namespace, is_bare: bool) -> Problem:
         problem = replace(problem, f="1")  # An empty f would turn into 0 with --dirichlet.
     if options.exact:
         # The data follow from the new solution; only the kind of each condition stays.
-        kinds = ("flux", "insulated", "outflow")
-        natural = [item.part for item in problem.conditions if item.kind in kinds]
+        natural = [
+            item.part for item in problem.conditions if kind_of(item, pde).law == Law.NEUMANN
+        ]
         conditions = tuple(Condition(part, "flux") for part in natural)
         problem = replace(problem, f="", dirichlet="", exact_pressure="", conditions=conditions)
     if options.dirichlet is not None:

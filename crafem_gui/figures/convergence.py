@@ -10,7 +10,6 @@ from crafem_gui.figures.scene import Dash, Shape
 from crafem_gui.figures.sentences import rate_text
 from solver_core import Run, fitted_rate
 from solver_core.mark.strategies import STRATEGIES
-from solver_core.problem.statement import METHOD_TITLES
 from solver_core.runs import comparison
 from solver_core.runs.comparison import OPTIMAL_RATE, OTHER_METHOD, difference, has_same_curve
 from solver_core.runs.project import KeptRun
@@ -118,7 +117,7 @@ def _legend_names(items: Sequence[KeptRun]) -> list[str]:
 
 
 def _with_method(item: KeptRun, has_common_strategy: bool) -> str:
-    run, title = item.run, METHOD_TITLES[item.run.equation.problem.method]
+    run, title = item.run, item.run.equation.method.title
     if run.label not in item.name:
         return item.name if title in item.name else f"{item.name} ({title})"
     label = title if has_common_strategy else f"{title}, {run.strategy_label}"

@@ -13,7 +13,7 @@ from solver_core.mesh.triangulation import NONE
 from solver_core.results import scalars
 from solver_core.results.stream_function import stream_function
 from solver_core.solve.elements import vertex_values
-from solver_core.values.arrays import Floats, Ints
+from solver_core.values.arrays import Floats
 
 PRESSURE = "pressure p"
 """The label of the field whose contours are isobars"""
@@ -38,7 +38,7 @@ def with_layers(level: Level, scene: Scene, names: Collection[str]) -> Scene:
             layers += _streamlines(level, colour)
         if "arrows" in names:
             layers.append(Vectors(_flow(level), colour=colour))
-    if len(edges := _interfaces(level)):
+    if len(edges := level.equation.coefficients.interfaces(level.mesh)):
         layers.append(Edges(edges, colour=colour if is_filled else "boundary", width=2.2))
     return replace(scene, layers=(*layers, *scene.layers))
 
@@ -73,17 +73,6 @@ def _flow(level: Level) -> Floats:
     mesh, solution = level.mesh, level.solution
     if level.equation.is_stokes:
         return solution.u
-    diffusion = level.equation.diffusion_of_region[mesh.region_of_triangle]
-    flux = -np.einsum("tde,te->td", diffusion, solution.gradient[:, 0])
+    flux = -level.equation.coefficients.flux(mesh, solution.gradient)[:, 0]
     first, second = mesh.triangles_of_edge.T
     return np.asarray((flux[first] + flux[np.where(second == NONE, first, second)]) / 2)
-
-
-def _interfaces(level: Level) -> Ints:
-    """The edges across which A changes."""
-    mesh, diffusion = level.mesh, level.equation.diffusion_of_region
-    material_of_region = np.unique(diffusion.reshape(-1, 4), axis=0, return_inverse=True)[1].ravel()
-    if not material_of_region.any():
-        return np.empty(0, dtype=np.int32)
-    first, second = material_of_region[mesh.region_of_triangle][mesh.triangles_of_edge.T]
-    return np.flatnonzero((first != second) & (mesh.part_of_edge == NONE))

@@ -13,7 +13,7 @@ from crafem_gui.figures.theme import LIGHT
 from crafem_gui.model.jobs import Jobs
 from solver_core import CrafemError, Domain, InputError, Mesh, Problem, Run, Stop, Strategy
 from solver_core.domain.meshing import mesh_domain
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.problem.equation import Equation
 from solver_core.problem.formulas import parse_problem
 from solver_core.problem.naming import renamed

@@ -6,14 +6,13 @@ import numpy as np
 
 from solver_core.errors import SolverError
 from solver_core.estimate.accumulation import accumulate
-from solver_core.estimate.indicators import jump_weights
+from solver_core.estimate.indicators import Indicators, jump_weights
 from solver_core.estimate.true_error import (
     energy_density,
     local_error_squared,
     pressure_error_squared,
 )
 from solver_core.mesh.triangulation import Mesh
-from solver_core.methods.table import method_of
 from solver_core.problem.equation import Equation
 from solver_core.solve.system import Solution
 from solver_core.values.arrays import Floats, FrozenArrays
@@ -44,16 +43,17 @@ class Estimate(FrozenArrays):
     """Whether the estimator is zero up to rounding, so that there is nothing to mark."""
 
 
-def estimate(equation: Equation, mesh: Mesh, solution: Solution) -> Estimate:
-    method = method_of(equation)
-    indicators = method.indicators(equation, mesh, solution)
+def estimate_from(
+    equation: Equation, mesh: Mesh, solution: Solution, indicators: Indicators
+) -> Estimate:
+    """Complete a method's `indicators` by their sums, the energy and the true error."""
     indicator_squared = indicators.squared
     if equation.jumps:
         indicator_squared *= jump_weights(equation, mesh)
     estimator = float(np.sqrt(indicator_squared.sum()))
     gradient_norm_squared = float(energy_density(equation, mesh, solution.gradient).sum())
     data_term = equation.gamma * float(indicators.volume_squared.sum())
-    energy = method.energy_sign * (solution.work - gradient_norm_squared / 2) + data_term
+    energy = equation.method.energy_sign * (solution.work - gradient_norm_squared / 2) + data_term
     size_of_u = max(float(solution.u.max()), -float(solution.u.min()), indicators.least_size)
     if not np.isfinite(estimator + energy):
         raise SolverError("The indicators or the energy are too large for floating point.")

@@ -1,22 +1,38 @@
 """The edge indicators η²(S) = Σ_{T ⊃ S} |T| ‖f‖²_T / a_T + a_S h_S ‖[∇_NC u t]‖²_S.
 
-The weight a_T is `Equation.weight_of_region`, and a_S the smaller of the edge's two. On a Dirichlet
+The weight a_T is `Coefficients.weight`, and a_S the smaller of the edge's two. On a Dirichlet
 edge the jump is that of u − g. A flux edge has h_S ‖g − mean‖²_S / a_S in its place.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.problem.equation import Equation
+from solver_core.quadrature.data import Law, by_law
 from solver_core.runtime.kernel import kernel
 from solver_core.runtime.parallel import over_ranges
 from solver_core.solve.system import Solution
 from solver_core.values.arrays import Floats, Ints, read_only
 
 
+@dataclass(frozen=True, eq=False)
+class Indicators:
+    squared: Floats
+    """(E,) η²(S)"""
+    volume_squared: Floats
+    """(T,) the term of the load that each triangle gives to each of its edges"""
+    oscillation_squared: float
+    weights: Floats
+    """(E,) η²(S) over these has the units of u²"""
+    least_size: float = 0.0
+    """The rounding error of u is at least that of a function of this size."""
+
+
 def volume_terms(equation: Equation, mesh: Mesh, solution: Solution) -> tuple[Floats, float]:
     """(T,) ‖h_T f‖²_T / a_T, and osc² = Σ_T ‖h_T (f − f_T)‖²_T / a_T."""
-    weights = (mesh.region_of_triangle, equation.weight_of_region)
+    weights = (mesh.region_of_triangle, equation.coefficients.weight)
     return _volume_terms(mesh.areas, *weights, solution.moments.load)
 
 
@@ -24,18 +40,8 @@ def curl_terms(equation: Equation, mesh: Mesh, solution: Solution) -> tuple[Floa
     """The `volume_terms` of h_T curl f."""
     if solution.moments.curl is None:
         return np.zeros(mesh.n_triangles), 0.0
-    weights = (mesh.region_of_triangle, equation.weight_of_region)
+    weights = (mesh.region_of_triangle, equation.coefficients.weight)
     return _volume_terms(read_only(mesh.areas**1.5), *weights, solution.moments.curl.load)
-
-
-def edge_weights(equation: Equation, mesh: Mesh, choose: np.ufunc = np.fmin) -> Floats:
-    """(E,) a_S: the smaller a_T beside each edge, or with `np.fmax` the larger."""
-    if np.ptp(equation.weight_of_region) == 0:
-        return np.full(mesh.n_edges, equation.weight_of_region[0])
-    of_triangle = np.append(equation.weight_of_region[mesh.region_of_triangle], np.nan)
-    first, second = mesh.triangles_of_edge.T
-    weights: Floats = choose(of_triangle[first], of_triangle[second])
-    return weights
 
 
 def jump_weights(equation: Equation, mesh: Mesh) -> Floats:
@@ -76,9 +82,12 @@ def edge_indicators(
     edges, boundary = mesh.boundary_edges, solution.boundary
     gradient = solution.gradient[mesh.triangles_of_edge[edges, 0]]
     jump = (gradient * mesh.edge_vectors(edges)[:, None]).sum(axis=2) - boundary.slope
-    jump_squared = boundary.is_dirichlet * (jump * jump).sum(axis=1)
-    factor = np.where(boundary.is_dirichlet, weights[edges], 1 / weights[edges])
-    indicator_squared[edges] += factor * (jump_squared + boundary.oscillation_squared)
+    weight, oscillation_squared = weights[edges], boundary.oscillation_squared
+    terms = {
+        Law.DIRICHLET: weight * ((jump * jump).sum(axis=1) + oscillation_squared),
+        Law.NEUMANN: oscillation_squared / weight,
+    }
+    indicator_squared[edges] += by_law(boundary.laws, terms)
     return indicator_squared
 
 

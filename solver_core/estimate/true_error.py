@@ -38,7 +38,13 @@ def pressure_error_squared(equation: Equation, mesh: Mesh, solution: Solution) -
 
 def _weighted_squares(mesh: Mesh, equation: Equation, gradient: Floats, exact: Floats) -> Floats:
     squares, fields = np.empty(mesh.n_triangles), (read_only(gradient), read_only(exact))
-    arrays = (mesh.areas, mesh.region_of_triangle, equation.diffusion_of_region, *fields, squares)
+    arrays = (
+        mesh.areas,
+        mesh.region_of_triangle,
+        equation.coefficients.diffusion,
+        *fields,
+        squares,
+    )
     over_ranges(lambda a, b: _squares(*arrays, a, b), mesh.n_triangles, 100_000)
     return squares
 

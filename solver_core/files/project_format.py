@@ -21,12 +21,12 @@ from solver_core.mark.strategies import Strategy
 from solver_core.mesh.initial import initial_mesh
 from solver_core.mesh.refine import refine
 from solver_core.mesh.triangulation import Mesh
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.problem.statement import Problem
 from solver_core.problem.texts import as_read_by_version_1
 from solver_core.results.bound.bound import relative_to_solution
 from solver_core.results.quantities import Quantities, total_names
-from solver_core.runs.history import Choice, Row, Run
+from solver_core.runs.history import Choice, Row, RowSlot, Run
 from solver_core.runs.project import DEFAULT_STOP, KeptRun, Project
 from solver_core.runs.view import View
 from solver_core.runtime.cancel import checkpoint
@@ -321,8 +321,8 @@ def _run(record: RunRecord, own_mesh: Mesh | None, own_record: MeshRecord | None
                 raise InputError(f"Level {index} of its run marks an edge that does not exist.")
             choices.append(Choice(edges.astype(np.int32), marks.strategy))
             mesh = refine(mesh, choices[-1].edges).mesh if index < record.level else mesh
-    rows = tuple(map(_with_relative_bound, record.rows))
-    run = Run(equation, initial, rows, tuple(choices), record.level, phase)
+    slots = tuple(RowSlot(_with_relative_bound(row)) for row in record.rows)
+    run = Run(equation, initial, slots, tuple(choices), record.level, phase)
     saved = record.mesh or own_record
     return replace(run, quantities=tuple(_quantities(q, saved, run) for q in record.quantities))
 

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from solver_core.estimate.indicators import edge_indicators, edge_weights, volume_terms
+from solver_core.estimate.indicators import Indicators, edge_indicators, volume_terms
 from solver_core.linalg.factorisation import HeadStart
 from solver_core.mesh.triangulation import NONE, Mesh
-from solver_core.methods.interface import Indicators, Method
+from solver_core.methods.interface import Method
 from solver_core.problem.equation import Equation
 from solver_core.problem.pieces import outer_normals
 from solver_core.quadrature.boundary_moments import BoundaryMoments
+from solver_core.quadrature.data import Law, by_law
 from solver_core.quadrature.triangle_moments import TriangleMoments
 from solver_core.solve.poisson import solve_poisson
 from solver_core.solve.stokes import solve_stokes
@@ -30,7 +31,7 @@ def solve(
 
 def indicators(equation: Equation, mesh: Mesh, solution: Solution) -> Indicators:
     volume_squared, oscillation_squared = volume_terms(equation, mesh, solution)
-    weights = edge_weights(equation, mesh)
+    weights = equation.coefficients.edge_weights(mesh)
     squared = edge_indicators(mesh, solution, volume_squared, weights)
     return Indicators(squared, volume_squared, oscillation_squared, weights)
 
@@ -43,8 +44,8 @@ def reactions(
     triangles = mesh.triangles_of_edge[edges, 0]
     sides = mesh.edges_of_triangle[triangles]
     rows, own = np.arange(len(edges)), np.argmax(sides == edges[:, None], axis=1)
-    diffusion = equation.diffusion_of_region[mesh.region_of_triangle[triangles]]
-    result = np.einsum("bcd,bde,be->bc", solution.gradient[triangles], diffusion, normals)
+    flux = equation.coefficients.flux(mesh, solution.gradient, triangles)
+    result = np.einsum("bcd,bd->bc", flux, normals)
     if solution.pressure is not None:
         result -= solution.pressure[triangles, None] * normals
     load = solution.moments.load[triangles] if load is None else load
@@ -52,12 +53,20 @@ def reactions(
 
     # An edge's basis function is ±(2s − 1) on the triangle's other sides, where flux data act.
     lengths = np.hypot(*normals.T)[:, None]
-    tilts = ~boundary.is_dirichlet[:, None] * lengths * boundary.slope
+    tilts = boundary.is_neumann[:, None] * lengths * boundary.slope
     for step, sign in ((1, 1.0), (2, -1.0)):
         neighbours = sides[rows, (own + step) % 3]
         is_boundary = mesh.part_of_edge[neighbours] != NONE
         result[np.searchsorted(edges, neighbours[is_boundary])] -= sign * tilts[is_boundary]
-    return np.asarray(np.where(boundary.is_dirichlet[:, None], result, lengths * boundary.mean))
+    return by_law(boundary.laws, {Law.DIRICHLET: result, Law.NEUMANN: lengths * boundary.mean})
 
 
-METHOD = Method(solve, indicators, reactions)
+METHOD = Method(
+    title="Crouzeix-Raviart",
+    pdes=("poisson", "stokes"),
+    laws=frozenset({Law.DIRICHLET, Law.NEUMANN}),
+    is_the_papers=True,
+    solve=solve,
+    indicators=indicators,
+    reactions=reactions,
+)

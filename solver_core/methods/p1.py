@@ -10,16 +10,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.estimate.indicators import edge_sums, edge_weights, volume_terms
+from solver_core.estimate.indicators import Indicators, edge_sums, volume_terms
 from solver_core.linalg.factorisation import HeadStart
 from solver_core.mesh.triangulation import Mesh
-from solver_core.methods.interface import Indicators, Method
+from solver_core.methods.interface import Method
 from solver_core.problem.boundary_data import end_values
 from solver_core.problem.equation import Equation
 from solver_core.problem.pieces import outer_normals
 from solver_core.quadrature.boundary_moments import BoundaryMoments
+from solver_core.quadrature.data import Law, by_law
 from solver_core.quadrature.triangle_moments import TriangleMoments
-from solver_core.solve.poisson import diffusive_flux, solve_poisson
+from solver_core.solve.poisson import solve_poisson
 from solver_core.solve.system import Solution, System, build_system, free_vertices, solution_of
 from solver_core.values.arrays import Floats, Ints
 
@@ -63,8 +64,8 @@ def _on_vertices(equation: Equation, system: System, boundary: BoundaryMoments) 
 
 def indicators(equation: Equation, mesh: Mesh, solution: Solution) -> Indicators:
     volume_squared, oscillation_squared = volume_terms(equation, mesh, solution)
-    weights = edge_weights(equation, mesh, np.fmax)
-    flux = diffusive_flux(mesh, equation.diffusion_of_region, solution.gradient)
+    weights = equation.coefficients.edge_weights(mesh, np.fmax)
+    flux = equation.coefficients.flux(mesh, solution.gradient)
     turned = np.empty_like(flux)
     turned[:, :, 0], turned[:, :, 1] = -flux[:, :, 1], flux[:, :, 0]
     squared = edge_sums(mesh, turned, volume_squared, 1 / weights)
@@ -74,9 +75,11 @@ def indicators(equation: Equation, mesh: Mesh, solution: Solution) -> Indicators
     of_values = (solution.gradient[triangles, 0] * tangents).sum(axis=1) - boundary.slope[:, 0]
     given = np.hypot(*tangents.T) * boundary.mean[:, 0]
     of_flux = (turned[triangles, 0] * tangents).sum(axis=1) - given
-    miss = np.where(boundary.is_dirichlet, of_values, of_flux)
-    factor = np.where(boundary.is_dirichlet, weights[edges], 1 / weights[edges])
-    squared[edges] += factor * (miss * miss + boundary.oscillation_squared)
+    terms = {
+        Law.DIRICHLET: weights[edges] * (of_values**2 + boundary.oscillation_squared),
+        Law.NEUMANN: (of_flux**2 + boundary.oscillation_squared) / weights[edges],
+    }
+    squared[edges] += by_law(boundary.laws, terms)
     return Indicators(squared, volume_squared, oscillation_squared, weights)
 
 
@@ -88,21 +91,20 @@ def reactions(equation: Equation, mesh: Mesh, solution: Solution) -> Floats:
     lengths, is_fixed = np.hypot(*normals.T), boundary.is_dirichlet
 
     def flux(triangles: Ints) -> Floats:
-        diffusion = equation.diffusion_of_region[mesh.region_of_triangle[triangles]]
-        return np.asarray(np.einsum("tde,te->td", diffusion, solution.gradient[triangles, 0]))
+        return equation.coefficients.flux(mesh, solution.gradient, triangles)[:, 0]
 
     ends = mesh.edges[edges]
     reach = np.bincount(ends.ravel(), np.repeat(lengths * is_fixed, 2), mesh.n_points)
     triangles, k = np.divmod(np.flatnonzero((reach > 0).take(mesh.triangles)), 3)
     at, after, before = (mesh.triangles[triangles, (k + step) % 3] for step in range(3))
-    slopes = (mesh.points[before] - mesh.points[after])[:, ::-1] * (-0.5, 0.5)
+    hat_gradients = (mesh.points[before] - mesh.points[after])[:, ::-1] * (-0.5, 0.5)
     load = solution.moments.load[triangles, :3]
     against_hat = mesh.areas[triangles] * (load.sum(axis=1) - load[np.arange(len(k)), k]) / 2
-    residuals = (flux(triangles) * slopes).sum(axis=1) - against_hat
+    residuals = (flux(triangles) * hat_gradients).sum(axis=1) - against_hat
 
     own = (flux(mesh.triangles_of_edge[edges, 0]) * normals).sum(axis=1)
-    totals = np.where(is_fixed, own, lengths * boundary.mean[:, 0])
-    tilts = ~is_fixed * lengths * boundary.slope[:, 0]
+    totals = by_law(boundary.laws, {Law.DIRICHLET: own, Law.NEUMANN: lengths * boundary.mean[:, 0]})
+    tilts = boundary.is_neumann * lengths * boundary.slope[:, 0]
     at_ends = np.column_stack([totals - tilts, totals + tilts]) / 2
     rest = np.bincount(np.append(at, ends), np.append(residuals, -at_ends), mesh.n_points)
     shares = (rest[ends[is_fixed]] / reach[ends[is_fixed]]).sum(axis=1)
@@ -110,4 +112,14 @@ def reactions(equation: Equation, mesh: Mesh, solution: Solution) -> Floats:
     return np.asarray(totals[:, None])
 
 
-METHOD = Method(solve, indicators, reactions, energy_sign=-1.0)
+METHOD = Method(
+    title="Conforming P1",
+    pdes=("poisson",),
+    laws=frozenset({Law.DIRICHLET, Law.NEUMANN}),
+    outside_theorem="The method is conforming P1, which has a theorem of its own.",
+    is_conforming=True,
+    energy_sign=-1.0,
+    solve=solve,
+    indicators=indicators,
+    reactions=reactions,
+)

@@ -14,15 +14,16 @@ from functools import cache
 
 import numpy as np
 
-from solver_core.estimate.indicators import curl_terms, edge_indicators, edge_weights
+from solver_core.estimate.indicators import Indicators, curl_terms, edge_indicators
 from solver_core.linalg.factorisation import HeadStart
 from solver_core.mesh.triangulation import Mesh
 from solver_core.methods import crouzeix_raviart
-from solver_core.methods.interface import Indicators, Method
+from solver_core.methods.interface import Method
 from solver_core.methods.load_jumps import load_jumps
 from solver_core.problem.equation import Equation
 from solver_core.quadrature.boundary_moments import BoundaryMoments
-from solver_core.quadrature.boundary_pieces import edge_pieces
+from solver_core.quadrature.data import Law
+from solver_core.quadrature.edge_intervals import edge_intervals
 from solver_core.quadrature.points import edge_variables, evaluate
 from solver_core.quadrature.rules import GAUSS_POINTS, gauss
 from solver_core.quadrature.triangle_moments import TriangleMoments
@@ -72,9 +73,9 @@ def _for_normal_means(equation: Equation, mesh: Mesh, boundary: BoundaryMoments)
     """
     slope, oscillation_squared = boundary.slope.copy(), boundary.oscillation_squared.copy()
     points, weights = gauss(GAUSS_POINTS)
-    data_of_edge = equation.boundary_of_part[mesh.part_of_edge[mesh.boundary_edges]]
-    for index in np.unique(data_of_edge[~boundary.is_dirichlet]):
-        data, rows = equation.boundary[index], np.flatnonzero(data_of_edge == index)
+    for data, rows in equation.on_boundary(mesh):
+        if data.law != Law.NEUMANN:
+            continue
         edges = mesh.boundary_edges[rows]
         lengths = np.hypot(*mesh.edge_vectors(edges).T)
         tangents = mesh.edge_vectors(edges) / lengths[:, None]
@@ -82,16 +83,16 @@ def _for_normal_means(equation: Equation, mesh: Mesh, boundary: BoundaryMoments)
 
         both = replace(data, value=data.value + equation.load)
         both = replace(both, is_delicate=data.is_delicate or equation.breaks is not None)
-        pieces = edge_pieces(equation, mesh, both, edges)
-        row, first = pieces.row, np.searchsorted(pieces.row, np.arange(len(rows)))
-        at = edge_variables(mesh, equation.diffusion_of_region, edges[row], pieces.along(points))
+        intervals = edge_intervals(equation, mesh, both, edges)
+        row, first = intervals.row, np.searchsorted(intervals.row, np.arange(len(rows)))
+        at = edge_variables(mesh, equation.constants, edges[row], intervals.along(points))
         (gx, gy, fx, fy), (tx, ty) = evaluate(both.value, at, data.field), tangents[row].T
-        rise = (fx * tx + fy * ty) * pieces.width * lengths[row]
+        rise = (fx * tx + fy * ty) * intervals.width * lengths[row]
         before = np.cumsum(weights @ rise) - weights @ rise
         potential = before - before[first][row] + _integration_matrix() @ rise
         parts = np.array([gx * tx + gy * ty, gx * ty - gy * tx + potential])
-        parts -= np.add.reduceat(pieces.width * (weights @ parts), first, axis=1)[:, None, row]
-        squares = pieces.width * (weights @ (parts * parts)).sum(axis=0)
+        parts -= np.add.reduceat(intervals.width * (weights @ parts), first, axis=1)[:, None, row]
+        squares = intervals.width * (weights @ (parts * parts)).sum(axis=0)
         oscillation_squared[rows] = lengths**2 * np.add.reduceat(squares, first)
     return replace(boundary, slope=slope, oscillation_squared=oscillation_squared)
 
@@ -108,7 +109,7 @@ def indicators(equation: Equation, mesh: Mesh, solution: Solution) -> Indicators
     volume_squared, oscillation_squared = curl_terms(equation, mesh, solution)
     inside, across = load_jumps(mesh, moments)
     volume_squared += inside / viscosity
-    weights = edge_weights(equation, mesh)
+    weights = equation.coefficients.edge_weights(mesh)
     squared = edge_indicators(mesh, solution, volume_squared, weights) + across / viscosity
     # The velocity inherits the rounding error of the forces that the pressure balances.
     assert solution.pressure is not None
@@ -123,4 +124,13 @@ def reactions(equation: Equation, mesh: Mesh, solution: Solution) -> Floats:
     return crouzeix_raviart.reactions(equation, mesh, solution, load)
 
 
-METHOD = Method(solve, indicators, reactions)
+METHOD = Method(
+    title="Pressure-robust CR",
+    pdes=("stokes",),
+    laws=frozenset({Law.DIRICHLET, Law.NEUMANN}),
+    outside_theorem="The method is pressure-robust.",
+    is_pressure_robust=True,
+    solve=solve,
+    indicators=indicators,
+    reactions=reactions,
+)

@@ -9,9 +9,10 @@ from solver_core.formula.evaluate import Program
 from solver_core.formula.expression import OPERATIONS, ZERO, Node, apply, in_order
 from solver_core.formula.fields import Vector
 from solver_core.mesh.triangulation import NONE, Mesh
-from solver_core.problem.equation import BoundaryData, Equation
+from solver_core.problem.equation import Equation
 from solver_core.quadrature.boundary_moments import nonzero_data
-from solver_core.quadrature.boundary_pieces import edge_pieces, shortest_share, survey_boundary
+from solver_core.quadrature.data import BoundaryData
+from solver_core.quadrature.edge_intervals import edge_intervals, shortest_share, survey_boundary
 from solver_core.quadrature.points import edge_variables, evaluate, rounded
 from solver_core.quadrature.samples import Samples
 from solver_core.values.arrays import Floats, Ints, Point
@@ -66,9 +67,9 @@ def _lips(mesh: Mesh) -> Ints:
 def _on_side(comparison: Node, mesh: Mesh, edges: Ints) -> tuple[float, float] | None:
     """If its two sides agree all along an edge: to within what, and its truth there."""
     program = Program([comparison.operands[1] - comparison.operands[0]])
-    along, identity = np.array([[0.1], [0.43], [0.9]]), np.eye(2)[None]
+    along = np.array([[0.1], [0.43], [0.9]])
     on, inside = (
-        program(edge_variables(mesh, identity, edges, along, hairs=hairs))[0] for hairs in (0, 4)
+        program(edge_variables(mesh, {}, edges, along, hairs=hairs))[0] for hairs in (0, 4)
     )
     margins = np.abs(inside).max(axis=0, initial=0)
     is_along = (np.abs(on).max(axis=0, initial=0) < margins / 2) & np.isfinite(margins)
@@ -135,12 +136,12 @@ def jumps(equation: Equation, mesh: Mesh) -> dict[Point, float]:
     places, steps, values = [], [], []
     for data, rows in nonzero_data(equation, mesh):
         if data.is_dirichlet:
-            pieces = edge_pieces(equation, mesh, data, edges[rows])
+            intervals = edge_intervals(equation, mesh, data, edges[rows])
             reach = np.minimum(_DISTANCES * shortest_share(mesh, edges[rows]), 0.5)
             limits[..., rows] = [
                 _values(equation, data, mesh, edges[rows], s) for s in (reach, 1 - reach)
             ]
-            own, start, reach = edges[rows][pieces.row], pieces.start, reach[:, pieces.row]
+            own, start, reach = edges[rows][intervals.row], intervals.start, reach[:, intervals.row]
             before, after = (
                 _values(equation, data, mesh, own, (start + shift).clip(reach[-1], 1 - reach[-1]))
                 for shift in (-reach, reach)
@@ -179,7 +180,7 @@ def end_values(equation: Equation, mesh: Mesh) -> Floats:
             limits = [_values(equation, data, mesh, edges, s)[0] for s in (reach, 1 - reach)]
             far, near = np.swapaxes(limits, 0, 1)
             x, y = mesh.points[mesh.edges[edges]].T
-            variables = edge_variables(mesh, equation.diffusion_of_region, edges, reach)
+            variables = edge_variables(mesh, equation.constants, edges, reach)
             at = Program(data.value)(variables | {"x": x, "y": y})[0]
             values[rows] = np.where(np.abs(at - near) <= 8 * np.abs(far - near), at, near).T
     return values
@@ -200,5 +201,5 @@ def blur_of(mesh: Mesh) -> float:
 def _values(
     equation: Equation, data: BoundaryData, mesh: Mesh, edges: Ints, along: Floats
 ) -> Floats:
-    variables = edge_variables(mesh, equation.diffusion_of_region, edges, along)
+    variables = edge_variables(mesh, equation.constants, edges, along)
     return evaluate(data.value, variables, data.field)

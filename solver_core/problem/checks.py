@@ -8,10 +8,11 @@ from solver_core.errors import InputError, point_text
 from solver_core.formula.fields import Vector, field_error
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.boundary_data import with_edges
-from solver_core.problem.equation import BoundaryData, Equation
+from solver_core.problem.equation import Equation
 from solver_core.problem.pieces import Pieces, outer_normals
 from solver_core.quadrature.boundary_moments import boundary_moments, nonzero_data
-from solver_core.quadrature.boundary_pieces import edge_pieces
+from solver_core.quadrature.data import BoundaryData
+from solver_core.quadrature.edge_intervals import edge_intervals
 from solver_core.quadrature.points import edge_variables, evaluate, rounded
 from solver_core.quadrature.poles import pole_inside, pole_on_boundary
 from solver_core.quadrature.rules import GAUSS_POINTS, gauss
@@ -64,14 +65,14 @@ def require_compatible_data(equation: Equation, mesh: Mesh) -> list[str]:
                     "equal, or a part of the boundary with free outflow.",
                     field="conditions",
                 )
-    if not pieces.is_floating.any():
+    if not pieces.is_unanchored.any():
         return []
 
     load = triangle_moments(replace(equation, exact_fields=()), mesh).load
     sources = mesh.areas[:, None] * load[:, :-1].reshape(mesh.n_triangles, 3, -1).sum(axis=1)
     integrand = equation.load_integrand
     size_of_f = max(float(integrand.norms[0].max()), float(np.abs(sources).sum()))
-    for piece in np.flatnonzero(pieces.is_floating):
+    for piece in np.flatnonzero(pieces.is_unanchored):
         here, inside = pieces.of_boundary_edge == piece, pieces.of_triangle == piece
         doubt = integrand.doubt * size_of_f + allowance * (size_of_f + sizes[here].sum() + 1e-300)
         for source, flux in zip(
@@ -92,10 +93,10 @@ def _boundary_sizes(equation: Equation, mesh: Mesh) -> Floats:
     edges, (points, weights) = mesh.boundary_edges, gauss(GAUSS_POINTS)
     means = np.zeros(len(edges))
     for data, rows in nonzero_data(equation, mesh):
-        pieces = edge_pieces(equation, mesh, data, edges[rows])
-        own, along = edges[rows][pieces.row], pieces.along(points)
-        variables = edge_variables(mesh, equation.diffusion_of_region, own, along)
+        intervals = edge_intervals(equation, mesh, data, edges[rows])
+        own, along = edges[rows][intervals.row], intervals.along(points)
+        variables = edge_variables(mesh, equation.constants, own, along)
         sizes = np.abs(evaluate(data.value, variables, data.field)).max(axis=0)
-        means[rows] = np.bincount(pieces.row, pieces.width * (weights @ sizes))
+        means[rows] = np.bincount(intervals.row, intervals.width * (weights @ sizes))
     sizes = means * np.hypot(*mesh.edge_vectors(edges).T)
     return np.asarray(sizes)

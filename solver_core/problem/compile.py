@@ -6,39 +6,48 @@ from itertools import chain
 import numpy as np
 
 from solver_core.errors import point_text
-from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, X, Y, number
+from solver_core.formula.expression import ZERO, number
 from solver_core.formula.fields import Vector, field_error, field_label
 from solver_core.mesh.labelling import is_matching
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem import checks
 from solver_core.problem.boundary_data import blur_of, jumps, surveyed, with_sides_included
+from solver_core.problem.coefficients import Coefficients
+from solver_core.problem.conditions import CONDITIONS, kind_of
 from solver_core.problem.curl import survey_rest, with_curl
-from solver_core.problem.equation import BoundaryData, Equation
+from solver_core.problem.equation import Equation
 from solver_core.problem.formulas import Formulas, parse_problem
 from solver_core.problem.manufactured import Manufactured, exact_fields, manufacture
+from solver_core.problem.method_traits import MethodTraits
 from solver_core.problem.mismatch import exact_solution_mismatch
-from solver_core.problem.statement import Condition, Problem, default_load
+from solver_core.problem.statement import Condition, Pde, Problem, default_load
+from solver_core.quadrature.data import BoundaryData
 from solver_core.quadrature.integrand import Integrand
 from solver_core.quadrature.points import rounded
 from solver_core.quadrature.samples import Samples
 from solver_core.quadrature.survey import survey
-from solver_core.values.arrays import Floats, Point
+from solver_core.values.arrays import Point
 
 _CELLS_ACROSS = 48
 _LIU_CONSTANT = 0.1893
 
 
-def compile_problem(problem: Problem, mesh: Mesh) -> Equation:
+def equation_of(problem: Problem, mesh: Mesh, method: MethodTraits) -> Equation:
     """Parse the data, derive what follows from an exact solution, and check it all on `mesh`.
 
     Data that admit no solution raise `InputError`. Doubtful ones are explained in `warnings`.
     """
     formulas = parse_problem(problem)
+    _require_implemented(problem, method)
     plain = problem.viscosity * np.eye(2)
     diffusion = np.array(
         [formulas.diffusion_of_region.get(name, plain) for name in mesh.region_names]
     )
-    samples, resolution = Samples(mesh, diffusion), float(np.sqrt(mesh.areas.sum())) / _CELLS_ACROSS
+    coefficients = Coefficients(
+        diffusion, problem.indicator == "weighted" or problem.pde == "stokes"
+    )
+    samples = Samples(mesh, coefficients.constants)
+    resolution = float(np.sqrt(mesh.areas.sum())) / _CELLS_ACROSS
     solution, exact = None, None
     if formulas.exact:
         fields = exact_fields(formulas, samples)
@@ -50,7 +59,7 @@ def compile_problem(problem: Problem, mesh: Mesh) -> Equation:
 
     conditions = problem.condition_of_part()
     boundary_data = [
-        _boundary_data(conditions.get(name), formulas, solution, mesh, part)
+        _boundary_data(problem.pde, conditions.get(name), formulas, solution, mesh, part)
         for part, name in enumerate(mesh.part_names)
     ]
     boundary_data = with_sides_included(boundary_data, mesh)
@@ -63,16 +72,14 @@ def compile_problem(problem: Problem, mesh: Mesh) -> Equation:
     field = "exact" if solution and not formulas.f else "f"
     subject = "It" if field == "f" else "The f that follows from it"
     checks.require_no_poles(nodes, field, subject, samples)
-    is_robust = problem.method == "pressure-robust"
+    is_robust = method.is_pressure_robust
     load, samples = (survey_rest if is_robust else survey)(nodes, field, samples, resolution)
 
-    is_weighted = problem.indicator == "weighted" or problem.pde == "stokes"
-    weights = np.linalg.eigvalsh(diffusion)[:, 0] if is_weighted else np.ones(len(diffusion))
     equation = Equation(
         problem=problem,
-        load=nodes,
-        diffusion_of_region=diffusion,
-        weight_of_region=np.ascontiguousarray(weights),
+        method=method,
+        coefficients=coefficients,
+        constants=coefficients.constants,
         boundary=tuple(index_of_data),
         boundary_of_part=np.array([index_of_data[data] for data in boundary_data]),
         exact_fields=solution.fields if solution else (),
@@ -101,6 +108,13 @@ def compile_problem(problem: Problem, mesh: Mesh) -> Equation:
         equation = replace(equation, exact_fields=())
     outside = _outside_theorem(equation, mesh, 2 * equation.weighted_constant_squared)
     return replace(equation, warnings=tuple(warnings), outside_theorem=tuple(outside))
+
+
+def _require_implemented(problem: Problem, method: MethodTraits) -> None:
+    for condition in problem.conditions:
+        if (kind := kind_of(condition, problem.pde)).law not in method.laws:
+            message = f"The method {method.title} does not take the condition {kind.title}."
+            raise field_error(f"condition:{condition.part}", message)
 
 
 def _unresolved(
@@ -166,57 +180,32 @@ def _load(
 
 
 def _boundary_data(
+    pde: Pde,
     condition: Condition | None,
     formulas: Formulas,
     solution: Manufactured | None,
     mesh: Mesh,
     part: int,
 ) -> BoundaryData:
-    name = mesh.part_names[part]
-    zero = (ZERO,) * formulas.components
     if condition is None:
-        value, field, kind = formulas.dirichlet, "dirichlet", "dirichlet"
+        kind, value, field = CONDITIONS[pde]["dirichlet"], formulas.dirichlet, "dirichlet"
     else:
-        value, field, kind = formulas.value_of_part[name], f"condition:{name}", condition.kind
-
-    speed = value[0] if value else number(1)
-    if kind == "moving-wall":
-        value = (speed * NORMAL_Y, -speed * NORMAL_X)
-    elif kind == "inflow":
-        speed = speed * _parabola(mesh, part, field)
-        value = (-speed * NORMAL_X, -speed * NORMAL_Y)
-    elif value is None and solution and kind in ("dirichlet", "flux"):
-        value, field = solution.values if kind == "dirichlet" else solution.flux, "exact"
-    return BoundaryData(kind not in ("flux", "insulated", "outflow"), value or zero, field)
-
-
-def _parabola(mesh: Mesh, part: int, field: str) -> Node:
-    """4 s (1 − s), with s running from 0 to 1 along the chord of the part."""
-    edges = np.flatnonzero(mesh.part_of_edge == part)
-    starts, ends = mesh.edges[edges].T
-    first, last = np.setdiff1d(starts, ends), np.setdiff1d(ends, starts)
-    if len(edges) == 0:
-        return ZERO
-    if len(first) == 1:
-        origin: Floats = mesh.points[first[0]]
-        chord: Floats = mesh.points[last[0]] - origin
-        if (mesh.edge_vectors(edges) @ chord > 0).all():
-            along = chord / (chord @ chord)
-            s: Node = (X - origin[0]) * along[0] + (Y - origin[1]) * along[1]
-            return s * (number(1) - s) * 4
-    raise field_error(field, "A parabolic inflow needs a single stretch of boundary with two ends.")
+        kind, value = kind_of(condition, pde), formulas.value_of_part[condition.part]
+        field = f"condition:{condition.part}"
+    if kind.profile:
+        value = kind.profile(value[0] if value else number(1), mesh, part)
+    elif value is None and solution and kind.value == "datum":
+        value, field = solution.datum(kind.law), "exact"
+    return BoundaryData(kind.law, value or (ZERO,) * formulas.components, field)
 
 
 def _outside_theorem(equation: Equation, mesh: Mesh, least_gamma: float) -> list[str]:
-    if equation.is_conforming:
-        return ["The method is conforming P1, which has a theorem of its own."]
-    if equation.other_method:
-        return ["The method is pressure-robust."]
-    in_use = [equation.boundary[i] for i in np.unique(equation.boundary_of_part)]
+    if not (method := equation.method).is_the_papers:
+        return [method.outside_theorem or f"The method is {method.title}, not the paper’s."]
     reasons = []
-    if any(data.is_dirichlet and not data.is_zero for data in in_use):
+    if any(data.is_dirichlet and not data.is_zero for data in equation.boundary):
         reasons.append("The boundary values are not zero.")
-    if not all(data.is_dirichlet for data in in_use):
+    if not all(data.is_dirichlet for data in equation.boundary):
         reasons.append("Part of the boundary has a flux or outflow condition.")
     if not is_matching(mesh):
         reasons.append("The refinement edges of the initial mesh do not match.")

@@ -2,49 +2,16 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from solver_core.formula.derivative import gradient
-from solver_core.formula.enclosure import Enclosure
-from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, apply, in_order
+from solver_core.formula.expression import ZERO
 from solver_core.formula.fields import Vector
 from solver_core.problem.equation import Equation
 from solver_core.problem.manufactured import cancels
-from solver_core.quadrature.integrand import Integrand, Patch
+from solver_core.quadrature.breaks import breaks_of, rest_of
+from solver_core.quadrature.integrand import Integrand
 from solver_core.quadrature.poles import pole_inside
 from solver_core.quadrature.samples import Samples
 from solver_core.quadrature.survey import survey
-from solver_core.values.arrays import Bools, Floats
-
-_STEPS = ("<", "<=", "==", "not", "sign", "floor", "angle", "atan2", "abs", "sqrt", "atan")
-"""The last three make one in x/|x|, x/√(x²) and atan(1/x)."""
-_GRID = 128
-
-
-def rest_of(f: Vector) -> Vector:
-    """f without its polynomial summands. These are never narrow, and may be far larger."""
-    rests: dict[Node, Node] = {}
-    for node in in_order(f):
-        rests[node] = (
-            _rest(node, [rests[item] for item in node.operands]) if node.operands else ZERO
-        )
-    return tuple(rests[node] for node in f)
-
-
-def _rest(node: Node, rests: list[Node]) -> Node:
-    """That of `node`, from those of its operands."""
-    operation, operands = node.operation, node.operands
-    if operation in ("+", "-", "negative"):
-        return apply(operation, *rests)
-    if operation == "*" and rests[0] is ZERO:
-        return operands[0] * rests[1]
-    if (operation == "*" and rests[1] is ZERO) or (operation == "/" and operands[1].value):
-        return apply(operation, rests[0], operands[1])
-    if operation == "^" and rests[0] is ZERO and operands[1].value in (3, 4):
-        return ZERO
-    if operation == "if" and rests[2] is ZERO:
-        return apply("if", operands[0], operands[1] - operands[2], ZERO)
-    return node
 
 
 def survey_rest(
@@ -58,7 +25,7 @@ def survey_rest(
 def with_curl(equation: Equation, samples: Samples) -> Equation:
     """`equation` with its `curl`, unless that is zero, and its `breaks`."""
     f, field, resolution = equation.load, equation.load_integrand.field, equation.resolution
-    breaks = _breaks(f, samples.mesh.bounds)
+    breaks = breaks_of(f, samples.mesh.bounds)
     (whole,), (of_rest,) = (_curl(item, samples, field) for item in (f, rest_of(f)))
     if whole is ZERO and of_rest is ZERO:
         return replace(equation, breaks=breaks)
@@ -67,7 +34,7 @@ def with_curl(equation: Equation, samples: Samples) -> Equation:
     integrand, _ = survey((of_rest if is_integrable else ZERO,), field, samples, resolution)
     curl = (gradient(f[1])[0] - gradient(f[0])[1],)
     integrand = replace(integrand, nodes=curl)
-    scalar = replace(equation, load=curl, load_integrand=integrand, exact_fields=())
+    scalar = replace(equation, load_integrand=integrand, exact_fields=())
     return replace(equation, curl=scalar, breaks=breaks)
 
 
@@ -75,39 +42,3 @@ def _curl(f: Vector, samples: Samples, field: str) -> Vector:
     terms = gradient(f[1])[0], gradient(f[0])[1]
     curl = (terms[0] - terms[1],)
     return (ZERO,) if cancels(curl, terms, samples, field) else curl
-
-
-def defined_on_breaks(f: Vector) -> Vector:
-    """With 0 for each quotient by 0. A point on an edge may hit the very break of x/|x|."""
-    new: dict[Node, Node] = {}
-    for node in in_order(f):
-        operands = [new[item] for item in node.operands]
-        new[node] = apply(node.operation, *operands) if operands else node
-        if node.operation == "/" and operands[1].value is None:
-            new[node] = apply("if", apply("==", operands[1], ZERO), ZERO, new[node])
-    return tuple(new[node] for node in f)
-
-
-def tangential(f: Vector) -> Node:
-    """f·t, where the tangent t has the domain to its left."""
-    return f[1] * NORMAL_X - f[0] * NORMAL_Y
-
-
-def may_break(f: Vector, cells: Floats) -> Bools:
-    """For (2, k, n) corners, whether a step in the formula may lie in the closed cell."""
-    nodes = in_order(f)
-    steps = [node for node in nodes if node.operation in _STEPS]
-    if not steps or cells.shape[2] == 0:
-        return np.zeros(cells.shape[2], dtype=bool)
-    centres = cells.mean(axis=1, keepdims=True)
-    x, y = centres + 1.01 * (cells - centres)
-    rough = Enclosure(steps)({"x": x, "y": y}, np.zeros(x.shape[1]), np.ones(len(steps)), "height")
-    return np.asarray(rough.size.any(axis=0))
-
-
-def _breaks(f: Vector, bounds: tuple[float, float, float, float]) -> Patch | None:
-    x, y = (np.linspace(bounds[k], bounds[k + 2], _GRID + 1) for k in range(2))
-    i, j = np.mgrid[:_GRID, :_GRID].reshape(2, -1)
-    boxes = np.array([[x[i], x[i + 1], x[i + 1], x[i]], [y[j], y[j], y[j + 1], y[j + 1]]])
-    is_chosen = may_break(f, boxes).reshape(_GRID, _GRID)
-    return Patch.of_boxes(bounds, is_chosen) if is_chosen.any() else None

@@ -12,7 +12,8 @@ from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, in_or
 from solver_core.formula.fields import Vector, field_error, field_label
 from solver_core.formula.parser import entries, parse, parse_definitions
 from solver_core.formula.vocabulary import Names
-from solver_core.problem.statement import CONDITION_KINDS, METHODS_OF_PDE, Condition, Problem
+from solver_core.problem.conditions import kind_of
+from solver_core.problem.statement import Condition, Problem
 from solver_core.values.arrays import Floats
 
 
@@ -39,9 +40,6 @@ def parse_problem(problem: Problem) -> Formulas:
     if problem.viscosity != 1 and not is_stokes:
         message = "Only Stokes has a viscosity. For Poisson, give the materials a diffusion A."
         raise InputError(message, field="viscosity")
-    if problem.method not in (methods := METHODS_OF_PDE[problem.pde]):
-        message = f"The method for {problem.pde.title()} is {' or '.join(methods)}"
-        raise InputError(f"{message}, not {problem.method}.", field="method")
     components = 2 if is_stokes else 1
     with _in_field("definitions"):
         names = parse_definitions(problem.definitions)
@@ -98,12 +96,10 @@ def _condition_value(
     condition: Condition, problem: Problem, names: Names, components: int
 ) -> Vector | None:
     field = f"condition:{condition.part}"
-    if condition.kind not in CONDITION_KINDS[problem.pde]:
-        kinds = ", ".join(CONDITION_KINDS[problem.pde])
-        raise field_error(field, f"The kind is one of {kinds}, not {condition.kind!r}.")
-    if condition.kind in ("insulated", "wall", "outflow"):
+    kind = kind_of(condition, problem.pde)
+    if kind.value == "none":
         return None
-    size = 1 if condition.kind in ("moving-wall", "inflow") else components
+    size = components if kind.value == "datum" else 1
     return _vector(field, condition.value, names, size, on_boundary=True)
 
 

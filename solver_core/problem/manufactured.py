@@ -10,6 +10,7 @@ from solver_core.formula.evaluate import Program
 from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, number, variable
 from solver_core.formula.fields import Vector, field_error
 from solver_core.problem.formulas import Formulas
+from solver_core.quadrature.data import Law
 from solver_core.quadrature.points import evaluate
 from solver_core.quadrature.samples import Samples
 
@@ -29,6 +30,10 @@ class Manufactured:
     """−div(A∇u − pI)"""
     load_terms: Vector
     """All derivatives of the stress and of p, which set the scale of the load's rounding error."""
+
+    def datum(self, law: Law) -> Vector:
+        """Return the boundary datum with which this solution obeys `law`."""
+        return {Law.DIRICHLET: self.values, Law.NEUMANN: self.flux}[law]
 
 
 def exact_fields(formulas: Formulas, samples: Samples) -> Vector:
@@ -66,11 +71,10 @@ def manufacture(values: Vector, fields: Vector, samples: Samples) -> Manufacture
 
 def _diffusion(samples: Samples) -> list[Node]:
     """The entries of A: numbers where all regions agree on them."""
-    entries = []
-    for i, j in ((0, 0), (0, 1), (1, 1)):
-        values = set(samples.diffusion_of_region[:, i, j])
-        entries.append(number(values.pop()) if len(values) == 1 else variable(f"a{i}{j}"))
-    return entries
+    return [
+        number(values[0]) if np.ptp(values) == 0 else variable(name)
+        for name, values in samples.constants.items()
+    ]
 
 
 def cancels(load: Vector, terms: Vector, samples: Samples, field: str = "exact") -> bool:

@@ -10,7 +10,7 @@ from solver_core.formula.fields import Vector
 from solver_core.mesh.triangulation import NONE
 from solver_core.problem.equation import Equation
 from solver_core.problem.manufactured import Manufactured
-from solver_core.quadrature.boundary_pieces import edge_pieces
+from solver_core.quadrature.edge_intervals import edge_intervals
 from solver_core.quadrature.points import edge_variables, evaluate, place_of_largest
 from solver_core.quadrature.rules import GAUSS_POINTS, gauss
 from solver_core.quadrature.samples import Samples
@@ -34,22 +34,20 @@ def exact_solution_mismatch(
     if place := samples.where_not_zero(residual, terms, _MISMATCH):
         return f"the exact solution does not fit f at {point_text(place)}."
 
-    data_of_edge = equation.boundary_of_part[mesh.part_of_edge[mesh.boundary_edges]]
-    for index in np.unique(data_of_edge):
-        data = equation.boundary[index]
+    for data, rows in equation.on_boundary(mesh):
         if not (data.is_dirichlet or pressure_is_known):
             return "with f and a traction or outflow, it needs the exact pressure too."
-        expected = solution.values if data.is_dirichlet else solution.flux
+        expected = solution.datum(data.law)
         scale = samples.peak(expected) if data.is_dirichlet else samples.scale(solution.stress)
         difference = tuple(g - v for g, v in zip(data.value, expected, strict=True))
-        edges = mesh.boundary_edges[data_of_edge == index]
-        pieces = edge_pieces(equation, mesh, data, edges)
-        along = pieces.along(gauss(GAUSS_POINTS)[0])
-        variables = edge_variables(mesh, equation.diffusion_of_region, edges[pieces.row], along)
+        edges = mesh.boundary_edges[rows]
+        intervals = edge_intervals(equation, mesh, data, edges)
+        along = intervals.along(gauss(GAUSS_POINTS)[0])
+        variables = edge_variables(mesh, equation.constants, edges[intervals.row], along)
         if place := _differs(difference, scale, variables):
             return f"the exact solution does not fit the boundary data at {point_text(place)}."
     switches = _switches(solution.values + solution.fields)
-    on_edges = _break_on_edges(solution, samples, anywhere=bool(switches))
+    on_edges = _break_on_edges(equation, solution, samples, anywhere=bool(switches))
     return (
         on_edges
         or _break_in_cells(solution, switches, samples, samples.inside)
@@ -68,7 +66,9 @@ def _switches(nodes: Vector) -> Vector:
     return tuple(switches)
 
 
-def _break_on_edges(solution: Manufactured, samples: Samples, *, anywhere: bool) -> str | None:
+def _break_on_edges(
+    equation: Equation, solution: Manufactured, samples: Samples, *, anywhere: bool
+) -> str | None:
     """A jump of u or of its flux across an edge between regions, or across any edge."""
     mesh = samples.mesh
     first, second = mesh.region_of_triangle[mesh.triangles_of_edge.T]
@@ -78,7 +78,7 @@ def _break_on_edges(solution: Manufactured, samples: Samples, *, anywhere: bool)
     if len(edges) == 0:
         return None
     sides = [samples.on_edges(edges, side) for side in (0, 1)]
-    least_flux = np.linalg.eigvalsh(samples.diffusion_of_region).min()
+    least_flux = equation.coefficients.least.min()
     least_flux *= samples.scale(solution.fields[:4])
     if len(solution.values) == 2:
         least_flux = samples.scale(solution.stress)

@@ -16,7 +16,7 @@ class Pieces:
     of_boundary_edge: Ints
     is_enclosed: Bools
     """Dirichlet data all round: the pressure is free up to a constant."""
-    is_floating: Bools
+    is_unanchored: Bools
     """No Dirichlet data: u is free up to a constant."""
     areas: Floats
     """(T,) those of the mesh"""

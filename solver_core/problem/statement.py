@@ -11,21 +11,9 @@ Pde = Literal["poisson", "stokes"]
 ConditionKind = Literal[
     "dirichlet", "flux", "insulated", "wall", "moving-wall", "inflow", "outflow"
 ]
+"""The names under which kinds are saved. `conditions.py` says what each one means."""
 MethodName = Literal["crouzeix-raviart", "p1", "pressure-robust"]
-
-METHOD_TITLES: dict[MethodName, str] = {
-    "crouzeix-raviart": "Crouzeix-Raviart",
-    "p1": "Conforming P1",
-    "pressure-robust": "Pressure-robust CR",
-}
-METHODS_OF_PDE: dict[Pde, tuple[MethodName, ...]] = {
-    "poisson": ("crouzeix-raviart", "p1"),
-    "stokes": ("crouzeix-raviart", "pressure-robust"),
-}
-CONDITION_KINDS: dict[Pde, tuple[ConditionKind, ...]] = {
-    "poisson": ("dirichlet", "flux", "insulated"),
-    "stokes": ("wall", "moving-wall", "inflow", "outflow", "dirichlet", "flux"),
-}
+"""The names under which methods are saved. `methods/table.py` has the methods."""
 
 
 def default_load(pde: Pde, bounds: tuple[float, float, float, float]) -> str:
@@ -43,17 +31,7 @@ def default_load(pde: Pde, bounds: tuple[float, float, float, float]) -> str:
 
 @dataclass(frozen=True)
 class Condition(Record):
-    """What holds on the boundary part named `part`.
-
-    | kind | `value` | if `value` is empty |
-    | dirichlet | u | the exact u, or 0 |
-    | flux | A∇u·n, or the traction (ν∇u − pI)n | that of the exact solution, or 0 |
-    | insulated | none: A∇u·n = 0 | |
-    | wall | none: u = 0 | |
-    | moving-wall | the speed along the wall, clockwise around the domain | 1 |
-    | inflow | the peak speed of a parabolic profile | 1 |
-    | outflow | none: zero traction | |
-    """
+    """What holds on the boundary part named `part`. docs/data.md explains each kind's `value`."""
 
     part: str
     kind: ConditionKind

@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from solver_core.errors import InputError
 from solver_core.formula.parser import Statement, needed, read, read_definitions
 from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.conditions import kind_of
 from solver_core.problem.equation import Equation
 from solver_core.problem.statement import Problem, default_load
 
@@ -109,7 +110,7 @@ def _with_formulas(problem: Problem, change: Callable[[str], str]) -> Problem:
         exact_pressure=changed(problem.exact_pressure),
         conditions=tuple(
             item
-            if item.kind in ("insulated", "wall", "outflow")
+            if kind_of(item, problem.pde).value == "none"
             else replace(item, value=changed(item.value))
             for item in problem.conditions
         ),

@@ -7,23 +7,23 @@ from functools import cache
 import numpy as np
 
 from solver_core.mesh.triangulation import Mesh
-from solver_core.problem.equation import BoundaryData, Equation
-from solver_core.quadrature.boundary_pieces import edge_pieces
+from solver_core.quadrature.data import BoundaryData, Data, Law
+from solver_core.quadrature.edge_intervals import edge_intervals
 from solver_core.quadrature.points import edge_variables, evaluate
 from solver_core.quadrature.rules import GAUSS_POINTS, gauss
 from solver_core.values.arrays import Bools, Floats, FrozenArrays, Ints
 
 _OWN_SCALE = 64
-"""In the oscillation of Dirichlet data, a piece counts with at most so many of its own lengths in
-place of h_S. Like the H^½ norm, the term then stays bounded for a narrow hat, a root or a jump."""
+"""In the oscillation of Dirichlet data, an interval counts with at most so many of its own lengths
+in place of h_S. Like the H^½ norm, the term then stays bounded for a narrow hat, root or jump."""
 
 
 @dataclass(frozen=True, eq=False)
 class BoundaryMoments(FrozenArrays):
     """For the B edges `mesh.boundary_edges`, with s running from 0 to 1 along each."""
 
-    is_dirichlet: Bools
-    """(B,)"""
+    laws: Ints
+    """(B,) the `Law` of each edge"""
     mean: Floats
     """(B, c) ∫ g ds"""
     slope: Floats
@@ -31,42 +31,45 @@ class BoundaryMoments(FrozenArrays):
     oscillation_squared: Floats
     """(B,) h_S ‖v − mean of v‖²_S, where v is ∂g/∂t for Dirichlet data and g for flux data"""
 
+    @property
+    def is_dirichlet(self) -> Bools:
+        return np.asarray(self.laws == Law.DIRICHLET)
 
-def nonzero_data(equation: Equation, mesh: Mesh) -> Iterator[tuple[BoundaryData, Ints]]:
-    """Each boundary datum that is not zero, with its positions in `mesh.boundary_edges`."""
-    data_of_edge = equation.boundary_of_part[mesh.part_of_edge[mesh.boundary_edges]]
-    for index in np.unique(data_of_edge):
-        if not equation.boundary[index].is_zero:
-            yield equation.boundary[index], np.flatnonzero(data_of_edge == index)
+    @property
+    def is_neumann(self) -> Bools:
+        return np.asarray(self.laws == Law.NEUMANN)
 
 
-def boundary_moments(equation: Equation, mesh: Mesh) -> BoundaryMoments:
+def nonzero_data(given: Data, mesh: Mesh) -> Iterator[tuple[BoundaryData, Ints]]:
+    """Yield each boundary datum that is not zero, with its positions in `mesh.boundary_edges`."""
+    return ((data, rows) for data, rows in given.on_boundary(mesh) if not data.is_zero)
+
+
+def boundary_moments(given: Data, mesh: Mesh) -> BoundaryMoments:
     edges = mesh.boundary_edges
-    mean, slope = np.zeros((2, len(edges), equation.components))
+    mean, slope = np.zeros((2, len(edges), given.components))
     oscillation_squared = np.zeros(len(edges))
     points, weights = gauss(GAUSS_POINTS)
-    for data, rows in nonzero_data(equation, mesh):
-        pieces = edge_pieces(equation, mesh, data, edges[rows])
-        own, s, width = edges[rows][pieces.row], pieces.along(points), pieces.width
-        g = evaluate(
-            data.value, edge_variables(mesh, equation.diffusion_of_region, own, s), data.field
-        )
-        first = np.searchsorted(pieces.row, np.arange(len(rows)))
+    for data, rows in nonzero_data(given, mesh):
+        intervals = edge_intervals(given, mesh, data, edges[rows])
+        own, s, width = edges[rows][intervals.row], intervals.along(points), intervals.width
+        g = evaluate(data.value, edge_variables(mesh, given.constants, own, s), data.field)
+        first = np.searchsorted(intervals.row, np.arange(len(rows)))
         means = np.add.reduceat(width * (weights @ g), first, axis=1)
         if data.is_dirichlet:
             derivative, to_ends = _interpolation_matrices()
             starts, ends = (to_ends @ (g - g[:, :1]) + g[:, :1]).transpose(1, 0, 2)
             slopes = ends[:, np.append(first[1:], len(own)) - 1] - starts[:, first]
-            deviation = derivative @ (g - g[:, :1]) / width - slopes[:, None, pieces.row]
+            deviation = derivative @ (g - g[:, :1]) / width - slopes[:, None, intervals.row]
             if data.is_delicate:
                 deviation *= np.sqrt(np.minimum(_OWN_SCALE * width, 1))
         else:
             slopes = np.add.reduceat(width * (weights @ ((2 * s - 1) * g)), first, axis=1)
-            deviation = np.hypot(*mesh.edge_vectors(own).T) * (g - means[:, None, pieces.row])
+            deviation = np.hypot(*mesh.edge_vectors(own).T) * (g - means[:, None, intervals.row])
         mean[rows], slope[rows] = means.T, slopes.T
         squares = width * (weights @ deviation**2).sum(axis=0)
         oscillation_squared[rows] = np.add.reduceat(squares, first)
-    return BoundaryMoments(equation.is_dirichlet(mesh), mean, slope, oscillation_squared)
+    return BoundaryMoments(given.laws(mesh), mean, slope, oscillation_squared)
 
 
 @cache

@@ -1,7 +1,7 @@
 """Convex quadrilaterals into which triangles are cut for integration.
 
 n cells are an array (2, 4, n) of the x and y of their corners, counter-clockwise. A triangle
-repeats a corner. Each way of dividing them returns the pieces and the cell that each comes from.
+repeats a corner. Each way of dividing them returns the subcells and the cell that each comes from.
 """
 
 from functools import cache
@@ -57,7 +57,7 @@ def cut(cells: Floats, level: Floats) -> tuple[Floats, Ints]:
     ring[:, ::2] = cells
     ring[:, 1::2] = np.where(share < 0.5, cells + share * step, following - rest * step)
     is_distinct = (step[:2] != 0).any(axis=0)
-    pieces, parents = [], []
+    subcells, parents = [], []
     for is_inside in ((level >= 0) & level.any(axis=0), level <= 0):
         is_kept = np.empty(ring.shape[1:], dtype=bool)
         is_kept[::2], is_kept[1::2] = is_inside & is_distinct, crosses
@@ -65,20 +65,20 @@ def cut(cells: Floats, level: Floats) -> tuple[Floats, Ints]:
         for slots, least in (([0, 1, 2, 3], 3), ([0, 3, 4, 5], 5)):
             rows = np.flatnonzero(count >= least)
             corners = order[np.minimum(np.array(slots)[:, None], count[rows] - 1), rows]
-            pieces.append(ring[:, corners, rows])
+            subcells.append(ring[:, corners, rows])
             parents.append(rows)
-    return _with_area(np.concatenate(pieces, axis=2), np.concatenate(parents))
+    return _with_area(np.concatenate(subcells, axis=2), np.concatenate(parents))
 
 
 def quartered(cells: Floats, ridge: Floats, has_ridge: Bools) -> tuple[Floats, Ints]:
     """Halve twice: between the level lines of `ridge` if there is one, else across the length."""
-    pieces, parents = np.concatenate([cells, ridge[None]]), np.arange(cells.shape[2])
+    subcells, parents = np.concatenate([cells, ridge[None]]), np.arange(cells.shape[2])
     for _ in range(2):
-        x, y, ridge = pieces
+        x, y, ridge = subcells
         level = np.where(has_ridge[parents], ridge, np.where(np.ptp(x, 0) >= np.ptp(y, 0), x, y))
-        pieces, rows = cut(pieces, level - (level.min(axis=0) + level.max(axis=0)) / 2)
+        subcells, rows = cut(subcells, level - (level.min(axis=0) + level.max(axis=0)) / 2)
         parents = parents[rows]
-    return pieces[:2], parents
+    return subcells[:2], parents
 
 
 def layered(cells: Floats, corner: Ints) -> tuple[Floats, Ints]:
@@ -90,8 +90,8 @@ def layered(cells: Floats, corner: Ints) -> tuple[Floats, Ints]:
     inner = np.append(outer[1:], 0)
     shares = np.array([inner, outer, outer, inner])[:, :, None]
     fans = [tip + shares * rays[:, [k, k, k + 1, k + 1]] for k in (1, 2)]
-    pieces = np.concatenate(fans, axis=2).reshape(2, 4, -1)
-    return _with_area(pieces, np.tile(np.arange(count), 2 * (LAYERS + 1)))
+    subcells = np.concatenate(fans, axis=2).reshape(2, 4, -1)
+    return _with_area(subcells, np.tile(np.arange(count), 2 * (LAYERS + 1)))
 
 
 def _with_area(cells: Floats, parents: Ints) -> tuple[Floats, Ints]:

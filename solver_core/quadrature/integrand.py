@@ -9,7 +9,7 @@ from solver_core.values.arrays import Bools, Floats, Ints, Point
 
 
 @dataclass(frozen=True, eq=False)
-class Patch:
+class BoxSet:
     """Some boxes of a square grid over the domain."""
 
     bounds: tuple[float, float, float, float]
@@ -17,11 +17,13 @@ class Patch:
     """How many of them lie before each grid point, in both x and y"""
 
     @classmethod
-    def of_boxes(cls, bounds: tuple[float, float, float, float], is_chosen: Bools) -> "Patch":
+    def of_boxes(cls, bounds: tuple[float, float, float, float], is_chosen: Bools) -> "BoxSet":
         return cls(bounds, np.pad(is_chosen.cumsum(axis=0).cumsum(axis=1), (1, 0)))
 
     @classmethod
-    def around(cls, bounds: tuple[float, float, float, float], cells: Floats, side: int) -> "Patch":
+    def around(
+        cls, bounds: tuple[float, float, float, float], cells: Floats, side: int
+    ) -> "BoxSet":
         first, stop = _ranges(bounds, side, cells)
         steps = np.zeros((side + 1, side + 1), dtype=int)
         for x, y, sign in (
@@ -34,7 +36,7 @@ class Patch:
         return cls.of_boxes(bounds, steps.cumsum(axis=0).cumsum(axis=1)[:-1, :-1] > 0)
 
     def meets(self, cells: Floats) -> Bools:
-        """For (2, k, n) corners, whether the box around them meets the patch."""
+        """For (2, k, n) corners, whether the box around them meets the set."""
         (left, bottom), (right, top) = _ranges(self.bounds, len(self.sums) - 1, cells)
         sums = self.sums
         return np.asarray(
@@ -67,7 +69,7 @@ class Integrand:
     """(2, r) ∫|v| and ∫v² over the domain"""
     most_cells: float = np.inf
     """Of one triangle at a time"""
-    delicate: Patch | None = None
+    delicate: BoxSet | None = None
     """Where triangles must be subdivided"""
     plain_size: float = np.inf
     """Unless |T|^½ is below this"""

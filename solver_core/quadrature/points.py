@@ -10,6 +10,9 @@ from solver_core.formula.fields import Vector, field_error
 from solver_core.mesh.triangulation import Mesh
 from solver_core.values.arrays import Bools, Floats, Ints, Point
 
+RegionConstants = dict[str, Floats]
+"""The variables of formulas that are constant in each region, each with its (regions,) values"""
+
 _LARGEST_VALUE = 1e140  # Values are squared and summed.
 
 
@@ -42,7 +45,7 @@ def evaluate(nodes: Vector, variables: dict[str, Floats], field: str) -> Floats:
 
 
 def triangle_variables(
-    mesh: Mesh, diffusion_of_region: Floats, triangles: Ints, barycentric: Floats
+    mesh: Mesh, constants: RegionConstants, triangles: Ints, barycentric: Floats
 ) -> dict[str, Floats]:
     """x and y, each (Q, n), at the same Q points of n triangles, and the entries of A there."""
     corners = mesh.points.take(mesh.triangles.take(triangles, axis=0).T, axis=0)
@@ -50,13 +53,13 @@ def triangle_variables(
     return {
         "x": barycentric @ x,
         "y": barycentric @ y,
-        **material_variables(mesh, diffusion_of_region, triangles),
+        **region_variables(mesh, constants, triangles),
     }
 
 
 def edge_variables(
     mesh: Mesh,
-    diffusion_of_region: Floats,
+    constants: RegionConstants,
     edges: Ints,
     along: Floats,
     side: int = 0,
@@ -77,11 +80,13 @@ def edge_variables(
         "y": start[:, 1] + along * vector[:, 1] + hair * ny,
         "nx": nx,
         "ny": ny,
-        **material_variables(mesh, diffusion_of_region, mesh.triangles_of_edge[edges, side]),
+        **region_variables(mesh, constants, mesh.triangles_of_edge[edges, side]),
     }
 
 
-def material_variables(mesh: Mesh, of_region: Floats, triangles: Ints) -> dict[str, Floats]:
-    """The entries of A on `triangles`; each is one number if there is only one region."""
-    matrices = of_region if len(of_region) == 1 else of_region[mesh.region_of_triangle[triangles]]
-    return {f"a{i}{j}": matrices[:, i, j] for i in range(2) for j in range(i, 2)}
+def region_variables(mesh: Mesh, constants: RegionConstants, triangles: Ints) -> dict[str, Floats]:
+    """Return the `constants` on `triangles`. Each is one number if there is only one region."""
+    return {
+        name: values if len(values) == 1 else values[mesh.region_of_triangle[triangles]]
+        for name, values in constants.items()
+    }

@@ -7,7 +7,7 @@ from solver_core.formula.expression import in_order
 from solver_core.formula.fields import Vector
 from solver_core.mesh.boundary import cross
 from solver_core.mesh.triangulation import Mesh
-from solver_core.problem.equation import BoundaryData
+from solver_core.quadrature.data import BoundaryData
 from solver_core.quadrature.points import edge_variables
 from solver_core.quadrature.samples import Samples
 from solver_core.values.arrays import Floats, Ints, Point
@@ -60,7 +60,7 @@ def pole_on_boundary(data: BoundaryData, edges: Ints, samples: Samples) -> Point
 
     def size(along: Floats) -> Floats:
         near, far = (
-            _size(program, edge_variables(mesh, samples.diffusion_of_region, edges, along, hairs=k))
+            _size(program, edge_variables(mesh, samples.constants, edges, along, hairs=k))
             for k in (1, 2)
         )
         # Beside a singular corner, what vanishes on the boundary grows with the distance from it.
@@ -102,7 +102,7 @@ def _size(program: Program, variables: dict[str, Floats]) -> Floats:
 
 def _first_material(samples: Samples) -> dict[str, Floats]:
     """The search crosses regions. Their diffusion scales a pole, but hardly ever removes one."""
-    return {name: samples.inside[name][:1] for name in ("a00", "a01", "a11")}
+    return {name: samples.inside[name][:1] for name in samples.constants}
 
 
 def _largest_of_cells(points: Floats, sizes: Floats) -> Ints:

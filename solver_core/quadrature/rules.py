@@ -33,10 +33,10 @@ def gauss(count: int) -> tuple[Floats, Floats]:
 
 @cache
 def edge_rule(splits: int) -> tuple[Floats, Floats]:
-    """Points and weights on (0, 1): `GAUSS_POINTS` in each of 2^splits equal pieces."""
+    """Points and weights on (0, 1): `GAUSS_POINTS` in each of 2^splits equal parts."""
     points, weights = gauss(GAUSS_POINTS)
-    pieces = 2**splits
-    return (np.arange(pieces)[:, None] + points).ravel() / pieces, np.tile(weights, pieces) / pieces
+    parts = 2**splits
+    return (np.arange(parts)[:, None] + points).ravel() / parts, np.tile(weights, parts) / parts
 
 
 _MIDDLE = (1 - np.eye(3)) / 2
@@ -45,7 +45,7 @@ _QUARTERS = [*((np.eye(3) + corner) / 2 for corner in np.eye(3)), _MIDDLE]
 
 @cache
 def triangle_rule(splits: int) -> Rule:
-    """The six-point rule of degree 4 on each of 4^splits congruent pieces."""
+    """The six-point rule of degree 4 on each of 4^splits congruent parts."""
     if splits == 0:
         root = np.sqrt(38 - 44 * np.sqrt(0.4))
         spread = np.sqrt(213125 - 53320 * np.sqrt(10))
@@ -53,14 +53,14 @@ def triangle_rule(splits: int) -> Rule:
         weights = (620 + np.array([spread, -spread])) / 3720
         points = np.vstack([a + (1 - 3 * a) * np.eye(3) for a in orbits])
         return Rule(points, np.repeat(weights, 3))
-    piece = triangle_rule(splits - 1)
-    points = np.vstack([piece.barycentric @ quarter for quarter in _QUARTERS])
-    return Rule(points, np.tile(piece.weights, 4) / 4)
+    part = triangle_rule(splits - 1)
+    points = np.vstack([part.barycentric @ quarter for quarter in _QUARTERS])
+    return Rule(points, np.tile(part.weights, 4) / 4)
 
 
 @cache
-def skew_pieces(splits: int) -> Floats:
-    """(4^splits, 3, 3) the barycentric corners of pieces much like those of `triangle_rule`.
+def skew_subtriangles(splits: int) -> Floats:
+    """(4^splits, 3, 3) the barycentric corners of parts much like those of `triangle_rule`.
 
     Their sides miss the lines, such as x = ¼, along which a jump is harmless only to some meshes.
     """
@@ -69,7 +69,7 @@ def skew_pieces(splits: int) -> Floats:
     corners = np.eye(3)
     cuts = 0.4863 * corners[[1, 2, 0]] + 0.5137 * corners[[2, 0, 1]]
     quarters = [np.array([corners[k], cuts[k - 1], cuts[k - 2]]) for k in range(3)] + [cuts]
-    return np.concatenate([skew_pieces(splits - 1) @ quarter for quarter in quarters])
+    return np.concatenate([skew_subtriangles(splits - 1) @ quarter for quarter in quarters])
 
 
 def layers_within(ratio: float) -> int:

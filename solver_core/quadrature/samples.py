@@ -10,8 +10,9 @@ from solver_core.formula.fields import Vector
 from solver_core.mesh.triangulation import Mesh
 from solver_core.quadrature.cells import gauss_points
 from solver_core.quadrature.points import (
+    RegionConstants,
     edge_variables,
-    material_variables,
+    region_variables,
     rounded,
     triangle_variables,
 )
@@ -19,13 +20,13 @@ from solver_core.quadrature.rules import edge_rule, triangle_rule
 from solver_core.values.arrays import Floats, Ints, Point
 
 _TRIANGLES = 3_000
-_EDGE_PIECES = 2_000
+_EDGE_INTERVALS = 2_000
 
 
 @dataclass(frozen=True)
 class Samples:
     mesh: Mesh
-    diffusion_of_region: Floats
+    constants: RegionConstants
     cells: Floats = field(default_factory=lambda: np.empty((2, 4, 0)))
     """Some of those that a survey has divided: they close in on what is narrow or singular."""
     triangle_of_cell: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
@@ -41,7 +42,7 @@ class Samples:
     def close(self) -> dict[str, Floats]:
         """Points in the `cells`. Values there may be huge, or not finite."""
         x, y = self.cells[:, :1] + gauss_points(self.cells)[0][:, ::2]
-        materials = material_variables(self.mesh, self.diffusion_of_region, self.triangle_of_cell)
+        materials = region_variables(self.mesh, self.constants, self.triangle_of_cell)
         return {"x": x, "y": y} | materials
 
     def close_sizes(self, nodes: Vector) -> Floats:
@@ -91,15 +92,15 @@ class Samples:
         radius, turn = np.sqrt(steps * np.sqrt(2) % 1), steps * np.sqrt(3) % 1
         barycentric = np.array([1 - radius, radius * turn, radius * (1 - turn)])
         x, y = np.einsum("kn,nkd->dn", barycentric, mesh.points[mesh.triangles[triangles]])
-        materials = material_variables(mesh, self.diffusion_of_region, triangles)
+        materials = region_variables(mesh, self.constants, triangles)
         return {"x": x[None], "y": y[None]} | materials
 
     def in_triangles(self, barycentric: Floats) -> dict[str, Floats]:
-        return triangle_variables(self.mesh, self.diffusion_of_region, self.triangles, barycentric)
+        return triangle_variables(self.mesh, self.constants, self.triangles, barycentric)
 
     def on_edges(self, edges: Ints, side: int = 0) -> dict[str, Floats]:
-        along, _ = edge_rule(int(np.clip(np.log2(_EDGE_PIECES / max(len(edges), 1)), 0, 6)))
-        return edge_variables(self.mesh, self.diffusion_of_region, edges, along[:, None], side)
+        along, _ = edge_rule(int(np.clip(np.log2(_EDGE_INTERVALS / max(len(edges), 1)), 0, 6)))
+        return edge_variables(self.mesh, self.constants, edges, along[:, None], side)
 
     @cached_property
     def noise(self) -> float:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from solver_core.mesh.triangulation import Mesh, connect
-from solver_core.problem.curl import defined_on_breaks, may_break, rest_of, tangential
-from solver_core.problem.equation import BoundaryData, Equation
-from solver_core.quadrature.boundary_pieces import edge_pieces
+from solver_core.quadrature.breaks import defined_on_breaks, may_break, rest_of, tangential
 from solver_core.quadrature.cells import cells_of
+from solver_core.quadrature.data import BoundaryData, Data, Law
+from solver_core.quadrature.edge_intervals import edge_intervals
 from solver_core.quadrature.points import edge_variables, evaluate
 from solver_core.quadrature.rules import GAUSS_POINTS, gauss
 from solver_core.runtime.parallel import parallel_map
@@ -15,31 +15,33 @@ from solver_core.values.arrays import Floats, Ints
 _TRIANGLES_AT_ONCE = 200
 
 
-def side_moments(equation: Equation, mesh: Mesh, triangles: Ints) -> Floats:
+def side_moments(given: Data, mesh: Mesh, triangles: Ints) -> Floats:
     """(n, 2, 3) ∫ f·t and ∫ (2s − 1) f·t, seen from inside; NaN for a triangle with no break."""
-    assert equation.breaks is not None
+    assert given.breaks is not None
     moments, cells = np.full((len(triangles), 2, 3), np.nan), cells_of(mesh, triangles)
-    rows = np.flatnonzero(equation.breaks.meets(cells))
-    rows = rows[may_break(equation.load, cells[:, :, rows])]
+    rows = np.flatnonzero(given.breaks.meets(cells))
+    rows = rows[may_break(given.load, cells[:, :, rows])]
 
     def fill(chunk: Ints) -> None:
-        moments[chunk] = _on_sides(equation, mesh, triangles[chunk]).swapaxes(0, 1)
+        moments[chunk] = _on_sides(given, mesh, triangles[chunk]).swapaxes(0, 1)
 
     starts = range(0, len(rows), _TRIANGLES_AT_ONCE)
     parallel_map(fill, [rows[start : start + _TRIANGLES_AT_ONCE] for start in starts])
     return moments
 
 
-def _on_sides(equation: Equation, mesh: Mesh, triangles: Ints) -> Floats:
+def _on_sides(given: Data, mesh: Mesh, triangles: Ints) -> Floats:
     """(2, n, 3)"""
     corners = mesh.points[mesh.triangles[triangles]].reshape(-1, 2)
     apart, edges = connect(corners, np.arange(len(corners)).reshape(-1, 3)), np.arange(len(corners))
-    field, (points, weights) = equation.load_integrand.field, gauss(GAUSS_POINTS)
-    rest = BoundaryData(False, defined_on_breaks(rest_of(equation.load)), field, is_delicate=True)
-    pieces = edge_pieces(equation, apart, rest, edges)
-    s = pieces.along(points)
-    variables = edge_variables(apart, equation.diffusion_of_region[:1], pieces.row, s)
-    values = evaluate((tangential(defined_on_breaks(equation.load)),), variables, field)[0]
-    values *= pieces.width * np.hypot(*apart.edge_vectors(pieces.row).T)
-    sums = [np.bincount(pieces.row, weights @ item) for item in (values, (2 * s - 1) * values)]
+    field, (points, weights) = given.load_integrand.field, gauss(GAUSS_POINTS)
+    rest = BoundaryData(
+        Law.NEUMANN, defined_on_breaks(rest_of(given.load)), field, is_delicate=True
+    )
+    intervals = edge_intervals(given, apart, rest, edges)
+    s = intervals.along(points)
+    variables = edge_variables(apart, given.constants, intervals.row, s)
+    values = evaluate((tangential(defined_on_breaks(given.load)),), variables, field)[0]
+    values *= intervals.width * np.hypot(*apart.edge_vectors(intervals.row).T)
+    sums = [np.bincount(intervals.row, weights @ item) for item in (values, (2 * s - 1) * values)]
     return np.reshape(sums, (2, -1, 3))

@@ -189,7 +189,7 @@ def _settled(
         has_ridge = _is_straight(rough.ridge, rough.ridge_error)
         ridge = np.where(has_ridge, rough.ridge, rough.level)
         has_ridge = (has_ridge | is_straight) & (share > _TOLERANCE)
-        pieces = [(cells[:, :, ~done & ~is_due], owners[~done & ~is_due])]
+        subcells = [(cells[:, :, ~done & ~is_due], owners[~done & ~is_due])]
         for chosen, divide, *arguments in (
             (is_cut, geometry.cut, rough.level),
             (corner >= 0, geometry.layered, corner),
@@ -197,8 +197,8 @@ def _settled(
         ):
             if chosen.any():
                 parts, parents = divide(*_chosen(chosen, cells, *arguments))
-                pieces.append((parts, owners[chosen][parents]))
-        cells, owners = _joined(pieces)
+                subcells.append((parts, owners[chosen][parents]))
+        cells, owners = _joined(subcells)
         if len(owners) == 0:
             return
 

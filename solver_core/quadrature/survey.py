@@ -13,9 +13,9 @@ from solver_core.formula.evaluate import Program
 from solver_core.formula.expression import in_order
 from solver_core.formula.fields import Vector
 from solver_core.quadrature import cells as geometry
-from solver_core.quadrature.integrand import Integrand, Patch
-from solver_core.quadrature.points import evaluate, material_variables, rounded
-from solver_core.quadrature.rules import MOST_SPLITS, by_splits, skew_pieces, triangle_rule
+from solver_core.quadrature.integrand import BoxSet, Integrand
+from solver_core.quadrature.points import evaluate, region_variables, rounded
+from solver_core.quadrature.rules import MOST_SPLITS, by_splits, skew_subtriangles, triangle_rule
 from solver_core.quadrature.samples import Samples
 from solver_core.quadrature.subdivision import Findings, Integrals, integrate, scales_of
 from solver_core.values.arrays import Bools, Floats, Ints
@@ -44,7 +44,7 @@ def survey(
     if len(triangles) == 0:
         return integrand, samples
 
-    constants = material_variables(mesh, samples.diffusion_of_region, triangles)
+    constants = region_variables(mesh, samples.constants, triangles)
     budget = _CELLS / max(1, len(in_order(nodes)) / 60) + 8 * len(triangles)
     findings = Findings(integrand.norms.copy(), budget, np.full(len(triangles), np.inf))
     careful = integrate(integrand, cells, constants, findings)
@@ -60,7 +60,7 @@ def survey(
         integrand,
         norms=findings.norms,
         most_cells=_CELLS_IF_UNRESOLVED if is_unresolved else _CELLS,
-        delicate=Patch.around(mesh.bounds, cells[:, :, is_delicate], _FINE_GRID)
+        delicate=BoxSet.around(mesh.bounds, cells[:, :, is_delicate], _FINE_GRID)
         if is_delicate.any()
         else None,
         plain_size=float(findings.finest[is_delicate].min(initial=np.inf)) / 2,
@@ -78,7 +78,7 @@ def _least_norms(nodes: Vector, field: str, samples: Samples) -> Floats:
 
 
 def _suspects(integrand: Integrand, samples: Samples, resolution: float) -> tuple[Floats, Ints]:
-    """The pieces of triangles that a coarse grid cannot clear, and their triangles."""
+    """The subcells of triangles that a coarse grid cannot clear, and their triangles."""
     mesh = samples.mesh
     x, y = (np.linspace(mesh.bounds[k], mesh.bounds[k + 2], _COARSE_GRID + 1) for k in range(2))
     i, j = np.mgrid[:_COARSE_GRID, :_COARSE_GRID].reshape(2, -1)
@@ -87,7 +87,8 @@ def _suspects(integrand: Integrand, samples: Samples, resolution: float) -> tupl
     bottom, top = np.append(y[j], y[0]), np.append(y[j + 1], y[-1])
     boxes = {"x": np.array([left, right, right, left]), "y": np.array([bottom, bottom, top, top])}
     # No switch depends on A, so its largest entry shows what is rough.
-    boxes |= dict.fromkeys(("a00", "a01", "a11"), np.full(1, samples.diffusion_of_region.max()))
+    largest = max(values.max() for values in samples.constants.values())
+    boxes |= dict.fromkeys(samples.constants, np.full(1, largest))
     weights = np.ones(len(integrand.nodes))
     rough = Enclosure(integrand.nodes)(boxes, np.zeros(len(left)), weights, "height").size
     with np.errstate(over="ignore"):
@@ -97,14 +98,16 @@ def _suspects(integrand: Integrand, samples: Samples, resolution: float) -> tupl
     if not (is_rough[-1] and (is_rough[:-1].any() or box.min() < resolution)):
         return np.empty((2, 4, 0)), np.empty(0, dtype=int)
 
-    patch = Patch.of_boxes(mesh.bounds, is_rough[:-1].reshape(_COARSE_GRID, _COARSE_GRID))
+    rough_boxes = BoxSet.of_boxes(mesh.bounds, is_rough[:-1].reshape(_COARSE_GRID, _COARSE_GRID))
     found = []
     for splits, group in by_splits(np.sqrt(mesh.areas), resolution, MOST_SPLITS):
         corners = geometry.cells_of(mesh, group)[:, :3]
-        pieces = skew_pieces(splits)[:, [0, 1, 2, 2]].transpose(1, 0, 2).reshape(-1, 3) @ corners
-        pieces, triangles = pieces.reshape(2, 4, -1), np.tile(group, 4**splits)
-        is_suspect = patch.meets(pieces) | (np.ptp(pieces, axis=1) > box).any(axis=0)
-        found.append((pieces[:, :, is_suspect], triangles[is_suspect]))
+        subcells = (
+            skew_subtriangles(splits)[:, [0, 1, 2, 2]].transpose(1, 0, 2).reshape(-1, 3) @ corners
+        )
+        subcells, triangles = subcells.reshape(2, 4, -1), np.tile(group, 4**splits)
+        is_suspect = rough_boxes.meets(subcells) | (np.ptp(subcells, axis=1) > box).any(axis=0)
+        found.append((subcells[:, :, is_suspect], triangles[is_suspect]))
     cells, triangles = (np.concatenate(column, axis=-1) for column in zip(*found, strict=True))
     return cells, triangles
 

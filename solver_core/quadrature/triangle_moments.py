@@ -12,9 +12,9 @@ import numpy as np
 from solver_core.formula.evaluate import Program
 from solver_core.mesh.refine import Refinement
 from solver_core.mesh.triangulation import Mesh
-from solver_core.problem.equation import Equation
 from solver_core.quadrature.cells import areas, cells_of
-from solver_core.quadrature.points import material_variables, require_finite, triangle_variables
+from solver_core.quadrature.data import Data
+from solver_core.quadrature.points import region_variables, require_finite, triangle_variables
 from solver_core.quadrature.rules import (
     MOST_SPLITS,
     Rule,
@@ -46,25 +46,25 @@ class TriangleMoments(FrozenArrays):
     is_singular: Bools
     """(V,) the vertices at which an exact field is not finite"""
     curl: "TriangleMoments | None" = None
-    """Those of `Equation.curl`"""
+    """Those of `Data.curl`"""
     sides: Floats | None = None
-    """The `side_moments`, if there are `Equation.breaks`"""
+    """The `side_moments`, if there are `Data.breaks`"""
 
 
-def triangle_moments(equation: Equation, mesh: Mesh) -> TriangleMoments:
-    fields = len(equation.exact_fields)
-    load = np.empty((mesh.n_triangles, 3 * equation.components + 1))
+def triangle_moments(given: Data, mesh: Mesh) -> TriangleMoments:
+    fields = len(given.exact_fields)
+    load = np.empty((mesh.n_triangles, 3 * given.components + 1))
     exact = np.empty((mesh.n_triangles, fields + 2 if fields else 0))
-    is_singular = _singular_vertices(equation, mesh.points)
+    is_singular = _singular_vertices(given, mesh.points)
     triangles = np.arange(mesh.n_triangles)
-    _integrate(equation, mesh, triangles, load, exact, is_singular)
-    curl = triangle_moments(equation.curl, mesh) if equation.curl else None
-    sides = side_moments(equation, mesh, triangles) if equation.breaks else None
+    _integrate(given, mesh, triangles, load, exact, is_singular)
+    curl = triangle_moments(given.curl, mesh) if given.curl else None
+    sides = side_moments(given, mesh, triangles) if given.breaks else None
     return TriangleMoments(load, exact, is_singular, curl, sides)
 
 
 def refined_moments(
-    equation: Equation, coarse: TriangleMoments, refinement: Refinement
+    given: Data, coarse: TriangleMoments, refinement: Refinement
 ) -> TriangleMoments:
     """The moments on `refinement.mesh`, from those on the mesh before it."""
     mesh, parent = refinement.mesh, refinement.parent_of_triangle
@@ -73,15 +73,15 @@ def refined_moments(
     has_sibling[:-1] |= has_sibling[1:]
     load, exact = parallel_map(lambda rows: rows.take(parent, axis=0), [coarse.load, coarse.exact])
     new_points = mesh.points[len(coarse.is_singular) :]
-    is_singular = np.append(coarse.is_singular, _singular_vertices(equation, new_points))
+    is_singular = np.append(coarse.is_singular, _singular_vertices(given, new_points))
     new = np.flatnonzero(has_sibling)
-    _integrate(equation, mesh, new, load, exact, is_singular)
+    _integrate(given, mesh, new, load, exact, is_singular)
     curl, sides = None, None
-    if coarse.curl and equation.curl:
-        curl = refined_moments(equation.curl, coarse.curl, refinement)
+    if coarse.curl and given.curl:
+        curl = refined_moments(given.curl, coarse.curl, refinement)
     if coarse.sides is not None:
         sides = coarse.sides.take(parent, axis=0)
-        sides[new] = side_moments(equation, mesh, new)
+        sides[new] = side_moments(given, mesh, new)
     return TriangleMoments(load, exact, is_singular, curl, sides)
 
 
@@ -90,8 +90,8 @@ def _chunks(points: int) -> int:
     return 1 if 4 * points < _POINTS_AT_ONCE else 2 * -(-points // (2 * _POINTS_AT_ONCE))
 
 
-def _singular_vertices(equation: Equation, points: Floats) -> Bools:
-    program = Program(equation.exact_fields)
+def _singular_vertices(given: Data, points: Floats) -> Bools:
+    program = Program(given.exact_fields)
     chunks = np.array_split(points, _chunks(len(points)))
     finite = parallel_map(
         lambda chunk: np.isfinite(program({"x": chunk[:, 0], "y": chunk[:, 1]})).all(axis=0), chunks
@@ -100,23 +100,23 @@ def _singular_vertices(equation: Equation, points: Floats) -> Bools:
 
 
 def _integrate(
-    equation: Equation, mesh: Mesh, triangles: Ints, load: Floats, exact: Floats, is_singular: Bools
+    given: Data, mesh: Mesh, triangles: Ints, load: Floats, exact: Floats, is_singular: Bools
 ) -> None:
     """Fill the rows `triangles` of `load` and `exact`."""
-    components = equation.components
-    both = Program(equation.load + equation.exact_fields)
+    components = given.components
+    both = Program(given.load + given.exact_fields)
 
     def fill(task: tuple[Rule, Ints]) -> None:
         rule, rows = task
-        variables = triangle_variables(mesh, equation.diffusion_of_region, rows, rule.barycentric)
+        variables = triangle_variables(mesh, given.constants, rows, rule.barycentric)
         values = both(variables)
-        f = require_finite(values[:components], variables, equation.load_integrand.field)
+        f = require_finite(values[:components], variables, given.load_integrand.field)
         load[rows] = _load_moments(f, rule).T
-        if equation.exact_fields:
+        if given.exact_fields:
             exact[rows] = _exact_moments(values[components:], variables, rule).T
 
     tasks = []
-    resolution = np.inf if _is_constant(both) else equation.resolution
+    resolution = np.inf if _is_constant(both) else given.resolution
     for splits, group in by_splits(np.sqrt(mesh.areas[triangles]), resolution, MOST_SPLITS):
         rule = triangle_rule(splits)
         chunks = _chunks(len(group) * len(rule.weights))
@@ -125,31 +125,31 @@ def _integrate(
         ]
     parallel_map(fill, tasks)
 
-    subdivided = _integrate_delicate(equation, mesh, triangles, load, exact)
+    subdivided = _integrate_delicate(given, mesh, triangles, load, exact)
     if is_singular.any():
         touching = triangles[_touches(mesh.triangles, triangles, is_singular)]
         touching = np.setdiff1d(touching, subdivided)
         # More than these come from a singular line, which a corner rule does not resolve.
         for triangle in touching[:_MOST_SINGULAR_TRIANGLES]:
-            exact[triangle] = _singular_moments(equation, mesh, triangle, is_singular)
+            exact[triangle] = _singular_moments(given, mesh, triangle, is_singular)
 
 
 def _integrate_delicate(
-    equation: Equation, mesh: Mesh, triangles: Ints, load: Floats, exact: Floats
+    given: Data, mesh: Mesh, triangles: Ints, load: Floats, exact: Floats
 ) -> Ints:
     """Replace the rows in which the plain rule misses something.
 
     Returns those of `exact` that were subdivided deeply enough to need no corner rule.
     """
-    of_load, of_exact = equation.load_integrand, equation.exact_integrand
-    of_exact = of_exact if equation.exact_fields else None
+    of_load, of_exact = given.load_integrand, given.exact_integrand
+    of_exact = of_exact if given.exact_fields else None
     if not (of_load.delicate or (of_exact and of_exact.delicate)):
         return triangles[:0]
     cells, sizes = cells_of(mesh, triangles), np.sqrt(mesh.areas[triangles])
     is_delicate = of_load.is_delicate(cells, sizes)
     if is_delicate.any():
         rows, some = triangles[is_delicate], cells[:, :, is_delicate]
-        materials = material_variables(mesh, equation.diffusion_of_region, rows)
+        materials = region_variables(mesh, given.constants, rows)
         load[rows] = _load_from(integrate(of_load, some, materials), some).T
     if of_exact is None:
         return triangles[:0]
@@ -157,9 +157,9 @@ def _integrate_delicate(
     is_delicate |= of_exact.is_delicate(cells, sizes)
     rows = triangles[is_delicate]
     if len(rows):
-        materials = material_variables(mesh, equation.diffusion_of_region, rows)
+        materials = region_variables(mesh, given.constants, rows)
         found = integrate(of_exact, cells[:, :, is_delicate], materials)
-        count, squares = len(equation.exact_fields), found.variance
+        count, squares = len(given.exact_fields), found.variance
         mixed = (squares[2] - squares[0] - squares[1]) / 2
         exact[rows] = _exact_rows(found.mean[:count], squares[:count], mixed, materials).T
     return triangles[is_delicate & (sizes > 2.0**36 * of_exact.thinnest)]
@@ -178,17 +178,15 @@ def _is_constant(program: Program) -> bool:
     return all(root.value is not None for root in program.roots)
 
 
-def _singular_moments(equation: Equation, mesh: Mesh, triangle: int, is_singular: Bools) -> Floats:
+def _singular_moments(given: Data, mesh: Mesh, triangle: int, is_singular: Bools) -> Floats:
     vertices = mesh.triangles[triangle]
     size = np.sqrt(mesh.areas[triangle])
     # Closer to a vertex than this, a point rounds onto it or its powers underflow.
     nearest = np.maximum(2.0**-48 * np.abs(mesh.points[vertices]).max(axis=1), 1e-74)
     layers = [layers_within(nearest[k] / size) if is_singular[vertices[k]] else 2 for k in range(3)]
     rule = corner_rule(tuple(layers))
-    variables = triangle_variables(
-        mesh, equation.diffusion_of_region, np.array([triangle]), rule.barycentric
-    )
-    return _exact_moments(Program(equation.exact_fields)(variables), variables, rule)[:, 0]
+    variables = triangle_variables(mesh, given.constants, np.array([triangle]), rule.barycentric)
+    return _exact_moments(Program(given.exact_fields)(variables), variables, rule)[:, 0]
 
 
 def _load_moments(f: Floats, rule: Rule) -> Floats:

@@ -11,6 +11,7 @@ import numpy as np
 from solver_core.mesh.triangulation import Mesh
 from solver_core.methods.table import method_of
 from solver_core.problem.pieces import outer_normals
+from solver_core.quadrature.data import Law, by_law
 from solver_core.results.solved_level import SolvedLevel, require_level
 from solver_core.values.arrays import Floats
 
@@ -54,7 +55,9 @@ def force_of_part(level: SolvedLevel) -> Floats | None:
     edges = mesh.boundary_edges
     gradient = solution.gradient[mesh.triangles_of_edge[edges, 0]]
     rise = np.einsum("bcd,bd->bc", gradient, mesh.edge_vectors(edges))
-    rise = np.where(solution.boundary.is_dirichlet[:, None], solution.boundary.slope, rise)
+    rise = by_law(
+        solution.boundary.laws, {Law.DIRICHLET: solution.boundary.slope, Law.NEUMANN: rise}
+    )
     # Without divergence, ∇uᵀn is the derivative of u along the boundary, turned by a right angle.
     tractions = _reactions(level) + level.equation.problem.viscosity * rise[:, ::-1] * (-1.0, 1.0)
     return np.column_stack([_by_part(mesh, -column) for column in tractions.T])

@@ -37,7 +37,7 @@ def exact_offsets(level: SolvedLevel) -> Floats:
     """(T, k) the constants in the exact u and p that the data leave open."""
     solution, pieces = level.solution, level.solution.pieces
     offsets: Floats = np.zeros(solution.gradient.shape[:2])
-    if pieces is not None and pieces.is_floating.any():
+    if pieces is not None and pieces.is_unanchored.any():
         offsets = _open_constants(level, _error_moments(level)[0])
     if len(level.equation.exact_fields) < 5 or solution.pressure is None or pieces is None:
         return offsets
@@ -52,9 +52,9 @@ def _exact_u(equation: Equation) -> Program:
 
 def _open_constants(level: SolvedLevel, mean: Floats) -> Floats:
     pieces = level.solution.pieces
-    if pieces is None or not pieces.is_floating.any():
+    if pieces is None or not pieces.is_unanchored.any():
         return np.zeros_like(mean)
-    return np.column_stack([pieces.means(column, pieces.is_floating) for column in mean.T])
+    return np.column_stack([pieces.means(column, pieces.is_unanchored) for column in mean.T])
 
 
 def _error_moments(level: SolvedLevel) -> tuple[Floats, Floats]:
@@ -64,7 +64,7 @@ def _error_moments(level: SolvedLevel) -> tuple[Floats, Floats]:
 
     def fill(task: tuple[Rule, Ints]) -> None:
         rule, rows = task
-        variables = triangle_variables(mesh, equation.diffusion_of_region, rows, rule.barycentric)
+        variables = triangle_variables(mesh, equation.constants, rows, rule.barycentric)
         at_midpoints = level.solution.u.take(mesh.edges_of_triangle.take(rows, axis=0), axis=0)
         error = program(variables) - (1 - 2 * rule.barycentric) @ at_midpoints.T
         mean[rows] = (own := rule.weights @ error).T

@@ -24,15 +24,13 @@ from solver_core.runs.view import require_probes
 from solver_core.runtime.cancel import checkpoint
 from solver_core.stopping import Stop
 from solver_core.values.arrays import Ints, Point
+from solver_core.values.html_table import html_table
 from solver_core.values.records import conformed
 
 
 @dataclass(frozen=True)
 class Row:
-    """The numbers of one level: the columns of `history.csv`. None is what does not apply.
-
-    A row never changes, except that its bound may arrive later: the loop does not wait for it.
-    """
+    """The numbers of one level: the columns of `history.csv`. None is what does not apply."""
 
     level: int
     triangles: int
@@ -57,16 +55,38 @@ class Row:
             return None
         return Bound(self.guaranteed_bound, self.relative_bound, self.why_no_bound)
 
-    def receive(self, bound: Bound | None) -> None:
-        if bound is not None and self.bound is None:
-            vars(self).update(
-                relative_bound=bound.relative,
-                guaranteed_bound=bound.value,
-                why_no_bound=bound.reason,
-            )
-
 
 COLUMNS = tuple(column.name for column in fields(Row))
+_SHOWN_IN_NOTEBOOKS = (
+    "level",
+    "dofs",
+    "estimator",
+    "error",
+    "pressure_error",
+    "guaranteed_bound",
+    "marked",
+    "seconds",
+)
+
+
+@dataclass(eq=False)
+class RowSlot:
+    """The place of a level's row, shared by all runs that have this level.
+
+    The loop does not wait for the guaranteed bound. When that arrives, perhaps from another thread,
+    a row that has it takes the place of the row that lacked it.
+    """
+
+    row: Row
+
+    def receive(self, bound: Bound | None) -> None:
+        if bound is not None and self.row.bound is None:
+            self.row = replace(
+                self.row,
+                guaranteed_bound=bound.value,
+                relative_bound=bound.relative,
+                why_no_bound=bound.reason,
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +103,7 @@ class Run:
 
     equation: Equation
     initial_mesh: Mesh
-    rows: tuple[Row, ...] = ()
+    slots: tuple[RowSlot, ...] = ()
     """One for each level that has been estimated"""
     choices: tuple[Choice, ...] = ()
     """One for each level that has been marked"""
@@ -93,16 +113,28 @@ class Run:
     """One for each row; those that are not given are blank."""
 
     def __post_init__(self) -> None:
-        blank = (Quantities() for _ in self.rows[len(self.quantities) :])
-        object.__setattr__(self, "quantities", (*self.quantities[: len(self.rows)], *blank))
+        blank = (Quantities() for _ in self.slots[len(self.quantities) :])
+        object.__setattr__(self, "quantities", (*self.quantities[: len(self.slots)], *blank))
 
     def _repr_html_(self) -> str:
-        from solver_core.runs.notebook import run_html
-
-        return run_html(self)
+        values = {name: [getattr(row, name) for row in self.rows] for name in _SHOWN_IN_NOTEBOOKS}
+        values = {name: own for name, own in values.items() if any(v is not None for v in own)}
+        rates = {
+            name: fitted_rate(values["dofs"], values[name])
+            for name in ("estimator", "error", "pressure_error")
+            if name in values
+        }
+        slopes = ", ".join(f"{name} {rate:.3f}" for name, rate in rates.items() if rate is not None)
+        title = f"Run: {self.label}." + f" Slopes against DOFs: {slopes}." * bool(slopes)
+        return html_table(title, tuple(values), list(zip(*values.values(), strict=True)))
 
     def __repr__(self) -> str:
         return f"Run({self.label}; up to {self.phase.name} of level {self.index})"
+
+    @property
+    def rows(self) -> tuple[Row, ...]:
+        """The numbers of each level that has been estimated, with the bounds that have arrived."""
+        return tuple([slot.row for slot in self.slots])
 
     @property
     def strategies(self) -> list[Strategy | None]:
@@ -137,15 +169,15 @@ class Run:
 
     def with_level(self, level: Level, probes: Sequence[Point] = ()) -> "Run":
         """The run that ends with `level`; whatever came after it is dropped."""
-        rows, choices = self.rows[: level.index], self.choices[: level.index]
+        slots, choices = self.slots[: level.index], self.choices[: level.index]
         if level.phase >= Phase.ESTIMATE:
-            rows += (row_of(level),)
-            rows[-1].receive(level.known_bound)
-            if level.index < len(self.rows):
-                rows[-1].receive(self.rows[level.index].bound)
+            slots += (RowSlot(row_of(level)),)
+            slots[-1].receive(level.known_bound)
+            if level.index < len(self.slots):
+                slots[-1].receive(self.slots[level.index].row.bound)
         if level.phase >= Phase.MARK:
             choices += (Choice(level.marks.marked, level.marks.strategy),)
-        run = replace(self, rows=rows, choices=choices, index=level.index, phase=level.phase)
+        run = replace(self, slots=slots, choices=choices, index=level.index, phase=level.phase)
         if level.phase >= Phase.ESTIMATE:
             run.quantities[-1].measure(level, probes)
         return run
@@ -220,7 +252,7 @@ def record(
         if l2_error and level.phase >= Phase.ESTIMATE:
             run.quantities[-1].measure(level, with_l2=True)
         if bound and level.phase >= Phase.ESTIMATE:
-            run.rows[-1].receive(level.bound)
+            run.slots[-1].receive(level.bound)
     if run is None:
         raise InputError("There is no level to record.")
     return run
@@ -229,14 +261,15 @@ def record(
 def supply_bounds(run: Run) -> Generator[Row, None, None]:
     """Give each row that lacks its bound that bound, and yield it. This solves its level again."""
     known, reason = None, why_no_bound(run.equation)
-    for row in run.rows:
-        if row.bound is None and reason:
-            row.receive(Bound(None, None, reason))
-            yield row
-        elif row.bound is None:
-            known = Level(run.equation, run.mesh_at(row.level, known), row.level)
-            row.receive(solved(known).bound)
-            yield row
+    for index, slot in enumerate(run.slots):
+        if slot.row.bound is not None:
+            continue
+        if reason:
+            slot.receive(Bound(None, None, reason))
+        else:
+            known = Level(run.equation, run.mesh_at(index, known), index)
+            slot.receive(solved(known).bound)
+        yield slot.row
 
 
 def supply_quantities(

@@ -10,7 +10,7 @@ from solver_core.mesh.labelling import labelled
 from solver_core.mesh.refine import refine, refine_uniformly
 from solver_core.mesh.triangulation import Mesh, connect
 from solver_core.results.warming import warm_up as warm_up_fields
-from solver_core.runs.history import row_of
+from solver_core.runs.history import RowSlot, row_of
 from solver_core.runtime.cancel import checkpoint
 from solver_core.runtime.compiling import is_cholesky_ready, is_warming, note_cholesky_ready
 from solver_core.solve.elements import nodal_averages
@@ -31,7 +31,7 @@ def warm_up_loop() -> None:
             for level in adaptive_loop(_large_mesh(name), problem, stop=stop):
                 checkpoint()
                 if level.phase == Phase.MARK:
-                    row_of(level).receive(level.bound)
+                    RowSlot(row_of(level)).receive(level.bound)
             note_cholesky_ready()
     finally:
         is_warming.reset(token)

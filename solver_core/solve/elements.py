@@ -45,7 +45,7 @@ def nodal_averages(mesh: Mesh, u: Floats) -> Floats:
 
 def element_matrices(
     mesh: Mesh,
-    diffusion_of_region: Floats,
+    diffusion: Floats,
     components: int,
     triangles: Ints | None = None,
     penalty: float = 0.0,
@@ -56,7 +56,7 @@ def element_matrices(
     """
     rows = np.arange(mesh.n_triangles) if triangles is None else triangles
     matrices = np.empty((len(rows), 3 * components, 3 * components))
-    arrays = (mesh.points, mesh.triangles, mesh.areas, mesh.region_of_triangle, diffusion_of_region)
+    arrays = (mesh.points, mesh.triangles, mesh.areas, mesh.region_of_triangle, diffusion)
     _matrices(*arrays, penalty, rows, matrices)
     return matrices
 

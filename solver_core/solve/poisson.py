@@ -10,7 +10,7 @@ import numpy as np
 from solver_core.errors import SolverError
 from solver_core.linalg.factorisation import Solver, factorise
 from solver_core.linalg.unknowns import Unknowns
-from solver_core.mesh.triangulation import NONE, Mesh
+from solver_core.mesh.triangulation import NONE
 from solver_core.runtime.cancel import checkpoint
 from solver_core.solve.elements import against_normals, element_matrices, gradient_from
 from solver_core.solve.system import System
@@ -25,8 +25,7 @@ _MOST_STEPS = 300
 
 def solve_poisson(system: System) -> tuple[Floats, Floats, None]:
     """(sites, 1) u, its gradient, and no pressure."""
-    eigenvalues = np.linalg.eigvalsh(system.diffusion_of_region)
-    is_high = eigenvalues.max() > _HIGH_CONTRAST * eigenvalues.min()
+    is_high = system.coefficients.contrast > _HIGH_CONTRAST
     solver = _factorise(system, _STIFFENING * is_high)
     start = _gradient(system, system.prescribed) if system.prescribed.any() else None
     change = solver(system.load if start is None else _residual(system, start))
@@ -43,15 +42,6 @@ def solve_poisson(system: System) -> tuple[Floats, Floats, None]:
     return *_corrected(system, solver, u, gradient), None
 
 
-def diffusive_flux(mesh: Mesh, diffusion_of_region: Floats, gradient: Floats) -> Floats:
-    """(T, c, 2) A∇u"""
-    if (diffusion_of_region == np.eye(2)).all():
-        return gradient
-    diffusion = diffusion_of_region.take(mesh.region_of_triangle, axis=0)
-    flux: Floats = gradient[:, :, :1] * diffusion[:, :1] + gradient[:, :, 1:] * diffusion[:, 1:]
-    return flux
-
-
 def _dot(a: Floats, b: Floats) -> float:
     return float(np.einsum("ec,ec", a, b))
 
@@ -62,7 +52,7 @@ def _gradient(system: System, u: Floats) -> Floats:
 
 def _action(system: System, gradient: Floats) -> Floats:
     """(sites, 1) ∫ A `gradient` · ∇v for each basis function v."""
-    flux = diffusive_flux(system.mesh, system.diffusion_of_region, gradient)
+    flux = system.coefficients.flux(system.mesh, gradient)
     return against_normals(system.mesh, system.sites, len(system.is_free), flux)
 
 
@@ -73,7 +63,7 @@ def _residual(system: System, gradient: Floats) -> Floats:
 
 def _energy(system: System, gradient: Floats, other: Floats | None = None) -> float:
     """∫ A `gradient` · `other`, by default with itself."""
-    flux = diffusive_flux(system.mesh, system.diffusion_of_region, gradient)
+    flux = system.coefficients.flux(system.mesh, gradient)
     return float(
         np.einsum("t,tcd,tcd", system.mesh.areas, gradient if other is None else other, flux)
     )
@@ -84,7 +74,7 @@ def _factorise(system: System, stiffening: float) -> Solver:
     mesh = system.mesh
 
     def matrices_of(triangles: Ints) -> Floats:
-        matrices = element_matrices(mesh, system.diffusion_of_region, 1, triangles)
+        matrices = element_matrices(mesh, system.coefficients.diffusion, 1, triangles)
         return matrices * (1 + stiffening * np.eye(3)) if stiffening else matrices
 
     return factorise(matrices_of, Unknowns(mesh, system.sites, system.is_free), system.head_start)
@@ -93,7 +83,7 @@ def _factorise(system: System, stiffening: float) -> Solver:
 def _with_constants(system: System, solver: Solver) -> Solver:
     """Add the correction by a constant on each stiff island, which the factor gets wrong."""
     mesh = system.mesh
-    stiffness = np.linalg.eigvalsh(system.diffusion_of_region)[:, 1]
+    stiffness = system.coefficients.largest
     decades = np.floor(np.log10(stiffness / stiffness.min()))
     islands = [
         _islands(system, np.flatnonzero(decades[mesh.region_of_triangle] >= decade))
@@ -127,7 +117,7 @@ def _islands(system: System, triangles: Ints) -> tuple[Ints, Ints, Floats]:
     rim = np.flatnonzero((of_side != of_side[:, :1]).any(axis=1))
     corners, of_side = mesh.points[mesh.triangles[rim]], of_side[rim]
     normals = (corners[:, [2, 0, 1]] - corners[:, [1, 2, 0]])[:, :, ::-1] * (1.0, -1.0)
-    diffusion = system.diffusion_of_region[mesh.region_of_triangle[rim]]
+    diffusion = system.coefficients.diffusion[mesh.region_of_triangle[rim]]
     entries = np.einsum("tid,tde,tje->tij", normals, diffusion, normals)
     rows = (entries * (of_side[:, :, None] == of_side[:, None])).sum(axis=2) / mesh.areas[rim, None]
     energy = np.bincount(of_side.ravel() + 1, rows.ravel(), island.max(initial=0) + 2)[1:]
@@ -146,21 +136,21 @@ def _corrected(
         if not error > _AIM * _energy(system, gradient):
             break
         direction = change + error / previous * direction
-        slope = _gradient(system, direction)
-        step, previous = error / _energy(system, slope), error
-        u, gradient = u + step * direction, gradient + step * slope
-        residual = residual - step * _action(system, slope)
+        along = _gradient(system, direction)
+        step, previous = error / _energy(system, along), error
+        u, gradient = u + step * direction, gradient + step * along
+        residual = residual - step * _action(system, along)
 
     # The updated residual knows nothing of what rounding has done to u itself.
     rounded = _gradient(system, u)
     residual = _residual(system, rounded)
-    eigenvalues = np.linalg.eigvalsh(system.diffusion_of_region)
+    coefficients = system.coefficients
     # This stands in for the energy of a constant u.
-    noise = min(1e-28 * eigenvalues.max(), 1e-15 * eigenvalues.min()) * _dot(u, u)
+    noise = min(1e-28 * coefficients.largest.max(), 1e-15 * coefficients.least.min()) * _dot(u, u)
     if abs(_dot(residual, solver(residual))) > _TOLERANCE * _energy(system, rounded) + noise:
         raise SolverError(
             "The linear system cannot be solved to four digits in floating point. The contrast of "
-            f"A is {eigenvalues.max() / eigenvalues.min():.3g}; lower it, or the domain's length "
+            f"A is {coefficients.contrast:.3g}; lower it, or the domain's length "
             "over its width."
         )
     return u, rounded

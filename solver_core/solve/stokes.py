@@ -14,10 +14,11 @@ import numpy as np
 from solver_core.errors import SolverError
 from solver_core.linalg.factorisation import factorise, uses_cholesky
 from solver_core.linalg.unknowns import Unknowns
+from solver_core.problem.coefficients import Coefficients
 from solver_core.runtime.kernel import kernel
 from solver_core.solve.elements import against_gradients, broken_gradient, element_matrices
 from solver_core.solve.system import System
-from solver_core.values.arrays import Floats, frozen
+from solver_core.values.arrays import Floats
 
 # A correction shrinks the error by 1/(penalty · β²), β being the inf-sup constant, until the
 # rounding error of the factor, which grows with the penalty, takes over.
@@ -32,9 +33,9 @@ Corrector = Callable[[Floats, Floats], tuple[Floats, Floats, Floats]]
 
 def solve_stokes(system: System) -> tuple[Floats, Floats, Floats]:
     """(E, 2) u, its gradient, and (T,) p. u and p/ν solve the equations of viscosity 1 for f/ν."""
-    viscosity = system.diffusion_of_region[0, 0, 0]
-    unit = frozen(system.diffusion_of_region / viscosity)
-    u, pressure = _solve(replace(system, diffusion_of_region=unit, load=system.load / viscosity))
+    viscosity = system.coefficients.diffusion[0, 0, 0]
+    unit = Coefficients(system.coefficients.diffusion / viscosity)
+    u, pressure = _solve(replace(system, coefficients=unit, load=system.load / viscosity))
     return u, broken_gradient(system.mesh, u), viscosity * pressure
 
 
@@ -89,12 +90,12 @@ def _correct_until_solved(system: System, correct: Corrector) -> tuple[Floats, F
     gradient = broken_gradient(mesh, u)
     previous_change = np.inf
     while True:
-        du, slope, dp = correct(gradient, pressure)
+        du, gradient_change, dp = correct(gradient, pressure)
         dp -= pieces.means(dp, pieces.is_enclosed)
         u += du
-        gradient += slope
+        gradient += gradient_change
         pressure += dp
-        change, size = _norm(mesh.areas, slope, dp), _norm(mesh.areas, gradient, pressure)
+        change, size = _norm(mesh.areas, gradient_change, dp), _norm(mesh.areas, gradient, pressure)
         # The last term stands in for the others in a uniform flow, where they vanish.
         if change <= _TOLERANCE * (size + 1e-2 * max(u.max(), -u.min())):
             return u, pressure
@@ -105,15 +106,17 @@ def _correct_until_solved(system: System, correct: Corrector) -> tuple[Floats, F
 
 def _penalty_corrector(system: System) -> Corrector:
     mesh = system.mesh
-    matrices_of = partial(element_matrices, mesh, system.diffusion_of_region, 2, penalty=_PENALTY)
+    matrices_of = partial(
+        element_matrices, mesh, system.coefficients.diffusion, 2, penalty=_PENALTY
+    )
     velocities = Unknowns(mesh, system.sites, system.is_free, 2)
     solve = factorise(matrices_of, velocities, system.head_start)
 
     def correct(gradient: Floats, pressure: Floats) -> tuple[Floats, Floats, Floats]:
         dp = -_PENALTY * _divergence(gradient)
         du = solve(_residual(system, gradient, pressure + dp))
-        slope = broken_gradient(mesh, du)
-        return du, slope, dp - _PENALTY * _divergence(slope)
+        gradient_change = broken_gradient(mesh, du)
+        return du, gradient_change, dp - _PENALTY * _divergence(gradient_change)
 
     return correct
 
@@ -127,7 +130,7 @@ def _saddle_point_corrector(system: System) -> Corrector:
     corners = mesh.points[mesh.triangles]
     normals = (corners[:, [2, 0, 1]] - corners[:, [1, 2, 0]])[:, :, ::-1] * (1.0, -1.0)
     matrices = np.zeros((mesh.n_triangles, 7, 7))
-    matrices[:, :6, :6] = element_matrices(mesh, system.diffusion_of_region, 2)
+    matrices[:, :6, :6] = element_matrices(mesh, system.coefficients.diffusion, 2)
     matrices[:, 6, :6] = matrices[:, :6, 6] = -normals.reshape(-1, 6) / size[:, None]
     pressures = n_velocities + np.arange(mesh.n_triangles)
     velocities = Unknowns(mesh, system.sites, system.is_free, 2)

@@ -7,6 +7,7 @@ import numpy as np
 from solver_core.errors import SolverError
 from solver_core.linalg.factorisation import HeadStart
 from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.coefficients import Coefficients
 from solver_core.problem.equation import Equation
 from solver_core.problem.pieces import Pieces, outer_normals
 from solver_core.quadrature.boundary_moments import BoundaryMoments
@@ -41,7 +42,7 @@ class System:
     sites: Ints
     """(T, 3) where the unknowns sit: on edges, or on vertices. On a triangle, the basis function
     of its site k has the gradient N_k / |T|."""
-    diffusion_of_region: Floats
+    coefficients: Coefficients
     is_free: Bools
     prescribed: Floats
     load: Floats
@@ -77,13 +78,13 @@ def build_system(
     pieces, values = None, boundary.mean
     if equation.is_stokes or not is_dirichlet.all():
         pieces = Pieces.of(equation, mesh)
-        _anchor_floating_pieces(load, is_free, mesh, pieces)
+        _anchor_pieces(load, is_free, mesh, pieces)
         if equation.is_stokes:
             values = _without_net_flux(values, mesh, pieces)
     prescribed = np.zeros((mesh.n_edges, equation.components))
     prescribed[edges[is_dirichlet]] = values[is_dirichlet]
-    sites, diffusion = mesh.edges_of_triangle, equation.diffusion_of_region
-    return System(mesh, sites, diffusion, is_free, prescribed, load, pieces, head_start)
+    sites, coefficients = mesh.edges_of_triangle, equation.coefficients
+    return System(mesh, sites, coefficients, is_free, prescribed, load, pieces, head_start)
 
 
 def solution_of(
@@ -94,9 +95,9 @@ def solution_of(
 ) -> Solution:
     """From u at the midpoints, its gradient and p. Where a constant is open, u gets mean zero."""
     (u, gradient, pressure), mesh, pieces = found, system.mesh, system.pieces
-    if pieces is not None and pieces.is_floating.any():
+    if pieces is not None and pieces.is_unanchored.any():
         for column in u.T:
-            means = pieces.means(column[mesh.edges_of_triangle].mean(axis=1), pieces.is_floating)
+            means = pieces.means(column[mesh.edges_of_triangle].mean(axis=1), pieces.is_unanchored)
             column -= means[mesh.triangles_of_edge[:, 0]]
     work = float(np.einsum("ec,ec", system.load, u))
     if not np.isfinite(work):
@@ -106,7 +107,7 @@ def solution_of(
 
 def _add_flux_data(load: Floats, mesh: Mesh, boundary: BoundaryMoments) -> None:
     """Along an edge its own basis function is 1; the triangle's other two are ±(2s − 1)."""
-    is_flux = ~boundary.is_dirichlet
+    is_flux = boundary.is_neumann
     edges = mesh.boundary_edges[is_flux]
     lengths = np.hypot(*mesh.edge_vectors(edges).T)[:, None]
     sides = mesh.edges_of_triangle[mesh.triangles_of_edge[edges, 0]]
@@ -116,17 +117,17 @@ def _add_flux_data(load: Floats, mesh: Mesh, boundary: BoundaryMoments) -> None:
     np.add.at(load, sides[rows, (own + 2) % 3], -lengths * boundary.slope[is_flux])
 
 
-def _anchor_floating_pieces(load: Floats, is_free: Bools, mesh: Mesh, pieces: Pieces) -> None:
+def _anchor_pieces(load: Floats, is_free: Bools, mesh: Mesh, pieces: Pieces) -> None:
     """Without Dirichlet data, spread what quadrature leaves of ∫f + ∫g, and hold one edge at 0."""
-    if not pieces.is_floating.any():
+    if not pieces.is_unanchored.any():
         return
     piece_of_edge = pieces.of_triangle[mesh.triangles_of_edge[:, 0]]
     mass = np.bincount(mesh.edges_of_triangle.ravel(), np.repeat(mesh.areas / 3, 3))
     for column in load.T:
         defect = np.bincount(piece_of_edge, column) / np.bincount(piece_of_edge, mass)
-        column -= mass * (defect * pieces.is_floating)[piece_of_edge]
+        column -= mass * (defect * pieces.is_unanchored)[piece_of_edge]
     _, first_edges = np.unique(piece_of_edge, return_index=True)
-    is_free[first_edges[pieces.is_floating]] = False
+    is_free[first_edges[pieces.is_unanchored]] = False
 
 
 def _without_net_flux(values: Floats, mesh: Mesh, pieces: Pieces) -> Floats:

@@ -78,7 +78,7 @@ def total_error(row: Row, equation: Equation) -> float | None:
 
     The pressure-robust estimator is about the velocity alone, so there p is left out.
     """
-    has_pressure = equation.is_stokes and not equation.is_pressure_robust
+    has_pressure = equation.is_stokes and not equation.method.is_pressure_robust
     pressure_error = row.pressure_error if has_pressure else 0.0
     if row.error is None or pressure_error is None:
         return None
@@ -101,7 +101,7 @@ def total_errors_against_finest(run: Run) -> Iterator[float]:
     def error_of(level: Level) -> float:
         fall = energy_fall(level, finest)
         squares = fall.difference_squared
-        if not run.equation.is_pressure_robust:
+        if not run.equation.method.is_pressure_robust:
             squares += fall.pressure_difference_squared
         return float(np.sqrt(squares + level.estimate.oscillation**2))
 

@@ -67,7 +67,7 @@ def _elements(equation: Equation, forest: Forest) -> _Elements:
     )
     moments = triangle_moments(replace(equation, exact_fields=()), apart).load
     means = moments[:, :-1].reshape(-1, 3, components).sum(axis=1)
-    matrices = element_matrices(apart, equation.diffusion_of_region, components)
+    matrices = element_matrices(apart, equation.coefficients.diffusion, components)
     loads = apart.areas[:, None] * moments[:, :-1]
     if equation.is_stokes:
         viscosity = equation.problem.viscosity
@@ -78,7 +78,7 @@ def _elements(equation: Equation, forest: Forest) -> _Elements:
             np.pad(loads, [(0, 0), (0, 1)]),
         )
         matrices[:, 6, :6] = matrices[:, :6, 6] = divergence
-    weights = equation.weight_of_region[apart.region_of_triangle]
+    weights = equation.coefficients.weight[apart.region_of_triangle]
     edges = np.array(forest.edges_of_triangle)
     return _Elements(
         matrices=matrices,

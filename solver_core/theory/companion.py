@@ -33,7 +33,7 @@ class Quadratic(FrozenArrays):
 
 def why_no_companion(equation: Equation) -> str | None:
     """Why K and J do not act on the solutions of `equation`, or None if they do."""
-    if equation.is_conforming:
+    if equation.method.is_conforming:
         return "The operators mend the jumps of a Crouzeix-Raviart function, and this u has none."
     if equation.vanishes_on_boundary:
         return None

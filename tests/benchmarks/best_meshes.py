@@ -3,7 +3,7 @@
 import time
 
 from solver_core import Problem, load_example
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.theory.best_meshes import enumerate_meshes
 
 NEW_VERTICES = 12

@@ -85,7 +85,7 @@ def test_what_does_not_apply_says_so(other):
         other.choose("Instrument", box.itemText(index))
         reason = other.window.findChild(object, "theory.reason")
         reasons += [box.key] * reason.isVisible()
-    is_p1 = other.level.equation.is_conforming
+    is_p1 = other.level.equation.method.is_conforming
     assert reasons == ["operators"] * is_p1 + ["diamond", "optimality", "bound"]
     other.type("Error in per cent", "5").press("Ctrl+R")
     assert "Stop on the estimator instead" in other.texts()

@@ -18,7 +18,7 @@ from solver_core import (
     record,
     stopping,
 )
-from solver_core.runs.history import row_of
+from solver_core.runs.history import RowSlot, row_of
 from tests.meshes import l_shape
 from tests.random_domains import random_mesh
 
@@ -92,9 +92,9 @@ def test_the_history_brings_back_any_level(name):
     example = load_example(name)
     run = record(adaptive_loop(example.mesh, example.problem, stop=Stop(max_levels=6)))
     for level in (run.level_at(3), run.level_at(5, known=run.level_at(2)), *run.levels()):
-        again = row_of(level)
+        again = RowSlot(row_of(level))
         again.receive(level.bound)
-        pair = [astuple(replace(item, seconds=0)) for item in (again, run.rows[level.index])]
+        pair = [astuple(replace(item, seconds=0)) for item in (again.row, run.rows[level.index])]
         np.testing.assert_allclose(*np.array(pair, dtype=float), rtol=1e-10)
     with pytest.raises(InputError, match="0 to 5"):
         run.level_at(6)

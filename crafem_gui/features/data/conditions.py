@@ -6,7 +6,7 @@ from typing import cast
 import numpy as np
 
 from crafem_gui.features.data import data_layers
-from crafem_gui.features.data.data_layers import LOOKS, SELECTED, condition_layers, part_names
+from crafem_gui.features.data.data_layers import SELECTED, condition_layers, part_names
 from crafem_gui.features.data.formula_edit import FormulaLine
 from crafem_gui.features.data.picking_mode import PickingMode
 from crafem_gui.figures.picking import edges_of_parts, part_near
@@ -14,6 +14,7 @@ from crafem_gui.figures.scene import Edges, Layer, Segments
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Pointer, Workbench
 from solver_core import InputError, Mesh
+from solver_core.problem.conditions import CONDITIONS
 from solver_core.problem.statement import ConditionKind, Problem
 
 _REACH = 24
@@ -58,7 +59,7 @@ class ConditionsMode(PickingMode):
 
     def show_selection(self, mesh: Mesh) -> None:
         problem = self.document.problem
-        looks, kinds = LOOKS[problem.pde], self._kinds(problem)
+        looks, kinds = CONDITIONS[problem.pde], self._kinds(problem)
         titles = {_MIXED: "Various"} if len(kinds) > 1 else {}
         titles[_DEFAULT] = f"Default: {data_layers.default_title(problem)}"
         titles |= {kind: look.title for kind, look in looks.items()}
@@ -130,7 +131,7 @@ class ConditionsMode(PickingMode):
 
 
 def _when_empty(problem: Problem, kind: ConditionKind) -> str:
-    if kind in ("moving-wall", "inflow"):
+    if CONDITIONS[problem.pde][kind].value == "speed":
         return "1"
     if problem.exact.strip():
         return "follows from exact u"

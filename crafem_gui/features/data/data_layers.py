@@ -1,14 +1,13 @@
 """Boundary conditions and materials as layers of a scene."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from crafem_gui.figures.picking import edges_of_parts, triangles_of_regions
 from crafem_gui.figures.scene import Dash, Edges, Layer, Texts, Triangles
-from crafem_gui.figures.theme import Colour
 from solver_core import Mesh
-from solver_core.problem.statement import ConditionKind, Pde, Problem
+from solver_core.problem.conditions import CONDITIONS, Kind
+from solver_core.problem.statement import Problem
+from solver_core.quadrature.data import Law
 from solver_core.values.arrays import Floats, Ints
 
 SELECTED = "#f5cf3d"
@@ -17,32 +16,6 @@ _MOST_NAMES = 30
 _MOST_MATERIALS = 6
 _LONGEST = 24
 _MATERIAL_COLOURS = (5, 3, 2, 6, 1, 4)
-
-
-@dataclass(frozen=True)
-class KindLook:
-    title: str
-    colour: Colour
-    dash: Dash = "solid"
-    caption: str = ""
-    """Stands before its value; empty for a kind that has none."""
-
-
-LOOKS: dict[Pde, dict[ConditionKind, KindLook]] = {
-    "poisson": {
-        "dirichlet": KindLook("Dirichlet values", 0, caption="u"),
-        "flux": KindLook("Flux", 1, "dashed", "flux in, A∇u·n"),
-        "insulated": KindLook("Insulated", 2, "dotted"),
-    },
-    "stokes": {
-        "wall": KindLook("Wall", 7),
-        "moving-wall": KindLook("Moving wall", 3, caption="clockwise speed"),
-        "inflow": KindLook("Parabolic inflow", 2, caption="peak speed"),
-        "outflow": KindLook("Free outflow", 1, "dotted"),
-        "dirichlet": KindLook("Velocity", 0, caption="u"),
-        "flux": KindLook("Traction", 6, "dashed", "(ν∇u − pI)n"),
-    },
-}
 
 
 def default_title(problem: Problem) -> str:
@@ -55,11 +28,18 @@ def condition_layers(mesh: Mesh, problem: Problem) -> list[Layer]:
     conditions = problem.condition_of_part()
     others = edges_of_parts(mesh, set(mesh.part_names) - conditions.keys())
     layers = [Edges(others, colour=7, width=3, label=default_title(problem))]
-    for kind, look in LOOKS[problem.pde].items():
+    for kind, look in CONDITIONS[problem.pde].items():
         edges = edges_of_parts(mesh, [name for name, it in conditions.items() if it.kind == kind])
         width = 3 if kind == "wall" else 5
-        layers += [Edges(edges, colour=look.colour, width=width, dash=look.dash, label=look.title)]
+        layers += [
+            Edges(edges, colour=look.colour, width=width, dash=_dash(look), label=look.title)
+        ]
     return [layer for layer in layers if len(layer.indices)]
+
+
+def _dash(kind: Kind) -> Dash:
+    """A line is solid where u is prescribed, and else dashed if the condition has a value."""
+    return "solid" if kind.law == Law.DIRICHLET else "dotted" if kind.value == "none" else "dashed"
 
 
 def material_layers(mesh: Mesh, problem: Problem) -> list[Layer]:

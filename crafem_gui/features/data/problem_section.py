@@ -17,7 +17,8 @@ from crafem_gui.shell.workbench import Document, Notice, Workbench, connect
 from solver_core.errors import InputError
 from solver_core.formula.expression import Node
 from solver_core.formula.parser import parse
-from solver_core.problem.statement import METHOD_TITLES, METHODS_OF_PDE, Pde, Problem, default_load
+from solver_core.methods.table import methods_for
+from solver_core.problem.statement import Pde, Problem, default_load
 
 _SYNTAX = (
     ".\nUse x, y, r, theta, pi, 2x, x^2, sin(x), min(x, y) or if(x < 0, 1, 2)."
@@ -153,7 +154,7 @@ class ProblemSection(QWidget):
             button.setChecked(pde == problem.pde)
         self._equation.setText(_EQUATIONS[problem.pde])
         is_new = problem.method != self._method.key
-        self._method.set_titles({key: METHOD_TITLES[key] for key in METHODS_OF_PDE[problem.pde]})
+        self._method.set_titles({key: it.title for key, it in methods_for(problem.pde).items()})
         self._method.set_key(problem.method)
         if is_new and self._method.currentIndex() > 0:
             self._fold.set_open(True)

@@ -71,7 +71,7 @@ class HistoryDialog(ExportDialog):
             named.insert(0, (present.label, present))
         named = [(name, run) for name, run in named if run.rows]
         titles = {str(index): " ".join(name.split()) for index, (name, _) in enumerate(named)}
-        now = [str(i) for i, (_, run) in enumerate(named) if present and run.rows is present.rows]
+        now = [str(i) for i, (_, run) in enumerate(named) if present and run.slots is present.slots]
         if len(named) > 1:
             titles |= {key: f"Now: {titles[key]}" for key in now}
             titles["all"] = f"All {len(named)} runs"

@@ -50,7 +50,7 @@ class BoundSupplier(QObject):
         def work(report: Report) -> float:
             start = shown = time.perf_counter()
             if level:
-                run.rows[level.index].receive(level.bound)
+                run.slots[level.index].receive(level.bound)
                 return time.perf_counter() - start
             for _ in supply_bounds(run):
                 if time.perf_counter() > shown + _SHOW_EVERY_SECONDS:

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
@@ -35,7 +34,7 @@ _GAP = 12
 
 
 def _norm_title(equation: Equation) -> str:
-    if (equation.diffusion_of_region == np.eye(2)).all():
+    if equation.coefficients.is_identity:
         return "‖∇u‖²"
     return "ν‖∇u‖²" if equation.is_stokes else "‖√A ∇u‖²"
 
@@ -126,7 +125,8 @@ class LevelsTable(QTableView):
     def _show_bounds(self) -> None:
         """The table stays where the user has scrolled to."""
         if self.isVisible():
-            self._rows.set_rows(self._rows.rows)
+            run = self._bench.runner.run
+            self._rows.set_rows(run.rows if run else ())
             self._fit_columns()
 
     def _fit_columns(self) -> None:

@@ -17,6 +17,7 @@ from solver_core.files.write.fields import (
 )
 from solver_core.files.write.pieces import Progress
 from solver_core.level import Level
+from solver_core.quadrature.data import Law
 from solver_core.runtime.cancel import checkpoint
 
 _INT8, _INT32, _UINT32, _MATRIX, _UTF16, _UTF32 = 1, 5, 6, 14, 17, 18
@@ -47,15 +48,14 @@ def write_mat(level: Level, path: Path, progress: Progress) -> None:
 
     mesh = level.mesh
     boundary_edges = mesh.edges[mesh.boundary_edges]
-    is_dirichlet = level.equation.is_dirichlet(mesh)
+    laws = level.equation.laws(mesh)
     tables = _fields(level) | {
         "coordinates": mesh.points,
         "elements": np.roll(mesh.triangles, -1, axis=1) + 1,
         "edges": mesh.edges + 1,
         "element2edges": mesh.edges_of_triangle + 1,
         "boundary": mesh.edges[boundary_by_part(mesh)[0]] + 1,
-        "dirichlet": boundary_edges[is_dirichlet] + 1,
-        "neumann": boundary_edges[~is_dirichlet] + 1,
+        **{law.name.lower(): boundary_edges[laws == law] + 1 for law in Law},
     }
     checkpoint()
     progress(0.5)

@@ -42,7 +42,7 @@ def guaranteed_bound(equation: Equation, mesh: Mesh, solution: Solution) -> Boun
 
 
 def _bound(equation: Equation, mesh: Mesh, solution: Solution) -> Bound:
-    frames = Frames(mesh, equation.diffusion_of_region)
+    frames = Frames(mesh, equation.coefficients.diffusion)
     residual_squared = float(np.square(residual_terms(frames, solution)).sum())
     values = dirichlet_values(equation, mesh)
     terms = distance_terms(frames, solution, values, residual_squared)

@@ -17,9 +17,10 @@ import numpy as np
 from solver_core.errors import point_text
 from solver_core.formula.evaluate import Program
 from solver_core.mesh.triangulation import Mesh
-from solver_core.problem.equation import BoundaryData, Equation
+from solver_core.problem.equation import Equation
 from solver_core.quadrature.boundary_moments import nonzero_data
-from solver_core.quadrature.boundary_pieces import edge_pieces
+from solver_core.quadrature.data import BoundaryData
+from solver_core.quadrature.edge_intervals import edge_intervals
 from solver_core.quadrature.points import edge_variables
 from solver_core.quadrature.rules import gauss
 from solver_core.results.bound.frames import Frames, sides_of
@@ -114,7 +115,7 @@ def _lift(defect: _Defect, metric: Floats, typical: float) -> Floats:
     mesh, edges = defect.mesh, defect.edges
     count, reach = len(edges), _reach(mesh, edges)
     # Samples can miss a narrow hat, so no piece may be wider than those of the quadrature.
-    known = edge_pieces(defect.equation, mesh, defect.data, edges)
+    known = edge_intervals(defect.equation, mesh, defect.data, edges)
     places = known.row + 1j * known.start
     size = np.abs([defect.start, defect.end, defect.mean]).max(axis=(0, 1))
     rise = np.ptp([defect.start, defect.end, defect.mean], axis=0).max(axis=0)
@@ -191,7 +192,7 @@ def _sample(
     equation: Equation, data: BoundaryData, mesh: Mesh, edges: Ints, along: Floats
 ) -> Floats:
     """(c, Q, n) g"""
-    values = Program(data.value)(edge_variables(mesh, equation.diffusion_of_region, edges, along))
+    values = Program(data.value)(edge_variables(mesh, equation.constants, edges, along))
     if not np.isfinite(values).all():
         _, point, edge = np.argwhere(~np.isfinite(values))[0]
         place = _place(mesh, edges[edge], along[point, edge])

@@ -1,6 +1,9 @@
 """Why a problem has no bound."""
 
 from solver_core.problem.equation import Equation
+from solver_core.quadrature.data import Law
+
+_COVERED_LAWS = {Law.DIRICHLET, Law.NEUMANN}
 
 
 class NoBound(Exception):
@@ -9,6 +12,8 @@ class NoBound(Exception):
 
 def why_no_bound(equation: Equation) -> str | None:
     """Why no level of `equation` has a bound, if that is so."""
-    if equation.other_method:
+    if not equation.method.is_the_papers:
         return "The bound is for the paper’s method only."
+    if others := {data.law for data in equation.boundary} - _COVERED_LAWS:
+        return f"The bound does not cover {min(others).name.title()} conditions."
     return equation.obstacle

@@ -13,7 +13,7 @@ from solver_core.domain.meshing import mesh_domain
 from solver_core.files.examples import EXAMPLE_NAMES, list_examples
 from solver_core.level import Level, solved
 from solver_core.mesh.refine import refine_uniformly
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.results.boundary_totals import flux_of_part, force_of_part
 from solver_core.results.stream_function import stream_function
 

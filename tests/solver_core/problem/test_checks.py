@@ -6,7 +6,7 @@ import pytest
 
 from solver_core import Condition, InputError, Material, Problem, load_example
 from solver_core.mesh.refine import refine_uniformly
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.problem.statement import default_load
 from tests.meshes import l_shape, rectangle
 

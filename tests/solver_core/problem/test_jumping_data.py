@@ -12,7 +12,7 @@ from solver_core import (
     initial_mesh,
     load_example,
 )
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.results.probe import values_in
 from tests.meshes import rectangle
 

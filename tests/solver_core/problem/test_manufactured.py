@@ -7,7 +7,7 @@ from scipy.integrate import quad
 from solver_core import Condition, Material, Problem, load_example
 from solver_core.level import Level, estimated, solved
 from solver_core.mesh.refine import refine_uniformly
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.problem.pieces import outer_normals
 from solver_core.quadrature.points import evaluate
 from tests.meshes import graded, l_shape, rectangle

@@ -19,7 +19,7 @@ from solver_core import (
 from solver_core.files.examples import EXAMPLE_NAMES
 from solver_core.formula import forms
 from solver_core.formula.expression import OPERATIONS
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.quadrature.boundary_moments import boundary_moments
 from solver_core.quadrature.triangle_moments import triangle_moments
 from tests.meshes import randomly_refined, rectangle

@@ -5,7 +5,7 @@ from solver_core import Condition, Domain, Material, Problem, Shape
 from solver_core.domain.meshing import mesh_domain
 from solver_core.level import Level, estimated, solved
 from solver_core.mesh.refine import refine_uniformly
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.results.boundary_totals import flux_of_part, force_of_part
 from solver_core.results.scalars import even_levels, gradient_size, local_error
 from solver_core.results.stream_function import stream_function

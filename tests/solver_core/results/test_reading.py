@@ -32,7 +32,7 @@ from solver_core import (
 from solver_core.files.write.readings import write_cut, write_quantities
 from solver_core.level import Level, solved
 from solver_core.mesh.refine import refine_uniformly
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.results.cut import cut
 from solver_core.results.exact import l2_error
 from solver_core.runs.view import View

@@ -8,7 +8,7 @@ from solver_core.level import marked
 from solver_core.loop import adaptive_loop
 from solver_core.mark.strategies import Strategy
 from solver_core.mesh.refine import refine
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.runs import sweep as sweep_module
 from solver_core.runs.comparison import (
     comparable_levels,

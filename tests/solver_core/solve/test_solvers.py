@@ -9,9 +9,9 @@ from solver_core.linalg import cholesky, factorisation
 from solver_core.linalg.factorisation import SMALL_MESH
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.mesh.triangulation import connect
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.phases import solve
+from solver_core.methods.table import compile_problem
 from solver_core.solve import stokes
-from solver_core.solve.solve import solve
 from tests.meshes import graded, l_shape, randomly_refined, rectangle
 from tests.random_domains import random_mesh
 

@@ -3,7 +3,7 @@ import pytest
 
 from solver_core import InputError, Problem
 from solver_core.mesh.refine import refine_uniformly
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.theory.diamond import (
     Region,
     diamond_estimate,

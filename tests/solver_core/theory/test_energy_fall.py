@@ -7,7 +7,7 @@ from solver_core import Material, Problem, Stop, Strategy, adaptive_loop, load_e
 from solver_core.level import Phase, rewound
 from solver_core.loop import resume_loop
 from solver_core.mesh.refine import refine
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.runs.history import Run
 from solver_core.theory.along_run import Measured, measure, total_error, total_errors_against_finest
 from solver_core.theory.distances import distances_squared

@@ -5,7 +5,7 @@ from solver_core import Condition, Level, Problem, Run, Stop, Strategy, adaptive
 from solver_core.estimate.indicators import volume_terms
 from solver_core.mesh.refine import refine, refine_uniformly
 from solver_core.mesh.triangulation import NONE
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.theory import operator_trials as trials
 from solver_core.theory.companion import companion, why_no_companion
 from solver_core.theory.distances import (

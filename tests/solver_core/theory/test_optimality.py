@@ -6,7 +6,7 @@ import pytest
 from solver_core import InputError, Material, Problem, Stop, Strategy, adaptive_loop, record, refine
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.mesh.triangulation import connect
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.runs.history import Run, row_of
 from solver_core.runtime.cancel import Cancelled, cancellable
 from solver_core.theory import best_meshes

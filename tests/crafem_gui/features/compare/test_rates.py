@@ -9,7 +9,7 @@ from crafem_gui.figures.convergence import convergence_chart
 from solver_core.files.examples import load_example
 from solver_core.loop import adaptive_loop
 from solver_core.mark.strategies import Strategy
-from solver_core.runs.history import record
+from solver_core.runs.history import RowSlot, record
 from solver_core.runs.project import KeptRun
 from solver_core.stopping import Stop
 
@@ -24,7 +24,9 @@ def with_rate(strategy, rate, dofs=8000):
     run, sizes = four_levels(), (dofs // 8, dofs // 4, dofs // 2, dofs)
     rows = (replace(row, dofs=n, error=3 * n**rate) for row, n in zip(run.rows, sizes, strict=True))
     choices = (replace(choice, strategy=strategy) for choice in run.choices)
-    return KeptRun(strategy.label, 1, replace(run, rows=tuple(rows), choices=tuple(choices)))
+    return KeptRun(
+        strategy.label, 1, replace(run, slots=tuple(map(RowSlot, rows)), choices=tuple(choices))
+    )
 
 
 def test_the_sentence_reports_the_rates_even_against_the_theory():

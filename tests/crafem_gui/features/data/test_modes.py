@@ -99,7 +99,7 @@ def test_a_region_gets_a_matrix(user):
     assert document.problem.materials == (Material("domain", "((2, 1), (1, 3))"),)
     assert legend(user) == {"A = ((2, 1), (1, 3))"}
     user.choose("Indicator", "η unweighted")
-    assert (document.equation.weight_of_region == 1).all()
+    assert (document.equation.coefficients.weight == 1).all()
     assert user.press("Ctrl+Z").find("Indicator").key == document.problem.indicator == "weighted"
     assert user.click("Stokes").bench.canvas.mode is None
 

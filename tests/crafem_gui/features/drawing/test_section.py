@@ -5,7 +5,7 @@ from solver_core.domain.meshing import mesh_domain
 from solver_core.domain.shapes import Domain, Shape
 from solver_core.files.write.meshes import write_mesh
 from solver_core.level import Level
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.problem.statement import Problem
 
 

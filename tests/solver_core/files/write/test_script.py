@@ -10,7 +10,7 @@ from solver_core.files.write.script import write_script
 from solver_core.files.write.tables import history_csv
 from solver_core.level import rewound
 from solver_core.mesh.refine import refine_uniformly
-from solver_core.runs.history import record
+from solver_core.runs.history import RowSlot, record
 from tests.exported_runs import awkward_run, example_run, last_level
 from tests.meshes import l_shape
 
@@ -92,4 +92,6 @@ def test_circles_and_rectangles_stand_in_the_script_by_their_numbers(tmp_path):
 def test_a_script_that_comes_to_other_meshes_says_so(tmp_path):
     run = example_run()
     with pytest.warns(UserWarning, match="other meshes"):
-        repeated(replace(run, rows=(*run.rows[:-1], replace(run.rows[-1], dofs=1))), tmp_path)
+        repeated(
+            replace(run, slots=(*run.slots[:-1], RowSlot(replace(run.rows[-1], dofs=1)))), tmp_path
+        )

@@ -20,7 +20,7 @@ from solver_core import (
 )
 from solver_core.files.examples import EXAMPLE_NAMES
 from solver_core.mesh.refine import refine_uniformly
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.runs.history import supply_bounds
 from solver_core.theory.companion import companion
 from solver_core.theory.distances import companion_distances_squared

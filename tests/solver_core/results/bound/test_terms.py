@@ -21,7 +21,7 @@ from solver_core import Condition, Material, Problem
 from solver_core.mesh.boundary import cross
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.mesh.triangulation import connect
-from solver_core.problem.compile import compile_problem
+from solver_core.methods.table import compile_problem
 from solver_core.results.bound.element import (
     basis_gradients,
     norms_squared,
@@ -214,7 +214,7 @@ def test_the_residual_term_is_at_least_the_dual_norm(seed, text, f, slope, limit
         **({"pde": "stokes", "viscosity": 7} if is_stokes else data),
     )
     level = estimated_level(compile_problem(problem, mesh), mesh)
-    diffusion = level.equation.diffusion_of_region
+    diffusion = level.equation.coefficients.diffusion
     term = residual_terms(Frames(mesh, diffusion), level.solution)[0]
     ratio = term / dual_norm(corners, diffusion[0], f, lambda x: slope * (x[0] - 0.5))
     assert 1 - 1e-9 < ratio < limit

@@ -1,4 +1,4 @@
-"""Boundary edges, cut into pieces on each of which the Gauss rule resolves the data."""
+"""Boundary edges, cut into intervals on each of which the Gauss rule resolves the data."""
 
 from dataclasses import dataclass
 
@@ -6,22 +6,22 @@ import numpy as np
 
 from solver_core.formula.enclosure import Enclosure
 from solver_core.mesh.triangulation import Mesh
-from solver_core.problem.equation import BoundaryData, Equation
-from solver_core.quadrature.points import edge_variables, evaluate
+from solver_core.quadrature.data import BoundaryData, Data
+from solver_core.quadrature.points import RegionConstants, edge_variables, evaluate
 from solver_core.quadrature.rules import GAUSS_POINTS, gauss
 from solver_core.quadrature.samples import Samples
 from solver_core.values.arrays import Bools, Floats, Ints, Point
 
 _MOST_SPLITS = 12
 _PARTS = 16
-_MOST_PIECES = 200_000
+_MOST_INTERVALS = 200_000
 _TOLERANCE = 1e-9
 _LEAST_MISS = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class EdgePieces:
-    """n pieces that cover some edges, in order along each. Positions are shares of the edge."""
+class EdgeIntervals:
+    """n intervals that cover some edges, in order along each. Positions are shares of the edge."""
 
     row: Ints
     """(n,) which of the edges"""
@@ -29,18 +29,18 @@ class EdgePieces:
     width: Floats
 
     def along(self, s: Floats) -> Floats:
-        """(Q, n) the positions of the (Q,) points `s` of each piece."""
+        """(Q, n) the positions of the (Q,) points `s` of each interval."""
         return self.start + s[:, None] * self.width
 
-    def chosen(self, rows: Ints | Bools) -> "EdgePieces":
-        return EdgePieces(self.row[rows], self.start[rows], self.width[rows])
+    def chosen(self, rows: Ints | Bools) -> "EdgeIntervals":
+        return EdgeIntervals(self.row[rows], self.start[rows], self.width[rows])
 
-    def divided(self, parts: Ints) -> "EdgePieces":
-        """Each piece in so many equal parts."""
+    def divided(self, parts: Ints) -> "EdgeIntervals":
+        """Each interval in so many equal parts."""
         parent = np.repeat(np.arange(len(parts)), parts)
         width = (self.width / parts)[parent]
         place = np.arange(len(parent)) - (np.cumsum(parts) - parts)[parent]
-        return EdgePieces(self.row[parent], self.start[parent] + place * width, width)
+        return EdgeIntervals(self.row[parent], self.start[parent] + place * width, width)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,17 +50,17 @@ class BoundarySurvey:
     largest: Floats
     """The largest size of the values on each edge"""
     is_delicate: bool
-    """Whether the equal pieces miss something"""
+    """Whether the equal intervals miss something"""
     unresolved: list[Point]
-    """Where the pieces are too many, or cannot be short enough, as at a jump of Dirichlet data"""
+    """Where the intervals are too many or too long, as at a jump of Dirichlet data"""
 
 
-def edge_pieces(equation: Equation, mesh: Mesh, data: BoundaryData, edges: Ints) -> EdgePieces:
-    """Smooth data get equal pieces, no longer than `equation.resolution`."""
-    equal = equal_pieces(mesh, edges, equation.resolution)
+def edge_intervals(given: Data, mesh: Mesh, data: BoundaryData, edges: Ints) -> EdgeIntervals:
+    """Smooth data get equal intervals, no longer than `given.resolution`."""
+    equal = equal_intervals(mesh, edges, given.resolution)
     if not data.is_delicate:
         return equal
-    return _Datum(data, mesh, edges, equation.diffusion_of_region).divide(equal)[0]
+    return _Datum(data, mesh, edges, given.constants).divide(equal)[0]
 
 
 def shortest_share(mesh: Mesh, edges: Ints) -> Floats:
@@ -74,25 +74,25 @@ def survey_boundary(
     data: BoundaryData, edges: Ints, samples: Samples, resolution: float, typical: float
 ) -> BoundarySurvey:
     """`typical` is the size against which the data may be mere rounding error."""
-    datum = _Datum(data, samples.mesh, edges, samples.diffusion_of_region)
-    equal, noise = equal_pieces(samples.mesh, edges, resolution), samples.noise * typical
-    pieces, doubt, scale = datum.divide(equal, noise)
-    g = datum.values(pieces)
-    misses = _misses(equal, datum.values(equal), pieces, g)
+    datum = _Datum(data, samples.mesh, edges, samples.constants)
+    equal, noise = equal_intervals(samples.mesh, edges, resolution), samples.noise * typical
+    intervals, doubt, scale = datum.divide(equal, noise)
+    g = datum.values(intervals)
+    misses = _misses(equal, datum.values(equal), intervals, g)
     if data.is_dirichlet:
         # Beside a singular corner, a hair inside is not the same as on the boundary.
-        blur = 32 * np.abs(datum.values(pieces, hairs=2) - g).max(axis=0)
+        blur = 32 * np.abs(datum.values(intervals, hairs=2) - g).max(axis=0)
         heights = (np.abs(g).max(axis=0) - blur).max(axis=0)
         is_delicate = (misses - blur.max(axis=0)).max() > max(_LEAST_MISS * scale, noise)
         is_bad = doubt > max(scale, typical) / 4
     else:
         heights = np.abs(g).max(axis=(0, 1))
         scale = max(scale, typical * resolution)
-        is_delicate = 100 * misses @ datum.lengths(pieces) > _LEAST_MISS * scale
+        is_delicate = 100 * misses @ datum.lengths(intervals) > _LEAST_MISS * scale
         is_bad = (doubt == doubt.max()) & (doubt.sum() > 1e-3 * scale)
-    middles = datum.variables(pieces.chosen(is_bad), np.array([0.5]))
+    middles = datum.variables(intervals.chosen(is_bad), np.array([0.5]))
     places = list(zip(middles["x"][0].tolist(), middles["y"][0].tolist(), strict=True))
-    largest = np.maximum.reduceat(heights, np.searchsorted(pieces.row, np.arange(len(edges))))
+    largest = np.maximum.reduceat(heights, np.searchsorted(intervals.row, np.arange(len(edges))))
     return BoundarySurvey(largest, bool(is_delicate), places)
 
 
@@ -101,35 +101,37 @@ class _Datum:
     data: BoundaryData
     mesh: Mesh
     edges: Ints
-    diffusion_of_region: Floats
+    constants: RegionConstants
 
-    def variables(self, pieces: EdgePieces, s: Floats, hairs: int = 1) -> dict[str, Floats]:
-        edges, along = self.edges[pieces.row], pieces.along(s)
-        return edge_variables(self.mesh, self.diffusion_of_region, edges, along, hairs=hairs)
+    def variables(self, intervals: EdgeIntervals, s: Floats, hairs: int = 1) -> dict[str, Floats]:
+        edges, along = self.edges[intervals.row], intervals.along(s)
+        return edge_variables(self.mesh, self.constants, edges, along, hairs=hairs)
 
-    def values(self, pieces: EdgePieces, hairs: int = 1) -> Floats:
+    def values(self, intervals: EdgeIntervals, hairs: int = 1) -> Floats:
         """(c, Q, n) at the Gauss points."""
-        variables = self.variables(pieces, gauss(GAUSS_POINTS)[0], hairs)
+        variables = self.variables(intervals, gauss(GAUSS_POINTS)[0], hairs)
         return evaluate(self.data.value, variables, self.data.field)
 
-    def lengths(self, pieces: EdgePieces) -> Floats:
+    def lengths(self, intervals: EdgeIntervals) -> Floats:
         return np.asarray(
-            pieces.width * np.hypot(*self.mesh.edge_vectors(self.edges[pieces.row]).T)
+            intervals.width * np.hypot(*self.mesh.edge_vectors(self.edges[intervals.row]).T)
         )
 
-    def divide(self, pieces: EdgePieces, noise: float = 0.0) -> tuple[EdgePieces, Floats, float]:
+    def divide(
+        self, intervals: EdgeIntervals, noise: float = 0.0
+    ) -> tuple[EdgeIntervals, Floats, float]:
         """Divide until what is rough is negligible. Also gives what is left of it, and the scale.
 
         Flux data are measured by their integral. Dirichlet data are measured by their height,
         since a hat has the same energy however narrow it is.
         """
         enclosure, shortest = Enclosure(self.data.value), shortest_share(self.mesh, self.edges)
-        budget, scale, low, high = _MOST_PIECES + len(pieces.row), 0.0, np.inf, -np.inf
+        budget, scale, low, high = _MOST_INTERVALS + len(intervals.row), 0.0, np.inf, -np.inf
         rounds = []
-        while len(pieces.row):
-            g, room = self.values(pieces), pieces.width / shortest[pieces.row]
+        while len(intervals.row):
+            g, room = self.values(intervals), intervals.width / shortest[intervals.row]
             ends, blur = (
-                self.variables(pieces, np.array([0.0, 1.0])),
+                self.variables(intervals, np.array([0.0, 1.0])),
                 np.minimum(0.125 / room, 0.01),
             )
             rough = enclosure(ends, blur, np.ones(len(g)), "height").size.max(axis=0)
@@ -140,39 +142,41 @@ class _Datum:
                 measure: Floats = np.ones(len(rough))
                 is_open = rough > max(_TOLERANCE * scale, noise)
             else:
-                measure = self.lengths(pieces)
+                measure = self.lengths(intervals)
                 mass = measure * np.abs(g).max(axis=0).mean(axis=0)
                 is_open = measure * rough > _TOLERANCE * (scale + mass @ (rough == 0))
                 scale += float(mass @ ~is_open)
             budget -= len(rough)
             is_divided = is_open & (room > _PARTS)
             is_divided &= _PARTS * np.count_nonzero(is_divided) <= budget
-            # Where no bound is finite, only the samples can tell whether the piece matters.
+            # Where no bound is finite, only the samples can tell whether the interval matters.
             rough = np.where(np.isinf(rough), np.ptp(g, axis=1).max(axis=0), rough)
-            found = (pieces.row, pieces.start, pieces.width, is_open * measure * rough)
+            found = (intervals.row, intervals.start, intervals.width, is_open * measure * rough)
             rounds.append([item[~is_divided] for item in found])
-            pieces = pieces.chosen(is_divided)
-            pieces = pieces.divided(np.full(len(pieces.row), _PARTS))
+            intervals = intervals.chosen(is_divided)
+            intervals = intervals.divided(np.full(len(intervals.row), _PARTS))
         row, start, width, doubt = map(np.concatenate, zip(*rounds, strict=True))
         order = np.lexsort((start, row))
-        return EdgePieces(row, start, width).chosen(order), doubt[order], scale
+        return EdgeIntervals(row, start, width).chosen(order), doubt[order], scale
 
 
-def equal_pieces(mesh: Mesh, edges: Ints, resolution: float) -> EdgePieces:
+def equal_intervals(mesh: Mesh, edges: Ints, resolution: float) -> EdgeIntervals:
     lengths = np.hypot(*mesh.edge_vectors(edges).T)
     splits = np.ceil(np.log2(lengths / resolution)).clip(0, _MOST_SPLITS).astype(int)
-    whole = EdgePieces(np.arange(len(edges)), np.zeros(len(edges)), np.ones(len(edges)))
+    whole = EdgeIntervals(np.arange(len(edges)), np.zeros(len(edges)), np.ones(len(edges)))
     return whole.divided(2**splits)
 
 
-def _misses(equal: EdgePieces, plain: Floats, pieces: EdgePieces, g: Floats) -> Floats:
-    """(n,) how far `g` on those `pieces` that were divided is from the interpolant of `plain`."""
+def _misses(equal: EdgeIntervals, plain: Floats, intervals: EdgeIntervals, g: Floats) -> Floats:
+    """(n,) how far `g` on the divided `intervals` is from the interpolant of `plain`."""
     points, _ = gauss(GAUSS_POINTS)
-    first = np.searchsorted(equal.row, pieces.row)
-    parent = first + (pieces.start / equal.width[first]).astype(int)
-    s = (pieces.along(points) - equal.start[parent]) / equal.width[parent]
+    first = np.searchsorted(equal.row, intervals.row)
+    parent = first + (intervals.start / equal.width[first]).astype(int)
+    s = (intervals.along(points) - equal.start[parent]) / equal.width[parent]
     coefficients = np.linalg.inv(np.vander(points, increasing=True)) @ plain
     powers = s ** np.arange(GAUSS_POINTS)[:, None, None]
     interpolant = np.einsum("cpn,pqn->cqn", coefficients[:, :, parent], powers)
-    misses: Floats = np.abs(g - interpolant).max(axis=(0, 1)) * (pieces.width < equal.width[parent])
+    misses: Floats = np.abs(g - interpolant).max(axis=(0, 1)) * (
+        intervals.width < equal.width[parent]
+    )
     return misses

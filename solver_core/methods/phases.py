@@ -1,7 +1,8 @@
-"""SOLVE on one mesh."""
+"""SOLVE and ESTIMATE on one mesh, by the method of the equation."""
 
 from functools import partial
 
+from solver_core.estimate.estimate import Estimate, estimate_from
 from solver_core.linalg.factorisation import HeadStart, order_unknowns, uses_cholesky
 from solver_core.linalg.memory import FactorMemory
 from solver_core.linalg.unknowns import Unknowns
@@ -45,8 +46,13 @@ def solve(
 
 def _expected_unknowns(equation: Equation, mesh: Mesh) -> Unknowns:
     """These are ordered ahead of the solve. If it pins a further one, it orders them again."""
-    if equation.is_conforming:
+    if equation.method.is_conforming:
         sites, is_free = mesh.triangles, free_vertices(equation, mesh)
     else:
         sites, is_free = mesh.edges_of_triangle, free_edges(equation, mesh)
     return Unknowns(mesh, sites, is_free, equation.components)
+
+
+def estimate(equation: Equation, mesh: Mesh, solution: Solution) -> Estimate:
+    indicators = method_of(equation).indicators(equation, mesh, solution)
+    return estimate_from(equation, mesh, solution, indicators)
