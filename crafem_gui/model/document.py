@@ -19,6 +19,7 @@ from solver_core.problem.formulas import parse_problem
 from solver_core.problem.naming import renamed
 from solver_core.problem.texts import has_same_data
 from solver_core.runs.comparison import has_same_curve
+from solver_core.runs.figure_settings import FigureSettings
 from solver_core.runs.project import DEFAULT_STOP, KeptRun, Project
 from solver_core.runs.view import View, require_probes
 from solver_core.values.arrays import Point
@@ -68,6 +69,7 @@ class Document(QObject):
         self.stop = DEFAULT_STOP
         self.kept: tuple[KeptRun, ...] = ()
         self.view = View()
+        self.figures = FigureSettings()
         self.probes: tuple[Point, ...] = ()
         self.opened = Project()
         """The project as it was loaded"""
@@ -104,7 +106,7 @@ class Document(QObject):
         self.opened, self.name, self.path, self.is_modified = project, name, path, False
         self.strategy, self.stop, self.kept = project.strategy, project.stop, project.kept
         self.view = project.view or replace(self.view, zoom=None, cut_line=None)
-        self.probes = project.probes
+        self.probes, self.figures = project.probes, project.figures
         self._past.clear()
         self._future.clear()
         equation = project.run.equation if project.run else None
@@ -128,6 +130,7 @@ class Document(QObject):
             kept=self.kept,
             probes=self.probes,
             view=self.view,
+            figures=self.figures,
         )
 
     def set_problem(self, problem: Problem, action: str = "change of data") -> None:
@@ -164,6 +167,9 @@ class Document(QObject):
 
     def set_view(self, view: View) -> None:
         self._set("view", view, self.view_changed)
+
+    def set_figures(self, figures: FigureSettings) -> None:
+        self._set("figures", figures, self.status_changed)
 
     def note_zoom(self, zoom: tuple[float, float, float, float] | None) -> None:
         """It is saved with the rest, but is no reason to save."""

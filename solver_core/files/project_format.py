@@ -1,7 +1,8 @@
 """The project file as records, and their translation to and from a `Project`.
 
 An entry that a file lacks takes its field's default. So a new setting whose default is the former
-behaviour needs only its field; any other needs a line in `_from_version_1`.
+behaviour needs only its field; any other needs a line in `_from_version_1` or the like. All that
+version 3 adds is of the first kind, so a file of version 2 reads as it is.
 """
 
 import json
@@ -26,6 +27,7 @@ from solver_core.problem.statement import Problem
 from solver_core.problem.texts import as_read_by_version_1
 from solver_core.results.bound.bound import relative_to_solution
 from solver_core.results.quantities import Quantities, total_names
+from solver_core.runs.figure_settings import FigureSettings
 from solver_core.runs.history import Choice, Row, RowSlot, Run
 from solver_core.runs.project import DEFAULT_STOP, KeptRun, Project
 from solver_core.runs.view import View
@@ -34,7 +36,7 @@ from solver_core.stopping import MAX_DOFS, Stop
 from solver_core.values.arrays import Point
 
 FORMAT = "crafem-project"
-VERSION = 2
+VERSION = 3
 
 PhaseName = Literal["start", "solve", "estimate", "mark", "refine"]
 
@@ -108,6 +110,7 @@ class ProjectRecord:
     stop: Stop = DEFAULT_STOP
     probes: tuple[Point, ...] = ()
     view: View | None = None
+    figures: FigureSettings = field(default_factory=FigureSettings)
     domain: Domain | None = None
     mesh: MeshRecord | None = None
     """Stored beside the domain, because marks refer to it and a mesher may change."""
@@ -129,6 +132,7 @@ def to_record(project: Project) -> ProjectRecord:
         stop=project.stop,
         probes=project.probes,
         view=project.view,
+        figures=project.figures,
         domain=project.domain,
         mesh=_mesh_record(mesh, project.domain) if mesh else None,
         run=_run_record(run, mesh) if run else None,
@@ -167,6 +171,7 @@ def from_record(record: ProjectRecord) -> tuple[Project, tuple[str, ...]]:
         stop=record.stop,
         probes=record.probes,
         view=record.view,
+        figures=record.figures,
         run=run,
         kept=tuple(
             # The present run may be among the kept ones, and is then still one run.

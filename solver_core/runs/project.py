@@ -6,6 +6,7 @@ from solver_core.domain.shapes import Domain
 from solver_core.mark.strategies import Strategy
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.statement import Problem
+from solver_core.runs.figure_settings import FigureSettings
 from solver_core.runs.history import Run
 from solver_core.runs.view import View, require_probes
 from solver_core.stopping import Stop
@@ -42,6 +43,7 @@ class Project(Record):
     """The points whose values are recorded on each level"""
     view: View | None = None
     """None leaves the window's as it is."""
+    figures: FigureSettings = field(default_factory=FigureSettings)
 
     def __post_init__(self) -> None:
         super().__post_init__()

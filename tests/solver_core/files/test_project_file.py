@@ -24,6 +24,7 @@ from solver_core import (
     record,
     save_project,
 )
+from solver_core.runs.figure_settings import FigureSettings, Renaming
 from solver_core.runs.project import KeptRun
 
 VERSION_1 = Path(__file__).with_name("version-1.crafem")
@@ -99,11 +100,21 @@ def test_a_file_of_version_1_opens_whole():
 def test_a_file_of_version_2_opens_whole():
     project = open_file(VERSION_1.with_name("version-2.crafem")).project
     assert project.problem.viscosity == 0.01
+    assert project.figures == FigureSettings()
     assert project.kept[0].run.equation.problem.indicator == "unweighted"
     for run in (project.run, project.kept[0].run):
         assert run.level_at(-1).estimate.estimator == pytest.approx(
             run.rows[-1].estimator, rel=1e-8
         )
+
+
+def test_a_file_of_version_3_opens_whole():
+    project = open_file(VERSION_1.with_name("version-3.crafem")).project
+    chosen = project.figures.of("convergence")
+    assert (project.figures.font, chosen.legend, chosen.hidden) == ("serif", "below", ("error",))
+    assert (chosen.x_label, chosen.names[0].new) == (Renaming("DOFs", "ndof"), "η")
+    last = project.run.level_at(-1)
+    assert last.estimate.estimator == pytest.approx(project.run.rows[-1].estimator, rel=1e-8)
 
 
 def test_a_run_of_version_1_keeps_its_unweighted_indicator(tmp_path):
@@ -137,7 +148,7 @@ def test_a_project_is_known_by_its_content_however_it_was_saved(tmp_path, encodi
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda data: data.update(version=3), "newer CRAFEM"),
+        (lambda data: data.update(version=4), "newer CRAFEM"),
         (lambda data: data["strategy"].update(mu=7), "μ .* at most 1"),
         (lambda data: data["problem"].update(f=3), "“problem.f” must be a text"),
         (lambda data: data["run"]["problem"].update(f="__import__('os')"), "damaged. f"),
