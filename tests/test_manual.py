@@ -26,7 +26,8 @@ def test_the_python_examples_run(page, tmp_path, monkeypatch):
     exec("\n".join(blocks(page, "python")), names := {})
     pyplot.close("all")
     assert names["run"].rows
-    assert "figure" not in names or Path("plate.pdf").stat().st_size > 10_000
+    if page.name == "notebook.md":
+        assert Path("plate.pdf").stat().st_size > 10_000
 
 
 def test_the_example_in_the_loop_s_docstring_holds():

@@ -17,6 +17,7 @@ from solver_core.problem.conditions import CONDITIONS, kind_of
 from solver_core.problem.curl import survey_rest, with_curl
 from solver_core.problem.equation import Equation
 from solver_core.problem.formulas import Formulas, parse_problem
+from solver_core.problem.interpolation_constant import interpolation_constant
 from solver_core.problem.manufactured import Manufactured, exact_fields, manufacture
 from solver_core.problem.method_traits import MethodTraits
 from solver_core.problem.mismatch import exact_solution_mismatch
@@ -29,7 +30,6 @@ from solver_core.quadrature.survey import survey
 from solver_core.values.arrays import Point
 
 _CELLS_ACROSS = 48
-_LIU_CONSTANT = 0.1893
 
 
 def equation_of(problem: Problem, mesh: Mesh, method: MethodTraits) -> Equation:
@@ -149,21 +149,6 @@ def _notices(equation: Equation) -> list[str]:
             "solution converges everywhere else."
         )
     return notices
-
-
-def interpolation_constant(mesh: Mesh) -> float:
-    """Λ = 0.1893 max diam(T)/|T|^½ over the triangles and all their descendants.
-
-    A triangle with refinement edge a, other sides b and c, and median m on a gives rise to four
-    shapes: (a, b, c); (a/2, b, m) and (a/2, c, m) of half its area; (b/2, c/2, m) of a quarter.
-    """
-    v0, v1, v2 = mesh.points[mesh.triangles.T]
-    a, b, c, m = (np.hypot(*side.T) for side in (v1 - v2, v2 - v0, v0 - v1, (v1 + v2) / 2 - v0))
-    itself = np.max([a, b, c], axis=0)
-    children = np.sqrt(2) * np.max([a / 2, b, c, m], axis=0)
-    grandchildren = np.max([b, c, 2 * m], axis=0)
-    longest = np.max([itself, children, grandchildren], axis=0)
-    return _LIU_CONSTANT * float((longest / np.sqrt(mesh.areas)).max())
 
 
 def _load(

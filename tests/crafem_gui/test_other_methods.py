@@ -93,6 +93,7 @@ def test_what_does_not_apply_says_so(other):
 
 def test_every_display_can_be_shown(other):
     other.press(*["Ctrl+L"] * 3).press("Space", "Space", "Space")
-    for display in DISPLAYS:
-        if display.applies(other.level.equation):
-            assert other.choose("Show", display.title).bench.canvas.shown_scenes()[0].mesh
+    displays = [display for display in DISPLAYS if display.applies(other.level.equation)]
+    assert len(displays) >= 4
+    for display in displays:
+        assert other.choose("Show", display.title).bench.canvas.shown_scenes()[0].mesh

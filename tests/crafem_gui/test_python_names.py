@@ -39,7 +39,7 @@ def test_a_level_lies_in_the_coordinates_of_the_axes(shown):
 def test_convergence_has_a_curve_for_each_run():
     runs = [run_of("l-shape"), run_of("l-shape", Strategy("uniform"))]
     ax = plot_convergence(*runs, ax=Figure().add_subplot())
-    for curve, run in zip(ax.lines, runs, strict=False):
+    for curve, run in zip(ax.lines[:2], runs, strict=True):
         assert curve.get_ydata() == pytest.approx(run.columns()["error"])
         assert curve.get_label().startswith(run.label)
 

@@ -1,39 +1,55 @@
-"""The conforming elements, on the triangle (0, 0), (1, 0), (0, 1).
+"""The conforming elements, on the reference triangle (0, 0), (1, 0), (0, 1).
 
-A function is given by m numbers at each vertex, and then one for each edge. On each edge it is
-quadratic, so neighbours with the same vertex values and edge means fit together.
+A function has m coefficients at each vertex, and after those one for each edge. It is quadratic on
+each edge, so two neighbours fit together if their vertex values and edge means agree.
 
-- Poisson, m = 1: the values, and the means on the edges. It is quadratic on the triangle.
-- Stokes, m = 3: the velocity and the stream function. Its mean on an edge is the edge's number
-  times the side, plus the normal part that the stream function gives. It is quadratic on each third
-  around the centroid, continuous and divergence-free, and so the curl of a Hsieh-Clough-Tocher
-  function. A triangle with the Jacobian J has J times it.
+- Poisson, m = 1: the function is quadratic on the triangle. Its coefficients are the values at the
+  vertices and the means on the edges.
+- Stokes, m = 3: the function is the curl of a Hsieh-Clough-Tocher function. So it is continuous,
+  divergence-free, and quadratic on each third of the triangle around the centroid. A vertex holds
+  the velocity and the stream function. The mean on an edge is the edge's coefficient times the
+  side, plus the normal part that the stream function gives. On a triangle with the Jacobian J,
+  the velocity is J times that on the reference triangle.
 """
 
 from functools import cache
 
 import numpy as np
 
+from solver_core.results.bound.field import products
 from solver_core.results.bound.frames import sides_of
 from solver_core.values.arrays import Floats, frozen
 
 _VERTICES = np.array([(0, 0), (1, 0), (0, 1), (1 / 3, 1 / 3)])
-# The nodes are these vertices, the midpoints of the three edges, and those of the three spokes.
+# The nodes are these vertices, the midpoints of the three edges, and the midpoints of the three
+# spokes from the vertices to the centroid.
 _EDGE, _SPOKE = 4, 7
 _INNER = [3, 7, 8, 9]
+_THIRDS = [((k + 1) % 3, (k + 2) % 3, k) for k in range(3)]
+"""The two outer vertices of each third, and its outer edge"""
 
 UNIT_FLUXES = np.array([(0.5, 0.5), (-1, 0), (0, -1)])
 """The constant velocities that are normal to each edge and have the flux 1 through it"""
 
 
-def numbers_per_vertex(components: int) -> int:
+def unknowns_per_vertex(components: int) -> int:
+    """Return m."""
     return 2 * components - 1
+
+
+def quadrature_points(components: int) -> Floats:
+    """Return (Q, 2) points over which the plain mean integrates a product of gradients exactly.
+
+    They are the midpoints of the sides of the triangle, or for Stokes of its thirds.
+    """
+    cells = [(0, 1, 2)] if components == 1 else [(a, b, 3) for a, b, _ in _THIRDS]
+    return np.vstack([(1 - np.eye(3)) / 2 @ _VERTICES[list(cell)] for cell in cells])
 
 
 @cache
 def basis_gradients(components: int) -> Floats:
-    """(Q, c, 2, 3m + 3) at Q points over which the plain mean integrates their squares exactly."""
-    size = 3 * numbers_per_vertex(components) + 3
+    """Return the (Q, c, 2, 3m + 3) gradients of the basis at the `quadrature_points`."""
+    size = 3 * unknowns_per_vertex(components) + 3
     at_vertices, of_edges = np.eye(size)[:-3].reshape(3, -1, size), np.eye(size)[-3:]
     values = np.zeros((10, components, size))
     values[:3] = at_vertices[:, :components]
@@ -44,40 +60,47 @@ def basis_gradients(components: int) -> Floats:
             mean = np.outer(side, of_edges[k]) + np.outer(UNIT_FLUXES[k], flux)
         values[_EDGE + k] = (6 * mean - values[a] - values[b]) / 4
     if components == 1:
-        gradients = _nodal_gradients([0, 1, 2], [_EDGE, _EDGE + 1, _EDGE + 2])
+        nodal = _nodal_gradients([0, 1, 2], [_EDGE, _EDGE + 1, _EDGE + 2])
     else:
-        thirds = [((k + 1) % 3, (k + 2) % 3, k) for k in range(3)]
-        gradients = np.vstack(
-            [_nodal_gradients([a, b, 3], [_SPOKE + b, _SPOKE + a, _EDGE + k]) for a, b, k in thirds]
+        nodal = np.vstack(
+            [
+                _nodal_gradients([a, b, 3], [_SPOKE + b, _SPOKE + a, _EDGE + k])
+                for a, b, k in _THIRDS
+            ]
         )
         # The net flux is zero, so these nine equations for eight unknowns have a solution.
-        divergence = np.einsum("qnc,nci->qi", gradients, values)
-        inner = np.linalg.lstsq(gradients[:, _INNER].reshape(9, 8), -divergence)[0]
+        divergence = np.einsum("qnc,nci->qi", nodal, values)
+        inner = np.linalg.lstsq(nodal[:, _INNER].reshape(9, 8), -divergence)[0]
         values[_INNER] = inner.reshape(4, 2, size)
-    return frozen(np.ascontiguousarray(np.einsum("qnd,nci->qcdi", gradients, values)))
+    return frozen(np.ascontiguousarray(np.einsum("qnd,nci->qcdi", nodal, values)))
 
 
 def _nodal_gradients(vertices: list[int], midpoints: list[int]) -> Floats:
-    """(3, 10, 2) the gradients of a triangle's quadratic nodal functions at its midpoints."""
-    slopes = np.linalg.inv(np.column_stack([np.ones(3), _VERTICES[vertices]]))[1:].T
-    gradients = np.zeros((3, 10, 2))
+    """Return the (3, 10, 2) gradients of the quadratic nodal functions at a cell's midpoints."""
+    of_barycentric = np.linalg.inv(np.column_stack([np.ones(3), _VERTICES[vertices]]))[1:].T
+    nodal = np.zeros((3, 10, 2))
     for point, barycentric in enumerate((1 - np.eye(3)) / 2):
         for k in range(3):
             i, j = (k + 1) % 3, (k + 2) % 3
-            gradients[point, vertices[k]] = (4 * barycentric[k] - 1) * slopes[k]
-            gradients[point, midpoints[k]] = 4 * barycentric[[j, i]] @ slopes[[i, j]]
-    return gradients
+            nodal[point, vertices[k]] = (4 * barycentric[k] - 1) * of_barycentric[k]
+            nodal[point, midpoints[k]] = 4 * barycentric[[j, i]] @ of_barycentric[[i, j]]
+    return nodal
 
 
-def norms_squared(numbers: Floats, jacobian: Floats, inverse: Floats, areas: Floats) -> Floats:
-    """(n,) ‖A^½ ∇v‖²_T of the functions with the (3m + 3, n) `numbers`, as sums of squares."""
-    basis = basis_gradients(len(numbers) // 6)
-    gradients = (basis.reshape(-1, len(numbers)) @ numbers).reshape(*basis.shape[:3], -1)
-    gradients = np.einsum("qcdt,det->qcet", gradients, inverse)
+def gradients(coefficients: Floats, jacobian: Floats, inverse: Floats) -> Floats:
+    """Evaluate A^½ ∇v at the quadrature points, as (Q, c, 2, n), from (3m + 3, n) coefficients."""
+    basis = basis_gradients(len(coefficients) // 6)
+    reference = (basis.reshape(-1, len(coefficients)) @ coefficients).reshape(*basis.shape[:3], -1)
+    values: Floats = np.einsum("qcdt,det->qcet", reference, inverse)
     if basis.shape[1] == 2:
-        gradients = np.einsum("bct,qcet->qbet", jacobian, gradients)
-    squares: Floats = np.einsum("qcet,qcet->t", gradients, gradients) * areas / len(basis)
-    return squares
+        values = np.einsum("bct,qcet->qbet", jacobian, values)
+    return values
+
+
+def norms_squared(coefficients: Floats, jacobian: Floats, inverse: Floats, areas: Floats) -> Floats:
+    """Return ‖A^½ ∇v‖²_T on n triangles. Each is a sum of squares, so nothing cancels."""
+    values = gradients(coefficients, jacobian, inverse)
+    return products(values, values, areas)
 
 
 # A symmetric matrix is the sum of these, times its entries 00, 01 and 11.
@@ -87,7 +110,7 @@ _PAIRS = np.triu_indices(3)
 
 @cache
 def stiffness_parts(components: int) -> Floats:
-    """(p, 3m + 3, 3m + 3) matrices that sum to a triangle's stiffness with `stiffness_weights`."""
+    """Return the (p, 3m + 3, 3m + 3) matrices that `stiffness_weights` combine to a stiffness."""
     basis = basis_gradients(components)
     if components == 1:
         return frozen(np.array(np.einsum("qcdi,mde,qcej->mij", basis, _UNITS, basis) / len(basis)))
@@ -99,7 +122,7 @@ def stiffness_parts(components: int) -> Floats:
 
 
 def stiffness_weights(components: int, inverse: Floats, areas: Floats) -> Floats:
-    """(p, n) for n triangles."""
+    """Return the (p, n) weights of the `stiffness_parts` in the matrices of n triangles."""
     (a, b), (c, d) = inverse
     entries = np.array([a * a + b * b, a * c + b * d, c * c + d * d])
     weights: Floats = entries * areas

@@ -19,17 +19,17 @@ _Result = TypeVar("_Result")
 
 
 def in_blocks(function: Callable[[slice], _Result], mesh: Mesh) -> list[_Result]:
-    """`function` of the triangles, so few at a time that its arrays stay in the cache."""
+    """Call `function` on ranges of triangles, so short that its arrays stay in the cache."""
     return over_ranges(lambda a, b: function(slice(a, b)), mesh.n_triangles, _TRIANGLES_AT_ONCE)
 
 
 class Frames:
-    """The affine maps from the triangle (0, 0), (1, 0), (0, 1) to each triangle, in y."""
+    """The affine maps from the reference triangle (0, 0), (1, 0), (0, 1) to each triangle, in y."""
 
     def __init__(self, mesh: Mesh, diffusion_of_region: Floats) -> None:
         self.mesh = mesh
         self.jacobian = np.empty((2, 2, mesh.n_triangles))
-        """Column j is the side from vertex 0 to vertex j + 1."""
+        """(2, 2, T); column j is the side from vertex 0 to vertex j + 1."""
         self.inverse = np.empty_like(self.jacobian)
         to_y = np.linalg.inv(np.linalg.cholesky(diffusion_of_region)).transpose(1, 2, 0)
 
@@ -44,11 +44,11 @@ class Frames:
         in_blocks(fill, mesh)
 
     def stiffness(self) -> Floats:
-        """(T,) about the energy of a function that varies by 1 across the triangle."""
+        """Return for each triangle about the energy of a function that varies by 1 across it."""
         stiffness: Floats = np.einsum("ijt,ijt->t", self.inverse, self.inverse) * self.mesh.areas
         return stiffness
 
 
 def sides_of(jacobian: Floats) -> Floats:
-    """(3, 2, n) side k runs from vertex k + 1 to vertex k + 2."""
+    """Return the (3, 2, n) sides of n triangles. Side k runs from vertex k + 1 to vertex k + 2."""
     return np.array([jacobian[:, 1] - jacobian[:, 0], -jacobian[:, 1], jacobian[:, 0]])

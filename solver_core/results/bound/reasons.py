@@ -11,7 +11,7 @@ class NoBound(Exception):
 
 
 def why_no_bound(equation: Equation) -> str | None:
-    """Why no level of `equation` has a bound, if that is so."""
+    """Say why no level of `equation` has a bound, or return None if it can have one."""
     if not equation.method.is_the_papers:
         return "The bound is for the paper’s method only."
     if others := {data.law for data in equation.boundary} - _COVERED_LAWS:

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 from solver_core import InputError
@@ -226,6 +226,6 @@ def test_the_text_that_is_given_back_means_the_same(text, is_wary):
     try:
         first = read(text, is_wary=is_wary)
     except InputError:
-        return
+        reject()  # Hypothesis fails the test if nearly every text is refused.
     expected = Program([first.value])({"x": np.array([x]), "y": np.array([y])}).ravel()
     assert values(first.text) == pytest.approx(expected, nan_ok=True)

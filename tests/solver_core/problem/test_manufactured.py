@@ -46,7 +46,10 @@ def test_the_load_at_a_point(problem, load):
 def test_a_linear_solution_is_reproduced(problem):
     estimate = level_of(problem, refine_uniformly(rectangle(), 2)).estimate
     assert estimate.error < 1e-10
-    assert (estimate.pressure_error or 0) < 1e-10
+    if problem.pde == "stokes":
+        assert estimate.pressure_error < 1e-10
+    else:
+        assert estimate.pressure_error is None
 
 
 @pytest.mark.parametrize("rounds", [0, 2, 12])

@@ -28,6 +28,7 @@ def test_rounding_decides_no_tie_on_the_symmetric_square(strategy):
                 accumulated_squared=accumulate(level.mesh, noisy),
             )
             assert np.array_equal(mark(level.mesh, estimate, strategy).marked, level.marks.marked)
+    assert level.index == 11
 
 
 @pytest.mark.parametrize("name", ["square", "stokes-l-shape"])

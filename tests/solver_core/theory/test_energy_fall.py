@@ -149,6 +149,7 @@ def test_the_closure_ratio_is_bounded(mu):
         marked = sum(row.marked for row in run.rows[: level.index])
         assert step.closure_ratio == (level.mesh.n_triangles - kept) / marked
         assert 1 <= step.closure_ratio < 15
+    assert level.index == run.index > 3
 
 
 def test_measuring_goes_on_where_a_shorter_run_ended():

@@ -37,6 +37,7 @@ def test_every_numbered_statement_has_a_row():
 
 
 def test_every_row_names_code_and_a_test_that_exist():
+    assert len(table_rows()) > 20
     for _, code, tests in table_rows():
         for folder, cell in (("solver_core", code), ("tests/solver_core", tests)):
             for citation in cell.split(", "):

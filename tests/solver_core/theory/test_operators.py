@@ -10,7 +10,7 @@ from scipy.linalg import eigh, null_space
 
 from solver_core.mesh.refine import refine, refine_uniformly
 from solver_core.mesh.triangulation import NONE
-from solver_core.problem.compile import interpolation_constant
+from solver_core.problem.interpolation_constant import interpolation_constant
 from solver_core.solve.elements import broken_gradient, vertex_values
 from solver_core.theory.companion import companion, interpolated_companion
 from solver_core.theory.distances import distances_squared, gradient_squares, tangential_jumps

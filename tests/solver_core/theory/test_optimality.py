@@ -110,6 +110,7 @@ def test_greedy_meshes_are_nested_and_close_to_the_best():
         assert item.new_vertices == item.mesh.n_points - 8
         assert 1 - 1e-12 < item.energy / best[item.new_vertices].energy < 1.03
         previous = item
+    assert previous.new_vertices >= 7
 
 
 def test_the_observed_constant_is_the_worst_ratio_of_sizes():

@@ -58,7 +58,7 @@ def test_the_loop_does_not_wait_for_the_bound(user, monkeypatch):
     user.wait_until(lambda: runner.ending)
     assert [row.bound for row in runner.run.rows] == [None] * len(runner.run.rows)
     may_go.set()
-    assert all(cells(user.settle(), "Error ≤"))
+    assert [bool(cell) for cell in cells(user.settle(), "Error ≤")] == [True] * len(runner.run.rows)
 
 
 def test_a_run_stops_at_a_guaranteed_error_in_per_cent(user):

@@ -50,26 +50,39 @@ def level_of(mesh, problem):
     return estimated_level(compile_problem(problem, mesh), mesh)
 
 
-@pytest.mark.parametrize("name", EXAMPLE_NAMES)
-@pytest.mark.parametrize("dofs", [500, pytest.param(5_000, marks=pytest.mark.slow)])
-def test_the_bound_is_above_the_error_on_every_level_of_every_example(name, dofs):
-    run = example_run(name, dofs)
-    if name not in GRADIENT_NORM_SQUARED:
-        assert all(row.guaranteed_bound > (row.error or 0) for row in run.rows)
-        return
+def errors_from_the_known_norm(name, run, finest):
     # With w conforming, ‖∇(u − w)‖² = ‖∇u‖² − 2 ∫ w + ‖∇w‖² for f = 1. That and the triangle
     # inequality give a lower bound of the true error, sharp if w is close to u.
-    longer = example_run(name, 20 * dofs)
-    mesh = refine_uniformly(longer.mesh_at(longer.index))
-    finest = estimated_level(run.equation, mesh)
+    mesh = finest.mesh
     w = companion(mesh, finest.solution.u)
     gap_squared = companion_distances_squared(mesh, finest.solution.u)[1].sum()
     integral = mesh.areas @ w.at_midpoints[mesh.edges_of_triangle, 0].mean(axis=1)
     norm_squared = finest.estimate.gradient_norm_squared + gap_squared
     distance = np.sqrt(GRADIENT_NORM_SQUARED[name] - 2 * integral + norm_squared)
-    for level in run.levels():
-        to_w = np.sqrt(energy_fall(level, finest).difference_squared + gap_squared)
-        assert level.guaranteed_bound > to_w - distance
+    falls = [energy_fall(level, finest).difference_squared for level in run.levels()]
+    return np.sqrt(np.add(falls, gap_squared)) - distance
+
+
+def least_errors(name, run):
+    """The true error of each level, or a lower bound of it from a much finer mesh."""
+    if run.equation.problem.exact:
+        return np.array([row.error for row in run.rows], dtype=float)
+    stop = Stop(max_dofs=10 * run.rows[-1].dofs)
+    *_, last = adaptive_loop(run.mesh_at(0), run.equation.problem, Strategy(), stop)
+    finest = estimated_level(run.equation, refine_uniformly(last.mesh))
+    if name in GRADIENT_NORM_SQUARED:
+        return errors_from_the_known_norm(name, run, finest)
+    falls = [energy_fall(level, finest).difference_squared for level in run.levels()]
+    return np.sqrt(falls) - finest.guaranteed_bound
+
+
+@pytest.mark.parametrize("name", EXAMPLE_NAMES)
+@pytest.mark.parametrize("dofs", [500, pytest.param(5_000, marks=pytest.mark.slow)])
+def test_the_bound_is_above_the_error_on_every_level_of_every_example(name, dofs):
+    run = example_run(name, dofs)
+    bounds, errors = np.array([row.guaranteed_bound for row in run.rows]), least_errors(name, run)
+    assert (bounds > errors).all()
+    assert errors[-1] > bounds[-1] / 10  # Otherwise the comparison would say little.
 
 
 SHARPNESS = {

@@ -29,9 +29,9 @@ from solver_core.results.bound.element import (
     stiffness_weights,
 )
 from solver_core.results.bound.energy import add_energy
+from solver_core.results.bound.flux import equilibrated_flux
 from solver_core.results.bound.frames import Frames, sides_of
 from solver_core.results.bound.lifting import dirichlet_values, lifting_terms
-from solver_core.results.bound.residual import residual_terms
 from solver_core.results.bound.unknowns import LocalMap
 from tests.nested_meshes import estimated_level
 from tests.random_domains import random_mesh
@@ -59,25 +59,29 @@ def test_the_stokes_element_holds_the_curl_of_a_cubic(seed):
         return (to_barycentric[1:] @ partials)[::-1] * (1, -1)
 
     frames = Frames(connect(corners, [(0, 1, 2)]), np.eye(2)[None])
-    numbers, energy = [(*frames.inverse[..., 0] @ velocity(point), 0) for point in corners], 0
+    coefficients, energy = [(*frames.inverse[..., 0] @ velocity(point), 0) for point in corners], 0
     for a, b in corners[[(1, 2), (2, 0), (0, 1)]]:
         middle = (a + b) / 2
         mean = (velocity(a) + 4 * velocity(middle) + velocity(b)) / 6
-        numbers.append([mean @ (b - a) / ((b - a) @ (b - a))])
-        slopes = [(velocity(middle + step) - velocity(middle - step)) / 2 for step in np.eye(2)]
-        energy += np.square(slopes).sum() * frames.mesh.areas[0] / 3
-    numbers = np.concatenate(numbers)[:, None]
-    found = norms_squared(numbers, frames.jacobian, frames.inverse, frames.mesh.areas)
+        coefficients.append([mean @ (b - a) / ((b - a) @ (b - a))])
+        derivatives = [
+            (velocity(middle + step) - velocity(middle - step)) / 2 for step in np.eye(2)
+        ]
+        energy += np.square(derivatives).sum() * frames.mesh.areas[0] / 3
+    coefficients = np.concatenate(coefficients)[:, None]
+    found = norms_squared(coefficients, frames.jacobian, frames.inverse, frames.mesh.areas)
     assert found == pytest.approx(energy)
 
 
 @pytest.mark.parametrize("components", [1, 2])
 def test_the_stiffness_matrix_is_that_of_the_norm(components):
     frames = Frames(connect(triangle(0), [(0, 1, 2)]), 3 * np.eye(2)[None])
-    numbers = np.random.default_rng(0).normal(size=(6 * components, 1))
+    coefficients = np.random.default_rng(0).normal(size=(6 * components, 1))
     weights = stiffness_weights(components, frames.inverse, frames.mesh.areas)
-    form = np.einsum("mt,mij,it,jt", weights, stiffness_parts(components), numbers, numbers)
-    assert norms_squared(numbers, frames.jacobian, frames.inverse, frames.mesh.areas) == (
+    form = np.einsum(
+        "mt,mij,it,jt", weights, stiffness_parts(components), coefficients, coefficients
+    )
+    assert norms_squared(coefficients, frames.jacobian, frames.inverse, frames.mesh.areas) == (
         pytest.approx(form)
     )
 
@@ -89,9 +93,9 @@ def test_any_unknowns_give_a_continuous_function(seed, components):
     mesh = refine_uniformly(random_mesh(seed))
     frames, rng = Frames(mesh, 5 * np.eye(2)[None]), np.random.default_rng(seed)
     local = LocalMap(frames, components, slice(0, mesh.n_triangles))
-    numbers = local.numbers(rng.normal(size=local.unknowns.max() + 1))
+    coefficients = local.coefficients(rng.normal(size=local.unknowns.max() + 1))
     basis = basis_gradients(components).mean(axis=0)
-    mean = np.einsum("cdi,it,det->cet", basis, numbers, frames.inverse)
+    mean = np.einsum("cdi,it,det->cet", basis, coefficients, frames.inverse)
     if components == 2:
         mean = np.einsum("bct,cet->bet", frames.jacobian, mean)
     shares = np.einsum("cet,ket->tkc", mean, sides_of(frames.jacobian))
@@ -103,7 +107,7 @@ def test_any_unknowns_give_a_continuous_function(seed, components):
 
 @pytest.mark.parametrize("is_compiled", [False, True])
 @pytest.mark.parametrize("components", [1, 2])
-def test_the_energy_is_the_squared_norm_and_has_its_slope(components, is_compiled):
+def test_the_energy_is_the_squared_norm_and_has_its_gradient(components, is_compiled):
     mesh, rng = refine_uniformly(random_mesh(2), 2), np.random.default_rng(0)
     frames = Frames(mesh, 5 * np.eye(2)[None])
     local = LocalMap(frames, components, slice(0, mesh.n_triangles))
@@ -112,18 +116,18 @@ def test_the_energy_is_the_squared_norm_and_has_its_slope(components, is_compile
     change, step = rng.normal(size=(2, local.unknowns.max() + 1))
 
     def squared_norm(values):
-        numbers = first + local.numbers(values)
-        return norms_squared(numbers, frames.jacobian, frames.inverse, mesh.areas).sum()
+        coefficients = first + local.coefficients(values)
+        return norms_squared(coefficients, frames.jacobian, frames.inverse, mesh.areas).sum()
 
-    slope = np.zeros_like(change)
-    energy = add_energy(local, *form, first, change, slope, is_compiled=is_compiled)
+    gradient = np.zeros_like(change)
+    energy = add_energy(local, *form, first, change, gradient, is_compiled=is_compiled)
     assert energy == pytest.approx(squared_norm(change), rel=1e-12)
     difference = squared_norm(change + step) - squared_norm(change - step)
-    assert slope @ step == pytest.approx(difference / 4, rel=1e-9)
+    assert gradient @ step == pytest.approx(difference / 4, rel=1e-9)
 
 
-def least_energy(corners, defect, is_stokes):
-    """Of a function that is `defect` on the bottom and 0 on the other sides, by scikit-fem."""
+def least_energy(corners, remainder, is_stokes):
+    """Of a function that is `remainder` on the bottom and 0 on the other sides, by scikit-fem."""
     mesh = MeshTri(corners.T.copy(), np.array([[0], [1], [2]])).refined(5)
     basis = Basis(mesh, ElementVector(ElementTriP2()) if is_stokes else ElementTriP2())
     stiffness = matrix = (vector_laplace if is_stokes else laplace).assemble(basis)
@@ -135,7 +139,7 @@ def least_energy(corners, defect, is_stokes):
         )
     values = np.zeros(matrix.shape[0])
     bottom = basis.get_dofs(lambda x: x[1] == 0).all("u^2" if is_stokes else "u")
-    values[bottom] = defect(basis.doflocs[0, bottom])
+    values[bottom] = remainder(basis.doflocs[0, bottom])
     system = condense(matrix, np.zeros_like(values), values, D=basis.get_dofs().all())
     w = solve(*system)[: basis.N]
     return w @ stiffness @ w
@@ -144,7 +148,7 @@ def least_energy(corners, defect, is_stokes):
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("pde", ["poisson", "stokes"])
 @pytest.mark.parametrize(
-    ("formula", "defect"),
+    ("formula", "remainder"),
     [
         ("x (1-x) (1-2x)", lambda x: x * (1 - x) * (1 - 2 * x)),
         ("sin(6 pi x)", lambda x: np.sin(6 * np.pi * x)),
@@ -153,14 +157,14 @@ def least_energy(corners, defect, is_stokes):
         ("(x (1-x))^0.3 (1-2x)", lambda x: (x * (1 - x)) ** 0.3 * (1 - 2 * x)),
     ],
 )  # fmt: skip
-def test_the_lifting_has_at_least_the_least_energy(seed, pde, formula, defect):
+def test_the_lifting_has_at_least_the_least_energy(seed, pde, formula, remainder):
     corners, is_stokes = triangle(seed), pde == "stokes"
     mesh = connect(corners, [(0, 1, 2)], part_of_side=[(0, 0, 1)], part_names=("rest", "bottom"))
     condition = Condition("bottom", "dirichlet", f"(0, {formula})" if is_stokes else formula)
     equation = compile_problem(Problem(pde=pde, conditions=[condition]), mesh)
     solution, frames = estimated_level(equation, mesh).solution, Frames(mesh, np.eye(2)[None])
     term = lifting_terms(equation, frames, solution, dirichlet_values(equation, mesh), 0.0)[0]
-    ratio = term / np.sqrt(least_energy(corners, defect, is_stokes))
+    ratio = term / np.sqrt(least_energy(corners, remainder, is_stokes))
     assert 1 < ratio < (80 if is_stokes else 4)
 
 
@@ -215,6 +219,6 @@ def test_the_residual_term_is_at_least_the_dual_norm(seed, text, f, slope, limit
     )
     level = estimated_level(compile_problem(problem, mesh), mesh)
     diffusion = level.equation.coefficients.diffusion
-    term = residual_terms(Frames(mesh, diffusion), level.solution)[0]
+    term = np.sqrt(equilibrated_flux(Frames(mesh, diffusion), level.solution).residual_squared)
     ratio = term / dual_norm(corners, diffusion[0], f, lambda x: slope * (x[0] - 0.5))
     assert 1 - 1e-9 < ratio < limit

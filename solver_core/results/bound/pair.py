@@ -1,0 +1,37 @@
+"""A conforming function v and an equilibrated flux σ, both near the discrete solution u_T.
+
+The true solution is the only function that is conforming and has an equilibrated flux. So the
+distances from u_T to v and to σ bound its error, and the defect between v and σ bounds theirs.
+"""
+
+from dataclasses import dataclass
+
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.equation import Equation
+from solver_core.results.bound.conforming import ConformingFunction, conforming_function
+from solver_core.results.bound.field import Field
+from solver_core.results.bound.flux import EquilibratedFlux, equilibrated_flux
+from solver_core.results.bound.frames import Frames
+from solver_core.solve.system import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    frames: Frames
+    conforming: ConformingFunction
+    flux: EquilibratedFlux
+
+    def defect(self) -> Field:
+        """Return d = A^−½ (σ − A∇v), for Stokes with the trace-free part of σ.
+
+        Where the data terms of both vanish, A^½ ∇(u − v) is an orthogonal projection of d.
+        """
+        return self.flux.field() - self.conforming.field()
+
+
+def pair_of(equation: Equation, mesh: Mesh, solution: Solution) -> Pair:
+    """Build a pair from the discrete `solution`, with no linear system. It may raise `NoBound`."""
+    frames = Frames(mesh, equation.coefficients.diffusion)
+    flux = equilibrated_flux(frames, solution)
+    conforming = conforming_function(equation, frames, solution, flux.residual_squared)
+    return Pair(frames, conforming, flux)
