@@ -33,7 +33,7 @@ class Shape(Record):
     Boundary conditions refer to these names, which is how they survive edits. Sides may share one.
     """
     name: str = ""
-    """The name of a region."""
+    """The name of a region, or the one that a hole or an island gets if it is made a region."""
     circle: Circle | None = field(default=None, kw_only=True)
     rectangle: Rectangle | None = field(default=None, kw_only=True)
 

@@ -8,7 +8,10 @@ from crafem_gui.features.drawing.mode import TAB, DrawMode
 from crafem_gui.features.drawing.outlines import Outlines
 from crafem_gui.features.drawing.section import DomainSection
 from crafem_gui.features.drawing.sketch import Sketch
+from crafem_gui.figures.sentences import counted
 from crafem_gui.shell.workbench import Notice, Workbench
+from solver_core import Domain
+from solver_core.domain.holes import holes_as_regions
 from solver_core.files.project_file import Opened
 
 
@@ -35,6 +38,31 @@ def install(bench: Workbench) -> None:
             notice = Notice(text, action=("Remesh coarsely", remesh), is_passing=True)
             bench.notices.post("opened", notice)
 
+    def has_cut_outs() -> bool:
+        domain = document.domain
+        return document.mesh is not None and (
+            domain is None or any(shape.role == "cut" for shape in domain.shapes)
+        )
+
+    def fill_holes() -> None:
+        def finish(filled: Domain | None) -> None:
+            if filled is None:
+                bench.notices.post("opened", Notice("The domain has no holes.", is_passing=True))
+            else:
+                outlines.apply(filled, "turning of holes into regions")
+
+        bench.notices.dismiss("opened")
+        outlines.derive(holes_as_regions, finish, "Filling the holes")
+
+    def offer_regions(opened: Opened) -> None:
+        """In a drawing, an outline inside another may as well mean another material."""
+        shapes = opened.project.domain.shapes if opened.project.domain else ()
+        count = sum(shape.role == "cut" for shape in shapes)
+        if count and opened.format in ("DXF", "SVG", "corner list"):
+            text = " ".join((*opened.notices, f"The domain has {counted(count, 'hole')}."))
+            action = "Turn holes into regions", fill_holes
+            bench.notices.post("opened", Notice(text, action=action, is_passing=True))
+
     def toggle() -> None:
         bench.canvas.leave() if mode.is_on else mode.enter()
 
@@ -49,6 +77,8 @@ def install(bench: Workbench) -> None:
     )
     command = add("domain.remesh", "R&emesh coarsely", tip, remesh)
     command.enabled = lambda: document.domain is None and document.mesh is not None
+    tip = "Fill each hole, and make it a region that can have a material of its own"
+    add("domain.fill", "Turn &holes into regions", tip, fill_holes).enabled = has_cut_outs
     add_drawing_commands(commands, sketch, lambda: mode.is_on, type_corners)
     mode.bar.setLayout(tool_row(commands))
     tab = CornerTab(sketch, commands, bench.jobs, mode.reveal)
@@ -56,3 +86,4 @@ def install(bench: Workbench) -> None:
     workspace.set_tab_offered(TAB, False)
     workspace.add_to_setup("Domain", DomainSection(bench, outlines))
     bench.files.opened.connect(offer_remeshing)
+    bench.files.opened.connect(offer_regions)

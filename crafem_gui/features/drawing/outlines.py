@@ -38,6 +38,17 @@ class Outlines:
 
         self._jobs.start(_LANE, lambda _: outline_of(mesh), finish, title="Tracing the outline")
 
+    def derive(
+        self,
+        work: Callable[[Domain], Domain | None],
+        then: Callable[[Domain | None], None],
+        title: str,
+    ) -> None:
+        """Run `work` on the shapes and hand its result to `then`, unless an edit comes first."""
+        self.trace(
+            lambda domain: self._jobs.start(_LANE, lambda _: work(domain), then, title=title)
+        )
+
     def apply(self, domain: Domain, action: str, heirs: Mapping[str, str] | None = None) -> None:
         """One step of undo. `heirs` gives, for a new name, the old one whose data it gets."""
         before = named(self.domain or Domain())

@@ -30,6 +30,7 @@ from solver_core.files.read.meshes.vtk_xml import read_vtk_xml
 from solver_core.files.read.meshes.xdmf import read_xdmf
 from solver_core.files.read.outlines.corner_list import read_corner_list
 from solver_core.files.read.outlines.dxf import BINARY_DXF, read_dxf
+from solver_core.files.read.outlines.femm import read_femm
 from solver_core.files.read.outlines.gis import WKT_START, read_geojson, read_wkt
 from solver_core.files.read.outlines.svg import read_svg
 from solver_core.files.read.source import Source
@@ -60,6 +61,7 @@ _MEDIT = Format(
 _POLY = Format("Triangle .poly", read_poly, is_outline=True)
 _SVG = Format("SVG", read_svg, is_outline=True)
 _BY_TEXT = (
+    Format("FEMM", read_femm, r"(?i)^\[(Format|NumPoints)\] ?= ?\d", ".fee .feh .fec", True),
     Format("Gmsh", read_gmsh, r"^\$(MeshFormat|NOD$)"),
     Format("VTK", read_legacy_vtk, r"(?i)\A# vtk DataFile", ".vtk"),
     Format("VTU", read_vtk_xml, r"<VTKFile[^>]*UnstructuredGrid", ".vtu"),

@@ -17,6 +17,7 @@ from solver_core.files.read.outlines.gaps import (
     refuse_open_outline,
     without_small_gaps,
 )
+from solver_core.files.read.outlines.layers import Layers, regions_of_faces, with_layer_names
 from solver_core.mesh.boundary import cross
 from solver_core.mesh.conformity import fault_at
 from solver_core.mesh.initial import check_coordinates
@@ -52,13 +53,26 @@ def segments_of(strokes: Sequence[Floats]) -> Floats:
     return segments
 
 
-def domain_of_strokes(strokes: Sequence[Floats], notices: list[str]) -> Domain:
-    """The faces between chains (n, 2) of corners; one that floats inside another is a hole."""
-    return domain_of_segments(without_small_gaps(segments_of(strokes), notices), notices)
+def domain_of_strokes(
+    strokes: Sequence[Floats], notices: list[str], layer_of_stroke: Sequence[str] = ()
+) -> Domain:
+    """The faces between chains (n, 2) of corners; one that floats inside another is a hole.
+
+    If the strokes have layers, faces that share sides become regions.
+    """
+    segments = without_small_gaps(segments_of(strokes), notices)
+    on_layer: dict[str, list[Floats]] = {}
+    for stroke, layer in zip(strokes, layer_of_stroke, strict=False):
+        on_layer.setdefault(layer, []).append(chain_segments(stroke))
+    layers = {layer: np.concatenate(own) for layer, own in on_layer.items()}
+    return domain_of_segments(segments, notices, layers=layers)
 
 
 def domain_of_segments(
-    segments: Floats, notices: list[str], is_void: Callable[[Floats], Bools] | None = None
+    segments: Floats,
+    notices: list[str],
+    is_void: Callable[[Floats], Bools] | None = None,
+    layers: Layers | None = None,
 ) -> Domain:
     """`is_void` tells points (n, 2) whose face is a hole wherever it lies."""
     lines = arrange(segments, RESOLUTION)
@@ -69,7 +83,10 @@ def domain_of_segments(
             f"Some lines close no outline, as at {point_text(tuple(lines.points[ends[0]]))}. Those "
             "inside the domain became mesh edges, and the others were ignored."
         )
-    return Domain(tuple(union_shapes(faces, sides_of(lines))))
+    shapes = union_shapes(faces, sides_of(lines))
+    if layers:
+        shapes = with_layer_names(shapes, layers) + regions_of_faces(faces, layers, notices)
+    return Domain(tuple(shapes))
 
 
 def domain_of_lines(segments: Floats, names: Sequence[str]) -> Domain:

@@ -1,4 +1,4 @@
-"""The model space of DXF drawings."""
+"""The model space of DXF drawings, or else their paper space."""
 
 import io
 import logging
@@ -15,6 +15,7 @@ import numpy as np
 from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.files.read.outlines.drawing import CURVES_NOTICE, domain_of_strokes, flattened
+from solver_core.files.read.outlines.dxf_tags import repaired
 from solver_core.files.read.source import Source
 from solver_core.runtime.cancel import checkpoint
 from solver_core.values.arrays import Floats
@@ -44,8 +45,9 @@ class _Placing:
 class _Drawing:
     def __init__(self, document: Any, notices: list[str]) -> None:
         self._document, self._notices = document, notices
-        self.outlines: list[Floats] = []
-        self.guides: list[Floats] = []
+        self.outlines: list[tuple[Floats, str]] = []
+        """Each stroke with its layer"""
+        self.guides: list[tuple[Floats, str]] = []
         self.ignored: Counter[str] = Counter()
         self._chain_lines = {own.dxf.name.upper() for own in document.linetypes if _is_chain(own)}
 
@@ -71,10 +73,12 @@ class _Drawing:
                 self._add_block(entity, _Placing(placing.matrix, name, linetype))
             elif strokes := list(self._strokes(entity)):
                 is_guide = _GUIDE_LINES.search(linetype) or linetype in self._chain_lines
+                title = name if layer is None else layer.dxf.name  # In one spelling.
                 (self.guides if is_guide else self.outlines).extend(
-                    stroke @ placing.matrix[:3, :3] + placing.matrix[3, :3] for stroke in strokes
+                    (stroke @ placing.matrix[:3, :3] + placing.matrix[3, :3], title)
+                    for stroke in strokes
                 )
-            else:
+            elif kind != "VIEWPORT":
                 self.ignored[kind] += 1
 
     def count(self, entities: Iterable[Any], known: dict[str, int], depth: int = 0) -> int:
@@ -122,30 +126,35 @@ class _Drawing:
 def read_dxf(source: Source, notices: list[str]) -> Domain:
     from ezdxf import filemanagement, recover
 
+    ignored: Counter[str] = Counter()
     if source.content.startswith(BINARY_DXF):
         document = filemanagement.readfile(source.path)
-    elif end := re.search(r"(?s).*\n *0 *\n *EOF\b", source.text):
-        trimmed = "".join(line.strip() + "\n" for line in end[0].strip().split("\n"))
-        document, _ = recover.read(io.BytesIO(trimmed.encode()), errors="ignore")
     else:
-        raise InputError("It is cut short: a DXF file ends with EOF.")
+        document, _ = recover.read(io.BytesIO(repaired(source, ignored)), errors="ignore")
     drawing = _Drawing(document, notices)
-    check_count(drawing.count(document.modelspace(), {}), 5 * MAX_CORNERS, "lines and curves")
-    drawing.add(document.modelspace(), _Placing(np.eye(4)))
-    strokes, ignored = drawing.outlines or drawing.guides, drawing.ignored
+    sheets = map(document.layout, document.layout_names_in_taborder())
+    for layout in sorted(sheets, key=lambda sheet: not sheet.is_modelspace):
+        check_count(drawing.count(layout, {}), 5 * MAX_CORNERS, "lines and curves")
+        drawing.add(layout, _Placing(np.eye(4)))
+        if drawn := drawing.outlines or drawing.guides:
+            if not layout.is_modelspace:
+                notices.append(
+                    f"Its model space has no lines, so the paper space “{layout.name}” was read."
+                )
+            break
+    ignored += drawing.ignored
     if drawing.outlines and drawing.guides:
         ignored["centre or hidden lines"] = len(drawing.guides)
     listed = ", ".join(f"{count:,} {kind}" for kind, count in ignored.most_common(8))
-    if not strokes:
-        raise InputError(
-            f"Its model space holds no lines or curves{listed and f', only {listed}'}."
-        )
+    if not (strokes := [stroke for stroke, _ in drawn]):
+        raise InputError(f"It holds no lines or curves{listed and f', only {listed}'}.")
     if ignored:
         notices.append(f"What is not an outline was ignored ({listed}).")
     extent = np.ptp(np.concatenate(strokes), axis=0)
     if extent[2] > 1e-9 * extent.max():
         notices.append("The drawing is not flat, and was projected onto the x-y plane.")
-    return domain_of_strokes([stroke[:, :2] for stroke in strokes], notices)
+    layers = [layer for _, layer in drawn]
+    return domain_of_strokes([stroke[:, :2] for stroke in strokes], notices, layers)
 
 
 def _is_chain(linetype: Any) -> bool:

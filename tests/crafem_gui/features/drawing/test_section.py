@@ -69,3 +69,14 @@ def test_a_crossing_outline_is_refused_with_its_place(user, tmp_path):
     user.press("Ctrl+O").give_path(tmp_path / "bow.txt")
     assert "crosses or runs along itself at (2, 1)" in user.texts()
     assert user.bench.document.mesh is mesh
+
+
+def test_one_click_turns_the_holes_of_a_drawing_into_regions(launch, tmp_path):
+    rings = "0 0\n4 0\n4 4\n0 4\n0 0\n1 1\n2 1\n2 2\n1 2\n1 1\n"
+    (tmp_path / "a.txt").write_text(rings)
+    user = launch(tmp_path / "a.txt")
+    document = user.bench.document
+    user.click("Turn holes into regions")
+    assert (document.mesh.areas.sum(), document.mesh.region_names) == (16, ("domain", "region 1"))
+    user.press("Ctrl+Z")
+    assert document.mesh.areas.sum() == 15
