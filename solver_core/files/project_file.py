@@ -64,6 +64,8 @@ def decode_project(content: bytes, name: str) -> Opened:
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise InputError(f"{name} is not a CRAFEM project.")
     version = data.get("version")
+    if type(version) is float and version.is_integer():  # JSON has one kind of number.
+        version = int(version)
     if type(version) is not int or version < 1:
         raise InputError(f"{name} is damaged: it has no valid format version.")
     if version > VERSION:

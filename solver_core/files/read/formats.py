@@ -10,7 +10,9 @@ from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.files.read.meshes.abaqus import read_abaqus
 from solver_core.files.read.meshes.dolfin import read_dolfin
+from solver_core.files.read.meshes.exodus import read_exodus
 from solver_core.files.read.meshes.fem_codes import read_freefem, read_mfem
+from solver_core.files.read.meshes.fluent import read_fluent
 from solver_core.files.read.meshes.gmsh import read_gmsh
 from solver_core.files.read.meshes.matlab import (
     is_table_of_a_set,
@@ -19,10 +21,14 @@ from solver_core.files.read.meshes.matlab import (
     read_octave_text,
     read_tables,
 )
+from solver_core.files.read.meshes.med import read_med
 from solver_core.files.read.meshes.medit import BINARY_MEDIT, read_medit
 from solver_core.files.read.meshes.meshio_formats import MeshioReader
 from solver_core.files.read.meshes.nastran import read_nastran
 from solver_core.files.read.meshes.netgen import is_neutral, read_netgen, read_neutral
+from solver_core.files.read.meshes.obj import read_obj
+from solver_core.files.read.meshes.off import OFF_START, read_off
+from solver_core.files.read.meshes.ply import read_ply
 from solver_core.files.read.meshes.su2 import read_su2
 from solver_core.files.read.meshes.unv import read_unv
 from solver_core.files.read.meshes.vtk_legacy import read_legacy_vtk
@@ -70,8 +76,8 @@ _BY_TEXT = (
     Format("DOLFIN XML", read_dolfin, r"<dolfin"),
     _MEDIT,
     Format("UNV", read_unv, r"\A-1\n\d{2,4}$", ".unv"),
-    Format("PLY", MeshioReader("ply"), r"\Aply\s", ".ply"),
-    Format("OFF", MeshioReader("off"), r"^OFF\s", ".off"),
+    Format("PLY", read_ply, r"\Aply\s", ".ply"),
+    Format("OFF", read_off, rf"^{OFF_START}(\s|\d+ \d)", ".off"),
     Format("STL", MeshioReader("stl"), r"^facet normal", ".stl"),
     Format("Abaqus", read_abaqus, r"(?i)^\* ?(node|heading|include|part) ?(,|$)", ".inp"),
     Format(
@@ -97,22 +103,17 @@ _BY_TEXT = (
         r"(?i)^ZONE\b[^\n]*=",
         ".tec",
     ),
-    Format("ANSYS", MeshioReader("ansys", r"^\((?:39|45) "), r"^\((2 [23]\)|10 \()"),
+    Format("Fluent", read_fluent, r"^\((2 [23] ?\)|([23]0)?10 ?\()", ".cas"),
     Format("FLAC3D", MeshioReader("flac3d"), r"^\* GRIDPOINTS", ".f3grid"),
-    Format(
-        "OBJ",
-        MeshioReader("obj", r"^(?:g|usemtl) +\S"),
-        r"^v( \S+){3}\n(v|f|vn|vt) ",
-        ".obj",
-    ),
+    Format("OBJ", read_obj, r"^v( \S+){2,7}\n(v|f|vn|vt) ", ".obj"),
     Format("AVS-UCD", MeshioReader("avsucd"), r"^\d+ \d+ (tri|quad)( \d+){3}", ".avs"),
-    Format("Exodus", MeshioReader("exodus"), r"\ACDF[\x01\x02\x05]"),
+    Format("Exodus", read_exodus, r"\ACDF[\x01\x02\x05]"),
 )
 _IN_HDF5 = (
-    Format("MED", MeshioReader("med"), "ENS_MAA", ".med"),
+    Format("MED", read_med, "ENS_MAA", ".med"),
     Format("MOAB", MeshioReader("h5m"), "tstt", ".h5m"),
     Format("CGNS", MeshioReader("cgns"), "GridCoordinates", ".cgns"),
-    Format("Exodus", MeshioReader("exodus"), "num_el_blk", ".e .exo .ex2"),
+    Format("Exodus", read_exodus, "num_el_blk", ".e .exo .ex2"),
     Format("HMF", MeshioReader("hmf"), "TopologyType", ".hmf"),
     Format("Octave", read_mat, "OCTAVE_NEW_FORMAT"),
 )
@@ -156,6 +157,12 @@ def _read_corners(source: Source, notices: list[str]) -> Domain:
             kind = root[1][:40]
             raise InputError(
                 f"It is XML of the kind <{kind}>, which CRAFEM does not read."
+            ) from None
+        lines = [line for line in source.head.split("\n") if line.strip()]
+        if 2 * sum(bool(re.search(r"\w\]? ?= ?\S|; ?\}|\} ?;", own)) for own in lines) > len(lines):
+            raise InputError(
+                "It is a script or a list of settings, in no format that CRAFEM reads. Export the "
+                "outline as DXF or SVG, or the mesh in Gmsh's or VTK's format."
             ) from None
         raise
 

@@ -17,6 +17,13 @@ _NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _NEARLY_A_NUMBER = re.compile(r"[\d.,eE+-]*(.|nan|inf|n/?a|#.*)?[\d.,]*", re.IGNORECASE)
 _COMMENT = re.compile(r"(?:#(?!N/A|DIV/0|[A-Z]+[!?])|%|//|(?<!\S)!).*")
+_SUMMARY = re.compile(
+    r"(?<!\w)((grand |sub-?)?totals?|totale|totaal|sums?|summe|somme|somma|suma|soma"
+    r"|mean|average|avg|median|mittel(wert)?|durchschnitt|moyenne|media|promedio|gemiddelde"
+    r"|gesamt\w*|ergebnis|centroid|schwerpunkt|std\w*|variance"
+    r"|итого|сумма|среднее|合计|合計|平均|σ|∑)(?!\w)"
+)
+_SUMMARY_IF_LAST = re.compile(r"(min|max)(imum)?|count|anzahl|range|area|perimeter|fläche|umfang")
 _PLAIN = str.maketrans({"−": "-", "–": "-", "\u200b": ""})
 _NO_BRACKETS = str.maketrans(dict.fromkeys("()[]{}", " "))
 
@@ -28,7 +35,7 @@ class Table:
     headings: tuple[str, ...]
     """One for each column, or none."""
     skipped: tuple[str, ...]
-    """The lines of text above and below the numbers."""
+    """The lines of text above and below the numbers, and rows such as “Total”."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +48,7 @@ class _Row:
 
 def read_table(text: str) -> Table:
     """The columns of numbers in `text`. A damaged row is refused, never skipped."""
-    rows = _rows(text)
+    rows, summaries = _without_summaries(_rows(text))
     votes = Counter(column for row in rows if len(row.numeric) > 1 for column in row.numeric)
     columns = sorted(column for column in votes if 2 * votes[column] > max(votes.values()))
     if len(columns) < 2:
@@ -71,7 +78,7 @@ def read_table(text: str) -> Table:
     return Table(
         numbers,
         tuple(heading[column] for column in columns) if heading else (),
-        tuple(row.text for row in above + below),
+        tuple(row.text for row in summaries + above + below),
     )
 
 
@@ -79,6 +86,47 @@ def tell_skipped(lines: Sequence[str], notices: list[str]) -> None:
     if lines:
         more = f" and {len(lines) - 1:,} more" if len(lines) > 1 else ""
         notices.append(f"Lines without a corner were skipped: “{lines[0][:40]}”{more}.")
+
+
+def _without_summaries(rows: list[_Row]) -> tuple[list[_Row], list[_Row]]:
+    """The other rows, and those with a label such as “Total”.
+
+    Labels such as “Max” or “Mean value” count only at the end, since they may name a corner. There
+    any other word does too, if its row holds the sums or means of those above it.
+    """
+    labels = {
+        row.line: " ".join(c for k, c in enumerate(row.cells) if k not in row.numeric).lower()
+        for row in rows
+        if row.numeric
+    }
+    found = {line for line, label in labels.items() if _SUMMARY.fullmatch(label.strip(" :."))}
+    above = [row for row in rows if row.line in labels and row.line not in found]
+    while len(above) > 3:
+        last = above.pop()
+        label = labels[last.line].strip(" :.")
+        is_lone_word = len(re.sub(r"[\W\d]", "", label)) > 3 and all(
+            len(re.sub(r"[\W\d]", "", labels[row.line])) < 3 for row in above
+        )
+        is_named = _SUMMARY_IF_LAST.fullmatch(label) or _SUMMARY.search(label)
+        if not ((is_named and 0 not in last.numeric) or (is_lone_word and _sums_up(last, above))):
+            break
+        found.add(last.line)
+    if len(labels) - len(found) < 2:  # The word is part of every label.
+        return rows, []
+    return [r for r in rows if r.line not in found], [r for r in rows if r.line in found]
+
+
+def _sums_up(last: _Row, above: list[_Row]) -> bool:
+    def ends(row: _Row) -> list[float]:
+        return [
+            _value(row, k, "," if "," in row.cells[k] else ".") for k in sorted(row.numeric)[-2:]
+        ]
+
+    try:
+        table, given = np.array([ends(row) for row in above]), ends(last)
+        return any(np.allclose(own, given, 1e-3, 0) for own in (table.sum(0), table.mean(0)))
+    except ValueError:
+        return False
 
 
 def _looks_like_data(row: _Row, columns: list[int], width: int) -> bool:

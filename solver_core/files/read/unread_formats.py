@@ -6,6 +6,7 @@ from solver_core.errors import InputError
 from solver_core.files.read.source import Source
 
 _MESH = "Convert it to a format such as Gmsh's or VTK's."
+_ELMER = "Export it as Gmsh's format: ElmerGrid 2 4 FOLDER."
 _OUTLINE = "Export the outline as DXF or SVG."
 _FORMATS = (
     # What it is, a pattern for the start of its text, its endings, and the advice.
@@ -19,12 +20,33 @@ _FORMATS = (
     ),
     (
         "a script of Gmsh",
-        r"^(SetFactory ?\(|(Point|Rectangle|Disk) ?\(\w+\) ?= ?\{)",
-        "",
-        "Let Gmsh mesh it: gmsh -2 FILE.",
+        r"(^|; ?)(SetFactory ?\(|(Point|Rectangle|Disk|Plane Surface) ?\(.{1,80}\) ?= ?\{"
+        r'|(Merge|Include) ".*" ?;)',
+        ".geo_unrolled",
+        "Let Gmsh mesh it, and open the .msh file: gmsh -2 FILE.",
     ),
+    (
+        "a macro triangulation of ALBERTA",
+        r"^DIM_OF_WORLD ?:",
+        ".amc",
+        "Export the mesh as VTK, or save its tables as coordinates.dat and elements.dat.",
+    ),
+    ("a file of JIGSAW", r"(?i)^mshid ?=", ".jig", "Export the mesh as VTK, OFF or OBJ."),
+    ("a file of Fluent in HDF5", "", ".msh.h5 .cas.h5", "Export it in the legacy format, as .msh."),
+    ("a geometry of EnSight", r"^node id \w+\nelement id ", "", _MESH),
+    ("a mesh of Elmer", "", "mesh.header mesh.nodes mesh.elements mesh.boundary", _ELMER),
+    ("a mesh of libMesh", r"\AlibMesh-\d", ".xda .xdr", "Export it as Exodus."),
+    ("a grid of ADCIRC or SCHISM", "", "fort.14 .gr3", _MESH),
+    ("a surface of GTS", r"\A\d+ \d+ \d+ GtsSurface", ".gts", "Export it as STL."),
+    ("a script of OpenSCAD", "", ".scad", _OUTLINE),
+    ("a model of Open CASCADE", r"^CASCADE Topology", ".fcstd", _OUTLINE),
     ("Gmsh's script for MATLAB", r"^msh\.POS ?=", "", "Save the mesh as .msh."),
-    ("a script of FreeFEM", "", ".edp", "Let it save its mesh with savemesh."),
+    (
+        "a script of FreeFEM",
+        r"^(border \w+ ?\(\w+ ?=|mesh \w+ ?= ?\w+ ?\()",
+        ".edp",
+        "Let it save its mesh with savemesh.",
+    ),
     ("a geometry of Netgen", r"^(splinecurves2d|algebraic3d)", "", "Let Netgen save its mesh."),
     ("Netgen's binary archive", "", ".vol.bin", "Save the mesh as .vol or .vol.gz."),
     ("a surface mesh of Netgen", r"\Asurfacemesh$", "", "Save the mesh as .vol."),

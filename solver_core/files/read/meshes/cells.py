@@ -103,7 +103,7 @@ def _named_edges(triangles: Ints, blocks: Sequence[Cells], notices: list[str]) -
     if not lines and not node_sets:
         return {}
     sides = np.stack([triangles, np.roll(triangles, 1, axis=1)], axis=2).reshape(-1, 2)
-    keys, counts = np.unique(_keys(sides), return_counts=True)
+    keys, counts = np.unique(edge_keys(sides), return_counts=True)
     keys = keys[counts == 1]
     boundary = np.column_stack(np.divmod(keys, 2**32))
     inner = np.setdiff1d(triangles, boundary) if node_sets else boundary[:0]
@@ -122,16 +122,17 @@ def _named_edges(triangles: Ints, blocks: Sequence[Cells], notices: list[str]) -
     order = np.argsort(labels, kind="stable")
     by_label = np.split(pairs[order], np.searchsorted(labels[order], range(1, len(named.names))))
     edges_of_name = dict(zip(named.names[1:], by_label[1:], strict=True))
-    outer = np.unique(labels[np.isin(_keys(pairs), keys)])
+    outer = np.unique(labels[np.isin(edge_keys(pairs), keys)])
     name = named.names[outer[0]] if len(outer) == 1 else ""
-    if name in named.numbers and np.isin(keys, _keys(edges_of_name[name])).all():
+    if name in named.numbers and np.isin(keys, edge_keys(edges_of_name[name])).all():
         del edges_of_name[name]
         number = named.numbers[name]
         notices.append(f"The whole boundary has the number {number}, so it is named by sides.")
     return edges_of_name
 
 
-def _keys(pairs: Ints) -> Ints:
+def edge_keys(pairs: Ints) -> Ints:
+    """One number for each pair of nodes (n, 2), whichever comes first."""
     return np.asarray(np.minimum(*pairs.T) * 2**32 + np.maximum(*pairs.T))
 
 
@@ -154,9 +155,11 @@ def _in_the_plane(points: Floats, blocks: Sequence[Cells], notices: list[str]) -
     if points.shape[1] == 2:
         return points
     extent = np.ptp(points[used], axis=0)
+    # A plane that was turned upright in single precision is off by 1e-7.
+    rounding = max(1e-9 * extent.max(), 1e-6 * np.median(extent))
     for axis in (2, 1, 0):
-        if extent[axis] <= 1e-9 * extent.max():
-            if axis != 2 or points[used[0], axis] != 0:
+        if extent[axis] <= rounding:
+            if axis != 2 or abs(points[used[0], axis]) > rounding:
                 notices.append(f"The constant {'xyz'[axis]} was dropped.")
             return np.delete(points, axis, axis=1)
     highest = points[used[points[used, 2].argmax()]]
@@ -180,7 +183,12 @@ def _triangles(points: Floats, nodes: Ints) -> tuple[Ints, Ints]:
     first_fits = cross(c - a, b - a) * cross(c - a, d - a) < 0
     second_fits = cross(d - b, a - b) * cross(d - b, c - b) < 0
     is_first_shorter = np.hypot(*(c - a).T) <= np.hypot(*(d - b).T) * (1 + 1e-9)
-    takes_first = first_fits & (is_first_shorter | ~second_fits)
+    # A corner on a straight side, such as a hanging node, must not be cut off as a sliver.
+    first_least = np.minimum(np.abs(cross(c - a, b - a)), np.abs(cross(c - a, d - a)))
+    second_least = np.minimum(np.abs(cross(d - b, a - b)), np.abs(cross(d - b, c - b)))
+    is_first_better = is_first_shorter | (second_least < 1e-4 * first_least)
+    is_first_better &= first_least >= 1e-4 * second_least
+    takes_first = first_fits & (is_first_better | ~second_fits)
     halves = np.where(
         takes_first[:, None], nodes[:, [1, 2, 0, 3, 0, 2]], nodes[:, [0, 1, 3, 2, 3, 1]]
     )

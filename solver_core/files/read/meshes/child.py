@@ -1,8 +1,9 @@
 """The script `child.py READER FILE RESULT.npz` that isolated.py runs. It imports nothing of ours.
 
 The result has `failure`, with the cause or "" if the file ends early, or else for
-- "mat": the numeric variables, with those in a structure as "structure.field";
+- "mat", "hdf5 mat": the numeric variables, with those in a structure as "structure.field";
 - "hdf5": "0", "1", … for the datasets that RESULT.json lists;
+- "med", "netcdf": the arrays that describe the mesh, and their attributes as "array@NAME";
 - a reader of meshio: `points`, `nodes_k` for each block k of cells, `cell:NAME` and `point:NAME`
   for its data, `set_k` for the nodes or cells of each set, and `about`, which describes them.
 """
@@ -16,6 +17,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+_EXODUS_MESH = ("coord", "connect", "eb", "ss_", "ns_", "elem_ss", "side_ss", "node_ns")
 
 
 class _EndsAtTheEnd:
@@ -70,7 +73,7 @@ def _read_mesh(reader: str, path: str) -> dict[str, Any]:
             arrays[f"cell:{name}"] = np.concatenate(blocks)
     if "crafem_vertex" in mesh.point_data:
         arrays["point:crafem_vertex"] = np.asarray(mesh.point_data["crafem_vertex"])
-    sets = list(_sets(mesh)) + (list(_exodus_sets(mesh, path)) if reader == "exodus" else [])
+    sets = list(_sets(mesh))
     arrays |= {f"set_{k}": np.asarray(nodes, dtype=np.int64) for k, (_, nodes) in enumerate(sets)}
     about = {
         "blocks": [(cells.type, cells.dim, len(cells)) for cells in mesh.cells],
@@ -86,12 +89,9 @@ def _corners(cells: Any) -> Any:
 
 
 def _sets(mesh: Any) -> Iterator[tuple[str, Any]]:
-    """Each name with its nodes (n, 1) or the corners of its cells. MED has families of groups."""
+    """Each name with its nodes (n, 1) or the corners of its cells."""
     for name, nodes in mesh.point_sets.items():
         yield name, np.reshape(nodes, (-1, 1))
-    for tag, names in getattr(mesh, "point_tags", {}).items():
-        for name in names if "point_tags" in mesh.point_data else ():
-            yield name, np.argwhere(mesh.point_data["point_tags"] == tag)
     for index, cells in enumerate(mesh.cells):
         if cells.dim not in (1, 2):
             continue
@@ -99,43 +99,40 @@ def _sets(mesh: Any) -> Iterator[tuple[str, Any]]:
             if len(members) > index and members[index] is not None:
                 rows = np.unique(np.asarray(members[index], dtype=np.int64))
                 yield name, _corners(cells)[rows[rows < len(cells)]]
-        for tag, names in getattr(mesh, "cell_tags", {}).items():
-            for name in names if "cell_tags" in mesh.cell_data else ():
-                yield name, _corners(cells)[mesh.cell_data["cell_tags"][index] == tag]
 
 
-def _exodus_sets(mesh: Any, path: str) -> Iterator[tuple[str, Any]]:
-    """The blocks and side sets, of which meshio tells nothing, and the node sets without a name."""
+def _read_netcdf(path: str) -> dict[str, Any]:
     from netCDF4 import Dataset  # type: ignore[import-not-found, unused-ignore]
 
+    found = {}
     with Dataset(path) as file:
         file.set_auto_mask(False)
-        variables = {name: own[:] for name, own in file.variables.items() if "vals" not in name}
+        file.set_auto_chartostring(False)
+        for name, variable in file.variables.items():
+            if name.startswith(_EXODUS_MESH):
+                found[name] = variable[:]
+            if hasattr(variable, "elem_type"):
+                found[f"{name}@elem_type"] = np.array(variable.elem_type)
+    return found
 
-    def title(kind: str, index: int, stem: str) -> str:
-        names, numbers = variables.get(f"{kind}_names", []), variables.get(f"{kind}_prop1", [])
-        name = names[index].tobytes().partition(b"\0")[0] if index < len(names) else b""
-        number = numbers[index] if index < len(numbers) else index + 1
-        return name.decode("utf-8", "replace").strip() or f"{stem} {number}"
 
-    blocks = [_corners(cells) for cells in mesh.cells if cells.dim < 3]
-    numbers = [int(name[7:]) for name in variables if name.startswith("connect")]
-    for number, corners in zip(numbers, blocks, strict=False):
-        name = title("eb", number - 1, "region" if corners.shape[1] > 2 else "boundary")
-        if len(blocks) > 1 or not name.startswith("region "):
-            yield name, corners
-    for key in (key for key in variables if key.startswith("node_ns")):
-        if (name := title("ns", int(key[7:]) - 1, "nodes")).startswith("nodes "):
-            yield name, variables[key].reshape(-1, 1) - 1
-    starts = np.cumsum([0, *map(len, blocks)])
-    for key in (key for key in variables if key.startswith("elem_ss")):
-        elements, sides = variables[key] - 1, variables[f"side{key[4:]}"] - 1
-        for start, corners in zip(starts, blocks, strict=False):
-            own, count = (elements >= start) & (elements < start + len(corners)), corners.shape[1]
-            # The first two sides of a shell, which lies in space, are its faces.
-            first = sides[own] - (2 if sides.max(initial=0) >= count else 0)
-            ends = corners[elements[own, None] - start, (first[:, None] + (0, 1)) % count]
-            yield title("ss", int(key[7:]) - 1, "boundary"), ends
+def _read_med(path: str) -> dict[str, Any]:
+    import h5py  # type: ignore[import-untyped, unused-ignore]
+
+    found = {}
+
+    def visit(name: str, item: Any) -> None:
+        if name.startswith(("ENS_MAA/", "FAS/")):
+            if isinstance(item, h5py.Dataset):
+                found[name] = item[()]
+            for key in {"ESP", "NUM"} & set(item.attrs):
+                found[f"{name}@{key}"] = item.attrs[key]
+            if "DIM" in item.attrs:  # Version 2 may give only the dimension of the cells.
+                found.setdefault(f"{name}@ESP", item.attrs["DIM"])
+
+    with h5py.File(path, locking=False) as file:
+        file.visititems(visit)
+    return found
 
 
 def _read_hdf5(path: str, names: list[str]) -> dict[str, Any]:
@@ -145,9 +142,8 @@ def _read_hdf5(path: str, names: list[str]) -> dict[str, Any]:
         return {str(index): file[name][()] for index, name in enumerate(names)}
 
 
-def _read_mat(path: str) -> dict[str, Any]:
+def _read_hdf5_mat(path: str) -> dict[str, Any]:
     import h5py  # type: ignore[import-untyped, unused-ignore]
-    from scipy.io import loadmat
 
     found = {}
 
@@ -156,14 +152,23 @@ def _read_mat(path: str) -> dict[str, Any]:
         if isinstance(item, h5py.Dataset) and "MATLAB_empty" not in item.attrs:
             found[name.replace("/value", "").replace("/", ".")] = np.transpose(item[()])
 
-    if h5py.is_hdf5(path):
-        with h5py.File(path, locking=False) as file:
-            file.visititems(visit)
-    else:
-        for name, value in loadmat(path, appendmat=False).items():
-            found[name] = value
-            if isinstance(value, np.ndarray) and value.dtype.names and value.size == 1:
-                found |= {f"{name}.{field}": value[field].item() for field in value.dtype.names}
+    with h5py.File(path, locking=False) as file:
+        file.visititems(visit)
+    return _numeric(found)
+
+
+def _read_mat(path: str) -> dict[str, Any]:
+    from scipy.io import loadmat
+
+    found = {}
+    for name, value in loadmat(path, appendmat=False).items():
+        found[name] = value
+        if isinstance(value, np.ndarray) and value.dtype.names and value.size == 1:
+            found |= {f"{name}.{field}": value[field].item() for field in value.dtype.names}
+    return _numeric(found)
+
+
+def _numeric(found: dict[str, Any]) -> dict[str, Any]:
     return {
         name: value
         for name, value in found.items()
@@ -172,11 +177,14 @@ def _read_mat(path: str) -> dict[str, Any]:
     }
 
 
+_READERS = {"mat": _read_mat, "hdf5 mat": _read_hdf5_mat, "med": _read_med, "netcdf": _read_netcdf}
+
+
 def _read(reader: str, path: str, names: list[str]) -> dict[str, Any]:
     try:
         if reader == "hdf5":
             return _read_hdf5(path, names)
-        return _read_mat(path) if reader == "mat" else _read_mesh(reader, path)
+        return _READERS[reader](path) if reader in _READERS else _read_mesh(reader, path)
     except EOFError:
         return {"failure": np.array("")}
     except Exception as error:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from solver_core.domain.shapes import Domain
 from solver_core.files.read.meshes.cells import merged_corners, mesh_or_outline
 from solver_core.files.read.meshes.groups import Cells, tell_ignored
+from solver_core.files.read.meshes.numbers import Rows, integers
 from solver_core.files.read.source import Source
 from solver_core.files.signature import Signature
 from solver_core.mesh.triangulation import Mesh
@@ -112,7 +113,7 @@ def mesh_of_grids(
             points[first],
             [replace(own, nodes=vertex[own.nodes.astype(int)]) for own in cells],
         )
-    elif not signature and (len(grids) > 1 or (corners and _share_no_node(corners))):
+    elif not signature and (len(grids) > 1 or share_no_node(corners)):
         merged = merged_corners(points, cells)
         if len(np.unique(points + 0.0, axis=0)) < len(points):
             notices.append("Its pieces or cells share no nodes, so equal corners were merged.")
@@ -120,9 +121,18 @@ def mesh_of_grids(
     return mesh_or_outline(points, cells, notices, signature)
 
 
-def _share_no_node(corners: list[Ints]) -> bool:
-    used = np.concatenate(corners)
-    return len(np.unique(used)) == len(used)
+def share_no_node(corners: list[Ints]) -> bool:
+    """Whether there are nodes, and none is listed twice."""
+    return bool(corners) and len(np.unique(used := np.concatenate(corners))) == len(used)
+
+
+def polygon_blocks(cells: Rows) -> list[tuple[Ints, Ints]]:
+    """The blocks of a `Grid` for rows of corners. Single points are left out."""
+    return [
+        (integers(cells[rows].columns(0, count)), rows)
+        for count in np.unique(cells.widths[cells.widths > 1]).tolist()
+        for rows in [np.flatnonzero(cells.widths == count)]
+    ]
 
 
 def _rank(name: str) -> int | None:

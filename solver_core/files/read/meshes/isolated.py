@@ -15,15 +15,38 @@ from typing import Any
 import numpy as np
 
 from solver_core.errors import InputError
+from solver_core.files.optional_packages import require_package
 from solver_core.runtime.cancel import checkpoint
 
 _LEAST_SECONDS = 30
 _SLOWEST_BYTES_PER_SECOND = 500_000
+_NEEDS = {
+    # By reader: the package, and the files that need it.
+    "hdf5": ("h5py", "XDMF files with their arrays in HDF5"),
+    "hdf5 mat": ("h5py", "MAT-files of version 7.3 or in HDF5, unlike those saved with -v7,"),
+    "med": ("h5py", "MED files"),
+    "h5m": ("h5py", "MOAB files"),
+    "cgns": ("h5py", "CGNS files"),
+    "hmf": ("h5py", "HMF files"),
+    "netcdf": ("netCDF4", "Exodus files"),
+}
+_LIBRARIES = {"mat": "SciPy", "netcdf": "netCDF"} | dict.fromkeys(
+    ("hdf5", "hdf5 mat", "med"), "HDF5"
+)
+
+
+def read_content_in_child(reader: str, content: bytes) -> dict[str, Any]:
+    """As `read_in_child`, for a file that may have been unpacked."""
+    with TemporaryDirectory(prefix="crafem-") as folder:
+        (unpacked := Path(folder, "content")).write_bytes(content)
+        return read_in_child(reader, unpacked, len(content))
 
 
 def read_in_child(reader: str, path: Path, size: int, *names: str) -> dict[str, Any]:
     """The arrays that child.py finds in a file of `size` bytes."""
-    library = {"mat": "SciPy", "hdf5": "HDF5"}.get(reader, "meshio")
+    if reader in _NEEDS:
+        require_package(*_NEEDS[reader])
+    library = _LIBRARIES.get(reader, "meshio")
     deadline = time.monotonic() + _LEAST_SECONDS + size / _SLOWEST_BYTES_PER_SECOND
     with TemporaryDirectory(prefix="crafem-") as folder:
         result = Path(folder, "result.npz")

@@ -4,15 +4,13 @@ import io
 import re
 import zipfile
 from collections.abc import Mapping
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from solver_core.errors import InputError
 from solver_core.files.read.meshes.cells import mesh_of_cells
 from solver_core.files.read.meshes.groups import Cells, listing, tell_ignored
-from solver_core.files.read.meshes.isolated import read_in_child
+from solver_core.files.read.meshes.isolated import read_content_in_child
 from solver_core.files.read.meshes.named_arrays import named_arrays_mesh
 from solver_core.files.read.meshes.numbers import integers, numbers, section
 from solver_core.files.read.source import Source
@@ -56,9 +54,8 @@ def read_tables(source: Source, notices: list[str]) -> Mesh:
 
 
 def read_mat(source: Source, notices: list[str]) -> Mesh:
-    with TemporaryDirectory(prefix="crafem-") as folder:
-        (unpacked := Path(folder, "arrays.mat")).write_bytes(source.content)
-        arrays = read_in_child("mat", unpacked, len(source.content))
+    is_hdf5 = b"\x89HDF" in (source.content[:4], source.content[512:516])
+    arrays = read_content_in_child("hdf5 mat" if is_hdf5 else "mat", source.content)
     return _mesh_of_arrays(arrays, notices, source.signature)
 
 

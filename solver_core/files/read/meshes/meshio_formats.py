@@ -3,7 +3,6 @@
 import json
 import re
 from dataclasses import dataclass
-from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -30,11 +29,6 @@ class MeshioReader:
     """A pattern for lines with names or cells that meshio passes over."""
 
     def __call__(self, source: Source, notices: list[str]) -> Mesh | Domain:
-        if self.module == "exodus" and not find_spec("netCDF4"):
-            raise InputError(
-                "Exodus files need the package netCDF4. Install CRAFEM with the extra exodus, "
-                'as in: pip install "crafem[exodus]".'
-            )
         with TemporaryDirectory(prefix="crafem-") as folder:
             arrays = read_in_child(self.module, self._copy(source, folder), len(source.content))
         about = json.loads(str(arrays["about"]))
@@ -46,8 +40,6 @@ class MeshioReader:
             for kind in ("cell:", "point:")
         )
         sets = _sets(about["sets"], arrays)
-        if sets:  # MED's families are made of its groups.
-            cell_data.pop("cell_tags", None)
         if self.module == "stl":
             notices.append("The format has no node numbers, so equal corners were merged.")
         if self.unread and (found := re.search(self.unread, source.text, re.MULTILINE)):
@@ -65,7 +57,7 @@ class MeshioReader:
         # UGRID's endings tell how its numbers are stored.
         endings = re.findall(r"\.\w+", source.path.name.removesuffix(".gz"))[-2:]
         copy = Path(folder, "mesh" + ("".join(endings) if self.module == "ugrid" else ""))
-        if source.is_binary or re.search(r"(?im)^format binary", source.head):
+        if source.is_binary:
             copy.write_bytes(source.content)
         else:
             lines = source.text.strip().split("\n")

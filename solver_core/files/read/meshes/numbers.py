@@ -127,6 +127,20 @@ class Stream:
             for table, (kind, _) in zip(tables, fields, strict=True)
         ]
 
+    def count_alike(self, most: int, fields: list[tuple[str, int]], compared: list[int]) -> int:
+        """How many of the next `most` rows agree with the first in the `compared` fields."""
+        content, start = self._content, self.position
+        if isinstance(content, bytes):
+            row = np.dtype([("", self._order + kind, (width,)) for kind, width in fields])
+            count = min(most, (len(content) - start) // row.itemsize)
+            rows = np.frombuffer(content, row, count, start)
+            columns = [rows[f"f{index}"][:, 0] for index in compared]
+        else:
+            starts = np.cumsum([0, *(width for _, width in fields)])
+            count = min(most, (len(content) - start) // int(starts[-1]))
+            columns = [content[start + starts[index] :: starts[-1]][:count] for index in compared]
+        return min([count, *(int(k) for own in columns for k in np.flatnonzero(own != own[0])[:1])])
+
     def take(self, count: int, kind: str) -> list[Any]:
         """A few numbers of one type."""
         return list(self.table(count, (kind, 1))[0].ravel().tolist())

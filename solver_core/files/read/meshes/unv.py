@@ -1,4 +1,4 @@
-"""Universal files (UNV), as Salome and Gmsh write them."""
+"""Universal files (UNV), as Salome, Gmsh and the versions of I-DEAS write them."""
 
 import re
 
@@ -21,7 +21,12 @@ from solver_core.files.read.source import Source
 from solver_core.mesh.triangulation import Mesh
 from solver_core.values.arrays import Ints
 
-_NODES, _ELEMENTS, _GROUPS = ("781", "2411"), "2412", ("2435", "2452", "2467", "2477")
+_NODES, _NODES_ON_ONE_LINE = ("781", "2411"), "15"
+_ELEMENTS = {"2412": (6, 1, 2, 3), "780": (8, 1, 3, 5), "71": (7, 2, 3, 0)}
+"""The length of an element's head, the places of its type and property, and what a beam adds"""
+_GROUPS = dict.fromkeys(("2435", "2452", "2467", "2477"), 4)
+_GROUPS |= dict.fromkeys(("752", "2417", "2429", "2430", "2432"), 2)
+"""The numbers for each member"""
 _NODE, _ELEMENT = 7, 8
 _CORNERS = {kind: 3 if kind % 10 < 4 else 4 for kind in range(41, 97) if 0 < kind % 10 < 7}
 _CORNERS |= {71: 4, 74: 3} | dict.fromkeys((11, 21, 22, 23, 24), 2)
@@ -36,12 +41,16 @@ def read_unv(source: Source, notices: list[str]) -> Mesh | Domain:
             if number in _NODES:
                 rows = number_rows(body)
                 nodes.append((rows[::2].column(0), rows[1::2].first(len(rows) / 2).columns(0, 3)))
-            elif number == _ELEMENTS:
-                elements += _elements(integers(numbers(body)), notices)
+            elif number == _NODES_ON_ONE_LINE:
+                # Its columns are so narrow that a minus sign may touch the number before it.
+                rows = number_rows(re.sub(r"([eEdD][+-]\d+| \d+)-", r"\1 -", body))
+                nodes.append((rows.column(0), rows.columns(4, 3)))
+            elif number in _ELEMENTS:
+                elements += _elements(integers(numbers(body)), _ELEMENTS[number], notices)
             elif number in _GROUPS:
-                groups += _groups(body)
+                groups += _groups(body, _GROUPS[number])
     if not nodes or not elements:
-        raise InputError("It lacks the UNV datasets 2411 and 2412, which hold nodes and elements.")
+        raise InputError("It lacks nodes or elements, which are in UNV's datasets 2411 and 2412.")
     numbering = Numbering(np.concatenate([labels for labels, _ in nodes]))
     tables = [(own[:, 0], own[:, 1], numbering.index(own[:, 2:])) for own in elements]
     blocks, unused = [], []
@@ -64,15 +73,16 @@ def read_unv(source: Source, notices: list[str]) -> Mesh | Domain:
     return mesh_or_outline(points, whole + blocks, notices)
 
 
-def _elements(values: Ints, notices: list[str]) -> list[Ints]:
+def _elements(values: Ints, layout: tuple[int, int, int, int], notices: list[str]) -> list[Ints]:
     """Rows of a label, a property and the corners. Other nodes lie between the corners."""
     by_corners: dict[int, list[list[int]]] = {}
     position, view, is_curved = 0, values.data, False
+    length, kind_at, tag_at, for_beams = layout
     while position < len(values):
-        if position + 6 > len(values):
+        if len(head := view[position : position + length]) < length:
             raise Damage(TOO_FEW)
-        label, kind, tag, _, _, count = view[position : position + 6]
-        start = position + (9 if kind < 35 else 6)  # A beam has three more numbers.
+        label, kind, tag, count = head[0], head[kind_at], head[tag_at], head[-1]
+        start = position + length + (for_beams if kind < 35 else 0)
         if count < 1 or (position := start + count) > len(values):
             raise Damage(TOO_FEW)
         if 100 < kind < 120:
@@ -88,13 +98,13 @@ def _elements(values: Ints, notices: list[str]) -> list[Ints]:
     return [np.array(rows) for rows in by_corners.values()]
 
 
-def _groups(body: str) -> list[tuple[str, Ints]]:
-    """Each name, and (n, 2) the kind and the label of its members, which stand two to a line."""
+def _groups(body: str, width: int) -> list[tuple[str, Ints]]:
+    """Each name, and (n, 2) the kind and the label of its members, with eight numbers to a line."""
     lines, position, groups = [line for line in body.split("\n") if line.strip()], 0, []
     while position < len(lines):
-        count = int(lines[position].split()[7])
+        count = int(lines[position].split()[-1])
         name, start = lines[position + 1].strip(), position + 2
-        position = start + (max(count, 0) + 1) // 2
-        members = integers(numbers(" ".join(lines[start:position]))).reshape(count, 4)
+        position = start + (max(count, 0) * width + 7) // 8
+        members = integers(numbers(" ".join(lines[start:position]))).reshape(count, width)
         groups.append((name, members[:, :2]))
     return groups

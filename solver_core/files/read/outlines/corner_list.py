@@ -25,6 +25,8 @@ from solver_core.values.arrays import Floats, Point
 from solver_core.values.limits import MAX_CORNERS, check_count
 
 _AXES = (r"x|e|east(ing)?|lon(g|gitude)?", r"y|n|north(ing)?|lat(itude)?")
+_WITH_TWO_NUMBERS = re.compile(r"(?m)^[^\d\n#%!/]*+[\d.]++[^\d\n#%!/]++\d")
+_MOST_TITLES = 10
 
 
 def read_corner_list(source: Source, notices: list[str]) -> Domain:
@@ -32,7 +34,8 @@ def read_corner_list(source: Source, notices: list[str]) -> Domain:
     text = source.text.strip()
     if "\n" not in text:
         text = re.sub(r"[)\]]\s*,?\s*[(\[]|;", "\n", text)
-    check_count(len(re.findall(r"\d[^\n]*\n", text)) // 2, MAX_CORNERS, "or more corners")
+    if (count := len(_WITH_TWO_NUMBERS.findall(text))) > MAX_CORNERS + _MOST_TITLES:
+        check_count(count, MAX_CORNERS, "lines with corners")
     if (airfoil := airfoil_corners(text, notices)) is not None:
         return Domain(tuple(_shapes(_rings(corners_of(airfoil)), notices)))
     table = read_table(text)

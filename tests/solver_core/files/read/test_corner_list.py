@@ -3,6 +3,7 @@ import pytest
 from solver_core.errors import InputError
 from solver_core.files.read import read_geometry
 from solver_core.mesh.summary import summarise
+from tests.opened import Opened, saved
 
 CORNERS = ((0, -0.5), (2.5, -0.5), (2.5, 1), (0, 1.25))
 PLAIN = "0,-0.5\n2.5,-0.5\n2.5,1\n0,1.25\n"
@@ -127,3 +128,33 @@ def test_airfoils_with_titles_notes_gaps_and_crossing_tails(read, content, area)
 def test_a_damaged_airfoil_is_still_refused(read, content, cause):
     with pytest.raises(InputError, match=cause):
         read(content)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,x,y\nA,4,0\nB,0,0\nC,0,3\nTotal,4,3",
+        "n;x;y\n1;4;0\n2;0;0\n3;0;3\nSumme;4;3\nMittelwert;1,33;1",
+        "x,y\n4,0\n0,0\n0,3\n\nGrand Total:,4,3",
+        "x,y,note\n4,0,\n0,0,mean sea level\n0,3,total station\n1.33,1,Mean",
+        "Average 1.33 1\nP1 4 0\nP2 0 0\nP3 0 3\nMin 0 0\nMax 4 3\nStd. dev. 2.3 1.7",
+        "A,4,0\nB,0,0\nC,0,3\nYhteensä,4,3",
+        "A,4,0\nB,0,0\nC,0,3\nTotal,4,",
+    ],
+    ids=range(7),
+)
+def test_a_row_that_sums_up_is_no_corner(tmp_path, text):
+    opened = Opened(saved(tmp_path, "a.csv", text))
+    assert (opened.area, "were skipped" in opened.notices) == (6, True)
+
+
+@pytest.mark.parametrize("labels", ["A B C D", "east origin north far", "max min C D"])
+def test_a_corner_may_be_the_sum_of_the_others(tmp_path, labels):
+    text = "{},4,0\n{},0,0\n{},0,3\n{},4,3".format(*labels.split())
+    assert Opened(saved(tmp_path, "a.csv", text)).area == 12
+
+
+def test_too_many_corners_are_refused_before_the_table_is_parsed(tmp_path, monkeypatch):
+    monkeypatch.setattr("solver_core.files.read.outlines.corner_list.read_table", None)
+    with pytest.raises(InputError, match="250,000 lines with corners"):
+        Opened(saved(tmp_path, "a.csv", "x,y\n" + "-0.5,1e-3\n" * 250_000))

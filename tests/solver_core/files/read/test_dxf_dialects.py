@@ -30,7 +30,9 @@ def drawn(folder, *strokes, version="R2010", encoding="cp1252"):
 
 def test_a_file_of_openscad():
     # difference() { square([5, 3]); translate([1, 1]) square([2, 1]); }
-    assert Opened(Path(__file__).with_name("samples") / "openscad.dxf").area == pytest.approx(13)
+    assert Opened(
+        Path(__file__).with_name("single_samples") / "openscad.dxf"
+    ).area == pytest.approx(13)
 
 
 @pytest.mark.parametrize("version", ["AC1006", "AC1009", "AC1015", "AC1032", None])

@@ -190,3 +190,21 @@ def test_mangled_files_give_a_mesh_or_a_message(tmp_path, files):
         victim.write_bytes(b"".join(words[: rng.integers(4 * len(words))]))
         with suppress(InputError):
             assert (read_geometry(victim).mesh.areas > 0).all()
+
+
+@pytest.mark.parametrize(
+    ("text", "program"),
+    [
+        ("DIM: 2\nDIM_OF_WORLD: 2\nvertex coordinates:\n0 0\n1 0\n0 1\n", "ALBERTA"),
+        ("# a.msh\nMSHID=3;EUCLIDEAN-MESH\nNDIMS=2\nPOINT=3\n0;0;0\n1;0;0\n0;1;0\n", "JIGSAW"),
+        ("For k In {0:5}\n  Point(k + 1) = {Cos(k), Sin(k), 0};\nEndFor\n", "Gmsh"),
+        ("h = 1; p[0] = newp; Point(p[0]) = {0, 0, 0, h};\n", "Gmsh"),
+        ('Merge "plate.step";\nMesh 2;\n', "Gmsh"),
+        ("border a(t=0, 1) {x=t; y=0;}\n", "FreeFEM"),
+        ("width = 2\nheight = 1\nplate = Rectangle(0, 0, width, height)\n", "a script"),
+    ],
+    ids=range(7),
+)
+def test_a_format_that_is_not_read_is_named_whatever_its_ending(tmp_path, text, program):
+    with pytest.raises(InputError, match=f"It is .*{program}"):
+        read_geometry(saved(tmp_path, "a.txt", text))

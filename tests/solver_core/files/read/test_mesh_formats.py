@@ -324,3 +324,20 @@ def test_a_whole_file_that_is_refused_is_not_called_damaged(read, content, cause
 def test_damage_is_placed_in_its_section(read, name, old, new, section):
     with pytest.raises(InputError, match=f"section {section} is damaged"):
         read(sample(name).replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("elements", "groups"),
+    [
+        ("780\n1 94 1 1 1 1 7 4\n1 2 3 4\n2 21 1 1 1 1 7 2\n0 1 1 1 1\n1 2", "2417\n1 0 0 0 0 0 1"),
+        ("71\n1 5 94 1 1 7 4\n1 2 3 4\n2 1 21 1 1 7 2\n1 2", "752\n1 0 0 0 0 1"),
+        ("2412\n1 94 1 1 7 4\n1 2 3 4\n2 11 1 1 7 2\n0 0 0\n1 2", "2430\n1 0 0 0 0 0 0 1"),
+    ],
+    ids=range(3),
+)
+def test_the_older_datasets_of_unv(tmp_path, elements, groups):
+    corners = enumerate([(-2, -1), (1, -1), (1, 1), (-2, 1)], 1)
+    nodes = "".join(f"\n{k} 0 0 11{x: }.00000E+000{y: }.00000E+000 0.0" for k, (x, y) in corners)
+    datasets = (f"15{nodes}", elements, f"{groups}\nfloor\n8 2")
+    text = "".join(f"    -1\n{own}\n    -1\n" for own in datasets)
+    Opened(saved(tmp_path, "a.unv", text)).check({"domain": 6}, {"floor": 3})

@@ -1,4 +1,3 @@
-import sys
 from contextlib import suppress
 
 import meshio
@@ -89,42 +88,9 @@ def test_each_format_is_read_and_survives_mangling(tmp_path, ending, file_format
             assert (read_geometry(path).mesh.areas > 0).all()
 
 
-@pytest.mark.filterwarnings("ignore:numpy.ndarray size changed")
-def test_exodus_keeps_its_blocks_and_side_sets(tmp_path):
-    from netCDF4 import Dataset
-
-    with Dataset(tmp_path / "a.e", "w", format="NETCDF3_64BIT_OFFSET") as file:
-        tables = {
-            "coordx": np.array([0.0, 1, 3, 3, 1, 0]),
-            "coordy": np.array([0.0, 0, 0, 1, 1, 1]),
-            "connect1": np.array([[1, 2, 5, 6]], "i4"),
-            "connect2": np.array([[2, 3, 4, 5]], "i4"),
-            "eb_prop1": np.array([10, 20], "i4"),
-            "eb_names": np.array([b"steel", b""], "S8").view("S1").reshape(2, 8),
-            "ss_prop1": np.array([4], "i4"),
-            "elem_ss1": np.array([1, 2], "i4"),
-            "side_ss1": np.array([3, 3], "i4"),
-        }
-        file.createDimension("num_nodes", 6)
-        for name, table in tables.items():
-            sizes = [file.createDimension(f"{name}{k}", n) for k, n in enumerate(table.shape)]
-            (variable := file.createVariable(name, table.dtype, sizes))[:] = table
-            variable.elem_type = "QUAD4"
-    Opened(tmp_path / "a.e").check({"steel": 1, "region 20": 2}, {"boundary 4": 3})
-
-
-def test_without_netcdf4_an_exodus_file_names_the_extra(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "netCDF4", None)
-    with pytest.raises(InputError, match=r"crafem\[exodus\]"):
-        read_geometry(saved(tmp_path, "a.e", b"CDF\x02\0\0\0\0"))
-
-
-def test_the_groups_of_med_and_names_that_meshio_passes_over(tmp_path):
-    points = [(0.0, 0.0), (3.0, 0.0), (3.0, 4.0), (0.0, 4.0)]
-    cells = [("triangle", [(0, 1, 2), (0, 2, 3)]), ("line", [(0, 1)])]
-    mesh = meshio.Mesh(points, cells, cell_data={"cell_tags": [[-1, -2], [-3]]})
-    mesh.cell_tags = {-1: ["all", "steel"], -2: ["all"], -3: ["floor"]}
-    mesh.write(tmp_path / "a.med")
-    Opened(tmp_path / "a.med").check({"steel": 6, "all": 6}, {"floor": 3})
-    text = "v 0 0 0\nv 1 0 0\nv 0 1 0\ng steel\nf 1 2 3\n"
-    assert "“g steel”" in Opened(saved(tmp_path, "a.obj", text)).notices
+def test_names_that_meshio_passes_over_are_told(tmp_path):
+    text = (
+        "Begin Nodes\n1 0 0 0\n2 1 0 0\n3 0 1 0\nEnd Nodes\nBegin Elements Triangle2D3\n"
+        "1 0 1 2 3\nEnd Elements\nBegin SubModelPart steel\nEnd SubModelPart\n"
+    )
+    assert "SubModelPart steel”" in Opened(saved(tmp_path, "a.mdpa", text)).notices
