@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from itertools import pairwise, takewhile
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, get_args
 
 from crafem_gui.cli.terminal import say
 from crafem_gui.printing.page import FONT_SIZES
 from solver_core.errors import InputError
 from solver_core.mark.strategies import STRATEGIES
+from solver_core.runs.figure_settings import Font, LegendPlace
 
 _COMMANDS = ("examples", "info", "run")
 _FILE_HELP = "a project, a polygon or a mesh"
@@ -162,6 +163,8 @@ def _run() -> _Parser:
     add("--show", metavar="NAME", help=text)
     add("--size", type=_size, metavar="WxH", help="in pixels, 96 to the inch")
     add("--font-size", type=_font_size, metavar="PT", help="in points; 10 by default")
+    add("--font", choices=get_args(Font), help="serif suits LaTeX, and is the default for TikZ")
+    add("--legend", choices=get_args(LegendPlace), help="auto is inside where it covers nothing")
     return parser
 
 

@@ -1,33 +1,45 @@
 """The exports of `crafem run` that are drawn. They alone load matplotlib."""
 
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from crafem_gui.figures.convergence import convergence_chart
 from crafem_gui.figures.displays import named_display
 from crafem_gui.figures.frames import level_frames
+from crafem_gui.figures.naming import as_chosen
 from crafem_gui.figures.readings import profile_chart
 from crafem_gui.printing.animation import save_animation
 from crafem_gui.printing.output import save_figure
-from crafem_gui.printing.page import Figure, Page
+from crafem_gui.printing.page import Page
 from solver_core import Level, Run
 from solver_core.files.write.pieces import Progress
 from solver_core.problem.equation import Equation
+from solver_core.runs.figure_settings import MESH_VIEW, FigureSettings, LegendPlace
 from solver_core.values.arrays import Line
 
 _FIGURE_SIZE, _FRAME_SIZE = (560, 440), (720, 540)
 _RESOLUTION = 3.0
 _FONT_SIZE = 10.0
+_FIGURE_OF_KIND = {"mesh": MESH_VIEW, "plot": "convergence", "line": "cut-line"}
+"""The keys under which the window saves the choices for the same figures"""
 
 
 class Drawing:
-    def __init__(self, options: Namespace, equation: Equation) -> None:
-        """Refuses now what would fail after the run."""
+    def __init__(self, options: Namespace, equation: Equation, settings: FigureSettings) -> None:
+        """Refuses now what would fail after the run. Options override the project's `settings`."""
+        self._settings = settings
+        self._legend: LegendPlace | None = options.legend
         self._size: tuple[int, int] | None = options.size
-        self._font_size: float = options.font_size or _FONT_SIZE
         self._still = named_display(options.show or "mesh", equation)
         self._moving = named_display(options.show or "marks", equation)
-        self._frame = Page(self._size or _FRAME_SIZE, self._font_size, trim=self._size is None)
+        self._frame = Page(
+            self._size or _FRAME_SIZE,
+            options.font_size or _FONT_SIZE,
+            trim=self._size is None,
+            font=options.font or settings.font,
+            legend=self._legend or "auto",
+        )
 
     def save(
         self, kind: str, path: Path, run: Run, last: Level, line: Line | None, progress: Progress
@@ -36,13 +48,18 @@ class Drawing:
         if kind == "animation":
             frames = level_frames(run, self._moving.scenes, progress)
             return save_animation(frames, path, self._frame)
+        choices = self._settings.of(_FIGURE_OF_KIND[kind])
         if kind == "mesh":
-            figure: Figure = self._still.scenes(last)
+            figure = as_chosen(self._still.scenes(last), choices)
         else:
-            figure = profile_chart(last, line) if line else convergence_chart(run)
+            figure = as_chosen(
+                profile_chart(last, line) if line else convergence_chart(run), choices
+            )
         # A PNG has just the pixels that were asked for. Other images are as sharp as they may be.
         size = self._size or _FIGURE_SIZE
         is_exact = self._size is not None and path.suffix.lower() == ".png"
         resolution = 1.0 if is_exact else max(1.0, min(_RESOLUTION, 6000 / max(size)))
-        page = Page(size, self._font_size, resolution, trim=self._size is None)
+        page = replace(
+            self._frame, size=size, resolution=resolution, legend=self._legend or choices.legend
+        )
         return save_figure(figure, path, page)

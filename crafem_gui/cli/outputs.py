@@ -101,7 +101,7 @@ class Outputs:
         if has_figures := any(_is_drawn(kind, path) for path, kind in self._exports):
             from crafem_gui.cli.drawing import Drawing
 
-            self._drawing = Drawing(self._options, equation)
+            self._drawing = Drawing(self._options, equation, project.figures)
         for path, kind in self._exports:
             if kind == "line":
                 require_crossing(mesh, self._lines[path])
@@ -122,7 +122,7 @@ class Outputs:
         if self._options.probe and self._folder is None:
             tell("Note: --probe has no effect without --out.")
         if not has_figures:
-            for name in ("show", "size", "font_size"):
+            for name in ("show", "size", "font_size", "font", "legend"):
                 if getattr(self._options, name) is not None:
                     tell(f"Note: --{name.replace('_', '-')} has no effect without a figure.")
 

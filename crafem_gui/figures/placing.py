@@ -61,10 +61,15 @@ def ornaments(chart: Chart, box: Box, size: Point, style: Style) -> list[Primiti
     rings = [p for p in (chart.point(*item) for item in chart.highlights) if p is not None]
     diameter = 2 * MARKER_SIZE * style.line_scale
     found: list[Primitive] = [Markers(np.reshape(rings, (-1, 2)), "ring", diameter, colour="text")]
-    ink = (_points(chart) - box[:2]) / (box.width, box.height)
-    for slope in chart.slopes if chart.x_axis.log and chart.y_axis.log and len(ink) > 1 else ():
+    if not (chart.slopes and chart.x_axis.log and chart.y_axis.log and len(_points(chart)) > 1):
+        return found
+    ink = (_along_curves(chart, box) - box[:2]) / (box.width, box.height)
+    levels = (
+        chart.y_axis.coordinates([line.y for line in chart.thresholds]) - box.bottom
+    ) / box.height
+    for slope in chart.slopes:
         rise = slope.slope * box.width / box.height
-        shares = _triangle(slope, rise, ink, style.em / np.array(size))
+        shares = _triangle(slope, rise, ink, levels, style.em / np.array(size))
         if shares is not None:
             points = box[:2] + shares * (box.width, box.height)
             found.append(Fill([points[:3]], "muted", 0.1, Pen("muted", 1.1 * style.line_scale)))
@@ -72,25 +77,38 @@ def ornaments(chart: Chart, box: Box, size: Point, style: Style) -> list[Primiti
     return found
 
 
-def _triangle(slope: Slope, rise: float, ink: Floats, em: Floats) -> Floats | None:
+def _triangle(slope: Slope, rise: float, ink: Floats, levels: Floats, em: Floats) -> Floats | None:
     """Its corners and the places of its two labels, as shares of the plot's sides.
 
     It lies just below the data, as far to the right as there is room; failing that, above them.
+    No horizontal line at one of `levels` crosses it.
     """
-    run = min(0.18, 0.24 / abs(rise))
-    for side in (-1, 1) if abs(rise) * run > em[1] and run > em[0] else ():
+    run = max(min(0.18, 0.24 / abs(rise)), 1.2 * em[1] / abs(rise))
+    for side in (-1, 1) if em[0] < run < 0.4 else ():
         for left in np.arange(0.72, 0.1, -0.06):
-            near = ink[np.abs(ink[:, 0] - left - run / 2) <= run / 2 + 0.12]
+            near = ink[np.abs(ink[:, 0] - left - run / 2) <= run / 2 + max(0.08, 2.2 * em[0])]
             heights = side * (near[:, 1] - rise * (near[:, 0] - left))
-            start = side * (heights.max() + 0.06) if len(near) else np.nan
+            start = side * (heights.max() + max(0.05, 0.7 * em[1])) if len(near) else np.nan
             end, is_left = start + rise * run, side * rise > 0
             x, y = (left, end) if is_left else (left + run, start)
             beside = x + (-1 if is_left else 1) * (0.5 + 0.3 * len(slope.label)) * em[0]
             labels = (beside, (start + end) / 2), (left + run / 2, y + 0.8 * side * em[1])
             points = np.array([(left, start), (left + run, end), (x, y), *labels])
-            if (np.abs(points - 0.5) <= 0.5 - 0.7 * em).all():
+            low, high = points[:, 1].min() - 0.6 * em[1], points[:, 1].max() + 0.6 * em[1]
+            is_crossed = ((low < levels) & (levels < high)).any()
+            if (np.abs(points - 0.5) <= 0.5 - 0.8 * em).all() and not is_crossed:
                 return points
     return None
+
+
+def _along_curves(chart: Chart, box: Box) -> Floats:
+    """The points of all curves, and more on the lines between them, which may be long."""
+    x, found = np.linspace(box.left, box.right, 60), [_points(chart)]
+    for own in (trace.points for trace in chart.traces if len(trace.points) > 1):
+        own = own[np.argsort(own[:, 0], kind="stable")]
+        between = x[(own[0, 0] < x) & (x < own[-1, 0])]
+        found.append(np.column_stack([between, np.interp(between, own[:, 0], own[:, 1])]))
+    return np.concatenate(found)
 
 
 def _points(chart: Chart) -> Floats:

@@ -9,19 +9,14 @@ from solver_core.files.write.pieces import Progress
 
 
 @dataclass(frozen=True)
-class Subject:
+class Film:
     """Its functions run on a worker."""
 
     title: str
     stem: str
     """For the name of the file"""
     figure: Callable[[], Figure]
-
-
-@dataclass(frozen=True)
-class Film(Subject):
-    """`figure` is one of its frames."""
-
+    """One of its frames"""
     frames: Callable[[Progress], Iterator[Figure]]
 
 

@@ -1,4 +1,4 @@
-"""Primitives and legends as matplotlib's artists."""
+"""Primitives as matplotlib's artists."""
 
 from functools import reduce
 from operator import xor
@@ -11,21 +11,15 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Transform
 
-from crafem_gui.figures.chart import MARKER_SIZE
-from crafem_gui.figures.legends import Entry, abridged, fitting_table
 from crafem_gui.figures.primitives import DASH_PATTERNS, Fill, Lines, Pen, Primitive, Raster
 from crafem_gui.figures.scene import Markers, Shape, Texts
 from crafem_gui.figures.theme import Colour, Style
-from crafem_gui.printing.lettering import SMALL, elided, plain, printable, text_width
+from crafem_gui.printing.lettering import plain, printable
 from crafem_gui.printing.page import POINTS_PER_PIXEL
 from solver_core.runtime.cancel import checkpoint
 from solver_core.values.arrays import Floats
 
 _MARKERS = {"square": "s", "triangle": "^", "diamond": "D", "cross": "x"}
-# In multiples of the legend's type size:
-_SAMPLE_AND_GAPS = 3.7
-_ROW = 1.35
-_LEGEND_SPACES: dict[str, Any] = {"labelspacing": 0.35, "columnspacing": 1.0, "handletextpad": 0.5}
 
 
 def size_of(ax: Axes) -> tuple[float, float]:
@@ -115,32 +109,3 @@ def _oriented(rings: list[Floats]) -> list[Floats]:
     inside = shapely.orient_polygons(reduce(xor, areas))
     borders = shapely.get_rings(shapely.get_parts(inside))
     return [shapely.get_coordinates(border)[:-1] for border in borders]
-
-
-def add_legend(ax: Axes, entries: tuple[Entry, ...], style: Style, gap: float | None) -> None:
-    """So many font sizes below the axes, row by row; or with None, where it hides least in them."""
-    em, size, (width, height) = SMALL * style.em, SMALL * style.font_size, size_of(ax)
-    longest = width - 2 * em
-    widths = [
-        min(text_width(entry.label, size), longest) + _SAMPLE_AND_GAPS * em for entry in entries
-    ]
-    columns, count = fitting_table(widths, width + 2 * em, int(0.4 * height / (_ROW * em)))
-    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderpad": 0}
-    place |= {"ncols": columns, "borderaxespad": gap, "frameon": False}
-    if gap is None:
-        place, columns, count = {"loc": "best", "edgecolor": style.theme.grid}, 1, len(entries)
-    if shown := [entry for k in range(columns) for entry in abridged(entries, count)[k::columns]]:
-        samples, spaces = [_sample(entry, style) for entry in shown], _LEGEND_SPACES
-        # The labels come later, since one that starts with an underscore would be left out.
-        legend = ax.legend(samples, ["?"] * count, fontsize=size, **place, **spaces)
-        for text, entry in zip(legend.get_texts(), shown, strict=True):
-            text.set(text=elided(entry.label, size, longest), **plain(style, size=SMALL))
-
-
-def _sample(entry: Entry, style: Style) -> Patch | Line2D:
-    rgb = style.theme.resolve(entry.colour)
-    if entry.tint:
-        return Patch(facecolor=(rgb, entry.tint), edgecolor=rgb if entry.pen else "none")
-    marker = marker_options(entry.marker, MARKER_SIZE * style.line_scale, entry.colour, style)
-    marker |= {"marker": ">"} if entry.is_arrow else {}
-    return Line2D([], [], **line_options(entry.pen, style, style.line_scale), **marker)

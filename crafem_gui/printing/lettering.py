@@ -1,11 +1,13 @@
-"""Text in matplotlib. It is always plain: no name is read as mathtext or as TeX."""
+"""Text in matplotlib. No name is ever read as mathtext or as TeX."""
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib import font_manager, ticker
 from matplotlib.axis import Axis, XAxis
@@ -19,9 +21,12 @@ from crafem_gui.printing.page import POINTS_PER_PIXEL
 
 SMALL = 0.92
 """the size of tick labels and legends, relative to the font"""
-_FONT = "DejaVu Sans"
+SANS, SERIF = ["DejaVu Sans"], ["STIXGeneral", "DejaVu Serif"]
+"""matplotlib brings them along. The second supplies what the first lacks."""
+_FOR_SVG_READERS = {SERIF[0]: ["Times New Roman", "serif"], SANS[0]: ["sans-serif"]}
+_MATHEMATICS = re.compile("([⁻⁺⁰¹²³⁴-⁹]+)|([₋₊₀-₉ₖ]+)|((?<![α-ωά-ώΑ-Ω])[α-ω](?![α-ωά-ώ]))")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
-_LONGEST = 300
+_LONGEST = 400
 
 
 def printable(text: str) -> str:
@@ -35,36 +40,55 @@ def plain(style: Style, colour: Colour = "text", size: float = 1.0) -> dict[str,
 
 
 def text_width(text: str, font_size: float) -> float:
-    """In logical pixels."""
-    font = font_manager.FontProperties(family=[_FONT], size=font_size)
-    width = text_to_path.get_text_width_height_descent(printable(text[:_LONGEST]), font, False)[0]
-    return float(width) / POINTS_PER_PIXEL
+    """In logical pixels, in the font that matplotlib is set to."""
+    families = tuple(mpl.rcParams["font.family"])
+    return _width_in_points(_shortened(text), families) * font_size / POINTS_PER_PIXEL
 
 
-def elided(text: str, font_size: float, room: float) -> str:
-    """Names of runs differ at their ends, so a text that is wider than `room` loses its middle."""
-    text, width = printable(text), text_width(text, font_size)
-    if width <= room + 1 and len(text) <= _LONGEST:
+@lru_cache(4096)
+def _width_in_points(text: str, families: tuple[str, ...]) -> float:
+    font = font_manager.FontProperties(family=list(families), size=1)
+    return float(text_to_path.get_text_width_height_descent(text, font, False)[0])
+
+
+def _shortened(text: str) -> str:
+    """Names of runs differ at their ends, so an endless one loses its middle."""
+    half = _LONGEST // 2
+    return printable(text if len(text) <= _LONGEST else f"{text[:half]}…{text[1 - half :]}")
+
+
+def wrapped(text: str, font_size: float, room: float) -> str:
+    """Broken into lines of at most `room` pixels: between words, and in a word only if need be."""
+    text, room = _shortened(text), max(room, 4 * font_size)
+    if text_width(text, font_size) <= room:
         return text
-    kept = max(2, int(min(len(text), _LONGEST) * min(1.0, room / width)) - 2)
-    return f"{text[: kept // 3].rstrip()}…{text[kept // 3 - kept :].lstrip()}"
+    lines = [""]
+    # A parameter stays with its value, and a slope with its number.
+    for word in re.findall(r" *(?:slope \S+|\S+ = \S+|\S+)", text):
+        is_long = text_width(word.lstrip(), font_size) > room
+        for piece in word if is_long else [word]:
+            if text_width(lines[-1] + piece, font_size) <= room:
+                lines[-1] += piece
+            else:
+                lines.append(piece.lstrip())
+    return "\n".join(lines)
 
 
 def choose_fonts(figure: Figure) -> list[str]:
-    """Let the machine's fonts supply what matplotlib's lacks. Returns what none of them has."""
-    texts = figure.findobj(Text)
+    """Let the machine's fonts supply what matplotlib's lack. Returns what none of them has."""
+    texts, own = figure.findobj(Text), tuple(mpl.rcParams["font.family"])
     wanted = {character for text in texts for character in text.get_text() if character != "\n"}
-    others = {character: _family_with(character) for character in sorted(wanted)}
-    families = list(dict.fromkeys([_FONT, *filter(None, others.values()), "sans-serif"]))
+    others = {character: _family_with(character, own) for character in sorted(wanted)}
+    families = [own[0], *filter(None, others.values()), *_FOR_SVG_READERS[own[0]]]
     for text in texts:
-        text.set_fontfamily(families)
+        text.set_fontfamily(list(dict.fromkeys(families)))
     return [character for character, family in others.items() if not family]
 
 
 @cache
-def _family_with(character: str) -> str:
-    names = dict.fromkeys([_FONT, *sorted(font.name for font in font_manager.fontManager.ttflist)])
-    for name in names:
+def _family_with(character: str, preferred: tuple[str, ...]) -> str:
+    installed = sorted(font.name for font in font_manager.fontManager.ttflist)
+    for name in dict.fromkeys([*preferred, *SANS, *installed]):
         try:
             path = font_manager.findfont(font_manager.FontProperties(family=[name]))
             font = font_manager.get_font(path)
@@ -73,6 +97,33 @@ def _family_with(character: str) -> str:
         if font.get_char_index(ord(character)) and not name.startswith("Last Resort"):
             return name
     return ""
+
+
+def set_mathematics(figure: Figure) -> None:
+    """Set exponents, indices and single Greek letters as LaTeX does, in a finished serif figure."""
+    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
+        if isinstance(formatter := axis.get_major_formatter(), _Formatter):
+            places = [*axis.get_majorticklocs()]
+            axis.set_ticks(places, [*map(_as_mathtext, formatter.format_ticks(places))])
+    for text in figure.findobj(Text):
+        if (source := _as_mathtext(text.get_text())) != text.get_text():
+            text.set(text=source, parse_math=True)
+    for ax in figure.axes:
+        for text in (*ax.get_xticklabels(), *ax.get_yticklabels()):
+            text.set_parse_math(True)
+
+
+def _as_mathtext(text: str) -> str:
+    """Only what we put between dollar signs is parsed. A text that has its own stays plain."""
+
+    def formula(match: re.Match[str]) -> str:
+        signs = re.sub("[−+]", r"{\g<0>}", unicodedata.normalize("NFKC", match[0]))
+        return f"$^{{{signs}}}$" if match[1] else f"$_{{{signs}}}$" if match[2] else f"${signs}$"
+
+    rest = set(_MATHEMATICS.sub("", text)) - {"\n"}
+    if rest & {"$", "\\"} or any(_family_with(sign, tuple(SERIF)) != SERIF[0] for sign in rest):
+        return text
+    return _MATHEMATICS.sub(formula, text)
 
 
 def number_axis(axis: Axis, style: Style, *, log: bool = False, integer: bool = False) -> None:

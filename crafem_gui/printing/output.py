@@ -7,7 +7,7 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,27 +22,30 @@ from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.primitives import Medium
 from crafem_gui.figures.scene import Scene
 from crafem_gui.figures.theme import PAPER, Style
-from crafem_gui.printing.charts import draw_chart
-from crafem_gui.printing.lettering import choose_fonts, printable
+from crafem_gui.printing.chart_layout import ChartLayout
+from crafem_gui.printing.charts import chart_style, draw_chart
+from crafem_gui.printing.lettering import SANS, SERIF, choose_fonts, printable, set_mathematics
 from crafem_gui.printing.page import FIGURE_ENDINGS, POINTS_PER_PIXEL, Figure, Page, scenes_of
 from crafem_gui.printing.pgfplots import PgfAxis
 from crafem_gui.printing.scenes import draw_content, lay_out
 from crafem_gui.printing.tikz import TikzWriter, unset_characters
+from crafem_gui.printing.trimming import trim
 from solver_core import InputError
 from solver_core.files.atomic import atomic_path
 from solver_core.files.ownership import free_stem, mark_of
 from solver_core.runtime.cancel import checkpoint
 
 _MOST_NAMED = 8
-_SETTINGS = {
+_SETTINGS: dict[str, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "crafem",
     "pdf.fonttype": 42,
     "text.parse_math": False,
+    "text.hinting": "no_hinting",
+    "mathtext.fontset": "stix",
     "path.simplify": False,
     "image.composite_image": False,
     "axes.edgecolor": PAPER.muted,
-    "axes.linewidth": 0.7,
 }
 _DOCUMENT = """\\RequirePackage{{fix-cm}}
 \\documentclass{{article}}
@@ -61,15 +64,30 @@ for _name in ("matplotlib.font_manager", "fontTools"):
     logging.getLogger(_name).setLevel(logging.ERROR)
 
 
+@dataclass(frozen=True)
+class _Drawing:
+    sheet: Sheet
+    lacking: list[str]
+    """The characters that no font has"""
+    notice: str
+    layout: ChartLayout | None
+
+
 def render_image(figure: Figure, page: Page) -> Image.Image:
     """The resolution changes the number of pixels, and not the layout."""
-    with _matplotlib():
-        return _image(_drawn(figure, page, "image")[0])
+    return render_with_notice(figure, page)[0]
+
+
+def render_with_notice(figure: Figure, page: Page) -> tuple[Image.Image, str]:
+    """The notice tells where the layout departs from `page`."""
+    with _matplotlib(page):
+        drawing = _drawn(figure, page, "image")
+        return _image(drawing.sheet), drawing.notice
 
 
 def render_bare(scene: Scene, page: Page, style: Style) -> Image.Image:
     """The mesh alone on the whole page, with no colour bar and no legend."""
-    with _matplotlib():
+    with _matplotlib(page):
         sheet = _sheet(page, "image")
         sheet.set_facecolor(style.theme.background)
         ax = sheet.add_axes((0, 0, 1, 1), frame_on=False, xticks=[], yticks=[])
@@ -86,23 +104,25 @@ def save_figure(figure: Figure, path: Path, page: Page) -> str:
     if ending not in FIGURE_ENDINGS:
         known = ", ".join(FIGURE_ENDINGS)
         raise InputError(f"Cannot save a figure as {path.name}: its ending must be one of {known}.")
-    medium: Medium = "image" if ending == ".png" else "tex" if ending[1] == "t" else "vectors"
+    page = page.for_file(ending)
+    medium: Medium = "image" if ending == ".png" else "tex" if page.is_tex else "vectors"
     beside: dict[str, bytes] = {}
-    with _matplotlib():
-        sheet, lacking = _drawn(figure, page, medium)
+    with _matplotlib(page):
+        drawing = _drawn(figure, page, medium)
+        sheet, lacking = drawing.sheet, drawing.lacking
         if medium == "image":
             content = _png(_image(sheet), page)
         elif medium == "vectors":
             content = _vector_file(sheet, figure, ending)
         else:
-            content, beside = _tex(sheet, figure, page, path)
+            content, beside = _tex(drawing, figure, page, path)
             lacking = unset_characters(content.decode())
     checkpoint()
     with atomic_path(path) as scratch:
         scratch.write_bytes(content)
         for name, image in beside.items():
             scratch.with_name(name).write_bytes(image)
-    notices = []
+    notices = [drawing.notice] * bool(drawing.notice)
     if medium != "image" and any(ax.images for ax in sheet.axes):
         is_surface = any(scene.is_surface for scene in scenes_of(figure))
         cause = "The surface is" if is_surface else "The mesh is too fine for vectors, so it is"
@@ -127,9 +147,11 @@ def png_mark(path: Path, name: str) -> PngInfo:
 
 
 @contextmanager
-def _matplotlib() -> Iterator[None]:
+def _matplotlib(page: Page) -> Iterator[None]:
     """With our settings in place of the user's. They are global, so threads take turns."""
-    with _lock, matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+    settings = _SETTINGS | {"font.family": SERIF if page.is_serif else SANS}
+    settings["axes.linewidth"] = 0.7 * page.style.line_scale**0.5
+    with _lock, matplotlib.style.context(["default", settings]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         yield
 
@@ -145,17 +167,26 @@ def _sheet(page: Page, medium: Medium) -> Sheet:
     return sheet
 
 
-def _drawn(figure: Figure, page: Page, medium: Medium) -> tuple[Sheet, list[str]]:
-    """With the characters that no font has."""
-    sheet = _sheet(page, medium)
+def _drawn(figure: Figure, page: Page, medium: Medium) -> _Drawing:
+    sheet, layout, notice = _sheet(page, medium), None, ""
     if isinstance(figure, Chart):
-        draw_chart(sheet.add_subplot(), figure, page.style)
-        sheet.set_layout_engine("constrained")
+        pad = 0.2 * page.style.em / 96
+        sheet.set_layout_engine("constrained", w_pad=pad, h_pad=pad)
+        ax = sheet.add_subplot()
+        layout = draw_chart(ax, figure, page.style, page.legend, may_grow=not page.steady)
+        notice = layout.notice
     elif scenes := scenes_of(figure):
-        for ax, scene in zip(lay_out(sheet, scenes, page), scenes, strict=True):
+        panes, notice = lay_out(sheet, scenes, page)
+        for ax, scene in panes:
             draw_content(ax, scene, page.style, medium, page.resolution)
     checkpoint()
-    return sheet, choose_fonts(sheet)
+    sheet.set_layout_engine("none")
+    lacking = choose_fonts(sheet)
+    if page.trim and not page.steady and layout is None:
+        trim(sheet, (0.5 if page.is_tex else 0.2) * page.style.em)
+    if page.is_serif and medium != "tex":
+        set_mathematics(sheet)
+    return _Drawing(sheet, lacking, notice, layout)
 
 
 def _image(sheet: Sheet) -> Image.Image:
@@ -177,15 +208,20 @@ def _vector_file(sheet: Sheet, figure: Figure, ending: str) -> bytes:
     return stream.getvalue()
 
 
-def _tex(sheet: Sheet, figure: Figure, page: Page, path: Path) -> tuple[bytes, dict[str, bytes]]:
+def _tex(
+    drawing: _Drawing, figure: Figure, page: Page, path: Path
+) -> tuple[bytes, dict[str, bytes]]:
     """The source, and the images that it includes by name."""
-    page = replace(page, size=(96 * sheet.get_figwidth(), 96 * sheet.get_figheight()))
+    sheet = drawing.sheet
+    page = replace(
+        page, size=(max(16, 96 * sheet.get_figwidth()), max(16, 96 * sheet.get_figheight()))
+    )
     stem = re.sub("[^A-Za-z0-9-]", "-", path.stem) + "-image"
     writer = TikzWriter(page, free_stem(path, stem, r"-\d+\.png"))
-    if isinstance(figure, Chart):
+    if isinstance(figure, Chart) and drawing.layout:
         package, setup = "pgfplots", "\\pgfplotsset{compat=1.16}\n"
         sheet.draw_without_rendering()
-        PgfAxis(writer, figure, sheet.axes[0], page.style).write()
+        PgfAxis(writer, figure, drawing.layout, sheet.axes[0], chart_style(page.style)).write()
     else:
         package, setup = "tikz", ""
         sheet.draw(writer)

@@ -1,21 +1,25 @@
 """What is exported, how large, and the look that goes with its font. This loads no matplotlib."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.scene import Scene, Scenes
 from crafem_gui.figures.theme import PAPER, Style
 from solver_core import InputError
+from solver_core.runs.figure_settings import Font, LegendPlace
 
 Figure = Scene | Chart | Scenes
 """Several scenes share the page equally."""
 
 FIGURE_ENDINGS = (".svg", ".pdf", ".png", ".tex", ".tikz")
+TEX_ENDINGS = (".tex", ".tikz")
 FONT_SIZES = (4.0, 200.0)
 """The least and the most, in points"""
 POINTS_PER_PIXEL = 0.75
 _MOST_PIXELS = 100_000_000
 _LONGEST_SIDE = 20_000
+_WIDTH_OF_COMPUTER_MODERN = 1.18
+"""In small sizes, relative to our serif font. The layout of TeX source leaves it that room."""
 
 
 @dataclass(frozen=True)
@@ -27,9 +31,14 @@ class Page:
     """pixels of an image for each logical one"""
     _: KW_ONLY
     trim: bool = False
-    """whether a side shrinks where a mesh would leave much of it blank"""
+    """whether the page is cut down to what a mesh and its lettering cover"""
     steady: bool = False
     """whether a mesh has the same place whatever its legend and numbers: for animations"""
+    font: Font | None = None
+    """by default serif for TeX, and else sans"""
+    legend: LegendPlace = "auto"
+    is_tex: bool = False
+    """whether TeX will set the text"""
 
     def __post_init__(self) -> None:
         (width, height), resolution = self.size, self.resolution
@@ -47,7 +56,15 @@ class Page:
     @property
     def style(self) -> Style:
         """Black on white whatever the theme, with lines that grow with the font."""
-        return Style(PAPER, self.font_size, (self.font_size / 10) ** 0.8)
+        stretch = _WIDTH_OF_COMPUTER_MODERN if self.is_tex and self.is_serif else 1.0
+        return Style(PAPER, stretch * self.font_size, (self.font_size / 10) ** 0.8)
+
+    @property
+    def is_serif(self) -> bool:
+        return self.font == "serif" if self.font else self.is_tex
+
+    def for_file(self, ending: str) -> "Page":
+        return replace(self, is_tex=ending.lower() in TEX_ENDINGS)
 
     @property
     def pixels(self) -> tuple[int, int]:

@@ -6,9 +6,10 @@ from matplotlib.axes import Axes
 from crafem_gui.figures.convergence import convergence_chart
 from crafem_gui.figures.displays import named_display
 from crafem_gui.figures.theme import Style
+from crafem_gui.printing.artists import size_of
 from crafem_gui.printing.charts import draw_chart
 from crafem_gui.printing.page import Page
-from crafem_gui.printing.scenes import draw_content, furnish
+from crafem_gui.printing.scenes import add_legend, draw_content, furnish
 from solver_core import InputError, Run, SolverError
 from solver_core.level import Level
 from solver_core.results.solved_level import require_level
@@ -26,7 +27,9 @@ def plot_level(level: Level, show: str = "mesh", ax: Axes | None = None) -> Axes
     if level.phase < display.needs:
         raise SolverError(f"Level {level.index} has not been through {display.needs.name} yet.")
     (scene,), ax, style = display.scenes(level), _axes(ax), _style()
+    room = size_of(ax)[0]
     furnish(ax, scene, style)
+    add_legend(ax, scene, style, "auto", room)
     draw_content(ax, scene, style, "vectors", _RESOLUTION)
     return ax
 
@@ -37,8 +40,8 @@ def plot_convergence(*runs: Run, ax: Axes | None = None) -> Axes:
         raise InputError("Give one Run or several, as in plot_convergence(first, second, ax=ax).")
     named = [KeptRun(run.label, colour, run) for colour, run in enumerate(runs)]
     chart = convergence_chart(runs[0], named)
-    draw_chart(ax := _axes(ax), chart, _style())
-    return ax
+    draw_chart(axes := _axes(ax), chart, _style(), may_grow=ax is None)
+    return axes
 
 
 def _axes(ax: Axes | None) -> Axes:

@@ -39,23 +39,28 @@ class TikzWriter(RendererBase):
         super().__init__()
         self.images: dict[str, Pixels] = {}
         self.commands: list[str] = []
+        self.font_size = page.font_size
         self._page, self._image_stem = page, image_stem
         self._colours: set[str] = set()
         self._clip = ""
 
     def picture(self) -> str:
         """The tikzpicture of all that was drawn."""
-        size = self._page.font_size
         self._clip_to(None)
         lines = [
-            "\\begin{tikzpicture}[x=1bp, y=1bp, line join=round, "
-            f"font=\\fontsize{{{size:g}}}{{{1.2 * size:g}}}\\selectfont]",
+            f"\\begin{{tikzpicture}}[x=1bp, y=1bp, line join=round, font={self.font(1)}]",
             *(f"\\definecolor{{c{rgb}}}{{HTML}}{{{rgb}}}" for rgb in sorted(self._colours)),
             f"\\useasboundingbox (0,0) rectangle {_point(*self.get_canvas_width_height())};",
             *self.commands,
             "\\end{tikzpicture}%",
         ]
         return "\n".join(lines) + "\n"
+
+    def font(self, share: float) -> str:
+        """The command for a type size, relative to the picture's."""
+        size = share * self.font_size
+        family = "\\rmfamily" if self._page.is_serif else "\\sffamily"
+        return f"\\fontsize{{{size:g}}}{{{1.2 * size:g}}}{family}\\selectfont"
 
     def colour_name(self, colour: Any) -> str:
         self._colours.add(rgb := to_hex(colour)[1:].upper())
@@ -125,7 +130,7 @@ class TikzWriter(RendererBase):
         anchor, share = _ANCHORS[alignment]
         shift = share * self.get_text_width_height_descent(s, prop, False)[0]
         at = x + shift * math.cos(math.radians(angle)), y + shift * math.sin(math.radians(angle))
-        size = prop.get_size_in_points() / self._page.font_size
+        size = round(prop.get_size_in_points() / self._page.style.font_size, 3)
         options = f"anchor={anchor}, inner sep=0, text={self.colour_name(gc.get_rgb())}"
         options += f", rotate={angle:g}" * bool(angle) + f", scale={size:.3g}" * (size != 1)
         self._clip_to(None)

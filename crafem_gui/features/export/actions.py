@@ -4,38 +4,41 @@ from dataclasses import replace
 from functools import partial
 
 from crafem_gui.features.export.data_dialogs import HistoryDialog, MeshDialog
-from crafem_gui.features.export.figure_dialogs import AnimationDialog, FigureDialog
+from crafem_gui.features.export.figure_dialogs import AnimationDialog, FigureDialog, Still
 from crafem_gui.features.export.saving import copy_figure, save_as
+from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.displays import FOLLOW_PHASE
 from crafem_gui.figures.frames import level_frame, level_frames
+from crafem_gui.figures.naming import as_chosen
 from crafem_gui.figures.scene import Look, Scene, Scenes
-from crafem_gui.model.films import Film, Subject
+from crafem_gui.model.films import Film
 from crafem_gui.printing.page import Figure, Page
-from crafem_gui.shell.workbench import Plot, Workbench
+from crafem_gui.shell.workbench import Workbench
 from solver_core import Run
 from solver_core.files.write.readings import write_cut, write_quantities
 from solver_core.files.write.script import write_script
 from solver_core.files.write.series import SERIES_ENDING, write_series
 from solver_core.level import Level, Phase, rewound
+from solver_core.runs.figure_settings import MESH_VIEW
 
 _CLIPBOARD_PAGE = Page((640, 480), 12.0, 2.5, trim=True)
-VIEW, LEVELS = "view", "levels"
+LEVELS = "levels"
 
 
 def view(bench: Workbench) -> None:
-    FigureDialog(bench, figure_subjects(bench), VIEW).present()
+    FigureDialog(bench, _stills(bench), MESH_VIEW).present()
 
 
 def plot(bench: Workbench) -> None:
-    FigureDialog(bench, figure_subjects(bench), f"plot:{bench.plots.chosen.key}").present()
+    FigureDialog(bench, _stills(bench), bench.plots.chosen.key).present()
 
 
 def copy_view(bench: Workbench) -> None:
-    copy_figure(bench, view_subject(bench).figure, _CLIPBOARD_PAGE)
+    _copy(bench, MESH_VIEW, bench.canvas.shown_scenes())
 
 
 def copy_plot(bench: Workbench) -> None:
-    copy_figure(bench, plot_subject(bench, bench.plots.chosen).figure, _CLIPBOARD_PAGE)
+    _copy(bench, bench.plots.chosen.key, bench.plots.as_shown(bench.plots.chosen))
 
 
 def animation(bench: Workbench) -> None:
@@ -75,20 +78,16 @@ def script(bench: Workbench) -> None:
         save_as(bench, "run.py", "Python", lambda path, _: write(path))
 
 
-def view_subject(bench: Workbench) -> Subject:
-    scenes = bench.canvas.shown_scenes()
-    return Subject("The mesh view", "view", lambda: scenes)
+def _copy(bench: Workbench, key: str, figure: Chart | Scenes) -> None:
+    settings = bench.document.figures
+    page = replace(_CLIPBOARD_PAGE, font=settings.font, legend=settings.of(key).legend)
+    copy_figure(bench, partial(as_chosen, figure, settings.of(key)), page)
 
 
-def plot_subject(bench: Workbench, plot: Plot) -> Subject:
-    """Without the ring around the level on show, which means nothing on paper."""
-    chart = replace(bench.plots.as_shown(plot), highlights=())
-    return Subject(f"Plot: {plot.title}", plot.key, lambda: chart)
-
-
-def figure_subjects(bench: Workbench) -> dict[str, Subject]:
-    plots = {f"plot:{key}": plot_subject(bench, plot) for key, plot in bench.plots.by_key.items()}
-    return {VIEW: view_subject(bench)} | plots
+def _stills(bench: Workbench) -> dict[str, Still]:
+    plots = bench.plots
+    charts = {key: Still(f"Plot: {p.title}", plots.as_shown(p)) for key, p in plots.by_key.items()}
+    return {MESH_VIEW: Still("The mesh view", bench.canvas.shown_scenes())} | charts
 
 
 def films(bench: Workbench, run: Run, level: Level) -> dict[str, Film]:

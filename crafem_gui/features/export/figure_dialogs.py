@@ -1,19 +1,25 @@
 """The dialogs with a preview: for a figure, and for an animation."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
+from crafem_gui.features.export.choices_form import ChoicesForm
 from crafem_gui.features.export.dialog import ExportDialog
 from crafem_gui.features.export.page_form import PageForm
-from crafem_gui.features.export.preview import LANE, Preview
+from crafem_gui.features.export.preview import Preview
 from crafem_gui.features.export.saving import copy_figure
-from crafem_gui.model.films import Film, Subject
-from crafem_gui.printing.page import Page
+from crafem_gui.figures.chart import Chart
+from crafem_gui.figures.naming import as_chosen
+from crafem_gui.figures.scene import Scenes
+from crafem_gui.model.films import Film
+from crafem_gui.printing.page import Figure, Page
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
 from solver_core import CrafemError, InputError
 from solver_core.files.write.pieces import Progress
+from solver_core.runs.figure_settings import FigureSettings
 
 _VECTORS = "Vector graphics. A very fine mesh or a surface is embedded as an image."
 _FRAMES = "An image of {} × {} pixels for each frame, from name_0000.png on."
@@ -31,87 +37,139 @@ _ANIMATION_FORMATS = {
 _PACES = {"1.5": "Slow", "0.6": "Medium", "0.25": "Fast", "0.08": "Very fast"}
 
 
+@dataclass(frozen=True)
+class Still:
+    """The mesh view or a plot, as the window shows it."""
+
+    title: str
+    figure: Chart | Scenes
+
+
 class _PreviewDialog(ExportDialog):
-    def __init__(
-        self, bench: Workbench, key: str, subjects: Mapping[str, Subject], first: str
-    ) -> None:
-        titles = {name: subject.title for name, subject in subjects.items()}
+    def __init__(self, bench: Workbench, key: str, titles: Mapping[str, str], first: str) -> None:
         shown = ui.Choice("Show", "What is exported", titles, room=6)
         shown.set_key(first)
         is_film = key == "animation"
         super().__init__(bench, key, shown, _ANIMATION_FORMATS if is_film else _FIGURE_FORMATS)
-        self._subjects, self._is_film = subjects, is_film
+        self._is_film = is_film
         texts = bench.settings.value(f"{self.key}/page")
-        self.page_form = PageForm(self.form, texts, "screen" if self._is_film else "text")
+        preset, font = "screen" if is_film else "text", bench.document.figures.font
+        self.page_form = PageForm(self.form, texts, preset, font)
         self.page_form.changed.connect(self.refresh)
         self.preview = Preview(bench.jobs, self._describe, self._refuse)
         self.body.insertWidget(0, self.preview, 1)
+        self.note.setMinimumHeight(4 * self.fontMetrics().lineSpacing())
+
+    def page(self) -> Page:
+        """Raises `InputError` if the form describes none."""
+        return replace(self.page_form.page(), steady=self._is_film).for_file(self.format.key)
+
+    def figure(self) -> Callable[[], Figure]:
+        """It runs on a worker."""
+        raise NotImplementedError
+
+    def settings(self) -> FigureSettings:
+        """What the project is to remember."""
+        return replace(self.bench.document.figures, font=self.page_form.font)
 
     def refresh(self) -> None:
         try:
-            page = self.page_form.page()
+            page = self.page()
         except InputError as error:
-            self.bench.jobs.cancel(LANE)
+            self.preview.stop()
             self._refuse(error)
             return
-        self._describe(page)
-        figure = self._subjects[self.subject.key].figure
-        self.preview.show_figure(figure, replace(page, steady=self._is_film))
+        self.page_form.show_font_of(page)
+        self._describe(page, "")
+        self.preview.show_figure(self.figure(), page)
 
     def _refuse(self, error: CrafemError) -> None:
         self.tell(str(error), is_fault=True)
 
-    def _describe(self, page: Page) -> None:
-        self.tell(self.formats[self.format.key][1].format(*page.pixels))
+    def _describe(self, page: Page, notice: str) -> None:
+        # The preview has its own resolution, so it tells a changed size only to a few pixels.
+        about = "about " * (page.size != self.page().size)
+        width, height = page.pixels
+        self.tell(f"{self.formats[self.format.key][1].format(f'{about}{width}', height)} {notice}")
 
     def done(self, result: int) -> None:
-        self.bench.jobs.cancel(LANE)
+        self.preview.stop()
         if result:
             self.bench.settings.setValue(f"{self.key}/page", self.page_form.texts)
+            self.bench.document.set_figures(self.settings())
         super().done(result)
 
 
 class FigureDialog(_PreviewDialog):
-    def __init__(self, bench: Workbench, subjects: Mapping[str, Subject], first: str) -> None:
-        super().__init__(bench, "figure", subjects, first)
+    def __init__(self, bench: Workbench, stills: Mapping[str, Still], first: str) -> None:
+        super().__init__(bench, "figure", {key: s.title for key, s in stills.items()}, first)
+        self._stills, self._settings = stills, bench.document.figures
+        self._choices = ChoicesForm(self.form)
+        self._choices.changed.connect(self._on_choice)
         tip = "Put the figure on the clipboard as an image"
         self._copy = ui.push_button("&Copy", tip, self._on_copy)
         self.buttons.insertWidget(0, self._copy)
+        self._follow_subject()
+
+    def page(self) -> Page:
+        return replace(super().page(), legend=self._choices.choices.legend)
+
+    def figure(self) -> Callable[[], Figure]:
+        return partial(as_chosen, self._stills[self.subject.key].figure, self._choices.choices)
+
+    def settings(self) -> FigureSettings:
+        return replace(self._settings, font=self.page_form.font)
+
+    def refresh(self) -> None:
+        self._follow_subject()
+        super().refresh()
 
     def tell(self, text: str, *, is_fault: bool = False) -> None:
         super().tell(text, is_fault=is_fault)
         self._copy.setEnabled(not is_fault)
 
     def save(self) -> None:
-        subject, page = self._subjects[self.subject.key], self.page_form.page()
+        figure, page = self.figure(), self.page()
 
         def write(path: Path, _: Progress) -> str | None:
             from crafem_gui.printing.output import save_figure
 
-            return save_figure(subject.figure(), path, page)
+            return save_figure(figure(), path, page)
 
-        self.save_as(subject.stem, write)
+        self.save_as(self.subject.key, write)
+
+    def _follow_subject(self) -> None:
+        if (key := self.subject.key) != self._choices.choices.figure:
+            self._choices.show_figure(self._stills[key].figure, self._settings.of(key))
+            ui.order_tabbing(self)
+
+    def _on_choice(self) -> None:
+        self._settings = self._settings.with_choices(self._choices.choices)
+        self.refresh()
 
     def _on_copy(self) -> None:
-        copy_figure(self.bench, self._subjects[self.subject.key].figure, self.page_form.page())
+        copy_figure(self.bench, self.figure(), self.page())
         self.accept()
 
 
 class AnimationDialog(_PreviewDialog):
     def __init__(self, bench: Workbench, films: Mapping[str, Film], first: str) -> None:
-        super().__init__(bench, "animation", films, first)
+        super().__init__(bench, "animation", {key: f.title for key, f in films.items()}, first)
         self._films = films
         paces = {seconds: f"{title}, {seconds} s a frame" for seconds, title in _PACES.items()}
         self._pace = ui.Choice("Pace", "How long the GIF shows each frame", paces)
         self._pace.set_key("0.6")
         self.form.addRow("Pace", self._pace)
 
+    def figure(self) -> Callable[[], Figure]:
+        return self._films[self.subject.key].figure
+
     def refresh(self) -> None:
         super().refresh()
         self._pace.setEnabled(self.format.key == ".gif")
 
     def save(self) -> None:
-        film, page = self._films[self.subject.key], self.page_form.page()
+        film, page = self._films[self.subject.key], self.page()
         seconds = float(self._pace.key)
 
         def write(path: Path, progress: Progress) -> str:

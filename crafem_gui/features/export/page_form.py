@@ -1,13 +1,17 @@
 """The controls for a `Page`."""
 
+from typing import cast
+
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFormLayout
 
 from crafem_gui.printing.page import FONT_SIZES, Page
 from crafem_gui.shell import controls as ui
 from solver_core import InputError
+from solver_core.runs.figure_settings import Font
 
 _PER_INCH = {"cm": 2.54, "inches": 1.0}
+_FONTS = {"sans": "Sans serif", "serif": "Serif, for LaTeX"}
 _CUSTOM = "custom"
 _PRESETS = {
     "text": ("Paper, full width", ("14", "10.5", "cm", "10", "300")),
@@ -24,7 +28,7 @@ class PageForm(QObject):
 
     changed = Signal()
 
-    def __init__(self, form: QFormLayout, texts: object, preset: str) -> None:
+    def __init__(self, form: QFormLayout, texts: object, preset: str, font: Font | None) -> None:
         super().__init__(form)
         titles = {key: title for key, (title, _) in _PRESETS.items()} | {_CUSTOM: "Custom"}
         self._preset = ui.Choice("Size", "A usual size, with a font that suits it", titles)
@@ -41,12 +45,16 @@ class PageForm(QObject):
             field.textEdited.connect(self._on_edited)
         form.addRow("Size", self._preset)
         form.addRow("", ui.row(self._width, ui.label("×"), self._height, self._unit, None))
-        tip = "Make the page lower or narrower where a mesh would leave much of it blank"
+        tip = "Cut the page down to the mesh and its lettering, on all sides"
         self._trim = ui.check_box("Trim blank space", tip, is_checked=True, name="Trim")
         self._trim.toggled.connect(self.changed)
         form.addRow("", self._trim)
-        form.addRow("Font size", ui.row(self._font, ui.label("pt"), None))
         form.addRow("Resolution", ui.row(self._dots, ui.label("dpi"), None))
+        self._family = ui.Choice("Font", "Serif suits a paper in LaTeX", _FONTS)
+        self._family.chosen.connect(self._on_font)
+        self.font = font
+        """None until the user has chosen one"""
+        form.addRow("Font", ui.row(self._family, self._font, ui.label("pt"), grows=self._family))
         is_whole = isinstance(texts, list) and len(texts) == 5 and texts[2] in units
         self._show(tuple(map(str, texts)) if is_whole else _PRESETS[preset][1])  # type: ignore[call-overload]
         self._preset.chosen.connect(self._on_preset)
@@ -66,11 +74,21 @@ class PageForm(QObject):
         sides = (_within(field, 0.1, 1e5) / per_inch for field in (self._width, self._height))
         width, height = (96 * round(inches * dots) / dots for inches in sides)
         try:
-            return Page((width, height), font, dots / 96, trim=self._trim.isChecked())
+            return Page(
+                (width, height), font, dots / 96, trim=self._trim.isChecked(), font=self.font
+            )
         except InputError:
             self._width.set_invalid(True)
             self._height.set_invalid(True)
             raise
+
+    def show_font_of(self, page: Page) -> None:
+        """Until a font is chosen, it depends on the format."""
+        self._family.set_key("serif" if page.is_serif else "sans")
+
+    def _on_font(self, key: str) -> None:
+        self.font = cast(Font, key)
+        self.changed.emit()
 
     def _show(self, texts: tuple[str, ...]) -> None:
         width, height, self._shown_unit, font, dots = texts

@@ -21,6 +21,7 @@ _SPECIAL = {
     "‘": "`",
     "’": "'",
     "…": r"\dots{}",
+    **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)),
     **{
         letter: f"\\{command}{{}}"
         for letter, command in zip(

@@ -34,6 +34,7 @@ from solver_core import (
 )
 from solver_core.files.examples import EXAMPLE_NAMES
 from solver_core.files.write.run_folder import RunFolder
+from solver_core.runs.figure_settings import FigureChoices, FigureSettings, Renaming
 from tests.exported_runs import example_run, last_level
 
 SQUARE = ("run", "--example", "square")
@@ -387,3 +388,17 @@ def test_the_method_is_chosen_and_must_fit_the_equation(crafem):
     assert "There is no guaranteed bound" in crafem(*gravity).out
     for option in (("--method", "crouzeix-raviart"), ("--pde", "poisson")):
         assert "Guaranteed bound:" in crafem(*gravity, *option).out
+
+
+def test_figures_follow_the_project_unless_an_option_says_otherwise(crafem, tmp_path):
+    chosen = FigureChoices("convergence", x_label=Renaming("DOFs", "ndof"))
+    project = replace(load_example("square"), figures=FigureSettings("serif", (chosen,)))
+    save_project(project, tmp_path / "a.crafem")
+    words = "run", "a.crafem", "--max-levels", "4", "--export-plot"
+    crafem(*words, "a.svg")
+    crafem(*words, "b.svg", "--export-plot", "b.tikz", "--font", "sans", "--legend", "none")
+    own, other = ((tmp_path / name).read_text("utf-8") for name in ("a.svg", "b.svg"))
+    assert ">ndof<" in own and "STIX" in own and "slope" in own
+    assert ">ndof<" in other and "STIX" not in other and "slope" not in other
+    source = (tmp_path / "b.tikz").read_text()
+    assert "sffamily" in source and "addlegendentry" not in source

@@ -1,17 +1,25 @@
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from crafem_gui.figures.chart import Axis, Chart, Series, Slope, Threshold
+from crafem_gui.figures.legends import chart_entries
 from crafem_gui.figures.placing import fitted_box, ornaments
 from crafem_gui.printing.charts import draw_chart
 from crafem_gui.printing.page import Page
 
 DOFS = np.round(5 * 1.45 ** np.arange(28))
-PAGES = [Page((380, 240)), Page((560, 440), 16), Page((1200, 300), 7)]
+PAGES = [
+    Page((380, 240)),
+    Page((560, 440), 16),
+    Page((1200, 300), 7),
+    Page((321, 265), 8, legend="inside"),
+]
 
 
 def runs(count, levels=28, size=1.0):
@@ -27,7 +35,10 @@ def runs(count, levels=28, size=1.0):
 CHARTS = {
     "three runs": runs(3),
     "eight runs": runs(8),
-    "forty runs": runs(40),
+    "twenty runs": runs(20),
+    "long names": replace(
+        runs(2), series=tuple(replace(s, label=4 * f"{s.label} ") for s in runs(2).series)
+    ),
     "one point": runs(1, 1),
     "no point": runs(1, 0),
     "zeros": runs(2, size=0.0),
@@ -43,19 +54,27 @@ CHARTS = {
 def test_text_stays_on_the_page_and_clear_of_other_text_and_data(name, page):
     figure, chart = Figure(np.divide(page.size, 96), 96, layout="constrained"), CHARTS[name]
     canvas, ax = FigureCanvasAgg(figure), figure.add_subplot()
-    draw_chart(ax, chart, page.style)
-    figure.draw_without_rendering()
+    layout = draw_chart(ax, chart, page.style, page.legend, may_grow=True)
     texts, renderer = [], canvas.get_renderer()
     renderer.draw_text = lambda *_, mtext, **__: texts.append(mtext)
     figure.draw(renderer)
+    # The lines of a broken text are drawn one by one, without their artist.
+    texts = [*filter(None, texts), *(t for t in figure.findobj(Text) if "\n" in t.get_text())]
     boxes = [(text.get_text(), text.get_window_extent(renderer).padded(-1)) for text in texts]
     assert boxes
     assert [text for text, box in boxes if figure.bbox.count_contains(box.corners()) < 4] == []
     assert [
         (a, b) for (a, first), (b, second) in combinations(boxes, 2) if first.overlaps(second)
     ] == []
-    for trace in chart.traces:
-        points = ax.transData.transform(trace.line)
+    shown = "".join("".join(text.split()) for text, _ in boxes)
+    assert all("".join(entry.label.split()) in shown for entry in chart_entries(chart))
+    assert bool(layout.triangles) == (name.endswith("runs") or name in ("tiny", "long names"))
+    for line in [t.line for t in chart.traces] + [
+        chart.values(t.rings[0]) for t in layout.triangles
+    ]:
+        corners = ax.transData.transform(line)
+        points = np.linspace(corners[:-1], corners[1:], 20).reshape(-1, 2)
+        assert [text for text, box in boxes if box.count_contains(points)] == []
         assert ax.bbox.count_contains(points) == len(points)
         assert not (ax.get_legend() and ax.get_legend().get_window_extent().count_contains(points))
 

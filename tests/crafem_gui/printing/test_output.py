@@ -7,6 +7,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from unicodedata import normalize
 from xml.etree import ElementTree
 
 import matplotlib
@@ -16,7 +17,7 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
 from crafem_gui.figures.chart import Axis, Chart, Series, Slope, Threshold
-from crafem_gui.figures.scene import Camera, ColourField, Edges, Scene
+from crafem_gui.figures.scene import Camera, ColourField, Edges, Scene, Viewport
 from crafem_gui.printing.output import render_image, save_figure
 from crafem_gui.printing.page import FIGURE_ENDINGS, Page
 from crafem_gui.printing.tikz import tex_text
@@ -65,14 +66,14 @@ def pixels_of_pdf(path):
     return rgb_of(QImage(str(path.with_suffix(".png"))))[: SIZE[1], : SIZE[0]]
 
 
-def assert_alike(pixels, figure):
+def assert_alike(pixels, figure, page=PAGE):
     """Where there is colour, and which: fonts and thin lines differ between renderers."""
 
     def chroma(rgb):
         colour = rgb - rgb.mean(axis=2, keepdims=True)
         return colour.reshape(15, 20, 20, 20, 3).mean(axis=(1, 3))
 
-    expected = chroma(rgb_of(render_image(figure, PAGE)))
+    expected = chroma(rgb_of(render_image(figure, page)))
     assert np.abs(chroma(pixels) - expected).sum() < 0.3 * np.abs(expected).sum()
 
 
@@ -104,7 +105,7 @@ def test_tex_compiles_and_looks_like_the_image(name, tmp_path):
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "my figure.tex"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert "(1 page" in result.stdout.replace("\n", ""), result.stdout
-    assert_alike(pixels_of_pdf(tmp_path / "my figure.pdf"), figure)
+    assert_alike(pixels_of_pdf(tmp_path / "my figure.pdf"), figure, PAGE.for_file(".tex"))
 
 
 def test_pgfplots_holds_the_data(tmp_path):
@@ -148,11 +149,57 @@ def test_a_channel_fills_its_page_and_has_even_walls():
     page = Page((560, 440), resolution=2, trim=True)
     ink = rgb_of(render_image(Scene(channel, show_edges=False), page)).mean(axis=2)
     rows, columns = np.nonzero(ink < 128)
-    assert ink.shape[1] == 1120 and np.ptp(rows) > 0.75 * ink.shape[0]
+    assert ink.shape[1] > 1090 and np.ptp(rows) > 0.75 * ink.shape[0]
     thickness = (255 - ink[:, columns.min() + 9 : columns.max() - 9]).sum(axis=0) / 255
     assert thickness == pytest.approx(2 * 2 * 1.4, abs=0.1)
     assert render_image(Scene(channel), replace(page, trim=False)).size == (1120, 880)
-    assert render_image(SCENE, page).size == (1120, 880)
+
+
+@pytest.mark.parametrize("font", ["sans", "serif"])
+@pytest.mark.parametrize(
+    "scene",
+    [
+        Scene(MESH),
+        replace(SCENE, layers=()),
+        replace(SCENE, camera=Camera()),
+        Scene(rectangle(0.2), layers=(Edges(np.arange(2), label="marked (2)"),)),
+        Scene(rectangle(5.0), viewport=Viewport((0.0, 0.0), 30, 20)),
+    ],
+    ids=["square", "bar", "surface", "tall", "zoomed out"],
+)
+def test_trimming_leaves_a_hairline_on_all_four_sides(scene, font):
+    page = Page((560, 440), trim=True, font=font)
+    is_ink = rgb_of(render_image(scene, page)).min(axis=2) < 250
+    rows, columns = np.nonzero(is_ink)
+    margins = rows.min(), columns.min(), *(is_ink.shape - np.array([rows.max(), columns.max()]) - 1)
+    assert all(1 <= margin <= 8 for margin in margins), margins
+
+
+@needs("pdflatex", "pdftotext")
+@pytest.mark.parametrize("ending", [".pdf", ".tex"])
+@pytest.mark.parametrize("count", [8, 30])
+def test_a_file_names_every_curve_on_its_page(count, ending, tmp_path):
+    names = [f"Run {k} of the long sweep" for k in range(count)]
+    series = tuple(Series(X, (k + 1) * X**-0.5, name, colour=k) for k, name in enumerate(names))
+    notice = save_figure(
+        replace(CHART, series=series), tmp_path / f"a{ending}", Page((321, 265), 8)
+    )
+    assert ("taller than asked" in notice) == (count == 30)
+    if ending == ".tex":
+        subprocess.run(["pdflatex", "-interaction=batchmode", "a.tex"], cwd=tmp_path, check=True)
+    text = subprocess.check_output(["pdftotext", "-raw", tmp_path / "a.pdf", "-"], text=True)
+    assert [name for name in names if name not in text] == []
+
+
+@needs("pdftotext")
+@pytest.mark.parametrize("name", [r"μ $\frac{$", "η² \\", "_θ^ {10⁻⁴ 5% #"])
+def test_serif_sets_formulas_but_never_reads_a_name_as_one(name, tmp_path):
+    chart = replace(CHART, series=(replace(CHART.series[0], label=f"<{name}>"),))
+    save_figure(chart, tmp_path / "a.pdf", replace(PAGE, font="serif"))
+    text = subprocess.check_output(["pdftotext", "-raw", tmp_path / "a.pdf", "-"], text=True)
+    assert "".join(normalize("NFKC", f"<{name}>").split()) in "".join(
+        normalize("NFKC", text).split()
+    )
 
 
 def test_unicode_becomes_plain_latex():

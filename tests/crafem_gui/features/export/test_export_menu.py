@@ -66,7 +66,7 @@ def test_a_level_that_is_shown_before_mark_is_exported_with_its_marks(ran, tmp_p
 
 def test_a_png_has_the_pixels_that_were_typed_and_is_white_in_the_dark_theme(ran, tmp_path):
     ran.bench.appearance.set_scheme("dark")
-    ran.press("Ctrl+E").choose("Format", "PNG (.png)").choose("Unit", "pixels")
+    ran.press("Ctrl+E").choose("Format", "PNG (.png)").choose("Unit", "pixels").click("Trim")
     ran.type("Width", "1001", enter=False).type("Height", "333", enter=False)
     assert "1001 × 333 pixels" in ran.texts()
     preview = ran.find("Preview").image
@@ -122,11 +122,34 @@ def test_every_plot_is_offered_and_typed_names_stay_text(ran, tmp_path):
     assert any("<b>&x" in text for text in svg_texts(save(ran, tmp_path / "a.svg")))
 
 
+def test_curves_are_chosen_and_renamed_and_the_project_remembers(ran, tmp_path):
+    ran.menu("export.plot").choose("Font", "Serif, for LaTeX").choose("Legend", "Below")
+    ran.click("Draw error").click("Numbers in the legend").type("x axis", "ndof", enter=False)
+    ran.type("Name of estimator η", "residual <5%>", enter=False)
+    texts = svg_texts(first := save(ran, tmp_path / "a.svg"))
+    assert {"ndof", "residual <5%>"} <= set(texts) and "STIX" in first.read_text()
+    assert [text for text in texts if text and text.startswith(("error,", "DOFs"))] == []
+    ran.menu("file.save-as").give_path(tmp_path / "a.crafem").menu("example.slit")
+    assert ran.bench.document.figures.choices == ()
+    ran.bench.files.open_path(tmp_path / "a.crafem")
+    assert ran.settle().menu("export.plot").find("x axis").text() == "ndof"
+    assert svg_texts(save(ran, tmp_path / "b.svg")) == texts
+    ran.menu("export.plot").type("x axis", "N", enter=False).press("Escape")
+    assert ran.menu("export.plot").find("x axis").text() == "ndof"
+    ran.press("Escape")
+
+
+def test_the_preview_says_that_it_is_being_drawn(ran):
+    assert "Drawing the preview" in ran.menu("export.plot", wait=False).texts()
+    assert "Drawing the preview" not in ran.settle().texts()
+    ran.press("Escape")
+
+
 def test_copying_puts_the_figure_on_the_clipboard(ran):
     clipboard = QGuiApplication.clipboard()
     ran.press("Ctrl+Shift+C")
     view = clipboard.image()
-    assert view.size().toTuple() == (1600, 1200)
+    assert 1100 < view.height() <= 1200 and view.width() < 1500
     ran.menu("export.copy-plot")
     assert clipboard.image() != view
     ran.menu("export.plot").choose("Size", "Slide").click("Copy")
@@ -156,7 +179,7 @@ def test_the_series_and_the_script_are_of_the_whole_run(ran, tmp_path):
 def test_the_levels_as_a_gif(ran, tmp_path):
     ran.menu("export.animation").choose("Pace", "Fast, 0.25 s a frame")
     with Image.open(save(ran, tmp_path / "a.gif")) as film:
-        assert (film.n_frames, film.size, film.info["duration"]) == (4, (800, 600), 250)
+        assert (film.n_frames, film.height, film.info["duration"]) == (4, 600, 250)
 
 
 def test_a_marking_as_numbered_frames(ran, tmp_path):
@@ -215,18 +238,21 @@ def test_an_export_in_mid_run_is_of_the_moment_when_it_was_asked_for(user, tmp_p
     user.click("run.toggle")
 
 
-@pytest.mark.parametrize("key", ["view", "animation", "mesh", "history"])
+@pytest.mark.parametrize("key", ["view", "plot", "animation", "mesh", "history"])
 def test_tab_reaches_every_control_from_top_to_bottom(ran, key):
     dialog = ran.menu(f"export.{key}").dialog
     kinds = (QAbstractButton, QComboBox, QLineEdit)
-    controls = [item for kind in kinds for item in dialog.findChildren(kind) if item.isVisible()]
+    controls = [item for kind in kinds for item in dialog.findChildren(kind)]
+    controls = [item for item in controls if item.isVisible() and item.isEnabled()]
     assert all(item.toolTip() and item.accessibleName() for item in controls)
     ran.press("Tab", "Shift+Tab")
     visited = []
     for _ in controls:
         visited.append(dialog.focusWidget())
         ran.press("Tab")
-    places = {item: (item.geometry().center().y() // 8, item.x()) for item in controls}
+    places = {
+        item: (item.mapTo(dialog, item.rect().center()).y() // 8, item.x()) for item in controls
+    }
     assert visited == sorted(controls, key=places.get)
     ran.press("Escape")
 
