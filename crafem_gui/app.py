@@ -94,7 +94,7 @@ def open_window(start: Path | Project | None) -> "MainWindow":
         if patience and not bench.jobs.is_idle:
             QTimer.singleShot(50, window, lambda: warm_up(patience - 1))
         else:
-            warm_up_in_background(bench.jobs, folder)
+            warm_up_in_background(bench.jobs)
 
     QTimer.singleShot(50, window, lambda: warm_up(20))
     return window

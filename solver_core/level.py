@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from solver_core.errors import SolverError
 from solver_core.estimate.estimate import Estimate
+from solver_core.linalg.factorisation import prepare_solvers
 from solver_core.linalg.memory import FactorMemory
 from solver_core.mark.strategies import Marks, Strategy, mark, marks_of
 from solver_core.mesh.refine import Refinement, refine
@@ -133,6 +134,7 @@ class Level(SolvedLevel):
 
 
 def solved(level: Level, memory: FactorMemory | None = None) -> Level:
+    prepare_solvers(level.mesh, level.equation.components)
     start = time.perf_counter()
     solution = solve(level.equation, level.mesh, level._origin, memory)
     seconds = level._until(Phase.SOLVE, start)

@@ -1,3 +1,4 @@
+import logging
 import os
 
 from hypothesis import settings
@@ -6,7 +7,9 @@ from solver_core.linalg import factorisation
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 # Also with an empty cache, the tests are of the solver that users get.
-factorisation.is_cholesky_ready = lambda: True
+factorisation.is_cholesky_compiled = lambda: True
+# Whether a test happens to compile a kernel must not change what it prints.
+logging.getLogger("solver_core.runtime").setLevel(logging.ERROR)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=30)
 settings.load_profile("seeded")

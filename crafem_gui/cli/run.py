@@ -1,5 +1,6 @@
 """`crafem run`: the loop, a line for each level, and then the files."""
 
+import math
 import signal
 import threading
 from argparse import Namespace
@@ -12,12 +13,15 @@ from crafem_gui.cli.settings import input_of, settings_of
 from crafem_gui.cli.terminal import say, status, tell
 from crafem_gui.figures.sentences import bound_text, rounded_up
 from solver_core import CrafemError, Level, Phase, Run
+from solver_core.linalg.factorisation import load_kernels
 from solver_core.loop import resume_loop
 from solver_core.methods.table import compile_problem
 from solver_core.problem.texts import assumed_load, unused_definitions
 from solver_core.runs.comparison import rate_of
 from solver_core.runtime.cancel import Cancelled, cancellable, checkpoint
 
+_FEW_DOFS, _FEW_LEVELS = 200, 5
+"""A run that stops by then usually needs no compiled code."""
 _COLUMNS = {
     "level": (5, "d"),
     "triangles": (11, "d"),
@@ -46,6 +50,8 @@ def run_command(options: Namespace) -> None:
     if not (problem.f.strip() or problem.exact.strip()):
         tell(f"Note: no f is given, so f = {assumed_load(equation, mesh)}.")
 
+    if (stop.max_dofs or math.inf) > _FEW_DOFS and (stop.max_levels or math.inf) > _FEW_LEVELS:
+        load_kernels()  # The loop would need them soon, and interpret its first levels until then.
     run, last = Run(equation, mesh), None
     ending: str | CrafemError | Cancelled
     loop = resume_loop(Level(equation, mesh), strategy, stop)

@@ -1,4 +1,4 @@
-"""A multifrontal sparse Cholesky factorisation for unknowns on edges or vertices, on all cores.
+"""A multifrontal sparse Cholesky factorisation for unknowns on a mesh, on all cores.
 
 It reads element matrices, so no global matrix is formed, and it takes its ordering from the
 bisection forest, so no graph is partitioned. Both cost a general solver more than its arithmetic.
@@ -10,80 +10,96 @@ import numpy as np
 
 from solver_core.linalg import elimination
 from solver_core.linalg.dissection import LEFT, RIGHT
-from solver_core.linalg.fronts import STRIDE, Ordering, analyse
-from solver_core.linalg.lanes import WIDTH
 from solver_core.linalg.memory import FactorMemory
+from solver_core.linalg.symbolic import STRIDE, Ordering, analyse
+from solver_core.runtime.lanes import WIDTH
 from solver_core.runtime.parallel import parallel_map
 from solver_core.values.arrays import Floats, Ints, read_only
 
 
 class Cholesky:
-    """The factor of the matrix that the element matrices assemble to on the free sites.
+    """The factor L of the matrix L Lᵀ that the element matrices assemble to on the free sites.
 
-    `sites` are the (T, 3) edges or vertices of the triangles, with `block` unknowns each, 1 or 2.
-    `matrices_of` gives the (n, 3 block, 3 block) matrices of n triangles.
-    Raises `numpy.linalg.LinAlgError` if the matrix is not positive definite in floating point.
+    `matrices_of` is as for `factorise`, and a site has one or two components. If the matrix is not
+    positive definite in floating point, this raises `numpy.linalg.LinAlgError`.
     """
 
     def __init__(
         self, matrices_of: Callable[[Ints], Floats], ordering: Ordering, memory: FactorMemory | None
     ) -> None:
-        self._block, self._matrices_of = ordering.unknowns.components, matrices_of
-        self._fronts = fronts = analyse(ordering)
-        size = fronts.panel_size
+        self._ordering, self._analysis = ordering, analyse(ordering)
+        size = ordering.panel_size
         self._panels = memory.lend(size, self) if memory else np.empty(size)
-        self._widest = int(fronts.layout[:, STRIDE].max()) + WIDTH
-        pairs = fronts.tree[fronts.top_nodes][:, [LEFT, RIGHT]].tolist()
-        children_of = dict(zip(fronts.top_nodes.tolist(), pairs, strict=True))
+        self._widest = int(ordering.layout[:, STRIDE].max()) + WIDTH
+        top_nodes = self._analysis.top_nodes
+        pairs = ordering.tree[top_nodes][:, [LEFT, RIGHT]].tolist()
+        children_of = dict(zip(top_nodes.tolist(), pairs, strict=True))
         parent_of = {child: node for node, pair in children_of.items() for child in pair}
         front_of: dict[int, Floats] = {}
         first_child_of: dict[int, int] = {}
 
-        def factor(nodes: Ints) -> None:
-            """A subtree, and each node above it whose other child is done already."""
+        def factorise_subtree(nodes: Ints) -> None:
+            """Then go on upwards, for as long as the other child of a node is done already."""
             node = int(nodes[-1])
-            front_of[node] = self._factor(int(nodes[0]), node + 1, [])
+            front_of[node] = self._factorise(matrices_of, int(nodes[0]), node + 1, [])
             while node in parent_of and first_child_of.setdefault(parent_of[node], node) != node:
                 node = parent_of[node]
                 children = [front_of.pop(child) for child in children_of[node]]
-                front_of[node] = self._factor(node, node + 1, children)
+                front_of[node] = self._factorise(matrices_of, node, node + 1, children)
 
-        parallel_map(factor, fronts.subtrees)
+        parallel_map(factorise_subtree, self._analysis.subtrees)
 
-    def _factor(self, first: int, stop: int, children: list[Floats]) -> Floats:
-        """The front of the last node. `children` are the fronts below the first, if any."""
-        fronts = self._fronts
-        offsets, size, triangles = elimination.plan(fronts.tree, fronts.layout, first, stop)
-        matrices = self._matrices_of(triangles)
+    def _factorise(
+        self, matrices_of: Callable[[Ints], Floats], first: int, stop: int, children: list[Floats]
+    ) -> Floats:
+        """Eliminate the pivots of a range of nodes, and return the frontal matrix of the last.
+
+        The range is a whole subtree, or one node whose `children` are given as frontal matrices.
+        """
+        tree, layout, analysis = self._ordering.tree, self._ordering.layout, self._analysis
+        offsets, size, triangles = elimination.plan_stack(tree, layout, first, stop)
+        unknowns = self._ordering.unknowns
+        rows = unknowns.sites.shape[1] * unknowns.components
+        matrices = matrices_of(triangles) if len(triangles) else np.empty((0, rows, rows))
+        matrices = _for_kernels(matrices, (len(triangles), rows, rows))
         stack = np.empty(size + WIDTH)
         stack = stack[-stack.ctypes.data // 8 % WIDTH :]  # Aligned lanes load faster.
-        structure = (fronts.tree, fronts.layout, fronts.slots, fronts.slot_of_side)
+        structure = (tree, layout, analysis.slots_in_parent, analysis.slots_in_leaf)
         left, right = children or (stack, stack)
-        if not elimination.factor_nodes(
+        if not elimination.factorise_nodes(
             *structure, matrices, first, offsets, stack, left, right, self._panels
         ):
             raise np.linalg.LinAlgError("A pivot is not positive.")
         return stack
 
     def solve(self, right_side: Floats) -> Floats:
-        """The (sites, c) solution for such a right side; zero on the sites that are not free."""
-        fronts, right_side = self._fronts, read_only(right_side)
-        factor = (fronts.layout, fronts.borders, self._panels, fronts.site_of_position)
-        x = np.zeros(self._block * len(fronts.site_of_position))
+        """Return the (sites, c) solution for such a right side. It is zero on the fixed sites."""
+        ordering, analysis, unknowns = self._ordering, self._analysis, self._ordering.unknowns
+        right_side = _for_kernels(right_side, (len(unknowns.is_free), unknowns.components))
+        factor = (ordering.layout, analysis.borders, self._panels, ordering.site_of_position)
+        x = np.zeros(unknowns.components * len(ordering.site_of_position))
         solution = np.zeros(right_side.shape)
-        top = x[self._block * fronts.top_start :]
+        top = x[unknowns.components * analysis.top_start :]
 
-        def forward(nodes: Ints, spill_size: int = len(top)) -> Floats:
-            spill = np.zeros(spill_size)
-            elimination.forward(*factor, nodes, x, np.empty(self._widest), right_side, spill)
-            return spill
+        def forward(nodes: Ints, n_shared: int = len(top)) -> Floats:
+            """Threads share the unknowns of the top nodes, so each sums its updates apart."""
+            work, updates = np.empty(self._widest), np.zeros(n_shared)
+            elimination.substitute_forward(*factor, nodes, x, work, right_side, updates)
+            return updates
 
         def backward(nodes: Ints) -> None:
-            elimination.backward(*factor, nodes, x, np.empty(self._widest), solution)
+            elimination.substitute_backward(*factor, nodes, x, np.empty(self._widest), solution)
 
-        for spill in parallel_map(forward, fronts.subtrees):
-            top += spill
-        forward(fronts.top_nodes, 0)
-        backward(fronts.top_nodes)
-        parallel_map(backward, fronts.subtrees)
+        for updates in parallel_map(forward, analysis.subtrees):
+            top += updates
+        forward(analysis.top_nodes, 0)
+        backward(analysis.top_nodes)
+        parallel_map(backward, analysis.subtrees)
         return solution
+
+
+def _for_kernels(array: Floats, shape: tuple[int, ...]) -> Floats:
+    """Kernels check no bounds, and they would be compiled again for another type of array."""
+    if array.shape != shape:
+        raise ValueError(f"An array has the shape {array.shape} in place of {shape}.")
+    return read_only(array)

@@ -1,7 +1,7 @@
 """Sparse LU factorisation with pivoting, by SciPy's SuperLU.
 
-It serves small meshes, which then need no compiled code, and all matrices that are not positive
-definite in floating point.
+It serves the matrices that are not positive definite in floating point, and all others while the
+Cholesky factorisation is still being compiled.
 """
 
 import numpy as np

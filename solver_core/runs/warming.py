@@ -1,59 +1,69 @@
-"""Compiling the kernels ahead of their first use, or loading them from numba's cache."""
+"""The warm-up: a call of each kernel of solver_core, so that it is compiled and cached.
+
+Numba compiles a kernel for the types of its arguments, which only a real call shows. A new kernel
+that these calls do not reach needs one of its own here. Those of the theory, which stands above
+this part, are called by the window's warm-up.
+"""
 
 import numpy as np
 
 from solver_core.estimate.accumulation import accumulate
-from solver_core.files.examples import load_example
 from solver_core.level import Phase
+from solver_core.linalg.cholesky import Cholesky
+from solver_core.linalg.symbolic import order
+from solver_core.linalg.unknowns import Unknowns
 from solver_core.loop import adaptive_loop
 from solver_core.mesh.labelling import labelled
 from solver_core.mesh.refine import refine, refine_uniformly
 from solver_core.mesh.triangulation import Mesh, connect
-from solver_core.results.warming import warm_up as warm_up_fields
-from solver_core.runs.history import RowSlot, row_of
+from solver_core.problem.statement import Problem
+from solver_core.results.probe import locate
+from solver_core.results.stream_function import stream_function
+from solver_core.runs.history import row_of
 from solver_core.runtime.cancel import checkpoint
-from solver_core.runtime.compiling import is_cholesky_ready, is_warming, note_cholesky_ready
+from solver_core.runtime.compiler_process import as_compiler
 from solver_core.solve.elements import nodal_averages
 from solver_core.stopping import Stop
-from solver_core.theory.lattice import nesting
+
+_PROBLEMS = (
+    Problem(exact="r^(2/3) sin(2θ/3)"),
+    Problem(pde="stokes", exact="(y^2, x^2)", exact_pressure="x"),
+)
+"""Their data reach the kernels for the true error and for a singular point."""
 
 
 def warm_up_loop() -> None:
-    """First what a run beside this one needs last, then two levels of each equation."""
-    token = is_warming.set(True)
-    try:
-        is_cholesky_ready()
-        mesh = _large_mesh("l-shape")
-        refine(mesh, np.arange(1))
-        accumulate(mesh, mesh.areas.take(mesh.triangles_of_edge[:, 0]))
-        for name in ("l-shape", "stokes-l-shape"):
-            problem, stop = load_example(name).problem, Stop(max_levels=2)
-            for level in adaptive_loop(_large_mesh(name), problem, stop=stop):
-                checkpoint()
-                if level.phase == Phase.MARK:
-                    RowSlot(row_of(level)).receive(level.bound)
-            note_cholesky_ready()
-    finally:
-        is_warming.reset(token)
+    """Call the kernels of the adaptive loop."""
+    # A run beside this process compiles for itself too. It comes to these two last.
+    mesh = large_mesh()
+    refine(mesh, np.arange(1))
+    accumulate(mesh, mesh.areas.take(mesh.triangles_of_edge[:, 0]))
+    # The loop would avoid the Cholesky factorisation for as long as it is not compiled.
+    ordering = order(Unknowns(mesh, mesh.edges_of_triangle, np.ones(mesh.n_edges, dtype=bool)))
+    factor = Cholesky(lambda rows: np.tile(np.eye(3), (len(rows), 1, 1)), ordering, None)
+    factor.solve(np.ones((mesh.n_edges, 1)))
+    for problem in _PROBLEMS:
+        for level in adaptive_loop(mesh, problem, stop=Stop(max_levels=2)):
+            checkpoint()
+            if level.phase == Phase.MARK:
+                _ = row_of(level), level.bound
 
 
 def warm_up_others() -> None:
-    """The kernels of the fields, of the labelling and of the theory."""
-    warm_up_fields()
-    checkpoint()
-    mesh = _large_mesh("l-shape")
+    """Call the kernels of the results and of the labelling."""
+    mesh = large_mesh()
+    locate(mesh, np.zeros((1, 2)))
+    # This flow runs along one side, and eddies are only looked for where there is a wall.
+    stream_function(mesh, np.tile([1.0, 0.0], (mesh.n_edges, 1)))
     labelled(connect(mesh.points, np.roll(mesh.triangles, 1, axis=1)))
-    checkpoint()
-    nesting(mesh, refine(mesh, np.arange(1)).mesh)
     nodal_averages(mesh, np.zeros((mesh.n_edges, 1)))
 
 
-def _large_mesh(name: str) -> Mesh:
-    """Too large to be interpreted."""
-    mesh = load_example(name).mesh
-    assert mesh is not None
-    return refine_uniformly(mesh, 5)
+def large_mesh() -> Mesh:
+    """Return a mesh that is too large for kernels to be interpreted."""
+    return refine_uniformly(connect([(0, 0), (1, 0), (0, 1)], [(0, 1, 2)]), 7)
 
 
 if __name__ == "__main__":
-    warm_up_loop()
+    with as_compiler(is_urgent=True):
+        warm_up_loop()

@@ -13,9 +13,10 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QSlider
 
-from crafem_gui.model.warming import warm_up
+from crafem_gui.model.warming import warm_up_figures
 from crafem_gui.window import MainWindow
 from solver_core import Stop, Strategy
+from solver_core.runs.warming import warm_up_loop
 from tests.user import LEFT, NO_BUTTON, PLAIN, User
 
 EDGES, DOFS = 20_000, 1_000_000
@@ -73,7 +74,8 @@ def main():
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application = QApplication.instance() or QApplication(["crafem"])
     application.setStyle("Fusion")
-    warm_up()
+    warm_up_loop()
+    warm_up_figures()
     # As in the program:
     sys.setswitchinterval(0.0005)
     gc.disable()

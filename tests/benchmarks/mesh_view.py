@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 from crafem_gui.figures.displays import indicator_scene, marks_scene, solution_scene
 from crafem_gui.figures.scene import Camera, Scene
-from crafem_gui.figures.warm_up import warm_up
+from crafem_gui.model.warming import warm_up_figures
 from crafem_gui.views.mesh_view import MeshView
 from solver_core import Stop, adaptive_loop, load_example
 
@@ -116,7 +116,7 @@ def measure_picking(view, scene):
 
 def main():
     application = QApplication.instance() or QApplication([])
-    warm_up()
+    warm_up_figures()
     view, named = MeshView(), scenes()
     view.resize(*SIZE)
     view.show()

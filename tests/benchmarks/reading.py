@@ -6,8 +6,7 @@ from statistics import median
 
 from solver_core import Phase, Problem, Run, adaptive_loop, load_example
 from solver_core.results.exact import l2_error
-from solver_core.results.warming import warm_up as warm_up_fields
-from solver_core.runs.warming import warm_up_loop
+from solver_core.runs.warming import warm_up_loop, warm_up_others
 from tests.benchmarks import window as program
 from tests.benchmarks.processes import apart
 
@@ -17,7 +16,7 @@ PROBES = [(-0.5, 0.5), (0.3, 0.4), (-0.7, -0.6), (0.0, 0.01), (-0.9, 0.9)]
 def recording(name):
     """The seconds of the loop, of flux, force and five probes, and of the L² error."""
     warm_up_loop()
-    warm_up_fields()
+    warm_up_others()
     example = load_example(name)
     run, measuring, integrating, start = None, 0.0, 0.0, time.perf_counter()
     for level in adaptive_loop(example.mesh, example.problem, stop=program.MILLION):

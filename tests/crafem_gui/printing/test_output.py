@@ -312,10 +312,10 @@ def test_nothing_is_compiled_after_the_warm_up():
     script = """
 from numba.core.dispatcher import Dispatcher
 from crafem_gui.figures.picking import nearest_edge
-from crafem_gui.figures.warm_up import warm_up
+from crafem_gui.model.warming import warm_up_figures
 while mesh.n_triangles < 6_000:
     mesh = refine(mesh, np.arange(mesh.n_edges)).mesh
-warm_up()
+warm_up_figures()
 Dispatcher.compile = lambda kernel, signature: sys.exit(f"{kernel} {signature}")
 draw_all(mesh)
 surface = Scene(mesh, ColourField(mesh.generation), camera=Camera())

@@ -1,13 +1,13 @@
-"""`factorise` against SciPy, for every way of placing unknowns that it accepts."""
+"""`factorise` against the matrix that SciPy assembles, for every way of placing unknowns."""
 
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy.sparse import coo_array
-from scipy.sparse.linalg import spsolve
 
-from solver_core.linalg import cholesky
+from solver_core import SolverError
+from solver_core.linalg import cholesky, factorisation
 from solver_core.linalg.factorisation import HeadStart, factorise, order_unknowns
 from solver_core.linalg.memory import FactorMemory
 from solver_core.linalg.unknowns import Unknowns
@@ -58,12 +58,11 @@ def assert_solves(solver, matrices, unknowns, load):
     rows, columns = np.repeat(own, size, axis=1).ravel(), np.tile(own, size).ravel()
     free = np.flatnonzero(np.repeat(unknowns.is_free, c))
     matrix = coo_array((matrices.ravel(), (rows, columns))).tocsc()[free][:, free]
-    expected = np.zeros(load.size)
-    expected[free] = spsolve(matrix, load.ravel()[free])
-    for scale in (1.0, -3.0):
-        np.testing.assert_allclose(
-            solver(scale * load).ravel(), scale * expected, rtol=0, atol=1e-10 * abs(expected).max()
-        )
+    for right_side in (load, load[::-1] + 1):
+        found = solver(right_side)
+        assert not found[~unknowns.is_free].any()
+        x, b = found.ravel()[free], right_side.ravel()[free]
+        assert (abs(matrix @ x - b) <= 1e-12 * (abs(matrix) @ abs(x) + abs(b))).all()
 
 
 @pytest.mark.parametrize("components", [1, 2])
@@ -73,15 +72,17 @@ def test_a_positive_matrix_is_solved_whatever_the_memory_held(seed, kind, compon
     """The kernels reach beyond the ends of their columns, and nothing there may count."""
     mesh = large_mesh(seed)
     matrices, unknowns, load = random_system(mesh, SITES[kind](mesh), components, seed)
-    spoiled = SimpleNamespace(**vars(np) | {"empty": lambda size: np.full(size, np.nan)})
+    spoiled = SimpleNamespace(**vars(np) | {"empty": lambda shape: np.full(shape, np.nan)})
     monkeypatch.setattr(cholesky, "np", spoiled)
+    monkeypatch.delattr(factorisation, "SuperLU")  # A fallback would make this test vacuous.
     assert_solves(factorise(matrices.__getitem__, unknowns), matrices, unknowns, load)
 
 
 @pytest.mark.parametrize("kind", SITES)
-def test_a_small_mesh_is_solved(kind):
-    mesh = refine_uniformly(l_shape(), 2)
-    matrices, unknowns, load = random_system(mesh, SITES[kind](mesh), 2, seed=1)
+@pytest.mark.parametrize(("times", "components"), [(0, 2), (2, 1), (2, 2), (3, 1), (3, 2)])
+def test_a_small_mesh_is_solved(kind, times, components):
+    mesh = refine_uniformly(l_shape(), times)
+    matrices, unknowns, load = random_system(mesh, SITES[kind](mesh), components, seed=1)
     assert_solves(factorise(matrices.__getitem__, unknowns), matrices, unknowns, load)
 
 
@@ -92,6 +93,26 @@ def test_an_indefinite_matrix_is_noticed_and_solved_with_pivoting():
     with pytest.raises(np.linalg.LinAlgError):
         cholesky.Cholesky(matrices.__getitem__, order_unknowns(unknowns), None)
     assert_solves(factorise(matrices.__getitem__, unknowns), matrices, unknowns, load)
+
+
+@pytest.mark.parametrize(("times", "components"), [(1, 1), (3, 1), (3, 2)])
+def test_an_unknown_of_no_triangle_makes_the_system_singular(times, components):
+    mesh = refine_uniformly(l_shape(), times)
+    matrices, unknowns, load = random_system(mesh, mesh.edges_of_triangle + 1, components)
+    with pytest.raises(SolverError, match="singular"):
+        factorise(matrices.__getitem__, unknowns)(load)
+
+
+def test_arrays_of_the_wrong_size_never_reach_the_kernels():
+    mesh = refine_uniformly(l_shape(), 3)
+    matrices, unknowns, load = random_system(mesh, mesh.edges_of_triangle)
+    with pytest.raises(ValueError, match="shape"):
+        factorise(matrices.__getitem__, unknowns)(load[1:])
+    with pytest.raises(ValueError, match="shape"):
+        factorise(matrices[:, :2, :2].__getitem__, unknowns)
+    for sites in (unknowns.sites + 1, unknowns.sites - 1, unknowns.sites[1:]):
+        with pytest.raises(ValueError, match="row of sites"):
+            factorise(matrices.__getitem__, Unknowns(mesh, sites, unknowns.is_free))
 
 
 def test_an_ordering_of_other_unknowns_is_ignored():

@@ -56,6 +56,7 @@ def large(mesh):
 def by_pivoting(monkeypatch, equation, mesh):
     with monkeypatch.context() as patch:
         patch.setattr(factorisation, "SMALL_MESH", np.inf)
+        patch.setattr(factorisation, "TINY_MESH", np.inf)
         return solve(equation, mesh)
 
 
@@ -82,7 +83,7 @@ def test_a_failed_factorisation_falls_back(problem, monkeypatch):
     mesh = large(l_shape())
     equation = compile_problem(problem, l_shape())
     expected = solve(equation, mesh)
-    monkeypatch.setattr(cholesky.elimination, "factor_nodes", lambda *_: False)
+    monkeypatch.setattr(cholesky.elimination, "factorise_nodes", lambda *_: False)
     assert_same(mesh, solve(equation, mesh), expected)
 
 

@@ -1,8 +1,8 @@
 """Eight numbers that compiled code handles as one, in the processor's vector registers.
 
-Most fronts have a few dozen rows. There a call to BLAS costs more than its arithmetic, and numba's
-own vectorised loops never get going. These functions exist only inside kernels, and check no
-bounds.
+Most frontal matrices of the Cholesky factorisation have a few dozen rows. There a call to BLAS
+costs more than its arithmetic, and numba's own vectorised loops never get going. These functions
+exist only inside kernels, and check no bounds.
 """
 
 from collections.abc import Callable
@@ -11,13 +11,15 @@ from typing import Any
 from llvmlite import ir
 from numba import extending, types
 
+from solver_core.runtime.numba_internals import address_of_array
+
 WIDTH = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(32)
 
 
 class _Lanes(types.Type):  # type: ignore[misc]
-    """The type by which numba knows them."""
+    """The type by which numba knows eight numbers in a register."""
 
 
 def _model(manager: Any, kind: _Lanes) -> Any:
@@ -31,11 +33,14 @@ intrinsic: Callable[[_Emitter], _Emitter] = extending.intrinsic
 
 
 def _typed(result: Any, emit: _Emitter, *kinds: Any) -> tuple[Any, _Emitter]:
-    """`emit(builder, *arguments)` writes the instructions. An array arrives as its address."""
+    """Return the signature and the code generator of an intrinsic with arguments of `kinds`.
+
+    `emit(builder, *arguments)` writes the instructions. An array arrives as its address.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         arguments = [
-            context.make_array(kind)(context, builder, value).data
+            address_of_array(context, builder, kind, value)
             if isinstance(kind, types.Array)
             else value
             for kind, value in zip(kinds, values, strict=True)
@@ -49,14 +54,14 @@ def _address(builder: Any, data: Any, index: Any) -> Any:
     return builder.bitcast(builder.gep(data, [index]), _VECTOR.as_pointer())
 
 
-def _spread(builder: Any, number: Any) -> Any:
+def _broadcast(builder: Any, number: Any) -> Any:
     first = builder.insert_element(_VECTOR(ir.Undefined), number, _INDEX(0))
     return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, WIDTH)(None))
 
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    """array[index : index + WIDTH]"""
+    """Return array[index : index + WIDTH]."""
 
     def emit(builder: Any, data: Any, index: Any) -> Any:
         return builder.load(_address(builder, data, index), align=8)
@@ -66,7 +71,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
-    """array[index : index + WIDTH] = lanes"""
+    """Set array[index : index + WIDTH] to `lanes`."""
 
     def emit(builder: Any, data: Any, index: Any, lanes: Any) -> None:
         builder.store(lanes, _address(builder, data, index), align=8)
@@ -75,20 +80,20 @@ def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
 
 
 @intrinsic
-def spread(_: Any, number: Any) -> Any:
-    """The number in each lane"""
-    return _typed(_lanes, _spread, types.float64)
+def broadcast(_: Any, number: Any) -> Any:
+    """Return lanes that all hold `number`."""
+    return _typed(_lanes, _broadcast, types.float64)
 
 
 @intrinsic
-def times(_: Any, a: Any, b: Any) -> Any:
-    """a b"""
+def multiply(_: Any, a: Any, b: Any) -> Any:
+    """Return a b, lane by lane."""
     return _typed(_lanes, lambda builder, a, b: builder.fmul(a, b), _lanes, _lanes)
 
 
 @intrinsic
-def less_product(_: Any, total: Any, a: Any, b: Any) -> Any:
-    """total − a b"""
+def subtract_product(_: Any, total: Any, a: Any, b: Any) -> Any:
+    """Return total − a b, with one rounding where the processor can."""
 
     def emit(builder: Any, total: Any, a: Any, b: Any) -> Any:
         return builder.fsub(total, builder.fmul(a, b, flags=["contract"]), flags=["contract"])
@@ -97,7 +102,9 @@ def less_product(_: Any, total: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
-def sum_of(_: Any, lanes: Any) -> Any:
+def sum_of_lanes(_: Any, lanes: Any) -> Any:
+    """Return the sum of all lanes."""
+
     def emit(builder: Any, lanes: Any) -> Any:
         terms = [builder.extract_element(lanes, _INDEX(i)) for i in range(WIDTH)]
         while half := len(terms) // 2:
