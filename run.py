@@ -6,6 +6,7 @@ python3 run.py test [ARGUMENTS]   the tests, with further arguments for pytest
 
 import hashlib
 import os
+import re
 import runpy
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+OPTIONAL = {"h5py>=3.11": "XDMF, MED and other HDF5 files", "netCDF4>=1.7": "Exodus files"}
 
 
 def say(text: str) -> None:
@@ -23,6 +25,32 @@ def say(text: str) -> None:
 def succeeds(*command: str) -> bool:
     """Run a step of the set-up. Its output must not mix with what `crafem` prints."""
     return subprocess.call(command, stdout=sys.stderr) == 0
+
+
+def pip_install(*arguments: str) -> "subprocess.CompletedProcess[str]":
+    """Take only wheels. Compiling a package would take long, and mostly fail."""
+    command = PYTHON, "-m", "pip", "--disable-pip-version-check", "--quiet", "install"
+    options = "--only-binary", ":all:"
+    return subprocess.run(
+        [*command, *options, *arguments],
+        stdout=sys.stderr,
+        stderr=subprocess.PIPE,
+        errors="replace",
+    )
+
+
+def advice_on_wheels(complaint: str) -> str:
+    """Say which Python to use, if pip has reached the index and found no wheel of a package."""
+    missing = re.search(r"No matching distribution found for ([\w.-]+)|Impossible", complaint)
+    if not missing or re.search(r"Retrying|Could not fetch|SSL|for setuptools", complaint):
+        return ""
+    version = ".".join(map(str, sys.version_info[:2]))
+    better = "3.12" if version == "3.13" else "3.13"
+    command = f"py -{better}" if os.name == "nt" else f"python{better}"
+    return (
+        f"{missing[1] or 'A package'} has no wheel for Python {version} on this computer. Install "
+        f"the 64-bit Python {better} from python.org, and start CRAFEM with: {command} run.py"
+    )
 
 
 def install_python_packages(for_tests: bool) -> None:
@@ -35,12 +63,15 @@ def install_python_packages(for_tests: bool) -> None:
     if not present and not succeeds(sys.executable, "-m", "venv", "--clear", str(ENVIRONMENT)):
         sys.exit("No virtual environment could be made. On Debian: sudo apt install python3-venv")
     extra = "[dev]" if for_tests else ""
-    pip = PYTHON, "-m", "pip", "--disable-pip-version-check", "--quiet"
-    if not succeeds(*pip, "install", "--prefer-binary", "--editable", f"{ROOT}{extra}"):
-        sys.exit("The installation failed; pip's reason stands above.")
-    exodus = *pip, "install", "--only-binary", ":all:", "netCDF4>=1.7"
-    if subprocess.call(exodus, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
-        say("netCDF4 has no wheel for this computer, so Exodus files cannot be opened.")
+    if (done := pip_install("--editable", f"{ROOT}{extra}")).returncode:
+        say(done.stderr.rstrip())
+        if advice := advice_on_wheels(done.stderr):
+            stamp.unlink(missing_ok=True)  # So that another Python makes the environment anew.
+        sys.exit(advice or "The installation failed; pip's reason stands above.")
+    for requirement, formats in OPTIONAL.items():
+        if pip_install(requirement).returncode:
+            name = requirement.partition(">")[0]
+            say(f"{name} has no wheel for this Python and computer. Only {formats} need it.")
     say("Compiling the solver for this computer. This takes half a minute, once.")
     succeeds(PYTHON, "-P", "-m", "crafem_gui.model.warming")
     stamp.write_text(digest + extra)

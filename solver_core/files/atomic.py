@@ -2,19 +2,25 @@
 
 import errno
 import os
-import secrets
 import shutil
-import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from solver_core.errors import OutputError
 from solver_core.files.ownership import IsOwn, is_input, marked_by, may_take
+from solver_core.files.scratch import scratch_folder
 from solver_core.runtime.cancel import checkpoint
 
 _moving = threading.Lock()
+_PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8)
+"""In seconds. A virus scanner or a backup holds a new file only for a moment."""
+
+
+class FileInUse(OutputError):
+    """Another program holds a file, which on Windows keeps it from being replaced."""
 
 
 @contextmanager
@@ -27,7 +33,7 @@ def atomic_path(path: Path, is_own: IsOwn | None = None) -> Iterator[Path]:
     """
     with _as_output_error(path):
         _check_target(path)
-        with _scratch_folder(path.parent) as scratch:
+        with scratch_folder(path.parent) as scratch:
             yield scratch / path.name
             written = sorted(scratch.iterdir(), key=lambda file: file.name == path.name)
             places = [path.with_name(file.name) for file in written]
@@ -44,9 +50,13 @@ def atomic_path(path: Path, is_own: IsOwn | None = None) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
-    """Atomically, in UTF-8, with the same line ends on every system."""
+    """Atomically, in UTF-8, with the same line ends on every system.
+
+    Excel takes a CSV file for UTF-8 only if it starts with a byte order mark. ASCII needs none.
+    """
+    is_marked = path.suffix.lower() == ".csv" and not text.isascii()
     with atomic_path(path) as scratch:
-        scratch.write_bytes(text.encode("utf-8", "replace"))
+        scratch.write_bytes(text.encode("utf-8-sig" if is_marked else "utf-8", "replace"))
 
 
 def require_writable(path: Path) -> None:
@@ -78,11 +88,41 @@ def _check_target(target: Path) -> None:
         raise OutputError(f"Cannot write {target}: it is not an ordinary file.")
     if target.exists() and not os.access(target, os.W_OK):
         raise OutputError(f"Cannot write {target}: the file is read-only.")
+    if target.exists():
+        _patiently(lambda: _try_out(target), target)
+
+
+def _try_out(target: Path) -> None:
+    """Ask for the rights to write and to replace a file, and change nothing."""
+    with suppress(FileNotFoundError):
+        os.close(os.open(target, os.O_WRONLY))
+        if os.name == "nt":
+            target.rename(target)
+
+
+def _patiently(step: Callable[[], object], target: Path) -> None:
+    """Repeat `step` for a moment while a file is held."""
+    for pause in (*_PAUSES, 0):
+        try:
+            step()
+        except OSError as error:
+            if not isinstance(error, PermissionError) and error.errno != errno.EBUSY:
+                raise
+            time.sleep(pause)
+        else:
+            return
+    raise FileInUse(
+        f"Cannot write {target}: it is in use, or protected. If it is open, close it in the other "
+        "program."
+    )
 
 
 def _prepare(file: Path, target: Path) -> None:
-    with file.open("rb+") as stream:
-        os.fsync(stream.fileno())
+    def flush() -> None:
+        with file.open("rb+") as stream:
+            os.fsync(stream.fileno())
+
+    _patiently(flush, target)
     _check_target(target)
     if target.exists():
         shutil.copymode(target, file)
@@ -90,23 +130,11 @@ def _prepare(file: Path, target: Path) -> None:
 
 def _move(file: Path, target: Path) -> None:
     try:
-        file.replace(target)
+        _patiently(lambda: file.replace(target), target)
     except OSError as error:
         if error.errno != errno.EXDEV:
             raise
-        with _scratch_folder(target.parent) as scratch:  # A link leads to another disk.
+        with scratch_folder(target.parent) as scratch:  # A link leads to another disk.
             shutil.copyfile(file, copy := scratch / file.name)
             _prepare(copy, target)
-            copy.replace(target)
-
-
-@contextmanager
-def _scratch_folder(parent: Path) -> Iterator[Path]:
-    """Not from `tempfile`: on Windows that tries a denied folder for ever, and makes one whose
-    files only their owner may read, even after they have moved out."""
-    folder = parent / f".crafem-{secrets.token_hex(6)}"
-    folder.mkdir(0o777 if sys.platform == "win32" else 0o700)
-    try:
-        yield folder
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
+            _patiently(lambda: copy.replace(target), target)

@@ -15,14 +15,15 @@ _START = "CRAFEM mesh, newest vertex first "
 
 @dataclass(frozen=True)
 class Signature:
-    """Names by number, from 1."""
+    """Names by number, from 1; "" for a number that is not used."""
 
     parts: dict[int, str]
     regions: dict[int, str]
 
 
-def signature_of(mesh: Mesh) -> str:
-    names = json.dumps({"parts": mesh.part_names, "regions": mesh.region_names})
+def signature_of(mesh: Mesh, first_region: int = 1) -> str:
+    regions = ("",) * (first_region - 1) + mesh.region_names
+    names = json.dumps({"parts": mesh.part_names, "regions": regions})
     return _START + re.sub(r"[<>&$]|-(?=-)", lambda found: f"\\u{ord(found[0]):04x}", names)
 
 

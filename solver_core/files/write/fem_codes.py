@@ -27,10 +27,12 @@ def write_gmsh(level: Level, path: Path, progress: Progress) -> None:
     edges, parts = boundary_by_part(mesh)
     numbers = np.arange(1, len(edges) + mesh.n_triangles + 1)
     line_numbers, triangle_numbers = np.split(numbers, [len(edges)])
+    # Some readers, such as scikit-fem's, look a name up by its number alone.
+    first_region = len(mesh.part_names) + 1
     names = [
         f'{dimension} {number} "{_gmsh_name(name)}"\n'
-        for dimension, own in ((1, mesh.part_names), (2, mesh.region_names))
-        for number, name in enumerate(own, 1)
+        for dimension, own, first in ((1, mesh.part_names, 1), (2, mesh.region_names, first_region))
+        for number, name in enumerate(own, first)
     ]
     pieces: list[Piece] = [
         "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n"
@@ -40,7 +42,7 @@ def write_gmsh(level: Level, path: Path, progress: Progress) -> None:
         f"$EndNodes\n$Elements\n{len(numbers)}\n",
         _gmsh_elements(line_numbers, _GMSH_LINE, parts, mesh.edges[edges]),
         _gmsh_elements(
-            triangle_numbers, _GMSH_TRIANGLE, mesh.region_of_triangle + 1, mesh.triangles
+            triangle_numbers, _GMSH_TRIANGLE, mesh.region_of_triangle + first_region, mesh.triangles
         ),
         "$EndElements\n",
     ]
@@ -56,7 +58,8 @@ def write_gmsh(level: Level, path: Path, progress: Progress) -> None:
     for name, values in at_corners.items():
         rows = Rows([triangle_numbers, np.full(mesh.n_triangles, 3), values])
         pieces += _gmsh_view("ElementNodeData", name, values[0].size, rows)
-    write_pieces(path, [*pieces, f"$Comments\n{signature_of(mesh)}\n$EndComments\n"], progress)
+    signature = signature_of(mesh, first_region)
+    write_pieces(path, [*pieces, f"$Comments\n{signature}\n$EndComments\n"], progress)
 
 
 def _gmsh_name(name: str) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from solver_core.errors import InputError
 from solver_core.files.atomic import atomic_path
+from solver_core.files.optional_packages import require_package
 from solver_core.files.write.array_files import write_mat, write_npz
 from solver_core.files.write.fem_codes import write_freefem, write_gmsh, write_medit
 from solver_core.files.write.paraview import (
@@ -13,10 +14,9 @@ from solver_core.files.write.paraview import (
     write_solution_vtu,
     write_vtk,
     write_vtu,
-    write_xdmf,
-    xdmf_data_name,
 )
 from solver_core.files.write.pieces import Progress, no_progress
+from solver_core.files.write.xdmf import stem_beside, write_xdmf
 from solver_core.level import Level, Phase, solved
 from solver_core.problem.equation import Equation
 
@@ -33,6 +33,8 @@ class MeshFormat:
     def require_applicable(self, equation: Equation) -> None:
         if self is _COMPANION and not equation.vanishes_on_boundary:
             raise InputError("The companion K u_T needs u = 0 on the whole boundary.")
+        if self.write is write_xdmf:
+            require_package("h5py", "XDMF files")
 
 
 _EVERYTHING = "It holds the solution, indicators, marks, boundary parts and regions."
@@ -56,7 +58,11 @@ MESH_FORMATS = (
     _COMPANION,
     MeshFormat("Legacy VTK", ".vtk", write_vtk, _EVERYTHING),
     MeshFormat(
-        "XDMF", ".xdmf", write_xdmf, _EVERYTHING, "Its arrays are in an .h5 file beside it."
+        "XDMF",
+        ".xdmf",
+        write_xdmf,
+        _EVERYTHING,
+        "An .h5 file with its arrays and two files for DOLFINx go beside it.",
     ),
     MeshFormat("Gmsh", ".msh", write_gmsh, _EVERYTHING),
     MeshFormat("Medit", ".mesh", write_medit, _GEOMETRY, _DROPS_FIELDS),
@@ -87,5 +93,5 @@ def write_mesh(
         if chosen.write is not write_xdmf:
             chosen.write(level, scratch, progress)
             return chosen.remark
-        write_xdmf(level, scratch, progress, data_name := xdmf_data_name(path))
-    return f"Its arrays are in {data_name} beside it."
+        write_xdmf(level, scratch, progress, stem := stem_beside(path))
+    return f"Its arrays are in {stem}.h5 beside it. In DOLFINx, read {stem}.dolfinx.xdmf."

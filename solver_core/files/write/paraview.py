@@ -1,6 +1,5 @@
-"""The formats that ParaView reads: VTU, legacy VTK and XDMF."""
+"""The formats that ParaView reads: VTU and legacy VTK."""
 
-import io
 import os
 from html import escape
 from pathlib import Path
@@ -10,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver_core.errors import OutputError
-from solver_core.files.ownership import free_stem, mark_of
 from solver_core.files.signature import signature_of
 from solver_core.files.write.fields import (
     Fields,
@@ -33,7 +31,7 @@ _XML_TYPES = {"f8": "Float64", "i4": "Int32", "u1": "UInt8"}
 def write_vtu(level: Level, path: Path, progress: Progress) -> None:
     mesh = level.mesh
     grid = _grid(mesh.points, mesh.triangles, point_fields(level), cell_fields(level))
-    write_pieces(path, [*grid, _signed(mesh)], progress)
+    write_pieces(path, [*grid, signature_in_xml(mesh)], progress)
 
 
 def write_edges_vtu(level: Level, path: Path, progress: Progress) -> None:
@@ -46,7 +44,7 @@ def write_solution_vtu(level: Level, path: Path, progress: Progress) -> None:
     triangles = np.arange(len(vertices), dtype=np.int32).reshape(-1, 3)
     on_points = corner_fields(level) | {"crafem_vertex": vertices}
     grid = _grid(mesh.points.take(vertices, axis=0), triangles, on_points, cell_fields(level))
-    write_pieces(path, [*grid, _signed(mesh)], progress)
+    write_pieces(path, [*grid, signature_in_xml(mesh)], progress)
 
 
 def write_companion_vtu(level: Level, path: Path, progress: Progress) -> None:
@@ -58,7 +56,7 @@ def write_companion_vtu(level: Level, path: Path, progress: Progress) -> None:
     values = in_space(np.concatenate([conforming.at_vertices, conforming.at_midpoints]))
     on_cells = {name: own for name, own in cell_fields(level).items() if "edge_" not in name}
     grid = _grid(points, cells, {"companion": values}, on_cells)
-    write_pieces(path, [*grid, _signed(mesh)], progress)
+    write_pieces(path, [*grid, signature_in_xml(mesh)], progress)
 
 
 def file_name_in_xml(name: str) -> str:
@@ -69,7 +67,7 @@ def file_name_in_xml(name: str) -> str:
         raise OutputError(f"XML cannot refer to {name}: that name is not Unicode.") from None
 
 
-def _signed(mesh: Mesh) -> str:
+def signature_in_xml(mesh: Mesh) -> str:
     return f"<!-- {signature_of(mesh)} -->\n"
 
 
@@ -137,46 +135,3 @@ def write_vtk(level: Level, path: Path, progress: Progress) -> None:
 
 def _big_endian(values: NDArray[Any]) -> Binary:
     return Binary(values.astype(">f8" if values.dtype.kind == "f" else ">i4"))
-
-
-def xdmf_data_name(path: Path) -> str:
-    """A free name for the HDF5 file beside `path`."""
-    # A colon ends the file name in a reference, and readers strip the spaces around it.
-    return free_stem(path, path.stem.replace(":", "_").lstrip(), r"\.h5") + ".h5"
-
-
-def write_xdmf(level: Level, path: Path, progress: Progress, data_name: str = "") -> None:
-    """The arrays go into an HDF5 file beside `path`."""
-    import h5py  # type: ignore[import-untyped, unused-ignore]
-
-    mesh, data_name = level.mesh, data_name or xdmf_data_name(path)
-    # HDF5 does not recover from a failed write, so it never sees the disk.
-    image = io.BytesIO()
-    with h5py.File(image, "w") as data:
-        data.attrs["crafem"] = np.bytes_(mark_of(path.name, data_name))
-
-        def item(name: str, values: NDArray[Any]) -> str:
-            data[name] = values
-            return (
-                f'<DataItem DataType="{"Float" if values.dtype.kind == "f" else "Int"}" '
-                f'Precision="{values.itemsize}" Dimensions="{" ".join(map(str, values.shape))}" '
-                f'Format="HDF">{file_name_in_xml(data_name)}:/{name}</DataItem>'
-            )
-
-        lines = [
-            '<?xml version="1.0" encoding="UTF-8"?>',
-            '<Xdmf Version="3.0"><Domain><Grid Name="Grid">',
-            f'<Topology TopologyType="Triangle" NumberOfElements="{mesh.n_triangles}" '
-            f'NodesPerElement="3">{item("triangles", mesh.triangles)}</Topology>',
-            f'<Geometry GeometryType="XY">{item("points", mesh.points)}</Geometry>',
-        ]
-        for centre, fields in (("Node", point_fields(level)), ("Cell", cell_fields(level))):
-            lines += [
-                f'<Attribute Name="{name}" Center="{centre}" AttributeType='
-                f'"{"Scalar" if values.ndim == 1 else "Vector"}">{item(name, values)}</Attribute>'
-                for name, values in fields.items()
-            ]
-    lines += ["</Grid></Domain></Xdmf>", _signed(mesh)]
-    content = np.frombuffer(image.getbuffer(), dtype=np.uint8)
-    write_pieces(path.with_name(data_name), [Binary(content)], progress)
-    write_pieces(path, ["\n".join(lines)], progress)

@@ -1,13 +1,14 @@
 """The folder of `crafem run --out`. A run replaces the earlier one there, and nothing else."""
 
+import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 from solver_core.errors import OutputError
-from solver_core.files.atomic import atomic_path, require_writable, write_text
+from solver_core.files.atomic import FileInUse, atomic_path, require_writable, write_text
 from solver_core.files.ownership import MARK_START, ends_of, marked_by, may_take, remove_leftovers
 from solver_core.files.signature import find_signature
 from solver_core.files.write.paraview import write_edges_vtu, write_solution_vtu, write_vtu
@@ -47,7 +48,8 @@ class RunFolder:
         except OSError as error:
             cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
             raise OutputError(f"Cannot make the folder {self.path}: {cause}.") from None
-        self._require_own()
+        for name in (_HISTORY, _QUANTITIES, *(_INDEX,) * self._all_levels):
+            self._require_own(name)
         self._earlier = _unmarked_levels(self.path)
 
     def add_level(self, level: Level) -> None:
@@ -61,13 +63,19 @@ class RunFolder:
 
     def finish(self, run: Run, last: Level, probes: Sequence[Point] = ()) -> str:
         """Write the rest, and remove what ParaView would show as part of it. Returns a remark."""
-        self._require_own()
-        write_table([(run.label, run.rows)], self.path / _HISTORY)
-        write_quantities(run, probes, self.path / _QUANTITIES)
+        writers: dict[str, Callable[[Path], None]] = {
+            _HISTORY: lambda path: write_table([(run.label, run.rows)], path),
+            _QUANTITIES: lambda path: write_quantities(run, probes, path),
+        }
         if self._all_levels:
-            write_text(self.path / _INDEX, collection([names[-1] for names in self._written]))
-        else:
-            self.add_level(last)
+            series = collection([names[-1] for names in self._written])
+            writers[_INDEX] = lambda path: write_text(path, series)
+        failures = [own for name, write in writers.items() if (own := self._write(name, write))]
+        if not self._all_levels:
+            try:
+                self.add_level(last)
+            except OutputError as error:
+                raise OutputError(" ".join([*failures, str(error)])) from error
             remove_leftovers(self.path, _INDEX, "", (), self._is_own)
         written = [name for names in self._written for name in names]
         removed = remove_leftovers(self.path, "", _LEVEL_FILE, written, self._is_own)
@@ -78,24 +86,50 @@ class RunFolder:
         if moved := [name for name in written if "-" in name]:
             more = f" and {len(moved) - 1} more" * (len(moved) > 1)
             remarks += [f"Other files have their usual names, so it wrote {moved[0]}{more}."]
+        if failures:
+            raise OutputError(" ".join([*failures, "All other files were written.", *remarks]))
         return " ".join(remarks)
 
-    def _require_own(self) -> None:
-        for name in (_HISTORY, _QUANTITIES, *(_INDEX,) * self._all_levels):
-            require_writable(file := self.path / name)
-            if not may_take(file, self._is_own):
-                raise OutputError(
-                    f"Cannot write {file}: the file there is not from a run of CRAFEM. Move it, or "
-                    "take another folder."
-                )
+    def _write(self, name: str, write: Callable[[Path], None]) -> str:
+        """Return the cause of a failure, or nothing. A file in use gets a stand-in."""
+        try:
+            self._require_own(name)
+            write(self.path / name)
+        except FileInUse as error:
+            paths = (self.path / name.replace(".", f"-{number}.") for number in count(2))
+            with suppress(OutputError):
+                write(other := next(path for path in paths if may_take(path, lambda _: False)))
+                return f"{error} This run's is in {other.name}."
+            return str(error)
+        except OutputError as error:
+            return str(error)
+        return ""
+
+    def _require_own(self, name: str) -> None:
+        require_writable(file := self.path / name)
+        if not may_take(file, self._is_own):
+            raise OutputError(
+                f"Cannot write {file}: the file there is not from a run of CRAFEM. Move it, or "
+                "take another folder."
+            )
 
     def _free_name(self, stem: str) -> str:
         names = (f"{stem}-{number}.vtu" if number > 1 else f"{stem}.vtu" for number in count(1))
-        return next(name for name in names if may_take(self.path / name, self._is_own))
+        return next(name for name in names if self._is_free(self.path / name))
+
+    def _is_free(self, file: Path) -> bool:
+        if not may_take(file, self._is_own):
+            return False
+        try:
+            if os.path.lexists(file):
+                require_writable(file)
+        except FileInUse:
+            return False
+        return True
 
     def _is_own(self, file: Path) -> bool:
         """Tables have no room for a mark, so their first line tells."""
-        text = ends_of(file).decode("utf-8", "replace")
+        text = ends_of(file).decode("utf-8-sig", "replace")
         if file.name == _HISTORY:
             columns = tuple(text.partition("\n")[0].split(","))
             return columns == tuple(COLUMNS[: max(len(columns), _FEWEST_COLUMNS)])

@@ -10,6 +10,8 @@ import pytest
 
 from crafem_gui.__main__ import main
 from solver_core import Domain, Project, Shape, mesh_domain, open_file, save_project
+from solver_core.files.write.run_folder import RunFolder
+from tests.exported_runs import hold
 
 SQUARE = "--example square --max-levels"
 
@@ -70,10 +72,12 @@ def test_a_series_spares_what_another_export_wrote_or_will_write(run):
 
 
 def test_xdmf_spares_a_stranger_s_data_and_that_of_the_input(run):
+    pytest.importorskip("h5py")
     Path("data.h5").write_text("mine")
     for levels in 1, 3:
         assert "data-2.h5" in run(f"{SQUARE} {levels} --export-mesh data.xdmf", "data.h5")
-    assert names() == ["data-2.h5", "data.h5", "data.xdmf"]
+    endings = "-2.dolfinx.h5", "-2.dolfinx.xdmf", "-2.h5", ".h5", ".xdmf"
+    assert names() == [f"data{own}" for own in endings]
     Path("data.xdmf").rename("copy.xdmf")
     assert "data-3.h5" in run("copy.xdmf --max-levels 2 --export-mesh data.xdmf", "data-2.h5")
     assert (
@@ -118,3 +122,36 @@ def test_out_replaces_a_run_of_the_first_release(run):
     run(f"{SQUARE} 2 --out .")
     own = ["edges_0001.vtu", "history.csv", "mesh_0001.vtu", "quantities.csv", "solution_0001.vtu"]
     assert names() == own
+
+
+def test_a_table_that_is_open_in_another_program_is_refused_before_the_run(run, monkeypatch):
+    run(f"{SQUARE} 2 --out out")
+    hold(monkeypatch, "history.csv")
+    assert "close it in the other program" in run(
+        f"{SQUARE} 3 --out out", "out/history.csv", code=2
+    )
+
+
+def test_a_table_that_is_opened_during_the_run_costs_nothing(run, monkeypatch, capsys):
+    def prepare_and_open(folder):
+        prepare(folder)
+        hold(monkeypatch, "history.csv")
+        hold(monkeypatch, "mesh_0001.vtu")
+
+    run(f"{SQUARE} 2 --out out --all-levels")
+    prepare = RunFolder.prepare
+    monkeypatch.setattr(RunFolder, "prepare", prepare_and_open)
+    assert main(f"run {SQUARE} 3 --out out --all-levels --export-mesh a.vtu".split()) != 0
+    assert re.search("close it in the other program.*history-2.csv", capsys.readouterr().err)
+    tables = (Path("out", name) for name in ("history.csv", "history-2.csv", "quantities.csv"))
+    assert [len(table.read_text().splitlines()) for table in tables] == [3, 4, 4]
+    assert {"mesh_0001-2.vtu", "solution_0002.vtu", "a.vtu"} <= {*names("out"), *names()}
+
+
+def test_a_table_with_a_byte_order_mark_is_known_again(run):
+    shape = Shape("add", [(0, 0), (1, 0), (0, 1)], sides=["Γ", "Außen", "wall"])
+    save_project(Project(domain=Domain([shape]), mesh=mesh_domain(Domain([shape]))), "a.crafem")
+    for _ in range(2):
+        run("a.crafem --max-levels 2 --out out")
+    assert Path("out/quantities.csv").read_bytes().startswith("\ufefflevel,dofs,flux Γ".encode())
+    assert Path("out/history.csv").read_bytes().startswith(b"level,")

@@ -1,5 +1,6 @@
 import errno
 import os
+import subprocess
 import sys
 from pathlib import Path
 from stat import S_ISDIR
@@ -8,7 +9,7 @@ import pytest
 
 from solver_core.errors import OutputError
 from solver_core.files.atomic import atomic_path, require_writable, write_text
-from tests.exported_runs import files_limited_to
+from tests.exported_runs import files_limited_to, hold
 
 
 @pytest.fixture
@@ -109,3 +110,36 @@ def test_windows_gets_one_try_at_a_folder_that_inherits_its_rights(old, monkeypa
         patch.setattr(sys, "platform", "win32")
         write_text(old, "new")
     assert modes == [0o777]
+
+
+def test_a_file_that_is_held_for_a_moment_is_waited_for(old, monkeypatch):
+    with atomic_path(old) as scratch:
+        scratch.write_text("new")
+        hold(monkeypatch, old.name, tries=4)
+    assert old.read_text() == "new"
+
+
+def test_the_early_check_finds_a_file_that_is_open_in_another_program(old, monkeypatch):
+    hold(monkeypatch, old.name)
+    with pytest.raises(OutputError, match="close it in the other program"):
+        require_writable(old)
+    assert_untouched(old)
+
+
+def test_what_a_killed_save_left_is_cleared_and_nothing_else(old):
+    script = """import os, pathlib, sys
+from solver_core.files.atomic import atomic_path
+with atomic_path(pathlib.Path(sys.argv[1])) as scratch:
+    scratch.touch()
+    os._exit(1)"""
+    subprocess.run([sys.executable, "-c", script, old])
+    assert len(list(old.parent.glob(".crafem-*/a.txt"))) == 1
+    others = [".crafem-notes", ".crafem-0123456789ab-00000000-1", ".crafem-0123456789ab"]
+    for name in others:
+        (old.parent / name).mkdir()
+    for name in others[::2]:
+        os.utime(old.parent / name, (1e9, 1e9))
+    with atomic_path(old) as scratch:
+        scratch.write_text("new")
+        write_text(old.with_name("b.txt"), "meanwhile")
+    assert {file.name for file in old.parent.iterdir()} == {"a.txt", "b.txt", *others[:2]}

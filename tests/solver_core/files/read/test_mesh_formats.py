@@ -10,7 +10,6 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-import h5py
 import numpy as np
 import pytest
 from scipy.io import savemat
@@ -209,7 +208,7 @@ def test_xdmf_with_its_arrays_in_hdf5(read, tmp_path):
     text = sample("dolfinx.xdmf").replace('"XML">0 0 1 0 3 0 3 1 1 1 0 1', '"HDF">a.h5:/Mesh/x')
     with pytest.raises(InputError, match=r"needs a\.h5 in the same folder"):
         read(text)
-    with h5py.File(tmp_path / "a.h5", "w") as file:
+    with pytest.importorskip("h5py").File(tmp_path / "a.h5", "w") as file:
         file["Mesh/x"] = POINTS
     read(text).check(*NUMBERS)
 

@@ -1,6 +1,9 @@
 """Files that the real programs write now. docs/opening-files.md says how to get them."""
 
 import importlib.util
+import json
+import os
+import re
 import shutil
 import subprocess
 import sys
@@ -11,7 +14,7 @@ import pytest
 
 from solver_core import Problem, Stop, adaptive_loop, record
 from solver_core.files.write.meshes import write_mesh
-from tests.exported_runs import last_level
+from tests.exported_runs import PLATE_PARTS, PLATE_REGIONS, last_level, plate_run
 from tests.meshes import rectangle
 from tests.opened import Opened, saved
 
@@ -31,16 +34,21 @@ def run(folder, *command):
     return done.stdout
 
 
-def written_by(module, folder):
-    """The files that a script in programs/ writes, run by a Python that has `module`."""
-    script = Path(__file__).with_name("programs") / f"with_{module}.py"
-    for python in filter(shutil.which, (sys.executable, "/usr/bin/python3")):
+def python_with(module):
+    """CRAFEM_OTHER_PYTHON may name that of a conda environment."""
+    pythons = os.environ.get("CRAFEM_OTHER_PYTHON", ""), sys.executable, "/usr/bin/python3"
+    for python in filter(shutil.which, pythons):
         if not subprocess.run([python, "-c", f"import {module}"], capture_output=True).returncode:
-            run(folder, python, script)
-            files = [own for own in sorted(folder.iterdir()) if own.suffix not in _NO_MESHES]
-            assert len(files) > 3
-            return files
+            return python
     pytest.skip(f"{module} is not installed")
+
+
+def written_by(module, folder):
+    """The files that a script in programs/ writes."""
+    run(folder, python_with(module), Path(__file__).with_name("programs") / f"with_{module}.py")
+    files = [own for own in sorted(folder.iterdir()) if own.suffix not in _NO_MESHES]
+    assert len(files) > 3
+    return files
 
 
 def failures(files, check):
@@ -188,3 +196,24 @@ def test_freefem_reads_our_export(tmp_path, exported, name):
     script = f'mesh plate = readmesh("{exported(name)}"); cout << plate.area << endl;'
     printed = run(tmp_path, "FreeFem++-nw", "-v", "0", saved(tmp_path, "a.edp", script))
     assert float(printed.split()[-1]) == pytest.approx(3)
+
+
+MEASURES = """
+from dolfinx.mesh import entities_to_geometry
+import numpy as np
+def size(tags, number):
+    a, b, *c = mesh.geometry.x[entities_to_geometry(mesh, tags.dim, tags.find(number)).T]
+    return np.linalg.norm(np.cross(b - a, c[0] - a) / 2 if c else b - a, axis=1).sum()
+print(json.dumps([
+    {name: size(tags, number) for name, number in numbers.items()}
+    for tags, numbers in ((regions, region_number), (parts, part_number))
+]))
+"""
+
+
+def test_dolfinx_reads_regions_and_parts_with_the_lines_of_the_manual(tmp_path):
+    manual = (Path(__file__).parents[4] / "docs" / "exports.md").read_text(encoding="utf-8")
+    lines = next(own for own in re.findall(r"(?s)```python\n(.*?)```", manual) if "dolfinx" in own)
+    write_mesh(last_level(plate_run()), tmp_path / "plate.xdmf")
+    printed = run(tmp_path, python_with("dolfinx"), "-c", lines + MEASURES)
+    assert json.loads(printed) == [pytest.approx(PLATE_REGIONS), pytest.approx(PLATE_PARTS)]

@@ -1,5 +1,6 @@
 """Each format is read back twice: by CRAFEM, and by a library that knows nothing of it."""
 
+import sys
 from dataclasses import fields
 from xml.etree import ElementTree
 
@@ -16,7 +17,15 @@ from solver_core.mesh.labelling import is_matching
 from solver_core.runtime.cancel import Cancelled, cancellable
 from solver_core.solve.elements import vertex_values
 from solver_core.theory.companion import companion
-from tests.exported_runs import awkward_run, example_run, files_limited_to, last_level
+from tests.exported_runs import (
+    PLATE_PARTS,
+    PLATE_REGIONS,
+    awkward_run,
+    example_run,
+    files_limited_to,
+    last_level,
+    plate_run,
+)
 
 ENDINGS = [known.ending for known in MESH_FORMATS]
 
@@ -28,6 +37,8 @@ def assert_same_mesh(read, written):
 
 
 def written(level, folder, ending):
+    if ending == ".xdmf":
+        pytest.importorskip("h5py")
     write_mesh(level, folder / f"a{ending}")
     return folder / f"a{ending}"
 
@@ -86,7 +97,7 @@ def test_gmsh_has_named_groups_and_a_view_for_each_field(tmp_path, monkeypatch):
     read = meshio.read(path, "gmsh")
     assert np.array_equal(read.points[:, :2], mesh.points)
     assert np.array_equal(read.cells_dict["triangle"], mesh.triangles)
-    assert (read.field_data["top"].tolist(), read.field_data["steel"].tolist()) == ([3, 1], [1, 2])
+    assert (read.field_data["top"].tolist(), read.field_data["steel"].tolist()) == ([3, 1], [5, 2])
     views = {}
     for view in path.read_text(encoding="utf-8").split("$ElementNodeData\n")[1:]:
         lines = view.split("\n$End")[0].splitlines()
@@ -205,3 +216,27 @@ def test_a_series_names_a_file_for_each_level(tmp_path):
     counts = [len(meshio.read(tmp_path / entry.get("file")).cells[0]) for entry in entries]
     assert counts == [row.triangles for row in run.rows]
     assert shares[-1] == 1
+
+
+def test_scikit_fem_tells_the_regions_of_a_gmsh_file_from_its_parts(tmp_path):
+    from skfem import MeshTri
+
+    level = last_level(plate_run())
+    read = MeshTri.load(written(level, tmp_path, ".msh"))
+    areas = {name: level.mesh.areas[cells].sum() for name, cells in read.subdomains.items()}
+    assert areas == pytest.approx(PLATE_REGIONS)
+    lengths = np.hypot(*np.diff(read.p[:, read.facets], axis=1)[:, 0])
+    parts = {name: lengths[edges].sum() for name, edges in read.boundaries.items()}
+    assert parts == pytest.approx(PLATE_PARTS)
+
+
+def test_the_file_for_dolfinx_opens_again(tmp_path):
+    level = last_level(awkward_run("poisson"))
+    path = written(level, tmp_path, ".xdmf").with_suffix(".dolfinx.xdmf")
+    assert_same_mesh(open_file(path).project.mesh, level.mesh)
+
+
+def test_without_h5py_xdmf_is_refused_by_naming_it(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    with pytest.raises(InputError, match="need the package h5py"):
+        write_mesh(last_level(plate_run()), tmp_path / "a.xdmf")
