@@ -58,10 +58,12 @@ def _problem(problem: Problem, options: Namespace, is_bare: bool) -> Problem:
         problem = replace(problem, f="1")  # An empty f would turn into 0 with --dirichlet.
     if options.exact:
         # The data follow from the new solution; only the kind of each condition stays.
-        natural = [
-            item.part for item in problem.conditions if kind_of(item, pde).law == Law.NEUMANN
-        ]
-        conditions = tuple(Condition(part, "flux") for part in natural)
+        conditions = tuple(
+            Condition(item.part, "flux") if law == Law.NEUMANN else replace(item, value="")
+            for item in problem.conditions
+            if (law := kind_of(item, pde).law) != Law.DIRICHLET
+        )
+        problem = problem.with_source([item.region for item in problem.materials], "")
         problem = replace(problem, f="", dirichlet="", exact_pressure="", conditions=conditions)
     if options.dirichlet is not None:
         problem = replace(problem, conditions=())

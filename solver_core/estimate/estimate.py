@@ -54,7 +54,9 @@ def estimate_from(
     gradient_norm_squared = float(energy_density(equation, mesh, solution.gradient).sum())
     data_term = equation.gamma * float(indicators.volume_squared.sum())
     energy = equation.method.energy_sign * (solution.work - gradient_norm_squared / 2) + data_term
-    size_of_u = max(float(solution.u.max()), -float(solution.u.min()), indicators.least_size)
+    size_of_u = max(
+        float(solution.deviation.max()), -float(solution.deviation.min()), indicators.least_size
+    )
     if not np.isfinite(estimator + energy):
         raise SolverError("The indicators or the energy are too large for floating point.")
     if max(estimator, size_of_u) < _SMALLEST and (size_of_u or solution.moments.load.any()):

@@ -1,13 +1,18 @@
 """The edge indicators η²(S) = Σ_{T ⊃ S} |T| ‖f‖²_T / a_T + a_S h_S ‖[∇_NC u t]‖²_S.
 
 The weight a_T is `Coefficients.weight`, and a_S the smaller of the edge's two. On a Dirichlet
-edge the jump is that of u − g. A flux edge has h_S ‖g − mean‖²_S / a_S in its place.
+edge the jump is that of u − g. A flux edge has h_S ‖g − mean‖²_S / a_S in its place. A floating
+edge has the jump of u alone, and a slip edge that of u·n. An edge with convection has
+h min(1, h h_S / a_S) ‖w − mean‖²_S, for w = g − u: that of a flux edge, but no more than the energy
+norm has.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from solver_core.estimate.convection import trace_distance
+from solver_core.mesh.boundary import cross
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.problem.equation import Equation
 from solver_core.quadrature.data import Law, by_law
@@ -75,18 +80,27 @@ def edge_sums(mesh: Mesh, field: Floats, volume_squared: Floats, weights: Floats
 
 
 def edge_indicators(
-    mesh: Mesh, solution: Solution, volume_squared: Floats, weights: Floats
+    equation: Equation, mesh: Mesh, solution: Solution, volume_squared: Floats, weights: Floats
 ) -> Floats:
     """(E,) η²(S), from the `volume_terms` and the `edge_weights`."""
     indicator_squared = edge_sums(mesh, solution.gradient, volume_squared, weights)
     edges, boundary = mesh.boundary_edges, solution.boundary
     gradient = solution.gradient[mesh.triangles_of_edge[edges, 0]]
-    jump = (gradient * mesh.edge_vectors(edges)[:, None]).sum(axis=2) - boundary.slope
+    vectors = mesh.edge_vectors(edges)
+    jump = (gradient * vectors[:, None]).sum(axis=2) - boundary.slope
     weight, oscillation_squared = weights[edges], boundary.oscillation_squared
     terms = {
         Law.DIRICHLET: weight * ((jump * jump).sum(axis=1) + oscillation_squared),
         Law.NEUMANN: oscillation_squared / weight,
     }
+    terms[Law.FLOATING] = terms[Law.DIRICHLET]
+    lengths = np.hypot(*vectors.T)
+    if equation.is_stokes:
+        terms[Law.SLIP] = weight * (cross(jump, vectors) / lengths) ** 2
+    if equation.coefficients.convection is not None:
+        conductance = equation.coefficients.convection_on(mesh) * lengths
+        _, variance = trace_distance(mesh, solution, boundary)
+        terms[Law.ROBIN] = conductance * np.minimum(1, conductance / weight) * variance
     indicator_squared[edges] += by_law(boundary.laws, terms)
     return indicator_squared
 

@@ -6,6 +6,7 @@ exact solution are all that is needed.
 
 import numpy as np
 
+from solver_core.estimate.convection import trace_distance
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
 from solver_core.runtime.kernel import kernel
@@ -20,10 +21,18 @@ def energy_density(equation: Equation, mesh: Mesh, gradient: Floats) -> Floats:
 
 
 def local_error_squared(equation: Equation, mesh: Mesh, solution: Solution) -> Floats | None:
-    """(T,) ‖A^½ ∇_NC (u − u_T)‖²_T, or None without an exact solution."""
+    """(T,) ‖A^½ ∇_NC (u − u_T)‖²_T, plus ∫ h (u − u_T)² over its sides with convection; None
+    without an exact solution.
+    """
     if not equation.exact_fields:
         return None
-    return _weighted_squares(mesh, equation, solution.gradient, solution.moments.exact)
+    squares = _weighted_squares(mesh, equation, solution.gradient, solution.moments.exact)
+    if solution.boundary.exact is not None:
+        edges, h = mesh.boundary_edges, equation.coefficients.convection_on(mesh)
+        mean, variance = trace_distance(mesh, solution, solution.boundary.exact)
+        on_edges = h * np.hypot(*mesh.edge_vectors(edges).T) * (mean * mean + variance)
+        np.add.at(squares, mesh.triangles_of_edge[edges, 0], on_edges)
+    return squares
 
 
 def pressure_error_squared(equation: Equation, mesh: Mesh, solution: Solution) -> float | None:

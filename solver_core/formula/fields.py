@@ -14,7 +14,9 @@ _LABELS = {
     "exact_pressure": "Exact p",
     "definitions": "Definitions",
     "condition": "Condition on",
+    "coefficient": "Coefficient h on",
     "material": "Diffusion in",
+    "source": "Source in",
 }
 
 

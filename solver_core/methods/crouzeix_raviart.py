@@ -13,7 +13,7 @@ from solver_core.quadrature.data import Law, by_law
 from solver_core.quadrature.triangle_moments import TriangleMoments
 from solver_core.solve.poisson import solve_poisson
 from solver_core.solve.stokes import solve_stokes
-from solver_core.solve.system import Solution, build_system, solution_of
+from solver_core.solve.system import Solution, build_system, own_sides, solution_of
 from solver_core.values.arrays import Floats
 
 
@@ -32,7 +32,7 @@ def solve(
 def indicators(equation: Equation, mesh: Mesh, solution: Solution) -> Indicators:
     volume_squared, oscillation_squared = volume_terms(equation, mesh, solution)
     weights = equation.coefficients.edge_weights(mesh)
-    squared = edge_indicators(mesh, solution, volume_squared, weights)
+    squared = edge_indicators(equation, mesh, solution, volume_squared, weights)
     return Indicators(squared, volume_squared, oscillation_squared, weights)
 
 
@@ -41,9 +41,8 @@ def reactions(
 ) -> Floats:
     """`load` replaces the moments of f on the triangle of each boundary edge."""
     edges, normals, boundary = mesh.boundary_edges, outer_normals(mesh), solution.boundary
-    triangles = mesh.triangles_of_edge[edges, 0]
-    sides = mesh.edges_of_triangle[triangles]
-    rows, own = np.arange(len(edges)), np.argmax(sides == edges[:, None], axis=1)
+    triangles, own = own_sides(mesh, edges)
+    sides, rows = mesh.edges_of_triangle[triangles], np.arange(len(edges))
     flux = equation.coefficients.flux(mesh, solution.gradient, triangles)
     result = np.einsum("bcd,bd->bc", flux, normals)
     if solution.pressure is not None:
@@ -58,13 +57,14 @@ def reactions(
         neighbours = sides[rows, (own + step) % 3]
         is_boundary = mesh.part_of_edge[neighbours] != NONE
         result[np.searchsorted(edges, neighbours[is_boundary])] -= sign * tilts[is_boundary]
-    return by_law(boundary.laws, {Law.DIRICHLET: result, Law.NEUMANN: lengths * boundary.mean})
+    from_residual = dict.fromkeys((Law.DIRICHLET, Law.ROBIN, Law.FLOATING, Law.SLIP), result)
+    return by_law(boundary.laws, from_residual | {Law.NEUMANN: lengths * boundary.mean})
 
 
 METHOD = Method(
     title="Crouzeix-Raviart",
     pdes=("poisson", "stokes"),
-    laws=frozenset({Law.DIRICHLET, Law.NEUMANN}),
+    laws=frozenset({Law.DIRICHLET, Law.NEUMANN, Law.ROBIN, Law.FLOATING, Law.SLIP}),
     is_the_papers=True,
     solve=solve,
     indicators=indicators,

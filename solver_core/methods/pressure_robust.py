@@ -81,7 +81,7 @@ def _for_normal_means(equation: Equation, mesh: Mesh, boundary: BoundaryMoments)
         tangents = mesh.edge_vectors(edges) / lengths[:, None]
         slope[rows] = tangents * (slope[rows] * tangents).sum(axis=1, keepdims=True)
 
-        both = replace(data, value=data.value + equation.load)
+        both = replace(data, value=data.value + equation.only_load.nodes)
         both = replace(both, is_delicate=data.is_delicate or equation.breaks is not None)
         intervals = edge_intervals(equation, mesh, both, edges)
         row, first = intervals.row, np.searchsorted(intervals.row, np.arange(len(rows)))
@@ -110,7 +110,9 @@ def indicators(equation: Equation, mesh: Mesh, solution: Solution) -> Indicators
     inside, across = load_jumps(mesh, moments)
     volume_squared += inside / viscosity
     weights = equation.coefficients.edge_weights(mesh)
-    squared = edge_indicators(mesh, solution, volume_squared, weights) + across / viscosity
+    squared = (
+        edge_indicators(equation, mesh, solution, volume_squared, weights) + across / viscosity
+    )
     # The velocity inherits the rounding error of the forces that the pressure balances.
     assert solution.pressure is not None
     area, load = float(mesh.areas.sum()), moments.load[:, :6]
@@ -127,7 +129,7 @@ def reactions(equation: Equation, mesh: Mesh, solution: Solution) -> Floats:
 METHOD = Method(
     title="Pressure-robust CR",
     pdes=("stokes",),
-    laws=frozenset({Law.DIRICHLET, Law.NEUMANN}),
+    laws=frozenset({Law.DIRICHLET, Law.NEUMANN, Law.SLIP}),
     outside_theorem="The method is pressure-robust.",
     is_pressure_robust=True,
     solve=solve,

@@ -10,8 +10,9 @@ from solver_core.formula.expression import OPERATIONS, ZERO, Node, apply, in_ord
 from solver_core.formula.fields import Vector
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.problem.equation import Equation
+from solver_core.problem.pieces import outer_normals
 from solver_core.quadrature.boundary_moments import nonzero_data
-from solver_core.quadrature.data import BoundaryData
+from solver_core.quadrature.data import BoundaryData, Law
 from solver_core.quadrature.edge_intervals import edge_intervals, shortest_share, survey_boundary
 from solver_core.quadrature.points import edge_variables, evaluate, rounded
 from solver_core.quadrature.samples import Samples
@@ -156,7 +157,14 @@ def jumps(equation: Equation, mesh: Mesh) -> dict[Point, float]:
     is_dirichlet = equation.is_dirichlet(mesh)
     places.append(mesh.points[mesh.edges[edges, 1]])
     at_corners = _steps(limits[1], limits[0][:, :, following])
-    steps.append(at_corners * (is_dirichlet & is_dirichlet[following]))
+    at_corners *= is_dirichlet & is_dirichlet[following]
+    if (is_slip := equation.laws(mesh) == Law.SLIP).any():
+        # Beside a slip wall, the velocity must not cross that wall's line.
+        normals = outer_normals(mesh).T / np.hypot(*mesh.edge_vectors(edges).T)
+        into = (limits[1] * normals[:, None, following]).sum(axis=0, keepdims=True)
+        out_of = (limits[0][:, :, following] * normals[:, None]).sum(axis=0, keepdims=True)
+        at_corners += _steps(into * is_slip[following], out_of * is_slip)
+    steps.append(at_corners)
     g = np.concatenate([*values, *limits[:, :, 0, is_dirichlet]], axis=1)
     heights, points = np.concatenate(steps), np.concatenate(places)
     found: dict[Point, float] = {}

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver_core.errors import InputError, point_text
 from solver_core.formula.fields import Vector, field_error
-from solver_core.mesh.triangulation import Mesh
+from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.problem.boundary_data import with_edges
 from solver_core.problem.equation import Equation
 from solver_core.problem.pieces import Pieces, outer_normals
@@ -52,51 +52,62 @@ def require_compatible_data(equation: Equation, mesh: Mesh) -> list[str]:
     means, normals = boundary_moments(equation, mesh).mean, outer_normals(mesh)
     # Data that cannot be resolved have their own warning, and no integral to be refused by.
     allowance = np.inf if equation.unresolved else _QUADRATURE_DEFECT
-    lengths, sizes = np.hypot(*normals.T), _boundary_sizes(equation, mesh)
+    lengths = np.hypot(*normals.T)
+    sizes, crossing = _boundary_sizes(equation, mesh)
+    sizes = np.maximum(sizes, lengths * np.abs(means).max(axis=1))
     if equation.is_stokes:
         flux = (means * normals).sum(axis=1)
+        noise = 1e-3 * Samples(mesh, equation.constants).noise
         for piece in np.flatnonzero(pieces.is_enclosed):
             here = pieces.of_boundary_edge == piece
-            floor = 1e-6 * sizes[here].sum()
+            # Fluid that moves along the boundary adds only its rounding error.
+            floor = 1e-6 * crossing[here].sum() + noise * sizes[here].sum()
             if abs(flux[here].sum()) - floor > allowance * (np.abs(flux[here]).sum() + 1e-300):
+                true = flux[here] + normals[here] @ equation.offset
                 raise InputError(
-                    f"The inflow is {-flux[here].clip(max=0).sum() + 0:.6g} but the outflow is "
-                    f"{flux[here].clip(min=0).sum():.6g}. An incompressible flow needs them "
+                    f"The inflow is {-true.clip(max=0).sum() + 0:.6g} but the outflow is "
+                    f"{true.clip(min=0).sum():.6g}. An incompressible flow needs them "
                     "equal, or a part of the boundary with free outflow.",
                     field="conditions",
                 )
     if not pieces.is_unanchored.any():
         return []
 
+    has_conductor = (equation.conductors(mesh) != NONE).any()
+    subject = f"With flux{' and floating' * bool(has_conductor)} conditions alone"
     load = triangle_moments(replace(equation, exact_fields=()), mesh).load
     sources = mesh.areas[:, None] * load[:, :-1].reshape(mesh.n_triangles, 3, -1).sum(axis=1)
-    integrand = equation.load_integrand
-    size_of_f = max(float(integrand.norms[0].max()), float(np.abs(sources).sum()))
+    size_of_f = max(sum(it.norms[0].max() for it in equation.loads), np.abs(sources).sum())
+    doubt_of_f = max(integrand.doubt for integrand in equation.loads)
+    # The root of the mean square of f bounds its size on each piece.
+    bounds = np.sqrt((sources**2).sum(axis=1) + mesh.areas**2 * load[:, -1])
     for piece in np.flatnonzero(pieces.is_unanchored):
         here, inside = pieces.of_boundary_edge == piece, pieces.of_triangle == piece
-        doubt = integrand.doubt * size_of_f + allowance * (size_of_f + sizes[here].sum() + 1e-300)
+        size = min(size_of_f, bounds[inside].sum())
+        doubt = doubt_of_f * size + allowance * (size + sizes[here].sum() + 1e-300)
         for source, flux in zip(
             sources[inside].sum(axis=0), lengths[here] @ means[here], strict=True
         ):
             if abs(source + flux) > doubt:
                 raise InputError(
-                    "With flux conditions alone, a solution needs ∫f + ∫g = 0, but here "
+                    f"{subject}, a solution needs ∫f + ∫g = 0, but here "
                     f"∫f = {source:.6g} and ∫g = {flux:.6g}. Balance them, or prescribe u on "
                     "a part of the boundary.",
                     field="conditions",
                 )
-    return ["With flux conditions alone, u is fixed only up to a constant; its mean is set to 0."]
+    return [f"{subject}, u is fixed only up to a constant; its mean is set to 0."]
 
 
 def _boundary_sizes(equation: Equation, mesh: Mesh) -> Floats:
-    """(B,) ∫|g| over each boundary edge, which sets the scale of its quadrature error."""
+    """Compute (2, B) ∫|g| and ∫|g·n| over each boundary edge: the scales of quadrature errors."""
     edges, (points, weights) = mesh.boundary_edges, gauss(GAUSS_POINTS)
-    means = np.zeros(len(edges))
+    means = np.zeros((2, len(edges)))
     for data, rows in nonzero_data(equation, mesh):
         intervals = edge_intervals(equation, mesh, data, edges[rows])
         own, along = edges[rows][intervals.row], intervals.along(points)
         variables = edge_variables(mesh, equation.constants, own, along)
-        sizes = np.abs(evaluate(data.value, variables, data.field)).max(axis=0)
-        means[rows] = np.bincount(intervals.row, intervals.width * (weights @ sizes))
-    sizes = means * np.hypot(*mesh.edge_vectors(edges).T)
-    return np.asarray(sizes)
+        g = evaluate(data.value, variables, data.field)
+        normal = g[0] * variables["nx"] + g[-1] * variables["ny"]
+        for row, sizes in zip(means, (np.abs(g).max(axis=0), np.abs(normal)), strict=True):
+            row[rows] = np.bincount(intervals.row, intervals.width * (weights @ sizes))
+    return np.asarray(means * np.hypot(*mesh.edge_vectors(edges).T))

@@ -1,4 +1,4 @@
-"""The coefficients of the operator −div(A∇u). Stokes has A = νI."""
+"""The coefficients of the operator −div(A∇u), and h of convection. Stokes has A = νI."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +18,8 @@ class Coefficients(FrozenArrays):
     """(regions, 2, 2) A"""
     is_weighted: bool = True
     """Whether the indicator weighs by A"""
+    convection: Floats | None = None
+    """(parts,) h, and 0 on the parts without convection; None if no part has it"""
 
     @cached_property
     def least(self) -> Floats:
@@ -57,6 +59,11 @@ class Coefficients(FrozenArrays):
         diffusion = self.diffusion.take(regions, axis=0)
         flux: Floats = gradient[:, :, :1] * diffusion[:, :1] + gradient[:, :, 1:] * diffusion[:, 1:]
         return flux
+
+    def convection_on(self, mesh: Mesh) -> Floats:
+        """Return h on each of `mesh.boundary_edges`."""
+        parts = mesh.part_of_edge[mesh.boundary_edges]
+        return np.zeros(len(parts)) if self.convection is None else self.convection[parts]
 
     def edge_weights(self, mesh: Mesh, choose: np.ufunc = np.fmin) -> Floats:
         """Return (E,) a_S: the smaller weight beside each edge, or with `np.fmax` the larger."""

@@ -7,22 +7,26 @@ import numpy as np
 
 from solver_core.errors import point_text
 from solver_core.formula.expression import ZERO, number
-from solver_core.formula.fields import Vector, field_error, field_label
+from solver_core.formula.fields import field_error, field_label
 from solver_core.mesh.labelling import is_matching
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem import checks
 from solver_core.problem.boundary_data import blur_of, jumps, surveyed, with_sides_included
 from solver_core.problem.coefficients import Coefficients
 from solver_core.problem.conditions import CONDITIONS, kind_of
-from solver_core.problem.curl import survey_rest, with_curl
+from solver_core.problem.conductors import added_totals, conductor_of_part
+from solver_core.problem.curl import with_curl
 from solver_core.problem.equation import Equation
 from solver_core.problem.formulas import Formulas, parse_problem
 from solver_core.problem.interpolation_constant import interpolation_constant
+from solver_core.problem.loads import loads_of_regions, surveyed_loads
 from solver_core.problem.manufactured import Manufactured, exact_fields, manufacture
 from solver_core.problem.method_traits import MethodTraits
 from solver_core.problem.mismatch import exact_solution_mismatch
-from solver_core.problem.statement import Condition, Pde, Problem, default_load
-from solver_core.quadrature.data import BoundaryData
+from solver_core.problem.offset import without_offset
+from solver_core.problem.slip_walls import check_slip
+from solver_core.problem.statement import Condition, Pde, Problem
+from solver_core.quadrature.data import BoundaryData, Law
 from solver_core.quadrature.integrand import Integrand
 from solver_core.quadrature.points import rounded
 from solver_core.quadrature.samples import Samples
@@ -43,11 +47,14 @@ def equation_of(problem: Problem, mesh: Mesh, method: MethodTraits) -> Equation:
     diffusion = np.array(
         [formulas.diffusion_of_region.get(name, plain) for name in mesh.region_names]
     )
-    coefficients = Coefficients(
-        diffusion, problem.indicator == "weighted" or problem.pde == "stokes"
-    )
+    conditions = problem.condition_of_part()
+    of_part = [conditions.get(name) for name in mesh.part_names]
+    convection = np.array([(item and item.coefficient) or 0.0 for item in of_part])
+    is_weighted = problem.indicator == "weighted" or problem.pde == "stokes"
+    coefficients = Coefficients(diffusion, is_weighted, convection if convection.any() else None)
     samples = Samples(mesh, coefficients.constants)
     resolution = float(np.sqrt(mesh.areas.sum())) / _CELLS_ACROSS
+    formulas, offset = without_offset(problem, formulas, samples)
     solution, exact = None, None
     if formulas.exact:
         fields = exact_fields(formulas, samples)
@@ -57,23 +64,22 @@ def equation_of(problem: Problem, mesh: Mesh, method: MethodTraits) -> Equation:
         exact, samples = survey(nodes, "exact", samples, resolution, is_exact=True)
         solution = manufacture(formulas.exact, fields, samples)
 
-    conditions = problem.condition_of_part()
     boundary_data = [
-        _boundary_data(problem.pde, conditions.get(name), formulas, solution, mesh, part)
-        for part, name in enumerate(mesh.part_names)
+        _boundary_data(problem.pde, condition, formulas, solution, mesh, part)
+        for part, condition in enumerate(of_part)
     ]
+    conductors = conductor_of_part(boundary_data, mesh)
     boundary_data = with_sides_included(boundary_data, mesh)
     checks.require_no_boundary_poles(boundary_data, samples)
     boundary_data, unresolved = surveyed(boundary_data, formulas.exact, samples, resolution)
     index_of_data = {data: index for index, data in enumerate(dict.fromkeys(boundary_data))}
-    is_driven = bool(unresolved) or not all(data.is_zero for data in index_of_data)
+    is_driven = bool(unresolved or offset.any()) or not all(data.is_zero for data in index_of_data)
 
-    nodes = _load(problem, formulas, solution, is_driven, mesh)
-    field = "exact" if solution and not formulas.f else "f"
-    subject = "It" if field == "f" else "The f that follows from it"
-    checks.require_no_poles(nodes, field, subject, samples)
     is_robust = method.is_pressure_robust
-    load, samples = (survey_rest if is_robust else survey)(nodes, field, samples, resolution)
+    stated = loads_of_regions(problem, formulas, solution, is_driven, mesh)
+    loads, load_of_region, samples = surveyed_loads(
+        stated, samples, resolution, is_pressure_robust=is_robust
+    )
 
     equation = Equation(
         problem=problem,
@@ -86,7 +92,11 @@ def equation_of(problem: Problem, mesh: Mesh, method: MethodTraits) -> Equation:
         resolution=resolution,
         interpolation_constant=interpolation_constant(mesh),
         gamma=0.0,
-        load_integrand=load,
+        loads=loads,
+        load_of_region=load_of_region,
+        offset=offset,
+        conductor_of_part=conductors,
+        exact_values=solution.values if solution else (),
         exact_integrand=exact,
     )
     heights = jumps(equation, mesh)
@@ -95,9 +105,10 @@ def equation_of(problem: Problem, mesh: Mesh, method: MethodTraits) -> Equation:
         gamma=problem.gamma or max(0.5, 2.5 * equation.weighted_constant_squared),
         jumps=tuple(heights),
         jump_heights=tuple(heights.values()),
-        unresolved=_unresolved(load, unresolved, tuple(heights), mesh),
+        unresolved=_unresolved(loads, unresolved, tuple(heights), mesh),
     )
     warnings = checks.require_compatible_data(equation, mesh) + _notices(equation)
+    warnings += added_totals(boundary_data, conductors, mesh) + check_slip(equation, mesh)
     equation = with_curl(equation, samples) if is_robust else equation
     if exact and exact.unresolved:
         mismatch: str | None = f"it cannot be resolved near {point_text(exact.unresolved)}."
@@ -118,10 +129,13 @@ def _require_implemented(problem: Problem, method: MethodTraits) -> None:
 
 
 def _unresolved(
-    load: Integrand, on_boundary: list[tuple[str, Point]], jumps: tuple[Point, ...], mesh: Mesh
+    loads: tuple[Integrand, ...],
+    on_boundary: list[tuple[str, Point]],
+    jumps: tuple[Point, ...],
+    mesh: Mesh,
 ) -> str | None:
     """The first place where data cannot be resolved, other than at a jump."""
-    inside = [(load.field, load.unresolved)] if load.unresolved else []
+    inside = [(load.field, load.unresolved) for load in loads if load.unresolved]
     blur, known = 10 * blur_of(mesh), np.reshape(jumps, (-1, 2))
     apart = (
         (field, rounded(place, 1e-4 * float(np.sqrt(mesh.areas.sum()))))
@@ -151,19 +165,6 @@ def _notices(equation: Equation) -> list[str]:
     return notices
 
 
-def _load(
-    problem: Problem, formulas: Formulas, solution: Manufactured | None, is_driven: bool, mesh: Mesh
-) -> Vector:
-    if formulas.f:
-        return formulas.f
-    if solution:
-        return solution.load
-    default = Problem(
-        pde=problem.pde, f="0" if is_driven else default_load(problem.pde, mesh.bounds)
-    )
-    return _load(default, parse_problem(default), None, is_driven, mesh)
-
-
 def _boundary_data(
     pde: Pde,
     condition: Condition | None,
@@ -179,8 +180,13 @@ def _boundary_data(
         field = f"condition:{condition.part}"
     if kind.profile:
         value = kind.profile(value[0] if value else number(1), mesh, part)
-    elif value is None and solution and kind.value == "datum":
-        value, field = solution.datum(kind.law), "exact"
+    elif value is None and solution and kind.value != "none":
+        value, field = (
+            solution.datum(kind.law, condition.coefficient if condition else None),
+            "exact",
+        )
+    elif value and kind.value == "total":
+        return BoundaryData(kind.law, (ZERO,), field, total=value[0].value or 0.0)
     return BoundaryData(kind.law, value or (ZERO,) * formulas.components, field)
 
 
@@ -188,10 +194,15 @@ def _outside_theorem(equation: Equation, mesh: Mesh, least_gamma: float) -> list
     if not (method := equation.method).is_the_papers:
         return [method.outside_theorem or f"The method is {method.title}, not the paper’s."]
     reasons = []
-    if any(data.is_dirichlet and not data.is_zero for data in equation.boundary):
+    laws = {data.law for data in equation.boundary}
+    if equation.offset.any() or any(it.is_dirichlet and not it.is_zero for it in equation.boundary):
         reasons.append("The boundary values are not zero.")
-    if not all(data.is_dirichlet for data in equation.boundary):
-        reasons.append("Part of the boundary has a flux or outflow condition.")
+    for law in sorted(laws - {Law.DIRICHLET}):
+        kind = next(
+            it.title.lower() for it in CONDITIONS[equation.problem.pde].values() if it.law == law
+        )
+        name = "flux or outflow" if law == Law.NEUMANN else kind
+        reasons.append(f"Part of the boundary has a {name} condition.")
     if not is_matching(mesh):
         reasons.append("The refinement edges of the initial mesh do not match.")
     if equation.gamma <= least_gamma:

@@ -1,7 +1,7 @@
 """The table of boundary conditions: each kind that a user can choose, described once."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -22,13 +22,18 @@ class Kind:
     law: Law
     colour: int
     """Its place in the palette of the pictures"""
-    value: Literal["none", "datum", "speed"] = "none"
+    value: Literal["none", "datum", "speed", "total"] = "none"
     """What the user types. With none, the datum of the law is 0. An empty datum follows from the
-    exact solution, or is 0. A speed is a scalar for `profile`, and 1 if it is empty."""
+    exact solution, or is 0. A speed is a scalar for `profile`, and 1 if it is empty. A total is a
+    number, the integral of the datum over the part, and if empty it is found as a datum is."""
     caption: str = ""
     """It stands before the value in the window."""
     profile: Callable[[Node, Mesh, int], Vector] | None = None
     """From the speed and the index of the part to the datum"""
+
+    @property
+    def has_coefficient(self) -> bool:
+        return self.law == Law.ROBIN
 
 
 def _along_wall(speed: Node, mesh: Mesh, part: int) -> Vector:
@@ -64,6 +69,8 @@ CONDITIONS: dict[Pde, dict[ConditionKind, Kind]] = {
         "dirichlet": Kind("Dirichlet values", Law.DIRICHLET, 0, "datum", "u"),
         "flux": Kind("Flux", Law.NEUMANN, 1, "datum", "flux in, A∇u·n"),
         "insulated": Kind("Insulated", Law.NEUMANN, 2),
+        "convection": Kind("Convection", Law.ROBIN, 3, "datum", "ambient u"),
+        "floating": Kind("Floating", Law.FLOATING, 6, "total", "total flux in"),
     },
     "stokes": {
         "wall": Kind("Wall", Law.DIRICHLET, 7),
@@ -74,6 +81,7 @@ CONDITIONS: dict[Pde, dict[ConditionKind, Kind]] = {
             "Parabolic inflow", Law.DIRICHLET, 2, "speed", "peak speed", _parabolic_inflow
         ),
         "outflow": Kind("Free outflow", Law.NEUMANN, 1),
+        "slip": Kind("Slip or symmetry", Law.SLIP, 5),
         "dirichlet": Kind("Velocity", Law.DIRICHLET, 0, "datum", "u"),
         "flux": Kind("Traction", Law.NEUMANN, 6, "datum", "(ν∇u − pI)n"),
     },
@@ -86,3 +94,10 @@ def kind_of(condition: Condition, pde: Pde) -> Kind:
         message = f"The kind is one of {', '.join(CONDITIONS[pde])}, not {condition.kind!r}."
         raise field_error(f"condition:{condition.part}", message)
     return CONDITIONS[pde][condition.kind]
+
+
+def handed_on(condition: Condition, part: str, pde: Pde) -> Condition:
+    """Return the condition for a `part` that is split off. A total stays with the old part."""
+    is_total = condition.kind in CONDITIONS[pde] and kind_of(condition, pde).value == "total"
+    is_split_off = part != condition.part
+    return replace(condition, part=part, value="" if is_total and is_split_off else condition.value)

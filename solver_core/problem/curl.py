@@ -24,7 +24,7 @@ def survey_rest(
 
 def with_curl(equation: Equation, samples: Samples) -> Equation:
     """`equation` with its `curl`, unless that is zero, and its `breaks`."""
-    f, field, resolution = equation.load, equation.load_integrand.field, equation.resolution
+    f, field, resolution = equation.only_load.nodes, equation.only_load.field, equation.resolution
     breaks = breaks_of(f, samples.mesh.bounds)
     (whole,), (of_rest,) = (_curl(item, samples, field) for item in (f, rest_of(f)))
     if whole is ZERO and of_rest is ZERO:
@@ -34,7 +34,7 @@ def with_curl(equation: Equation, samples: Samples) -> Equation:
     integrand, _ = survey((of_rest if is_integrable else ZERO,), field, samples, resolution)
     curl = (gradient(f[1])[0] - gradient(f[0])[1],)
     integrand = replace(integrand, nodes=curl)
-    scalar = replace(equation, load_integrand=integrand, exact_fields=())
+    scalar = replace(equation, loads=(integrand,), exact_fields=())
     return replace(equation, curl=scalar, breaks=breaks)
 
 

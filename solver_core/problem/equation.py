@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.errors import point_text
-from solver_core.mesh.triangulation import Mesh
+from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.problem.coefficients import Coefficients
 from solver_core.problem.method_traits import MethodTraits
 from solver_core.problem.statement import Problem
 from solver_core.quadrature.data import Data, Law
-from solver_core.values.arrays import Bools, Point
+from solver_core.values.arrays import Bools, Floats, Ints, Point
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -20,6 +20,11 @@ class Equation(Data):
     problem: Problem
     method: MethodTraits
     coefficients: Coefficients
+    offset: Floats
+    """(c,) a constant that was taken out of all prescribed and ambient values, and of
+    `exact_values`. What is solved for is u less this."""
+    conductor_of_part: Ints
+    """(parts,) the same number for floating parts that touch, and NONE for other parts"""
     interpolation_constant: float
     """Λ"""
     gamma: float
@@ -51,12 +56,12 @@ class Equation(Data):
     @property
     def is_driven(self) -> bool:
         """Whether any boundary data are not zero."""
-        return not all(data.is_zero for data in self.boundary)
+        return bool(self.offset.any()) or not all(data.is_zero for data in self.boundary)
 
     @property
     def vanishes_on_boundary(self) -> bool:
         """Whether u = 0 on the whole boundary, as in the paper."""
-        return all(data.is_dirichlet and data.is_zero for data in self.boundary)
+        return not self.is_driven and all(data.is_dirichlet for data in self.boundary)
 
     @property
     def obstacle(self) -> str | None:
@@ -70,10 +75,19 @@ class Equation(Data):
         """For each of `mesh.boundary_edges`, whether u is prescribed on it."""
         return np.asarray(self.laws(mesh) == Law.DIRICHLET)
 
+    def conductors(self, mesh: Mesh) -> Ints:
+        """For each of `mesh.boundary_edges`, the conductor that it belongs to, or NONE."""
+        return self.conductor_of_part[mesh.part_of_edge[mesh.boundary_edges]]
+
     def count_dofs(self, mesh: Mesh) -> int:
-        """Free edges, or for P1 vertices; for Stokes twice the free edges plus the triangles."""
+        """Count the free values of u, one for each conductor, and for Stokes the pressures."""
+        laws, conductors = self.laws(mesh), self.conductors(mesh)
+        bound = mesh.boundary_edges[(laws == Law.DIRICHLET) | (conductors != NONE)]
         if self.method.is_conforming:
-            fixed = mesh.edges[mesh.boundary_edges[self.is_dirichlet(mesh)]]
-            return mesh.n_points - len(np.unique(fixed))
-        free_edges = mesh.n_edges - int(self.is_dirichlet(mesh).sum())
-        return 2 * free_edges + mesh.n_triangles if self.is_stokes else free_edges
+            sites = mesh.n_points - len(np.unique(mesh.edges[bound]))
+        else:
+            sites = mesh.n_edges - len(bound)
+        sites += len(np.unique(conductors[conductors != NONE]))
+        if self.is_stokes:
+            return 2 * sites - int((laws == Law.SLIP).sum()) + mesh.n_triangles
+        return sites

@@ -8,12 +8,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.errors import InputError
-from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, in_order
+from solver_core.formula.expression import (
+    NORMAL_X,
+    NORMAL_Y,
+    ZERO,
+    Node,
+    in_order,
+)
 from solver_core.formula.fields import Vector, field_error, field_label
 from solver_core.formula.parser import entries, parse, parse_definitions
 from solver_core.formula.vocabulary import Names
 from solver_core.problem.conditions import kind_of
+from solver_core.problem.flux_in_u import refuse_flux_in_u
 from solver_core.problem.statement import Condition, Problem
+from solver_core.quadrature.data import Law
 from solver_core.values.arrays import Floats
 
 
@@ -28,6 +36,7 @@ class Formulas:
     exact_pressure: Node | None
     value_of_part: dict[str, Vector | None]
     diffusion_of_region: dict[str, Floats]
+    source_of_region: dict[str, Vector]
 
 
 def parse_problem(problem: Problem) -> Formulas:
@@ -47,12 +56,17 @@ def parse_problem(problem: Problem) -> Formulas:
     if pressure and not (is_stokes and problem.exact.strip()):
         raise field_error("exact_pressure", "It needs Stokes and an exact velocity.")
     if problem.materials and is_stokes:
-        raise field_error(f"material:{problem.materials[0].region}", "Stokes has no diffusion.")
+        first = problem.materials[0]
+        if first.source.strip():
+            raise field_error(f"source:{first.region}", "Stokes has one f for all regions.")
+        raise field_error(f"material:{first.region}", "Stokes has no diffusion.")
     # Thousands of parts may share one condition.
     distinct = {(item.kind, item.value): item for item in reversed(problem.conditions)}
     values = {
         key: _condition_value(item, problem, names, components) for key, item in distinct.items()
     }
+    for item in problem.conditions:
+        _check_coefficient(item, problem)
     return Formulas(
         components=components,
         f=_vector("f", problem.f, names, components),
@@ -63,6 +77,12 @@ def parse_problem(problem: Problem) -> Formulas:
         diffusion_of_region={
             item.region: _matrix(f"material:{item.region}", item.diffusion, names)
             for item in problem.materials
+            if item.diffusion.strip()
+        },
+        source_of_region={
+            item.region: nodes
+            for item in problem.materials
+            if (nodes := _vector(f"source:{item.region}", item.source, names, components))
         },
     )
 
@@ -100,7 +120,29 @@ def _condition_value(
     if kind.value == "none":
         return None
     size = components if kind.value == "datum" else 1
-    return _vector(field, condition.value, names, size, on_boundary=True)
+    try:
+        nodes = _vector(field, condition.value, names, size, on_boundary=True)
+    except InputError:
+        if kind.law == Law.NEUMANN and components == 1:
+            refuse_flux_in_u(field, condition.value, names)
+        raise
+    if kind.value == "total" and nodes and nodes[0].value is None:
+        raise field_error(field, "The total flux is one number; it cannot depend on x or y.")
+    return nodes
+
+
+def _check_coefficient(condition: Condition, problem: Problem) -> None:
+    field, h = f"coefficient:{condition.part}", condition.coefficient
+    if not (kind := kind_of(condition, problem.pde)).has_coefficient:
+        if h is not None:
+            raise field_error(field, f"The condition {kind.title} has no coefficient.")
+    elif h is None:
+        raise field_error(field, "Convection needs a positive number h.")
+    elif not h > 0:
+        hint = " For h = 0, choose Insulated." if h == 0 else ""
+        raise field_error(field, f"It must be positive, not {h:g}.{hint}")
+    elif not 1e-30 < h < 1e30:
+        raise field_error(field, "It must lie between 1e-30 and 1e30.")
 
 
 def _matrix(field: str, text: str, names: Names) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from solver_core.domain.meshing import DEFAULT_REGION
 from solver_core.domain.shapes import Domain
+from solver_core.problem.conditions import handed_on
 from solver_core.problem.statement import Problem
 
 
@@ -21,7 +22,7 @@ def carried_over(
     return replace(
         problem,
         conditions=tuple(
-            replace(item, part=name)
+            handed_on(item, name, problem.pde)
             for item in problem.conditions
             for name in parts.get(item.part, ())
         ),

@@ -31,9 +31,11 @@ class Manufactured:
     load_terms: Vector
     """All derivatives of the stress and of p, which set the scale of the load's rounding error."""
 
-    def datum(self, law: Law) -> Vector:
-        """Return the boundary datum with which this solution obeys `law`."""
-        return {Law.DIRICHLET: self.values, Law.NEUMANN: self.flux}[law]
+    def datum(self, law: Law, h: float | None = None) -> Vector:
+        """Return the boundary datum with which this solution obeys `law`, of coefficient `h`."""
+        if law == Law.ROBIN and h:
+            return (self.values[0] + self.flux[0] / h,)
+        return {Law.DIRICHLET: self.values, Law.NEUMANN: self.flux, Law.FLOATING: self.flux}[law]
 
 
 def exact_fields(formulas: Formulas, samples: Samples) -> Vector:

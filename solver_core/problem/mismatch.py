@@ -8,15 +8,14 @@ from solver_core.formula.evaluate import Program
 from solver_core.formula.expression import apply, in_order
 from solver_core.formula.fields import Vector
 from solver_core.mesh.triangulation import NONE
+from solver_core.problem.boundary_misfit import MISMATCH, misfit_on_boundary
 from solver_core.problem.equation import Equation
 from solver_core.problem.manufactured import Manufactured
-from solver_core.quadrature.edge_intervals import edge_intervals
-from solver_core.quadrature.points import edge_variables, evaluate, place_of_largest
-from solver_core.quadrature.rules import GAUSS_POINTS, gauss
+from solver_core.quadrature.data import Law
+from solver_core.quadrature.points import evaluate, place_of_largest
 from solver_core.quadrature.samples import Samples
 from solver_core.values.arrays import Floats, Point
 
-_MISMATCH = 1e-6
 _MOST_CROSSINGS = 300
 
 
@@ -24,28 +23,15 @@ def exact_solution_mismatch(
     equation: Equation, solution: Manufactured, samples: Samples
 ) -> str | None:
     """Where the typed exact solution fails to solve the problem, if it does."""
-    mesh = samples.mesh
-    residual = tuple(f - g for f, g in zip(equation.load, solution.load, strict=True))
-    terms = solution.load_terms
-    pressure_is_known = len(solution.fields) != 4
-    if not pressure_is_known:  # Then the residual need only be a gradient.
-        residual = (gradient(residual[0])[1] - gradient(residual[1])[0],)
-        terms = tuple(entry for term in terms + equation.load for entry in gradient(term))
-    if place := samples.where_not_zero(residual, terms, _MISMATCH):
-        return f"the exact solution does not fit f at {point_text(place)}."
-
-    for data, rows in equation.on_boundary(mesh):
-        if not (data.is_dirichlet or pressure_is_known):
-            return "with f and a traction or outflow, it needs the exact pressure too."
-        expected = solution.datum(data.law)
-        scale = samples.peak(expected) if data.is_dirichlet else samples.scale(solution.stress)
-        difference = tuple(g - v for g, v in zip(data.value, expected, strict=True))
-        edges = mesh.boundary_edges[rows]
-        intervals = edge_intervals(equation, mesh, data, edges)
-        along = intervals.along(gauss(GAUSS_POINTS)[0])
-        variables = edge_variables(mesh, equation.constants, edges[intervals.row], along)
-        if place := _differs(difference, scale, variables):
-            return f"the exact solution does not fit the boundary data at {point_text(place)}."
+    load_of_triangle = equation.load_of_region[samples.mesh.region_of_triangle]
+    for index, load in enumerate(equation.loads):
+        own = samples.within(np.flatnonzero(load_of_triangle == index))
+        if place := _misfit_of_load(load.nodes, solution, own):
+            return f"the exact solution does not fit f at {point_text(place)}."
+    if len(solution.fields) == 4 and any(data.law == Law.NEUMANN for data in equation.boundary):
+        return "with f and a traction or outflow, it needs the exact pressure too."
+    if place := misfit_on_boundary(equation, solution, samples):
+        return f"the exact solution does not fit the boundary data at {point_text(place)}."
     switches = _switches(solution.values + solution.fields)
     on_edges = _break_on_edges(equation, solution, samples, anywhere=bool(switches))
     return (
@@ -53,6 +39,15 @@ def exact_solution_mismatch(
         or _break_in_cells(solution, switches, samples, samples.inside)
         or _break_in_cells(solution, switches, samples, samples.close)
     )
+
+
+def _misfit_of_load(load: Vector, solution: Manufactured, samples: Samples) -> Point | None:
+    residual = tuple(f - g for f, g in zip(load, solution.load, strict=True))
+    terms = solution.load_terms
+    if len(solution.fields) == 4:  # Without the pressure, the residual need only be a gradient.
+        residual = (gradient(residual[0])[1] - gradient(residual[1])[0],)
+        terms = tuple(entry for term in terms + load for entry in gradient(term))
+    return samples.where_not_zero(residual, terms, MISMATCH)
 
 
 def _switches(nodes: Vector) -> Vector:
@@ -87,7 +82,7 @@ def _break_on_edges(
         (solution.flux, least_flux, "its flux"),
     ):
         left, right = (evaluate(nodes, variables, "exact") for variables in sides)
-        if np.abs(left - right).max() > _MISMATCH * max(np.abs(left).max(), typical):
+        if np.abs(left - right).max() > MISMATCH * max(np.abs(left).max(), typical):
             place = point_text(place_of_largest(np.abs(left - right), sides[0]))
             return f"the exact solution does not fit, as {name} jumps at {place}."
     return None
@@ -127,8 +122,3 @@ def _break_in_cells(
 
 def _at(points: Floats) -> dict[str, Floats]:
     return {"x": points[0], "y": points[1]}
-
-
-def _differs(difference: Vector, scale: float, variables: dict[str, Floats]) -> Point | None:
-    sizes = np.abs(evaluate(difference, variables, "exact"))
-    return place_of_largest(sizes, variables) if sizes.max() > _MISMATCH * scale else None

@@ -23,10 +23,7 @@ def renamed(
         raise InputError(f"A name has 1 to {_LONGEST_NAME} characters, not {len(name):,}.")
     joined = {*parts, name} & set(mesh.part_names)
     conditions = problem.condition_of_part()
-    held = {
-        (conditions[part].kind, conditions[part].value) if part in conditions else (None, "")
-        for part in joined
-    }
+    held = {replace(conditions[part], part=name) if part in conditions else None for part in joined}
     if len(held) > 1:
         raise InputError(f"Sides that share the name “{name}” need the same condition first.")
 
@@ -34,7 +31,8 @@ def renamed(
         return name if old in joined else old
 
     if len(joined) > 1 or name in conditions:
-        problem = problem.with_condition(joined, None).with_condition([name], *held.pop())
+        others = problem.with_condition({*joined, name}, None).conditions
+        problem = replace(problem, conditions=(*others, *filter(None, held)))
     else:
         moved = tuple(replace(item, part=new(item.part)) for item in problem.conditions)
         problem = replace(problem, conditions=moved)

@@ -8,6 +8,7 @@ from solver_core.domain.edit import named
 from solver_core.domain.shapes import RING_ROLES, Domain
 from solver_core.errors import InputError
 from solver_core.mesh.boundary import unused_names
+from solver_core.problem.conditions import handed_on
 from solver_core.problem.statement import Problem
 from solver_core.values.arrays import Point
 
@@ -35,6 +36,8 @@ def cut_part(domain: Domain, problem: Problem, part: str, near: Point) -> tuple[
             break
         sides[side] = name
     shapes[index] = replace(shape, sides=tuple(sides))
-    condition = problem.condition_of_part().get(part)
-    kind, value = (condition.kind, condition.value) if condition else (None, "")
-    return replace(domain, shapes=tuple(shapes)), problem.with_condition([name], kind, value)
+    problem = problem.with_condition([name], None)
+    if condition := problem.condition_of_part().get(part):
+        conditions = (*problem.conditions, handed_on(condition, name, problem.pde))
+        problem = replace(problem, conditions=conditions)
+    return replace(domain, shapes=tuple(shapes)), problem

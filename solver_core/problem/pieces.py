@@ -6,28 +6,40 @@ import numpy as np
 
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.problem.equation import Equation
+from solver_core.quadrature.data import Law, by_law
 from solver_core.runtime.kernel import kernel
-from solver_core.values.arrays import Bools, Floats, Ints
+from solver_core.values.arrays import Bools, Floats, Ints, frozen
+
+_INVOLVES_U = {Law.DIRICHLET: 1, Law.NEUMANN: 0, Law.ROBIN: 1, Law.FLOATING: 0, Law.SLIP: 1}
+_LETS_FLUID_OUT = {Law.DIRICHLET: 0, Law.NEUMANN: 1, Law.ROBIN: 1, Law.FLOATING: 1, Law.SLIP: 0}
 
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
+    """Parts of the domain that only a conductor joins count as one piece."""
+
     of_triangle: Ints
     of_boundary_edge: Ints
     is_enclosed: Bools
-    """Dirichlet data all round: the pressure is free up to a constant."""
+    """No fluid can leave freely: the pressure is free up to a constant."""
     is_unanchored: Bools
-    """No Dirichlet data: u is free up to a constant."""
+    """No condition involves the value of u, which is free up to a constant."""
     areas: Floats
     """(T,) those of the mesh"""
 
     @classmethod
     def of(cls, equation: Equation, mesh: Mesh) -> "Pieces":
-        of_triangle = _piece_of_triangle(mesh.triangles_of_edge, mesh.n_triangles)
-        of_boundary_edge = of_triangle[mesh.triangles_of_edge[mesh.boundary_edges, 0]]
-        fixed_edges = np.bincount(of_boundary_edge, equation.is_dirichlet(mesh))
-        is_enclosed = fixed_edges == np.bincount(of_boundary_edge)
-        return cls(of_triangle, of_boundary_edge, is_enclosed, fixed_edges == 0, mesh.areas)
+        laws, conductors = equation.laws(mesh), equation.conductors(mesh)
+        beside, neighbours = mesh.triangles_of_edge[mesh.boundary_edges, 0], mesh.triangles_of_edge
+        if (is_floating := conductors != NONE).any():
+            last = np.empty(conductors.max() + 1, dtype=neighbours.dtype)
+            last[conductors[is_floating]] = beside[is_floating]
+            neighbours = neighbours.copy()
+            neighbours[mesh.boundary_edges[is_floating], 1] = last[conductors[is_floating]]
+        of_triangle = _piece_of_triangle(frozen(neighbours), mesh.n_triangles)
+        is_open = np.bincount(of_triangle[beside], by_law(laws, _LETS_FLUID_OUT)) > 0
+        is_anchored = np.bincount(of_triangle[beside], by_law(laws, _INVOLVES_U)) > 0
+        return cls(of_triangle, of_triangle[beside], ~is_open, ~is_anchored, mesh.areas)
 
     def means(self, values: Floats, selected: Bools) -> Floats:
         """(T,) the mean of the (T,) `values` over each triangle's piece; 0 unless `selected`."""

@@ -9,7 +9,16 @@ from solver_core.values.records import Record
 
 Pde = Literal["poisson", "stokes"]
 ConditionKind = Literal[
-    "dirichlet", "flux", "insulated", "wall", "moving-wall", "inflow", "outflow"
+    "dirichlet",
+    "flux",
+    "insulated",
+    "convection",
+    "floating",
+    "wall",
+    "moving-wall",
+    "inflow",
+    "outflow",
+    "slip",
 ]
 """The names under which kinds are saved. `conditions.py` says what each one means."""
 MethodName = Literal["crouzeix-raviart", "p1", "pressure-robust"]
@@ -36,14 +45,19 @@ class Condition(Record):
     part: str
     kind: ConditionKind
     value: str = ""
+    coefficient: float | None = None
+    """h of convection"""
 
 
 @dataclass(frozen=True)
 class Material(Record):
-    """The diffusion coefficient A of the region named `region`: "10", or "((2, 1), (1, 3))"."""
+    """What holds in the region named `region`."""
 
     region: str
-    diffusion: str
+    diffusion: str = ""
+    """A, such as "10" or "((2, 1), (1, 3))". Empty: 1."""
+    source: str = ""
+    """A formula that takes the place of f here"""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,17 +110,30 @@ class Problem(Record):
         return {item.part: item for item in self.conditions}
 
     def with_condition(
-        self, parts: Collection[str], kind: ConditionKind | None, value: str = ""
+        self,
+        parts: Collection[str],
+        kind: ConditionKind | None,
+        value: str = "",
+        coefficient: float | None = None,
     ) -> "Problem":
         """With one condition on all `parts`; the kind None takes theirs away."""
         others = tuple(item for item in self.conditions if item.part not in parts)
-        added = tuple(Condition(part, kind, value) for part in parts) if kind else ()
+        added = tuple(Condition(part, kind, value, coefficient) for part in parts) if kind else ()
         return replace(self, conditions=others + added)
 
     def with_diffusion(self, regions: Collection[str], diffusion: str) -> "Problem":
         """With one coefficient in all `regions`; an empty text takes theirs away."""
+        return self._with_materials(regions, diffusion=diffusion)
+
+    def with_source(self, regions: Collection[str], source: str) -> "Problem":
+        """With one source in all `regions`; an empty text gives them f again."""
+        return self._with_materials(regions, source=source)
+
+    def _with_materials(self, regions: Collection[str], **texts: str) -> "Problem":
         others = tuple(item for item in self.materials if item.region not in regions)
-        added = tuple(Material(name, diffusion) for name in regions) if diffusion.strip() else ()
+        old = {item.region: item for item in self.materials}
+        new = (replace(old.get(name, Material(name)), **texts) for name in regions)
+        added = tuple(item for item in new if (item.diffusion + item.source).strip())
         return replace(self, materials=others + added)
 
 

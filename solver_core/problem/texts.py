@@ -115,6 +115,7 @@ def _with_formulas(problem: Problem, change: Callable[[str], str]) -> Problem:
             for item in problem.conditions
         ),
         materials=tuple(
-            replace(item, diffusion=changed(item.diffusion)) for item in problem.materials
+            replace(item, diffusion=changed(item.diffusion), source=changed(item.source))
+            for item in problem.materials
         ),
     )

@@ -1,7 +1,7 @@
 """Integrals of the boundary data over each boundary edge."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -27,9 +27,11 @@ class BoundaryMoments(FrozenArrays):
     mean: Floats
     """(B, c) ∫ g ds"""
     slope: Floats
-    """(B, c) ∫ dg/ds ds for Dirichlet data, ∫ (2s − 1) g ds for flux data"""
+    """(B, c) ∫ dg/ds ds for Dirichlet data, ∫ (2s − 1) g ds for others, and 0 on a conductor"""
     oscillation_squared: Floats
-    """(B,) h_S ‖v − mean of v‖²_S, where v is ∂g/∂t for Dirichlet data and g for flux data"""
+    """(B,) h_S ‖v − mean of v‖²_S, where v is ∂g/∂t for Dirichlet data and else g"""
+    exact: "BoundaryMoments | None" = None
+    """Those of the exact u on the edges with convection, if there are both"""
 
     @property
     def is_dirichlet(self) -> Bools:
@@ -46,16 +48,43 @@ def nonzero_data(given: Data, mesh: Mesh) -> Iterator[tuple[BoundaryData, Ints]]
 
 
 def boundary_moments(given: Data, mesh: Mesh) -> BoundaryMoments:
+    exact = None
+    if given.exact_fields and any(data.law == Law.ROBIN for data in given.boundary):
+        traces = (
+            (replace(data, value=given.exact_values), rows)
+            for data, rows in given.on_boundary(mesh)
+            if data.law == Law.ROBIN
+        )
+        exact = _moments(given, mesh, traces)
+    return replace(_moments(given, mesh, nonzero_data(given, mesh)), exact=exact)
+
+
+def _moments(
+    given: Data, mesh: Mesh, data_on_rows: Iterable[tuple[BoundaryData, Ints]]
+) -> BoundaryMoments:
     edges = mesh.boundary_edges
     mean, slope = np.zeros((2, len(edges), given.components))
     oscillation_squared = np.zeros(len(edges))
     points, weights = gauss(GAUSS_POINTS)
-    for data, rows in nonzero_data(given, mesh):
+    for data, rows in data_on_rows:
         intervals = edge_intervals(given, mesh, data, edges[rows])
         own, s, width = edges[rows][intervals.row], intervals.along(points), intervals.width
         g = evaluate(data.value, edge_variables(mesh, given.constants, own, s), data.field)
         first = np.searchsorted(intervals.row, np.arange(len(rows)))
         means = np.add.reduceat(width * (weights @ g), first, axis=1)
+        if data.is_constant:
+            # The rounding of a rule would make a large constant vary from edge to edge.
+            mean[rows] = g[:, 0, 0]
+        else:
+            mean[rows] = means.T
+        if data.total:
+            parts, lengths = (
+                mesh.part_of_edge[edges[rows]],
+                np.hypot(*mesh.edge_vectors(edges[rows]).T),
+            )
+            mean[rows, 0] += data.total / np.bincount(parts, lengths)[parts]
+        if data.is_constant or data.law == Law.FLOATING:
+            continue
         if data.is_dirichlet:
             derivative, to_ends = _interpolation_matrices()
             starts, ends = (to_ends @ (g - g[:, :1]) + g[:, :1]).transpose(1, 0, 2)
@@ -66,7 +95,7 @@ def boundary_moments(given: Data, mesh: Mesh) -> BoundaryMoments:
         else:
             slopes = np.add.reduceat(width * (weights @ ((2 * s - 1) * g)), first, axis=1)
             deviation = np.hypot(*mesh.edge_vectors(own).T) * (g - means[:, None, intervals.row])
-        mean[rows], slope[rows] = means.T, slopes.T
+        slope[rows] = slopes.T
         squares = width * (weights @ deviation**2).sum(axis=0)
         oscillation_squared[rows] = np.add.reduceat(squares, first)
     return BoundaryMoments(given.laws(mesh), mean, slope, oscillation_squared)

@@ -24,6 +24,12 @@ class Law(IntEnum):
     """u = g"""
     NEUMANN = 1
     """(A∇u − pI) n = g"""
+    ROBIN = 2
+    """A∇u·n = h (g − u)"""
+    FLOATING = 3
+    """u is an unknown constant, and ∫ A∇u·n = ∫ g over the conductor. Only that integral counts."""
+    SLIP = 4
+    """u·n = 0 and (A∇u n)·t = 0. There is no datum."""
 
 
 def by_law(laws: Ints, values: Mapping[Law, ArrayLike]) -> Floats:
@@ -46,6 +52,8 @@ class BoundaryData:
     """The field of the problem that it comes from. Equal data are integrated together."""
     is_delicate: bool = dataclasses.field(default=False, compare=False)
     """Whether it has features that equal intervals of the edges would miss"""
+    total: float = 0.0
+    """So much more is spread evenly over each part that has this datum."""
 
     @property
     def is_dirichlet(self) -> bool:
@@ -53,16 +61,22 @@ class BoundaryData:
         return self.law == Law.DIRICHLET
 
     @property
+    def is_constant(self) -> bool:
+        return all(node.value is not None for node in self.value)
+
+    @property
     def is_zero(self) -> bool:
-        return all(node is ZERO for node in self.value)
+        return not self.total and all(node is ZERO for node in self.value)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Data(FrozenArrays):
     """All that is integrated on each level. It serves every refinement of one initial mesh."""
 
-    load_integrand: Integrand
-    """f, with one component for Poisson and two for Stokes"""
+    loads: tuple[Integrand, ...]
+    """The formulas for f, each with one component for Poisson and two for Stokes"""
+    load_of_region: Ints
+    """(regions,) index into `loads`"""
     boundary: tuple[BoundaryData, ...]
     boundary_of_part: Ints
     """(parts,) index into `boundary`"""
@@ -71,6 +85,8 @@ class Data(FrozenArrays):
     """∇u row by row, then p if it is known; empty where the true error is unknown"""
     exact_integrand: Integrand | None
     """Of `exact_fields`, and for Poisson of their sum, whose variance gives their covariance"""
+    exact_values: Vector = ()
+    """u, if there are `exact_fields`"""
     resolution: float
     """Cells larger than this are divided for integration."""
     curl: "Data | None" = None
@@ -79,12 +95,14 @@ class Data(FrozenArrays):
     """For a pressure-robust method: where f may jump"""
 
     @property
-    def load(self) -> Vector:
-        return self.load_integrand.nodes
+    def only_load(self) -> Integrand:
+        """f where all regions have one formula for it, as they have for Stokes."""
+        (load,) = self.loads
+        return load
 
     @property
     def components(self) -> int:
-        return len(self.load)
+        return len(self.loads[0].nodes)
 
     def laws(self, mesh: Mesh) -> Ints:
         """Return the `Law` of each of `mesh.boundary_edges`."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver_core.formula.evaluate import Program
 from solver_core.formula.fields import Vector
-from solver_core.mesh.triangulation import Mesh
+from solver_core.mesh.triangulation import Mesh, connect
 from solver_core.quadrature.cells import gauss_points
 from solver_core.quadrature.points import (
     RegionConstants,
@@ -37,6 +37,17 @@ class Samples:
             cells=np.concatenate([self.cells, cells], axis=2),
             triangle_of_cell=np.append(self.triangle_of_cell, triangles),
         )
+
+    def within(self, triangles: Ints) -> "Samples":
+        """Return the samples of a mesh that consists of some `triangles`, in ascending order."""
+        mesh = self.mesh
+        if len(triangles) == mesh.n_triangles:
+            return self
+        regions = mesh.region_of_triangle[triangles]
+        part = connect(mesh.points, mesh.triangles[triangles], region_of_triangle=regions)
+        is_inside = np.isin(self.triangle_of_cell, triangles)
+        owners = np.searchsorted(triangles, self.triangle_of_cell[is_inside])
+        return Samples(part, self.constants, self.cells[:, :, is_inside], owners)
 
     @cached_property
     def close(self) -> dict[str, Floats]:

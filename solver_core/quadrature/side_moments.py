@@ -20,7 +20,7 @@ def side_moments(given: Data, mesh: Mesh, triangles: Ints) -> Floats:
     assert given.breaks is not None
     moments, cells = np.full((len(triangles), 2, 3), np.nan), cells_of(mesh, triangles)
     rows = np.flatnonzero(given.breaks.meets(cells))
-    rows = rows[may_break(given.load, cells[:, :, rows])]
+    rows = rows[may_break(given.only_load.nodes, cells[:, :, rows])]
 
     def fill(chunk: Ints) -> None:
         moments[chunk] = _on_sides(given, mesh, triangles[chunk]).swapaxes(0, 1)
@@ -34,14 +34,14 @@ def _on_sides(given: Data, mesh: Mesh, triangles: Ints) -> Floats:
     """(2, n, 3)"""
     corners = mesh.points[mesh.triangles[triangles]].reshape(-1, 2)
     apart, edges = connect(corners, np.arange(len(corners)).reshape(-1, 3)), np.arange(len(corners))
-    field, (points, weights) = given.load_integrand.field, gauss(GAUSS_POINTS)
+    field, (points, weights) = given.only_load.field, gauss(GAUSS_POINTS)
     rest = BoundaryData(
-        Law.NEUMANN, defined_on_breaks(rest_of(given.load)), field, is_delicate=True
+        Law.NEUMANN, defined_on_breaks(rest_of(given.only_load.nodes)), field, is_delicate=True
     )
     intervals = edge_intervals(given, apart, rest, edges)
     s = intervals.along(points)
     variables = edge_variables(apart, given.constants, intervals.row, s)
-    values = evaluate((tangential(defined_on_breaks(given.load)),), variables, field)[0]
+    values = evaluate((tangential(defined_on_breaks(given.only_load.nodes)),), variables, field)[0]
     values *= intervals.width * np.hypot(*apart.edge_vectors(intervals.row).T)
     sums = [np.bincount(intervals.row, weights @ item) for item in (values, (2 * s - 1) * values)]
     return np.reshape(sums, (2, -1, 3))

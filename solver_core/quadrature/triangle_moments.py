@@ -5,7 +5,7 @@ error of any discrete solution. They depend on the triangle alone, so REFINE han
 only new triangles are integrated.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -103,14 +103,20 @@ def _integrate(
     given: Data, mesh: Mesh, triangles: Ints, load: Floats, exact: Floats, is_singular: Bools
 ) -> None:
     """Fill the rows `triangles` of `load` and `exact`."""
+    if len(given.loads) > 1:
+        load_of_triangle = given.load_of_region[mesh.region_of_triangle[triangles]]
+        for index in np.unique(load_of_triangle):
+            own, rows = replace(given, loads=(given.loads[index],)), load_of_triangle == index
+            _integrate(own, mesh, triangles[rows], load, exact, is_singular)
+        return
     components = given.components
-    both = Program(given.load + given.exact_fields)
+    both = Program(given.only_load.nodes + given.exact_fields)
 
     def fill(task: tuple[Rule, Ints]) -> None:
         rule, rows = task
         variables = triangle_variables(mesh, given.constants, rows, rule.barycentric)
         values = both(variables)
-        f = require_finite(values[:components], variables, given.load_integrand.field)
+        f = require_finite(values[:components], variables, given.only_load.field)
         load[rows] = _load_moments(f, rule).T
         if given.exact_fields:
             exact[rows] = _exact_moments(values[components:], variables, rule).T
@@ -141,7 +147,7 @@ def _integrate_delicate(
 
     Returns those of `exact` that were subdivided deeply enough to need no corner rule.
     """
-    of_load, of_exact = given.load_integrand, given.exact_integrand
+    of_load, of_exact = given.only_load, given.exact_integrand
     of_exact = of_exact if given.exact_fields else None
     if not (of_load.delicate or (of_exact and of_exact.delicate)):
         return triangles[:0]

@@ -55,9 +55,10 @@ def force_of_part(level: SolvedLevel) -> Floats | None:
     edges = mesh.boundary_edges
     gradient = solution.gradient[mesh.triangles_of_edge[edges, 0]]
     rise = np.einsum("bcd,bd->bc", gradient, mesh.edge_vectors(edges))
-    rise = by_law(
-        solution.boundary.laws, {Law.DIRICHLET: solution.boundary.slope, Law.NEUMANN: rise}
-    )
+    tangents = mesh.edge_vectors(edges)
+    along = tangents * ((rise * tangents).sum(axis=1) / (tangents * tangents).sum(axis=1))[:, None]
+    rises = {Law.DIRICHLET: solution.boundary.slope, Law.NEUMANN: rise, Law.SLIP: along}
+    rise = by_law(solution.boundary.laws, rises)
     # Without divergence, ∇uᵀn is the derivative of u along the boundary, turned by a right angle.
     tractions = _reactions(level) + level.equation.problem.viscosity * rise[:, ::-1] * (-1.0, 1.0)
     return np.column_stack([_by_part(mesh, -column) for column in tractions.T])

@@ -1,45 +1,66 @@
-"""The discrete Poisson problem: ∫ A∇_NC u · ∇_NC v = ∫ f v + ∫ g v.
+"""The discrete Poisson problem: ∫ A∇_NC u · ∇_NC v + ∫ h (u − g) v = ∫ f v + ∫ g v.
 
-The matrix of a region with a large A holds constants only up to rounding, and that error can
-outweigh a weak neighbour. So each solve is checked, and if need be corrected, by a residual that is
-formed from the triangles' gradients, in which a constant cancels exactly.
+One solve with the factor suffices for most problems. But in a good conductor the variation of u,
+which carries the flux, can lie below the last digit of u. So each solve is checked by a residual
+that is formed from the triangles' gradients, in which a constant cancels exactly. If need be, u is
+then refined as the sum of two arrays, the second of which holds what the first rounds away.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
 from solver_core.errors import SolverError
 from solver_core.linalg.factorisation import Solver, factorise
 from solver_core.linalg.unknowns import Unknowns
-from solver_core.mesh.triangulation import NONE
 from solver_core.runtime.cancel import checkpoint
 from solver_core.solve.elements import against_normals, element_matrices, gradient_from
+from solver_core.solve.stiff_islands import has_stiff_islands, with_island_constants
 from solver_core.solve.system import System
-from solver_core.values.arrays import Floats, Ints
+from solver_core.values.arrays import Floats, Ints, frozen
 
-_HIGH_CONTRAST = 1e4
 _STIFFENING = 2.0**-49
-_AIM, _TOLERANCE = 1e-18, 1e-8
-"""Of the algebraic error's energy, relative to that of u"""
-_MOST_STEPS = 300
+_ENERGY_TOLERANCE = 1e-8
+"""The most that the energy of the algebraic error may be, relative to that of u"""
+_BALANCE_AIM, _BALANCE_TOLERANCE = 1e-10, 1e-6
+"""Of the flux that the residual loses, relative to all that enters and leaves"""
+_REDUCTION = 1e-14
+"""Each round of the refinement lowers the energy of the error by this factor."""
+_MOST_ROUNDS, _MOST_STEPS = 6, 300
 
 
 def solve_poisson(system: System) -> tuple[Floats, Floats, None]:
-    """(sites, 1) u, its gradient, and no pressure."""
-    is_high = system.coefficients.contrast > _HIGH_CONTRAST
-    solver = _factorise(system, _STIFFENING * is_high)
-    start = _gradient(system, system.prescribed) if system.prescribed.any() else None
-    change = solver(system.load if start is None else _residual(system, start))
-    u = change if start is None else system.prescribed + change
+    """Return (sites, 1) u, its gradient, and no pressure."""
+    if (tied_to := system.tied_to) is not None:
+        u, gradient, _ = solve_poisson(_with_ties(system, tied_to))
+        return u[tied_to], gradient, None
+    is_stiff = has_stiff_islands(system)
+    solver = _factorise(system, _STIFFENING * is_stiff)
+    u, start, residual = system.prescribed, None, system.load
+    if u.any() or system.convection:
+        start = _gradient(system, u)
+        residual = _residual(system, start, _excess(system, u))
+    change = solver(residual)
+    u = change if start is None else u + change
     gradient = _gradient(system, u)
-    if is_high:
-        solver = _with_constants(system, solver)
-    else:
-        energy = _energy(system, gradient)
+    if is_stiff:
+        solver = with_island_constants(system, solver)
+    elif not system.convection:
+        energy = _energy(system, gradient, gradient)
         # This is the residual at u, applied to the change.
         action = energy if start is None else _energy(system, gradient, gradient - start)
-        if abs(_dot(system.load, change) - action) <= _TOLERANCE * energy:
+        if abs(_dot(system.load, change) - action) <= _ENERGY_TOLERANCE * energy:
             return u, gradient, None
-    return *_corrected(system, solver, u, gradient), None
+    return *_refined(system, solver, u, gradient), None
+
+
+def _with_ties(system: System, tied_to: Ints) -> System:
+    """Give all sites of a conductor the number of one, and set the others aside."""
+    count = len(tied_to)
+    is_free = (tied_to == np.arange(count)) & (np.bincount(tied_to, ~system.is_free, count) == 0)
+    load = np.bincount(tied_to, system.load[:, 0], count).astype(float)[:, None]
+    sites = frozen(tied_to[system.sites])
+    return replace(system, sites=sites, is_free=is_free, load=load, tied_to=None)
 
 
 def _dot(a: Floats, b: Floats) -> float:
@@ -50,107 +71,109 @@ def _gradient(system: System, u: Floats) -> Floats:
     return gradient_from(system.mesh, system.sites, u)
 
 
-def _action(system: System, gradient: Floats) -> Floats:
-    """(sites, 1) ∫ A `gradient` · ∇v for each basis function v."""
+def _trace(system: System, v: Floats) -> Floats:
+    """Return the (n, 3) values of `v` on the triangles that have convection."""
+    if system.convection is None:
+        return np.empty((0, 3))
+    return np.asarray(v[system.sites[system.convection.triangles], 0])
+
+
+def _excess(system: System, u: Floats) -> Floats:
+    """Return the `_trace` of u less the ambient values."""
+    return _trace(system, u) - (system.convection.ambient if system.convection else 0.0)
+
+
+def _action(system: System, gradient: Floats, trace: Floats) -> Floats:
+    """Compute (sites, 1) ∫ A `gradient` · ∇v + ∫ h `trace` v for each basis function v."""
     flux = system.coefficients.flux(system.mesh, gradient)
-    return against_normals(system.mesh, system.sites, len(system.is_free), flux)
+    action = against_normals(system.mesh, system.sites, len(system.is_free), flux)
+    if convection := system.convection:
+        np.add.at(action[:, 0], system.sites[convection.triangles], convection.times(trace))
+    return action
 
 
-def _residual(system: System, gradient: Floats) -> Floats:
-    residual = _action(system, gradient)
+def _residual(system: System, gradient: Floats, excess: Floats) -> Floats:
+    residual = _action(system, gradient, excess)
     return np.subtract(system.load, residual, out=residual)
 
 
-def _energy(system: System, gradient: Floats, other: Floats | None = None) -> float:
-    """∫ A `gradient` · `other`, by default with itself."""
+def _energy(system: System, gradient: Floats, other: Floats) -> float:
+    """Compute ∫ A `gradient` · `other`."""
     flux = system.coefficients.flux(system.mesh, gradient)
-    return float(
-        np.einsum("t,tcd,tcd", system.mesh.areas, gradient if other is None else other, flux)
-    )
+    return float(np.einsum("t,tcd,tcd", system.mesh.areas, other, flux))
 
 
 def _factorise(system: System, stiffening: float) -> Solver:
     """`stiffening` raises the diagonal by more than rounding can lower it."""
-    mesh = system.mesh
+    mesh, convection = system.mesh, system.convection
 
     def matrices_of(triangles: Ints) -> Floats:
         matrices = element_matrices(mesh, system.coefficients.diffusion, 1, triangles)
+        matrices = convection.added_to(matrices, triangles) if convection else matrices
         return matrices * (1 + stiffening * np.eye(3)) if stiffening else matrices
 
     return factorise(matrices_of, Unknowns(mesh, system.sites, system.is_free), system.head_start)
 
 
-def _with_constants(system: System, solver: Solver) -> Solver:
-    """Add the correction by a constant on each stiff island, which the factor gets wrong."""
-    mesh = system.mesh
-    stiffness = system.coefficients.largest
-    decades = np.floor(np.log10(stiffness / stiffness.min()))
-    islands = [
-        _islands(system, np.flatnonzero(decades[mesh.region_of_triangle] >= decade))
-        for decade in np.unique(decades[decades >= 3])
-    ]
+def _refined(system: System, solver: Solver, u: Floats, gradient: Floats) -> tuple[Floats, Floats]:
+    """Refine u until the fluxes balance at every site. Return it and its gradient."""
+    rest, previous = np.zeros_like(u), np.inf
+    # This stands in for the fluxes of a constant u, which are rounding errors.
+    noise = 1e-20 * system.coefficients.least.min() * np.abs(u).max()
+    for rounds_left in range(_MOST_ROUNDS, -1, -1):
+        excess = _excess(system, u) + _trace(system, rest)
+        residual = _residual(system, gradient, excess)
+        sizes = np.abs(residual[:, 0])
+        lost, throughput = float(sizes @ system.is_free), sizes @ ~system.is_free + noise
+        throughput += np.abs(system.load).sum()
+        if system.convection:
+            throughput += np.abs(system.convection.times(excess)).sum()
+        if lost <= _BALANCE_AIM * throughput:
+            return u, gradient
+        if rounds_left == 0 or (lost > previous / 2 and rounds_left < _MOST_ROUNDS - 2):
+            break
+        rest, previous = rest + _conjugate_gradients(system, solver, residual), lost
+        u, rest = _sum_and_rounding_error(u, rest)
+        gradient = _gradient(system, u) + _gradient(system, rest)
 
-    def solve(residual: Floats) -> Floats:
-        change = solver(residual)
-        for sites, island, compliance in islands:
-            change[sites, 0] += (compliance * np.bincount(island, residual[sites, 0]))[island]
-        return change
-
-    return solve
-
-
-def _islands(system: System, triangles: Ints) -> tuple[Ints, Ints, Floats]:
-    """The free sites of `triangles`, their connected island, and 1/energy of the 1 on each."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    mesh, count = system.mesh, len(system.is_free)
-    sides = system.sites[triangles]
-    links = (np.ones(2 * len(sides)), (sides[:, :2].ravel(), sides[:, 1:].ravel()))
-    _, labels = connected_components(coo_array(links, shape=(count,) * 2), directed=False)
-    sites = np.flatnonzero(np.bincount(sides.ravel(), minlength=count) * system.is_free)
-    island = np.unique(labels[sites], return_inverse=True)[1]
-    island_of_site = np.full(count, NONE)
-    island_of_site[sites] = island
-
-    of_side = island_of_site[system.sites]
-    rim = np.flatnonzero((of_side != of_side[:, :1]).any(axis=1))
-    corners, of_side = mesh.points[mesh.triangles[rim]], of_side[rim]
-    normals = (corners[:, [2, 0, 1]] - corners[:, [1, 2, 0]])[:, :, ::-1] * (1.0, -1.0)
-    diffusion = system.coefficients.diffusion[mesh.region_of_triangle[rim]]
-    entries = np.einsum("tid,tde,tje->tij", normals, diffusion, normals)
-    rows = (entries * (of_side[:, :, None] == of_side[:, None])).sum(axis=2) / mesh.areas[rim, None]
-    energy = np.bincount(of_side.ravel() + 1, rows.ravel(), island.max(initial=0) + 2)[1:]
-    return sites, island, 1 / np.where(energy > 0, energy, np.inf)
+    # Inside a very stiff island the residual is rounding error, which cancels in the sum.
+    lost = abs(float(residual[:, 0] @ system.is_free))
+    energy = _energy(system, gradient, gradient) + noise * np.abs(u).max()
+    error = abs(_dot(residual, solver(residual)))
+    if lost <= _BALANCE_TOLERANCE * throughput and error <= _ENERGY_TOLERANCE * energy:
+        return u, gradient
+    raise SolverError(
+        "The linear system cannot be solved to four digits in floating point: the fluxes miss "
+        f"their balance by {lost:.3g} in {throughput:.3g}. The contrast of A is "
+        f"{system.coefficients.contrast:.3g}; lower it, or the domain's length over its width"
+        f"{', or raise h' * bool(system.convection)}."
+    )
 
 
-def _corrected(
-    system: System, solver: Solver, u: Floats, gradient: Floats
-) -> tuple[Floats, Floats]:
-    """Conjugate gradients, preconditioned by `solver`. Returns u and its gradient."""
-    residual, direction, previous = _residual(system, gradient), np.zeros_like(u), np.inf
-    for _ in range(_MOST_STEPS):
+def _conjugate_gradients(system: System, solver: Solver, residual: Floats) -> Floats:
+    """Solve for the right side `residual`, with `solver` as the preconditioner."""
+    solution, direction = np.zeros_like(residual), np.zeros_like(residual)
+    first = previous = np.inf
+    for step in range(_MOST_STEPS):
         checkpoint()
         change = solver(residual)
         error = _dot(residual, change)
-        if not error > _AIM * _energy(system, gradient):
+        first = first if step else error
+        if not error > _REDUCTION * first:
             break
         direction = change + error / previous * direction
-        along = _gradient(system, direction)
-        step, previous = error / _energy(system, along), error
-        u, gradient = u + step * direction, gradient + step * along
-        residual = residual - step * _action(system, along)
+        gradient, trace = _gradient(system, direction), _trace(system, direction)
+        energy = _energy(system, gradient, gradient)
+        if system.convection:
+            energy += float((trace * system.convection.times(trace)).sum())
+        length, previous = error / energy, error
+        solution = solution + length * direction
+        residual = residual - length * _action(system, gradient, trace)
+    return solution
 
-    # The updated residual knows nothing of what rounding has done to u itself.
-    rounded = _gradient(system, u)
-    residual = _residual(system, rounded)
-    coefficients = system.coefficients
-    # This stands in for the energy of a constant u.
-    noise = min(1e-28 * coefficients.largest.max(), 1e-15 * coefficients.least.min()) * _dot(u, u)
-    if abs(_dot(residual, solver(residual))) > _TOLERANCE * _energy(system, rounded) + noise:
-        raise SolverError(
-            "The linear system cannot be solved to four digits in floating point. The contrast of "
-            f"A is {coefficients.contrast:.3g}; lower it, or the domain's length "
-            "over its width."
-        )
-    return u, rounded
+
+def _sum_and_rounding_error(a: Floats, b: Floats) -> tuple[Floats, Floats]:
+    """Knuth's two-sum: the two results add up to a + b without any error."""
+    total = a + b
+    of_b = total - a
+    return total, (a - (total - of_b)) + (b - of_b)

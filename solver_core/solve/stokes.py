@@ -7,7 +7,6 @@ conditioned on a graded mesh as on a uniform one, and it needs no knowledge of h
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from solver_core.problem.coefficients import Coefficients
 from solver_core.runtime.kernel import kernel
 from solver_core.solve.elements import against_gradients, broken_gradient, element_matrices
 from solver_core.solve.system import System
-from solver_core.values.arrays import Floats
+from solver_core.values.arrays import Floats, Ints
 
 # A correction shrinks the error by 1/(penalty · β²), β being the inf-sup constant, until the
 # rounding error of the factor, which grows with the penalty, takes over.
@@ -35,7 +34,9 @@ def solve_stokes(system: System) -> tuple[Floats, Floats, Floats]:
     """(E, 2) u, its gradient, and (T,) p. u and p/ν solve the equations of viscosity 1 for f/ν."""
     viscosity = system.coefficients.diffusion[0, 0, 0]
     unit = Coefficients(system.coefficients.diffusion / viscosity)
-    u, pressure = _solve(replace(system, coefficients=unit, load=system.load / viscosity))
+    load = system.load / viscosity
+    load = system.slip.projected(load) if system.slip else load
+    u, pressure = _solve(replace(system, coefficients=unit, load=load))
     return u, broken_gradient(system.mesh, u), viscosity * pressure
 
 
@@ -70,7 +71,8 @@ def _divergence(gradient: Floats) -> Floats:
 def _residual(system: System, gradient: Floats, pressure: Floats) -> Floats:
     """(E, 2) of the momentum equation."""
     residual = against_gradients(system.mesh, viscous_stress(gradient, pressure))
-    return np.subtract(system.load, residual, out=residual)
+    np.subtract(system.load, residual, out=residual)
+    return system.slip.projected(residual) if system.slip else residual
 
 
 @kernel
@@ -106,15 +108,18 @@ def _correct_until_solved(system: System, correct: Corrector) -> tuple[Floats, F
 
 def _penalty_corrector(system: System) -> Corrector:
     mesh = system.mesh
-    matrices_of = partial(
-        element_matrices, mesh, system.coefficients.diffusion, 2, penalty=_PENALTY
-    )
+
+    def matrices_of(triangles: Ints) -> Floats:
+        matrices = element_matrices(mesh, system.coefficients.diffusion, 2, triangles, _PENALTY)
+        return system.slip.constrained(matrices, triangles) if system.slip else matrices
+
     velocities = Unknowns(mesh, system.sites, system.is_free, 2)
     solve = factorise(matrices_of, velocities, system.head_start)
 
     def correct(gradient: Floats, pressure: Floats) -> tuple[Floats, Floats, Floats]:
         dp = -_PENALTY * _divergence(gradient)
         du = solve(_residual(system, gradient, pressure + dp))
+        du = system.slip.projected(du) if system.slip else du
         gradient_change = broken_gradient(mesh, du)
         return du, gradient_change, dp - _PENALTY * _divergence(gradient_change)
 
@@ -132,6 +137,8 @@ def _saddle_point_corrector(system: System) -> Corrector:
     matrices = np.zeros((mesh.n_triangles, 7, 7))
     matrices[:, :6, :6] = element_matrices(mesh, system.coefficients.diffusion, 2)
     matrices[:, 6, :6] = matrices[:, :6, 6] = -normals.reshape(-1, 6) / size[:, None]
+    if system.slip:
+        system.slip.constrained(matrices, np.arange(mesh.n_triangles))
     pressures = n_velocities + np.arange(mesh.n_triangles)
     velocities = Unknowns(mesh, system.sites, system.is_free, 2)
     sites = np.column_stack([velocities.of_triangle(), pressures])
@@ -146,6 +153,7 @@ def _saddle_point_corrector(system: System) -> Corrector:
         residual = _residual(system, gradient, pressure)
         solution = solve(np.append(residual, size * _divergence(gradient))[:, None])[:, 0]
         du = solution[:n_velocities].reshape(-1, 2)
+        du = system.slip.projected(du) if system.slip else du
         return du, broken_gradient(mesh, du), solution[n_velocities:] / size
 
     return correct

@@ -1,18 +1,21 @@
 """What the Poisson and the Stokes solver are given, and what they return."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solver_core.errors import SolverError
 from solver_core.linalg.factorisation import HeadStart
-from solver_core.mesh.triangulation import Mesh
+from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.problem.coefficients import Coefficients
 from solver_core.problem.equation import Equation
 from solver_core.problem.pieces import Pieces, outer_normals
 from solver_core.quadrature.boundary_moments import BoundaryMoments
+from solver_core.quadrature.data import Law
 from solver_core.quadrature.triangle_moments import TriangleMoments
+from solver_core.solve.convection import Convection
 from solver_core.solve.elements import against_basis
+from solver_core.solve.slip import Slip
 from solver_core.values.arrays import Bools, Floats, FrozenArrays, Ints
 
 
@@ -22,16 +25,22 @@ class Solution(FrozenArrays):
 
     u: Floats
     """(E, c) at the edge midpoints; c is 1 for Poisson and 2 for Stokes"""
+    deviation: Floats
+    """(E, c) u less `Equation.offset`, with the digits that adding it loses"""
     gradient: Floats
-    """(T, c, 2) ∇_NC u"""
+    """(T, c, 2) ∇_NC u, which keeps its digits where u hardly varies"""
     pressure: Floats | None
     """(T,) the p of −νΔu + ∇p = f, with mean zero on each piece that has no outflow"""
     work: float
-    """∫ f·u + ∫ g·u, the latter over the flux boundary"""
+    """∫ f·u + ∫ g·u, the latter over the flux boundary, less ½ ∫ h (u − g)² of convection"""
     moments: TriangleMoments
     boundary: BoundaryMoments
     pieces: Pieces | None
     """None where no constant is left open, which spares finding them."""
+
+    def without_offset(self) -> "Solution":
+        """Return the solution for the boundary data as the `Equation` holds them."""
+        return replace(self, u=self.deviation)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +56,12 @@ class System:
     prescribed: Floats
     load: Floats
     pieces: Pieces | None
+    offset: Floats
     head_start: HeadStart | None = None
+    convection: Convection | None = None
+    slip: Slip | None = None
+    tied_to: Ints | None = None
+    """(sites,) the site whose value each one takes, if there are conductors"""
 
 
 def free_edges(equation: Equation, mesh: Mesh) -> Bools:
@@ -83,8 +97,38 @@ def build_system(
             values = _without_net_flux(values, mesh, pieces)
     prescribed = np.zeros((mesh.n_edges, equation.components))
     prescribed[edges[is_dirichlet]] = values[is_dirichlet]
-    sites, coefficients = mesh.edges_of_triangle, equation.coefficients
-    return System(mesh, sites, coefficients, is_free, prescribed, load, pieces, head_start)
+    slip_edges = edges[boundary.laws == Law.SLIP]
+    return System(
+        mesh=mesh,
+        sites=mesh.edges_of_triangle,
+        coefficients=equation.coefficients,
+        is_free=is_free,
+        prescribed=prescribed,
+        load=load,
+        pieces=pieces,
+        offset=equation.offset,
+        head_start=head_start,
+        convection=_convection(equation, mesh, boundary),
+        slip=Slip.on(mesh, slip_edges) if len(slip_edges) else None,
+        tied_to=ties(mesh.n_edges, edges, equation.conductors(mesh)),
+    )
+
+
+def ties(count: int, sites: Ints, conductors: Ints) -> Ints | None:
+    """Tie the `sites` of each conductor to one of them. None if all `conductors` are NONE."""
+    sites, conductors = sites[conductors != NONE], conductors[conductors != NONE]
+    if len(sites) == 0:
+        return None
+    _, first, group = np.unique(conductors, return_index=True, return_inverse=True)
+    tied_to = np.arange(count, dtype=np.int32)
+    tied_to[sites] = sites[first][group]
+    return tied_to
+
+
+def own_sides(mesh: Mesh, edges: Ints) -> tuple[Ints, Ints]:
+    """Return the triangle of each of the boundary `edges`, and which side of it the edge is."""
+    triangles = mesh.triangles_of_edge[edges, 0]
+    return triangles, np.argmax(mesh.edges_of_triangle[triangles] == edges[:, None], axis=1)
 
 
 def solution_of(
@@ -94,24 +138,45 @@ def solution_of(
     boundary: BoundaryMoments,
 ) -> Solution:
     """From u at the midpoints, its gradient and p. Where a constant is open, u gets mean zero."""
-    (u, gradient, pressure), mesh, pieces = found, system.mesh, system.pieces
+    (deviation, gradient, pressure), mesh, pieces = found, system.mesh, system.pieces
+    offset = system.offset
     if pieces is not None and pieces.is_unanchored.any():
-        for column in u.T:
+        for column in deviation.T:
             means = pieces.means(column[mesh.edges_of_triangle].mean(axis=1), pieces.is_unanchored)
             column -= means[mesh.triangles_of_edge[:, 0]]
+        is_open = pieces.is_unanchored[pieces.of_triangle[mesh.triangles_of_edge[:, :1]]]
+        offset = offset * ~is_open
+    u = deviation + offset if offset.any() else deviation
     work = float(np.einsum("ec,ec", system.load, u))
+    if convection := system.convection:
+        excess = deviation[mesh.edges_of_triangle[convection.triangles], 0] - convection.ambient
+        work -= float((excess * convection.times(excess)).sum()) / 2
     if not np.isfinite(work):
         raise SolverError("The solution is too large for floating point.")
-    return Solution(u, gradient, pressure, work, moments, boundary, pieces)
+    return Solution(u, deviation, gradient, pressure, work, moments, boundary, pieces)
+
+
+def _convection(equation: Equation, mesh: Mesh, boundary: BoundaryMoments) -> Convection | None:
+    """The term is taken at the midpoints: h |S| (u − mean of g) v. So the matrix gains a diagonal,
+    and for a large h the condition turns into the method's Dirichlet condition.
+    """
+    rows = np.flatnonzero(boundary.laws == Law.ROBIN)
+    if len(rows) == 0:
+        return None
+    edges, h = mesh.boundary_edges[rows], equation.coefficients.convection_on(mesh)[rows]
+    triangles, own = own_sides(mesh, edges)
+    matrices = np.zeros((len(rows), 3, 3))
+    matrices[np.arange(len(rows)), own, own] = h * np.hypot(*mesh.edge_vectors(edges).T)
+    return Convection(triangles, matrices, np.repeat(boundary.mean[rows], 3, axis=1))
 
 
 def _add_flux_data(load: Floats, mesh: Mesh, boundary: BoundaryMoments) -> None:
     """Along an edge its own basis function is 1; the triangle's other two are ±(2s − 1)."""
-    is_flux = boundary.is_neumann
+    is_flux = boundary.is_neumann | (boundary.laws == Law.FLOATING)
     edges = mesh.boundary_edges[is_flux]
     lengths = np.hypot(*mesh.edge_vectors(edges).T)[:, None]
-    sides = mesh.edges_of_triangle[mesh.triangles_of_edge[edges, 0]]
-    own, rows = np.argmax(sides == edges[:, None], axis=1), np.arange(len(edges))
+    triangles, own = own_sides(mesh, edges)
+    sides, rows = mesh.edges_of_triangle[triangles], np.arange(len(edges))
     load[edges] += lengths * boundary.mean[is_flux]
     np.add.at(load, sides[rows, (own + 1) % 3], lengths * boundary.slope[is_flux])
     np.add.at(load, sides[rows, (own + 2) % 3], -lengths * boundary.slope[is_flux])

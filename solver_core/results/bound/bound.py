@@ -36,7 +36,7 @@ def guaranteed_bound(equation: Equation, mesh: Mesh, solution: Solution) -> Boun
         return Bound(reason=reason)
     try:
         with np.errstate(all="ignore"), single_threaded_blas():
-            return _bound(equation, mesh, solution)
+            return _bound(equation, mesh, solution.without_offset())
     except NoBound as obstacle:
         return Bound(reason=str(obstacle))
 

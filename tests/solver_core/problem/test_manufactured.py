@@ -32,7 +32,7 @@ def level_of(problem, mesh):
     ],
 )
 def test_the_load_at_a_point(problem, load):
-    nodes = compile_problem(problem, rectangle()).load
+    nodes = compile_problem(problem, rectangle()).only_load.nodes
     assert evaluate(nodes, {"x": np.array([2.0]), "y": np.array([3.0])}, "f")[:, 0].tolist() == load
 
 

@@ -175,5 +175,5 @@ def test_what_cannot_be_resolved_is_named_and_never_called_exact(problem, place)
 def test_the_examples_need_no_subdivision_on_any_level(name):
     example = load_example(name)
     equation = compile_problem(example.problem, example.mesh)
-    assert not equation.load_integrand.delicate
+    assert not equation.only_load.delicate
     assert not (equation.exact_integrand and equation.exact_integrand.delicate)

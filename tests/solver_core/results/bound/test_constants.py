@@ -132,9 +132,9 @@ def test_the_bound_covers_an_error_of_the_linear_solver_that_no_other_term_sees(
 
 
 def test_the_bound_allows_for_the_rounding_of_a_large_constant():
-    """Each of the two triangles has the stiffness 1."""
-    equation, mesh, solution = solved(rectangle(), Problem(exact="2^40"))
-    exact = replace(solution, u=np.full((5, 1), 2.0**40), gradient=np.zeros((2, 1, 2)))
+    """The formula hides its constant. Each of the two triangles has the stiffness 1."""
+    equation, mesh, solution = solved(rectangle(), Problem(dirichlet="2^40 sign(x + 5)"))
+    exact = replace(solution, deviation=np.full((5, 1), 2.0**40), gradient=np.zeros((2, 1, 2)))
     assert guaranteed_bound(equation, mesh, exact).value == pytest.approx(1e-14 * 2**40 * sqrt(2))
 
 

@@ -1,0 +1,46 @@
+"""What slip conditions can leave open, or get wrong, found before the run."""
+
+import numpy as np
+
+from solver_core.errors import InputError, point_text
+from solver_core.mesh.boundary import cross
+from solver_core.mesh.triangulation import NONE, Mesh
+from solver_core.problem.equation import Equation
+from solver_core.problem.pieces import Pieces, outer_normals
+from solver_core.quadrature.data import Law
+
+_PARALLEL = 1e-6
+_GENTLE = np.cos(np.radians(31))
+_BENDS_OF_A_CURVE = 4
+
+
+def check_slip(equation: Equation, mesh: Mesh) -> list[str]:
+    """Refuse slip walls that leave a uniform flow open, and warn of those that imitate a curve."""
+    laws = equation.laws(mesh)
+    if not (is_slip := laws == Law.SLIP).any():
+        return []
+    normals = outer_normals(mesh)
+    normals /= np.hypot(*normals.T)[:, None]
+    piece_of_edge = Pieces.of(equation, mesh).of_boundary_edge
+    for piece in np.setdiff1d(piece_of_edge[is_slip], piece_of_edge[laws == Law.DIRICHLET]):
+        own = normals[is_slip & (piece_of_edge == piece)]
+        if np.abs(cross(own, own[:1])).max() < _PARALLEL:
+            raise InputError(
+                "The slip walls are all parallel and nothing else holds the fluid, so its speed "
+                "along them is left open. Make one side a wall or an inflow.",
+                field="conditions",
+            )
+
+    starts, ends = mesh.edges[mesh.boundary_edges[is_slip]].T
+    leaving = np.full(mesh.n_points, NONE)
+    leaving[starts] = np.arange(len(starts))
+    before, after = normals[is_slip], normals[is_slip][leaving[ends]]
+    is_bend = (leaving[ends] != NONE) & (np.abs(cross(before, after)) > _PARALLEL)
+    is_bend &= (before * after).sum(axis=1) > _GENTLE
+    if is_bend.sum() < _BENDS_OF_A_CURVE:
+        return []
+    x, y = mesh.points[ends[is_bend][0]].tolist()
+    return [
+        f"The slip wall near {point_text((x, y))} is a polygon that looks like a curve. The flow "
+        "is that of the polygon, which differs from the curve’s however many sides it has."
+    ]
