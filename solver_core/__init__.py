@@ -11,6 +11,7 @@ from solver_core.errors import CrafemError, InputError, OutputError, SolverError
 from solver_core.files.examples import load_example
 from solver_core.files.exchange import to_meshio, write_mesh
 from solver_core.files.project_file import open_file, save_project
+from solver_core.files.write.comparison_table import write_comparison
 from solver_core.level import Level, Phase
 from solver_core.loop import adaptive_loop
 from solver_core.mark.strategies import Strategy
@@ -20,8 +21,9 @@ from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.statement import Condition, Material, Problem
 from solver_core.results.boundary_totals import boundary_totals
 from solver_core.results.probe import evaluate
-from solver_core.runs.history import Row, Run, fitted_rate, record
+from solver_core.runs.history import Row, Run, record
 from solver_core.runs.project import Project
+from solver_core.runs.rates import fitted_rate
 from solver_core.stopping import Stop
 
 __all__ = [
@@ -56,5 +58,6 @@ __all__ = [
     "refine",
     "save_project",
     "to_meshio",
+    "write_comparison",
     "write_mesh",
 ]

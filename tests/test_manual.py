@@ -27,7 +27,13 @@ def test_the_python_examples_run(page, tmp_path, monkeypatch):
     pyplot.close("all")
     assert names["run"].rows
     if page.name == "notebook.md":
-        assert Path("plate.pdf").stat().st_size > 10_000
+        assert next(Path().glob("*.pdf")).stat().st_size > 10_000
+    if page.name == "own-rule.md":
+        table = Path("comparison.tex").read_text()
+        rates = dict(re.findall(r"^(\w+) &.*? \$(-0\.\d+)\$", table, re.MULTILINE))
+        expected = {"Averaging": -1 / 2, "Paper": -1 / 2, "Uniform": -1 / 3}
+        assert {name: float(r) for name, r in rates.items()} == pytest.approx(expected, abs=0.04)
+        assert names["estimates"][-1] == pytest.approx(names["run"].rows[-1].error, rel=0.25)
 
 
 def test_the_example_in_the_loop_s_docstring_holds():

@@ -17,7 +17,7 @@ from solver_core.linalg.factorisation import load_kernels
 from solver_core.loop import resume_loop
 from solver_core.methods.table import compile_problem
 from solver_core.problem.texts import assumed_load, unused_definitions
-from solver_core.runs.comparison import rate_of
+from solver_core.runs.comparison import is_short, rate_of
 from solver_core.runtime.cancel import Cancelled, cancellable, checkpoint
 
 _FEW_DOFS, _FEW_LEVELS = 200, 5
@@ -135,4 +135,6 @@ def _guarantee(run: Run) -> str:
 def _rates(run: Run) -> str:
     fitted = {name: rate_of(run, name) for name in ("estimator", "error")}
     rates = [f"{name} {rate:.3f}" for name, rate in fitted.items() if rate is not None]
-    return f" Fitted slopes against DOFs: {', '.join(rates)}." if rates else ""
+    is_doubtful = any(is_short(run, name, is_compared=False) for name in fitted)
+    doubt = " The run is too short to trust them." * is_doubtful
+    return f" Fitted slopes against DOFs: {', '.join(rates)}.{doubt}" if rates else ""

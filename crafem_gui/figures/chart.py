@@ -117,6 +117,8 @@ class Chart:
     thresholds: tuple[Threshold, ...] = ()
     highlights: tuple[tuple[int, int], ...] = ()
     """ringed points, each as the index of a series and of a point in it"""
+    note: str = ""
+    """the last entry of the legend, with no curve"""
     hint: str = ""
     """shown while there is no point to draw"""
 

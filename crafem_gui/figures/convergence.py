@@ -1,13 +1,14 @@
 """The plot of error and estimator against the cost of a run."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from crafem_gui.figures.chart import Axis, Chart, Series, Slope
+from crafem_gui.figures.chart import DOFS_AXIS, Axis, Chart, Series, Slope
 from crafem_gui.figures.scene import Dash, Shape
-from crafem_gui.figures.sentences import rate_text
+from crafem_gui.figures.sentences import SHORT_RUN, rate_text
 from solver_core import Run, fitted_rate
 from solver_core.mark.strategies import STRATEGIES
 from solver_core.runs import comparison
@@ -40,7 +41,7 @@ def convergence_chart(
         series, y_label = compared_series(run, kept, abscissa)
     else:
         series = [
-            _series(item, column, abscissa, *_QUANTITIES[column])
+            _series(item, column, abscissa, _curve_name(item, column), *_QUANTITIES[column][1:])
             for item in current
             for column in _columns(item)
         ]
@@ -49,7 +50,26 @@ def convergence_chart(
     x_axis = Axis(ABSCISSAS[abscissa], log=True, integer=abscissa != "seconds")
     ringed = tuple((i, shown_level or 0) for i in range(current_series(run, kept) * is_shown))
     chart = Chart(tuple(series), x_axis, Axis(y_label, log=True), slopes=(Slope(OPTIMAL_RATE),))
-    return replace(chart, highlights=ringed, hint="The first point appears after ESTIMATE.")
+    hint = "The first point appears after ESTIMATE."
+    return replace(chart, highlights=ringed, note=note_of(series), hint=hint)
+
+
+def efficiency_chart(run: Run | None, kept: Sequence[KeptRun] = ()) -> Chart:
+    """The estimator over the error, for each of the `compared` runs that has an exact solution."""
+    series, _ = compared_series(run, kept, "dofs", "efficiency_index")
+    values = np.concatenate([[1.0], *(item.y for item in series)])
+    y_axis = Axis("efficiency index η / error", limits=(0.0, 1.1 * float(np.nanmax(values))))
+    hint = "The efficiency index needs an exact solution, and an error that is not 0."
+    return Chart(tuple(series), DOFS_AXIS, y_axis, hint=hint)
+
+
+def note_of(series: Sequence[Series]) -> str:
+    """What the star after a slope means, if there is one."""
+    return SHORT_RUN * any(re.search(r"slope \S+\*$", item.label) for item in series)
+
+
+def _curve_name(run: Run, column: str) -> str:
+    return f"{run.name}: " * bool(run.name) + _QUANTITIES[column][0]
 
 
 def current_series(run: Run | None, kept: Sequence[KeptRun]) -> int:
@@ -76,18 +96,21 @@ def compared(run: Run | None, kept: Sequence[KeptRun]) -> list[KeptRun]:
 
 
 def compared_series(
-    run: Run | None, kept: Sequence[KeptRun], abscissa: str
+    run: Run | None, kept: Sequence[KeptRun], abscissa: str, column: str = ""
 ) -> tuple[list[Series], str]:
-    """A curve for each of the `compared` runs, and the name of what they show."""
+    """A curve for each of the `compared` runs, and the name of what they have in common.
+
+    The curves show that, unless another `column` is given.
+    """
     items = compared(run, kept)
-    column = comparison.common_column(item.run for item in items)
+    common = comparison.common_column(item.run for item in items)
     series = []
     for item, name in zip(items, _legend_names(items), strict=True):
         note = difference(item.run, run) if run else ""
         name += f" ({note})" if note not in ("", OTHER_METHOD) else ""
         look = item.colour, line_of(item.run), shape_of(item.colour)
-        series.append(_series(item.run, column, abscissa, name, *look))
-    return series, _QUANTITIES[column][0]
+        series.append(_series(item.run, column or common, abscissa, name, *look, len(items) > 1))
+    return series, _QUANTITIES[common][0]
 
 
 def shape_of(colour: int) -> Shape:
@@ -118,19 +141,28 @@ def _legend_names(items: Sequence[KeptRun]) -> list[str]:
 
 def _with_method(item: KeptRun, has_common_strategy: bool) -> str:
     run, title = item.run, item.run.equation.method.title
-    if run.label not in item.name:
+    if run.name or run.label not in item.name:
         return item.name if title in item.name else f"{item.name} ({title})"
     label = title if has_common_strategy else f"{title}, {run.strategy_label}"
     return item.name.replace(run.label, label)
 
 
 def _series(
-    run: Run, column: str, abscissa: str, name: str, colour: int, line: Dash, marker: Shape
+    run: Run,
+    column: str,
+    abscissa: str,
+    name: str,
+    colour: int,
+    line: Dash,
+    marker: Shape,
+    is_compared: bool = False,
 ) -> Series:
     x = _costs(run, abscissa)
     values = [getattr(row, column) for row in run.rows]
-    rate = fitted_rate(x.tolist(), values)
-    label = name if rate is None else f"{name}, slope {rate_text(rate)}"
+    label = name
+    if column in _QUANTITIES and (rate := fitted_rate(x.tolist(), values)) is not None:
+        star = "*" * comparison.is_short(run, column, is_compared=is_compared)
+        label += f", slope {rate_text(rate)}{star}"
     return Series(x, np.array(values, dtype=float), label, colour=colour, line=line, marker=marker)
 
 

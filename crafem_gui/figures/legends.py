@@ -23,12 +23,13 @@ class Entry:
 
 
 def chart_entries(chart: Chart) -> tuple[Entry, ...]:
-    """Of the series that have a name and something to show."""
-    return tuple(
+    """Of the series that have a name and something to show, and then the chart's note."""
+    entries = tuple(
         Entry(series.label, series.colour, series.pen, series.marker, FILL_OPACITY * series.filled)
         for series, trace in zip(chart.series, chart.traces, strict=True)
         if series.label and len(trace.indices)
     )
+    return (*entries, Entry(chart.note, "muted")) if chart.note else entries
 
 
 def scene_entries(scene: Scene, extra: Iterable[Layer] = ()) -> tuple[Entry, ...]:

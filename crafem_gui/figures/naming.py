@@ -10,7 +10,7 @@ from crafem_gui.figures.legends import chart_entries, scene_entries
 from crafem_gui.figures.scene import Scene, Scenes
 from solver_core.runs.figure_settings import FigureChoices, Renaming
 
-_CURVE = re.compile(r"(?:Now: )?(.*?)(, slope −?\d+\.\d+(?: \([a-z ]+\))?)?", re.DOTALL)
+_CURVE = re.compile(r"(?:Now: )?(.*?)(, slope −?\d+\.\d+\*?)?", re.DOTALL)
 _LAYER = re.compile(r"(.*?)( \([\d,]+\))?", re.DOTALL)
 
 
@@ -49,16 +49,18 @@ def as_chosen(figure: Chart | Scenes, choices: FigureChoices) -> Chart | Scenes:
     """It loses what means nothing on paper: “Now:”, and the ring around the level on show."""
     if not isinstance(figure, Chart):
         return tuple(_chosen_scene(scene, choices) for scene in figure)
-    series, is_shown = [], True
+    series, is_shown, has_star = [], True, False
     for item, (name, numbers) in zip(figure.series, _curve_names(figure), strict=True):
         # A curve with no name is a further piece of the one before it.
         if is_shown := name not in choices.hidden if name else is_shown:
             series.append(replace(item, label=_label(name, numbers, choices)))
+            has_star |= numbers.endswith("*") and choices.numbers == "shown"
     return replace(
         figure,
         series=tuple(series),
         x_axis=_chosen_axis(figure.x_axis, choices.x_label),
         y_axis=_chosen_axis(figure.y_axis, choices.y_label),
+        note="" if figure.note.startswith("*") and not has_star else figure.note,
         highlights=(),
         hint=figure.hint if figure.is_empty else "No curve is chosen.",
     )

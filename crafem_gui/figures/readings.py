@@ -6,10 +6,11 @@ import numpy as np
 
 from crafem_gui.figures.chart import DOFS_AXIS, Axis, Chart, Series, Slope
 from crafem_gui.figures.scene import Dash
-from crafem_gui.figures.sentences import rate_text
+from crafem_gui.figures.sentences import SHORT_RUN, rate_text
 from solver_core import Level, fitted_rate
 from solver_core.results.cut import Cut, cut
 from solver_core.results.exact import exact_offsets, exact_values
+from solver_core.runs.rates import is_too_short
 from solver_core.values.arrays import Floats, Line
 
 _EXACT_POINTS = 600
@@ -58,12 +59,14 @@ def quantity_chart(
     dofs: Floats, values: Floats, label: str, shown_level: int | None, *, is_error: bool = False
 ) -> Chart:
     rate = fitted_rate(dofs.tolist(), values.tolist()) if is_error else None
-    name = "" if rate is None else f"{label}, slope {rate_text(rate)}"
+    is_short = is_error and is_too_short(dofs.tolist(), values.tolist())
+    name = "" if rate is None else f"{label}, slope {rate_text(rate)}{'*' * is_short}"
     return Chart(
         (Series(dofs, values, name, marker="circle"),),
         DOFS_AXIS,
         Axis(label, log=is_error),
         slopes=(Slope(-1.0),) * is_error,
+        note=SHORT_RUN * is_short,
         highlights=() if shown_level is None else ((0, shown_level),),
         hint="There is no value yet. A probe has none outside the domain.",
     )

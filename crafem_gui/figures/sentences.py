@@ -10,6 +10,7 @@ from solver_core.results.bound.bound import Bound
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 INDICATOR = "its share of the estimated squared error"
 """What the number on an edge is, whatever the method"""
+SHORT_RUN = "* fitted on a short run"
 _MOST_DIGITS = 12
 
 

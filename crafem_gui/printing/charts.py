@@ -55,7 +55,8 @@ def draw_chart(
     of_coordinates: Transform = ax.transLimits + ax.transAxes
     artists.add_primitives(ax, [*layout.triangles], style, of_coordinates)
     for label in layout.labels:
-        look = plain(style, label.colour, SMALL) | {"ha": "center", "va": "center"}
+        look = plain(style, label.colour, SMALL)
+        look |= {"ha": "center", "va": "center"}
         look["bbox"] = {"boxstyle": "square,pad=0.05", "fc": style.theme.background, "ec": "none"}
         x, y = label.centre
         ax.text(x, y, printable(label.text), transform=of_coordinates, **look)

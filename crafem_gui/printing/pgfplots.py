@@ -97,7 +97,9 @@ class PgfAxis:
     def _legend_entries(self) -> list[str]:
         lines, table, size = [], self._table, MARKER_SIZE * self._style.line_scale
         for entry, text in zip(table.entries, table.texts, strict=True) if table else ():
-            look = self._pen(entry.pen) if entry.pen else "only marks"
+            look = (
+                self._pen(entry.pen) if entry.pen else "only marks" if entry.marker else "draw=none"
+            )
             look += self._marks(entry.marker, size, entry.colour)
             if entry.tint:
                 look += (

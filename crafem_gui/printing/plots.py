@@ -1,10 +1,14 @@
 """Levels and runs on a user's own matplotlib axes."""
 
+from typing import Literal
+
 import matplotlib as mpl
 from matplotlib.axes import Axes
 
+from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.convergence import convergence_chart
 from crafem_gui.figures.displays import named_display
+from crafem_gui.figures.naming import as_chosen
 from crafem_gui.figures.theme import Style
 from crafem_gui.printing.artists import size_of
 from crafem_gui.printing.charts import draw_chart
@@ -13,9 +17,12 @@ from crafem_gui.printing.scenes import add_legend, draw_content, furnish
 from solver_core import InputError, Run, SolverError
 from solver_core.level import Level
 from solver_core.results.solved_level import require_level
+from solver_core.runs.figure_settings import FigureChoices
 from solver_core.runs.project import KeptRun
 from solver_core.values.records import conformed
 
+_Against = Literal["dofs", "cumulative-dofs", "time"]
+_ABSCISSAS = {"dofs": "dofs", "cumulative-dofs": "cumulative", "time": "seconds"}
 _RESOLUTION = 3.0
 """of what is too fine for vectors"""
 
@@ -34,12 +41,17 @@ def plot_level(level: Level, show: str = "mesh", ax: Axes | None = None) -> Axes
     return ax
 
 
-def plot_convergence(*runs: Run, ax: Axes | None = None) -> Axes:
-    """Error and estimator of one run against DOFs, or one curve for each of several runs."""
+def plot_convergence(*runs: Run, ax: Axes | None = None, against: str = "dofs") -> Axes:
+    """Error and estimator of one run, or one curve for each of several runs.
+
+    They are drawn `against` "dofs", "cumulative-dofs" or "time".
+    """
     if not runs or not all(isinstance(run, Run) for run in runs):
         raise InputError("Give one Run or several, as in plot_convergence(first, second, ax=ax).")
     named = [KeptRun(run.label, colour, run) for colour, run in enumerate(runs)]
-    chart = convergence_chart(runs[0], named)
+    abscissa = _ABSCISSAS[conformed(_Against, against, "against")]
+    chart = as_chosen(convergence_chart(runs[0], named, abscissa), FigureChoices(""))
+    assert isinstance(chart, Chart)
     draw_chart(axes := _axes(ax), chart, _style(), may_grow=ax is None)
     return axes
 

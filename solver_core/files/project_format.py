@@ -90,6 +90,7 @@ class RunRecord:
     rows: tuple[Row, ...]
     marks: tuple[MarksRecord, ...]
     quantities: tuple[QuantitiesRecord, ...] = ()
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -272,6 +273,7 @@ def _run_record(run: Run, own_mesh: Mesh | None) -> RunRecord:
         rows=run.rows,
         marks=tuple(marks),
         quantities=tuple(map(_quantities_record, run.quantities)),
+        name=run.name,
     )
 
 
@@ -327,7 +329,7 @@ def _run(record: RunRecord, own_mesh: Mesh | None, own_record: MeshRecord | None
             choices.append(Choice(edges.astype(np.int32), marks.strategy))
             mesh = refine(mesh, choices[-1].edges).mesh if index < record.level else mesh
     slots = tuple(RowSlot(_with_relative_bound(row)) for row in record.rows)
-    run = Run(equation, initial, slots, tuple(choices), record.level, phase)
+    run = Run(equation, initial, slots, tuple(choices), record.level, phase, name=record.name)
     saved = record.mesh or own_record
     return replace(run, quantities=tuple(_quantities(q, saved, run) for q in record.quantities))
 

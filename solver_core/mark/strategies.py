@@ -15,7 +15,7 @@ from solver_core.mark.modified_maximum import (
     falling,
     modified_maximum,
 )
-from solver_core.mesh.refine import closure
+from solver_core.mesh.refine import closure, edge_indices
 from solver_core.mesh.triangulation import Mesh
 from solver_core.values.arrays import Bools, FrozenArrays, Ints
 from solver_core.values.records import Record
@@ -82,7 +82,8 @@ def mark(mesh: Mesh, estimate: Estimate, strategy: Strategy) -> Marks:
 
 def marks_of(mesh: Mesh, edges: ArrayLike, strategy: Strategy | None = None) -> Marks:
     """The `edges` that `strategy` chose, as M. Among those chosen by hand, repeats are dropped."""
-    bisected, marked = closure(mesh, edges), np.array(edges, dtype=np.int32).ravel()
+    marked = edge_indices(mesh, edges)
+    bisected = closure(mesh, marked)
     if strategy is None:
         marked = marked[np.sort(np.unique(marked, return_index=True)[1])]
     return Marks(marked, bisected, strategy)

@@ -27,14 +27,26 @@ class Refinement(FrozenArrays):
     """(E,) the coarse edge that holds each edge; NONE for the new edges inside triangles"""
 
 
-def closure(mesh: Mesh, marked: ArrayLike) -> Bools:
-    """(E,) the edges that REFINE bisects for the edge indices `marked`: their ref'd sets."""
+def edge_indices(mesh: Mesh, marked: ArrayLike) -> Ints:
+    """Return the edges that `marked` stands for, which is their indices or a mask (E,)."""
     edges = np.asarray(marked)
+    if edges.dtype.kind == "b":
+        if edges.shape != (mesh.n_edges,):
+            raise InputError(
+                f"A mask of marked edges needs one entry for each of the {mesh.n_edges:,} edges, "
+                f"but this one has the shape {edges.shape}."
+            )
+        edges = np.flatnonzero(edges)
     if edges.size and (
         edges.dtype.kind not in "iu" or edges.min() < 0 or edges.max() >= mesh.n_edges
     ):
-        raise InputError(f"Marked edges must be indices from 0 to {mesh.n_edges - 1}.")
-    return _closure(mesh.edges_of_triangle, mesh.triangles_of_edge, edges.astype(np.int32).ravel())
+        raise InputError(f"Marked edges must be indices from 0 to {mesh.n_edges - 1}, or a mask.")
+    return edges.astype(np.int32).ravel()
+
+
+def closure(mesh: Mesh, marked: ArrayLike) -> Bools:
+    """(E,) the edges that REFINE bisects for the edges `marked`: their ref'd sets."""
+    return _closure(mesh.edges_of_triangle, mesh.triangles_of_edge, edge_indices(mesh, marked))
 
 
 def refine(mesh: Mesh, marked: ArrayLike) -> Refinement:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from solver_core.values.records import Record
+from solver_core.values.records import FormulaText, Record
 
 Pde = Literal["poisson", "stokes"]
 ConditionKind = Literal[
@@ -44,7 +44,7 @@ class Condition(Record):
 
     part: str
     kind: ConditionKind
-    value: str = ""
+    value: FormulaText = ""
     coefficient: float | None = None
     """h of convection"""
 
@@ -54,9 +54,9 @@ class Material(Record):
     """What holds in the region named `region`."""
 
     region: str
-    diffusion: str = ""
+    diffusion: FormulaText = ""
     """A, such as "10" or "((2, 1), (1, 3))". Empty: 1."""
-    source: str = ""
+    source: FormulaText = ""
     """A formula that takes the place of f here"""
 
 
@@ -68,13 +68,13 @@ class Problem(Record):
     """
 
     pde: Pde = "poisson"
-    f: str = ""
+    f: FormulaText = ""
     """Empty: f follows from `exact`. Without it, f is 0 where boundary data drive the solution,
     and else `default_load`."""
-    dirichlet: str = ""
+    dirichlet: FormulaText = ""
     """u on the parts that have no condition. Empty: `exact`, or 0."""
-    exact: str = ""
-    exact_pressure: str = ""
+    exact: FormulaText = ""
+    exact_pressure: FormulaText = ""
     definitions: str = ""
     """Lines such as `a = 2` or `m(t) = cos(a t)`, for use in all other formulas."""
     conditions: tuple[Condition, ...] = ()

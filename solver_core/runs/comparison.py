@@ -8,7 +8,8 @@ import numpy as np
 
 from solver_core.mark.strategies import STRATEGIES, Strategy
 from solver_core.problem.texts import has_same_data
-from solver_core.runs.history import Run, fitted_rate
+from solver_core.runs.history import Run
+from solver_core.runs.rates import fitted_rate, is_too_short
 
 OPTIMAL_RATE = -0.5
 """Of piecewise linear elements in the plane, against DOFs"""
@@ -22,6 +23,7 @@ class Measurement:
     """Against DOFs"""
     dofs: int
     """Of the last level"""
+    is_short: bool
 
 
 def parameter_of(strategy: Strategy) -> float | None:
@@ -53,7 +55,7 @@ def has_same_curve(run: Run, other: Run) -> bool:
     if run is other:
         return True
     count = len(run.rows)
-    if count != len(other.rows) or difference(run, other):
+    if count != len(other.rows) or run.name != other.name or difference(run, other):
         return False
     return all(
         a.strategy == b.strategy and (a.edges is b.edges or np.array_equal(a.edges, b.edges))
@@ -89,6 +91,12 @@ def rate_of(run: Run, column: str) -> float | None:
     return fitted_rate([row.dofs for row in run.rows], [getattr(row, column) for row in run.rows])
 
 
+def is_short(run: Run, column: str, *, is_compared: bool = True) -> bool:
+    """Whether its rate in this column may well change as it goes on."""
+    dofs, values = [row.dofs for row in run.rows], [getattr(row, column) for row in run.rows]
+    return is_too_short(dofs, values, is_compared=is_compared)
+
+
 def measurements(runs: Iterable[Run], column: str) -> dict[str, list[Measurement]]:
     """For each strategy's name, the rates by rising parameter. Of equals, the longest run counts.
 
@@ -99,7 +107,7 @@ def measurements(runs: Iterable[Run], column: str) -> dict[str, list[Measurement
         strategy, rate = strategy_of(run), rate_of(run, column)
         if strategy and rate is not None:
             key = strategy.name, parameter_of(strategy) or 0.0
-            found[key] = Measurement(strategy, rate, run.rows[-1].dofs)
+            found[key] = Measurement(strategy, rate, run.rows[-1].dofs, is_short(run, column))
     groups = {name: [found[key] for key in sorted(found) if key[0] == name] for name in STRATEGIES}
     return {name: group for name, group in groups.items() if group}
 

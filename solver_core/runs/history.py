@@ -20,6 +20,7 @@ from solver_core.problem.equation import Equation
 from solver_core.results.bound.bound import Bound
 from solver_core.results.bound.reasons import why_no_bound
 from solver_core.results.quantities import L2_ERROR, Quantities, quantity_columns
+from solver_core.runs.rates import fitted_rate, is_too_short
 from solver_core.runs.view import require_probes
 from solver_core.runtime.cancel import checkpoint
 from solver_core.stopping import Stop
@@ -55,6 +56,13 @@ class Row:
             return None
         return Bound(self.guaranteed_bound, self.relative_bound, self.why_no_bound)
 
+    @property
+    def efficiency_index(self) -> float | None:
+        """The estimator over the error; None if the error is unknown or mere rounding."""
+        if self.error is None or self.error <= 1e-12 * abs(self.gradient_norm_squared) ** 0.5:
+            return None
+        return self.estimator / self.error
+
 
 COLUMNS = tuple(column.name for column in fields(Row))
 _SHOWN_IN_NOTEBOOKS = (
@@ -63,6 +71,7 @@ _SHOWN_IN_NOTEBOOKS = (
     "estimator",
     "error",
     "pressure_error",
+    "efficiency_index",
     "guaranteed_bound",
     "marked",
     "seconds",
@@ -111,6 +120,8 @@ class Run:
     phase: Phase = Phase.START
     quantities: tuple[Quantities, ...] = ()
     """One for each row; those that are not given are blank."""
+    name: str = ""
+    """What `record` was told to call it"""
 
     def __post_init__(self) -> None:
         blank = (Quantities() for _ in self.slots[len(self.quantities) :])
@@ -124,7 +135,11 @@ class Run:
             for name in ("estimator", "error", "pressure_error")
             if name in values
         }
-        slopes = ", ".join(f"{name} {rate:.3f}" for name, rate in rates.items() if rate is not None)
+        slopes = ", ".join(
+            f"{name} {rate:.3f}" + " (short run)" * is_too_short(values["dofs"], values[name])
+            for name, rate in rates.items()
+            if rate is not None
+        )
         title = f"Run: {self.label}." + f" Slopes against DOFs: {slopes}." * bool(slopes)
         return html_table(title, tuple(values), list(zip(*values.values(), strict=True)))
 
@@ -144,8 +159,10 @@ class Run:
 
     @property
     def label(self) -> str:
-        """The strategy of the run as a legend names it, and the method if it is not the paper's."""
-        return ", ".join(filter(None, (self.equation.other_method, self.strategy_label)))
+        """Its name in legends. By default its strategy, and its method if not the paper's."""
+        return self.name or ", ".join(
+            filter(None, (self.equation.other_method, self.strategy_label))
+        )
 
     @property
     def strategy_label(self) -> str:
@@ -165,6 +182,7 @@ class Run:
         columns |= quantity_columns(self.equation, self.initial_mesh, self.quantities, probes)
         if L2_ERROR in columns and np.isnan(columns[L2_ERROR]).all():
             del columns[L2_ERROR]
+        columns["efficiency_index"] = np.array([r.efficiency_index for r in self.rows], dtype=float)
         return columns
 
     def with_level(self, level: Level, probes: Sequence[Point] = ()) -> "Run":
@@ -180,7 +198,20 @@ class Run:
         run = replace(self, slots=slots, choices=choices, index=level.index, phase=level.phase)
         if level.phase >= Phase.ESTIMATE:
             run.quantities[-1].measure(level, probes)
+        if self.name and not self._is_followed_by(run):
+            return replace(run, name=f"{self.name.removesuffix(' (varied)')} (varied)")
         return run
+
+    def _is_followed_by(self, other: "Run") -> bool:
+        """Whether the meshes of `other` come from this run's strategies, or from its very marks."""
+        strategies = set(self.strategies)
+        return all(
+            choice.strategy in strategies
+            if choice.strategy
+            else index < len(self.choices)
+            and np.array_equal(choice.edges, self.choices[index].edges)
+            for index, choice in enumerate(other.choices[: len(other.strategies)])
+        )
 
     def mesh_at(self, index: int, known: Level | None = None) -> Mesh:
         """The mesh of a level. A `known` level of this run, not a later one, saves bisections."""
@@ -239,8 +270,10 @@ def record(
     bound: bool = True,
     probes: Sequence[Point] = (),
     l2_error: bool = False,
+    name: str = "",
 ) -> Run:
     """Go through a loop from its first level, and return its history with what is asked for."""
+    name = " ".join(conformed(str, name, "name").split())
     probes = conformed(tuple[Point, ...], probes, "probes")
     require_probes(tuple(probes))
     run = None
@@ -255,7 +288,7 @@ def record(
             run.slots[-1].receive(level.bound)
     if run is None:
         raise InputError("There is no level to record.")
-    return run
+    return replace(run, name=name)
 
 
 def supply_bounds(run: Run) -> Generator[Row, None, None]:
@@ -298,21 +331,3 @@ def replay(
 
 def _marks(level: Level, choice: Choice) -> Marks:
     return marks_of(level.mesh, choice.edges, choice.strategy)
-
-
-def fitted_rate(sizes: Sequence[float], values: Sequence[float | None]) -> float | None:
-    """The least-squares slope of log(value) against log(size), over the last decade of sizes.
-
-    Only positive, finite numbers count. It takes at least the last three points, and is None if
-    there are fewer.
-    """
-    if len(sizes) != len(values):
-        raise InputError(f"There are {len(sizes)} sizes but {len(values)} values.")
-    points = np.array([sizes, values], dtype=float)
-    points = points[:, ((points > 0) & np.isfinite(points)).all(axis=0)]
-    if points.shape[1] < 3:
-        return None
-    count = max(3, int(np.count_nonzero(points[0] >= points[0, -1] / 10)))
-    x, y = np.log(points[:, -count:])
-    x = x - x.mean()
-    return float(x @ y / (x @ x)) if np.ptp(x) > 0 else None

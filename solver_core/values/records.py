@@ -3,22 +3,26 @@
 Scripts and project files go through the same check, so whatever can be made can be saved.
 """
 
+import math
 import reprlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import MISSING, fields, is_dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import chain
-from numbers import Real
+from numbers import Integral, Real
 from types import UnionType
-from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
 from solver_core.errors import InputError
 
+FormulaText = Annotated[str, "formula"]
+"""A formula. A number, or a vector or matrix of numbers and formulas, is turned into its text."""
+
 _NOUNS = {str: "a text", int: "a whole number", float: "a number"}
-_hints: Callable[[type], dict[str, Any]] = cache(get_type_hints)
+_hints: Callable[[type], dict[str, Any]] = cache(partial(get_type_hints, include_extras=True))
 
 
 class Record:
@@ -33,6 +37,8 @@ def conformed(kind: Any, value: Any, where: str) -> Any:
     """`value` as an instance of the annotation `kind`, or an `InputError` that names `where`."""
     if type(value) is kind:
         return value
+    if kind == FormulaText:
+        return _formula(value, where)
     origin, arguments = get_origin(kind), get_args(kind)
     if origin in (UnionType, Union):
         return None if value is None else conformed(arguments[0], value, where)
@@ -53,6 +59,19 @@ def conformed(kind: Any, value: Any, where: str) -> Any:
             if kind is float or kind(value) == value:
                 return kind(value)
     raise _fault(where, _NOUNS[kind], value)
+
+
+def _formula(value: Any, where: str, depth: int = 0) -> str:
+    value = value.tolist() if isinstance(value, np.ndarray) else value
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, list | tuple) and len(value) == 2 and depth < 2:
+        return f"({', '.join(_formula(item, where, depth + 1) for item in value)})"
+    if isinstance(value, Real) and not isinstance(value, bool):
+        with suppress(OverflowError):
+            if math.isfinite(value):
+                return repr(int(value) if isinstance(value, Integral) else float(value))
+    raise _fault(where, "a formula as text, a finite number, or a pair of these", value)
 
 
 def _tuple(arguments: tuple[Any, ...], value: Any, where: str) -> tuple[Any, ...]:

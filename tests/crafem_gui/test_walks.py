@@ -11,7 +11,7 @@ import pytest
 from crafem_gui.figures.scene import Contours
 from solver_core import Phase
 from solver_core.mark.strategies import mark
-from solver_core.runs.history import fitted_rate
+from solver_core.runs.rates import fitted_rate
 
 
 def sentence(user):

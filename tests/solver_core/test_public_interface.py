@@ -25,7 +25,9 @@ from solver_core import (
     open_file,
     record,
     save_project,
+    write_comparison,
 )
+from solver_core.level import marked, refined
 
 CORNERS = ((0, 0), (1, 0), (1, 1), (0, 1))
 SQUARE = load_example("square").mesh
@@ -45,8 +47,16 @@ def test_no_public_name_is_lost():
 @pytest.mark.parametrize(
     ("misuse", "message"),
     [
-        (lambda: Problem(f=1), "“f” must be a text, not 1"),
-        (lambda: Problem(f=lambda x, y: x), "“f” must be a text"),
+        (lambda: Problem(f=True), "“f” must be a formula .*, not True"),
+        (lambda: Problem(f=np.nan), "a finite number"),
+        (lambda: Problem(f=10**400), "a finite number"),
+        (lambda: Material("a", np.eye(3)), "“diffusion” must be a formula"),
+        (lambda: Material(1, 2), "“region” must be a text"),
+        (lambda: record(loop(), name=3), "“name” must be a text"),
+        (lambda: record(loop(strategy=lambda level: level.mesh.areas > 0)), "each of the 5 edges"),
+        (lambda: write_comparison(record(loop()), "a.csv"), "a list of one Run"),
+        (lambda: write_comparison([record(loop())], "a.pdf"), r"\.csv or \.tex"),
+        (lambda: Problem(f=lambda x, y: x), "“f” must be a formula"),
         (lambda: Problem(pde="Stokes"), "one of poisson, stokes, not 'Stokes'"),
         (lambda: Problem(conditions=Condition("top", "flux")), "“conditions” must be a list"),
         (lambda: Problem(materials=[("domain", "2")]), r"“materials\[0\]” must be a Material"),
@@ -127,3 +137,40 @@ def test_a_run_may_come_from_another_process():
 
 def test_a_rate_passes_over_what_has_no_logarithm():
     assert fitted_rate([1, 2, 3, 4, 5, 8], [8, 4, np.nan, -1, None, 1]) == pytest.approx(-1)
+
+
+@pytest.mark.parametrize("load", [2, -1e-7, np.float32(0.25), np.int64(3), np.array(1.5e22)])
+def test_a_number_is_a_formula(load):
+    """On the unit square, u = f / (24 A) at the one free edge, and the energy is 8 A u²."""
+    (row, *_) = record(loop(Problem(f=load, materials=[Material("domain", 2.0)]))).rows
+    assert row.gradient_norm_squared == pytest.approx(2 * 8 * (float(load) / 24 / 2) ** 2)
+
+
+def test_pairs_are_vectors_and_matrices():
+    assert Condition("lid", "dirichlet", (1, "-x")).value == "(1, -x)"
+    assert Material("a", np.array([[2, 0.5], [0.5, 3]])).diffusion == "((2.0, 0.5), (0.5, 3.0))"
+
+
+def test_a_mask_marks_the_edges_at_which_it_is_true():
+    level = record(loop(strategy=lambda level: np.arange(level.mesh.n_edges) % 4 == 3)).level_at(0)
+    assert level.marks.marked.tolist() == [3]
+    assert len(record(loop(strategy=lambda level: np.zeros(5, bool))).rows) == 1
+
+
+def test_a_name_is_saved_and_says_when_the_run_went_on_otherwise(tmp_path):
+    run = record(loop(strategy=lambda level: [0]), name="First\nedge")
+    save_project(Project(mesh=SQUARE, run=run), tmp_path / "a.crafem")
+    assert open_file(tmp_path / "a.crafem").project.run.label == "First edge"
+    level = run.level_at(1)
+    assert run.with_level(level).label == "First edge"
+    for other in (Strategy(), [1]):
+        assert run.with_level(refined(marked(level, other))).label == "First edge (varied)"
+
+
+def test_the_efficiency_index_is_there_only_with_an_error():
+    def index(problem):
+        return record(loop(problem)).columns()["efficiency_index"]
+
+    rows = record(loop(Problem(exact="x^2 y"))).rows
+    assert index(Problem(exact="x^2 y")) == pytest.approx([r.estimator / r.error for r in rows])
+    assert np.isnan([*index(Problem(f=1)), *index(Problem(exact="0.1 x + y / 3"))]).all()

@@ -10,7 +10,7 @@ from crafem_gui.features.compare.side_by_side import MESHES, SideBySide
 from crafem_gui.features.compare.sweeper import Sweeper, SweepForm
 from crafem_gui.features.compare.tab import CompareTab
 from crafem_gui.figures.chart import Chart
-from crafem_gui.figures.convergence import compared
+from crafem_gui.figures.convergence import compared, efficiency_chart
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Plot, Workbench, connect
 from solver_core import Run
@@ -26,6 +26,7 @@ def install(bench: Workbench) -> None:
     tab = ui.scrolled(CompareTab(bench, sweeper, form, runs))
     bench.workspace.add_tab("compare", "Compare", "Kept runs, and sweeps of μ and θ", tab)
     _add_plot(bench, _COMPENSATED, "Error × √DOFs", compensated_chart)
+    _add_plot(bench, "efficiency", "Efficiency index", efficiency_chart)
     _add_plot(bench, _RATES, "Rate against μ and θ", rate_chart)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from crafem_gui.figures.chart import DOFS_AXIS, Axis, Chart, Series, Threshold
-from crafem_gui.figures.convergence import LINES, compared, compared_series, shape_of
+from crafem_gui.figures.convergence import LINES, compared, compared_series, note_of, shape_of
 from crafem_gui.figures.sentences import rate_text
 from solver_core import Run
 from solver_core.mark.strategies import STRATEGIES, Strategy
@@ -39,17 +39,19 @@ def rate_chart(run: Run | None, kept: Sequence[KeptRun]) -> Chart:
         series.append(Series(x, y, f"{title} ({letter})", colour=colour, line=line, marker=marker))
     rates = [OPTIMAL_RATE, *(item.rate for group in groups.values() for item in group)]
     letters = " or ".join(dict.fromkeys(filter(None, map(_letter, groups))))
+    short = [item.is_short for group in groups.values() for item in group]
+    note = f"{'all' if all(short) else 'some'} fitted on short runs" * any(short)
     x_axis = Axis(letters, limits=(0.0, 1.04))
     # With no margin of its own, the axis would blow the noise of the fits up to a trend.
     y_axis = Axis(f"rate of the {column}", limits=(min(rates) - _STEADY, max(rates) + _STEADY))
-    return Chart(tuple(series), x_axis, y_axis, thresholds=tuple(lines), hint=_HINT)
+    return Chart(tuple(series), x_axis, y_axis, thresholds=tuple(lines), note=note, hint=_HINT)
 
 
 def compensated_chart(run: Run | None, kept: Sequence[KeptRun]) -> Chart:
     """Each curve divided by DOFs^(−1/2): level at the optimal rate, and lower where cheaper."""
     series, quantity = compared_series(run, kept, "dofs")
     divided = tuple(replace(item, y=item.y * item.x**-OPTIMAL_RATE) for item in series)
-    return Chart(divided, DOFS_AXIS, Axis(f"{quantity} × √DOFs"), hint=_HINT)
+    return Chart(divided, DOFS_AXIS, Axis(f"{quantity} × √DOFs"), note=note_of(series), hint=_HINT)
 
 
 def rates_sentence(run: Run | None, kept: Sequence[KeptRun]) -> str:
@@ -62,7 +64,16 @@ def rates_sentence(run: Run | None, kept: Sequence[KeptRun]) -> str:
     most = max(item.dofs for item in everything)
     short = [item for item in everything if _SHORT * item.dofs < most]
     ends = "; ".join(f"{item.strategy.label} at {item.dofs:,} DOFs" for item in short)
-    return f"Rates of the {column}. {clauses}" + (f" Ended early: {ends}." if ends else "")
+    early = f" Ended early: {ends}." if ends else ""
+    return f"Rates of the {column}. {clauses}{early}{_caution(everything)}"
+
+
+def _caution(everything: list[Measurement]) -> str:
+    if not (count := sum(item.is_short for item in everything)):
+        return ""
+    which = "All runs are" if count == len(everything) else f"{count} runs are"
+    which = "One run is" if count == 1 else which
+    return f" {which} too short (*) to rank the strategies: raise “Stop at”."
 
 
 def _trend(group: list[Measurement]) -> str:

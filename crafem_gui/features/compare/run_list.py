@@ -17,13 +17,13 @@ from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
 from crafem_gui.views.legend import paint_sample
 from solver_core import InputError
-from solver_core.runs.comparison import common_column, difference, rate_of
+from solver_core.runs.comparison import common_column, difference, is_short, rate_of
 
 _COLUMNS = {
     "": "The curve’s colour; click it to change it",
     "Run": "Double-click a name to change it",
     "Belongs to": "Runs that are not on the present problem",
-    "Rate": "The slope against DOFs, fitted over the last decade",
+    "Rate": "The slope against DOFs, fitted over the last decade; * if the run is short",
     "Levels": "The number of levels",
     "DOFs": "The size of the last level",
 }
@@ -86,7 +86,8 @@ class RunList(QTableWidget):
         for row, (item, note) in enumerate(zip(kept, notes, strict=True)):
             rate, rows = rate_of(item.run, column), item.run.rows
             numbers = f"{len(rows):,}\N{FIGURE SPACE}", f"{rows[-1].dofs:,}" if rows else "–"
-            texts = "", item.name, note, "–" if rate is None else rate_text(rate), *numbers
+            star = "*" if is_short(item.run, column) else "\N{FIGURE SPACE}"
+            texts = "", item.name, note, "–" if rate is None else rate_text(rate) + star, *numbers
             cells = [self._cell_at(row, index) for index in range(len(texts))]
             for cell, text in zip(cells, texts, strict=True):
                 cell.setText(text)

@@ -6,6 +6,7 @@ from crafem_gui.features.export.dialog import ExportDialog
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
 from solver_core import InputError, Level, Phase
+from solver_core.files.write.comparison_table import write_named_comparison
 from solver_core.files.write.meshes import MESH_FORMATS, mesh_format_of, write_mesh
 from solver_core.files.write.pieces import Progress
 from solver_core.files.write.tables import write_table
@@ -17,6 +18,7 @@ _MISSING = {
     Phase.ESTIMATE: "marked",
 }
 _MESHES = {known.ending: known for known in MESH_FORMATS}
+_COMPARISON = "comparison"
 _TABLES = {
     ".csv": ("CSV", "A row for each level, in full precision."),
     ".tex": ("LaTeX table", "Error and estimator with their rates, as a tabular to \\input."),
@@ -75,13 +77,23 @@ class HistoryDialog(ExportDialog):
         if len(named) > 1:
             titles |= {key: f"Now: {titles[key]}" for key in now}
             titles["all"] = f"All {len(named)} runs"
+            titles[_COMPARISON] = "Comparison: a row for each run"
         runs = ui.Choice("Run", "The run whose numbers are exported", titles, room=6)
         runs.set_key(next(iter(now), "all"))
         super().__init__(bench, "history", runs, _TABLES)
         self._named = named
         self.note.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
 
+    def refresh(self) -> None:
+        super().refresh()
+        if self.subject.key == _COMPARISON:
+            self.tell("The DOFs, the cost, the fitted rates and the efficiency index of each run.")
+
     def save(self) -> None:
+        if self.subject.key == _COMPARISON:
+            runs = self._named
+            self.save_as(_COMPARISON, lambda path, _: write_named_comparison(runs, path))
+            return
         named = self._named if self.subject.key == "all" else [self._named[int(self.subject.key)]]
 
         def write(path: Path, progress: Progress) -> None:

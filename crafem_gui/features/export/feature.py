@@ -39,7 +39,7 @@ def install(bench: Workbench) -> None:
     add("export-meshes", "mesh", "&Mesh…", tip, "Ctrl+Shift+E").enabled = lambda: bool(runner.level)
     tip = "All levels as a .pvd series"
     add("export-meshes", "series", "ParaView s&eries…", tip).enabled = has_rows
-    tip = "The numbers of one run or of all, as CSV or as a LaTeX table with rates"
+    tip = "The levels of a run, or a comparison of runs, as CSV or as a LaTeX table with rates"
     add("export-numbers", "history", "&History…", tip).enabled = has_history
     tip = "Flux, force, probes and the L² error on each level, as CSV"
     add("export-numbers", "quantities", "&Quantities…", tip).enabled = has_rows

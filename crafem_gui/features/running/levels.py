@@ -20,6 +20,7 @@ _COLUMNS = {
     "bound": ("Error ≤", "The guaranteed error, in per cent of the true solution’s norm", ""),
     "marked": ("Marked", "The edges in M", ",d"),
     "bisected": ("Bisected", "The edges in M and its closure", ",d"),
+    "efficiency_index": ("η/error", "The efficiency index: the estimator over the error", "#.3g"),
     "pressure_error": ("p error", "The true error of the pressure in L²", "#.4g"),
     "guaranteed_bound": ("Bound", "An upper bound of the error with no unknown constant", "#.4g"),
     "oscillation": ("Oscillation", "The oscillation of f", "#.4g"),

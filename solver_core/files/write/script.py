@@ -36,7 +36,7 @@ problem = {problem}
 {marking}
 stop = crafem.Stop(max_levels={levels})
 
-run = crafem.record(crafem.adaptive_loop(mesh, problem, strategy, stop))
+run = crafem.record(crafem.adaptive_loop(mesh, problem, strategy, stop){name})
 if run.rows[-1].dofs != {dofs}:
     warnings.warn("The exported run ended with {dofs} DOFs, so this one has other meshes.")
 
@@ -83,6 +83,7 @@ def write_script(run: Run, path: Path, domain: Domain | None = None) -> str:
             mesh=mesh,
             problem=_problem_source(run.equation.problem),
             marking=_marking_source(run),
+            name=f", name={run.name!r}" * bool(run.name),
             levels=len(run.rows),
             dofs=run.rows[-1].dofs,
         )

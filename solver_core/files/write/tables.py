@@ -10,20 +10,24 @@ from pathlib import Path
 
 from solver_core.files.atomic import write_text
 from solver_core.files.write.latex import latex_text
-from solver_core.runs.history import COLUMNS, Row, fitted_rate
+from solver_core.runs.history import COLUMNS, Row
+from solver_core.runs.rates import fitted_rate, is_too_short
 
 NamedRows = tuple[str, Sequence[Row]]
 
 _ROWS_ON_A_PAGE = 40
-_QUANTITIES = {
+_STAR = r"\rlap{$^*$}"
+RATED = {
     "error": r"$\|u-u_h\|_{\mathrm{NC}}$",
     "pressure_error": r"$\|p-p_h\|$",
     "estimator": r"$\eta$",
 }
+"""The columns that get a rate, with their symbols"""
 _LATEX_HEAD = r"""% For \input. The rules are those of the package booktabs, if it is loaded.
 % A rate is the slope of log(value) against log(DOFs) from the level before;
-% the fit is by least squares over the last decade of DOFs.
-\providecommand{\toprule}{\hline}\providecommand{\midrule}{\hline}%
+% the fit is by least squares over the last decade of DOFs. I_eff is estimator / error.
+"""
+LATEX_RULES = r"""\providecommand{\toprule}{\hline}\providecommand{\midrule}{\hline}%
 \providecommand{\bottomrule}{\hline}%
 """
 
@@ -40,42 +44,55 @@ def history_csv(runs: Sequence[NamedRows]) -> str:
     first = 0 if len(runs) > 1 else 1
     writer.writerow(("run", *COLUMNS)[first:])
     for name, rows in runs:
-        line = re.sub(r"[\x00-\x1f\x85\u2028\u2029]+", " ", name).strip()
-        # A spreadsheet would take these for the start of a formula.
-        cell = "'" + line if line.startswith(("=", "+", "-", "@")) else line
-        writer.writerows((cell, *astuple(row))[first:] for row in rows)
+        writer.writerows((csv_name(name), *astuple(row))[first:] for row in rows)
     return text.getvalue()
+
+
+def csv_name(name: str) -> str:
+    """On one line, and so that no spreadsheet takes it for a formula."""
+    line = re.sub(r"[\x00-\x1f\x85\u2028\u2029]+", " ", name).strip()
+    return "'" + line if line.startswith(("=", "+", "-", "@")) else line
 
 
 def history_latex(runs: Sequence[NamedRows]) -> str:
     """One tabular for each run, or several for a run that is longer than a page."""
-    return _LATEX_HEAD + "\n\\bigskip\n".join(
-        tabular for name, rows in runs for tabular in _tabulars(name, rows)
+    return (
+        _LATEX_HEAD
+        + LATEX_RULES
+        + "\n\\bigskip\n".join(tabular for name, rows in runs for tabular in _tabulars(name, rows))
     )
 
 
 def _tabulars(name: str, rows: Sequence[Row]) -> list[str]:
     dofs = [row.dofs for row in rows]
     head, fit = ["Level", "DOFs"], ["Fit", ""]
-    body = [[str(row.level), f"{row.dofs:,}".replace(",", r"\,")] for row in rows]
-    for column, symbol in _QUANTITIES.items():
+    body = [[str(row.level), latex_count(row.dofs)] for row in rows]
+    for column, symbol in RATED.items():
         values = [getattr(row, column) for row in rows]
         if any(value is not None for value in values):
             head += [symbol, "Rate"]
-            fit += ["", _rate(fitted_rate(dofs, values))]
+            fit += ["", latex_fit(fitted_rate(dofs, values), is_too_short(dofs, values))]
             for index, cells in enumerate(body):
-                cells += [_number(values[index]), _rate(_slope(dofs, values, index))]
+                cells += [_number(values[index]), latex_fixed(_slope(dofs, values, index))]
+    # Values stand flush left, so that their digits line up whatever the exponent.
+    alignment = "rr" + "lr" * (len(head) // 2 - 1)
+    if any(row.efficiency_index is not None for row in rows):
+        head, fit, alignment = [*head, r"$I_{\mathrm{eff}}$"], [*fit, ""], alignment + "r"
+        for cells, row in zip(body, rows, strict=True):
+            cells.append(latex_fixed(row.efficiency_index))
     tabulars = []
     for start in range(0, len(body), _ROWS_ON_A_PAGE):
         end = start + _ROWS_ON_A_PAGE
-        # Values stand flush left, so that their digits line up whatever the exponent.
-        lines = [rf"\begin{{tabular}}{{rr{'lr' * (len(head) // 2 - 1)}}}"]
+        lines = [rf"\begin{{tabular}}{{{alignment}}}"]
         if name:
             lines.append(rf"\multicolumn{{{len(head)}}}{{l}}{{{latex_text(name)}}} \\")
-        lines += [r"\toprule", _line(head), r"\midrule", *map(_line, body[start:end])]
+        lines += [r"\toprule", latex_line(head), r"\midrule", *map(latex_line, body[start:end])]
         if end >= len(body) and any(fit[2:]):
-            lines += [r"\midrule", _line(fit)]
-        tabulars.append("\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""]))
+            lines += [r"\midrule", latex_line(fit)]
+        lines.append(r"\bottomrule")
+        if end >= len(body) and any(_STAR in cell for cell in fit):
+            lines.append(short_run_note(len(head)))
+        tabulars.append("\n".join([*lines, r"\end{tabular}", ""]))
     return tabulars
 
 
@@ -86,7 +103,7 @@ def _slope(dofs: Sequence[int], values: Sequence[float | None], index: int) -> f
     return math.log(now / before) / math.log(dofs[index] / dofs[index - 1])
 
 
-def _line(cells: Sequence[str]) -> str:
+def latex_line(cells: Sequence[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
@@ -97,5 +114,17 @@ def _number(value: float | None) -> str:
     return rf"${digits}\cdot10^{{{int(exponent)}}}$"
 
 
-def _rate(value: float | None) -> str:
+def latex_fixed(value: float | None) -> str:
     return "" if value is None else f"${value:z.2f}$"
+
+
+def latex_count(count: int) -> str:
+    return f"{count:,}".replace(",", r"\,")
+
+
+def latex_fit(rate: float | None, is_short: bool) -> str:
+    return latex_fixed(rate) + _STAR * is_short
+
+
+def short_run_note(columns: int) -> str:
+    return rf"\multicolumn{{{columns}}}{{l}}{{\footnotesize $^*$fitted on a short run}} \\"

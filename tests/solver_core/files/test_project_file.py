@@ -150,7 +150,7 @@ def test_a_project_is_known_by_its_content_however_it_was_saved(tmp_path, encodi
     [
         (lambda data: data.update(version=4), "newer CRAFEM"),
         (lambda data: data["strategy"].update(mu=7), "μ .* at most 1"),
-        (lambda data: data["problem"].update(f=3), "“problem.f” must be a text"),
+        (lambda data: data["problem"].update(f=None), "“problem.f” must be a formula"),
         (lambda data: data["run"]["problem"].update(f="__import__('os')"), "damaged. f"),
         (lambda data: data["strategy"].update(mu=True), "“strategy.mu” must be a number"),
         (lambda data: data["run"]["rows"][0].update(energy=np.nan), "NaN is not a finite"),

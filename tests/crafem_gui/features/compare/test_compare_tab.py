@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QPushButton, QSlider
 from crafem_gui.figures.sentences import rate_text
 from crafem_gui.figures.theme import LIGHT
 from solver_core.problem.statement import Problem
-from solver_core.runs.history import fitted_rate
+from solver_core.runs.rates import fitted_rate
 
 HALF = "Modified maximum, μ = 0.5"
 
@@ -57,7 +57,7 @@ def test_run_keep_change_mu_and_run_again(user, keeps_first):
     assert user.level.index == 0
     user.press("Ctrl+R")
     assert legend(user) == ["Now: Modified maximum, μ = 0.2", HALF]
-    rate = rate_text(fitted_rate([row.dofs for row in rows], [row.error for row in rows]))
+    rate = rate_text(fitted_rate([row.dofs for row in rows], [row.error for row in rows])) + "*"
     assert [[text.strip() for text in line] for line in listed(user)] == [
         [HALF, "", rate, str(len(rows)), str(rows[-1].dofs)]
     ]
@@ -113,7 +113,7 @@ def test_three_values_of_mu_and_uniform_refinement_are_compared_and_exported(use
     expected = [f"Modified maximum, μ = {mu}" for mu in (0.2, 0.5, 0.7)] + ["Uniform"]
     assert names(user) == expected
     assert user.bench.plots.chosen.key == "rates"
-    assert f"Uniform: {listed(user)[3][2]}." in user.find("compare.sentence").text()
+    assert f"Uniform: {listed(user)[3][2][:-1]}." in user.find("compare.sentence").text()
     user.menu("export.history").press("Return").give_path(tmp_path / "all.csv")
     table = list(csv.DictReader((tmp_path / "all.csv").read_text("utf-8-sig").splitlines()))
     kept = user.bench.document.kept

@@ -5,10 +5,13 @@ import pytest
 
 from crafem_gui.features.compare.rates import compensated_chart, rate_chart, rates_sentence
 from crafem_gui.features.compare.sweeper import parse_values
-from crafem_gui.figures.convergence import convergence_chart
+from crafem_gui.figures.convergence import convergence_chart, efficiency_chart
+from crafem_gui.figures.legends import chart_entries
+from crafem_gui.figures.naming import as_chosen
 from solver_core.files.examples import load_example
 from solver_core.loop import adaptive_loop
 from solver_core.mark.strategies import Strategy
+from solver_core.runs.figure_settings import FigureChoices
 from solver_core.runs.history import RowSlot, record
 from solver_core.runs.project import KeptRun
 from solver_core.stopping import Stop
@@ -40,13 +43,30 @@ def test_the_sentence_reports_the_rates_even_against_the_theory():
     assert rates_sentence(kept[0].run, kept) == (
         "Rates of the error. Modified maximum: from −0.50 at μ = 0.1 to −0.20 at μ = 0.9. "
         "Dörfler: −0.49 to −0.51 for θ from 0.2 to 1. Uniform: −0.33. "
-        "Ended early: Modified maximum, μ = 0.9 at 800 DOFs."
+        "Ended early: Modified maximum, μ = 0.9 at 800 DOFs. "
+        "All runs are too short (*) to rank the strategies: raise “Stop at”."
     )
     chart = rate_chart(kept[0].run, kept)
     assert np.allclose([s.x for s in chart.series], [(0.1, 0.9), (0.2, 1)])
     assert np.allclose([s.y for s in chart.series], [(-0.5, -0.2), (-0.51, -0.49)])
     assert [line.y for line in chart.thresholds] == pytest.approx([-0.5, -1 / 3])
     assert np.allclose(compensated_chart(None, kept).series[1].y, 3)
+
+
+def test_a_slope_of_a_short_run_has_a_star_that_the_legend_explains():
+    chart = convergence_chart(None, [with_rate(Strategy(mu=0.1), -0.5)])
+    labels = [entry.label for entry in chart_entries(chart)]
+    assert labels == ["Modified maximum, μ = 0.1, slope −0.50*", "* fitted on a short run"]
+    plain = as_chosen(chart, FigureChoices("", numbers="hidden"))
+    assert [entry.label for entry in chart_entries(plain)] == ["Modified maximum, μ = 0.1"]
+
+
+def test_the_efficiency_index_is_plotted_where_there_is_an_error():
+    run = four_levels()
+    (series,) = efficiency_chart(run).series
+    assert series.y == pytest.approx([row.estimator / row.error for row in run.rows])
+    assert efficiency_chart(four_levels("l-shape-unit-load")).is_empty
+    assert efficiency_chart(None).is_empty
 
 
 def test_runs_on_another_problem_are_named_so_and_stay_out_of_the_rates():

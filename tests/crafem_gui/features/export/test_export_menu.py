@@ -166,6 +166,9 @@ def test_the_history_of_one_run_or_of_all(ran, tmp_path):
     assert names == [ran.bench.runner.run.label] * 4 + [" ".join(AWKWARD.split())] * 3
     ran.menu("export.history").choose("Format", "LaTeX table (.tex)")
     assert r"\begin{tabular}" in save(ran, tmp_path / "table").with_suffix(".tex").read_text()
+    ran.menu("export.history").choose("Run", "Comparison: a row for each run")
+    lines = save(ran, tmp_path / "runs.csv").read_text(encoding="utf-8").splitlines()
+    assert [row["levels"] for row in csv.DictReader(lines)] == ["4", "3"]
 
 
 def test_the_series_and_the_script_are_of_the_whole_run(ran, tmp_path):
