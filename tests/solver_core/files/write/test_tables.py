@@ -66,7 +66,7 @@ def test_a_comparison_has_a_row_for_each_run(tmp_path):
 
     runs = [run(10, "=long"), run(4, "5% short"), example_run("colliding-flow")]
     write_comparison(runs, tmp_path / "a.csv")
-    long, short, flow = csv.DictReader((tmp_path / "a.csv").read_text("utf-8").splitlines())
+    long, short, flow = csv.DictReader((tmp_path / "a.csv").read_text("utf-8-sig").splitlines())
     expected = {"levels": 10, "dofs": 10_000, "cumulative_dofs": 25_333, "seconds": 5}
     expected |= {"error_rate": -0.5, "estimator_rate": -0.25, "efficiency_index": 10}
     assert {name: float(long[name]) for name in expected} == pytest.approx(expected)
