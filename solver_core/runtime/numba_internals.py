@@ -50,8 +50,19 @@ class _Cache:
     def save_overload(self, argument_types: Any, result: Any) -> None:
         if result.library.has_dynamic_globals:  # It holds addresses of this process.
             return
-        content = serialize.dumps((argument_types, serialize.dumps(result._reduce())))
+        *parts, environments = result._reduce()
+        parts.append(tuple(filter(_is_needed, environments)))
+        content = serialize.dumps((argument_types, serialize.dumps(parts)))
         self._entry.write(_variant(argument_types), content)
+
+
+def _is_needed(environment: Any) -> bool:
+    """Tell whether the environment of a function that a kernel calls must be stored with it.
+
+    An environment holds the Python objects that machine code uses. Those of numba's own functions
+    are mostly empty, yet loading one imports its module: for `array.max()`, all of `scipy.linalg`.
+    """
+    return bool(environment.consts) or not environment.globals["__name__"].startswith("numba.")
 
 
 def _variant(argument_types: Any) -> str:

@@ -10,6 +10,7 @@ import sys
 
 NAMES = (
     "solvers",
+    "everyday_run",
     "first_run",
     "methods",
     "bound",

@@ -4,6 +4,7 @@ If one of these fails after an upgrade, adapt `solver_core/runtime/numba_interna
 """
 
 import inspect
+import os
 import pickle
 import subprocess
 import sys
@@ -41,21 +42,38 @@ def test_a_compile_result_is_reduced_to_bytes_and_rebuilt():
     assert compiler.CompileResult._rebuild(dispatcher.targetctx, *parts).entry_point(4) == 5
 
 
+def test_a_reduced_result_ends_with_the_environments_of_the_functions_that_it_calls():
+    dispatcher = numba.njit(lambda array: array.max())
+    dispatcher(np.ones(2))
+    (result,) = dispatcher.overloads.values()
+    found = {(item.globals["__name__"], len(item.consts)) for item in result._reduce()[-1]}
+    assert ("numba.np.arraymath", 0) in found
+
+
 def test_the_allocator_is_started_with_a_context():
     assert len(inspect.signature(rtsys.initialize).parameters) == 1
 
 
-def test_cached_code_runs_without_the_modules_of_the_compiler():
-    """This kernel allocates an array. A missing symbol would end the process."""
+def test_cached_code_runs_without_the_modules_of_the_compiler(tmp_path):
+    """This kernel allocates an array, and calls a function of numba's that raises an error."""
     script = """
-import sys, solver_core
-from solver_core.mesh.refine import refine_uniformly
-print(refine_uniformly(solver_core.load_example("l-shape").mesh, 5).areas.sum())
-print("numba" in sys.modules, "numba.np.linalg" in sys.modules)
+import sys, numpy as np
+from solver_core.runtime.kernel import compiled_kernel
+@compiled_kernel
+def largest(n):
+    return np.arange(n).max()
+try:
+    print(largest(5))
+    largest(0)
+except ValueError:
+    print("numba.np.arraymath" in sys.modules)
 """
-    for _ in range(2):  # The first may have to compile.
-        output = subprocess.check_output([sys.executable, "-c", script], text=True)
-    assert output.split() == ["3.0", "True", "False"]
+    command, environment = (
+        [sys.executable, "-c", script],
+        os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)},
+    )
+    outputs = [subprocess.check_output(command, env=environment, text=True) for _ in range(2)]
+    assert [output.split() for output in outputs] == [["4", "True"], ["4", "False"]]
 
 
 def test_an_intrinsic_finds_the_entries_of_an_array():
