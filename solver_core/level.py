@@ -4,6 +4,7 @@ import time
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
+from importlib import import_module
 from typing import NoReturn
 
 from numpy.typing import ArrayLike
@@ -21,6 +22,7 @@ from solver_core.results.bound.bound import Bound, guaranteed_bound
 from solver_core.results.boundary_totals import boundary_totals
 from solver_core.results.quantities import total_names
 from solver_core.results.solved_level import SolvedLevel
+from solver_core.solve.stiff_islands import HIGH_CONTRAST
 from solver_core.solve.system import Solution
 from solver_core.values.html_table import html_table
 
@@ -133,8 +135,17 @@ class Level(SolvedLevel):
         return (*self.phase_seconds[: phase - 1], time.perf_counter() - start)
 
 
+def _load_code(equation: Equation, mesh: Mesh) -> None:
+    """Load the kernels and libraries that a level needs, ahead of its timed phases."""
+    prepare_solvers(mesh, equation.components)
+    if equation.jumps:
+        import_module("scipy.spatial")
+    if equation.coefficients.contrast > HIGH_CONTRAST:
+        import_module("scipy.sparse.csgraph")
+
+
 def solved(level: Level, memory: FactorMemory | None = None) -> Level:
-    prepare_solvers(level.mesh, level.equation.components)
+    _load_code(level.equation, level.mesh)
     start = time.perf_counter()
     solution = solve(level.equation, level.mesh, level._origin, memory)
     seconds = level._until(Phase.SOLVE, start)

@@ -11,11 +11,11 @@ from solver_core.mesh.triangulation import NONE
 from solver_core.solve.system import System
 from solver_core.values.arrays import Floats, Ints
 
-_HIGH_CONTRAST = 1e4
+HIGH_CONTRAST = 1e4
 
 
 def has_stiff_islands(system: System) -> bool:
-    return system.coefficients.contrast > _HIGH_CONTRAST or _has_weak_convection(system)
+    return system.coefficients.contrast > HIGH_CONTRAST or _has_weak_convection(system)
 
 
 def _has_weak_convection(system: System) -> bool:
@@ -23,7 +23,7 @@ def _has_weak_convection(system: System) -> bool:
         return False
     pieces = system.pieces.of_triangle[system.convection.triangles]
     hold = np.bincount(pieces, system.convection.matrices.sum(axis=(1, 2)))[pieces]
-    return bool(_HIGH_CONTRAST * hold.min() < system.coefficients.largest.max())
+    return bool(HIGH_CONTRAST * hold.min() < system.coefficients.largest.max())
 
 
 def with_island_constants(system: System, solver: Solver) -> Solver:

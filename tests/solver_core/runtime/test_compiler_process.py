@@ -18,7 +18,7 @@ from solver_core.runtime.kernel import kernels_of
 
 def present():
     loaded = {k.name for k in kernels_of("solver_core") if k.is_loaded}
-    return loaded | {"numba", "scipy.sparse.linalg"} & set(sys.modules)
+    return loaded | {name for name in sys.modules if name.startswith(("numba", "scipy"))}
 
 def watched(phase):
     def run(*arguments):
@@ -94,7 +94,7 @@ def test_a_second_run_starts_no_compiler_unless_the_first_was_killed(started, tm
 
 @pytest.mark.parametrize(
     ("name", "libraries"),
-    [("l-shape", ["numba"]), ("stokes-l-shape", ["numba", "scipy.sparse.linalg"])],
+    [("l-shape", ["numba"]), ("cavity", ["numba", "scipy.sparse.linalg"])],
 )
 def test_with_a_full_cache_no_code_is_loaded_inside_a_timed_phase(name, libraries):
     errors_of(name)  # This fills the cache, if need be.
