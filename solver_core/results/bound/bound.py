@@ -21,7 +21,10 @@ _ROUNDING = 1e-14
 
 @dataclass(frozen=True)
 class Bound:
-    """What is guaranteed of the error ‖A^½ ∇_NC (u − u_T)‖, or why nothing is."""
+    """What is guaranteed of the error in the energy norm, or why nothing is.
+
+    The square of that norm is ‖A^½ ∇_NC (u − u_T)‖², plus ∫ h (u − u_T)² over convection sides.
+    """
 
     value: float | None = None
     relative: float | None = None
@@ -36,7 +39,7 @@ def guaranteed_bound(equation: Equation, mesh: Mesh, solution: Solution) -> Boun
         return Bound(reason=reason)
     try:
         with np.errstate(all="ignore"), single_threaded_blas():
-            return _bound(equation, mesh, solution.without_offset())
+            return _bound(equation, mesh, solution)
     except NoBound as obstacle:
         return Bound(reason=str(obstacle))
 
@@ -44,9 +47,12 @@ def guaranteed_bound(equation: Equation, mesh: Mesh, solution: Solution) -> Boun
 def _bound(equation: Equation, mesh: Mesh, solution: Solution) -> Bound:
     pair = pair_of(equation, mesh, solution)
     norm = math.sqrt(energy_density(equation, mesh, solution.gradient).sum())
-    noise = _ROUNDING * np.abs(solution.u).max() * np.sqrt(pair.frames.stiffness().sum())
+    weights, mismatch = pair.convection.weights, pair.convection.mismatch[0]
+    solver_error = _SOLVER_ERROR * math.hypot(norm, math.sqrt(weights @ mismatch**2))
+    stiffness = pair.frames.stiffness().sum() + weights.sum()
+    noise = _ROUNDING * np.abs(solution.deviation).max() * np.sqrt(stiffness)
     value = math.sqrt(pair.flux.residual_squared + pair.conforming.distance_squared)
-    value += _SOLVER_ERROR * norm + float(noise)
+    value += solver_error + float(noise)
     if not math.isfinite(value):
         raise NoBound("The bound is too large for floating point.")
     return Bound(value, relative_to_solution(value, norm))

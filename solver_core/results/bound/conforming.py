@@ -11,7 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.problem.equation import Equation
+from solver_core.results.bound.boundary_layers import boundary_layers
 from solver_core.results.bound.constraints import constraints_of
+from solver_core.results.bound.convection import ConvectionEdges
 from solver_core.results.bound.element import gradients, norms_squared
 from solver_core.results.bound.field import Field
 from solver_core.results.bound.frames import Frames, in_blocks
@@ -26,24 +28,27 @@ class ConformingFunction:
     frames: Frames
     coefficients: Floats
     """(3m + 3, T) those of v − u_T in the basis of `element` on each triangle"""
+    on_edges: Floats
+    """(3, n) h^½ (v − u_T) on the convection edges"""
     distances: Floats
     """(T,) the norm of `field` on each triangle"""
     data_terms: Floats
     """(T,) at least ‖A^½ ∇z‖_T for a z with which v + z has the Dirichlet values exactly"""
-
-    @property
-    def distance_squared(self) -> float:
-        """This is at least the squared distance from u_T to the admissible functions."""
-        return float(np.square(self.distances + self.data_terms).sum())
+    distance_squared: float
+    """At least the squared distance from u_T to the admissible functions"""
 
     def field(self) -> Field:
-        """Return A^½ ∇(v − u_T)."""
-        frames = self.frames
-        return Field(frames.mesh, gradients(self.coefficients, frames.jacobian, frames.inverse))
+        """Return D(v − u_T)."""
+        inside = gradients(self.coefficients, self.frames.jacobian, self.frames.inverse)
+        return Field(self.frames.mesh, inside, self.on_edges)
 
 
 def conforming_function(
-    equation: Equation, frames: Frames, solution: Solution, residual_squared: float
+    equation: Equation,
+    frames: Frames,
+    convection: ConvectionEdges,
+    solution: Solution,
+    residual_squared: float,
 ) -> ConformingFunction:
     """Build v. It is improved only while that matters beside the `residual_squared`."""
     mesh = frames.mesh
@@ -52,7 +57,7 @@ def conforming_function(
     first_guess = constraints.imposed_on(_averages(frames, corners))
     for at_vertices, at_corners in zip(first_guess.T, corners, strict=True):
         np.subtract(at_vertices.take(mesh.triangles.T), at_corners, out=at_corners)
-    coefficients = minimise_distance(frames, corners, constraints, residual_squared)
+    coefficients = minimise_distance(frames, convection, corners, constraints, residual_squared)
 
     def norms(block: slice) -> Floats:
         geometry = frames.jacobian[..., block], frames.inverse[..., block], mesh.areas[block]
@@ -61,7 +66,23 @@ def conforming_function(
     distances = np.concatenate(in_blocks(norms, mesh))
     typical = math.sqrt((residual_squared + np.square(distances).sum()) / mesh.n_triangles)
     data_terms = lifting_terms(equation, frames, solution, constraints.values, typical)
-    return ConformingFunction(frames, coefficients, distances, data_terms)
+    on_edges = convection.traces(coefficients)
+    total = _distance_squared(frames, convection, distances + data_terms, on_edges)
+    return ConformingFunction(frames, coefficients, on_edges, distances, data_terms, total)
+
+
+def _distance_squared(
+    frames: Frames, convection: ConvectionEdges, of_triangles: Floats, on_edges: Floats
+) -> float:
+    """Sum the squares of all terms, with a boundary layer on each edge where that gives less."""
+    if len(convection.edges) == 0:
+        return float(np.square(of_triangles).sum())
+    of_edges_squared, beside = np.square(on_edges).sum(axis=0), of_triangles[convection.triangles]
+    inside, left = boundary_layers(frames, convection, on_edges)
+    has_layer = (beside + inside) ** 2 + left**2 < beside**2 + of_edges_squared
+    of_layers = np.bincount(convection.triangles, has_layer * inside, len(of_triangles))
+    of_edges_squared = np.where(has_layer, left**2, of_edges_squared)
+    return float(np.square(of_triangles + of_layers).sum() + of_edges_squared.sum())
 
 
 def _values_at_corners(frames: Frames, u: Floats) -> Floats:

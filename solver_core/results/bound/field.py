@@ -1,4 +1,7 @@
-"""The space of Dφ = A^½ ∇φ, whose norm is the energy norm of φ."""
+"""The space of Dφ, whose norm is the energy norm of φ.
+
+Dφ is A^½ ∇φ in the triangles, together with h^½ φ on the convection edges.
+"""
 
 from dataclasses import dataclass
 
@@ -10,18 +13,21 @@ from solver_core.values.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """A vector field for each of c components, linear wherever the conforming element's is."""
+    """It is linear on each triangle, or for Stokes on each third, and quadratic on each edge."""
 
     mesh: Mesh
     inside: Floats
     """(Q, c, 2, T) the values at the element's `quadrature_points`, in the coordinates y"""
+    on_edges: Floats
+    """(3, n) the coefficients on the n convection edges, as `convection` describes them"""
 
     def __sub__(self, other: "Field") -> "Field":
-        return Field(self.mesh, self.inside - other.inside)
+        return Field(self.mesh, self.inside - other.inside, self.on_edges - other.on_edges)
 
     def dot(self, other: "Field") -> float:
         """Return the L² product with a field on the same mesh."""
-        return float(products(self.inside, other.inside, self.mesh.areas).sum())
+        inside = products(self.inside, other.inside, self.mesh.areas)
+        return float(inside.sum() + (self.on_edges * other.on_edges).sum())
 
 
 def products(first: Floats, second: Floats, areas: Floats) -> Floats:

@@ -27,7 +27,7 @@ from solver_core.quadrature.points import edge_variables
 from solver_core.quadrature.rules import gauss
 from solver_core.results.bound.frames import Frames, sides_of
 from solver_core.results.bound.reasons import NoBound
-from solver_core.solve.system import Solution
+from solver_core.solve.system import Solution, own_sides
 from solver_core.values.arrays import Floats, Ints
 
 _NODES = (1 - np.cos(np.arange(9) * np.pi / 8)) / 2
@@ -48,7 +48,7 @@ def dirichlet_values(equation: Equation, mesh: Mesh) -> Floats:
     for data, positions in nonzero_data(equation, mesh):
         if data.is_dirichlet:
             # Exactly at a corner, a formula may be undefined or on another branch.
-            inset = np.minimum(_ROUNDING * _relative_position(mesh, edges[positions]), 0.01)
+            inset = np.minimum(_ROUNDING * relative_positions(mesh, edges[positions]), 0.01)
             values = _sample(equation, data, mesh, edges[positions], np.array([inset, 1 - inset]))
             np.add.at(totals, mesh.edges[edges[positions]], values.T)
             np.add.at(counts, mesh.edges[edges[positions]], 1)
@@ -72,17 +72,22 @@ def lifting_terms(
             continue
         edges = mesh.boundary_edges[positions]
         triangles = mesh.triangles_of_edge[edges, 0]
-        own = np.argmax(mesh.edges_of_triangle[triangles] == edges[:, None], axis=1)
-        first, second = frames.inverse[..., triangles].transpose(0, 2, 1)
-        barycentric, rows = np.array([-first - second, first, second]), np.arange(len(edges))
-        scale = np.sqrt(mesh.areas[triangles])
+        metric = edge_metrics(frames, edges)
         if equation.is_stokes:
-            scale *= _divergence_factor(frames.jacobian[..., triangles])
-        metric = np.array([barycentric[(own + 2) % 3, rows].T, barycentric[own, rows].T]) * scale
+            metric *= _divergence_factor(frames.jacobian[..., triangles])
         start, end = boundary_values[mesh.edges[edges]].transpose(1, 2, 0)
         remainder = _Remainder(equation, data, mesh, edges, start, end, solution.u[edges].T)
         np.add.at(terms, triangles, _lift(remainder, metric, typical))
     return terms
+
+
+def edge_metrics(frames: Frames, edges: Ints) -> Floats:
+    """Return |T|^½ ∇λ_b and |T|^½ ∇λ_c, as (2, 2, n), for n boundary `edges` from a to b."""
+    triangles, own = own_sides(frames.mesh, edges)
+    first, second = frames.inverse[..., triangles].transpose(0, 2, 1)
+    barycentric, rows = np.array([-first - second, first, second]), np.arange(len(edges))
+    metrics = np.array([barycentric[(own + 2) % 3, rows].T, barycentric[own, rows].T])
+    return np.asarray(metrics * np.sqrt(frames.mesh.areas[triangles]))
 
 
 def _divergence_factor(jacobian: Floats) -> Floats:
@@ -118,9 +123,9 @@ class _Remainder:
 
 
 def _lift(remainder: _Remainder, metric: Floats, typical: float) -> Floats:
-    """Bound the norm of each edge's lifting. `metric` is (2, 2, n): |T|^½ ∇λ_b and |T|^½ ∇λ_c."""
+    """Bound the norm of each edge's lifting. The `metric` is that of `edge_metrics`."""
     mesh, edges = remainder.mesh, remainder.edges
-    count, position = len(edges), _relative_position(mesh, edges)
+    count, position = len(edges), relative_positions(mesh, edges)
     # Samples can miss a narrow hat, so no segment may be longer than those of the quadrature.
     quadrature = edge_intervals(remainder.equation, mesh, remainder.data, edges)
     # Complex numbers sort by their real part first, so these sort by edge and then along it.
@@ -140,8 +145,10 @@ def _lift(remainder: _Remainder, metric: Floats, typical: float) -> Floats:
         here = metric[..., rows]
         inner = remainder(rows, offset + width * _NODES[1:-1, None])
         bubble = inner - left[:, None] - _NODES[1:-1, None] * (right - left)[:, None]
-        resolved, missed = (_norm(b @ bubble, c @ bubble, here) for b, c in _extension_matrices())
-        resolved += _norm((right - left)[:, None], (top - left)[:, None], here)
+        resolved, missed = (
+            extension_norms(b @ bubble, c @ bubble, here) for b, c in _extension_matrices()
+        )
+        resolved += extension_norms((right - left)[:, None], (top - left)[:, None], here)
         missed *= _SAFETY
 
         so_far = np.sqrt(energy + np.bincount(rows, resolved**2, count))[rows]
@@ -158,7 +165,7 @@ def _lift(remainder: _Remainder, metric: Floats, typical: float) -> Floats:
         middle, upper_left, upper_right = inner[:, 3], (top + left) / 2, (top + right) / 2
         across = np.stack([upper_right - upper_left] * 2, axis=1)
         upward = np.stack([top - upper_left, upper_right - middle], axis=1)
-        linear = 2 * _norm(across, upward, here) ** 2
+        linear = 2 * extension_norms(across, upward, here) ** 2
         energy += np.bincount(rows, np.where(is_done, (resolved + missed) ** 2, linear), count)
 
         width, is_halved = width / 2, ~is_done
@@ -171,7 +178,7 @@ def _lift(remainder: _Remainder, metric: Floats, typical: float) -> Floats:
     return np.sqrt(energy)
 
 
-def _norm(by_b: Floats, by_c: Floats, metric: Floats) -> Floats:
+def extension_norms(by_b: Floats, by_c: Floats, metric: Floats) -> Floats:
     """Return n norms from the (c, Q, n) derivatives by λ_b and λ_c at Q points of equal weight."""
     gradient = by_b * metric[0, :, None, None] + by_c * metric[1, :, None, None]
     return np.asarray(np.sqrt((gradient * gradient).sum(axis=(0, 1)).mean(axis=0)))
@@ -197,7 +204,7 @@ def _extension_matrices() -> Floats:
     return np.asarray(matrices[..., 1:-1] * np.sqrt(len(s) * weights)[:, None])
 
 
-def _relative_position(mesh: Mesh, edges: Ints) -> Floats:
+def relative_positions(mesh: Mesh, edges: Ints) -> Floats:
     """Return the size of each edge's coordinates in units of its length, which scales rounding."""
     size = np.abs(mesh.points[mesh.edges[edges, 0]]).sum(axis=1)
     return np.asarray(1 + size / np.hypot(*mesh.edge_vectors(edges).T))

@@ -11,7 +11,9 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from solver_core.linalg.factorisation import uses_cholesky
+from solver_core.mesh.triangulation import Mesh
 from solver_core.results.bound.constraints import Constraints
+from solver_core.results.bound.convection import ConvectionEdges
 from solver_core.results.bound.element import (
     stiffness_parts,
     stiffness_weights,
@@ -31,7 +33,11 @@ _FLOATS_PER_BLOCK = 650_000
 
 
 def minimise_distance(
-    frames: Frames, first_gaps: Floats, constraints: Constraints, residual_squared: float
+    frames: Frames,
+    convection: ConvectionEdges,
+    first_gaps: Floats,
+    constraints: Constraints,
+    residual_squared: float,
 ) -> Floats:
     """Return the (3m + 3, T) coefficients of v − u_T for a v that is nearly the best one.
 
@@ -44,22 +50,26 @@ def minimise_distance(
         mesh.n_triangles,
         _FLOATS_PER_BLOCK // stiffness_parts(components)[:, 0].size,
     )
-    groups = [blocks[k::_MOST_GROUPS] for k in range(min(len(blocks), _MOST_GROUPS))]
+    groups: list[list[_Term]] = [
+        [*blocks[k::_MOST_GROUPS]] for k in range(min(len(blocks), _MOST_GROUPS))
+    ]
+    if len(convection.edges):
+        groups[-1].append(_ConvectionTerm(mesh, convection, first_gaps))
     n_unknowns = m * mesh.n_points + mesh.n_edges
 
     def energy(correction: Floats, with_first_guess: bool) -> tuple[float, Floats]:
-        def of_group(group: list[_Block]) -> tuple[float, Floats]:
+        def of_group(group: list[_Term]) -> tuple[float, Floats]:
             gradient = np.zeros(n_unknowns)
-            values = [block.add_energy(correction, gradient, with_first_guess) for block in group]
+            values = [term.add_energy(correction, gradient, with_first_guess) for term in group]
             return sum(values), gradient
 
         values, gradients = zip(*parallel_map(of_group, groups), strict=True)
         return sum(values), _sum_in_place(gradients)
 
-    def diagonal(group: list[_Block]) -> tuple[Floats, Floats]:
+    def diagonal(group: list[_Term]) -> tuple[Floats, Floats]:
         of_vertex, of_edge = np.zeros((m, m, mesh.n_points)), np.zeros(mesh.n_edges)
-        for block in group:
-            block.add_diagonal(of_vertex, of_edge)
+        for term in group:
+            term.add_diagonal(of_vertex, of_edge)
         return of_vertex, of_edge
 
     of_vertex, of_edge = map(_sum_in_place, zip(*parallel_map(diagonal, groups), strict=True))
@@ -128,6 +138,31 @@ class _Block:
             np.add.at(of_edge, edges, self._parts[:, k - 3, k - 3] @ self._weights)
 
 
+class _ConvectionTerm:
+    """The energy ∫ h (v − u_T)² on the convection edges. Its methods are those of a `_Block`."""
+
+    def __init__(self, mesh: Mesh, convection: ConvectionEdges, first_gaps: Floats) -> None:
+        self._edges, self._ends = convection.edges, mesh.edges[convection.edges].T
+        self._unknowns = np.vstack([self._ends, mesh.n_points + self._edges])
+        self._matrices = convection.matrices()
+        self._first = np.zeros(self._unknowns.shape)
+        self._first[:2] = first_gaps[0, convection.local[:2], convection.triangles]
+
+    def add_energy(self, correction: Floats, gradient: Floats, with_first_guess: bool) -> float:
+        values = correction[self._unknowns] + with_first_guess * self._first
+        traces = np.einsum("ijn,jn->in", self._matrices, values)
+        np.add.at(gradient, self._unknowns, np.einsum("ijn,in->jn", self._matrices, traces))
+        return float(np.square(traces).sum())
+
+    def add_diagonal(self, of_vertex: Floats, of_edge: Floats) -> None:
+        diagonal = np.square(self._matrices).sum(axis=0)
+        np.add.at(of_vertex[0, 0], self._ends, diagonal[:2])
+        of_edge[self._edges] += diagonal[2]
+
+
+_Term = _Block | _ConvectionTerm
+
+
 def _sum_in_place(arrays: Sequence[Floats]) -> Floats:
     total = arrays[0]
     for array in arrays[1:]:
@@ -154,6 +189,11 @@ def _preconditioner(
     inverse = np.cross(matrices[[1, 2, 0]], matrices[[2, 0, 1]], axis=1)
     determinant = (inverse[0] * matrices[0]).sum(axis=0)
     inverse *= np.where(is_fixed | ~(determinant > 0), 0, scale / determinant)
+    # A sliding vertex moves along its tangent only, and keeps its value of the stream function.
+    (x, y), own = constraints.tangents.T, of_vertex[..., constraints.sliding]
+    tangents = np.array([x, y, np.zeros_like(x)])
+    stiffness = own[0, 0] * x * x + 2 * own[0, 1] * x * y + own[1, 1] * y * y
+    inverse[..., constraints.sliding] = tangents[:, None] * tangents / stiffness
     split = m * len(is_fixed)
 
     def precondition(gradient: Floats) -> Floats:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
 from solver_core.results.bound.conforming import ConformingFunction, conforming_function
+from solver_core.results.bound.convection import ConvectionEdges, convection_edges
 from solver_core.results.bound.field import Field
 from solver_core.results.bound.flux import EquilibratedFlux, equilibrated_flux
 from solver_core.results.bound.frames import Frames
@@ -18,20 +19,24 @@ from solver_core.solve.system import Solution
 @dataclass(frozen=True, eq=False)
 class Pair:
     frames: Frames
+    convection: ConvectionEdges
     conforming: ConformingFunction
     flux: EquilibratedFlux
 
     def defect(self) -> Field:
         """Return d = A^−½ (σ − A∇v), for Stokes with the trace-free part of σ.
 
-        Where the data terms of both vanish, A^½ ∇(u − v) is an orthogonal projection of d.
+        On the convection edges, d = h^−½ (h (u∞ − v) − σ·n), with the linear part of u∞. Where the
+        data terms of both vanish, D(u − v) is an orthogonal projection of d.
         """
         return self.flux.field() - self.conforming.field()
 
 
 def pair_of(equation: Equation, mesh: Mesh, solution: Solution) -> Pair:
     """Build a pair from the discrete `solution`, with no linear system. It may raise `NoBound`."""
+    solution = solution.without_offset()  # The equation holds its data without the offset.
     frames = Frames(mesh, equation.coefficients.diffusion)
-    flux = equilibrated_flux(frames, solution)
-    conforming = conforming_function(equation, frames, solution, flux.residual_squared)
-    return Pair(frames, conforming, flux)
+    convection = convection_edges(equation, mesh, solution)
+    flux = equilibrated_flux(frames, convection, solution)
+    conforming = conforming_function(equation, frames, convection, solution, flux.residual_squared)
+    return Pair(frames, convection, conforming, flux)

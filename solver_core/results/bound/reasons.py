@@ -3,7 +3,7 @@
 from solver_core.problem.equation import Equation
 from solver_core.quadrature.data import Law
 
-_COVERED_LAWS = {Law.DIRICHLET, Law.NEUMANN}
+_COVERED_LAWS = {Law.DIRICHLET, Law.NEUMANN, Law.ROBIN, Law.FLOATING, Law.SLIP}
 
 
 class NoBound(Exception):

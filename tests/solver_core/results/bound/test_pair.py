@@ -12,6 +12,7 @@ from solver_core.methods.table import compile_problem
 from solver_core.results.bound.element import quadrature_points
 from solver_core.results.bound.field import Field
 from solver_core.results.bound.pair import pair_of
+from solver_core.theory.interpolation import values_at
 from tests.meshes import randomly_refined, rectangle
 from tests.nested_meshes import estimated_level
 
@@ -25,6 +26,36 @@ CASES = {
     "flux": (
         Problem(exact="x^2 - 3 y^2", conditions=[Condition("right", "flux")]),
         lambda x, y: [[2 * x, -6 * y]],
+    ),
+    "convection": (
+        Problem(
+            exact="x y + 2x",
+            materials=MATRIX,
+            conditions=[
+                Condition(part, "convection", coefficient=h)
+                for part, h in {"right": 0.1, "top": 30.0, "left": 200.0}.items()
+            ],
+        ),
+        lambda x, y: [[y + 2, x]],
+    ),
+    "floating": (
+        Problem(
+            exact="x^2",
+            conditions=[
+                Condition("right", "floating", "2"),
+                *(Condition(part, "insulated") for part in ("top", "bottom")),
+            ],
+        ),
+        lambda x, y: [[2 * x, 0 * y]],
+    ),
+    "slip": (
+        Problem(
+            pde="stokes",
+            exact="(1 + x^2 + 3 y^2, -2 x y)",
+            exact_pressure="x - y",
+            conditions=[Condition("bottom", "slip")],
+        ),
+        lambda x, y: [[2 * x, 6 * y], [-2 * y, -2 * x]],
     ),
     "stokes": (
         Problem(pde="stokes", exact="(x^2 + 3 y^2, -2 x y)", exact_pressure="x - y", viscosity=7),
@@ -44,8 +75,25 @@ def case(request):
     x, y = np.einsum("qk,tkd->dqt", barycentric, mesh.points[mesh.triangles])
     error = np.array(gradient(x, y)) - level.solution.gradient.transpose(1, 2, 0)[:, :, None]
     root = np.linalg.cholesky(level.equation.coefficients.diffusion[0])
-    field = Field(mesh, np.einsum("cdqt,de->qcet", error, root))
-    return level, pair_of(level.equation, mesh, level.solution), field
+    pair = pair_of(level.equation, mesh, level.solution)
+    on_edges = error_on_edges(level, pair.convection.edges)
+    return level, pair, Field(mesh, np.einsum("cdqt,de->qcet", error, root), on_edges)
+
+
+def error_on_edges(level, edges):
+    """The Legendre coefficients of h^½ (u − u_T) on the convection `edges`, by the Gauss rule."""
+    mesh, (nodes, weights) = level.mesh, np.polynomial.legendre.leggauss(3)
+    h_of_part = {item.part: item.coefficient for item in level.equation.problem.conditions}
+    basis = np.polynomial.legendre.legvander(nodes, 2) * np.sqrt([1, 3, 5])
+    coefficients = np.zeros((3, len(edges)))
+    for column, edge in zip(coefficients.T, edges, strict=True):
+        start, end = mesh.points[mesh.edges[edge]]
+        x, y = (points := start + np.outer((1 + nodes) / 2, end - start)).T
+        u_T = values_at(mesh, level.solution.u, np.full(3, mesh.triangles_of_edge[edge, 0]), points)
+        h = h_of_part[mesh.part_names[mesh.part_of_edge[edge]]]
+        column[:] = (weights / 2 * (x * y + 2 * x - u_T[:, 0])) @ basis
+        column *= np.sqrt(h * np.hypot(*(end - start)))
+    return coefficients
 
 
 def test_the_product_of_fields_gives_the_energy_norm(case):
@@ -56,7 +104,8 @@ def test_the_product_of_fields_gives_the_energy_norm(case):
 def test_the_terms_of_the_bound_are_the_norms_of_the_fields(case):
     _, pair, _ = case
     to_flux, to_conforming = pair.flux.field(), pair.conforming.field()
-    assert to_flux.dot(to_flux) == pytest.approx(pair.flux.residual_squared, rel=1e-9)
+    # The data term of a linear u∞ is the root of a rounding error.
+    assert to_flux.dot(to_flux) == pytest.approx(pair.flux.residual_squared, rel=1e-6)
     assert to_conforming.dot(to_conforming) == pytest.approx(pair.conforming.distance_squared, 1e-9)
 
 

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from solver_core import (
     adaptive_loop,
     mesh_domain,
 )
+from solver_core.methods.table import compile_problem
 from tests.random_domains import random_domain
 
 QUICK, ALL = 20, 300
@@ -92,9 +94,93 @@ def stokes(rng, domain):
     )
 
 
+def convection(rng, domain):
+    """The problems of `poisson`, with Biot numbers from 0.001 to a million on some sides."""
+    mesh, problem = poisson(rng, domain)
+    while not problem.materials:  # The flux of a rough corner has no square integral.
+        mesh, problem = poisson(rng, domain)
+    size = compile_problem(replace(problem, conditions=()), mesh).coefficients.least.min()
+    conditions = problem.condition_of_part()
+    for part in rng.choice(mesh.part_names, rng.integers(1, 2 * len(mesh.part_names))).tolist():
+        conditions[part] = Condition(
+            part, "convection", coefficient=size * 10 ** rng.uniform(-3, 6)
+        )
+    return mesh, replace(problem, conditions=tuple(conditions.values()))
+
+
+def straight_side(rng, mesh):
+    """A straight part, the parts that touch it, and formulas for coordinates along and across."""
+    ends = [mesh.edges[mesh.part_of_edge == part] for part in range(len(mesh.part_names))]
+    for part in rng.permutation(len(ends)):
+        origin, other = mesh.points[ends[part][0]]
+        c, s = (other - origin) / np.hypot(*(other - origin))
+        if np.abs((mesh.points[ends[part]] - origin) @ (-s, c)).max() < 1e-12:
+            break
+    touching = [k for k, own in enumerate(ends) if k != part and np.isin(own, ends[part]).any()]
+    dx, dy = f"(x - ({origin[0]}))", f"(y - ({origin[1]}))"
+    definitions = f"c = {c}; s = {s}; along = c {dx} + s {dy}; across = c {dy} - s {dx}"
+    return mesh.part_names[part], [mesh.part_names[k] for k in touching], definitions
+
+
+def floating(rng, domain):
+    mesh = mesh_domain(domain)
+    part, touching, definitions = straight_side(rng, mesh)
+    conditions = {item.part: item for item in flux_conditions(rng, mesh)}
+    for other in touching:
+        h = 10 ** rng.uniform(-2, 4)
+        choices = Condition(other, "flux"), Condition(other, "convection", coefficient=h)
+        conditions[other] = choices[rng.integers(2)]
+    conditions[part] = Condition(part, "floating")
+    u = wave(rng)[0] + (f" + {bump(rng, mesh)[0]}" if rng.random() < 0.5 else "")
+    return mesh, Problem(
+        exact=f"{rng.normal()} + across ({u} + along)",
+        definitions=definitions,
+        materials=[Material(name, matrix(rng)[1]) for name in mesh.region_names],
+        conditions=tuple(conditions.values()),
+    )
+
+
+def sources(rng, domain):
+    """The second derivative of u jumps between the regions, and each has its f typed."""
+    cut, k, jump = rng.uniform(0.3, 0.4), 10 ** rng.uniform(0, 1), 10 * rng.normal()
+    layer = Shape("region", ((cut, -5), (9, -5), (9, 5), (cut, 5)), name="right")
+    mesh = mesh_domain(replace(domain, shapes=(*domain.shapes, layer)))
+    return mesh, Problem(
+        exact=f"sin({k} y) + ({jump}) max(x - {cut}, 0)^2",
+        f=f"{k * k} sin({k} y)",
+        materials=[Material("right", "1", source=f"{k * k} sin({k} y) - 2 ({jump})")],
+        conditions=flux_conditions(rng, mesh),
+    )
+
+
+def slip(rng, domain):
+    """A stream function that is odd across a line gives a flow that slips along it."""
+    mesh = mesh_domain(domain)
+    part, touching, definitions = straight_side(rng, mesh)
+    a, b, phase = *10 ** rng.uniform(-0.3, 0.9, 2), rng.uniform(0, 6)
+    definitions += f"; forward = {b} cos({b} across) sin({a} along + {phase}) + ({rng.normal()})"
+    definitions += f"; sideways = -{a} sin({b} across) cos({a} along + {phase})"
+    conditions = {item.part: item for item in flux_conditions(rng, mesh)}
+    conditions[part] = Condition(part, "slip")
+    if touching and len(conditions) > len(mesh.part_names) / 2:  # Something must hold the fluid.
+        conditions.pop(touching[0], None)
+    viscosity = 10 ** rng.uniform(-3, 3)
+    return mesh, Problem(
+        pde="stokes",
+        viscosity=viscosity,
+        exact="(c forward - s sideways, s forward + c sideways)",
+        exact_pressure=f"{viscosity * 10 ** rng.uniform(-1, 2)} {wave(rng)[0]}",
+        definitions=definitions,
+        conditions=tuple(conditions.values()),
+    )
+
+
+MAKERS = [poisson, stokes, convection, floating, sources, slip]
+
+
 def ratios(make, seed, dofs):
     """Bound over error on each level."""
-    rng = np.random.default_rng([seed, make is stokes])
+    rng = np.random.default_rng([seed, MAKERS.index(make)])
     mesh, problem = make(rng, random_domain(seed))
     strategy = Strategy(rng.choice(["modified-maximum", "doerfler", "uniform"]), mu=0.2)
     with warnings.catch_warnings():
@@ -104,9 +190,13 @@ def ratios(make, seed, dofs):
     return [level.guaranteed_bound / level.estimate.error for level in levels]
 
 
-@pytest.mark.parametrize("make", [poisson, stokes])
-@pytest.mark.parametrize(
-    "seed", [pytest.param(i, marks=[pytest.mark.slow] * (i >= QUICK)) for i in range(ALL)]
-)
-def test_the_bound_is_never_below_the_error(make, seed):
-    assert min(ratios(make, seed, 600 if seed < QUICK else 3_000)) >= 1
+def cases():
+    for make, seed in product(MAKERS, range(ALL)):
+        is_quick = seed < (QUICK if make in (poisson, stokes, convection) else QUICK // 2)
+        marks = [] if is_quick else [pytest.mark.slow]
+        yield pytest.param(make, seed, 600 if is_quick else 3_000, marks=marks)
+
+
+@pytest.mark.parametrize(("make", "seed", "dofs"), list(cases()))
+def test_the_bound_is_never_below_the_error(make, seed, dofs):
+    assert min(ratios(make, seed, dofs)) >= 1

@@ -29,9 +29,9 @@ from solver_core.results.bound.element import (
     stiffness_weights,
 )
 from solver_core.results.bound.energy import add_energy
-from solver_core.results.bound.flux import equilibrated_flux
 from solver_core.results.bound.frames import Frames, sides_of
 from solver_core.results.bound.lifting import dirichlet_values, lifting_terms
+from solver_core.results.bound.pair import pair_of
 from solver_core.results.bound.unknowns import LocalMap
 from tests.nested_meshes import estimated_level
 from tests.random_domains import random_mesh
@@ -219,6 +219,6 @@ def test_the_residual_term_is_at_least_the_dual_norm(seed, text, f, slope, limit
     )
     level = estimated_level(compile_problem(problem, mesh), mesh)
     diffusion = level.equation.coefficients.diffusion
-    term = np.sqrt(equilibrated_flux(Frames(mesh, diffusion), level.solution).residual_squared)
+    term = np.sqrt(pair_of(level.equation, mesh, level.solution).flux.residual_squared)
     ratio = term / dual_norm(corners, diffusion[0], f, lambda x: slope * (x[0] - 0.5))
     assert 1 - 1e-9 < ratio < limit
