@@ -96,7 +96,7 @@ def _triangle(slope: Slope, rise: float, ink: Floats, levels: Floats, em: Floats
             points = np.array([(left, start), (left + run, end), (x, y), *labels])
             low, high = points[:, 1].min() - 0.6 * em[1], points[:, 1].max() + 0.6 * em[1]
             is_crossed = ((low < levels) & (levels < high)).any()
-            if (np.abs(points - 0.5) <= 0.5 - 0.8 * em).all() and not is_crossed:
+            if (np.abs(points - 0.5) <= 0.5 - 1.05 * em).all() and not is_crossed:
                 return points
     return None
 

@@ -88,7 +88,8 @@ def _lay_out(
 
     def entries_of(layout: ChartLayout) -> tuple[Entry, ...]:
         lines = (Entry(line.label, line.colour, line.pen) for line in layout.unlabelled)
-        return () if legend == "none" else (*curves, *lines)
+        with_note_last = sorted((*curves, *lines), key=lambda entry: entry.label == chart.note)
+        return () if legend == "none" else tuple(with_note_last)
 
     def without_legend() -> ChartLayout:
         found = find_layout(chart, box, artists.size_of(ax), style, None, growth)

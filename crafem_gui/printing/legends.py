@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -20,8 +20,8 @@ from crafem_gui.printing.lettering import SMALL, plain, text_width, wrapped
 
 NO_ROOM_INSIDE = "The legend has no room inside, so it stands below."
 # In multiples of the legend's type size:
-SAMPLE, SAMPLE_GAP, COLUMN_GAP, ROW_GAP, PADDING, INSET = 2.0, 0.5, 1.2, 0.3, 0.35, 0.6
-_CORNERS = {
+SAMPLE, SAMPLE_GAP, COLUMN_GAP, ROW_GAP, PADDING, INSET = 1.8, 0.4, 0.8, 0.3, 0.35, 0.6
+CORNERS = {
     "upper right": (1.0, 1.0),
     "lower left": (0.0, 0.0),
     "upper left": (0.0, 1.0),
@@ -34,7 +34,7 @@ _MOST_COLUMNS = 6
 
 @dataclass(frozen=True)
 class Table:
-    """Entries that run down one column after the other."""
+    """Entries that run down one column after the other. Blank ones fill up a short column."""
 
     entries: tuple[Entry, ...]
     texts: tuple[str, ...]
@@ -63,7 +63,7 @@ def places_inside(ax: Axes, entries: Sequence[Entry], style: Style) -> list[Plac
         )
         legend.remove()
         spare_x, spare_y = width - 2 * inset - own_width, height - 2 * inset - own_height
-        for corner, (x, y) in _CORNERS.items() if min(spare_x, spare_y) >= 0 else ():
+        for corner, (x, y) in CORNERS.items() if min(spare_x, spare_y) >= 0 else ():
             left, bottom = inset + x * spare_x, inset + y * spare_y
             box = Box(left, bottom, left + own_width, bottom + own_height)
             places.append(Place(table, corner, box))
@@ -84,9 +84,9 @@ def add_below(
 
     If centred, only a single column may be wider than the axes. Else it reaches out to the left.
     """
-    table = _tables(entries, style, room)[0]
-    rows = _tables(entries, style, min(room, size_of(ax)[0]) if is_centred else room)[-1].rows
-    table = replace(table, rows=rows)
+    table = _tables(entries, style, min(room, size_of(ax)[0]) if is_centred else room)[-1]
+    if table.rows == len(entries):
+        table = _tables(entries, style, room)[0]
     whole = ax.get_tightbbox() or ax.bbox
     drop = max(0.0, ax.bbox.y0 - whole.y0) / ax.figure.dpi + 0.45 * style.em / 96
     below = ax.transAxes + ScaledTranslation(0, -drop, ax.figure.dpi_scale_trans)
@@ -103,27 +103,33 @@ def _tables(entries: Sequence[Entry], style: Style, room: float) -> list[Table]:
     """Those that fit the width `room`, by falling height. A single column breaks its lines."""
     em, size, count = SMALL * style.em, SMALL * style.font_size, len(entries)
     sample = (SAMPLE + SAMPLE_GAP) * em
-    texts = tuple(wrapped(entry.label, size, room - sample) for entry in entries)
-    widths = [text_width(entry.label, size) + sample + COLUMN_GAP * em for entry in entries]
-    heights = {math.ceil(count / columns) for columns in range(1, _MOST_COLUMNS + 1)}
-    return [
-        Table(tuple(entries), texts, rows)
-        for rows in sorted(heights, reverse=True)
-        if rows == count
-        or sum(max(widths[k : k + rows]) for k in range(0, count, rows)) - COLUMN_GAP * em <= room
+    tables = [
+        Table(tuple(entries), tuple(wrapped(e.label, size, room - sample) for e in entries), count)
     ]
+    heights = {math.ceil(count / columns) for columns in range(2, _MOST_COLUMNS + 1)} - {count}
+    for rows in sorted(heights, reverse=True):
+        blanks = (Entry("", "muted"),) * (-count % rows)
+        # The short column is the last one, or the first if only that fits.
+        for split in (count, rows - len(blanks)):
+            cells = (*entries[:split], *blanks, *entries[split:])
+            widths = [text_width(cell.label, size) + sample + COLUMN_GAP * em for cell in cells]
+            width = sum(max(widths[k : k + rows]) for k in range(0, len(cells), rows))
+            if width - COLUMN_GAP * em <= room:
+                tables.append(
+                    Table(cells, tuple(wrapped(c.label, size, room) for c in cells), rows)
+                )
+                break
+    return tables
 
 
 def _legend(ax: Axes, table: Table, style: Style, **options: Any) -> Legend:
-    blanks = -len(table.entries) % table.rows
     samples = [_sample(entry, style) for entry in table.entries]
-    samples += [Line2D([], [], linestyle="none")] * blanks
     spaces = {"handlelength": SAMPLE, "handletextpad": SAMPLE_GAP, "columnspacing": COLUMN_GAP}
     options = spaces | {"labelspacing": ROW_GAP, "borderpad": PADDING} | options
     options |= {"fontsize": SMALL * style.font_size, "ncols": len(samples) // table.rows}
     # The labels come later, since one that starts with an underscore would be left out.
     legend = ax.legend(samples, ["?"] * len(samples), **options)
-    for text, label in zip(legend.get_texts(), (*table.texts, *[""] * blanks), strict=True):
+    for text, label in zip(legend.get_texts(), table.texts, strict=True):
         text.set(text=label, **plain(style, size=SMALL))
     return legend
 

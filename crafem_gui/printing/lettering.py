@@ -23,7 +23,10 @@ SMALL = 0.92
 """the size of tick labels and legends, relative to the font"""
 SANS, SERIF = ["DejaVu Sans"], ["STIXGeneral", "DejaVu Serif"]
 """matplotlib brings them along. The second supplies what the first lacks."""
-_FOR_SVG_READERS = {SERIF[0]: ["Times New Roman", "serif"], SANS[0]: ["sans-serif"]}
+_FOR_SVG_READERS = {
+    SERIF[0]: ["Times New Roman", "Liberation Serif", "Nimbus Roman", "serif"],
+    SANS[0]: ["sans-serif"],
+}
 _MATHEMATICS = re.compile("([⁻⁺⁰¹²³⁴-⁹]+)|([₋₊₀-₉ₖ]+)|((?<![α-ωά-ώΑ-Ω])[α-ω](?![α-ωά-ώ]))")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _LONGEST = 400
@@ -111,6 +114,12 @@ def set_mathematics(figure: Figure) -> None:
     for ax in figure.axes:
         for text in (*ax.get_xticklabels(), *ax.get_yticklabels()):
             text.set_parse_math(True)
+
+
+def with_substitute_fonts(svg: bytes) -> bytes:
+    """Name fonts of like widths for readers who lack ours. matplotlib omits them in formulas."""
+    others = ", ".join(f"'{name}'" if " " in name else name for name in _FOR_SVG_READERS[SERIF[0]])
+    return re.sub(f"(<tspan [^>]*'{SERIF[0]}')".encode(), rf"\1, {others}".encode(), svg)
 
 
 def _as_mathtext(text: str) -> str:

@@ -24,7 +24,14 @@ from crafem_gui.figures.scene import Scene
 from crafem_gui.figures.theme import PAPER, Style
 from crafem_gui.printing.chart_layout import ChartLayout
 from crafem_gui.printing.charts import chart_style, draw_chart
-from crafem_gui.printing.lettering import SANS, SERIF, choose_fonts, printable, set_mathematics
+from crafem_gui.printing.lettering import (
+    SANS,
+    SERIF,
+    choose_fonts,
+    printable,
+    set_mathematics,
+    with_substitute_fonts,
+)
 from crafem_gui.printing.page import FIGURE_ENDINGS, POINTS_PER_PIXEL, Figure, Page, scenes_of
 from crafem_gui.printing.pgfplots import PgfAxis
 from crafem_gui.printing.scenes import draw_content, lay_out
@@ -205,7 +212,7 @@ def _vector_file(sheet: Sheet, figure: Figure, ending: str) -> bytes:
     date = "Date" if ending == ".svg" else "CreationDate"
     metadata = {"Title": title, "Creator": "CRAFEM", date: None}
     sheet.savefig(stream := io.BytesIO(), format=ending[1:], metadata=metadata)
-    return stream.getvalue()
+    return with_substitute_fonts(stream.getvalue()) if ending == ".svg" else stream.getvalue()
 
 
 def _tex(

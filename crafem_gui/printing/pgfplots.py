@@ -22,6 +22,7 @@ from solver_core.values.arrays import Floats
 _MARKS = {"circle": "*", "ring": "o", "cross": "x"}
 _RADII = {"square": 0.4, "triangle": 0.58, "diamond": 0.6, "cross": 0.68}
 """As shares of a marker's size, so that the marks look like matplotlib's"""
+_COMPASS = {"upper": "north", "lower": "south", "left": "west", "right": "east", "center": ""}
 _FARTHEST = 10_000
 """in pixels. TeX refuses a length of about twice as much."""
 
@@ -77,11 +78,12 @@ class PgfAxis:
         corners = self._ax.transAxes.inverted().transform(legend.get_window_extent())
         em, is_inside = SMALL * self._style.font_size, self._layout.inside is not None
         frame = f"draw={self._colour('grid')}" if is_inside else "draw=none, fill=none"
-        (x, y), anchor = corners.mean(axis=0), "center" if is_inside else "north"
-        y = y if is_inside else corners[1, 1]
+        corner = self._layout.inside.corner if self._layout.inside else "upper center"
+        x, y = corners[0] + legends.CORNERS[corner] * (corners[1] - corners[0])
+        anchor = " ".join(_COMPASS[word] for word in corner.split()).strip()
         gap = (0.95 + legends.ROW_GAP) * em - 1.2 * SMALL * self._writer.font_size
         half, pad = legends.SAMPLE * em / 2, legends.PADDING * em * is_inside
-        odd, even = legends.SAMPLE_GAP * em, 0.8 * legends.COLUMN_GAP * em
+        odd, even = legends.SAMPLE_GAP * em, legends.COLUMN_GAP * em
         return [
             f"  legend style={{at={{({x:.3f},{y:.3f})}}, anchor={anchor}, {frame},",
             f"    font={self._writer.font(1)}, row sep={gap:.2f}bp,",
@@ -97,9 +99,8 @@ class PgfAxis:
     def _legend_entries(self) -> list[str]:
         lines, table, size = [], self._table, MARKER_SIZE * self._style.line_scale
         for entry, text in zip(table.entries, table.texts, strict=True) if table else ():
-            look = (
-                self._pen(entry.pen) if entry.pen else "only marks" if entry.marker else "draw=none"
-            )
+            no_line = "only marks" if entry.marker else "empty legend"
+            look = self._pen(entry.pen) if entry.pen else no_line
             look += self._marks(entry.marker, size, entry.colour)
             if entry.tint:
                 look += (
