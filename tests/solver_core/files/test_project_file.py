@@ -258,3 +258,13 @@ def test_a_circle_is_saved_as_one_and_its_radius_can_be_edited_by_hand(tmp_path)
     path.write_text(path.read_text("utf-8").replace('"radius": 1.0', '"radius": 0.5'), "utf-8")
     hole = 48 * 0.5**2 * np.sin(np.pi / 48)
     assert open_file(path).project.mesh.areas.sum() == pytest.approx(80 - hole)
+
+
+def test_a_version_with_a_decimal_point_is_that_version(tmp_path):
+    start = '{"format": "crafem-project", "domain": {"shapes": [{"role": "add", "corners": '
+    text = start + '[[0, 0], [2, 0], [0, 1]]}]}, "version": 2.0}'
+    (tmp_path / "a.crafem").write_text(text)
+    assert open_file(tmp_path / "a.crafem").project.mesh.areas.sum() == 1
+    (tmp_path / "a.crafem").write_text(text.replace("2.0", "1.5"))
+    with pytest.raises(InputError, match="no valid format version"):
+        open_file(tmp_path / "a.crafem")

@@ -113,7 +113,12 @@ class _Picture:
     def _size(self, element: Element, known: dict[Element, int], depth: int = 0) -> int:
         """The number of elements and corners once every `use` is expanded, roughly."""
         if element not in known and depth <= _DEEPEST:
-            known[element] = 1 + len(element.get("d", "") + element.get("points", "")) // 100
+            data = element.get("d", "") + element.get("points", "")
+            known[element] = 1 + len(data) // 100
+            if len(data) > MAX_CORNERS:  # Parsing so long a path takes seconds.
+                numbers_each = 7 if re.search("[AaCcQqSs]", data) else 2
+                count = len(re.findall(r"\d*\.?\d+(?:[eE][-+]?\d+)?", data)) // numbers_each
+                check_count(count, MAX_CORNERS, "or more corners")
             used = self._linked(element) if tag_of(element) == "use" else None
             members = list(element) if used is None else [used]
             known[element] += sum(self._size(own, known, depth + 1) for own in members)
