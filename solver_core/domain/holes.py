@@ -31,7 +31,9 @@ def holes_as_regions(domain: Domain) -> Domain | None:
     added = ring_shapes(_hole_rims(shapes))
     shapely.prepare(void := shapely.union_all(rims).buffer(1e-9 * filled.length))
     within = [own for own in shapes if own.role in ("add", "region") and void.covers(_inside(own))]
-    new = [replace(shape, role="region", sides=()) for shape in (*holes, *added, *within)]
+    taken = shapely.union_all([_inside(shape) for shape in within if shape.role == "region"])
+    inner = [own for own in within if own.role == "region" or not taken.covers(_inside(own))]
+    new = [replace(shape, role="region", sides=()) for shape in (*holes, *added, *inner)]
     kept = [shape for shape in shapes if shape not in within or shape.role == "add"]
     kept = [replace(shape, name="") if shape in within else shape for shape in kept]
     # The later of two regions counts, so the smaller ones come last.

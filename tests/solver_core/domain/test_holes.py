@@ -43,3 +43,9 @@ def test_a_circle_stays_one():
 
 def test_without_a_hole_there_is_nothing_to_do():
     assert holes_as_regions(Domain((PLATE, box("cut", 8, 8, 11, 11)))) is None
+
+
+def test_an_island_that_is_a_region_already_keeps_its_name():
+    island = box("add", 2, 2, 4, 4), box("region", 2, 2, 4, 4, name="wire")
+    filled = holes_as_regions(Domain((PLATE, box("cut", 1, 1, 5, 5), *island)))
+    assert [own.name for own in filled.shapes if own.role == "region"] == ["region 1", "wire"]
