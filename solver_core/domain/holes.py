@@ -26,7 +26,8 @@ def holes_as_regions(domain: Domain) -> Domain | None:
     filled = shapely.union_all([_covered(shapes), *rims])
     shapely.prepare(filled := filled.buffer(1e-9 * filled.length, join_style="mitre"))
     holes = [shape for shape in shapes if shape.role == "cut" and filled.covers(_inside(shape))]
-    shapes = [shape for shape in shapes if shape not in holes]
+    gone = set(holes)
+    shapes = [shape for shape in shapes if shape not in gone]
     # Other holes lie between several outlines, or are a part of a notch.
     added = ring_shapes(_hole_rims(shapes))
     shapely.prepare(void := shapely.union_all(rims).buffer(1e-9 * filled.length))
@@ -34,8 +35,9 @@ def holes_as_regions(domain: Domain) -> Domain | None:
     taken = shapely.union_all([_inside(shape) for shape in within if shape.role == "region"])
     inner = [own for own in within if own.role == "region" or not taken.covers(_inside(own))]
     new = [replace(shape, role="region", sides=()) for shape in (*holes, *added, *inner)]
-    kept = [shape for shape in shapes if shape not in within or shape.role == "add"]
-    kept = [replace(shape, name="") if shape in within else shape for shape in kept]
+    moved = set(within)
+    kept = [shape for shape in shapes if shape not in moved or shape.role == "add"]
+    kept = [replace(shape, name="") if shape in moved else shape for shape in kept]
     # The later of two regions counts, so the smaller ones come last.
     regions = sorted(new, key=lambda shape: -_inside(shape).area)
     return named(replace(domain, shapes=(*kept, *added, *regions)))

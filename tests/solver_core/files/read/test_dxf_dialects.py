@@ -97,8 +97,12 @@ OPEN_LEFT, OPEN_RIGHT = [(1, 1), (0, 1), (0, 0), (1, 0)], RIGHT[:4]
             [("0", [(k, 0), (k + 1, 0), (k + 1, 1), (k, 1), (k, 0)]) for k in range(101)],
             {"domain": 101},
         ),
+        (
+            [("0", box(0, 0, 3, 3)), ("core", box(1, 1, 2, 2)), ("web", [(0, 0), (1, 1)])],
+            {"region 1": 8, "core": 1},
+        ),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_faces_that_share_sides_are_regions(tmp_path, strokes, regions):
     Opened(drawn(tmp_path, *strokes)).check(regions, {})

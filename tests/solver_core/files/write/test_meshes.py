@@ -30,6 +30,12 @@ from tests.exported_runs import (
 ENDINGS = [known.ending for known in MESH_FORMATS]
 
 
+@pytest.fixture(autouse=True)
+def _skip_xdmf_without_h5py(request):
+    if ".xdmf" in request.node.name or "dolfinx" in request.node.name:
+        pytest.importorskip("h5py")
+
+
 def assert_same_mesh(read, written):
     for field in fields(Mesh):
         if field.name != "generation":
@@ -37,8 +43,6 @@ def assert_same_mesh(read, written):
 
 
 def written(level, folder, ending):
-    if ending == ".xdmf":
-        pytest.importorskip("h5py")
     write_mesh(level, folder / f"a{ending}")
     return folder / f"a{ending}"
 
