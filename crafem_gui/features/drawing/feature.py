@@ -8,7 +8,6 @@ from crafem_gui.features.drawing.mode import TAB, DrawMode
 from crafem_gui.features.drawing.outlines import Outlines
 from crafem_gui.features.drawing.section import DomainSection
 from crafem_gui.features.drawing.sketch import Sketch
-from crafem_gui.figures.sentences import counted
 from crafem_gui.shell.workbench import Notice, Workbench
 from solver_core import Domain
 from solver_core.domain.holes import holes_as_regions
@@ -57,9 +56,9 @@ def install(bench: Workbench) -> None:
     def offer_regions(opened: Opened) -> None:
         """In a drawing, an outline inside another may as well mean another material."""
         shapes = opened.project.domain.shapes if opened.project.domain else ()
-        count = sum(shape.role == "cut" for shape in shapes)
-        if count and opened.format in ("DXF", "SVG", "corner list"):
-            text = " ".join((*opened.notices, f"The domain has {counted(count, 'hole')}."))
+        has_holes = any(shape.role == "cut" for shape in shapes)
+        if has_holes and opened.format in ("DXF", "SVG", "corner list"):
+            text = " ".join((*opened.notices, "Its holes may mean other materials."))
             action = "Turn holes into regions", fill_holes
             bench.notices.post("opened", Notice(text, action=action, is_passing=True))
 

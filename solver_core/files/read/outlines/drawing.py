@@ -17,7 +17,12 @@ from solver_core.files.read.outlines.gaps import (
     refuse_open_outline,
     without_small_gaps,
 )
-from solver_core.files.read.outlines.layers import Layers, regions_of_faces, with_layer_names
+from solver_core.files.read.outlines.layers import (
+    Layers,
+    regions_of_faces,
+    with_divided_holes,
+    with_layer_names,
+)
 from solver_core.mesh.boundary import cross
 from solver_core.mesh.conformity import fault_at
 from solver_core.mesh.initial import check_coordinates
@@ -76,7 +81,7 @@ def domain_of_segments(
 ) -> Domain:
     """`is_void` tells points (n, 2) whose face is a hole wherever it lies."""
     lines = arrange(segments, RESOLUTION)
-    faces = _material(lines, is_void)
+    faces = _material(lines, every := faces_of(sides_of(lines)), is_void)
     if len(ends := loose_ends(lines)):
         refuse_open_outline(lines, faces)
         notices.append(
@@ -85,6 +90,7 @@ def domain_of_segments(
         )
     shapes = union_shapes(faces, sides_of(lines))
     if layers:
+        shapes = with_divided_holes(shapes, every, faces)
         shapes = with_layer_names(shapes, layers) + regions_of_faces(faces, layers, notices)
     return Domain(tuple(shapes))
 
@@ -96,7 +102,7 @@ def domain_of_lines(segments: Floats, names: Sequence[str]) -> Domain:
     check_count(len(segments), MAX_CORNERS, "corners")
     lines = arrange(segments)
     ends, sides = lines.points[loose_ends(lines)], sides_of(lines)
-    enclosed = shapely.union_all(faces_of(sides))
+    enclosed = shapely.union_all(faces := faces_of(sides))
     if len(outside := ends[~shapely.intersects_xy(enclosed, *ends.T)]):
         raise fault_at(
             outside[0],
@@ -106,14 +112,16 @@ def domain_of_lines(segments: Floats, names: Sequence[str]) -> Domain:
     name_of_side = {
         side: names[own] for side, own in zip(sides, lines.segment_of_piece, strict=True)
     }
-    return Domain(tuple(union_shapes(_material(lines, None), sides, name_of_side)))
+    return Domain(tuple(union_shapes(_material(lines, faces, None), sides, name_of_side)))
 
 
-def _material(lines: Arrangement, is_void: Callable[[Floats], Bools] | None) -> list["Polygon"]:
+def _material(
+    lines: Arrangement, every: Sequence["Polygon"], is_void: Callable[[Floats], Bools] | None
+) -> list["Polygon"]:
     """The faces that float in no face or in a hole."""
     import shapely
 
-    faces = np.array(faces_of(sides_of(lines)), dtype=object)
+    faces = np.array(every, dtype=object)
     if not len(faces):
         place = lines.points[[*loose_ends(lines), 0][0]]
         raise fault_at(place, "Its lines enclose nothing: one ends at {}.")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from solver_core.domain.arrangement import arrange
-from solver_core.domain.linework import faces_of, region_shapes, sides_of
+from solver_core.domain.linework import faces_of, region_shapes, ring_shapes, sides_of
 from solver_core.domain.meshing import DEFAULT_REGION
 from solver_core.domain.shapes import Shape
 from solver_core.files.read.outlines.gaps import RESOLUTION
@@ -46,6 +46,28 @@ def regions_of_faces(faces: Sequence["Polygon"], layers: Layers, notices: list[s
     numbered = {name: unused_names(name or "region", count) for name in count}
     distinct = [name if name and count[name] == 1 else next(numbered[name]) for name in names]
     return region_shapes(zip(faces, distinct, strict=True))
+
+
+def with_divided_holes(
+    shapes: Sequence[Shape], faces: Sequence["Polygon"], material: Sequence["Polygon"]
+) -> list[Shape]:
+    """Cut each face of a hole out on its own, so that each can be made a region."""
+    import shapely
+
+    void = sorted(set(faces) - set(material), key=lambda face: face.bounds)
+    tree = shapely.STRtree(np.asarray(shapely.point_on_surface(np.array(void, dtype=object))))
+    members = {
+        frozenset(hole.exterior.coords): np.sort(tree.query(hole, "contains"))
+        for hole in shapely.get_parts(shapely.union_all(void))
+    }
+    divided = []
+    for shape in shapes:
+        own = members.get(frozenset(shape.corners), ()) if shape.role == "cut" else ()
+        if 1 < len(own) <= _MOST_REGIONS:
+            divided += [replace(ring_shapes([void[index]])[0], role="cut") for index in own]
+        else:
+            divided.append(shape)
+    return divided
 
 
 def with_layer_names(shapes: Sequence[Shape], layers: Layers) -> list[Shape]:

@@ -98,8 +98,8 @@ OPEN_LEFT, OPEN_RIGHT = [(1, 1), (0, 1), (0, 0), (1, 0)], RIGHT[:4]
             {"domain": 101},
         ),
         (
-            [("0", box(0, 0, 3, 3)), ("core", box(1, 1, 2, 2)), ("web", [(0, 0), (1, 1)])],
-            {"region 1": 8, "core": 1},
+            [("0", box(0, 0, 3, 3)), ("core", box(1, 1, 2, 2)), ("web", [(0, 0), (3, 3)])],
+            {"region 1": 4, "region 2": 4, "core 1": 0.5, "core 2": 0.5},
         ),
     ],
     ids=range(12),
@@ -136,3 +136,15 @@ def test_a_later_entity_in_a_whole_file_of_r12(tmp_path):
     later = "0\nLWPOLYLINE\n8\ncopper\n" + "".join(f"10\n{x}\n20\n{y}\n" for x, y in RIGHT)
     path = saved(tmp_path, "a.dxf", text.replace("ENTITIES\n", "ENTITIES\n" + later))
     Opened(path).check({"steel": 1, "copper": 2}, {})
+
+
+def test_a_hole_of_several_faces_becomes_several_regions(tmp_path):
+    loaded = read_geometry(
+        drawn(tmp_path, ("air", box(-1, -1, 4, 2)), ("steel", LEFT), ("copper", RIGHT))
+    )
+    assert loaded.mesh.areas.sum() == pytest.approx(12)
+    mesh = mesh_domain(holes_as_regions(loaded.domain))
+    areas = dict(
+        zip(mesh.region_names, np.bincount(mesh.region_of_triangle, mesh.areas), strict=True)
+    )
+    assert areas == pytest.approx({"domain": 12, "steel": 1, "copper": 2})

@@ -213,7 +213,7 @@ print(json.dumps([
 
 def test_dolfinx_reads_regions_and_parts_with_the_lines_of_the_manual(tmp_path):
     manual = (Path(__file__).parents[4] / "docs" / "exports.md").read_text(encoding="utf-8")
-    lines = next(own for own in re.findall(r"(?s)```python\n(.*?)```", manual) if "dolfinx" in own)
+    lines = next(own for own in re.findall(r"(?s)```py\n(.*?)```", manual) if "dolfinx" in own)
     write_mesh(last_level(plate_run()), tmp_path / "plate.xdmf")
     printed = run(tmp_path, python_with("dolfinx"), "-c", lines + MEASURES)
     assert json.loads(printed) == [pytest.approx(PLATE_REGIONS), pytest.approx(PLATE_PARTS)]
