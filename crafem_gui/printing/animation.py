@@ -42,9 +42,10 @@ def _images(frames: Iterable[Figure], page: Page) -> Iterator[Image.Image]:
     image, page = None, replace(page, steady=True)
     for frame in frames:
         checkpoint()
+        if page.trim:
+            width, height = (side / page.resolution for side in render_image(frame, page).size)
+            page = replace(page, size=(width, height), trim=False)
         yield (image := render_image(frame, page))
-        size = image.width / page.resolution, image.height / page.resolution
-        page = replace(page, size=size, trim=False)
     if image is None:
         raise InputError("There is no frame to export.")
 

@@ -44,7 +44,7 @@ def lay_out(sheet: Figure, scenes: Scenes, page: Page) -> tuple[list[tuple[Axes,
 
     Each comes with the scene to draw on it. For an animation, the sheet may be trimmed.
     """
-    scenes = tuple(map(_tightened, scenes)) if page.trim else scenes
+    scenes = tuple(map(_tightened, scenes)) if page.trim and not page.steady else scenes
     (width, height), count, em, home = page.size, len(scenes), page.style.em, _home(scenes[0])
     beside = min(width / count / home.width, height / home.height)
     is_stacked = min(width / home.width, height / count / home.height) > beside

@@ -36,6 +36,12 @@ def test_the_gif_shows_the_png_frames_on_pure_white(tmp_path):
     assert np.abs(shown[0][0] - shown[1][0]).max() > 100
 
 
+def test_a_trimmed_film_keeps_its_mesh_in_place_from_the_first_frame(tmp_path):
+    save_animation([next(frames())] * 2, tmp_path / "a.png", Page((700, 300), trim=True))
+    with Image.open(tmp_path / "a_0000.png") as first, Image.open(tmp_path / "a_0001.png") as then:
+        assert first.width < 450 and np.array_equal(pixels(first), pixels(then))
+
+
 def test_equal_frames_each_keep_their_time(tmp_path):
     save_animation([next(frames())] * 3, tmp_path / "a.gif", PAGE)
     with Image.open(tmp_path / "a.gif") as film:
