@@ -64,7 +64,7 @@ def _describe(value: Any, names: tuple[str, ...], seen: set[int]) -> Iterator[ob
         yield len(value), getattr(value, "_fields", None)
         for item in value if isinstance(value, tuple) else sorted(value, key=repr):
             yield from _describe(item, names, seen)
-    elif isinstance(value, Enum | np.dtype):
+    elif isinstance(value, Enum | np.dtype | slice):
         yield value
     elif isinstance(value, type):
         members = list(value) if issubclass(value, Enum) else getattr(value, "_fields", None)

@@ -25,6 +25,8 @@ _LINGER_SECONDS = 0.05
 
 
 class _Batch:
+    """The tasks of one `parallel_map`, which the caller and the helper threads take in turn."""
+
     def __init__(self, function: Callable[[Any], Any], tasks: Sequence[Any]) -> None:
         self._function, self._tasks = function, tasks
         self._changed = threading.Condition()
@@ -33,7 +35,7 @@ class _Batch:
         self._results: list[Any] = [None] * len(tasks)
 
     def take(self) -> int | None:
-        """The next task, unless none is left or one has failed."""
+        """Return the index of the next task, unless none is left or one has failed."""
         with self._changed:
             if self._failures or self._started == len(self._tasks):
                 return None
@@ -79,7 +81,7 @@ def _help() -> None:
 
 
 def parallel_map(function: Callable[[_Task], _Result], tasks: Sequence[_Task]) -> list[_Result]:
-    """`function` of each task. They start in order, the first on the calling thread."""
+    """Return `function` of each task. They start in order, the first on the calling thread."""
     if len(tasks) <= 1:
         return [function(task) for task in tasks]
     batch = _Batch(function, tasks)
@@ -93,7 +95,7 @@ def parallel_map(function: Callable[[_Task], _Result], tasks: Sequence[_Task]) -
 
 
 def single_threaded_blas() -> AbstractContextManager[object]:
-    """For tasks that multiply matrices: their threads fill the cores, and BLAS's would contend."""
+    """Keep BLAS to one thread, while tasks that multiply matrices fill the cores themselves."""
     limits: AbstractContextManager[object] = _thread_pools().limit(limits=1, user_api="blas")
     return limits
 
@@ -114,7 +116,7 @@ def side_by_side(
 
 
 def over_ranges(function: Callable[[int, int], _Result], count: int, size: int) -> list[_Result]:
-    """`function(start, stop)` for even, consecutive ranges of at most `size` that cover `count`."""
+    """Cut `count` into even ranges of at most `size`, and map `function(start, stop)` on them."""
     parts = -(-count // size)
     return parallel_map(
         lambda part: function(count * part // parts, count * (part + 1) // parts), range(parts)

@@ -47,7 +47,7 @@ def test_a_reduced_result_ends_with_the_environments_of_the_functions_that_it_ca
     dispatcher(np.ones(2))
     (result,) = dispatcher.overloads.values()
     found = {(item.globals["__name__"], len(item.consts)) for item in result._reduce()[-1]}
-    assert ("numba.np.arraymath", 0) in found
+    assert {("numba.np.arraymath", 0), ("numba.np.old_arraymath", 0)} & found  # New, or 0.61
 
 
 def test_the_allocator_is_started_with_a_context():
