@@ -103,9 +103,11 @@ class Document(QObject):
         return self.setup.fault
 
     def load(self, project: Project, name: str, path: Path | None = None) -> None:
+        # A view that came with a project goes with it. One that the user chose stays.
+        kept = View() if self.opened.view else View(show=self.view.show, layers=self.view.layers)
+        self.view = project.view or kept
         self.opened, self.name, self.path, self.is_modified = project, name, path, False
         self.strategy, self.stop, self.kept = project.strategy, project.stop, project.kept
-        self.view = project.view or replace(self.view, zoom=None, cut_line=None)
         self.probes, self.figures = project.probes, project.figures
         self._past.clear()
         self._future.clear()

@@ -14,7 +14,7 @@ from crafem_gui.model.runner import Runner
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.recovery import Abandoned, Recovery
 from solver_core import CrafemError, Domain, Project
-from solver_core.files.examples import EXAMPLE_NAMES, load_example
+from solver_core.files.examples import EXAMPLE_GROUPS, EXAMPLE_NAMES, load_example
 from solver_core.files.project_file import PROJECT_SUFFIX, Opened, open_file, save_project
 
 MOST_RECENT = 8
@@ -66,7 +66,13 @@ class Files(QObject):
         self._replacing(blank)
 
     def open_example(self, name: str) -> None:
-        self._replacing(lambda: self._read(name, lambda: Opened(load_example(name), "example")))
+        def read() -> Opened:
+            project = load_example(name)
+            # An engineer's example needs its description, which says what the letters stand for.
+            notices = (project.description,) * (name in EXAMPLE_GROUPS["engineering"].names)
+            return Opened(project, "example", notices=notices)
+
+        self._replacing(lambda: self._read(name, read))
 
     def open_path(self, path: Path) -> None:
         path = path.absolute()

@@ -10,6 +10,7 @@ from crafem_gui.shell import controls as ui
 from crafem_gui.shell.commands import Commands
 from crafem_gui.shell.look import icon
 from crafem_gui.shell.workbench import Workbench
+from solver_core.files.examples import EXAMPLE_GROUPS
 
 MENUS = {
     "&File": ("new", "open", "Open &recent", "E&xamples", "save", "&Export", "quit"),
@@ -20,9 +21,12 @@ MENUS = {
     "&Help": ("help", "about"),
 }
 """Groups in order, with separators between them. An entry with & is one of `SUBMENUS`."""
+EXAMPLE_MENUS = {f"&{group.title}": f"examples-{key}" for key, group in EXAMPLE_GROUPS.items()}
+"""The title of each submenu of examples, and its group of commands"""
 SUBMENUS = {
     "Open &recent": ("recent",),
-    "E&xamples": ("gallery", "examples-poisson", "examples-stokes"),
+    "E&xamples": ("gallery", *EXAMPLE_MENUS),
+    **{title: (group,) for title, group in EXAMPLE_MENUS.items()},
     "&Export": ("export-figures", "export-meshes", "export-numbers", "export-other"),
     "&Theme": ("theme",),
 }

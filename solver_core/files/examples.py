@@ -8,26 +8,56 @@ from solver_core.errors import InputError
 from solver_core.files.project_file import PROJECT_SUFFIX, decode_project
 from solver_core.runs.project import Project
 
-EXAMPLE_NAMES = (
-    "l-shape",
-    "l-shape-corner",
-    "l-shape-unit-load",
-    "square",
-    "slit",
-    "kellogg",
-    "peak",
-    "wave-front",
-    "stokes-l-shape",
-    "stokes-slit",
-    "stokes-stirred",
-    "colliding-flow",
-    "cavity",
-    "backward-step",
-    "cylinder",
-    "moffatt-wedge",
-    "gravity",
-)
-"""In the order of the gallery; the first is the default."""
+
+@dataclass(frozen=True)
+class Group:
+    """Examples that stand together in the gallery and in the menu."""
+
+    title: str
+    names: tuple[str, ...]
+
+
+EXAMPLE_GROUPS = {
+    "poisson": Group(
+        "Poisson benchmarks",
+        (
+            "l-shape",
+            "l-shape-corner",
+            "l-shape-unit-load",
+            "square",
+            "slit",
+            "kellogg",
+            "peak",
+            "wave-front",
+        ),
+    ),
+    "engineering": Group(
+        "Heat, electricity, torsion, seepage",
+        (
+            "cooled-plate",
+            "thermal-bridge",
+            "microstrip",
+            "hollow-box",
+            "dam",
+        ),
+    ),
+    "stokes": Group(
+        "Stokes flow",
+        (
+            "stokes-l-shape",
+            "stokes-slit",
+            "stokes-stirred",
+            "colliding-flow",
+            "cavity",
+            "backward-step",
+            "cylinder",
+            "moffatt-wedge",
+            "gravity",
+        ),
+    ),
+}
+EXAMPLE_NAMES = tuple(name for group in EXAMPLE_GROUPS.values() for name in group.names)
+"""The first is the default."""
 
 
 @dataclass(frozen=True)
@@ -35,16 +65,18 @@ class Example:
     name: str
     title: str
     description: str
-    pde: str
+    group: str
+    """A key of `EXAMPLE_GROUPS`"""
 
 
 def list_examples() -> list[Example]:
     """Names and descriptions, without the cost of loading each example."""
-    contents = {name: json.loads(_content(name)) for name in EXAMPLE_NAMES}
-    return [
-        Example(name, data["title"], data["description"], data["problem"]["pde"])
-        for name, data in contents.items()
-    ]
+    examples = []
+    for key, group in EXAMPLE_GROUPS.items():
+        for name in group.names:
+            data = json.loads(_content(name))
+            examples.append(Example(name, data["title"], data["description"], key))
+    return examples
 
 
 def load_example(name: str) -> Project:

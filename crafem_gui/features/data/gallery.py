@@ -17,7 +17,7 @@ from crafem_gui.shell import controls as ui
 from crafem_gui.shell.look import q_image
 from crafem_gui.shell.workbench import Report, Workbench
 from solver_core import Phase, Stop, adaptive_loop, load_example
-from solver_core.files.examples import Example, list_examples
+from solver_core.files.examples import EXAMPLE_GROUPS, Example, list_examples
 
 _LANE = "thumbnails"
 _MOVES: dict[int, tuple[int, int]] = {
@@ -62,7 +62,7 @@ class _Card(QAbstractButton):
 
 
 class Gallery(ui.Dialog):
-    """A column of cards for each equation. Their pictures arrive one by one."""
+    """A column of cards for each group. Their pictures arrive one by one."""
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench.window, "Examples")
@@ -72,17 +72,17 @@ class Gallery(ui.Dialog):
         self._place_of_card: dict[object, tuple[int, int]] = {}
         grid, examples = QGridLayout(), list_examples()
         grid.setSpacing(5)
-        for side, pde in enumerate(("poisson", "stokes")):
-            grid.addWidget(ui.label(pde.title(), "heading"), 0, side)
+        for side, (key, group) in enumerate(EXAMPLE_GROUPS.items()):
+            grid.addWidget(ui.label(group.title, "heading"), 0, side)
             grid.setColumnStretch(side, 1)
-            for index, example in enumerate((item for item in examples if item.pde == pde), 1):
+            for index, example in enumerate((item for item in examples if item.group == key), 1):
                 card = self._cards[example.name] = _Card(example, style.theme, size)
                 card.clicked.connect(partial(self._open, example.name))
                 self._place_of_card[card] = index, side
                 grid.addWidget(card, index, side)
         self._area = ui.scrolled(ui.boxed(grid))
         self.setLayout(ui.column(self._area))
-        wanted = QSize(round(92 * style.em), round(50 * style.em))
+        wanted = QSize(round(112 * style.em), round(60 * style.em))
         self.resize(wanted.boundedTo(self.screen().availableSize() - QSize(40, 50)))
         names, resolution = list(self._cards), self.devicePixelRatioF()
 
@@ -133,6 +133,8 @@ def _scene(name: str) -> Scene:
     levels = adaptive_loop(example.mesh, example.problem, example.strategy, Stop())
     dofs = _DOFS[example.problem.pde]
     level = next(item for item in levels if item.phase == Phase.SOLVE and item.dofs >= dofs)
+    if example.view and (zoom := example.view.zoom):
+        return replace(solution_scene(level), viewport=Viewport(zoom[:2], *zoom[2:]))
     if not level.equation.is_stokes:
         return solution_scene(level)
     scene = with_layers(level, solution_scene(level), ["streamlines"])

@@ -6,11 +6,11 @@ from importlib.resources.abc import Traversable
 
 from PySide6.QtGui import QKeySequence
 
-from crafem_gui.shell.menus import MENUS, SUBMENUS
+from crafem_gui.shell.menus import EXAMPLE_MENUS, MENUS, SUBMENUS
 from crafem_gui.shell.workbench import Commands
 
 FIRST_PAGE, COMMANDS_PAGE = "start.md", "commands.md"
-_UNLISTED = ("recent", "examples-poisson", "examples-stokes")
+_UNLISTED = ("recent", *EXAMPLE_MENUS.values())
 """Groups whose entries are files"""
 _MARKUP, _ESCAPED = r"[|*_<`\[\\]", r"\\\g<0>"
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QBoxLayout, QMenu, QSlider, QSplitter, QToolBar, Q
 
 from crafem_gui.features.lecture import lesson
 from crafem_gui.shell import controls as ui
-from crafem_gui.shell.menus import ICON_ONLY, RUN_BUTTONS, tool_bar
+from crafem_gui.shell.menus import EXAMPLE_MENUS, ICON_ONLY, RUN_BUTTONS, tool_bar
 from crafem_gui.shell.panels.strategy import StrategySettings
 from crafem_gui.shell.workbench import Workbench
 
@@ -96,9 +96,9 @@ class Presentation(QObject):
             return [commands.button(k, with_text=is_roomy and k not in ICON_ONLY) for k in keys]
 
         commands, menu = self._bench.commands, QMenu()
-        for group in ("examples-poisson", "examples-stokes"):
-            menu.addSeparator()
-            menu.addActions(commands.in_group(group))
+        for title, group in EXAMPLE_MENUS.items():
+            menu.addMenu(submenu := QMenu(title, menu))
+            submenu.addActions(commands.in_group(group))
         examples = [ui.menu_button("Examples", "Open a classic problem", menu)] if is_roomy else []
         strategy = self._strategy_row(_SLIDER_WIDTH * is_roomy)
         groups = examples, buttons(*RUN_BUTTONS), [strategy], buttons("view.fit", KEY)

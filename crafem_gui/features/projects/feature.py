@@ -18,7 +18,7 @@ def install(bench: Workbench) -> None:
     none.enabled, none.visible = lambda: False, lambda: not files.recent
     for item in list_examples():
         run = partial(files.open_example, item.name)
-        add(f"examples-{item.pde}", f"example.{item.name}", item.title, item.description, run)
+        add(f"examples-{item.group}", f"example.{item.name}", item.title, item.description, run)
     tip = "Save the domain, the data, the settings and the runs"
     add("save", "file.save", "&Save", tip, files.save, "Ctrl+S")
     tip = "Save the project under another name"

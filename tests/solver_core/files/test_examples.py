@@ -8,7 +8,16 @@ import numpy as np
 import pytest
 from scipy.optimize import newton
 
-from solver_core import InputError, Phase, Stop, Strategy, adaptive_loop, fitted_rate, load_example
+from solver_core import (
+    InputError,
+    Phase,
+    Stop,
+    Strategy,
+    adaptive_loop,
+    fitted_rate,
+    load_example,
+    record,
+)
 from solver_core.domain.meshing import mesh_domain
 from solver_core.files.examples import EXAMPLE_NAMES, list_examples
 from solver_core.level import Level, solved
@@ -110,6 +119,33 @@ def test_the_stirred_flow_lies_within_the_theorem_and_is_finest_at_the_corner():
 )
 def test_energies_converge_like_one_over_the_dofs(name, value, dofs):
     assert run(name, dofs)[0].estimate.gradient_norm_squared == pytest.approx(value, rel=20 / dofs)
+
+
+ENGINEERS_VALUES = {
+    "cooled-plate": {"flux bottom": -10_287.95, "u at 0.6 0.2": 18.25376},
+    "thermal-bridge": {
+        "flux outside": 9.49145,
+        "u at 0 0": 16.7672,
+        "u at 0 0.0475": 7.0642,
+        "u at 0.5 0.0475": 0.7613,
+        "u at 0.015 0.0365": 16.3336,
+    },
+    "microstrip": {"flux strip": -14.185950},
+    "hollow-box": {"gradient_norm_squared": 7.70934e6, "u at 10 50": 470.744},
+    "dam": {"flux downstream": 0.3735},
+}
+"""By NGSolve or scikit-fem, with elements of high order"""
+
+
+@pytest.mark.parametrize("name", ENGINEERS_VALUES)
+def test_an_engineers_example_reaches_its_values_with_its_own_settings(name):
+    example = load_example(name)
+    loop = adaptive_loop(example.mesh, example.problem, example.strategy, example.stop)
+    columns = record(loop, bound=False, probes=example.probes).columns()
+    assert columns["dofs"][-2] < 50_000
+    found = {quantity: columns[quantity][-1] for quantity in ENGINEERS_VALUES[name]}
+    assert found == pytest.approx(ENGINEERS_VALUES[name], rel=1e-3)
+    assert fitted_rate(columns["dofs"], columns["estimator"]) == pytest.approx(-0.5, abs=0.05)
 
 
 @slow

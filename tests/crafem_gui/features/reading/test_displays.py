@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QAbstractButton, QLabel
 
 from crafem_gui.figures.scene import Contours, Vectors
 from solver_core.files.examples import list_examples
+from solver_core.runs.view import View
 
 
 def scene(user):
@@ -45,7 +46,16 @@ def test_the_gallery_shows_every_example_and_opens_one_by_keyboard(user):
     for example in list_examples():
         assert example.description in user.texts()
         image = user.find(example.title, QAbstractButton).findChild(QLabel).pixmap().toImage()
-        assert len({image.pixel(x, y) for x in range(30, 70) for y in range(20, 60)}) > 20
-    user.press("Right", "Down", "Return")
+        assert len({image.pixel(x, y) for x in range(15, 70) for y in range(20, 60)}) > 20
+    user.press("Right", "Right", "Down", "Return")
     assert user.dialog is None
     assert user.bench.document.name == "stokes-slit"
+
+
+def test_an_engineers_example_explains_itself_and_takes_its_view_along(user):
+    user.menu("example.dam")
+    assert "u is the head" in user.texts()
+    assert user.find("Show").key == "solution"
+    user.menu("example.square")
+    assert "u is the head" not in user.texts()
+    assert user.bench.document.view == View()
