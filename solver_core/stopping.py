@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from solver_core.errors import InputError
+from solver_core.estimate.estimate import is_negligible
 from solver_core.level import Level
 from solver_core.problem.equation import Equation
 from solver_core.results.bound.reasons import why_no_bound
@@ -54,7 +55,9 @@ class Stop(Record):
                 return "No edge is marked."
             if level.equation.method.is_pressure_robust:
                 return "The estimator of the velocity is zero up to rounding."
-            return "The discrete solution is exact."
+            if is_negligible(level.estimate.estimator, level.estimate.gradient_norm_squared):
+                return "The discrete solution is exact."
+            return "The estimator is down to the rounding errors of floating point in u."
         if self.max_dofs is not None and level.dofs >= self.max_dofs:
             return f"Reached {self.max_dofs:,} DOF{'s' * (self.max_dofs > 1)}."
         if self.max_levels is not None and level.index + 1 >= self.max_levels:

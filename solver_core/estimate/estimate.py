@@ -14,6 +14,7 @@ from solver_core.estimate.true_error import (
 )
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
+from solver_core.quadrature.data import Law
 from solver_core.solve.system import Solution
 from solver_core.values.arrays import Floats, FrozenArrays
 
@@ -61,7 +62,6 @@ def estimate_from(
         raise SolverError("The indicators or the energy are too large for floating point.")
     if max(estimator, size_of_u) < _SMALLEST and (size_of_u or solution.moments.load.any()):
         raise SolverError("The data are too small for floating point.")
-    in_units_of_u = np.sqrt((indicator_squared / indicators.weights).sum())
     accumulated_squared = accumulate(mesh, indicator_squared)
     error_squared = local_error_squared(equation, mesh, solution)
     pressure_squared = pressure_error_squared(equation, mesh, solution)
@@ -76,5 +76,34 @@ def estimate_from(
         error=None if error_squared is None else float(np.sqrt(error_squared.sum())),
         pressure_error=None if pressure_squared is None else float(np.sqrt(pressure_squared)),
         is_exact=not equation.obstacle
-        and bool(in_units_of_u <= _ROUNDING * size_of_u * np.sqrt(mesh.n_edges)),
+        and _is_rounding(equation, mesh, solution, indicators, size_of_u, gradient_norm_squared),
     )
+
+
+def is_negligible(estimator: float, gradient_norm_squared: float) -> bool:
+    """Whether an estimator of the size of rounding errors is small beside the solution too."""
+    return estimator**2 <= 1e-14 * gradient_norm_squared
+
+
+def _is_rounding(
+    equation: Equation,
+    mesh: Mesh,
+    solution: Solution,
+    indicators: Indicators,
+    size_of_u: float,
+    gradient_norm_squared: float,
+) -> bool:
+    """Whether the indicators are only rounding errors, of the solve or of the boundary values."""
+    squared, weights = indicators.squared, indicators.weights
+    if (squared / weights).sum() > (_ROUNDING * size_of_u) ** 2 * mesh.n_edges:
+        return False
+    if not equation.method.is_pressure_robust and indicators.volume_squared.any():
+        return False  # The term of the load is no difference, so it has no rounding error.
+    if equation.is_stokes or is_negligible(np.sqrt(squared.sum()), gradient_norm_squared):
+        return True
+    # The Poisson solve keeps more digits of ∇u than u has, but boundary values that vary do not.
+    noise = np.full(len(mesh.boundary_edges), _ROUNDING * size_of_u)
+    for data, rows in equation.on_boundary(mesh):
+        if data.law in (Law.DIRICHLET, Law.ROBIN) and not data.is_constant:
+            noise[rows] += np.abs(solution.boundary.mean[rows, 0])
+    return bool(squared.sum() <= weights[mesh.boundary_edges] @ (_ROUNDING * noise) ** 2)

@@ -11,12 +11,12 @@ from solver_core.formula.expression import ZERO, Node, X, Y, apply, in_order, nu
 
 def derivative(root: Node, by: Node) -> Node:
     """∂ root / ∂ by. Conditionals, min, max and abs are differentiated branch by branch."""
-    slopes: dict[Node, Node] = {by: number(1)}
+    derivatives: dict[Node, Node] = {by: number(1)}
     for node in in_order([root]):
-        inner = [slopes.get(operand, ZERO) for operand in node.operands]
-        if any(slope is not ZERO for slope in inner):
-            slopes[node] = _chain_rule(node, inner)
-    return slopes.get(root, ZERO)
+        inner = [derivatives.get(operand, ZERO) for operand in node.operands]
+        if any(item is not ZERO for item in inner):
+            derivatives[node] = _chain_rule(node, inner)
+    return derivatives.get(root, ZERO)
 
 
 def gradient(root: Node) -> tuple[Node, Node]:
@@ -34,7 +34,7 @@ def _chain_rule(node: Node, inner: list[Node]) -> Node:
         case "/":
             return (da - node * db) / b
         case "^" if db is ZERO:
-            return b * a ** (b - 1) * da
+            return _times(b * a ** (b - 1), da)
         case "^":
             return node * (db * apply("log", a) + b * da / a)
         case "angle" | "atan2":
@@ -45,7 +45,16 @@ def _chain_rule(node: Node, inner: list[Node]) -> Node:
             return apply("if", apply("<", a, b), da, db)
         case "max":
             return apply("if", apply("<", b, a), da, db)
+    if node.operation in ("sqrt", "cbrt"):
+        return _times(_outer_derivative(node, a), da)
     return _outer_derivative(node, a) * da
+
+
+def _times(outer: Node, inner: Node) -> Node:
+    """Multiply within the branches, so that max(x, 0)^1.5 has no 0 · ∞ where it is constant."""
+    if inner.operation == "if" and ZERO in inner.operands[1:]:
+        return apply("if", inner.operands[0], *(outer * item for item in inner.operands[1:]))
+    return outer * inner
 
 
 def _outer_derivative(node: Node, a: Node) -> Node:

@@ -18,7 +18,14 @@ from solver_core.formula.arithmetic import as_scalars, checked, combine, entries
 from solver_core.formula.expression import ZERO, Node, apply, number
 from solver_core.formula.reading import Reading, joined, listing, raised, sign_text
 from solver_core.formula.tokens import BRACKETS, Token, mistake, split_product
-from solver_core.formula.vocabulary import BUILT_IN, Function, Names, plain_name
+from solver_core.formula.vocabulary import (
+    BUILT_IN,
+    POINT_SOURCE_ADVICE,
+    POINT_SOURCES,
+    Function,
+    Names,
+    plain_name,
+)
 
 MAX_NESTING = 40
 _MAX_EXPANDED = 10_000
@@ -263,6 +270,11 @@ class Grammar:
         token, following = self.token, self.tokens[self.at + 1]
         factors = split_product(token, self.names.keys() - {token.text})
         if not factors or (self._is_wary and doubts.is_word(token, factors, following, self.names)):
+            is_called = following.text in BRACKETS and token.text in ("delta", "δ")
+            if is_called or token.text.lower() in POINT_SOURCES:
+                raise InputError(
+                    f"There is no Dirac delta. {POINT_SOURCE_ADVICE}", position=token.position
+                )
             close = get_close_matches(token.text.lower()[:30], list(self.names), 1, 0.7)
             guess = " ".join(item.text for item in factors) if factors else "".join(close)
             hint = f"; try {guess!r}" if guess else ""

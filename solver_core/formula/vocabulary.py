@@ -96,6 +96,13 @@ BUILT_IN: Names = {
 }
 BUILT_IN.update({alias: BUILT_IN[name] for alias, name in _ALIASES.items()})
 
+POINT_SOURCES = frozenset({"dirac", "diracdelta", "dirac_delta", "pointsource", "point_source"})
+"""What other programs call a Dirac delta. Its solution has infinite energy, so we have none."""
+POINT_SOURCE_ADVICE = (
+    "Write a point source of strength 1 at (a, b) as a Gaussian of a small width w: "
+    "exp(-((x-a)^2 + (y-b)^2) / w^2) / (pi w^2)."
+)
+
 RESERVED = frozenset({"x", "y", "if", "else", "and", "or", "not"})
 """Definitions may reuse any built-in name but these."""
 

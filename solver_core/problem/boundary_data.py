@@ -14,11 +14,10 @@ from solver_core.problem.pieces import outer_normals
 from solver_core.quadrature.boundary_moments import nonzero_data
 from solver_core.quadrature.data import BoundaryData, Law
 from solver_core.quadrature.edge_intervals import edge_intervals, shortest_share, survey_boundary
-from solver_core.quadrature.points import edge_variables, evaluate, rounded
+from solver_core.quadrature.points import care_for, edge_variables, evaluate, rounded
 from solver_core.quadrature.samples import Samples
 from solver_core.values.arrays import Floats, Ints, Point
 
-_LEAST_JUMP = 1e-6
 _DISTANCES = np.array([[1024.0], [16.0]])
 """In `shortest_share`s. Beside a jump the values at both agree, but even r^0.1 still changes."""
 
@@ -98,34 +97,50 @@ def surveyed(
     Dirichlet data such as sin(πx) become zero on the parts where they vanish.
     """
     mesh = samples.mesh
-    largest_on_part = np.zeros(len(data_of_part))
+    largest_on_part, scale_of_part = np.zeros((2, len(data_of_part)))
     scale = samples.peak(exact) if exact else 0.0
+    # In a good conductor an exact solution is smaller than elsewhere, by up to the contrast.
+    scale_of_part += scale * care_for(samples.constants) ** 2
     delicate, unresolved = set(), []
     for data, edges in with_edges(data_of_part, mesh):
+        typical = 0.0
         if data.is_dirichlet:
-            scale = max(scale, _typical_size(data.value, samples))
-        typical = scale if data.is_dirichlet else 0.0
-        if data.field == "exact" and not data.is_dirichlet:
-            typical = _typical_size(data.value, samples, normal=0.7)
+            of_region = _typical_sizes(data.value, samples)
+            typical = scale = max(scale, of_region.max())
+        elif data.field == "exact":
+            typical = _typical_sizes(data.value, samples, normal=0.7).max()
         found = survey_boundary(data, edges, samples, resolution, typical)
         if found.is_delicate:
             delicate.add(data)
         unresolved += [(data.field, place) for place in found.unresolved]
         if data.is_dirichlet:
-            np.maximum.at(largest_on_part, mesh.part_of_edge[edges], found.largest)
-    noise = samples.noise * max(scale, largest_on_part.max())
+            parts, regions = (
+                mesh.part_of_edge[edges],
+                mesh.region_of_triangle[mesh.triangles_of_edge[edges, 0]],
+            )
+            np.maximum.at(largest_on_part, parts, found.largest)
+            np.maximum.at(of_region, regions, found.largest)
+            np.maximum.at(scale_of_part, parts, of_region[regions])
+    # A typed number such as sin(π) has nothing of its own to be compared with.
+    is_constant = np.array([data.is_constant for data in data_of_part])
+    noise = np.where(is_constant, 1e-15 * largest_on_part.max(), samples.noise * scale_of_part)
     return [
         replace(data, value=(ZERO,) * len(data.value))
-        if data.is_dirichlet and largest <= noise
+        if data.is_dirichlet and is_noise
         else replace(data, is_delicate=data in delicate)
-        for data, largest in zip(data_of_part, largest_on_part, strict=True)
+        for data, is_noise in zip(data_of_part, largest_on_part <= noise, strict=True)
     ], unresolved
 
 
-def _typical_size(nodes: Vector, samples: Samples, normal: float = 0.0) -> float:
-    """The median size of boundary data inside the domain, where they need not be defined."""
+def _typical_sizes(nodes: Vector, samples: Samples, normal: float = 0.0) -> Floats:
+    """Find the median size of boundary data in each region, where they need not be defined."""
     variables = {**samples.inside, "nx": np.full(1, normal), "ny": np.full(1, normal)}
-    return float(np.median(np.nan_to_num(np.abs(Program(nodes)(variables)), posinf=0).max(axis=0)))
+    sizes = np.nan_to_num(np.abs(Program(nodes)(variables)), posinf=0).max(axis=0)
+    regions = samples.mesh.region_of_triangle[samples.triangles]
+    medians = np.full(len(samples.mesh.region_names), np.median(sizes))
+    for region in np.unique(regions):
+        medians[region] = np.median(sizes[:, regions == region])
+    return medians
 
 
 def jumps(equation: Equation, mesh: Mesh) -> dict[Point, float]:
@@ -168,9 +183,11 @@ def jumps(equation: Equation, mesh: Mesh) -> dict[Point, float]:
     g = np.concatenate([*values, *limits[:, :, 0, is_dirichlet]], axis=1)
     heights, points = np.concatenate(steps), np.concatenate(places)
     found: dict[Point, float] = {}
-    for row in np.flatnonzero(heights > _LEAST_JUMP * np.abs(g).max(initial=0)):
+    spread = np.ptp(g, axis=1).max() if g.size else 0.0
+    noise = 100 * Samples(mesh, equation.constants).noise * spread
+    for row in np.flatnonzero(heights > max(noise, 1e-13 * np.abs(g).max(initial=0))):
         place = rounded((float(points[row, 0]), float(points[row, 1])), blur_of(mesh))
-        share = heights[row] / max(heights[row], np.ptp(g, axis=1).max())
+        share = heights[row] / max(heights[row], spread)
         found[place] = max(found.get(place, 0.0), float(share))
     return dict(sorted(found.items()))
 

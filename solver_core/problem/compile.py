@@ -23,6 +23,7 @@ from solver_core.problem.loads import loads_of_regions, surveyed_loads
 from solver_core.problem.manufactured import Manufactured, exact_fields, manufacture
 from solver_core.problem.method_traits import MethodTraits
 from solver_core.problem.mismatch import exact_solution_mismatch
+from solver_core.problem.notices import notices_on
 from solver_core.problem.offset import without_offset
 from solver_core.problem.slip_walls import check_slip
 from solver_core.problem.statement import Condition, Pde, Problem
@@ -78,7 +79,7 @@ def equation_of(problem: Problem, mesh: Mesh, method: MethodTraits) -> Equation:
     is_robust = method.is_pressure_robust
     stated = loads_of_regions(problem, formulas, solution, is_driven, mesh)
     loads, load_of_region, samples = surveyed_loads(
-        stated, samples, resolution, is_pressure_robust=is_robust
+        stated, coefficients, samples, resolution, is_pressure_robust=is_robust
     )
 
     equation = Equation(
@@ -107,7 +108,7 @@ def equation_of(problem: Problem, mesh: Mesh, method: MethodTraits) -> Equation:
         jump_heights=tuple(heights.values()),
         unresolved=_unresolved(loads, unresolved, tuple(heights), mesh),
     )
-    warnings = checks.require_compatible_data(equation, mesh) + _notices(equation)
+    warnings = checks.require_compatible_data(equation, mesh) + notices_on(equation, samples)
     warnings += added_totals(boundary_data, conductors, mesh) + check_slip(equation, mesh)
     equation = with_curl(equation, samples) if is_robust else equation
     if exact and exact.unresolved:
@@ -148,21 +149,6 @@ def _unresolved(
             "integrated reliably."
         )
     return None
-
-
-def _notices(equation: Equation) -> list[str]:
-    notices = []
-    if equation.unresolved:
-        notices.append(f"{equation.unresolved} The solution may miss what lies there.")
-    if places := equation.jumps:
-        named = " and ".join(map(point_text, places[:2]))
-        more = f" and {len(places) - 2} more places" if len(places) > 2 else ""
-        notices.append(
-            f"The boundary values jump at {named}{more}, so the energy is infinite. To keep a jump "
-            "from taking every mark, the indicators near it are weighed by the distance. The "
-            "solution converges everywhere else."
-        )
-    return notices
 
 
 def _boundary_data(

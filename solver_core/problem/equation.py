@@ -54,6 +54,16 @@ class Equation(Data):
         return self.interpolation_constant**2 * float(ratios.max())
 
     @property
+    def overlooked_load(self) -> float:
+        """The allowance, in the energy norm, for features of f that are too slight to be resolved.
+
+        A source of integral m and of any width that floating point can hold has at most the norm
+        3 m a^−½ at the distance of the domain's size from a boundary where u is prescribed.
+        """
+        masses = np.array([load.overlooked for load in self.loads])[self.load_of_region]
+        return float(3 * (masses * np.sqrt(len(self.loads) / self.coefficients.least)).max())
+
+    @property
     def is_driven(self) -> bool:
         """Whether any boundary data are not zero."""
         return bool(self.offset.any()) or not all(data.is_zero for data in self.boundary)

@@ -17,6 +17,10 @@ from solver_core.quadrature.samples import Samples
 from solver_core.values.arrays import Floats, Point
 
 _MOST_CROSSINGS = 300
+_TOO_STEEP = (
+    "the exact solution is so steep along a line near {} that the f which follows from it is not "
+    "square-integrable."
+)
 
 
 def exact_solution_mismatch(
@@ -84,6 +88,11 @@ def _break_on_edges(
         left, right = (evaluate(nodes, variables, "exact") for variables in sides)
         if np.abs(left - right).max() > MISMATCH * max(np.abs(left).max(), typical):
             place = point_text(place_of_largest(np.abs(left - right), sides[0]))
+            apart = (
+                evaluate(nodes, samples.on_edges(edges, side, 2**20), "exact") for side in (0, 1)
+            )
+            if np.abs(left - right).max() < 0.9 * np.abs(np.subtract(*apart)).max():
+                return _TOO_STEEP.format(place)
             return f"the exact solution does not fit, as {name} jumps at {place}."
     return None
 
@@ -101,7 +110,9 @@ def _break_in_cells(
     stride = -(-int(crosses.sum()) // _MOST_CROSSINGS)
     near, far = points[:, :-1][:, crosses][:, ::stride], points[:, 1:][:, crosses][:, ::stride]
     start = program(_at(near))
-    for _ in range(40):
+    for step in range(40):
+        if step == 20:
+            earlier = near, far
         middle = (near + far) / 2
         is_same = (program(_at(middle)) == start).all(axis=0)
         near, far = np.where(is_same, middle, near), np.where(is_same, far, middle)
@@ -113,9 +124,14 @@ def _break_in_cells(
         left, right = (Program(nodes)(_at(side)) for side in (near, far))
         # Exactly on a kink a derivative may be undefined; the other crossings then show it.
         with np.errstate(invalid="ignore"):
-            differs = np.abs(left - right) > 1e-4 * (np.abs(left) + samples.scale(nodes))
+            gap = np.abs(left - right)
+            differs = gap > 1e-4 * (np.abs(left) + samples.scale(nodes))
+            wider = np.abs(np.subtract(*(Program(nodes)(_at(side)) for side in earlier)))
         if differs.any():
             place = point_text(place_of_largest(differs, _at(near)))
+            # A gap that closes like the power α < ½ of the distance has no derivative in L².
+            if np.median(gap[differs] / np.maximum(wider[differs], 1e-300)) < 0.9:
+                return _TOO_STEEP.format(place)
             return f"the exact solution does not fit, as {fault} at {place}."
     return None
 

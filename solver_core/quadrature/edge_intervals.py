@@ -7,7 +7,7 @@ import numpy as np
 from solver_core.formula.enclosure import Enclosure
 from solver_core.mesh.triangulation import Mesh
 from solver_core.quadrature.data import BoundaryData, Data
-from solver_core.quadrature.points import RegionConstants, edge_variables, evaluate
+from solver_core.quadrature.points import RegionConstants, care_for, edge_variables, evaluate
 from solver_core.quadrature.rules import GAUSS_POINTS, gauss
 from solver_core.quadrature.samples import Samples
 from solver_core.values.arrays import Bools, Floats, Ints, Point
@@ -17,6 +17,7 @@ _PARTS = 16
 _MOST_INTERVALS = 200_000
 _TOLERANCE = 1e-9
 _LEAST_MISS = 1e-6
+_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,17 +79,18 @@ def survey_boundary(
     equal, noise = equal_intervals(samples.mesh, edges, resolution), samples.noise * typical
     intervals, doubt, scale = datum.divide(equal, noise)
     g = datum.values(intervals)
+    least_miss = max(_LEAST_MISS * care_for(samples.constants), _ROUNDING)
     misses = _misses(equal, datum.values(equal), intervals, g)
     if data.is_dirichlet:
         # Beside a singular corner, a hair inside is not the same as on the boundary.
         blur = 32 * np.abs(datum.values(intervals, hairs=2) - g).max(axis=0)
         heights = (np.abs(g).max(axis=0) - blur).max(axis=0)
-        is_delicate = (misses - blur.max(axis=0)).max() > max(_LEAST_MISS * scale, noise)
+        is_delicate = (misses - blur.max(axis=0)).max() > max(least_miss * scale, noise)
         is_bad = doubt > max(scale, typical) / 4
     else:
         heights = np.abs(g).max(axis=(0, 1))
         scale = max(scale, typical * resolution)
-        is_delicate = 100 * misses @ datum.lengths(intervals) > _LEAST_MISS * scale
+        is_delicate = 100 * misses @ datum.lengths(intervals) > least_miss * scale
         is_bad = (doubt == doubt.max()) & (doubt.sum() > 1e-3 * scale)
     middles = datum.variables(intervals.chosen(is_bad), np.array([0.5]))
     places = list(zip(middles["x"][0].tolist(), middles["y"][0].tolist(), strict=True))
@@ -127,7 +129,7 @@ class _Datum:
         """
         enclosure, shortest = Enclosure(self.data.value), shortest_share(self.mesh, self.edges)
         budget, scale, low, high = _MOST_INTERVALS + len(intervals.row), 0.0, np.inf, -np.inf
-        rounds = []
+        tolerance, rounds = max(_TOLERANCE * care_for(self.constants), 1e-3 * _ROUNDING), []
         while len(intervals.row):
             g, room = self.values(intervals), intervals.width / shortest[intervals.row]
             ends, blur = (
@@ -140,11 +142,11 @@ class _Datum:
                 high = np.maximum(high, g.max(axis=(1, 2)))
                 scale = max(float(np.max(high - low)), 1e-6 * float(np.abs([low, high]).max()))
                 measure: Floats = np.ones(len(rough))
-                is_open = rough > max(_TOLERANCE * scale, noise)
+                is_open = rough > max(tolerance * scale, noise)
             else:
                 measure = self.lengths(intervals)
                 mass = measure * np.abs(g).max(axis=0).mean(axis=0)
-                is_open = measure * rough > _TOLERANCE * (scale + mass @ (rough == 0))
+                is_open = measure * rough > tolerance * (scale + mass @ (rough == 0))
                 scale += float(mass @ ~is_open)
             budget -= len(rough)
             is_divided = is_open & (room > _PARTS)

@@ -35,6 +35,10 @@ class BoxSet:
             np.add.at(steps, (x[0], y[1]), sign)
         return cls.of_boxes(bounds, steps.cumsum(axis=0).cumsum(axis=1)[:-1, :-1] > 0)
 
+    def joined(self, other: "BoxSet | None") -> "BoxSet":
+        """Return the union with a set on the same grid."""
+        return BoxSet(self.bounds, self.sums + other.sums) if other else self
+
     def meets(self, cells: Floats) -> Bools:
         """For (2, k, n) corners, whether the box around them meets the set."""
         (left, bottom), (right, top) = _ranges(self.bounds, len(self.sums) - 1, cells)
@@ -75,6 +79,8 @@ class Integrand:
     """Unless |T|^½ is below this"""
     doubt: float = 0.0
     """The share of ∫|v| that the quadrature may miss"""
+    overlooked: float = 0.0
+    """The allowance for ∫|v| of features too slight to be resolved, which no later level sees"""
     unresolved: Point | None = None
     """A place where no subdivision within reach suffices"""
 

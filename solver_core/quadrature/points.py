@@ -84,6 +84,12 @@ def edge_variables(
     }
 
 
+def care_for(constants: RegionConstants) -> float:
+    """Return the factor by which boundary data of equal energy can differ between regions."""
+    traces = constants["a00"] + constants["a11"]
+    return float(np.sqrt(traces.min() / traces.max()))
+
+
 def region_variables(mesh: Mesh, constants: RegionConstants, triangles: Ints) -> dict[str, Floats]:
     """Return the `constants` on `triangles`. Each is one number if there is only one region."""
     return {

@@ -109,9 +109,9 @@ class Samples:
     def in_triangles(self, barycentric: Floats) -> dict[str, Floats]:
         return triangle_variables(self.mesh, self.constants, self.triangles, barycentric)
 
-    def on_edges(self, edges: Ints, side: int = 0) -> dict[str, Floats]:
+    def on_edges(self, edges: Ints, side: int = 0, hairs: int = 1) -> dict[str, Floats]:
         along, _ = edge_rule(int(np.clip(np.log2(_EDGE_INTERVALS / max(len(edges), 1)), 0, 6)))
-        return edge_variables(self.mesh, self.constants, edges, along[:, None], side)
+        return edge_variables(self.mesh, self.constants, edges, along[:, None], side, hairs=hairs)
 
     @cached_property
     def noise(self) -> float:

@@ -20,7 +20,7 @@ from solver_core.quadrature.integrand import Integrand
 from solver_core.quadrature.points import require_finite
 from solver_core.values.arrays import Bools, Floats, Ints, Point
 
-_TOLERANCE = 4e-7
+TOLERANCE = 4e-7
 """The share of ∫|v|, and of ∫v², that may be in doubt on one cell"""
 _THINNEST = 2.0**-46
 """Of its coordinates: in a thinner cell, the Gauss points round onto its sides."""
@@ -153,7 +153,7 @@ def _settled(
         with np.errstate(over="ignore"):
             mass = area * rough.size
             share = np.max([mass, mass * rough.size] / scales[:, :, None], axis=(0, 1))
-        is_open = (share > _TOLERANCE) | (length > integrand.longest)
+        is_open = (share > TOLERANCE) | (length > integrand.longest)
 
         # The neighbours of a pole must be resolved on cells that are smaller than its own.
         is_unbounded = np.isinf(rough.size).any(axis=0)
@@ -188,7 +188,7 @@ def _settled(
             corner[rows] = _singular_corner(integrand.nodes, at_corners)
         has_ridge = _is_straight(rough.ridge, rough.ridge_error)
         ridge = np.where(has_ridge, rough.ridge, rough.level)
-        has_ridge = (has_ridge | is_straight) & (share > _TOLERANCE)
+        has_ridge = (has_ridge | is_straight) & (share > TOLERANCE)
         subcells = [(cells[:, :, ~done & ~is_due], owners[~done & ~is_due])]
         for chosen, divide, *arguments in (
             (is_cut, geometry.cut, rough.level),
@@ -227,7 +227,7 @@ def _is_conclusive(rough: Roughness, share: Floats, blur: Floats) -> Bools:
         bend = rough.level_error / (high - low)
         crosses = np.minimum(-low, high) > np.maximum(blur * (high - low), 2 * rough.level_error)
         return np.asarray(
-            rough.is_switch & crosses & ((bend <= blur) | (4 * bend * share <= _TOLERANCE))
+            rough.is_switch & crosses & ((bend <= blur) | (4 * bend * share <= TOLERANCE))
         )
 
 

@@ -17,7 +17,7 @@ from solver_core.quadrature.integrand import BoxSet, Integrand
 from solver_core.quadrature.points import evaluate, region_variables, rounded
 from solver_core.quadrature.rules import MOST_SPLITS, by_splits, skew_subtriangles, triangle_rule
 from solver_core.quadrature.samples import Samples
-from solver_core.quadrature.subdivision import Findings, Integrals, integrate, scales_of
+from solver_core.quadrature.subdivision import TOLERANCE, Findings, Integrals, integrate, scales_of
 from solver_core.values.arrays import Bools, Floats, Ints
 
 _COARSE_GRID, _FINE_GRID = 16, 128
@@ -31,14 +31,27 @@ _UNRESOLVED = (1e-3, 1e-2)
 
 
 def survey(
-    nodes: Vector, field: str, samples: Samples, resolution: float, *, is_exact: bool = False
+    nodes: Vector,
+    field: str,
+    samples: Samples,
+    resolution: float,
+    *,
+    is_exact: bool = False,
+    bounds: tuple[float, float, float, float] | None = None,
+    least_norms: Floats | None = None,
 ) -> tuple[Integrand, Samples]:
-    """The integrand, and the `samples` with more points where it has fine features."""
-    mesh = samples.mesh
-    extent = float(np.ptp(np.reshape(mesh.bounds, (2, 2)), axis=0).max())
+    """Return the integrand, and the `samples` with more points where it has fine features.
+
+    If the samples are those of a part of the domain, `bounds` are those of the whole. What is
+    negligible is judged against the norms of the integrand, or against `least_norms` if larger.
+    """
+    mesh, bounds = samples.mesh, bounds or samples.mesh.bounds
+    extent = float(np.ptp(np.reshape(bounds, (2, 2)), axis=0).max())
     # Where singular terms of f cancel, their rounding error would take over at a greater depth.
     thinnest = extent * 2.0 ** (-64 if is_exact else -50)
-    norms = _least_norms(nodes, field, samples)
+    norms = np.maximum(
+        _sampled_norms(nodes, field, samples), 0 if least_norms is None else least_norms
+    )
     integrand = Integrand(nodes, field, thinnest, 8 * resolution, norms)
     cells, triangles = _suspects(integrand, samples, resolution)
     if len(triangles) == 0:
@@ -56,21 +69,24 @@ def survey(
     if is_unresolved:
         is_delicate &= failure[0] < 100 * _LEAST_MISS
     examples, owners = findings.examples()
+    # Each cell leaves at most one slight feature. They lie apart, so their energies add up.
+    slight = np.hypot.reduce(np.minimum(doubt, TOLERANCE) + miss * ~is_delicate)
     integrand = replace(
         integrand,
         norms=findings.norms,
         most_cells=_CELLS_IF_UNRESOLVED if is_unresolved else _CELLS,
-        delicate=BoxSet.around(mesh.bounds, cells[:, :, is_delicate], _FINE_GRID)
+        delicate=BoxSet.around(bounds, cells[:, :, is_delicate], _FINE_GRID)
         if is_delicate.any()
         else None,
         plain_size=float(findings.finest[is_delicate].min(initial=np.inf)) / 2,
         doubt=float(np.where(is_delicate, doubt, doubt + miss).sum()),
+        overlooked=float(slight * scales[0].max()),
         unresolved=rounded(worst, 1e-4 * extent) if is_unresolved else None,
     )
     return integrand, samples.with_cells(examples, triangles[owners])
 
 
-def _least_norms(nodes: Vector, field: str, samples: Samples) -> Floats:
+def _sampled_norms(nodes: Vector, field: str, samples: Samples) -> Floats:
     """(2, r) ∫|v| and ∫v² from scattered points, without the few that may have hit a peak."""
     sizes = np.sort(np.abs(evaluate(nodes, samples.scattered, field)[:, 0]))
     sizes = np.minimum(sizes, sizes[:, -8:-7])

@@ -99,9 +99,18 @@ def _correct_until_solved(system: System, correct: Corrector) -> tuple[Floats, F
         pressure += dp
         change, size = _norm(mesh.areas, gradient_change, dp), _norm(mesh.areas, gradient, pressure)
         # The last term stands in for the others in a uniform flow, where they vanish.
-        if change <= _TOLERANCE * (size + 1e-2 * max(u.max(), -u.min())):
+        least = 1e-2 * max(u.max(), -u.min())
+        is_settled, is_stuck = (
+            change <= _TOLERANCE * (size + least),
+            not change < _SLOWEST_CONTRACTION * previous_change,
+        )
+        if is_settled and not is_stuck:
+            # Under a large pressure, such as the atmosphere's, the velocity must settle by itself.
+            of_change, of_u = (_norm(mesh.areas, it, 0 * dp) for it in (gradient_change, gradient))
+            is_settled = of_change <= max(1e3 * _TOLERANCE * (of_u + least), 1e-15 * size)
+        if is_settled:
             return u, pressure
-        if not change < _SLOWEST_CONTRACTION * previous_change:
+        if is_stuck:
             raise SolverError("The Stokes system is too ill-conditioned for floating point.")
         previous_change = change
 

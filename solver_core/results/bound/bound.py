@@ -52,7 +52,7 @@ def _bound(equation: Equation, mesh: Mesh, solution: Solution) -> Bound:
     stiffness = pair.frames.stiffness().sum() + weights.sum()
     noise = _ROUNDING * np.abs(solution.deviation).max() * np.sqrt(stiffness)
     value = math.sqrt(pair.flux.residual_squared + pair.conforming.distance_squared)
-    value += solver_error + float(noise)
+    value += solver_error + float(noise) + equation.overlooked_load
     if not math.isfinite(value):
         raise NoBound("The bound is too large for floating point.")
     return Bound(value, relative_to_solution(value, norm))

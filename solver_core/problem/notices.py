@@ -1,0 +1,85 @@
+"""What a user should know of a problem that can be run, but perhaps not as it was meant."""
+
+import numpy as np
+
+from solver_core.errors import point_text
+from solver_core.formula.derivative import gradient
+from solver_core.formula.evaluate import Program
+from solver_core.formula.expression import ZERO, in_order
+from solver_core.formula.fields import field_label
+from solver_core.formula.vocabulary import POINT_SOURCE_ADVICE
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.equation import Equation
+from solver_core.quadrature.data import Law
+from solver_core.quadrature.integrand import Integrand
+from solver_core.quadrature.samples import Samples
+
+_SLIVER = 200
+"""A triangle that is so many times longer than high"""
+_FEW_DIGITS = 1e-10
+
+
+def notices_on(equation: Equation, samples: Samples) -> list[str]:
+    notices = (
+        _without_area(equation.loads) + _few_digits(equation, samples) + _slivers(samples.mesh)
+    )
+    if equation.unresolved:
+        notices.append(f"{equation.unresolved} The solution may miss what lies there.")
+    if places := equation.jumps:
+        named = " and ".join(map(point_text, places[:2]))
+        more = f" and {len(places) - 2} more places" if len(places) > 2 else ""
+        notices.append(
+            f"The boundary values jump at {named}{more}, so the energy is infinite. To keep a jump "
+            "from taking every mark, the indicators near it are weighed by the distance. The "
+            "solution converges everywhere else."
+        )
+    return notices
+
+
+def _without_area(loads: tuple[Integrand, ...]) -> list[str]:
+    """Warn of a load that tests for equality, such as x == 0.3, which holds on no area."""
+    for load in loads:
+        for node in in_order(load.nodes) if load.field != "exact" else ():
+            if node.operation == "==" and gradient(node.operands[0] - node.operands[1]) != (
+                ZERO,
+                ZERO,
+            ):
+                return [
+                    f"{field_label(load.field)}: An equality holds only on a line or at a point, "
+                    f"which has no area, so it has no effect. {POINT_SOURCE_ADVICE}"
+                ]
+    return []
+
+
+def _few_digits(equation: Equation, samples: Samples) -> list[str]:
+    """Warn of values whose variation is close to the rounding error of a constant within them."""
+    mesh, values, varying = samples.mesh, [], []
+    for data, rows in equation.on_boundary(mesh):
+        if data.law in (Law.DIRICHLET, Law.ROBIN):
+            g = Program(data.value)(samples.on_edges(mesh.boundary_edges[rows]))
+            values.append(g.reshape(len(g), -1))
+            varying += [data.field] * (not data.is_constant)
+    if varying:
+        g = np.concatenate(values, axis=1)
+        spread, size = np.ptp(g, axis=1).max(), np.abs(g).max()
+        if 1e-15 * size < spread < _FEW_DIGITS * size:
+            return [
+                f"{field_label(varying[0])}: The values vary by only {spread / size:.1g} of their "
+                "size, so floating point keeps few digits of the variation. Write them as a "
+                "constant plus the rest."
+            ]
+    return []
+
+
+def _slivers(mesh: Mesh) -> list[str]:
+    """Warn if slivers cover a tenth of the domain. A sharp corner alone does not count."""
+    vectors = mesh.points[mesh.edges[:, 1]] - mesh.points[mesh.edges[:, 0]]
+    longest_squared = (vectors * vectors).sum(axis=1)[mesh.edges_of_triangle].max(axis=1)
+    aspect = longest_squared / (2 * mesh.areas)
+    if mesh.areas[aspect > _SLIVER].sum() < 0.1 * mesh.areas.sum():
+        return []
+    return [
+        f"The initial mesh has triangles up to {aspect.max():,.0f} times longer than high. "
+        "Bisection keeps such shapes, so the error will fall slowly. "
+        "Shorten the domain, or set a mesh size near its width."
+    ]

@@ -1,0 +1,254 @@
+"""An offset of u, or other units of length, of A and of the data, change only what they must."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from solver_core import (
+    Condition,
+    Domain,
+    InputError,
+    Material,
+    Problem,
+    Shape,
+    Stop,
+    adaptive_loop,
+    boundary_totals,
+    evaluate,
+    mesh_domain,
+)
+from solver_core.methods.table import compile_problem
+from tests.meshes import rectangle
+from tests.random_domains import random_domain
+
+SIDES = ("bottom", "right", "top", "left")
+
+
+def finish(mesh, problem, **stop):
+    """The last level, why the loop ended, and the warnings."""
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always", UserWarning)
+        loop = adaptive_loop(mesh, problem, stop=Stop(**stop))
+    while True:
+        try:
+            level = next(loop)
+        except StopIteration as end:
+            return level, end.value, [str(warning.message) for warning in said]
+
+
+def fluxes(level):
+    return np.array([own.flux for own in boundary_totals(level).values()])
+
+
+def bar(count):
+    """Unit squares in a row, which are the regions "0", "1" and so on."""
+    box = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
+    shapes = [Shape("region", np.add(box, (k, 0)), name=str(k)) for k in range(count)]
+    return mesh_domain(Domain((Shape("add", box * (count, 1), sides=SIDES), *shapes)))
+
+
+def made_of(*diffusions):
+    return tuple(Material(str(k), str(value)) for k, value in enumerate(diffusions))
+
+
+def random_poisson(seed, parts, offset=0, length=1, diffusion=1, height=1):
+    rng = np.random.default_rng([seed, 7])
+    contrast, step = 10 ** rng.uniform(-14, 14), rng.choice([0, 0, 1e-4, 1])
+    kinds = rng.choice(["dirichlet", "convection", "flux", "insulated"], len(parts))
+    conditions = []
+    for index, (part, kind) in enumerate(zip(parts, ["dirichlet", *kinds[1:]], strict=True)):
+        value = f"{offset} + {height} (sin(2s + t) + {step * index})"
+        if kind == "flux":
+            value = f"{diffusion * height / length} cos(s t)"
+        h = 10 ** rng.uniform(-3, 3) * diffusion / length if kind == "convection" else None
+        conditions.append(Condition(part, kind, value, h))
+    return Problem(
+        definitions=f"s = x / {length}; t = y / {length}",
+        f=f"{diffusion * height / length**2} (2 + 1e4 exp(-((s - 0.3)^2 + (t - 0.1)^2) / 1e-5))",
+        conditions=conditions,
+        materials=[Material("domain", str(diffusion)), Material("b", str(diffusion * contrast))],
+        method=("crouzeix-raviart", "p1")[seed % 4 == 2],
+    )
+
+
+def random_stokes(seed, parts, offset=0, length=1, diffusion=1, height=1):
+    rng = np.random.default_rng([seed, 7])
+    stress = diffusion * height / length
+    open_parts = [part for part in parts[1:] if rng.random() < 0.3]
+    # The atmosphere's pressure is an offset too.
+    traction = f"{stress} (t, 1) - {min(abs(offset) / height, 1e5) * stress} (nx, ny)"
+    return Problem(
+        pde="stokes",
+        viscosity=diffusion,
+        definitions=f"s = x / {length}; t = y / {length}",
+        f=f"{stress / length} (1, s^2)",
+        dirichlet=f"({offset}, {-offset}) + {height} (sin(2t), exp(s))",
+        method=("crouzeix-raviart", "pressure-robust")[seed % 8 == 7],
+    ).with_condition(open_parts, "flux", traction)
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 120))]
+)
+def test_offsets_and_units_change_nothing_else(seed):
+    rng, domain = np.random.default_rng([seed, 8]), random_domain(seed)
+    region = Shape("region", ((0.1, -2), (4, -2), (4, 2), (0.1, 2)), name="b")
+    mesh = mesh_domain(replace(domain, shapes=(*domain.shapes, region)))
+    length, diffusion, height = (10.0 ** rng.uniform(-8, 8, 3)).tolist()
+    offset, is_stokes = float(rng.choice([300, -101_325, 1e9])), seed % 4 == 3
+    offset *= height if is_stokes else min(height, 1)
+    stated = random_stokes if is_stokes else random_poisson
+    parts = list(boundary_totals(next(adaptive_loop(mesh, Problem()))))
+    plain, ending, said = finish(mesh, stated(seed, parts), max_dofs=700)
+    other = stated(seed, parts, offset, length, diffusion, height)
+    scaled = replace(mesh, points=length * mesh.points)
+    level, other_ending, also_said = finish(scaled, other, max_dofs=700)
+
+    assert other_ending == ending
+    assert [text[:25] for text in also_said] == [text[:25] for text in said]
+    assert np.array_equal(level.mesh.triangles, plain.mesh.triangles)
+    norm = height * np.sqrt(diffusion)
+    assert level.estimate.estimator / norm == pytest.approx(plain.estimate.estimator, rel=1e-5)
+    if plain.guaranteed_bound is None:
+        assert level.guaranteed_bound is None
+    else:
+        assert level.guaranteed_bound / norm == pytest.approx(plain.guaranteed_bound, rel=1e-3)
+    if not is_stokes:
+        size = np.abs(fluxes(plain)).sum()
+        assert fluxes(level) / (height * diffusion) == pytest.approx(fluxes(plain), abs=1e-6 * size)
+        source = plain.mesh.areas @ plain.solution.moments.load[:, :3].sum(axis=1)
+        assert fluxes(plain).sum() == pytest.approx(source, abs=1e-8 * size)
+
+
+@pytest.mark.parametrize("method", ["crouzeix-raviart", "p1"])
+@pytest.mark.parametrize(
+    "diffusions", [(6e7, 1e-12), (1e-12, 6e7), (1e25, 1e-10, 1e20), (1, 1e18, 1e-3, 1e9)]
+)
+def test_the_flux_through_conductors_in_series(diffusions, method):
+    problem = Problem(f="0", materials=made_of(*diffusions), method=method)
+    problem = problem.with_condition(["top", "bottom"], "insulated")
+    problem = problem.with_condition(["left"], "dirichlet", "230")
+    level, ending, _ = finish(bar(len(diffusions)), problem, max_dofs=500)
+    current = 230 / sum(1 / value for value in diffusions)
+    totals = boundary_totals(level)
+    found = -totals["left"].flux, totals["right"].flux
+    assert found == pytest.approx((current, current), rel=1e-8, abs=0)
+    assert ending == "The discrete solution is exact."
+
+
+@pytest.mark.parametrize("right", ["300", "0", "300 + 0.1"])
+def test_a_stiff_end_at_300_kelvin_takes_its_share_of_the_heat(right):
+    problem = Problem(f="1", materials=made_of(1e12), dirichlet="300")
+    problem = problem.with_condition(["top", "bottom"], "insulated")
+    level, _, _ = finish(
+        bar(2), problem.with_condition(["right"], "dirichlet", right), max_dofs=900
+    )
+    drop = {"300": 0, "0": 300, "300 + 0.1": -0.1}[right]
+    assert boundary_totals(level)["left"].flux == pytest.approx(1.5 - drop, abs=1e-3)
+
+
+@pytest.mark.parametrize("values", ["300", "273.15 + 20", "300 sign(x + 1)"])
+def test_a_small_plate_at_300_kelvin_is_not_taken_for_exact(values):
+    problem = Problem(f="1", dirichlet=values)
+    stop = {"tolerance": 0.05, "measure": "relative-bound", "max_dofs": 5_000}
+    level, ending, _ = finish(rectangle(1e-5, 1e-5), problem, **stop)
+    assert "exact" not in ending
+    assert level.estimate.gradient_norm_squared == pytest.approx(3.51443e-22, rel=5e-3, abs=0)
+
+
+def test_a_variation_that_floating_point_cannot_hold_is_said_to_be_that():
+    problem = Problem(dirichlet="exp(5 + 1e-13 x^2)")
+    _, ending, said = finish(rectangle(), problem, max_dofs=500)
+    assert "floating point" in ending
+    assert "few digits" in said[0]
+
+
+@pytest.mark.parametrize("far_side", ["101325", "0"])
+def test_a_small_jump_on_a_large_value_is_found(far_side):
+    problem = Problem(dirichlet="101325").with_condition(["top"], "dirichlet", "101325.05")
+    problem = problem.with_condition(["bottom"], "dirichlet", far_side)
+    assert {(0, 1), (1, 1)} <= set(compile_problem(problem, rectangle()).jumps)
+
+
+def test_a_small_inflow_into_a_closed_cavity_is_refused():
+    problem = Problem(pde="stokes").with_condition(["left"], "inflow", "1e-9")
+    problem = problem.with_condition(["top"], "dirichlet", "(16 x^2 (1 - x)^2, 0)")
+    with pytest.raises(InputError, match=r"inflow is 6\.66667e-10 but the outflow is 0"):
+        compile_problem(problem, rectangle())
+
+
+@pytest.mark.parametrize(
+    "heater",
+    [
+        "exp(-((x - 1.3)^2 + (y - 0.4)^2) / 1e-6) / (pi 1e-6)",
+        "if((x - 1.3)^2 + (y - 0.4)^2 < 1e-8, 1 / (pi 1e-8), 0)",
+    ],
+)
+def test_a_small_heater_counts_beside_a_large_source_in_a_good_conductor(heater):
+    problem = Problem(f=f"if(x < 1, 1e7, 0) + {heater}", materials=made_of(1e14))
+    level, _, said = finish(bar(2), problem, max_dofs=6_000)
+    # Green's function of the unit square, since the good conductor holds its side at 0.
+    k = np.pi * np.arange(1, 400)
+    across = np.exp(-0.1 * k) * np.expm1(-0.8 * k) * np.expm1(-k) / -np.expm1(-2 * k)
+    assert evaluate(level, (1.3, 0.5)) == pytest.approx(
+        np.sin(0.3 * k) ** 2 @ (across / k), rel=0.02
+    )
+    assert said == []
+
+
+def test_a_small_heater_counts_in_a_good_conductor_that_floats():
+    f = "if(x < 1, 1e7, 0) + exp(-((x - 2.3)^2 + (y - 0.4)^2) / 1e-6) / (pi 1e-6)"
+    problem = Problem(f=f, materials=made_of(1e14, 1, 1e14))
+    level, _, _ = finish(bar(3), problem.with_condition(SIDES[:3], "insulated"), max_dofs=300)
+    assert evaluate(level, (2.5, 0.5)) == pytest.approx(1, rel=1e-3)
+
+
+def test_a_narrow_flux_counts_beside_a_large_one_into_a_good_conductor():
+    flux = "if(x < 1, 1e10, 0) + exp(-(x - 1.3)^2 / 1e-10) / (sqrt(pi) 1e-5)"
+    problem = Problem(materials=made_of(1e22)).with_condition(["top"], "flux", flux)
+    level, _, _ = finish(bar(2), problem.with_condition(["bottom"], "insulated"), max_dofs=2_000)
+    assert boundary_totals(level)["right"].flux == pytest.approx(0.3, rel=0.01)
+
+
+def test_the_bound_allows_for_a_source_too_slight_to_be_resolved():
+    hidden = "1e-7 exp(-((x - 0.3)^2 + (y - 0.4)^2) / 1e-6) / (pi 1e-6)"
+    smooth, rough = (compile_problem(Problem(f=f), rectangle()) for f in ("1", f"1 + {hidden}"))
+    assert smooth.overlooked_load == 0
+    assert rough.only_load.delicate or 1e-7 < rough.overlooked_load < 1e-5
+
+
+@pytest.mark.parametrize("line", [0.3, 0.5])
+def test_a_steep_exact_solution_is_not_said_to_have_a_kink(line):
+    steep, kinked = (
+        compile_problem(Problem(exact=f"if(x > {line}, (x - {line})^{power}, 0)"), mesh).warnings[
+            -1
+        ]
+        for mesh, power in ((replace(bar(2), points=bar(2).points / 2), 1.1), (rectangle(), 1))
+    )
+    assert "not square-integrable" in steep
+    assert "kink" in kinked
+
+
+def test_a_power_of_a_maximum_has_derivatives_where_it_is_constant():
+    assert compile_problem(Problem(exact="max(x - 0.3, 0)^1.9"), rectangle()).exact_fields
+
+
+def test_a_point_source_gets_the_advice_how_to_write_one():
+    (warning,) = compile_problem(Problem(f="x == 0.3 and y == 0.2"), rectangle()).warnings
+    assert "as a Gaussian" in warning
+    assert compile_problem(Problem(f="floor(3x) == 1"), rectangle()).warnings == ()
+    for f in ("dirac(x - 0.3, y)", "DiracDelta(x)", "delta(x - 0.3) delta(y)"):
+        with pytest.raises(InputError, match="as a Gaussian"):
+            compile_problem(Problem(f=f), rectangle())
+
+
+def test_a_mesh_of_slivers_is_noticed():
+    strip, wedge = ((0, 0), (1e5, 0), (1e5, 1), (0, 1)), ((0, 0), (1, 0), (1, 0.02))
+    said = [
+        compile_problem(Problem(), mesh_domain(Domain((Shape("add", it),)))).warnings
+        for it in (strip, wedge)
+    ]
+    assert "longer than high" in said[0][0]
+    assert said[1] == ()
