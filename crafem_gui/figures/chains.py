@@ -14,7 +14,7 @@ from solver_core.values.arrays import Bools, Floats, Ints
 
 LETTERS = "Sabcdeghk"
 """The names of a chain's first edges, on the mesh and in the bar of its sum"""
-ADDS = "new_edge"
+ADDS = "highlight"
 """The colour of the edges that count in a sum; those that are covered have "closure"."""
 
 # The length of an edge, in multiples of the font size, from which on it has room:
@@ -29,21 +29,41 @@ _MOST_NUMBERED = 150
 def chain_layers(mesh: Mesh, chain: Chain, em: float, name: str) -> list[Layer]:
     """One ref'd set with its indicators. `name` is the legend's for the edges that count."""
     lengths, is_covered = _lengths(mesh, chain.edges) / em, chain.is_covered
-    width = float(np.clip(2 * np.median(lengths), 2.0, 4.0))
+    width = float(np.clip(2 * np.median(lengths), 1.6, 2.2))
     layers: list[Layer] = [
         Edges(chain.edges[is_covered], colour="closure", width=width, dash="dashed"),
         Edges(chain.edges[~is_covered], colour=ADDS, width=width, label=name),
-        Edges(chain.edges[:1], colour=ADDS, width=1.7 * width),
+        Edges(chain.edges[:1], colour=ADDS, width=1.6 * width),
         forcing_arrows(mesh, chain.edges[lengths >= _FOR_ARROW], em),
     ]
-    count = min(len(LETTERS), len(lengths))
-    middles, letters = midpoints(mesh, chain.edges[:count]), np.array(list(LETTERS[:count]))
-    whole = chain.accumulated_squared
-    pairs = zip(letters, chain.indicator_squared.tolist(), strict=False)
-    texts = np.array([f"{letter}: {indicator_text(value, whole)}" for letter, value in pairs])
-    texts = np.where(_have_room(middles / em, lengths[:count], texts), texts, letters)
-    for colour, are_these in ((ADDS, ~is_covered), ("closure", is_covered)):
-        shown = (are_these & (lengths >= _FOR_LETTER))[:count]
+    return layers + letter_layers(mesh, chain, em, with_numbers=True)
+
+
+def lettered(mesh: Mesh, chain: Chain, em: float) -> Ints:
+    """The places in `chain` of the edges that are named on the mesh. S is, if only by a ring."""
+    has_room = _lengths(mesh, chain.edges[: len(LETTERS)]) >= _FOR_LETTER * em
+    has_room[0] = True
+    return np.flatnonzero(has_room)
+
+
+def letter_layers(
+    mesh: Mesh, chain: Chain, em: float, *, with_numbers: bool = False
+) -> list[Layer]:
+    """The names that the bar of the chain's sum uses, each on its edge."""
+    places = lettered(mesh, chain, em)
+    middles, lengths = (
+        midpoints(mesh, chain.edges[places]),
+        _lengths(mesh, chain.edges[places]) / em,
+    )
+    texts = letters = np.array(list(LETTERS))[places]
+    if with_numbers:
+        pairs = zip(letters, chain.indicator_squared[places].tolist(), strict=True)
+        whole = chain.accumulated_squared
+        texts = np.array([f"{letter}: {indicator_text(value, whole)}" for letter, value in pairs])
+        texts = np.where(_have_room(middles / em, lengths, texts), texts, letters)
+    layers: list[Layer] = []
+    for colour, is_covered in ((ADDS, False), ("closure", True)):
+        shown = (chain.is_covered[places] == is_covered) & (lengths >= _FOR_LETTER)
         layers.append(Texts(middles[shown], tuple(texts[shown].tolist()), colour=colour))
     return layers + cursor_layers(mesh, chain.edge) * bool(lengths[0] < _FOR_LETTER)
 
@@ -87,7 +107,7 @@ def edge_layers(
         Segments(sides, colour="mesh_line", width=0.9),
     ]
     ends = np.concatenate([cuts.first, cuts.second])
-    lines = Segments(ends, colour="muted", width=1.6, dash="dotted", label="cuts")
+    lines = Segments(ends, colour="new_edge", width=1.6, dash="dotted", label="cuts")
     # Beside the legend of the picture below, the arrows have no room for an entry.
     above = [
         replace(layer, label="") if isinstance(layer, Arrows) else layer

@@ -23,7 +23,7 @@ LINES: dict[str, Dash] = {"doerfler": "dashed", "uniform": "dotted"}
 _MOST_FULL_NAMES = 3
 _QUANTITIES: dict[str, tuple[str, int, Dash, Shape]] = {
     "estimator": ("estimator η", 1, "dashed", "square"),
-    "guaranteed_bound": ("guaranteed bound", 2, "dotted", "diamond"),
+    "guaranteed_bound": ("guaranteed bound", 6, "dotted", "diamond"),
     "error": ("error", 0, "solid", "circle"),
     "pressure_error": ("pressure error", 3, "dotted", "triangle"),
 }

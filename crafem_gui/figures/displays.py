@@ -6,7 +6,7 @@ from typing import get_args
 
 import numpy as np
 
-from crafem_gui.figures.layers import PRESSURE, with_layers
+from crafem_gui.figures.layers import PRESSURE, panes_with_layers
 from crafem_gui.figures.scene import Camera, ColourField, Edges, Scene, Scenes
 from solver_core import InputError, Level, Phase
 from solver_core.mesh.triangulation import NONE
@@ -16,7 +16,9 @@ from solver_core.runs.view import LayerName
 from solver_core.solve.elements import vertex_values
 from solver_core.values.arrays import Bools, Floats, Ints
 
-_TAIL = 0.005
+_FEW_EDGES = 300
+"""Among more, the forced edges must be fine lines, or they would bury the marked ones."""
+_TAIL, _REACH = 0.005, 0.3
 _OVERSHOOT = 0.05
 """A pressure that passes zero by less than this share of its range has one sign."""
 
@@ -56,7 +58,7 @@ def gradient_scene(level: Level) -> Scene:
 def error_scene(level: Level) -> Scene:
     errors = scalars.local_error(level)
     assert errors is not None
-    return _three_decades(level, errors, "error on each triangle", "plasma")
+    return _three_decades(level, errors, "error on each triangle", "blue-yellow")
 
 
 def size_scene(level: Level) -> Scene:
@@ -67,6 +69,7 @@ def pressure_scene(level: Level) -> Scene:
     pressure = level.solution.pressure
     assert pressure is not None
     low, high = (quantile(pressure, level.mesh.areas, share) for share in (_TAIL, 1 - _TAIL))
+    low, high = _end(low, pressure.min(), high - low), _end(high, pressure.max(), high - low)
     if min(-low, high) <= _OVERSHOOT * (high - low):
         return Scene(level.mesh, ColourField(pressure, PRESSURE, limits=(low, high)))
     limit = colour_limit(pressure, level.mesh.areas)
@@ -75,8 +78,15 @@ def pressure_scene(level: Level) -> Scene:
 
 
 def colour_limit(values: Floats, areas: Floats) -> float:
-    """The size that only half a per cent of the area exceeds, where `values` may be singular."""
-    return quantile(np.abs(values), areas, 1 - _TAIL)
+    """The greatest size, or at a singularity one that only half a per cent of the area exceeds."""
+    sizes = np.abs(values)
+    usual = quantile(sizes, areas, 1 - _TAIL)
+    return _end(usual, sizes.max(), usual)
+
+
+def _end(usual: float, extreme: float, spread: float) -> float:
+    """A colour bar reaches the `extreme` value, unless that takes too many of its colours."""
+    return float(extreme if abs(extreme - usual) <= _REACH * spread else usual)
 
 
 def quantile(values: Floats, areas: Floats, share: float) -> float:
@@ -101,24 +111,26 @@ def _three_decades(level: Level, values: Floats, label: str, colour_map: str = "
 
 def marks_scene(level: Level) -> Scene:
     marks = level.marks
-    return Scene(level.mesh, layers=mark_layers(marks.marked, marks.bisected, "closure"))
+    return Scene(level.mesh, layers=mark_layers(marks.marked, marks.bisected))
 
 
-def mark_layers(marked: Ints, is_bisected: Bools, name_of_rest: str = "forced") -> list[Edges]:
+def mark_layers(marked: Ints, is_bisected: Bools) -> list[Edges]:
     """The edges that are bisected without being marked, and over them the marked ones."""
     is_forced = is_bisected.copy()
     is_forced[marked] = False
     forced = np.flatnonzero(is_forced)
+    width = 1.8 if len(is_bisected) <= _FEW_EDGES else 1.1
+    name = f"forced ({len(forced):,})"
     return [
-        Edges(forced, colour="closure", dash="dashed", label=f"{name_of_rest} ({len(forced):,})"),
-        Edges(marked, colour="marked", width=3.5, label=f"marked ({len(marked):,})"),
+        Edges(forced, colour="closure", width=width, dash="dashed", label=name),
+        Edges(marked, colour="marked", width=4.0, label=f"marked ({len(marked):,})"),
     ]
 
 
 def refinement_scene(level: Level) -> Scene:
     refinement = level.refinement
     new = np.flatnonzero(refinement.parent_of_edge == NONE)
-    layer = Edges(new, colour="new_edge", label=f"new edges ({len(new):,})")
+    layer = Edges(new, colour="new_edge", width=1.8, label=f"new edges ({len(new):,})")
     return Scene(refinement.mesh, layers=(layer,))
 
 
@@ -185,5 +197,5 @@ def named_display(text: str, equation: Equation) -> Display:
         text,
         display.title,
         max(display.needs, Phase.SOLVE if {*words} - {"no-mesh"} else Phase.START),
-        lambda level: tuple(with_layers(level, scene, names) for scene in display.scenes(level)),
+        lambda level: panes_with_layers(level, display.scenes(level), names),
     )

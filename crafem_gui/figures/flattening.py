@@ -11,7 +11,7 @@ from crafem_gui.figures.clipping import cells_near, clip_ring, clip_segments
 from crafem_gui.figures.inking import Inker
 from crafem_gui.figures.polygons import boundary_runs, corner_rings, is_corner
 from crafem_gui.figures.primitives import Fill, Lines, Pen, Primitive, Sight, paths
-from crafem_gui.figures.sampling import contour_segments, grid_vectors
+from crafem_gui.figures.sampling import contour_segments, grid_vectors, spread_along
 from crafem_gui.figures.scene import Layer, Scene
 from crafem_gui.figures.surface import surface_primitives
 from solver_core.mesh.triangulation import NONE, Mesh
@@ -24,8 +24,8 @@ _MOST_BOUNDARY_EDGES = 20_000
 _DASHED_REACH = 3_000
 _ARROW_SPACING = 30.0
 _CHARACTER_WIDTH = 0.58
-_LINE_ON_COLOURS = "#10141c"
-_LINE_ON_DARK = "#c8cedb"
+_ARROWHEAD_SPACING = 44.0
+_MESH_OPACITY, _MESH_OPACITY_UNDER_CURVES = 0.7, 0.16
 
 _outline_of_mesh: WeakKeyDictionary[Mesh, list[Floats]] = WeakKeyDictionary()
 
@@ -56,10 +56,13 @@ class _Flattener:
             _outline_of_mesh[mesh] = corner_rings(mesh)
         outline = self._clipped(_outline_of_mesh[mesh])
         if field is not None and len(field.values) != mesh.n_edges:
-            is_dark = inker.triangle_field(mesh.points, mesh.triangles, field)
+            inker.triangle_field(mesh.points, mesh.triangles, field)
             if scene.show_edges:
-                colour = _LINE_ON_DARK if is_dark else _LINE_ON_COLOURS
-                inker.lines_over_colours(mesh.points, mesh.edges, colour)
+                is_under = any(
+                    isinstance(x, layers.Contours | layers.Vectors) for x in scene.layers
+                )
+                opacity = _MESH_OPACITY_UNDER_CURVES if is_under else _MESH_OPACITY
+                inker.lines_over_colours(mesh.points, mesh.edges, opacity)
         elif sum(map(len, outline)) <= inker.most_triangles:
             inker.add(Fill(outline, "domain"))
         else:
@@ -104,7 +107,7 @@ class _Flattener:
             case layers.Texts():
                 self._texts(layer)
             case layers.Contours():
-                self._segments(contour_segments(self._mesh, layer), self._pen(layer))
+                self._contours(layer)
             case layers.Vectors():
                 self._vector_field(layer)
 
@@ -176,6 +179,15 @@ class _Flattener:
                 texts.append(layer.texts[index])
         self._inker.add(layers.Texts(places, tuple(texts), colour=layer.colour))
 
+    def _contours(self, layer: layers.Contours) -> None:
+        segments, pixel = contour_segments(self._mesh, layer), self._sight.pixel
+        self._segments(segments, self._pen(layer))
+        if layer.has_arrowheads:
+            spacing = _ARROWHEAD_SPACING * self._scale**0.5 * pixel
+            middles, directions = spread_along(segments, self._sight.box, spacing)
+            head = 6.5 * self._scale * pixel * directions
+            self._inker.add(Fill(_arrowheads(middles + head / 2, head), layer.colour))
+
     def _vector_field(self, layer: layers.Vectors) -> None:
         spacing = _ARROW_SPACING * self._scale**0.5 * self._sight.pixel
         points, vectors = grid_vectors(self._mesh, layer.values, self._sight.box, spacing)
@@ -195,13 +207,18 @@ class _Flattener:
         along, tip = ends[:, 1] - ends[:, 0], ends[:, 1]
         share = np.minimum((3.5 + 2.8 * pen.width) * pixel / np.hypot(*along.T), 0.55)
         head = share[:, None] * along
-        wing = 0.38 * head[:, ::-1] * (1, -1)
-        heads = [*np.stack([tip, tip - head + wing, tip - 0.8 * head, tip - head - wing], axis=1)]
+        heads = _arrowheads(tip, head)
         shafts = np.stack([ends[:, 0], tip - 0.7 * head], axis=1).reshape(-1, 2)
         if rim := 2 * rim * self._scale:
             self._inker.add(Lines(shafts, Pen("background", pen.width + rim)))
             self._inker.add(Fill(heads, "background", pen=Pen("background", rim)))
         self._inker.add(Lines(shafts, pen), Fill(heads, pen.colour))
+
+
+def _arrowheads(tips: Floats, heads: Floats) -> list[Floats]:
+    """A ring for each of the `tips` (n, 2). `heads` are the vectors from their backs to them."""
+    wings = 0.38 * heads[:, ::-1] * (1, -1)
+    return [*np.stack([tips, tips - heads + wings, tips - 0.8 * heads, tips - heads - wings], 1)]
 
 
 def _points(points: Floats) -> Floats:

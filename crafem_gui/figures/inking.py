@@ -8,18 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from crafem_gui.figures.clipping import cells_near, clip_segments, clip_triangles
-from crafem_gui.figures.colour_maps import (
-    brightness,
-    colour_scale,
-    colour_table,
-    hex_colours,
-    map_of,
-)
+from crafem_gui.figures.colour_maps import colour_scale, colour_table, hex_colours, map_of
 from crafem_gui.figures.polygons import colour_bands
 from crafem_gui.figures.primitives import Fill, Lines, Medium, Pen, Primitive, Sight
 from crafem_gui.figures.raster import THINNEST, Bitmap, Widths, colour_row
 from crafem_gui.figures.scene import ColourField
-from crafem_gui.figures.theme import Colour
+from crafem_gui.figures.theme import LINE_ON_COLOURS, Colour
 from solver_core.values.arrays import Floats, Ints
 
 _GUARD = 24.0
@@ -36,7 +30,6 @@ _LENGTH_PER_AREA = 3.0
 """of the edges of a mesh, times their length"""
 _MOST_WITH_RIMS = 400
 _SHADES = 15
-_DARK = 0.33
 
 
 class Inker:
@@ -58,8 +51,7 @@ class Inker:
         table = colour_row(self._theme.resolve(colour))
         self._bitmap().fill(points, triangles, np.zeros((len(triangles), 1)), table, opacity)
 
-    def triangle_field(self, points: Floats, triangles: Ints, field: ColourField) -> bool:
-        """Returns whether all that shows of it is dark."""
+    def triangle_field(self, points: Floats, triangles: Ints, field: ColourField) -> None:
         values, colour_map = field.values.reshape(len(triangles), -1), map_of(field, self._theme)
         near = cells_near(points, triangles, self.guard)
         if len(near) < len(triangles):
@@ -73,8 +65,6 @@ class Inker:
                 self.add(Fill(rings, colour, pen=Pen(colour, 0.45)))  # The pen closes the seams.
         else:
             self._bitmap().fill(points, triangles, positions, colour_table(colour_map), 1.0)
-        sample = positions[:: 1 + len(positions) // 1_000]
-        return bool((brightness(colour_map, sample[np.isfinite(sample)]) < _DARK).all())
 
     def edge_field(self, points: Floats, pairs: Ints, field: ColourField) -> None:
         """The larger its value, the wider a line, and the further on top."""
@@ -101,15 +91,15 @@ class Inker:
         width = min(0.8 * self._scale, cover * usual / _LENGTH_PER_AREA)
         self._even_lines(points, pairs, Pen("mesh_line", width))
 
-    def lines_over_colours(self, points: Floats, pairs: Ints, colour: Colour) -> None:
+    def lines_over_colours(self, points: Floats, pairs: Ints, most_opacity: float) -> None:
         """An even veil, which fades as a whole once most triangles are too small to tell apart."""
         pairs = self._near(points, pairs)
         lengths = self._sampled_lengths(points, pairs) / self._scale
-        opacity = 0.44 * min(1.0, (_usual(lengths) - 4) / 14)
+        opacity = most_opacity * min(1.0, (_usual(lengths) - 4) / 9)
         if opacity > 0.04:
             # Only the bitmap keeps overlapping lines from adding up to black.
             blots = not self._sight.is_vector and np.count_nonzero(lengths < 3) > 100
-            pen = Pen(colour, 0.8 * self._scale, opacity=opacity)
+            pen = Pen(LINE_ON_COLOURS, 0.7 * self._scale, opacity=opacity)
             self._even_lines(points, pairs, pen, is_bitmap=bool(blots))
 
     def lines(self, points: Floats, pairs: Ints, pen: Pen) -> None:
@@ -118,7 +108,7 @@ class Inker:
     def marks(self, points: Floats, pairs: Ints, pen: Pen, share: float) -> None:
         """Edges that stand out, `share` of all. Unless they are few, widths follow lengths."""
         pairs = self._near(points, pairs)
-        least = max(0.4, min(1.0, (12 / max(1, len(pairs))) ** 0.5)) * (1 - share) ** 4
+        least = max(0.4, min(1.0, (80 / max(1, len(pairs))) ** 0.5)) * (1 - share) ** 4
         per_length = 0.062 * (1 - 0.55 * share) * pen.width / self._scale
         widths = least * pen.width, pen.width, per_length
         thin = 1 / self._sight.resolution

@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from crafem_gui.figures.colour_maps import brightness
-from crafem_gui.figures.scene import ColourField, Contours, Edges, Layer, Scene, Vectors
-from crafem_gui.figures.theme import Colour
+from crafem_gui.figures.scene import ColourField, Contours, Layer, Scene, Scenes, Segments, Vectors
+from crafem_gui.figures.theme import LINE_ON_COLOURS, Colour
 from solver_core import Level, Phase
 from solver_core.mesh.triangulation import NONE
 from solver_core.results import scalars
@@ -17,7 +16,12 @@ from solver_core.values.arrays import Floats
 
 PRESSURE = "pressure p"
 """The label of the field whose contours are isobars"""
-_LINE_ON_DARK, _LINE_ON_LIGHT = "#ffffff", "#10141c"
+
+
+def panes_with_layers(level: Level, scenes: Scenes, names: Collection[str]) -> Scenes:
+    """Of two panes only the first shows where the flow goes, which leaves the second its mesh."""
+    others = set(names) - {"streamlines", "arrows"}
+    return tuple(with_layers(level, s, others if k else names) for k, s in enumerate(scenes))
 
 
 def with_layers(level: Level, scene: Scene, names: Collection[str]) -> Scene:
@@ -28,7 +32,7 @@ def with_layers(level: Level, scene: Scene, names: Collection[str]) -> Scene:
     if scene.mesh is not level.mesh:
         return scene
     is_filled = field is not None and len(field.values) == level.mesh.n_triangles
-    colour = _line_colour(field) if field and is_filled else "accent"
+    colour = LINE_ON_COLOURS if is_filled else "accent"
     layers: list[Layer] = []
     if level.phase >= Phase.SOLVE and (is_filled or not (field or scene.layers)):
         if "contours" in names:
@@ -39,14 +43,12 @@ def with_layers(level: Level, scene: Scene, names: Collection[str]) -> Scene:
         if "arrows" in names:
             layers.append(Vectors(_flow(level), colour=colour))
     if len(edges := level.equation.coefficients.interfaces(level.mesh)):
-        layers.append(Edges(edges, colour=colour if is_filled else "boundary", width=2.2))
-    return replace(scene, layers=(*layers, *scene.layers))
-
-
-def _line_colour(field: ColourField) -> Colour:
-    """Most of a flow is slow, so lines must stand out against the lower half of the map."""
-    is_light = brightness(field.colour_map, np.linspace(0, 0.5, 9)).mean() > 0.53
-    return _LINE_ON_LIGHT if is_light else _LINE_ON_DARK
+        # As `Edges`, its pieces would get thinner where the mesh is finer.
+        ends = level.mesh.points[level.mesh.edges[edges]]
+        layers.append(Segments(ends, colour=colour if is_filled else "boundary", width=1.6))
+    if field and is_filled and not scene.is_surface and (layers or scene.show_edges):
+        field = replace(field, is_under_lines=True)
+    return replace(scene, field=field, layers=(*layers, *scene.layers))
 
 
 def _contoured(level: Level, field: ColourField | None) -> Floats:
@@ -63,7 +65,12 @@ def _contoured(level: Level, field: ColourField | None) -> Floats:
 def _streamlines(level: Level, colour: Colour) -> list[Layer]:
     psi = stream_function(level.mesh, level.solution.u)
     return [
-        Contours(np.where(own.is_crossed[:, None], psi.values, np.nan), own.levels, colour=colour)
+        Contours(
+            np.where(own.is_crossed[:, None], psi.values, np.nan),
+            own.levels,
+            colour=colour,
+            has_arrowheads=True,
+        )
         for own in psi.streamlines
     ]
 

@@ -5,18 +5,22 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from crafem_gui.figures.clipping import Box
+from crafem_gui.figures.clipping import Box, clip_segments
 from crafem_gui.figures.raster import kernel_ints
 from crafem_gui.figures.scene import Contours
 from solver_core import Mesh
 from solver_core.runtime.kernel import kernel
 from solver_core.values.arrays import Floats, Ints, read_only
 
+_MOST_CANDIDATES = 5_000
 _segments_of_layer: WeakKeyDictionary[Contours, tuple[Mesh, Floats]] = WeakKeyDictionary()
 
 
 def contour_segments(mesh: Mesh, layer: Contours) -> Floats:
-    """(n, 2 ends, 2): in each triangle, a segment for each level in (smallest, largest value]."""
+    """(n, 2 ends, 2): in each triangle, a segment for each level in (smallest, largest value].
+
+    Each has the larger values to its left.
+    """
     known = _segments_of_layer.get(layer)
     if known is not None and known[0] is mesh:
         return known[1]
@@ -34,8 +38,27 @@ def contour_segments(mesh: Mesh, layer: Contours) -> Floats:
     start = mesh.points[mesh.triangles[triangle[row], side]]
     end = mesh.points[mesh.triangles[triangle[row], following]]
     segments: Floats = (start + share[:, None] * (end - start)).reshape(-1, 2, 2)
+    is_reversed = height[row, side][::2] < 0
+    segments[is_reversed] = segments[is_reversed, ::-1]
     _segments_of_layer[layer] = mesh, segments
     return segments
+
+
+def spread_along(segments: Floats, box: Box, spacing: float) -> tuple[Floats, Floats]:
+    """Points (n, 2) on `segments`, about `spacing` apart, and the unit tangents there.
+
+    Each square of a grid over `box` gets the midpoint nearest to its centre, if near enough.
+    """
+    left, right = np.minimum(*segments[..., 0].T), np.maximum(*segments[..., 0].T)
+    segments = segments[(right >= box.left) & (left <= box.right)]
+    segments = clip_segments(segments[:: 1 + len(segments) // _MOST_CANDIDATES], box)[0]
+    middles, along = segments.mean(axis=1), segments[:, 1] - segments[:, 0]
+    places, lengths = (middles - box.centre) / spacing, np.hypot(*along.T)
+    distances = np.hypot(*(places - np.rint(places)).T)
+    near = np.flatnonzero((distances < 0.33) & (lengths > 0))
+    near = near[np.argsort(distances[near])]
+    chosen = near[np.unique(np.rint(places[near]).astype(int), axis=0, return_index=True)[1]]
+    return middles[chosen], along[chosen] / lengths[chosen, None]
 
 
 def grid_vectors(mesh: Mesh, values: Floats, box: Box, spacing: float) -> tuple[Floats, Floats]:

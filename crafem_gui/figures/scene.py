@@ -51,13 +51,15 @@ class ColourField:
     """(T,) on triangles, (T, 3) broken linear at their vertices, or (E,) on edges"""
     label: str = ""
     _: KW_ONLY
-    colour_map: str = "viridis"
+    colour_map: str = "blue-yellow"
     """one of `colour_maps.COLOUR_MAPS`"""
     log: bool = False
     limits: tuple[float, float] | None = None
     """the values at the two ends of the map; by default the smallest and the largest"""
     symmetric: bool = False
     """whether the default limits are centred on zero"""
+    is_under_lines: bool = False
+    """whether the dark colours of the map are lightened, so that dark lines read on all of it"""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -146,7 +148,9 @@ class Contours(Stroked):
     """(T, 3) at the vertices"""
     levels: Floats
     _: KW_ONLY
-    width: float = 1.2
+    width: float = 0.8
+    has_arrowheads: bool = False
+    """They point so that the larger values lie to the left, as a flow does along its ψ."""
 
 
 @dataclass(frozen=True, eq=False)

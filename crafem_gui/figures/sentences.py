@@ -55,8 +55,15 @@ def bound_text(bound: Bound) -> str:
     return f"{per_cent:,.0f} %" if per_cent >= 10 else f"{per_cent:#.2g} %"
 
 
+def per_cent_text(bound: Bound) -> str:
+    """1.8 %; or nothing from 100 % on, where the per cent says more of its divisor than of it."""
+    return bound_text(bound) if bound.relative is not None and bound.relative < 1 else ""
+
+
 def bound_sentence(bound: Bound) -> str:
-    return f"{'no error bound:' if bound.value is None else 'error at most'} {bound_text(bound)}"
+    if bound.value is None:
+        return f"no error bound: {bound_text(bound)}"
+    return f"error at most {per_cent_text(bound) or number_text(rounded_up(bound.value, 3))}"
 
 
 def bound_explanation(bound: Bound) -> str:
@@ -88,17 +95,13 @@ def phase_sentence(level: Level) -> str:
             return f"The mesh has {counted(mesh.n_triangles, 'triangle')}. Press Space to solve."
         case Phase.SOLVE:
             unknowns = "velocity and pressure" if level.equation.is_stokes else "u"
-            return (
-                f"Solved for {unknowns} on {counted(mesh.n_triangles, 'triangle')}, "
-                f"with {counted(level.dofs, 'DOF')}."
-            )
+            return f"Solved for {unknowns} on {counted(mesh.n_triangles, 'triangle')}."
         case Phase.ESTIMATE:
             estimate = level.estimate
             error = "" if estimate.error is None else f" (true error {number_text(estimate.error)})"
             return (
-                f"The indicators of {mesh.n_edges:,} edges estimate the error as "
-                f"η = {number_text(estimate.estimator)}{error}. "
-                f"An edge’s indicator η²(S) is {INDICATOR}."
+                f"The error is estimated as η = {number_text(estimate.estimator)}{error}. "
+                "Each edge has a share of η², its indicator."
             )
         case Phase.MARK:
             return _mark_sentence(level)
@@ -116,16 +119,12 @@ def _mark_sentence(level: Level) -> str:
         return f"Nothing is marked{': η is zero up to rounding' * level.estimate.is_exact}."
     how = f"({strategy.label})" if strategy else "by hand"
     if strategy and strategy.name == "modified-maximum":
-        threshold = strategy.mu * level.estimate.largest_accumulated_squared
-        how = f"adding at least {number_text(threshold)} of η² each, forced edges included"
+        how = "where the estimated error is large"
     forced = int(np.count_nonzero(marks.bisected)) - count
-    more = f"{forced:,}" if forced else "no"
-    return f"Marked {counted(count, 'edge')} {how}; the closure forces {more} more."
+    more = f"{forced:,} more to be bisected" if forced else "no others"
+    they = "It forces" if count == 1 else "They force"
+    return f"Marked {counted(count, 'edge')} {how}. {they} {more}."
 
 
 def status_line(level: Level) -> str:
-    parts = [f"Level {level.index}", counted(level.dofs, "DOF")]
-    if level.phase >= Phase.MARK:
-        bisected = np.count_nonzero(level.marks.bisected)
-        parts.append(f"{counted(len(level.marks.marked), 'edge')} marked, {bisected:,} bisected")
-    return " · ".join(parts)
+    return f"Level {level.index} · {counted(level.dofs, 'DOF')}"

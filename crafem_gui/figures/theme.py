@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 
 Colour = str | int
 """A role (the name of a field of `Theme`), an index into its series palette, or "#rrggbb"."""
+LINE_ON_COLOURS = "#10141c"
+"""Of every line over a colour field, in every theme"""
 
 
 @dataclass(frozen=True)
@@ -29,10 +31,11 @@ class Theme:
     accent: str
     marked: str
     closure: str
+    """the edges that marked ones force"""
     new_edge: str
+    """the edges that refinement adds"""
     highlight: str
     """what the cursor or the algorithm points at"""
-    success: str
     warning: str
     danger: str
     series: tuple[str, ...]
@@ -59,7 +62,6 @@ LIGHT = Theme(
     closure="#0072b2",
     new_edge="#00875f",
     highlight="#b5338a",
-    success="#00785a",
     warning="#9a6200",
     danger="#c42b1c",
     series=("#0072b2", "#d55e00", "#009e73", "#b8569a", "#c98a00", "#3aa0db", "#5d3a9b", "#444b57"),
@@ -80,7 +82,6 @@ DARK = Theme(
     closure="#56b4e9",
     new_edge="#2fd6a0",
     highlight="#f58fd0",
-    success="#2fd6a0",
     warning="#f0c04a",
     danger="#ff7b6e",
     series=("#56b4e9", "#ff8a3d", "#2fd6a0", "#e58fc3", "#f0d442", "#8c9eff", "#c6a0f6", "#c3cad4"),

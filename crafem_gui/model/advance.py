@@ -21,6 +21,8 @@ class Progress:
     ending: str = ""
     """Why the loop ended, if it did"""
     failure: SolverError | None = None
+    meets_stop: bool = False
+    """Whether a run would end on `level`, though it was only stepped to"""
 
 
 def is_recorded(run: Run, level: Level) -> bool:
@@ -42,8 +44,9 @@ def follows_record(run: Run, strategy: Strategy) -> bool:
 
 
 def extended(run: Run, level: Level) -> Run:
-    """`run` with `level`. Other marks on an earlier level cut the run only once refined."""
-    is_trial = level.phase == Phase.MARK and level.index < run.index
+    """`run` with `level`. Marks by hand, or others on an earlier level, count once refined."""
+    is_marked = level.phase == Phase.MARK
+    is_trial = is_marked and (level.index < run.index or level.marks.strategy is None)
     return run if is_trial or is_recorded(run, level) else run.with_level(level)
 
 

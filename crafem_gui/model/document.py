@@ -18,7 +18,7 @@ from solver_core.problem.equation import Equation
 from solver_core.problem.formulas import parse_problem
 from solver_core.problem.naming import renamed
 from solver_core.problem.texts import has_same_data
-from solver_core.runs.comparison import has_same_curve
+from solver_core.runs.comparison import OTHER_METHOD, difference, has_same_curve
 from solver_core.runs.figure_settings import FigureSettings
 from solver_core.runs.project import DEFAULT_STOP, KeptRun, Project
 from solver_core.runs.view import View, require_probes
@@ -68,6 +68,8 @@ class Document(QObject):
         self.strategy = Strategy()
         self.stop = DEFAULT_STOP
         self.kept: tuple[KeptRun, ...] = ()
+        self.plots_other_problems = False
+        """Whether `kept_beside` also gives the runs on other data, meshes and domains"""
         self.view = View()
         self.figures = FigureSettings()
         self.probes: tuple[Point, ...] = ()
@@ -109,6 +111,7 @@ class Document(QObject):
         self.opened, self.name, self.path, self.is_modified = project, name, path, False
         self.strategy, self.stop, self.kept = project.strategy, project.stop, project.kept
         self.probes, self.figures = project.probes, project.figures
+        self.plots_other_problems = False
         self._past.clear()
         self._future.clear()
         equation = project.run.equation if project.run else None
@@ -184,6 +187,17 @@ class Document(QObject):
     def set_kept(self, kept: tuple[KeptRun, ...]) -> None:
         self.kept = kept
         self.set_modified(True)
+        self.kept_changed.emit()
+
+    def kept_beside(self, run: Run | None) -> tuple[KeptRun, ...]:
+        """The kept runs that share a plot with `run`."""
+        return self.kept if self.plots_other_problems else self.kept_on_problem_of(run)
+
+    def kept_on_problem_of(self, run: Run | None) -> tuple[KeptRun, ...]:
+        return tuple(k for k in self.kept if run and difference(k.run, run) in ("", OTHER_METHOD))
+
+    def set_plots_other_problems(self, is_wanted: bool) -> None:
+        self.plots_other_problems = is_wanted
         self.kept_changed.emit()
 
     def replace_kept(self, old: Run, new: Run) -> bool:

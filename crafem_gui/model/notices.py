@@ -1,4 +1,4 @@
-"""Messages that stay above the canvas until they are dismissed. They never block the window."""
+"""Messages that stay below the canvas until they are dismissed. They never block the window."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

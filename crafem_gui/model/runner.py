@@ -1,6 +1,5 @@
 """The run in the window: its history, the level on show, and the commands that move it."""
 
-import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
@@ -139,9 +138,17 @@ class Runner(QObject):
         self._document.note_progress()
 
     def mark_by_hand(self, edges: ArrayLike) -> None:
-        """Make `edges` the marked set of the level on show, which must have been estimated."""
+        """Mark `edges` on the level on show, which must have been estimated, as a trial."""
         self._mark(lambda level: marked(level, marks_of(level.mesh, edges)))
-        self._document.set_modified(True)
+
+    def drop_trial(self) -> None:
+        """Show the level as the run has it, in place of marks by hand that were not refined."""
+
+        def drop(run: Run, level: Level) -> None:
+            if level.phase < Phase.MARK or level.marks.strategy is None:
+                self._recall(run, min((level.index, Phase.MARK), (run.index, run.phase)))
+
+        self._enqueue(drop)
 
     def mark_by_strategy(self) -> None:
         """Mark the level on show afresh, with the document's strategy."""
@@ -279,7 +286,18 @@ class Runner(QObject):
             self._start(work)
 
     def _start(self, work: Work[Progress]) -> None:
-        self._jobs.start(_LANE, work, self._finish, on_progress=self._note, on_error=self._fail)
+        stop = self._document.stop
+
+        def judged(report: Report) -> Progress:
+            progress = work(report)
+            run, level = progress.run, progress.level
+            is_last = (
+                (level.index, level.phase) == (run.index, run.phase) == (run.index, Phase.MARK)
+            )
+            is_open = is_last and not (progress.ending or progress.failure)
+            return replace(progress, meets_stop=is_open and stop.reason(level) is not None)
+
+        self._jobs.start(_LANE, judged, self._finish, on_progress=self._note, on_error=self._fail)
 
     def _note(self, progress: Progress) -> None:
         self._unshown = progress
@@ -311,11 +329,13 @@ class Runner(QObject):
             self._cache.drop_from(shared)
             if shared < old.index and not self._document.has_kept(old):
                 self._document.keep(old)
+            if any(choice.strategy is None for choice in run.choices[shared:]):
+                self._document.set_modified(True)  # No rule could make marks by hand again.
             self._document.note_progress()
         self.run, self.level, self.ending = run, level, progress.ending
         if self._finished and (run.index, run.phase) != (self._finished.index, Phase.MARK):
             self._finished = None
-        if progress.ending or (self._finished is None and _has_met(self._document.stop, run)):
+        if progress.ending or (self._finished is None and progress.meets_stop):
             self._finished = run if run.phase == Phase.MARK else None
         if is_recorded(run, level):
             self._cache.add(level)
@@ -332,17 +352,6 @@ def _before(level: Level) -> Position:
     if level.phase <= Phase.SOLVE:
         return (level.index - 1, Phase.REFINE) if level.index else (0, Phase.START)
     return level.index, Phase(level.phase - 1)
-
-
-def _has_met(stop: Stop, run: Run) -> bool:
-    """By its last row, which is all that a run from a file has at hand."""
-    if run.phase != Phase.MARK:
-        return False
-    row = run.rows[-1]
-    value = getattr(row, stop.measure.replace("-", "_"))
-    is_accurate = value is not None and value <= (stop.tolerance or 0.0)
-    is_large = row.dofs >= (stop.max_dofs or math.inf)
-    return is_accurate or is_large or len(run.rows) >= (stop.max_levels or math.inf)
 
 
 def _recalled(run: Run, index: int, known: Level | None) -> Level:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from PySide6.QtCore import QObject, Signal
 
 from crafem_gui.figures.displays import ANSWER, DISPLAYS, FOLLOW_PHASE, Display
-from crafem_gui.figures.layers import with_layers
+from crafem_gui.figures.layers import panes_with_layers
 from crafem_gui.figures.scene import Scene, Scenes
 from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs, Report
@@ -64,6 +64,12 @@ class Stage(QObject):
         return self._ended is not None and self.chosen == FOLLOW_PHASE.key
 
     @property
+    def shows_marks(self) -> bool:
+        level = self._runner.level
+        is_chosen = self.chosen in (FOLLOW_PHASE.key, "marks") and not self.shows_answer
+        return is_chosen and level is not None and level.phase == Phase.MARK
+
+    @property
     def is_up_to_date(self) -> bool:
         return not self._timer.isActive() and not self._jobs.is_busy(_LANE)
 
@@ -108,13 +114,13 @@ class Stage(QObject):
         name, layers = self.colour_map, self._document.view.layers
         decorators = tuple(self._decorators.values())
 
-        def dress(level: Level, scene: Scene) -> Scene:
+        def coloured(scene: Scene) -> Scene:
             if name and scene.field:
-                scene = replace(scene, field=replace(scene.field, colour_map=name))
-            return with_layers(level, scene, layers)
+                return replace(scene, field=replace(scene.field, colour_map=name))
+            return scene
 
         def paint(level: Level) -> Scenes:
-            scenes = tuple(dress(level, scene) for scene in display.scenes(level))
+            scenes = panes_with_layers(level, tuple(map(coloured, display.scenes(level))), layers)
             for decorate in decorators:
                 scenes = tuple(decorate(level, scene) for scene in scenes)
             return scenes

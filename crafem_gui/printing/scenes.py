@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from crafem_gui.figures.clipping import Box, cells_near
-from crafem_gui.figures.colour_maps import colour_scale, colour_table, map_of
+from crafem_gui.figures.colour_maps import bar_label, colour_scale, colour_table, map_of
 from crafem_gui.figures.flattening import flatten
 from crafem_gui.figures.legends import scene_entries
 from crafem_gui.figures.primitives import Medium, Sight, box_of
@@ -35,6 +35,13 @@ from solver_core.runs.figure_settings import LegendPlace
 from solver_core.values.arrays import Floats, Point
 
 _SURFACE = Viewport((0.0, 0.0), 1.15, 1.0)
+_POINTED_ENDS = {
+    (False, False): "neither",
+    (True, False): "min",
+    (False, True): "max",
+    (True, True): "both",
+}
+"""of a colour bar, by whether the field has values below it and above it"""
 _TURNED: dict[str, Any] = {"rotation": 90, "ha": "right", "va": "center"}
 _TIGHT_MARGIN = 0.012
 
@@ -155,12 +162,14 @@ def draw_content(ax: Axes, scene: Scene, style: Style, medium: Medium, resolutio
 
 
 def _add_colour_bar(ax: Axes, field: ColourField, style: Style, is_upright: bool) -> None:
-    scale, label = colour_scale(field), wrapped(field.label, style.font_size, 20 * style.em)
+    scale, label = colour_scale(field), wrapped(bar_label(field), style.font_size, 20 * style.em)
     colours = ListedColormap(colour_table(map_of(field, style.theme)) / 255)
     mappable = ScalarMappable((LogNorm if scale.log else Normalize)(scale.low, scale.high), colours)
     side = "right" if is_upright else "bottom"
+    pointed = _POINTED_ENDS[scale.below is not None, scale.above is not None]
+    pad = 0.01 + 0.02 * is_upright
     bar = ax.figure.colorbar(
-        mappable, ax=ax, location=side, shrink=0.8, aspect=28, pad=0.01 + 0.02 * is_upright
+        mappable, ax=ax, location=side, shrink=0.8, aspect=28, pad=pad, extend=pointed
     )
     assert bar.solids is not None
     bar.solids.set(rasterized=False, edgecolor="face", linewidth=0.4)

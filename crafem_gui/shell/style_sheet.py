@@ -13,7 +13,6 @@ def style_sheet(style: Style) -> str:
     button, knob = blend(theme.background, theme.text, 0.1 * theme.is_dark), round(0.55 * size)
     tones = {
         "info": theme.accent,
-        "success": theme.success,
         "warning": theme.warning,
         "error": theme.danger,
     }

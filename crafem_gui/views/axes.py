@@ -9,7 +9,7 @@ from PySide6.QtGui import QFontMetricsF
 from crafem_gui.figures.chart import Axis
 from crafem_gui.figures.numerals import tick_labels
 from crafem_gui.figures.theme import Style
-from crafem_gui.views.pens import SMALL, font, markup, q_colour
+from crafem_gui.views.pens import SMALL, fitted, font, markup, q_colour
 
 _Levels = list[tuple[float | None, list[float]]]
 
@@ -21,12 +21,13 @@ class NumberAxis(pg.AxisItem):
         super().__init__(side)
         self._axis, self._style = Axis(), Style()
         self._look: object = None
+        self._label_room: float | None = None
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTextLevel=0, maxTickLevel=1, hideOverlappingLabels=40)
 
     def describe(self, axis: Axis, style: Style) -> None:
         if (look := (axis.label, axis.log, axis.integer, style)) != self._look:
-            self._axis, self._style, self._look = axis, style, look
+            self._axis, self._style, self._look, self._label_room = axis, style, look, None
             self.setLogMode(axis.log)
             self.setPen(None)  # The view box has a border.
             self.setTickPen(q_colour("muted", style))
@@ -35,6 +36,12 @@ class NumberAxis(pg.AxisItem):
             self.setLabel(markup(axis.label, style) if axis.label else None)
             if self.orientation == "bottom":
                 self.setHeight(style.em * (2.55 if axis.label else 1.5))
+
+    def fit_label(self, room: float) -> None:
+        """Let the label take no more than `room` pixels along the axis."""
+        if self._axis.label and room != self._label_room:
+            self._label_room, (text, size) = room, fitted(self._axis.label, self._style, room)
+            self.setLabel(markup(text, self._style, size=size))
 
     def fit_width(self, length: float, least: float) -> None:
         """Take the room that the numbers need now, or the plot would jump as it is drawn."""
@@ -72,8 +79,14 @@ class NumberAxis(pg.AxisItem):
             multiples = (s * np.arange(np.ceil(low / s), np.floor(high / s) + 1) for s in steps)
             return [values.tolist() for values in multiples]
 
+        def counts(low: float, high: float) -> list[list[float]]:
+            """Whole numbers if the axis asks for them, unless a zoom has left fewer than two."""
+            has_two = np.floor(high) - np.ceil(low) >= 1
+            levels = linear(low, high, self._axis.integer and has_two)
+            return [values for values in levels if len(values) >= 2] or levels or [[]]
+
         if not self._axis.log:
-            return [(None, v) for v in linear(low, high, self._axis.integer)] or [(None, [])]
+            return [(None, values) for values in counts(low, high)]
         powers = linear(low, high, 1)
         if high - low > 8:
             return [(None, values) for values in powers]
@@ -83,5 +96,5 @@ class NumberAxis(pg.AxisItem):
             return [(None, powers[0]), (None, fine)]
         values = [v for v in fine if round(10 ** (v % 1)) in (1, 2, 5)]
         if len(values) < 3:
-            values = np.log10(linear(10**low, 10**high, self._axis.integer)[0]).tolist()
+            values = np.log10(counts(10**low, 10**high)[0]).tolist()
         return [(None, values), (None, fine)]

@@ -16,6 +16,7 @@ from crafem_gui.figures.numerals import value_text
 from crafem_gui.figures.placing import fitted_box, marker_size, ornaments, simplified
 from crafem_gui.figures.primitives import Pen
 from crafem_gui.figures.theme import Style
+from crafem_gui.views import pyqtgraph_insides as insides
 from crafem_gui.views.figure_view import FigureView
 from crafem_gui.views.items import Items
 from crafem_gui.views.pens import q_colour, q_pen, show_text, symbol_options
@@ -24,6 +25,7 @@ _REACH = 2.2
 """of the cursor, in multiples of the font size"""
 _LEAST_SIZE = (22, 15)
 """of a chart that reads well, likewise"""
+_MOST_SHARE_OF_LEGEND = 0.3
 _MOST_ZOOM = 1e5
 _MOST_POINTS_OF_WIDE_LINE = 500
 """Qt takes long for a wide line with more. It is simplified, or thin under its markers."""
@@ -120,7 +122,8 @@ class ChartView(FigureView):
             item.setTicks([] if chart.is_empty else None)
         box, em = fitted_box(self.zoomed_to.applied(chart) if self.zoomed_to else chart), style.em
         self.box.setRange(xRange=box[::2], yRange=box[1::2], padding=0)
-        foot = QRectF(3, 0.6 * self.height(), self.width() - 6, 0.4 * self.height() - 2)
+        foot = QRectF(3, 0, self.width() - 6, _MOST_SHARE_OF_LEGEND * self.height())
+        foot.moveBottom(self.height() - 2)
         self.legend.show_entries(chart_entries(chart), style, foot)
         area = QRectF(self.rect()).adjusted(0.3 * em, 0.6 * em, -0.9 * em, -3)
         area.setHeight(area.height() - self.legend.height())
@@ -146,7 +149,7 @@ class ChartView(FigureView):
             shape, diameter = trace.marker or "circle", marker_size(trace, box, size, style)
             look = symbol_options(shape, diameter, series.colour, style, resolution)
             sizes = np.resize([look["size"], 0], len(line)) if series.steps else look["size"]
-            if curve.opts["logMode"] != (logs := [chart.x_axis.log, chart.y_axis.log]):
+            if insides.log_mode(curve) != (logs := [chart.x_axis.log, chart.y_axis.log]):
                 curve.clear()  # The old numbers may have no logarithm.
                 curve.setLogMode(*logs)
             curve.setData(
@@ -176,7 +179,7 @@ class ChartView(FigureView):
             show_text(line.label, "", style, threshold.colour, 0.9, plate=True)
             text = threshold.label + " ↕" * bool(ends)
             line.label.setFormat(text.replace("{", "{{").replace("}", "}}"))
-            if not line.moving:
+            if not insides.is_dragged(line):
                 line.setBounds(axis.coordinates(ends).tolist() if ends else (None, None))
                 line.setValue(float(axis.coordinates(threshold.y)))
 
@@ -212,7 +215,8 @@ class ChartView(FigureView):
         self._tip.setVisible(self._hovered is not None)
         if self._hovered and (at := self.position_of(*self._hovered)):
             show_text(self._tip, "\n".join(self.hover_lines), self._style, "text", 1.0, plate=True)
-            self._tip.border, size = q_pen(Pen("muted", 1.0), self._style), self._tip.boundingRect()
+            insides.set_border(self._tip, q_pen(Pen("muted", 1.0), self._style))
+            size = self._tip.boundingRect()
             left = max(2.0, min(at.x() - size.width() / 2, self.width() - size.width() - 2))
             above = at.y() - size.height() - em / 2
             self._tip.setPos(left, above if above > 0 else at.y() + 1.5 * em)

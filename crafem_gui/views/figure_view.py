@@ -10,9 +10,10 @@ from PySide6.QtWidgets import QApplication, QGraphicsView, QSizePolicy, QVBoxLay
 from crafem_gui.figures.clipping import Box
 from crafem_gui.figures.primitives import Sight
 from crafem_gui.figures.theme import Colour, Style
+from crafem_gui.views import pyqtgraph_insides as insides
 from crafem_gui.views.axes import NumberAxis
 from crafem_gui.views.legend import Legend
-from crafem_gui.views.pens import markup, show_text
+from crafem_gui.views.pens import fitted, markup, show_text
 from solver_core.values.arrays import Point
 
 _ZOOM_PER_KEY = 1.3
@@ -41,7 +42,7 @@ class FigureView(QWidget):
         axes = {axis.orientation: axis for axis in self.axes}
         self.plot = pg.PlotItem(viewBox=self.box, axisItems=axes, enableMenu=False)
         self.plot.hideButtons()
-        self.plot.layout.setContentsMargins(0, 0, 0, 0)
+        insides.fill_geometry(self.plot)
         self.box.disableAutoRange()
         self.legend, self._message = Legend(), pg.TextItem(anchor=(0.5, 0.5))
         self.graphics = pg.GraphicsView()
@@ -149,14 +150,17 @@ class FigureView(QWidget):
         style = self._style
         self.graphics.setBackground(style.theme.background)
         self.box.setBorder(style.theme.muted if has_axes else None)
-        self.plot.setTitle(markup(title, style) if title else None)
-        self.plot.titleLabel.setMinimumWidth(1)
         for axis in self.axes:
             if axis.isVisible() != has_axes:
                 self.plot.showAxis(axis.orientation, has_axes)
         self.axes[1].fit_width(area.height() - 3 * style.em, least)
-        self.plot.setGeometry(area)
-        self.plot.layout.activate()
+        # A title that is too long would widen the plot beyond the view.
+        room = area.width() - style.em - self.axes[1].maximumWidth() * has_axes
+        title, size = fitted(title, style, room) if title else ("", 1.0)
+        self.plot.setTitle(markup(title, style, size=size) if title else None)
+        insides.place_plot(self.plot, area)
+        for axis, length in zip(self.axes, (self.box.width(), self.box.height()), strict=True):
+            axis.fit_label(length + style.em)
 
     def _say(self, text: str, colour: Colour) -> None:
         """In the middle of the plot."""

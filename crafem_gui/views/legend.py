@@ -1,13 +1,13 @@
 """pyqtgraph's legend, with samples that grow with the style."""
 
 import pyqtgraph as pg
-from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from crafem_gui.figures.chart import MARKER_SIZE
 from crafem_gui.figures.legends import Entry, abridged, fitting_table
 from crafem_gui.figures.theme import Style
+from crafem_gui.views import pyqtgraph_insides as insides
 from crafem_gui.views.pens import font, markup, q_colour, q_pen, symbol_options
 
 ROW = 1.15
@@ -25,7 +25,7 @@ def paint_sample(painter: QPainter, box: QRectF, entry: Entry, style: Style) -> 
         size = min((MARKER_SIZE + 1) * style.line_scale, 0.65 * box.height())
         look = symbol_options(entry.marker or "circle", size, entry.colour, style, resolution)
         painter.translate(box.right() - size / 2 if entry.is_arrow else middle.x(), middle.y())
-        drawSymbol(painter, **look | ({"symbol": "t2"} if entry.is_arrow else {}))
+        insides.draw_symbol(painter, look | ({"symbol": "t2"} if entry.is_arrow else {}))
 
 
 class Legend(pg.LegendItem):
@@ -35,7 +35,8 @@ class Legend(pg.LegendItem):
         super().__init__(size=(1, 1), frame=False)
         self._shown: object = None
         self._table: object = None
-        self.layout.setContentsMargins(0, 0, 0, 0)
+        self._cells: list[tuple[_Sample, pg.LabelItem]] = []
+        insides.fill_geometry(self)
         self.setEnabled(False)
 
     def show_entries(self, entries: tuple[Entry, ...], style: Style, room: QRectF) -> None:
@@ -48,30 +49,22 @@ class Legend(pg.LegendItem):
             columns, count = fitting_table(widths, room.width() + em / 2, most_rows)
             shown = abridged(entries, count)
             self._make_cells(len(shown), columns, style)
-            for (sample, label), entry in zip(self.items, shown, strict=True):
+            for (sample, label), entry in zip(self._cells, shown, strict=True):
                 text = metrics.elidedText(entry.label, Qt.TextElideMode.ElideMiddle, longest)
-                sample.item = entry
+                sample.entry = entry
                 sample.update()
                 if label.text != (text := markup(text, style, size=_TYPE)):
                     label.setText(text)
-            self.layout.invalidate()
-            self.resize(self.layout.minimumSize())
-            self.layout.activate()
+            insides.shrink_legend(self)
         self.setPos(room.center().x() - self.width() / 2, room.bottom() - self.height())
 
     def _make_cells(self, count: int, columns: int, style: Style) -> None:
         """In a run only the texts change, and making a cell takes long."""
         if (count, columns, style) != self._table:
             self._table = count, columns, style
-            self.clear()
-            for column in range(2 * columns):
-                self.layout.setColumnSpacing(column, (1 + column % 2) * _GAP * style.em)
-            for index in range(count):
-                label = pg.LabelItem(justify="left")
-                label.item.document().setDocumentMargin(0)
-                self.items.append(cells := (_Sample(style), label))
-                for side, cell in enumerate(cells):
-                    self.layout.addItem(cell, index // columns, 2 * (index % columns) + side)
+            samples = [_Sample(style) for _ in range(count)]
+            labels = insides.set_legend_cells(self, samples, columns, _GAP * style.em)
+            self._cells = list(zip(samples, labels, strict=True))
 
     def hoverEvent(self, event: object) -> None:
         pass
@@ -80,7 +73,7 @@ class Legend(pg.LegendItem):
 class _Sample(pg.ItemSample):
     def __init__(self, style: Style) -> None:
         super().__init__(None)
-        self._style = style
+        self._style, self.entry = style, Entry("", "text")
         self.setFixedWidth(_SAMPLE * style.em)
         self.setFixedHeight(ROW * style.em)
 
@@ -88,4 +81,4 @@ class _Sample(pg.ItemSample):
         return QRectF(self.rect())
 
     def paint(self, painter: QPainter, *_: object) -> None:
-        paint_sample(painter, self.rect(), self.item, self._style)
+        paint_sample(painter, self.rect(), self.entry, self._style)

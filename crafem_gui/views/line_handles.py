@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, QPointF, Signal
 
 from crafem_gui.figures.primitives import Pen
 from crafem_gui.figures.theme import Style
+from crafem_gui.views import pyqtgraph_insides as insides
 from crafem_gui.views.pens import q_pen
 from crafem_gui.views.scene_view import SceneView
 from solver_core.values.arrays import Line
@@ -32,16 +33,13 @@ class LineHandles(QObject):
     def show_line(self, line: Line | None, style: Style) -> None:
         roi, handles = self._roi, self._roi.getHandles()
         roi.setVisible(line is not None)
-        if line is None or any(item.isMoving for item in (roi, *handles)):
+        if line is None or any(map(insides.is_dragged, (roi, *handles))):
             return
         self._is_setting, scale = True, style.line_scale * self._view.devicePixelRatioF()
         pen, wide = q_pen(None, style), q_pen(Pen("accent", 3.0), style, scale)
-        roi.setPen(pen)
-        roi.hoverPen = wide
+        insides.style_handles(roi, pen, wide, radius=10)
         roi.setPos((0, 0), update=False)
         for handle, point in zip(handles, line, strict=True):
-            handle.pen, handle.currentPen, handle.hoverPen, handle.radius = pen, pen, wide, 10
-            handle.buildPath()
             roi.movePoint(handle, QPointF(*point), finish=False)
         self._is_setting = False
 
@@ -52,7 +50,7 @@ class LineHandles(QObject):
         start, end = (roi.mapToParent(handle.pos()) for handle in roi.getHandles())
         digits = -math.floor(math.log10(pixel))
         ends = [[round(value, digits) for value in (at.x(), at.y())] for at in (start, end)]
-        moved = int(roi.getHandles()[1].isMoving)
+        moved = int(insides.is_dragged(roi.getHandles()[1]))
         for axis in range(2):  # Nearly upright or level is meant to be just that.
             if abs(ends[0][axis] - ends[1][axis]) <= _SNAP_PIXELS * pixel:
                 ends[moved][axis] = ends[1 - moved][axis]

@@ -5,11 +5,12 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QBrush, QColor, QFont, QPen
+from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QPen
 
 from crafem_gui.figures.primitives import DASH_PATTERNS, Pen
 from crafem_gui.figures.scene import Shape
 from crafem_gui.figures.theme import Colour, Style
+from crafem_gui.views import pyqtgraph_insides as insides
 
 SMALL = 0.9
 """the size of tick labels and legends, relative to the font"""
@@ -62,6 +63,15 @@ def font(style: Style, size: float = 1.0) -> QFont:
     return result
 
 
+def fitted(text: str, style: Style, room: float) -> tuple[str, float]:
+    """`text` and its size so that it fits `room` pixels: smaller, and failing that shortened."""
+    for size in (1.0, 0.92, 0.84, 0.76):
+        metrics = QFontMetricsF(font(style, size))
+        if metrics.horizontalAdvance(text) <= room:
+            return text, size
+    return metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, room), size
+
+
 def markup(text: str, style: Style, colour: Colour = "text", size: float = 1.0) -> str:
     """`text` for the items that read HTML. It stays text."""
     look = f"color: {style.theme.resolve(colour)}; font-size: {font(style, size).pixelSize()}px"
@@ -71,8 +81,7 @@ def markup(text: str, style: Style, colour: Colour = "text", size: float = 1.0) 
 def show_text(
     item: pg.TextItem, text: str, style: Style, colour: Colour, size: float, *, plate: bool
 ) -> None:
-    item.textItem.document().setDocumentMargin(1.5)
-    item.fill = QBrush(q_colour("background", style, 0.9)) if plate else QBrush()
+    insides.set_plate(item, QBrush(q_colour("background", style, 0.9)) if plate else QBrush(), 1.5)
     item.setFont(font(style, size))
     item.setText(text, q_colour(colour, style))
     item.update()

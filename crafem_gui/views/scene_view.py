@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, QSizeF, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QResizeEvent, QShowEvent
 
 from crafem_gui.figures.chart import Axis
@@ -32,6 +32,8 @@ class SceneView(FigureView):
     """with the `Viewport`"""
     range_requested = Signal()
     """The colour bar was clicked."""
+    picture_changed = Signal()
+    """`pictured` may be another scene now."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -42,6 +44,9 @@ class SceneView(FigureView):
         self._submitted: Request | None = None
         self._picture: Picture | None = None
         self._legend_height = 0.0
+        self._partner: SceneView | None = None
+        self._room = QSizeF()
+        """What colour bar and legend leave for the mesh"""
         self._bars: dict[bool, ColourBar] = {}
         self.items, self._overlay_items = Items(self.box, 0), Items(self.box, 10_000)
         self.box.setAspectLocked(True)
@@ -75,6 +80,23 @@ class SceneView(FigureView):
             if scene_entries(Scene(), before) != scene_entries(Scene(), self._overlay):
                 self._arrange()
             self._draw_overlay()
+
+    def share_scale_with(self, other: "SceneView | None") -> None:
+        """Give both meshes the same room, whatever their colour bars and legends need."""
+        if other is not self._partner:
+            if self._partner:
+                self._partner._partner = None
+            self._partner = other
+            if other:
+                other._partner = self
+                other._arrange()
+            self._arrange()
+
+    @property
+    def pictured(self) -> Scene | None:
+        """The scene, as it was given, once the picture on screen is of it."""
+        is_on_screen = self._picture and self._picture.request.scene is self._adjusted
+        return self.scene if is_on_screen else None
 
     def set_style(self, style: Style) -> None:
         self._style, self._legend_height = style, 0.0
@@ -213,6 +235,9 @@ class SceneView(FigureView):
         # Once it has needed more rows it keeps them, or the mesh would move with the cursor.
         self._legend_height = max(self._legend_height, self.legend.height(), ROW * em * is_upright)
         area.setBottom(min(area.bottom(), room.bottom() - self._legend_height - 2))
+        has_new_room, self._room = area.size() != self._room, area.size()
+        if self._partner and self._partner._room.isValid():
+            area.setSize(self._room.boundedTo(self._partner._room))
         step = self.grid_step
         for axis in self.axes:
             axis.describe(Axis(), style)
@@ -225,6 +250,8 @@ class SceneView(FigureView):
         title = shown.title or " " * bool(scene.title)
         self._place_plot(area, title, has_axes=scene.has_axes, least=least)
         self._say(self._picture.failure if self._picture else "", "danger")
+        if self._partner and has_new_room:
+            self._partner._arrange()
 
     def _bar(self, is_upright: bool) -> ColourBar:
         if is_upright not in self._bars:
@@ -267,6 +294,7 @@ class SceneView(FigureView):
             self._legend_height = 0.0
         if not is_of_same_scene or self._adjusted.show_grid:
             self._arrange()
+        self.picture_changed.emit()
 
 
 def _framing(scene: Scene) -> object:

@@ -21,6 +21,7 @@ EXAMPLE_GROUPS = {
     "poisson": Group(
         "Poisson benchmarks",
         (
+            "l-shape-graded",
             "l-shape",
             "l-shape-corner",
             "l-shape-unit-load",

@@ -122,6 +122,8 @@ def play(scenario):
     from crafem_gui import app
 
     window, gaps = app.open_window(None), []
+    if scenario is not launch:
+        window.bench.files.open_example("l-shape")
     steps, state = scenario(window, gaps), {"until": lambda: True, "tick": time.perf_counter()}
 
     def tick():

@@ -17,13 +17,16 @@ def launch(qtbot, tmp_path, caplog):
     QApplication.setStyle("Fusion")
     gc.disable()  # As in the program: a worker must not collect Qt objects.
 
-    def open_window(path=None):
+    def open_window(path=None, example="l-shape"):
+        """With neither, the window opens on what a user gets."""
         settings = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
         settings.setValue("folder", str(tmp_path))
         settings.setValue("tour-seen", settings.value("tour-seen", True))
         window = MainWindow(settings, tmp_path / "state")
         users.append(User(window))
         window.bench.files.start(path)
+        if example and path is None:
+            window.bench.files.open_example(example)
         window.showNormal()
         window.resize(1280, 720)
         return users[-1].settle()

@@ -10,7 +10,7 @@ from crafem_gui.figures.displays import DISPLAYS
 from solver_core import Phase, Strategy, refine
 from solver_core.mark.strategies import STRATEGIES, mark
 
-FOLD, PAPER, P1 = "Method, definitions, γ", "Crouzeix-Raviart", "Conforming P1"
+FOLD, PAPER, P1 = "Advanced", "Crouzeix-Raviart", "Conforming P1"
 
 
 @pytest.fixture(params=["p1", "pressure-robust"])
@@ -37,7 +37,9 @@ def test_runs_of_both_methods_share_the_plot(user):
     first, second = user.bench.plots.chosen.chart().series
     assert first.colour != second.colour and first.y[-1] < second.y[-1]
     scenes = user.open_tab("Compare").click("Meshes").bench.canvas.shown_scenes()
-    assert [scene.title.rpartition(":")[0] for scene in scenes] == legend(user)
+    assert [scene.title.rpartition(":")[0] for scene in scenes] == [
+        name.removeprefix("Now: ") for name in legend(user)
+    ]
     user.click("Done").choose("Method", PAPER).choose("Strategy", "Uniform").press("Ctrl+R")
     strategy = Strategy().label
     assert legend(user) == [f"Now: {PAPER}, Uniform", f"{PAPER}, {strategy}", f"{P1}, {strategy}"]
@@ -78,7 +80,7 @@ def test_the_walk_ends_in_the_marks_and_every_strategy_and_the_hand_refine(other
 
 def test_what_does_not_apply_says_so(other):
     other.press(*["Ctrl+L"] * 3)
-    assert "Outside the theorem" in other.texts()
+    assert "Not proved optimal" in other.texts()
     assert other.find("status").text().endswith("for the paper’s method only.")
     box, reasons = other.open_tab("Theory").find("Instrument"), []
     for index in range(box.count()):

@@ -33,7 +33,8 @@ def install(bench: Workbench) -> None:
 def _add_plot(
     bench: Workbench, key: str, title: str, chart: Callable[[Run | None, Sequence[KeptRun]], Chart]
 ) -> None:
-    bench.plots.add(Plot(key, title, lambda: chart(bench.runner.run, bench.document.kept)))
+    runner, document = bench.runner, bench.document
+    bench.plots.add(Plot(key, title, lambda: chart(runner.run, document.kept_beside(runner.run))))
     connect(lambda: bench.plots.refresh(key), bench.runner.changed, bench.document.kept_changed)
 
 

@@ -15,7 +15,6 @@ from solver_core.runs.comparison import OPTIMAL_RATE, Measurement, parameter_of
 from solver_core.runs.project import KeptRun
 
 LETTERS = {"mu": "μ", "theta": "θ"}
-_COLOURS = {"modified-maximum": 0, "doerfler": 1, "maximum": 2}
 _STEADY = 0.05
 """Rates that differ by no more than this are reported as a range, not as a trend."""
 _SHORT = 5
@@ -24,19 +23,30 @@ _HINT = "Keep runs, or press Sweep in the Compare tab."
 
 
 def rate_chart(run: Run | None, kept: Sequence[KeptRun]) -> Chart:
-    """The fitted rate against μ or θ. A strategy with no parameter is a horizontal line."""
+    """The fitted rate against μ or θ. A strategy with no parameter is a horizontal line.
+
+    A colour stands for a run, as in the list of runs. So the lines that join runs have none.
+    """
     groups, column = _measured(run, kept)
-    series, lines = [], [Threshold(OPTIMAL_RATE, "optimal: −1/2", "muted")]
+    colours = {
+        (comparison.strategy_of(item.run), comparison.rate_of(item.run, column)): item.colour
+        for item in compared(run, kept)
+    }
+    series, points, lines = [], [], [Threshold(OPTIMAL_RATE, "optimal: −1/2", "muted")]
     for name, group in groups.items():
         title, letter = STRATEGIES[name].title, _letter(name)
+        own = [colours[item.strategy, item.rate] for item in group]
         if not letter:
             rate = group[0].rate
-            lines.append(Threshold(rate, f"{title.lower()}: {rate_text(rate)}", "text"))
+            lines.append(Threshold(rate, f"{title.lower()}: {rate_text(rate)}", own[0]))
             continue
-        colour = _COLOURS.get(name, 3)
         x, y = np.array([(parameter_of(item.strategy), item.rate) for item in group]).T
-        line, marker = LINES.get(name, "solid"), shape_of(colour)
-        series.append(Series(x, y, f"{title} ({letter})", colour=colour, line=line, marker=marker))
+        grey, line = "muted" if name == "maximum" else "text", LINES.get(name, "solid")
+        series.append(Series(x, y, f"{title} ({letter})", colour=grey, line=line, width=1.2))
+        points += [
+            Series(x[k : k + 1], y[k : k + 1], colour=colour, line=None, marker=shape_of(colour))
+            for k, colour in enumerate(own)
+        ]
     rates = [OPTIMAL_RATE, *(item.rate for group in groups.values() for item in group)]
     letters = " or ".join(dict.fromkeys(filter(None, map(_letter, groups))))
     short = [item.is_short for group in groups.values() for item in group]
@@ -44,6 +54,7 @@ def rate_chart(run: Run | None, kept: Sequence[KeptRun]) -> Chart:
     x_axis = Axis(letters, limits=(0.0, 1.04))
     # With no margin of its own, the axis would blow the noise of the fits up to a trend.
     y_axis = Axis(f"rate of the {column}", limits=(min(rates) - _STEADY, max(rates) + _STEADY))
+    series += points
     return Chart(tuple(series), x_axis, y_axis, thresholds=tuple(lines), note=note, hint=_HINT)
 
 

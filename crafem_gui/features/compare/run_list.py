@@ -75,7 +75,9 @@ class RunList(QTableWidget):
     def refresh(self) -> None:
         """Cells change in place, so that a sweep disturbs neither selection nor typing."""
         present, kept = self._bench.runner.run, self._bench.document.kept
-        column = common_column(item.run for item in compared(present, kept))
+        plotted = [
+            item.run for item in compared(present, self._bench.document.kept_beside(present))
+        ]
         notes = [difference(item.run, present) if present else "" for item in kept]
         style = self._bench.appearance.style
         if len(kept) < self.rowCount():
@@ -84,6 +86,7 @@ class RunList(QTableWidget):
         self.setRowCount(len(kept))
         self.blockSignals(True)
         for row, (item, note) in enumerate(zip(kept, notes, strict=True)):
+            column = common_column([*plotted, item.run])
             rate, rows = rate_of(item.run, column), item.run.rows
             numbers = f"{len(rows):,}\N{FIGURE SPACE}", f"{rows[-1].dofs:,}" if rows else "–"
             star = "*" if is_short(item.run, column) else "\N{FIGURE SPACE}"

@@ -97,7 +97,7 @@ class SideBySide(QWidget):
         @cache
         def scenes() -> Scenes:
             return tuple(
-                Scene(item.run.mesh_at(i), title=title.format(item.name, item.run.rows[i].dofs))
+                Scene(item.run.mesh_at(i), title=title.format(_name(item), item.run.rows[i].dofs))
                 for item, i in sides
             )
 
@@ -108,3 +108,7 @@ class SideBySide(QWidget):
             for row in (item.run.rows[index] for item, index in sides)
         )
         self._bench.canvas.set_sentence(MESHES, f"The {measure} is {' and '.join(halves)}.")
+
+
+def _name(item: KeptRun) -> str:
+    return item.name.removeprefix("Now: ")

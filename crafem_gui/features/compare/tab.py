@@ -32,7 +32,10 @@ class CompareTab(QWidget):
         self._sentence = ui.selectable(ui.Message("", "compare.sentence"))
         self._sentence.setMargin(3)
         self._sentence.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        parts = buttons, form, self._empty, runs, runs.mistake, self._sentence
+        tip = "Also plot the kept runs that belong to other data, another mesh or another domain"
+        self._others = ui.tab_only(ui.check_box("Plot the runs on other problems", tip))
+        self._others.clicked.connect(bench.document.set_plots_other_problems)
+        parts = buttons, form, self._empty, runs, runs.mistake, self._others, self._sentence
         layout = ui.column(*parts, spacing=2, margin=4)
         for widget in (self._empty, runs):
             layout.setStretchFactor(widget, 1)
@@ -57,5 +60,8 @@ class CompareTab(QWidget):
         self._runs.setVisible(bool(kept))
         self._empty.setVisible(not kept)
         self._edit.setEnabled(bool(kept))
-        text = "" if self._sweeper.is_active else rates_sentence(run, kept)
+        document = self._bench.document
+        self._others.setVisible(len(document.kept_on_problem_of(run)) < len(kept))
+        self._others.setChecked(document.plots_other_problems)
+        text = "" if self._sweeper.is_active else rates_sentence(run, document.kept_beside(run))
         self._sentence.say(with_whole_equations(text))

@@ -105,12 +105,12 @@ class ProblemSection(QWidget):
             definitions.editor,
             definitions.mistake,
             definitions.reading,
-            ui.row(ui.label("γ"), gamma.editor),
+            ui.row(ui.label("energy weight γ"), gamma.editor),
             gamma.mistake,
             spacing=3,
         )
         tip = "Another finite element method, names for formulas, and γ, a weight in the energy"
-        return ui.Fold("Method, definitions, γ", tip, ui.boxed(content))
+        return ui.Fold("Advanced", tip, ui.boxed(content))
 
     def _choose_method(self, key: Any) -> None:
         self._document.set_problem(replace(self._document.problem, method=key), "change of method")

@@ -1,6 +1,6 @@
 """What is known of the data before a run: their faults, and whether the theorem covers them."""
 
-from PySide6.QtWidgets import QFrame
+from PySide6.QtWidgets import QFrame, QLabel
 
 from crafem_gui.features.data.form import Form
 from crafem_gui.shell import controls as ui
@@ -8,11 +8,11 @@ from crafem_gui.shell.workbench import Document, Runner, connect
 from solver_core.problem.texts import unused_definitions
 
 _COVERED = "modified-maximum"
-_PROMISE = "Up to constants, each mesh is as good as the best of its size."
+_PROMISE = "Proved optimal: up to constants, each mesh is as good as the best of its size."
 _THEOREM = (
     "Kreuzer and Schedensack prove that the modified maximum strategy is instance optimal, for "
-    "zero boundary values and piecewise constant diffusion. Outside the theorem the loop runs all "
-    "the same, without that guarantee."
+    "zero boundary values and piecewise constant diffusion. Other problems run all the same, "
+    "without that guarantee."
 )
 
 
@@ -34,36 +34,32 @@ def remarks_box(document: Document) -> QFrame:
     return box
 
 
-def theorem_badge(document: Document, runner: Runner, form: Form) -> QFrame:
-    title, text = ui.label(role="title", wrap=True), ui.label(wrap=True)
-    badge = ui.framed("", ui.column(title, text, spacing=1, margin=5))
-
-    def say(verdict: str, reasons: str, role: ui.Role) -> None:
-        title.setText(verdict)
-        text.setText(reasons)
-        ui.set_role(badge, role)
+def theorem_badge(document: Document, runner: Runner, form: Form) -> QLabel:
+    """One quiet sentence. It names the first reason against the theorem, and its tooltip all."""
+    badge = ui.label(role="muted", wrap=True)
 
     def update() -> None:
         if not document.setup.is_prepared:
             return
         badge.setHidden(document.equation is None)
-        if refused := form.refused:
-            say("Not ready to run", f"“{refused[0]}” has a mistake.", "warning-box")
-        elif reasons := _outside_theorem(document, runner):
-            say("Outside the theorem of optimality", " ".join(reasons), "info-box")
+        refused, reasons = form.refused, _outside_theorem(document, runner)
+        if refused:
+            badge.setText(f"Not ready to run: “{refused[0]}” has a mistake.")
         else:
-            say("✓ Within the theorem", _PROMISE, "success-box")
+            badge.setText(f"Not proved optimal. {reasons[0]}" if reasons else _PROMISE)
+        ui.set_role(badge, "warning" if refused else "muted")
+        ui.described(badge, "Theorem", "\n".join([_THEOREM, *reasons]))
 
     connect(update, document.prepared, document.settings_changed, runner.changed, form.checked)
     update()
-    return ui.described(badge, "Theorem", _THEOREM)
+    return badge
 
 
 def _outside_theorem(document: Document, runner: Runner) -> list[str]:
     reasons = [*document.equation.outside_theorem] if document.equation else []
-    choices = runner.run.choices if runner.run and not runner.starts_anew else ()
+    used = runner.run.strategies if runner.run else ()
     if document.strategy.name != _COVERED:
         reasons.append("The strategy is not the modified maximum.")
-    elif any(item.strategy is None or item.strategy.name != _COVERED for item in choices):
+    elif any(strategy is None or strategy.name != _COVERED for strategy in used):
         reasons.append("Some levels were not marked by the modified maximum strategy.")
     return reasons

@@ -35,7 +35,7 @@ def add_drawing_commands(
 ) -> None:
     def add(group: str, key: str, title: str, tip: str, run: _Run, *keys: str) -> Command:
         command = commands.add(group, f"draw.{key}", title, tip, run, *keys)
-        command.enabled = is_drawing
+        command.enabled = command.visible = is_drawing
         return command
 
     def has_tool(tool: ToolKey) -> bool:

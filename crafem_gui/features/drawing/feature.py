@@ -75,9 +75,9 @@ def install(bench: Workbench) -> None:
         "Boundary parts and regions keep their names."
     )
     command = add("domain.remesh", "R&emesh coarsely", tip, remesh)
-    command.enabled = lambda: document.domain is None and document.mesh is not None
+    command.visible = lambda: document.domain is None and document.mesh is not None
     tip = "Fill each hole, and make it a region that can have a material of its own"
-    add("domain.fill", "Turn &holes into regions", tip, fill_holes).enabled = has_cut_outs
+    add("domain.fill", "Turn &holes into regions", tip, fill_holes).visible = has_cut_outs
     add_drawing_commands(commands, sketch, lambda: mode.is_on, type_corners)
     mode.bar.setLayout(tool_row(commands))
     tab = CornerTab(sketch, commands, bench.jobs, mode.reveal)

@@ -8,7 +8,7 @@ import numpy as np
 from crafem_gui.features.lecture.material import forced_in_rounds, small_level
 from crafem_gui.features.lecture.slide import Slide
 from crafem_gui.figures import chains
-from crafem_gui.figures.chains import ADDS, chain_layers, midpoints, number_layers
+from crafem_gui.figures.chains import ADDS, chain_layers, letter_layers, midpoints, number_layers
 from crafem_gui.figures.chart import Axis, Chart, Series
 from crafem_gui.figures.displays import mark_layers, solution_scene
 from crafem_gui.figures.scene import (
@@ -101,8 +101,8 @@ def cuts(done: int) -> Slide:
         layers.insert(0, Triangles(coming, colour="warning", opacity=0.18, label="cut next"))
     if done:
         layers += [
-            Edges(bisected[1:], colour="closure", width=3, dash="dashed", label="forced"),
-            Segments(np.concatenate([first, second]), colour=ADDS, label="cuts"),
+            Edges(bisected[1:], colour="closure", width=2.2, dash="dashed", label="forced"),
+            Segments(np.concatenate([first, second]), colour="new_edge", label="cuts"),
         ]
     if len(hanging):
         nodes = midpoints(mesh, np.asarray(hanging))
@@ -196,14 +196,14 @@ def rule(edge: int) -> Slide:
         + (", for it has the largest η²." if edge == LARGEST else "."),
     )
     scene = Scene(mesh, layers=_mark_layers(marks), title=f"Modified maximum, μ = {_MU:g}")
-    letter = Texts(midpoints(mesh, np.array([edge])), ("S",), colour="text")
     is_new = not (is_marked or chain.is_covered[0])
-    others = np.setdiff1d(marks.marked, [edge])
+    others = np.setdiff1d(marks.marked, chain.edges)
     sums = tuple(f"sum {number_text(value)}" for value in estimate.accumulated_squared[others])
     told = Texts(midpoints(mesh, others), sums, colour="marked")
 
     def overlay(em: float) -> list[Layer]:
-        return [told, *(chain_layers(mesh, chain, em, "S adds") if is_new else [letter])]
+        own = chain_layers(mesh, chain, em, "S adds") if is_new else letter_layers(mesh, chain, em)
+        return [told, *own]
 
     return Slide(paragraphs, (scene,), overlay=overlay, bar=(chain, _MU, largest))
 

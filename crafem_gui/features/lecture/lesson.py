@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QButtonGroup, QWidget
 from crafem_gui.features.lecture.pages import CHAPTERS, PAGES
 from crafem_gui.features.lecture.panel import LessonPanel
 from crafem_gui.features.lecture.slide import Slide
-from crafem_gui.figures.scene import Look
+from crafem_gui.figures.scene import Look, Scene
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Mode, Notice, Pointer, Tool, Workbench, connect
 
@@ -24,10 +24,14 @@ class Lesson(QObject, Tool):
         self._index = 0
         self._shown: tuple[int, int, Slide] | None = None
         """The page, the choice and their slide, which lag behind `_index` while it is computed"""
+        self._coming: tuple[int, int, Slide] | None = None
+        """The same while its picture is being drawn: words and picture change together."""
+        self._is_offer_withdrawn = False
         self._looks: list[Look] = []
         self._chapters = QButtonGroup(self)
         bench.appearance.changed.connect(self._show_panel)
-        connect(self._draw, bench.stage.changed, bench.canvas.view.viewport_changed)
+        bench.canvas.view.viewport_changed.connect(self._draw)
+        connect(self._turn_page, *(view.picture_changed for view in bench.canvas.views))
 
     def offer(self) -> None:
         """Unless the user has taken or dismissed an earlier offer."""
@@ -35,15 +39,18 @@ class Lesson(QObject, Tool):
             text = "New here? See how the method works, and why, in five minutes."
             self._bench.notices.post(_OFFER, Notice(text, action=("Take the lesson", self.start)))
             self._bench.appearance.changed.connect(self._leave_lectures_alone)
+            self._bench.runner.activity_changed.connect(self._make_room_for_run)
             self._bench.notices.changed.connect(self._on_notices)
 
     def start(self) -> None:
         bench = self._bench
         bench.notices.dismiss(_OFFER)
+        bench.settings.setValue(_SEEN, True)
         bench.runner.pause()
         reactions = self._leave, self._step, self._status
         bench.canvas.enter(Mode(KEY, "Lesson", self, self._bar, *reactions, is_headed=False))
         self._looks = [view.look for view in bench.canvas.views]
+        bench.stage.set_override(Scene)
         self._go(0)
 
     def click(self, pointer: Pointer) -> None:
@@ -79,7 +86,8 @@ class Lesson(QObject, Tool):
         return ui.boxed(ui.row(*self._chapters.buttons(), None, spacing=2))
 
     def _status(self) -> str:
-        return f"Lesson, page {self._index + 1} of {len(PAGES)} · Your own work waits unchanged."
+        index = self._shown[0] if self._shown else 0
+        return f"Lesson, page {index + 1} of {len(PAGES)} · Your own work waits unchanged."
 
     def _step(self, direction: int) -> bool:
         bench, index = self._bench, max(0, self._index + direction)
@@ -102,15 +110,25 @@ class Lesson(QObject, Tool):
         build = PAGES[index].build
         self._bench.jobs.queue(KEY, lambda _: (index, choice, build(choice)), self._take, title)
 
-    def _take(self, shown: tuple[int, int, Slide]) -> None:
-        bench, old, self._shown = self._bench, self._shown, shown
-        if old is None:
+    def _take(self, coming: tuple[int, int, Slide]) -> None:
+        bench, old, self._coming = self._bench, self._shown, coming
+        if old is None:  # The panel takes its room first, beside a canvas that is still blank.
+            self._shown = coming
             bench.workspace.set_guest(self._panel)
-        if old is None or old[0] != shown[0]:
+            self._show_panel()
+        if old is None or old[0] != coming[0]:
             for view in bench.canvas.views:
                 view.set_look(Look())
-        bench.stage.set_override(lambda: shown[2].scenes)
-        self._show_panel()
+        bench.stage.set_override(lambda: coming[2].scenes)
+
+    def _turn_page(self) -> None:
+        canvas, coming = self._bench.canvas, self._coming
+        if coming and canvas.view.pictured is coming[2].scenes[0]:
+            self._shown, self._coming = coming, None
+            self._show_panel()
+            canvas.texts_changed.emit()
+        else:
+            self._draw()
 
     def _show_panel(self) -> None:
         if self._shown:
@@ -125,7 +143,7 @@ class Lesson(QObject, Tool):
             canvas.set_overlay(KEY, self._shown[2].overlay(em))
 
     def _leave(self) -> None:
-        bench, self._shown = self._bench, None
+        bench, self._shown, self._coming = self._bench, None, None
         bench.jobs.cancel(KEY)
         bench.workspace.set_guest(None)
         for view, look in zip(bench.canvas.views, self._looks, strict=True):
@@ -135,6 +153,12 @@ class Lesson(QObject, Tool):
         if self._bench.appearance.is_large:
             self._bench.notices.dismiss(_OFFER)
 
+    def _make_room_for_run(self) -> None:
+        """The offer is not refused by that, and comes again at the next launch."""
+        if self._bench.runner.is_running and _OFFER in self._bench.notices.by_topic:
+            self._is_offer_withdrawn = True
+            self._bench.notices.dismiss(_OFFER)
+
     def _on_notices(self) -> None:
-        if _OFFER not in self._bench.notices.by_topic:
+        if _OFFER not in self._bench.notices.by_topic and not self._is_offer_withdrawn:
             self._bench.settings.setValue(_SEEN, True)

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 
+import numpy as np
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from crafem_gui.features.lecture.pages import PAGES
 from crafem_gui.features.lecture.slide import Page, Slide
+from crafem_gui.figures.chains import LETTERS
 from crafem_gui.figures.theme import Style
 from crafem_gui.shell import controls as ui
 from crafem_gui.views.chart_view import ChartView
@@ -50,4 +52,4 @@ class LessonPanel(QWidget):
             self._chart.set_style(style)
             self._chart.set_chart(slide.chart)
         if slide.bar:
-            self._bar.show_sum(*slide.bar, style.theme)
+            self._bar.show_sum(*slide.bar, style.theme, np.arange(len(LETTERS)))

@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QBoxLayout, QMenu, QSlider, QSplitter, QToolBar, QWidget
 
 from crafem_gui.features.lecture import lesson
+from crafem_gui.features.lecture.shy_bars import ShyBars
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.menus import EXAMPLE_MENUS, ICON_ONLY, RUN_BUTTONS, tool_bar
 from crafem_gui.shell.panels.strategy import StrategySettings
@@ -67,6 +68,7 @@ class Presentation(QObject):
         window.addToolBar(bar)
         back.callback(bar.deleteLater)
         back.callback(window.removeToolBar, bar)
+        back.callback(ShyBars(window, (bar, window.statusBar())).end)
         back.callback(bench.appearance.set_large, bench.appearance.is_large)
         bench.appearance.set_large(True)
         window.setWindowState(window.windowState() | Qt.WindowState.WindowFullScreen)

@@ -10,7 +10,7 @@ from crafem_gui.features.marking.rival import Rival
 from crafem_gui.features.marking.sight import Follower, em_in_plane
 from crafem_gui.features.marking.task import Task
 from crafem_gui.features.marking.wording import hand_edge_sentence, hand_sentence
-from crafem_gui.figures.chains import cursor_layers, edge_layers
+from crafem_gui.figures.chains import cursor_layers, edge_layers, letter_layers
 from crafem_gui.figures.displays import marks_scene
 from crafem_gui.figures.scene import Edges, Layer, Scene
 from crafem_gui.shell import controls as ui
@@ -27,7 +27,7 @@ _FEW_EDGES = 1_000
 
 
 class ByHand(Task):
-    """With no mark, the level stays at ESTIMATE: leaving then changes nothing."""
+    """The marks are a trial until they are refined: Done and Escape bring the run's own back."""
 
     key, title = "marking.by-hand", "Click edges to mark"
     phases = (Phase.ESTIMATE, Phase.MARK)
@@ -112,16 +112,19 @@ class ByHand(Task):
             return
         covered = level.marks.bisected if level.phase == Phase.MARK else None
         chain = chain_of(level.mesh, level.estimate, edge, covered)
-        is_marked = edge in self._marked
+        is_marked, em = edge in self._marked, em_in_plane(bench)
         if is_marked or chain.is_covered[0]:  # It adds nothing, and its mark must stay in sight.
-            layers = cursor_layers(level.mesh, edge)
+            layers = letter_layers(level.mesh, chain, em) + cursor_layers(level.mesh, edge)
         else:
-            cuts, em = bisections_of(level.mesh, chain.edges), em_in_plane(bench)
+            cuts = bisections_of(level.mesh, chain.edges)
             layers = edge_layers(level.mesh, chain, cuts, em, "S adds", veiled=False)
         bench.canvas.set_overlay(self.key, layers)
         self._say(hand_edge_sentence(chain, is_marked=is_marked))
         largest = level.estimate.largest_accumulated_squared
-        self._focus.set(Inspected(chain, bench.document.strategy.mu, largest))
+        self._focus.set(Inspected(level.mesh, chain, bench.document.strategy.mu, largest))
+
+    def _close(self) -> None:
+        self._bench.runner.drop_trial()
 
     def _leave(self) -> None:
         super()._leave()
@@ -136,7 +139,7 @@ def _scene(level: Level) -> Scene:
     classes = np.digitize(values, values.max() * np.array(_SHARES))
     if level.phase == Phase.MARK:
         classes[level.marks.bisected] = 0
-    unit = 1.2 if level.mesh.n_edges <= _FEW_EDGES else 0.7
+    unit = 0.8 if level.mesh.n_edges <= _FEW_EDGES else 0.5
     layers: list[Layer] = [
         Edges(np.flatnonzero(classes == k), colour="muted", width=unit * (k + 0.3))
         for k in range(1, len(_SHARES) + 1)

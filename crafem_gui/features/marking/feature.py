@@ -12,6 +12,7 @@ from crafem_gui.features.marking.tab import MarkingTab
 from crafem_gui.features.marking.task import TAB, Task
 from crafem_gui.features.marking.walk import Clicker, Walk
 from crafem_gui.features.marking.watch_refine import WatchRefine
+from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
 
 
@@ -30,13 +31,13 @@ def install(bench: Workbench) -> None:
     add(walk, "&Walk through the marking", "Walk", tip, "Ctrl+M")
     tip = "Choose the edges yourself, and compare your error with the algorithm’s"
     add(by_hand, "Mark by &hand", "By hand", tip, "Ctrl+H")
-    tip = "See the closure and the bisections, one after the other"
+    tip = "See the forced edges and the bisections, one after the other"
     add(watch, "Watch the &cuts", "Cuts", tip)
     tip = "Overlay what each strategy would mark on this mesh"
     add(strategies, "&Overlay the strategies", "Strategies", tip)
     _add_edge_commands(bench, by_hand, inspector)
     tab = MarkingTab(bench, focus, walk, watch, strategies)
-    bench.workspace.add_tab(TAB, "Marking", "How the edges to bisect are chosen", tab)
+    bench.workspace.add_tab(TAB, "Marking", "How the edges to bisect are chosen", ui.scrolled(tab))
     RankingPlot(bench, focus, inspector)
     Clicker(bench, walk)
 

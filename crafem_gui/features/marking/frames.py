@@ -6,15 +6,15 @@ from itertools import islice
 
 import numpy as np
 
-from crafem_gui.features.marking.moments import Line, Moment
+from crafem_gui.features.marking.moments import Line, Moment, walked_passes
 from crafem_gui.features.marking.wording import moment_title
-from crafem_gui.figures.chains import chain_layers, midpoints, number_layers
+from crafem_gui.figures.chains import chain_layers, letter_layers, midpoints, number_layers
 from crafem_gui.figures.displays import mark_layers
 from crafem_gui.figures.scene import Layer, Markers, Scene
 from crafem_gui.model.films import Film
 from solver_core import Level, Phase, Strategy
 from solver_core.files.write.pieces import Progress, no_progress
-from solver_core.mark.passes import Passes, passes_of
+from solver_core.mark.passes import Passes
 from solver_core.runtime.cancel import checkpoint
 from solver_core.values.arrays import Ints
 
@@ -42,7 +42,7 @@ def walkthrough_scenes(level: Level, strategy: Strategy, limit: int) -> Iterator
     `level` must have been estimated. The strategy is the modified maximum, with the μ and the
     order of `strategy`.
     """
-    passes = passes_of(level.mesh, level.estimate, strategy)
+    passes = walked_passes(level, strategy)
     start = Moment(passes)
     verdicts = [start.at_test(index) for index in _shown_passes(passes, limit - 2).tolist()]
     moments = [start, *verdicts, start.at_end()] if passes.count else [start]
@@ -65,10 +65,14 @@ def sets_scene(passes: Passes, done: int) -> Scene:
 
 
 def candidate_layers(moment: Moment, em: float) -> list[Layer]:
-    """The candidate's ref'd set, or else all indicators. `em` is the font size in the plane."""
+    """The candidate's ref'd set, or at first all indicators. `em` is the font size in the plane."""
     passes, chain = moment.passes, moment.chain
-    if chain is None or moment.line == Line.UPDATE:
-        return number_layers(passes.mesh, passes.estimate.indicator_squared, em)
+    if moment.line == Line.START:
+        return number_layers(passes.mesh, passes.estimate.indicator_squared.round(1), em)
+    if chain is None:
+        return []
+    if moment.line == Line.UPDATE:
+        return letter_layers(passes.mesh, chain, em)
     return chain_layers(passes.mesh, chain, em, "S adds")
 
 

@@ -101,4 +101,5 @@ class Inspector(QObject):
         pinned = " Pinned: Esc lets go." if is_pinned else ""
         bench.canvas.set_sentence(_KEY, edge_sentence(chain, cuts.count) + pinned)
         mu = walked_strategy(level, bench.document.strategy).mu
-        self._focus.set(Inspected(chain, mu, level.estimate.largest_accumulated_squared, is_pinned))
+        largest = level.estimate.largest_accumulated_squared
+        self._focus.set(Inspected(level.mesh, chain, mu, largest, is_pinned))

@@ -1,12 +1,15 @@
 """MARK of Algorithm 2.1 with its current line, what each line means, and the bar of the test."""
 
+import numpy as np
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from crafem_gui.features.marking.moments import Focus, Inspected, Line, Moment
+from crafem_gui.features.marking.sight import em_in_plane
+from crafem_gui.figures.chains import lettered
 from crafem_gui.figures.theme import Colour, Theme, blend
-from crafem_gui.model.appearance import Appearance
 from crafem_gui.shell import controls as ui
+from crafem_gui.shell.workbench import Workbench
 
 _LINES = (
     (0, "Ē² := max η²(ref’d(S))", "the largest sum"),
@@ -27,9 +30,9 @@ _SIZE = (28.5, 18.0)
 class Listing(QWidget):
     """Its type shrinks until it fits."""
 
-    def __init__(self, appearance: Appearance, focus: Focus) -> None:
+    def __init__(self, bench: Workbench, focus: Focus) -> None:
         super().__init__()
-        self._appearance, self._focus = appearance, focus
+        self._bench, self._appearance, self._focus = bench, bench.appearance, focus
         tip = "The paper’s lines, and their meaning"
         self._table = ui.described(ui.rich_label(), "Algorithm", tip)
         self._bar, self._hint = ui.SumBar(), ui.label(_HINT, "muted", wrap=True)
@@ -39,7 +42,8 @@ class Listing(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setMinimumHeight(round(10 * _SIZE[1]))
         focus.changed.connect(self._update)
-        appearance.changed.connect(self._restyle)
+        bench.canvas.view.viewport_changed.connect(self._show_sum)
+        bench.appearance.changed.connect(self._restyle)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._content.resize(self.size())
@@ -55,11 +59,20 @@ class Listing(QWidget):
         self._table.setText(_table(subject if isinstance(subject, Moment) else None, theme))
         self._bar.setVisible(subject is not None)
         self._hint.setVisible(subject is None)
+        self._show_sum()
+
+    def _show_sum(self) -> None:
+        """Which edges have room for a letter depends on the zoom."""
+        if (subject := self._focus.subject) is None:
+            return
         if isinstance(subject, Inspected):
-            self._bar.show_sum(subject.chain, subject.mu, subject.largest, theme)
-        elif subject:
+            mesh, mu, largest = subject.mesh, subject.mu, subject.largest
+        else:
+            mesh, mu = subject.passes.mesh, subject.passes.strategy.mu
             largest = subject.passes.estimate.largest_accumulated_squared
-            self._bar.show_sum(subject.chain, subject.passes.strategy.mu, largest, theme)
+        chain, theme = subject.chain, self._appearance.style.theme
+        places = lettered(mesh, chain, em_in_plane(self._bench)) if chain else np.arange(0)
+        self._bar.show_sum(chain, mu, largest, theme, places)
 
 
 def _table(moment: Moment | None, theme: Theme) -> str:
@@ -86,5 +99,5 @@ def _state(moment: Moment) -> tuple[tuple[int, ...], dict[int, tuple[str, Colour
     if moment.line not in (Line.TEST, Line.UPDATE):
         return (0, 1) if moment.line == Line.START else (2,), notes
     is_accepted = bool(moment.passes.trace.accepted[moment.index])
-    notes[3] = ("adds enough ✓", "success") if is_accepted else ("adds too little ✗", "danger")
+    notes[3] = ("adds enough ✓", "marked") if is_accepted else ("adds too little ✗", "text")
     return (3,) if moment.line == Line.TEST else (4, 5, 6) if is_accepted else (6,), notes

@@ -1,11 +1,36 @@
 """What the Marking tab and its plot speak of: a moment of the walk, or a single edge."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from PySide6.QtCore import QObject, Signal
 
-from solver_core.mark.passes import Chain, Passes
+from solver_core import Level, Mesh, Strategy
+from solver_core.mark.passes import Chain, Passes, passes_of
+
+LARGEST_SUM = 100.0
+"""Ē², in the unit of the walk"""
+
+
+def walked_passes(level: Level, strategy: Strategy) -> Passes:
+    """The passes of the marking, with all indicators and sums in per cent of the largest sum.
+
+    The verdicts are those of the unscaled numbers.
+    """
+    passes = passes_of(level.mesh, level.estimate, strategy)
+    if not passes.count:
+        return passes
+    estimate, trace = passes.estimate, passes.trace
+    unit = estimate.largest_accumulated_squared / LARGEST_SUM
+    estimate = replace(
+        estimate,
+        indicator_squared=estimate.indicator_squared / unit,
+        accumulated_squared=estimate.accumulated_squared / unit,
+        largest_accumulated_squared=LARGEST_SUM,
+    )
+    remaining = trace.remaining_squared / unit
+    trace = replace(trace, threshold=trace.threshold / unit, remaining_squared=remaining)
+    return replace(passes, estimate=estimate, trace=trace)
 
 
 class Line(IntEnum):
@@ -78,6 +103,7 @@ class Moment:
 class Inspected:
     """An edge under the cursor, or a pinned one."""
 
+    mesh: Mesh
     chain: Chain
     mu: float
     largest: float

@@ -5,7 +5,7 @@ from PySide6.QtCore import QObject
 
 from crafem_gui.features.marking.by_hand import ByHand
 from crafem_gui.features.marking.inspector import Inspector
-from crafem_gui.features.marking.moments import Focus, Inspected, Line, Moment
+from crafem_gui.features.marking.moments import LARGEST_SUM, Focus, Inspected, Line, Moment
 from crafem_gui.features.marking.task import TAB
 from crafem_gui.figures.chains import ADDS
 from crafem_gui.figures.chart import Axis, Chart, Series, Threshold
@@ -146,7 +146,7 @@ def walk_chart(moment: Moment) -> Chart:
             Series(shown + 1.0, adds, line=None, colour=ADDS),
         ),
         Axis("candidates, in their turn", limits=(first + 0.3, shown[-1] + 1.7), integer=True),
-        Axis("sum of η²", limits=(0, 1.08 * largest)),
+        Axis(f"sum, scaled to {LARGEST_SUM:g}", limits=(0, 1.08 * largest)),
         thresholds=(_threshold("μĒ²", trace.threshold, largest),),
         highlights=((3, moment.index - first),) if moment.is_in_pass else (),
     )

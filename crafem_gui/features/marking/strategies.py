@@ -23,7 +23,7 @@ _RULES = {
     "doerfler": "The fewest edges that make up the share θ of η²",
     "uniform": "Every edge",
 }
-_COLOURS: tuple[Colour, ...] = ("marked", 5, "new_edge", "muted", 3, 4, 6)
+_COLOURS: tuple[Colour, ...] = ("marked", 5, 6, "muted", 3, 4)
 _COLUMNS = {
     "marks": "The edges that the strategy marks",
     "bisects": "These and all that they force",
@@ -87,7 +87,7 @@ class Strategies(Task):
         self._result: tuple[Mesh, dict[str, Outcome]] | None = None
         self._em = 0.0
         self._closure = ui.check_box(
-            "With closure", "Also show the edges that the marked ones force"
+            "With forced edges", "Also show the edges that the marked ones force"
         )
         self.bar = bench.canvas.new_bar(ui.row(None, self._closure))
         self._boxes = {}

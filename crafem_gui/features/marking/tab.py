@@ -50,7 +50,7 @@ class MarkingTab(QWidget):
         self._settings = ui.boxed(ui.row(self._order, self._seed, None, walk.by_line, walk.follow))
         self._settings.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._of_walk = walk.by_line, walk.follow
-        listing = Listing(bench.appearance, focus)
+        listing = Listing(bench, focus)
         self._algorithm = ui.boxed(ui.column(listing, self._settings, spacing=2))
         self._pages = {task.key: ui.scrolled(task.page) for task in (watch, strategies)}
         self._stack = QStackedWidget()

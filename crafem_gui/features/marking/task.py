@@ -1,6 +1,7 @@
 """What the modes of the marking have in common: each works on one level, in certain phases."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 from PySide6.QtCore import QObject
@@ -44,8 +45,10 @@ class Task(QObject):
 
     def toggle(self) -> None:
         runner, was_active = self._bench.runner, self.is_active
-        self._bench.canvas.leave()
-        if not was_active:
+        if was_active:
+            self._bench.canvas.escape()
+        else:
+            self._bench.canvas.leave()
             if runner.is_running:
                 runner.pause()
             self._approach(runner.level)
@@ -54,7 +57,7 @@ class Task(QObject):
     def enter(self) -> None:
         self._bench.workspace.show_tab(TAB)
         mode = Mode(self.key, self.title, self.tool, self.bar, self._leave, self._step, self.status)
-        self._bench.canvas.enter(mode)
+        self._bench.canvas.enter(replace(mode, shows_level=True, on_close=self._close))
         self._follow_run()
 
     def _approach(self, level: Level | None) -> None:
@@ -77,6 +80,9 @@ class Task(QObject):
 
     def _say(self, text: str) -> None:
         self._bench.canvas.set_sentence(self.key, text)
+
+    def _close(self) -> None:
+        """The user has closed the task, rather than gone on from it."""
 
     def _leave(self) -> None:
         self._bench.jobs.cancel(self.key)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, QTimer
 
 from crafem_gui.features.marking.frames import candidate_layers, sets_scene
-from crafem_gui.features.marking.moments import Focus, Line, Moment
+from crafem_gui.features.marking.moments import Focus, Line, Moment, walked_passes
 from crafem_gui.features.marking.sight import Follower, em_in_plane
 from crafem_gui.features.marking.task import TAB, Task
 from crafem_gui.features.marking.wording import moment_sentence
@@ -14,7 +14,7 @@ from crafem_gui.figures.sentences import counted
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
 from solver_core import Level, Phase, Strategy
-from solver_core.mark.passes import Passes, passes_of
+from solver_core.mark.passes import Passes
 
 _PLAY_MS = 1200
 _MOST_PASSES = 25
@@ -67,7 +67,7 @@ class Walk(Task):
         strategy = walked_strategy(level, self._bench.document.strategy)
         if self._moment is None:
             self._bench.stage.set_override(lambda: Scene(level.mesh))
-        self._compute(lambda _: passes_of(level.mesh, level.estimate, strategy), self._take)
+        self._compute(lambda _: walked_passes(level, strategy), self._take)
 
     def _take(self, passes: Passes) -> None:
         """With another μ, the walk stays at its pass, so that the verdict can be seen to turn."""
@@ -188,7 +188,7 @@ class Clicker(QObject):
         is_free = not (bench.canvas.mode or runner.is_running or runner.is_busy or runner.ending)
         if bench.appearance.is_large and is_step and is_free and level.mesh.n_edges <= _MOST_EDGES:
             strategy = walked_strategy(level, bench.document.strategy)
-            passes = passes_of(level.mesh, level.estimate, strategy)
+            passes = walked_passes(level, strategy)
             if passes.strategy == level.marks.strategy and 0 < passes.count <= _MOST_PASSES:
                 tab = bench.workspace.tab
                 self._walk.enter_with(passes, at_end=phase == Phase.REFINE)

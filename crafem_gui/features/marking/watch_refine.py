@@ -1,6 +1,6 @@
 """Watching REFINE, stage by stage."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from PySide6.QtWidgets import QButtonGroup
@@ -22,11 +22,11 @@ _RULE = (
 )
 STAGES = {
     "Marked": "The marked edges, and the refinement edge of each triangle",
-    "Closure": "The edges that the marked ones force",
+    "Forced": "The edges that the marked ones force",
     "First cuts": "Each triangle with an edge to bisect is halved",
     "Second cuts": "Some of the halves are halved again",
 }
-MARKED, CLOSURE, FIRST, SECOND = range(len(STAGES))
+MARKED, FORCED, FIRST, SECOND = range(len(STAGES))
 
 _MOST_ARROWS = 400
 
@@ -58,13 +58,13 @@ def stage_scene(refining: Refining, stage: int, em: float) -> Scene:
     if stage >= FIRST:
         corners = np.concatenate([corners, cuts.halves if stage == FIRST else cuts.pieces])
     layers: list[Layer] = []
-    if stage >= CLOSURE:
-        name = "to be cut" if stage == CLOSURE else ""
+    if stage >= FORCED:
+        name = "to be cut" if stage == FORCED else ""
         layers.append(Triangles(cuts.triangles, colour="closure", opacity=0.08, label=name))
     layers.append(refinement_strokes(corners, em))
     if stage == MARKED:
         layers += marks_scene(refining.level).layers[1:]
-    elif stage == CLOSURE:
+    elif stage == FORCED:
         layers += marks_scene(refining.level).layers
         edges = np.flatnonzero(marks.bisected)
         edges = edges[np.hypot(*mesh.edge_vectors(edges).T) >= 2 * em]
@@ -77,8 +77,8 @@ def stage_scene(refining: Refining, stage: int, em: float) -> Scene:
             Edges(bisected, colour="closure", width=1.6, dash="dashed", label="bisected"),
             Segments(cuts.first, colour="new_edge", width=width, label="first cuts"),
         ]
-        second = Segments(cuts.second, colour="highlight", width=width, label="second cuts")
-        layers += [second] if stage == SECOND else []
+        second = Segments(cuts.second, colour="new_edge", width=width, dash="dotted")
+        layers += [replace(second, label="second cuts")] if stage == SECOND else []
     return Scene(mesh, layers=tuple(layers))
 
 
@@ -89,7 +89,7 @@ def stage_sentence(refining: Refining, stage: int) -> str:
         f"{counted(marked, 'edge')} must be bisected. But a triangle can only be cut through its "
         "refinement edge, the one with the short stroke beside it.",
         "So each edge forces the refinement edges of its triangles, and those force others: "
-        f"the closure adds {counted(refining.n_bisected - marked, 'edge')}.",
+        f"{counted(refining.n_bisected - marked, 'edge')} in all.",
         f"Each triangle with such an edge is halved ({len(cuts.first):,}). In each half, "
         "the edge opposite the new vertex is the next refinement edge.",
         f"Halves that still have an edge to bisect are cut again ({len(cuts.second):,}). No node "

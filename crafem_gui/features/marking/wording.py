@@ -1,7 +1,7 @@
 """The marking in words, for someone who has not read the paper. A sentence fits two lines."""
 
-from crafem_gui.features.marking.moments import Line, Moment
-from crafem_gui.figures.sentences import INDICATOR, compared, counted, number_text
+from crafem_gui.features.marking.moments import LARGEST_SUM, Line, Moment
+from crafem_gui.figures.sentences import compared, counted, number_text
 from solver_core import Level, Phase
 from solver_core.mark.outcomes import outcome_of
 from solver_core.mark.passes import Chain
@@ -23,8 +23,9 @@ def moment_sentence(moment: Moment) -> str:
     passes, chain = moment.passes, moment.chain
     if moment.line == Line.START:
         return (
-            f"An edge’s number η² is {INDICATOR}. A mark must add "
-            f"{number_text(passes.trace.threshold)}, with the edges that it forces."
+            f"Each edge shows its share of the error, scaled so that the largest sum is "
+            f"{LARGEST_SUM:g}. With the edges that it forces, a mark must add "
+            f"{number_text(passes.trace.threshold)}."
         )
     if chain is None:
         _, marked, covered = passes.sizes[-1].tolist()
@@ -54,7 +55,8 @@ def moment_title(moment: Moment) -> str:
     if not passes.count:
         return EXACT
     if moment.line == Line.START:
-        return f"An edge is marked if it adds at least μĒ² = {number_text(passes.trace.threshold)}"
+        needed = number_text(passes.trace.threshold)
+        return f"A mark must add {needed}, where the largest sum is {LARGEST_SUM:g}"
     if chain is None:
         _, marked, covered = passes.sizes[-1].tolist()
         return f"Done: {counted(marked, 'edge')} marked, {covered:,} to be bisected"

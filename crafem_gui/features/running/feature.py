@@ -21,21 +21,21 @@ def install(bench: Workbench) -> None:
     bench.workspace.add_to_setup("Marking", StrategySettings(bench.document))
     bench.workspace.add_to_setup("Stop at", StopSettings(bench.document))
     BoundSupplier(bench)
-    bench.workspace.add_tab("levels", "Levels", "The numbers of each level", LevelsTable(bench))
+    table, tip = LevelsTable(bench), "The numbers of each level"
+    bench.workspace.add_tab("levels", "Levels", tip, table, table.needed_height)
     for abscissa in ABSCISSAS:
         _add_plot(bench, abscissa)
     _add_commands(bench)
     changes = bench.runner.changed, bench.document.settings_changed, bench.canvas.mode_changed
-    connect(lambda: _announce_new_run(bench), *changes)
+    connect(lambda: _announce_new_run(bench), *changes, bench.stage.changed)
 
 
 def _announce_new_run(bench: Workbench) -> None:
-    text = ""
-    if bench.runner.starts_anew and bench.canvas.mode is None:
-        text = (
-            f"“{bench.document.strategy.label}” would mark this mesh so. "
-            "Run keeps the finished run, and starts a new one with it."
-        )
+    text, level, strategy = "", bench.runner.level, bench.document.strategy
+    if level and bench.runner.starts_anew and bench.canvas.mode is None:
+        text = f"Run keeps the finished run, and starts a new one with “{strategy.label}”."
+        if bench.stage.shows_marks and level.marks.strategy == strategy:
+            text += " These would be its marks here."
     bench.canvas.set_sentence("run.anew", text)
 
 
@@ -45,10 +45,10 @@ def _add_plot(bench: Workbench, abscissa: str) -> None:
 
     def chart() -> Chart:
         shown = runner.level.index if runner.level and not runner.is_running else None
-        return convergence_chart(runner.run, document.kept, abscissa, shown)
+        return convergence_chart(runner.run, document.kept_beside(runner.run), abscissa, shown)
 
     def on_click(series: int, index: int) -> None:
-        if series < current_series(runner.run, document.kept):
+        if series < current_series(runner.run, document.kept_beside(runner.run)):
             bench.show_level(index)
 
     bench.plots.add(Plot(key, f"Error against {ABSCISSAS[abscissa]}", chart, on_click))

@@ -6,7 +6,7 @@ from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from crafem_gui.figures.sentences import bound_explanation, bound_text, rounded_up
+from crafem_gui.figures.sentences import bound_explanation, per_cent_text, rounded_up
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
 from solver_core import Row
@@ -17,12 +17,12 @@ _COLUMNS = {
     "dofs": ("DOFs", "The number of unknowns", ",d"),
     "estimator": ("η", "The error estimator", "#.4g"),
     "error": ("Error", "The true error in the broken energy norm", "#.4g"),
-    "bound": ("Error ≤", "The guaranteed error, in per cent of the true solution’s norm", ""),
+    "guaranteed_bound": ("Error ≤", "The guaranteed bound of the error", "#.4g"),
+    "bound": ("in %", "The guaranteed bound in per cent of the solution’s norm, if below 100", ""),
     "marked": ("Marked", "The edges in M", ",d"),
-    "bisected": ("Bisected", "The edges in M and its closure", ",d"),
+    "bisected": ("Bisected", "The marked edges and those that they force", ",d"),
     "efficiency_index": ("η/error", "The efficiency index: the estimator over the error", "#.3g"),
     "pressure_error": ("p error", "The true error of the pressure in L²", "#.4g"),
-    "guaranteed_bound": ("Bound", "An upper bound of the error with no unknown constant", "#.4g"),
     "oscillation": ("Oscillation", "The oscillation of f", "#.4g"),
     "gradient_norm_squared": ("", "The squared broken energy norm of the solution", "#.8g"),
     "energy": ("Energy", "The generalised energy G", "#.8g"),
@@ -30,8 +30,9 @@ _COLUMNS = {
     "seconds": ("Seconds", "The time of the four phases", ".3f"),
 }
 _NAMES = tuple(_COLUMNS)
-_ALWAYS_SHOWN = ("level", "dofs", "estimator", "bound", "marked", "bisected")
+_ALWAYS_SHOWN = ("level", "dofs", "estimator", "guaranteed_bound", "bound", "marked", "bisected")
 _GAP = 12
+_FEWEST_ROWS = 3
 
 
 def _norm_title(equation: Equation) -> str:
@@ -56,9 +57,9 @@ class _Rows(ui.TableModel):
         name = _NAMES[column]
         value = getattr(self.rows[row], name)
         if value is None:
-            return ""
+            return "none" if name == "guaranteed_bound" and self.rows[row].bound else ""
         if name == "bound":
-            return "none" if value.value is None else bound_text(value)
+            return per_cent_text(value).removesuffix(" %")
         shown = rounded_up(value, 4) if name == "guaranteed_bound" else value
         return format(shown, _COLUMNS[name][2])
 
@@ -103,6 +104,7 @@ class LevelsTable(QTableView):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._fit_columns()
+        self.scrollTo(self.currentIndex())
 
     def _on_current(self, current: QModelIndex) -> None:
         if not self._is_updating and current.isValid():
@@ -122,6 +124,13 @@ class LevelsTable(QTableView):
                 self.clearSelection()
         self._is_updating = False
         self._fit_columns()
+        self._bench.workspace.fit_tabs()
+
+    def needed_height(self, most: int) -> int:
+        """For its heading and all its rows, or as many whole rows as fit into `most` pixels."""
+        heading = self.horizontalHeader().sizeHint().height()
+        row = self.verticalHeader().defaultSectionSize()
+        return heading + row * max(_FEWEST_ROWS, min(self._rows.n_rows, (most - heading) // row))
 
     def _show_bounds(self) -> None:
         """The table stays where the user has scrolled to."""
@@ -148,8 +157,9 @@ class LevelsTable(QTableView):
             name = _NAMES[column]
             texts = [self._rows.text(row, column) for row in range(len(rows))[-2:]]
             widest = max(map(metrics.horizontalAdvance, (self._rows.title(column), *texts)))
-            if name.endswith("bound"):  # These arrive late, and the first have most digits.
-                widest = metrics.horizontalAdvance("0.00000")
+            if name.endswith("bound"):  # These arrive late, and must move no column then.
+                usual = "0.00" if name == "bound" else "0.00000"
+                widest = max(widest, metrics.horizontalAdvance(usual))
             is_void = not any(getattr(row, name) for row in (*rows[:1], *rows[-2:]))
             if name in _ALWAYS_SHOWN or not is_void:
                 if widths and sum(widths.values()) + widest + _GAP > room:

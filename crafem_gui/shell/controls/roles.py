@@ -8,8 +8,8 @@ from typing import Literal, TypeVar
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QLabel, QMenu, QPushButton, QToolButton, QWidget
 
-_TextRole = Literal["heading", "title", "muted", "sentence", "info", "success", "warning", "error"]
-_BoxRole = Literal["info-box", "success-box", "warning-box", "error-box", "paper"]
+_TextRole = Literal["heading", "title", "muted", "sentence", "info", "warning", "error"]
+_BoxRole = Literal["info-box", "warning-box", "error-box", "paper"]
 _ButtonRole = Literal["primary", "phase", "fold"]
 Role = Literal[""] | _TextRole | _BoxRole | _ButtonRole
 """What the style sheet tells controls apart by. Frames and labels can be boxes."""

@@ -11,6 +11,7 @@ from crafem_gui.figures.theme import Theme, blend
 from crafem_gui.shell.controls.boxes import column
 from crafem_gui.shell.controls.roles import described, rich_label
 from solver_core.mark.passes import Chain
+from solver_core.values.arrays import Ints
 
 _OVERHANG = 5
 _Part = tuple[float, float, str, str]
@@ -33,8 +34,13 @@ class SumBar(QWidget):
         self._line.stackUnder(self._segments[1])
         self.setLayout(column(self._scale, self._track, self._terms, spacing=0))
 
-    def show_sum(self, chain: Chain | None, mu: float | None, largest: float, theme: Theme) -> None:
-        """The whole bar is Ē², the `largest` sum. With no `mu`, there is no threshold."""
+    def show_sum(
+        self, chain: Chain | None, mu: float | None, largest: float, theme: Theme, lettered: Ints
+    ) -> None:
+        """The whole bar is Ē², the `largest` sum. With no `mu`, there is no threshold.
+
+        `lettered` are the places in `chain` of the edges that have their letter on the mesh.
+        """
         self._mu, self._parts = mu or 1.0, [(0.0, 1.0, "", _filled(theme.grid, theme.text))]
         adds, needed = compared(chain.remaining_squared if chain else 0.0, self._mu * largest)
         most = number_text(largest)
@@ -48,7 +54,7 @@ class SumBar(QWidget):
             (False, theme.resolve(ADDS), _filled(theme.resolve(ADDS), theme.background)),
             (True, theme.closure, _filled(faint, theme.text)),
         ):
-            terms = _terms(chain, is_covered) if chain else []
+            terms = _terms(chain, is_covered, lettered) if chain else []
             for name, value in terms:
                 self._parts.append((end, end := end + value / (largest or 1), name, look))
             text = " + ".join(
@@ -83,11 +89,11 @@ class SumBar(QWidget):
             segment.show()
 
 
-def _terms(chain: Chain, is_covered: bool) -> list[tuple[str, float]]:
-    """Names and indicators. The edges beyond the letters are one term."""
+def _terms(chain: Chain, is_covered: bool, lettered: Ints) -> list[tuple[str, float]]:
+    """Names and indicators. The edges without a letter are one term."""
     places, values = np.flatnonzero(chain.is_covered == is_covered), chain.indicator_squared
-    rest = places[places >= len(LETTERS)]
-    named = [(LETTERS[i], float(values[i])) for i in places[places < len(LETTERS)]]
+    rest = np.setdiff1d(places, lettered)
+    named = [(LETTERS[i], float(values[i])) for i in np.intersect1d(places, lettered)]
     return named + [(f"{len(rest):,} more", float(values[rest].sum()))] * bool(len(rest))
 
 

@@ -1,4 +1,4 @@
-"""The notices above the canvas."""
+"""The notices below the canvas."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget

@@ -34,6 +34,10 @@ class Mode:
     """For the status bar, where the level's numbers would contradict the picture"""
     is_headed: bool = True
     """False where `bar` needs the title's room"""
+    shows_level: bool = False
+    """Whether its picture is of the level on show. If not, phases and level slider are hidden."""
+    on_close: Callable[[], None] | None = None
+    """Follows `on_leave` after Escape or Done, but not when the user goes on to something else."""
 
 
 class Canvas(QWidget):
@@ -61,7 +65,7 @@ class Canvas(QWidget):
         self._readouts: dict[str, str] = {}
         self._relay = _Relay(self)
         self._mode_title = ui.label(role="title")
-        done = ui.push_button("Done", "Leave this mode (Esc)", self.leave)
+        done = ui.push_button("Done", "Leave this mode (Esc)", self.escape)
         done.setObjectName("canvas.done")
         self._mode_row = ui.row(self._mode_title, None, done, spacing=8, margin=(8, 3, 4, 3))
         self._mode_row.setAlignment(done, Qt.AlignmentFlag.AlignTop)
@@ -168,7 +172,16 @@ class Canvas(QWidget):
         self.mode_changed.emit()
 
     def escape(self) -> None:
-        self.leave() if self.mode else self.escaped.emit()
+        if (mode := self.mode) is None:
+            self.escaped.emit()
+            return
+        self.leave()
+        if mode.on_close:
+            mode.on_close()
+
+    @property
+    def shows_level(self) -> bool:
+        return self.mode is None or self.mode.shows_level
 
     def set_overlay(self, owner: str, layers: Sequence[Layer]) -> None:
         """A few layers over the first view, at once. A picture of another mesh clears them."""
@@ -213,6 +226,7 @@ class Canvas(QWidget):
         with QSignalBlocker(self.views[1]):  # Its new scene must not move the first view.
             self.views[1].set_scene(scenes[1] if len(scenes) > 1 else Scene())
         self.views[1].setVisible(len(scenes) > 1)
+        self.view.share_scale_with(self.views[1] if len(scenes) > 1 else None)
         self._arrange()
 
     def _arrange(self) -> None:

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QFormLayout
 
-from crafem_gui.figures.colour_maps import colour_scale
+from crafem_gui.figures.colour_maps import bar_label, colour_scale
 from crafem_gui.shell import controls as ui
 from crafem_gui.views.scene_view import SceneView
 from solver_core import InputError
@@ -17,8 +17,8 @@ class ColourRangeDialog(ui.Dialog):
         field = view.shown_scene().field
         assert field is not None
         self._view, self._label, self._scale = view, field.label, colour_scale(field)
-        self._high = ui.Field("Highest", "The value at the upper end of the colour bar")
-        self._low = ui.Field("Lowest", "The value at the lower end of the colour bar")
+        self._high = ui.Field("Upper end", "The value at the upper end of the colour bar")
+        self._low = ui.Field("Lower end", "The value at the lower end of the colour bar")
         tip = "Keep this range on all levels, so that their colours can be compared"
         is_held = bool((chosen := view.look.range_of(field)) and chosen.is_held)
         self._hold = ui.check_box("Hold across levels", tip, is_checked=is_held)
@@ -32,7 +32,7 @@ class ColourRangeDialog(ui.Dialog):
         done = ui.set_role(ui.push_button("Set", "Use this range", self._set), "primary")
         automatic.setAutoDefault(False)
         done.setDefault(True)
-        parts = ui.label(field.label, "heading"), form, self._hold, self._mistake
+        parts = ui.label(bar_label(field), "heading"), form, self._hold, self._mistake
         self.setLayout(ui.column(*parts, ui.row(automatic, None, done), spacing=8, margin=12))
         self._high.selectAll()
         self.adjustSize()
@@ -46,7 +46,7 @@ class ColourRangeDialog(ui.Dialog):
         try:
             low, high = (ui.parse_number(entry.text()) for entry in (self._low, self._high))
             if low is None or high is None or not 1e-12 * abs(high) < high - low < 1e300:
-                raise InputError("The highest value must be a number above the lowest.")
+                raise InputError("The upper end must be a number above the lower.")
             if self._scale.log and low <= 0:
                 raise InputError("This scale is logarithmic, so both values must be positive.")
         except InputError as error:

@@ -1,7 +1,7 @@
 """The bars above and below the canvas: phases and display; sentence and level."""
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtWidgets import QToolButton, QWidget
+from PySide6.QtWidgets import QLayout, QToolButton, QWidget
 
 from crafem_gui.figures.displays import ANSWER, FOLLOW_PHASE
 from crafem_gui.figures.sentences import phase_sentence, with_whole_equations
@@ -23,19 +23,30 @@ _SHOWN_AFTER = {Phase.START: "Mesh", Phase.SOLVE: "Solution", Phase.ESTIMATE: "I
 _OTHER = "other"
 
 
+def _only_with_level(layout: QLayout, canvas: Canvas) -> QWidget:
+    """Controls of the level on show. They hide while the canvas has another picture."""
+    box = ui.boxed(layout)
+    policy = box.sizePolicy()
+    policy.setRetainSizeWhenHidden(True)  # Or the mesh would jump.
+    box.setSizePolicy(policy)
+    canvas.mode_changed.connect(lambda: box.setVisible(canvas.shows_level))
+    return box
+
+
 class PhaseBar(QWidget):
     def __init__(self, runner: Runner, stage: Stage, canvas: Canvas) -> None:
         super().__init__()
         self._runner, self._stage, self._canvas = runner, stage, canvas
         self._buttons: dict[Phase, QToolButton] = {}
-        self._row = ui.row(spacing=2)
+        phases = ui.row(spacing=2)
         for phase, tip in _PHASE_TIPS.items():
             button = self._buttons[phase] = ui.tool_button(phase.name, phase.name, tip, "phase")
             button.setCheckable(True)
             button.clicked.connect(lambda _=False, goal=phase: self._go(goal))
             if phase != Phase.SOLVE:
-                self._row.addWidget(ui.label("▸", "muted"))
-            self._row.addWidget(button)
+                phases.addWidget(ui.label("▸", "muted"))
+            phases.addWidget(button)
+        self._row = ui.row(_only_with_level(phases, canvas), spacing=2)
         self._display = ui.Choice("Show", "What the canvas shows", room=13)
         self._display.setMinimumWidth(90)
         self._display.chosen.connect(self._show)
@@ -93,7 +104,7 @@ class LevelBar(QWidget):
         self._slider = ui.Slider("Level", tip, self._scrub)
         self._number = ui.label(role="muted")
         slider_row = ui.row(ui.label("Level", "muted"), self._slider, self._number, spacing=8)
-        self.setLayout(ui.column(self._sentence, slider_row, spacing=2))
+        self.setLayout(ui.column(self._sentence, _only_with_level(slider_row, canvas), spacing=2))
         connect(self._update, runner.changed, document.prepared)
         connect(self._update, canvas.texts_changed, stage.displays_changed)
         self._update()

@@ -40,7 +40,7 @@ class StatusBar(QStatusBar):
             widget.hide()
         self._patience = timer(self, self._reveal, _PATIENCE_MS)
         connect(self._update, runner.changed, runner.activity_changed, runner.bounds_changed)
-        connect(self._update, jobs.changed, canvas.texts_changed)
+        connect(self._update, jobs.changed, canvas.texts_changed, canvas.mode_changed)
 
     def _work(self) -> tuple[str, float | None] | None:
         """The title and the progress of what Stop would stop."""
@@ -77,6 +77,8 @@ class StatusBar(QStatusBar):
         text, tip = status_line(level) if level else "", ""
         if (mode := self._canvas.mode) and mode.status:
             text = mode.status()
+        elif not self._canvas.shows_level:
+            text = ""
         elif run and level and level.phase:
             # The bounds lag behind a run, so the latest one stands in.
             rows = run.rows[0 if self._runner.is_running else level.index : level.index + 1]

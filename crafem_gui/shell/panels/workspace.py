@@ -1,5 +1,6 @@
 """The three columns of the window, and the places in them that features fill."""
 
+from collections.abc import Callable
 from typing import Literal, get_args
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, Signal
@@ -8,6 +9,7 @@ from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.panels.canvas import Canvas
 from crafem_gui.shell.panels.plot import PlotPanel
+from crafem_gui.shell.panels.results_column import ResultsColumn
 from crafem_gui.shell.panels.stage_bars import PhaseBar
 
 Section = Literal["Domain", "Problem", "Marking", "Stop at"]
@@ -29,7 +31,8 @@ class Workspace(QSplitter):
         sections = ui.column(*self._sections.values(), None, spacing=12, margin=10)
         self.setup_column = ui.scrolled(ui.boxed(sections))
         self.setup_column.setMinimumWidth(220)
-        middle = ui.column(phase_bar, banner, canvas, foot, spacing=4, margin=6)
+        # Below the canvas, a notice moves neither the bar of a mode nor the level slider.
+        middle = ui.column(phase_bar, canvas, banner, foot, spacing=4, margin=6)
         self._middle = ui.row(middle, spacing=0)
         centre = ui.framed("paper", self._middle)
         self._foot = foot
@@ -42,12 +45,8 @@ class Workspace(QSplitter):
         self._tabs.tabBar().setAccessibleName("Tabs")
         self._tabs.currentChanged.connect(self.tab_changed)
         self._tab_keys: list[str] = []
-        self._results = QSplitter(Qt.Orientation.Vertical, handleWidth=1, childrenCollapsible=False)
         self._corner = ui.column(plot)
-        self._results.addWidget(ui.framed("paper", self._corner))
-        self._results.addWidget(self._tabs)
-        self._results.setSizes([3000, 3400])
-        self._results.setMinimumWidth(280)
+        self._results = ResultsColumn(ui.framed("paper", self._corner), self._tabs)
         for index, widget in enumerate((self.setup_column, centre, self._results)):
             self.addWidget(widget)
             self.setStretchFactor(index, (0, 2, 1)[index])
@@ -84,10 +83,23 @@ class Workspace(QSplitter):
         """A small button beside the Show list."""
         self._phase_bar.add_option(widget)
 
-    def add_tab(self, key: str, title: str, tip: str, widget: QWidget) -> None:
+    def add_tab(
+        self,
+        key: str,
+        title: str,
+        tip: str,
+        widget: QWidget,
+        needs: Callable[[int], int] | None = None,
+    ) -> None:
+        """A table may say what height it `needs`, and call `fit_tabs` when that changes."""
+        if needs:
+            self._results.needed_heights[widget] = needs
         self._tab_keys.append(key)
         widget.setAccessibleName(title)
         self._tabs.setTabToolTip(self._tabs.addTab(widget, title), tip)
+
+    def fit_tabs(self) -> None:
+        self._results.share_out()
 
     @property
     def tab(self) -> str:
@@ -138,13 +150,14 @@ class Workspace(QSplitter):
 
     def store(self, settings: QSettings) -> None:
         settings.setValue("columns", self.saveState())
-        settings.setValue("rows", self._results.saveState())
+        settings.setValue("share-of-tabs", self._results.chosen_share or 0.0)
         for side in _SIDES:
             settings.setValue(f"shown/{side}", self.is_shown(side))
 
     def restore(self, settings: QSettings) -> None:
-        for splitter, key in ((self, "columns"), (self._results, "rows")):
-            if isinstance(state := settings.value(key), QByteArray):
-                splitter.restoreState(state)
+        if isinstance(state := settings.value("columns"), QByteArray):
+            self.restoreState(state)
+        share = settings.value("share-of-tabs", 0.0, float)
+        self._results.chosen_share = share if isinstance(share, float) and 0 < share < 1 else None
         for side in _SIDES:
             self.set_shown(side, bool(settings.value(f"shown/{side}", True, bool)))

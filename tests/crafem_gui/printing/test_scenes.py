@@ -63,7 +63,9 @@ def draw(request, monkeypatch, qtbot):
 
 
 def ramp(mesh, **options):
-    return Scene(mesh, ColourField(mesh.points[mesh.triangles, 0], "x"), **options)
+    return Scene(
+        mesh, ColourField(mesh.points[mesh.triangles, 0], "x", colour_map="viridis"), **options
+    )
 
 
 def test_a_linear_field_has_the_colours_of_its_values(draw):
@@ -78,7 +80,7 @@ def test_nan_is_left_uncoloured(draw):
     values = np.array([np.nan, 1, 2, 3, 4, 5])
     pixels = draw(Scene(l_shape(), ColourField(values)))
     assert has_colour(pixels[90, 180], LIGHT.background)
-    assert has_colour(pixels[40, 130], hex_colours("viridis", np.zeros(1))[0])
+    assert has_colour(pixels[40, 130], hex_colours("blue-yellow", np.zeros(1))[0])
 
 
 MESH = uniform(1)
@@ -220,13 +222,13 @@ def test_a_constant_field_gets_a_colour_bar(value, log):
     assert scale.low < scale.high
     assert scale.low <= value <= scale.high or not np.isfinite(value) or (log and value < 1e-250)
     pixels = rgb_of(render_image(Scene(MESH, field), Page((300, 220))))
-    assert has_colour(pixels, hex_colours("viridis", np.array([0.9]))[0]).any()
+    assert has_colour(pixels, hex_colours("blue-yellow", np.array([0.9]))[0]).any()
 
 
 def test_mesh_lines_show_on_the_dark_end_of_a_map(draw):
     field = ColourField(np.zeros(MESH.n_triangles), limits=(0, 1))
     row = draw(Scene(MESH, field)).mean(axis=2)[45, 20:200]
-    assert row.max() > np.median(row) + 25
+    assert row.min() < np.median(row) - 25
 
 
 def test_a_tall_page_gives_the_mesh_its_width_and_has_the_bar_close_below():

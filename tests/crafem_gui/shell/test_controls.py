@@ -169,20 +169,10 @@ def test_tab_goes_through_the_columns_in_reading_order(user):
         return [user.press("Tab").window.focusWidget().accessibleName() for _ in range(count)]
 
     user.press("Ctrl+B").find("Mesh size").setFocus()
-    assert next_names(32) == [
+    assert next_names(28) == [
         *("Mesh size slider", "Poisson", "Stokes", "Load f", "Boundary values", "Exact u"),
-        *("Conditions", "Materials", "Method, definitions, γ", "Strategy", "μ slider", "μ"),
-        *(
-            "Most DOFs",
-            "Error in per cent",
-            "More",
-            "SOLVE",
-            "ESTIMATE",
-            "MARK",
-            "REFINE",
-            "Show",
-            "Layers and colours",
-        ),
+        *("Conditions", "Materials", "Advanced", "Strategy", "μ slider", "μ"),
+        *("Most DOFs", "Error in per cent", "More", "Show", "Layers and colours"),
         *(
             "Side",
             "Condition",

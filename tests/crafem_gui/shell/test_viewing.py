@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox
 
-from crafem_gui.features.export.actions import figure_subjects
+from crafem_gui.features.export.actions import _stills
 from crafem_gui.figures.displays import pressure_scene
 from solver_core import Phase, Stop, adaptive_loop, load_example
 from tests.user import LEFT, PLAIN
@@ -17,7 +17,7 @@ def test_a_zoom_of_the_plot_outlasts_new_levels_and_is_exported(user):
     view.zoom(3)
     shown = np.array(view.box.viewRange())
     assert np.array(user.press("Ctrl+L") and view.box.viewRange()) == pytest.approx(shown)
-    chart = figure_subjects(user.bench)["plot:convergence"].figure()
+    chart = _stills(user.bench)["convergence"].figure
     assert np.log10([chart.x_axis.limits, chart.y_axis.limits]) == pytest.approx(shown)
     user.click("view.fit-plot")
     assert view.position_of(0, 0) is not None and view.position_of(0, 5) is not None
@@ -37,9 +37,9 @@ def test_dragging_the_threshold_sets_mu(user):
 
 def test_a_typed_colour_range_is_checked_and_can_be_held(user):
     view = user.choose("Show", "Solution u").press("Ctrl+L").bench.canvas.view
-    user.menu("view.colour-range").type("Lowest", "2")
-    assert "above the lowest" in user.texts()
-    user.type("Lowest", "0", enter=False).click("Hold across levels").type("Highest", "0,5")
+    user.menu("view.colour-range").type("Lower end", "2")
+    assert "above the lower" in user.texts()
+    user.type("Lower end", "0", enter=False).click("Hold across levels").type("Upper end", "0,5")
     assert user.press("Ctrl+L", "Ctrl+L") and view.shown_scene().field.limits == (0, 0.5)
     user.menu("view.colour-range").click("Automatic")
     assert view.shown_scene().field.limits is None
@@ -58,10 +58,10 @@ def test_the_plot_trades_places_with_the_mesh_until_a_mode_needs_it(user):
     plot, mesh = user.bench.workspace.plot.view, user.bench.canvas.view
     sizes = plot.size(), mesh.size()
     user.press("F8")
-    assert plot.height() > 1.7 * sizes[0].height() and mesh.isVisible()
-    assert mesh.height() < 0.7 * sizes[1].height()
+    assert plot.width() > 1.4 * sizes[0].width() and mesh.isVisible()
+    assert mesh.width() < 0.7 * sizes[1].width()
     user.press("Ctrl+M", "Escape")
-    assert (plot.size(), mesh.size()) == sizes
+    assert (plot.width(), mesh.size()) == (sizes[0].width(), sizes[1])
 
 
 def test_the_show_box_names_what_is_on_show(user):

@@ -51,3 +51,12 @@ def test_counts_get_whole_ticks():
 
 def test_a_power_at_the_very_end_does_not_count():
     assert {"0.1", "0.2", "0.5"} <= set(ticks(Axis(log=True), -1.35, 0.01, 205)[1])
+
+
+@given(st.floats(1, 7), st.floats(-5, 0), st.booleans())
+def test_an_axis_of_counts_keeps_two_numbers_in_any_zoom(decades, zoom, log):
+    low, high = 10**decades, 10**decades * (1 + 10**zoom)
+    axis = Axis(log=log, integer=True)
+    places, labels = ticks(axis, *axis.coordinates([low, high]), 300)
+    assert len(set(labels)) >= 2
+    assert [value_of(label) for label in labels] == pytest.approx(axis.values(places), rel=1e-9)

@@ -108,6 +108,33 @@ def test_the_list_says_when_a_run_belongs_to_other_data(user):
     assert listed(user.press("Ctrl+Z"))[0][1] == ""
 
 
+def test_runs_on_other_data_stay_out_of_the_plot_until_they_are_asked_for(user):
+    user.press("Ctrl+R").press("Ctrl+K").bench.document.set_problem(Problem(f="1"))
+    assert legend(user.settle().press("Ctrl+R")) == ["estimator η", "guaranteed bound"]
+    assert legend(user.click("Plot the runs on other problems"))[1] == f"{HALF} (other data)"
+    assert len(legend(user.choose("Plot", "Error × √DOFs"))) == 2
+    assert len(legend(user.click("Plot the runs on other problems"))) == 1
+
+
+def test_a_colour_in_the_plot_of_rates_is_that_of_one_run_in_the_list(user):
+    chart = user.click("compare.sweep").bench.plots.chosen.chart()
+    rate_of_colour = {s.colour: s.y[0] for s in chart.series if isinstance(s.colour, int)}
+    rate_of_colour[chart.thresholds[1].colour] = chart.thresholds[1].y
+    rows = zip(user.bench.document.kept, listed(user), strict=True)
+    assert {colour: rate_text(rate) for colour, rate in rate_of_colour.items()} == {
+        item.colour: row[2] for item, row in rows
+    }
+
+
+def test_the_titles_of_two_meshes_fit_and_no_slider_names_another_level(user):
+    user.press("Ctrl+R").type("μ", "0.123456").press("Ctrl+R").click("compare.meshes")
+    user.window.resize(1, 1)
+    for view in user.settle().bench.canvas.views:
+        assert view.rect().toRectF().contains(view.plot.titleLabel.item.sceneBoundingRect())
+    sliders = [s.accessibleName() for s in user.window.findChildren(QSlider) if s.isVisible()]
+    assert "Size of the meshes" in sliders and "Level" not in sliders
+
+
 def test_three_values_of_mu_and_uniform_refinement_are_compared_and_exported(user, tmp_path):
     set_values(user, "0.2, 0.5, 0.7").click("compare.sweep")
     expected = [f"Modified maximum, μ = {mu}" for mu in (0.2, 0.5, 0.7)] + ["Uniform"]

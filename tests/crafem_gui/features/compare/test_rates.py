@@ -47,8 +47,8 @@ def test_the_sentence_reports_the_rates_even_against_the_theory():
         "All runs are too short (*) to rank the strategies: raise “Stop at”."
     )
     chart = rate_chart(kept[0].run, kept)
-    assert np.allclose([s.x for s in chart.series], [(0.1, 0.9), (0.2, 1)])
-    assert np.allclose([s.y for s in chart.series], [(-0.5, -0.2), (-0.51, -0.49)])
+    assert np.allclose([s.x for s in chart.series[:2]], [(0.1, 0.9), (0.2, 1)])
+    assert np.allclose([s.y for s in chart.series[:2]], [(-0.5, -0.2), (-0.51, -0.49)])
     assert [line.y for line in chart.thresholds] == pytest.approx([-0.5, -1 / 3])
     assert np.allclose(compensated_chart(None, kept).series[1].y, 3)
 
@@ -76,7 +76,7 @@ def test_runs_on_another_problem_are_named_so_and_stay_out_of_the_rates():
     assert ["(other data)" in series.label for series in chart.series] == [False, True, True]
     assert chart.y_axis.label == "estimator η"
     assert rates_sentence(run, kept) == ""
-    assert [series.x.tolist() for series in rate_chart(run, kept).series] == [[0.5]]
+    assert [series.x.tolist() for series in rate_chart(run, kept).series if series.label] == [[0.5]]
 
 
 @pytest.mark.parametrize("text", ["0.5,0.1", ".1 0.5 .5,", "0,1 0,5", "0,1; 0,5", "0,1, 0,5,"])

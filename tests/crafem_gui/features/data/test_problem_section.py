@@ -38,7 +38,7 @@ def test_a_pole_is_refused_beside_its_field_and_the_text_stays(user):
 def test_a_formula_waits_for_its_definition(user):
     user.type("Exact u", "k x")
     assert "'k' is unknown" in user.texts()
-    user.click("Method, definitions, γ").type("Definitions", "k = 3", enter=False).press("Tab")
+    user.click("Advanced").type("Definitions", "k = 3", enter=False).press("Tab")
     assert "unknown" not in user.texts()
     user.bench.canvas.setFocus()
     user.press("Space")
@@ -79,17 +79,17 @@ def test_data_that_no_longer_suit_the_domain_do_not_block_the_switch(user):
 
 
 def test_the_badge_gives_its_reasons(user):
-    assert "Within the theorem" in user.texts()
+    assert "Proved optimal" in user.texts()
     user.choose("Strategy", "Uniform")
     assert "strategy is not the modified maximum" in user.texts()
     user.type("Exact u", "").type("Boundary values", "x < 0.5")
-    assert "Outside the theorem of optimality\nThe boundary values are not zero." in user.texts()
+    assert "Not proved optimal. The boundary values are not zero." in user.texts()
     assert "jump at (0.5, 0)" in user.texts()
     assert user.find("Load f").placeholderText() == "0"
-    user.click("Method, definitions, γ").type("γ", "-1")
+    user.click("Advanced").type("γ", "-1")
     assert "γ must be a positive number" in user.texts()
     user.type("γ", "0,01")
-    assert "γ is not above" in user.texts()
+    assert "γ is not above" in user.find("Theorem").toolTip()
 
 
 def test_a_typed_formula_stands_below_its_field_as_it_was_understood(user):
@@ -101,7 +101,7 @@ def test_a_typed_formula_stands_below_its_field_as_it_was_understood(user):
 
 def test_an_unused_definition_is_named_and_costs_no_result(user):
     rows = user.press("Ctrl+L", "Ctrl+L").bench.runner.run.rows
-    user.click("Method, definitions, γ").type("Definitions", "nu = 0.01", enter=False).press("Tab")
+    user.click("Advanced").type("Definitions", "nu = 0.01", enter=False).press("Tab")
     assert "No formula uses the definition of nu" in user.texts()
     assert user.bench.runner.run.rows == rows
     assert user.bench.document.project(user.bench.runner.run).run is not None
@@ -131,7 +131,7 @@ def test_the_badge_moves_no_control_and_every_label_fits(user):
 
     before = place()
     user.type("Exact u", "x")
-    assert "Outside the theorem" in user.texts()
+    assert "Not proved optimal" in user.texts()
     assert place() == before
     column = user.click("Stokes").bench.workspace.setup_column
     assert column.widget().width() <= column.viewport().width()

@@ -1,4 +1,5 @@
 import re
+import threading
 
 import numpy as np
 import pytest
@@ -8,6 +9,8 @@ from PySide6.QtTest import QTest
 from crafem_gui.features.lecture import edge_slides
 from crafem_gui.features.lecture.material import error_ratio, run_of, small_level
 from crafem_gui.features.lecture.pages import PAGES
+from crafem_gui.figures.scene import Texts
+from crafem_gui.views import renderer
 from solver_core import Phase, Problem, Strategy
 from solver_core.mesh.refine import refine
 
@@ -38,17 +41,43 @@ def test_the_offer_stays_until_it_is_answered(launch, tmp_path, answer):
     assert "New here" not in user.texts() and user.bench.workspace.is_shown("setup")
 
 
+def test_a_run_takes_the_offer_out_of_the_picture_until_the_next_launch(launch, tmp_path):
+    QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat).setValue("tour-seen", 0)
+    user = launch().type("Most DOFs", "50").click("run.toggle")
+    assert "New here" not in user.texts()
+    user.window.close()
+    assert "New here" in launch().texts()
+
+
+def test_the_words_of_a_page_wait_for_its_picture(user, monkeypatch):
+    user.menu("help.lesson")
+    may_draw, flatten, view = threading.Event(), renderer.flatten, user.bench.canvas.view
+    monkeypatch.setattr(renderer, "flatten", lambda *a: may_draw.wait(60) and flatten(*a))
+    user.press("Right", wait=False).wait_until(lambda: view.scene.is_surface)
+    assert page(user) == 1 and PAGES[0].title in user.texts()
+    may_draw.set()
+    assert page(user.settle()) == 2 and PAGES[1].title in user.texts()
+
+
+def test_each_edge_that_the_bar_of_the_rule_names_has_its_letter():
+    for edge in range(small_level().mesh.n_edges):
+        slide = edge_slides.rule(edge)
+        texts = [t for item in slide.overlay(0.05) if isinstance(item, Texts) for t in item.texts]
+        letters = {text.split(":")[0] for text in texts if not text.startswith("sum")}
+        assert letters == set("Sabcdeghk"[: len(slide.bar[0].edges)])
+
+
 def test_the_arrow_keys_lead_through_the_lesson_and_the_open_work_stays(user):
     bench, view = user.bench, user.bench.canvas.view
     bench.document.set_problem(Problem(f="7"))
     user.settle().press("Ctrl+L").press("+")
     before = user.level, view.viewport
     user.menu("help.lesson").press("Left")
-    assert "Within the" not in user.texts() and user.dialog is None
+    assert "Proved optimal" not in user.texts() and user.dialog is None
     for number, item in enumerate(PAGES, 1):
         assert page(user) == number and item.title in user.texts()
         user.press("Right")
-    assert page(user) is None and "Within the" in user.texts()
+    assert page(user) is None and "Proved optimal" in user.texts()
     assert (user.level, view.viewport) == before and bench.document.problem.f == "7"
     assert user.click("Walk through the marking").bench.canvas.is_in("marking.walk")
 
@@ -70,7 +99,7 @@ def test_the_reader_chooses_edges_and_parameters(user):
 def test_lesson_and_presentation_may_end_in_any_order(user):
     for keys in (("Esc", "Esc"), ("F5", "Esc")):
         user.menu("help.lesson").press("F5")
-        assert page(user) == 1
+        assert PAGES[0].title in user.texts()
         user.press(keys[0]).press(keys[1])
         assert page(user) is None and user.find("μ slider") and user.find("Tabs")
 

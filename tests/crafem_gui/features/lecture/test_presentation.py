@@ -1,4 +1,6 @@
 import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QSplitter, QToolBar
 
 from solver_core.level import Phase
@@ -16,6 +18,27 @@ def looks(user):
     )
 
 
+def move_mouse(user):
+    for place in (QPoint(200, 300), QPoint(300, 200)):
+        QTest.mouseMove(user.window.windowHandle(), place)
+    user.settle()
+
+
+def test_the_bars_come_with_the_mouse_and_go_with_the_clicker(user):
+    def bars():
+        tool_bars = [bar for bar in user.window.findChildren(QToolBar) if bar.isVisible()]
+        return len(tool_bars), user.window.statusBar().isVisible()
+
+    assert user.press("F5") and bars() == (0, False)
+    move_mouse(user)
+    assert bars() == (1, True)
+    QTest.keyClick(user.window.windowHandle(), Qt.Key.Key_PageDown)
+    assert user.settle().level.phase == Phase.SOLVE and bars() == (0, False)
+    QTest.keyClick(user.window.windowHandle(), Qt.Key.Key_Tab)
+    assert bars() == (1, True)
+    assert user.press("F5") and bars() == (1, True)
+
+
 def test_presenting_is_large_and_keeps_mu_and_the_clicker(user):
     size = user.bench.appearance.style.font_size
     user.click("view.present")
@@ -23,6 +46,7 @@ def test_presenting_is_large_and_keeps_mu_and_the_clicker(user):
     assert user.bench.appearance.style.font_size > size
     assert not user.window.menuBar().isVisible()
     assert not user.bench.workspace.is_shown("setup")
+    move_mouse(user)
     bar = user.find("μ").parent().parent().parent()
     height = bar.height()
     assert "at most 1" in user.type("μ", "7").texts()

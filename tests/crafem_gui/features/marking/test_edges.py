@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel
 
 from crafem_gui.views.chart_view import ChartView
 from solver_core import Phase, Problem
@@ -23,7 +24,7 @@ def test_hovering_shows_the_refd_set_and_a_click_pins_it(user, screen):
         "Marking it causes 8 cuts."
     )
     user.hover((0.5, -0.5))
-    assert screen.layer("S and") is None and screen.sentence.startswith("The indicators")
+    assert screen.layer("S and") is None and screen.sentence.startswith("The error is estimated")
     user.click_at(screen.middle(edge)).hover((0.5, 0)).press("Space")
     assert screen.edges("S and") == refd
     user.press("Escape")
@@ -57,7 +58,7 @@ def test_the_view_goes_to_a_small_edge_and_comes_back(user, way_in):
     [
         lambda user: user.type("μ", "0.2").type("μ", "0.3"),
         lambda user: user.click("Suggest"),
-        lambda user: user.press("Escape", "PgUp", "PgDown"),
+        lambda user: user.press("Escape").press("PgDown"),
     ],
     ids=["μ", "suggest", "back and on"],
 )
@@ -127,9 +128,9 @@ def test_going_back_and_marking_differently_keeps_the_earlier_run(user, screen):
 
 def test_refine_is_watched_in_four_stages(user, screen):
     user.menu("marking.watch-refine")
-    assert len(screen.layer("refinement edge").ends) == 6 and screen.layer("closure") is None
+    assert len(screen.layer("refinement edge").ends) == 6 and screen.layer("forced") is None
     user.press("Space")
-    assert len(screen.edges("closure")) == 3 and len(screen.layer("forces").starts) == 4
+    assert len(screen.edges("forced")) == 3 and len(screen.layer("forces").starts) == 4
     user.press("Space")
     assert len(screen.layer("first cuts").ends) == 6 and screen.layer("second cuts") is None
     assert len(screen.layer("refinement edge").ends) == 12
@@ -147,7 +148,7 @@ def test_the_overlay_shows_what_each_strategy_would_mark(user, screen):
 
     user.menu("marking.strategies")
     assert counts() == [2, 7, 4, None] and "82%" in user.texts()
-    user.click("Uniform").click("With closure")
+    user.click("Uniform").click("With forced edges")
     assert counts() == [5, 7, 5, 13]
     screen.drag("Drag θ", 500)
     assert counts() == [5, 7, 13, 13] and len(user.level.marks.marked) == 2
@@ -157,3 +158,47 @@ def test_an_edge_of_an_exact_solution_can_be_inspected(user, screen):
     user.bench.document.set_problem(Problem(f="0"))
     user.settle().open_tab("Marking").press("Space", "Space").hover((0, 0.5))
     assert screen.sentence.startswith("Edge S has the error indicator η² = 0 ")
+
+
+@pytest.mark.parametrize("leave", ["Escape", "Done", "Ctrl+H", "Clear", "Ctrl+D", None])
+def test_marks_by_hand_change_no_run_until_they_are_refined(user, screen, launch, tmp_path, leave):
+    user.type("Most DOFs", "300").click("run.toggle").type("μ", "0.2")
+    marked = user.level.marks.marked.tolist()
+    user.press("Ctrl+H").click_at(screen.middle(3))
+    assert len(screen.edges("marked")) == 1 < len(marked)
+    if leave:
+        user.click(leave) if leave in ("Done", "Clear") else user.press(leave)
+    if leave in ("Escape", "Done", "Ctrl+H"):
+        assert screen.edges("marked") == set(marked) and "replaced your 1 mark" in user.texts()
+    user.menu("file.save").give_path(tmp_path / "a.crafem")
+    again = launch(tmp_path / "a.crafem")
+    assert again.level.marks.marked.tolist() == marked
+    assert "Proved optimal" in again.texts() and "its marks" not in again.texts()
+    again.bench.show_level(1)
+    assert "Proved optimal" in again.settle().texts()
+
+
+def test_a_step_refines_the_marks_by_hand_and_no_level_is_proved_optimal_then(user, screen):
+    user.press("Ctrl+L", "Ctrl+L").press("Ctrl+H").click_at(screen.middle(3)).press("Space")
+    assert (
+        user.bench.runner.run.choices[1].edges.tolist() == [3] and user.bench.document.is_modified
+    )
+    user.bench.show_level(0)
+    assert "Not proved optimal. Some levels were not marked by" in user.settle().texts()
+
+
+@pytest.mark.parametrize("way", ["pinned", "by hand", "walk"])
+def test_each_letter_in_the_bar_stands_on_the_mesh(user, screen, way):
+    user.menu("example.l-shape-corner").press(*["Ctrl+L"] * 8).open_tab("Marking")
+    if way == "walk":
+        user.press("Ctrl+M").click("Line by line").click("Follow")
+    elif way == "by hand":
+        user.press("Ctrl+H").click("Suggest").bench.canvas.setFocus()
+    seen = set()
+    for _ in range(7):
+        user.press("Right" if way == "walk" else "J")
+        in_bar = {item.text() for item in user.find("Sum").findChildren(QLabel) if item.isVisible()}
+        in_bar = (in_bar | set(screen.terms.split())) & set("abcdeghk")
+        assert in_bar <= {text[0] for text in screen.numbers}
+        seen |= in_bar
+    assert seen

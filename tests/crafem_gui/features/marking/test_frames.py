@@ -25,9 +25,9 @@ def test_each_frame_carries_its_verdict_and_the_last_shows_the_marks():
     scenes = list(walkthrough_scenes(level, Strategy(name="doerfler"), 200))
     assert len(scenes) == 2 + 13
     assert [scenes[i].title for i in (0, 1, 3, 14)] == [
-        "An edge is marked if it adds at least μĒ² = 2.14",
-        "Candidate 1 accepted: adds 4.28 ≥ 2.14",
-        "Candidate 3 rejected, already covered: adds 1.5 < 2.14",
+        "A mark must add 50, where the largest sum is 100",
+        "Candidate 1 accepted: adds 100 ≥ 50",
+        "Candidate 3 rejected, already covered: adds 35.1 < 50",
         "Done: 2 edges marked, 10 to be bisected",
     ]
     assert scenes[8].title.startswith("Candidate 8 rejected, too small")

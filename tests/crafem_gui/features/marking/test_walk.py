@@ -8,13 +8,14 @@ from solver_core.mark.strategies import mark
 def test_the_arrow_keys_lead_through_the_walk_and_on_to_refine(user, screen):
     user.press("Ctrl+L", "Ctrl+L").press("Ctrl+M")
     assert user.level.phase == Phase.MARK and user.bench.workspace.tab == "marking"
-    assert "must add 2.14" in screen.sentence and {"1.5", "0.0556"} <= screen.numbers
+    assert "the largest sum is 100" in screen.sentence and "must add 50" in screen.sentence
+    assert {"35.1", "1.3"} <= screen.numbers
     user.press("Right")
     assert "select S ∈ C" in screen.current_lines[0] and len(screen.edges("S adds")) == 5
     user.press("Right")
-    assert screen.sentence.startswith("Accepted: S and what it forces add 4.28")
-    assert screen.numbers == {"S: 0.472", "a: 0.995", "b: 1.21", "c: 0.73", "d: 0.871"}
-    assert screen.terms == "adds 4.28: S 0.472 + a 0.995 + b 1.21 + c 0.73 + d 0.871"
+    assert screen.sentence.startswith("Accepted: S and what it forces add 100")
+    assert screen.numbers == {"S: 11", "a: 23.3", "b: 28.3", "c: 17.1", "d: 20.3"}
+    assert screen.terms == "adds 100: S 11 + a 23.3 + b 28.3 + c 17.1 + d 20.3"
     assert "0 edges marked so far" in user.texts() and "marked: 0" in screen.algorithm
     user.press("Space")
     assert len(screen.current_lines) == 3 and "1 edge marked so far" in user.texts()
@@ -24,10 +25,10 @@ def test_the_arrow_keys_lead_through_the_walk_and_on_to_refine(user, screen):
     user.press("Left")
     assert screen.current_lines[0].startswith("if ") and screen.edges("marked") == set()
     user.click("Skip to a mark").press("Right")
-    assert "sum to 3.92, but earlier marks cover 2.42 of that. The rest, 1.5," in screen.sentence
-    assert screen.numbers == {"S: 1.5", "a: 1.21", "b: 1.21"}
-    assert screen.terms == "adds 1.5: S alone covered, so not counted: a 1.21 + b 1.21"
-    assert screen.chart.series[1].y[1::4] == pytest.approx([4.28, 4.28, 1.5], abs=0.005)
+    assert "sum to 91.7, but earlier marks cover 56.6 of that. The rest, 35.1," in screen.sentence
+    assert screen.numbers == {"S: 35.1", "a: 28.3", "b: 28.3"}
+    assert screen.terms == "adds 35.1: S alone covered, so not counted: a 28.3 + b 28.3"
+    assert screen.chart.series[1].y[1::4] == pytest.approx([100, 100, 35.1], abs=0.05)
     user.press("Right")
     assert len(screen.layer("passed over").points) == 1
     screen.finish()
@@ -62,9 +63,12 @@ def test_the_plot_keeps_to_the_candidates_near_the_present_one(user, screen):
 
 def test_a_lower_mu_turns_the_verdict_on_show(user, screen):
     user.press("Ctrl+M", *["Space"] * 5)
-    assert screen.sentence.startswith("Rejected") and "3.23" in screen.sentence
+    adds = screen.terms.split()[1].rstrip(":")
+    assert screen.sentence.startswith("Rejected") and adds in screen.sentence
+    largest = user.level.estimate.largest_accumulated_squared
+    assert float(adds) == pytest.approx(100 * 3.23 / largest, abs=0.1)
     user.type("μ", "0.2")
-    assert screen.sentence.startswith("Accepted") and "3.23" in screen.sentence
+    assert screen.sentence.startswith("Accepted") and adds in screen.sentence
 
 
 def test_every_order_and_mu_end_in_the_marks_of_a_plain_run(user, screen):

@@ -38,7 +38,7 @@ def test_the_displays_of_stokes_and_their_colours(user):
     assert np.abs(lines.levels).min() < 1e-9
     user.press("Ctrl+Shift+L").menu("colours.blues")
     assert (scene(user).field.colour_map, scene(user).show_edges) == ("blues", False)
-    assert scene(user).layers[0].colour != lines.colour
+    assert scene(user).field.is_under_lines
 
 
 def test_the_gallery_shows_every_example_and_opens_one_by_keyboard(user):

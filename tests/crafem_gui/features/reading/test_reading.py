@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QComboBox, QLabel, QTabBar, QTableView
 
-from crafem_gui.figures.scene import Contours, Edges, Vectors
+from crafem_gui.figures.scene import Contours, Segments, Vectors
 
 
 def scene(user):
@@ -57,9 +57,9 @@ def test_layers_combine_over_any_colours_and_interfaces_show(user):
     user.menu("example.kellogg").press("Ctrl+L", "Ctrl+L").choose("Show", "Mesh size")
     mesh = user.menu("layers.contours").menu("layers.arrows").level.mesh
     assert scene(user).field.values ** 2 == pytest.approx(mesh.areas)
-    assert [type(layer) for layer in scene(user).layers] == [Contours, Vectors, Edges]
+    assert [type(layer) for layer in scene(user).layers] == [Contours, Vectors, Segments]
     on_axes = (mesh.points[mesh.edges].mean(axis=1) == 0).any(axis=1)
-    assert set(scene(user).layers[2].indices) == set(np.flatnonzero(on_axes))
+    assert scene(user).layers[2].ends.tolist() == mesh.points[mesh.edges[on_axes]].tolist()
     user.menu("example.square").type("Load f", "").type("Exact u", "3x - 4y").press("Space")
     assert scene(user).layers[1].values == pytest.approx(
         np.tile((-3, 4), (user.level.mesh.n_edges, 1))

@@ -23,13 +23,11 @@ def test_nothing_runs_while_a_field_is_refused(user, field, text):
 def test_text_that_is_refused_only_after_run_was_pressed_stops_it(user):
     user.type("Load f", "1/r", enter=False).press("Ctrl+R")
     assert user.level.phase == Phase.START
-    assert "Not ready to run" in user.texts() and "Within the theorem" not in user.texts()
+    assert "Not ready to run" in user.texts() and "Proved optimal" not in user.texts()
 
 
 def test_a_refused_field_is_brought_out_of_its_fold(user):
-    user.click("Method, definitions, γ").type("γ", "-1").click("Method, definitions, γ").press(
-        "Ctrl+R"
-    )
+    user.click("Advanced").type("γ", "-1").click("Advanced").press("Ctrl+R")
     assert user.find("γ").hasFocus()
 
 

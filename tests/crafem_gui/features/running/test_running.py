@@ -38,9 +38,9 @@ def test_it_opens_on_the_l_shape_and_space_shows_each_phase(user):
     assert scene(user).mesh.n_triangles == 6
     pictures = [user.bench.canvas.grab().toImage()]
     for phase, words in (
-        (Phase.SOLVE, "with 5 DOFs"),
-        (Phase.ESTIMATE, "indicators of 13 edges"),
-        (Phase.MARK, "closure forces"),
+        (Phase.SOLVE, "on 6 triangles"),
+        (Phase.ESTIMATE, "6.11 (true error 1.27)"),
+        (Phase.MARK, "They force 3 more"),
         (Phase.REFINE, "grows from 6 to"),
     ):
         assert position(user.press("Space")) == (0, phase)
