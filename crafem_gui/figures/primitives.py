@@ -18,7 +18,12 @@ Pixels = NDArray[np.uint8]
 """(height, width, 4) RGBA"""
 Medium = Literal["screen", "image", "vectors", "tex"]
 
-DASH_PATTERNS: dict[Dash, tuple[float, float]] = {"dashed": (2.6, 1.6), "dotted": (1.0, 1.3)}
+DASH_PATTERNS: dict[Dash, tuple[float, float]] = {
+    "dashed": (2.6, 1.6),
+    "dotted": (1.0, 1.3),
+    "long-dashed": (4.4, 0.6),
+    "hatched": (0.45, 0.45),
+}
 """The lengths of a dash and of a gap, in line widths."""
 
 

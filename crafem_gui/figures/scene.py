@@ -11,7 +11,7 @@ from crafem_gui.figures.theme import Colour
 from solver_core import Mesh
 from solver_core.values.arrays import Floats, Ints, Point
 
-Dash = Literal["solid", "dashed", "dotted"]
+Dash = Literal["solid", "dashed", "dotted", "long-dashed", "hatched"]
 Shape = Literal["circle", "square", "triangle", "diamond", "ring", "cross"]
 
 

@@ -19,6 +19,8 @@ class Kind:
     """One kind of condition for one equation."""
 
     title: str
+    meaning: str
+    """A sentence for the user, with the condition as an equation"""
     law: Law
     colour: int
     """Its place in the palette of the pictures"""
@@ -66,24 +68,68 @@ def _parabola(mesh: Mesh, part: int) -> Node:
 
 CONDITIONS: dict[Pde, dict[ConditionKind, Kind]] = {
     "poisson": {
-        "dirichlet": Kind("Dirichlet values", Law.DIRICHLET, 0, "datum", "u"),
-        "flux": Kind("Flux", Law.NEUMANN, 1, "datum", "flux in, A∇u·n"),
-        "insulated": Kind("Insulated", Law.NEUMANN, 2),
-        "convection": Kind("Convection", Law.ROBIN, 3, "datum", "ambient u"),
-        "floating": Kind("Floating", Law.FLOATING, 6, "total", "total flux in"),
+        "dirichlet": Kind("Dirichlet values", "u is prescribed.", Law.DIRICHLET, 0, "datum", "u"),
+        "flux": Kind(
+            "Flux",
+            "What flows in per length is prescribed.",
+            Law.NEUMANN,
+            1,
+            "datum",
+            "flux in, A∇u·n",
+        ),
+        "insulated": Kind("Insulated", "Nothing flows through: A∇u·n = 0.", Law.NEUMANN, 2),
+        "convection": Kind(
+            "Convection",
+            "What flows out per length is h (u − ambient u).",
+            Law.ROBIN,
+            3,
+            "datum",
+            "ambient u",
+        ),
+        "floating": Kind(
+            "Floating",
+            "u is an unknown constant. Floating sides that touch share it, and one total flux.",
+            Law.FLOATING,
+            6,
+            "total",
+            "total flux in",
+        ),
     },
     "stokes": {
-        "wall": Kind("Wall", Law.DIRICHLET, 7),
+        "wall": Kind("Wall", "The fluid sticks: u = 0.", Law.DIRICHLET, 7),
         "moving-wall": Kind(
-            "Moving wall", Law.DIRICHLET, 3, "speed", "clockwise speed", _along_wall
+            "Moving wall",
+            "The fluid moves with the wall.",
+            Law.DIRICHLET,
+            3,
+            "speed",
+            "clockwise speed",
+            _along_wall,
         ),
         "inflow": Kind(
-            "Parabolic inflow", Law.DIRICHLET, 2, "speed", "peak speed", _parabolic_inflow
+            "Parabolic inflow",
+            "The fluid enters at a right angle.",
+            Law.DIRICHLET,
+            2,
+            "speed",
+            "peak speed",
+            _parabolic_inflow,
         ),
-        "outflow": Kind("Free outflow", Law.NEUMANN, 1),
-        "slip": Kind("Slip or symmetry", Law.SLIP, 5),
-        "dirichlet": Kind("Velocity", Law.DIRICHLET, 0, "datum", "u"),
-        "flux": Kind("Traction", Law.NEUMANN, 6, "datum", "(ν∇u − pI)n"),
+        "outflow": Kind(
+            "Free outflow", "The “do nothing” condition: (ν∇u − pI)n = 0.", Law.NEUMANN, 1
+        ),
+        "slip": Kind(
+            "Slip or symmetry", "No flow through the side, and no shear along it.", Law.SLIP, 5
+        ),
+        "dirichlet": Kind("Velocity", "u is prescribed.", Law.DIRICHLET, 0, "datum", "u"),
+        "flux": Kind(
+            "Pseudo-traction",
+            "It lacks the term ν∇uᵀn of the physical traction.",
+            Law.NEUMANN,
+            6,
+            "datum",
+            "(ν∇u − pI)n",
+        ),
     },
 }
 

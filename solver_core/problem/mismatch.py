@@ -33,7 +33,7 @@ def exact_solution_mismatch(
         if place := _misfit_of_load(load.nodes, solution, own):
             return f"the exact solution does not fit f at {point_text(place)}."
     if len(solution.fields) == 4 and any(data.law == Law.NEUMANN for data in equation.boundary):
-        return "with f and a traction or outflow, it needs the exact pressure too."
+        return "with f and a pseudo-traction or outflow, it needs the exact pressure too."
     if place := misfit_on_boundary(equation, solution, samples):
         return f"the exact solution does not fit the boundary data at {point_text(place)}."
     switches = _switches(solution.values + solution.fields)

@@ -9,7 +9,8 @@ from solver_core.domain.edit import named
 from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.mesh.triangulation import NONE, Mesh
-from solver_core.problem.statement import Problem
+from solver_core.problem.editing import total_of
+from solver_core.problem.statement import Condition, Problem
 
 _LONGEST_NAME = 80
 
@@ -24,6 +25,9 @@ def renamed(
     joined = {*parts, name} & set(mesh.part_names)
     conditions = problem.condition_of_part()
     held = {replace(conditions[part], part=name) if part in conditions else None for part in joined}
+    if len(held) > 1 and all(item and item.kind == "floating" for item in held):
+        total = total_of([conditions[part].value for part in sorted(joined)])
+        held = {Condition(name, "floating", total)}
     if len(held) > 1:
         raise InputError(f"Sides that share the name “{name}” need the same condition first.")
 

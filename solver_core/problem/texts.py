@@ -37,9 +37,10 @@ def unused_definitions(problem: Problem) -> list[str]:
 
 def assumed_load(equation: Equation, mesh: Mesh) -> str:
     """What an empty f stands for, where no exact solution gives it."""
-    pde = equation.problem.pde
+    pde, materials = equation.problem.pde, equation.problem.materials
+    has_source = any(item.source.strip() and item.region in mesh.region_names for item in materials)
     zero = "(0, 0)" if pde == "stokes" else "0"
-    return zero if equation.is_driven else default_load(pde, mesh.bounds)
+    return zero if equation.is_driven or has_source else default_load(pde, mesh.bounds)
 
 
 def has_same_data(problem: Problem, other: Problem) -> bool:

@@ -1,9 +1,11 @@
-"""A new user gets the drag and a profile in a channel, with no manual and in few actions."""
+"""A new user gets a channel’s drag and a plate’s heat flow, with no manual and in few actions."""
 
 import re
 from functools import partial
 
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QTableView
 
 from solver_core import Circle, Condition, Rectangle
 from solver_core.results.boundary_totals import flux_of_part
@@ -80,3 +82,39 @@ def test_a_channel_with_an_obstacle_is_stated_run_and_read(user):
     velocity = user.bench.workspace.plot.view.chart.series[0]
     assert (velocity.x[0], velocity.x[-1]) == pytest.approx((0, 1))
     assert velocity.y == pytest.approx(4 * velocity.x * (1 - velocity.x), abs=0.01)
+
+
+def solving_the_plate(user):
+    return [
+        partial(user.menu, "file.new"),
+        partial(user.click, "Rectangle"),
+        partial(user.type, "Size", "0.6 × 1"),
+        partial(user.click, "Materials"),
+        partial(user.type, "Diffusion", "52"),
+        partial(user.click, "Conditions"),
+        partial(user.click_at, (0.3, 0)),
+        partial(user.choose, "Condition", "Dirichlet values"),
+        partial(user.type, "Condition value", "100"),
+        partial(user.click_at, (0, 0.5)),
+        partial(user.choose, "Condition", "Insulated"),
+        partial(user.click_at, (0.6, 0.5)),
+        partial(user.click_at, (0.3, 1), modifiers=Qt.KeyboardModifier.ShiftModifier),
+        partial(user.choose, "Condition", "Convection"),
+        partial(user.type, "Coefficient h", "750"),
+        partial(user.click, "run.toggle"),
+        partial(user.menu, "data.totals"),
+        partial(user.type, "Probe at", "0.6, 0.2"),
+    ]
+
+
+def test_the_plate_with_convection_is_drawn_solved_and_read(user):
+    actions = solving_the_plate(user)
+    assert len(actions) <= 20
+    for action in actions:
+        action()
+    model = user.find("Quantities", QTableView).model()
+    rows = ([model.index(i, k).data() for k in range(2)] for i in range(model.rowCount()))
+    shown = {name: text.replace("−", "-").replace(",", "") for name, text in rows}
+    # The benchmark T4 of NAFEMS, here by elements of high order.
+    assert float(shown["(0.6, 0.2)"]) == pytest.approx(18.25376, rel=1e-3)
+    assert float(shown["side 1"]) == pytest.approx(-10_287.95, rel=1e-3)

@@ -16,6 +16,12 @@ _MOST_NAMES = 30
 _MOST_MATERIALS = 6
 _LONGEST = 24
 _MATERIAL_COLOURS = (5, 3, 2, 6, 1, 4)
+_DASHES: dict[Law, Dash] = {
+    Law.DIRICHLET: "solid",
+    Law.ROBIN: "hatched",
+    Law.FLOATING: "long-dashed",
+    Law.SLIP: "long-dashed",
+}
 
 
 def default_title(problem: Problem) -> str:
@@ -38,18 +44,22 @@ def condition_layers(mesh: Mesh, problem: Problem) -> list[Layer]:
 
 
 def _dash(kind: Kind) -> Dash:
-    """A line is solid where u is prescribed, and else dashed if the condition has a value."""
-    return "solid" if kind.law == Law.DIRICHLET else "dotted" if kind.value == "none" else "dashed"
+    """A line is solid where u is prescribed. Each other kind of an equation has its own pattern."""
+    if kind.law == Law.NEUMANN:
+        return "dotted" if kind.value == "none" else "dashed"
+    return _DASHES[kind.law]
 
 
 def material_layers(mesh: Mesh, problem: Problem) -> list[Layer]:
-    regions_of_text: dict[str, list[str]] = {}
+    regions_of_texts: dict[tuple[str, str], list[str]] = {}
     for item in problem.materials:
-        if item.region in mesh.region_names:
-            regions_of_text.setdefault(item.diffusion.strip(), []).append(item.region)
+        texts = item.diffusion.strip(), item.source.strip()
+        if item.region in mesh.region_names and any(texts):
+            regions_of_texts.setdefault(texts, []).append(item.region)
     layers: list[Layer] = []
-    for index, (text, regions) in enumerate(regions_of_text.items()):
-        name = f"A = {_short(text)}" if len(regions_of_text) <= _MOST_MATERIALS else ""
+    for index, (texts, regions) in enumerate(regions_of_texts.items()):
+        named = [f"{key} = {_short(text)}" for key, text in zip("Af", texts, strict=True) if text]
+        name = ", ".join(named) if len(regions_of_texts) <= _MOST_MATERIALS else ""
         colour = _MATERIAL_COLOURS[index % _MOST_MATERIALS]
         layers.append(Triangles(triangles_of_regions(mesh, regions), colour=colour, label=name))
     return layers

@@ -38,7 +38,8 @@ class DefaultLoad(QObject):
         if known is None or known[0] != problem.pde:
             self._bench.notices.dismiss(_TOPIC)
         elif (before := known[1]) != load:
-            why = "boundary data drive" if equation.is_driven else "nothing else drives"
+            cause = "a region’s source" if load == "0" else "nothing else"
+            why = "boundary data drive" if equation.is_driven else f"{cause} drives"
             action = "Keep the old f", lambda: self._set(before)
             text = f"f is now {load} and no longer {before}, as {why} the solution."
             self._bench.notices.post(_TOPIC, Notice(text, action=action, is_passing=True))

@@ -44,7 +44,7 @@ def _add_commands(bench: Workbench) -> None:
     command = add("data.conditions", "Boundary &conditions", tip, conditions.toggle, "Ctrl+B")
     command.caption, command.checked = "Conditions", lambda: conditions.is_active
     command.enabled = lambda: document.mesh is not None
-    tip = "Click regions to give them a diffusion coefficient; for Poisson only"
+    tip = "Click regions to give them a conductivity A and a source f; for Poisson only"
     command = add("data.materials", "&Materials", tip, materials.toggle, "Ctrl+Shift+B")
     command.caption, command.checked = "Materials", lambda: materials.is_active
     command.enabled = lambda: document.mesh is not None and document.problem.pde == "poisson"

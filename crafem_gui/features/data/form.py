@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -12,15 +13,16 @@ from crafem_gui.model.document import Document, Setup
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import timer
 from solver_core import InputError, Problem
+from solver_core.formula.expression import Node
 from solver_core.formula.fields import field_label
+from solver_core.formula.parser import parse, read_definitions
 from solver_core.formula.parser import read as read_formula
-from solver_core.formula.parser import read_definitions
 from solver_core.problem.formulas import parse_problem
 
 _PAUSE_MS = 450
 """Half a word is no mistake yet, so a new complaint waits for a pause in the typing."""
 _LONGEST_READING = 110
-_NUMBERS = ("gamma", "viscosity")
+_NUMBERS = ("gamma", "viscosity", "coefficient")
 Editor = FormulaLine | FormulaLines
 _Read = Callable[[Problem], str]
 _Write = Callable[[Problem, str], Problem]
@@ -78,6 +80,10 @@ class Form(QObject):
         """The names of the fields that show a mistake."""
         editors = [entry.editor for entry in self.entries.values()]
         return [editor.accessibleName() for editor in editors if editor.property("invalid")]
+
+    def key_of(self, error: InputError) -> str:
+        """Return the key of the entry that `error` is about, or else that of the first one."""
+        return _key(error) if _key(error) in self.entries else next(iter(self.entries))
 
     def discard(self, *keys: str) -> None:
         """Show what the document holds again, in some fields or in all."""
@@ -186,6 +192,17 @@ class Form(QObject):
         shown = text if len(text) <= _LONGEST_READING else text[:_LONGEST_READING] + "…"
         entry.reading.say(text and "read as  " + shown.replace("·", "·\N{ZERO WIDTH SPACE}"))
         entry.reading.setToolTip(ui.plain_tip(text))
+
+
+def typed_number(text: str, field: str) -> float:
+    """Read a number, or a formula of numbers such as 1/100."""
+    with suppress(InputError):
+        if (number := ui.parse_number(text)) is not None:
+            return number
+    with suppress(InputError):
+        if isinstance(value := parse(text), Node) and value.value is not None:
+            return value.value
+    raise InputError(f"“{text.strip()}” is not a number, such as 0.01 or 1/100.", field=field)
 
 
 def _reading(key: str, typed: str, definitions: str) -> str:

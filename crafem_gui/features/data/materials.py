@@ -1,8 +1,9 @@
-"""The canvas mode that gives regions their diffusion coefficients."""
+"""The canvas mode that gives regions their diffusion coefficients and their sources."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 
@@ -27,12 +28,23 @@ class MaterialsMode(PickingMode):
         tip = "A positive number, or a symmetric positive definite matrix such as ((2, 1), (1, 3))"
         self._editor = FormulaLine("Diffusion", tip, bench.appearance)
         self._editor.setPlaceholderText("1")
-        entry = self.form.add("material", self._editor, self._value, self._with_value)
+        tip = "A formula that takes the place of f in this region, such as the power of a heater"
+        source = FormulaLine("Source", tip, bench.appearance)
+        source.setPlaceholderText("as in Problem")
+        entries = (
+            self.form.add(
+                "material", self._editor, partial(self._text, "diffusion"), self._with_diffusion
+            ),
+            self.form.add("source", source, partial(self._text, "source"), self._with_source),
+        )
         tip = "Weighted, the meshes do not depend on the units of A. Unweighted is the paper's η."
         self._indicator = ui.Choice("Indicator", tip, _INDICATORS)
         self._indicator.chosen.connect(self._set_indicator)
-        controls = ui.row(self.list, ui.label("A ="), self._editor, self._indicator)
-        self.bar.setLayout(ui.column(controls, entry.mistake, entry.reading, spacing=3))
+        values = ui.row(ui.label("A ="), self._editor, ui.label("f ="), source)
+        remarks = [text for entry in entries for text in (entry.mistake, entry.reading)]
+        self.bar.setLayout(
+            ui.column(ui.row(self.list, self._indicator), values, *remarks, spacing=3)
+        )
 
     def names(self, mesh: Mesh) -> list[str]:
         return [mesh.region_names[i] for i in np.flatnonzero(np.bincount(mesh.region_of_triangle))]
@@ -54,7 +66,7 @@ class MaterialsMode(PickingMode):
         self._indicator.set_key(self.document.problem.indicator)
         is_single = self.list.count() == 1
         how = "The domain is one region. Type" if is_single else "Click a region and type"
-        self.say(f"{how} its diffusion A: a number, or a matrix such as ((2, 1), (1, 3)).")
+        self.say(f"{how} its conductivity A, a number or a matrix, and any source f of its own.")
 
     def click(self, pointer: Pointer) -> None:
         super().click(pointer)
@@ -66,11 +78,15 @@ class MaterialsMode(PickingMode):
         problem = replace(self.document.problem, indicator=key)
         self.document.set_problem(problem, "change of indicator")
 
-    def _with_value(self, problem: Problem, text: str) -> Problem:
+    def _with_diffusion(self, problem: Problem, text: str) -> Problem:
         return problem.with_diffusion(self.selected, text)
 
-    def _value(self, problem: Problem) -> str:
-        texts = {item.region: item.diffusion for item in problem.materials}
+    def _with_source(self, problem: Problem, text: str) -> Problem:
+        return problem.with_source(self.selected, text)
+
+    def _text(self, field: Literal["diffusion", "source"], problem: Problem) -> str:
+        """Return what all selected regions have in this field, if they agree."""
+        texts: dict[str, str] = {item.region: getattr(item, field) for item in problem.materials}
         values = {texts.get(name, "") for name in self.selected}
         return values.pop() if len(values) == 1 else ""
 

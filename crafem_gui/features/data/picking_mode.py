@@ -149,8 +149,9 @@ class PickingMode(Tool, ABC):
 
     def _on_rejected(self, error: InputError) -> None:
         """The form explains refused text only while its selection lasts, and no refused choice."""
-        for key, entry in self.form.entries.items() if self._is_own_edit else ():
-            entry.mistake.say(str(error))
+        if self._is_own_edit:
+            key = self.form.key_of(error)
+            self.form.entries[key].mistake.say(str(error))
             self._report_if_closed(key)
 
     def _report_if_closed(self, key: str) -> None:

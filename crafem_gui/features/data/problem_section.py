@@ -9,16 +9,15 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 
-from crafem_gui.features.data.form import Editor, Entry, Form
+from crafem_gui.features.data.form import Editor, Entry, Form, typed_number
 from crafem_gui.features.data.formula_edit import FormulaLine, FormulaLines
 from crafem_gui.features.data.verdict import remarks_box, theorem_badge
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Document, Notice, Workbench, connect
 from solver_core.errors import InputError
-from solver_core.formula.expression import Node
-from solver_core.formula.parser import parse
 from solver_core.methods.table import methods_for
 from solver_core.problem.statement import Pde, Problem, default_load
+from solver_core.problem.texts import assumed_load
 
 _SYNTAX = (
     ".\nUse x, y, r, theta, pi, 2x, x^2, sin(x), min(x, y) or if(x < 0, 1, 2)."
@@ -170,14 +169,7 @@ def _gamma_text(gamma: float | None) -> str:
 
 
 def _viscosity(text: str) -> float:
-    """A number, or a formula of numbers such as 1/100."""
-    with suppress(InputError):
-        number = ui.parse_number(text)
-        return 1.0 if number is None else number
-    with suppress(InputError):
-        if isinstance(value := parse(text), Node) and value.value is not None:
-            return value.value
-    raise InputError(f"“{text.strip()}” is not a number, such as 0.01 or 1/100.", field="viscosity")
+    return typed_number(text, "viscosity") if text.strip() else 1.0
 
 
 def _placeholders(document: Document) -> dict[str, str]:
@@ -185,11 +177,14 @@ def _placeholders(document: Document) -> dict[str, str]:
     problem, equation = document.problem, document.equation
     zero = "(0, 0)" if problem.pde == "stokes" else "0"
     is_exact, derived = bool(problem.exact.strip()), "follows from exact u"
-    load = default_load(problem.pde, document.mesh.bounds if document.mesh else (-1, -1, 1, 1))
-    # Conditions that do not balance yet give no equation, but they are not zero.
-    is_driven = equation.is_driven if equation else bool(problem.conditions)
+    if equation and document.mesh:
+        load = assumed_load(equation, document.mesh)
+    elif problem.conditions:  # Those that do not balance yet give no equation, but are not zero.
+        load = zero
+    else:
+        load = default_load(problem.pde, document.mesh.bounds if document.mesh else (-1, -1, 1, 1))
     return {
-        "f": derived if is_exact else zero if is_driven else load,
+        "f": derived if is_exact else load,
         "dirichlet": derived if is_exact else zero,
         "viscosity": "1",
         "exact": "unknown",

@@ -23,8 +23,8 @@ _KEY = "totals"
 _REACH = 9
 _TIP = (
     "What leaves counts as positive: −∫A∇u·n, or ∫u·n for Stokes, with the outer normal n. Drag "
-    "and lift are the force of the fluid on the side. Click a number to plot it against DOFs, and "
-    "select several sides to add them up."
+    "and lift are the force of the fluid on the side, −∫(ν∇u + ν∇uᵀ − pI)n. Click "
+    "a number to plot it against DOFs, and select several sides to add them up."
 )
 _Flag = QItemSelectionModel.SelectionFlag
 
@@ -158,6 +158,7 @@ class QuantitiesTab(QWidget):
             named = zip(("flux out", "drag", "lift"), map(value_text, sums), strict=False)
             name = sides[0].name if len(sides) == 1 else f"{len(sides):,} sides"
             text = f"{name}: {', '.join(map(' '.join, named))}"
+            text += "".join(dict.fromkeys(f". {entry.note}" for entry in sides if entry.note))
         self._sum.setText(text if self._model.entries else "Step to SOLVE first.")
         self._draw()
 

@@ -14,6 +14,10 @@ from solver_core.values.arrays import Point
 
 _OF_SIDES = ("Side", "Flux out", "Drag (x)", "Lift (y)")
 _TITLES = {"flux": "Flux out of", "force_x": "Drag on", "force_y": "Lift on"}
+_ON_OPEN_SIDES = (
+    "The force includes ν∇uᵀn, which this side’s condition leaves out. So even a free outflow can "
+    "feel one."
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class Entry:
     """For each value, its name in `quantity_columns` and its label in a plot"""
     part: str | None = None
     probe: Point | None = None
+    note: str = ""
+    """What a reader of the values must know"""
 
 
 def entries_of(level: Level, measured: Quantities, probes: tuple[Point, ...]) -> list[Entry]:
@@ -33,10 +39,12 @@ def entries_of(level: Level, measured: Quantities, probes: tuple[Point, ...]) ->
     sizes = np.abs(totals).max(axis=0)
     sizes[1:] = sizes[1:].max(initial=0)
     totals = np.where(np.abs(totals) <= 1e-10 * sizes, 0.0, totals)  # Rounding error reads as 0.
+    open_parts = set(mesh.part_of_edge[mesh.boundary_edges[level.solution.boundary.is_neumann]])
     for part in np.unique(mesh.part_of_edge[mesh.boundary_edges]):
         name = mesh.part_names[part]
         columns = [(f"{k} {name}", f"{_TITLES[k]} {name}") for k in total_names(level.equation)]
-        entries.append(Entry(name, tuple(totals[part].tolist()), tuple(columns), part=name))
+        note = _ON_OPEN_SIDES * (level.equation.is_stokes and part in open_parts)
+        entries.append(Entry(name, tuple(totals[part].tolist()), tuple(columns), name, note=note))
     names = value_names(level.equation)
     if probes:
         entries.append(Entry("Probe", tuple(name.replace("_", " ") for name in names)))
@@ -79,7 +87,8 @@ class EntriesModel(ui.TableModel):
         entry, roles = self.entries[index.row()], Qt.ItemDataRole
         if role in (roles.DisplayRole, roles.ToolTipRole):
             value = (entry.name, *entry.values, "", "")[index.column()]
-            return ui.plain_tip(str(value)) if role == roles.ToolTipRole else value_text(value)
+            tip = f"{value}\n{entry.note if index.column() > 1 else ''}"
+            return ui.plain_tip(tip) if role == roles.ToolTipRole else value_text(value)
         return self.headerData(index.column(), Qt.Orientation.Horizontal, role)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> object:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import MISSING, fields, replace
 from hashlib import sha256
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from solver_core.files.ownership import ends_of, free_stem
 from solver_core.files.project_file import PROJECT_SUFFIX, save_project
 from solver_core.mark.strategies import STRATEGIES, Strategy
 from solver_core.mesh.triangulation import Mesh
-from solver_core.problem.statement import Problem
+from solver_core.problem.statement import Condition, Material, Problem
 from solver_core.runs.history import Run
 from solver_core.runs.project import Project
 
@@ -128,11 +128,21 @@ def _problem_source(problem: Problem) -> str:
     lines = []
     for name, value in _changed(problem, Problem(), always="pde"):
         if isinstance(value, tuple):
-            items = "".join(f"        crafem.{item!r},\n" for item in value)
+            items = "".join(f"        {_entry_source(item)},\n" for item in value)
             lines.append(f"    {name}=(\n{items}    ),\n")
         else:
             lines.append(f"    {name}={value!r},\n")
     return f"crafem.Problem(\n{''.join(lines)})"
+
+
+def _entry_source(entry: Condition | Material) -> str:
+    """Its required fields stand by position, and the others by name unless they are the default."""
+    arguments = (
+        f"{field.name}=" * (field.default is not MISSING) + repr(value)
+        for field in fields(entry)
+        if (value := getattr(entry, field.name)) != field.default
+    )
+    return f"crafem.{type(entry).__name__}({', '.join(arguments)})"
 
 
 def _marking_source(run: Run) -> str:

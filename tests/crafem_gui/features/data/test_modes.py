@@ -7,7 +7,17 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from solver_core import Condition, Domain, Material, Problem, Project
+from solver_core import (
+    Condition,
+    Domain,
+    Material,
+    Problem,
+    Project,
+    Rectangle,
+    Shape,
+    adaptive_loop,
+    boundary_totals,
+)
 from solver_core.domain.edit import add_circle, move_joint
 
 
@@ -118,3 +128,88 @@ def test_a_side_is_named_by_clicking_it_and_the_run_stays(user):
     assert "other data" not in str([s.label for s in user.bench.plots.chosen.chart().series])
     assert "same condition" in user.type("Name of the side", "lagging").texts()
     assert "lagging" not in user.press("Escape").menu("edit.undo").level.mesh.part_names
+
+
+SHIFT = Qt.KeyboardModifier.ShiftModifier
+
+
+def test_convection_has_its_coefficient_beside_its_ambient_value(user):
+    document = user.menu("example.square").press("Ctrl+B").bench.document
+    user.click_at((0.5, 1)).choose("Condition", "Convection").type("Condition value", "20")
+    assert "choose Insulated" in user.type("Coefficient h", "0").texts()
+    assert "not a number" in user.type("Coefficient h", "2x").texts()
+    user.type("Coefficient h", "1/0.125").click_at((1, 0.5), modifiers=SHIFT)
+    user.choose("Condition", "Convection")
+    assert user.find("Coefficient h").text() == user.find("Condition value").text() == ""
+    user.type("Condition value", "y")
+    assert [item.coefficient for item in document.problem.conditions] == [8, 1]
+    user.click_at((1, 0.5)).type("Condition value", "5").press("Ctrl+A")
+    user.click_at((0.5, 1)).click_at((1, 0.5), modifiers=SHIFT).type("Coefficient h", "7,5")
+    assert document.problem.conditions == (
+        Condition("top", "convection", "y", 7.5),
+        Condition("right", "convection", "5", 7.5),
+    )
+    assert legend(user) == {"u = 0", "Convection"}
+    user.choose("Condition", "Flux")
+    assert "h =" not in user.texts()
+
+
+def test_a_flux_that_depends_on_u_offers_to_become_convection(user):
+    document = user.menu("example.square").press("Ctrl+B").bench.document
+    user.click_at((0.5, 1)).choose("Condition", "Flux").type("Condition value", "-750 (u - 20)")
+    user.click("Make it convection")
+    assert document.problem.conditions == (Condition("top", "convection", "20", 750),)
+    assert "cannot depend" not in user.texts()
+    user.menu("edit.undo").type("Condition value", "-u^4")
+    assert "cannot depend on u" in user.texts()
+    with pytest.raises(AssertionError, match="is on show"):
+        user.find("Make it convection")
+
+
+def test_the_sides_of_a_hole_have_one_total(user):
+    hole = Shape("cut", rectangle=Rectangle((1, 1), (1, 1)), sides=tuple("abcd"))
+    domain = Domain((Shape("add", rectangle=Rectangle((0, 0), (3, 3))), hole))
+    document = user.bench.document
+    document.load(Project(domain=domain, problem=Problem(f="0")), "frame")
+
+    def total():
+        totals = boundary_totals(next(adaptive_loop(document.mesh, document.problem)))
+        return sum(own.flux for name, own in totals.items() if name.startswith("side"))
+
+    user.settle().press("Ctrl+B").click_at((1.5, 1)).choose("Condition", "Floating")
+    assert "where u is prescribed" in user.texts()
+    for point in ((2, 1.5), (1.5, 2), (1, 1.5)):
+        user.click_at(point, modifiers=SHIFT)
+    user.choose("Condition", "Floating").type("Condition value", "12")
+    assert total() == pytest.approx(12)
+    assert user.click_at((1.5, 2)).find("Condition value").text() == "12"
+    user.type("Condition value", "5").click_at((1.5, 1)).choose("Condition", "Insulated")
+    assert total() == pytest.approx(5)
+    user.click_at((2, 1.5)).click_at((1.5, 2), modifiers=SHIFT).type("Name of the side", "core")
+    assert "core" in document.mesh.part_names
+    assert total() == pytest.approx(5)
+
+
+def test_a_region_gets_a_source_that_takes_the_place_of_the_default_f(user):
+    document = user.menu("example.kellogg").type("Exact u", "").bench.document
+    user.click("Materials").click_at((0.5, 0.5)).type("Source", "1/r")
+    assert user.texts().count("Source in “high”: It is not finite") == 1
+    user.type("Source", "3").type("Diffusion", "")
+    assert document.problem.materials == (Material("high", source="3"),)
+    assert legend(user) == {"f = 3"}
+    assert user.find("Load f").placeholderText() == "0"
+    assert "a region’s source drives" in user.texts()
+    totals = boundary_totals(user.press("Ctrl+L").level)
+    assert sum(own.flux for own in totals.values()) == pytest.approx(6)
+
+
+def test_a_slip_wall_by_click_and_the_force_on_a_free_outflow_is_explained(user):
+    user.menu("example.square").click("Stokes").click("Conditions")
+    user.click_at((0.5, 0)).choose("Condition", "Slip or symmetry")
+    user.click_at((1, 0.5)).choose("Condition", "Free outflow")
+    assert "(ν∇u − pI)n" in user.texts()
+    assert legend(user) == {"Wall", "Slip or symmetry", "Free outflow"}
+    user.press("Ctrl+L", "Ctrl+L").menu("data.totals")
+    assert "free outflow can feel" in user.click_at((1, 0.5)).texts()
+    assert "free outflow can feel" not in user.click_at((0.5, 0)).texts()
+    assert "bottom: flux out 0, drag 0," in user.texts()

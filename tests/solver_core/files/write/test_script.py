@@ -95,3 +95,15 @@ def test_a_script_that_comes_to_other_meshes_says_so(tmp_path):
         repeated(
             replace(run, slots=(*run.slots[:-1], RowSlot(replace(run.rows[-1], dofs=1)))), tmp_path
         )
+
+
+def test_conditions_and_materials_stand_in_the_script_without_their_defaults(tmp_path):
+    problem = Problem().with_condition(["ends"], "insulated").with_source(["wood"], "1e4")
+    problem = problem.with_condition(["inside"], "convection", "20", 1 / 0.11)
+    problem = problem.with_condition(["outside"], "floating", "-3")
+    mesh = solver_core.load_example("thermal-bridge").mesh
+    run = record(adaptive_loop(mesh, problem, stop=Stop(max_levels=2)))
+    assert timeless(repeated(run, tmp_path)) == timeless(run)
+    source = (tmp_path / "again.py").read_text(encoding="utf-8")
+    assert "crafem.Condition('ends', 'insulated')," in source
+    assert "crafem.Material('wood', source='1e4')," in source
