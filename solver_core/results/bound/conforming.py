@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
 from solver_core.results.bound.boundary_layers import boundary_layers
 from solver_core.results.bound.constraints import constraints_of
@@ -54,10 +55,8 @@ def conforming_function(
     mesh = frames.mesh
     constraints = constraints_of(equation, mesh, solution)
     corners = _values_at_corners(frames, solution.u)
-    first_guess = constraints.imposed_on(_averages(frames, corners))
-    for at_vertices, at_corners in zip(first_guess.T, corners, strict=True):
-        np.subtract(at_vertices.take(mesh.triangles.T), at_corners, out=at_corners)
-    coefficients = minimise_distance(frames, convection, corners, constraints, residual_squared)
+    gaps = _subtracted_from(constraints.imposed_on(_averages(frames, corners)), corners, mesh)
+    coefficients = minimise_distance(frames, convection, gaps, constraints, residual_squared)
 
     def norms(block: slice) -> Floats:
         geometry = frames.jacobian[..., block], frames.inverse[..., block], mesh.areas[block]
@@ -97,6 +96,18 @@ def _values_at_corners(frames: Frames, u: Floats) -> Floats:
 
     in_blocks(fill, mesh)
     return values
+
+
+def _subtracted_from(at_vertices: Floats, corners: Floats, mesh: Mesh) -> Floats:
+    """Overwrite the (c, 3, T) values at the `corners` by the (V, c) `at_vertices` less them."""
+    columns = np.ascontiguousarray(at_vertices.T)
+
+    def fill(block: slice) -> None:
+        own = corners[..., block]
+        np.subtract(columns.take(mesh.triangles[block].T, axis=1), own, out=own)
+
+    in_blocks(fill, mesh)
+    return corners
 
 
 def _averages(frames: Frames, corners: Floats) -> Floats:

@@ -66,7 +66,7 @@ def equilibrated_flux(
     """Build σ from the moments of the data that the discrete `solution` was found from."""
     mesh, components = frames.mesh, solution.u.shape[1]
     mean_load = np.empty((components, mesh.n_triangles))
-    distances, data_terms, diameters = np.empty((3, mesh.n_triangles))
+    distances, data_terms, diameters = (np.empty(mesh.n_triangles) for _ in range(3))
 
     def fill(block: slice) -> None:
         moments, root_area = solution.moments.load[block].T, np.sqrt(mesh.areas[block])
@@ -86,6 +86,11 @@ def equilibrated_flux(
     triangles = mesh.triangles_of_edge[mesh.boundary_edges[is_flux], 0]
     oscillation = np.sqrt(solution.boundary.oscillation_squared[is_flux])
     np.add.at(data_terms, triangles, oscillation * _trace_constants(frames, diameters, triangles))
+    if len(convection.edges) == 0:
+        curls, on_edges = np.empty((3, 2, 0)), np.empty((3, 0))
+        return EquilibratedFlux(
+            frames, convection, mean_load, curls, on_edges, distances, data_terms, np.empty(0)
+        )
 
     curls, on_edges = _curls_of_bubbles(frames, convection)
     triangles, rows = np.unique(convection.triangles, return_inverse=True)
@@ -95,10 +100,8 @@ def equilibrated_flux(
 
     # The rest of u∞ may be bounded against φ on the edge, or like a flux against ∇φ in the
     # triangle. These shares of the two ways have the least sum of squares.
-    weights, constants = (
-        convection.weights,
-        _trace_constants(frames, diameters, convection.triangles),
-    )
+    weights = convection.weights
+    constants = _trace_constants(frames, diameters, convection.triangles)
     ratio = weights * constants**2
     np.add.at(data_terms, convection.triangles, weights * constants * convection.rest / (1 + ratio))
     edge_data_terms = np.sqrt(weights) * convection.rest * (ratio / (1 + ratio))

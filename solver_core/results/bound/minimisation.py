@@ -80,6 +80,7 @@ def minimise_distance(
     correction = _conjugate_gradients(
         energy, precondition, n_unknowns, least_gain, residual_squared
     )
+    del precondition, of_edge
     coefficients = np.empty((3 * m + 3, mesh.n_triangles))
     parallel_map(lambda block: block.write_coefficients(correction, coefficients), blocks)
     return coefficients

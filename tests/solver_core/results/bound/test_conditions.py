@@ -148,6 +148,14 @@ def test_a_kink_of_a_billionth_between_slip_sides_is_a_corner():
     assert values[:, ::2][is_kink] == pytest.approx(np.zeros((2, 2)), abs=1e-14)
 
 
+def test_v_slips_where_the_inflow_beside_it_turns_parallel_only_like_a_root():
+    conditions = [Condition("left", "dirichlet", "(1, y^0.3)"), Condition("bottom", "slip")]
+    conditions += [Condition(part, "outflow") for part in ("top", "right")]
+    level = level_on([SQUARE], Problem(pde="stokes", conditions=conditions))
+    assert np.abs(boundary_values(level, Law.SLIP)[0][..., 1]).max() < 1e-13
+    assert level.guaranteed_bound > 0
+
+
 def test_an_inflow_that_points_through_a_slip_side_has_no_bound():
     conditions = [Condition("left", "dirichlet", "(1, y)"), Condition("right", "outflow")]
     conditions += [Condition(part, "slip") for part in ("top", "bottom")]
