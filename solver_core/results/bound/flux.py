@@ -87,9 +87,9 @@ def equilibrated_flux(
     oscillation = np.sqrt(solution.boundary.oscillation_squared[is_flux])
     np.add.at(data_terms, triangles, oscillation * _trace_constants(frames, diameters, triangles))
     if len(convection.edges) == 0:
-        curls, on_edges = np.empty((3, 2, 0)), np.empty((3, 0))
+        of_no_edges = np.empty((3, 2, 0)), np.empty((3, 0))
         return EquilibratedFlux(
-            frames, convection, mean_load, curls, on_edges, distances, data_terms, np.empty(0)
+            frames, convection, mean_load, *of_no_edges, distances, data_terms, np.empty(0)
         )
 
     curls, on_edges = _curls_of_bubbles(frames, convection)
