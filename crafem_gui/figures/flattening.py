@@ -52,9 +52,7 @@ class _Flattener:
 
     def add_base(self, scene: Scene) -> None:
         mesh, field, inker = self._mesh, scene.field, self._inker
-        if mesh not in _outline_of_mesh:
-            _outline_of_mesh[mesh] = corner_rings(mesh)
-        outline = self._clipped(_outline_of_mesh[mesh])
+        outline = self._clipped(_outline(mesh))
         if field is not None and len(field.values) != mesh.n_edges:
             inker.triangle_field(mesh.points, mesh.triangles, field)
             if scene.show_edges:
@@ -185,8 +183,16 @@ class _Flattener:
         if layer.has_arrowheads:
             spacing = _ARROWHEAD_SPACING * self._scale**0.5 * pixel
             middles, directions = spread_along(segments, self._sight.box, spacing)
-            head = 6.5 * self._scale * pixel * directions
+            length = 6.5 * self._scale * pixel
+            is_inside = self._distances_to_boundary(middles) > 0.45 * length
+            middles, head = middles[is_inside], length * directions[is_inside]
             self._inker.add(Fill(_arrowheads(middles + head / 2, head), layer.colour))
+
+    def _distances_to_boundary(self, points: Floats) -> Floats:
+        import shapely
+
+        rings = shapely.MultiLineString([_closed(ring) for ring in _outline(self._mesh)])
+        return np.asarray(shapely.distance(shapely.points(points), rings))
 
     def _vector_field(self, layer: layers.Vectors) -> None:
         spacing = _ARROW_SPACING * self._scale**0.5 * self._sight.pixel
@@ -213,6 +219,12 @@ class _Flattener:
             self._inker.add(Lines(shafts, Pen("background", pen.width + rim)))
             self._inker.add(Fill(heads, "background", pen=Pen("background", rim)))
         self._inker.add(Lines(shafts, pen), Fill(heads, pen.colour))
+
+
+def _outline(mesh: Mesh) -> list[Floats]:
+    if mesh not in _outline_of_mesh:
+        _outline_of_mesh[mesh] = corner_rings(mesh)
+    return _outline_of_mesh[mesh]
 
 
 def _arrowheads(tips: Floats, heads: Floats) -> list[Floats]:

@@ -18,7 +18,7 @@ def launch(qtbot, tmp_path, caplog):
     gc.disable()  # As in the program: a worker must not collect Qt objects.
 
     def open_window(path=None, example="l-shape"):
-        """With neither, the window opens on what a user gets."""
+        """With neither a path nor an example, the window opens on what a user gets."""
         settings = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
         settings.setValue("folder", str(tmp_path))
         settings.setValue("tour-seen", settings.value("tour-seen", True))

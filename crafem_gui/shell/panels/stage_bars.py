@@ -130,11 +130,15 @@ class LevelBar(QWidget):
         self._number.setText(f"{index:\N{FIGURE SPACE}>{len(str(last))}} of {last}")
 
     def _said(self) -> str:
-        if (level := self._runner.level) and self._stage.shows_answer:
-            said = f"{phase_sentence(rewound(level, Phase.SOLVE))} Step shows the marks."
-            return f"{self._runner.ending} {said}".strip()
-        if self._runner.level is not None:
-            return f"{self._runner.ending} {phase_sentence(self._runner.level)}".strip()
+        level, ending, stage = self._runner.level, self._runner.ending, self._stage
+        if level is not None:
+            hides_marks = level.phase == Phase.MARK and not stage.shows_marks
+            if stage.shows_answer or (hides_marks and ending):
+                said = phase_sentence(rewound(level, Phase.SOLVE))
+                said += " Step shows the marks." * stage.shows_answer
+            else:
+                said = phase_sentence(level) + " This view shows no marks." * hides_marks
+            return f"{ending} {said}".strip()
         if self._document.fault:
             return str(self._document.fault)
         return "Draw a domain, open a file or pick an example." if not self._document.mesh else ""

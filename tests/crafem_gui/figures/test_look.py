@@ -115,3 +115,10 @@ def test_a_bar_stops_short_of_the_peak_only_at_a_singularity():
 def test_a_fluid_at_rest_has_no_negative_speed_on_its_bar():
     speed, _ = answer_scenes(last_level("square", 1, Problem(pde="stokes", f="(0, 0)")))
     assert not speed.field.values.any() and colour_scale(speed.field).low == 0
+
+
+def test_no_arrowhead_reaches_over_a_wall():
+    level = last_level("cavity", 10_000)
+    scene = with_layers(level, solution_scene(level), ["streamlines"])
+    heads = np.array([ring for fill in drawn(scene, Fill, LINE_ON_COLOURS) for ring in fill.rings])
+    assert len(heads) > 20 and heads.min() > 0 and heads.max() < 1

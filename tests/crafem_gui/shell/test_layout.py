@@ -119,3 +119,11 @@ def test_a_colour_bar_is_pointed_where_the_values_go_beyond_it(user):
     assert [tip.isVisible() for tip in bar.tips] == [False, True]
     assert bar.tips[1].sceneBoundingRect().bottom() < bar.sceneBoundingRect().top() + 2
     assert f"u (max {view.scene.field.values.max():.4g})" in user.menu("view.colour-range").texts()
+
+
+def test_the_caption_speaks_of_no_marks_that_are_not_drawn_without_saying_so(user):
+    user.choose("Show", "Gradient size").press("Ctrl+L")
+    assert user.find("sentence").text().endswith("This view shows no marks.")
+    user.type("Most DOFs", "50").click("run.toggle")
+    assert "Marked" not in user.find("sentence").text()
+    assert user.choose("Show", "Marked edges").find("sentence").text().endswith("bisected.")

@@ -161,7 +161,7 @@ def test_the_history_of_one_run_or_of_all(ran, tmp_path):
     ran.bench.document.keep(example_run(levels=3), AWKWARD)
     assert save(ran.menu("export.history"), tmp_path / "one.csv").read_text().count("\n") == 1 + 4
     ran.menu("export.history").choose("Run", "All 2 runs")
-    lines = save(ran, tmp_path / "all.csv").read_text(encoding="utf-8").splitlines()
+    lines = save(ran, tmp_path / "all.csv").read_text(encoding="utf-8-sig").splitlines()
     names = [row["run"] for row in csv.DictReader(lines)]
     assert names == [ran.bench.runner.run.label] * 4 + [" ".join(AWKWARD.split())] * 3
     ran.menu("export.history").choose("Format", "LaTeX table (.tex)")
