@@ -9,6 +9,7 @@ from solver_core.estimate.estimate import is_negligible
 from solver_core.level import Level
 from solver_core.problem.equation import Equation
 from solver_core.results.bound.reasons import why_no_bound
+from solver_core.results.boundary_totals import flux_imbalance
 from solver_core.values.records import Record
 
 MAX_DOFS = 10_000_000
@@ -50,6 +51,10 @@ class Stop(Record):
 
     def reason(self, level: Level) -> str | None:
         """Why the loop ends with this marked level, or None if it goes on."""
+        reason = self._reason(level)
+        return reason and " ".join(filter(None, (reason, flux_imbalance(level))))
+
+    def _reason(self, level: Level) -> str | None:
         if len(level.marks.marked) == 0:
             if not level.estimate.is_exact:
                 return "No edge is marked."

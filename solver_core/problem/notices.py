@@ -14,7 +14,7 @@ from solver_core.quadrature.data import Law
 from solver_core.quadrature.integrand import Integrand
 from solver_core.quadrature.samples import Samples
 
-_SLIVER = 200
+_SLIVER = 60
 """A triangle that is so many times longer than high"""
 _FEW_DIGITS = 1e-10
 

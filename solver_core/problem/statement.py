@@ -21,7 +21,11 @@ ConditionKind = Literal[
     "slip",
 ]
 """The names under which kinds are saved. `conditions.py` says what each one means."""
-MethodName = Literal["crouzeix-raviart", "p1", "pressure-robust"]
+MethodName = Literal[
+    "crouzeix-raviart",
+    "p1",
+    "pressure-robust",
+]
 """The names under which methods are saved. `methods/table.py` has the methods."""
 
 

@@ -4,6 +4,7 @@ Stresses are taken from the residual of the discrete equations. That balances th
 converges like the square of the error, where the stress of the adjacent triangles does not.
 """
 
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ class Totals(NamedTuple):
 def boundary_totals(level: SolvedLevel) -> dict[str, Totals]:
     """By the name of each boundary part, the flux out through it and, for Stokes, the force."""
     require_level(level)
+    if text := flux_imbalance(level):
+        warnings.warn(text, stacklevel=2)
     mesh, totals = level.mesh, totals_of_part(level).tolist()
     return {
         mesh.part_names[part]: Totals(totals[part][0], tuple(totals[part][1:]) or None)
@@ -45,6 +48,28 @@ def flux_of_part(level: SolvedLevel) -> Floats:
     else:
         fluxes = -_reactions(level)
     return _by_part(mesh, fluxes.sum(axis=1))
+
+
+def flux_imbalance(level: SolvedLevel) -> str | None:
+    """Say by how much the fluxes of a Poisson problem miss ∫f, if that shows in six digits.
+
+    That takes a part through which far more enters and leaves than its net flux.
+    """
+    mesh, solution = level.mesh, level.solution
+    if level.equation.is_stokes or (solution.pieces and solution.pieces.is_unanchored.any()):
+        return None
+    of_edge = -_reactions(level)[:, 0]
+    net, gross = _by_part(mesh, of_edge), _by_part(mesh, np.abs(of_edge))
+    sources = mesh.areas * (solution.moments.load[:, :3] @ np.ones(3))
+    size = np.abs(net).sum() + np.abs(sources).sum()
+    # Where all net fluxes are zero but for rounding, the least that passes a part sets the scale.
+    size += gross.min(where=gross > 0, initial=gross.max())
+    if (missed := abs(net.sum() - sources.sum())) <= 1e-6 * size:
+        return None
+    return (
+        f"The fluxes miss their balance by {missed:.2g}, which is the rounding error of the "
+        f"{gross.max() / 2:.2g} that enter and leave through “{mesh.part_names[gross.argmax()]}”."
+    )
 
 
 def force_of_part(level: SolvedLevel) -> Floats | None:

@@ -22,8 +22,9 @@ from solver_core.values.arrays import Floats, Ints, frozen
 _STIFFENING = 2.0**-49
 _ENERGY_TOLERANCE = 1e-8
 """The most that the energy of the algebraic error may be, relative to that of u"""
-_BALANCE_AIM, _BALANCE_TOLERANCE = 1e-10, 1e-6
-"""Of the flux that the residual loses, relative to all that enters and leaves"""
+_BALANCE_AIM, _STIFF_BALANCE_AIM, _BALANCE_TOLERANCE = 1e-9, 1e-14, 1e-6
+"""Of the flux that the residual loses, relative to all that enters and leaves. What passes
+through a good conductor can dwarf the net fluxes, so there the aim is the level of rounding."""
 _REDUCTION = 1e-14
 """Each round of the refinement lowers the energy of the error by this factor."""
 _MOST_ROUNDS, _MOST_STEPS = 6, 300
@@ -51,7 +52,8 @@ def solve_poisson(system: System) -> tuple[Floats, Floats, None]:
         action = energy if start is None else _energy(system, gradient, gradient - start)
         if abs(_dot(system.load, change) - action) <= _ENERGY_TOLERANCE * energy:
             return u, gradient, None
-    return *_refined(system, solver, u, gradient), None
+    aim = _STIFF_BALANCE_AIM if is_stiff else _BALANCE_AIM
+    return *_refined(system, solver, u, gradient, aim), None
 
 
 def _with_ties(system: System, tied_to: Ints) -> System:
@@ -115,7 +117,9 @@ def _factorise(system: System, stiffening: float) -> Solver:
     return factorise(matrices_of, Unknowns(mesh, system.sites, system.is_free), system.head_start)
 
 
-def _refined(system: System, solver: Solver, u: Floats, gradient: Floats) -> tuple[Floats, Floats]:
+def _refined(
+    system: System, solver: Solver, u: Floats, gradient: Floats, aim: float
+) -> tuple[Floats, Floats]:
     """Refine u until the fluxes balance at every site. Return it and its gradient."""
     rest, previous = np.zeros_like(u), np.inf
     # This stands in for the fluxes of a constant u, which are rounding errors.
@@ -128,9 +132,10 @@ def _refined(system: System, solver: Solver, u: Floats, gradient: Floats) -> tup
         throughput += np.abs(system.load).sum()
         if system.convection:
             throughput += np.abs(system.convection.times(excess)).sum()
-        if lost <= _BALANCE_AIM * throughput:
+        if lost <= aim * throughput:
             return u, gradient
-        if rounds_left == 0 or (lost > previous / 2 and rounds_left < _MOST_ROUNDS - 2):
+        is_stuck = lost > previous / 2 and lost <= _BALANCE_AIM * throughput
+        if rounds_left == 0 or is_stuck:
             break
         rest, previous = rest + _conjugate_gradients(system, solver, residual), lost
         u, rest = _sum_and_rounding_error(u, rest)

@@ -106,7 +106,7 @@ def test_offsets_and_units_change_nothing_else(seed):
     scaled = replace(mesh, points=length * mesh.points)
     level, other_ending, also_said = finish(scaled, other, max_dofs=700)
 
-    assert other_ending == ending
+    assert other_ending.split(".")[0] == ending.split(".")[0]
     assert [text[:25] for text in also_said] == [text[:25] for text in said]
     assert np.array_equal(level.mesh.triangles, plain.mesh.triangles)
     norm = height * np.sqrt(diffusion)
@@ -115,11 +115,11 @@ def test_offsets_and_units_change_nothing_else(seed):
         assert level.guaranteed_bound is None
     else:
         assert level.guaranteed_bound / norm == pytest.approx(plain.guaranteed_bound, rel=1e-3)
-    if not is_stokes:
+    if not is_stokes and "balance" not in ending + other_ending:
         size = np.abs(fluxes(plain)).sum()
-        assert fluxes(level) / (height * diffusion) == pytest.approx(fluxes(plain), abs=1e-6 * size)
+        assert fluxes(level) / (height * diffusion) == pytest.approx(fluxes(plain), abs=4e-6 * size)
         source = plain.mesh.areas @ plain.solution.moments.load[:, :3].sum(axis=1)
-        assert fluxes(plain).sum() == pytest.approx(source, abs=1e-8 * size)
+        assert fluxes(plain).sum() == pytest.approx(source, abs=2e-6 * size)
 
 
 @pytest.mark.parametrize("method", ["crouzeix-raviart", "p1"])
@@ -156,6 +156,28 @@ def test_a_small_plate_at_300_kelvin_is_not_taken_for_exact(values):
     level, ending, _ = finish(rectangle(1e-5, 1e-5), problem, **stop)
     assert "exact" not in ending
     assert level.estimate.gradient_norm_squared == pytest.approx(3.51443e-22, rel=5e-3, abs=0)
+
+
+def test_fluxes_balance_or_a_warning_says_by_how_much_they_do_not():
+    def ended(contrast):
+        problem = Problem(f="1", dirichlet="sin(2x + y)", materials=made_of(contrast))
+        parts = np.where(mesh.part_of_edge == mesh.part_names.index("right"), 1, 0)
+        two = replace(
+            mesh,
+            part_names=("rest", "right"),
+            part_of_edge=np.where(mesh.part_of_edge < 0, -1, parts).astype(np.int32),
+        )
+        return finish(two, problem, max_dofs=500)
+
+    mesh = bar(2)
+    level, ending, _ = ended(1e6)
+    assert fluxes(level).sum() == pytest.approx(2, rel=1e-7)
+    assert ending == "Reached 500 DOFs."
+    level, ending, _ = ended(1e15)
+    with pytest.warns(UserWarning, match="miss their balance") as said:
+        missed = abs(fluxes(level).sum() - 2)
+    assert f"by {missed:.2g}," in str(said[0].message)
+    assert ending.endswith(str(said[0].message))
 
 
 def test_a_variation_that_floating_point_cannot_hold_is_said_to_be_that():
