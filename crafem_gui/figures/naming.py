@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from crafem_gui.figures.chart import Axis, Chart
+from crafem_gui.figures.chart import Axis, Chart, Series
+from crafem_gui.figures.convergence import shape_of
 from crafem_gui.figures.legends import chart_entries, scene_entries
 from crafem_gui.figures.scene import Scene, Scenes
 from solver_core.runs.figure_settings import FigureChoices, Renaming
@@ -49,10 +50,15 @@ def as_chosen(figure: Chart | Scenes, choices: FigureChoices) -> Chart | Scenes:
     """It loses what means nothing on paper: “Now:”, and the ring around the level on show."""
     if not isinstance(figure, Chart):
         return tuple(_chosen_scene(scene, choices) for scene in figure)
-    series, is_shown, has_star = [], True, False
+    series: list[Series] = []
+    is_shown, has_star = True, False
     for item, (name, numbers) in zip(figure.series, _curve_names(figure), strict=True):
         # A curve with no name is a further piece of the one before it.
-        if is_shown := name not in choices.hidden if name else is_shown:
+        is_shown = name not in choices.hidden if name else is_shown
+        if is_shown and series and not name and _is_point_of(item, series[-1]):
+            # The point's colour refers to the window's list of runs, which a file lacks.
+            series[-1] = replace(series[-1], marker=shape_of(len(series) - 1))
+        elif is_shown:
             series.append(replace(item, label=_label(name, numbers, choices)))
             has_star |= numbers.endswith("*") and choices.numbers == "shown"
     return replace(
@@ -68,6 +74,12 @@ def as_chosen(figure: Chart | Scenes, choices: FigureChoices) -> Chart | Scenes:
 
 def renamed(text: str, renamings: Iterable[Renaming | None]) -> str:
     return next((item.new for item in renamings if item and item.old == text), text)
+
+
+def _is_point_of(point: Series, curve: Series) -> bool:
+    if len(point.x) != 1 or point.marker is None:
+        return False
+    return bool(((curve.x == point.x) & (curve.y == point.y)).any())
 
 
 def _chosen_axis(axis: Axis, renaming: Renaming | None) -> Axis:

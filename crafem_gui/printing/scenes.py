@@ -177,7 +177,9 @@ def _add_colour_bar(ax: Axes, field: ColourField, style: Style, is_upright: bool
     if is_upright and len(label) > 5:  # A short label is not turned: a turned u reads as n.
         bar.ax.text(-0.4, 0.5, label, transform=bar.ax.transAxes, **_TURNED, **plain(style))
     else:
-        bar.ax.set_title(label, pad=(0.9 if is_upright else 0.4) * style.font_size, **plain(style))
+        # Over an upright bar it starts at the bar, so that it keeps clear of the mesh.
+        pad = (0.9 if is_upright else 0.4) * style.font_size
+        bar.ax.set_title(label, loc="left" if is_upright else "center", pad=pad, **plain(style))
 
 
 def _home(scene: Scene) -> Viewport:

@@ -32,7 +32,7 @@ def rate_chart(run: Run | None, kept: Sequence[KeptRun]) -> Chart:
         (comparison.strategy_of(item.run), comparison.rate_of(item.run, column)): item.colour
         for item in compared(run, kept)
     }
-    series, points, lines = [], [], [Threshold(OPTIMAL_RATE, "optimal: −1/2", "muted")]
+    series, lines = [], [Threshold(OPTIMAL_RATE, "optimal: −1/2", "muted")]
     for name, group in groups.items():
         title, letter = STRATEGIES[name].title, _letter(name)
         own = [colours[item.strategy, item.rate] for item in group]
@@ -43,7 +43,7 @@ def rate_chart(run: Run | None, kept: Sequence[KeptRun]) -> Chart:
         x, y = np.array([(parameter_of(item.strategy), item.rate) for item in group]).T
         grey, line = "muted" if name == "maximum" else "text", LINES.get(name, "solid")
         series.append(Series(x, y, f"{title} ({letter})", colour=grey, line=line, width=1.2))
-        points += [
+        series += [
             Series(x[k : k + 1], y[k : k + 1], colour=colour, line=None, marker=shape_of(colour))
             for k, colour in enumerate(own)
         ]
@@ -54,7 +54,6 @@ def rate_chart(run: Run | None, kept: Sequence[KeptRun]) -> Chart:
     x_axis = Axis(letters, limits=(0.0, 1.04))
     # With no margin of its own, the axis would blow the noise of the fits up to a trend.
     y_axis = Axis(f"rate of the {column}", limits=(min(rates) - _STEADY, max(rates) + _STEADY))
-    series += points
     return Chart(tuple(series), x_axis, y_axis, thresholds=tuple(lines), note=note, hint=_HINT)
 
 

@@ -47,8 +47,10 @@ def test_the_sentence_reports_the_rates_even_against_the_theory():
         "All runs are too short (*) to rank the strategies: raise “Stop at”."
     )
     chart = rate_chart(kept[0].run, kept)
-    assert np.allclose([s.x for s in chart.series[:2]], [(0.1, 0.9), (0.2, 1)])
-    assert np.allclose([s.y for s in chart.series[:2]], [(-0.5, -0.2), (-0.51, -0.49)])
+    assert np.allclose([s.x for s in chart.series if s.label], [(0.1, 0.9), (0.2, 1)])
+    assert np.allclose([s.y for s in chart.series if s.label], [(-0.5, -0.2), (-0.51, -0.49)])
+    (in_file,) = as_chosen(chart, FigureChoices("", hidden=("Modified maximum (μ)",))).series
+    assert (in_file.label, in_file.marker) == ("Dörfler (θ)", "circle")
     assert [line.y for line in chart.thresholds] == pytest.approx([-0.5, -1 / 3])
     assert np.allclose(compensated_chart(None, kept).series[1].y, 3)
 
