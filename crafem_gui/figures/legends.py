@@ -59,7 +59,10 @@ def fitting_table(widths: list[float], room: float, most_rows: int) -> tuple[int
 
 
 def abridged(entries: tuple[Entry, ...], count: int) -> tuple[Entry, ...]:
-    """`count` entries, of which the last says how many more there are."""
+    """`count` entries, of which the last says how many more there are, and keeps a chart's note."""
     if count >= len(entries):
         return entries
-    return (*entries[: count - 1], Entry(f"{len(entries) - count + 1} more", "muted"))
+    rest, last = len(entries) - count + 1, entries[-1]
+    is_note = last == Entry(last.label, "muted")
+    text = f"{rest - 1} more; {last.label}" if is_note else f"{rest} more"
+    return (*entries[: count - 1], Entry(text, "muted"))

@@ -6,7 +6,7 @@ import pytest
 from crafem_gui.features.compare.rates import compensated_chart, rate_chart, rates_sentence
 from crafem_gui.features.compare.sweeper import parse_values
 from crafem_gui.figures.convergence import convergence_chart, efficiency_chart
-from crafem_gui.figures.legends import chart_entries
+from crafem_gui.figures.legends import abridged, chart_entries
 from crafem_gui.figures.naming import as_chosen
 from solver_core.files.examples import load_example
 from solver_core.loop import adaptive_loop
@@ -59,6 +59,7 @@ def test_a_slope_of_a_short_run_has_a_star_that_the_legend_explains():
     chart = convergence_chart(None, [with_rate(Strategy(mu=0.1), -0.5)])
     labels = [entry.label for entry in chart_entries(chart)]
     assert labels == ["Modified maximum, μ = 0.1, slope −0.50*", "* fitted on a short run"]
+    assert abridged(chart_entries(chart), 1)[0].label == "1 more; * fitted on a short run"
     plain = as_chosen(chart, FigureChoices("", numbers="hidden"))
     assert [entry.label for entry in chart_entries(plain)] == ["Modified maximum, μ = 0.1"]
 
