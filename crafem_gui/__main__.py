@@ -11,10 +11,10 @@ _INTERRUPTED = 130
 def main(words: Sequence[str] | None = None) -> int:
     try:
         # Imported here, so that Ctrl-C gives no traceback while the libraries load.
-        from crafem_gui.app import launch
+        from crafem_gui.app import complain, launch
         from crafem_gui.cli.commands import carry_out
 
-        return carry_out(sys.argv[1:] if words is None else words, launch)
+        return carry_out(sys.argv[1:] if words is None else words, launch, complain)
     except KeyboardInterrupt:
         tell("crafem: Interrupted.")
         return _INTERRUPTED

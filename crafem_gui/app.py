@@ -12,6 +12,7 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from crafem_gui.cli.terminal import tell
 from crafem_gui.shell.qt_libraries import why_qt_cannot_start
 from solver_core import CrafemError, InputError, Project
 
@@ -27,6 +28,20 @@ def launch(path: Path | None) -> int:
     if reason := why_qt_cannot_start(for_window=True):
         raise CrafemError(reason)
     return run_until_closed(open_window(path))
+
+
+def complain(text: str) -> None:
+    """Print an error. Without a console, as for `crafem-window` on Windows, show it in a box."""
+    if sys.stderr is not None or why_qt_cannot_start(for_window=True):
+        tell(f"crafem: {text}")
+        return
+    from PySide6.QtCore import Qt
+    from PySide6.QtWidgets import QApplication, QMessageBox
+
+    _application = QApplication.instance() or QApplication(["crafem"])
+    box = QMessageBox(QMessageBox.Icon.Critical, "CRAFEM", text)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.exec()
 
 
 def show(project: Project | None = None) -> Project:

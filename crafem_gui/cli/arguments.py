@@ -35,6 +35,8 @@ _EXPORTS = {
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         super().__init__(allow_abbrev=False, **settings)
+        # From Python 3.14 on, help is coloured by escape sequences, which `say` takes apart.
+        self.color = False
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")

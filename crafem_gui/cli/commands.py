@@ -8,7 +8,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from crafem_gui.cli.arguments import parse
-from crafem_gui.cli.terminal import say, tell
+from crafem_gui.cli.terminal import say
 from solver_core import CrafemError, InputError, SolverError
 from solver_core.files.examples import list_examples
 from solver_core.runtime.cancel import Cancelled
@@ -18,17 +18,18 @@ _Launch = Callable[[Path | None], int]
 """Shows the window with a file, and returns the exit code."""
 
 
-def carry_out(words: Sequence[str], launch: _Launch) -> int:
+def carry_out(words: Sequence[str], launch: _Launch, complain: Callable[[str], None]) -> int:
+    """Do what the command line says, and return the exit code. Errors go to `complain`."""
     try:
         options = parse(words)
         if options.command is None:
             return _window(options, launch)
         {"examples": _examples, "info": _info, "run": _run}[options.command](options)
     except CrafemError as error:
-        tell(f"crafem: {error}")
+        complain(str(error))
         return _FAILED if isinstance(error, SolverError) else _BAD_INPUT
     except MemoryError:
-        tell("crafem: The memory ran out.")
+        complain("The memory ran out.")
         return _FAILED
     except Cancelled:
         raise KeyboardInterrupt from None

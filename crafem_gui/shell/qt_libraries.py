@@ -5,6 +5,7 @@
 
 import ctypes
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -32,19 +33,24 @@ _FOR_X11 = {
     "libxkbcommon-x11.so.0": ("libxkbcommon-x11-0", "libxkbcommon-x11"),
 }
 """Each library with its package on Debian and on Fedora."""
+_FOR_WAYLAND = {
+    "libwayland-client.so.0": ("libwayland-client0", "libwayland-client"),
+    "libwayland-cursor.so.0": ("libwayland-cursor0", "libwayland-cursor"),
+}
 _FONTS = {"fonts": ("fonts-dejavu-core", "dejavu-sans-fonts")}
 
 
 def missing_libraries(*, for_window: bool) -> list[str]:
     if not sys.platform.startswith("linux"):
         return []
-    wanted = [*_ALWAYS, *(_FOR_X11 if for_window and _platform() == "xcb" else ())]
+    of_platform = {"xcb": _FOR_X11, "wayland": _FOR_WAYLAND}.get(_platform(), {})
+    wanted = [*_ALWAYS, *(of_platform if for_window else ())]
     return [name for name in wanted if not _loads(name)] + ([] if _has_fonts() else ["fonts"])
 
 
 def install_command(libraries: list[str]) -> list[str] | None:
     """What root runs to install `libraries`, if there are any and the package manager is known."""
-    packages = [(_ALWAYS | _FOR_X11 | _FONTS)[name] for name in libraries]
+    packages = [(_ALWAYS | _FOR_X11 | _FOR_WAYLAND | _FONTS)[name] for name in libraries]
     for index, manager in enumerate(("apt-get", "dnf")):
         if packages and shutil.which(manager):
             return [manager, "install", "-y", *dict.fromkeys(pair[index] for pair in packages)]
@@ -66,7 +72,8 @@ def why_qt_cannot_start(*, for_window: bool) -> str | None:
 
 def _platform() -> str:
     default = "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
-    return os.environ.get("QT_QPA_PLATFORM") or default
+    # The variable may list several, with variants and options: "wayland-egl;xcb" or "xcb:nograb".
+    return re.split("[-;:]", os.environ.get("QT_QPA_PLATFORM") or default)[0]
 
 
 def _has_fonts() -> bool:

@@ -1,4 +1,5 @@
 import pytest
+from PySide6.QtCore import QTimer
 
 from crafem_gui.__main__ import main
 from crafem_gui.shell import qt_libraries
@@ -43,3 +44,25 @@ def test_the_command_says_that_there_is_no_display(linux, monkeypatch, capsys):
     monkeypatch.delenv("DISPLAY")
     assert main([]) == 2
     assert "no display" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("platform", ["", "wayland", "wayland-egl;xcb"])
+def test_wayland_needs_its_own_libraries(linux, monkeypatch, capsys, platform):
+    linux("apt-get", "libwayland-cursor.so.0", "libxcb-icccm.so.4")
+    monkeypatch.setenv("WAYLAND_DISPLAY", "wayland-0")
+    monkeypatch.setenv("QT_QPA_PLATFORM", platform)
+    assert main([]) == 2
+    assert capsys.readouterr().err.endswith("install -y libwayland-cursor0\n")
+
+
+def test_without_a_console_an_error_is_shown_in_a_box(qapp, monkeypatch):
+    seen = []
+
+    def dismiss():
+        seen.append(qapp.activeModalWidget().text())
+        qapp.activeModalWidget().accept()
+
+    monkeypatch.setattr("sys.stderr", None)
+    QTimer.singleShot(0, dismiss)
+    assert main(["missing.dxf"]) == 2
+    assert seen == ["There is no file or command missing.dxf. See crafem --help."]
