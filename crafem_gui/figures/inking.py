@@ -95,7 +95,7 @@ class Inker:
         """An even veil, which fades as a whole once most triangles are too small to tell apart."""
         pairs = self._near(points, pairs)
         lengths = self._sampled_lengths(points, pairs) / self._scale
-        opacity = most_opacity * min(1.0, (_usual(lengths) - 4) / 9)
+        opacity = most_opacity * min(1.0, (_usual(lengths) - 5) / 8)
         if opacity > 0.04:
             # Only the bitmap keeps overlapping lines from adding up to black.
             blots = not self._sight.is_vector and np.count_nonzero(lengths < 3) > 100
