@@ -119,7 +119,7 @@ def mark_layers(marked: Ints, is_bisected: Bools) -> list[Edges]:
     is_forced = is_bisected.copy()
     is_forced[marked] = False
     forced = np.flatnonzero(is_forced)
-    width = 1.8 if len(is_bisected) <= _FEW_EDGES else 1.1
+    width = 1.8 if len(is_bisected) <= _FEW_EDGES else 1.0
     name = f"forced ({len(forced):,})"
     return [
         Edges(forced, colour="closure", width=width, dash="dashed", label=name),
