@@ -122,7 +122,7 @@ def test_a_colour_in_the_plot_of_rates_is_that_of_one_run_in_the_list(user):
     rate_of_colour[chart.thresholds[1].colour] = chart.thresholds[1].y
     rows = zip(user.bench.document.kept, listed(user), strict=True)
     assert {colour: rate_text(rate) for colour, rate in rate_of_colour.items()} == {
-        item.colour: row[2] for item, row in rows
+        item.colour: row[2].rstrip("*") for item, row in rows
     }
 
 
