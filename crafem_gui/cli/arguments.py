@@ -111,6 +111,7 @@ def _info() -> _Parser:
 def _run() -> _Parser:
     from crafem_gui.figures.displays import DISPLAYS, FOLLOW_PHASE, LAYER_WORDS
     from solver_core.methods.table import METHODS
+    from solver_core.runs.view import CutQuantity
 
     parser = _Parser(
         prog="crafem run",
@@ -156,12 +157,15 @@ def _run() -> _Parser:
     text = "the last level along a line, as .csv or as a plot"
     words = ("X0,Y0,X1,Y1", "FILE")
     add("--export-line", nargs=2, metavar=words, action="append", default=[], help=text)
+    text = f"what --export-line shows: {', '.join(get_args(CutQuantity))}"
+    add("--line-quantity", choices=get_args(CutQuantity), metavar="NAME", help=text)
     text = "a point whose values go into quantities.csv; may be repeated"
     add("--probe", type=_point, metavar="X,Y", action="append", default=[], help=text)
 
     add = parser.add_argument_group("figures").add_argument
     shown = [display.key for display in DISPLAYS if display is not FOLLOW_PHASE]
     text = f"in pictures of a level: {', '.join(shown)}; with any of +{', +'.join(LAYER_WORDS)}"
+    text += "; +contours=20 or +contours-at=0,5,10 sets the levels"
     add("--show", metavar="NAME", help=text)
     add("--size", type=_size, metavar="WxH", help="in pixels, 96 to the inch")
     add("--font-size", type=_font_size, metavar="PT", help="in points; 10 by default")

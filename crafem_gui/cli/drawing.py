@@ -16,6 +16,7 @@ from solver_core import Level, Run
 from solver_core.files.write.pieces import Progress
 from solver_core.problem.equation import Equation
 from solver_core.runs.figure_settings import MESH_VIEW, FigureSettings, LegendPlace
+from solver_core.runs.view import View
 from solver_core.values.arrays import Line
 
 _FIGURE_SIZE, _FRAME_SIZE = (560, 440), (720, 540)
@@ -26,13 +27,15 @@ _FIGURE_OF_KIND = {"mesh": MESH_VIEW, "plot": "convergence", "line": "cut-line"}
 
 
 class Drawing:
-    def __init__(self, options: Namespace, equation: Equation, settings: FigureSettings) -> None:
+    def __init__(
+        self, options: Namespace, equation: Equation, settings: FigureSettings, view: View
+    ) -> None:
         """Refuses now what would fail after the run. Options override the project's `settings`."""
-        self._settings = settings
+        self._settings, self._quantity = settings, view.cut_quantity
         self._legend: LegendPlace | None = options.legend
         self._size: tuple[int, int] | None = options.size
-        self._still = named_display(options.show or "mesh", equation)
-        self._moving = named_display(options.show or "marks", equation)
+        self._still = named_display(options.show or "mesh", equation, view.contours)
+        self._moving = named_display(options.show or "marks", equation, view.contours)
         self._frame = Page(
             self._size or _FRAME_SIZE,
             options.font_size or _FONT_SIZE,
@@ -53,7 +56,8 @@ class Drawing:
             figure = as_chosen(self._still.scenes(last), choices)
         else:
             figure = as_chosen(
-                profile_chart(last, line) if line else convergence_chart(run), choices
+                profile_chart(last, line, self._quantity) if line else convergence_chart(run),
+                choices,
             )
         # A PNG has just the pixels that were asked for. Other images are as sharp as they may be.
         size = self._size or _FIGURE_SIZE

@@ -4,6 +4,7 @@ import os
 from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,7 @@ from solver_core.files.write.tables import write_table
 from solver_core.problem.equation import Equation
 from solver_core.results.cut import require_crossing
 from solver_core.results.probe import locate
+from solver_core.runs.view import View
 from solver_core.values.arrays import Line
 from solver_core.values.limits import require_line
 
@@ -63,7 +65,7 @@ class Outputs:
         self._exports: list[tuple[Path, str]] = []
         """Each with its kind"""
         self._lines = {Path(name): _line(text) for text, name in options.export_line}
-        self._project = Project()
+        self._project, self._view = Project(), View()
         taken = {os.path.realpath(options.file): "the input"} if options.file else {}
         if options.file and self._is_in_the_way(options.file):
             raise InputError(f"--out {options.out} would overwrite the input.")
@@ -98,10 +100,17 @@ class Outputs:
     ) -> None:
         """Make the folder, and refuse any export that could not be written or is an input."""
         self._inputs, self._project = inputs, project
+        self._view = project.view or View()
+        if quantity := self._options.line_quantity:
+            if quantity in ("velocity", "pressure") and not equation.is_stokes:
+                raise InputError(f"--line-quantity {quantity} needs Stokes.")
+            if not self._lines:
+                tell("Note: --line-quantity has no effect without --export-line.")
+            self._view = replace(self._view, cut_quantity=quantity)
         if has_figures := any(_is_drawn(kind, path) for path, kind in self._exports):
             from crafem_gui.cli.drawing import Drawing
 
-            self._drawing = Drawing(self._options, equation, project.figures)
+            self._drawing = Drawing(self._options, equation, project.figures, self._view)
         for path, kind in self._exports:
             if kind == "line":
                 require_crossing(mesh, self._lines[path])
@@ -171,7 +180,7 @@ class Outputs:
         if kind == "mesh":
             return write_mesh(last, path, progress=progress)
         if kind == "line":
-            write_cut(last, self._lines[path], path)
+            write_cut(last, self._lines[path], path, self._view.cut_quantity)
         else:
             write_table([(run.label, run.rows)], path)
         return None

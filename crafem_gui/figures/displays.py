@@ -1,18 +1,20 @@
 """The ways to show a level."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import get_args
 
 import numpy as np
 
-from crafem_gui.figures.layers import PRESSURE, panes_with_layers
+from crafem_gui.figures.contour_values import parse_values
+from crafem_gui.figures.layers import EVEN_LEVELS, PRESSURE, applies, panes_with_layers
 from crafem_gui.figures.scene import Camera, ColourField, Edges, Scene, Scenes
 from solver_core import InputError, Level, Phase
 from solver_core.mesh.triangulation import NONE
 from solver_core.problem.equation import Equation
 from solver_core.results import scalars
-from solver_core.runs.view import LayerName
+from solver_core.runs.view import ContourLevels, LayerName
 from solver_core.solve.elements import vertex_values
 from solver_core.values.arrays import Bools, Floats, Ints
 
@@ -30,6 +32,8 @@ class Display:
     needs: Phase
     build: Callable[[Level], Scene | Scenes]
     applies: Callable[[Equation], bool] = lambda _: True
+    layers: tuple[LayerName, ...] = ()
+    """Those that are part of it, whichever others are chosen"""
 
     def scenes(self, level: Level) -> Scenes:
         """Its scenes of `level`, or those of the level's phase while it has nothing to show."""
@@ -172,6 +176,9 @@ DISPLAYS = (
     Display("accumulated", "Sums over forced edges", Phase.ESTIMATE, accumulated_scene),
     Display("marks", "Marked edges", Phase.MARK, marks_scene),
     Display("solution", "Solution u", Phase.SOLVE, solution_scene, is_poisson),
+    Display(
+        "flow-net", "Flow net", Phase.SOLVE, solution_scene, is_poisson, ("contours", "flow-lines")
+    ),
     Display("speed", "Speed", Phase.SOLVE, solution_scene, is_stokes),
     Display("pressure", "Pressure", Phase.SOLVE, pressure_scene, is_stokes),
     Display("surface", "Surface in 3D", Phase.SOLVE, surface_scene, is_poisson),
@@ -181,11 +188,16 @@ DISPLAYS = (
 LAYER_WORDS = (*get_args(LayerName)[1:], "no-mesh")
 
 
-def named_display(text: str, equation: Equation) -> Display:
+def named_display(text: str, equation: Equation, contours: ContourLevels = EVEN_LEVELS) -> Display:
     """A display and its layers, as in "speed+streamlines". Layers alone lie over the solution."""
     known = {item.key: item for item in DISPLAYS[1:] if item.applies(equation)}
-    layers = [name for name in LAYER_WORDS if name != "streamlines" or equation.is_stokes]
-    words = [word.strip() for word in text.split("+")]
+    layers = [name for name in LAYER_WORDS if applies(name, equation.problem.pde)]
+    words = []
+    for word in re.split(r"(?<!\d[eE])\+", text):
+        name, is_set, setting = (part.strip() for part in word.partition("="))
+        if is_set and name in ("contours", "contours-at"):
+            word, contours = "contours", _typed_levels(name, setting)
+        words.append(word.strip())
     key = ("speed" if equation.is_stokes else "solution") if words[0] in layers else words.pop(0)
     if key not in known or not {*words} <= {*layers}:
         raise InputError(
@@ -193,9 +205,19 @@ def named_display(text: str, equation: Equation) -> Display:
             f"and add any of +{', +'.join(layers)}."
         )
     display, names = known[key], words if "no-mesh" in words else [*words, "mesh"]
+    names = [*names, *display.layers, *["contours"] * ("labels" in names)]
     return Display(
         text,
         display.title,
         max(display.needs, Phase.SOLVE if {*words} - {"no-mesh"} else Phase.START),
-        lambda level: panes_with_layers(level, display.scenes(level), names),
+        lambda level: panes_with_layers(level, display.scenes(level), names, contours),
     )
+
+
+def _typed_levels(name: str, setting: str) -> ContourLevels:
+    """Read the end of "contours=20" or of "contours-at=0,5,10"."""
+    if name == "contours-at" and (values := parse_values(setting)):
+        return ContourLevels(values=values)
+    if name == "contours" and re.fullmatch(r"[0-9]{1,9}", setting):
+        return ContourLevels(count=int(setting))
+    raise InputError("Write contours=20 for a number of lines, or contours-at=0,5,10 for values.")

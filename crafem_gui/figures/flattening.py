@@ -8,6 +8,7 @@ import numpy as np
 
 from crafem_gui.figures import scene as layers
 from crafem_gui.figures.clipping import cells_near, clip_ring, clip_segments
+from crafem_gui.figures.contour_labels import contour_labels
 from crafem_gui.figures.inking import Inker
 from crafem_gui.figures.polygons import boundary_runs, corner_rings, is_corner
 from crafem_gui.figures.primitives import Fill, Lines, Pen, Primitive, Sight, paths
@@ -56,9 +57,7 @@ class _Flattener:
         if field is not None and len(field.values) != mesh.n_edges:
             inker.triangle_field(mesh.points, mesh.triangles, field)
             if scene.show_edges:
-                is_under = any(
-                    isinstance(x, layers.Contours | layers.Vectors) for x in scene.layers
-                )
+                is_under = any(map(_is_of_curves, scene.layers))
                 opacity = _MESH_OPACITY_UNDER_CURVES if is_under else _MESH_OPACITY
                 inker.lines_over_colours(mesh.points, mesh.edges, opacity)
         elif sum(map(len, outline)) <= inker.most_triangles:
@@ -77,6 +76,9 @@ class _Flattener:
         for layer in stack:
             checkpoint()
             self._layer(layer)
+        for layer in stack:  # Last, so that no line runs through a label.
+            if isinstance(layer, layers.Contours) and layer.texts:
+                self._texts(contour_labels(self._mesh, layer, self._sight))
         return self._inker.primitives
 
     def _layer(self, layer: Layer) -> None:
@@ -86,7 +88,7 @@ class _Flattener:
             case layers.Triangles():
                 self._triangles(layer)
             case layers.Segments():
-                self._segments(layer.ends, self._pen(layer))
+                self._curves(layer.ends, layer)
             case layers.Polyline():
                 points = _points(layer.points)
                 self._paths([_closed(points) if layer.closed else points], self._pen(layer))
@@ -105,7 +107,7 @@ class _Flattener:
             case layers.Texts():
                 self._texts(layer)
             case layers.Contours():
-                self._contours(layer)
+                self._curves(contour_segments(self._mesh, layer), layer)
             case layers.Vectors():
                 self._vector_field(layer)
 
@@ -177,8 +179,8 @@ class _Flattener:
                 texts.append(layer.texts[index])
         self._inker.add(layers.Texts(places, tuple(texts), colour=layer.colour))
 
-    def _contours(self, layer: layers.Contours) -> None:
-        segments, pixel = contour_segments(self._mesh, layer), self._sight.pixel
+    def _curves(self, segments: Floats, layer: layers.Contours | layers.Segments) -> None:
+        pixel = self._sight.pixel
         self._segments(segments, self._pen(layer))
         if layer.has_arrowheads:
             spacing = _ARROWHEAD_SPACING * self._scale**0.5 * pixel
@@ -225,6 +227,11 @@ def _outline(mesh: Mesh) -> list[Floats]:
     if mesh not in _outline_of_mesh:
         _outline_of_mesh[mesh] = corner_rings(mesh)
     return _outline_of_mesh[mesh]
+
+
+def _is_of_curves(layer: Layer) -> bool:
+    is_flow = isinstance(layer, layers.Segments) and layer.has_arrowheads
+    return is_flow or isinstance(layer, layers.Contours | layers.Vectors)
 
 
 def _arrowheads(tips: Floats, heads: Floats) -> list[Floats]:

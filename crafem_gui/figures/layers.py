@@ -1,30 +1,46 @@
-"""What lies over the colours of a level: mesh, contours, streamlines, arrows and interfaces."""
+"""What lies over the colours of a level: mesh, contours, lines of flow, arrows and interfaces."""
 
 from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
+from crafem_gui.figures.contour_labels import level_texts
 from crafem_gui.figures.scene import ColourField, Contours, Layer, Scene, Scenes, Segments, Vectors
 from crafem_gui.figures.theme import LINE_ON_COLOURS, Colour
 from solver_core import Level, Phase
 from solver_core.mesh.triangulation import NONE
+from solver_core.problem.statement import Pde
 from solver_core.results import scalars
+from solver_core.results.flow_lines import flow_lines
 from solver_core.results.stream_function import stream_function
+from solver_core.runs.view import ContourLevels
 from solver_core.solve.elements import vertex_values
 from solver_core.values.arrays import Floats
 
 PRESSURE = "pressure p"
 """The label of the field whose contours are isobars"""
+EVEN_LEVELS = ContourLevels()
 
 
-def panes_with_layers(level: Level, scenes: Scenes, names: Collection[str]) -> Scenes:
+def applies(name: str, pde: Pde) -> bool:
+    """Tell whether an equation has the layer of this name."""
+    return name != {"poisson": "streamlines", "stokes": "flow-lines"}[pde]
+
+
+def panes_with_layers(
+    level: Level, scenes: Scenes, names: Collection[str], contours: ContourLevels = EVEN_LEVELS
+) -> Scenes:
     """Of two panes only the first shows where the flow goes, which leaves the second its mesh."""
     others = set(names) - {"streamlines", "arrows"}
-    return tuple(with_layers(level, s, others if k else names) for k, s in enumerate(scenes))
+    return tuple(
+        with_layers(level, s, others if k else names, contours) for k, s in enumerate(scenes)
+    )
 
 
-def with_layers(level: Level, scene: Scene, names: Collection[str]) -> Scene:
+def with_layers(
+    level: Level, scene: Scene, names: Collection[str], contours: ContourLevels = EVEN_LEVELS
+) -> Scene:
     """Lines go over colours on triangles and over a bare mesh. They would hide marked edges."""
     field = scene.field
     if field is not None and "mesh" not in names:
@@ -35,9 +51,16 @@ def with_layers(level: Level, scene: Scene, names: Collection[str]) -> Scene:
     colour = LINE_ON_COLOURS if is_filled else "accent"
     layers: list[Layer] = []
     if level.phase >= Phase.SOLVE and (is_filled or not (field or scene.layers)):
+        step = None
         if "contours" in names:
             values = _contoured(level, field)
-            layers.append(Contours(values, scalars.even_levels(values), colour=colour))
+            levels = np.unique(contours.values or scalars.even_levels(values, contours.count))
+            texts = level_texts(levels, are_typed=bool(contours.values)) * ("labels" in names)
+            layers.append(Contours(values, levels, colour=colour, texts=texts))
+            step = _even_step(levels)
+        if "flow-lines" in names and not level.equation.is_stokes:
+            ends = flow_lines(level, step).segments
+            layers.append(Segments(ends, colour=colour, width=0.8, has_arrowheads=True))
         if "streamlines" in names and level.equation.is_stokes:
             layers += _streamlines(level, colour)
         if "arrows" in names:
@@ -49,6 +72,11 @@ def with_layers(level: Level, scene: Scene, names: Collection[str]) -> Scene:
     if field and is_filled and not scene.is_surface and (layers or scene.show_edges):
         field = replace(field, is_under_lines=True)
     return replace(scene, field=field, layers=(*layers, *scene.layers))
+
+
+def _even_step(levels: Floats) -> float | None:
+    steps = np.diff(levels)
+    return float(steps[0]) if len(steps) and np.ptp(steps) < 1e-3 * steps[0] else None
 
 
 def _contoured(level: Level, field: ColourField | None) -> Floats:

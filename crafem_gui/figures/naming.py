@@ -11,7 +11,7 @@ from crafem_gui.figures.legends import chart_entries, scene_entries
 from crafem_gui.figures.scene import Scene, Scenes
 from solver_core.runs.figure_settings import FigureChoices, Renaming
 
-_CURVE = re.compile(r"(?:Now: )?(.*?)(, slope −?\d+\.\d+\*?)?", re.DOTALL)
+_CURVE = re.compile(r"(?:Now: )?(.*?)(, slope −?\d+\.\d+\*?|, integral [−+\d.e]+)?", re.DOTALL)
 _LAYER = re.compile(r"(.*?)( \([\d,]+\))?", re.DOTALL)
 
 
@@ -20,7 +20,7 @@ class Named:
     """Something in a figure that can be renamed."""
 
     name: str
-    """Without its slope or count, which changes as a run goes on"""
+    """Without its slope, integral or count, which changes as a run goes on"""
     has_number: bool = False
     can_hide: bool = True
 

@@ -1,48 +1,74 @@
 """The plots of a solution along a line, and of a quantity over the levels."""
 
-from collections.abc import Collection
-
 import numpy as np
 
 from crafem_gui.figures.chart import DOFS_AXIS, Axis, Chart, Series, Slope
 from crafem_gui.figures.scene import Dash
 from crafem_gui.figures.sentences import SHORT_RUN, rate_text
 from solver_core import Level, fitted_rate
+from solver_core.problem.statement import Pde
 from solver_core.results.cut import Cut, cut
 from solver_core.results.exact import exact_offsets, exact_values
 from solver_core.runs.rates import is_too_short
+from solver_core.runs.view import CutQuantity
 from solver_core.values.arrays import Floats, Line
 
 _EXACT_POINTS = 600
+_COLUMNS = {"solution": (0, 1, 2), "velocity": (0, 1), "pressure": (2,)}
+"""Of u_x, u_y and p"""
 _DASHES: tuple[Dash, ...] = ("solid", "dashed", "dotted")
 
 
+def cut_quantities(pde: Pde) -> dict[CutQuantity, str]:
+    """Return the title of each quantity that can be plotted along a line."""
+    own: dict[CutQuantity, str] = {"solution": "u"}
+    if pde == "stokes":
+        own = {"solution": "u and p", "velocity": "velocity", "pressure": "pressure"}
+    own["gradient"], own["flux"] = "|∇u|", "flux across"
+    return own
+
+
 def profile_chart(
-    level: Level, line: Line, columns: Collection[int] = (0, 1, 2), offsets: Floats | None = None
+    level: Level, line: Line, quantity: CutQuantity = "solution", offsets: Floats | None = None
 ) -> Chart:
-    """u, or those `columns` of u_x, u_y and p. The level's `exact_offsets` may be given."""
+    """Each curve's name ends in its integral. The level's `exact_offsets` may be given."""
     along, is_stokes = cut(level, line), level.equation.is_stokes
     names = ("velocity x", "velocity y", "pressure p") if is_stokes else ("u",)
-    shown = [k for k in range(len(names)) if k in columns or not is_stokes]
+    if quantity == "gradient":
+        title, curves = "|∇u|", {0: ("|∇u|", along.gradient_size)}
+    elif quantity == "flux":
+        name = "u·n" if is_stokes else "−A∇u·n"
+        title, curves = "flux to the right of the line", {0: (name, along.flux)}
+    else:
+        shown = _COLUMNS[quantity] if is_stokes else (0,)
+        title = {1: names[shown[0]], 2: "velocity"}.get(len(shown), "velocity and pressure")
+        curves = {k: (names[k], along.values[:, k]) for k in shown}
     series = [
-        Series(along.s, along.values[:, k], names[k], colour=k, line=_DASHES[k], gaps=True)
-        for k in shown
+        Series(along.s, y, _with_integral(name, along, y), colour=k, line=_DASHES[k], gaps=True)
+        for k, (name, y) in curves.items()
     ]
-    if level.equation.exact_fields and len(along.s):
+    if quantity in _COLUMNS and level.equation.exact_fields and len(along.s):
         s, exact = _exact(level, along, exact_offsets(level) if offsets is None else offsets)
         series += [
-            Series(s, exact[:, k], "exact" * (k == shown[0]), colour="text", width=1.0, gaps=True)
-            for k in shown
+            Series(
+                s, exact[:, k], "exact" * (k == min(curves)), colour="text", width=1.0, gaps=True
+            )
+            for k in curves
             if k < exact.shape[1]
         ]
     start, end = (f"({x:z.4g}, {y:z.4g})".replace("-", "−") for x, y in line)
-    quantity = {1: names[shown[0]], 2: "velocity"}.get(len(shown), "velocity and pressure")
     return Chart(
         tuple(series),
         Axis(f"s from {start} to {end}", limits=(0.0, along.length)),
-        Axis(quantity),
+        Axis(title),
         hint="The line misses the domain.",
     )
+
+
+def _with_integral(name: str, along: Cut, values: Floats) -> str:
+    integral = along.integral(values)
+    is_rounding = abs(integral) <= 1e-10 * along.integral(np.abs(values))
+    return f"{name}, integral {0 if is_rounding else integral:.6g}".replace("-", "−")
 
 
 def _exact(level: Level, along: Cut, offsets: Floats) -> tuple[Floats, Floats]:

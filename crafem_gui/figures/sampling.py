@@ -13,7 +13,7 @@ from solver_core.runtime.kernel import kernel
 from solver_core.values.arrays import Floats, Ints, read_only
 
 _MOST_CANDIDATES = 5_000
-_segments_of_layer: WeakKeyDictionary[Contours, tuple[Mesh, Floats]] = WeakKeyDictionary()
+_segments_of_layer: WeakKeyDictionary[Contours, tuple[Mesh, Floats, Floats]] = WeakKeyDictionary()
 
 
 def contour_segments(mesh: Mesh, layer: Contours) -> Floats:
@@ -21,9 +21,14 @@ def contour_segments(mesh: Mesh, layer: Contours) -> Floats:
 
     Each has the larger values to its left.
     """
+    return segments_and_levels(mesh, layer)[0]
+
+
+def segments_and_levels(mesh: Mesh, layer: Contours) -> tuple[Floats, Floats]:
+    """Return the `contour_segments`, and (n,) the level of each."""
     known = _segments_of_layer.get(layer)
     if known is not None and known[0] is mesh:
-        return known[1]
+        return known[1:]
     levels, (a, b, c) = np.unique(layer.levels), layer.values.T
     levels = levels[np.isfinite(levels)]
     first = np.searchsorted(levels, np.minimum(np.minimum(a, b), c), side="right")
@@ -40,8 +45,8 @@ def contour_segments(mesh: Mesh, layer: Contours) -> Floats:
     segments: Floats = (start + share[:, None] * (end - start)).reshape(-1, 2, 2)
     is_reversed = height[row, side][::2] < 0
     segments[is_reversed] = segments[is_reversed, ::-1]
-    _segments_of_layer[layer] = mesh, segments
-    return segments
+    _segments_of_layer[layer] = mesh, segments, level
+    return segments, level
 
 
 def spread_along(segments: Floats, box: Box, spacing: float) -> tuple[Floats, Floats]:

@@ -94,6 +94,9 @@ class Triangles(_Layer):
 class Segments(Stroked):
     ends: Floats
     """(n, 2 ends, 2)"""
+    _: KW_ONLY
+    has_arrowheads: bool = False
+    """Some of the segments get one, which points to their second end."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,6 +154,8 @@ class Contours(Stroked):
     width: float = 0.8
     has_arrowheads: bool = False
     """They point so that the larger values lie to the left, as a flow does along its ψ."""
+    texts: tuple[str, ...] = ()
+    """One for each level, to be written on its line; or none"""
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,7 +41,7 @@ class Stage(QObject):
         """The run that has come to its end, until the user turns to the marks"""
         self._strategy = document.strategy
         self.colour_map: str | None = None
-        self._shown_view = document.view.show, document.view.layers
+        self._shown_view = document.view.show, document.view.layers, document.view.contours
         self.picture = Picture((Scene(),), None)
         self._decorators: dict[str, Decorator] = {}
         self._override: Callable[[], Scene | Scenes] | None = None
@@ -111,7 +111,8 @@ class Stage(QObject):
     def painter(self) -> Callable[[Level], Scenes]:
         """How a level is shown at present, as a function that a worker may call."""
         display = ANSWER if self.shows_answer else self.displays[self.chosen]
-        name, layers = self.colour_map, self._document.view.layers
+        name, view = self.colour_map, self._document.view
+        layers = *view.layers, *display.layers
         decorators = tuple(self._decorators.values())
 
         def coloured(scene: Scene) -> Scene:
@@ -120,7 +121,8 @@ class Stage(QObject):
             return scene
 
         def paint(level: Level) -> Scenes:
-            scenes = panes_with_layers(level, tuple(map(coloured, display.scenes(level))), layers)
+            scenes = tuple(map(coloured, display.scenes(level)))
+            scenes = panes_with_layers(level, scenes, layers, view.contours)
             for decorate in decorators:
                 scenes = tuple(decorate(level, scene) for scene in scenes)
             return scenes
@@ -143,8 +145,8 @@ class Stage(QObject):
 
     def _follow_view(self) -> None:
         view = self._document.view
-        if self._shown_view != (view.show, view.layers):
-            self._shown_view = view.show, view.layers
+        if self._shown_view != (view.show, view.layers, view.contours):
+            self._shown_view = view.show, view.layers, view.contours
             self.displays_changed.emit()
             self.refresh()
 

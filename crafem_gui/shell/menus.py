@@ -35,7 +35,8 @@ _MESH_MENU = (
     ("view.fit", "export.copy-view"),
     ("export.view", "export.animation", "export.mesh"),
     (
-        *("layers.mesh", "layers.contours", "layers.streamlines", "layers.arrows"),
+        *("layers.mesh", "layers.contours", "layers.streamlines", "layers.flow-lines"),
+        *("layers.arrows", "view.contour-levels"),
         *("view.cut-line", "data.totals", "view.axes", "view.colour-range"),
     ),
 )

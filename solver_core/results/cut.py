@@ -27,14 +27,21 @@ class Cut(FrozenArrays):
     """(n, 1) u, or (n, 3) u_x, u_y, p"""
     triangles: Ints
     """(n,) one that holds each row; 0 in a gap"""
+    gradient_size: Floats
+    """(n,) |∇u|"""
+    flux: Floats
+    """(n,) −A∇u·n, or u·n for Stokes, with the normal n that points to the right of the line"""
 
     @property
     def length(self) -> float:
         return math.dist(*self.line)
 
     def points_at(self, s: Floats) -> Floats:
-        start, end = np.array(self.line)
-        return np.asarray(start + np.outer(s / self.length, end - start))
+        return _points_at(self.line, s)
+
+    def integral(self, values: Floats) -> float:
+        """Integrate (n,) `values`, one for each row, over the part of the line in the domain."""
+        return float(np.nansum(np.diff(self.s) * (values[1:] + values[:-1]) / 2))
 
 
 def cut(level: SolvedLevel, line: Line) -> Cut:
@@ -46,8 +53,7 @@ def cut(level: SolvedLevel, line: Line) -> Cut:
     counts = last - first
     pieces = np.repeat(first - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
     triangles, n_pieces = np.repeat(triangles, counts), max(0, len(knots) - 1)
-    blank = Cut(line, knots, knots, triangles)
-    ends = [values_in(level, triangles, blank.points_at(knots[pieces + k])) for k in range(2)]
+    ends = [_rows(level, line, triangles, knots[pieces + k]) for k in range(2)]
     values = np.stack([means(pieces, own, n_pieces) for own in ends], axis=1)
     s = np.column_stack([knots[:-1], knots[1:]])
     is_gap = np.isnan(values[:, 0, 0])
@@ -57,7 +63,32 @@ def cut(level: SolvedLevel, line: Line) -> Cut:
     is_row = np.column_stack([is_long, is_long & ~is_gap])
     holders = np.zeros((n_pieces, 2), dtype=np.int64)
     holders[pieces] = triangles[:, None]
-    return Cut(line, s[is_row], values[is_row], holders[is_row])
+    rows = values[is_row]
+    return Cut(line, s[is_row], rows[:, :-2], holders[is_row], rows[:, -2], rows[:, -1])
+
+
+def _rows(level: SolvedLevel, line: Line, triangles: Ints, s: Floats) -> Floats:
+    """Compute the solution, |∇u| and the flux at the places `s`, each seen from its triangle."""
+    mesh, equation, solution = level.mesh, level.equation, level.solution
+    points = _points_at(line, s)
+    values = values_in(level, triangles, points)
+    if equation.is_stokes:
+        flow = values[:, :2]
+    else:
+        flow = -equation.coefficients.flux(mesh, solution.gradient, triangles)[:, 0]
+        if not equation.method.is_conforming:
+            # With this term of f the flux is equilibrated: its integrals balance those of f.
+            offsets = points[:, None] - mesh.points[mesh.triangles[triangles]]
+            flow += np.einsum("nk,nkd->nd", solution.moments.load[triangles, :3], offsets) / 2
+    (x0, y0), (x1, y1) = line
+    normal = np.array([y1 - y0, x0 - x1]) / math.dist(*line)
+    sizes = np.linalg.norm(solution.gradient[triangles], axis=(1, 2))
+    return np.column_stack([values, sizes, flow @ normal])
+
+
+def _points_at(line: Line, s: Floats) -> Floats:
+    start, end = np.array(line)
+    return np.asarray(start + np.outer(s / math.dist(*line), end - start))
 
 
 def require_crossing(mesh: Mesh, line: Line) -> None:

@@ -1,6 +1,6 @@
 """How a project is looked at: what the canvas shows, and where it is cut and probed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from solver_core.errors import InputError
@@ -8,8 +8,25 @@ from solver_core.values.arrays import Line, Point
 from solver_core.values.limits import require_line, require_point
 from solver_core.values.records import Record
 
-LayerName = Literal["mesh", "contours", "streamlines", "arrows"]
+LayerName = Literal["mesh", "contours", "labels", "streamlines", "flow-lines", "arrows"]
+CutQuantity = Literal["solution", "velocity", "pressure", "gradient", "flux"]
 MAX_PROBES = 50
+MAX_CONTOURS = 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class ContourLevels(Record):
+    """Where contour lines are drawn: at the `values` if there are any, else `count` even ones."""
+
+    count: int = 14
+    values: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not 1 <= (number := len(self.values) or self.count) <= MAX_CONTOURS:
+            raise InputError(f"There can be 1 to {MAX_CONTOURS} contour lines, not {number:,}.")
+        if not all(abs(value) < 1e300 for value in self.values):
+            raise InputError("The values of contour lines must be finite.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,9 +35,12 @@ class View(Record):
     """The key of a display"""
     layers: tuple[LayerName, ...] = ("mesh", "streamlines")
     """What lies over its colours"""
+    contours: ContourLevels = field(default_factory=ContourLevels)
     zoom: tuple[float, float, float, float] | None = None
     """The centre, width and height of what is in sight; None for the whole domain"""
     cut_line: Line | None = None
+    cut_quantity: CutQuantity = "solution"
+    """What is plotted along it"""
 
     def __post_init__(self) -> None:
         super().__post_init__()

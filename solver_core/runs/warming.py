@@ -17,6 +17,7 @@ from solver_core.mesh.labelling import labelled
 from solver_core.mesh.refine import refine, refine_uniformly
 from solver_core.mesh.triangulation import Mesh, connect
 from solver_core.problem.statement import Problem
+from solver_core.results.flow_lines import trace
 from solver_core.results.probe import locate
 from solver_core.results.stream_function import stream_function
 from solver_core.runs.history import row_of
@@ -55,6 +56,7 @@ def warm_up_others() -> None:
     locate(mesh, np.zeros((1, 2)))
     # This flow runs along one side, and eddies are only looked for where there is a wall.
     stream_function(mesh, np.tile([1.0, 0.0], (mesh.n_edges, 1)))
+    trace(mesh, np.zeros(mesh.n_edges), 0, np.full(3, 1 / 3), 1.0)
     labelled(connect(mesh.points, np.roll(mesh.triangles, 1, axis=1)))
     nodal_averages(mesh, np.zeros((mesh.n_edges, 1)))
 

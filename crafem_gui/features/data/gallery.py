@@ -26,7 +26,7 @@ _MOVES: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Left: (0, -1),
     Qt.Key.Key_Right: (0, 1),
 }
-_DOFS = {"poisson": 1_000, "stokes": 3_000}
+_DOFS = {"mesh": 1_000, "lines": 3_000}
 
 
 class _Card(QAbstractButton):
@@ -131,10 +131,14 @@ def _scene(name: str) -> Scene:
     example = load_example(name)
     assert example.mesh is not None
     levels = adaptive_loop(example.mesh, example.problem, example.strategy, Stop())
-    dofs = _DOFS[example.problem.pde]
+    # Lines, unlike the mesh, look better the finer the mesh is.
+    dofs = _DOFS["lines" if example.view or example.problem.pde == "stokes" else "mesh"]
     level = next(item for item in levels if item.phase == Phase.SOLVE and item.dofs >= dofs)
-    if example.view and (zoom := example.view.zoom):
-        return replace(solution_scene(level), viewport=Viewport(zoom[:2], *zoom[2:]))
+    if view := example.view:
+        scene = with_layers(
+            level, solution_scene(level), {*view.layers} - {"labels"}, view.contours
+        )
+        return replace(scene, viewport=view.zoom and Viewport(view.zoom[:2], *view.zoom[2:]))
     if not level.equation.is_stokes:
         return solution_scene(level)
     scene = with_layers(level, solution_scene(level), ["streamlines"])

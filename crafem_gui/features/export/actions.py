@@ -69,7 +69,8 @@ def quantities(bench: Workbench) -> None:
 
 def cut_line(bench: Workbench) -> None:
     if (level := bench.runner.level) and (line := bench.document.view.cut_line):
-        save_as(bench, "line.csv", "CSV", lambda at, _: write_cut(level, line, at))
+        quantity = bench.document.view.cut_quantity
+        save_as(bench, "line.csv", "CSV", lambda at, _: write_cut(level, line, at, quantity))
 
 
 def script(bench: Workbench) -> None:

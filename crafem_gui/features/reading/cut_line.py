@@ -3,12 +3,13 @@
 import math
 from dataclasses import replace
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QObject, Qt
 
 from crafem_gui.figures.chart import Chart
-from crafem_gui.figures.readings import profile_chart
+from crafem_gui.figures.readings import cut_quantities, profile_chart
 from crafem_gui.figures.scene import Layer, Markers, Polyline, Texts
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Plot, Workbench, connect
@@ -19,7 +20,6 @@ from solver_core.values.arrays import Line
 
 _KEY = "cut-line"
 _UNSOLVED = Chart(hint="The profile appears after SOLVE.")
-_COLUMNS = {"u and p": (0, 1, 2), "velocity": (0, 1), "pressure": (2,)}
 
 
 class CutLine(QObject):
@@ -37,8 +37,9 @@ class CutLine(QObject):
         self._fields = [ui.Field(f"{end} of the line", tip) for end in ("Start", "End")]
         for index, field in enumerate(self._fields):
             field.check(partial(self._enter, index), self._mistake)
-        self._which = ui.Choice("Profile of", "What is plotted", {name: name for name in _COLUMNS})
-        self._which.chosen.connect(self._update)
+        tip = "What is plotted. The legend gives its integral along the line."
+        self._which = ui.Choice("Profile of", tip)
+        self._which.chosen.connect(self._choose)
         start, end = self._fields
         line = ui.label("From", "muted"), start, ui.label("to", "muted"), end
         ends = ui.row(*line, self._which, spacing=4)
@@ -73,6 +74,9 @@ class CutLine(QObject):
     def _set(self, line: Line) -> None:
         self._bench.document.set_view(replace(self._bench.document.view, cut_line=line))
 
+    def _choose(self, key: Any) -> None:
+        self._bench.document.set_view(replace(self._bench.document.view, cut_quantity=key))
+
     def _enter(self, end: int, text: str) -> None:
         if line := self._bench.document.view.cut_line:
             point = ui.parse_pair(text)
@@ -87,7 +91,10 @@ class CutLine(QObject):
             return
         if self._is_shown:
             self._mistake.hide()
-            self._which.setVisible(document.problem.pde == "stokes")
+            titles = cut_quantities(document.problem.pde).items()
+            self._which.set_titles(
+                {str(key): text for key, text in titles}, document.view.cut_quantity
+            )
             for index, field in enumerate(self._fields):
                 field.show_text(ui.pair_text(line[index]) if line else "")
         self._ask(line, level)  # First, so that the worker cuts while the line is drawn.
@@ -101,13 +108,13 @@ class CutLine(QObject):
             self._offsets.cache_clear()
             self._show(_UNSOLVED)
             return
-        columns, offsets_of = _COLUMNS[self._which.key], self._offsets
+        quantity, offsets_of = self._bench.document.view.cut_quantity, self._offsets
 
         def work(_: object) -> Chart:
             offsets = offsets_of(level) if level.equation.exact_fields else None
-            return profile_chart(level, line, columns, offsets)
+            return profile_chart(level, line, quantity, offsets)
 
-        if self._asked != (asked := (level.solution, line, columns)):
+        if self._asked != (asked := (level.solution, line, quantity)):
             self._asked = asked
             jobs.queue(_KEY, work, self._show)
 

@@ -15,6 +15,7 @@ from solver_core.results.cut import cut, require_crossing
 from solver_core.results.probe import value_names
 from solver_core.results.quantities import quantity_columns
 from solver_core.runs.history import Run, supply_quantities
+from solver_core.runs.view import CutQuantity
 from solver_core.values.arrays import Line, Point
 
 
@@ -30,11 +31,15 @@ def write_quantities(
     _write(path, ("level", "dofs", *columns), rows)
 
 
-def write_cut(level: Level, line: Line, path: Path) -> None:
+def write_cut(level: Level, line: Line, path: Path, quantity: CutQuantity = "solution") -> None:
+    """The solution is always written. The gradient's size or the flux adds a last column."""
     require_crossing(level.mesh, line)
     along = cut(level, line)
-    rows = np.column_stack([along.s, along.points_at(along.s), along.values]).tolist()
-    _write(path, ("s", "x", "y", *value_names(level.equation)), rows)
+    further = {"gradient": along.gradient_size, "flux": along.flux}
+    names = [quantity] if quantity in further else []
+    columns = along.s, along.points_at(along.s), along.values, *(further[name] for name in names)
+    head = "s", "x", "y", *value_names(level.equation), *names
+    _write(path, head, np.column_stack(columns).tolist())
 
 
 def _write(path: Path, head: Sequence[str], rows: Iterable[Sequence[float]]) -> None:

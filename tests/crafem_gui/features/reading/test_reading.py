@@ -164,3 +164,32 @@ def test_del_in_the_table_unpins_a_probe_and_spares_the_selected_shape(user):
     user.find("Quantities", QTableView).setFocus()
     user.press("Del")
     assert (user.bench.document.probes, user.bench.document.domain) == ((), domain)
+
+
+def test_a_flow_net_is_one_choice_and_its_levels_are_saved(launch, tmp_path):
+    user = launch().menu("example.square").type("Load f", "").type("Exact u", "4x").press("Space")
+    contours, lines = scene(user.choose("Show", "Flow net")).layers
+    assert (len(contours.levels), contours.texts) == (14, ())
+    assert np.diff(lines.ends, axis=1)[:, 0, 1] == pytest.approx(0)
+    user.menu("view.contour-levels").find("Number of lines").setValue(4)
+    assert scene(user.click("Set")).layers[0].levels == pytest.approx([0.5, 1.5, 2.5, 3.5])
+    assert "not a number" in user.menu("view.contour-levels").type("Values", "1, two").texts()
+    user.click("Labels").type("Values", "1, 1.5, ..., 3").choose("Show", "Gradient size")
+    user.menu("layers.flow-lines").menu("file.save").give_path(tmp_path / "a")
+    contours, lines = scene(launch(user.bench.document.path)).layers
+    assert contours.texts == ("1", "1.5", "2", "2.5", "3")
+    assert np.unique(lines.ends[:, :, 1].round(9)) == pytest.approx((np.arange(8) + 0.5) / 8)
+
+
+def test_the_cut_line_plots_the_gradient_and_the_flux_with_their_integrals(user, tmp_path):
+    user.menu("example.square").type("Load f", "").type("Exact u", "3x - 4y").press("Space")
+    user.press("Ctrl+U").type("Start of the line", "0.5, -1").type("End of the line", "0.5, 0.5")
+    assert chart(user).series[0].label == "u, integral 0.25"
+    assert chart(user.choose("Profile of", "|∇u|")).series[0].label == "|∇u|, integral 2.5"
+    (flux,) = chart(user.choose("Profile of", "flux across")).series
+    assert flux.label == "−A∇u·n, integral −1.5"
+    user.menu("export.cut-line").give_path(tmp_path / "a.csv")
+    rows = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))
+    assert [float(row["flux"]) for row in rows] == pytest.approx([-3] * len(flux.x))
+    user.click("Stokes").type("Exact u", "(2, x)").press("Space")
+    assert chart(user).series[0].label == "u·n, integral 1"
