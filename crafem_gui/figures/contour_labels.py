@@ -35,14 +35,15 @@ def contour_labels(mesh: Mesh, layer: Contours, sight: Sight) -> Texts:
     box = sight.box.grown(-1.5 * em)
     own = [clip_segments(segments[level_of_segment == level], box)[0] for level in layer.levels]
     lines = [(text, _candidates(ends, em)) for text, ends in zip(layer.texts, own, strict=True)]
-    places, halves, texts = np.empty((0, 2)), np.empty((0, 2)), []
+    places, halves = np.empty((0, 2)), np.empty((0, 2))
+    texts: list[str] = []
     for _ in range(_MOST_OF_A_LEVEL):
         for text, points in lines:
             half = em * np.array([_CHARACTER_WIDTH * len(text) / 2 + 0.45, 0.8])
             apart = np.abs(points[:, None] - places)
             is_clear = (apart >= halves + half).any(axis=2)
-            is_same = np.array([other == text for other in texts], dtype=bool)
-            is_clear &= ~is_same | (np.linalg.norm(apart, axis=2) > _REPEAT * em)
+            is_other = np.array(texts, dtype=str) != text
+            is_clear &= is_other | (np.linalg.norm(apart, axis=2) > _REPEAT * em)
             if len(free := points[is_clear.all(axis=1)]):
                 places, halves = np.vstack([places, free[0]]), np.vstack([halves, half])
                 texts.append(text)

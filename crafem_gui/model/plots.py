@@ -49,7 +49,8 @@ class Plots(QObject):
             self.changed.emit()
 
     def choose(self, key: str) -> None:
-        if key != self._in_front:
+        """With no key, go back to the first plot."""
+        if not key or key != self._in_front:
             self._chosen, self._in_front = key, ""
             self.changed.emit()
 

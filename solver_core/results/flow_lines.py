@@ -50,7 +50,9 @@ def flow_lines(level: SolvedLevel, contour_step: float | None = None) -> FlowLin
         share = total / _LINES
 
     # A line is seeded where it leaves; else where it enters; and else where it leaves its source.
-    groups = [(_on_boundary(mesh, leaving, share), (-1.0,), True)]
+    groups: list[tuple[_Seeds, tuple[float, ...], bool]] = [
+        (_on_boundary(mesh, leaving, share), (-1.0,), True)
+    ]
     if (sources < 0).any():
         groups.append((_on_boundary(mesh, -leaving, share), (1.0,), False))
         groups.append((_around_sources(mesh, fluxes, sources > 0, share), (-1.0, 1.0), False))
@@ -120,7 +122,7 @@ def _around_sources(mesh: Mesh, fluxes: Floats, is_source: Bools, share: float) 
     pairs = mesh.triangles_of_edge
     edges = np.flatnonzero((pairs[:, 1] != NONE) & (is_source[pairs].sum(axis=1) == 1))
     is_first = is_source[pairs[edges, 0]]
-    triangles = np.where(is_first, *pairs[edges].T)
+    triangles = np.where(is_first, pairs[edges, 0], pairs[edges, 1])
     sides = np.argmax(mesh.edges_of_triangle[triangles] == edges[:, None], axis=1)
     return _on_sides(mesh, triangles, sides, np.where(is_first, 1, -1) * fluxes[edges], share)
 
@@ -141,8 +143,9 @@ def _on_sides(mesh: Mesh, triangles: Ints, sides: Ints, leaving: Floats, share: 
 
 def _stretches(mesh: Mesh, starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
     """Order the edges between these vertices head to tail, and number their unbroken stretches."""
-    # A closed stretch begins at its lowest point, so that a symmetric one gets symmetric lines.
-    candidates = np.lexsort((*mesh.points[starts].T, np.isin(starts, ends)))
+    # A closed stretch begins at the middle of its bottom, so a symmetric one gets symmetric lines.
+    (x, y), middle = mesh.points[starts].T, (mesh.bounds[0] + mesh.bounds[2]) / 2
+    candidates = np.lexsort((np.abs(x - middle), y, np.isin(starts, ends)))
     edge_from = dict(zip(starts.tolist(), range(len(starts)), strict=True))
     stretch_of: dict[int, int] = {}
     for stretch, first in enumerate(candidates.tolist()):

@@ -24,6 +24,7 @@ from solver_core import Phase, Stop, load_example, save_project
 from tests.user import LEFT, PLAIN
 
 TEXTS = "", "1", "0.3", "2", "x y", "sin(x", "(y, -x)", "1/x", "0", "-1", "1e999", "<b>&", "r^0.5"
+TEXTS += "-750 u", "5 (20 - T)", "1, 2, ..., 9"
 KEYS = "Space", "Space", "Space", "PgUp", "Ctrl+L", "Ctrl+R", "Ctrl+Z", "Ctrl+Y", "Esc", "Del"
 SMALL = 600
 
@@ -54,6 +55,7 @@ class Restless:
             actions += [self.user.dialog.reject]
         else:
             actions += [self.key] * 5 + [self.command] * 4 + [self.canvas] * 4 + [self.tab]
+            actions += [self.condition]
         action = self.random.choice(actions)
         return action.__name__, action()
 
@@ -76,6 +78,19 @@ class Restless:
         self.bench.commands.refresh()
         self.bench.commands.action(key := self.random.choice(keys)).trigger()
         return key
+
+    def condition(self):
+        """Any kind, on any side. Single keys would seldom get so far."""
+        if not self.bench.canvas.is_in("conditions"):
+            self.bench.commands.action("data.conditions").trigger()
+            QApplication.processEvents()
+        for name in ("Side", "Condition"):
+            if box := self.some(
+                QComboBox, lambda w, name=name: w.accessibleName() == name and w.count()
+            ):
+                box.setCurrentIndex(index := self.random.randrange(box.count()))
+                box.activated.emit(index)
+        return box and box.currentText()
 
     def button(self):
         if button := self.some(QAbstractButton, lambda w: not getattr(w, "menu", bool)()):

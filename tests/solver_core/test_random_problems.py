@@ -6,7 +6,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solver_core import Domain, Phase, Problem, Shape, Stop, adaptive_loop, mesh_domain
+from solver_core import (
+    Domain,
+    Phase,
+    Problem,
+    Rectangle,
+    Shape,
+    Stop,
+    adaptive_loop,
+    boundary_totals,
+    evaluate,
+    mesh_domain,
+)
+from solver_core.problem.naming import renamed
 from tests.random_domains import random_domain
 
 
@@ -37,6 +49,10 @@ class Case:
         self.mesh = mesh_domain(Domain(moved, mesh_size=self.length * domain.mesh_size))
         parts = [part for part in self.mesh.part_names if rng.random() < 0.3]
         self.problem = self._problem().with_condition(parts, "flux")
+        for part in self.mesh.part_names if self.kind != "stokes" else ():
+            if rng.random() < 0.3:
+                h = self.unit / self.length * 10 ** rng.uniform(-3, 3)
+                self.problem = self.problem.with_condition([part], "convection", coefficient=h)
 
     def _problem(self):
         (x0, y0), (a, b), (s0, t0) = self.origin.tolist(), self.wave, self.centre
@@ -107,3 +123,75 @@ def test_a_random_problem_converges_or_says_why_not(seed):
         for piece in np.unique(pieces):
             difference[pieces == piece] -= difference[pieces == piece].mean(axis=0)
     assert np.sqrt(np.mean(difference**2)) < 0.03 * np.abs(exact).max()
+
+
+def seeds(quick, all_of_them):
+    slow = (pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, all_of_them))
+    return pytest.mark.parametrize("seed", [*range(quick), *slow])
+
+
+def last_level(mesh, problem, dofs):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*looks like a curve")
+        *_, level = adaptive_loop(mesh, problem, stop=Stop(max_dofs=dofs))
+    return level
+
+
+@seeds(3, 60)
+def test_heat_balances_with_conductors_convection_and_sources(seed):
+    rng, domain = np.random.default_rng([seed, 2]), random_domain(seed)
+    heater = Shape(
+        "region", rectangle=Rectangle((rng.uniform(-0.2, 0.2), -2), (4, 4)), name="heater"
+    )
+    island = Shape("add", rectangle=Rectangle((5, 0), (1, 1)), sides=("a", "b", "a", "conductor"))
+    mesh = mesh_domain(replace(domain, shapes=(*domain.shapes, heater, island)))
+    f, source, total = rng.uniform(0.5, 2, 3).tolist()
+    problem = Problem(f=f).with_source(["heater"], str(source))
+    problem = problem.with_diffusion(["heater"], str(10 ** rng.uniform(-2, 2)))
+    # The island is cooled, and a wire joins it to some sides of the rest.
+    rest = [name for name in mesh.part_names if name not in ("a", "b", "conductor")]
+    names = [rest[0], *(name for name in rest[1:] if rng.random() < 0.3)]
+    _, mesh, problem = renamed(None, mesh, problem, names, "conductor")
+    problem = problem.with_condition(["conductor"], "floating", str(total))
+    for part in sorted({*mesh.part_names} - {"conductor"}):
+        if part in ("b", rest[-1]) or rng.random() < 0.5:  # Each piece can give off its heat.
+            h, ambient = 10 ** rng.uniform(-2, 3), str(rng.uniform(-1, 1))
+            problem = problem.with_condition([part], "convection", ambient, h)
+        else:
+            problem = problem.with_condition([part], "insulated")
+
+    is_heated = np.array(mesh.region_names)[mesh.region_of_triangle] == "heater"
+    power = mesh.areas @ np.where(is_heated, source, f)
+    potentials = []
+    for method, dofs in (("crouzeix-raviart", 9_000), ("p1", 4_000)):
+        level = last_level(mesh, replace(problem, method=method), dofs)
+        fluxes = {name: own.flux for name, own in boundary_totals(level).items()}
+        assert sum(fluxes.values()) == pytest.approx(power, rel=1e-7)
+        assert fluxes["conductor"] == pytest.approx(-total, rel=1e-7)
+        on_conductor = level.mesh.part_of_edge == mesh.part_names.index("conductor")
+        assert np.ptp(level.solution.u[on_conductor]) < 1e-12 * np.abs(level.solution.u).max()
+        potentials.append(evaluate(level, (5, 0.4)))
+    assert potentials[0] == pytest.approx(potentials[1], abs=0.01 * np.ptp(level.solution.u))
+
+
+@seeds(2, 40)
+def test_a_flow_with_slip_turns_with_its_domain(seed):
+    rng, mesh = np.random.default_rng([seed, 3]), mesh_domain(random_domain(seed))
+    slip = [name for name in mesh.part_names if rng.random() < 0.6] or mesh.part_names[:1]
+    method = ("crouzeix-raviart", "pressure-robust")[seed % 2]
+    problem = Problem(pde="stokes", f="(-y, x)", method=method, viscosity=10 ** rng.uniform(-3, 3))
+    problem = problem.with_condition(slip, "slip")
+    cos, sin = np.cos(angle := rng.uniform(0, 2 * np.pi)), np.sin(angle)
+    turn, velocities = np.array([[cos, sin], [-sin, cos]]), []
+    for own in (mesh, replace(mesh, points=mesh.points @ turn)):
+        level = last_level(own, problem, 1)
+        u, edges = level.solution.u, own.boundary_edges
+        across = u[edges] * own.edge_vectors(edges)[:, ::-1] * (1, -1)
+        assert np.abs(across.sum(axis=1)).max() < 1e-9 * np.abs(u).max()
+        velocities.append(u)
+    assert np.abs(velocities[0] @ turn - velocities[1]).max() < 1e-7 * np.abs(u).max()
+    first, last = (last_level(mesh, problem, dofs) for dofs in (2_000, 12_000))
+    rate = np.log(last.estimate.estimator / first.estimate.estimator) / np.log(
+        last.dofs / first.dofs
+    )
+    assert rate < -0.35

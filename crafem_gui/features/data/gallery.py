@@ -6,7 +6,7 @@ from functools import cache, partial
 import numpy as np
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QImage, QKeyEvent, QPainter, QPaintEvent, QPixmap
-from PySide6.QtWidgets import QAbstractButton, QGridLayout, QLabel, QSizePolicy
+from PySide6.QtWidgets import QAbstractButton, QLabel, QSizePolicy
 
 from crafem_gui.figures.displays import solution_scene
 from crafem_gui.figures.layers import with_layers
@@ -40,7 +40,10 @@ class _Card(QAbstractButton):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
         self.picture = QLabel()
         self.picture.setFixedSize(*picture_size)
-        title, text = ui.label(example.title, "title"), ui.label(example.description, wrap=True)
+        title, text = (
+            ui.label(example.title, "title", wrap=True),
+            ui.label(example.description, wrap=True),
+        )
         texts = ui.column(title, text, None, spacing=1)
         self.setLayout(ui.row(self.picture, texts, spacing=8, margin=4, grows=texts))
 
@@ -70,17 +73,16 @@ class Gallery(ui.Dialog):
         size = round(8 * style.em), round(5.7 * style.em)
         self._cards: dict[str, _Card] = {}
         self._place_of_card: dict[object, tuple[int, int]] = {}
-        grid, examples = QGridLayout(), list_examples()
-        grid.setSpacing(5)
+        columns, examples = ui.row(spacing=5, margin=8), list_examples()
         for side, (key, group) in enumerate(EXAMPLE_GROUPS.items()):
-            grid.addWidget(ui.label(group.title, "heading"), 0, side)
-            grid.setColumnStretch(side, 1)
-            for index, example in enumerate((item for item in examples if item.group == key), 1):
-                card = self._cards[example.name] = _Card(example, style.theme, size)
+            own = [item for item in examples if item.group == key]
+            cards = [_Card(example, style.theme, size) for example in own]
+            for index, (example, card) in enumerate(zip(own, cards, strict=True)):
                 card.clicked.connect(partial(self._open, example.name))
-                self._place_of_card[card] = index, side
-                grid.addWidget(card, index, side)
-        self._area = ui.scrolled(ui.boxed(grid))
+                self._cards[example.name], self._place_of_card[card] = card, (index, side)
+            heading = ui.label(group.title, "heading", wrap=True)
+            columns.addLayout(ui.column(heading, *cards, None, spacing=5), 1)
+        self._area = ui.scrolled(ui.boxed(columns))
         self.setLayout(ui.column(self._area))
         wanted = QSize(round(112 * style.em), round(60 * style.em))
         self.resize(wanted.boundedTo(self.screen().availableSize() - QSize(40, 50)))
@@ -102,10 +104,11 @@ class Gallery(ui.Dialog):
             super().keyPressEvent(event)
             return
         down, right = _MOVES[event.key()]
-        for card in self._cards.values():
-            if self._place_of_card[card] == (place[0] + down, place[1] + right):
-                card.setFocus()
-                self._area.ensureWidgetVisible(card)
+        column = [c for c in self._cards.values() if self._place_of_card[c][1] == place[1] + right]
+        if column:
+            card = column[min(max(place[0] + down, 0), len(column) - 1)]
+            card.setFocus()
+            self._area.ensureWidgetVisible(card)
 
     def _show_pictures(self, images: dict[str, QImage]) -> None:
         for name, image in images.items():

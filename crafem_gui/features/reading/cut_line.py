@@ -27,6 +27,7 @@ class CutLine(QObject):
         super().__init__(bench.window)
         self._bench, self._chart, self._is_shown = bench, _UNSOLVED, False
         self._asked: object = None
+        self._opened = bench.document.opened
         self._offsets = lru_cache(maxsize=1)(exact_offsets)
         self._handles = [LineHandles(view) for view in bench.canvas.views]
         for handles in self._handles:
@@ -61,6 +62,7 @@ class CutLine(QObject):
         self._bench.plots.choose("" if self._is_shown else _KEY)
 
     def _on_loaded(self) -> None:
+        self._opened = self._bench.document.opened
         if self._is_shown != bool(self._bench.document.view.cut_line):
             self._bench.plots.choose("" if self._is_shown else _KEY)
 
@@ -86,7 +88,8 @@ class CutLine(QObject):
     def _update(self) -> None:
         document, level = self._bench.document, self._bench.runner.level
         line = document.view.cut_line
-        if line is None and self._is_shown and level:
+        # The run of a new project may be announced first, while the old one's plot is on show.
+        if line is None and self._is_shown and level and self._opened is document.opened:
             self._set(_across(level.mesh))
             return
         if self._is_shown:

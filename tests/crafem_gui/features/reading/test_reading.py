@@ -193,3 +193,4 @@ def test_the_cut_line_plots_the_gradient_and_the_flux_with_their_integrals(user,
     assert [float(row["flux"]) for row in rows] == pytest.approx([-3] * len(flux.x))
     user.click("Stokes").type("Exact u", "(2, x)").press("Space")
     assert chart(user).series[0].label == "u·n, integral 1"
+    assert user.press("Ctrl+U").bench.plots.chosen.key == "convergence"
