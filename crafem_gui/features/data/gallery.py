@@ -84,7 +84,7 @@ class Gallery(ui.Dialog):
             columns.addLayout(ui.column(heading, *cards, None, spacing=5), 1)
         self._area = ui.scrolled(ui.boxed(columns))
         self.setLayout(ui.column(self._area))
-        wanted = QSize(round(112 * style.em), round(60 * style.em))
+        wanted = QSize(round(112 * style.em), round(50 * style.em))
         self.resize(wanted.boundedTo(self.screen().availableSize() - QSize(40, 50)))
         names, resolution = list(self._cards), self.devicePixelRatioF()
 

@@ -18,7 +18,7 @@ _LAYERS: dict[LayerName, tuple[str, str]] = {
     "mesh": ("&Mesh lines", "The edges of the mesh over a coloured field"),
     "contours": ("Conto&ur lines", "Level lines of u, of the speed or of the pressure"),
     "streamlines": ("Stream&lines", "The paths of the fluid"),
-    "flow-lines": ("Flow &lines", "The paths of the flux −A∇u, with equal shares between them"),
+    "flow-lines": ("Flow lines", "The paths of the flux −A∇u, with equal shares between them"),
     "arrows": ("Arro&ws", "The velocity, or the flux −A∇u"),
 }
 _TITLES = {_AUTOMATIC: "Automatic colours"} | {name: name.capitalize() for name in COLOUR_MAPS}
