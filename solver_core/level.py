@@ -125,6 +125,10 @@ class Level(SolvedLevel):
         return self.bound.relative
 
     @property
+    def geometric_estimate(self) -> float | None:
+        return self.bound.geometry
+
+    @property
     def why_no_bound(self) -> str | None:
         return self.bound.reason
 

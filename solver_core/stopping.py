@@ -80,6 +80,11 @@ class Stop(Record):
             value = level.guaranteed_bound
         if self.measure == "relative-bound":
             value, claim = level.relative_bound, f"The error is at most {100 * self.tolerance:g} %."
+        if self.measure != "estimator" and level.bound.geometry is not None and value is not None:
+            is_relative = self.measure == "relative-bound"
+            value += (level.bound.relative_geometry if is_relative else level.bound.geometry) or 0.0
+            limit = f"{100 * self.tolerance:g} %" if is_relative else f"{self.tolerance:g}"
+            claim = f"The bound and the estimate for the curves add up to at most {limit}."
         return claim if value is not None and value <= self.tolerance else None
 
 

@@ -127,6 +127,8 @@ def _run() -> _Parser:
     add("--pde", choices=("poisson", "stokes"), help="another equation drops the project's data")
     for flag, text in _FORMULAS.items():
         add(flag, metavar="EXPR", help=text)
+    curves = "whether curves stay their first polygons, or new vertices are put on them"
+    add("--curves", choices=("polygon", "follow"), help=curves)
     add("--viscosity", type=float, metavar="X", help="ν of Stokes; 1 by default")
     methods = "crouzeix-raviart (the paper's), p1 for Poisson, or pressure-robust for Stokes"
     add("--method", choices=tuple(METHODS), metavar="NAME", help=methods)

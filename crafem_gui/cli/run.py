@@ -11,7 +11,7 @@ from dataclasses import replace
 from crafem_gui.cli.outputs import Outputs
 from crafem_gui.cli.settings import input_of, settings_of
 from crafem_gui.cli.terminal import say, status, tell
-from crafem_gui.figures.sentences import bound_text, rounded_up
+from crafem_gui.figures.sentences import bound_text, polygon_caveat, rounded_up
 from solver_core import CrafemError, Level, Phase, Run
 from solver_core.linalg.factorisation import load_kernels
 from solver_core.loop import resume_loop
@@ -129,7 +129,7 @@ def _guarantee(run: Run) -> str:
     if bound is None or bound.value is None:
         return f" There is no guaranteed bound. {bound.reason}" if bound else ""
     share = "" if bound.relative is None else f", or {bound_text(bound)} of the norm of u"
-    return f" Guaranteed bound: {rounded_up(bound.value, 3):g}{share}."
+    return f" Guaranteed bound: {rounded_up(bound.value, 3):g}{share}.{polygon_caveat(bound)}"
 
 
 def _rates(run: Run) -> str:

@@ -7,10 +7,12 @@ from typing import Any
 
 from crafem_gui.cli.terminal import tell
 from solver_core.domain.meshing import mesh_domain
+from solver_core.domain.shapes import Curves
 from solver_core.errors import InputError
 from solver_core.files.examples import load_example
 from solver_core.files.project_file import Opened, open_file
 from solver_core.mark.strategies import STRATEGIES, Strategy
+from solver_core.mesh.curves import with_curves
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.conditions import kind_of
 from solver_core.problem.statement import Condition, Problem
@@ -20,23 +22,44 @@ from solver_core.stopping import Stop
 
 
 def open_with_mesh(path: Path) -> tuple[Opened, Mesh]:
-    opened = open_file(path)
-    for notice in opened.notices:
-        tell(f"Note: {notice}")
+    opened = _opened(path)
     return opened, _mesh_of(opened.project)
 
 
 def input_of(options: Namespace) -> tuple[Opened, Mesh]:
     if options.example is None:
-        return open_with_mesh(options.file)
-    project = load_example(options.example)
-    return Opened(project, "example"), _mesh_of(project)
+        opened = _opened(options.file)
+    else:
+        opened = Opened(load_example(options.example), "example")
+    if options.curves is not None:
+        opened = replace(opened, project=_with_curves(opened.project, options.curves))
+    return opened, _mesh_of(opened.project)
 
 
 def settings_of(opened: Opened, options: Namespace) -> tuple[Problem, Strategy, Stop]:
     project, is_bare = opened.project, options.example is None and not opened.is_project_file
     strategy = _strategy(project.strategy, options)
     return _problem(project.problem, options, is_bare), strategy, _stop(project.stop, options)
+
+
+def _opened(path: Path) -> Opened:
+    opened = open_file(path)
+    for notice in opened.notices:
+        tell(f"Note: {notice}")
+    return opened
+
+
+def _with_curves(project: Project, curves: Curves) -> Project:
+    domain, mesh = project.domain, project.mesh
+    if domain is None and mesh is not None and mesh.follows_curves:
+        if curves == "polygon":
+            mesh = with_curves(mesh, mesh.edges[:0], mesh.bends[:0])
+        return replace(project, mesh=mesh, run=None)
+    if domain is None or not domain.has_curves:
+        tell("Note: --curves has no effect, since the domain has no curve.")
+    elif domain.curves != curves:
+        return replace(project, domain=replace(domain, curves=curves), mesh=None, run=None)
+    return project
 
 
 def _mesh_of(project: Project) -> Mesh:

@@ -60,10 +60,29 @@ def per_cent_text(bound: Bound) -> str:
     return bound_text(bound) if bound.relative is not None and bound.relative < 1 else ""
 
 
+def geometry_text(bound: Bound) -> str:
+    """The estimate for the curves, in per cent if the bound is."""
+    share = bound.relative_geometry if per_cent_text(bound) else None
+    return bound_text(Bound(bound.geometry, share))
+
+
 def bound_sentence(bound: Bound) -> str:
     if bound.value is None:
         return f"no error bound: {bound_text(bound)}"
-    return f"error at most {per_cent_text(bound) or number_text(rounded_up(bound.value, 3))}"
+    text = f"error at most {per_cent_text(bound) or number_text(rounded_up(bound.value, 3))}"
+    if bound.geometry is None:
+        return text
+    return f"{text} on this polygon, which adds about {geometry_text(bound)}"
+
+
+def polygon_caveat(bound: Bound) -> str:
+    """What the bound leaves out if the mesh follows curves, as sentences to append."""
+    if bound.geometry is None:
+        return ""
+    return (
+        " That holds for this level’s polygon. Its distance from the curves adds about "
+        f"{geometry_text(bound)}, which is an estimate."
+    )
 
 
 def bound_explanation(bound: Bound) -> str:
@@ -71,8 +90,10 @@ def bound_explanation(bound: Bound) -> str:
         return f"There is no guaranteed bound. {bound.reason}"
     text = f"The error in the energy norm is at most {number_text(rounded_up(bound.value, 3))}"
     if bound.relative is None:
-        return f"{text}. That is above the norm of this solution, so it gives no per cent."
-    return f"{text}, which is at most {bound_text(bound)} of the true solution’s energy norm."
+        text += ". That is above the norm of this solution, so it gives no per cent."
+    else:
+        text += f", which is at most {bound_text(bound)} of the true solution’s energy norm."
+    return text + polygon_caveat(bound)
 
 
 def rate_text(rate: float) -> str:

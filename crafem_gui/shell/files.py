@@ -59,7 +59,7 @@ class Files(QObject):
         """A blank canvas."""
 
         def blank() -> None:
-            self._load(Project(domain=Domain()), "Untitled")
+            self._load(Project(domain=Domain(curves="follow")), "Untitled")
             if then:
                 then()
 

@@ -30,20 +30,22 @@ class Arrangement:
 
 
 def arrange(segments: Floats, resolution: float = _RESOLUTION) -> Arrangement:
-    """Split `segments` (n, 2, 2). One without length is a point, which splits but has no piece.
-
-    The tolerance is `resolution` times the extent of the whole, and at least a few roundings.
-    """
+    """Split `segments` (n, 2, 2). One without length is a point, which splits but has no piece."""
     given = segments.reshape(-1, 2)
-    tolerance = resolution * np.ptp(given, axis=0).max() + 16 * np.spacing(np.abs(given).max())
-    points, vertex = _merged(given, tolerance)
+    tolerance = tolerance_of(given, resolution)
+    points, vertex = merged_points(given, tolerance)
     pieces, source = _split(points, vertex.reshape(-1, 2), np.arange(len(segments)), tolerance)
     if len(pieces) and len(crossings := _crossings(points, pieces)):
-        points, merged = _merged(np.vstack([points, crossings]), tolerance)
+        points, merged = merged_points(np.vstack([points, crossings]), tolerance)
         vertex = merged[vertex]
         pieces, source = _split(points, merged[pieces], source, tolerance)
     pinned = vertex[::2][(segments[:, 0] == segments[:, 1]).all(axis=1)]
     return Arrangement(points, pieces, source, np.isin(np.arange(len(points)), pinned))
+
+
+def tolerance_of(points: Floats, resolution: float = _RESOLUTION) -> float:
+    """`resolution` times the extent of the (n, 2) points, and at least a few roundings."""
+    return float(resolution * np.ptp(points, axis=0).max() + 16 * np.spacing(np.abs(points).max()))
 
 
 def chain_segments(corners: Floats, *, closed: bool = False) -> Floats:
@@ -52,7 +54,7 @@ def chain_segments(corners: Floats, *, closed: bool = False) -> Floats:
     return segments if closed else segments[:-1]
 
 
-def _merged(points: Floats, tolerance: float) -> tuple[Floats, Ints]:
+def merged_points(points: Floats, tolerance: float) -> tuple[Floats, Ints]:
     """The first point of each cluster, and the cluster of each point."""
     import shapely
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.mesh.boundary import boundary_loops, cross
-from solver_core.mesh.triangulation import Mesh
+from solver_core.mesh.curves import end_angles
+from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.values.arrays import Floats, Point
 
 _STRAIGHT = np.radians(180.05)
@@ -38,7 +39,10 @@ def reentrant_corners(mesh: Mesh, *, on_curves: bool = True) -> tuple[Corner, ..
 
 
 def angle_at_vertex(mesh: Mesh) -> Floats:
-    """(V,) the angle of the domain at each boundary vertex, and 0 at the others."""
+    """(V,) the angle of the domain at each boundary vertex, and 0 at the others.
+
+    On a curve that the mesh follows, it is the angle between the tangents.
+    """
     is_on_boundary = np.zeros(mesh.n_points, dtype=bool)
     is_on_boundary[mesh.edges[mesh.boundary_edges]] = True
     t, k = np.nonzero(is_on_boundary[mesh.triangles])
@@ -47,4 +51,7 @@ def angle_at_vertex(mesh: Mesh) -> Floats:
         mesh.points[mesh.triangles[t, (k + step) % 3]] - mesh.points[vertex] for step in (1, 2)
     )
     angles = np.arctan2(cross(first, second), (first * second).sum(axis=1))
+    is_boundary = mesh.part_of_edge[mesh.curved_edges] != NONE
+    vertex = np.append(vertex, mesh.edges[mesh.curved_edges[is_boundary]])
+    angles = np.append(angles, end_angles(mesh).T[is_boundary] * (-1, 1))
     return np.bincount(vertex, angles, mesh.n_points).astype(float)

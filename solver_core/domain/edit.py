@@ -1,21 +1,28 @@
 """The edits of the drawing tools. Each returns a new domain whose sides all have names.
 
-A side keeps its name through every edit, so boundary conditions stay where they were. An edit may
-leave a crossing ring behind; `mesh_domain` says so. `index` counts the shapes of the domain.
+A side keeps its name through every edit, so boundary conditions stay where they were. A fillet
+keeps its radius, and an arc its angle. An edit may leave a crossing ring behind, or a fillet that
+does not fit; `mesh_domain` says so. `index` counts the shapes of the domain.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from solver_core.domain.arcs import bulge_through, side_ends
 from solver_core.domain.forms import Circle, Rectangle, box_corners, offset_between, shifted
 from solver_core.domain.shapes import BOUNDARY_ROLES, RING_ROLES, Domain, Role, Shape
 from solver_core.errors import InputError
+from solver_core.mesh.bends import cut_out, time_at
 from solver_core.mesh.boundary import runs_of_ring, side_starts, unused_names
 from solver_core.values.arrays import Point
 
 _FEW_SIDES = 12
+_Bend = tuple[float, tuple[float, ...]]
+"""The bulge and the spline of a side"""
+_STRAIGHT: _Bend = (0.0, ())
 
 
 def named(domain: Domain, reserved: Iterable[str] = ()) -> Domain:
@@ -49,14 +56,12 @@ def add_rectangle(domain: Domain, role: Role, corner: Point, opposite: Point) ->
     return add_shape(domain, _spanned(Shape(role), corner, opposite))
 
 
-def add_circle(domain: Domain, role: Role, centre: Point, radius: float, count: int) -> Domain:
-    return add_shape(domain, Shape(role, circle=Circle(centre, radius, count)))
-
-
 def with_form(shape: Shape, form: Circle | Rectangle | None) -> Shape:
     """Without a form, the shape is the polygon of its corners."""
     if isinstance(form, Circle):
-        return replace(shape, corners=(), circle=form, rectangle=None)
+        return replace(
+            shape, corners=(), circle=form, rectangle=None, fillets=(), bulges=(), splines=()
+        )
     return replace(shape, corners=() if form else shape.corners, circle=None, rectangle=form)
 
 
@@ -109,56 +114,142 @@ def set_role(domain: Domain, index: int, role: Role, name: str = "") -> Domain:
     return _with_shape(domain, index, shape)
 
 
+def set_fillets(domain: Domain, index: int, radius_of_corner: Mapping[int, float]) -> Domain:
+    """Round corners, or with 0 make them sharp again."""
+    shape = named(domain).shapes[index]
+    fillets = (radius_of_corner.get(corner, old) for corner, old in enumerate(_fillets(shape)))
+    return _with_shape(domain, index, replace(shape, fillets=tuple(fillets)))
+
+
+def set_bulge(domain: Domain, index: int, side: int, bulge: float) -> Domain:
+    """Make a side an arc, or with 0 straight."""
+    domain = named(domain)
+    shape = domain.shapes[index]
+    bends = _bends(shape)
+    bends[side] = (bulge, ())
+    return _with_outline(domain, index, shape.corners, shape.sides, _fillets(shape), bends)
+
+
 def insert_corner(domain: Domain, index: int, side: int, at: Point) -> Domain:
-    """Split the side that starts at corner `side`.
+    """Split the side that starts at corner `side`. A curve stays as it is if `at` lies on it.
 
     In the result, `sides[side]` is the name that was split and `sides[side + 1]` that of the
     second half: a new one, unless the side is part of a curve whose sides share their name.
     """
     domain = named(domain)
-    corners, sides = list(domain.shapes[index].corners), list(domain.shapes[index].sides)
+    shape = domain.shapes[index]
+    corners, sides, fillets, bends = (
+        list(shape.corners),
+        list(shape.sides),
+        _fillets(shape),
+        _bends(shape),
+    )
     corners.insert(side + 1, at)
+    fillets.insert(side + 1, 0.0)
+    if bends:
+        bends[side : side + 1] = _split(bends[side], *side_ends(shape, side), at)
     if sides:
         is_lone = sides.count(sides[side]) == 1
         sides.insert(side + 1, next(_fresh_sides(domain)) if is_lone else sides[side])
-    return _with_outline(domain, index, corners, sides)
+    return _with_outline(domain, index, corners, sides, fillets, bends)
 
 
 def delete_corner(domain: Domain, index: int, corner: int) -> Domain:
-    """The side that takes the place of two has the name of the first."""
+    """The side that takes the place of two has the name of the first.
+
+    It is straight, unless both were arcs of one circle.
+    """
     domain = named(domain)
     shape = domain.shapes[index]
-    if len(shape.corners) <= shape.fewest_corners:
-        raise InputError(
-            "This shape cannot lose another corner. Delete the shape instead.",
-            place=shape.corners[corner],
-        )
-    corners, sides = list(shape.corners), list(shape.sides)
-    del corners[corner]
-    if sides:
-        del sides[min(corner, len(sides) - 1)]
-    return _with_outline(domain, index, corners, sides)
+    corners, sides, fillets, bends = (
+        list(shape.corners),
+        list(shape.sides),
+        _fillets(shape),
+        _bends(shape),
+    )
+    if bends and (shape.role in RING_ROLES or 0 < corner < shape.n_sides):
+        ends = (*side_ends(shape, corner - 1), side_ends(shape, corner)[1])
+        bends[corner - 1] = _joined(bends[corner - 1], bends[corner], *ends)
+    del corners[corner], fillets[corner]
+    for of_side in (sides, bends):
+        if of_side:
+            del of_side[min(corner, len(of_side) - 1)]
+    if len(shape.corners) > shape.fewest_corners:
+        edited = _with_outline(domain, index, corners, sides, fillets, bends)
+        if len(corners) >= edited.shapes[index].fewest_corners:
+            return edited
+    raise InputError(
+        "This shape cannot lose another corner. Delete the shape instead.",
+        place=shape.corners[corner],
+    )
 
 
 def replace_corners(domain: Domain, index: int, corners: Sequence[Point]) -> Domain:
-    """Names stay in order if the count does, and otherwise with the corners that they start at."""
+    """Names and curves stay in order if the count does, and otherwise with their corners."""
     domain = named(domain)
-    shape = with_form(domain.shapes[index], None)
-    sides = list(shape.sides)
-    if sides and len(corners) != len(shape.corners):
+    shape = domain.shapes[index]
+    sides, fillets, bends = list(shape.sides), _fillets(shape), _bends(shape)
+    if len(corners) != len(shape.corners):
+        new = Shape(shape.role, tuple(corners))
         name_at = dict(zip(shape.corners, sides, strict=False))
         default = sides[0] if len(sides) > 1 and len(set(sides)) == 1 else ""
-        count = replace(shape, corners=tuple(corners)).n_sides
-        sides = [name_at.get(corner, default) for corner in corners[:count]]
-    return _with_outline(domain, index, corners, sides)
+        sides = [name_at.get(corner, default) for corner in corners[: new.n_sides]] if sides else []
+        fillet_at = dict(zip(shape.corners, fillets, strict=True))
+        fillets = [fillet_at.get(corner, 0.0) for corner in corners]
+        bend_of = {side_ends(shape, side): bend for side, bend in enumerate(bends)}
+        bends = [bend_of.get(side_ends(new, side), _STRAIGHT) for side in range(new.n_sides)]
+    return _with_outline(domain, index, corners, sides, fillets, bends)
 
 
 def _with_outline(
-    domain: Domain, index: int, corners: Sequence[Point], sides: Sequence[str]
+    domain: Domain,
+    index: int,
+    corners: Sequence[Point],
+    sides: Sequence[str],
+    fillets: list[float],
+    bends: Sequence[_Bend],
 ) -> Domain:
-    """Whoever sets single corners makes a polygon of a circle or a rectangle."""
-    polygon = with_form(domain.shapes[index], None)
-    return _with_shape(domain, index, replace(polygon, corners=tuple(corners), sides=tuple(sides)))
+    """Whoever sets single corners or sides makes a polygon of a circle or a rectangle."""
+    old = domain.shapes[index]
+    if old.role not in RING_ROLES and fillets:
+        fillets = [0.0, *fillets[1:-1], 0.0][: len(fillets)]
+    shape = replace(
+        with_form(old, None),
+        corners=tuple(corners),
+        sides=tuple(sides),
+        fillets=tuple(fillets),
+        bulges=tuple(bulge for bulge, _ in bends),
+        splines=tuple(spline for _, spline in bends),
+    )
+    return _with_shape(domain, index, shape)
+
+
+def _fillets(shape: Shape) -> list[float]:
+    return list(shape.fillets or [0.0] * len(shape.corners))
+
+
+def _bends(shape: Shape) -> list[_Bend]:
+    count = shape.n_sides
+    return list(zip(shape.bulges or [0.0] * count, shape.splines or [()] * count, strict=True))
+
+
+def _split(bend: _Bend, start: Point, end: Point, at: Point) -> list[_Bend]:
+    (bulge, spline), first, second = bend, math.dist(start, at), math.dist(at, end)
+    if spline and first and second:
+        share = ((complex(*at) - complex(*start)) / (complex(*end) - complex(*start))).real
+        time = time_at(np.array([spline]), np.clip([share], 0.001, 0.999))
+        halves = cut_out(np.array([spline, spline]), np.r_[0, time], np.r_[time, 1])
+        return [(0.0, tuple(half)) for half in halves.tolist()]
+    # On one circle, the lengths of two chords are as the sines of half their angles.
+    half = 2 * math.atan(bulge)
+    own = math.atan2(first * math.sin(half), second + first * math.cos(half))
+    return [(math.tan(own / 2), ()), (math.tan((half - own) / 2), ())]
+
+
+def _joined(first: _Bend, second: _Bend, start: Point, middle: Point, end: Point) -> _Bend:
+    bulge = bulge_through(start, end, middle) if first[0] and second[0] else 0.0
+    is_one_arc = abs(math.atan(first[0]) + math.atan(second[0]) - math.atan(bulge)) < 1e-6
+    return (bulge, ()) if is_one_arc else _STRAIGHT
 
 
 def _spanned(shape: Shape, corner: Point, opposite: Point) -> Shape:

@@ -14,7 +14,7 @@ from solver_core.values.records import Record
 
 @dataclass(frozen=True)
 class Circle(Record):
-    """It is meshed as the inscribed regular polygon, whose first corner is right of the centre."""
+    """Its polygon is the inscribed regular one, whose first corner is right of the centre."""
 
     centre: Point
     radius: float

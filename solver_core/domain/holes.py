@@ -4,8 +4,11 @@ from dataclasses import replace
 from itertools import groupby
 from typing import TYPE_CHECKING
 
+from solver_core.domain.arcs import chords_of, chords_of_all
+from solver_core.domain.arrangement import tolerance_of
 from solver_core.domain.edit import named
 from solver_core.domain.linework import ring_shapes
+from solver_core.domain.restoring import with_curves_restored
 from solver_core.domain.shapes import Domain, Shape
 from solver_core.runtime.cancel import checkpoint
 
@@ -30,6 +33,12 @@ def holes_as_regions(domain: Domain) -> Domain | None:
     shapes = [shape for shape in shapes if shape not in gone]
     # Other holes lie between several outlines, or are a part of a notch.
     added = ring_shapes(_hole_rims(shapes))
+    if added and domain.follows_curves:
+        curves, _ = chords_of_all(shapes)
+        tolerance = tolerance_of(curves.ends[:, 0])
+        added = list(
+            with_curves_restored(Domain(tuple(added)), curves, tolerance, tolerance).shapes
+        )
     shapely.prepare(void := shapely.union_all(rims).buffer(1e-9 * filled.length))
     within = [own for own in shapes if own.role in ("add", "region") and void.covers(_inside(own))]
     taken = shapely.union_all([_inside(shape) for shape in within if shape.role == "region"])
@@ -46,7 +55,7 @@ def holes_as_regions(domain: Domain) -> Domain | None:
 def _inside(ring: Shape) -> "Polygon":
     import shapely
 
-    return shapely.Polygon(ring.corners)
+    return shapely.Polygon(chords_of(ring).ends[:, 0])
 
 
 def _covered(shapes: list[Shape]) -> "Geometry":

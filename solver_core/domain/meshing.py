@@ -7,15 +7,20 @@ between regions, and slits and lines inside. A second one, of those alone, is re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solver_core.domain.arrangement import arrange, chain_segments
+from solver_core.domain.arcs import chords_of_all
+from solver_core.domain.arrangement import arrange
+from solver_core.domain.chords import Chords
 from solver_core.domain.corners import angle_at_vertex
 from solver_core.domain.delaunay import Delaunay, by_face
 from solver_core.domain.edit import named
+from solver_core.domain.fitting import AREA_CHANGE, fitted_mesh
+from solver_core.domain.separation import with_corners_on_curves
 from solver_core.domain.shapes import RING_ROLES, Domain, Shape
-from solver_core.domain.validity import check_domain
+from solver_core.domain.validity import check_domain, check_polygon
 from solver_core.errors import InputError
 from solver_core.mesh.conformity import fault_at
 from solver_core.mesh.initial import cut_open
@@ -24,6 +29,9 @@ from solver_core.mesh.refine import refine
 from solver_core.mesh.triangulation import NONE, Mesh, connect
 from solver_core.values.arrays import Bools, Floats, Ints
 from solver_core.values.limits import MAX_GENERATED_TRIANGLES
+
+if TYPE_CHECKING:
+    from shapely import Polygon
 
 DEFAULT_REGION = "domain"
 _PRECEDENCE = {"point": 0, "region": 0, "line": 1, "slit": 2, "add": 3, "cut": 3}
@@ -34,15 +42,30 @@ def mesh_domain(domain: Domain) -> Mesh:
 
     Angles are at least 20° except at sharp corners and in extreme slivers. With a `mesh_size` h,
     no triangle is larger than h²/2. Slits, lines and points count wherever they lie inside.
+    Curves that are followed may get more sides than their polygons have.
     """
     check_domain(domain)
-    shapes = named(domain).shapes
+    domain = named(domain)
+    chords, shape_of_side = chords_of_all(domain.shapes)
+    triangulate = partial(_triangulated, domain, shape_of_side)
+    if domain.follows_curves:
+        mesh = fitted_mesh(with_corners_on_curves(chords), triangulate)
+    else:
+        mesh, _ = triangulate(chords)
+    return labelled(mesh if mesh.follows_curves else _halved_at_reentrant_corners(mesh))
+
+
+def _triangulated(domain: Domain, shape_of_side: Ints, chords: Chords) -> tuple[Mesh, Ints]:
+    """A mesh of the polygon that `chords` make of `domain`, and the chord that holds each edge."""
+    shapes = domain.shapes
     region_names = [DEFAULT_REGION, *(shape.name for shape in shapes if shape.role == "region")]
     region_names = list(dict.fromkeys(region_names))
     part_names = list(dict.fromkeys(name for shape in shapes for name in shape.sides))
-    region_at = partial(_region_at, shapes, region_names)
+    region_at = partial(_region_at, _rings(domain, shape_of_side, chords), region_names)
 
-    points, segments, part, is_slit, is_line, is_pinned = _all_sides(shapes, part_names)
+    roles = np.array([_PRECEDENCE[shape.role] for shape in shapes])[shape_of_side]
+    points, segments, chord, is_slit, is_line, is_pinned = _all_sides(chords, roles[chords.side])
+    part = _parts(shapes, shape_of_side, part_names)[chords.side[chord]]
     plane, segment_of_edge = Delaunay(points, segments).mesh()
     region = by_face(plane, segment_of_edge, region_at)
     if (region == NONE).all():
@@ -50,6 +73,8 @@ def mesh_domain(domain: Domain) -> Mesh:
             points[0], "Nothing is left of the domain at {}: it is cut away or too thin."
         )
     largest_area = largest_triangle(domain.mesh_size, float(plane.areas[region != NONE].sum()))
+    if largest_area and domain.follows_curves:
+        largest_area /= 1 + AREA_CHANGE
 
     on_segment = np.flatnonzero(segment_of_edge != NONE)
     on_segment = on_segment[np.argsort(segment_of_edge[on_segment])]
@@ -78,29 +103,39 @@ def mesh_domain(domain: Domain) -> Mesh:
     plane, segment_of_edge = delaunay.mesh()
     region = by_face(plane, segment_of_edge, region_at)
     part_of_edge = np.append(np.where(is_boundary, part, NONE)[kept], NONE)[segment_of_edge]
-    mesh = _inside(plane, region, part_of_edge, region_names, part_names)
-    return labelled(_halved_at_reentrant_corners(mesh))
+    mesh, plane_edge = _inside(plane, region, part_of_edge, region_names, part_names)
+    return mesh, np.append(chord[kept], NONE)[segment_of_edge[plane_edge]]
 
 
-def _all_sides(
-    shapes: Sequence[Shape], part_names: Sequence[str]
-) -> tuple[Floats, Ints, Ints, Bools, Bools, Bools]:
-    """Points; segments that do not cross, with part, is_slit and is_line; the "point" points."""
+def _rings(domain: Domain, shape_of_side: Ints, chords: Chords) -> list[tuple[Shape, "Polygon"]]:
+    import shapely
+
+    firsts = np.searchsorted(shape_of_side[chords.side], np.arange(1, len(domain.shapes)))
+    rings = []
+    for shape, corners in zip(domain.shapes, np.split(chords.ends[:, 0], firsts), strict=True):
+        if shape.role in RING_ROLES:
+            rings.append((shape, shapely.Polygon(corners)))
+            if domain.curves == "follow" and shape.has_curves:
+                check_polygon(rings[-1][1])  # Curves may cross although their first chords did not.
+    return rings
+
+
+def _parts(shapes: Sequence[Shape], shape_of_side: Ints, part_names: Sequence[str]) -> Ints:
+    """The boundary part of each side of all shapes, or NONE."""
     number = {name: index for index, name in enumerate(part_names)}
-    sides, roles, parts = [], [], []
-    for shape in shapes:
-        corners = np.array(shape.corners, dtype=float)
-        if shape.role == "point":
-            sides.append(np.stack([corners, corners], axis=1))
-        else:
-            sides.append(chain_segments(corners, closed=shape.role in RING_ROLES))
-        roles += [_PRECEDENCE[shape.role]] * len(sides[-1])
-        parts += [number[name] for name in shape.sides] or [NONE] * len(sides[-1])
-    lines = arrange(np.concatenate(sides))
+    parts = np.full(len(shape_of_side), NONE)
+    has_names = np.array([bool(shape.sides) for shape in shapes])
+    parts[has_names[shape_of_side]] = [number[name] for shape in shapes for name in shape.sides]
+    return parts
+
+
+def _all_sides(chords: Chords, roles: Ints) -> tuple[Floats, Ints, Ints, Bools, Bools, Bools]:
+    """Points; segments that do not cross, with chord, is_slit and is_line; the "point" points."""
+    lines = arrange(chords.ends)
     if len(lines.points) < 3:
         raise fault_at(lines.points[0], "The domain at {} is too small for its coordinates.")
     segments, segment = np.unique(np.sort(lines.pieces, axis=1), axis=0, return_inverse=True)
-    role = np.array(roles)[lines.segment_of_piece]
+    role = roles[lines.segment_of_piece]
     # Where sides coincide, the latest ring gives the name.
     latest_first = np.argsort(role, kind="stable")[::-1]
     naming = latest_first[np.unique(segment[latest_first], return_index=True)[1]]
@@ -108,24 +143,25 @@ def _all_sides(
         np.isin(np.arange(len(segments)), segment[role == _PRECEDENCE[kind]])
         for kind in ("slit", "line")
     )
-    part = np.array(parts)[lines.segment_of_piece[naming]]
-    return lines.points, segments, part, is_slit, is_line, lines.is_pinned
+    chord = lines.segment_of_piece[naming]
+    return lines.points, segments, chord, is_slit, is_line, lines.is_pinned
 
 
-def _region_at(shapes: Sequence[Shape], region_names: Sequence[str], probes: Floats) -> Ints:
+def _region_at(
+    rings: Sequence[tuple[Shape, "Polygon"]], region_names: Sequence[str], probes: Floats
+) -> Ints:
     """(n,) the region at each probe, or NONE outside the domain."""
     import shapely
 
     tree = shapely.STRtree(np.asarray(shapely.points(probes)))
     number = {name: index for index, name in enumerate(region_names)}
     is_inside, region = np.zeros(len(probes), dtype=bool), np.zeros(len(probes), dtype=int)
-    for shape in shapes:
-        if shape.role in RING_ROLES:
-            covered = tree.query(shapely.Polygon(np.array(shape.corners)), predicate="contains")
-            if shape.role == "region":
-                region[covered] = number[shape.name]
-            else:
-                is_inside[covered] = shape.role == "add"
+    for shape, polygon in rings:
+        covered = tree.query(polygon, predicate="contains")
+        if shape.role == "region":
+            region[covered] = number[shape.name]
+        else:
+            is_inside[covered] = shape.role == "add"
     return np.where(is_inside, region, NONE)
 
 
@@ -150,8 +186,11 @@ def _inside(
     part_of_edge: Ints,
     region_names: Sequence[str],
     part_names: Sequence[str],
-) -> Mesh:
-    """The triangles that have a region, longest edge first, parted along edges that have a part."""
+) -> tuple[Mesh, Ints]:
+    """The triangles that have a region, longest edge first, parted along edges that have a part.
+
+    Also returns the edge of `plane` that each edge was.
+    """
     inside = np.flatnonzero(region != NONE)[:, None]
     lengths = np.square(plane.edge_vectors(np.arange(plane.n_edges))).sum(axis=1)
     rotation = (
@@ -171,7 +210,10 @@ def _inside(
     part[mesh.edges_of_triangle] = part_of_edge[plane.edges_of_triangle[inside, rotation]]
     parts = np.unique(part[part != NONE])
     mesh = replace(mesh, part_names=tuple(part_names[index] for index in parts))
-    return cut_open(mesh, part != NONE, np.searchsorted(parts, part))
+    mesh = cut_open(mesh, part != NONE, np.searchsorted(parts, part))
+    plane_edge = np.zeros(mesh.n_edges, dtype=int)
+    plane_edge[mesh.edges_of_triangle] = plane.edges_of_triangle[inside, rotation]
+    return mesh, plane_edge
 
 
 def _halved_at_reentrant_corners(mesh: Mesh) -> Mesh:

@@ -4,7 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from solver_core.domain.arrangement import arrange, chain_segments
+from solver_core.domain.arrangement import arrange, chain_segments, tolerance_of
+from solver_core.domain.chords import Chords
 from solver_core.domain.edit import named
 from solver_core.domain.linework import (
     Side,
@@ -15,6 +16,7 @@ from solver_core.domain.linework import (
     sides_of,
 )
 from solver_core.domain.meshing import DEFAULT_REGION
+from solver_core.domain.restoring import with_curves_restored
 from solver_core.domain.shapes import Domain
 from solver_core.mesh.boundary import boundary_loops, cross
 from solver_core.mesh.initial import cut_open
@@ -23,7 +25,7 @@ from solver_core.values.arrays import Floats, Ints
 
 
 def outline_of(mesh: Mesh) -> Domain:
-    """The domain of `mesh`, with its holes, slits, part names and regions but only real corners.
+    """The domain of `mesh`, with its holes, slits, curves, parts and regions but only real corners.
 
     A slit has one name, so lips that were named differently get the name of one of them.
     """
@@ -44,7 +46,9 @@ def outline_of(mesh: Mesh) -> Domain:
         while regions and regions[0].name == DEFAULT_REGION:
             del regions[0]
         shapes += regions
-    return named(Domain(tuple(shapes)))
+    curves = Chords(mesh.points[mesh.edges[mesh.curved_edges]], mesh.bends, mesh.curved_edges)
+    tolerance = tolerance_of(mesh.points)
+    return named(with_curves_restored(Domain(tuple(shapes)), curves, tolerance, tolerance))
 
 
 def _straight_sides(mesh: Mesh, label_of_edge: Ints) -> tuple[list[Side], list[int]]:

@@ -3,10 +3,12 @@
 import math
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import permutations
 from typing import Literal
 
 import numpy as np
 
+from solver_core.domain.chords import Chords, crossings
 from solver_core.domain.forms import shifted
 from solver_core.domain.wireframe import Wireframe
 from solver_core.mesh.boundary import cross
@@ -45,15 +47,32 @@ def snapped(frame: Wireframe, point: Point, reach: float, step: float) -> Snap:
         x, y = (n if abs(n - s) <= slack else s for s, n in zip(spot, node, strict=True))
         return x, y
 
-    sides = frame.points[frame.sides[near]]
-    crossings = np.concatenate([crossings_of(side, sides) for side in sides])
-    if len(crossings) and math.dist(crossing := _nearest(crossings, point), point) <= reach:
+    def on_curves(spot: Floats, first: Chords, second: Chords) -> Floats:
+        """The crossing of two chords at `spot`, moved to that of their curves."""
+        if not (first.is_curved[0] or second.is_curved[0]):
+            return spot
+        first, second = (first, second) if first.is_curved[0] else (second, first)
+        _, time, miss = crossings(first, second, spot[None])
+        return np.asarray(second.at(time)[0] if miss[0] < 1e-6 * reach else feet[near[0]])
+
+    chords = frame.chords[near]
+    sides, each = chords.ends, [chords[np.array([row])] for row in range(len(near))]
+    found = [
+        on_curves(spot, first, second)
+        for first, second in permutations(each, 2)
+        for spot in crossings_of(first.ends[0], second.ends)
+    ]
+    if found and math.dist(crossing := _nearest(np.array(found), point), point) <= reach:
         return Snap(tidy(crossing), "crossing")
-    (start, end), middle = sides[0], sides[0].mean(axis=0)
-    spots = [middle] if math.dist(middle, point) <= reach else []
+    (start, end), middle = sides[0], frame.along(chords.side[:1], 0.5)[0]
+    # The middle of an arc may miss its polygon, and that of a side may be cut off by a fillet.
+    is_on_side = frame.feet(tuple(middle))[1].min() < 1e-6 * reach
+    spots = [middle] if is_on_side and math.dist(middle, point) <= reach else []
     for axis in (0, 1):
         if min(start[axis], end[axis]) < node[axis] < max(start[axis], end[axis]):
             spot = start + (node[axis] - start[axis]) / (end[axis] - start[axis]) * (end - start)
+            grid_line = Chords.straight(np.array([[spot, spot + step * np.eye(2)[1 - axis]]]))
+            spot = on_curves(spot, each[0], grid_line)
             spots += [spot] if math.dist(spot, feet[near[0]]) <= step else []
     best = _nearest(np.array(spots or [feet[near[0]]]), point)
     return Snap(tidy(best), "midpoint" if math.dist(best, middle) < 1e-6 * reach else "side")

@@ -5,11 +5,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solver_core.domain.shapes import RING_ROLES, Domain, Shape
+from solver_core.domain.arcs import chords_of
+from solver_core.domain.separation import separated
+from solver_core.domain.shapes import RING_ROLES, Curves, Domain, Shape
 from solver_core.errors import InputError
 from solver_core.mesh.boundary import cross
 from solver_core.mesh.conformity import fault_at
 from solver_core.mesh.initial import check_coordinates
+from solver_core.values.arrays import Floats
 from solver_core.values.limits import MAX_CORNERS, check_count
 
 if TYPE_CHECKING:
@@ -32,7 +35,7 @@ def check_domain(domain: Domain) -> None:
     if domain.mesh_size is not None and not 0 < domain.mesh_size < np.inf:
         raise InputError("The mesh size must be a positive number.", field="mesh_size")
     for shape in domain.shapes:
-        check_shape(shape)
+        check_shape(shape, domain.curves)
     if not any(shape.role == "add" for shape in domain.shapes):
         raise InputError("The domain is empty: it needs a closed outline.")
 
@@ -46,7 +49,7 @@ def check_polygon(polygon: "Geometry") -> None:
         raise fault_at(np.array([float(found[2]), float(found[3])]), message)
 
 
-def check_shape(shape: Shape) -> None:
+def check_shape(shape: Shape, curves: Curves = "polygon") -> None:
     """Refuse a shape that crosses itself, is degenerate or has unusable coordinates."""
     import shapely
 
@@ -63,9 +66,20 @@ def check_shape(shape: Shape) -> None:
     repeated = (corners == np.roll(corners, -1, axis=0)).all(axis=1)[: shape.n_sides]
     if repeated.any():
         raise fault_at(corners[repeated.argmax()], "Two corners in a row coincide at {}.")
+    if shape.has_curves:
+        chords = chords_of(shape)
+        corners = chords.ends[:, 0]
+        if curves == "follow" and shape.role in RING_ROLES and not _is_simple(corners):
+            corners = separated(chords)[0].ends[:, 0]  # The chords may cross though no curve does.
     if shape.role in RING_ROLES:
         spokes = corners - corners[0]
         longest = spokes[np.hypot(*spokes.T).argmax()]
         if np.abs(cross(spokes, longest)).max() <= 1e-12 * (longest @ longest):
             raise fault_at(corners[1], "The ring at {} has no area: its corners lie on one line.")
         check_polygon(shapely.Polygon(corners))
+
+
+def _is_simple(corners: Floats) -> bool:
+    import shapely
+
+    return len(corners) > 2 and shapely.Polygon(corners).is_valid

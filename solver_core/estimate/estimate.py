@@ -6,6 +6,7 @@ import numpy as np
 
 from solver_core.errors import SolverError
 from solver_core.estimate.accumulation import accumulate
+from solver_core.estimate.geometry import lune_indicators
 from solver_core.estimate.indicators import Indicators, jump_weights
 from solver_core.estimate.true_error import (
     energy_density,
@@ -49,6 +50,9 @@ def estimate_from(
 ) -> Estimate:
     """Complete a method's `indicators` by their sums, the energy and the true error."""
     indicator_squared = indicators.squared
+    if mesh.follows_curves:
+        lunes = lune_indicators(equation.coefficients, mesh, solution.gradient)
+        indicator_squared[mesh.curved_edges] += lunes
     if equation.jumps:
         indicator_squared *= jump_weights(equation, mesh)
     estimator = float(np.sqrt(indicator_squared.sum()))

@@ -19,6 +19,8 @@ from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.level import Phase
 from solver_core.mark.strategies import Strategy
+from solver_core.mesh.bends import checked_bends, largest_angles
+from solver_core.mesh.curves import with_curves
 from solver_core.mesh.initial import initial_mesh
 from solver_core.mesh.refine import refine
 from solver_core.mesh.triangulation import Mesh
@@ -48,6 +50,14 @@ class PartRecord:
 
 
 @dataclass(frozen=True)
+class CurvesRecord:
+    edges: tuple[tuple[int, int], ...]
+    bends: tuple[tuple[float, float, float, float, float, float], ...]
+    """The curve over each of the edges"""
+    unfollowed: tuple[Point, ...] = ()
+
+
+@dataclass(frozen=True)
 class MeshRecord:
     points: tuple[Point, ...]
     triangles: tuple[tuple[int, int, int], ...]
@@ -56,6 +66,8 @@ class MeshRecord:
     region_of_triangle: tuple[int, ...] | None = None
     domain_checksum: str | None = None
     """Of the domain that it was made from, so that an edit of that by hand is noticed"""
+    curves: CurvesRecord | None = None
+    """None unless refinement follows curves"""
 
 
 @dataclass(frozen=True)
@@ -156,8 +168,7 @@ def from_record(record: ProjectRecord) -> tuple[Project, tuple[str, ...]]:
                 "Weighing, which is set under Materials, converges sooner."
             )
     mesh = saved_mesh = _mesh(record.mesh) if record.mesh else None
-    checksum = record.mesh.domain_checksum if record.mesh else None
-    if record.domain and checksum not in (None, _checksum(record.domain)):
+    if record.domain and record.mesh and _was_edited(record.domain, record.mesh):
         notices.append("The domain was edited in the file, so it was meshed anew.")
         mesh = None
     if mesh is None and record.domain:
@@ -218,15 +229,28 @@ def _belongs(run: Run, project: Project) -> bool:
     return run.equation.problem == project.problem and run.initial_mesh.equals(project.mesh)
 
 
+def _was_edited(domain: Domain, mesh: MeshRecord) -> bool:
+    if mesh.domain_checksum is None:
+        return domain.follows_curves != (mesh.curves is not None)
+    return mesh.domain_checksum != _checksum(domain)
+
+
 def _checksum(domain: Domain) -> str:
     """Of the values, so that it outlasts another layout of the file and new entries."""
     shapes = [(shape.role, shape.corners, shape.sides, shape.name) for shape in domain.shapes]
-    return f"{zlib.crc32(json.dumps([shapes, domain.mesh_size]).encode()):08x}"
+    values: list[object] = [shapes, domain.mesh_size]
+    curves = [(shape.fillets, shape.bulges, shape.splines) for shape in domain.shapes]
+    if domain.follows_curves or any(map(any, curves)):
+        values += [curves, domain.curves]
+    return f"{zlib.crc32(json.dumps(values).encode()):08x}"
 
 
 def _mesh_record(mesh: Mesh, domain: Domain | None = None) -> MeshRecord:
     edges, parts = mesh.edges[mesh.boundary_edges], mesh.part_of_edge[mesh.boundary_edges]
     has_regions = len(mesh.region_names) > 1
+    curves = CurvesRecord(
+        mesh.edges[mesh.curved_edges].tolist(), mesh.bends.tolist(), mesh.unfollowed.tolist()
+    )
     return MeshRecord(
         points=mesh.points.tolist(),
         triangles=mesh.triangles.tolist(),
@@ -237,6 +261,7 @@ def _mesh_record(mesh: Mesh, domain: Domain | None = None) -> MeshRecord:
         region_names=mesh.region_names,
         region_of_triangle=mesh.region_of_triangle.tolist() if has_regions else None,
         domain_checksum=_checksum(domain) if domain else None,
+        curves=curves if curves.edges or curves.unfollowed else None,
     )
 
 
@@ -257,7 +282,18 @@ def _mesh(record: MeshRecord) -> Mesh:
     for name, edges in edges_of_part.items():
         if edges and len(edges) != size_of_part.get(name):
             raise InputError(f"An edge of the part “{name}” is repeated or not on the boundary.")
-    return mesh
+    return _with_curves(mesh, record.curves) if record.curves else mesh
+
+
+def _with_curves(mesh: Mesh, record: CurvesRecord) -> Mesh:
+    bends = checked_bends(record.bends)
+    if len(bends) != len(record.edges) or (largest_angles(bends) > 1).any():
+        raise InputError("Each curved edge of its mesh needs a curve that stays close to it.")
+    try:
+        mesh = with_curves(mesh, np.array(record.edges, dtype=int).reshape(-1, 2), bends)
+    except (KeyError, OverflowError):
+        raise InputError("A curve of its mesh belongs to no edge.") from None
+    return replace(mesh, unfollowed=np.array(record.unfollowed, dtype=float).reshape(-1, 2))
 
 
 def _run_record(run: Run, own_mesh: Mesh | None) -> RunRecord:

@@ -48,7 +48,7 @@ class Enclosure:
     def __call__(
         self, variables: Mapping[str, Floats], blur: Floats, weights: Floats, jumps: Jumps
     ) -> Roughness:
-        """x and y are the (k, n) corners; other variables are constant on a cell.
+        """x and y are the (k, n) corners. Other variables are given there too, or for each cell.
 
         `blur` is the share of each cell that rounding leaves in doubt, and `weights` rank the
         expressions.
@@ -89,7 +89,7 @@ class Enclosure:
         for index, node in enumerate(self._nodes):
             if node.operands:
                 forms[node] = arithmetic.apply(index, node, [forms[item] for item in node.operands])
-            elif node.operation in ("x", "y"):
+            elif node.value is None and np.ndim(variables[node.operation]) == 2:
                 forms[node] = linear(variables[node.operation])
             else:
                 value = variables[node.operation] if node.value is None else np.float64(node.value)

@@ -5,9 +5,12 @@ matching of the dual graph in which a triangle may take one of its boundary edge
 partner. By Petersen's theorem one exists for every conforming mesh.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from solver_core.mesh.angles import improve, regrets
+from solver_core.mesh.curves import with_curves
 from solver_core.mesh.triangulation import NONE, Mesh, connect
 from solver_core.runtime.kernel import kernel
 from solver_core.values.arrays import Ints
@@ -39,7 +42,7 @@ def labelled(mesh: Mesh) -> Mesh:
     ] - np.arange(3)
     improve(side, neighbours, across, weight[sides])
     rotation = (side[:, None] + np.arange(3)) % 3
-    return connect(
+    rotated = connect(
         mesh.points,
         mesh.triangles[own, rotation],
         region_of_triangle=mesh.region_of_triangle,
@@ -47,6 +50,8 @@ def labelled(mesh: Mesh) -> Mesh:
         part_of_side=mesh.part_of_edge[mesh.edges_of_triangle[own, rotation]],
         part_names=mesh.part_names,
     )
+    rotated = replace(rotated, unfollowed=mesh.unfollowed)
+    return with_curves(rotated, mesh.edges[mesh.curved_edges], mesh.bends)
 
 
 @kernel

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver_core.errors import InputError, SolverError, point_text
+from solver_core.mesh.curves import onto_curves
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.runtime.kernel import kernel
 from solver_core.values.arrays import Bools, Floats, FrozenArrays, Ints
@@ -50,7 +51,10 @@ def closure(mesh: Mesh, marked: ArrayLike) -> Bools:
 
 
 def refine(mesh: Mesh, marked: ArrayLike) -> Refinement:
-    """The coarsest conforming refinement of `mesh` that bisects the edges `marked`."""
+    """The coarsest conforming refinement of `mesh` that bisects the edges `marked`.
+
+    The new vertex of a curved edge lies on its curve.
+    """
     bisected = np.flatnonzero(closure(mesh, marked))
     points, too_short = _with_midpoints(mesh.points, mesh.edges, bisected)
     if too_short != NONE:
@@ -85,6 +89,8 @@ def refine(mesh: Mesh, marked: ArrayLike) -> Refinement:
         region_of_triangle=mesh.region_of_triangle.take(parent_of_triangle),
         part_of_edge=part_of_edge,
     )
+    if mesh.follows_curves:
+        refined = onto_curves(mesh, refined, midpoint_of_edge, parent_of_edge)
     return Refinement(refined, parent_of_triangle, parent_of_edge)
 
 

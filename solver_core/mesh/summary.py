@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver_core.mesh.curves import Lunes
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.values.arrays import Ints
 
@@ -21,14 +22,19 @@ class Summary:
 
 
 def summarise(mesh: Mesh) -> Summary:
-    """The holes follow from Euler's formula V − E + T = pieces − holes."""
+    """The holes follow from Euler's formula V − E + T = pieces − holes.
+
+    Area and length are those of the curves, where the mesh follows them.
+    """
     pieces = int(piece_of_triangle(mesh).max()) + 1
+    lunes, is_boundary = Lunes.of(mesh), mesh.part_of_edge[mesh.curved_edges] != NONE
+    length = np.hypot(*mesh.edge_vectors(mesh.boundary_edges).T).sum()
     return Summary(
         triangles=mesh.n_triangles,
-        area=float(mesh.areas.sum()),
+        area=float(mesh.areas.sum() + lunes.signed_areas @ is_boundary),
         holes=pieces - (mesh.n_points - mesh.n_edges + mesh.n_triangles),
         pieces=pieces,
-        boundary_length=float(np.hypot(*mesh.edge_vectors(mesh.boundary_edges).T).sum()),
+        boundary_length=float(length + lunes.extra_lengths @ is_boundary),
     )
 
 

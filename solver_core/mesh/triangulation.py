@@ -13,7 +13,7 @@ Saved runs refer to edges by index, so the numbering is part of the project form
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
@@ -48,6 +48,12 @@ class Mesh(FrozenArrays):
     """(E,) index into `part_names` on the boundary, NONE inside"""
     region_names: tuple[str, ...]
     part_names: tuple[str, ...]
+    curved_edges: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int32))
+    """(C,) the edges that stand for a curve, ascending. REFINE puts their midpoints on it."""
+    bends: Floats = field(default_factory=lambda: np.zeros((0, 6)))
+    """(C, 6) the curve over each, as `bends.py` describes it"""
+    unfollowed: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    """(n, 2) places where a curve should have been followed, but stays straight"""
 
     def __repr__(self) -> str:
         return f"Mesh({self.n_triangles} triangles, {self.n_edges} edges, {self.n_points} points)"
@@ -63,6 +69,11 @@ class Mesh(FrozenArrays):
     @property
     def n_edges(self) -> int:
         return len(self.edges)
+
+    @property
+    def follows_curves(self) -> bool:
+        """Whether REFINE moves vertices, so that the refinements of this mesh are not nested."""
+        return len(self.curved_edges) > 0
 
     @cached_property
     def areas(self) -> Floats:
@@ -84,7 +95,7 @@ class Mesh(FrozenArrays):
         """Whether all coordinates, numbers and names agree."""
         if other is None or other is self:
             return other is self
-        names = (field.name for field in fields(self))
+        names = (item.name for item in fields(self))
         return all(np.array_equal(getattr(self, name), getattr(other, name)) for name in names)
 
     def edge_vectors(self, edges: Ints) -> Floats:

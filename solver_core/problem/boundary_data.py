@@ -1,12 +1,12 @@
 """The boundary data of all parts, examined before the run: what is zero, narrow, or jumps."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from solver_core.formula.evaluate import Program
-from solver_core.formula.expression import OPERATIONS, ZERO, Node, apply, in_order
+from solver_core.formula.expression import OPERATIONS, ZERO, Node, apply, in_order, number
 from solver_core.formula.fields import Vector
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.problem.equation import Equation
@@ -16,7 +16,7 @@ from solver_core.quadrature.data import BoundaryData, Law
 from solver_core.quadrature.edge_intervals import edge_intervals, shortest_share, survey_boundary
 from solver_core.quadrature.points import care_for, edge_variables, evaluate, rounded
 from solver_core.quadrature.samples import Samples
-from solver_core.values.arrays import Floats, Ints, Point
+from solver_core.values.arrays import Bools, Floats, Ints, Point
 
 _DISTANCES = np.array([[1024.0], [16.0]])
 """In `shortest_share`s. Beside a jump the values at both agree, but even r^0.1 still changes."""
@@ -45,17 +45,32 @@ def with_sides_included(data_of_part: list[BoundaryData], mesh: Mesh) -> list[Bo
             continue
         edges = np.setdiff1d(edges, _lips(mesh))
         on_side = {node: found for node in comparisons if (found := _on_side(node, mesh, edges))}
-        new: dict[Node, Node] = {}
-        for node in in_order(data.value):
-            operands = [new.get(item, item) for item in node.operands]
-            new[node] = apply(node.operation, *operands) if operands else node
-            if node in on_side:
-                margin, truth = on_side[node]
-                is_on = apply("<=", apply("abs", operands[1] - operands[0]), margin)
-                new[node] = apply("if", is_on, truth, new[node])
+        value = _holding(data.value, on_side, ())
         for part in np.unique(mesh.part_of_edge[edges]):
-            result[part] = replace(data, value=tuple(new[node] for node in data.value))
+            result[part] = replace(data, value=value)
+            if mesh.follows_curves and on_side:
+                # No enclosure can tell that a curved switch stays within the margin.
+                own = edges[mesh.part_of_edge[edges] == part]
+                throughout = [node for node in on_side if _on_side(node, mesh, own, np.all)]
+                result[part] = replace(data, value=_holding(data.value, on_side, throughout))
     return result
+
+
+def _holding(
+    nodes: Vector, on_side: dict[Node, tuple[float, float]], throughout: Container[Node]
+) -> Vector:
+    """Give each comparison of `on_side` its truth within its margin, or else `throughout`."""
+    new: dict[Node, Node] = {}
+    for node in in_order(nodes):
+        operands = [new.get(item, item) for item in node.operands]
+        new[node] = apply(node.operation, *operands) if operands else node
+        if node in on_side:
+            margin, truth = on_side[node]
+            is_on = apply("<=", apply("abs", operands[1] - operands[0]), margin)
+            new[node] = (
+                number(truth) if node in throughout else apply("if", is_on, truth, new[node])
+            )
+    return tuple(new[node] for node in nodes)
 
 
 def _lips(mesh: Mesh) -> Ints:
@@ -64,8 +79,10 @@ def _lips(mesh: Mesh) -> Ints:
     return mesh.boundary_edges[count[group.ravel()] > 1]
 
 
-def _on_side(comparison: Node, mesh: Mesh, edges: Ints) -> tuple[float, float] | None:
-    """If its two sides agree all along an edge: to within what, and its truth there."""
+def _on_side(
+    comparison: Node, mesh: Mesh, edges: Ints, which: Callable[[Bools], np.bool_] = np.any
+) -> tuple[float, float] | None:
+    """If its two sides agree all along any edge, or all: to within what, and its truth there."""
     program = Program([comparison.operands[1] - comparison.operands[0]])
     along = np.array([[0.1], [0.43], [0.9]])
     on, inside = (
@@ -73,7 +90,7 @@ def _on_side(comparison: Node, mesh: Mesh, edges: Ints) -> tuple[float, float] |
     )
     margins = np.abs(inside).max(axis=0, initial=0)
     is_along = (np.abs(on).max(axis=0, initial=0) < margins / 2) & np.isfinite(margins)
-    if not is_along.any():
+    if not which(is_along):
         return None
     # A level that is the same all along is no rounding error: |y − 1| < 1e-16.
     level = on[:, is_along]
@@ -162,7 +179,8 @@ def jumps(equation: Equation, mesh: Mesh) -> dict[Point, float]:
                 _values(equation, data, mesh, own, (start + shift).clip(reach[-1], 1 - reach[-1]))
                 for shift in (-reach, reach)
             )
-            places.append(mesh.points[mesh.edges[own, 0]] + start[:, None] * mesh.edge_vectors(own))
+            at_starts = edge_variables(mesh, {}, own, start[None], hairs=0)
+            places.append(np.column_stack([at_starts["x"][0], at_starts["y"][0]]))
             steps.append(_steps(before, after))
             values.append(after[:, 0])
 

@@ -9,12 +9,12 @@ from solver_core.formula.fields import Vector
 from solver_core.mesh.triangulation import NONE
 from solver_core.problem.equation import Equation
 from solver_core.problem.manufactured import Manufactured
-from solver_core.quadrature.boundary_moments import boundary_moments
 from solver_core.quadrature.data import BoundaryData, Law
 from solver_core.quadrature.edge_intervals import edge_intervals
 from solver_core.quadrature.points import edge_variables, evaluate, place_of_largest
 from solver_core.quadrature.rules import GAUSS_POINTS, gauss
 from solver_core.quadrature.samples import Samples
+from solver_core.quadrature.true_domain import boundary_integrals
 from solver_core.values.arrays import Floats, Ints, Point
 
 MISMATCH = 1e-6
@@ -64,7 +64,7 @@ def _misfit_on_conductors(
     of_nothing = BoundaryData(Law.NEUMANN, (ZERO,), "exact")
     boundary = tuple(of_exact if it.law == Law.FLOATING else of_nothing for it in equation.boundary)
     given, exact = (
-        boundary_moments(it, mesh).mean[:, 0]
+        boundary_integrals(it, mesh).values[:, 0]
         for it in (equation, replace(equation, boundary=boundary))
     )
     lengths = np.hypot(*mesh.edge_vectors(mesh.boundary_edges).T)
@@ -72,7 +72,7 @@ def _misfit_on_conductors(
         rows = np.flatnonzero(conductors == conductor)
         variables = _points(equation, samples, of_exact, rows)
         values = evaluate(solution.values, variables, "exact")
-        missed = abs(lengths[rows] @ (given - exact)[rows]) / lengths[rows].sum()
+        missed = abs((given - exact)[rows].sum()) / lengths[rows].sum()
         is_constant = np.ptp(values) <= MISMATCH * samples.peak(solution.values)
         if not is_constant or missed > MISMATCH * samples.scale(solution.stress):
             return place_of_largest(np.abs(values - values.mean()), variables)

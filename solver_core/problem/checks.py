@@ -10,7 +10,7 @@ from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.problem.boundary_data import with_edges
 from solver_core.problem.equation import Equation
 from solver_core.problem.pieces import Pieces, outer_normals
-from solver_core.quadrature.boundary_moments import boundary_moments, nonzero_data
+from solver_core.quadrature.boundary_moments import nonzero_data
 from solver_core.quadrature.data import BoundaryData
 from solver_core.quadrature.edge_intervals import edge_intervals
 from solver_core.quadrature.points import edge_variables, evaluate, rounded
@@ -18,6 +18,7 @@ from solver_core.quadrature.poles import pole_inside, pole_on_boundary
 from solver_core.quadrature.rules import GAUSS_POINTS, gauss
 from solver_core.quadrature.samples import Samples
 from solver_core.quadrature.triangle_moments import triangle_moments
+from solver_core.quadrature.true_domain import boundary_integrals, load_integrals
 from solver_core.values.arrays import Floats, Point
 
 _QUADRATURE_DEFECT = 1e-5
@@ -49,19 +50,22 @@ def require_compatible_data(equation: Equation, mesh: Mesh) -> list[str]:
     if equation.vanishes_on_boundary:
         return []
     pieces = Pieces.of(equation, mesh)
-    means, normals = boundary_moments(equation, mesh).mean, outer_normals(mesh)
+    if not (pieces.is_unanchored | (equation.is_stokes & pieces.is_enclosed)).any():
+        return []
+    # Where the mesh follows curves, the data must balance on those and not on this polygon.
+    on_boundary, normals = boundary_integrals(equation, mesh), outer_normals(mesh)
+    totals, flux = on_boundary.values[:, :-1], on_boundary.values[:, -1]
     # Data that cannot be resolved have their own warning, and no integral to be refused by.
     allowance = np.inf if equation.unresolved else _QUADRATURE_DEFECT
-    lengths = np.hypot(*normals.T)
     sizes, crossing = _boundary_sizes(equation, mesh)
-    sizes = np.maximum(sizes, lengths * np.abs(means).max(axis=1))
+    sizes = np.maximum(sizes, np.abs(totals).max(axis=1))
     if equation.is_stokes:
-        flux = (means * normals).sum(axis=1)
         noise = 1e-3 * Samples(mesh, equation.constants).noise
         for piece in np.flatnonzero(pieces.is_enclosed):
             here = pieces.of_boundary_edge == piece
             # Fluid that moves along the boundary adds only its rounding error.
             floor = 1e-6 * crossing[here].sum() + noise * sizes[here].sum()
+            floor += on_boundary.doubts[here, -1].sum()
             if abs(flux[here].sum()) - floor > allowance * (np.abs(flux[here]).sum() + 1e-300):
                 true = flux[here] + normals[here] @ equation.offset
                 raise InputError(
@@ -76,7 +80,8 @@ def require_compatible_data(equation: Equation, mesh: Mesh) -> list[str]:
     has_conductor = (equation.conductors(mesh) != NONE).any()
     subject = f"With flux{' and floating' * bool(has_conductor)} conditions alone"
     load = triangle_moments(replace(equation, exact_fields=()), mesh).load
-    sources = mesh.areas[:, None] * load[:, :-1].reshape(mesh.n_triangles, 3, -1).sum(axis=1)
+    in_triangles = load_integrals(equation, mesh, load)
+    sources = in_triangles.values
     size_of_f = max(sum(it.norms[0].max() for it in equation.loads), np.abs(sources).sum())
     doubt_of_f = max(integrand.doubt for integrand in equation.loads)
     # The root of the mean square of f bounds its size on each piece.
@@ -85,13 +90,14 @@ def require_compatible_data(equation: Equation, mesh: Mesh) -> list[str]:
         here, inside = pieces.of_boundary_edge == piece, pieces.of_triangle == piece
         size = min(size_of_f, bounds[inside].sum())
         doubt = doubt_of_f * size + allowance * (size + sizes[here].sum() + 1e-300)
-        for source, flux in zip(
-            sources[inside].sum(axis=0), lengths[here] @ means[here], strict=True
+        doubt += in_triangles.doubts[inside].sum() + on_boundary.doubts[here, :-1].sum()
+        for source, total in zip(
+            sources[inside].sum(axis=0), totals[here].sum(axis=0), strict=True
         ):
-            if abs(source + flux) > doubt:
+            if abs(source + total) > doubt:
                 raise InputError(
                     f"{subject}, a solution needs ∫f + ∫g = 0, but here "
-                    f"∫f = {source:.6g} and ∫g = {flux:.6g}. Balance them, or prescribe u on "
+                    f"∫f = {source:.6g} and ∫g = {total:.6g}. Balance them, or prescribe u on "
                     "a part of the boundary.",
                     field="conditions",
                 )

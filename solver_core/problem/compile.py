@@ -189,6 +189,8 @@ def _outside_theorem(equation: Equation, mesh: Mesh, least_gamma: float) -> list
         )
         name = "flux or outflow" if law == Law.NEUMANN else kind
         reasons.append(f"Part of the boundary has a {name} condition.")
+    if mesh.follows_curves:
+        reasons.append("Refinement follows curves, so the meshes are not nested.")
     if not is_matching(mesh):
         reasons.append("The refinement edges of the initial mesh do not match.")
     if equation.gamma <= least_gamma:

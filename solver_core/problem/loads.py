@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver_core.formula.evaluate import Program
 from solver_core.formula.fields import Vector
 from solver_core.mesh.summary import components
 from solver_core.mesh.triangulation import NONE, Mesh
@@ -15,6 +16,8 @@ from solver_core.problem.formulas import Formulas, parse_problem
 from solver_core.problem.manufactured import Manufactured
 from solver_core.problem.statement import Problem, default_load
 from solver_core.quadrature.integrand import Integrand
+from solver_core.quadrature.lunes import lune_triangles
+from solver_core.quadrature.points import place_of_largest
 from solver_core.quadrature.samples import Samples
 from solver_core.quadrature.survey import survey
 from solver_core.values.arrays import Bools, Floats, Ints
@@ -76,6 +79,8 @@ def surveyed_loads(
             )
         new = slice(len(own.triangle_of_cell), None)
         closer = closer.with_cells(found.cells[:, :, new], triangles[found.triangle_of_cell[new]])
+        if samples.mesh.follows_curves and any(node.value is None for node in nodes):
+            return _with_lunes(integrand, samples, triangles, resolution)
         return integrand
 
     for nodes, field in field_of.items():
@@ -97,6 +102,36 @@ def surveyed_loads(
             load_of_region[is_alike] = len(integrands)
             integrands.append(_joined([surveyed(nodes, it, least_norms) for it in islands]))
     return tuple(integrands), load_of_region, closer
+
+
+def _with_lunes(
+    integrand: Integrand, samples: Samples, triangles: Ints, resolution: float
+) -> Integrand:
+    """Extend a survey of some `triangles` to the lunes that refinement will add to them.
+
+    No indicator sees a source in there, so one that outweighs its lunes counts as unresolved.
+    """
+    mesh = samples.mesh
+    lunes = lune_triangles(mesh, np.isin(np.arange(mesh.n_triangles), triangles))
+    if lunes is None:
+        return integrand
+    beyond, found = survey(
+        integrand.nodes,
+        integrand.field,
+        Samples(lunes, samples.constants),
+        resolution,
+        bounds=mesh.bounds,
+    )
+    area_ratio = lunes.areas.sum() / mesh.areas[triangles].sum()
+    most = 0.01 + 30 * area_ratio if beyond.delicate else 10
+    if not beyond.unresolved and beyond.norms[0].max() > most * integrand.norms[0].max():
+        points = found.close if len(found.triangle_of_cell) else found.scattered
+        sizes = np.nan_to_num(np.abs(Program(integrand.nodes)(points)))
+        beyond = replace(beyond, unresolved=place_of_largest(sizes, points))
+    if not (beyond.delicate or beyond.unresolved):
+        return integrand
+    norms = integrand.norms + beyond.norms
+    return replace(_joined([integrand, beyond]), norms=norms, doubt=integrand.doubt)
 
 
 def _islands(mesh: Mesh, is_chosen: Bools) -> list[Ints]:

@@ -12,6 +12,7 @@ from solver_core.problem.boundary_misfit import MISMATCH, misfit_on_boundary
 from solver_core.problem.equation import Equation
 from solver_core.problem.manufactured import Manufactured
 from solver_core.quadrature.data import Law
+from solver_core.quadrature.lunes import in_lunes
 from solver_core.quadrature.points import evaluate, place_of_largest
 from solver_core.quadrature.samples import Samples
 from solver_core.values.arrays import Floats, Point
@@ -116,6 +117,8 @@ def _break_in_cells(
         middle = (near + far) / 2
         is_same = (program(_at(middle)) == start).all(axis=0)
         near, far = np.where(is_same, middle, near), np.where(is_same, far, middle)
+    # A break along a curved interface lies inside triangles only until refinement has reached it.
+    is_elsewhere = ~in_lunes(samples.mesh, near.T)
     for nodes, fault in (
         (solution.values, "it jumps"),
         (solution.fields[:4], "it has a kink"),
@@ -125,7 +128,7 @@ def _break_in_cells(
         # Exactly on a kink a derivative may be undefined; the other crossings then show it.
         with np.errstate(invalid="ignore"):
             gap = np.abs(left - right)
-            differs = gap > 1e-4 * (np.abs(left) + samples.scale(nodes))
+            differs = is_elsewhere & (gap > 1e-4 * (np.abs(left) + samples.scale(nodes)))
             wider = np.abs(np.subtract(*(Program(nodes)(_at(side)) for side in earlier)))
         if differs.any():
             place = point_text(place_of_largest(differs, _at(near)))

@@ -12,6 +12,7 @@ from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
 from solver_core.quadrature.data import Law
 from solver_core.quadrature.integrand import Integrand
+from solver_core.quadrature.points import rounded
 from solver_core.quadrature.samples import Samples
 
 _SLIVER = 60
@@ -23,6 +24,12 @@ def notices_on(equation: Equation, samples: Samples) -> list[str]:
     notices = (
         _without_area(equation.loads) + _few_digits(equation, samples) + _slivers(samples.mesh)
     )
+    if len(straight := samples.mesh.unfollowed):
+        x, y = rounded(tuple(straight[0].tolist()), 1e-2 * equation.resolution)
+        notices.append(
+            f"The curve cannot be followed near {point_text((x, y))}, where it touches or nearly "
+            f"touches another side. Short pieces of curves stay straight: {len(straight):,} in all."
+        )
     if equation.unresolved:
         notices.append(f"{equation.unresolved} The solution may miss what lies there.")
     if places := equation.jumps:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver_core.errors import InputError, point_text
+from solver_core.formula.fields import field_error
 from solver_core.mesh.boundary import cross
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.problem.equation import Equation
@@ -15,10 +16,17 @@ _BENDS_OF_A_CURVE = 4
 
 
 def check_slip(equation: Equation, mesh: Mesh) -> list[str]:
-    """Refuse slip walls that leave a uniform flow open, and warn of those that imitate a curve."""
+    """Refuse slip on a curve or with a uniform flow left open, and warn of imitated curves."""
     laws = equation.laws(mesh)
     if not (is_slip := laws == Law.SLIP).any():
         return []
+    if len(curved := np.intersect1d(mesh.boundary_edges[is_slip], mesh.curved_edges)):
+        raise field_error(
+            f"condition:{mesh.part_names[mesh.part_of_edge[curved[0]]]}",
+            "Slip needs a straight side. Along a curve, the flows in ever finer polygons do not "
+            "approach the true one (Babuška’s paradox). Choose another condition, or let the "
+            "curve stay a polygon.",
+        )
     normals = outer_normals(mesh)
     normals /= np.hypot(*normals.T)[:, None]
     piece_of_edge = Pieces.of(equation, mesh).of_boundary_edge

@@ -114,6 +114,15 @@ class _Datum:
         variables = self.variables(intervals, gauss(GAUSS_POINTS)[0], hairs)
         return evaluate(self.data.value, variables, self.data.field)
 
+    def hulls(self, intervals: EdgeIntervals) -> dict[str, Floats]:
+        """The variables at the corners of cells that hold the intervals: on curves, triangles."""
+        if not self.mesh.follows_curves:
+            return self.variables(intervals, np.array([0.0, 1.0]))
+        at_samples = self.variables(intervals, np.array([0.0, 1.0, 0.5]))
+        # The tangents of a parabola meet at twice its height. This goes a quarter further.
+        to_corners = np.array([[1, 0, 0], [0, 1, 0], [-0.75, -0.75, 2.5]])
+        return {name: to_corners @ v if v.ndim == 2 else v for name, v in at_samples.items()}
+
     def lengths(self, intervals: EdgeIntervals) -> Floats:
         return np.asarray(
             intervals.width * np.hypot(*self.mesh.edge_vectors(self.edges[intervals.row]).T)
@@ -132,11 +141,10 @@ class _Datum:
         tolerance, rounds = max(_TOLERANCE * care_for(self.constants), 1e-3 * _ROUNDING), []
         while len(intervals.row):
             g, room = self.values(intervals), intervals.width / shortest[intervals.row]
-            ends, blur = (
-                self.variables(intervals, np.array([0.0, 1.0])),
-                np.minimum(0.125 / room, 0.01),
+            blur = np.minimum(0.125 / room, 0.01)
+            rough = enclosure(self.hulls(intervals), blur, np.ones(len(g)), "height").size.max(
+                axis=0
             )
-            rough = enclosure(ends, blur, np.ones(len(g)), "height").size.max(axis=0)
             if self.data.is_dirichlet:
                 low = np.minimum(low, g.min(axis=(1, 2)))
                 high = np.maximum(high, g.max(axis=(1, 2)))

@@ -7,12 +7,15 @@ import numpy as np
 from solver_core.errors import point_text
 from solver_core.formula.evaluate import Program
 from solver_core.formula.fields import Vector, field_error
+from solver_core.mesh.bends import height_and_slope
+from solver_core.mesh.curves import curve_rows
 from solver_core.mesh.triangulation import Mesh
 from solver_core.values.arrays import Bools, Floats, Ints, Point
 
 RegionConstants = dict[str, Floats]
 """The variables of formulas that are constant in each region, each with its (regions,) values"""
 
+_CURVE_HAIRS = 16  # A point on a curve has been rounded more often than one on a straight edge.
 _LARGEST_VALUE = 1e140  # Values are squared and summed.
 
 
@@ -69,19 +72,27 @@ def edge_variables(
     """x and y at the fractions `along`, (Q, 1) or (Q, n), of n edges, with their normal and A.
 
     The points lie a hair inside the edge's triangle number `side`. That makes θ equal 2π, not 0,
-    on the lower lip of a slit, and picks one side of an interface.
+    on the lower lip of a slit, and picks one side of an interface. On an edge that stands for a
+    curve, points and normals are those of the curve, so that the edge carries the curve's data.
     """
     start, vector = mesh.points[mesh.edges[edges, 0]], mesh.edge_vectors(edges)
     length = np.hypot(*vector.T)
     nx, ny = vector[:, 1] / length, -vector[:, 0] / length
     hair = hairs * 2.0**-50 * (np.abs(start).sum(axis=1) + length) * (1 if side else -1)
-    return {
-        "x": start[:, 0] + along * vector[:, 0] + hair * nx,
-        "y": start[:, 1] + along * vector[:, 1] + hair * ny,
-        "nx": nx,
-        "ny": ny,
-        **region_variables(mesh, constants, mesh.triangles_of_edge[edges, side]),
-    }
+    x = start[:, 0] + along * vector[:, 0] + hair * nx
+    y = start[:, 1] + along * vector[:, 1] + hair * ny
+    curved, rows = curve_rows(mesh, edges) if mesh.follows_curves else (edges[:0], edges[:0])
+    if len(curved):
+        shares = np.broadcast_to(along, x.shape)[..., curved]
+        height, slope = height_and_slope(mesh.bends[rows], shares)
+        lift = _CURVE_HAIRS * hair[curved] - height * length[curved]
+        x[..., curved] += lift * nx[curved]
+        y[..., curved] += lift * ny[curved]
+        normals = np.broadcast_to(nx + 1j * ny, x.shape).copy()
+        normals[..., curved] *= (1 + 1j * slope) / np.hypot(1, slope)
+        nx, ny = normals.real, normals.imag
+    regional = region_variables(mesh, constants, mesh.triangles_of_edge[edges, side])
+    return {"x": x, "y": y, "nx": nx, "ny": ny, **regional}
 
 
 def care_for(constants: RegionConstants) -> float:

@@ -7,8 +7,10 @@ import numpy as np
 
 from solver_core.formula.evaluate import Program
 from solver_core.formula.fields import Vector
+from solver_core.mesh.curves import with_curves
 from solver_core.mesh.triangulation import Mesh, connect
 from solver_core.quadrature.cells import gauss_points
+from solver_core.quadrature.lunes import in_lunes
 from solver_core.quadrature.points import (
     RegionConstants,
     edge_variables,
@@ -45,6 +47,8 @@ class Samples:
             return self
         regions = mesh.region_of_triangle[triangles]
         part = connect(mesh.points, mesh.triangles[triangles], region_of_triangle=regions)
+        is_chosen = np.isin(mesh.triangles_of_edge[mesh.curved_edges], triangles).any(axis=1)
+        part = with_curves(part, mesh.edges[mesh.curved_edges[is_chosen]], mesh.bends[is_chosen])
         is_inside = np.isin(self.triangle_of_cell, triangles)
         owners = np.searchsorted(triangles, self.triangle_of_cell[is_inside])
         return Samples(part, self.constants, self.cells[:, :, is_inside], owners)
@@ -62,11 +66,17 @@ class Samples:
         return np.asarray(sizes.max(axis=(0, 1)))
 
     def where_not_zero(self, nodes: Vector, terms: Vector, tolerance: float) -> Point | None:
-        """A point at which `nodes` are more than `tolerance` times the `terms` that they sum."""
+        """A point at which `nodes` are more than `tolerance` times the `terms` that they sum.
+
+        Points in lunes do not count, since they lie in another region than their triangle says.
+        """
         least = tolerance * self.scale(terms)
         for variables, local in ((self.inside, 0.0), (self.close, 100 * self.close_sizes(terms))):
             sizes = np.nan_to_num(np.abs(Program(nodes)(variables)), posinf=0).max(axis=0)
             sizes *= sizes > least + tolerance * local
+            if sizes.any() and self.mesh.follows_curves:
+                places = np.column_stack([variables[name][sizes > 0] for name in "xy"])
+                sizes[sizes > 0] *= ~in_lunes(self.mesh, places)
             if sizes.any():
                 where = np.unravel_index(sizes.argmax(), sizes.shape)
                 x, y = variables["x"], variables["y"]

@@ -48,13 +48,16 @@ class Row:
     seconds: float
     relative_bound: float | None = None
     why_no_bound: str | None = None
+    geometric_estimate: float | None = None
 
     @property
     def bound(self) -> Bound | None:
         """None until it has been computed."""
         if self.guaranteed_bound is None and self.why_no_bound is None:
             return None
-        return Bound(self.guaranteed_bound, self.relative_bound, self.why_no_bound)
+        return Bound(
+            self.guaranteed_bound, self.relative_bound, self.why_no_bound, self.geometric_estimate
+        )
 
     @property
     def efficiency_index(self) -> float | None:
@@ -95,6 +98,7 @@ class RowSlot:
                 guaranteed_bound=bound.value,
                 relative_bound=bound.relative,
                 why_no_bound=bound.reason,
+                geometric_estimate=bound.geometry,
             )
 
 

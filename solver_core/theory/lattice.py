@@ -17,6 +17,10 @@ from solver_core.runtime.cancel import checkpoint
 from solver_core.runtime.kernel import kernel
 from solver_core.values.arrays import Bools, Ints, frozen
 
+NOT_NESTED = (
+    "This needs nested meshes, and those that follow curves are not. "
+    "Switch off “Follow the curves” to keep their polygons."
+)
 _LARGEST_SAMPLE = 1_000_000
 
 
@@ -123,6 +127,8 @@ def sample_refinement(mesh: Mesh, rounds: int, seed: int | None) -> Mesh:
 
 
 def _require_same_bottom(first: Mesh, *others: Mesh) -> None:
+    if any(mesh.follows_curves for mesh in (first, *others)):
+        raise InputError(NOT_NESTED)
     if not have_same_bottom(first, *others):
         raise InputError("The meshes do not come from the same initial mesh.")
 

@@ -13,6 +13,7 @@ NAMES = (
     "everyday_run",
     "first_run",
     "methods",
+    "curves",
     "bound",
     "window",
     "mesh_view",

@@ -8,15 +8,26 @@ from crafem_gui.features.drawing.sketch import Sketch
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Jobs
 from solver_core import CrafemError, InputError
+from solver_core.domain.arcs import arc_radii
 from solver_core.domain.shapes import RING_ROLES
 from solver_core.values.arrays import Point
 from solver_core.values.limits import MAX_COORDINATE
 
 _Hint = QAbstractItemDelegate.EndEditHint
 _Standard = QKeySequence.StandardKey
-_HEADINGS = ("x", "y", "Next side")
+_HEADINGS = {
+    "x": "",
+    "y": "",
+    "Fillet": "The radius that this corner is rounded with",
+    "Arc": (
+        "The radius of the side that starts here. A positive one bulges out of a ring, "
+        "or to the right of a slit or line, and a negative one the other way."
+    ),
+    "Side": "The name of the side that starts here",
+}
+_FILLET, _ARC, _NAME = 2, 3, 4
 _USABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
-_CELL_CHARACTERS = 12
+_CELL_CHARACTERS, _RADIUS_CHARACTERS = 12, 6
 
 
 class CornerModel(ui.TableModel):
@@ -27,6 +38,7 @@ class CornerModel(ui.TableModel):
     def __init__(self, sketch: Sketch) -> None:
         super().__init__(sketch)
         self._sketch, self._shape = sketch, sketch.shape
+        self._radii = arc_radii(self._shape)
         self.n_rows, self.n_columns = len(self._shape.corners) + 1, len(_HEADINGS)
         self._begun: dict[int, float] = {}
         """The coordinate that the last row has so far"""
@@ -36,33 +48,43 @@ class CornerModel(ui.TableModel):
         sketch.changed.connect(self._follow)
 
     def flags(self, index: ui.Index) -> Qt.ItemFlag:
-        return _USABLE if index.column() < 2 else Qt.ItemFlag.NoItemFlags
+        shape, row, column = self._shape, index.row(), index.column()
+        has_side = self._sketch.selected is not None and row < shape.n_sides
+        has_two_sides = has_side and (row > 0 or shape.role in RING_ROLES)
+        is_usable = (True, True, has_two_sides, has_side, False)[column]
+        return _USABLE if is_usable else Qt.ItemFlag.NoItemFlags
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> object:
+        if orientation == Qt.Orientation.Horizontal:
+            heading, tip = list(_HEADINGS.items())[section]
+            texts = {Qt.ItemDataRole.DisplayRole: heading, Qt.ItemDataRole.ToolTipRole: tip}
+            return texts.get(Qt.ItemDataRole(role)) or None
         if role != Qt.ItemDataRole.DisplayRole:
             return None
-        if orientation == Qt.Orientation.Horizontal:
-            return _HEADINGS[section]
         return str(section + 1) if section < len(self._shape.corners) else "new"
 
     def data(self, index: ui.Index, role: int = 0) -> object:
         row, column, shape = index.row(), index.column(), self._shape
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole):
             return None
-        if column == 2:
+        if column == _NAME:
             return shape.sides[row] if row < len(shape.sides) else ""
-        value = shape.corners[row][column] if row < len(shape.corners) else self._begun.get(column)
-        if value is None:
-            return ""
+        if (value := self._number(row, column)) is None:
+            return "spline" if column == _ARC and any(shape.splines[row : row + 1]) else ""
         if role == Qt.ItemDataRole.EditRole:
-            return str(value + 0.0).removesuffix(".0")
+            return f"{value:.14g}" if column == _ARC else str(value + 0.0).removesuffix(".0")
         # Digits go rather than the end of the text, which may be an exponent.
-        texts = (f"{value + 0.0:.{digits}g}" for digits in range(_CELL_CHARACTERS, 0, -1))
-        return next(text for text in texts if len(text) <= _CELL_CHARACTERS)
+        room = _CELL_CHARACTERS if column < _FILLET else _RADIUS_CHARACTERS
+        texts = [f"{value + 0.0:.{digits}g}" for digits in range(room, 0, -1)]
+        return next((text for text in texts if len(text) <= room), texts[-1])
 
     def setData(self, index: ui.Index, value: object, role: int = 0) -> bool:
         sketch, corners, row = self._sketch, self._shape.corners, index.row()
         try:
+            if index.column() >= _FILLET:
+                if str(value) != self.data(index, Qt.ItemDataRole.EditRole):
+                    self._set_radius(row, index.column(), ui.parse_number(str(value)))
+                return True
             number = ui.parse_number(str(value))
             if number is not None and abs(number) > MAX_COORDINATE:
                 raise InputError(f"A coordinate can be at most {MAX_COORDINATE:g} in size.")
@@ -88,6 +110,22 @@ class CornerModel(ui.TableModel):
         self._is_typing = False
         self.typed.emit()
 
+    def _number(self, row: int, column: int) -> float | None:
+        shape = self._shape
+        if column == _FILLET:
+            return (shape.fillets[row] or None) if row < len(shape.fillets) else None
+        if column == _ARC:
+            return self._radii.get(row)
+        return shape.corners[row][column] if row < len(shape.corners) else self._begun.get(column)
+
+    def _set_radius(self, row: int, column: int, radius: float | None) -> None:
+        sketch = self._sketch
+        sketch.select(sketch.selected, sketch.corner)
+        if column == _FILLET:
+            sketch.set_fillets({row: radius or 0.0})
+        else:
+            sketch.set_arc(row, radius)
+
     def _put(self, row: int, point: Point) -> None:
         sketch, shape = self._sketch, self._shape
         corners, is_new = shape.corners, row == len(shape.corners)
@@ -102,12 +140,12 @@ class CornerModel(ui.TableModel):
 
     def _follow(self) -> None:
         shape, old = self._sketch.shape, self._shape
-        if (shape.corners, shape.sides) == (old.corners, old.sides):
+        if shape == old:
             return
         self._is_clicked = bool(self._sketch.draft) and (self._is_clicked or not self._is_typing)
         before, after = len(old.corners), len(shape.corners)
         with self.changing(after + 1):
-            self._shape, self._begun = shape, {}
+            self._shape, self._begun, self._radii = shape, {}, arc_radii(shape)
         self.headerDataChanged.emit(Qt.Orientation.Vertical, min(before, after), after)
 
 
@@ -119,12 +157,16 @@ class CornerTable(QTableView):
         self.setModel(self.corners)
         tip = (
             "Type x and y, each followed by Enter. Ctrl+V pastes two columns, Ctrl+C copies, "
-            "Insert splits a side, and Delete removes corners."
+            "Insert splits a side, and Delete removes corners, or a radius."
         )
         ui.described(self, "Table of corners", tip)
         self.setTabKeyNavigation(False)
         self.setCornerButtonEnabled(False)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        for column in (_FILLET, _ARC):
+            self.horizontalHeader().setSectionResizeMode(column, QHeaderView.ResizeMode.Fixed)
+            width = self.fontMetrics().horizontalAdvance("0" * _RADIUS_CHARACTERS)
+            self.setColumnWidth(column, width + 8)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.selectionModel().currentChanged.connect(self._on_current)
@@ -166,13 +208,16 @@ class CornerTable(QTableView):
             super().keyPressEvent(event)
 
     def closeEditor(self, editor: QWidget, hint: _Hint) -> None:
-        """Enter and Tab go on to the next number, unless this one was refused."""
+        """Enter and Tab go on to the next coordinate or radius, unless this one was refused."""
         goes_on = hint in (_Hint.SubmitModelCache, _Hint.EditNextItem)
         super().closeEditor(editor, _Hint.NoHint if goes_on else hint)
         if goes_on and self._sketch.complaint is None:
             row, column = self.currentIndex().row(), self.currentIndex().column()
-            row = min(row + column, self.corners.rowCount() - 1)
-            self._go(self.corners.index(row, 1 - column))
+            if column < _FILLET:
+                row = min(row + column, self.corners.rowCount() - 1)
+                self._go(self.corners.index(row, 1 - column))
+            else:
+                self._go(self.corners.index(min(row + 1, self._sketch.shape.n_sides - 1), column))
 
     def _go(self, index: QModelIndex) -> None:
         flag = QItemSelectionModel.SelectionFlag.ClearAndSelect
@@ -197,7 +242,11 @@ class CornerTable(QTableView):
             self._go(self.corners.index(corner, 0))
 
     def _delete(self) -> None:
-        if gone := set(self._rows()):
+        cells = self.selectionModel().selectedIndexes() if len(self._rows()) < 1_000 else []
+        if cells and all(cell.column() >= _FILLET for cell in cells):
+            for cell in cells:
+                self.corners.setData(cell, "")
+        elif gone := set(self._rows()):
             corners = enumerate(self._sketch.shape.corners)
             kept = tuple(corner for row, corner in corners if row not in gone)
             self._sketch.set_corners(kept, "deletion of corners")
@@ -206,7 +255,7 @@ class CornerTable(QTableView):
     def _split(self) -> None:
         sketch, row = self._sketch, self.currentIndex().row()
         if sketch.selected is not None and 0 <= row < sketch.shape.n_sides:
-            x, y = sketch.frame.sides_of(sketch.selected)[row].mean(axis=0).tolist()
+            x, y = sketch.frame.along(sketch.frame.sides_of(sketch.selected), 0.5)[row].tolist()
             sketch.insert(sketch.selected, row, (x, y))
 
     def _paste(self) -> None:

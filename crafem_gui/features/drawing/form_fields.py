@@ -1,5 +1,6 @@
 """The numbers of a circle or a rectangle: of the selected one, or of the one to be made."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 
@@ -18,9 +19,13 @@ _FIELDS = {
     "Size": ("The width and the height", "width, height"),
     "Centre": ("x and y of the centre", "x, y"),
     "Radius": ("The radius", "radius"),
-    "Sides": ("The circle is meshed as the inscribed polygon with so many sides", ""),
+    "Sides": ("The number of sides of the inscribed polygon that the first mesh starts from", ""),
+    "Fillets": (
+        "One radius for all corners, or four, counter-clockwise from the lower left",
+        "none",
+    ),
 }
-_OF_RECTANGLE = ("Corner", "Size")
+_OF_RECTANGLE = ("Corner", "Size", "Fillets")
 
 
 class FormFields(QWidget):
@@ -57,7 +62,9 @@ class FormFields(QWidget):
 
     def _enter(self, name: str, text: str) -> None:
         sketch, (place, extent, count) = self._sketch, self._numbers()
-        if not text.strip() or sketch.form_kind is None:
+        if name == "Fillets":
+            sketch.set_fillets(dict(enumerate(_four_radii(text))))
+        if name == "Fillets" or not text.strip() or sketch.form_kind is None:
             self._update()
             return
         if name == "Sides":
@@ -82,10 +89,21 @@ class FormFields(QWidget):
 
     def _update(self) -> None:
         kind, (place, extent, count) = self._sketch.form_kind, self._numbers()
-        for name, value in zip(_FIELDS, (place, extent, place, extent, count), strict=True):
+        radii = self._sketch.shape.fillets if kind == "rectangle" else ()
+        radii = radii[:1] if len(set(radii)) == 1 else radii
+        for name, value in zip(_FIELDS, (place, extent, place, extent, count, radii), strict=True):
             numbers = value if isinstance(value, tuple) else () if value is None else (value,)
             field = self._fields[name]
             field.show_text(", ".join(f"{number:z.15g}" for number in numbers))
             self._rows.setRowVisible(field, (name in _OF_RECTANGLE) == (kind == "rectangle"))
+        self._fields["Fillets"].setEnabled(self._sketch.selected is not None)
         self._free.setVisible(self._sketch.selected is not None)
         self._mistake.hide()
+
+
+def _four_radii(text: str) -> list[float]:
+    words = re.split(r"\s*;\s*|,?\s+", text.strip())
+    words = text.split(",") if len(words) == 1 and text.count(",") == 3 else words
+    if len(words) not in (1, 4):
+        raise InputError("Type one radius for all corners, or four, such as 0, 0, 0.2, 0.2.")
+    return [ui.parse_number(word) or 0.0 for word in words] * (4 // len(words))

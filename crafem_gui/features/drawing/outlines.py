@@ -7,6 +7,7 @@ from crafem_gui.shell.workbench import Document, Jobs
 from solver_core import Domain, Mesh
 from solver_core.domain.edit import named
 from solver_core.domain.outline import outline_of
+from solver_core.domain.shapes import Curves
 from solver_core.problem.inheritance import carried_over
 
 _LANE = "outline"
@@ -29,7 +30,7 @@ class Outlines:
         """Hand `domain` to `then` as soon as it is known, unless an edit comes first."""
         domain, mesh = self.domain, self._document.mesh
         if domain is not None or mesh is None:
-            then(domain or Domain())
+            then(domain or Domain(curves="follow"))
             return
 
         def finish(outline: Domain) -> None:
@@ -59,3 +60,10 @@ class Outlines:
         """Mesh the outline with triangles of `size`, or as coarsely as can be."""
         action = "remeshing" if self._document.domain is None else "change of mesh size"
         self.trace(lambda domain: self.apply(replace(domain, mesh_size=size), action))
+
+    def follow_curves(self, follows: bool) -> None:
+        """Let refinement follow the curves, or keep their polygons."""
+        curves: Curves = "follow" if follows else "polygon"
+        self.trace(
+            lambda domain: self.apply(replace(domain, curves=curves), "change of the curves")
+        )

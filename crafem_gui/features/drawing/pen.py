@@ -1,6 +1,7 @@
 """The tools that make shapes: polygon, rectangle, circle, slit and line."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -20,6 +21,7 @@ from solver_core.domain.snapping import Snap, crossings_of
 from solver_core.values.arrays import Point
 
 _ERASING = (Qt.Key.Key_Backspace, Qt.Key.Key_Delete)
+_SMOOTH_SIDES = 128
 _PURPOSES = {"add": "to add", "cut": "to cut out", "region": "that is to be a region"}
 
 
@@ -165,7 +167,9 @@ class Pen(SnappingTool):
         start = self._sketch.draft[0]
         if self._sketch.tool == "rectangle" or point == start:
             return box_corners(start, point)
-        return self._circle(point).corners
+        circle = self._circle(point)
+        is_followed = self._sketch.domain.curves == "follow" or not self._sketch.domain.has_curves
+        return (replace(circle, n_sides=_SMOOTH_SIDES) if is_followed else circle).corners
 
     def _circle(self, point: Point) -> Circle:
         centre = self._sketch.draft[0]

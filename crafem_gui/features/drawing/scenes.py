@@ -10,6 +10,7 @@ from crafem_gui.figures.scene import (
     Edges,
     Layer,
     Markers,
+    Polyline,
     Scene,
     Segments,
     Texts,
@@ -20,7 +21,7 @@ from crafem_gui.figures.theme import Colour
 from solver_core import Mesh
 from solver_core.domain.corners import reentrant_corners
 from solver_core.domain.meshing import DEFAULT_REGION, mesh_domain
-from solver_core.domain.shapes import Domain, Role, Shape
+from solver_core.domain.shapes import RING_ROLES, Curves, Domain, Role, Shape
 from solver_core.domain.validity import check_shape
 from solver_core.domain.wireframe import Wireframe
 from solver_core.errors import CrafemError, InputError, point_text
@@ -36,10 +37,12 @@ ROLE_COLOURS: dict[Role, Colour] = {
 }
 _BLANK = Viewport((0.0, 0.0), 2.3, 2.3)
 _MARGIN = 0.14
+_LONGEST_TAG = 70
 _MOST_FLAGS = 20
 _MOST_PREVIEW_SQUARES = 10_000
 _MOST_NAMED_REGIONS = 4
 _MOST_HANDLES = 400
+_UNFOLLOWED = "the curve stays straight here"
 _REGION_COLOURS = (2, 4, 3, 6, 5, 1)
 
 
@@ -60,6 +63,10 @@ def sketch_scene(
             edges = np.unique(mesh.edges_of_triangle[:, 0])
             layers.append(Edges(edges, colour="highlight", width=2, label="refinement edges"))
         layers += _flags(mesh)
+        if len(mesh.unfollowed):
+            layers.append(
+                Markers(mesh.unfollowed, "cross", 11, colour="warning", label=_UNFOLLOWED)
+            )
     return Scene(mesh, layers=tuple(layers), show_grid=True, viewport=home_of(frame))
 
 
@@ -75,13 +82,15 @@ def preview_scene(domain: Domain, with_refinement_edges: bool) -> Scene:
 
 
 def selected_sides(frame: Wireframe, shape: int) -> Layer:
-    return Segments(frame.sides_of(shape), width=2.2)
+    return Segments(frame.strokes_of(shape), width=2.2)
 
 
 def handle_layers(shape: Shape, corners: Floats, corner: int | None) -> list[Layer]:
     if shape.circle:
         return [Markers(np.array([shape.circle.centre, corners[0]]), "square", 7)]
     layers: list[Layer] = []
+    if shape.fillets and not (shape.bulges or shape.splines):  # It ties handles to their fillets.
+        layers.append(Polyline(corners, shape.role in RING_ROLES, width=1, dash="dotted"))
     if len(corners) <= _MOST_HANDLES:
         layers.append(Markers(corners, "square", 7 if len(corners) < 20 else 5))
     if corner is not None:
@@ -98,16 +107,18 @@ def fault_layers(place: ArrayLike, reason: str) -> list[Layer]:
 
 
 def error_layers(error: CrafemError | None) -> list[Layer]:
-    """The reason at its spot, where it can do without the coordinates."""
+    """The reason at its spot, where it can do without the coordinates and further sentences."""
     if not isinstance(error, InputError) or error.place is None:
         return []
-    return fault_layers(error.place, str(error).replace(f" at {point_text(error.place)}", ""))
+    reason = str(error).replace(f" at {point_text(error.place)}", "")
+    if len(reason) > _LONGEST_TAG:
+        reason = reason.split(". ")[0].removesuffix(".") + "."
+    return fault_layers(error.place, reason)
 
 
 def _sides(frame: Wireframe, is_chosen: list[bool]) -> Floats:
     """(n, 2 ends, 2) those of the chosen shapes."""
-    chosen = np.array(is_chosen, dtype=bool)[frame.shape_of_point[frame.sides[:, 0]]]
-    return np.asarray(frame.points[frame.sides[chosen]])
+    return np.asarray(frame.strokes.ends[np.array(is_chosen, dtype=bool)[frame.shape_of_stroke]])
 
 
 def _shapes(domain: Domain, frame: Wireframe) -> list[Layer]:
@@ -118,8 +129,14 @@ def _shapes(domain: Domain, frame: Wireframe) -> list[Layer]:
 
     is_marked = np.array(of("point"), dtype=bool)[frame.shape_of_point]
     if len(frame.points) <= _MOST_HANDLES:
-        has_corners = [not shape.circle for shape in domain.shapes]
-        is_marked = np.array(has_corners, dtype=bool)[frame.shape_of_point]
+        is_marked = np.array(
+            [
+                not (shape.circle or radius)
+                for shape in domain.shapes
+                for radius in shape.fillets or [0.0] * len(shape.corners)
+            ],
+            dtype=bool,
+        )
     return [
         Segments(_sides(frame, of("add", "cut")), colour="boundary", width=1, dash="dashed"),
         Segments(_sides(frame, of("region")), colour="new_edge", width=1.4, dash="dashed"),
@@ -131,18 +148,18 @@ def _shapes(domain: Domain, frame: Wireframe) -> list[Layer]:
 
 def _unmeshed(domain: Domain, frame: Wireframe, fault: CrafemError | None) -> list[Layer]:
     rings = [i for i, shape in enumerate(domain.shapes) if shape.role in ("add", "cut")]
-    faulty = _sides(frame, [not _is_sound(shape) for shape in domain.shapes])
+    faulty = _sides(frame, [not _is_sound(shape, domain.curves) for shape in domain.shapes])
     return [
-        Area(tuple(frame.corners_of(index) for index in rings), 0.1, colour="muted"),
+        Area(tuple(frame.strokes_of(index)[:, 0] for index in rings), 0.1, colour="muted"),
         *_shapes(domain, frame),
         Segments(faulty, colour="danger", width=2.2),
         *error_layers(fault),
     ]
 
 
-def _is_sound(shape: Shape) -> bool:
+def _is_sound(shape: Shape, curves: Curves) -> bool:
     try:
-        check_shape(shape)
+        check_shape(shape, curves)
     except InputError:
         return False
     return True

@@ -1,4 +1,4 @@
-"""The Domain section of the Setup column: what is loaded, and the size of the initial mesh."""
+"""The Domain section of the Setup column: what is loaded, and how it is meshed."""
 
 import math
 
@@ -17,6 +17,10 @@ _STEPS = 12
 _SIZE_TIP = (
     "The size h of the initial triangles: none is larger than h²/2. "
     "Leave it empty for a mesh that is as coarse as good angles allow."
+)
+_FOLLOW_TIP = (
+    "Put the new vertices of a curved side on the curve, so that the meshes approach it. "
+    "Otherwise each curve stays the polygon that it is first cut into, as the theorem requires."
 )
 
 
@@ -40,7 +44,10 @@ class DomainSection(QWidget):
         tip = commands.by_key["domain.remesh"].tip
         self._remesh = ui.push_button("Remesh coarsely", tip, lambda: commands.run("domain.remesh"))
         controls = ui.row(ui.label("Size"), self._size, self._slider, self._remesh)
-        self.setLayout(ui.column(self._summary, controls, self._message, spacing=4))
+        self._follow = ui.check_box("Follow the curves", _FOLLOW_TIP)
+        self._follow.clicked.connect(outlines.follow_curves)
+        self._follow.hide()
+        self.setLayout(ui.column(self._summary, controls, self._follow, self._message, spacing=4))
         document.edited.connect(self._show_controls)
         document.prepared.connect(self._on_prepared)
 
@@ -57,6 +64,8 @@ class DomainSection(QWidget):
         self._size.setPlaceholderText("coarsest" if domain else "as given")
         self._slider.setVisible(domain is not None)
         self._remesh.setVisible(domain is None)
+        self._follow.setVisible(domain is not None and domain.has_curves)
+        self._follow.setChecked(domain is not None and domain.follows_curves)
         self._slider.setEnabled(self._area is not None)
         if self._area and not self._slider.isSliderDown():
             step = round(math.log2(self._area) - 2 * math.log2(size)) if size else 0

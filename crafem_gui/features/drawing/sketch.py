@@ -1,6 +1,7 @@
 """The state of the drawing: tool, selection and unfinished shape, and the edits of the domain."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Literal
 
 from PySide6.QtCore import QObject, Signal
@@ -8,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from crafem_gui.features.drawing.outlines import Outlines
 from solver_core import Circle, InputError, Rectangle
 from solver_core.domain import edit
+from solver_core.domain.arcs import bulge_for_radius
 from solver_core.domain.shapes import RING_ROLES, Domain, Role, Shape
 from solver_core.domain.wireframe import Wireframe
 from solver_core.values.arrays import Point
@@ -108,6 +110,8 @@ class Sketch(QObject):
 
     def apply(self, domain: Domain, action: str, heirs: Mapping[str, str] | None = None) -> None:
         if domain != self.domain:
+            if domain.has_curves and not self.domain.has_curves:
+                domain = replace(domain, curves="follow")
             self._outlines.apply(domain, action, heirs)
 
     def add(self, domain: Domain) -> None:
@@ -151,6 +155,18 @@ class Sketch(QObject):
         else:
             action = f"change of a {self.form_kind}"
             self.apply(edit.set_form(self.domain, self.selected, form), action)
+
+    def set_fillets(self, radius_of_corner: Mapping[int, float]) -> None:
+        """Round corners of the selected shape. A radius that is no length raises `InputError`."""
+        if self.selected is not None:
+            domain = edit.set_fillets(self.domain, self.selected, radius_of_corner)
+            self.apply(domain, "change of a fillet")
+
+    def set_arc(self, side: int, radius: float | None) -> None:
+        """Bend a side of the selected shape. A radius that is too small raises `InputError`."""
+        if self.selected is not None:
+            bulge = bulge_for_radius(self.shape, side, radius) if radius else 0.0
+            self.apply(edit.set_bulge(self.domain, self.selected, side, bulge), "bending of a side")
 
     def delete(self) -> None:
         """The selected corner, or else the selected shape."""

@@ -15,6 +15,7 @@ from crafem_gui.shell.workbench import Workbench
 from solver_core import Level, Run
 from solver_core.theory import along_run
 from solver_core.theory.along_run import JUDGE_FACTOR, Measured, Step, measure, shared_steps
+from solver_core.theory.lattice import NOT_NESTED
 
 _WITH_ERRORS = ("errors", "efficiency")
 
@@ -43,6 +44,9 @@ class EnergyInstrument(Instrument):
         steps = self._steps(run, are_needed=quantity.needs_steps)
         errors = [along_run.total_error(row, run.equation) for row in run.rows]
         is_against_finest = key in _WITH_ERRORS and None in errors
+        lacks_nesting = is_against_finest and run.initial_mesh.follows_curves
+        if lacks_nesting:
+            errors, is_against_finest = [], False
         if is_against_finest:
             errors = list(self._errors_against_finest(run))
         else:
@@ -57,10 +61,13 @@ class EnergyInstrument(Instrument):
                 f"The exact solution is unknown, so the finest level takes its place{when}. "
                 f"It can judge only the levels whose η is at least {JUDGE_FACTOR} times its own."
             )
+        if lacks_nesting:
+            notes.append(f"Without an exact solution, levels are compared. {NOT_NESTED}")
         self._note.say("\n".join(notes))
         is_busy = self._stepper.is_busy or self._comparer.is_busy
         self.chart = replace(chart, hint="Measuring…") if is_busy else chart
-        self.say(text or ("Measuring…" if is_busy else "Step or run to get the first numbers."))
+        idle = "" if lacks_nesting else "Step or run to get the first numbers."
+        self.say(text or ("Measuring…" if is_busy else idle))
 
     def _on_chosen(self, key: str) -> None:
         self._wanted = key

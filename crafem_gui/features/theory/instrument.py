@@ -27,6 +27,7 @@ class Instrument(QWidget):
     """What the theory predicts, as `typeset` takes it"""
     chart: Chart | None = None
     """Of an instrument that has a plot"""
+    needs_nested_meshes = False
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
@@ -108,6 +109,8 @@ class Instrument(QWidget):
 
 class CanvasInstrument(Instrument):
     """An instrument that shows meshes of its own, in a mode of the canvas."""
+
+    needs_nested_meshes = True
 
     tool: Tool | None = None
     _level_counter: QSpinBox | None = None

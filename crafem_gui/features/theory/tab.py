@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 from crafem_gui.features.theory.instrument import Instrument
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench, connect
+from solver_core.theory.lattice import NOT_NESTED
 
 _FIRST = "energy"
 
@@ -57,6 +58,8 @@ class TheoryTab(QWidget):
             return
         chosen, run = self._instruments[self._choice.key], self._bench.runner.run
         reason = chosen.why_not(run.equation) if run else "There is no mesh or no problem yet."
+        if run and run.initial_mesh.follows_curves and chosen.needs_nested_meshes:
+            reason = NOT_NESTED
         self._reason.say(reason or "")
         for instrument in self._instruments.values():
             instrument.setVisible(instrument is chosen)

@@ -1,6 +1,6 @@
 """Reading a file in whatever format it has."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -50,10 +50,21 @@ def read_geometry(path: str | Path) -> Loaded:
         except Exception as error:  # Parsers fail in every conceivable way.
             detail = " ".join(str(error).split()).rstrip(".")[:150] or type(error).__name__
             raise InputError(f"CRAFEM cannot follow it as {name} ({detail}).") from error
-        domain = named(found) if isinstance(found, Domain) else None
-        mesh = found if isinstance(found, Mesh) else mesh_domain(found)
+        domain, mesh = (None, found) if isinstance(found, Mesh) else _meshed(named(found), notices)
     except InputError as error:
         missing = "".join(f" {notice}" for notice in notices if notice.endswith("is missing."))
         message = f"{path.name or path} cannot be opened. {error}{missing}"
         raise InputError(message, place=error.place) from error
     return Loaded(domain, mesh, name, tuple(dict.fromkeys(notices)), tuple(dict.fromkeys(files)))
+
+
+def _meshed(domain: Domain, notices: list[str]) -> tuple[Domain, Mesh]:
+    """Curves that cannot be followed, as when they cross, may still have a usable polygon."""
+    try:
+        return domain, mesh_domain(domain)
+    except InputError as fault:
+        if not domain.follows_curves:
+            raise
+        notices.append(f"Its curves stay polygons, since they cannot be followed. {fault}")
+    polygon = replace(domain, curves="polygon")
+    return polygon, mesh_domain(polygon)

@@ -20,6 +20,7 @@ from solver_core.runs.history import Run
 from solver_core.runs.project import Project
 
 _MOST_TRIANGLES_INLINE = 500
+_MOST_CURVED_CORNERS = 500
 _WIDTH = 99
 
 _SCRIPT = '''"""Repeats a run of CRAFEM, and prints its history as CSV."""
@@ -59,7 +60,7 @@ def strategy(level):
 def write_script(run: Run, path: Path, domain: Domain | None = None) -> str:
     """Write the script, with a large initial mesh in a file beside it. Returns a remark.
 
-    A `domain` with circles or rectangles stands in it as such, if it gives the run's mesh.
+    A `domain` with curves or rectangles stands in it as such, if it gives the run's mesh.
     """
     if not run.rows:
         raise InputError("The run has no level to repeat yet.")
@@ -99,10 +100,13 @@ def _mesh_source(mesh: Mesh, domain: Domain | None) -> str | None:
     for name in EXAMPLE_NAMES:
         if mesh.equals(load_example(name).mesh):
             return f"crafem.load_example({name!r}).mesh"
-    if domain and any(shape.form for shape in domain.shapes) and mesh.equals(mesh_domain(domain)):
+    if domain and _is_worth_stating(domain) and mesh.equals(mesh_domain(domain)):
         shapes = "".join(map(_shape_source, domain.shapes))
-        return f"crafem.mesh_domain(crafem.Domain([\n{shapes}], mesh_size={domain.mesh_size!r}))"
-    if mesh.n_triangles > _MOST_TRIANGLES_INLINE:
+        options = (
+            f"mesh_size={domain.mesh_size!r}" + f", curves={domain.curves!r}" * domain.has_curves
+        )
+        return f"crafem.mesh_domain(crafem.Domain([\n{shapes}], {options}))"
+    if mesh.n_triangles > _MOST_TRIANGLES_INLINE or mesh.follows_curves:
         return None
     lines = [_list("points=", mesh.points.tolist()), _list("triangles=", mesh.triangles.tolist())]
     if len(mesh.region_names) > 1:
@@ -113,11 +117,24 @@ def _mesh_source(mesh: Mesh, domain: Domain | None) -> str | None:
     return f"crafem.initial_mesh(\n{''.join(lines)}    }},\n    keep_labelling=True,\n)"
 
 
+def _is_worth_stating(domain: Domain) -> bool:
+    """Whether a reader could change the shapes by their numbers, unlike those of a large file."""
+    shapes = domain.shapes
+    is_short = (
+        sum(len(own.corners) for own in shapes if own.has_curves and not own.form)
+        <= _MOST_CURVED_CORNERS
+    )
+    has_splines = any(own.splines for own in shapes)
+    return is_short and not has_splines and any(own.form or own.has_curves for own in shapes)
+
+
 def _shape_source(shape: Shape) -> str:
     if shape.form is None:
         outline = _list("corners=", shape.corners, 8)
     else:
         outline = f"        {type(shape.form).__name__.lower()}=crafem.{shape.form!r},\n"
+    for name, numbers in (("fillets=", shape.fillets), ("bulges=", shape.bulges)):
+        outline += _list(name, numbers, 8) * bool(numbers)
     is_one = shape.form is not None and len(set(shape.sides)) == 1
     sides = _list("sides=", shape.sides[:1] if is_one else shape.sides, 8) * bool(shape.sides)
     name = f"        name={shape.name!r},\n" * bool(shape.name)

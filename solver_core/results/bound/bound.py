@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver_core.estimate.geometry import geometric_estimate
 from solver_core.estimate.true_error import energy_density
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
@@ -31,6 +32,16 @@ class Bound:
     """The error is at most this times ‖A^½ ∇u‖. It is None while the bound allows ∇u = 0."""
     reason: str | None = None
     """Why there is no `value`"""
+    geometry: float | None = None
+    """If the mesh follows curves, `value` holds for its polygon, and this estimates what the
+    polygon adds to the error. It is no bound."""
+
+    @property
+    def relative_geometry(self) -> float | None:
+        """`geometry` as a share of the norm that `relative` refers to."""
+        if self.geometry is None or self.relative is None:
+            return None
+        return self.geometry * self.relative / self.value if self.value else 0.0
 
 
 def guaranteed_bound(equation: Equation, mesh: Mesh, solution: Solution) -> Bound:
@@ -55,7 +66,10 @@ def _bound(equation: Equation, mesh: Mesh, solution: Solution) -> Bound:
     value += solver_error + float(noise) + equation.overlooked_load
     if not math.isfinite(value):
         raise NoBound("The bound is too large for floating point.")
-    return Bound(value, relative_to_solution(value, norm))
+    geometry = None
+    if mesh.follows_curves:
+        geometry = geometric_estimate(equation.coefficients, mesh, solution.gradient)
+    return Bound(value, relative_to_solution(value, norm), geometry=geometry)
 
 
 def relative_to_solution(bound: float, discrete_norm: float) -> float | None:

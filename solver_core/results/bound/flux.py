@@ -16,6 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.interpolation_constant import LIU_CONSTANT
 from solver_core.results.bound.convection import ConvectionEdges
 from solver_core.results.bound.element import quadrature_points
@@ -68,9 +69,12 @@ def equilibrated_flux(
     mean_load = np.empty((components, mesh.n_triangles))
     distances, data_terms, diameters = (np.empty(mesh.n_triangles) for _ in range(3))
 
+    imbalance = _imbalance(mesh, solution)
+
     def fill(block: slice) -> None:
         moments, root_area = solution.moments.load[block].T, np.sqrt(mesh.areas[block])
-        mean = mean_load[:, block] = moments[:-1].reshape(3, components, -1).sum(axis=0)
+        mean = moments[:-1].reshape(3, components, -1).sum(axis=0)
+        mean = mean_load[:, block] = mean if imbalance is None else mean - imbalance[:, block]
         sides = sides_of(frames.jacobian[..., block])
         lengths_squared = (sides * sides).sum(axis=1)
         # This is the norm of `_load_field` in closed form.
@@ -108,6 +112,22 @@ def equilibrated_flux(
     return EquilibratedFlux(
         frames, convection, mean_load, curls, on_edges, distances, data_terms, edge_data_terms
     )
+
+
+def _imbalance(mesh: Mesh, solution: Solution) -> Floats | None:
+    """Return (c, T) the constant that the solver takes from f where flux data alone are given.
+
+    They balance on the curves that the mesh follows, so the problem on its polygon needs this.
+    """
+    pieces = solution.pieces
+    if not mesh.follows_curves or pieces is None or not pieces.is_unanchored.any():
+        return None
+    edges = mesh.boundary_edges
+    beside = mesh.triangles_of_edge[edges, 0]
+    densities = solution.moments.load[:, :-1].reshape(mesh.n_triangles, 3, -1).sum(axis=1)
+    shares = np.hypot(*mesh.edge_vectors(edges).T) / mesh.areas[beside]
+    np.add.at(densities, beside, shares[:, None] * solution.boundary.mean)
+    return np.array([pieces.means(column, pieces.is_unanchored) for column in densities.T])
 
 
 def _curls_of_bubbles(frames: Frames, convection: ConvectionEdges) -> tuple[Floats, Floats]:

@@ -76,7 +76,10 @@ def lifting_terms(
         if equation.is_stokes:
             metric *= _divergence_factor(frames.jacobian[..., triangles])
         start, end = boundary_values[mesh.edges[edges]].transpose(1, 2, 0)
-        remainder = _Remainder(equation, data, mesh, edges, start, end, solution.u[edges].T)
+        # The data of a curve have a net flux through its polygon, which the solver takes out of the
+        # means. The polygon's data differ from g by that times a bubble, and so does v.
+        means = solution.boundary.mean[positions] if mesh.follows_curves else solution.u[edges]
+        remainder = _Remainder(equation, data, mesh, edges, start, end, means.T)
         np.add.at(terms, triangles, _lift(remainder, metric, typical))
     return terms
 

@@ -402,3 +402,18 @@ def test_figures_follow_the_project_unless_an_option_says_otherwise(crafem, tmp_
     assert ">ndof<" in other and "STIX" not in other and "slope" not in other
     source = (tmp_path / "b.tikz").read_text()
     assert "sffamily" in source and "addlegendentry" not in source
+
+
+def test_curves_are_followed_on_request_and_the_bound_says_what_it_covers(
+    crafem, history, tmp_path
+):
+    (tmp_path / "disc.svg").write_text(
+        '<svg xmlns="http://www.w3.org/2000/svg"><circle r="1"/></svg>'
+    )
+    disc = ("run", "disc.svg", "--f", "2", "--max-levels", "3")
+    assert "That holds for this level’s polygon" in crafem(*disc).out
+    assert history(*disc, "--curves", "polygon")["geometric_estimate"] == [None] * 3
+    cylinder = ("run", "--example", "cylinder", "--max-levels", "1")
+    assert history(*cylinder)["geometric_estimate"] == [None]
+    assert history(*cylinder, "--curves", "follow")["geometric_estimate"][0] > 0
+    assert "has no curve" in crafem(*SQUARE, "--curves", "follow", "--max-levels", "1").err

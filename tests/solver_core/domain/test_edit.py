@@ -33,7 +33,7 @@ def test_names_survive_moving_inserting_and_deleting():
 
 
 def test_a_circle_keeps_one_name():
-    domain = edit.add_circle(SQUARE, "cut", (2, 2), 1, 8)
+    domain = edit.add_shape(SQUARE, Shape("cut", circle=Circle((2, 2), 1, 8)))
     assert domain.shapes[1].corners[2] == (2, 3)
     assert numbers(edit.insert_corner(domain, 1, 7, (3, 1.8)), 1) == [5] * 9
     assert numbers(edit.delete_shape(domain, 0)) == [5] * 8
@@ -75,7 +75,7 @@ def test_data_never_pass_to_other_sides():
 
 def test_the_corners_of_a_round_hole_can_be_left_out():
     dented = edit.insert_corner(SQUARE, 0, 0, (2, 0.1))
-    mesh = mesh_domain(edit.add_circle(dented, "cut", (2, 2), 1, 16))
+    mesh = mesh_domain(edit.add_shape(dented, Shape("cut", circle=Circle((2, 2), 1, 16))))
     assert len(reentrant_corners(mesh)) == 17
     assert [corner.place for corner in reentrant_corners(mesh, on_curves=False)] == [(2, 0.1)]
 
@@ -91,7 +91,9 @@ def test_a_rectangle_stays_one_when_a_corner_is_moved():
 
 
 def test_a_circle_stays_one_and_keeps_its_name():
-    domain = edit.set_role(edit.add_circle(SQUARE, "add", (2, 2), 0.15, 8), 1, "cut")
+    domain = edit.set_role(
+        edit.add_shape(SQUARE, Shape("add", circle=Circle((2, 2), 0.15, 8))), 1, "cut"
+    )
     domain = edit.move_shape(edit.set_form(domain, 1, Circle((2, 2), 0.2, 12)), 1, (2, 2), (1, 0.4))
     assert (domain.shapes[1].circle, numbers(domain, 1)) == (Circle((1, 0.4), 0.2, 12), [5] * 12)
     assert mesh_domain(domain).areas.sum() == pytest.approx(16 - 3 * 0.2**2)

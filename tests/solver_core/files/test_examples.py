@@ -131,10 +131,12 @@ ENGINEERS_VALUES = {
         "u at 0.015 0.0365": 16.3336,
     },
     "microstrip": {"flux strip": -14.185950},
+    "coaxial-cable": {"flux shield": 105.4386},
+    "i-beam": {"gradient_norm_squared": 68_462},
     "hollow-box": {"gradient_norm_squared": 7.70934e6, "u at 10 50": 470.744},
     "dam": {"flux downstream": 0.3735},
 }
-"""By NGSolve or scikit-fem, with elements of high order"""
+"""In closed form, or by NGSolve or scikit-fem with elements of high order"""
 
 
 @pytest.mark.parametrize("name", ENGINEERS_VALUES)
@@ -142,7 +144,7 @@ def test_an_engineers_example_reaches_its_values_with_its_own_settings(name):
     example = load_example(name)
     loop = adaptive_loop(example.mesh, example.problem, example.strategy, example.stop)
     columns = record(loop, bound=False, probes=example.probes).columns()
-    assert columns["dofs"][-2] < 50_000
+    assert columns["dofs"][-2] < (200_000 if name == "i-beam" else 50_000)
     found = {quantity: columns[quantity][-1] for quantity in ENGINEERS_VALUES[name]}
     assert found == pytest.approx(ENGINEERS_VALUES[name], rel=1e-3)
     assert fitted_rate(columns["dofs"], columns["estimator"]) == pytest.approx(-0.5, abs=0.05)

@@ -1,11 +1,9 @@
-"""What the strokes of a drawing enclose, and curves as polygons."""
+"""What the strokes of a drawing enclose."""
 
-import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from solver_core.domain.arrangement import Arrangement, arrange, chain_segments
 from solver_core.domain.linework import faces_of, sides_of, union_shapes
@@ -23,7 +21,6 @@ from solver_core.files.read.outlines.layers import (
     with_divided_holes,
     with_layer_names,
 )
-from solver_core.mesh.boundary import cross
 from solver_core.mesh.conformity import fault_at
 from solver_core.mesh.initial import check_coordinates
 from solver_core.mesh.summary import components
@@ -32,19 +29,6 @@ from solver_core.values.limits import MAX_CORNERS, check_count
 
 if TYPE_CHECKING:
     from shapely import Polygon
-
-SIDES_PER_TURN = 64
-CURVES_NOTICE = f"Curves became polygons, with about {SIDES_PER_TURN} sides to a full turn."
-
-
-def flattened(point_at: Callable[[Floats], ArrayLike], samples: int = SIDES_PER_TURN) -> Floats:
-    """(n, 2) corners on a smooth curve over [0, 1], as many as its turning calls for."""
-    steps = np.diff(point_at(np.linspace(0, 1, samples + 1)), axis=0)
-    steps = steps[np.abs(steps).max(axis=1) > 1e-6 * np.abs(steps).max()]
-    turns = np.arctan2(cross(steps[:-1], steps[1:]), (steps[:-1] * steps[1:]).sum(axis=1))
-    full_turns = np.abs(turns).sum() * samples / (samples - 1) / (2 * np.pi)
-    count = max(1, math.ceil(SIDES_PER_TURN * full_turns - 0.01))
-    return np.array(point_at(np.linspace(0, 1, count + 1)), dtype=float)
 
 
 def segments_of(strokes: Sequence[Floats]) -> Floats:

@@ -14,7 +14,8 @@ import numpy as np
 
 from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
-from solver_core.files.read.outlines.drawing import CURVES_NOTICE, domain_of_strokes, flattened
+from solver_core.files.read.outlines.curves import Stroke, elliptic_arc, following, spline_span
+from solver_core.files.read.outlines.drawing import domain_of_strokes
 from solver_core.files.read.outlines.dxf_tags import repaired
 from solver_core.files.read.source import Source
 from solver_core.runtime.cancel import checkpoint
@@ -43,11 +44,11 @@ class _Placing:
 
 
 class _Drawing:
-    def __init__(self, document: Any, notices: list[str]) -> None:
-        self._document, self._notices = document, notices
-        self.outlines: list[tuple[Floats, str]] = []
+    def __init__(self, document: Any) -> None:
+        self._document = document
+        self.outlines: list[tuple[Stroke, str]] = []
         """Each stroke with its layer"""
-        self.guides: list[tuple[Floats, str]] = []
+        self.guides: list[tuple[Stroke, str]] = []
         self.ignored: Counter[str] = Counter()
         self._chain_lines = {own.dxf.name.upper() for own in document.linetypes if _is_chain(own)}
 
@@ -75,8 +76,7 @@ class _Drawing:
                 is_guide = _GUIDE_LINES.search(linetype) or linetype in self._chain_lines
                 title = name if layer is None else layer.dxf.name  # In one spelling.
                 (self.guides if is_guide else self.outlines).extend(
-                    (stroke @ placing.matrix[:3, :3] + placing.matrix[3, :3], title)
-                    for stroke in strokes
+                    (stroke.mapped(placing.matrix), title) for stroke in strokes
                 )
             elif kind != "VIEWPORT":
                 self.ignored[kind] += 1
@@ -105,13 +105,11 @@ class _Drawing:
             matrix = np.array(list(copy.matrix44().rows())) @ placing.matrix
             self.add(block, _Placing(matrix, placing.layer, placing.linetype))
 
-    def _strokes(self, entity: Any) -> Iterator[Floats]:
-        """Chains (n, 3) of corners."""
+    def _strokes(self, entity: Any) -> Iterator[Stroke]:
         kind = entity.dxftype()
         if kind == "LINE":
-            yield np.array([entity.dxf.start.xyz, entity.dxf.end.xyz])
+            yield Stroke(np.array([entity.dxf.start.xyz, entity.dxf.end.xyz]))
         elif kind in _CURVES:
-            self._notices += [] if CURVES_NOTICE in self._notices else [CURVES_NOTICE]
             yield from _spline(entity) if kind == "SPLINE" else [_arc(entity)]
         elif kind == "LWPOLYLINE" or (
             kind == "POLYLINE" and (entity.is_2d_polyline or entity.is_3d_polyline)
@@ -131,7 +129,7 @@ def read_dxf(source: Source, notices: list[str]) -> Domain:
         document = filemanagement.readfile(source.path)
     else:
         document, _ = recover.read(io.BytesIO(repaired(source, ignored)), errors="ignore")
-    drawing = _Drawing(document, notices)
+    drawing = _Drawing(document)
     sheets = map(document.layout, document.layout_names_in_taborder())
     for layout in sorted(sheets, key=lambda sheet: not sheet.is_modelspace):
         check_count(drawing.count(layout, {}), 5 * MAX_CORNERS, "lines and curves")
@@ -150,11 +148,12 @@ def read_dxf(source: Source, notices: list[str]) -> Domain:
         raise InputError(f"It holds no lines or curves{listed and f', only {listed}'}.")
     if ignored:
         notices.append(f"What is not an outline was ignored ({listed}).")
-    extent = np.ptp(np.concatenate(strokes), axis=0)
+    extent = np.ptp(np.concatenate([stroke.corners for stroke in strokes]), axis=0)
     if extent[2] > 1e-9 * extent.max():
         notices.append("The drawing is not flat, and was projected onto the x-y plane.")
     layers = [layer for _, layer in drawn]
-    return domain_of_strokes([stroke[:, :2] for stroke in strokes], notices, layers)
+    domain = domain_of_strokes([stroke.corners[:, :2] for stroke in strokes], notices, layers)
+    return following(domain, strokes)
 
 
 def _is_chain(linetype: Any) -> bool:
@@ -170,8 +169,8 @@ def _drop_spline_frame(polyline: Any) -> None:
         polyline.vertices[:] = on_curve
 
 
-def _arc(entity: Any) -> Floats:
-    """(n, 3) corners on an arc, circle or ellipse."""
+def _arc(entity: Any) -> Stroke:
+    """An arc, circle or ellipse."""
     start, end, period = 0.0, 360.0, 360.0
     if entity.dxftype() == "ARC":
         start, end = entity.dxf.start_angle, entity.dxf.end_angle
@@ -182,24 +181,36 @@ def _arc(entity: Any) -> Floats:
     is_rounded = abs(end - start - period) < (0.005 if period < 360 else 1e-4)
     if is_rounded or (span <= 1e-9 and end != start):
         span = period
-    corners = flattened(partial(_points, entity.vertices, start, start + span))
+    point_at = partial(_points, entity.vertices, start, start + span)
+    arc = elliptic_arc(point_at, 2 * np.pi * span / period)
     if span == period:
-        corners[-1] = corners[0]
-    return corners
+        arc.corners[-1] = arc.corners[0]
+    return arc
 
 
-def _spline(entity: Any) -> Iterator[Floats]:
+def _spline(entity: Any) -> Iterator[Stroke]:
     """Each span between two knots on its own, since they may differ widely in length."""
     if not (len(entity.control_points) or len(entity.fit_points) > 1):
         return
     spline = _closed_if_flagged(entity)
     if spline.degree == 1:
-        yield np.array([point.xyz for point in spline.control_points])
+        yield Stroke(np.array([point.xyz for point in spline.control_points]))
         return
     knots = spline.knots()[spline.degree : spline.count + 1]
     for start, end in pairwise(dict.fromkeys(knots)):
         checkpoint()
-        yield flattened(partial(_points, spline.points, start, end), 16)
+        point_at = partial(_points, spline.points, start, end)
+        yield spline_span(point_at, 16, partial(_weights, spline, start, end))
+
+
+def _weights(spline: Any, start: float, end: float, shares: Floats) -> Floats:
+    """The denominator of a rational spline at `shares` of the span from `start` to `end`."""
+    if not spline.is_rational:
+        return np.ones_like(shares)
+    from scipy.interpolate import BSpline
+
+    denominator = BSpline(np.array(spline.knots()), np.array(spline.weights()), spline.degree)
+    return np.asarray(denominator(start + (end - start) * shares.clip(0, 1 - 1e-13)))
 
 
 def _closed_if_flagged(entity: Any) -> Any:

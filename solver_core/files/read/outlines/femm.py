@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solver_core.domain.arrangement import Arrangement, arrange, chain_segments
+from solver_core.domain.arrangement import arrange, chain_segments, tolerance_of
+from solver_core.domain.chords import Chords
 from solver_core.domain.linework import (
     chain_shapes,
     corners_of,
@@ -20,12 +21,14 @@ from solver_core.domain.linework import (
     union_shapes,
 )
 from solver_core.domain.meshing import DEFAULT_REGION
+from solver_core.domain.restoring import with_curves_restored
 from solver_core.domain.shapes import Domain, Shape
 from solver_core.errors import InputError, point_text
 from solver_core.files.read.meshes.groups import listing, tell_ignored
 from solver_core.files.read.meshes.numbers import Numbering, Rows, number_rows, section
-from solver_core.files.read.outlines.drawing import CURVES_NOTICE, SIDES_PER_TURN
+from solver_core.files.read.outlines.curves import SIDES_PER_TURN
 from solver_core.files.read.source import Source
+from solver_core.mesh.bends import arc_bends
 from solver_core.mesh.initial import check_coordinates
 from solver_core.values.arrays import Floats, Ints
 from solver_core.values.limits import MAX_CORNERS, check_count
@@ -79,7 +82,9 @@ def read_femm(source: Source, notices: list[str]) -> Domain:
     coarse = np.full(len(arcs), 360 / SIDES_PER_TURN)
     # A label between an arc and its chord would land in another face. FEMM's own division has none.
     for steps in (coarse, np.clip(arcs.columns(3, 1)[:, 0], 0.1, coarse)):
-        lines, line_of_piece = _arranged(points[ends], arcs.columns(2, 1)[:, 0], steps)
+        chords = _chords(points[ends], arcs.columns(2, 1)[:, 0], steps)
+        lines = arrange(chords.ends)
+        line_of_piece = chords.side[lines.segment_of_piece]
         faces = faces_of(sides := sides_of(lines))
         face_of_seed = _face_at(faces, seeds)
         if sorted(face_of_seed) == list(range(len(faces))):
@@ -88,7 +93,6 @@ def read_femm(source: Source, notices: list[str]) -> Domain:
     if not (material := [index for index in range(len(faces)) if index not in void]):
         raise InputError("Its segments and arcs enclose nothing but holes, or do not close.")
     _tell_physics(problem, notices)
-    notices += [CURVES_NOTICE] if len(arcs) else []
 
     name_of_line, is_fixed = _line_names(problem, straight, arcs)
     names = {side: name_of_line[line] for side, line in zip(sides, line_of_piece, strict=True)}
@@ -122,7 +126,8 @@ def read_femm(source: Source, notices: list[str]) -> Domain:
         )
     if len(loose := np.delete(points, ends.ravel(), axis=0)):
         shapes.append(Shape("point", corners_of(loose)))
-    return Domain(tuple(shapes))
+    tolerance = tolerance_of(lines.points)
+    return with_curves_restored(Domain(tuple(shapes)), chords, tolerance, tolerance)
 
 
 def _tell_physics(problem: _Problem, notices: list[str]) -> None:
@@ -135,8 +140,8 @@ def _tell_physics(problem: _Problem, notices: list[str]) -> None:
         notices.append("The problem is axisymmetric, but CRAFEM solves a plane one.")
 
 
-def _arranged(ends: Floats, angles: Floats, steps: Floats) -> tuple[Arrangement, Ints]:
-    """Lines (n, 2, 2), of which the last are arcs, as pieces; and the line of each piece."""
+def _chords(ends: Floats, angles: Floats, steps: Floats) -> Chords:
+    """Divide lines (n, 2, 2), of which the last are arcs. A chord's side is its line."""
     count = len(ends) - len(angles)
     if not ((angles > 0) & (angles < 360)).all():
         raise InputError("The angle of an arc must lie between 0° and 360°.")
@@ -144,9 +149,10 @@ def _arranged(ends: Floats, angles: Floats, steps: Floats) -> tuple[Arrangement,
     chains = [
         chain_segments(_arc_corners(*own)) for own in zip(ends[count:], angles, steps, strict=True)
     ]
-    lines = arrange(np.concatenate([ends[:count], *chains]))
-    line_of_segment = np.repeat(np.arange(len(ends)), [1] * count + list(map(len, chains)))
-    return lines, line_of_segment[lines.segment_of_piece]
+    counts = np.array([1] * count + list(map(len, chains)))
+    line = np.repeat(np.arange(len(ends)), counts)
+    turns = np.radians(np.r_[np.zeros(count), angles]) / counts
+    return Chords(np.concatenate([ends[:count], *chains]), arc_bends(turns)[line], line)
 
 
 def _arc_corners(ends: Floats, degrees: float, step: float) -> Floats:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 RESOLUTION = 1e-6
 """Points that are closer than this share are one."""
-_ROUNDING = 1e-4
+ROUNDING = 1e-4
 """A loose end moves this far to reach a line."""
 _SLIP = 1e-2
 """The ends of plain chains are joined across this share."""
@@ -34,7 +34,7 @@ def without_small_gaps(segments: Floats, notices: list[str]) -> Floats:
     lines = arrange(segments, RESOLUTION)
     if not len(loose_ends(lines)):
         return segments
-    moved = _moved_ends(lines, _ROUNDING * size)
+    moved = _moved_ends(lines, ROUNDING * size)
     closed = np.stack([lines.points, moved], axis=1)[(moved != lines.points).any(axis=1)]
     if len(closed):
         lines = arrange(segments := moved[lines.pieces], RESOLUTION)

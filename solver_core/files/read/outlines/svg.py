@@ -10,6 +10,7 @@ import numpy as np
 
 from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
+from solver_core.files.read.outlines.curves import Stroke, following
 from solver_core.files.read.outlines.drawing import domain_of_strokes
 from solver_core.files.read.outlines.svg_geometry import (
     Size,
@@ -54,6 +55,7 @@ class _Picture:
         self.styles, self._notices = Styles(root), notices
         self._by_id = {own.get("id"): own for own in reversed(list(root.iter()))}
         self.invisible: list[list[Floats]] = []
+        self.curves: list[Stroke] = []
         self.ignored: Counter[str] = Counter()
         self._count = 0
         check_count(self._size(root, {}), MAX_CORNERS, "or more elements and corners")
@@ -150,7 +152,9 @@ class _Picture:
     def _shape(self, element: Element, own: _Context) -> list[Painted]:
         import shapely
 
-        chains = [_placed(chain, own) for chain in chains_of(element, own.size, self._notices)]
+        chains, curves = chains_of(element, own.size, self._notices)
+        chains = [_placed(chain, own) for chain in chains]
+        self.curves += [curve.mapped(own.matrix) for curve in curves]
         self._counted(sum(map(len, chains)))
         (colour, fill), (_, stroke) = paint(own.style, "fill"), paint(own.style, "stroke")
         fill, stroke = (1.0, 0.0) if own.is_in_clip else (fill * own.opacity, stroke * own.opacity)
@@ -186,11 +190,12 @@ def read_svg(source: Source, notices: list[str]) -> Domain:
     if listed:
         notices.append(f"What is not a visible outline was ignored ({listed}).")
     if shapes:
-        return domain_of_painting(shapes, notices)
+        return following(domain_of_painting(shapes, notices), picture.curves)
     if not picture.invisible:
         raise InputError(f"It holds no lines or curves{listed and f', only {listed}'}.")
     notices.append("No shape has a fill or a stroke, so all were taken as lines.")
-    return domain_of_strokes([chain for own in picture.invisible for chain in own], notices)
+    chains = [chain for own in picture.invisible for chain in own]
+    return following(domain_of_strokes(chains, notices), picture.curves)
 
 
 def _parse(text: str) -> Element:

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from solver_core.errors import InputError
-from solver_core.files.read.outlines.drawing import CURVES_NOTICE, flattened
+from solver_core.files.read.outlines.curves import Stroke, elliptic_arc, spline_span
 from solver_core.files.read.outlines.svg_style import tag_of
 from solver_core.values.arrays import Floats
 
@@ -71,8 +71,13 @@ def fitted(element: Element, size: Size) -> Floats:
     return np.asarray(np.diag([*scale, 1]) @ shift(x, y))
 
 
-def chains_of(element: Element, size: Size, notices: list[str]) -> list[Floats]:
-    """The subpaths (n, 2) of a shape, in its own coordinates. A closed one ends on its start."""
+def chains_of(
+    element: Element, size: Size, notices: list[str]
+) -> tuple[list[Floats], list[Stroke]]:
+    """The subpaths (n, 2) of a shape and the curves among them, in its own coordinates.
+
+    A closed subpath ends on its start.
+    """
     import svgelements
 
     path = svgelements.Path()
@@ -82,18 +87,22 @@ def chains_of(element: Element, size: Size, notices: list[str]) -> list[Floats]:
     except (ValueError, TypeError, IndexError, AttributeError):
         notices.append(f"The path “{data.strip()[:30]}” has a mistake, and was read up to it.")
     chains: list[list[Any]] = []
+    curves = []
     for segment in path:
         if segment.end is None or None in (segment.end.x, segment.end.y):
             break
         if isinstance(segment, svgelements.Move) or not chains:
             chains.append([])
         if isinstance(segment, svgelements.Curve) and not _is_straight_arc(segment):
-            chains[-1] += flattened(segment.npoint).tolist()[1:-1]
-            notices += [] if CURVES_NOTICE in notices else [CURVES_NOTICE]
+            if isinstance(segment, svgelements.Arc):
+                curves.append(elliptic_arc(segment.npoint, segment.sweep))
+            else:
+                curves.append(spline_span(segment.npoint))
+            chains[-1] += curves[-1].corners.tolist()[1:-1]
         chains[-1].append((segment.end.x, segment.end.y))
         if isinstance(segment, svgelements.Close):
             chains.append(chains[-1][-1:])
-    return [np.array(chain, dtype=float) for chain in chains if len(chain) > 1]
+    return [np.array(chain, dtype=float) for chain in chains if len(chain) > 1], curves
 
 
 def _is_straight_arc(segment: Any) -> bool:

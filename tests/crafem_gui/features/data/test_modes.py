@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from solver_core import (
+    Circle,
     Condition,
     Domain,
     Material,
@@ -18,7 +19,7 @@ from solver_core import (
     adaptive_loop,
     boundary_totals,
 )
-from solver_core.domain.edit import add_circle, move_joint
+from solver_core.domain.edit import add_shape, move_joint
 
 
 def legend(user):
@@ -77,7 +78,7 @@ def test_a_refusal_is_explained_after_the_selection_or_the_mode_has_gone(user):
 
 def test_a_curve_of_thousands_of_sides_is_one_part_until_it_is_cut(user):
     document = user.bench.document
-    disc = add_circle(Domain(), "add", (0, 0), 1, 2000)
+    disc = add_shape(Domain(), Shape("add", circle=Circle((0, 0), 1, 2000)))
     document.load(Project(domain=disc, problem=Problem(pde="stokes")), "disc")
     user.settle().press("Ctrl+B").choose("Condition", "Parabolic inflow")
     assert "two ends" in user.texts()

@@ -1,5 +1,7 @@
 """The tab as a whole, the energy along a run, and the guaranteed bound."""
 
+import re
+
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
@@ -7,6 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QScrollArea, QSpinBox
 
 from crafem_gui.features.theory import energy
+from crafem_gui.features.theory.lattice import LatticeInstrument
 from solver_core import SolverError, Strategy
 from solver_core.theory.along_run import Measured, measure, total_error
 
@@ -162,3 +165,16 @@ def test_the_guaranteed_bound_is_shown_over_the_error(theorist):
     assert f"The true error is {last.error:.4g}" in theorist.result("bound")
     bounds = theorist.example("square").run_to(50).series("guaranteed bound").y
     assert bounds.tolist() == [row.guaranteed_bound for row in theorist.rows]
+
+
+def test_instruments_say_that_meshes_which_follow_curves_are_not_nested(theorist):
+    theorist.example("coaxial-cable").run_to(1_000)
+    assert re.search(r"error at most .* on this polygon, which adds about \d", theorist.texts())
+    theorist.open_tab("Theory")
+    assert "needs nested meshes" in theorist.find("theory.energy.note").text()
+    theorist.instrument(LatticeInstrument.title)
+    assert "needs nested meshes" in theorist.find("theory.reason").text()
+    theorist.instrument("Guaranteed error bound")
+    assert "That holds for this level’s polygon" in theorist.result("bound")
+    theorist.click("Follow the curves").instrument(LatticeInstrument.title)
+    assert "needs nested meshes" not in theorist.texts()

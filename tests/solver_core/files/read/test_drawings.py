@@ -146,7 +146,7 @@ HOLE = '<rect x="2" y="2" width="2" height="2" {}/>'
         ('<path d="M0 0h10v10H0zm2 2h2v2H2z"/>', 100, ""),
         ('<path d="M0 0h10v10H0zm2 2h2v2H2z" fill-rule="evenodd"/>', 96, ""),
         ('<g fill="none" stroke="red"><path d="M0 0h9v9"/><path d="M9 9H0V0"/></g>', 81, ""),
-        ('<circle r="2" cx="3" cy="3" transform="skewX(40)"/>', 4 * DISC, "Curves"),
+        ('<circle r="2" cx="3" cy="3" transform="skewX(40)"/>', 4 * DISC, ""),
         ('<rect width="1in" height="50%"/>', 96 * 10, ""),
         (PLATE + HOLE.format(""), 96, ""),
         (PLATE + HOLE.format('fill="red"'), 96, "became a hole"),

@@ -15,7 +15,8 @@ from tests.exported_runs import AWKWARD, example_run
 
 HEADER = (
     "level,triangles,dofs,estimator,error,pressure_error,oscillation,guaranteed_bound,"
-    "gradient_norm_squared,energy,marked,bisected,seconds,relative_bound,why_no_bound"
+    "gradient_norm_squared,energy,marked,bisected,seconds,relative_bound,why_no_bound,"
+    "geometric_estimate"
 )
 
 

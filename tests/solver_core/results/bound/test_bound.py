@@ -19,6 +19,7 @@ from solver_core import (
     record,
 )
 from solver_core.files.examples import EXAMPLE_NAMES
+from solver_core.mesh.curves import with_curves
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.methods.table import compile_problem
 from solver_core.runs.history import supply_bounds
@@ -35,7 +36,9 @@ GRADIENT_NORM_SQUARED = {"l-shape-unit-load": 0.2140759, "square": 0.0351442538,
 def example_run(name, dofs):
     example = load_example(name)
     problem = replace(example.problem, method="crouzeix-raviart")
-    return record(adaptive_loop(example.mesh, problem, Strategy(), Stop(max_dofs=dofs)))
+    # Levels are compared with finer ones, so curves must stay polygons.
+    mesh = with_curves(example.mesh, example.mesh.edges[:0], example.mesh.bends[:0])
+    return record(adaptive_loop(mesh, problem, Strategy(), Stop(max_dofs=dofs)))
 
 
 def run_of(mesh, problem, dofs=500):
