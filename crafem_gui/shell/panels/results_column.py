@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
-_LEAST_PLOT, _LEAST_TABS = 210, 90
+_LEAST_PLOT, _LEAST_TABS, _LEAST_HEIGHT = 245, 90, 440
 _SHARE_OF_CONTROLS, _MOST_SHARE_OF_TABLE = 0.53, 0.33
 
 
@@ -23,7 +23,7 @@ class ResultsColumn(QSplitter):
         for widget, least in ((plot, _LEAST_PLOT), (tabs, _LEAST_TABS)):
             widget.setMinimumHeight(least)
             self.addWidget(widget)
-        self.setMinimumSize(280, 2 * _LEAST_PLOT)
+        self.setMinimumSize(280, _LEAST_HEIGHT)
         tabs.currentChanged.connect(self.share_out)
         self.splitterMoved.connect(self._note_choice)
 
