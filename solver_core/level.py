@@ -149,6 +149,7 @@ def _load_code(equation: Equation, mesh: Mesh) -> None:
 
 
 def solved(level: Level, memory: FactorMemory | None = None) -> Level:
+    """Return the level after SOLVE."""
     _load_code(level.equation, level.mesh)
     start = time.perf_counter()
     solution = solve(level.equation, level.mesh, level._origin, memory)
@@ -157,6 +158,7 @@ def solved(level: Level, memory: FactorMemory | None = None) -> Level:
 
 
 def estimated(level: Level) -> Level:
+    """Return the level after ESTIMATE."""
     start = time.perf_counter()
     result = estimate(level.equation, level.mesh, level.solution)
     seconds = level._until(Phase.ESTIMATE, start)
@@ -164,7 +166,7 @@ def estimated(level: Level) -> Level:
 
 
 def marked(level: Level, choice: Strategy | Marks | ArrayLike) -> Level:
-    """The level after MARK: by a strategy, with marks from before, or with the given edges."""
+    """Return the level after MARK: by a strategy, with earlier marks, or with given edges."""
     start = time.perf_counter()
     result = level.estimate
     if isinstance(choice, Strategy):
@@ -175,19 +177,20 @@ def marked(level: Level, choice: Strategy | Marks | ArrayLike) -> Level:
 
 
 def refined(level: Level) -> Level:
+    """Return the level after REFINE."""
     start = time.perf_counter()
     result = refine(level.mesh, level.marks.marked)
     return replace(level, _refinement=result, phase_seconds=level._until(Phase.REFINE, start))
 
 
 def next_level(level: Level) -> Level:
-    """The start of the level after a refined one."""
+    """Return the start of the level that follows a refined one."""
     origin = (level.solution.moments, level.refinement)
     return Level(level.equation, level.refinement.mesh, level.index + 1, _origin=origin)
 
 
 def rewound(level: Level, phase: Phase) -> Level:
-    """The level as it was after `phase`, if it has come further."""
+    """Return the level as it was after `phase`, if it has come further."""
     if phase >= level.phase:
         return level
     return replace(

@@ -9,7 +9,7 @@ from solver_core.values.arrays import Floats, Ints, read_only
 
 
 def accumulate(mesh: Mesh, indicator_squared: Floats) -> Floats:
-    """(E,) η²(ref'd(T; S)) for every edge S."""
+    """Compute (E,) η²(ref'd(T; S)) for every edge S."""
     accumulated = np.empty(mesh.n_edges)
     arrays = (mesh.edges_of_triangle, mesh.triangles_of_edge, read_only(indicator_squared))
     size = max(30_000, mesh.n_edges // 4 + 1)  # Each range needs scratch memory for all edges.

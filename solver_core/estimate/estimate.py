@@ -85,7 +85,7 @@ def estimate_from(
 
 
 def is_negligible(estimator: float, gradient_norm_squared: float) -> bool:
-    """Whether an estimator of the size of rounding errors is small beside the solution too."""
+    """Tell whether an estimator of the size of rounding errors is small beside the solution too."""
     return estimator**2 <= 1e-14 * gradient_norm_squared
 
 
@@ -97,7 +97,7 @@ def _is_rounding(
     size_of_u: float,
     gradient_norm_squared: float,
 ) -> bool:
-    """Whether the indicators are only rounding errors, of the solve or of the boundary values."""
+    """Tell whether the indicators are only rounding errors, of the solve or of the data."""
     squared, weights = indicators.squared, indicators.weights
     if (squared / weights).sum() > (_ROUNDING * size_of_u) ** 2 * mesh.n_edges:
         return False

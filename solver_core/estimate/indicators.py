@@ -36,13 +36,13 @@ class Indicators:
 
 
 def volume_terms(equation: Equation, mesh: Mesh, solution: Solution) -> tuple[Floats, float]:
-    """(T,) ‖h_T f‖²_T / a_T, and osc² = Σ_T ‖h_T (f − f_T)‖²_T / a_T."""
+    """Compute (T,) ‖h_T f‖²_T / a_T, and osc² = Σ_T ‖h_T (f − f_T)‖²_T / a_T."""
     weights = (mesh.region_of_triangle, equation.coefficients.weight)
     return _volume_terms(mesh.areas, *weights, solution.moments.load)
 
 
 def curl_terms(equation: Equation, mesh: Mesh, solution: Solution) -> tuple[Floats, float]:
-    """The `volume_terms` of h_T curl f."""
+    """Compute the `volume_terms` with h_T curl f in place of f."""
     if solution.moments.curl is None:
         return np.zeros(mesh.n_triangles), 0.0
     weights = (mesh.region_of_triangle, equation.coefficients.weight)
@@ -50,7 +50,8 @@ def curl_terms(equation: Equation, mesh: Mesh, solution: Solution) -> tuple[Floa
 
 
 def jump_weights(equation: Equation, mesh: Mesh) -> Floats:
-    """(E,) min(1, d/ρ)², with d the distance to a jump of the Dirichlet data, and at least h_S.
+    """Compute the (E,) weights min(1, d/ρ)², where d is the distance to a jump of the Dirichlet
+    data, and at least h_S.
 
     At a jump ∇u grows like 1/d, so the plain indicator there never falls and takes every mark. In
     the norm with this weight u has finite energy. The reach ρ is |Ω|^½ / 4 for a jump over the
@@ -72,7 +73,9 @@ def jump_weights(equation: Equation, mesh: Mesh) -> Floats:
 
 
 def edge_sums(mesh: Mesh, field: Floats, volume_squared: Floats, weights: Floats) -> Floats:
-    """(E,) the volume terms beside each edge, and inside `weights` h_S ‖[field t]‖²_S."""
+    """Sum the volume terms beside each edge, and add `weights` h_S ‖[field t]‖²_S on the inner
+    ones.
+    """
     sums = np.empty(mesh.n_edges)
     arrays = (mesh.points, mesh.edges, mesh.triangles_of_edge, read_only(field), volume_squared)
     over_ranges(lambda a, b: _interior(*arrays, weights, sums, a, b), mesh.n_edges, 100_000)
@@ -82,7 +85,7 @@ def edge_sums(mesh: Mesh, field: Floats, volume_squared: Floats, weights: Floats
 def edge_indicators(
     equation: Equation, mesh: Mesh, solution: Solution, volume_squared: Floats, weights: Floats
 ) -> Floats:
-    """(E,) η²(S), from the `volume_terms` and the `edge_weights`."""
+    """Compute (E,) η²(S) from the `volume_terms` and the weights a_S."""
     indicator_squared = edge_sums(mesh, solution.gradient, volume_squared, weights)
     edges, boundary = mesh.boundary_edges, solution.boundary
     gradient = solution.gradient[mesh.triangles_of_edge[edges, 0]]
@@ -135,7 +138,7 @@ def _interior(
     start: int,
     stop: int,
 ) -> None:
-    """The volume terms of all edges, and the jumps across the interior ones."""
+    """Write the volume terms of a range of edges, plus the jumps across the interior ones."""
     for edge in range(start, stop):
         first, second = triangles_of_edge[edge, 0], triangles_of_edge[edge, 1]
         total = volume_squared[first]

@@ -16,13 +16,15 @@ from solver_core.values.arrays import Floats, Ints, read_only
 
 
 def energy_density(equation: Equation, mesh: Mesh, gradient: Floats) -> Floats:
-    """(T,) ‖A^½ ∇_NC v‖²_T for a (T, c, 2) `gradient`."""
+    """Compute (T,) ‖A^½ ∇_NC v‖²_T from the (T, c, 2) `gradient` of v."""
     return _weighted_squares(mesh, equation, gradient, np.empty((0, 0)))
 
 
 def local_error_squared(equation: Equation, mesh: Mesh, solution: Solution) -> Floats | None:
-    """(T,) ‖A^½ ∇_NC (u − u_T)‖²_T, plus ∫ h (u − u_T)² over its sides with convection; None
-    without an exact solution.
+    """Compute (T,) ‖A^½ ∇_NC (u − u_T)‖²_T, plus ∫ h (u − u_T)² over the triangle's sides with
+    convection.
+
+    Return None without an exact solution.
     """
     if not equation.exact_fields:
         return None
@@ -36,7 +38,7 @@ def local_error_squared(equation: Equation, mesh: Mesh, solution: Solution) -> F
 
 
 def pressure_error_squared(equation: Equation, mesh: Mesh, solution: Solution) -> float | None:
-    """‖p − p_T‖², up to a constant on each enclosed piece; None without an exact pressure."""
+    """Compute ‖p − p_T‖², up to a constant on each enclosed piece; None if p is unknown."""
     if solution.pressure is None or solution.pieces is None or len(equation.exact_fields) < 5:
         return None
     mean, variance = solution.moments.exact[:, 4], solution.moments.exact[:, -1]

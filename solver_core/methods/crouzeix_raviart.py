@@ -24,12 +24,14 @@ def solve(
     boundary: BoundaryMoments,
     head_start: HeadStart,
 ) -> Solution:
+    """Solve the Poisson or the Stokes problem with Crouzeix-Raviart functions."""
     system = build_system(equation, mesh, moments.load, boundary, head_start)
     found = solve_stokes(system) if equation.is_stokes else solve_poisson(system)
     return solution_of(system, found, moments, boundary)
 
 
 def indicators(equation: Equation, mesh: Mesh, solution: Solution) -> Indicators:
+    """Compute the paper's indicators."""
     volume_squared, oscillation_squared = volume_terms(equation, mesh, solution)
     weights = equation.coefficients.edge_weights(mesh)
     squared = edge_indicators(equation, mesh, solution, volume_squared, weights)
@@ -39,7 +41,10 @@ def indicators(equation: Equation, mesh: Mesh, solution: Solution) -> Indicators
 def reactions(
     equation: Equation, mesh: Mesh, solution: Solution, load: Floats | None = None
 ) -> Floats:
-    """`load` replaces the moments of f on the triangle of each boundary edge."""
+    """Compute the flux or the traction through each boundary edge from the residual.
+
+    If `load` is given, it replaces the moments of f on the triangle of each boundary edge.
+    """
     edges, normals, boundary = mesh.boundary_edges, outer_normals(mesh), solution.boundary
     triangles, own = own_sides(mesh, edges)
     sides, rows = mesh.edges_of_triangle[triangles], np.arange(len(edges))

@@ -8,7 +8,7 @@ from solver_core.values.arrays import Floats
 
 
 def load_jumps(mesh: Mesh, moments: TriangleMoments) -> tuple[Floats, Floats]:
-    """(T,) |T|² ‖c‖²_T for the jumps inside each triangle, and (E,) h_S³ ‖[f·t]‖²_S.
+    """Compute (T,) |T|² ‖c‖²_T for the jumps inside each triangle, and (E,) h_S³ ‖[f·t]‖²_S.
 
     c is the linear function that has their moments. By Stokes's theorem these are
     ∮ λ f·t − ∫ f·(−∂λ/∂y, ∂λ/∂x), less those of the curl between the jumps. Of the jump across an

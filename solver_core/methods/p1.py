@@ -46,6 +46,7 @@ def solve(
     boundary: BoundaryMoments,
     head_start: HeadStart,
 ) -> Solution:
+    """Solve on the vertices, and store the result by its values at the edge midpoints."""
     on_edges = build_system(equation, mesh, moments.load, boundary, head_start)
     scaled, gradient, _ = solve_poisson(_on_vertices(equation, on_edges, boundary))
     at_ends = scaled[:, 0].take(mesh.edges)
@@ -61,7 +62,10 @@ def solve(
 
 
 def _on_vertices(equation: Equation, system: System, boundary: BoundaryMoments) -> System:
-    """A hat is half the sum of the basis functions of the edges at its vertex."""
+    """Turn a Crouzeix-Raviart system into that of the hat functions.
+
+    A hat is half the sum of the basis functions of the edges at its vertex.
+    """
     mesh, count = system.mesh, system.mesh.n_points
     load = sum(np.bincount(ends, system.load[:, 0], count) for ends in mesh.edges.T)
     edges = mesh.boundary_edges
@@ -96,6 +100,7 @@ def _convection(mesh: Mesh, at_midpoints: Convection, boundary: BoundaryMoments)
 
 
 def indicators(equation: Equation, mesh: Mesh, solution: Solution) -> Indicators:
+    """Compute the indicators of the formula above."""
     volume_squared, oscillation_squared = volume_terms(equation, mesh, solution)
     weights = equation.coefficients.edge_weights(mesh, np.fmax)
     flux = equation.coefficients.flux(mesh, solution.gradient)
@@ -123,8 +128,10 @@ def indicators(equation: Equation, mesh: Mesh, solution: Solution) -> Indicators
 
 
 def reactions(equation: Equation, mesh: Mesh, solution: Solution) -> Floats:
-    """The residual is known by vertex. Each of its edges whose flux is unknown takes half of its
-    own triangle's flux, and of the rest a share by its length.
+    """Compute the flux through each boundary edge from the residual, which is known by vertex.
+
+    An edge whose flux is unknown takes that of its own triangle, and of the rest a share by its
+    length.
     """
     edges, boundary, normals = mesh.boundary_edges, solution.boundary, outer_normals(mesh)
     lengths = np.hypot(*normals.T)

@@ -45,7 +45,10 @@ def solve(
 
 
 def _expected_unknowns(equation: Equation, mesh: Mesh) -> Unknowns:
-    """These are ordered ahead of the solve. If it pins a further one, it orders them again."""
+    """Predict the unknowns, so that they can be ordered ahead of the solve.
+
+    If the solve pins or ties further ones, it orders them again.
+    """
     if equation.method.is_conforming:
         sites, is_free = mesh.triangles, free_vertices(equation, mesh)
     else:
@@ -54,5 +57,6 @@ def _expected_unknowns(equation: Equation, mesh: Mesh) -> Unknowns:
 
 
 def estimate(equation: Equation, mesh: Mesh, solution: Solution) -> Estimate:
+    """Compute the method's indicators, and all that follows from them."""
     indicators = method_of(equation).indicators(equation, mesh, solution)
     return estimate_from(equation, mesh, solution, indicators)

@@ -42,6 +42,7 @@ def solve(
     boundary: BoundaryMoments,
     head_start: HeadStart,
 ) -> Solution:
+    """Solve the Stokes problem with the load and the tractions tested with Πv."""
     parts = over_ranges(
         lambda a, b: _tested(mesh, moments, slice(a, b)), mesh.n_triangles, _TRIANGLES_AT_ONCE
     )
@@ -51,7 +52,7 @@ def solve(
 
 
 def _tested(mesh: Mesh, moments: TriangleMoments, triangles: Ints | slice) -> Floats:
-    """Rows of `moments.load` with Π(φ_k e) = (N_k·e) (x − x_k) / (2|T|) in place of φ_k e."""
+    """Return the load's moments with Π(φ_k e) = (N_k·e) (x − x_k) / (2|T|) in place of φ_k e."""
     load = moments.load[triangles].copy()
     against_basis = load[:, :6].T.reshape(3, 2, -1).copy()
     against_hats = (against_basis.sum(axis=0) - against_basis) / 2
@@ -99,12 +100,15 @@ def _for_normal_means(equation: Equation, mesh: Mesh, boundary: BoundaryMoments)
 
 @cache
 def _integration_matrix() -> Floats:
-    """From values at the Gauss points to their interpolant's integral from 0 to each."""
+    """Return the matrix from values at the Gauss points to their interpolant's integrals from 0 to
+    each point.
+    """
     s, powers = gauss(GAUSS_POINTS)[0][:, None], np.arange(GAUSS_POINTS)
     return np.asarray((s ** (powers + 1) / (powers + 1)) @ np.linalg.inv(s**powers))
 
 
 def indicators(equation: Equation, mesh: Mesh, solution: Solution) -> Indicators:
+    """Compute the indicators of the formula above."""
     moments, viscosity = solution.moments, equation.problem.viscosity
     volume_squared, oscillation_squared = curl_terms(equation, mesh, solution)
     inside, across = load_jumps(mesh, moments)
@@ -122,6 +126,7 @@ def indicators(equation: Equation, mesh: Mesh, solution: Solution) -> Indicators
 
 
 def reactions(equation: Equation, mesh: Mesh, solution: Solution) -> Floats:
+    """Compute the traction on each boundary edge from the residual, tested with Πv."""
     load = _tested(mesh, solution.moments, mesh.triangles_of_edge[mesh.boundary_edges, 0])
     return crouzeix_raviart.reactions(equation, mesh, solution, load)
 

@@ -16,10 +16,12 @@ METHODS: dict[MethodName, Method] = {
 
 
 def methods_for(pde: Pde) -> dict[MethodName, Method]:
+    """Return the methods that solve the equation `pde`, by their names."""
     return {name: method for name, method in METHODS.items() if pde in method.pdes}
 
 
 def method_of(equation: Equation) -> Method:
+    """Return the method that `equation` was compiled for."""
     return METHODS[equation.problem.method]
 
 

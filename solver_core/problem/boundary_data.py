@@ -23,7 +23,7 @@ _DISTANCES = np.array([[1024.0], [16.0]])
 
 
 def with_edges(data_of_part: list[BoundaryData], mesh: Mesh) -> Iterator[tuple[BoundaryData, Ints]]:
-    """Each distinct datum that is not zero, and the edges that have it."""
+    """Yield each distinct datum that is not zero, and the edges that have it."""
     index_of_data = {data: index for index, data in enumerate(dict.fromkeys(data_of_part))}
     index_of_part = np.array([index_of_data[data] for data in data_of_part])
     data_of_edge = index_of_part[mesh.part_of_edge[mesh.boundary_edges]]
@@ -109,7 +109,7 @@ def _has_margin(comparison: Node) -> bool:
 def surveyed(
     data_of_part: list[BoundaryData], exact: Vector | None, samples: Samples, resolution: float
 ) -> tuple[list[BoundaryData], list[tuple[str, Point]]]:
-    """The data with `is_delicate` set, and the fields and places that cannot be resolved.
+    """Return the data with `is_delicate` set, and the fields and places that cannot be resolved.
 
     Dirichlet data such as sin(πx) become zero on the parts where they vanish.
     """
@@ -161,8 +161,8 @@ def _typical_sizes(nodes: Vector, samples: Samples, normal: float = 0.0) -> Floa
 
 
 def jumps(equation: Equation, mesh: Mesh) -> dict[Point, float]:
-    """Where the Dirichlet data jump, between two edges or along one, and by what share of their
-    range.
+    """Find where the Dirichlet data jump, between two edges or along one, and by what share of
+    their range.
     """
     edges = mesh.boundary_edges
     limits = np.zeros((2, equation.components, len(_DISTANCES), len(edges)))
@@ -211,7 +211,7 @@ def jumps(equation: Equation, mesh: Mesh) -> dict[Point, float]:
 
 
 def end_values(equation: Equation, mesh: Mesh) -> Floats:
-    """(B, 2) the limits of scalar Dirichlet data towards both ends of each boundary edge.
+    """Find the (B, 2) limits of scalar Dirichlet data towards both ends of each boundary edge.
 
     The value at the vertex itself serves, unless it is not finite or belongs to another side.
     """
@@ -230,14 +230,17 @@ def end_values(equation: Equation, mesh: Mesh) -> Floats:
 
 
 def _steps(before: Floats, after: Floats) -> Floats:
-    """(n,) from (c, 2, n) values at the `_DISTANCES`: the step, if both sides have levelled off."""
+    """Measure the step between (c, 2, n) values at the `_DISTANCES` on both sides of n points.
+
+    It is 0 unless both sides have levelled off.
+    """
     step = np.abs(after - before)[:, 1].max(axis=0)
     drift = (np.ptp(before, axis=1) + np.ptp(after, axis=1)).max(axis=0)
     return np.where(drift < step / 3, step, 0.0)
 
 
 def blur_of(mesh: Mesh) -> float:
-    """The distance within which two places on the boundary count as one."""
+    """Return the distance within which two places on the boundary count as one."""
     return 2.0**-36 * max(map(abs, mesh.bounds))
 
 

@@ -24,6 +24,7 @@ MISMATCH = 1e-6
 def misfit_on_boundary(
     equation: Equation, solution: Manufactured, samples: Samples
 ) -> Point | None:
+    """Find a point at which the exact solution breaks a boundary condition, if there is one."""
     mesh, h = samples.mesh, equation.coefficients.convection_on(samples.mesh)
     for data, rows in equation.on_boundary(mesh):
         for own in np.unique(h[rows]):

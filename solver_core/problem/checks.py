@@ -33,6 +33,7 @@ def require_no_poles(nodes: Vector, field: str, subject: str, samples: Samples) 
 
 
 def require_no_boundary_poles(data_of_part: list[BoundaryData], samples: Samples) -> None:
+    """Refuse boundary values that are unbounded, and fluxes that are not integrable."""
     mesh = samples.mesh
     for data, edges in with_edges(data_of_part, mesh):
         evaluate(data.value, samples.on_edges(edges), data.field)

@@ -135,7 +135,7 @@ def _unresolved(
     jumps: tuple[Point, ...],
     mesh: Mesh,
 ) -> str | None:
-    """The first place where data cannot be resolved, other than at a jump."""
+    """Say in a sentence where data first cannot be resolved, other than at a jump."""
     inside = [(load.field, load.unresolved) for load in loads if load.unresolved]
     blur, known = 10 * blur_of(mesh), np.reshape(jumps, (-1, 2))
     apart = (

@@ -49,7 +49,7 @@ def _parabolic_inflow(peak: Node, mesh: Mesh, part: int) -> Vector:
 
 
 def _parabola(mesh: Mesh, part: int) -> Node:
-    """4 s (1 − s), with s running from 0 to 1 along the chord of the part."""
+    """Return 4 s (1 − s), with s running from 0 to 1 along the chord of the part."""
     edges = np.flatnonzero(mesh.part_of_edge == part)
     starts, ends = mesh.edges[edges].T
     first, last = np.setdiff1d(starts, ends), np.setdiff1d(ends, starts)

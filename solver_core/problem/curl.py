@@ -17,13 +17,13 @@ from solver_core.quadrature.survey import survey
 def survey_rest(
     f: Vector, field: str, samples: Samples, resolution: float
 ) -> tuple[Integrand, Samples]:
-    """A `survey` in which a large hydrostatic load does not make a narrow one negligible."""
+    """Survey f so that a large hydrostatic load does not make a narrow one negligible."""
     integrand, samples = survey(rest_of(f), field, samples, resolution)
     return replace(integrand, nodes=f), samples
 
 
 def with_curl(equation: Equation, samples: Samples) -> Equation:
-    """`equation` with its `curl`, unless that is zero, and its `breaks`."""
+    """Return `equation` with its `curl`, unless that is zero, and with its `breaks`."""
     f, field, resolution = equation.only_load.nodes, equation.only_load.field, equation.resolution
     breaks = breaks_of(f, samples.mesh.bounds)
     (whole,), (of_rest,) = (_curl(item, samples, field) for item in (f, rest_of(f)))

@@ -38,6 +38,7 @@ def _in_u(text: str, names: Names) -> Node | None:
 
 
 def refuse_flux_in_u(field: str, text: str, names: Names) -> None:
+    """Raise an `InputError` that points to convection, if the flux `text` mentions u."""
     if found := as_convection(text, names):
         advice = (
             f"choose Convection, with h = {found[0]:.12g} and the ambient value {found[1]:.12g}"

@@ -12,7 +12,7 @@ from solver_core.problem.statement import Problem
 def carried_over(
     problem: Problem, before: Domain, after: Domain, heirs: Mapping[str, str]
 ) -> Problem:
-    """`problem` with the data of those sides and regions that both domains have.
+    """Return `problem` with the data of those sides and regions that both domains have.
 
     Names are used again, so data that were left behind would pass to a stranger. `heirs` gives,
     for a new name, the old one whose data it takes over.
@@ -35,7 +35,7 @@ def carried_over(
 
 
 def _lineage(before: set[str], after: set[str], heirs: Mapping[str, str]) -> dict[str, list[str]]:
-    """The names that each old one goes on under."""
+    """List for each old name the names that take over its data."""
     lineage = {name: [name] for name in before & after}
     for new, old in heirs.items():
         if new in after and new not in before:

@@ -33,7 +33,7 @@ Load = tuple[Vector, str]
 def loads_of_regions(
     problem: Problem, formulas: Formulas, solution: Manufactured | None, is_driven: bool, mesh: Mesh
 ) -> list[Load]:
-    """`is_driven` says whether boundary data drive the solution, so that an empty f is 0."""
+    """Return the load of each region. If boundary data or sources drive u, an empty f is 0."""
     sources = formulas.source_of_region
     if formulas.f:
         common = formulas.f, "f"

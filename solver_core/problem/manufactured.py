@@ -39,7 +39,7 @@ class Manufactured:
 
 
 def exact_fields(formulas: Formulas, samples: Samples) -> Vector:
-    """∇u row by row, then p if it is known."""
+    """Return the exact ∇u row by row, and then p if it is known."""
     evaluate(formulas.exact or (), samples.inside, "exact")
     fields = tuple(entry for component in formulas.exact or () for entry in gradient(component))
     pressure = formulas.exact_pressure or (None if formulas.f else ZERO)
@@ -50,6 +50,7 @@ def exact_fields(formulas: Formulas, samples: Samples) -> Vector:
 
 
 def manufacture(values: Vector, fields: Vector, samples: Samples) -> Manufactured:
+    """Derive the load and the fluxes from the exact `values` of u and their `exact_fields`."""
     gradients = [fields[2 * component : 2 * component + 2] for component in range(len(values))]
     pressure = fields[4] if len(fields) == 5 else ZERO
     if len(values) == 2:
@@ -72,7 +73,7 @@ def manufacture(values: Vector, fields: Vector, samples: Samples) -> Manufacture
 
 
 def _diffusion(samples: Samples) -> list[Node]:
-    """The entries of A: numbers where all regions agree on them."""
+    """Return the entries of A, as numbers where all regions agree on them and else as variables."""
     return [
         number(values[0]) if np.ptp(values) == 0 else variable(name)
         for name, values in samples.constants.items()
@@ -80,7 +81,7 @@ def _diffusion(samples: Samples) -> list[Node]:
 
 
 def cancels(load: Vector, terms: Vector, samples: Samples, field: str = "exact") -> bool:
-    """Whether f is rounding error everywhere, as it is for the classic singular solutions."""
+    """Tell whether f is rounding error everywhere, as it is for the classic singular solutions."""
     size = np.abs(evaluate(terms, samples.inside, field)).sum(axis=0)
     remainder = np.abs(evaluate(load, samples.inside, field))
     floor = 1e-14 * np.median(size)

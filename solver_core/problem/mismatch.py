@@ -27,7 +27,7 @@ _TOO_STEEP = (
 def exact_solution_mismatch(
     equation: Equation, solution: Manufactured, samples: Samples
 ) -> str | None:
-    """Where the typed exact solution fails to solve the problem, if it does."""
+    """Say where the typed exact solution fails to solve the problem, if it does."""
     load_of_triangle = equation.load_of_region[samples.mesh.region_of_triangle]
     for index, load in enumerate(equation.loads):
         own = samples.within(np.flatnonzero(load_of_triangle == index))
@@ -56,7 +56,7 @@ def _misfit_of_load(load: Vector, solution: Manufactured, samples: Samples) -> P
 
 
 def _switches(nodes: Vector) -> Vector:
-    """Piecewise constant expressions that change wherever `nodes` change their branch."""
+    """List piecewise constant expressions that change wherever `nodes` change their branch."""
     switches = []
     for node in in_order(nodes):
         if node.operation in ("<", "<=", "sign", "floor"):
@@ -69,7 +69,7 @@ def _switches(nodes: Vector) -> Vector:
 def _break_on_edges(
     equation: Equation, solution: Manufactured, samples: Samples, *, anywhere: bool
 ) -> str | None:
-    """A jump of u or of its flux across an edge between regions, or across any edge."""
+    """Look for a jump of u or of its flux across an edge between regions, or across any edge."""
     mesh = samples.mesh
     first, second = mesh.region_of_triangle[mesh.triangles_of_edge.T]
     is_suspect = first != second
@@ -101,7 +101,7 @@ def _break_on_edges(
 def _break_in_cells(
     solution: Manufactured, switches: Vector, samples: Samples, variables: dict[str, Floats]
 ) -> str | None:
-    """A jump or kink inside a triangle: bisect between sample points on different branches."""
+    """Look for a jump or a kink inside a triangle, by bisecting between samples on two branches."""
     points = np.stack([variables["x"], variables["y"]])
     program = Program(switches)
     branches = program(variables)

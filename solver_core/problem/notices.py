@@ -21,6 +21,7 @@ _FEW_DIGITS = 1e-10
 
 
 def notices_on(equation: Equation, samples: Samples) -> list[str]:
+    """List the warnings about `equation` that need no exact solution."""
     notices = (
         _without_area(equation.loads) + _few_digits(equation, samples) + _slivers(samples.mesh)
     )

@@ -29,6 +29,7 @@ class Pieces:
 
     @classmethod
     def of(cls, equation: Equation, mesh: Mesh) -> "Pieces":
+        """Find the pieces of `mesh`, and what the conditions of `equation` leave open on each."""
         laws, conductors = equation.laws(mesh), equation.conductors(mesh)
         beside, neighbours = mesh.triangles_of_edge[mesh.boundary_edges, 0], mesh.triangles_of_edge
         if (is_floating := conductors != NONE).any():
@@ -42,7 +43,10 @@ class Pieces:
         return cls(of_triangle, of_triangle[beside], ~is_open, ~is_anchored, mesh.areas)
 
     def means(self, values: Floats, selected: Bools) -> Floats:
-        """(T,) the mean of the (T,) `values` over each triangle's piece; 0 unless `selected`."""
+        """Average the (T,) `values` over each triangle's piece.
+
+        The mean is 0 unless that is `selected`.
+        """
         if len(selected) == 1:
             mean = selected[0] * np.einsum("t,t", self.areas, values) / self.areas.sum()
             return np.broadcast_to(mean, values.shape)
@@ -53,7 +57,7 @@ class Pieces:
 
 @kernel
 def _piece_of_triangle(triangles_of_edge: Ints, count: int) -> Ints:
-    """As `summary.piece_of_triangle`, but quick enough for every level."""
+    """Number the connected pieces by union-find, which is quick enough for every level."""
     root = np.arange(count)
     for edge in range(len(triangles_of_edge)):
         a, b = triangles_of_edge[edge, 0], triangles_of_edge[edge, 1]
@@ -73,6 +77,6 @@ def _piece_of_triangle(triangles_of_edge: Ints, count: int) -> Ints:
 
 
 def outer_normals(mesh: Mesh) -> Floats:
-    """(B, 2) the outer normals of `mesh.boundary_edges`, each as long as its edge."""
+    """Compute the (B, 2) outer normals of `mesh.boundary_edges`, each as long as its edge."""
     normals: Floats = mesh.edge_vectors(mesh.boundary_edges)[:, ::-1] * (1.0, -1.0)
     return normals

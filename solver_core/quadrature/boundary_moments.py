@@ -48,6 +48,7 @@ def nonzero_data(given: Data, mesh: Mesh) -> Iterator[tuple[BoundaryData, Ints]]
 
 
 def boundary_moments(given: Data, mesh: Mesh) -> BoundaryMoments:
+    """Integrate the boundary data over each boundary edge of `mesh`."""
     exact = None
     if given.exact_fields and any(data.law == Law.ROBIN for data in given.boundary):
         traces = (
@@ -103,7 +104,9 @@ def _moments(
 
 @cache
 def _interpolation_matrices() -> tuple[Floats, Floats]:
-    """From values at the Gauss points to their interpolant's derivative there, and to its ends."""
+    """Return the matrices from values at the Gauss points to their interpolant's derivative there,
+    and to its values at both ends.
+    """
     s, powers = gauss(GAUSS_POINTS)[0][:, None], np.arange(GAUSS_POINTS)
     to_coefficients = np.linalg.inv(s**powers)
     ends = np.array([[0.0], [1.0]]) ** powers

@@ -14,7 +14,7 @@ _GRID = 128
 
 
 def rest_of(f: Vector) -> Vector:
-    """f without its polynomial summands. These are never narrow, and may be far larger."""
+    """Return f without its polynomial summands. These are never narrow, and may be far larger."""
     rests: dict[Node, Node] = {}
     for node in in_order(f):
         rests[node] = (
@@ -24,7 +24,7 @@ def rest_of(f: Vector) -> Vector:
 
 
 def _rest(node: Node, rests: list[Node]) -> Node:
-    """That of `node`, from those of its operands."""
+    """Return `node` without its polynomial summands, given the same `rests` of its operands."""
     operation, operands = node.operation, node.operands
     if operation in ("+", "-", "negative"):
         return apply(operation, *rests)
@@ -40,7 +40,7 @@ def _rest(node: Node, rests: list[Node]) -> Node:
 
 
 def defined_on_breaks(f: Vector) -> Vector:
-    """With 0 for each quotient by 0. A point on an edge may hit the very break of x/|x|."""
+    """Return f with 0 for each quotient by 0, since a point may hit the break of x/|x|."""
     new: dict[Node, Node] = {}
     for node in in_order(f):
         operands = [new[item] for item in node.operands]
@@ -51,12 +51,12 @@ def defined_on_breaks(f: Vector) -> Vector:
 
 
 def tangential(f: Vector) -> Node:
-    """f·t, where the tangent t has the domain to its left."""
+    """Return f·t, where the tangent t has the domain to its left."""
     return f[1] * NORMAL_X - f[0] * NORMAL_Y
 
 
 def may_break(f: Vector, cells: Floats) -> Bools:
-    """For (2, k, n) corners, whether a step in the formula may lie in the closed cell."""
+    """Tell for each cell of (2, k, n) corners whether a step of f may lie in its closure."""
     nodes = in_order(f)
     steps = [node for node in nodes if node.operation in _STEPS]
     if not steps or cells.shape[2] == 0:

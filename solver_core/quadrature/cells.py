@@ -17,17 +17,21 @@ _NEXT, _PREVIOUS = [1, 2, 3, 0], [3, 0, 1, 2]
 
 
 def cells_of(mesh: Mesh, triangles: Ints) -> Floats:
+    """Return `triangles` as cells."""
     return np.ascontiguousarray(mesh.points[mesh.triangles[triangles][:, [0, 1, 2, 2]]].T)
 
 
 def areas(cells: Floats) -> Floats:
+    """Compute the (n,) areas of `cells`."""
     first, second = cells[:2, 2] - cells[:2, 0], cells[:2, 3] - cells[:2, 1]
     result: Floats = (first[0] * second[1] - first[1] * second[0]) / 2
     return result
 
 
 def gauss_points(cells: Floats) -> tuple[Floats, Floats]:
-    """(2, Q, n) the points of a rule of degree 8, less the first corner, and the (Q, n) weights."""
+    """Return the (2, Q, n) points of a rule of degree 8, relative to each cell's first corner, and
+    their (Q, n) weights.
+    """
     shapes, weights = _square_rule()
     after, before = cells[:, _NEXT] - cells, cells[:, _PREVIOUS] - cells
     jacobians = np.maximum(after[0] * before[1] - after[1] * before[0], 0)

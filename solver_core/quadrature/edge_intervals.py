@@ -30,14 +30,14 @@ class EdgeIntervals:
     width: Floats
 
     def along(self, s: Floats) -> Floats:
-        """(Q, n) the positions of the (Q,) points `s` of each interval."""
+        """Return the (Q, n) positions on the edges of the (Q,) points `s` of each interval."""
         return self.start + s[:, None] * self.width
 
     def chosen(self, rows: Ints | Bools) -> "EdgeIntervals":
         return EdgeIntervals(self.row[rows], self.start[rows], self.width[rows])
 
     def divided(self, parts: Ints) -> "EdgeIntervals":
-        """Each interval in so many equal parts."""
+        """Divide each interval into its number of equal `parts`."""
         parent = np.repeat(np.arange(len(parts)), parts)
         width = (self.width / parts)[parent]
         place = np.arange(len(parent)) - (np.cumsum(parts) - parts)[parent]
@@ -57,7 +57,10 @@ class BoundarySurvey:
 
 
 def edge_intervals(given: Data, mesh: Mesh, data: BoundaryData, edges: Ints) -> EdgeIntervals:
-    """Smooth data get equal intervals, no longer than `given.resolution`."""
+    """Cut `edges` into intervals on which the Gauss rule resolves `data`.
+
+    Smooth data get equal ones, no longer than `given.resolution`.
+    """
     equal = equal_intervals(mesh, edges, given.resolution)
     if not data.is_delicate:
         return equal
@@ -65,7 +68,7 @@ def edge_intervals(given: Data, mesh: Mesh, data: BoundaryData, edges: Ints) -> 
 
 
 def shortest_share(mesh: Mesh, edges: Ints) -> Floats:
-    """(n,) the share of each edge below which rounding hides where a point lies."""
+    """Compute the share of each edge below which rounding hides where a point lies."""
     length = np.hypot(*mesh.edge_vectors(edges).T)
     shares: Floats = 2.0**-47 * (np.abs(mesh.points[mesh.edges[edges, 0]]).max(axis=1) / length + 1)
     return shares
@@ -74,7 +77,10 @@ def shortest_share(mesh: Mesh, edges: Ints) -> Floats:
 def survey_boundary(
     data: BoundaryData, edges: Ints, samples: Samples, resolution: float, typical: float
 ) -> BoundarySurvey:
-    """`typical` is the size against which the data may be mere rounding error."""
+    """Examine a datum on `edges` before the run.
+
+    `typical` is a size of the data, against which their values here may be mere rounding error.
+    """
     datum = _Datum(data, samples.mesh, edges, samples.constants)
     equal, noise = equal_intervals(samples.mesh, edges, resolution), samples.noise * typical
     intervals, doubt, scale = datum.divide(equal, noise)
@@ -110,7 +116,7 @@ class _Datum:
         return edge_variables(self.mesh, self.constants, edges, along, hairs=hairs)
 
     def values(self, intervals: EdgeIntervals, hairs: int = 1) -> Floats:
-        """(c, Q, n) at the Gauss points."""
+        """Evaluate the datum at the Gauss points of `intervals`. The result is (c, Q, n)."""
         variables = self.variables(intervals, gauss(GAUSS_POINTS)[0], hairs)
         return evaluate(self.data.value, variables, self.data.field)
 
@@ -131,7 +137,9 @@ class _Datum:
     def divide(
         self, intervals: EdgeIntervals, noise: float = 0.0
     ) -> tuple[EdgeIntervals, Floats, float]:
-        """Divide until what is rough is negligible. Also gives what is left of it, and the scale.
+        """Divide until what is rough is negligible.
+
+        Return the intervals, the roughness that is left on each, and the scale of the datum.
 
         Flux data are measured by their integral. Dirichlet data are measured by their height,
         since a hat has the same energy however narrow it is.
@@ -171,6 +179,7 @@ class _Datum:
 
 
 def equal_intervals(mesh: Mesh, edges: Ints, resolution: float) -> EdgeIntervals:
+    """Halve each edge until its intervals are no longer than `resolution`."""
     lengths = np.hypot(*mesh.edge_vectors(edges).T)
     splits = np.ceil(np.log2(lengths / resolution)).clip(0, _MOST_SPLITS).astype(int)
     whole = EdgeIntervals(np.arange(len(edges)), np.zeros(len(edges)), np.ones(len(edges)))
@@ -178,7 +187,7 @@ def equal_intervals(mesh: Mesh, edges: Ints, resolution: float) -> EdgeIntervals
 
 
 def _misses(equal: EdgeIntervals, plain: Floats, intervals: EdgeIntervals, g: Floats) -> Floats:
-    """(n,) how far `g` on the divided `intervals` is from the interpolant of `plain`."""
+    """Measure how far `g` on each divided interval is from the interpolant of `plain`."""
     points, _ = gauss(GAUSS_POINTS)
     first = np.searchsorted(equal.row, intervals.row)
     parent = first + (intervals.start / equal.width[first]).astype(int)

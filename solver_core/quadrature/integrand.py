@@ -18,12 +18,14 @@ class BoxSet:
 
     @classmethod
     def of_boxes(cls, bounds: tuple[float, float, float, float], is_chosen: Bools) -> "BoxSet":
+        """Make the set from a square array that tells which boxes belong to it."""
         return cls(bounds, np.pad(is_chosen.cumsum(axis=0).cumsum(axis=1), (1, 0)))
 
     @classmethod
     def around(
         cls, bounds: tuple[float, float, float, float], cells: Floats, side: int
     ) -> "BoxSet":
+        """Make the set of the boxes that `cells` meet, on a grid of `side` by `side` boxes."""
         first, stop = _ranges(bounds, side, cells)
         steps = np.zeros((side + 1, side + 1), dtype=int)
         for x, y, sign in (
@@ -40,7 +42,7 @@ class BoxSet:
         return BoxSet(self.bounds, self.sums + other.sums) if other else self
 
     def meets(self, cells: Floats) -> Bools:
-        """For (2, k, n) corners, whether the box around them meets the set."""
+        """Tell for each cell of (2, k, n) corners whether the box around it meets the set."""
         (left, bottom), (right, top) = _ranges(self.bounds, len(self.sums) - 1, cells)
         sums = self.sums
         return np.asarray(
@@ -85,6 +87,7 @@ class Integrand:
     """A place where no subdivision within reach suffices"""
 
     def is_delicate(self, cells: Floats, sizes: Floats) -> Bools:
+        """Tell for each of the `cells`, whose |T|^½ are `sizes`, whether it must be subdivided."""
         if self.delicate is None:
             return np.zeros(len(sizes), dtype=bool)
         return self.delicate.meets(cells) & (sizes > self.plain_size)

@@ -30,27 +30,30 @@ def require_finite(values: Floats, variables: dict[str, Floats], field: str) -> 
 
 
 def place_of_largest(values: Floats | Bools, variables: dict[str, Floats]) -> Point:
-    """The point at which `values`, of the shape of x or with one more axis first, is largest."""
+    """Find the point at which `values`, shaped like x or with one more axis first, is largest."""
     x, y = variables["x"], variables["y"]
     where = np.unravel_index(np.argmax(values), values.shape)[-x.ndim :]
     return rounded((float(x[where]), float(y[where])), 1e-3 * float(np.ptp(x) + np.ptp(y)))
 
 
 def rounded(point: Point, precision: float) -> Point:
-    """`point` without the decimals that are finer than `precision`."""
+    """Return `point` without the decimals that are finer than `precision`."""
     digits = -math.floor(math.log10(precision)) if precision > 0 else 300
     return round(point[0], digits), round(point[1], digits)
 
 
 def evaluate(nodes: Vector, variables: dict[str, Floats], field: str) -> Floats:
-    """(len(nodes), *shape of x) finite values."""
+    """Evaluate `nodes`, and refuse values that are not finite.
+
+    The result has a row for each node.
+    """
     return require_finite(Program(nodes)(variables), variables, field)
 
 
 def triangle_variables(
     mesh: Mesh, constants: RegionConstants, triangles: Ints, barycentric: Floats
 ) -> dict[str, Floats]:
-    """x and y, each (Q, n), at the same Q points of n triangles, and the entries of A there."""
+    """Return x and y, each (Q, n), at the same Q points of n triangles, and their `constants`."""
     corners = mesh.points.take(mesh.triangles.take(triangles, axis=0).T, axis=0)
     x, y = np.ascontiguousarray(corners.transpose(2, 0, 1))
     return {
@@ -69,7 +72,8 @@ def edge_variables(
     *,
     hairs: int = 1,
 ) -> dict[str, Floats]:
-    """x and y at the fractions `along`, (Q, 1) or (Q, n), of n edges, with their normal and A.
+    """Return x and y at the fractions `along`, (Q, 1) or (Q, n), of n edges, with the normal and
+    the `constants` there.
 
     The points lie a hair inside the edge's triangle number `side`. That makes θ equal 2π, not 0,
     on the lower lip of a slit, and picks one side of an interface. On an edge that stands for a

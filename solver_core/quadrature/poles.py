@@ -19,7 +19,7 @@ _RAYS = np.array([np.cos(_RAY_ANGLES), np.sin(_RAY_ANGLES)])
 
 
 def pole_inside(nodes: Vector, samples: Samples) -> Point | None:
-    """A point of the closed domain towards which `nodes` grow like 1/distance, or faster.
+    """Find a point of the closed domain towards which `nodes` grow like 1/distance, or faster.
 
     Milder singularities are square-integrable at a point, and are the subject of this program.
     """
@@ -53,7 +53,7 @@ def pole_inside(nodes: Vector, samples: Samples) -> Point | None:
 
 
 def pole_on_boundary(data: BoundaryData, edges: Ints, samples: Samples) -> Point | None:
-    """A point of `edges` at which Dirichlet data are unbounded, or flux data not integrable."""
+    """Find a point of `edges` where Dirichlet data are unbounded, or a flux not integrable."""
     if not _may_be_unbounded(data.value):
         return None
     program, mesh = Program(data.value), samples.mesh
@@ -96,17 +96,20 @@ def _may_be_unbounded(nodes: Vector) -> bool:
 
 
 def _size(program: Program, variables: dict[str, Floats]) -> Floats:
-    """The largest absolute value of the components; 0 where they are not defined."""
+    """Return the largest absolute value of the components, and 0 where they are not defined."""
     return np.asarray(np.nan_to_num(np.abs(program(variables))).clip(max=1e300).max(axis=0))
 
 
 def _first_material(samples: Samples) -> dict[str, Floats]:
-    """The search crosses regions. Their diffusion scales a pole, but hardly ever removes one."""
+    """Return the constants of one region, for a search that crosses regions.
+
+    The diffusion scales a pole, but hardly ever removes one.
+    """
     return {name: samples.inside[name][:1] for name in samples.constants}
 
 
 def _largest_of_cells(points: Floats, sizes: Floats) -> Ints:
-    """The index of the largest size in each cell of a coarse grid, so no peak hides another."""
+    """Find the largest size in each cell of a coarse grid, so that no peak hides another."""
     shares = (points - points.min(axis=1)[:, None]) / np.ptp(points, axis=1)[:, None]
     column, row = np.minimum(shares * _CELLS, _CELLS - 1).astype(int)
     falling = np.argsort(-sizes)
@@ -114,6 +117,6 @@ def _largest_of_cells(points: Floats, sizes: Floats) -> Ints:
 
 
 def _contains(mesh: Mesh, point: Floats) -> bool:
-    """By the winding number of the boundary."""
+    """Tell whether `point` lies in the domain, by the winding number of the boundary."""
     start, end = mesh.points[mesh.edges[mesh.boundary_edges].T] - point
     return bool(np.arctan2(cross(start, end), (start * end).sum(axis=1)).sum() > np.pi)

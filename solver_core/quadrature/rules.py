@@ -26,14 +26,14 @@ class Rule:
 
 @cache
 def gauss(count: int) -> tuple[Floats, Floats]:
-    """The Gauss-Legendre points and weights on (0, 1)."""
+    """Return the Gauss-Legendre points and weights on (0, 1)."""
     points, weights = np.polynomial.legendre.leggauss(count)
     return (points + 1) / 2, weights / 2
 
 
 @cache
 def edge_rule(splits: int) -> tuple[Floats, Floats]:
-    """Points and weights on (0, 1): `GAUSS_POINTS` in each of 2^splits equal parts."""
+    """Return points and weights on (0, 1), with `GAUSS_POINTS` in each of 2^splits intervals."""
     points, weights = gauss(GAUSS_POINTS)
     parts = 2**splits
     return (np.arange(parts)[:, None] + points).ravel() / parts, np.tile(weights, parts) / parts
@@ -45,7 +45,7 @@ _QUARTERS = [*((np.eye(3) + corner) / 2 for corner in np.eye(3)), _MIDDLE]
 
 @cache
 def triangle_rule(splits: int) -> Rule:
-    """The six-point rule of degree 4 on each of 4^splits congruent parts."""
+    """Return the six-point rule of degree 4 on each of 4^splits congruent subtriangles."""
     if splits == 0:
         root = np.sqrt(38 - 44 * np.sqrt(0.4))
         spread = np.sqrt(213125 - 53320 * np.sqrt(10))
@@ -60,7 +60,8 @@ def triangle_rule(splits: int) -> Rule:
 
 @cache
 def skew_subtriangles(splits: int) -> Floats:
-    """(4^splits, 3, 3) the barycentric corners of parts much like those of `triangle_rule`.
+    """Return the (4^splits, 3, 3) barycentric corners of subtriangles much like those of
+    `triangle_rule`.
 
     Their sides miss the lines, such as x = ¼, along which a jump is harmless only to some meshes.
     """
@@ -73,13 +74,13 @@ def skew_subtriangles(splits: int) -> Floats:
 
 
 def layers_within(ratio: float) -> int:
-    """How many layers of `corner_rule` end before `ratio` times the size of the triangle."""
+    """Count the layers of `corner_rule` that end before `ratio` times the size of the triangle."""
     return int(np.clip(np.log(ratio) / np.log(_LAYER_RATIO) - 3, 1, _LAYERS))
 
 
 @cache
 def corner_rule(layers: tuple[int, ...]) -> Rule:
-    """A rule for integrands that grow like r^α, α > −2, towards the three vertices.
+    """Return a rule for integrands that grow like r^α, α > −2, towards the three vertices.
 
     The quarter at vertex k is collapsed onto a square and cut into `layers[k]` geometric layers.
     """

@@ -34,6 +34,7 @@ class Samples:
     triangle_of_cell: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
 
     def with_cells(self, cells: Floats, triangles: Ints) -> "Samples":
+        """Return these samples with further `cells`, which lie in `triangles`."""
         return replace(
             self,
             cells=np.concatenate([self.cells, cells], axis=2),
@@ -61,12 +62,12 @@ class Samples:
         return {"x": x, "y": y} | materials
 
     def close_sizes(self, nodes: Vector) -> Floats:
-        """(cells,) the largest finite size of `nodes` on each."""
+        """Find the largest finite size of `nodes` on each of the `cells`."""
         sizes = np.nan_to_num(np.abs(Program(nodes)(self.close)), posinf=0)
         return np.asarray(sizes.max(axis=(0, 1)))
 
     def where_not_zero(self, nodes: Vector, terms: Vector, tolerance: float) -> Point | None:
-        """A point at which `nodes` are more than `tolerance` times the `terms` that they sum.
+        """Find a point at which `nodes` are more than `tolerance` times the `terms` that they sum.
 
         Points in lunes do not count, since they lie in another region than their triangle says.
         """
@@ -85,11 +86,11 @@ class Samples:
         return None
 
     def peak(self, nodes: Vector) -> float:
-        """The largest size of bounded `nodes`."""
+        """Find the largest size of bounded `nodes`."""
         return float(self.close_sizes(nodes).max(initial=np.abs(Program(nodes)(self.inside)).max()))
 
     def scale(self, nodes: Vector) -> float:
-        """Like `peak`, but a small cell counts by its size, so that no singularity takes over."""
+        """Find the `peak`, but count a small cell by its size, so that no pole takes over."""
         shares = np.ptp(self.cells, axis=1).min(axis=0) / np.sqrt(self.mesh.areas.sum())
         regular = np.abs(Program(nodes)(self.inside)).max()
         return float((shares * self.close_sizes(nodes)).max(initial=regular))
@@ -117,9 +118,13 @@ class Samples:
         return {"x": x[None], "y": y[None]} | materials
 
     def in_triangles(self, barycentric: Floats) -> dict[str, Floats]:
+        """Return the variables at the same points of each of the sampled triangles."""
         return triangle_variables(self.mesh, self.constants, self.triangles, barycentric)
 
     def on_edges(self, edges: Ints, side: int = 0, hairs: int = 1) -> dict[str, Floats]:
+        """Return the variables at Gauss points along `edges`, seen from their triangle number
+        `side`.
+        """
         along, _ = edge_rule(int(np.clip(np.log2(_EDGE_INTERVALS / max(len(edges), 1)), 0, 6)))
         return edge_variables(self.mesh, self.constants, edges, along[:, None], side, hairs=hairs)
 

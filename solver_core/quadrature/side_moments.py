@@ -16,7 +16,10 @@ _TRIANGLES_AT_ONCE = 200
 
 
 def side_moments(given: Data, mesh: Mesh, triangles: Ints) -> Floats:
-    """(n, 2, 3) ∫ f·t and ∫ (2s − 1) f·t, seen from inside; NaN for a triangle with no break."""
+    """Compute (n, 2, 3) ∫ f·t and ∫ (2s − 1) f·t along the sides of `triangles`, seen from inside.
+
+    They are NaN for a triangle in which f cannot jump.
+    """
     assert given.breaks is not None
     moments, cells = np.full((len(triangles), 2, 3), np.nan), cells_of(mesh, triangles)
     rows = np.flatnonzero(given.breaks.meets(cells))
@@ -31,7 +34,7 @@ def side_moments(given: Data, mesh: Mesh, triangles: Ints) -> Floats:
 
 
 def _on_sides(given: Data, mesh: Mesh, triangles: Ints) -> Floats:
-    """(2, n, 3)"""
+    """Compute the moments of triangles in which f may jump, in the shape (2, n, 3)."""
     corners = mesh.points[mesh.triangles[triangles]].reshape(-1, 2)
     apart, edges = connect(corners, np.arange(len(corners)).reshape(-1, 3)), np.arange(len(corners))
     field, (points, weights) = given.only_load.field, gauss(GAUSS_POINTS)

@@ -70,6 +70,7 @@ class Findings:
     _doubts: list[tuple[Ints, Floats, Bools, Floats]] = field(default_factory=list)
 
     def visit(self, cells: Floats, owners: Ints, thickness: Floats, is_example: Bools) -> None:
+        """Charge `cells` to the budget, and keep a few of them as examples."""
         self.budget -= len(owners)
         np.minimum.at(self.finest, owners, thickness)
         rows = np.flatnonzero(is_example)
@@ -77,7 +78,9 @@ class Findings:
         self._examples.append((cells[:, :, rows], owners[rows]))
 
     def settle(self, batch: _Batch, sizes: Floats) -> None:
-        """`sizes` are the (2, r, n) integrals of |v| and v² over the cells of `batch`."""
+        """Record the cells of `batch`, with the (2, r, n) integrals `sizes` of |v| and v² over
+        them.
+        """
         self.norms += sizes[:, :, ~batch.is_given_up].sum(axis=2)
         bound = geometry.areas(batch.cells) * batch.rough
         # Where no bound is finite, only the samples can tell whether the cell matters.
@@ -85,13 +88,13 @@ class Findings:
         self._doubts.append((batch.owners, doubt, batch.is_given_up, batch.cells.mean(axis=1)))
 
     def examples(self) -> tuple[Floats, Ints]:
-        """Some cells of every size, and their triangles."""
+        """Return some cells of every size, and their triangles."""
         cells, owners = _joined(self._examples)
         return cells, owners
 
     def doubts(self, count: int) -> tuple[Floats, Floats, Point]:
-        """By triangle, the share of ∫|v| in doubt, and the (2, n) shares of both norms that were
-        given up. Then the worst place of the latter.
+        """Return for each triangle the share of ∫|v| that is in doubt, the (2, n) shares of both
+        norms in cells that were given up, and the place of the worst such cell.
         """
         owners, doubt, is_given_up, centres = _joined(self._doubts)
         with np.errstate(over="ignore"):
@@ -107,7 +110,7 @@ def integrate(
     constants: dict[str, Floats],
     findings: Findings | None = None,
 ) -> Integrals:
-    """Over the cells `triangles`, on each of which the (n,) `constants` are given."""
+    """Integrate over the cells `triangles`, on each of which the (n,) `constants` are given."""
     program, count = Program(integrand.nodes), triangles.shape[2]
     constants = {name: np.broadcast_to(row, count) for name, row in constants.items()}
     sums = []
@@ -208,20 +211,20 @@ def _lengths(cells: Floats) -> Floats:
 
 
 def _is_straight(corners: Floats, error: Floats) -> Bools:
-    """Whether a function is close to its linear part, and that is more than rounding."""
+    """Tell whether a function is close to its linear part, and that part is more than rounding."""
     rounding = _THINNEST * np.abs(corners).max(axis=0)
     return np.asarray(np.ptp(corners, axis=0) > np.maximum(error / _NEARLY_LINEAR, rounding))
 
 
 def scales_of(norms: Floats) -> Floats:
-    """The norms, but none that is zero, or that is only the rounding error of the others."""
+    """Return the norms, with a floor for those that are zero or only the others' rounding error."""
     floors = np.array([[1e-6], [1e-12]]) * norms.max(axis=1, keepdims=True)
     scales: Floats = np.maximum(np.maximum(norms, floors), 1e-300)
     return scales
 
 
 def _is_conclusive(rough: Roughness, share: Floats, blur: Floats) -> Bools:
-    """Whether the switch is so straight that one cut leaves nothing of it that matters."""
+    """Tell whether the switch is so straight that one cut leaves nothing of it that matters."""
     with np.errstate(all="ignore"):
         low, high = rough.level.min(axis=0), rough.level.max(axis=0)
         bend = rough.level_error / (high - low)
@@ -232,7 +235,7 @@ def _is_conclusive(rough: Roughness, share: Floats, blur: Floats) -> Bools:
 
 
 def _singular_corner(nodes: Vector, corners: dict[str, Floats]) -> Ints:
-    """For each cell, its only corner at which a function is not finite, or −1."""
+    """Find for each cell its only corner at which a function is not finite, or −1."""
     is_singular = ~np.isfinite(Program(nodes)(corners)).all(axis=0)
     first, columns = is_singular.argmax(axis=0), np.arange(is_singular.shape[1])
     x, y = corners["x"], corners["y"]
@@ -241,7 +244,7 @@ def _singular_corner(nodes: Vector, corners: dict[str, Floats]) -> Ints:
 
 
 def _cell_sums(values: Floats, offsets: Floats, weights: Floats) -> tuple[Floats, ...]:
-    """The area, the mean, ∫ (v − mean)² and ∫ v (x − x₀) of each cell."""
+    """Compute the area, the mean, ∫ (v − mean)² and ∫ v (x − x₀) of each cell."""
     area, weighted = weights.sum(axis=0), weights * values
     mean = weighted.sum(axis=1) / np.maximum(area, 1e-300)
     deviation = values - mean[:, None]

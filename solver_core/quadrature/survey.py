@@ -87,14 +87,14 @@ def survey(
 
 
 def _sampled_norms(nodes: Vector, field: str, samples: Samples) -> Floats:
-    """(2, r) ∫|v| and ∫v² from scattered points, without the few that may have hit a peak."""
+    """Estimate (2, r) ∫|v| and ∫v² from scattered points, without the few on a peak."""
     sizes = np.sort(np.abs(evaluate(nodes, samples.scattered, field)[:, 0]))
     sizes = np.minimum(sizes, sizes[:, -8:-7])
     return np.asarray(samples.mesh.areas.sum() * np.mean([sizes, sizes * sizes], axis=2))
 
 
 def _suspects(integrand: Integrand, samples: Samples, resolution: float) -> tuple[Floats, Ints]:
-    """The subcells of triangles that a coarse grid cannot clear, and their triangles."""
+    """Return the subcells on which a coarse grid cannot rule out roughness, and their triangles."""
     mesh = samples.mesh
     x, y = (np.linspace(mesh.bounds[k], mesh.bounds[k + 2], _COARSE_GRID + 1) for k in range(2))
     i, j = np.mgrid[:_COARSE_GRID, :_COARSE_GRID].reshape(2, -1)
@@ -136,7 +136,7 @@ def _misses(
     scales: Floats,
     is_exact: bool,
 ) -> tuple[Floats, Bools]:
-    """The share of ∫|v| that the plain rule misses on each cell, and whether that matters."""
+    """Measure the share of ∫|v| that the plain rule misses on each cell, and if that matters."""
     rule, area = triangle_rule(0), geometry.areas(cells)
     offsets = rule.barycentric @ (cells - cells[:, :1])[:, :3]
     x, y = cells[:, :1] + offsets

@@ -52,6 +52,7 @@ class TriangleMoments(FrozenArrays):
 
 
 def triangle_moments(given: Data, mesh: Mesh) -> TriangleMoments:
+    """Integrate the load and the exact solution over each triangle of `mesh`."""
     fields = len(given.exact_fields)
     load = np.empty((mesh.n_triangles, 3 * given.components + 1))
     exact = np.empty((mesh.n_triangles, fields + 2 if fields else 0))
@@ -66,7 +67,7 @@ def triangle_moments(given: Data, mesh: Mesh) -> TriangleMoments:
 def refined_moments(
     given: Data, coarse: TriangleMoments, refinement: Refinement
 ) -> TriangleMoments:
-    """The moments on `refinement.mesh`, from those on the mesh before it."""
+    """Compute the moments on `refinement.mesh`, and keep those of unchanged triangles."""
     mesh, parent = refinement.mesh, refinement.parent_of_triangle
     has_sibling = np.zeros(len(parent), dtype=bool)
     has_sibling[1:] = parent[1:] == parent[:-1]
@@ -86,7 +87,7 @@ def refined_moments(
 
 
 def _chunks(points: int) -> int:
-    """An even number, unless there are too few points to share."""
+    """Choose an even number of chunks for the threads, or one if there are too few points."""
     return 1 if 4 * points < _POINTS_AT_ONCE else 2 * -(-points // (2 * _POINTS_AT_ONCE))
 
 
@@ -172,7 +173,10 @@ def _integrate_delicate(
 
 
 def _load_from(found: Integrals, cells: Floats) -> Floats:
-    """(3c + 1, n). The basis function of edge k is 1 − 2λ_k, and λ₁ and λ₂ vanish at vertex 0."""
+    """Turn integrals over cells into (3c + 1, n) moments of the load.
+
+    The basis function of edge k is 1 − 2λ_k, and λ₁ and λ₂ vanish at vertex 0.
+    """
     (ax, bx), (ay, by) = cells[:, 1:3] - cells[:, :1]
     along_x, along_y = found.moment / areas(cells)
     first, second = along_x * by - along_y * bx, along_y * ax - along_x * ay
@@ -196,7 +200,7 @@ def _singular_moments(given: Data, mesh: Mesh, triangle: int, is_singular: Bools
 
 
 def _load_moments(f: Floats, rule: Rule) -> Floats:
-    """(3c + 1, n) from the (c, Q, n) values of f."""
+    """Compute the (3c + 1, n) moments of the load from the (c, Q, n) values of f."""
     against_basis = (rule.weights * (1 - 2 * rule.barycentric.T)) @ f
     deviation = f - (rule.weights @ f)[:, None]
     deviation *= deviation
@@ -205,7 +209,7 @@ def _load_moments(f: Floats, rule: Rule) -> Floats:
 
 
 def _exact_moments(fields: Floats, variables: dict[str, Floats], rule: Rule) -> Floats:
-    """(fields + 2, n) from the (fields, Q, n) values."""
+    """Compute the (fields + 2, n) moments of the exact solution from its (fields, Q, n) values."""
     means = rule.weights @ require_finite(fields, variables, "exact")
     deviation = fields - means[:, None]
     squares = rule.weights @ (deviation * deviation)
@@ -216,7 +220,7 @@ def _exact_moments(fields: Floats, variables: dict[str, Floats], rule: Rule) -> 
 def _exact_rows(
     means: Floats, squares: Floats, mixed: Floats, variables: dict[str, Floats]
 ) -> Floats:
-    """From the fields' means and variances, and for Poisson the covariance of the two."""
+    """Assemble the moments from the fields' means, variances and, for Poisson, covariance."""
     if len(means) == 2:
         of_gradient = (
             variables["a00"] * squares[0]

@@ -92,6 +92,7 @@ class RowSlot:
     row: Row
 
     def receive(self, bound: Bound | None) -> None:
+        """Put `bound` into the row, unless it is None or the row has one."""
         if bound is not None and self.row.bound is None:
             self.row = replace(
                 self.row,
@@ -176,7 +177,7 @@ class Run:
         return "Partly by hand" if "By hand" in labels else f"{labels[-1]} (varied)"
 
     def columns(self) -> dict[str, NDArray[Any]]:
-        """An array over the levels for each number of the rows and each recorded quantity."""
+        """Return an array over the levels for each number of the rows and each quantity."""
         columns = {}
         for name in COLUMNS:
             values = [getattr(row, name) for row in self.rows]
@@ -190,7 +191,7 @@ class Run:
         return columns
 
     def with_level(self, level: Level, probes: Sequence[Point] = ()) -> "Run":
-        """The run that ends with `level`; whatever came after it is dropped."""
+        """Return the run that ends with `level`; whatever came after it is dropped."""
         slots, choices = self.slots[: level.index], self.choices[: level.index]
         if level.phase >= Phase.ESTIMATE:
             slots += (RowSlot(row_of(level)),)
@@ -218,7 +219,7 @@ class Run:
         )
 
     def mesh_at(self, index: int, known: Level | None = None) -> Mesh:
-        """The mesh of a level. A `known` level of this run, not a later one, saves bisections."""
+        """Bisect again up to the mesh of a level. A `known` level before it saves bisections."""
         start, mesh = (known.index, known.mesh) if known else (0, self.initial_mesh)
         for choice in self.choices[start:index]:
             checkpoint()
@@ -226,7 +227,7 @@ class Run:
         return mesh
 
     def level_at(self, index: int, known: Level | None = None) -> Level:
-        """A level again, as far as it had come. The last one is also −1."""
+        """Compute a level again, as far as it had come. The last one is also −1."""
         index = conformed(int, index, "index")
         if not -self.index - 1 <= index <= self.index:
             raise InputError(f"The run has the levels 0 to {self.index}, not {index}.")
@@ -242,7 +243,7 @@ class Run:
         return refined(level) if phase == Phase.REFINE else level
 
     def levels(self) -> Generator[Level, None, None]:
-        """Each level again in turn, as far as it had come."""
+        """Compute each level again in turn, as far as it had come."""
         end = (self.index, self.phase)
         for level in replay(Level(self.equation, self.initial_mesh), self.choices, *end):
             if level.phase == Phase.REFINE or (level.index, level.phase) == end:
@@ -250,6 +251,7 @@ class Run:
 
 
 def row_of(level: Level) -> Row:
+    """Collect the numbers of an estimated level, without its bound."""
     estimate, is_marked = level.estimate, level.phase >= Phase.MARK
     return Row(
         level=level.index,
@@ -296,7 +298,7 @@ def record(
 
 
 def supply_bounds(run: Run) -> Generator[Row, None, None]:
-    """Give each row that lacks its bound that bound, and yield it. This solves its level again."""
+    """Compute each bound that is missing, and yield its row. This solves that level again."""
     known, reason = None, why_no_bound(run.equation)
     for index, slot in enumerate(run.slots):
         if slot.row.bound is not None:
@@ -324,7 +326,7 @@ def supply_quantities(
 def replay(
     first: Level, choices: Sequence[Choice], index: int, phase: Phase
 ) -> Generator[Level, None, None]:
-    """The loop with the given marks, from `first` up to `phase` of the level `index`."""
+    """Run the loop with the given marks, from `first` up to `phase` of the level `index`."""
     if (index, phase) == (first.index, first.phase):
         return
     for level in resume_loop(first, lambda level: _marks(level, choices[level.index]), Stop()):

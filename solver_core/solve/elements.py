@@ -15,12 +15,12 @@ _TRIANGLES_AT_ONCE = 50_000
 
 
 def broken_gradient(mesh: Mesh, u: Floats) -> Floats:
-    """(T, c, 2) ∇_NC u"""
+    """Compute the (T, c, 2) gradient ∇_NC u of a function given at the edge midpoints."""
     return gradient_from(mesh, mesh.edges_of_triangle, u)
 
 
 def gradient_from(mesh: Mesh, sites: Ints, u: Floats) -> Floats:
-    """(T, c, 2) Σ_k u_k N_k / |T|, with the values u_k at the (T, 3) `sites`."""
+    """Compute the (T, c, 2) gradient Σ_k u_k N_k / |T| from the u_k at the (T, 3) `sites`."""
     gradient = np.empty((mesh.n_triangles, u.shape[1], 2))
     values = read_only(u)
     arrays = (mesh.points, mesh.triangles, sites, mesh.areas, values, gradient)
@@ -29,7 +29,7 @@ def gradient_from(mesh: Mesh, sites: Ints, u: Floats) -> Floats:
 
 
 def vertex_values(mesh: Mesh, u: Floats) -> Floats:
-    """(T, 3, c) the values of u at the vertices of each triangle."""
+    """Evaluate u at the vertices of each triangle. The result is (T, 3, c)."""
     at_midpoints = u.take(mesh.edges_of_triangle, axis=0)
     total = at_midpoints[:, 0] + at_midpoints[:, 1] + at_midpoints[:, 2]
     values: Floats = total[:, None] - 2 * at_midpoints
@@ -37,7 +37,7 @@ def vertex_values(mesh: Mesh, u: Floats) -> Floats:
 
 
 def nodal_averages(mesh: Mesh, u: Floats) -> Floats:
-    """(V, c) the mean of the values that u takes at each vertex; 0 on the boundary."""
+    """Average the values that u takes at each vertex. The (V, c) result is 0 on the boundary."""
     averages = _nodal_averages(mesh.triangles, mesh.edges_of_triangle, read_only(u), mesh.n_points)
     averages[mesh.edges[mesh.boundary_edges, 0]] = 0.0
     return averages
@@ -50,7 +50,8 @@ def element_matrices(
     triangles: Ints | None = None,
     penalty: float = 0.0,
 ) -> Floats:
-    """(n, 3c, 3c) ∫_T A∇v : ∇w + penalty · div v div w, by edge and then by component.
+    """Compute the (n, 3c, 3c) matrices of ∫_T A∇v : ∇w + penalty · div v div w, ordered by edge and
+    then by component.
 
     They are those of the n `triangles`, by default of all.
     """
@@ -62,19 +63,19 @@ def element_matrices(
 
 
 def against_gradients(mesh: Mesh, stress: Floats) -> Floats:
-    """(E, c) ∫ σ : ∇_NC v for each basis function v, where σ is (T, c, 2)."""
+    """Compute (E, c) ∫ σ : ∇_NC v for each basis function v, from the (T, c, 2) stress σ."""
     return against_normals(mesh, mesh.edges_of_triangle, mesh.n_edges, stress)
 
 
 def against_normals(mesh: Mesh, sites: Ints, count: int, stress: Floats) -> Floats:
-    """(count, c) the sum of σ N_k over the triangles of each of the (T, 3) `sites`."""
+    """Sum σ N_k over the triangles of each of the (T, 3) `sites`. The result is (count, c)."""
     result = np.zeros((count, stress.shape[1]))  # NumPy gets fresh memory faster than numba.
     _against_gradients(mesh.points, mesh.triangles, sites, read_only(stress), result)
     return result
 
 
 def against_basis(mesh: Mesh, moments: Floats, components: int) -> Floats:
-    """(E, c) ∫ f v for each basis function v, from `TriangleMoments.load`."""
+    """Assemble the (E, c) load vector ∫ f v from `TriangleMoments.load`."""
     return _against_basis(mesh.edges_of_triangle, mesh.areas, moments, mesh.n_edges, components)
 
 
@@ -82,7 +83,7 @@ def against_basis(mesh: Mesh, moments: Floats, components: int) -> Floats:
 def _normals(
     points: Floats, triangles: Ints, t: int
 ) -> tuple[tuple[float, float, float], tuple[float, float, float]]:
-    """The x and the y components of N_0, N_1 and N_2."""
+    """Return the x components of N_0, N_1 and N_2 of a triangle, and their y components."""
     a, b, c = triangles[t, 0], triangles[t, 1], triangles[t, 2]
     ax, ay, bx, by = points[a, 0], points[a, 1], points[b, 0], points[b, 1]
     cx, cy = points[c, 0], points[c, 1]

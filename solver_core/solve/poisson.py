@@ -31,7 +31,7 @@ _MOST_ROUNDS, _MOST_STEPS = 6, 300
 
 
 def solve_poisson(system: System) -> tuple[Floats, Floats, None]:
-    """Return (sites, 1) u, its gradient, and no pressure."""
+    """Solve the system, and return (sites, 1) u, its gradient, and None for the pressure."""
     if (tied_to := system.tied_to) is not None:
         u, gradient, _ = solve_poisson(_with_ties(system, tied_to))
         return u[tied_to], gradient, None
@@ -106,7 +106,10 @@ def _energy(system: System, gradient: Floats, other: Floats) -> float:
 
 
 def _factorise(system: System, stiffening: float) -> Solver:
-    """`stiffening` raises the diagonal by more than rounding can lower it."""
+    """Factorise the matrix.
+
+    A `stiffening` raises the diagonal by more than rounding can lower it.
+    """
     mesh, convection = system.mesh, system.convection
 
     def matrices_of(triangles: Ints) -> Floats:
@@ -178,7 +181,7 @@ def _conjugate_gradients(system: System, solver: Solver, residual: Floats) -> Fl
 
 
 def _sum_and_rounding_error(a: Floats, b: Floats) -> tuple[Floats, Floats]:
-    """Knuth's two-sum: the two results add up to a + b without any error."""
+    """Return a + b and its rounding error, by Knuth's two-sum."""
     total = a + b
     of_b = total - a
     return total, (a - (total - of_b)) + (b - of_b)

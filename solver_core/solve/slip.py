@@ -24,6 +24,7 @@ class Slip:
 
     @classmethod
     def on(cls, mesh: Mesh, edges: Ints) -> "Slip":
+        """Describe the constraint on the given boundary `edges`."""
         normals = mesh.edge_vectors(edges)[:, ::-1] * (1.0, -1.0)
         row_of_edge = np.full(mesh.n_edges, NONE, dtype=np.int32)
         row_of_edge[edges] = np.arange(len(edges))

@@ -15,6 +15,7 @@ HIGH_CONTRAST = 1e4
 
 
 def has_stiff_islands(system: System) -> bool:
+    """Tell whether the contrast of A, or of A against h, is high enough to have such islands."""
     return system.coefficients.contrast > HIGH_CONTRAST or _has_weak_convection(system)
 
 
@@ -27,7 +28,7 @@ def _has_weak_convection(system: System) -> bool:
 
 
 def with_island_constants(system: System, solver: Solver) -> Solver:
-    """Add the correction by a constant on each stiff island, which the factor gets wrong."""
+    """Extend `solver` by a correction that is constant on each stiff island."""
     mesh = system.mesh
     stiffness = system.coefficients.largest
     decades = np.floor(np.log10(stiffness / stiffness.min()))
@@ -47,7 +48,9 @@ def with_island_constants(system: System, solver: Solver) -> Solver:
 
 
 def _islands(system: System, triangles: Ints) -> tuple[Ints, Ints, Floats]:
-    """The free sites of `triangles`, their connected island, and 1/energy of the 1 on each."""
+    """Return the free sites of `triangles`, the connected island of each, and for each island the
+    inverse energy of the function that is 1 on it.
+    """
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 

@@ -31,7 +31,10 @@ Corrector = Callable[[Floats, Floats], tuple[Floats, Floats, Floats]]
 
 
 def solve_stokes(system: System) -> tuple[Floats, Floats, Floats]:
-    """(E, 2) u, its gradient, and (T,) p. u and p/ν solve the equations of viscosity 1 for f/ν."""
+    """Solve the system, and return (E, 2) u, its gradient, and (T,) p.
+
+    The solver works with the viscosity 1, for which f/ν gives u and p/ν.
+    """
     viscosity = system.coefficients.diffusion[0, 0, 0]
     unit = Coefficients(system.coefficients.diffusion / viscosity)
     load = system.load / viscosity
@@ -57,7 +60,7 @@ def _solve(system: System) -> tuple[Floats, Floats]:
 
 
 def viscous_stress(gradient: Floats, pressure: Floats) -> Floats:
-    """(T, 2, 2) ∇u − pI"""
+    """Compute the (T, 2, 2) stress ∇u − pI of the viscosity 1."""
     stress = gradient.copy()
     stress[:, 0, 0] -= pressure
     stress[:, 1, 1] -= pressure
@@ -69,7 +72,7 @@ def _divergence(gradient: Floats) -> Floats:
 
 
 def _residual(system: System, gradient: Floats, pressure: Floats) -> Floats:
-    """(E, 2) of the momentum equation."""
+    """Compute the (E, 2) residual of the momentum equation."""
     residual = against_gradients(system.mesh, viscous_stress(gradient, pressure))
     np.subtract(system.load, residual, out=residual)
     return system.slip.projected(residual) if system.slip else residual
@@ -77,6 +80,7 @@ def _residual(system: System, gradient: Floats, pressure: Floats) -> Floats:
 
 @kernel
 def _norm(areas: Floats, gradient: Floats, pressure: Floats) -> float:
+    """Compute (‖∇u‖² + ‖p‖²)^½."""
     total = 0.0
     for t in range(len(areas)):
         first = gradient[t, 0, 0] ** 2 + gradient[t, 0, 1] ** 2
@@ -86,6 +90,7 @@ def _norm(areas: Floats, gradient: Floats, pressure: Floats) -> float:
 
 
 def _correct_until_solved(system: System, correct: Corrector) -> tuple[Floats, Floats]:
+    """Apply corrections until they no longer change u and p, and return these."""
     mesh, pieces = system.mesh, system.pieces
     assert pieces is not None
     u, pressure = system.prescribed.copy(), np.zeros(mesh.n_triangles)
@@ -116,6 +121,7 @@ def _correct_until_solved(system: System, correct: Corrector) -> tuple[Floats, F
 
 
 def _penalty_corrector(system: System) -> Corrector:
+    """Make corrections by the augmented Lagrangian method, whose matrix is positive definite."""
     mesh = system.mesh
 
     def matrices_of(triangles: Ints) -> Floats:
@@ -136,6 +142,7 @@ def _penalty_corrector(system: System) -> Corrector:
 
 
 def _saddle_point_corrector(system: System) -> Corrector:
+    """Make corrections by an LU factorisation of the whole saddle point system."""
     mesh, pieces = system.mesh, system.pieces
     assert pieces is not None
     n_velocities = 2 * mesh.n_edges

@@ -65,12 +65,14 @@ class System:
 
 
 def free_edges(equation: Equation, mesh: Mesh) -> Bools:
+    """Tell for each edge whether u is unknown on it, and not prescribed."""
     is_free = np.ones(mesh.n_edges, dtype=bool)
     is_free[mesh.boundary_edges[equation.is_dirichlet(mesh)]] = False
     return is_free
 
 
 def free_vertices(equation: Equation, mesh: Mesh) -> Bools:
+    """Tell for each vertex whether it lies on no edge where u is prescribed."""
     is_free = np.ones(mesh.n_points, dtype=bool)
     is_free[mesh.edges[mesh.boundary_edges[equation.is_dirichlet(mesh)]]] = False
     return is_free
@@ -83,7 +85,10 @@ def build_system(
     boundary: BoundaryMoments,
     head_start: HeadStart | None = None,
 ) -> System:
-    """For Crouzeix-Raviart functions. `load_moments` are laid out as `TriangleMoments.load`."""
+    """Set up the system for Crouzeix-Raviart functions.
+
+    `load_moments` are laid out as `TriangleMoments.load`.
+    """
     edges, is_dirichlet = mesh.boundary_edges, boundary.is_dirichlet
     is_free = free_edges(equation, mesh)
     load = against_basis(mesh, load_moments, equation.components)
@@ -137,7 +142,10 @@ def solution_of(
     moments: TriangleMoments,
     boundary: BoundaryMoments,
 ) -> Solution:
-    """From u at the midpoints, its gradient and p. Where a constant is open, u gets mean zero."""
+    """Make a `Solution` of u at the midpoints, its gradient and p.
+
+    On a piece whose constant is left open, u gets the mean zero.
+    """
     (deviation, gradient, pressure), mesh, pieces = found, system.mesh, system.pieces
     offset = system.offset
     if pieces is not None and pieces.is_unanchored.any():
@@ -157,8 +165,10 @@ def solution_of(
 
 
 def _convection(equation: Equation, mesh: Mesh, boundary: BoundaryMoments) -> Convection | None:
-    """The term is taken at the midpoints: h |S| (u − mean of g) v. So the matrix gains a diagonal,
-    and for a large h the condition turns into the method's Dirichlet condition.
+    """Set up the term of convection, taken at the midpoints: h |S| (u − mean of g) v.
+
+    So the matrix gains a diagonal, and for a large h the condition turns into the method's
+    Dirichlet condition.
     """
     rows = np.flatnonzero(boundary.laws == Law.ROBIN)
     if len(rows) == 0:
@@ -171,7 +181,10 @@ def _convection(equation: Equation, mesh: Mesh, boundary: BoundaryMoments) -> Co
 
 
 def _add_flux_data(load: Floats, mesh: Mesh, boundary: BoundaryMoments) -> None:
-    """Along an edge its own basis function is 1; the triangle's other two are ±(2s − 1)."""
+    """Add ∫ g v over the edges with given flux to `load`.
+
+    Along an edge, its own basis function is 1, and the triangle's other two are ±(2s − 1).
+    """
     is_flux = boundary.is_neumann | (boundary.laws == Law.FLOATING)
     edges = mesh.boundary_edges[is_flux]
     lengths = np.hypot(*mesh.edge_vectors(edges).T)[:, None]
@@ -183,7 +196,11 @@ def _add_flux_data(load: Floats, mesh: Mesh, boundary: BoundaryMoments) -> None:
 
 
 def _anchor_pieces(load: Floats, is_free: Bools, mesh: Mesh, pieces: Pieces) -> None:
-    """Without Dirichlet data, spread what quadrature leaves of ∫f + ∫g, and hold one edge at 0."""
+    """Make the system solvable on the pieces whose constant is left open.
+
+    The quadrature error of ∫f + ∫g is spread over each as a uniform source, and one of its edges is
+    held at 0.
+    """
     if not pieces.is_unanchored.any():
         return
     piece_of_edge = pieces.of_triangle[mesh.triangles_of_edge[:, 0]]
@@ -196,7 +213,10 @@ def _anchor_pieces(load: Floats, is_free: Bools, mesh: Mesh, pieces: Pieces) -> 
 
 
 def _without_net_flux(values: Floats, mesh: Mesh, pieces: Pieces) -> Floats:
-    """Take what quadrature leaves of an enclosed flow's net flux from where fluid crosses."""
+    """Correct Dirichlet values so that no net flux enters an enclosed piece.
+
+    The error of quadrature is taken from the edges in proportion to the fluid that crosses them.
+    """
     normals, piece = outer_normals(mesh), pieces.of_boundary_edge
     flux = (values * normals).sum(axis=1)
     crossing = np.bincount(piece, np.abs(flux))
