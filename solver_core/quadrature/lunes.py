@@ -10,6 +10,7 @@ from solver_core.mesh.triangulation import NONE, Mesh, connect
 from solver_core.values.arrays import Bools, Floats
 
 _LUNE_DEPTH = 5
+_MOST_TRIANGLES = 100_000
 
 
 def in_lunes(mesh: Mesh, points: Floats) -> Bools:
@@ -30,13 +31,15 @@ def in_lunes(mesh: Mesh, points: Floats) -> Bools:
 def lune_triangles(mesh: Mesh, is_chosen: Bools) -> Mesh | None:
     """Fill the lunes that the (T,) chosen triangles grow into, all but a thousandth of the height.
 
-    The new triangles share no vertices. None if there is no such lune.
+    Of thousands of lunes, more is left. The new triangles share no vertices.
+    None if there is no such lune.
     """
     signed_areas = Lunes.of(mesh).signed_areas
     left, right = mesh.triangles_of_edge[mesh.curved_edges].T
     gaining = np.where(signed_areas > 0, left, right)
     rows = np.flatnonzero((gaining != NONE) & is_chosen[gaining])
-    edges, count = mesh.curved_edges[rows], 2**_LUNE_DEPTH
+    depth = int(np.clip(np.log2(_MOST_TRIANGLES / max(len(rows), 1)), 1, _LUNE_DEPTH))
+    edges, count = mesh.curved_edges[rows], 2**depth
     z = position(mesh.bends[rows], np.arange(count + 1)[:, None] / count)
     points = mesh.points[mesh.edges[edges, 0]] + as_points(z * as_complex(mesh.edge_vectors(edges)))
     # Each point is the apex over the two that lie as far from it as its lowest binary digit says.

@@ -7,8 +7,8 @@ Every run has a fresh process. The two settings take turns, and each figure is t
 from dataclasses import replace
 from statistics import median
 
-from solver_core import Phase, adaptive_loop, load_example, mesh_domain
-from solver_core.runs.warming import warm_up_loop
+from solver_core import load_example, mesh_domain
+from tests.benchmarks.methods import time_of_last_levels
 from tests.benchmarks.processes import apart
 
 TURNS = 5
@@ -16,16 +16,9 @@ EXAMPLES = ("i-beam", "coaxial-cable", "cylinder")
 
 
 def microseconds_per_triangle(name, curves, dofs):
-    warm_up_loop()
-    example, levels = load_example(name), []
+    example = load_example(name)
     mesh = mesh_domain(replace(example.domain, curves=curves))
-    for level in adaptive_loop(mesh, example.problem):
-        if level.phase == Phase.REFINE:
-            levels.append((sum(level.phase_seconds), level.mesh.n_triangles))
-            if level.dofs >= dofs:
-                break
-    seconds, triangles = map(sum, zip(*levels[-3:], strict=True))
-    return 1e6 * seconds / triangles
+    return time_of_last_levels(mesh, example.problem, dofs)
 
 
 def main(sizes=(50_000, 1_000_000)):

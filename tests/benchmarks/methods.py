@@ -23,10 +23,16 @@ CASES = (
 
 
 def microseconds_per_triangle(name, f, method, dofs):
-    warm_up_loop()
-    example, levels = load_example(name), []
+    example = load_example(name)
     problem = replace(example.problem, f=f or example.problem.f, method=method)
-    for level in adaptive_loop(example.mesh, problem):
+    return time_of_last_levels(example.mesh, problem, dofs)
+
+
+def time_of_last_levels(mesh, problem, dofs):
+    """In microseconds per triangle."""
+    warm_up_loop()
+    levels = []
+    for level in adaptive_loop(mesh, problem):
         if level.phase == Phase.REFINE:
             levels.append((sum(level.phase_seconds), level.mesh.n_triangles))
             if level.dofs >= dofs:
