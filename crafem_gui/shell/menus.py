@@ -36,8 +36,7 @@ _MESH_MENU = (
     ("export.view", "export.animation", "export.mesh"),
     (
         *("layers.mesh", "layers.contours", "layers.streamlines", "layers.flow-lines"),
-        *("layers.arrows", "view.contour-levels"),
-        *("view.cut-line", "data.totals", "view.axes", "view.colour-range"),
+        *("layers.arrows", "view.cut-line", "data.totals", "view.axes", "view.colour-range"),
     ),
 )
 _PLOT_MENU = (

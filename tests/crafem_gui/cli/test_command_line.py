@@ -5,6 +5,7 @@ import errno
 import io
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -212,6 +213,16 @@ def test_what_has_no_effect_is_named(crafem, tmp_path):
     said = crafem("run", "a.crafem", "--max-levels", "1", "--theta", "1", "--show", "mesh").err
     assert said.count("has no effect") == 3
     assert "no boundary part “Top”" in said
+
+
+def test_a_flow_net_and_the_flux_across_a_line_are_exported(crafem, tmp_path):
+    dam = "run", "--example", "dam", "--max-levels", "6", "--no-bound", "--out", "."
+    line = "--export-line", "0,-10,0,0", "line.csv", "--line-quantity", "flux"
+    crafem(*dam, *line, "--show", "flow-net+labels", "--export-mesh", "net.tikz")
+    assert "0.9" in re.findall(r"\{([\d.]+)\};", (tmp_path / "net.tikz").read_text("utf-8"))
+    cut = np.genfromtxt(tmp_path / "line.csv", delimiter=",", names=True)
+    sides = np.genfromtxt(tmp_path / "quantities.csv", delimiter=",", names=True)
+    assert np.trapezoid(cut["flux"], cut["s"]) == pytest.approx(sides["flux_downstream"][-1])
 
 
 def test_exports_go_by_ending(crafem, tmp_path):

@@ -19,6 +19,7 @@ from solver_core import (
     Stop,
     Strategy,
     adaptive_loop,
+    boundary_totals,
     load_example,
     open_file,
     record,
@@ -115,6 +116,23 @@ def test_a_file_of_version_3_opens_whole():
     assert (chosen.x_label, chosen.names[0].new) == (Renaming("DOFs", "ndof"), "η")
     last = project.run.level_at(-1)
     assert last.estimate.estimator == pytest.approx(project.run.rows[-1].estimator, rel=1e-8)
+
+
+def test_version_3_holds_convection_conductors_sources_slip_and_the_view():
+    project = open_file(VERSION_1.with_name("version-3.crafem")).project
+    view, runs = project.view, {item.name: item.run for item in project.kept}
+    assert (view.contours.values, view.cut_quantity) == ((0.1, 0.2), "flux")
+    assert view.layers == ("contours", "labels", "flow-lines")
+    heat, slip = (runs[name].equation.problem for name in ("heat", "slip"))
+    assert heat.conditions[:2] == (
+        Condition("top", "convection", "20", coefficient=7.5),
+        Condition("bottom", "floating", "3"),
+    )
+    assert (heat.materials, slip.conditions) == (
+        (Material("domain", source="4"),),
+        (Condition("bottom", "slip"),),
+    )
+    assert boundary_totals(runs["heat"].level_at(-1))["top"].flux == pytest.approx(3 + 4)
 
 
 def test_a_run_of_version_1_keeps_its_unweighted_indicator(tmp_path):

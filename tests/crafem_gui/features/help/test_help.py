@@ -69,9 +69,9 @@ def test_a_link_leads_to_its_heading(reader):
 def test_find_goes_through_all_pages(reader):
     reader.press("Ctrl+F")
     assert reader.find("Find").hasFocus()
-    reader.type("Find", "press conditions")
+    reader.type("Find", "leave ANY field")
     assert reader.title == "Formulas and data"
-    assert reader.page.textCursor().selectedText() == "Press Conditions"
+    assert reader.page.textCursor().selectedText() == "leave any field"
     assert reader.type("Find", "no such words").find("Find").property("invalid")
 
 
