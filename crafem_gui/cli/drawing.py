@@ -66,4 +66,4 @@ class Drawing:
         page = replace(
             self._frame, size=size, resolution=resolution, legend=self._legend or choices.legend
         )
-        return save_figure(figure, path, page)
+        return save_figure(figure, path, replace(page, insists=self._size is not None))

@@ -22,6 +22,8 @@ _GROWTH, _GROWTH_ON_DEMAND = 0.3, 2.0
 """How much the y axis may grow to make room, and how much for a legend that must be inside"""
 _PLOT_SHARE, _LEAST_PLOT = 0.64, 14
 """The height that a legend must leave to the plot: as a share of the page's, and in font sizes"""
+_SHARE_IF_INSISTED = 0.4
+"""That share on a page whose size was stated in so many words"""
 _PAGE_GREW = "The page is taller than asked, to hold the whole legend."
 _LINE_WEIGHT = 0.75
 """Print resolves finer lines than a screen, and close curves stay apart with them."""
@@ -32,12 +34,21 @@ def chart_style(style: Style) -> Style:
 
 
 def draw_chart(
-    ax: Axes, chart: Chart, style: Style, legend: LegendPlace = "auto", *, may_grow: bool = False
+    ax: Axes,
+    chart: Chart,
+    style: Style,
+    legend: LegendPlace = "auto",
+    *,
+    may_grow: bool = False,
+    insists: bool = False,
 ) -> ChartLayout:
-    """With `may_grow`, the figure gets taller if the legend would crowd the plot out."""
+    """With `may_grow`, the figure gets taller if the legend would crowd the plot out.
+
+    If the caller `insists` on the size, the plot gives up more of its room before that.
+    """
     style = chart_style(style)
     _add_axes(ax, chart, style)
-    layout = _lay_out(ax, chart, style, legend, may_grow)
+    layout = _lay_out(ax, chart, style, legend, may_grow, insists)
     box, scale, size = layout.box, style.line_scale, artists.size_of(ax)
     limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
     for series, trace in zip(chart.series, chart.traces, strict=True):
@@ -79,7 +90,7 @@ def _add_axes(ax: Axes, chart: Chart, style: Style) -> None:
 
 
 def _lay_out(
-    ax: Axes, chart: Chart, style: Style, legend: LegendPlace, may_grow: bool
+    ax: Axes, chart: Chart, style: Style, legend: LegendPlace, may_grow: bool, insists: bool
 ) -> ChartLayout:
     """Set the limits and add the legend. Lines whose labels have no room are named in it."""
     box, curves = fitted_box(chart), chart_entries(chart)
@@ -108,6 +119,7 @@ def _lay_out(
     table, sheet = None, _sheet_of(ax)
     width, height = sheet.get_size_inches()
     for_plot = np.clip(_LEAST_PLOT * style.em / 96, _PLOT_SHARE * height, height)
+    for_plot = _SHARE_IF_INSISTED * height if insists else for_plot
     while entries:
         room = (ax.bbox.x1 - (ax.yaxis.get_tightbbox() or ax.bbox).x0) * 96 / sheet.dpi
         if old := ax.get_legend():

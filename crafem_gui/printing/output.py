@@ -180,7 +180,9 @@ def _drawn(figure: Figure, page: Page, medium: Medium) -> _Drawing:
         pad = 0.2 * page.style.em / 96
         sheet.set_layout_engine("constrained", w_pad=pad, h_pad=pad)
         ax = sheet.add_subplot()
-        layout = draw_chart(ax, figure, page.style, page.legend, may_grow=not page.steady)
+        layout = draw_chart(
+            ax, figure, page.style, page.legend, may_grow=not page.steady, insists=page.insists
+        )
         notice = layout.notice
     elif scenes := scenes_of(figure):
         panes, notice = lay_out(sheet, scenes, page)

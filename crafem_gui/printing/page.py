@@ -34,6 +34,8 @@ class Page:
     """whether the page is cut down to what a mesh and its lettering cover"""
     steady: bool = False
     """whether a mesh has the same place whatever its legend and numbers: for animations"""
+    insists: bool = False
+    """Whether the size must hold for as long as a legend leaves the plot any useful room"""
     font: Font | None = None
     """by default serif for TeX, and else sans"""
     legend: LegendPlace = "auto"

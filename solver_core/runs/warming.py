@@ -27,7 +27,7 @@ from solver_core.solve.elements import nodal_averages
 from solver_core.stopping import Stop
 
 _PROBLEMS = (
-    Problem(exact="r^(2/3) sin(2θ/3)"),
+    Problem(exact="r^(3/2)"),
     Problem(pde="stokes", exact="(y^2, x^2)", exact_pressure="x"),
 )
 """Their data reach the kernels for the true error and for a singular point."""

@@ -212,7 +212,7 @@ def test_the_fluxes_balance_the_load_and_converge_like_the_squared_error():
 
 @pytest.mark.parametrize(
     ("name", "dofs"),
-    [(name, 5_000) for name in POISSON if name != "kellogg"]
+    [(name, 5_000) for name in POISSON if name not in ("kellogg", "thermal-bridge")]
     + [pytest.param(name, 100_000, marks=pytest.mark.slow) for name in POISSON],
 )
 def test_the_slope_on_the_examples(name, dofs):
