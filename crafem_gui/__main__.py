@@ -1,5 +1,8 @@
 """The entry point: `crafem` and `python -m crafem_gui`."""
 
+import atexit
+import gc
+import os
 import sys
 from collections.abc import Sequence
 
@@ -9,6 +12,8 @@ _INTERRUPTED = 130
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    if words is None:
+        _tune_process()
     try:
         # Imported here, so that Ctrl-C gives no traceback while the libraries load.
         from crafem_gui.app import complain, launch
@@ -18,6 +23,15 @@ def main(words: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         tell("crafem: Interrupted.")
         return _INTERRUPTED
+
+
+def _tune_process() -> None:
+    """Choose settings that suit the program, and that a library must not impose on its caller."""
+    # Our own threads fill the cores. Those of OpenBLAS would spin beside them, and on a busy
+    # computer they make a tiny LU factorisation ten times slower.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Python would search all loaded libraries for cycles before it exits.
+    atexit.register(gc.freeze)
 
 
 if __name__ == "__main__":
