@@ -22,7 +22,6 @@ from solver_core.results.bound.bound import Bound, guaranteed_bound
 from solver_core.results.boundary_totals import boundary_totals
 from solver_core.results.quantities import total_names
 from solver_core.results.solved_level import SolvedLevel
-from solver_core.solve.stiff_islands import HIGH_CONTRAST
 from solver_core.solve.system import Solution
 from solver_core.values.html_table import html_table
 
@@ -144,8 +143,6 @@ def _load_code(equation: Equation, mesh: Mesh) -> None:
     prepare_solvers(mesh, equation.components)
     if equation.jumps:
         import_module("scipy.spatial")
-    if equation.coefficients.contrast > HIGH_CONTRAST:
-        import_module("scipy.sparse.csgraph")
 
 
 def solved(level: Level, memory: FactorMemory | None = None) -> Level:

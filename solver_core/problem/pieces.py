@@ -37,7 +37,7 @@ class Pieces:
             last[conductors[is_floating]] = beside[is_floating]
             neighbours = neighbours.copy()
             neighbours[mesh.boundary_edges[is_floating], 1] = last[conductors[is_floating]]
-        of_triangle = _piece_of_triangle(frozen(neighbours), mesh.n_triangles)
+        of_triangle = connected_groups(frozen(neighbours), mesh.n_triangles)
         is_open = np.bincount(of_triangle[beside], by_law(laws, _LETS_FLUID_OUT)) > 0
         is_anchored = np.bincount(of_triangle[beside], by_law(laws, _INVOLVES_U)) > 0
         return cls(of_triangle, of_triangle[beside], ~is_open, ~is_anchored, mesh.areas)
@@ -56,23 +56,26 @@ class Pieces:
 
 
 @kernel
-def _piece_of_triangle(triangles_of_edge: Ints, count: int) -> Ints:
-    """Number the connected pieces by union-find, which is quick enough for every level."""
+def connected_groups(pairs: Ints, count: int) -> Ints:
+    """Number the groups of `count` items that the (n, 2) `pairs` join, and return each item's.
+
+    A pair whose second entry is NONE joins nothing. Union-find is quick enough for every level.
+    """
     root = np.arange(count)
-    for edge in range(len(triangles_of_edge)):
-        a, b = triangles_of_edge[edge, 0], triangles_of_edge[edge, 1]
+    for pair in range(len(pairs)):
+        a, b = pairs[pair, 0], pairs[pair, 1]
         if b != NONE:
             while root[a] != a:
                 root[a] = a = root[root[a]]
             while root[b] != b:
                 root[b] = b = root[root[b]]
             root[max(a, b)] = min(a, b)
-    pieces = 0
-    for t in range(count):
-        if root[t] == t:
-            root[t], pieces = pieces, pieces + 1
+    groups = 0
+    for item in range(count):
+        if root[item] == item:
+            root[item], groups = groups, groups + 1
         else:
-            root[t] = root[root[t]]
+            root[item] = root[root[item]]
     return root
 
 

@@ -8,15 +8,16 @@ import numpy as np
 
 from solver_core.linalg.factorisation import Solver
 from solver_core.mesh.triangulation import NONE
+from solver_core.problem.pieces import connected_groups
 from solver_core.solve.system import System
-from solver_core.values.arrays import Floats, Ints
+from solver_core.values.arrays import Floats, Ints, frozen
 
-HIGH_CONTRAST = 1e4
+_HIGH_CONTRAST = 1e4
 
 
 def has_stiff_islands(system: System) -> bool:
     """Tell whether the contrast of A, or of A against h, is high enough to have such islands."""
-    return system.coefficients.contrast > HIGH_CONTRAST or _has_weak_convection(system)
+    return system.coefficients.contrast > _HIGH_CONTRAST or _has_weak_convection(system)
 
 
 def _has_weak_convection(system: System) -> bool:
@@ -24,7 +25,7 @@ def _has_weak_convection(system: System) -> bool:
         return False
     pieces = system.pieces.of_triangle[system.convection.triangles]
     hold = np.bincount(pieces, system.convection.matrices.sum(axis=(1, 2)))[pieces]
-    return bool(HIGH_CONTRAST * hold.min() < system.coefficients.largest.max())
+    return bool(_HIGH_CONTRAST * hold.min() < system.coefficients.largest.max())
 
 
 def with_island_constants(system: System, solver: Solver) -> Solver:
@@ -51,13 +52,10 @@ def _islands(system: System, triangles: Ints) -> tuple[Ints, Ints, Floats]:
     """Return the free sites of `triangles`, the connected island of each, and for each island the
     inverse energy of the function that is 1 on it.
     """
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     mesh, count = system.mesh, len(system.is_free)
     sides = system.sites[triangles]
-    links = (np.ones(2 * len(sides)), (sides[:, :2].ravel(), sides[:, 1:].ravel()))
-    _, labels = connected_components(coo_array(links, shape=(count,) * 2), directed=False)
+    links = np.column_stack([sides[:, :2].ravel(), sides[:, 1:].ravel()])
+    labels = connected_groups(frozen(links), count)
     sites = np.flatnonzero(np.bincount(sides.ravel(), minlength=count) * system.is_free)
     island = np.unique(labels[sites], return_inverse=True)[1]
     island_of_site = np.full(count, NONE)
