@@ -64,7 +64,6 @@ def _load_all() -> bool:
     import_module("solver_core.theory.lattice")
     kernels = kernels_of("solver_core", "crafem_gui")
     load_from_cache(kernels)
-    import_module("scipy.sparse.linalg")  # Stokes needs it on small meshes.
     return are_compiled(kernels)
 
 

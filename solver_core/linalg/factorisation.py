@@ -28,13 +28,11 @@ Solver = Callable[[Floats], Floats]
 """From a (sites, c) right side to the (sites, c) solution, which is zero on the fixed sites"""
 
 TINY_MESH = 150
-"""Up to this many triangles a level is quick without compiled code."""
-SMALL_MESH = 1_500
-"""Up to this many triangles SuperLU takes a few milliseconds, also for two components. Stokes then
-solves its saddle point system directly."""
+"""Up to this many triangles, or half as many with two components, a level is quick without
+compiled code."""
 _WHILE_COMPILING = 50_000
 """Up to this many triangles, with one component, SuperLU takes less time than the compiler."""
-_MOST_DENSE_UNKNOWNS = 260
+_MOST_DENSE_UNKNOWNS = 350
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +78,7 @@ def factorise(
 
 def uses_cholesky(mesh: Mesh, components: int) -> bool:
     """Tell whether `factorise` gives a positive definite matrix to the Cholesky factorisation."""
-    if components > 2 or mesh.n_triangles <= (TINY_MESH if components == 1 else SMALL_MESH):
+    if components > 2 or components * mesh.n_triangles <= TINY_MESH:
         return False
     return mesh.n_triangles > _WHILE_COMPILING / components**2 or is_cholesky_compiled()
 
@@ -109,7 +107,7 @@ def prepare_solvers(mesh: Mesh, components: int) -> None:
 
     If the Cholesky factorisation is not in the cache, another process starts to compile it.
     """
-    if mesh.n_triangles > TINY_MESH:
+    if components * mesh.n_triangles > TINY_MESH:
         load_kernels()
         if not is_cholesky_compiled():
             announce_compilation()

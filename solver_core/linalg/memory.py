@@ -10,7 +10,7 @@ import numpy as np
 
 from solver_core.values.arrays import Floats
 
-_ROOM_TO_GROW = 3
+_ROOM_TO_GROW = 8
 _LARGEST_ROOM = 2**28
 
 

@@ -39,6 +39,7 @@ class Kernel(Generic[_P, _R]):
         self.__wrapped__, self.__doc__ = function, function.__doc__
         self._interpret_small = interpret_small
         self._dispatcher: Any = None
+        self._has_code = False
         self._fastmath = () if interpret_small else ("contract", "reassoc")
         _defined.append(self)
 
@@ -51,7 +52,9 @@ class Kernel(Generic[_P, _R]):
     @property
     def is_loaded(self) -> bool:
         """Whether this process holds the machine code for some types of arguments."""
-        return self._dispatcher is not None and bool(self._dispatcher.signatures)
+        if not self._has_code and self._dispatcher is not None:
+            self._has_code = bool(self._dispatcher.signatures)  # It takes longer than many a call.
+        return self._has_code
 
     def load(self, files: list[Path]) -> None:
         """Load each variant of this kernel that is intact among the cache's `files`."""

@@ -62,9 +62,14 @@ def element_matrices(
     return matrices
 
 
-def against_gradients(mesh: Mesh, stress: Floats) -> Floats:
-    """Compute (E, c) ∫ σ : ∇_NC v for each basis function v, from the (T, c, 2) stress σ."""
-    return against_normals(mesh, mesh.edges_of_triangle, mesh.n_edges, stress)
+def subtract_stress(
+    mesh: Mesh, gradient: Floats, pressure: Floats, penalty: float, residual: Floats
+) -> None:
+    """Subtract ∫ ∇u : ∇_NC v − (p − penalty · div u) div_NC v from the (E, 2) `residual`, for each
+    basis function v.
+    """
+    arrays = (mesh.points, mesh.triangles, mesh.edges_of_triangle)
+    _subtract_stress(*arrays, read_only(gradient), read_only(pressure), penalty, residual)
 
 
 def against_normals(mesh: Mesh, sites: Ints, count: int, stress: Floats) -> Floats:
@@ -150,6 +155,27 @@ def _against_gradients(
             for k in range(3):
                 term = stress[t, c, 0] * nx[k] + stress[t, c, 1] * ny[k]
                 result[edges_of_triangle[t, k], c] += term
+
+
+@kernel
+def _subtract_stress(
+    points: Floats,
+    triangles: Ints,
+    edges_of_triangle: Ints,
+    gradient: Floats,
+    pressure: Floats,
+    penalty: float,
+    residual: Floats,
+) -> None:
+    for t in range(len(triangles)):
+        nx, ny = _normals(points, triangles, t)
+        p = pressure[t] - penalty * (gradient[t, 0, 0] + gradient[t, 1, 1])
+        xx, xy = gradient[t, 0, 0] - p, gradient[t, 0, 1]
+        yx, yy = gradient[t, 1, 0], gradient[t, 1, 1] - p
+        for k in range(3):
+            edge = edges_of_triangle[t, k]
+            residual[edge, 0] -= xx * nx[k] + xy * ny[k]
+            residual[edge, 1] -= yx * nx[k] + yy * ny[k]
 
 
 @kernel

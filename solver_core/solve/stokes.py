@@ -1,6 +1,6 @@
 """The CR-P0 Stokes problem: ν ∫ ∇_NC u : ∇_NC v − ∫ p div_NC v = ∫ f·v + ∫ g·v, div_NC u = 0.
 
-The residuals of these equations are corrected until nothing changes. On large meshes the
+The residuals of these equations are corrected until nothing changes. Except on tiny meshes, the
 corrections come from the positive definite system with a penalty on the divergence. It is as well
 conditioned on a graded mesh as on a uniform one, and it needs no knowledge of holes or outflows.
 """
@@ -15,7 +15,7 @@ from solver_core.linalg.factorisation import factorise, uses_cholesky
 from solver_core.linalg.unknowns import Unknowns
 from solver_core.problem.coefficients import Coefficients
 from solver_core.runtime.kernel import kernel
-from solver_core.solve.elements import against_gradients, broken_gradient, element_matrices
+from solver_core.solve.elements import broken_gradient, element_matrices, subtract_stress
 from solver_core.solve.system import System
 from solver_core.values.arrays import Floats, Ints
 
@@ -25,6 +25,8 @@ _PENALTY = 1e6
 _TOLERANCE = 1e-9
 _SLOWEST_CONTRACTION = 0.5
 _ROUNDING = 1e-13
+_COARSE_MESH = 1_500
+"""`_ROUNDING` is the relative error of a solve on up to this many triangles."""
 
 Corrector = Callable[[Floats, Floats], tuple[Floats, Floats, Floats]]
 """From ∇u and p to corrections of u, ∇u and p."""
@@ -40,6 +42,8 @@ def solve_stokes(system: System) -> tuple[Floats, Floats, Floats]:
     load = system.load / viscosity
     load = system.slip.projected(load) if system.slip else load
     u, pressure = _solve(replace(system, coefficients=unit, load=load))
+    if system.mesh.n_triangles <= _COARSE_MESH:
+        u, pressure = _without_noise(system, u, pressure)
     return u, broken_gradient(system.mesh, u), viscosity * pressure
 
 
@@ -49,44 +53,40 @@ def _solve(system: System) -> tuple[Floats, Floats]:
             return _correct_until_solved(system, _penalty_corrector(system))
         except SolverError:
             pass  # A very long and thin domain has too small a β for the penalty.
-    u, pressure = _correct_until_solved(system, _saddle_point_corrector(system))
-    # Where one of the two is zero, a picture of it would magnify the rounding error of the other.
+    return _correct_until_solved(system, _saddle_point_corrector(system))
+
+
+def _without_noise(system: System, u: Floats, pressure: Floats) -> tuple[Floats, Floats]:
+    """Set u or p to zero if it is the other's rounding error, which a picture would magnify."""
     speed, stress = np.abs(u).max(), np.sqrt(system.mesh.areas @ pressure**2)
     if speed < _ROUNDING * stress:
-        u = system.prescribed.copy()
-    elif stress < _ROUNDING * speed:
-        pressure = np.zeros_like(pressure)
+        return system.prescribed.copy(), pressure
+    if stress < _ROUNDING * speed:
+        return u, np.zeros_like(pressure)
     return u, pressure
-
-
-def viscous_stress(gradient: Floats, pressure: Floats) -> Floats:
-    """Compute the (T, 2, 2) stress ∇u − pI of the viscosity 1."""
-    stress = gradient.copy()
-    stress[:, 0, 0] -= pressure
-    stress[:, 1, 1] -= pressure
-    return stress
 
 
 def _divergence(gradient: Floats) -> Floats:
     return gradient[:, 0, 0] + gradient[:, 1, 1]
 
 
-def _residual(system: System, gradient: Floats, pressure: Floats) -> Floats:
-    """Compute the (E, 2) residual of the momentum equation."""
-    residual = against_gradients(system.mesh, viscous_stress(gradient, pressure))
-    np.subtract(system.load, residual, out=residual)
+def _residual(system: System, gradient: Floats, pressure: Floats, penalty: float = 0.0) -> Floats:
+    """Compute the (E, 2) residual of the momentum equation, with p − `penalty` · div u for p."""
+    residual = system.load.copy()
+    subtract_stress(system.mesh, gradient, pressure, penalty, residual)
     return system.slip.projected(residual) if system.slip else residual
 
 
 @kernel
-def _norm(areas: Floats, gradient: Floats, pressure: Floats) -> float:
-    """Compute (‖∇u‖² + ‖p‖²)^½."""
-    total = 0.0
+def _norms(areas: Floats, gradient: Floats, pressure: Floats) -> tuple[float, float]:
+    """Compute ‖∇u‖ and (‖∇u‖² + ‖p‖²)^½."""
+    of_gradient = of_pressure = 0.0
     for t in range(len(areas)):
         first = gradient[t, 0, 0] ** 2 + gradient[t, 0, 1] ** 2
         second = gradient[t, 1, 0] ** 2 + gradient[t, 1, 1] ** 2
-        total += areas[t] * (first + second + pressure[t] ** 2)
-    return float(np.sqrt(total))
+        of_gradient += areas[t] * (first + second)
+        of_pressure += areas[t] * pressure[t] ** 2
+    return float(np.sqrt(of_gradient)), float(np.sqrt(of_gradient + of_pressure))
 
 
 def _correct_until_solved(system: System, correct: Corrector) -> tuple[Floats, Floats]:
@@ -102,17 +102,15 @@ def _correct_until_solved(system: System, correct: Corrector) -> tuple[Floats, F
         u += du
         gradient += gradient_change
         pressure += dp
-        change, size = _norm(mesh.areas, gradient_change, dp), _norm(mesh.areas, gradient, pressure)
+        change_of_u, change = _norms(mesh.areas, gradient_change, dp)
+        size_of_u, size = _norms(mesh.areas, gradient, pressure)
         # The last term stands in for the others in a uniform flow, where they vanish.
         least = 1e-2 * max(u.max(), -u.min())
-        is_settled, is_stuck = (
-            change <= _TOLERANCE * (size + least),
-            not change < _SLOWEST_CONTRACTION * previous_change,
-        )
+        is_settled = change <= _TOLERANCE * (size + least)
+        is_stuck = not change < _SLOWEST_CONTRACTION * previous_change
         if is_settled and not is_stuck:
             # Under a large pressure, such as the atmosphere's, the velocity must settle by itself.
-            of_change, of_u = (_norm(mesh.areas, it, 0 * dp) for it in (gradient_change, gradient))
-            is_settled = of_change <= max(1e3 * _TOLERANCE * (of_u + least), 1e-15 * size)
+            is_settled = change_of_u <= max(1e3 * _TOLERANCE * (size_of_u + least), 1e-15 * size)
         if is_settled:
             return u, pressure
         if is_stuck:
@@ -132,11 +130,14 @@ def _penalty_corrector(system: System) -> Corrector:
     solve = factorise(matrices_of, velocities, system.head_start)
 
     def correct(gradient: Floats, pressure: Floats) -> tuple[Floats, Floats, Floats]:
-        dp = -_PENALTY * _divergence(gradient)
-        du = solve(_residual(system, gradient, pressure + dp))
+        du = solve(_residual(system, gradient, pressure, _PENALTY))
         du = system.slip.projected(du) if system.slip else du
         gradient_change = broken_gradient(mesh, du)
-        return du, gradient_change, dp - _PENALTY * _divergence(gradient_change)
+        return (
+            du,
+            gradient_change,
+            -_PENALTY * (_divergence(gradient) + _divergence(gradient_change)),
+        )
 
     return correct
 

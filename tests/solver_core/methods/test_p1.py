@@ -26,7 +26,7 @@ from solver_core import (
     stopping,
 )
 from solver_core.files.examples import EXAMPLE_NAMES
-from solver_core.linalg.factorisation import SMALL_MESH
+from solver_core.linalg.factorisation import TINY_MESH
 from solver_core.mark.strategies import STRATEGIES
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.solve.elements import vertex_values
@@ -55,7 +55,7 @@ FLUXES = {
 @pytest.fixture(scope="module", params=[2, 7], ids=["small", "large"])
 def mesh(request):
     mesh = randomly_refined(mesh_domain(Domain(SHAPES)), np.random.default_rng(4), request.param)
-    assert (mesh.n_triangles > SMALL_MESH) == (request.param == 7)
+    assert (mesh.n_triangles > 10 * TINY_MESH) == (request.param == 7)
     return mesh
 
 
@@ -141,7 +141,7 @@ def test_each_lip_of_a_slit_has_its_own_values():
 
 def test_a_fine_initial_mesh_with_no_bisections_to_order_the_factor_by():
     mesh = mesh_domain(Domain(SHAPES, mesh_size=0.04))
-    assert mesh.n_triangles > SMALL_MESH
+    assert mesh.n_triangles > TINY_MESH
     assert distance(level_of(MIXED, mesh), Twin(mesh).mixed()[0]) < 1e-8
 
 

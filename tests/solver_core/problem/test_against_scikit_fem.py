@@ -8,7 +8,7 @@ from skfem.helpers import ddot, div, dot, grad
 
 from solver_core import Condition, Domain, Material, Problem
 from solver_core.domain.meshing import mesh_domain
-from solver_core.linalg.factorisation import SMALL_MESH
+from solver_core.linalg.factorisation import TINY_MESH
 from tests.meshes import randomly_refined
 from tests.twins import SHAPES, Twin, level_of
 
@@ -16,7 +16,7 @@ from tests.twins import SHAPES, Twin, level_of
 @pytest.fixture(scope="module", params=[2, 7], ids=["small", "large"])
 def mesh(request):
     mesh = randomly_refined(mesh_domain(Domain(SHAPES)), np.random.default_rng(4), request.param)
-    assert (mesh.n_triangles > SMALL_MESH) == (request.param == 7)
+    assert (mesh.n_triangles > 10 * TINY_MESH) == (request.param == 7)
     return mesh
 
 

@@ -94,7 +94,7 @@ def test_a_second_run_starts_no_compiler_unless_the_first_was_killed(started, tm
 
 @pytest.mark.parametrize(
     ("name", "libraries"),
-    [("l-shape", ["numba"]), ("cavity", ["numba", "scipy.sparse.linalg"])],
+    [("l-shape", ["numba"]), ("cavity", ["numba"])],
 )
 def test_with_a_full_cache_no_code_is_loaded_inside_a_timed_phase(name, libraries):
     errors_of(name)  # This fills the cache, if need be.

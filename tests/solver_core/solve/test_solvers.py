@@ -6,7 +6,6 @@ import pytest
 from solver_core import Condition, Domain, Problem, Shape, load_example
 from solver_core.domain.meshing import mesh_domain
 from solver_core.linalg import cholesky, factorisation
-from solver_core.linalg.factorisation import SMALL_MESH
 from solver_core.mesh.refine import refine_uniformly
 from solver_core.mesh.triangulation import connect
 from solver_core.methods.phases import solve
@@ -48,14 +47,13 @@ CASES = {
 
 def large(mesh):
     rng = np.random.default_rng(0)
-    while mesh.n_triangles <= 3 * SMALL_MESH:  # So that it is cut into several subtrees.
+    while mesh.n_triangles <= 4_500:  # So that it is cut into several subtrees.
         mesh = randomly_refined(mesh, rng, rounds=1)
     return mesh
 
 
 def by_pivoting(monkeypatch, equation, mesh):
     with monkeypatch.context() as patch:
-        patch.setattr(factorisation, "SMALL_MESH", np.inf)
         patch.setattr(factorisation, "TINY_MESH", np.inf)
         return solve(equation, mesh)
 
