@@ -21,6 +21,7 @@ from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.statement import Condition, Material, Problem
 from solver_core.results.boundary_totals import boundary_totals
 from solver_core.results.probe import evaluate
+from solver_core.results.table import results
 from solver_core.runs.history import Row, Run, record
 from solver_core.runs.project import Project
 from solver_core.runs.rates import fitted_rate
@@ -56,6 +57,7 @@ __all__ = [
     "open_file",
     "record",
     "refine",
+    "results",
     "save_project",
     "to_meshio",
     "write_comparison",

@@ -20,7 +20,8 @@ from solver_core.methods.phases import Origin, estimate, solve
 from solver_core.problem.equation import Equation
 from solver_core.results.bound.bound import Bound, guaranteed_bound
 from solver_core.results.boundary_totals import boundary_totals
-from solver_core.results.quantities import total_names
+from solver_core.results.names import total_names
+from solver_core.results.result import Result
 from solver_core.results.solved_level import SolvedLevel
 from solver_core.solve.system import Solution
 from solver_core.values.html_table import html_table
@@ -55,6 +56,8 @@ class Level(SolvedLevel):
     """That of the loop which solved this level. The bound frees it to make room for itself."""
     _bound: list[Bound] = field(default_factory=list)
     """Filled on demand, and shared by all phases of the level."""
+    _results: dict[str, Result] = field(default_factory=dict)
+    """Likewise"""
 
     def __repr__(self) -> str:
         return f"Level({self.index}, after {self.phase.name}, {self.dofs} DOFs)"
@@ -105,8 +108,7 @@ class Level(SolvedLevel):
     def bound(self) -> Bound:
         """It takes up to about as long as the level, and is no part of the timed phases."""
         if not self._bound:
-            if self._memory:
-                self._memory.release()
+            self.make_room()
             self._bound.append(guaranteed_bound(self.equation, self.mesh, self.solution))
         return self._bound[0]
 
@@ -130,6 +132,14 @@ class Level(SolvedLevel):
     @property
     def why_no_bound(self) -> str | None:
         return self.bound.reason
+
+    @property
+    def known_results(self) -> dict[str, Result]:
+        return self._results
+
+    def make_room(self) -> None:
+        if self._memory:
+            self._memory.release()
 
     def _not_reached(self, phase: Phase) -> NoReturn:
         raise SolverError(f"Level {self.index} has not been through {phase.name} yet.")

@@ -59,6 +59,7 @@ def resume_loop(
 ) -> Generator[Level, None, str]:
     """The loop from the phase after the one that `level` has reached."""
     stop.require_applicable(level.equation)
+    stop.require_known_quantity(level.equation, level.mesh)
     try:
         with closing(FactorMemory()) as memory:
             while True:

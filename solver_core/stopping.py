@@ -7,9 +7,12 @@ from typing import Literal
 from solver_core.errors import InputError
 from solver_core.estimate.estimate import is_negligible
 from solver_core.level import Level
+from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
 from solver_core.results.bound.reasons import why_no_bound
 from solver_core.results.boundary_totals import flux_imbalance
+from solver_core.results.names import quantity_named
+from solver_core.results.table import Results
 from solver_core.values.records import Record
 
 MAX_DOFS = 10_000_000
@@ -28,15 +31,23 @@ class Stop(Record):
     """At most this value of `measure`"""
     measure: Literal["estimator", "guaranteed-bound", "relative-bound"] = "estimator"
     """The relative bound is a share of the solution's norm: 0.01 is one per cent."""
+    quantity: str | None = None
+    """The name of a result, whose ± must be at most `accuracy`"""
+    accuracy: float | None = None
+    accuracy_is: Literal["absolute", "relative"] = "absolute"
+    """A relative accuracy is a share of the result's value."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for field in ("max_dofs", "max_levels", "tolerance"):
+        for field in ("max_dofs", "max_levels", "tolerance", "accuracy"):
             value = getattr(self, field)
             if value is not None and not 0 < value < math.inf:
                 name = {"max_dofs": "number of DOFs", "max_levels": "number of levels"}.get(field)
                 message = f"The {name or field} to stop at must be positive, not {value}."
                 raise InputError(message, field=field)
+        if (self.quantity is None) != (self.accuracy is None):
+            missing = "quantity" if self.quantity is None else "accuracy"
+            raise InputError("To stop on a result, give its quantity and accuracy.", field=missing)
 
     @property
     def needs_bound(self) -> bool:
@@ -48,6 +59,10 @@ class Stop(Record):
                 f"There is no guaranteed bound. {reason} Stop on the estimator instead.",
                 field="measure",
             )
+
+    def require_known_quantity(self, equation: Equation, mesh: Mesh) -> None:
+        if self.quantity is not None:
+            quantity_named(self.quantity, equation, mesh)
 
     def reason(self, level: Level) -> str | None:
         """Why the loop ends with this marked level, or None if it goes on."""
@@ -67,7 +82,20 @@ class Stop(Record):
             return f"Reached {self.max_dofs:,} DOF{'s' * (self.max_dofs > 1)}."
         if self.max_levels is not None and level.index + 1 >= self.max_levels:
             return f"Reached {self.max_levels:,} level{'s' * (self.max_levels > 1)}."
-        return self._within_tolerance(level) or _beyond_limit(level)
+        return self._within_tolerance(level) or self._within_accuracy(level) or _beyond_limit(level)
+
+    def _within_accuracy(self, level: Level) -> str | None:
+        if self.quantity is None or self.accuracy is None:
+            return None
+        result = Results(level)[self.quantity]
+        if result.plus_minus is None:
+            return f"“{self.quantity}” has no ± to stop on. {result.note}"
+        unit = abs(result.value) if self.accuracy_is == "relative" else 1.0
+        if result.plus_minus > self.accuracy * unit:
+            return None
+        return (
+            f"“{self.quantity}” is {result}, {'guaranteed' if result.guaranteed else 'estimated'}."
+        )
 
     def _within_tolerance(self, level: Level) -> str | None:
         if self.tolerance is None:

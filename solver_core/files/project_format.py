@@ -28,7 +28,8 @@ from solver_core.methods.table import compile_problem
 from solver_core.problem.statement import Problem
 from solver_core.problem.texts import as_read_by_version_1
 from solver_core.results.bound.bound import relative_to_solution
-from solver_core.results.quantities import Quantities, total_names
+from solver_core.results.names import total_names
+from solver_core.results.quantities import Quantities
 from solver_core.runs.figure_settings import FigureSettings
 from solver_core.runs.history import Choice, Row, RowSlot, Run
 from solver_core.runs.project import DEFAULT_STOP, KeptRun, Project
@@ -85,11 +86,18 @@ class ProbeRecord:
 
 
 @dataclass(frozen=True)
+class ValueRecord:
+    name: str
+    value: float
+
+
+@dataclass(frozen=True)
 class QuantitiesRecord:
     totals: tuple[tuple[float, ...], ...] | None = None
     """For each part of the mesh"""
     probes: tuple[ProbeRecord, ...] = ()
     l2_error: float | None = None
+    summary: tuple[ValueRecord, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -321,6 +329,9 @@ def _quantities_record(item: Quantities) -> QuantitiesRecord:
             for point, values in item.at_probe.items()
         ),
         None if item.l2_error is None or math.isnan(item.l2_error) else item.l2_error,
+        tuple(
+            ValueRecord(*entry) for entry in (item.summary or {}).items() if math.isfinite(entry[1])
+        ),
     )
 
 
@@ -334,11 +345,12 @@ def _quantities(record: QuantitiesRecord, saved: MeshRecord | None, run: Run) ->
     at_probe = {item.point: item.values or outside for item in record.probes}
     if any(len(values) != count for values in (*(totals or ()), *at_probe.values())):
         raise InputError("The quantities of its run do not fit the equation.")
+    summary = {item.name: item.value for item in record.summary} or None
     if totals is None or saved is None or len(totals) != len(saved.parts):
-        return Quantities(None, at_probe, record.l2_error)
+        return Quantities(None, at_probe, record.l2_error, summary)
     of_part = {part.name: own for part, own in zip(saved.parts, totals, strict=True)}
     return Quantities(
-        np.array([of_part.get(name, outside) for name in names]), at_probe, record.l2_error
+        np.array([of_part.get(name, outside) for name in names]), at_probe, record.l2_error, summary
     )
 
 

@@ -67,6 +67,18 @@ def edge_intervals(given: Data, mesh: Mesh, data: BoundaryData, edges: Ints) -> 
     return _Datum(data, mesh, edges, given.constants).divide(equal)[0]
 
 
+def careful_intervals(
+    given: Data, mesh: Mesh, data: BoundaryData, edges: Ints
+) -> tuple[EdgeIntervals, Floats]:
+    """Resolve even slight features. Also return by how much each edge's mean stays in doubt."""
+    datum = _Datum(data, mesh, edges, given.constants)
+    intervals, doubt, scale = datum.divide(equal_intervals(mesh, edges, given.resolution))
+    lengths = datum.lengths(intervals)
+    if not data.is_dirichlet:
+        doubt, scale = doubt / lengths, scale / lengths.sum()
+    return intervals, np.bincount(intervals.row, doubt * intervals.width) + _TOLERANCE * scale
+
+
 def shortest_share(mesh: Mesh, edges: Ints) -> Floats:
     """Compute the share of each edge below which rounding hides where a point lies."""
     length = np.hypot(*mesh.edge_vectors(edges).T)

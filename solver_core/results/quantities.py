@@ -10,8 +10,10 @@ from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
 from solver_core.results.boundary_totals import totals_of_part
 from solver_core.results.exact import l2_error
+from solver_core.results.names import as_named, probe_column, quantity_named, total_names
 from solver_core.results.probe import value_names, values_at
 from solver_core.results.solved_level import SolvedLevel
+from solver_core.results.summary import summary_of
 from solver_core.values.arrays import Floats, Point
 
 L2_ERROR = "l2_error"
@@ -30,10 +32,15 @@ class Quantities:
     """u, or u_x, u_y and p; NaN outside the domain"""
     l2_error: float | None = None
     """NaN if it was asked for and there is none"""
+    summary: dict[str, float] | None = None
+    """The integrals, means and extremes by name. Projects of format 1 and 2 lack them."""
 
-    def has(self, probes: Sequence[Point] = (), *, with_l2: bool = False) -> bool:
-        is_l2_missing = with_l2 and self.l2_error is None
-        return self.totals is not None and not is_l2_missing and {*probes} <= {*self.at_probe}
+    def has(
+        self, probes: Sequence[Point] = (), *, with_l2: bool = False, with_summary: bool = False
+    ) -> bool:
+        if (with_l2 and self.l2_error is None) or (with_summary and self.summary is None):
+            return False
+        return self.totals is not None and {*probes} <= {*self.at_probe}
 
     def measure(
         self, level: SolvedLevel, probes: Sequence[Point] = (), *, with_l2: bool = False
@@ -41,6 +48,8 @@ class Quantities:
         """Add what is missing. Only the L² error takes a notable time."""
         if self.totals is None:
             self.totals = totals_of_part(level)
+        if self.summary is None:
+            self.summary = summary_of(level)
         if new := [point for point in probes if point not in self.at_probe]:
             values = values_at(level, np.array(new, dtype=float)).tolist()
             self.at_probe = self.at_probe | dict(zip(new, map(tuple, values), strict=True))
@@ -49,12 +58,21 @@ class Quantities:
             self.l2_error = math.nan if error is None else error
 
 
-def total_names(equation: Equation) -> tuple[str, ...]:
-    return ("flux", "force_x", "force_y") if equation.is_stokes else ("flux",)
+def discrete_series(
+    name: str, equation: Equation, mesh: Mesh, levels: Sequence[Quantities]
+) -> Floats:
+    """Return the discrete value of a result on each of the `levels`, or NaN if it is unknown."""
+    quantity = quantity_named(name, equation, mesh)
 
+    def value(item: Quantities) -> float:
+        if quantity.kind == "total" and item.totals is not None:
+            return float(item.totals[list(quantity.members), quantity.component].sum())
+        if quantity.kind == "point":
+            own = (it for at, it in item.at_probe.items() if as_named(at) == quantity.point)
+            return next(own, (math.nan,) * 3)[quantity.component]
+        return (item.summary or {}).get(name, math.nan)
 
-def probe_column(name: str, point: Point) -> str:
-    return f"{name} at {point[0]:z.15g} {point[1]:z.15g}"
+    return np.array([value(item) for item in levels], dtype=float)
 
 
 def quantity_columns(

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from solver_core.errors import InputError
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
+from solver_core.results.result import Result
 from solver_core.solve.system import Solution
 
 
@@ -17,6 +18,15 @@ class SolvedLevel(ABC):
     @property
     @abstractmethod
     def solution(self) -> Solution: ...
+
+    @property
+    @abstractmethod
+    def known_results(self) -> dict[str, Result]:
+        """The results that have been computed so far, by name."""
+
+    @abstractmethod
+    def make_room(self) -> None:
+        """Free the memory that the loop keeps for its next factorisation."""
 
 
 def require_level(level: object) -> None:

@@ -312,12 +312,12 @@ def supply_bounds(run: Run) -> Generator[Row, None, None]:
 
 
 def supply_quantities(
-    run: Run, probes: Sequence[Point], *, with_l2: bool
+    run: Run, probes: Sequence[Point], *, with_l2: bool, with_summary: bool = False
 ) -> Generator[Row, None, None]:
     """Measure what each level lacks, and yield its row. This solves that level again."""
     known, with_l2 = None, with_l2 and bool(run.equation.exact_fields)
     for row, quantities in zip(run.rows, run.quantities, strict=True):
-        if not quantities.has(probes, with_l2=with_l2):
+        if not quantities.has(probes, with_l2=with_l2, with_summary=with_summary):
             known = Level(run.equation, run.mesh_at(row.level, known), row.level)
             quantities.measure(solved(known), probes, with_l2=with_l2)
             yield row

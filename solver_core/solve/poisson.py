@@ -36,7 +36,7 @@ def solve_poisson(system: System) -> tuple[Floats, Floats, None]:
         u, gradient, _ = solve_poisson(_with_ties(system, tied_to))
         return u[tied_to], gradient, None
     is_stiff = has_stiff_islands(system)
-    solver = _factorise(system, _STIFFENING * is_stiff)
+    solver = system.solver("stiffness", lambda: _factorise(system, _STIFFENING * is_stiff))
     u, start, residual = system.prescribed, None, system.load
     if u.any() or system.convection:
         start = _gradient(system, u)

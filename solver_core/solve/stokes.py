@@ -127,7 +127,7 @@ def _penalty_corrector(system: System) -> Corrector:
         return system.slip.constrained(matrices, triangles) if system.slip else matrices
 
     velocities = Unknowns(mesh, system.sites, system.is_free, 2)
-    solve = factorise(matrices_of, velocities, system.head_start)
+    solve = system.solver("penalty", lambda: factorise(matrices_of, velocities, system.head_start))
 
     def correct(gradient: Floats, pressure: Floats) -> tuple[Floats, Floats, Floats]:
         du = solve(_residual(system, gradient, pressure, _PENALTY))
@@ -164,7 +164,10 @@ def _saddle_point_corrector(system: System) -> Corrector:
     by_size = np.argsort(-mesh.areas, kind="stable")
     largest = by_size[np.unique(pieces.of_triangle[by_size], return_index=True)[1]]
     is_free[pressures[largest[pieces.is_enclosed]]] = False
-    solve = factorise(matrices.__getitem__, Unknowns(mesh, sites, is_free), is_definite=False)
+    unknowns = Unknowns(mesh, sites, is_free)
+    solve = system.solver(
+        "saddle point", lambda: factorise(matrices.__getitem__, unknowns, is_definite=False)
+    )
 
     def correct(gradient: Floats, pressure: Floats) -> tuple[Floats, Floats, Floats]:
         residual = _residual(system, gradient, pressure)

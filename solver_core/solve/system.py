@@ -1,11 +1,12 @@
 """What the Poisson and the Stokes solver are given, and what they return."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solver_core.errors import SolverError
-from solver_core.linalg.factorisation import HeadStart
+from solver_core.linalg.factorisation import HeadStart, Solver
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.problem.coefficients import Coefficients
 from solver_core.problem.equation import Equation
@@ -62,6 +63,16 @@ class System:
     slip: Slip | None = None
     tied_to: Ints | None = None
     """(sites,) the site whose value each one takes, if there are conductors"""
+    factors: dict[str, Solver] | None = None
+    """Systems that differ only in their data may share this, and are then factorised once."""
+
+    def solver(self, name: str, factorise: Callable[[], Solver]) -> Solver:
+        """Call `factorise`, unless the matrix of this `name` is among the shared `factors`."""
+        if self.factors is None:
+            return factorise()
+        if name not in self.factors:
+            self.factors[name] = factorise()
+        return self.factors[name]
 
 
 def free_edges(equation: Equation, mesh: Mesh) -> Bools:

@@ -8,8 +8,9 @@ from PySide6.QtCore import Qt
 
 from crafem_gui.shell import controls as ui
 from solver_core import Level
+from solver_core.results.names import probe_column, total_names
 from solver_core.results.probe import value_names
-from solver_core.results.quantities import L2_ERROR, Quantities, probe_column, total_names
+from solver_core.results.quantities import L2_ERROR, Quantities
 from solver_core.values.arrays import Point
 
 _OF_SIDES = ("Side", "Flux out", "Drag (x)", "Lift (y)")

@@ -1,7 +1,7 @@
 """An upper bound of the error with no unknown constant. docs/error-bound.md derives each term.
 
 bound.py          adds up the terms
-pair.py           a conforming function v and an equilibrated flux σ, and their defect
+pair.py           a conforming function v and an equilibrated flux σ
 flux.py           σ, and what it leaves of the data
 conforming.py     v, from its `constraints`, a `minimisation` and the `lifting` of its data
 convection.py     the edges on which both have a further term, and v has `boundary_layers`

@@ -9,6 +9,8 @@ from solver_core.estimate.geometry import geometric_estimate
 from solver_core.estimate.true_error import energy_density
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
+from solver_core.results.bound.convection import ConvectionEdges
+from solver_core.results.bound.frames import Frames
 from solver_core.results.bound.pair import pair_of
 from solver_core.results.bound.reasons import NoBound, why_no_bound
 from solver_core.runtime.parallel import single_threaded_blas
@@ -16,7 +18,7 @@ from solver_core.solve.system import Solution
 
 _SOLVER_ERROR = 1e-8
 """The linear solver is trusted to this share of the norm of u_T."""
-_ROUNDING = 1e-14
+ROUNDING = 1e-14
 """Each value of u_T is trusted to this share of the largest one."""
 
 
@@ -58,18 +60,26 @@ def guaranteed_bound(equation: Equation, mesh: Mesh, solution: Solution) -> Boun
 def _bound(equation: Equation, mesh: Mesh, solution: Solution) -> Bound:
     pair = pair_of(equation, mesh, solution)
     norm = math.sqrt(energy_density(equation, mesh, solution.gradient).sum())
-    weights, mismatch = pair.convection.weights, pair.convection.mismatch[0]
-    solver_error = _SOLVER_ERROR * math.hypot(norm, math.sqrt(weights @ mismatch**2))
-    stiffness = pair.frames.stiffness().sum() + weights.sum()
-    noise = _ROUNDING * np.abs(solution.deviation).max() * np.sqrt(stiffness)
     value = math.sqrt(pair.flux.residual_squared + pair.conforming.distance_squared)
-    value += solver_error + float(noise) + equation.overlooked_load
+    value += (
+        solver_allowance(pair.frames, pair.convection, solution, norm) + equation.overlooked_load
+    )
     if not math.isfinite(value):
         raise NoBound("The bound is too large for floating point.")
     geometry = None
     if mesh.follows_curves:
         geometry = geometric_estimate(equation.coefficients, mesh, solution.gradient)
     return Bound(value, relative_to_solution(value, norm), geometry=geometry)
+
+
+def solver_allowance(
+    frames: Frames, convection: ConvectionEdges, solution: Solution, norm: float
+) -> float:
+    """Allow for rounding and for the linear solver in the energy norm, given ‖A^½ ∇u_T‖."""
+    weights, mismatch = convection.weights, convection.mismatch[0]
+    solver_error = _SOLVER_ERROR * math.hypot(norm, math.sqrt(weights @ mismatch**2))
+    stiffness = frames.stiffness().sum() + weights.sum()
+    return solver_error + float(ROUNDING * np.abs(solution.deviation).max() * np.sqrt(stiffness))
 
 
 def relative_to_solution(bound: float, discrete_norm: float) -> float | None:

@@ -13,12 +13,12 @@ import numpy as np
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
 from solver_core.results.bound.boundary_layers import boundary_layers
-from solver_core.results.bound.constraints import constraints_of
+from solver_core.results.bound.constraints import Constraints, constraints_of
 from solver_core.results.bound.convection import ConvectionEdges
 from solver_core.results.bound.element import gradients, norms_squared
 from solver_core.results.bound.field import Field
 from solver_core.results.bound.frames import Frames, in_blocks
-from solver_core.results.bound.lifting import lifting_terms
+from solver_core.results.bound.lifting import dirichlet_values, lifting_terms
 from solver_core.results.bound.minimisation import minimise_distance
 from solver_core.solve.system import Solution
 from solver_core.values.arrays import Floats
@@ -53,9 +53,8 @@ def conforming_function(
 ) -> ConformingFunction:
     """Build v. It is improved only while that matters beside the `residual_squared`."""
     mesh = frames.mesh
-    constraints = constraints_of(equation, mesh, solution)
-    corners = _values_at_corners(frames, solution.u)
-    gaps = _subtracted_from(constraints.imposed_on(_averages(frames, corners)), corners, mesh)
+    constraints = constraints_of(mesh, solution, dirichlet_values(equation, mesh))
+    gaps = first_gaps(frames, constraints, solution.u)
     coefficients = minimise_distance(frames, convection, gaps, constraints, residual_squared)
 
     def norms(block: slice) -> Floats:
@@ -68,6 +67,13 @@ def conforming_function(
     on_edges = convection.traces(coefficients)
     total = _distance_squared(frames, convection, distances + data_terms, on_edges)
     return ConformingFunction(frames, coefficients, on_edges, distances, data_terms, total)
+
+
+def first_gaps(frames: Frames, constraints: Constraints, u: Floats) -> Floats:
+    """Return the first guess less the Crouzeix-Raviart function `u` at the (c, 3, T) corners."""
+    corners = _values_at_corners(frames, u)
+    at_vertices = constraints.imposed_on(_averages(frames, corners))
+    return _subtracted_from(at_vertices, corners, frames.mesh)
 
 
 def _distance_squared(

@@ -12,9 +12,8 @@ import numpy as np
 
 from solver_core.mesh.boundary import cross
 from solver_core.mesh.triangulation import Mesh
-from solver_core.problem.equation import Equation
 from solver_core.quadrature.data import Law
-from solver_core.results.bound.lifting import dirichlet_values, relative_positions
+from solver_core.results.bound.lifting import relative_positions
 from solver_core.solve.system import Solution
 from solver_core.values.arrays import Bools, Floats, Ints
 
@@ -43,7 +42,8 @@ class Constraints:
         return admissible
 
 
-def constraints_of(equation: Equation, mesh: Mesh, solution: Solution) -> Constraints:
+def constraints_of(mesh: Mesh, solution: Solution, dirichlet_values: Floats) -> Constraints:
+    """Find the constraints, given the (V, c) `dirichlet_values` at the vertices."""
     dirichlet, floating, slip = (
         mesh.boundary_edges[solution.boundary.laws == law]
         for law in (Law.DIRICHLET, Law.FLOATING, Law.SLIP)
@@ -51,10 +51,10 @@ def constraints_of(equation: Equation, mesh: Mesh, solution: Solution) -> Constr
     fixed_edges = np.append(dirichlet, floating)
     is_fixed = np.zeros(mesh.n_points, dtype=bool)
     is_fixed[mesh.edges[fixed_edges]] = True
-    values = dirichlet_values(equation, mesh)
+    values = dirichlet_values.copy()
     values[mesh.edges[floating]] = solution.u[floating, None]
 
-    vertices, tangents, is_corner = _slip_vertices(mesh, slip)
+    vertices, tangents, is_corner = slip_vertices(mesh, slip)
     if len(vertices):
         # Dirichlet data that point through a slip side count as a jump, so this removes only what
         # sampling them a little way from the vertex has added.
@@ -64,7 +64,7 @@ def constraints_of(equation: Equation, mesh: Mesh, solution: Solution) -> Constr
     return Constraints(fixed_edges, is_fixed, values, vertices[is_sliding], tangents[is_sliding])
 
 
-def _slip_vertices(mesh: Mesh, edges: Ints) -> tuple[Ints, Floats, Bools]:
+def slip_vertices(mesh: Mesh, edges: Ints) -> tuple[Ints, Floats, Bools]:
     """Return the ends of the slip `edges`, a unit tangent at each, and which of them are corners.
 
     The tip of a slit is no corner, since its two lips have the same normal up to the sign.

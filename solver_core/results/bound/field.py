@@ -3,6 +3,7 @@
 Dφ is A^½ ∇φ in the triangles, together with h^½ φ on the convection edges.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,15 @@ class Field:
 
     def __sub__(self, other: "Field") -> "Field":
         return Field(self.mesh, self.inside - other.inside, self.on_edges - other.on_edges)
+
+    def __add__(self, other: "Field") -> "Field":
+        return Field(self.mesh, self.inside + other.inside, self.on_edges + other.on_edges)
+
+    def __rmul__(self, factor: float) -> "Field":
+        return Field(self.mesh, factor * self.inside, factor * self.on_edges)
+
+    def norm(self) -> float:
+        return math.sqrt(self.dot(self))
 
     def dot(self, other: "Field") -> float:
         """Return the L² product with a field on the same mesh."""

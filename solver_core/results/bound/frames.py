@@ -31,7 +31,9 @@ class Frames:
         self.jacobian = np.empty((2, 2, mesh.n_triangles))
         """(2, 2, T); column j is the side from vertex 0 to vertex j + 1."""
         self.inverse = np.empty_like(self.jacobian)
-        to_y = np.linalg.inv(np.linalg.cholesky(diffusion_of_region)).transpose(1, 2, 0)
+        self.roots: Floats = np.linalg.cholesky(diffusion_of_region)
+        """(regions, 2, 2) L"""
+        to_y = np.linalg.inv(self.roots).transpose(1, 2, 0)
 
         def fill(block: slice) -> None:
             corners = mesh.points.take(mesh.triangles[block].T, axis=0)

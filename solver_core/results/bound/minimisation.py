@@ -15,6 +15,7 @@ from solver_core.mesh.triangulation import Mesh
 from solver_core.results.bound.constraints import Constraints
 from solver_core.results.bound.convection import ConvectionEdges
 from solver_core.results.bound.element import (
+    coefficients_of_corners,
     stiffness_parts,
     stiffness_weights,
     unknowns_per_vertex,
@@ -100,13 +101,7 @@ class _Block:
         self._inverse, self._first_gaps = inverse, first_gaps[..., triangles]
 
     def _first_coefficients(self) -> Floats:
-        """Return those of the first guess less u_T. Only its values at the corners are not 0."""
-        gaps = self._first_gaps
-        if len(gaps) == 2:  # The element holds velocities in the reference triangle's coordinates.
-            gaps = np.einsum("ijt,jkt->ikt", self._inverse, gaps)
-        coefficients = np.zeros_like(self._local.unknowns, dtype=float)
-        coefficients[:-3].reshape(3, -1, gaps.shape[2])[:, : len(gaps)] = gaps.swapaxes(0, 1)
-        return coefficients
+        return coefficients_of_corners(self._first_gaps, self._inverse)
 
     def add_energy(self, correction: Floats, gradient: Floats, with_first_guess: bool) -> float:
         """Return the energy of `correction`, alone or added to the first guess less u_T.

@@ -1,7 +1,7 @@
 """A conforming function v and an equilibrated flux σ, both near the discrete solution u_T.
 
 The true solution is the only function that is conforming and has an equilibrated flux. So the
-distances from u_T to v and to σ bound its error, and the defect between v and σ bounds theirs.
+distances from u_T to v and to σ bound its error.
 """
 
 from dataclasses import dataclass
@@ -10,7 +10,6 @@ from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
 from solver_core.results.bound.conforming import ConformingFunction, conforming_function
 from solver_core.results.bound.convection import ConvectionEdges, convection_edges
-from solver_core.results.bound.field import Field
 from solver_core.results.bound.flux import EquilibratedFlux, equilibrated_flux
 from solver_core.results.bound.frames import Frames
 from solver_core.solve.system import Solution
@@ -22,14 +21,6 @@ class Pair:
     convection: ConvectionEdges
     conforming: ConformingFunction
     flux: EquilibratedFlux
-
-    def defect(self) -> Field:
-        """Return d = A^−½ (σ − A∇v), for Stokes with the trace-free part of σ.
-
-        On the convection edges, d = h^−½ (h (u∞ − v) − σ·n), with the linear part of u∞. Where the
-        data terms of both vanish, D(u − v) is an orthogonal projection of d.
-        """
-        return self.flux.field() - self.conforming.field()
 
 
 def pair_of(equation: Equation, mesh: Mesh, solution: Solution) -> Pair:

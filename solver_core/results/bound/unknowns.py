@@ -67,6 +67,13 @@ class LocalMap:
         factors[np.searchsorted(rows, i), j % m] = self.factors[factor]
         return rows, factors
 
+    def matrices(self, columns: Ints) -> Floats:
+        """Return the (n, 3m + 3, 3m + 3) dense matrices of the triangles at these `columns`."""
+        i, j, k = self.entries.T
+        matrices = np.zeros((len(columns), len(self.unknowns), len(self.unknowns)))
+        matrices[:, i, j] = self.factors[:, columns][k].T
+        return matrices
+
     def coefficients(self, values: Floats) -> Floats:
         """Return the (3m + 3, n) coefficients from the `values` of all unknowns."""
         i, j, k = self.entries.T

@@ -115,8 +115,9 @@ def test_the_defect_splits_orthogonally_into_the_errors_of_the_pair(case):
     squares = of_flux.dot(of_flux), of_conforming.dot(of_conforming)
     assert min(squares) > 1e-6 * error.dot(error)
     assert abs(of_flux.dot(of_conforming)) < 1e-8 * np.sqrt(np.prod(squares))
-    assert pair.defect().dot(pair.defect()) == pytest.approx(sum(squares), rel=1e-8)
-    assert pair.defect().dot(of_conforming) == pytest.approx(squares[1], rel=1e-6)
+    defect = pair.flux.field() - pair.conforming.field()
+    assert defect.dot(defect) == pytest.approx(sum(squares), rel=1e-8)
+    assert defect.dot(of_conforming) == pytest.approx(squares[1], rel=1e-6)
 
 
 def test_the_conforming_function_is_nearly_the_best_one(case):

@@ -1,0 +1,102 @@
+"""A problem and its adjoints on one mesh. They have one matrix, and so share their factors."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from solver_core.errors import point_text
+from solver_core.mesh.triangulation import Mesh
+from solver_core.problem.equation import Equation
+from solver_core.quadrature.data import Law
+from solver_core.quadrature.triangle_moments import TriangleMoments
+from solver_core.results.bound.constraints import Constraints
+from solver_core.results.bound.lifting import lifting_terms
+from solver_core.results.bound.reasons import NoBound
+from solver_core.results.intervals.curves import Curves
+from solver_core.results.intervals.geometry import Geometry
+from solver_core.results.intervals.interval import Interval, quantity_interval
+from solver_core.results.intervals.loading import Loading, loading_of
+from solver_core.results.intervals.pairs import BestPair, PairSolver
+from solver_core.solve.system import Solution
+from solver_core.values.arrays import Bools, Floats
+
+_SAME_VALUE = 1e-13
+
+
+class Problems:
+    """All is computed when it is first needed."""
+
+    def __init__(self, equation: Equation, mesh: Mesh, moments: TriangleMoments) -> None:
+        if equation.unresolved:
+            raise NoBound(equation.unresolved)
+        self.equation, self.mesh, self._moments = equation, mesh, moments
+        self.geometry = Geometry(equation, mesh)
+        self.solver = PairSolver(self.geometry)
+        self.curves = Curves(mesh) if mesh.follows_curves else None
+        self.integrals: dict[tuple[int, tuple[int, ...]], Interval] = {}
+        """Those of a component of u over some regions. Means and integrals share them."""
+
+    @cached_property
+    def loading(self) -> Loading:
+        return loading_of(self.equation, self.mesh, self._moments)
+
+    @cached_property
+    def primal(self) -> BestPair:
+        def lifting(solution: Solution, constraints: Constraints, typical: float) -> Floats:
+            frames = self.geometry.frames
+            return lifting_terms(self.equation, frames, solution, constraints.values, typical)
+
+        pair = self.solver(self.loading, lifting)
+        return replace(pair, residual=pair.residual + self.equation.overlooked_load)
+
+    @property
+    def doubt(self) -> str:
+        """Why no quantity of the solution has a guarantee, if that is so."""
+        if not self.equation.jumps:
+            return ""
+        return f"The boundary values jump at {point_text(self.equation.jumps[0])}, so this is an estimate."
+
+    def blank(self) -> Loading:
+        return Loading.blank(self.mesh, self.equation.components)
+
+    def adjoint(self, loading: Loading) -> BestPair:
+        """Solve for a `loading` whose Dirichlet values are constant on each edge.
+
+        Where they jump, no lifting has finite energy. An estimate takes that of a ramp instead.
+        """
+        geometry, ends = self.geometry, self.mesh.edges[self.mesh.boundary_edges]
+
+        def lifting(_: Solution, constraints: Constraints, __: float) -> Floats:
+            steps = np.abs(constraints.values[ends] - loading.boundary[0, :, None]).sum(axis=(1, 2))
+            steps *= (geometry.laws == Law.DIRICHLET) & (steps > _SAME_VALUE)
+            return geometry.on_triangles(steps) * geometry.root_stiffness
+
+        return self.solver(loading, lifting)
+
+    def interval(self, adjoint: BestPair, doubt: str = "") -> Interval:
+        """Enclose the quantity that the `adjoint` stands for, with u less its offset."""
+        interval = quantity_interval(self.primal, adjoint, doubt or self.doubt)
+        return replace(
+            interval, lunes=self.curves and self.curves.of_quantity(self.primal, adjoint)
+        )
+
+    def data_integral(self, weights: Floats, component: int) -> Interval:
+        """Enclose the integral of the boundary data with a weight on each of the B edges."""
+        weights_by_length, data = (
+            weights * self.geometry.lengths,
+            self.loading.boundary[0, :, component],
+        )
+        doubt = self.loading.boundary_doubt + self.geometry.rounding * np.abs(data)
+        return Interval(
+            float((weights_by_length * data).sum()), float(np.abs(weights_by_length) @ doubt)
+        )
+
+    def data_on_curves(self, terms: Floats) -> Interval:
+        """Return the (C,) `terms` of some data as an interval, which is exact if they vanish."""
+        return Interval(0.0, lunes=terms if terms.any() else None)
+
+    @cached_property
+    def is_anchored(self) -> Bools:
+        """(T,) where u has the offset. Elsewhere its mean is 0."""
+        return ~self.geometry.pieces.is_unanchored[self.geometry.pieces.of_triangle]
