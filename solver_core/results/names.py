@@ -119,7 +119,7 @@ def _parts(mesh: Mesh) -> list[int]:
 
 
 def _touching_parts(equation: Equation, mesh: Mesh) -> list[tuple[int, ...]]:
-    """Group the Dirichlet parts that touch, and those of a conductor. Their sums have guarantees."""
+    """Group the Dirichlet parts that touch, and those of a conductor. Each sum has a guarantee."""
     edges = mesh.boundary_edges[np.isin(equation.laws(mesh), (Law.DIRICHLET, Law.FLOATING))]
     parts = np.repeat(mesh.part_of_edge[edges], 2).astype(np.intp)
     _, first, vertex = np.unique(mesh.edges[edges].ravel(), return_index=True, return_inverse=True)

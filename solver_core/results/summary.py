@@ -1,4 +1,4 @@
-"""The integrals, means and extremes of the discrete solution. They are cheap, and kept of each level."""
+"""The integrals, means and extremes of the discrete solution, which are kept of each level."""
 
 import numpy as np
 

@@ -53,6 +53,11 @@ def quadrature_points(components: int) -> Floats:
     return np.asarray(NODES[_CELLS[components][:, 3:].ravel(), 1:])
 
 
+def midpoints_of_sides(components: int) -> Ints:
+    """Return which of the `quadrature_points` are the midpoints of the triangle's three sides."""
+    return np.arange(3) if components == 1 else np.arange(2, 9, 3)
+
+
 @cache
 def basis_values(components: int) -> Floats:
     """Return the (10, c, 3m + 3) values of the basis at the `NODES`."""

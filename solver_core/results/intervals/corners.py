@@ -59,6 +59,14 @@ def singular_corner(geometry: Geometry, vertices: Ints) -> Point | None:
     return None
 
 
+def is_corner(geometry: Geometry, vertex: int) -> bool:
+    """Tell whether the boundary has a kink at the `vertex`, or passes on to another part."""
+    edges = geometry.mesh.boundary_edges
+    rows, ends = np.nonzero(geometry.mesh.edges[edges] == vertex)
+    kink = _rays(geometry.mesh, edges[rows])[ends, np.arange(len(rows))].sum()
+    return bool(abs(kink) > _STRAIGHT or len(set(geometry.parts[rows])) > 1)
+
+
 def _rays(mesh: Mesh, edges: Ints) -> Complexes:
     """Return the (2, n) unit vectors in which the `edges`, or their curves, leave both ends."""
     vectors = as_complex(mesh.edge_vectors(edges))

@@ -35,7 +35,7 @@ _STIFFENING = 1e-13
 
 
 class _Ties:
-    """Each of n unknowns is its `factor` times the value on its `site`. A fixed one has factor 0."""
+    """Each unknown is its `factor` times the value on its `site`. A fixed one has factor 0."""
 
     def __init__(self, count: int) -> None:
         self.site: Ints = np.arange(count, dtype=np.int32)
@@ -77,7 +77,9 @@ class _Space(ABC):
         np.add.at(products, (self._on_edge, self._convection.triangles), of_edges)
         site, factor = self._ties.site, self._ties.factor
         right_side = np.bincount(site, factor * self._assembled(products), len(site))
-        values = np.nan_to_num(self._solver(right_side[:, None])[site, 0], posinf=0, neginf=0)
+        values = np.nan_to_num(
+            self._solver(right_side.astype(float)[:, None])[site, 0], posinf=0, neginf=0
+        )
         coefficients = self._coefficients(factor * values)
         field = self.field(coefficients)
         # This step is 1 for an exact solve. With it, a poor solve does no harm.
@@ -317,4 +319,5 @@ def _nodes(mesh: Mesh, edges: Ints) -> Ints:
 
 def _chains(mesh: Mesh, edges: Ints) -> Ints:
     """Give the same label to those of the `edges` that are connected."""
-    return connected(mesh.n_points, *mesh.edges[edges].T)[mesh.edges[edges, 0]]
+    starts, ends = mesh.edges[edges].T
+    return np.asarray(connected(mesh.n_points, starts, ends)[starts])

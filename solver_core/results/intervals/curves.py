@@ -15,6 +15,7 @@ import numpy as np
 from solver_core.mesh.curves import Lunes, curve_rows
 from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.quadrature.data import Law
+from solver_core.results.bound.element import midpoints_of_sides
 from solver_core.results.bound.field import Field
 from solver_core.results.intervals.loading import against_midpoints, is_loaded
 from solver_core.results.intervals.pairs import BestPair
@@ -63,7 +64,7 @@ class Curves:
         return 2 * (self._by_edge(self._areas * densities) + self.along(extra))
 
     def of_normal_flux(self, primal: BestPair, adjoint: BestPair) -> Floats:
-        """Return those of ∫ u·n over outflows. The flux through a curve is that through its chord."""
+        """Return those of ∫ u·n over outflows, which is the same for a curve and its chord."""
         u, loads = self._sides(primal), adjoint.loading.boundary[0].T
         of_rise = sum(
             self.across(g)[self._rows] * rise for g, rise in zip(loads, u.rise.T, strict=True)
@@ -74,8 +75,8 @@ class Curves:
     def _sides(self, pair: BestPair) -> "_Sides":
         triangles, own, normals = self._triangles, self._own, self._normals
         roots = pair.geometry.frames.roots[self._mesh.region_of_triangle[triangles]]
-        is_stokes = pair.solution.pressure is not None
-        gradient = pair.gradient.inside[3 * own + 2 if is_stokes else own, :, :, triangles]
+        points = midpoints_of_sides(pair.solution.u.shape[1])[own]
+        gradient = pair.gradient.inside[points, :, :, triangles]
         traction = np.einsum("nd,nde,nce->nc", normals, roots, gradient)
         if pair.solution.pressure is not None:
             traction -= pair.solution.pressure[triangles, None] * normals
@@ -89,7 +90,7 @@ class Curves:
 
     @staticmethod
     def _loads(pair: BestPair, other: BestPair, *, is_adjoint: bool = False) -> Floats:
-        """Return (B,) g w. The total that is typed for a conductor does not grow with its length."""
+        """Return (B,) g w. The total that is typed for a conductor does not grow with it."""
         geometry = pair.geometry
         grows = is_loaded(geometry.laws)
         for data, rows in geometry.equation.on_boundary(geometry.mesh):

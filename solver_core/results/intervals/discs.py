@@ -114,14 +114,15 @@ def _kernels(y: Floats, components: int, component: int) -> Floats:
         tangential = singular + regular(t) - radial
         values[1] = (radial - tangential) * y * (y[component] / t)
         values[1, component] += tangential
-    return values * (t < 1)
+    values *= t < 1
+    return values
 
 
 @cache
 def _polynomials(components: int) -> tuple[Polynomial, Polynomial, Polynomial]:
     """Return q, the scalar kernel less its logarithm, and the mean of that over (0, t)."""
     t = Polynomial([0, 1])
-    weight = (1 - t) ** 4 * (1 if components == 1 else 1 - 6 * t)
+    weight = (1 - t) ** 4 * (1 if components == 1 else 1 - 3.5 * t)
     weight /= np.pi * weight.integ()(1)
     regular = (np.pi * weight.integ() // t).integ(lbnd=1) / (4 * np.pi)
     return weight, regular, regular.integ() // t

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver_core.errors import point_text
 from solver_core.results.bound.element import NODES, interpolation_weights
-from solver_core.results.intervals.corners import singular_corner
+from solver_core.results.intervals.corners import is_corner, singular_corner
 from solver_core.results.intervals.interval import Interval
 from solver_core.results.intervals.points import estimate_at
 from solver_core.results.intervals.problems import Problems
@@ -14,6 +14,8 @@ from solver_core.results.names import Quantity
 from solver_core.values.arrays import Floats, Point
 
 _DOUBT = "An extreme has only an estimate."
+_UNSETTLED = 0.03
+"""Data that disagree in a corner keep the relative error of the gradient there above this."""
 _MOST_CANDIDATES, _ZOOMS = 128, 12
 _STEPS = np.array([(i, j, -i - j) for i in range(-2, 3) for j in range(-2, 3)]) / 4
 
@@ -70,14 +72,21 @@ def largest_gradient(problems: Problems, _: Quantity) -> Interval:
 
     of_vertex = np.zeros(mesh.n_points)
     np.maximum.at(of_vertex, mesh.triangles.T.ravel(), sizes.ravel())
-    jumps = problems.equation.jumps
-    corner = jumps[0] if jumps else singular_corner(problems.geometry, np.argsort(-of_vertex))
-    if corner:
-        cause = "where the boundary values jump" if jumps else "as a rule at such a corner"
-        note = f"The gradient is unbounded at {point_text(corner)}, {cause}. This value grows with the mesh."
-        return Interval(top, None, note, place=corner)
+    place = _place(problems, int(triangle), NODES[vertex])
     radius = float((sizes.max(axis=0) + primal.gradient_errors).max()) - top
-    return Interval(top, radius, _DOUBT, place=_place(problems, int(triangle), NODES[vertex]))
+    jumps, geometry = problems.equation.jumps, problems.geometry
+    if corner := next(iter(jumps), None):
+        note = f"The gradient is unbounded at {point_text(corner)}, where the boundary values jump."
+    elif corner := singular_corner(geometry, np.argsort(-of_vertex)):
+        note = f"The gradient is unbounded at {point_text(corner)}, as a rule at such a corner."
+    elif radius > _UNSETTLED * top and is_corner(geometry, int(mesh.triangles[triangle, vertex])):
+        corner, note = (
+            place,
+            f"The gradient seems to be unbounded at the corner {point_text(place)}.",
+        )
+    else:
+        return Interval(top, radius, _DOUBT, place=place)
+    return Interval(top, None, f"{note} This value grows as the mesh gets finer.", place=corner)
 
 
 def _place(problems: Problems, triangle: int, barycentric: Floats) -> Point:

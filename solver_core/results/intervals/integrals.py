@@ -25,14 +25,14 @@ from solver_core.values.arrays import Bools, Floats
 def integral(problems: Problems, quantity: Quantity) -> Interval:
     offset = float(problems.equation.offset[quantity.component])
     area = float(problems.mesh.areas[problems.is_anchored].sum())
-    lunes = problems.curves and problems.curves.of_region(problems.is_anchored)
+    lunes = problems.curves.of_region(problems.is_anchored) if problems.curves else None
     of_offset = Interval(area, problems.geometry.rounding * area, lunes=lunes)
     return _integral_of_deviation(problems, quantity) + offset * of_offset
 
 
 def mean_in_region(problems: Problems, quantity: Quantity) -> Interval:
     is_chosen = np.isin(problems.mesh.region_of_triangle, quantity.members)
-    growth = problems.curves and problems.curves.of_region(is_chosen)
+    growth = problems.curves.of_region(is_chosen) if problems.curves else None
     mean = _mean(
         problems, _integral_of_deviation(problems, quantity), problems.mesh.areas[is_chosen], growth
     )
@@ -49,7 +49,7 @@ def _integral_of_deviation(problems: Problems, quantity: Quantity) -> Interval:
             np.isin(problems.mesh.region_of_triangle, quantity.members),
         )
         loading.load[is_chosen, quantity.component : -1 : problems.equation.components] = 1 / 3
-        problems.integrals[key] = problems.interval(problems.adjoint(loading))
+        problems.integrals[key] = problems.interval(problems.solver(loading))
     return problems.integrals[key]
 
 
@@ -78,8 +78,10 @@ def mean_on_part(problems: Problems, quantity: Quantity) -> Interval:
         h = problems.equation.coefficients.convection_on(problems.mesh)[is_chosen]
         loading = problems.blank()
         loading.boundary[0, is_chosen, component] = 1 / h if laws[0] == Law.ROBIN else 1.0
-        along += problems.interval(problems.adjoint(loading))
-    return _mean(problems, along, lengths, curves and curves.along(1.0 * is_chosen)) + offset
+        along += problems.interval(problems.solver(loading))
+    return (
+        _mean(problems, along, lengths, curves.along(1.0 * is_chosen) if curves else None) + offset
+    )
 
 
 def _mean(problems: Problems, total: Interval, measures: Floats, growth: Floats | None) -> Interval:
@@ -121,7 +123,7 @@ def energy(problems: Problems, _: Quantity) -> Interval:
         boundary_doubt=primal.loading.boundary_doubt * (laws != Law.DIRICHLET),
         vertex_values=np.zeros_like(primal.loading.vertex_values),
     )
-    adjoint = problems.adjoint(loading)
+    adjoint = problems.solver(loading)
     adjoint = replace(adjoint, residual=adjoint.residual + problems.equation.overlooked_load)
     inside = Field(problems.mesh, primal.gradient.inside, 0 * primal.gradient.on_edges)
     field = adjoint.gradient - (primal.gradient - inside)  # This is Dw.
@@ -141,5 +143,6 @@ def energy(problems: Problems, _: Quantity) -> Interval:
         error_squared = (primal.defect.norm() + slack(primal)) ** 2
         interval += Interval(-error_squared / 2, error_squared / 2)
     return replace(
-        interval, lunes=problems.curves and problems.curves.of_energy(primal, adjoint, field)
+        interval,
+        lunes=problems.curves.of_energy(primal, adjoint, field) if problems.curves else None,
     )

@@ -58,7 +58,7 @@ class Interval:
             polygon = interval_text(value, float(radius))
             note = (
                 note
-                or f"The curves’ share is an estimate. On this level’s polygon, {polygon} is guaranteed."
+                or f"The curves’ share is an estimate. For the polygon, {polygon} is guaranteed."
             )
             value += float(self.lunes.sum())
             radius += _SHARE_OF_LUNES * float(np.abs(self.lunes).sum())
@@ -76,8 +76,8 @@ def action(loads: BestPair, function: BestPair) -> float:
 
 
 def quantity_interval(primal: BestPair, adjoint: BestPair, doubt: str = "") -> Interval:
-    """Enclose Q(u). With a `doubt`, the adjoint or the problem has no finite energy, and the product
-    of the defects is estimated triangle by triangle.
+    """Enclose Q(u). With a `doubt`, the adjoint or the problem has no finite energy, and the
+    product of the defects is estimated triangle by triangle.
     """
     centre = (
         action(adjoint, primal) + action(primal, adjoint) - primal.gradient.dot(adjoint.gradient)
@@ -85,7 +85,7 @@ def quantity_interval(primal: BestPair, adjoint: BestPair, doubt: str = "") -> I
     radius = first_order_terms(primal, adjoint) + first_order_terms(adjoint, primal)
     rest = product_of_errors(primal.defect, slack(primal), adjoint.defect, slack(adjoint))
     if doubt:
-        local = (primal.defects + primal.lifting) @ (adjoint.defects + adjoint.lifting)
+        local = (primal.defects + primal.lifting) @ adjoint.defects
         rest = Interval(rest.centre, float(local), doubt)
     return Interval(centre, radius) + rest
 
@@ -117,7 +117,7 @@ def _load_term(pair: BestPair, other: BestPair) -> float:
 
 
 def _lifting_term(pair: BestPair, other: BestPair) -> float:
-    """This bounds ℓ′(z) − (Dz, Gw). The lifting z has mean 0 on each edge, and ∇z on each triangle."""
+    """This bounds ℓ′(z) − (Dz, Gw), since z has mean 0 on each edge, and ∇z on each triangle."""
     of_load = LIU_CONSTANT * pair.geometry.diameters * other.load_norms
     return float(pair.lifting @ (other.bending + of_load))
 

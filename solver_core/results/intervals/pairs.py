@@ -114,12 +114,12 @@ class BestPair:
         """(T,) ‖f‖_T"""
         mean = np.einsum("tkc->tc", against_midpoints(self.loading.load))
         squares = np.einsum("tc,tc->t", mean, mean) + self.loading.load[:, -1]
-        return np.sqrt(self.geometry.mesh.areas * squares)
+        return np.asarray(np.sqrt(self.geometry.mesh.areas * squares))
 
     @cached_property
     def load_rests(self) -> Floats:
         """(T,) the norm of f less its best linear approximation"""
-        return np.sqrt(self.geometry.mesh.areas) * nonlinear_part(self.loading.load)
+        return np.asarray(np.sqrt(self.geometry.mesh.areas) * nonlinear_part(self.loading.load))
 
     @cached_property
     def blur(self) -> Floats:
@@ -197,7 +197,8 @@ class PairSolver:
         self._factors: dict[str, Solver] = {}
         self._spaces: tuple[TestFunctions, Curls] | None = None
 
-    def __call__(self, loading: Loading, lifting: Lifting) -> BestPair:
+    def __call__(self, loading: Loading, lifting: Lifting | None = None) -> BestPair:
+        """Find the best pair. Data that are constant on each Dirichlet edge need no `lifting`."""
         geometry = self._geometry
         mesh, frames, laws = geometry.mesh, geometry.frames, geometry.laws
         loading = balanced(loading, mesh, laws, geometry.pieces)
@@ -240,7 +241,8 @@ class PairSolver:
         norm = np.sqrt(np.einsum("cet,cet,t", of_solution, of_solution, mesh.areas))
         residual = np.hypot(np.linalg.norm(flux.data_terms), np.linalg.norm(flux.edge_data_terms))
         residual += solver_allowance(frames, convection, solution, norm)
-        terms = lifting(solution, constraints, defect.norm() / np.sqrt(mesh.n_triangles))
+        typical = defect.norm() / np.sqrt(mesh.n_triangles)
+        terms = lifting(solution, constraints, typical) if lifting else np.zeros(mesh.n_triangles)
         return BestPair(
             geometry,
             loading,
@@ -255,7 +257,7 @@ class PairSolver:
         )
 
     def spaces(self, convection: ConvectionEdges) -> tuple[TestFunctions, Curls]:
-        """Return the two spaces of corrections. They depend on no data of the `convection` edges."""
+        """Return the two spaces of corrections. They do not depend on the ambient values."""
         if self._spaces is None:
             equation, mesh, laws = self._geometry.equation, self._geometry.mesh, self._geometry.laws
             shared = self._geometry.frames, convection, equation.components, laws
@@ -263,7 +265,7 @@ class PairSolver:
         return self._spaces
 
     def _discrete_solution(self, loading: Loading) -> Solution:
-        """Solve by the paper's method. Of flux data it gets the means, and a curl adds the slopes."""
+        """Solve by the paper's method, with the means of flux data. A curl adds their slopes."""
         equation, mesh, laws = self._geometry.equation, self._geometry.mesh, self._geometry.laws
         mean, linear, quadratic = loading.boundary
         beyond_linear = np.square(quadratic).sum(axis=1) + loading.boundary_rest**2

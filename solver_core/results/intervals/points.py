@@ -52,7 +52,7 @@ def _by_mean_value(
 ) -> Interval:
     primal, areas = problems.primal, problems.mesh.areas
     weight, kernel = disc_moments(problems.geometry, point, triangle, radius, component)
-    mean = problems.interval(problems.adjoint(replace(problems.blank(), load=weight)))
+    mean = problems.interval(problems.solver(replace(problems.blank(), load=weight)))
 
     loading, at_midpoints = primal.loading, 3 * against_midpoints(kernel)
     of_load = areas * np.einsum("tkc,tkc->t", against_midpoints(loading.load), at_midpoints)
@@ -81,10 +81,8 @@ def estimate_at(
         float(np.ptp(values)) + float(primal.blur[triangles].max()),
     )
     scale = geometry.root_least[triangles]
-    is_fixed = (geometry.laws == Law.DIRICHLET) & np.isin(geometry.beside, triangles)
-    for triangle, side in zip(geometry.beside[is_fixed], geometry.own_side[is_fixed], strict=True):
-        if barycentric[triangles == triangle, side] < _ON_A_LINE:
-            return Interval(value, spread + float((primal.lifting[triangles] / scale).max()), doubt)
+    if _is_prescribed(problems, triangles, barycentric):
+        return Interval(value, spread + float((primal.lifting[triangles] / scale).max()), doubt)
 
     loading, shares = (
         problems.blank(),
@@ -96,4 +94,12 @@ def estimate_at(
     # That load sees only the linear part of v on each triangle.
     unseen = value - float((shares * primal.projection[triangles]).sum())
     local = float(((primal.defects + primal.lifting)[triangles] / scale).max())
-    return problems.interval(problems.adjoint(loading), doubt) + Interval(unseen, spread + local)
+    return problems.interval(problems.solver(loading), doubt) + Interval(unseen, spread + local)
+
+
+def _is_prescribed(problems: Problems, triangles: Ints, barycentric: Floats) -> bool:
+    mesh = problems.mesh
+    fixed = mesh.boundary_edges[problems.geometry.laws == Law.DIRICHLET]
+    edges = mesh.edges_of_triangle[triangles][barycentric < _ON_A_LINE]
+    vertices = mesh.triangles[triangles][barycentric > 1 - _ON_A_LINE]
+    return bool(np.isin(edges, fixed).any() or np.isin(vertices, mesh.edges[fixed]).any())

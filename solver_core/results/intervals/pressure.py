@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver_core.errors import point_text
+from solver_core.results.bound.element import midpoints_of_sides
 from solver_core.results.bound.reasons import NoBound
 from solver_core.results.intervals.corners import singular_corner
 from solver_core.results.intervals.interval import Interval
@@ -18,7 +19,7 @@ def pressure_at(problems: Problems, triangles: Ints, barycentric: Floats) -> Int
     vertices = problems.mesh.triangles[triangles][barycentric > 1 - 1e-9]
     if corner := singular_corner(problems.geometry, vertices):
         raise NoBound(f"The pressure is in general unbounded at the corner {point_text(corner)}.")
-    values = ((1 - 2 * barycentric) * _at_midpoints(problems)[triangles]).sum(axis=1)
+    values = ((1 - 2 * barycentric) * linear_pressure(problems)[triangles]).sum(axis=1)
     radius = np.ptp(values) + _errors(problems)[triangles].max()
     return Interval(float(values.mean()), float(radius), _DOUBT)
 
@@ -28,17 +29,16 @@ def mean_pressure(problems: Problems, is_chosen: Bools) -> Interval:
     geometry = problems.geometry
     triangles, shares = geometry.beside[is_chosen], geometry.lengths[is_chosen]
     shares = shares / shares.sum()
-    values = _at_midpoints(problems)[triangles, geometry.own_side[is_chosen]]
+    values = linear_pressure(problems)[triangles, geometry.own_side[is_chosen]]
     return Interval(float(shares @ values), float(shares @ _errors(problems)[triangles]), _DOUBT)
 
 
-def _at_midpoints(problems: Problems) -> Floats:
+def linear_pressure(problems: Problems) -> Floats:
     """Return (T, 3) −tr σ / 2, which is linear on each triangle."""
     mesh, primal, pieces = problems.mesh, problems.primal, problems.geometry.pieces
     assert primal.solution.pressure is not None
     _, curls = problems.solver.spaces(primal.convection)
-    # The last quadrature point of each third is the midpoint of the triangle's side.
-    traces = np.einsum("qcct->tq", curls.curl(primal.stream)[2::3])
+    traces = np.einsum("qcct->tq", curls.curl(primal.stream)[midpoints_of_sides(2)])
     corners = mesh.points[mesh.triangles]
     offsets = (corners[:, [1, 2, 0]] - corners + (corners[:, [2, 0, 1]] - corners)) / 6
     of_load = np.einsum("tjc,tkc->tk", against_midpoints(primal.loading.load), offsets) / 4
@@ -55,4 +55,4 @@ def _errors(problems: Problems) -> Floats:
         squares = np.minimum(squares, np.quantile(squares, 0.9))
     overall = np.sqrt(squares.sum() / problems.mesh.areas.sum())
     errors: Floats = viscosity * primal.gradient_errors + np.sqrt(viscosity) * overall
-    return errors + 1e-9 * np.abs(_at_midpoints(problems)).max()
+    return errors + 1e-9 * float(np.abs(linear_pressure(problems)).max())

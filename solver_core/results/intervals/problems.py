@@ -8,7 +8,6 @@ import numpy as np
 from solver_core.errors import point_text
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
-from solver_core.quadrature.data import Law
 from solver_core.quadrature.triangle_moments import TriangleMoments
 from solver_core.results.bound.constraints import Constraints
 from solver_core.results.bound.lifting import lifting_terms
@@ -20,8 +19,6 @@ from solver_core.results.intervals.loading import Loading, loading_of
 from solver_core.results.intervals.pairs import BestPair, PairSolver
 from solver_core.solve.system import Solution
 from solver_core.values.arrays import Bools, Floats
-
-_SAME_VALUE = 1e-13
 
 
 class Problems:
@@ -55,30 +52,17 @@ class Problems:
         """Why no quantity of the solution has a guarantee, if that is so."""
         if not self.equation.jumps:
             return ""
-        return f"The boundary values jump at {point_text(self.equation.jumps[0])}, so this is an estimate."
+        place = point_text(self.equation.jumps[0])
+        return f"The boundary values jump at {place}, so this is an estimate."
 
     def blank(self) -> Loading:
         return Loading.blank(self.mesh, self.equation.components)
-
-    def adjoint(self, loading: Loading) -> BestPair:
-        """Solve for a `loading` whose Dirichlet values are constant on each edge.
-
-        Where they jump, no lifting has finite energy. An estimate takes that of a ramp instead.
-        """
-        geometry, ends = self.geometry, self.mesh.edges[self.mesh.boundary_edges]
-
-        def lifting(_: Solution, constraints: Constraints, __: float) -> Floats:
-            steps = np.abs(constraints.values[ends] - loading.boundary[0, :, None]).sum(axis=(1, 2))
-            steps *= (geometry.laws == Law.DIRICHLET) & (steps > _SAME_VALUE)
-            return geometry.on_triangles(steps) * geometry.root_stiffness
-
-        return self.solver(loading, lifting)
 
     def interval(self, adjoint: BestPair, doubt: str = "") -> Interval:
         """Enclose the quantity that the `adjoint` stands for, with u less its offset."""
         interval = quantity_interval(self.primal, adjoint, doubt or self.doubt)
         return replace(
-            interval, lunes=self.curves and self.curves.of_quantity(self.primal, adjoint)
+            interval, lunes=self.curves.of_quantity(self.primal, adjoint) if self.curves else None
         )
 
     def data_integral(self, weights: Floats, component: int) -> Interval:

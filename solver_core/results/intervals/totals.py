@@ -9,12 +9,18 @@ from solver_core.mesh.triangulation import NONE
 from solver_core.problem.boundary_data import blur_of
 from solver_core.problem.pieces import outer_normals
 from solver_core.quadrature.data import Law
+from solver_core.results.bound.element import midpoints_of_sides
 from solver_core.results.bound.reasons import NoBound
 from solver_core.results.intervals.interval import Interval
 from solver_core.results.intervals.loading import is_loaded
+from solver_core.results.intervals.pairs import BestPair
+from solver_core.results.intervals.pressure import linear_pressure
 from solver_core.results.intervals.problems import Problems
 from solver_core.results.names import Quantity
 from solver_core.values.arrays import Bools, Floats
+
+_PARALLEL = 1e-14
+_SAFETY = 2
 
 
 def total(problems: Problems, quantity: Quantity) -> Interval:
@@ -58,12 +64,39 @@ def _outflow(problems: Problems, is_chosen: Bools, component: int) -> Interval:
     _require_finite(problems, mesh.points[(shares > 0) & (shares < counts)])
     if problems.equation.is_stokes:
         _require_no_net_flux(problems, is_chosen * outer_normals(mesh)[:, component])
-    adjoint, doubt = problems.adjoint(loading), ""
-    if adjoint.lifting.any():
+    adjoint = problems.solver(loading)
+    is_slip = laws == Law.SLIP
+    crosses = np.abs(outer_normals(mesh)[:, component]) > _PARALLEL * problems.geometry.lengths
+    if ((shares > 0) & (shares < counts)).any():
         doubt = "It ends on another side with prescribed values, so only their sum has a guarantee."
-        if (shares == counts)[shares > 0].all():
-            doubt = "It ends on a slip side that the force points through, so this is an estimate."
-    return given + problems.interval(adjoint, doubt)
+    elif shares[mesh.edges[mesh.boundary_edges[is_slip & crosses]]].any():
+        doubt = "It ends on a slip side that this direction crosses, so it is an estimate."
+    else:
+        return given + problems.interval(adjoint)
+    return given + problems.interval(adjoint, doubt) + _at_steps(problems, adjoint)
+
+
+def _at_steps(problems: Problems, adjoint: BestPair) -> Interval:
+    """Estimate the outflow that an adjoint weighs wrongly, since it ramps where it should step.
+
+    On each edge it has the right mean, so only the slope of σ·n counts.
+    """
+    geometry, primal, mesh = problems.geometry, problems.primal, problems.mesh
+    rows = np.flatnonzero(geometry.laws == Law.DIRICHLET)
+    triangles, ramps = geometry.beside[rows], adjoint.traces[1, rows]
+    facing = (geometry.own_side[rows] + np.array([[1], [2]])) % 3
+    points = midpoints_of_sides(problems.equation.components)[facing]
+    flux = sum(it.inside[points, :, :, triangles] for it in (primal.gradient, primal.defect))
+    roots, normals = (
+        geometry.frames.roots[mesh.region_of_triangle[triangles]],
+        outer_normals(mesh)[rows],
+    )
+    through = np.einsum("nd,nde,knce->knc", normals, roots, flux)
+    if problems.equation.is_stokes:
+        through -= linear_pressure(problems)[triangles, facing, None] * normals
+    errors = (primal.defects + primal.lifting) * geometry.root_stiffness
+    radius = _SAFETY * float(np.abs(ramps).sum(axis=1) @ errors[triangles])
+    return Interval(float(((through[0] - through[1]) * ramps).sum() / np.sqrt(3)), radius)
 
 
 def _require_finite(problems: Problems, ends: Floats) -> None:
@@ -129,6 +162,6 @@ def _volume_flux(problems: Problems, is_chosen: Bools) -> Interval:
         return flux
     loading = problems.blank()
     loading.boundary[0, is_open] = normals[is_open]
-    adjoint = problems.adjoint(loading)
-    lunes = curves and curves.of_normal_flux(problems.primal, adjoint)
+    adjoint = problems.solver(loading)
+    lunes = curves.of_normal_flux(problems.primal, adjoint) if curves else None
     return flux + replace(problems.interval(adjoint), lunes=lunes)
