@@ -35,7 +35,9 @@ class Case:
 
         def values(x, y):
             names = {"X": x, "Y": y, "sin": np.sin, "cos": np.cos, "exp": np.exp}
-            return np.array([eval(it.replace("^", "**"), names) + 0 * x * y for it in self.fields[region]])
+            return np.array(
+                [eval(it.replace("^", "**"), names) + 0 * x * y for it in self.fields[region]]
+            )
 
         x, y = points.T
         steps = values(x + 1e-30j, y), values(x, y + 1e-30j)
@@ -59,7 +61,9 @@ def random_case(kind, seed):
     stream, by_x, by_y = _smooth_and_narrow(rng, peak)
     special, touching, along, across, (c, s) = _straight_side(rng, unit)
     viscosity = 10 ** rng.uniform(-3, 3) if is_stokes else 1.0
-    diffusion = np.array([viscosity * np.eye(2) if is_stokes else _matrix(rng) for _ in unit.region_names])
+    diffusion = np.array(
+        [viscosity * np.eye(2) if is_stokes else _matrix(rng) for _ in unit.region_names]
+    )
     pressure = f"{viscosity * size / length * 10 ** rng.uniform(-1, 1)} * {_wave(rng)[0]}"
     if kind == "materials":  # u is 0 on the interface, and its flux is the same on both sides.
         factors = size * diffusion[:, 0, 0].min() / diffusion[:, 0, 0]
@@ -68,25 +72,36 @@ def random_case(kind, seed):
         fields = [[f"{size} * (1 + {across} * ({stream} + {along}))"]]
     elif kind == "stokes":
         source = [f"{it} / (X^2 + Y^2)" if domain.shapes[-1].role == "cut" else "0" for it in "XY"]
-        fields = [[f"{size} * ({by_y} + {source[0]})", f"{size} * ({source[1]} - ({by_x}))", pressure]]
+        fields = [
+            [f"{size} * ({by_y} + {source[0]})", f"{size} * ({source[1]} - ({by_x}))", pressure]
+        ]
     elif kind == "slip":  # A stream function that is odd across a line slips along it.
         a, b = rng.uniform(1, 5, 2)
         forward = f"({b} * cos({b} * {across}) * sin({a} * {along} + 1) + 0.3)"
         sideways = f"(-{a} * sin({b} * {across}) * cos({a} * {along} + 1))"
-        velocity = f"({c}) * {forward} - ({s}) * {sideways}", f"({s}) * {forward} + ({c}) * {sideways}"
+        velocity = (
+            f"({c}) * {forward} - ({s}) * {sideways}",
+            f"({s}) * {forward} + ({c}) * {sideways}",
+        )
         fields = [[*(f"{size} * ({it})" for it in velocity), pressure]]
     else:
         fields = [[f"{size} * ({stream})"]]
 
     shares = rng.dirichlet((0.7, 0.7, 0.7 * (not is_stokes) + 1e-9))
-    kinds = {part: rng.choice(["dirichlet", "flux", "convection"], p=shares) for part in unit.part_names}
+    kinds = {
+        part: rng.choice(["dirichlet", "flux", "convection"], p=shares) for part in unit.part_names
+    }
     if kind == "floating":
-        kinds |= {part: rng.choice(["flux", "convection"]) for part in touching} | {special: "floating"}
+        kinds |= {part: rng.choice(["flux", "convection"]) for part in touching} | {
+            special: "floating"
+        }
     if kind == "slip":
         kinds |= {special: "slip"} | dict.fromkeys(touching[:1], "dirichlet")
     biot = diffusion[:, 0, 0].min() / length
     conditions = [
-        Condition(part, own, coefficient=biot * 10 ** rng.uniform(-3, 6) if own == "convection" else None)
+        Condition(
+            part, own, coefficient=biot * 10 ** rng.uniform(-3, 6) if own == "convection" else None
+        )
         for part, own in kinds.items()
     ]
     offset = 0.0 if is_stokes else size * rng.choice([0, 0, 1e3, 1e6])
@@ -95,10 +110,14 @@ def random_case(kind, seed):
         right = unit.region_names.index("right")
         exact = f"{offset} + if(X > {cut}, {fields[right][0]}, {fields[1 - right][0]})"
     for name, own, start in zip("XY", "xy", origin, strict=True):
-        exact, pressure = (it.replace(name, f"(({own} - ({start})) / {length})") for it in (exact, pressure))
+        exact, pressure = (
+            it.replace(name, f"(({own} - ({start})) / {length})") for it in (exact, pressure)
+        )
     problem = Problem(
         pde="stokes" if is_stokes else "poisson",
-        method=rng.choice(["crouzeix-raviart", "pressure-robust" if is_stokes else "p1"], p=[0.8, 0.2]),
+        method=rng.choice(
+            ["crouzeix-raviart", "pressure-robust" if is_stokes else "p1"], p=[0.8, 0.2]
+        ),
         viscosity=viscosity,
         exact=exact,
         exact_pressure=pressure if is_stokes else "",
@@ -170,7 +189,9 @@ def _in_triangles(corners, peak):
 def _on_segment(ends, peak):
     cells = _graded(ends[None], peak, np.array([[[1, 0], [0.5, 0.5]], [[0.5, 0.5], [0, 1]]]))
     points = np.column_stack([1 - NODES, NODES]) @ cells
-    return points.reshape(-1, 2), np.outer(np.hypot(*(cells[:, 1] - cells[:, 0]).T), WEIGHTS).ravel()
+    return points.reshape(-1, 2), np.outer(
+        np.hypot(*(cells[:, 1] - cells[:, 0]).T), WEIGHTS
+    ).ravel()
 
 
 def true_values(case):
@@ -183,7 +204,10 @@ def true_values(case):
     true = {"gradient_norm_squared": 0.0}
 
     # Where a constant is open, u or p has mean 0.
-    integrals, areas = np.zeros((2, len(case.fields), len(endings))), np.zeros((2, len(case.fields)))
+    integrals, areas = (
+        np.zeros((2, len(case.fields), len(endings))),
+        np.zeros((2, len(case.fields))),
+    )
     for piece, region in {*zip(piece_of_triangle, regions, strict=True)}:
         own = mesh.triangles[(piece_of_triangle == piece) & (regions == region)]
         at, weights = _in_triangles(points[own], case.peak)
@@ -193,10 +217,16 @@ def true_values(case):
         true["gradient_norm_squared"] += energy @ weights
     constants = np.zeros((2, len(endings)))
     for piece in set(piece_of_triangle):
-        edges = mesh.boundary_edges[piece_of_triangle[mesh.triangles_of_edge[mesh.boundary_edges, 0]] == piece]
+        edges = mesh.boundary_edges[
+            piece_of_triangle[mesh.triangles_of_edge[mesh.boundary_edges, 0]] == piece
+        ]
         kinds = {kind_of_part[mesh.part_names[part]] for part in mesh.part_of_edge[edges]}
-        is_open = [kinds <= {"flux", "floating"}] * (1 + is_stokes) + ["flux" not in kinds] * is_stokes
-        constants[piece] = np.where(is_open, -integrals[piece].sum(axis=0) / areas[piece].sum(), case.offset)
+        is_open = [kinds <= {"flux", "floating"}] * (1 + is_stokes) + [
+            "flux" not in kinds
+        ] * is_stokes
+        constants[piece] = np.where(
+            is_open, -integrals[piece].sum(axis=0) / areas[piece].sum(), case.offset
+        )
     integrals += areas[..., None] * constants[:, None]
     for k, ending in enumerate(endings[:2]):
         true[f"integral{ending}"] = integrals[..., k].sum()
@@ -209,26 +239,43 @@ def true_values(case):
         for edge in np.flatnonzero(mesh.part_of_edge == part):
             triangle, ends = mesh.triangles_of_edge[edge, 0], points[mesh.edges[edge]]
             (at, weights), (dx, dy) = _on_segment(ends, case.peak), ends[1] - ends[0]
-            normal, matrix = np.array([dy, -dx]) / np.hypot(dx, dy), case.diffusion[regions[triangle]]
+            normal, matrix = (
+                np.array([dy, -dx]) / np.hypot(dx, dy),
+                case.diffusion[regions[triangle]],
+            )
             values, gradients = case.at(regions[triangle], at)
             values += constants[piece_of_triangle[triangle], :, None]
             totals = [-normal @ matrix @ gradients[0]]
             if is_stokes:
                 strain = gradients[:2] + gradients[:2].transpose(1, 0, 2)
-                totals = [normal @ values[:2], *(np.outer(normal, values[2]) - matrix[0, 0] * normal @ strain)]
+                totals = [
+                    normal @ values[:2],
+                    *(np.outer(normal, values[2]) - matrix[0, 0] * normal @ strain),
+                ]
             sums += np.array([*totals, *values]) @ weights * length
             total_length += weights.sum() * length
         name, count = mesh.part_names[part], len(endings)
-        true |= {f"{it} {name}": sums[k] for k, it in enumerate(("flux", "force_x", "force_y")[:count])}
-        true |= {f"mean{it} on {name}": sums[count + k] / total_length for k, it in enumerate(endings)}
+        true |= {
+            f"{it} {name}": sums[k] for k, it in enumerate(("flux", "force_x", "force_y")[:count])
+        }
+        true |= {
+            f"mean{it} on {name}": sums[count + k] / total_length for k, it in enumerate(endings)
+        }
 
     for probe in case.probes:
         at = (np.array(probe) - case.origin) / length
         rays = points[mesh.triangles] - at
-        triangle = np.linalg.det(np.stack([rays, np.roll(rays, -1, axis=1)], axis=2)).min(axis=1).argmax()
-        values = case.at(regions[triangle], at[None])[0][:, 0] + constants[piece_of_triangle[triangle]]
+        triangle = (
+            np.linalg.det(np.stack([rays, np.roll(rays, -1, axis=1)], axis=2)).min(axis=1).argmax()
+        )
+        values = (
+            case.at(regions[triangle], at[None])[0][:, 0] + constants[piece_of_triangle[triangle]]
+        )
         names = ("u_x", "u_y", "p") if is_stokes else ("u",)
-        true |= {f"{it} at {probe[0]:z.15g} {probe[1]:z.15g}": v for it, v in zip(names, values, strict=True)}
+        true |= {
+            f"{it} at {probe[0]:z.15g} {probe[1]:z.15g}": v
+            for it, v in zip(names, values, strict=True)
+        }
     return true
 
 

@@ -65,7 +65,11 @@ def mean_on_part(problems: Problems, quantity: Quantity) -> Interval:
     if laws[0] == Law.DIRICHLET and is_constant:
         return Interval(float(data[is_chosen][0])) + offset
     if laws[0] == Law.SLIP:
-        raise NoBound("The mean over a slip side has no ±.")
+        primal, shares = problems.primal, lengths / lengths.sum()
+        errors = (primal.defects / geometry.root_least + primal.blur)[geometry.beside[is_chosen]]
+        mean = float(shares @ primal.traces[0, is_chosen, component])
+        doubt = "The mean over a slip side has only an estimate."
+        return Interval(mean, float(shares @ errors), doubt) + offset
 
     along = Interval(0.0)
     if not is_loaded(laws)[0]:

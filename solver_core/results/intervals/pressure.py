@@ -47,12 +47,18 @@ def linear_pressure(problems: Problems) -> Floats:
     return np.asarray(primal.solution.pressure[:, None] + change)
 
 
-def _errors(problems: Problems) -> Floats:
-    """Estimate (T,) the error of p: from the local defect, and from the mean one of the domain."""
+def overall_pressure_error(problems: Problems) -> float:
+    """Estimate the error of p that comes from afar, by the mean defect of the domain."""
     primal, viscosity = problems.primal, problems.equation.problem.viscosity
+    assert primal.solution.pressure is not None
     squares = np.square(primal.defects + primal.lifting)
     if problems.equation.jumps:  # The triangles at a jump keep their defect, but act only nearby.
         squares = np.minimum(squares, np.quantile(squares, 0.9))
-    overall = np.sqrt(squares.sum() / problems.mesh.areas.sum())
-    errors: Floats = viscosity * primal.gradient_errors + np.sqrt(viscosity) * overall
-    return errors + 1e-9 * float(np.abs(linear_pressure(problems)).max())
+    of_solver = 1e-9 * np.abs(primal.solution.pressure).max()
+    return float(np.sqrt(viscosity * squares.sum() / problems.mesh.areas.sum()) + of_solver)
+
+
+def _errors(problems: Problems) -> Floats:
+    """Estimate the error of p on each triangle."""
+    nearby = problems.equation.problem.viscosity * problems.primal.gradient_errors
+    return nearby + overall_pressure_error(problems)

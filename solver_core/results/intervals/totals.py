@@ -14,10 +14,11 @@ from solver_core.results.bound.reasons import NoBound
 from solver_core.results.intervals.interval import Interval
 from solver_core.results.intervals.loading import is_loaded
 from solver_core.results.intervals.pairs import BestPair
-from solver_core.results.intervals.pressure import linear_pressure
+from solver_core.results.intervals.points import estimate_at
+from solver_core.results.intervals.pressure import linear_pressure, overall_pressure_error
 from solver_core.results.intervals.problems import Problems
 from solver_core.results.names import Quantity
-from solver_core.values.arrays import Bools, Floats
+from solver_core.values.arrays import Bools, Floats, Ints
 
 _PARALLEL = 1e-14
 _SAFETY = 2
@@ -30,11 +31,8 @@ def total(problems: Problems, quantity: Quantity) -> Interval:
     if quantity.component == 0:
         return _volume_flux(problems, is_chosen)
     component = quantity.component - 1
-    if (problems.geometry.laws[is_chosen] == Law.SLIP).any():
-        raise NoBound("The force on a slip side has no adjoint that keeps the condition.")
-    return _outflow(problems, is_chosen, component) + _transposed_stress(
-        problems, is_chosen, component
-    )
+    transposed = _transposed_stress(problems, is_chosen, component)
+    return _outflow(problems, is_chosen, component) + transposed
 
 
 def _outflow(problems: Problems, is_chosen: Bools, component: int) -> Interval:
@@ -42,7 +40,11 @@ def _outflow(problems: Problems, is_chosen: Bools, component: int) -> Interval:
     mesh, laws, curves = problems.mesh, problems.geometry.laws, problems.curves
     conductors = problems.equation.conductors(mesh)
     if np.isin(conductors[~is_chosen], conductors[is_chosen & (conductors != NONE)]).any():
-        raise NoBound("Only the total flux of a conductor is known, not the share of one side.")
+        doubt = "Only the total flux of a conductor has a guarantee, not the share of one side."
+        return _from_flux(problems, is_chosen, component, doubt)
+    if (laws[is_chosen] == Law.SLIP).any():
+        doubt = "The force on a slip side has only an estimate."
+        return _from_flux(problems, is_chosen, component, doubt)
     is_given = is_chosen & is_loaded(laws)
     given = problems.data_integral(-1.0 * is_given, component)
     if curves:
@@ -62,8 +64,11 @@ def _outflow(problems: Problems, is_chosen: Bools, component: int) -> Interval:
     shares = np.bincount(ends, np.repeat(is_chosen[is_dirichlet], 2), mesh.n_points)
     loading.vertex_values[:, component] = shares / np.maximum(counts, 1)
     _require_finite(problems, mesh.points[(shares > 0) & (shares < counts)])
-    if problems.equation.is_stokes:
-        _require_no_net_flux(problems, is_chosen * outer_normals(mesh)[:, component])
+    if problems.equation.is_stokes and _is_pumping(
+        problems, is_chosen * outer_normals(mesh)[:, component]
+    ):
+        doubt = "The flow is enclosed, so this depends on the constant in p. Here p has mean 0."
+        return _from_flux(problems, is_chosen, component, doubt)
     adjoint = problems.solver(loading)
     is_slip = laws == Law.SLIP
     crosses = np.abs(outer_normals(mesh)[:, component]) > _PARALLEL * problems.geometry.lengths
@@ -81,22 +86,45 @@ def _at_steps(problems: Problems, adjoint: BestPair) -> Interval:
 
     On each edge it has the right mean, so only the slope of σ·n counts.
     """
-    geometry, primal, mesh = problems.geometry, problems.primal, problems.mesh
-    rows = np.flatnonzero(geometry.laws == Law.DIRICHLET)
-    triangles, ramps = geometry.beside[rows], adjoint.traces[1, rows]
-    facing = (geometry.own_side[rows] + np.array([[1], [2]])) % 3
-    points = midpoints_of_sides(problems.equation.components)[facing]
-    flux = sum(it.inside[points, :, :, triangles] for it in (primal.gradient, primal.defect))
-    roots, normals = (
-        geometry.frames.roots[mesh.region_of_triangle[triangles]],
-        outer_normals(mesh)[rows],
+    rows = np.flatnonzero(problems.geometry.laws == Law.DIRICHLET)
+    ramps, (through, errors) = adjoint.traces[1, rows], _normal_flux(problems, rows)
+    radius = _SAFETY * float(np.abs(ramps).sum(axis=1) @ errors)
+    return Interval(float(((through[1] - through[2]) * ramps).sum() / np.sqrt(3)), radius)
+
+
+def _from_flux(problems: Problems, is_chosen: Bools, component: int, doubt: str) -> Interval:
+    """Estimate the outflow as that of σ, where no adjoint stands for it."""
+    mesh, rows = problems.mesh, np.flatnonzero(is_chosen)
+    _require_finite(problems, mesh.points[mesh.edges[mesh.boundary_edges[rows]].ravel()])
+    through, errors = _normal_flux(problems, rows)
+    radius = (
+        _SAFETY * np.linalg.norm(errors) + problems.geometry.rounding * np.abs(through[0]).sum()
     )
+    if problems.equation.is_stokes:
+        radius += abs(outer_normals(mesh)[rows, component].sum()) * overall_pressure_error(problems)
+    if problems.curves:
+        radius += (
+            np.abs(problems.curves.along(is_chosen / problems.geometry.lengths)).sum()
+            * np.abs(through[0]).max()
+        )
+    return Interval(-float(through[0, :, component].sum()), float(radius), doubt)
+
+
+def _normal_flux(problems: Problems, rows: Ints) -> tuple[Floats, Floats]:
+    """Return |S| σ n for n boundary edges, and an estimate of its error on each.
+
+    It is (3, n, c): at the midpoint of the edge, and of the sides that face its start and its end.
+    """
+    geometry, primal, mesh = problems.geometry, problems.primal, problems.mesh
+    triangles, normals = geometry.beside[rows], outer_normals(mesh)[rows]
+    sides = (geometry.own_side[rows] + np.arange(3)[:, None]) % 3
+    points = midpoints_of_sides(problems.equation.components)[sides]
+    flux = sum(it.inside[points, :, :, triangles] for it in (primal.gradient, primal.defect))
+    roots = geometry.frames.roots[mesh.region_of_triangle[triangles]]
     through = np.einsum("nd,nde,knce->knc", normals, roots, flux)
     if problems.equation.is_stokes:
-        through -= linear_pressure(problems)[triangles, facing, None] * normals
-    errors = (primal.defects + primal.lifting) * geometry.root_stiffness
-    radius = _SAFETY * float(np.abs(ramps).sum(axis=1) @ errors[triangles])
-    return Interval(float(((through[0] - through[1]) * ramps).sum() / np.sqrt(3)), radius)
+        through -= linear_pressure(problems)[triangles, sides, None] * normals
+    return through, ((primal.defects + primal.lifting) * geometry.root_stiffness)[triangles]
 
 
 def _require_finite(problems: Problems, ends: Floats) -> None:
@@ -108,16 +136,11 @@ def _require_finite(problems: Problems, ends: Floats) -> None:
             )
 
 
-def _require_no_net_flux(problems: Problems, fluxes: Floats) -> None:
-    pieces = problems.geometry.pieces
-    net, gross = (
-        np.bincount(pieces.of_boundary_edge, it) for it in (fluxes, problems.geometry.lengths)
-    )
-    if (pieces.is_enclosed & (np.abs(net) > problems.geometry.rounding * gross)).any():
-        raise NoBound(
-            "The flow is enclosed, so this depends on the constant in the pressure, which is open. "
-            "Here the pressure has mean 0."
-        )
+def _is_pumping(problems: Problems, fluxes: Floats) -> bool:
+    """Tell whether the (B,) `fluxes` would change the volume of an enclosed piece."""
+    pieces, lengths = problems.geometry.pieces, problems.geometry.lengths
+    net, gross = (np.bincount(pieces.of_boundary_edge, it) for it in (fluxes, lengths))
+    return bool((pieces.is_enclosed & (np.abs(net) > problems.geometry.rounding * gross)).any())
 
 
 def _transposed_stress(problems: Problems, is_chosen: Bools, component: int) -> Interval:
@@ -129,18 +152,21 @@ def _transposed_stress(problems: Problems, is_chosen: Bools, component: int) -> 
     )
     ends = mesh.edges[mesh.boundary_edges]
     signs = np.bincount(ends[is_chosen].ravel(), np.tile([-1, 1], is_chosen.sum()), mesh.n_points)
-    vertices = np.flatnonzero(signs)
     is_near = (signs[ends] != 0).any(axis=1) & (geometry.laws == Law.DIRICHLET)
-    if not np.isin(vertices, ends[is_near]).all():
-        raise NoBound("This needs the velocity at an end of the side, where it is not prescribed.")
-    values = problems.loading.vertex_values[vertices, 1 - component]
+    is_given = np.isin(np.arange(mesh.n_points), ends[is_near])
     radius = geometry.rounding * np.abs(problems.loading.boundary[:, is_near]).sum()
     if problems.loading.boundary[1:, is_near].any():
         # The data are sampled a little way from the vertex, and the lifting sees what that misses.
         radius += problems.primal.lifting[geometry.beside[is_near]].sum() / np.sqrt(viscosity)
-    change = Interval(
-        float(signs[vertices] @ values), float(radius), problems.doubt if len(vertices) else ""
-    )
+    given = (signs * is_given) @ problems.loading.vertex_values[:, 1 - component]
+    change = Interval(float(given), float(radius), problems.doubt if signs.any() else "")
+    doubt = "This needs the velocity at an end of the side, which has only an estimate."
+    for vertex in np.flatnonzero(signs * ~is_given):
+        triangles, corners = np.nonzero(mesh.triangles == vertex)
+        at_end = estimate_at(
+            problems, triangles, np.eye(3)[corners], np.eye(2)[1 - component], doubt
+        )
+        change += float(signs[vertex]) * at_end
     return viscosity * (1 - 2 * component) * change
 
 
