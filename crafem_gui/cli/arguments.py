@@ -27,6 +27,7 @@ _EXPORTS = {
     ".freefem.msh .npz .mat, its picture as .svg .pdf .png .tex .tikz, or all levels as .pvd",
     "--export-plot": "the convergence plot as .svg .pdf .png .tex .tikz",
     "--export-animation": "the levels as .gif, or as numbered .png frames",
+    "--export-slides": "a .pdf with a page for each phase of each level",
     "--export-table": "the history as .csv, or with rates as .tex",
     "--export-script": "a .py file that repeats the run",
 }
@@ -173,6 +174,12 @@ def _run() -> _Parser:
     add("--font-size", type=_font_size, metavar="PT", help="in points; 10 by default")
     add("--font", choices=get_args(Font), help="serif suits LaTeX, and is the default for TikZ")
     add("--legend", choices=get_args(LegendPlace), help="auto is inside where it covers nothing")
+    add(
+        "--with-plot",
+        action="store_true",
+        default=None,
+        help="the growing plot in animations and slides",
+    )
     return parser
 
 

@@ -5,13 +5,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from crafem_gui.figures.convergence import convergence_chart
-from crafem_gui.figures.displays import named_display
-from crafem_gui.figures.frames import level_frames
+from crafem_gui.figures.displays import FOLLOW_PHASE, named_display
+from crafem_gui.figures.frames import GrowingPlot, level_frames, phase_slides
+from crafem_gui.figures.layers import panes_with_layers
 from crafem_gui.figures.naming import as_chosen
 from crafem_gui.figures.readings import profile_chart
+from crafem_gui.figures.scene import Scenes
 from crafem_gui.printing.animation import save_animation
-from crafem_gui.printing.output import save_figure
-from crafem_gui.printing.page import Page
+from crafem_gui.printing.output import save_figure, save_slides
+from crafem_gui.printing.page import SLIDE, Page
 from solver_core import Level, Run
 from solver_core.files.write.pieces import Progress
 from solver_core.problem.equation import Equation
@@ -20,6 +22,7 @@ from solver_core.runs.view import View
 from solver_core.values.arrays import Line
 
 _FIGURE_SIZE, _FRAME_SIZE = (560, 440), (720, 540)
+_SIZE_WITH_PLOT = (960, 480)
 _RESOLUTION = 3.0
 _FONT_SIZE = 10.0
 _FIGURE_OF_KIND = {"mesh": MESH_VIEW, "plot": "convergence", "line": "cut-line"}
@@ -36,6 +39,9 @@ class Drawing:
         self._size: tuple[int, int] | None = options.size
         self._still = named_display(options.show or "mesh", equation, view.contours)
         self._moving = named_display(options.show or "marks", equation, view.contours)
+        self._phases = self._still.scenes if options.show else _each_phase
+        self._has_plot = bool(options.with_plot)
+        self._font_size: float | None = options.font_size
         self._frame = Page(
             self._size or _FRAME_SIZE,
             options.font_size or _FONT_SIZE,
@@ -48,9 +54,20 @@ class Drawing:
         self, kind: str, path: Path, run: Run, last: Level, line: Line | None, progress: Progress
     ) -> str:
         """For the option --export-`kind`. Returns a remark."""
+        plot = GrowingPlot.of(run, (), self._settings.of("convergence")) if self._has_plot else None
         if kind == "animation":
-            frames = level_frames(run, self._moving.scenes, progress)
-            return save_animation(frames, path, self._frame)
+            page = replace(self._frame, size=self._size or _SIZE_WITH_PLOT) if plot else self._frame
+            return save_animation(
+                level_frames(run, self._moving.scenes, progress, plot), path, page
+            )
+        if kind == "slides":
+            page = replace(
+                self._frame,
+                size=self._size or SLIDE.size,
+                font_size=self._font_size or SLIDE.font_size,
+                resolution=_RESOLUTION,
+            )
+            return save_slides(phase_slides(run, self._phases, progress, plot), path, page)
         choices = self._settings.of(_FIGURE_OF_KIND[kind])
         if kind == "mesh":
             figure = as_chosen(self._still.scenes(last), choices)
@@ -67,3 +84,8 @@ class Drawing:
             self._frame, size=size, resolution=resolution, legend=self._legend or choices.legend
         )
         return save_figure(figure, path, replace(page, insists=self._size is not None))
+
+
+def _each_phase(level: Level) -> Scenes:
+    """As a new window shows it."""
+    return panes_with_layers(level, FOLLOW_PHASE.scenes(level), View().layers, View().contours)

@@ -33,6 +33,7 @@ _ENDINGS = {
     "mesh": (*(known.ending for known in MESH_FORMATS), SERIES_ENDING, *FIGURE_ENDINGS),
     "plot": FIGURE_ENDINGS,
     "animation": (".gif", ".png"),
+    "slides": (".pdf",),
     "table": (".csv", ".tex"),
     "script": (".py",),
     "line": (".csv", *FIGURE_ENDINGS),
@@ -131,7 +132,7 @@ class Outputs:
         if self._options.probe and self._folder is None:
             tell("Note: --probe has no effect without --out.")
         if not has_figures:
-            for name in ("show", "size", "font_size", "font", "legend"):
+            for name in ("show", "size", "font_size", "font", "legend", "with_plot"):
                 if getattr(self._options, name) is not None:
                     tell(f"Note: --{name.replace('_', '-')} has no effect without a figure.")
 

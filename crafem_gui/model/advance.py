@@ -23,6 +23,8 @@ class Progress:
     failure: SolverError | None = None
     meets_stop: bool = False
     """Whether a run would end on `level`, though it was only stepped to"""
+    on_arrival: Callable[[], None] | None = None
+    """Given for a visit to a saved place, which is no change of the work"""
 
 
 def is_recorded(run: Run, level: Level) -> bool:

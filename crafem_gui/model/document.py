@@ -1,6 +1,6 @@
 """The open work: geometry, data and settings, with undo."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
@@ -18,8 +18,10 @@ from solver_core.problem.equation import Equation
 from solver_core.problem.formulas import parse_problem
 from solver_core.problem.naming import renamed
 from solver_core.problem.texts import has_same_data
+from solver_core.runs.bookmarks import Bookmark
 from solver_core.runs.comparison import OTHER_METHOD, difference, has_same_curve
 from solver_core.runs.figure_settings import FigureSettings
+from solver_core.runs.place import Place
 from solver_core.runs.project import DEFAULT_STOP, KeptRun, Project
 from solver_core.runs.view import View, require_probes
 from solver_core.values.arrays import Point
@@ -56,6 +58,7 @@ class Document(QObject):
     settings_changed = Signal()
     """`strategy` or `stop`"""
     kept_changed = Signal()
+    bookmarks_changed = Signal()
     view_changed = Signal()
     """`view` or `probes`"""
     status_changed = Signal()
@@ -70,6 +73,11 @@ class Document(QObject):
         self.kept: tuple[KeptRun, ...] = ()
         self.plots_other_problems = False
         """Whether `kept_beside` also gives the runs on other data, meshes and domains"""
+        self.plotted_colours: tuple[int, ...] | None = None
+        """While a scene is on show, `kept_beside` gives just the runs with these colours."""
+        self.bookmarks: tuple[Bookmark, ...] = ()
+        self.present_place: Callable[[], Place | None] = lambda: None
+        """Asked when the work is saved."""
         self.view = View()
         self.figures = FigureSettings()
         self.probes: tuple[Point, ...] = ()
@@ -111,7 +119,8 @@ class Document(QObject):
         self.opened, self.name, self.path, self.is_modified = project, name, path, False
         self.strategy, self.stop, self.kept = project.strategy, project.stop, project.kept
         self.probes, self.figures = project.probes, project.figures
-        self.plots_other_problems = False
+        self.plots_other_problems, self.plotted_colours = False, None
+        self.bookmarks = project.bookmarks
         self._past.clear()
         self._future.clear()
         equation = project.run.equation if project.run else None
@@ -119,6 +128,7 @@ class Document(QObject):
         self.setup = Setup(*given, equation, is_prepared=equation is not None)
         for signal in (self.loaded, self.settings_changed, self.kept_changed, self.status_changed):
             signal.emit()
+        self.bookmarks_changed.emit()
         self._adopt(self.setup)
         self.view_changed.emit()
 
@@ -136,6 +146,8 @@ class Document(QObject):
             probes=self.probes,
             view=self.view,
             figures=self.figures,
+            place=self.present_place(),
+            bookmarks=self.bookmarks,
         )
 
     def set_problem(self, problem: Problem, action: str = "change of data") -> None:
@@ -173,6 +185,34 @@ class Document(QObject):
     def set_view(self, view: View) -> None:
         self._set("view", view, self.view_changed)
 
+    def recall_view(self, view: View) -> None:
+        """Going back to a saved view is no reason to save."""
+        self.view = view
+        self.view_changed.emit()
+
+    def recall_strategy(self, strategy: Strategy) -> None:
+        """Nor is going back to the strategy of a scene."""
+        if strategy != self.strategy:
+            self.strategy = strategy
+            self.settings_changed.emit()
+
+    def recall_data(self, domain: Domain | None, run: Run) -> None:
+        """Go back to the geometry and the data of `run`, if they are not the present ones."""
+        problem, mesh = run.equation.problem, run.initial_mesh
+        if not (self.equation and problem == self.problem and mesh.equals(self.mesh)):
+            setup = Setup(domain, mesh, problem, run.equation, is_prepared=True)
+            self._edit("return to a scene’s data", setup, may_reject=False)
+
+    def set_bookmarks(self, bookmarks: tuple[Bookmark, ...]) -> None:
+        self.bookmarks = bookmarks
+        self.set_modified(True)
+        self.bookmarks_changed.emit()
+
+    def set_plotted_colours(self, colours: tuple[int, ...] | None) -> None:
+        if colours != self.plotted_colours:
+            self.plotted_colours = colours
+            self.kept_changed.emit()
+
     def set_figures(self, figures: FigureSettings) -> None:
         self._set("figures", figures, self.status_changed)
 
@@ -185,19 +225,21 @@ class Document(QObject):
         self._set("probes", probes, self.view_changed)
 
     def set_kept(self, kept: tuple[KeptRun, ...]) -> None:
-        self.kept = kept
+        self.kept, self.plotted_colours = kept, None
         self.set_modified(True)
         self.kept_changed.emit()
 
     def kept_beside(self, run: Run | None) -> tuple[KeptRun, ...]:
         """The kept runs that share a plot with `run`."""
+        if self.plotted_colours is not None:
+            return tuple(item for item in self.kept if item.colour in self.plotted_colours)
         return self.kept if self.plots_other_problems else self.kept_on_problem_of(run)
 
     def kept_on_problem_of(self, run: Run | None) -> tuple[KeptRun, ...]:
         return tuple(k for k in self.kept if run and difference(k.run, run) in ("", OTHER_METHOD))
 
     def set_plots_other_problems(self, is_wanted: bool) -> None:
-        self.plots_other_problems = is_wanted
+        self.plots_other_problems, self.plotted_colours = is_wanted, None
         self.kept_changed.emit()
 
     def replace_kept(self, old: Run, new: Run) -> bool:

@@ -18,6 +18,12 @@ class Film:
     figure: Callable[[], Figure]
     """One of its frames"""
     frames: Callable[[Progress], Iterator[Figure]]
+    beside_plot: "Film | None" = None
+    """The same with the plot beside the mesh, if it has one"""
+    remark: str = ""
+    """What the user should be told once it is written"""
+    has_own_zoom: bool = False
+    """If not, its frames get the zoom of the view."""
 
 
 FilmMaker = Callable[[Level], Film | None]

@@ -16,7 +16,9 @@ from crafem_gui.model.signals import timer
 from solver_core import CrafemError, Run, Stop
 from solver_core.level import Level, Phase, marked, rewound
 from solver_core.mark.strategies import marks_of
+from solver_core.runs.bookmarks import level_at_place
 from solver_core.runs.comparison import OTHER_METHOD, difference, essence
+from solver_core.runs.place import Place
 
 Position = tuple[int, Phase]
 """A level's index and the last phase done on it."""
@@ -50,12 +52,14 @@ class Runner(QObject):
         self.ending = ""
         """Why the loop ended on `level`, if it did"""
         self.is_running = False
+        self.is_visit = False
+        """Whether `level` was reached by `visit`, and not by a step"""
         self.slow_motion = False
         self.may_compute: Callable[[], bool] = lambda: True
         """Asked before going forward. Where it refuses, it tells the user why."""
         self._finished: Run | None = None
         """The run as it was when it stopped, for as long as it ends on that level"""
-        self._is_marking = False
+        self._is_marking = self._is_arriving = False
         self._queue: deque[_Command] = deque()
         self._last_marking: _Command | None = None
         self._cache = LevelCache()
@@ -118,6 +122,26 @@ class Runner(QObject):
             self._recall(run, min(position, (run.index, run.phase)))
 
         self._enqueue(show)
+
+    def visit(self, run: Run, place: Place, on_arrival: Callable[[], None]) -> None:
+        """Show `place` in `run`, which must be on the document's equation and becomes the run.
+
+        `on_arrival` follows in the same turn of the event loop, unless another command comes first.
+        """
+        self.pause()
+        known, stop = (
+            self._cache.nearest(place.level) if run is self.run else None,
+            self._document.stop,
+        )
+
+        def work(_: Report) -> Progress:
+            level = level_at_place(run, place, known)
+            is_end = place.position == (run.index, run.phase) == (run.index, Phase.MARK)
+            ending = stop.reason(level) if is_end else None
+            return Progress(run, level, ending or "", on_arrival=on_arrival)
+
+        self._start(work)
+        self.activity_changed.emit()
 
     def start(self) -> None:
         """Run until the document's stopping rule is met."""
@@ -213,7 +237,7 @@ class Runner(QObject):
         is_new = self._strategy[0] != self._document.strategy
         self._strategy[0] = self._document.strategy
         at_mark = self.level is not None and self.level.phase == Phase.MARK
-        if is_new and at_mark and (self._is_marking or not self.is_busy):
+        if is_new and at_mark and not self._is_arriving and (self._is_marking or not self.is_busy):
             self.mark_by_strategy()
 
     def _mark(self, marking: Callable[[Level], Level]) -> None:
@@ -324,7 +348,11 @@ class Runner(QObject):
     def _show(self, progress: Progress) -> None:
         old, run, level = self.run, progress.run, progress.level
         self._unshown = None
-        if old is not None and run is not old:
+        self.is_visit = progress.on_arrival is not None
+        if self.is_visit and run is not old:
+            self._cache.drop_from(0)
+            self._finished = None
+        elif old is not None and run is not old:
             shared = _shared_levels(old, run)
             self._cache.drop_from(shared)
             if shared < old.index and not self._document.has_kept(old):
@@ -340,6 +368,12 @@ class Runner(QObject):
         if is_recorded(run, level):
             self._cache.add(level)
         self.changed.emit()
+        if progress.on_arrival:
+            self._is_arriving = True  # The strategy of a scene must not replace its marks.
+            try:
+                progress.on_arrival()
+            finally:
+                self._is_arriving = False
 
 
 def _after(level: Level) -> Position:

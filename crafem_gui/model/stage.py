@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
@@ -14,6 +15,7 @@ from crafem_gui.model.runner import Runner
 from crafem_gui.model.signals import timer
 from crafem_gui.printing.page import scenes_of
 from solver_core import Level, Phase
+from solver_core.runs.view import View
 
 Decorator = Callable[[Level, Scene], Scene]
 _LANE = "scene"
@@ -24,6 +26,8 @@ class Picture:
     scenes: Scenes
     level: Level | None
     """The level that was on show when they were built. Pick edges and triangles in its mesh."""
+    is_latest: bool = True
+    """False if another had been asked for by the time that it was finished"""
 
 
 class Stage(QObject):
@@ -43,6 +47,7 @@ class Stage(QObject):
         self.colour_map: str | None = None
         self._shown_view = document.view.show, document.view.layers, document.view.contours
         self.picture = Picture((Scene(),), None)
+        self._requests = 0
         self._decorators: dict[str, Decorator] = {}
         self._override: Callable[[], Scene | Scenes] | None = None
         # All changes within one turn of the event loop lead to one picture.
@@ -85,6 +90,11 @@ class Stage(QObject):
         self._document.set_view(replace(self._document.view, show=key))
         self.leave_answer()
 
+    def show_answer(self) -> None:
+        self._ended = self._runner.run
+        self.displays_changed.emit()
+        self.refresh()
+
     def leave_answer(self) -> None:
         self._ended = None
         self.displays_changed.emit()
@@ -106,13 +116,17 @@ class Stage(QObject):
         self.refresh()
 
     def refresh(self) -> None:
+        self._requests += 1
         self._timer.start()
 
     def painter(self) -> Callable[[Level], Scenes]:
         """How a level is shown at present, as a function that a worker may call."""
-        display = ANSWER if self.shows_answer else self.displays[self.chosen]
-        name, view = self.colour_map, self._document.view
-        layers = *view.layers, *display.layers
+        return self.painter_of(self._document.view, shows_answer=self.shows_answer)
+
+    def painter_of(self, view: View, *, shows_answer: bool = False) -> Callable[[Level], Scenes]:
+        """The same for any view."""
+        display = ANSWER if shows_answer else self.displays.get(view.show, FOLLOW_PHASE)
+        name, layers = self.colour_map, (*view.layers, *display.layers)
         decorators = tuple(self._decorators.values())
 
         def coloured(scene: Scene) -> Scene:
@@ -160,8 +174,8 @@ class Stage(QObject):
             return Picture((Scene(mesh),) if level is None else paint(level), level)
 
         # Not interrupting lets a picture finish during a run; the levels between are skipped.
-        self._jobs.queue(_LANE, work, self._show)
+        self._jobs.queue(_LANE, work, partial(self._show, self._requests))
 
-    def _show(self, picture: Picture) -> None:
-        self.picture = picture
+    def _show(self, request: int, picture: Picture) -> None:
+        self.picture = replace(picture, is_latest=request == self._requests)
         self.changed.emit()

@@ -78,13 +78,22 @@ def add_inside(ax: Axes, place: Place, style: Style, *, has_frame: bool = True) 
 
 
 def add_below(
-    ax: Axes, entries: Sequence[Entry], style: Style, room: float, *, is_centred: bool = True
+    ax: Axes,
+    entries: Sequence[Entry],
+    style: Style,
+    room: float,
+    *,
+    is_centred: bool = True,
+    is_narrow: bool = True,
 ) -> Table:
     """Under the axes and their labels, in the fewest rows that fit the width `room`.
 
-    If centred, only a single column may be wider than the axes. Else it reaches out to the left.
+    If centred and narrow, only a single column may be wider than the axes. If not centred, it
+    reaches out to the left.
     """
-    table = _tables(entries, style, min(room, size_of(ax)[0]) if is_centred else room)[-1]
+    table = _tables(
+        entries, style, min(room, size_of(ax)[0]) if is_centred and is_narrow else room
+    )[-1]
     if table.rows == len(entries):
         table = _tables(entries, style, room)[0]
     whole = ax.get_tightbbox() or ax.bbox

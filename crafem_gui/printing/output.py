@@ -5,7 +5,7 @@ import logging
 import re
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,16 +14,20 @@ from typing import Any
 import matplotlib.style
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure as Sheet
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
 from crafem_gui.figures.chart import Chart
+from crafem_gui.figures.frames import Frame
 from crafem_gui.figures.primitives import Medium
 from crafem_gui.figures.scene import Scene
+from crafem_gui.figures.sentences import counted
 from crafem_gui.figures.theme import PAPER, Style
 from crafem_gui.printing.chart_layout import ChartLayout
 from crafem_gui.printing.charts import chart_style, draw_chart
+from crafem_gui.printing.frames import draw_frame
 from crafem_gui.printing.lettering import (
     SANS,
     SERIF,
@@ -43,6 +47,7 @@ from solver_core.files.ownership import free_stem, mark_of
 from solver_core.runtime.cancel import checkpoint
 
 _MOST_NAMED = 8
+_NO_FONT = "No font on this computer has {}, so boxes stand in their place."
 _SETTINGS: dict[str, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "crafem",
@@ -135,15 +140,48 @@ def save_figure(figure: Figure, path: Path, page: Page) -> str:
         cause = "The surface is" if is_surface else "The mesh is too fine for vectors, so it is"
         notices.append(f"{cause} embedded as an image of {96 * page.resolution:.0f} dpi.")
         notices += [f"Keep {', '.join(beside)} beside {path.name}."] * bool(beside)
-    named = " ".join(lacking[:_MOST_NAMED]) + " and more" * (len(lacking) > _MOST_NAMED)
     if lacking and medium == "tex":
         notices.append(
-            f"TeX’s basic fonts lack {named}, so the source has code points such as "
+            f"TeX’s basic fonts lack {_named(lacking)}, so the source has code points such as "
             f"[U+{ord(lacking[0]):04X}] instead."
         )
     elif lacking and ending != ".svg":  # There the reader's fonts set the text.
-        notices.append(f"No font on this computer has {named}, so boxes stand in their place.")
+        notices.append(_NO_FONT.format(_named(lacking)))
     return " ".join(notices)
+
+
+def save_slides(slides: Iterable[Figure], path: Path, page: Page) -> str:
+    """Write a PDF with a page for each slide, and return a remark. None is kept in memory."""
+    if path.suffix.lower() != ".pdf":
+        raise InputError(f"Cannot save slides as {path.name}: its ending must be .pdf.")
+    count, with_images, lacking = 0, 0, set()
+    metadata = {"Title": "Slides", "Creator": "CRAFEM", "CreationDate": None}
+    with atomic_path(path) as scratch, scratch.open("wb") as stream:
+        pages: Any = PdfPages(stream, metadata=metadata)
+        try:
+            for slide in slides:
+                with _matplotlib(page):
+                    drawing = _drawn(slide, page, "vectors")
+                    pages.savefig(drawing.sheet)
+                count += 1
+                with_images += any(ax.images for ax in drawing.sheet.axes)
+                lacking.update(drawing.lacking)
+        finally:
+            with _matplotlib(page):  # The fonts are embedded only now.
+                pages.close()
+        if not count:
+            raise InputError("There is no slide to export.")
+    notices = [f"It has {counted(count, 'page')}."]
+    if with_images:
+        notices.append(
+            f"On {with_images:,} of them, a surface or a mesh that is too fine for vectors is "
+            f"embedded as an image of {96 * page.resolution:.0f} dpi."
+        )
+    return " ".join(notices + [_NO_FONT.format(_named(sorted(lacking)))] * bool(lacking))
+
+
+def _named(characters: list[str]) -> str:
+    return " ".join(characters[:_MOST_NAMED]) + " and more" * (len(characters) > _MOST_NAMED)
 
 
 def png_mark(path: Path, name: str) -> PngInfo:
@@ -184,6 +222,8 @@ def _drawn(figure: Figure, page: Page, medium: Medium) -> _Drawing:
             ax, figure, page.style, page.legend, may_grow=not page.steady, insists=page.insists
         )
         notice = layout.notice
+    elif isinstance(figure, Frame):
+        draw_frame(sheet, figure, page, medium)
     elif scenes := scenes_of(figure):
         panes, notice = lay_out(sheet, scenes, page)
         for ax, scene in panes:
@@ -191,7 +231,7 @@ def _drawn(figure: Figure, page: Page, medium: Medium) -> _Drawing:
     checkpoint()
     sheet.set_layout_engine("none")
     lacking = choose_fonts(sheet)
-    if page.trim and not page.steady and layout is None:
+    if page.trim and not page.steady and not isinstance(figure, Chart | Frame):
         trim(sheet, (0.5 if page.is_tex else 0.2) * page.style.em)
     if page.is_serif and medium != "tex":
         set_mathematics(sheet)
@@ -210,7 +250,7 @@ def _png(image: Image.Image, page: Page, mark: PngInfo | None = None) -> bytes:
 
 
 def _vector_file(sheet: Sheet, figure: Figure, ending: str) -> bytes:
-    title = ("" if isinstance(figure, tuple) else printable(figure.title)) or "Figure"
+    title = ("" if isinstance(figure, tuple | Frame) else printable(figure.title)) or "Figure"
     date = "Date" if ending == ".svg" else "CreationDate"
     metadata = {"Title": title, "Creator": "CRAFEM", date: None}
     sheet.savefig(stream := io.BytesIO(), format=ending[1:], metadata=metadata)

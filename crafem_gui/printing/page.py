@@ -3,12 +3,13 @@
 from dataclasses import KW_ONLY, dataclass, replace
 
 from crafem_gui.figures.chart import Chart
+from crafem_gui.figures.frames import Frame
 from crafem_gui.figures.scene import Scene, Scenes
 from crafem_gui.figures.theme import PAPER, Style
 from solver_core import InputError
 from solver_core.runs.figure_settings import Font, LegendPlace
 
-Figure = Scene | Chart | Scenes
+Figure = Scene | Chart | Scenes | Frame
 """Several scenes share the page equally."""
 
 FIGURE_ENDINGS = (".svg", ".pdf", ".png", ".tex", ".tikz")
@@ -73,5 +74,11 @@ class Page:
         return round(self.size[0] * self.resolution), round(self.size[1] * self.resolution)
 
 
+SLIDE = Page((16 / 2.54 * 96, 9 / 2.54 * 96), 8.0)
+"""The page of Beamer's aspectratio=169"""
+
+
 def scenes_of(figure: Figure) -> Scenes:
+    if isinstance(figure, Frame):
+        return figure.scenes
     return () if isinstance(figure, Chart) else (figure,) if isinstance(figure, Scene) else figure

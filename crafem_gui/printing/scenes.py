@@ -94,8 +94,11 @@ def lay_out(sheet: Figure, scenes: Scenes, page: Page) -> tuple[list[tuple[Axes,
     return panes, legends.NO_ROOM_INSIDE * bool(below and place == "inside")
 
 
-def furnish(ax: Axes, scene: Scene, style: Style) -> None:
-    """Title, axes and colour bar. `draw_content` adds the mesh once the axes have their size."""
+def furnish(ax: Axes, scene: Scene, style: Style, bar: Axes | None = None) -> None:
+    """Title, axes and colour bar. `draw_content` adds the mesh once the axes have their size.
+
+    Unless it is given the upright axes `bar`, the colour bar takes its room from `ax`.
+    """
     home, (width, height) = _home(scene), size_of(ax)
     box = box_of(home, home.width, home.height)
     ax.set(xlim=box[::2], ylim=box[1::2], aspect="equal", facecolor="none")
@@ -107,7 +110,8 @@ def furnish(ax: Axes, scene: Scene, style: Style) -> None:
     else:
         ax.set_axis_off()
     if scene.field is not None:
-        _add_colour_bar(ax, scene.field, style, home.width / home.height < 1.2 * width / height)
+        is_upright = bar is not None or home.width / home.height < 1.2 * width / height
+        _add_colour_bar(ax, scene.field, style, is_upright, bar)
 
 
 def add_legend(ax: Axes, scene: Scene, style: Style, place: LegendPlace, room: float) -> bool:
@@ -161,16 +165,17 @@ def draw_content(ax: Axes, scene: Scene, style: Style, medium: Medium, resolutio
     ax.set(xlim=box[::2], ylim=box[1::2])
 
 
-def _add_colour_bar(ax: Axes, field: ColourField, style: Style, is_upright: bool) -> None:
+def _add_colour_bar(
+    ax: Axes, field: ColourField, style: Style, is_upright: bool, own: Axes | None
+) -> None:
     scale, label = colour_scale(field), wrapped(bar_label(field), style.font_size, 20 * style.em)
     colours = ListedColormap(colour_table(map_of(field, style.theme)) / 255)
     mappable = ScalarMappable((LogNorm if scale.log else Normalize)(scale.low, scale.high), colours)
     side = "right" if is_upright else "bottom"
     pointed = _POINTED_ENDS[scale.below is not None, scale.above is not None]
     pad = 0.01 + 0.02 * is_upright
-    bar = ax.figure.colorbar(
-        mappable, ax=ax, location=side, shrink=0.8, aspect=28, pad=pad, extend=pointed
-    )
+    room: dict[str, Any] = {"ax": ax, "location": side, "shrink": 0.8, "aspect": 28, "pad": pad}
+    bar = ax.figure.colorbar(mappable, extend=pointed, **({"cax": own} if own else room))
     assert bar.solids is not None
     bar.solids.set(rasterized=False, edgecolor="face", linewidth=0.4)
     number_axis(bar.ax.yaxis if is_upright else bar.ax.xaxis, style, log=scale.log)

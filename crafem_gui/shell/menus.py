@@ -17,7 +17,7 @@ MENUS = {
     "&Edit": ("undo", "copy"),
     "&Domain": ("draw", "draw-tools", "draw-options", "data"),
     "&Run": ("step", "run", "marking", "compare"),
-    "&View": ("zoom", "layers", "show", "panels", "&Theme", "lecture"),
+    "&View": ("zoom", "layers", "show", "panels", "&Theme", "Sc&enes", "lecture"),
     "&Help": ("help", "about"),
 }
 """Groups in order, with separators between them. An entry with & is one of `SUBMENUS`."""
@@ -29,6 +29,7 @@ SUBMENUS = {
     **{title: (group,) for title, group in EXAMPLE_MENUS.items()},
     "&Export": ("export-figures", "export-meshes", "export-numbers", "export-other"),
     "&Theme": ("theme",),
+    "Sc&enes": ("scenes", "clicker"),
 }
 
 _MESH_MENU = (

@@ -134,6 +134,7 @@ def style_sheet(style: Style) -> str:
         QLabel[role="heading"] {{ color: {theme.muted}; font-weight: 700; }}
         QLabel[role="title"] {{ font-weight: 700; }}
         QLabel[role="muted"] {{ color: {theme.muted}; }}
+        QLabel[role="headline"] {{ font-size: {round(1.15 * size)}px; font-weight: 600; }}
         QLabel[role="sentence"] {{ font-size: {round(1.1 * size)}px; }}
         {toned}
     """

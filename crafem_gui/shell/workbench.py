@@ -26,6 +26,7 @@ from crafem_gui.shell.panels.canvas import Canvas, Mode
 from crafem_gui.shell.panels.plot import PlotPanel
 from crafem_gui.shell.panels.stage_bars import LevelBar, PhaseBar
 from crafem_gui.shell.panels.workspace import Workspace
+from crafem_gui.shell.places import Places
 from crafem_gui.views.tool import Pointer, Tool
 
 
@@ -45,8 +46,11 @@ class Workbench:
         self.files = Files(window, settings, state_folder, document, runner, jobs, self.notices)
         self.commands = Commands(window, self.appearance)
         self.workspace = Workspace(phases, Banner(self.notices), canvas, levels, plot)
+        self.places = Places(document, runner, stage, canvas, self.plots, self.workspace)
         self.films: dict[str, FilmMaker] = {}
         """Animations for the Export menu"""
+        self.decks: dict[str, FilmMaker] = {}
+        """The same for slides, whose frames are all `Frame`s"""
 
     def show_level(self, index: int) -> None:
         """The user has picked a level, in a table or a plot."""

@@ -30,6 +30,7 @@ EXAMPLE_GROUPS = {
             "kellogg",
             "peak",
             "wave-front",
+            "marking-lecture",
         ),
     ),
     "engineering": Group(

@@ -10,7 +10,6 @@ import math
 import zlib
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Literal, get_args
 
 import numpy as np
 
@@ -30,8 +29,10 @@ from solver_core.problem.texts import as_read_by_version_1
 from solver_core.results.bound.bound import relative_to_solution
 from solver_core.results.names import total_names
 from solver_core.results.quantities import Quantities
+from solver_core.runs.bookmarks import MAX_BOOKMARKS, Bookmark, carried_over
 from solver_core.runs.figure_settings import FigureSettings
 from solver_core.runs.history import Choice, Row, RowSlot, Run
+from solver_core.runs.place import PhaseName, Place, phase_name
 from solver_core.runs.project import DEFAULT_STOP, KeptRun, Project
 from solver_core.runs.view import View
 from solver_core.runtime.cancel import checkpoint
@@ -40,8 +41,6 @@ from solver_core.values.arrays import Point
 
 FORMAT = "crafem-project"
 VERSION = 3
-
-PhaseName = Literal["start", "solve", "estimate", "mark", "refine"]
 
 
 @dataclass(frozen=True)
@@ -121,6 +120,26 @@ class KeptRecord:
 
 
 @dataclass(frozen=True, kw_only=True)
+class SceneRecord:
+    text: str = ""
+    run: int | None = None
+    """Its index in `scene_runs`; None for the project's own run"""
+    place: Place = field(default_factory=Place)
+    view: View = field(default_factory=View)
+    strategy: Strategy | None = None
+    """None for the project's own"""
+    kept: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class SceneRunRecord:
+    """A run that only scenes show. It may be on other data, and on another domain."""
+
+    domain: Domain | None = None
+    run: RunRecord
+
+
+@dataclass(frozen=True, kw_only=True)
 class ProjectRecord:
     format: str
     version: int
@@ -131,18 +150,24 @@ class ProjectRecord:
     stop: Stop = DEFAULT_STOP
     probes: tuple[Point, ...] = ()
     view: View | None = None
+    place: Place | None = None
+    scenes: tuple[SceneRecord, ...] = ()
     figures: FigureSettings = field(default_factory=FigureSettings)
     domain: Domain | None = None
     mesh: MeshRecord | None = None
     """Stored beside the domain, because marks refer to it and a mesher may change."""
     run: RunRecord | None = None
     kept: tuple[KeptRecord, ...] = ()
+    scene_runs: tuple[SceneRunRecord, ...] = ()
 
 
 def to_record(project: Project) -> ProjectRecord:
     mesh, run = project.mesh, project.run
     if run and not _belongs(run, project):
         raise InputError("The run is not on the mesh and the problem of the project.")
+    bookmarks = carried_over(project.bookmarks, run)
+    others = {item.run: item.domain for item in bookmarks if item.run is not run}
+    number_of_run = {other: number for number, other in enumerate(others)}
     return ProjectRecord(
         format=FORMAT,
         version=VERSION,
@@ -153,6 +178,12 @@ def to_record(project: Project) -> ProjectRecord:
         stop=project.stop,
         probes=project.probes,
         view=project.view,
+        place=project.place if run else None,
+        scenes=tuple(_scene_record(item, number_of_run.get(item.run)) for item in bookmarks),
+        scene_runs=tuple(
+            SceneRunRecord(domain=domain, run=_run_record(other, mesh))
+            for other, domain in others.items()
+        ),
         figures=project.figures,
         domain=project.domain,
         mesh=_mesh_record(mesh, project.domain) if mesh else None,
@@ -183,6 +214,7 @@ def from_record(record: ProjectRecord) -> tuple[Project, tuple[str, ...]]:
         with suppress(InputError):  # An unfinished drawing opens as it was saved.
             mesh = mesh_domain(record.domain)
     run = _run(record.run, saved_mesh or mesh, record.mesh) if record.run else None
+    own_domain = record.domain if run and run.initial_mesh.equals(mesh) else None
     project = Project(
         mesh=mesh,
         domain=record.domain,
@@ -191,6 +223,8 @@ def from_record(record: ProjectRecord) -> tuple[Project, tuple[str, ...]]:
         stop=record.stop,
         probes=record.probes,
         view=record.view,
+        place=record.place,
+        bookmarks=_bookmarks(record, run, own_domain, saved_mesh or mesh),
         figures=record.figures,
         run=run,
         kept=tuple(
@@ -214,8 +248,46 @@ def from_record(record: ProjectRecord) -> tuple[Project, tuple[str, ...]]:
         if run.rows and all(item.run is not run for item in kept):
             colour = 1 + max((item.colour for item in kept), default=0)
             kept += (KeptRun("Before the edit", colour, run),)
-        project = replace(project, run=None, kept=kept)
+        project = replace(project, run=None, place=None, kept=kept)
     return project, tuple(notices)
+
+
+def _scene_record(bookmark: Bookmark, run: int | None) -> SceneRecord:
+    return SceneRecord(
+        text=bookmark.text,
+        run=run,
+        place=bookmark.place,
+        view=bookmark.view,
+        strategy=bookmark.strategy,
+        kept=bookmark.kept,
+    )
+
+
+def _bookmarks(
+    record: ProjectRecord, own_run: Run | None, own_domain: Domain | None, mesh: Mesh | None
+) -> tuple[Bookmark, ...]:
+    if (count := max(len(record.scenes), len(record.scene_runs))) > MAX_BOOKMARKS:
+        raise InputError(f"There can be {MAX_BOOKMARKS} scenes, not {count:,}.")
+    runs: dict[int | None, tuple[Run | None, Domain | None]] = {None: (own_run, own_domain)}
+    for number, item in enumerate(record.scene_runs):
+        runs[number] = _run(item.run, mesh, record.mesh), item.domain
+    bookmarks = []
+    for number, scene in enumerate(record.scenes, 1):
+        run, domain = runs.get(scene.run, (None, None))
+        if run is None:
+            raise InputError(f"Scene {number} shows a run that the file does not have.")
+        bookmarks.append(
+            Bookmark(
+                text=" ".join(scene.text.split()),
+                run=run,
+                place=scene.place,
+                view=scene.view,
+                strategy=scene.strategy or record.strategy,
+                domain=domain,
+                kept=scene.kept,
+            )
+        )
+    return tuple(bookmarks)
 
 
 def _from_version_1(record: ProjectRecord) -> ProjectRecord:
@@ -313,7 +385,7 @@ def _run_record(run: Run, own_mesh: Mesh | None) -> RunRecord:
         problem=run.equation.problem,
         mesh=None if run.initial_mesh.equals(own_mesh) else _mesh_record(run.initial_mesh),
         level=run.index,
-        phase=get_args(PhaseName)[run.phase],
+        phase=phase_name(run.phase),
         rows=run.rows,
         marks=tuple(marks),
         quantities=tuple(map(_quantities_record, run.quantities)),

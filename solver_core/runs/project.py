@@ -3,11 +3,14 @@
 from dataclasses import dataclass, field
 
 from solver_core.domain.shapes import Domain
+from solver_core.errors import InputError
 from solver_core.mark.strategies import Strategy
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.statement import Problem
+from solver_core.runs.bookmarks import MAX_BOOKMARKS, Bookmark
 from solver_core.runs.figure_settings import FigureSettings
 from solver_core.runs.history import Run
+from solver_core.runs.place import Place
 from solver_core.runs.view import View, require_probes
 from solver_core.stopping import Stop
 from solver_core.values.arrays import Point
@@ -44,7 +47,13 @@ class Project(Record):
     view: View | None = None
     """None leaves the window's as it is."""
     figures: FigureSettings = field(default_factory=FigureSettings)
+    place: Place | None = None
+    """Where in `run` the window opens; None for its end"""
+    bookmarks: tuple[Bookmark, ...] = ()
+    """The scenes of a lecture"""
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_probes(self.probes)
+        if (count := len(self.bookmarks)) > MAX_BOOKMARKS:
+            raise InputError(f"There can be {MAX_BOOKMARKS} scenes, not {count:,}.")

@@ -21,7 +21,7 @@ from solver_core.errors import InputError
 FormulaText = Annotated[str, "formula"]
 """A formula. A number, or a vector or matrix of numbers and formulas, is turned into its text."""
 
-_NOUNS = {str: "a text", int: "a whole number", float: "a number"}
+_NOUNS = {str: "a text", int: "a whole number", float: "a number", bool: "true or false"}
 _hints: Callable[[type], dict[str, Any]] = cache(partial(get_type_hints, include_extras=True))
 
 
@@ -54,7 +54,7 @@ def conformed(kind: Any, value: Any, where: str) -> Any:
         raise _fault(where, f"a {kind.__name__.removesuffix('Record')}", value)
     if kind is str and isinstance(value, str):
         return str(value)
-    if kind is not str and isinstance(value, Real) and not isinstance(value, bool):
+    if kind not in (str, bool) and isinstance(value, Real) and not isinstance(value, bool):
         with suppress(OverflowError, ValueError):
             if kind is float or kind(value) == value:
                 return kind(value)

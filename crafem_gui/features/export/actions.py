@@ -4,25 +4,25 @@ from dataclasses import replace
 from functools import partial
 
 from crafem_gui.features.export.data_dialogs import HistoryDialog, MeshDialog
-from crafem_gui.features.export.figure_dialogs import AnimationDialog, FigureDialog, Still
+from crafem_gui.features.export.figure_dialogs import (
+    AnimationDialog,
+    FigureDialog,
+    SlidesDialog,
+    Still,
+)
+from crafem_gui.features.export.films import LEVELS, PHASES, decks, films
 from crafem_gui.features.export.saving import copy_figure, save_as
 from crafem_gui.figures.chart import Chart
-from crafem_gui.figures.displays import FOLLOW_PHASE
-from crafem_gui.figures.frames import level_frame, level_frames
 from crafem_gui.figures.naming import as_chosen
-from crafem_gui.figures.scene import Look, Scene, Scenes
-from crafem_gui.model.films import Film
-from crafem_gui.printing.page import Figure, Page
+from crafem_gui.figures.scene import Scenes
+from crafem_gui.printing.page import Page
 from crafem_gui.shell.workbench import Workbench
-from solver_core import Run
 from solver_core.files.write.readings import write_cut, write_quantities
 from solver_core.files.write.script import write_script
 from solver_core.files.write.series import SERIES_ENDING, write_series
-from solver_core.level import Level, Phase, rewound
 from solver_core.runs.figure_settings import MESH_VIEW
 
 _CLIPBOARD_PAGE = Page((640, 480), 12.0, 2.5, trim=True)
-LEVELS = "levels"
 
 
 def view(bench: Workbench) -> None:
@@ -45,6 +45,13 @@ def animation(bench: Workbench) -> None:
     if (run := bench.runner.run) and (level := bench.runner.level):
         offered = films(bench, run, level)
         AnimationDialog(bench, offered, LEVELS if run.index else [*offered][-1]).present()
+
+
+def slides(bench: Workbench) -> None:
+    if (run := bench.runner.run) and (level := bench.runner.level):
+        offered, place = decks(bench, run, level), bench.places.present()
+        wanted = "scenes", "marking" if place and place.walk else PHASES
+        SlidesDialog(bench, offered, next((k for k in wanted if k in offered), PHASES)).present()
 
 
 def mesh(bench: Workbench) -> None:
@@ -89,31 +96,3 @@ def _stills(bench: Workbench) -> dict[str, Still]:
     plots = bench.plots
     charts = {key: Still(f"Plot: {p.title}", plots.as_shown(p)) for key, p in plots.by_key.items()}
     return {MESH_VIEW: Still("The mesh view", bench.canvas.shown_scenes())} | charts
-
-
-def films(bench: Workbench, run: Run, level: Level) -> dict[str, Film]:
-    """The levels, and what the features offer for `level`."""
-    look = bench.canvas.view.look.held()
-
-    def seen(figure: Figure) -> Figure:
-        return look.applied(figure) if isinstance(figure, Scene) else figure
-
-    def zoomed(film: Film) -> Film:
-        figure, frames = film.figure, film.frames
-        return replace(film, figure=lambda: seen(figure()), frames=lambda p: map(seen, frames(p)))
-
-    offered = {key: zoomed(film) for key, make in bench.films.items() if (film := make(level))}
-    return {LEVELS: _levels_film(bench, run, level)} | offered
-
-
-def _levels_film(bench: Workbench, run: Run, shown: Level) -> Film:
-    paint, looks = bench.stage.painter(), [view.look.held() for view in bench.canvas.views]
-    # After REFINE the picture is of the next level's mesh, which the last level lacks.
-    follows_phase = bench.stage.chosen == FOLLOW_PHASE.key
-    phase = min(shown.phase, Phase.MARK) if follows_phase else Phase.MARK
-
-    def show(level: Level) -> Scenes:
-        return tuple(map(Look.applied, looks, paint(rewound(level, phase))))
-
-    still, frames = partial(level_frame, shown, show), partial(level_frames, run, show)
-    return Film("All levels, in the present view", "levels", still, frames)

@@ -35,6 +35,9 @@ def install(bench: Workbench) -> None:
     add("export-figures", "plot", "&Plot…", "Any plot, as PDF, SVG, PNG or TikZ")
     tip = "The levels or one marking, as a GIF or as PNG frames"
     add("export-figures", "animation", "&Animation…", tip).enabled = has_rows
+    tip = "The scenes, the phases of the run or the steps of a walk, as a PDF with a page each"
+    slides = add("export-figures", "slides", "S&lides…", tip)
+    slides.enabled = lambda: has_rows() or bool(runner.level and bench.document.bookmarks)
     tip = "The mesh and results of any level, for ParaView, Gmsh, FreeFEM, NumPy or MATLAB"
     add("export-meshes", "mesh", "&Mesh…", tip, "Ctrl+Shift+E").enabled = lambda: bool(runner.level)
     tip = "All levels as a .pvd series"

@@ -1,4 +1,4 @@
-"""The dialogs with a preview: for a figure, and for an animation."""
+"""The dialogs with a preview: for a figure, for an animation and for slides."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -34,6 +34,15 @@ _ANIMATION_FORMATS = {
     ".gif": ("GIF", "A loop of {} × {} pixels that rests on its last frame."),
     ".png": ("Numbered frames", _FRAMES),
 }
+_SLIDE_FORMATS = {
+    ".pdf": ("PDF", "A page for each slide. In Beamer: \\includegraphics[page=3]{{name.pdf}}."),
+}
+_KINDS = {
+    "figure": (_FIGURE_FORMATS, "text"),
+    "animation": (_ANIMATION_FORMATS, "screen"),
+    "slides": (_SLIDE_FORMATS, "beamer"),
+}
+"""The formats of each dialog, and the size that it starts with"""
 _PACES = {"1.5": "Slow", "0.6": "Medium", "0.25": "Fast", "0.08": "Very fast"}
 
 
@@ -49,12 +58,10 @@ class _PreviewDialog(ExportDialog):
     def __init__(self, bench: Workbench, key: str, titles: Mapping[str, str], first: str) -> None:
         shown = ui.Choice("Show", "What is exported", titles, room=6)
         shown.set_key(first)
-        is_film = key == "animation"
-        super().__init__(bench, key, shown, _ANIMATION_FORMATS if is_film else _FIGURE_FORMATS)
-        self._is_film = is_film
+        formats, preset = _KINDS[key]
+        super().__init__(bench, key, shown, formats)
         texts = bench.settings.value(f"{self.key}/page")
-        preset, font = "screen" if is_film else "text", bench.document.figures.font
-        self.page_form = PageForm(self.form, texts, preset, font)
+        self.page_form = PageForm(self.form, texts, preset, bench.document.figures.font)
         self.page_form.changed.connect(self.refresh)
         self.preview = Preview(bench.jobs, self._describe, self._refuse)
         self.body.insertWidget(0, self.preview, 1)
@@ -62,7 +69,7 @@ class _PreviewDialog(ExportDialog):
 
     def page(self) -> Page:
         """Raises `InputError` if the form describes none."""
-        return replace(self.page_form.page(), steady=self._is_film).for_file(self.format.key)
+        return self.page_form.page().for_file(self.format.key)
 
     def figure(self) -> Callable[[], Figure]:
         """It runs on a worker."""
@@ -152,24 +159,64 @@ class FigureDialog(_PreviewDialog):
         self.accept()
 
 
-class AnimationDialog(_PreviewDialog):
-    def __init__(self, bench: Workbench, films: Mapping[str, Film], first: str) -> None:
-        super().__init__(bench, "animation", {key: f.title for key, f in films.items()}, first)
+class _FilmDialog(_PreviewDialog):
+    def __init__(self, bench: Workbench, key: str, films: Mapping[str, Film], first: str) -> None:
+        super().__init__(bench, key, {name: film.title for name, film in films.items()}, first)
         self._films = films
+        tip = "Show the plot too, growing from frame to frame. It takes the place of a second mesh"
+        self._with_plot = ui.check_box("Plot beside the mesh", tip)
+        self._with_plot.setChecked(bool(bench.settings.value(f"{self.key}/plot", False, bool)))
+        self._with_plot.toggled.connect(self.refresh)
+        self.form.addRow("", self._with_plot)
+
+    @property
+    def film(self) -> Film:
+        film = self._films[self.subject.key]
+        return film.beside_plot if film.beside_plot and self._with_plot.isChecked() else film
+
+    def page(self) -> Page:
+        return replace(super().page(), steady=True)
+
+    def figure(self) -> Callable[[], Figure]:
+        return self.film.figure
+
+    def done(self, result: int) -> None:
+        if result:
+            self.bench.settings.setValue(f"{self.key}/plot", self._with_plot.isChecked())
+        super().done(result)
+
+
+class SlidesDialog(_FilmDialog):
+    def __init__(self, bench: Workbench, decks: Mapping[str, Film], first: str) -> None:
+        super().__init__(bench, "slides", decks, first)
+        self.page_form.offer_trim(False)
+
+    def save(self) -> None:
+        film, page = self.film, self.page()
+
+        def write(path: Path, progress: Progress) -> str:
+            from crafem_gui.printing.output import save_slides
+
+            return f"{save_slides(film.frames(progress), path, page)} {film.remark}"
+
+        self.save_as(film.stem, write)
+
+
+class AnimationDialog(_FilmDialog):
+    def __init__(self, bench: Workbench, films: Mapping[str, Film], first: str) -> None:
+        super().__init__(bench, "animation", films, first)
         paces = {seconds: f"{title}, {seconds} s a frame" for seconds, title in _PACES.items()}
         self._pace = ui.Choice("Pace", "How long the GIF shows each frame", paces)
         self._pace.set_key("0.6")
         self.form.addRow("Pace", self._pace)
 
-    def figure(self) -> Callable[[], Figure]:
-        return self._films[self.subject.key].figure
-
     def refresh(self) -> None:
         super().refresh()
+        self.page_form.offer_trim(not self._with_plot.isChecked())
         self._pace.setEnabled(self.format.key == ".gif")
 
     def save(self) -> None:
-        film, page = self._films[self.subject.key], self.page()
+        film, page = self.film, self.page()
         seconds = float(self._pace.key)
 
         def write(path: Path, progress: Progress) -> str:

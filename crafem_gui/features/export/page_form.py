@@ -17,6 +17,8 @@ _PRESETS = {
     "text": ("Paper, full width", ("14", "10.5", "cm", "10", "300")),
     "column": ("Paper, one column", ("8.5", "7", "cm", "8", "300")),
     "slide": ("Slide", ("1920", "1080", "pixels", "16", "192")),
+    "beamer": ("Beamer, 16:9", ("16", "9", "cm", "8", "300")),
+    "beamer-4-3": ("Beamer, 4:3", ("12.8", "9.6", "cm", "8", "300")),
     "screen": ("Screen", ("800", "600", "pixels", "11", "96")),
 }
 """Title, and width, height, unit, font size and dots per inch."""
@@ -47,6 +49,7 @@ class PageForm(QObject):
         form.addRow("", ui.row(self._width, ui.label("×"), self._height, self._unit, None))
         tip = "Cut the page down to the mesh and its lettering, on all sides"
         self._trim = ui.check_box("Trim blank space", tip, is_checked=True, name="Trim")
+        self._form = form
         self._trim.toggled.connect(self.changed)
         form.addRow("", self._trim)
         form.addRow("Resolution", ui.row(self._dots, ui.label("dpi"), None))
@@ -81,6 +84,9 @@ class PageForm(QObject):
             self._width.set_invalid(True)
             self._height.set_invalid(True)
             raise
+
+    def offer_trim(self, is_offered: bool) -> None:
+        self._form.setRowVisible(self._trim, is_offered)
 
     def show_font_of(self, page: Page) -> None:
         """Until a font is chosen, it depends on the format."""

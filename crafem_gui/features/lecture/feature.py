@@ -1,10 +1,13 @@
-"""Adds the presentation mode and the lesson, and lets the arrow keys step."""
+"""Adds the presentation mode, the scenes and the lesson, and the keys that a clicker sends."""
 
 from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 
+from crafem_gui.features.lecture.bookmark_slides import bookmark_deck
+from crafem_gui.features.lecture.bookmark_tab import BookmarkTab, keep_present_view
+from crafem_gui.features.lecture.bookmarks import Bookmarks
 from crafem_gui.features.lecture.lesson import Lesson
 from crafem_gui.features.lecture.presentation import KEY, Presentation
 from crafem_gui.shell.workbench import Workbench, connect
@@ -12,25 +15,67 @@ from crafem_gui.shell.workbench import Workbench, connect
 
 def install(bench: Workbench) -> None:
     presentation, lesson = Presentation(bench), Lesson(bench)
-    add = bench.commands.add
+    bookmarks, add = Bookmarks(bench), bench.commands.add
+
+    def toggle() -> None:
+        """A lecture that has not begun, or is over, starts from its first scene."""
+        presentation.toggle()
+        is_at_an_end = bookmarks.index in (-1, len(bookmarks.all) - 1)
+        if presentation.is_on and is_at_an_end and _are_keys_for_scenes(bench):
+            bookmarks.show(0)
+
     tip = "Full screen with large type and thick lines; the arrow keys step, Esc leaves"
-    present = add("lecture", KEY, "Prese&nt", tip, presentation.toggle, "F5", icon="present")
+    present = add("lecture", KEY, "Prese&nt", tip, toggle, "F5", icon="present")
     present.caption = lambda: "Leave" if presentation.is_on else "Present"
     present.checked = lambda: presentation.is_on
     tip = "How the method works, and why, in five minutes"
     add("help", "help.lesson", "Take the &lesson", tip, lesson.start)
     lesson.offer()
+    _add_scenes(bench, bookmarks)
     _let_arrows_step(bench)
+
+
+def _are_keys_for_scenes(bench: Workbench) -> bool:
+    """A mode with steps of its own keeps the keys, unless it is the walk, which scenes show."""
+    mode, place = bench.canvas.mode, bench.places.present()
+    has_own_steps = mode and mode.on_step and not (place and place.walk)
+    return bool(bench.document.bookmarks) and not has_own_steps
+
+
+def _add_scenes(bench: Workbench, bookmarks: Bookmarks) -> None:
+    def go(direction: int, step: str) -> None:
+        bookmarks.step(direction) if _are_keys_for_scenes(bench) else bench.commands.run(step)
+
+    add = bench.commands.add
+    tip, run = (
+        "Add the present view to your lecture, with a line of text",
+        partial(keep_present_view, bench, bookmarks),
+    )
+    keep = add("scenes", "scenes.keep", "&Keep this view as a scene…", tip, run, "F6", "Ctrl+T")
+    keep.enabled = lambda: bench.runner.level is not None
+    tip, run = "The next scene, or without scenes the next step", partial(go, +1, "run.step")
+    add("clicker", "clicker.next", "&Next scene or step", tip, run, "PgDown")
+    tip, run = "The scene before, or without scenes the step before", partial(go, -1, "run.back")
+    add("clicker", "clicker.back", "&Previous scene or step", tip, run, "PgUp")
+    BookmarkTab(bench, bookmarks)
+    bench.decks["scenes"] = lambda _: bookmark_deck(bench, bookmarks.index)
 
 
 def _let_arrows_step(bench: Workbench) -> None:
     """In a lecture, and in a mode that has steps. With Shift they still pan."""
     canvas, shortcuts = bench.canvas, []
-    for keys, command in ((("Right", "Down"), "run.step"), (("Left", "Up"), "run.back")):
+
+    def go(in_lecture: str, otherwise: str) -> None:
+        bench.commands.run(in_lecture if bench.appearance.is_large else otherwise)
+
+    for keys, commands in (
+        (("Right", "Down"), ("clicker.next", "run.step")),
+        (("Left", "Up"), ("clicker.back", "run.back")),
+    ):
         shortcut = QShortcut(canvas.figure)
         shortcut.setKeys([QKeySequence(key) for key in keys])
         shortcut.setContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
-        shortcut.activated.connect(partial(bench.commands.run, command))
+        shortcut.activated.connect(partial(go, *commands))
         shortcuts.append(shortcut)
 
     def update() -> None:

@@ -3,24 +3,30 @@
 from functools import partial
 
 from crafem_gui.features.marking.by_hand import ByHand
-from crafem_gui.features.marking.frames import marking_film
+from crafem_gui.features.marking.frames import marking_deck, marking_film
 from crafem_gui.features.marking.inspector import Inspector
 from crafem_gui.features.marking.moments import Focus
+from crafem_gui.features.marking.place_keeper import MarkingKeeper
 from crafem_gui.features.marking.ranking_plot import RankingPlot
 from crafem_gui.features.marking.strategies import Strategies
 from crafem_gui.features.marking.tab import MarkingTab
 from crafem_gui.features.marking.task import TAB, Task
-from crafem_gui.features.marking.walk import Clicker, Walk
+from crafem_gui.features.marking.walk import Clicker, Walk, walked_strategy
 from crafem_gui.features.marking.watch_refine import WatchRefine
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
 
 
 def install(bench: Workbench) -> None:
-    bench.films["marking"] = lambda level: marking_film(level, bench.document.strategy)
     focus = Focus(bench.window)
     walk, watch, strategies = Walk(bench, focus), WatchRefine(bench), Strategies(bench)
     by_hand, inspector = ByHand(bench, focus), Inspector(bench, focus)
+    document, asks = bench.document, walk.asks.isChecked
+    bench.films["marking"] = lambda level: marking_film(level, document.strategy, asks())
+    bench.decks["marking"] = lambda level: marking_deck(
+        level, walked_strategy(level, document.strategy), asks()
+    )
+    bench.places.keepers.append(MarkingKeeper(walk, inspector))
 
     def add(task: Task, title: str, caption: str, tip: str, *shortcuts: str) -> None:
         command = bench.commands.add("marking", task.key, title, tip, task.toggle, *shortcuts)

@@ -1,19 +1,22 @@
-"""The walk through the marking loop as scenes, for the canvas and for animations."""
+"""The walk through the marking loop as scenes, for the canvas, for animations and for slides."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import islice
+from functools import partial
 
 import numpy as np
 
 from crafem_gui.features.marking.moments import Line, Moment, walked_passes
-from crafem_gui.features.marking.wording import moment_title
+from crafem_gui.features.marking.walk_chart import walk_chart
+from crafem_gui.features.marking.wording import moment_sentence, moment_title
 from crafem_gui.figures.chains import chain_layers, letter_layers, midpoints, number_layers
 from crafem_gui.figures.displays import mark_layers
+from crafem_gui.figures.frames import Frame
 from crafem_gui.figures.scene import Layer, Markers, Scene
 from crafem_gui.model.films import Film
+from crafem_gui.printing.page import Figure
 from solver_core import Level, Phase, Strategy
-from solver_core.files.write.pieces import Progress, no_progress
+from solver_core.files.write.pieces import Progress
 from solver_core.mark.passes import Passes
 from solver_core.runtime.cancel import checkpoint
 from solver_core.values.arrays import Ints
@@ -23,34 +26,73 @@ _MOST_FRAMES = 200
 _MOST_CROSSES = 400
 
 
-def marking_film(level: Level, strategy: Strategy) -> Film | None:
+def marking_film(level: Level, strategy: Strategy, asks: bool = False) -> Film | None:
+    """The animation of the walk on `level`, with the μ and the order of `strategy`."""
+
+    def beside_plot(moment: Moment) -> Frame:
+        return replace(moment_slide(moment, has_plot=True), caption=None)
+
+    return _film(level, strategy, asks, titled_scene, beside_plot)
+
+
+def marking_deck(level: Level, strategy: Strategy, asks: bool) -> Film | None:
+    """The same as slides."""
+    return _film(level, strategy, asks, moment_slide, partial(moment_slide, has_plot=True))
+
+
+def _film(
+    level: Level,
+    strategy: Strategy,
+    asks: bool,
+    draw: Callable[[Moment], Figure],
+    draw_with_plot: Callable[[Moment], Figure],
+) -> Film | None:
     if level.phase < Phase.ESTIMATE or level.estimate.is_exact:
         return None
-
-    def frames(progress: Progress) -> Iterator[Scene]:
-        for index, scene in enumerate(walkthrough_scenes(level, strategy, _MOST_FRAMES), 1):
-            yield scene
-            progress(index / min(_MOST_FRAMES, level.mesh.n_edges + 2))
-
     title, stem = f"The marking of level {level.index}, step by step", f"marking-{level.index}"
-    return Film(title, stem, lambda: list(islice(frames(no_progress), 2))[-1], frames)
+    moments = partial(shown_moments, level, strategy, _MOST_FRAMES, asks)
+
+    def film(draw: Callable[[Moment], Figure]) -> Film:
+        def frames(progress: Progress) -> Iterator[Figure]:
+            for index, moment in enumerate(shown := moments(), 1):
+                checkpoint()
+                yield draw(moment)
+                progress(index / len(shown))
+
+        return Film(title, stem, lambda: draw(moments()[:2][-1]), frames)
+
+    return replace(film(draw), beside_plot=film(draw_with_plot))
 
 
-def walkthrough_scenes(level: Level, strategy: Strategy, limit: int) -> Iterator[Scene]:
-    """The start, the verdict of each pass and the end, in at most `limit` titled frames.
+def shown_moments(level: Level, strategy: Strategy, limit: int, asks: bool = False) -> list[Moment]:
+    """The start, the verdict of each pass and the end: at most `limit` moments.
 
     `level` must have been estimated. The strategy is the modified maximum, with the μ and the
-    order of `strategy`.
+    order of `strategy`. If it `asks`, each verdict follows its question.
     """
     passes = walked_passes(level, strategy)
-    start = Moment(passes)
-    verdicts = [start.at_test(index) for index in _shown_passes(passes, limit - 2).tolist()]
-    moments = [start, *verdicts, start.at_end()] if passes.count else [start]
-    for moment in moments[max(0, len(moments) - limit) :]:
-        checkpoint()
-        scene = sets_scene(passes, moment.done)
-        em = max(scene.home.width, scene.home.height) / _EMS_ACROSS_A_FRAME
-        yield replace(scene.under(*candidate_layers(moment, em)), title=moment_title(moment))
+    start = Moment(passes, asks=asks)
+    moments = [start]
+    for index in _shown_passes(passes, (limit - 2) // (1 + asks)).tolist():
+        moments += [start.at_candidate(index)] * asks + [start.at_test(index)]
+    moments += [start.at_end()] * bool(passes.count)
+    return moments[max(0, len(moments) - limit) :]
+
+
+def moment_slide(moment: Moment, *, has_plot: bool = False) -> Frame:
+    return Frame(
+        (sets_scene(moment.passes, moment.done),),
+        moment_title(moment),
+        moment_sentence(moment),
+        chart=walk_chart(moment) if has_plot else None,
+        overlay=partial(candidate_layers, moment),
+    )
+
+
+def titled_scene(moment: Moment) -> Scene:
+    scene = sets_scene(moment.passes, moment.done)
+    em = max(scene.home.width, scene.home.height) / _EMS_ACROSS_A_FRAME
+    return replace(scene.under(*candidate_layers(moment, em)), title=moment_title(moment))
 
 
 def sets_scene(passes: Passes, done: int) -> Scene:

@@ -14,6 +14,7 @@ from solver_core.mark.bisections import bisections_of
 from solver_core.mark.passes import chain_of
 
 _KEY = "marking.edge"
+EDGE_NAME = "S and what it forces"
 _QUANTITIES = "totals"
 """The tab in which a click on the mesh picks a side or pins a probe"""
 
@@ -28,12 +29,15 @@ class Inspector(QObject):
         """The one that `_edge` belongs to"""
         self._edge: int | None = None
         self._is_pinned = False
+        self._awaited: int | None = None
+        """The edge to pin once the picture is there"""
         canvas = bench.canvas
         self._follower = Follower(canvas.view)
         canvas.hovered.connect(self._hover)
         canvas.clicked.connect(self._click)
         canvas.escaped.connect(self.release)
         connect(self._on_picture, canvas.mode_changed, bench.stage.changed)
+        bench.stage.changed.connect(self._pin_awaited)
         connect(self._redraw, canvas.view.viewport_changed, bench.document.settings_changed)
 
     @property
@@ -45,6 +49,15 @@ class Inspector(QObject):
         is_free &= not (bench.stage.shows_answer or bench.workspace.tab == _QUANTITIES)
         is_ready = level and level.phase >= Phase.ESTIMATE and scene.mesh is level.mesh
         return level if is_free and is_ready else None
+
+    @property
+    def pinned(self) -> int | None:
+        return self._edge if self._is_pinned else None
+
+    def pin_in_next_picture(self, edge: int | None) -> None:
+        self._follower.stay()
+        self.release()
+        self._awaited = edge
 
     def pin(self, edge: int) -> None:
         self._show(edge, is_pinned=True)
@@ -68,6 +81,12 @@ class Inspector(QObject):
             self._redraw()
         else:
             self.release()
+
+    def _pin_awaited(self) -> None:
+        if self._awaited is not None and self._bench.stage.picture.is_latest:
+            edge, self._awaited = self._awaited, None
+            if self.level and edge < self.level.mesh.n_edges:
+                self.pin(edge)
 
     def _edge_at(self, pointer: Pointer | None) -> int | None:
         view = self._bench.canvas.view
@@ -95,10 +114,9 @@ class Inspector(QObject):
         chain = chain_of(level.mesh, level.estimate, edge)
         cuts, em = bisections_of(level.mesh, chain.edges), em_in_plane(bench)
         has_colours = bench.canvas.view.scene.field is not None
-        name = "S and what it forces"
-        layers = edge_layers(level.mesh, chain, cuts, em, name, veiled=has_colours)
+        layers = edge_layers(level.mesh, chain, cuts, em, EDGE_NAME, veiled=has_colours)
         bench.canvas.set_overlay(_KEY, layers)
-        pinned = " Pinned: Esc lets go." if is_pinned else ""
+        pinned = " Pinned: Esc lets go." if is_pinned and not bench.appearance.is_large else ""
         bench.canvas.set_sentence(_KEY, edge_sentence(chain, cuts.count) + pinned)
         mu = walked_strategy(level, bench.document.strategy).mu
         largest = level.estimate.largest_accumulated_squared

@@ -72,7 +72,8 @@ class Listing(QWidget):
             largest = subject.passes.estimate.largest_accumulated_squared
         chain, theme = subject.chain, self._appearance.style.theme
         places = lettered(mesh, chain, em_in_plane(self._bench)) if chain else np.arange(0)
-        self._bar.show_sum(chain, mu, largest, theme, places)
+        is_question = isinstance(subject, Moment) and subject.is_question
+        self._bar.show_sum(chain, mu, largest, theme, places, is_question=is_question)
 
 
 def _table(moment: Moment | None, theme: Theme) -> str:
@@ -96,6 +97,8 @@ def _state(moment: Moment) -> tuple[tuple[int, ...], dict[int, tuple[str, Colour
         4: (f"marked: {marked:,}", "marked"),
         5: (f"covered: these + {covered - marked:,} forced", "closure"),
     }
+    if moment.is_question:
+        return (3,), notes | {3: ("does it add enough?", "text")}
     if moment.line not in (Line.TEST, Line.UPDATE):
         return (0, 1) if moment.line == Line.START else (2,), notes
     is_accepted = bool(moment.passes.trace.accepted[moment.index])

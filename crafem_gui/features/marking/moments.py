@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import get_args
 
 from PySide6.QtCore import QObject, Signal
 
 from solver_core import Level, Mesh, Strategy
 from solver_core.mark.passes import Chain, Passes, passes_of
+from solver_core.runs.place import LineName, WalkStep
 
 LARGEST_SUM = 100.0
 """Ē², in the unit of the walk"""
@@ -51,6 +53,28 @@ class Moment:
     line: Line = Line.START
     index: int = 0
     """The pass: 0 at START, and their count at END"""
+    asks: bool = False
+    """Whether each candidate is first put as a question, with its verdict held back"""
+
+    @staticmethod
+    def at(passes: Passes, step: WalkStep) -> "Moment":
+        """The end, if there is no such candidate."""
+        start, line = Moment(passes, asks=step.asks), Line[step.line.upper()]
+        if line == Line.START:
+            return start
+        if line == Line.END or step.candidate >= passes.count:
+            return start.at_end()
+        return replace(start, line=line, index=step.candidate)
+
+    @property
+    def step(self) -> WalkStep:
+        """How it is saved."""
+        line = get_args(LineName)[self.line]
+        return WalkStep(line=line, candidate=self.index * self.is_in_pass, asks=self.asks)
+
+    @property
+    def is_question(self) -> bool:
+        return self.asks and self.line == Line.SELECT
 
     @property
     def is_in_pass(self) -> bool:
@@ -68,10 +92,15 @@ class Moment:
     def at_test(self, index: int) -> "Moment":
         """The verdict of a pass; the start or the end for an index beyond them."""
         if index < 0:
-            return Moment(self.passes)
+            return replace(self, line=Line.START, index=0)
         if index >= self.passes.count:
-            return Moment(self.passes, Line.END, self.passes.count)
-        return Moment(self.passes, Line.TEST, index)
+            return replace(self, line=Line.END, index=self.passes.count)
+        return replace(self, line=Line.TEST, index=index)
+
+    def at_candidate(self, index: int) -> "Moment":
+        """The same, but the question if that is asked first."""
+        moment = self.at_test(index)
+        return replace(moment, line=Line.SELECT) if self.asks and moment.is_in_pass else moment
 
     def at_end(self) -> "Moment":
         return self.at_test(self.passes.count)
@@ -84,9 +113,11 @@ class Moment:
         """One stop on (+1) or back (−1), or None beyond the ends.
 
         The first pass stops at every line; the others only at their verdict, unless `by_line`.
+        A question is never skipped.
         """
+        skipped = (Line.UPDATE,) if self.asks else (Line.SELECT, Line.UPDATE)
         moment = self._neighbour(direction)
-        while moment and not by_line and moment.index and moment.line in (Line.SELECT, Line.UPDATE):
+        while moment and not by_line and moment.index and moment.line in skipped:
             moment = moment._neighbour(direction)
         return moment
 
@@ -95,7 +126,7 @@ class Moment:
         place = (end if self.line == Line.END else 3 * self.index + self.line) + direction
         if 0 < place < end:
             index, offset = divmod(place - 1, 3)
-            return Moment(self.passes, Line(offset + 1), index)
+            return replace(self, line=Line(offset + 1), index=index)
         return {0: self.at_test(-1), end: self.at_end()}.get(place)
 
 

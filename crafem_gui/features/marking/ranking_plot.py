@@ -5,12 +5,12 @@ from PySide6.QtCore import QObject
 
 from crafem_gui.features.marking.by_hand import ByHand
 from crafem_gui.features.marking.inspector import Inspector
-from crafem_gui.features.marking.moments import LARGEST_SUM, Focus, Inspected, Line, Moment
+from crafem_gui.features.marking.moments import Focus, Inspected, Moment
 from crafem_gui.features.marking.task import TAB
+from crafem_gui.features.marking.walk_chart import LEAST_MU, threshold_line, walk_chart
 from crafem_gui.figures.chains import ADDS
-from crafem_gui.figures.chart import Axis, Chart, Series, Threshold
+from crafem_gui.figures.chart import Axis, Chart, Series
 from crafem_gui.figures.scene import Shape
-from crafem_gui.figures.sentences import number_text
 from crafem_gui.figures.theme import Colour
 from crafem_gui.shell.workbench import Plot, Workbench, connect
 from solver_core import Level, Phase, Strategy
@@ -18,12 +18,10 @@ from solver_core.mark.ranking import Ranking, ranking_of
 from solver_core.values.arrays import Floats, Ints
 
 _KEY = "sorted-indicators"
-LEAST_MU = 0.01
 _MOST_POINTS = 300
 _MOST_DOTS = 80
 _MOST_ON_LINEAR_AXIS = 60
 """Of more edges, those above the threshold would be a sliver."""
-_BARS = 16
 _X_LABEL = "edges, largest first"
 
 EMPTY = Chart((), Axis(_X_LABEL), hint="The sorted indicators appear after ESTIMATE.")
@@ -123,43 +121,9 @@ def level_chart(level: Level, strategy: Strategy, ranking: Ranking, pinned: int 
     name = {"modified-maximum": "μĒ²", "maximum": "μ max η²"}.get(strategy.name)
     x_axis = Axis(_X_LABEL, log=len(values) > _MOST_ON_LINEAR_AXIS, integer=True)
     y_axis = Axis("η² with forced edges" if is_accumulated else "η²")
-    lines = (_threshold(name, strategy.mu * largest, largest),) if name else ()
+    lines = (threshold_line(name, strategy.mu * largest, largest),) if name else ()
     ringed = () if pinned is None else ((len(series) - 1, 0),)
     return Chart(tuple(series), x_axis, y_axis, thresholds=lines, highlights=ringed)
-
-
-def walk_chart(moment: Moment) -> Chart:
-    """A bar for each candidate near the present one: what it adds, in front of its whole sum."""
-    passes, trace = moment.passes, moment.passes.trace
-    tested = moment.index + (Line.TEST <= moment.line < Line.END)
-    first = 0 if moment.line == Line.END else moment.index // _BARS * _BARS
-    shown = np.arange(first, min(passes.count, first + _BARS))
-    wholes = passes.estimate.accumulated_squared[trace.candidates[shown]]
-    adds = np.where(shown < tested, trace.remaining_squared[shown], np.nan)
-    dots = np.where(trace.accepted[shown], adds, np.nan)
-    largest = passes.estimate.largest_accumulated_squared
-    return Chart(
-        (
-            _bars(shown, wholes, "whole sum", "muted", 0.8),
-            _bars(shown[shown < tested], adds[shown < tested], "adds", ADDS, 2.0),
-            Series(shown + 1.0, dots, "marked", colour="marked", line=None, marker="circle"),
-            Series(shown + 1.0, adds, line=None, colour=ADDS),
-        ),
-        Axis("candidates, in their turn", limits=(first + 0.3, shown[-1] + 1.7), integer=True),
-        Axis(f"sum, scaled to {LARGEST_SUM:g}", limits=(0, 1.08 * largest)),
-        thresholds=(_threshold("μĒ²", trace.threshold, largest),),
-        highlights=((3, moment.index - first),) if moment.is_in_pass else (),
-    )
-
-
-def _bars(passes: Ints, heights: Floats, name: str, colour: Colour, width: float) -> Series:
-    x, y = passes[:, None] + (0.68, 0.68, 1.32, 1.32), heights[:, None] * (0, 1, 1, 0)
-    return Series(x.ravel(), y.ravel(), name, colour=colour, width=width, filled=True)
-
-
-def _threshold(name: str, value: float, largest: float) -> Threshold:
-    movable = (LEAST_MU * largest, largest) if largest > 0 else None
-    return Threshold(value, f"{name} = {number_text(value)}", movable=movable)
 
 
 def _accumulates(strategy: Strategy) -> bool:

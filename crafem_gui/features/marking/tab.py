@@ -59,6 +59,7 @@ class MarkingTab(QWidget):
         self.setLayout(ui.column(self._buttons, self._stack, spacing=3, margin=(6, 3, 6, 3)))
         document.settings_changed.connect(self._show_settings)
         connect(self._show_page, bench.canvas.mode_changed, bench.appearance.changed)
+        document.bookmarks_changed.connect(self._show_page)
         self._show_settings()
         self._show_page()
 
@@ -75,6 +76,7 @@ class MarkingTab(QWidget):
         self._stack.setCurrentWidget(self._pages.get(key, self._algorithm))
         for box in self._of_walk:
             box.setVisible(key == Walk.key)
+        has_scenes = bool(self._bench.document.bookmarks)
         # In a lecture, the algorithm needs the room to be read from the back.
-        self._buttons.setVisible(not (is_large and mode))
-        self._settings.setVisible(not (is_large and key == Walk.key))
+        self._buttons.setVisible(not (is_large and (mode or has_scenes)))
+        self._settings.setVisible(not (is_large and (key == Walk.key or has_scenes)))

@@ -1,6 +1,7 @@
 """The walk through the while loop of Algorithm 2.1."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtCore import QObject, QTimer
 
@@ -15,6 +16,7 @@ from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
 from solver_core import Level, Phase, Strategy
 from solver_core.mark.passes import Passes
+from solver_core.runs.place import WalkStep
 
 _PLAY_MS = 1200
 _MOST_PASSES = 25
@@ -39,6 +41,8 @@ class Walk(Task):
         self._moment: Moment | None = None
         self._early_steps = 0
         """Those asked for before the passes were known"""
+        self._awaited: WalkStep | None = None
+        """A saved step, to go to once the passes are known"""
         self._follower = Follower(bench.canvas.view)
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._play_on)
@@ -49,7 +53,11 @@ class Walk(Task):
         tip = "Go through the loop by itself, or pause"
         self._play = ui.push_button("Play", tip, self._begin_play)
         self._play.setCheckable(True)
-        self.bar = bench.canvas.new_bar(ui.row(ui.tab_only(self._slider), self._skip, self._play))
+        tip = "Hold back each verdict until the next step"
+        self.asks = ui.tab_only(ui.check_box("Ask the class", tip))
+        self.asks.clicked.connect(self._on_asks)
+        controls = ui.tab_only(self._slider), self.asks, self._skip, self._play
+        self.bar = bench.canvas.new_bar(ui.row(*controls))
         tip = "Stop at each line for every candidate, and not only for the first"
         self.by_line = ui.tab_only(ui.check_box("Line by line", tip))
         tip = "Move the view to a candidate that is hard to see"
@@ -61,7 +69,31 @@ class Walk(Task):
         """Enter on the level on show, whose `passes` are known already."""
         self.enter()
         self._bench.jobs.cancel(self.key)
-        self._go(Moment(passes).at_end() if at_end else Moment(passes))
+        start = self._start(passes)
+        self._go(start.at_end() if at_end else start)
+
+    @property
+    def present_step(self) -> WalkStep | None:
+        return self._awaited or (self._moment.step if self._moment else None)
+
+    def enter_at(self, step: WalkStep) -> None:
+        """Go to a saved step on the level on show. The view is that of the saved place."""
+        self._follower.stay()
+        self._play.setChecked(False)
+        self.asks.setChecked(step.asks)
+        if not self.is_active:
+            self.enter()
+        if self.is_active and (level := self._bench.runner.level):
+            self._bench.jobs.cancel(self.key)
+            self._awaited, self._level = step, level
+            self._begin(level)
+
+    def _start(self, passes: Passes) -> Moment:
+        return Moment(passes, asks=self.asks.isChecked())
+
+    def _on_asks(self, asks: bool) -> None:
+        if self._moment:
+            self._go(replace(self._moment, asks=asks))
 
     def _begin(self, level: Level) -> None:
         strategy = walked_strategy(level, self._bench.document.strategy)
@@ -71,12 +103,16 @@ class Walk(Task):
 
     def _take(self, passes: Passes) -> None:
         """With another μ, the walk stays at its pass, so that the verdict can be seen to turn."""
-        old, moment = self._moment, Moment(passes)
+        if step := self._awaited:
+            self._awaited = None
+            self._go(Moment.at(passes, step), may_follow=False)
+            return
+        old, moment = self._moment, self._start(passes)
         if old and old.passes.mesh is passes.mesh:
             if old.line == Line.END or old.index >= passes.count:
                 moment = moment.at_end()
             elif old.passes.strategy.order == passes.strategy.order:
-                moment = Moment(passes, old.line, old.index)
+                moment = replace(old, passes=passes)
         for _ in range(self._early_steps):
             moment = moment.stepped(+1, by_line=self.by_line.isChecked()) or moment
         self._early_steps = 0
@@ -96,7 +132,7 @@ class Walk(Task):
         return following is not None
 
     def _on_slid(self, index: int) -> None:
-        self._jump(lambda moment: moment.at_test(index))
+        self._jump(lambda moment: moment.at_candidate(index))
 
     def _jump(self, goal: Callable[[Moment], Moment]) -> None:
         self._play.setChecked(False)
@@ -107,7 +143,7 @@ class Walk(Task):
         if self._play.isChecked() and self._moment:
             self._timer.start(_PLAY_MS)
             if not self._move(self._moment, +1):
-                self._go(Moment(self._moment.passes))
+                self._go(self._start(self._moment.passes))
 
     def _play_on(self) -> None:
         if not self._play.isChecked():
@@ -115,7 +151,7 @@ class Walk(Task):
         elif self._moment and self._bench.stage.is_up_to_date:
             self._move(self._moment, +1)
 
-    def _go(self, moment: Moment) -> None:
+    def _go(self, moment: Moment, *, may_follow: bool = True) -> None:
         old, self._moment = self._moment, moment
         passes, done = moment.passes, moment.done
         if old is None or (old.passes, old.done) != (passes, done):
@@ -125,7 +161,8 @@ class Walk(Task):
         self._skip.setEnabled(moment.line != Line.END)
         self._play.setChecked(self._play.isChecked() and moment.line != Line.END)
         self._focus.set(moment)
-        self._follow_candidate()
+        if may_follow:
+            self._follow_candidate()
         self._draw()
 
     def _status(self) -> str:
@@ -160,7 +197,7 @@ class Walk(Task):
     def _leave(self) -> None:
         super()._leave()
         self._play.setChecked(False)
-        self._moment, self._early_steps = None, 0
+        self._moment, self._awaited, self._early_steps = None, None, 0
         self._follow_candidate()
         self._focus.set(None)
 
@@ -186,6 +223,7 @@ class Clicker(QObject):
         (index, phase), self._position = self._position, (level.index, level.phase)
         is_step = self._position == (index, Phase.MARK) and phase in (Phase.ESTIMATE, Phase.REFINE)
         is_free = not (bench.canvas.mode or runner.is_running or runner.is_busy or runner.ending)
+        is_step &= not runner.is_visit
         if bench.appearance.is_large and is_step and is_free and level.mesh.n_edges <= _MOST_EDGES:
             strategy = walked_strategy(level, bench.document.strategy)
             passes = walked_passes(level, strategy)

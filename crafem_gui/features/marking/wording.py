@@ -1,12 +1,13 @@
 """The marking in words, for someone who has not read the paper. A sentence fits two lines."""
 
 from crafem_gui.features.marking.moments import LARGEST_SUM, Line, Moment
-from crafem_gui.figures.sentences import compared, counted, number_text
+from crafem_gui.figures.sentences import compared, counted, indicator_text, number_text
 from solver_core import Level, Phase
 from solver_core.mark.outcomes import outcome_of
 from solver_core.mark.passes import Chain
 
 EXACT = "The estimator is zero up to rounding, so there is nothing to mark."
+_MOST_TERMS = 4
 
 
 def edge_sentence(chain: Chain, bisections: int) -> str:
@@ -33,6 +34,8 @@ def moment_sentence(moment: Moment) -> str:
             f"No candidate is left: {counted(marked, 'edge')} marked and {covered - marked:,} "
             f"forced. REFINE will bisect these {covered:,}."
         )
+    if moment.is_question:
+        return _question(chain, passes.trace.threshold)
     if moment.line == Line.SELECT:
         others = len(chain.edges) - 1
         return (
@@ -60,6 +63,9 @@ def moment_title(moment: Moment) -> str:
     if chain is None:
         _, marked, covered = passes.sizes[-1].tolist()
         return f"Done: {counted(marked, 'edge')} marked, {covered:,} to be bisected"
+    if moment.is_question:
+        needed = number_text(passes.trace.threshold)
+        return f"Candidate {moment.index + 1:,}: does it add {needed}?"
     adds, threshold = compared(chain.remaining_squared, passes.trace.threshold)
     verdict = {
         "accepted": f"accepted: adds {adds} ≥ {threshold}",
@@ -67,6 +73,19 @@ def moment_title(moment: Moment) -> str:
         "small": f"rejected, too small: adds {adds} < {threshold}",
     }[passes.verdict(moment.index)]
     return f"Candidate {moment.index + 1:,} {verdict}"
+
+
+def _question(chain: Chain, threshold: float) -> str:
+    """It gives all that the class needs, and leaves the arithmetic to it."""
+    whole, values = chain.accumulated_squared, chain.indicator_squared.tolist()
+    terms = " + ".join(indicator_text(value, whole) for value in values)
+    have = f"have {terms}" if len(values) <= _MOST_TERMS else f"sum to {number_text(whole)}"
+    facts = (
+        f"S and what it forces {have}" if len(values) > 1 else f"S has {terms} and forces no edge"
+    )
+    if chain.is_covered.any():
+        facts += f", of which earlier marks cover {number_text(chain.covered_squared)}"
+    return f"{facts}. A mark must add {number_text(threshold)}. Is S marked?"
 
 
 def _verdict(moment: Moment, chain: Chain) -> str:

@@ -84,9 +84,9 @@ def _add_commands(bench: Workbench) -> None:
 
     add = partial(bench.commands.add, "step")
     tip = "Do the next phase"
-    forth = add("run.step", "&Step", tip, moving(step, +1), "Space", "PgDown", icon="step")
+    forth = add("run.step", "&Step", tip, moving(step, +1), "Space", icon="step")
     tip, run = "Go back one phase", moving(runner.step_back, -1, computes=False)
-    back = add("run.back", "Step &back", tip, run, "Shift+Space", "PgUp", icon="back")
+    back = add("run.back", "Step &back", tip, run, "Shift+Space", icon="back")
     back.enabled = lambda: has_begun() or bool(canvas.mode and canvas.mode.on_step)
     tip, run = "Go on until the next level is marked", moving(runner.step_level)
     level = add("run.level", "Next &level", tip, run, "Ctrl+L", icon="level", caption="Level")

@@ -8,7 +8,7 @@ from typing import Literal, TypeVar
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QLabel, QMenu, QPushButton, QToolButton, QWidget
 
-_TextRole = Literal["heading", "title", "muted", "sentence", "info", "warning", "error"]
+_TextRole = Literal["heading", "title", "muted", "sentence", "headline", "info", "warning", "error"]
 _BoxRole = Literal["info-box", "warning-box", "error-box", "paper"]
 _ButtonRole = Literal["primary", "phase", "fold"]
 Role = Literal[""] | _TextRole | _BoxRole | _ButtonRole

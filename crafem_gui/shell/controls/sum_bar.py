@@ -35,14 +35,23 @@ class SumBar(QWidget):
         self.setLayout(column(self._scale, self._track, self._terms, spacing=0))
 
     def show_sum(
-        self, chain: Chain | None, mu: float | None, largest: float, theme: Theme, lettered: Ints
+        self,
+        chain: Chain | None,
+        mu: float | None,
+        largest: float,
+        theme: Theme,
+        lettered: Ints,
+        *,
+        is_question: bool = False,
     ) -> None:
         """The whole bar is Ē², the `largest` sum. With no `mu`, there is no threshold.
 
-        `lettered` are the places in `chain` of the edges that have their letter on the mesh.
+        `lettered` are the places in `chain` of the edges that have their letter on the mesh. As a
+        question, it gives the terms but neither their sum nor their segments.
         """
         self._mu, self._parts = mu or 1.0, [(0.0, 1.0, "", _filled(theme.grid, theme.text))]
         adds, needed = compared(chain.remaining_squared if chain else 0.0, self._mu * largest)
+        adds = "?" if is_question else adds
         most = number_text(largest)
         self._needed.setText(
             f"needed: μĒ² = {mu:g} × {most} = {needed}" if mu else f"the largest sum: Ē² = {most}"
@@ -55,14 +64,15 @@ class SumBar(QWidget):
             (True, theme.closure, _filled(faint, theme.text)),
         ):
             terms = _terms(chain, is_covered, lettered) if chain else []
-            for name, value in terms:
+            for name, value in () if is_question else terms:
                 self._parts.append((end, end := end + value / (largest or 1), name, look))
             text = " + ".join(
                 f"<b>{name}</b>&nbsp;{indicator_text(value, largest)}" for name, value in terms
             )
             if terms:
                 title = "covered, so not counted:" if is_covered else f"adds <b>{adds}</b>:"
-                text = "S alone" if [name for name, _ in terms] == ["S"] else text
+                if not is_question and [name for name, _ in terms] == ["S"]:
+                    text = "S alone"
                 lines.append(f'<span style="color:{colour}">{title} {text}</span>')
         self._terms.setText("<br>".join(lines))
         self._place()

@@ -75,7 +75,11 @@ class Canvas(QWidget):
         """The views, whose place the plot can take"""
         self.figure.setSizePolicy(self.view.sizePolicy())
         self.figure.installEventFilter(self)
-        self._column = ui.column(self._mode_bar, spacing=4)
+        self._headline = ui.label(role="headline", wrap=True, key="headline")
+        self._headline.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._headline.hide()
+        self._next_look: Look | None = None
+        self._column = ui.column(self._headline, self._mode_bar, spacing=4)
         self.hold(self.figure)
         self.setLayout(self._column)
         self._mode_bar.hide()
@@ -106,8 +110,20 @@ class Canvas(QWidget):
 
     def forget_look(self) -> None:
         """Other work was opened: zoom, rotation and colour ranges go."""
+        self._next_look = None
         for view in self.views:
             view.set_look(Look(show_axes=view.look.show_axes))
+
+    def set_look_of_next_picture(self, look: Look) -> None:
+        """A look that is set at once would distort the old picture, and lose its colour ranges."""
+        self._next_look = look
+        self._stage.refresh()
+
+    def set_headline(self, text: str | None) -> None:
+        """Show `text` above the views. An empty one keeps its room, and None gives that up."""
+        self._headline.setText(text or "")
+        self._headline.setVisible(text is not None)
+        self._show_mode_bar()
 
     def toggle_axes(self) -> None:
         are_shown = not self.view.look.show_axes
@@ -147,7 +163,7 @@ class Canvas(QWidget):
         if mode.bar:
             self._mode_row.insertWidget(1, mode.bar, 100)
             mode.bar.show()
-        self._mode_bar.show()
+        self._show_mode_bar()
         self.view.set_tool(mode.tool or self._relay)
         self.view.setFocus()
         self.mode_changed.emit()
@@ -227,7 +243,18 @@ class Canvas(QWidget):
             self.views[1].set_scene(scenes[1] if len(scenes) > 1 else Scene())
         self.views[1].setVisible(len(scenes) > 1)
         self.view.share_scale_with(self.views[1] if len(scenes) > 1 else None)
+        if self._next_look and self._stage.picture.is_latest:
+            look, self._next_look = self._next_look, None
+            for view in self.views:
+                view.set_look(look)
         self._arrange()
+
+    def _show_mode_bar(self) -> None:
+        """In a lecture it gives way to the headline, so that the mesh stays where it is."""
+        gives_way = self._appearance.is_large and bool(self._headline.text())
+        self._mode_bar.setVisible(self.mode is not None and not gives_way)
+        self._headline.ensurePolished()
+        self._headline.setMinimumHeight(2 * self._headline.fontMetrics().lineSpacing())
 
     def _arrange(self) -> None:
         """Two views stand side by side or one above the other, whichever shows more."""
@@ -245,6 +272,7 @@ class Canvas(QWidget):
     def _restyle(self) -> None:
         for view in self.views:
             view.set_style(self._appearance.style)
+        self._show_mode_bar()
 
 
 class _Relay(Tool):

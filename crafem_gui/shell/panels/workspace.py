@@ -118,6 +118,9 @@ class Workspace(QSplitter):
     def set_tab_title(self, key: str, title: str) -> None:
         self._tabs.setTabText(self._tab_keys.index(key), title)
 
+    def is_tab_offered(self, key: str) -> bool:
+        return key in self._tab_keys and self._tabs.isTabVisible(self._tab_keys.index(key))
+
     def set_tab_offered(self, key: str, is_offered: bool) -> None:
         self._tabs.setTabVisible(self._tab_keys.index(key), is_offered)
 

@@ -116,6 +116,40 @@ def test_a_file_of_version_3_opens_whole():
     assert (chosen.x_label, chosen.names[0].new) == (Renaming("DOFs", "ndof"), "η")
     last = project.run.level_at(-1)
     assert last.estimate.estimator == pytest.approx(project.run.rows[-1].estimator, rel=1e-8)
+    assert (project.place.position, project.place.walk.asks) == ((1, Phase.MARK), True)
+    first, second = project.bookmarks
+    assert (first.text, first.place.edge, first.run) == ("One edge", 11, project.run)
+    assert (second.run.equation.problem.f, second.strategy.name) == ("7", "uniform")
+    assert (second.view.zoom, second.place.colour_limits[0].high) == ((0, 0, 0.5, 0.5), 2)
+
+
+@pytest.mark.parametrize(
+    ("scene", "words"),
+    [
+        ({"text": "Late", "place": {"level": 3}}, "“Late” is at START of level 3"),
+        ({"run": 1}, "Scene 1 shows a run that the file does not have"),
+        ({"place": {"level": -1}}, "must not be negative"),
+        ({"place": {"walk": {}}}, "need the phase “mark”"),
+        ({"place": {"axes": 1}}, "must be true or false"),
+        ({"place": {"camera": [0, 0, 0]}}, "magnification"),
+        ({"text": "x" * 161}, "160 characters"),
+    ],
+)
+def test_a_scene_that_cannot_be_shown_is_refused_with_the_reason(scene, words, tmp_path):
+    data = json.loads(VERSION_1.with_name("version-3.crafem").read_text("utf-8"))
+    (tmp_path / "a.crafem").write_text(json.dumps(data | {"scenes": [scene]}))
+    with pytest.raises(InputError, match=words):
+        open_file(tmp_path / "a.crafem")
+
+
+def test_scenes_keep_their_data_when_those_of_the_file_are_edited(tmp_path):
+    data = json.loads(VERSION_1.with_name("version-3.crafem").read_text("utf-8"))
+    (tmp_path / "a.crafem").write_text(json.dumps(data | {"problem": {"f": "3"}}))
+    save_project(open_file(tmp_path / "a.crafem").project, tmp_path / "b.crafem")
+    project = open_file(tmp_path / "b.crafem").project
+    assert (project.run, project.place) == (None, None)
+    assert project.bookmarks[0].run.equation.problem.exact == data["problem"]["exact"]
+    assert project.bookmarks[0].domain == project.domain
 
 
 def test_version_3_holds_convection_conductors_sources_slip_and_the_view():

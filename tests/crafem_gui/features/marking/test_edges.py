@@ -173,7 +173,8 @@ def test_marks_by_hand_change_no_run_until_they_are_refined(user, screen, launch
     user.menu("file.save").give_path(tmp_path / "a.crafem")
     again = launch(tmp_path / "a.crafem")
     assert again.level.marks.marked.tolist() == marked
-    assert "Proved optimal" in again.texts() and "its marks" not in again.texts()
+    assert "Proved optimal" in again.texts()
+    assert "its marks" not in again.texts() or again.bench.stage.shows_marks
     again.bench.show_level(1)
     assert "Proved optimal" in again.settle().texts()
 

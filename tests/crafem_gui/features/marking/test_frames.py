@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from crafem_gui.features.marking.frames import candidate_layers, walkthrough_scenes
+from crafem_gui.features.marking.frames import candidate_layers, shown_moments, titled_scene
 from crafem_gui.features.marking.moments import Line, Moment
 from crafem_gui.features.marking.ranking_plot import level_chart
 from crafem_gui.features.marking.sight import viewport_for
@@ -12,6 +12,10 @@ from solver_core import Problem, Stop, Strategy, adaptive_loop, load_example
 from solver_core.mark.passes import passes_of
 from solver_core.mark.ranking import ranking_of
 from tests.meshes import graded, l_shape
+
+
+def walkthrough_scenes(level, strategy, limit):
+    return map(titled_scene, shown_moments(level, strategy, limit))
 
 
 def l_shape_level(index):

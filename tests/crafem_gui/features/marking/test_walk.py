@@ -1,3 +1,6 @@
+import re
+
+import numpy as np
 import pytest
 from PySide6.QtWidgets import QLabel
 
@@ -128,3 +131,24 @@ def test_a_clicker_alone_leads_through_a_short_marking(user, screen):
     assert user.press("PgUp").level.phase == Phase.ESTIMATE
     user.press(*["Ctrl+L"] * 4).press("PgUp").press("PgDown")
     assert (user.level.index, user.level.phase, user.bench.canvas.mode) == (3, Phase.MARK, None)
+
+
+def test_asking_the_class_holds_each_verdict_back_for_one_step(user, screen):
+    user.press("Ctrl+L", "Ctrl+L").press("Ctrl+M").click("Ask the class")
+    verdicts = []
+    for candidate in range(5):
+        user.press(*["Right"] * (2 if candidate == 1 else 1))  # The first pass stops at each line.
+        shown = " ".join((screen.sentence, screen.algorithm, screen.terms))
+        assert "Is S marked?" in shown and "adds ?" in shown
+        assert not re.search("Accepted|Rejected|✓|✗", shown)
+        assert np.isnan(screen.chart.series[3].y[candidate:]).all()
+        # The class can work the verdict out from the numbers of the question.
+        facts, needed = re.fullmatch(r"(.*)\. A mark must add (\d+)\..*", screen.sentence).groups()
+        whole, covered = (
+            sum(map(float, re.findall(r"\d+\.?\d*", text))) for text in facts.partition(",")[::2]
+        )
+        verdicts.append(user.press("Right") and screen.sentence.startswith("Accepted"))
+        assert verdicts[-1] == (whole - covered >= float(needed))
+    assert set(verdicts) == {True, False}
+    assert "Is S marked?" in user.press("Left").texts()
+    assert "Is S marked?" not in user.click("Ask the class").press("Right", "Right").texts()

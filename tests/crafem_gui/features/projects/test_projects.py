@@ -48,6 +48,58 @@ def test_saving_and_reopening_brings_back_the_levels(launch, tmp_path):
     assert open_file(tmp_path / "work.crafem").project.run.phase == Phase.MARK
 
 
+def seen(user):
+    view, bench = user.bench.canvas.view, user.bench
+    return (
+        repr(user.level),
+        user.find("sentence").text(),
+        user.find("Show").currentText(),
+        view.viewport,
+        view.look.ranges,
+        bench.workspace.tab,
+        [layer.label for layer in view.shown_scene().layers],
+    )
+
+
+def in_the_walk(user):
+    return user.press("Ctrl+M").click("Ask the class").press(*["Right"] * 6)
+
+
+def on_other_colours(user):
+    user.choose("Show", "Gradient size").bench.canvas.view.set_colour_range("|∇u|", (0.5, 1.5))
+    return user
+
+
+@pytest.mark.parametrize(
+    "leave",
+    [
+        lambda user: user,
+        lambda user: user.click("ESTIMATE").press("J"),
+        lambda user: user.click("REFINE"),
+        lambda user: user.type("μ", "0.1"),
+        in_the_walk,
+        on_other_colours,
+    ],
+    ids=["solution", "pinned edge", "refine", "other marks", "walk", "colours"],
+)
+def test_a_project_reopens_where_it_was_left(launch, tmp_path, leave):
+    user = launch().type("Most DOFs", "150").press("Ctrl+R")
+    last = user.level.index
+    user.bench.show_level(2)
+    before = seen(leave(user.settle().press("+", "+")).settle())
+    user.press("Ctrl+S").give_path(tmp_path / "work")
+    again = launch(tmp_path / "work.crafem").settle()
+    assert seen(again) == before and again.level.index == 2
+    assert again.bench.runner.run.index == last and not again.window.isWindowModified()
+
+
+@pytest.mark.parametrize("steps", [0, 1])
+def test_a_finished_run_reopens_on_its_solution_or_its_marks(launch, tmp_path, steps):
+    user = launch().type("Most DOFs", "50").press("Ctrl+R").press(*["Space"] * steps)
+    before = seen(user.press("Ctrl+S").give_path(tmp_path / "work"))
+    assert seen(launch(tmp_path / "work.crafem").settle()) == before
+
+
 @pytest.mark.parametrize(
     ("content", "words"),
     [
