@@ -17,7 +17,13 @@ from solver_core.formula import doubts
 from solver_core.formula.arithmetic import as_scalars, checked, combine, entries, mapped
 from solver_core.formula.expression import ZERO, Node, apply, number
 from solver_core.formula.reading import Reading, joined, listing, raised, sign_text
-from solver_core.formula.tokens import BRACKETS, Token, mistake, split_product
+from solver_core.formula.tokens import (
+    BRACKETS,
+    Token,
+    has_several_arguments,
+    mistake,
+    split_product,
+)
 from solver_core.formula.vocabulary import (
     BUILT_IN,
     POINT_SOURCE_ADVICE,
@@ -167,10 +173,11 @@ class Grammar:
 
     def _starts_factor(self) -> bool:
         token = self.token
+        if token.text == "if":
+            # The function has several arguments, but the condition of "a if (b) else c" is one.
+            return has_several_arguments(self.tokens, self.at + 1)
         if token.text != "|":
-            return token.text in BRACKETS or (
-                token.kind in ("name", "number") and token.text != "if"
-            )
+            return token.text in BRACKETS or token.kind in ("name", "number")
         if self._in_bars:
             return False
         if self._is_wary and doubts.bar_means_or(self.tokens, self.at, self.names):

@@ -105,6 +105,16 @@ def group_at(tokens: Sequence[Token], at: int) -> Sequence[Token]:
     return tokens[at + 1 :]
 
 
+def has_several_arguments(tokens: Sequence[Token], at: int) -> bool:
+    """Tell whether `tokens[at]` opens a bracket with a comma that is in no further bracket."""
+    depth = 0
+    for token in group_at(tokens, at) if tokens[at].text in BRACKETS else ():
+        depth += (token.text in BRACKETS) - (token.text in BRACKETS.values())
+        if depth == 0 and token.text == ",":
+            return True
+    return False
+
+
 def split_product(token: Token, names: Container[str]) -> list[Token] | None:
     """A name such as "xy" or "2pix" as the known names that it runs together, if it does."""
     text = token.text

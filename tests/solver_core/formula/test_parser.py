@@ -45,6 +45,8 @@ def values(text, definitions=""):
         ("min(x, y, 1) + max(x, y)", x + y),
         ("mod(y, 0.5) + ceil(x) + heaviside(y)", 1.3),
         ("erf(x) + 2erfc(y)", math.erf(x) + 2 * math.erfc(y)),
+        ("1 + cos(y) if(x < 0, 1, 2)", 1 + 2 * math.cos(y)),
+        ("x if (max(x, y) < 0) else y", y),
         ("0 < x <= 1", 1),
         ("0 < y <= 1", 0),
         ("x > 0 and not y > 0", 1),
