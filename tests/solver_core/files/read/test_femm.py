@@ -3,7 +3,17 @@
 import numpy as np
 import pytest
 
+from solver_core import (
+    Condition,
+    Material,
+    Problem,
+    Stop,
+    adaptive_loop,
+    boundary_totals,
+    open_file,
+)
 from solver_core.errors import InputError
+from solver_core.mesh.refine import refine_uniformly
 from tests.opened import Opened, saved
 
 BOX = ["0 0 0 0", "6 0 0 0", "6 4 0 0", "0 4 0 0"]
@@ -42,6 +52,36 @@ def test_arcs_holes_and_names(tmp_path):
     opened.check({"Air": 24 - 1.25 * DISC, "Copper": DISC / 4}, {"A=0": 12, "Außen": RIM})
     assert "physics was left out" in opened.notices
     assert "inches" in opened.notices
+
+
+def test_arcs_are_followed_on_boundary_interface_and_slit(tmp_path):
+    """A cable with two dielectrics, and a foil over 100° that lies on a line of equal potential."""
+    turn = np.radians(100)
+    points = [f"{sign * r} 0 0 0 0" for r in (1, 2, 4) for sign in (1, -1)]
+    points += ["3 0 0 0 0", f"{3 * np.cos(turn)} {3 * np.sin(turn)} 0 0 0"]
+    arcs = [
+        f"{2 * k + end} {2 * k + 1 - end} 180 10 {boundary} 0 0 0"
+        for k, boundary in enumerate((1, 0, 2))
+        for end in (0, 1)
+    ]
+    labels = ["0 1.5 2 -1 0 0", "0 -3 1 -1 0 0"]
+    text = femm(points, [], [*arcs, "6 7 100 10 0 0 0 1"], ["0 0 0"], labels, ["foil"])
+    project = open_file(saved(tmp_path, "a.fee", text)).project
+    assert project.domain.curves == "follow" and not len(project.mesh.unfollowed)
+
+    mesh = refine_uniformly(project.mesh)
+    first, second = mesh.region_of_triangle[mesh.triangles_of_edge.T]
+    edges = {name: mesh.part_of_edge == k for k, name in enumerate(mesh.part_names)}
+    edges["interface"] = (first != second) & (mesh.part_of_edge < 0)
+    for name, radius in {"A=0": 1, "interface": 2, "foil": 3, "Außen": 4}.items():
+        radii = np.hypot(*mesh.points[mesh.edges[edges[name]].ravel()].T)
+        assert (radii.min(), radii.max()) == pytest.approx((radius, radius), rel=1e-12)
+
+    conditions = [Condition("A=0", "dirichlet", "1"), Condition("foil", "floating")]
+    problem = Problem(conditions=conditions, materials=[Material("Copper", "3")])
+    *_, level = adaptive_loop(project.mesh, problem, stop=Stop(max_dofs=15_000))
+    capacitance = 2 * np.pi / (np.log(2) / 3 + np.log(2))
+    assert boundary_totals(level)["Außen"].flux == pytest.approx(capacitance, rel=2e-3)
 
 
 def test_an_arc_runs_counter_clockwise(tmp_path):
