@@ -39,10 +39,11 @@ def local_error_squared(equation: Equation, mesh: Mesh, solution: Solution) -> F
 
 def pressure_error_squared(equation: Equation, mesh: Mesh, solution: Solution) -> float | None:
     """Compute ‖p − p_T‖², up to a constant on each enclosed piece; None if p is unknown."""
-    if solution.pressure is None or solution.pieces is None or len(equation.exact_fields) < 5:
+    pressure = solution.gauge_pressure
+    if pressure is None or solution.pieces is None or len(equation.exact_fields) < 5:
         return None
     mean, variance = solution.moments.exact[:, 4], solution.moments.exact[:, -1]
-    difference = mean - solution.pressure
+    difference = mean - pressure
     difference -= solution.pieces.means(difference, solution.pieces.is_enclosed)
     return float((mesh.areas * (variance + difference * difference)).sum())
 

@@ -63,7 +63,10 @@ def reactions(
         is_boundary = mesh.part_of_edge[neighbours] != NONE
         result[np.searchsorted(edges, neighbours[is_boundary])] -= sign * tilts[is_boundary]
     from_residual = dict.fromkeys((Law.DIRICHLET, Law.ROBIN, Law.FLOATING, Law.SLIP), result)
-    return by_law(boundary.laws, from_residual | {Law.NEUMANN: lengths * boundary.mean})
+    given = lengths * boundary.mean
+    if equation.ambient_pressure:
+        given -= equation.ambient_pressure * normals
+    return by_law(boundary.laws, from_residual | {Law.NEUMANN: given})
 
 
 METHOD = Method(

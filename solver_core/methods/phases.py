@@ -17,7 +17,7 @@ from solver_core.quadrature.triangle_moments import (
     triangle_moments,
 )
 from solver_core.runtime.parallel import side_by_side
-from solver_core.solve.system import Solution, free_edges, free_vertices
+from solver_core.solve.system import Solution, free_edges, free_vertices, under_ambient_pressure
 
 Origin = tuple[TriangleMoments, Refinement]
 """The moments on the mesh before, and the step from there"""
@@ -41,7 +41,8 @@ def solve(
     else:
         moments = integrate()
     boundary, head_start = boundary_moments(equation, mesh), HeadStart(memory, ordering)
-    return method_of(equation).solve(equation, mesh, moments, boundary, head_start)
+    solution = method_of(equation).solve(equation, mesh, moments, boundary, head_start)
+    return under_ambient_pressure(solution, mesh, equation.ambient_pressure)
 
 
 def _expected_unknowns(equation: Equation, mesh: Mesh) -> Unknowns:

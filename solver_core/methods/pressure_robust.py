@@ -118,9 +118,9 @@ def indicators(equation: Equation, mesh: Mesh, solution: Solution) -> Indicators
         edge_indicators(equation, mesh, solution, volume_squared, weights) + across / viscosity
     )
     # The velocity inherits the rounding error of the forces that the pressure balances.
-    assert solution.pressure is not None
+    assert solution.gauge_pressure is not None
     area, load = float(mesh.areas.sum()), moments.load[:, :6]
-    stress = max(load.max(), -load.min()) * np.sqrt(area) + np.abs(solution.pressure).mean()
+    stress = max(load.max(), -load.min()) * np.sqrt(area) + np.abs(solution.gauge_pressure).mean()
     least_size = 1e-3 * float(stress * np.sqrt(area)) / viscosity
     return Indicators(squared, volume_squared, oscillation_squared, weights, least_size)
 

@@ -24,12 +24,13 @@ from solver_core.problem.manufactured import Manufactured, exact_fields, manufac
 from solver_core.problem.method_traits import MethodTraits
 from solver_core.problem.mismatch import exact_solution_mismatch
 from solver_core.problem.notices import notices_on
-from solver_core.problem.offset import without_offset
+from solver_core.problem.offset import without_ambient_pressure, without_offset
 from solver_core.problem.slip_walls import check_slip
 from solver_core.problem.statement import Condition, Pde, Problem
 from solver_core.quadrature.data import BoundaryData, Law
 from solver_core.quadrature.integrand import Integrand
 from solver_core.quadrature.points import rounded
+from solver_core.quadrature.poles import order_along_line
 from solver_core.quadrature.samples import Samples
 from solver_core.quadrature.survey import survey
 from solver_core.values.arrays import Point
@@ -56,6 +57,7 @@ def equation_of(problem: Problem, mesh: Mesh, method: MethodTraits) -> Equation:
     samples = Samples(mesh, coefficients.constants)
     resolution = float(np.sqrt(mesh.areas.sum())) / _CELLS_ACROSS
     formulas, offset = without_offset(problem, formulas, samples)
+    formulas, ambient_pressure = without_ambient_pressure(problem, formulas, samples)
     solution, exact = None, None
     if formulas.exact:
         fields = exact_fields(formulas, samples)
@@ -74,7 +76,8 @@ def equation_of(problem: Problem, mesh: Mesh, method: MethodTraits) -> Equation:
     checks.require_no_boundary_poles(boundary_data, samples)
     boundary_data, unresolved = surveyed(boundary_data, formulas.exact, samples, resolution)
     index_of_data = {data: index for index, data in enumerate(dict.fromkeys(boundary_data))}
-    is_driven = bool(unresolved or offset.any()) or not all(data.is_zero for data in index_of_data)
+    is_driven = bool(unresolved or offset.any() or ambient_pressure)
+    is_driven |= not all(data.is_zero for data in index_of_data)
 
     is_robust = method.is_pressure_robust
     stated = loads_of_regions(problem, formulas, solution, is_driven, mesh)
@@ -96,6 +99,7 @@ def equation_of(problem: Problem, mesh: Mesh, method: MethodTraits) -> Equation:
         loads=loads,
         load_of_region=load_of_region,
         offset=offset,
+        ambient_pressure=ambient_pressure,
         conductor_of_part=conductors,
         exact_values=solution.values if solution else (),
         exact_integrand=exact,
@@ -106,7 +110,7 @@ def equation_of(problem: Problem, mesh: Mesh, method: MethodTraits) -> Equation:
         gamma=problem.gamma or max(0.5, 2.5 * equation.weighted_constant_squared),
         jumps=tuple(heights),
         jump_heights=tuple(heights.values()),
-        unresolved=_unresolved(loads, unresolved, tuple(heights), mesh),
+        unresolved=_unresolved(loads, unresolved, tuple(heights), samples),
     )
     warnings = checks.require_compatible_data(equation, mesh) + notices_on(equation, samples)
     warnings += added_totals(boundary_data, conductors, mesh) + check_slip(equation, mesh)
@@ -133,9 +137,23 @@ def _unresolved(
     loads: tuple[Integrand, ...],
     on_boundary: list[tuple[str, Point]],
     jumps: tuple[Point, ...],
-    mesh: Mesh,
+    samples: Samples,
 ) -> str | None:
     """Say in a sentence where data first cannot be resolved, other than at a jump."""
+    mesh = samples.mesh
+    for load in loads:
+        if load.unresolved and (order := order_along_line(load.nodes, load.unresolved, samples)):
+            subject = "The f that follows from it" if load.field == "exact" else "It"
+            is_square_integrable = order < 0.499
+            return (
+                f"{field_label(load.field)}: {subject} grows like distance^−{order:.2g} towards a "
+                f"line through {point_text(load.unresolved)}, so it "
+                + (
+                    "cannot be integrated reliably."
+                    if is_square_integrable
+                    else "is not square-integrable, which the method needs."
+                )
+            )
     inside = [(load.field, load.unresolved) for load in loads if load.unresolved]
     blur, known = 10 * blur_of(mesh), np.reshape(jumps, (-1, 2))
     apart = (

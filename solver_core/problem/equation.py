@@ -23,6 +23,8 @@ class Equation(Data):
     offset: Floats
     """(c,) a constant that was taken out of all prescribed and ambient values, and of
     `exact_values`. What is solved for is u less this."""
+    ambient_pressure: float = 0.0
+    """A constant that was taken out of all tractions and of the exact pressure"""
     conductor_of_part: Ints
     """(parts,) the same number for floating parts that touch, and NONE for other parts"""
     interpolation_constant: float
@@ -66,7 +68,8 @@ class Equation(Data):
     @property
     def is_driven(self) -> bool:
         """Whether any boundary data are not zero."""
-        return bool(self.offset.any()) or not all(data.is_zero for data in self.boundary)
+        is_shifted = bool(self.offset.any() or self.ambient_pressure)
+        return is_shifted or not all(data.is_zero for data in self.boundary)
 
     @property
     def vanishes_on_boundary(self) -> bool:

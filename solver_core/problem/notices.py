@@ -5,7 +5,7 @@ import numpy as np
 from solver_core.errors import point_text
 from solver_core.formula.derivative import gradient
 from solver_core.formula.evaluate import Program
-from solver_core.formula.expression import ZERO, in_order
+from solver_core.formula.expression import Node, in_order
 from solver_core.formula.fields import field_label
 from solver_core.formula.vocabulary import POINT_SOURCE_ADVICE
 from solver_core.mesh.triangulation import Mesh
@@ -13,6 +13,7 @@ from solver_core.problem.equation import Equation
 from solver_core.quadrature.data import Law
 from solver_core.quadrature.integrand import Integrand
 from solver_core.quadrature.points import rounded
+from solver_core.quadrature.poles import may_be_unbounded
 from solver_core.quadrature.samples import Samples
 
 _SLIVER = 60
@@ -23,7 +24,9 @@ _FEW_DIGITS = 1e-10
 def notices_on(equation: Equation, samples: Samples) -> list[str]:
     """List the warnings about `equation` that need no exact solution."""
     notices = (
-        _without_area(equation.loads) + _few_digits(equation, samples) + _slivers(samples.mesh)
+        _without_area(equation.loads, samples)
+        + _few_digits(equation, samples)
+        + _slivers(samples.mesh)
     )
     if len(straight := samples.mesh.unfollowed):
         x, y = rounded(tuple(straight[0].tolist()), 1e-2 * equation.resolution)
@@ -41,17 +44,22 @@ def notices_on(equation: Equation, samples: Samples) -> list[str]:
             "from taking every mark, the indicators near it are weighed by the distance. The "
             "solution converges everywhere else."
         )
+        if any(data.law == Law.SLIP for data in equation.boundary):
+            notices[-1] += (
+                " A velocity that points through the slip wall beside it is such a jump, even if "
+                "only rounded numbers make it so."
+            )
     return notices
 
 
-def _without_area(loads: tuple[Integrand, ...]) -> list[str]:
+def _without_area(loads: tuple[Integrand, ...], samples: Samples) -> list[str]:
     """Warn of a load that tests for equality, such as x == 0.3, which holds on no area."""
     for load in loads:
-        for node in in_order(load.nodes) if load.field != "exact" else ():
-            if node.operation == "==" and gradient(node.operands[0] - node.operands[1]) != (
-                ZERO,
-                ZERO,
-            ):
+        # In if(r == 0, 1, sin(r)/r), the equality is meant to have no effect.
+        if load.field == "exact" or may_be_unbounded(load.nodes):
+            continue
+        for node in in_order(load.nodes):
+            if node.operation == "==" and not _is_flat_somewhere(node, samples):
                 return [
                     f"{field_label(load.field)}: An equality holds only on a line or at a point, "
                     f"which has no area, so it has no effect. {POINT_SOURCE_ADVICE}"
@@ -59,24 +67,35 @@ def _without_area(loads: tuple[Integrand, ...]) -> list[str]:
     return []
 
 
+def _is_flat_somewhere(equality: Node, samples: Samples) -> bool:
+    """Tell whether the two sides keep their distance on some area, as in max(x, y) == x."""
+    program = Program(gradient(equality.operands[0] - equality.operands[1]))
+    return any((program(it) == 0).all(axis=0).any() for it in (samples.scattered, samples.close))
+
+
 def _few_digits(equation: Equation, samples: Samples) -> list[str]:
     """Warn of values whose variation is close to the rounding error of a constant within them."""
-    mesh, values, varying = samples.mesh, [], []
+    mesh, values, varying, blur = samples.mesh, [], [], 0.0
     for data, rows in equation.on_boundary(mesh):
         if data.law in (Law.DIRICHLET, Law.ROBIN):
-            g = Program(data.value)(samples.on_edges(mesh.boundary_edges[rows]))
+            program, edges = Program(data.value), mesh.boundary_edges[rows]
+            g = program(samples.on_edges(edges))
+            # Along a level line, such as a circle for log r, only the rounding of x and y shows.
+            blur = max(blur, np.abs(program(samples.on_edges(edges, hairs=8)) - g).max())
             values.append(g.reshape(len(g), -1))
             varying += [data.field] * (not data.is_constant)
-    if varying:
-        g = np.concatenate(values, axis=1)
-        spread, size = np.ptp(g, axis=1).max(), np.abs(g).max()
-        if 1e-15 * size < spread < _FEW_DIGITS * size:
-            return [
-                f"{field_label(varying[0])}: The values vary by only {spread / size:.1g} of their "
-                "size, so floating point keeps few digits of the variation. Write them as a "
-                "constant plus the rest."
-            ]
-    return []
+    if not varying:
+        return []
+    if equation.exact_values:
+        values.append(Program(equation.exact_values)(samples.scattered)[:, 0])
+    g = np.concatenate(values, axis=1)
+    spread, size = np.ptp(g, axis=1).max(), np.abs(g).max()
+    if not 1e-15 * size + blur < spread < _FEW_DIGITS * size:
+        return []
+    return [
+        f"{field_label(varying[0])}: The values vary by only {spread / size:.1g} of their size, so "
+        "floating point keeps few digits of the variation. Write them as a constant plus the rest."
+    ]
 
 
 def _slivers(mesh: Mesh) -> list[str]:

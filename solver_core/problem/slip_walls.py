@@ -9,14 +9,17 @@ from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.problem.equation import Equation
 from solver_core.problem.pieces import Pieces, outer_normals
 from solver_core.quadrature.data import Law
+from solver_core.quadrature.edge_intervals import shortest_share
 
 _PARALLEL = 1e-6
 _GENTLE = np.cos(np.radians(31))
 _BENDS_OF_A_CURVE = 4
+_SLIGHT = np.radians(0.25)
+"""A smaller bend is taken for the rounding of coordinates."""
 
 
 def check_slip(equation: Equation, mesh: Mesh) -> list[str]:
-    """Refuse slip on a curve or with a uniform flow left open, and warn of imitated curves."""
+    """Refuse slip on a curve or with a uniform flow left open, and warn of gentle bends."""
     laws = equation.laws(mesh)
     if not (is_slip := laws == Law.SLIP).any():
         return []
@@ -39,16 +42,28 @@ def check_slip(equation: Equation, mesh: Mesh) -> list[str]:
                 field="conditions",
             )
 
-    starts, ends = mesh.edges[mesh.boundary_edges[is_slip]].T
+    edges = mesh.boundary_edges[is_slip]
+    starts, ends = mesh.edges[edges].T
     leaving = np.full(mesh.n_points, NONE)
     leaving[starts] = np.arange(len(starts))
-    before, after = normals[is_slip], normals[is_slip][leaving[ends]]
-    is_bend = (leaving[ends] != NONE) & (np.abs(cross(before, after)) > _PARALLEL)
-    is_bend &= (before * after).sum(axis=1) > _GENTLE
-    if is_bend.sum() < _BENDS_OF_A_CURVE:
-        return []
-    x, y = mesh.points[ends[is_bend][0]].tolist()
-    return [
-        f"The slip wall near {point_text((x, y))} is a polygon that looks like a curve. The flow "
-        "is that of the polygon, which differs from the curve’s however many sides it has."
-    ]
+    following = leaving[ends]
+    before, after = normals[is_slip], normals[is_slip][following]
+    bends = np.abs(cross(before, after)) * (following != NONE)
+    bends *= (before * after).sum(axis=1) > _GENTLE
+    blur = 2 * shortest_share(mesh, edges)
+    is_bend = bends > np.maximum(blur, blur[following])
+    if np.count_nonzero(bends > _SLIGHT) >= _BENDS_OF_A_CURVE:
+        x, y = mesh.points[ends[bends > _SLIGHT][0]].tolist()
+        return [
+            f"The slip wall near {point_text((x, y))} is a polygon that looks like a curve. The "
+            "flow is that of the polygon, which differs from the curve’s however many sides it has."
+        ]
+    if (is_slight := is_bend & (bends <= _SLIGHT)).any():
+        row = np.argmax(bends * is_slight)
+        x, y = mesh.points[ends[row]].tolist()
+        return [
+            f"The slip wall bends by {np.degrees(bends[row]):.1g}° at {point_text((x, y))}. That "
+            "counts as a corner, so the guaranteed bound will hardly fall. If the wall is meant to "
+            "be straight, give it by its two ends alone, or turn it parallel to an axis."
+        ]
+    return []

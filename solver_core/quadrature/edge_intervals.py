@@ -6,7 +6,7 @@ import numpy as np
 
 from solver_core.formula.enclosure import Enclosure
 from solver_core.mesh.triangulation import Mesh
-from solver_core.quadrature.data import BoundaryData, Data
+from solver_core.quadrature.data import BoundaryData, Data, Law
 from solver_core.quadrature.points import RegionConstants, care_for, edge_variables, evaluate
 from solver_core.quadrature.rules import GAUSS_POINTS, gauss
 from solver_core.quadrature.samples import Samples
@@ -154,11 +154,13 @@ class _Datum:
         Return the intervals, the roughness that is left on each, and the scale of the datum.
 
         Flux data are measured by their integral. Dirichlet data are measured by their height,
-        since a hat has the same energy however narrow it is.
+        since a hat has the same energy however narrow it is. Of ambient values, what they have in
+        common drives nothing, so it hardly counts.
         """
         enclosure, shortest = Enclosure(self.data.value), shortest_share(self.mesh, self.edges)
         budget, scale, low, high = _MOST_INTERVALS + len(intervals.row), 0.0, np.inf, -np.inf
         tolerance, rounds = max(_TOLERANCE * care_for(self.constants), 1e-3 * _ROUNDING), []
+        common, is_first = 0.0, True
         while len(intervals.row):
             g, room = self.values(intervals), intervals.width / shortest[intervals.row]
             blur = np.minimum(0.125 / room, 0.01)
@@ -173,7 +175,9 @@ class _Datum:
                 is_open = rough > max(tolerance * scale, noise)
             else:
                 measure = self.lengths(intervals)
-                mass = measure * np.abs(g).max(axis=0).mean(axis=0)
+                if self.data.law == Law.ROBIN and is_first:
+                    common, is_first = (1 - 1e-6) * float(np.median(g)), False
+                mass = measure * np.abs(g - common).max(axis=0).mean(axis=0)
                 is_open = measure * rough > tolerance * (scale + mass @ (rough == 0))
                 scale += float(mass @ ~is_open)
             budget -= len(rough)

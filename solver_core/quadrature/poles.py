@@ -23,7 +23,7 @@ def pole_inside(nodes: Vector, samples: Samples) -> Point | None:
 
     Milder singularities are square-integrable at a point, and are the subject of this program.
     """
-    if not _may_be_unbounded(nodes):
+    if not may_be_unbounded(nodes):
         return None
     program, mesh = Program(nodes), samples.mesh
     x_min, y_min, x_max, y_max = mesh.bounds
@@ -54,7 +54,7 @@ def pole_inside(nodes: Vector, samples: Samples) -> Point | None:
 
 def pole_on_boundary(data: BoundaryData, edges: Ints, samples: Samples) -> Point | None:
     """Find a point of `edges` where Dirichlet data are unbounded, or a flux not integrable."""
-    if not _may_be_unbounded(data.value):
+    if not may_be_unbounded(data.value):
         return None
     program, mesh = Program(data.value), samples.mesh
 
@@ -86,7 +86,38 @@ def pole_on_boundary(data: BoundaryData, edges: Ints, samples: Samples) -> Point
     return None
 
 
-def _may_be_unbounded(nodes: Vector) -> bool:
+def order_along_line(nodes: Vector, place: Point, samples: Samples) -> float:
+    """Find the α with which `nodes` grow like distance^−α towards a line through `place`, or 0.
+
+    The line is looked for on three parallel cuts in x and three in y. A pole at a point lies on at
+    most one of each three.
+    """
+    program, mesh = Program(nodes), samples.mesh
+    extent = float(np.ptp(np.reshape(mesh.bounds, (2, 2)), axis=0).max())
+    directions = np.repeat(np.eye(2), 3, axis=1)[:, None]
+    apart = 1e-3 * extent * np.tile([-1, 0, 1], 2)
+    peaks = np.reshape(place, (2, 1, 1)) + apart * directions[::-1]
+
+    def size(steps: Floats) -> Floats:
+        x, y = peaks + steps[:, None] * directions
+        return _size(program, {"x": x, "y": y, **_first_material(samples)})
+
+    for reach in 1e-2 * extent / 8.0 ** np.arange(16):
+        steps = np.linspace(-reach, reach, 33)
+        peaks = peaks + steps[size(steps).argmax(axis=0)] * directions
+    distances = max(1e-10 * extent, 1e-12 * max(map(abs, place))) * np.array([1e4, 1e2, 1])
+    orders = np.zeros(len(apart))
+    for side in (-1, 1):
+        first, second = np.diff(size(side * distances), axis=0)
+        near = (peaks + side * distances[0] * directions)[:, 0]
+        for cut in np.flatnonzero((first > 0) & (second > 1.1 * first)):
+            if _contains(mesh, near[:, cut]):
+                orders[cut] = max(orders[cut], np.log(second[cut] / first[cut]) / np.log(100))
+    return float(np.median(orders.reshape(2, 3), axis=1).max())
+
+
+def may_be_unbounded(nodes: Vector) -> bool:
+    """Tell whether `nodes` have an operation with a pole, such as a division by a variable."""
     return any(
         node.operation in ("log", "tan", "atanh")
         or (node.operation == "/" and node.operands[1].value is None)

@@ -64,7 +64,9 @@ def flux_imbalance(level: SolvedLevel) -> str | None:
     size = np.abs(net).sum() + np.abs(sources).sum()
     # Where all net fluxes are zero but for rounding, the least that passes a part sets the scale.
     size += gross.min(where=gross > 0, initial=gross.max())
-    if (missed := abs(net.sum() - sources.sum())) <= 1e-6 * size:
+    # The fluxes of a constant u are nothing but rounding errors.
+    noise = 1e-24 * level.equation.coefficients.least.min() * np.abs(solution.deviation).max()
+    if (missed := abs(net.sum() - sources.sum())) <= 1e-6 * size + noise:
         return None
     return (
         f"The fluxes miss their balance by {missed:.2g}, which is the rounding error of the "

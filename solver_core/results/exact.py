@@ -29,7 +29,9 @@ def l2_error(level: SolvedLevel) -> float | None:
 
 def exact_values(level: SolvedLevel, points: Floats, triangles: Ints, offsets: Floats) -> Floats:
     """(n, k) u and, if it is known, p at `points` in `triangles`, less their `exact_offsets`."""
-    program = Program(_exact_u(level.equation).roots + level.equation.exact_fields[4:])
+    equation = level.equation
+    pressure = tuple(p + equation.ambient_pressure for p in equation.exact_fields[4:])
+    program = Program(_exact_u(equation).roots + pressure)
     return np.asarray(program({"x": points[:, 0], "y": points[:, 1]}).T - offsets[triangles])
 
 
@@ -41,7 +43,7 @@ def exact_offsets(level: SolvedLevel) -> Floats:
         offsets = _open_constants(level, _error_moments(level)[0])
     if len(level.equation.exact_fields) < 5 or solution.pressure is None or pieces is None:
         return offsets
-    difference = solution.moments.exact[:, 4] - solution.pressure
+    difference = solution.moments.exact[:, 4] + level.equation.ambient_pressure - solution.pressure
     return np.column_stack([offsets, pieces.means(difference, pieces.is_enclosed)])
 
 

@@ -38,6 +38,8 @@ class Solution(FrozenArrays):
     boundary: BoundaryMoments
     pieces: Pieces | None
     """None where no constant is left open, which spares finding them."""
+    gauge_pressure: Floats | None = None
+    """(T,) p less `Equation.ambient_pressure`, which belongs to the data as they are held"""
 
     def without_offset(self) -> "Solution":
         """Return the solution for the boundary data as the `Equation` holds them."""
@@ -172,7 +174,17 @@ def solution_of(
         work -= float((excess * convection.times(excess)).sum()) / 2
     if not np.isfinite(work):
         raise SolverError("The solution is too large for floating point.")
-    return Solution(u, deviation, gradient, pressure, work, moments, boundary, pieces)
+    return Solution(u, deviation, gradient, pressure, work, moments, boundary, pieces, pressure)
+
+
+def under_ambient_pressure(solution: Solution, mesh: Mesh, ambient: float) -> Solution:
+    """Add the `ambient` pressure to p on the pieces that have a traction, and its work."""
+    if not ambient or solution.pressure is None or (pieces := solution.pieces) is None:
+        return solution
+    is_open = solution.boundary.is_neumann
+    outflow = (solution.u[mesh.boundary_edges] * outer_normals(mesh))[is_open].sum()
+    pressure = solution.pressure + ambient * ~pieces.is_enclosed[pieces.of_triangle]
+    return replace(solution, pressure=pressure, work=solution.work - ambient * float(outflow))
 
 
 def _convection(equation: Equation, mesh: Mesh, boundary: BoundaryMoments) -> Convection | None:

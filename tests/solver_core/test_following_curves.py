@@ -209,3 +209,17 @@ def test_the_cylinder_reaches_the_drag_of_a_true_circle():
     example = load_example("cylinder")
     level = run(replace(example.domain, curves="follow"), example.problem, 400_000).level_at(-1)
     assert boundary_totals(level)["cylinder"].force[0] == pytest.approx(132.36, rel=2e-3)
+
+
+def test_values_that_are_constant_on_a_circle_are_not_doubted():
+    far = followed(disc(centre=(5e5, 5e5), name="rim"))
+    problem = Problem(f="1", dirichlet="1 + log(hypot(x - 5e5, y - 5e5))")
+    assert compile_problem(problem, mesh_domain(far)).warnings == ()
+
+
+@pytest.mark.parametrize("h", [1e-4, 1e-7])
+def test_the_estimate_counts_the_heat_that_a_weakly_cooled_polygon_lacks(h):
+    cooled = Condition("rim", "convection", "300", h)
+    problem = Problem(f="1", exact=f"300 + 0.5 / {h} + (1 - r^2) / 4", conditions=[cooled])
+    for row in run(DISC, problem, 1_000, bound=True).rows:
+        assert row.error < row.guaranteed_bound + row.geometric_estimate < 2 * row.error

@@ -1,5 +1,6 @@
 """An offset of u, or other units of length, of A and of the data, change only what they must."""
 
+import re
 import warnings
 from dataclasses import replace
 
@@ -20,6 +21,8 @@ from solver_core import (
     mesh_domain,
 )
 from solver_core.methods.table import compile_problem
+from solver_core.results.exact import exact_offsets, exact_values
+from tests.curved_domains import box, disc, followed
 from tests.meshes import rectangle
 from tests.random_domains import random_domain
 
@@ -274,3 +277,97 @@ def test_a_mesh_of_slivers_is_noticed():
     ]
     assert "longer than high" in said[0][0]
     assert said[1] == ()
+
+
+@pytest.mark.parametrize(
+    ("field", "text", "words"),
+    [
+        ("exact", "max(x - 0.5, 0)^1.4", r"−0\.6 towards a line through \(0\.5, .*not square-int"),
+        ("exact", "x^1.1", r"−0\.9 towards a line through \(0, .*not square-int"),
+        ("exact", "abs(x + y - 0.77)^1.5 + x^2", r"−0\.5 towards .*not square-int"),
+        ("f", "y^-0.45", r"−0\.45 towards .*cannot be integrated"),
+        ("f", "sin(1e7 x) / (1 + y)", "varies too finely"),
+    ],
+)
+def test_a_load_that_is_unbounded_along_a_line_is_said_to_be(field, text, words):
+    assert re.search(words, compile_problem(Problem(**{field: text}), rectangle()).warnings[0])
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        Problem(f="max(x, y) == x"),
+        Problem(f="if(r == 0, 1, sin(r) / r)"),
+        Problem(exact="tanh(50 (0.25 - hypot(x - 0.5, y - 0.5)))"),
+        Problem(f="1", dirichlet="exp(2 + 20 x y (1 - x) (1 - y))"),
+    ],
+)
+def test_sound_data_get_no_advice(problem):
+    assert compile_problem(problem, rectangle()).warnings == ()
+
+
+@pytest.mark.parametrize("method", ["crouzeix-raviart", "pressure-robust"])
+@pytest.mark.parametrize("inlet", ["-({} + 2^-24) (nx, ny)", "({} + 2^-24, 0)"])
+def test_a_draught_is_the_same_under_the_atmosphere(method, inlet):
+    def ended(ambient):
+        problem = Problem(pde="stokes", viscosity=1.8e-5, method=method)
+        problem = problem.with_condition(["left"], "flux", inlet.format(ambient))
+        problem = problem.with_condition(["right"], "flux", f"(-{ambient}, 0)")
+        return finish(rectangle(), problem, max_dofs=2_000)[0]
+
+    level, in_vacuum = ended(101325), ended(0)
+    totals = boundary_totals(level)
+    assert totals["right"].flux == pytest.approx(2**-24 / 12 / 1.8e-5, rel=0.02)
+    assert level.estimate.estimator == pytest.approx(in_vacuum.estimate.estimator, rel=1e-9)
+    assert level.estimate.energy == pytest.approx(in_vacuum.estimate.energy, rel=1e-6, abs=1e-13)
+    assert level.solution.pressure == pytest.approx(101325 + in_vacuum.solution.pressure, rel=1e-15)
+    assert (totals["right"].force[0], totals["top"].force[1]) == pytest.approx((101325, 101325))
+
+
+def test_the_atmosphere_in_a_round_bubble_moves_nothing():
+    mesh = mesh_domain(followed(box(-2, -2, 2, 3), disc("cut", name="bubble")))
+    problem = Problem(pde="stokes").with_condition(["bubble"], "flux", "-101325 (nx, ny)")
+    level, ending, _ = finish(mesh, problem, max_dofs=2_000)
+    assert ending == "The discrete solution is exact."
+    assert not level.solution.u.any() and (level.solution.pressure == 101325).all()
+
+
+def test_an_exact_pressure_under_the_atmosphere():
+    problem = Problem(pde="stokes", exact="(y (1 - y), 0)", exact_pressure="101325 - 2x")
+    level, _, _ = finish(rectangle(), problem.with_condition(["right"], "flux"), max_dofs=2_000)
+    assert level.estimate.pressure_error < 0.05
+    at = exact_values(level, np.array([[0.5, 0.5]]), np.array([0]), exact_offsets(level))
+    assert at[0] == pytest.approx((0.25, 0, 101324), rel=1e-12)
+    # The work of the pressure 101,323 against the outflow 1/6, less half of ‖∇u‖² = 1/3.
+    assert level.estimate.energy == pytest.approx(-101324 / 6, abs=0.01)
+    sheared = problem.with_condition(["right"], "flux", "(-101323, 0.01)")
+    assert "does not fit" in compile_problem(sheared, rectangle()).warnings[0]
+
+
+def test_an_offset_hides_no_misfit_where_the_constant_is_left_open():
+    problem = Problem(exact="300 + 1e-4 x y").with_condition(["top", "bottom"], "flux")
+    problem = problem.with_condition(["left", "right"], "floating")
+    assert "does not fit" in compile_problem(problem, rectangle()).warnings[-1]
+
+
+@pytest.mark.parametrize(("velocity", "is_exact"), [("(3, 0)", True), ("(3, 1)", False)])
+def test_a_uniform_flow_passes_only_along_slip_walls(velocity, is_exact):
+    problem = Problem(pde="stokes", dirichlet=velocity).with_condition(["top", "bottom"], "slip")
+    level, ending, _ = finish(rectangle(), problem, max_dofs=200)
+    assert (ending == "The discrete solution is exact.") == is_exact
+    assert fluxes(level) == pytest.approx([0, 3, 0, -3], abs=1e-12)
+
+
+def test_a_slight_hot_spot_in_the_ambient_value_counts():
+    ambient = "300 exp((abs(x - 0.4) < 5e-5) / 30000)"
+    problem = Problem(dirichlet="300", conditions=[Condition("bottom", "convection", ambient, 1)])
+    level, _, _ = finish(rectangle(), problem.with_condition(SIDES[1::2], "insulated"), max_dofs=50)
+    assert boundary_totals(level)["top"].flux == pytest.approx(0.01 * 1e-4 / 2, rel=1e-3)
+
+
+def test_the_fluxes_of_a_constant_are_not_said_to_miss_their_balance():
+    apart = Shape("add", ((2, 0), (3, 0), (3, 1), (2, 1)), sides=("a", "b", "a", "c"))
+    mesh = mesh_domain(Domain((Shape("add", ((0, 0), (1, 0), (0, 1))), apart)))
+    conditions = [Condition("a", "insulated"), Condition("b", "dirichlet", "1")]
+    problem = Problem(conditions=[*conditions, Condition("c", "floating")])
+    assert "balance" not in finish(mesh, problem, max_dofs=50)[1]

@@ -68,7 +68,7 @@ def _bound(equation: Equation, mesh: Mesh, solution: Solution) -> Bound:
         raise NoBound("The bound is too large for floating point.")
     geometry = None
     if mesh.follows_curves:
-        geometry = geometric_estimate(equation.coefficients, mesh, solution.gradient)
+        geometry = geometric_estimate(equation, mesh, solution)
     return Bound(value, relative_to_solution(value, norm), geometry=geometry)
 
 

@@ -244,6 +244,15 @@ def test_slip_on_a_polygon_that_imitates_a_curve_is_warned_of():
     )
 
 
+@pytest.mark.parametrize(("digits", "is_bent"), [(3, True), (9, True), (17, False)])
+def test_a_slip_wall_that_rounding_has_bent_is_warned_of(digits, is_bent):
+    wall = np.round(np.arange(7)[:, None] * (np.cos(0.5), np.sin(0.5)), digits)
+    shape = Shape("add", [*wall, (0, 4)], sides=["wall"] * 6 + ["rest"] * 2)
+    problem = Problem(pde="stokes").with_condition(["wall"], "slip")
+    said = compile_problem(problem, mesh_domain(Domain((shape,)))).warnings
+    assert ["bends by" in text for text in said] == [True] * is_bent
+
+
 @POISSON_METHODS
 def test_a_source_takes_the_place_of_f_in_its_region_only(method):
     mesh = mesh_domain(Domain((box(0, 0, 2, 1), box(1, 0, 2, 1, "region", name="heater"))))
