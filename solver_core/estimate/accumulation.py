@@ -27,7 +27,7 @@ def _accumulate(
     stop: int,
 ) -> None:
     seen_from = np.full(len(indicator_squared), NONE, dtype=np.int32)
-    # `mark/chains.py` has the same walk, which takes three times as long as it keeps the members.
+    # `mark/chains.py` has the same walk, which takes longer as it keeps the members.
     for edge in range(start, stop):
         total, seen_from[edge] = indicator_squared[edge], edge
         for side in range(2):

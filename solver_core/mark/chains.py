@@ -32,8 +32,11 @@ def _collect(
     size = 1
     for side in range(2):
         triangle = triangles_of_edge[edge, side]
-        while triangle != NONE and seen_from[edges_of_triangle[triangle, 0]] != edge:
-            forced = edges_of_triangle[triangle, 0]
+        while triangle != NONE:
+            # Unsigned indices spare numba's test for negative ones, which is costly here.
+            forced = np.uint32(edges_of_triangle[np.uint32(triangle), 0])
+            if seen_from[forced] == edge:
+                break
             members[size], seen_from[forced] = forced, edge
             size += 1
             triangle = triangles_of_edge[forced, 0] + triangles_of_edge[forced, 1] - triangle
@@ -56,7 +59,7 @@ def marking_loop(
     n_edges = len(indicator_squared)
     left_candidates = np.full(n_edges, NONE, dtype=np.int32)
     joined_covered = np.full(n_edges, NONE, dtype=np.int32)
-    seen_from, members = np.full(n_edges, NONE, dtype=np.int32), np.empty(n_edges, dtype=np.int32)
+    seen_from, members = np.full(n_edges, NONE, dtype=np.int32), np.empty(n_edges, dtype=np.uint32)
     candidates, remaining = np.empty(len(order), dtype=np.int32), np.zeros(len(order))
     accepted = np.zeros(len(order), dtype=np.bool_)
     step = 0
