@@ -67,13 +67,14 @@ def run_command(options: Namespace) -> None:
                         longer.slots[-1].receive(level.bound)
                     if level.phase == Phase.MARK and options.out:
                         longer.quantities[-1].measure(level, probes, with_l2=True)
-                if level.phase == Phase.MARK:
+                if level.phase == Phase.MARK and not outputs.is_empty:
                     outputs.add_level(level)
                     last = level
                 run = longer
                 if level.phase == Phase.REFINE and not _print_row(run) and outputs.is_empty:
                     return
                 status(_next_phase(level))
+                del level  # The next SOLVE can then use its memory.
         except StopIteration as end:
             ending = end.value
         except (CrafemError, Cancelled) as error:
