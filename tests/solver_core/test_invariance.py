@@ -19,6 +19,7 @@ from solver_core import (
     boundary_totals,
     evaluate,
     mesh_domain,
+    results,
 )
 from solver_core.methods.table import compile_problem
 from solver_core.results.exact import exact_offsets, exact_values
@@ -322,6 +323,16 @@ def test_a_draught_is_the_same_under_the_atmosphere(method, inlet):
     assert level.estimate.energy == pytest.approx(in_vacuum.estimate.energy, rel=1e-6, abs=1e-13)
     assert level.solution.pressure == pytest.approx(101325 + in_vacuum.solution.pressure, rel=1e-15)
     assert (totals["right"].force[0], totals["top"].force[1]) == pytest.approx((101325, 101325))
+
+
+def test_the_intervals_of_a_poiseuille_flow_hold_the_atmosphere():
+    problem = Problem(pde="stokes").with_condition(["left"], "inflow", "0.25")
+    problem = problem.with_condition(["right"], "flux", "(-101325, 0)")
+    found = results(finish(rectangle(), problem, max_dofs=500)[0], probes=[(0.25, 0.5)])
+    true = {"force_y top": 101326, "force_x right": 101325, "force_x left": -101327}
+    true |= {"mean_p on left": 101327, "p at 0.25 0.5": 101326.5, "flux right": 1 / 6}
+    for name, value in true.items():
+        assert abs(found[name].value - value) <= found[name].plus_minus < 0.01, name
 
 
 def test_the_atmosphere_in_a_round_bubble_moves_nothing():

@@ -21,7 +21,8 @@ def pressure_at(problems: Problems, triangles: Ints, barycentric: Floats) -> Int
         raise NoBound(f"The pressure is in general unbounded at the corner {point_text(corner)}.")
     values = ((1 - 2 * barycentric) * linear_pressure(problems)[triangles]).sum(axis=1)
     radius = np.ptp(values) + _errors(problems)[triangles].max()
-    return Interval(float(values.mean()), float(radius), _DOUBT)
+    ambient = Interval(float(problems.ambient_pressure[triangles].mean()))
+    return Interval(float(values.mean()), float(radius), _DOUBT) + ambient
 
 
 def mean_pressure(problems: Problems, is_chosen: Bools) -> Interval:
@@ -30,7 +31,9 @@ def mean_pressure(problems: Problems, is_chosen: Bools) -> Interval:
     triangles, shares = geometry.beside[is_chosen], geometry.lengths[is_chosen]
     shares = shares / shares.sum()
     values = linear_pressure(problems)[triangles, geometry.own_side[is_chosen]]
-    return Interval(float(shares @ values), float(shares @ _errors(problems)[triangles]), _DOUBT)
+    mean = Interval(float(shares @ values), float(shares @ _errors(problems)[triangles]), _DOUBT)
+    ambient = float(shares @ problems.ambient_pressure[triangles])
+    return mean + Interval(ambient, geometry.rounding * abs(ambient))
 
 
 def linear_pressure(problems: Problems) -> Floats:

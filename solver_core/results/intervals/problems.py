@@ -81,6 +81,12 @@ class Problems:
         return Interval(0.0, lunes=terms if terms.any() else None)
 
     @cached_property
+    def ambient_pressure(self) -> Floats:
+        """(T,) what the pressure of the pairs lacks. In an enclosed piece its mean is 0."""
+        pieces = self.geometry.pieces
+        return np.asarray(self.equation.ambient_pressure * ~pieces.is_enclosed[pieces.of_triangle])
+
+    @cached_property
     def is_anchored(self) -> Bools:
         """(T,) where u has the offset. Elsewhere its mean is 0."""
         return ~self.geometry.pieces.is_unanchored[self.geometry.pieces.of_triangle]

@@ -32,7 +32,10 @@ def total(problems: Problems, quantity: Quantity) -> Interval:
         return _volume_flux(problems, is_chosen)
     component = quantity.component - 1
     transposed = _transposed_stress(problems, is_chosen, component)
-    return _outflow(problems, is_chosen, component) + transposed
+    areas = outer_normals(problems.mesh)[:, component] * is_chosen
+    pushes = areas * problems.ambient_pressure[problems.geometry.beside]
+    ambient = Interval(float(pushes.sum()), problems.geometry.rounding * np.abs(pushes).sum())
+    return _outflow(problems, is_chosen, component) + transposed + ambient
 
 
 def _outflow(problems: Problems, is_chosen: Bools, component: int) -> Interval:
