@@ -24,6 +24,7 @@ from solver_core.mesh.initial import initial_mesh
 from solver_core.mesh.refine import refine
 from solver_core.mesh.triangulation import Mesh
 from solver_core.methods.table import compile_problem
+from solver_core.problem.formulas import parse_problem
 from solver_core.problem.statement import Problem
 from solver_core.problem.texts import as_read_by_version_1
 from solver_core.results.bound.bound import relative_to_solution
@@ -194,9 +195,13 @@ def to_record(project: Project) -> ProjectRecord:
     )
 
 
+class _RefusedData(InputError):
+    """The problem of a saved run cannot be run."""
+
+
 def from_record(record: ProjectRecord) -> tuple[Project, tuple[str, ...]]:
     """The project, and a notice for each consequence of an edit by hand or of its age."""
-    notices = []
+    notices, is_older = [], record.version < VERSION
     if record.version == 1:
         as_saved, record = record.run, _from_version_1(record)
         if as_saved and as_read_by_version_1(as_saved.problem) != as_saved.problem:
@@ -213,7 +218,27 @@ def from_record(record: ProjectRecord) -> tuple[Project, tuple[str, ...]]:
     if mesh is None and record.domain:
         with suppress(InputError):  # An unfinished drawing opens as it was saved.
             mesh = mesh_domain(record.domain)
-    run = _run(record.run, saved_mesh or mesh, record.mesh) if record.run else None
+
+    def restored(saved: RunRecord, name: str) -> Run | None:
+        """Earlier releases ran some data that have no solution, or no guaranteed bound."""
+        try:
+            run = _run(saved, saved_mesh or mesh, record.mesh)
+        except _RefusedData as error:
+            if not is_older:
+                raise
+            notices.append(f"{name} was left out, since its data are refused now. {error}")
+            return None
+        has_bounds = any(row.guaranteed_bound is not None for row in run.rows)
+        if is_older and has_bounds and (obstacle := run.equation.obstacle):
+            notices.append(f"{name} has bounds that do not hold, so run it again. {obstacle}")
+        return run
+
+    run = restored(record.run, "The saved run") if record.run else None
+    # The present run may be among the kept ones, and is then still one run.
+    kept_runs = (
+        (item, run if item.run == record.run else restored(item.run, f"The run “{item.name}”"))
+        for item in record.kept
+    )
     own_domain = record.domain if run and run.initial_mesh.equals(mesh) else None
     project = Project(
         mesh=mesh,
@@ -227,17 +252,7 @@ def from_record(record: ProjectRecord) -> tuple[Project, tuple[str, ...]]:
         bookmarks=_bookmarks(record, run, own_domain, saved_mesh or mesh),
         figures=record.figures,
         run=run,
-        kept=tuple(
-            # The present run may be among the kept ones, and is then still one run.
-            KeptRun(
-                item.name,
-                item.colour,
-                run
-                if run and item.run == record.run
-                else _run(item.run, saved_mesh or mesh, record.mesh),
-            )
-            for item in record.kept
-        ),
+        kept=tuple(KeptRun(item.name, item.colour, own) for item, own in kept_runs if own),
         title=record.title,
         description=record.description,
     )
@@ -433,7 +448,12 @@ def _run(record: RunRecord, own_mesh: Mesh | None, own_record: MeshRecord | None
     counts = (record.level + (phase >= Phase.ESTIMATE), record.level + (phase >= Phase.MARK))
     if initial is None or record.level < 0 or (len(record.rows), len(record.marks)) != counts:
         raise InputError("Its run is incomplete.")
-    equation, mesh, choices = compile_problem(record.problem, initial), initial, []
+    parse_problem(record.problem)  # No release has run a formula that cannot be read.
+    try:
+        equation = compile_problem(record.problem, initial)
+    except InputError as error:
+        raise _RefusedData(str(error)) from None
+    mesh, choices = initial, []
     for index, row in enumerate(record.rows):
         checkpoint()
         found = (index, mesh.n_triangles, equation.count_dofs(mesh))

@@ -21,6 +21,7 @@ from solver_core import (
     adaptive_loop,
     boundary_totals,
     load_example,
+    mesh_domain,
     open_file,
     record,
     save_project,
@@ -96,6 +97,30 @@ def test_a_file_of_version_1_opens_whole():
         for level, row in zip(run.levels(), run.rows, strict=True):
             assert (level.dofs, level.marks.bisected.sum()) == (row.dofs, row.bisected)
             assert level.estimate.estimator == pytest.approx(row.estimator, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("pde", "kind", "value", "has_run", "words"),
+    [
+        ("stokes", "inflow", "1e-9", False, "left out.*The inflow is"),
+        ("poisson", "dirichlet", "1e-9", True, "bounds that do not hold.*jump"),
+    ],
+)
+def test_an_older_run_on_data_whose_fault_was_missed(tmp_path, pde, kind, value, has_run, words):
+    mesh = mesh_domain(Domain([Shape("add", [(0, 0), (1, 0), (0, 1)], sides=["a", "b", "c"])]))
+    problem = Problem(pde=pde, f="1" if pde == "poisson" else "(y, 0)")
+    problem = problem.with_condition(["a"], kind, "0")
+    run = record(adaptive_loop(mesh, problem, stop=Stop(max_levels=3)))
+    path = tmp_path / "a.crafem"
+    save_project(Project(mesh=mesh, problem=problem, run=run), path)
+    saved = json.loads(path.read_text("utf-8")) | {"version": 2}
+    for own in (saved["problem"], saved["run"]["problem"]):
+        own["conditions"][0]["value"] = value
+    path.write_text(json.dumps(saved))
+    opened = open_file(path)
+    assert opened.project.problem == problem.with_condition(["a"], kind, value)
+    assert (opened.project.run is not None) == has_run
+    assert re.search(words, opened.notices[0])
 
 
 def test_a_file_of_version_2_opens_whole():
