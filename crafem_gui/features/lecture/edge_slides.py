@@ -35,6 +35,18 @@ FIRST_MARKED, LARGEST, WITH_GAP = 6, 11, 1
 """Edges of `small_level`"""
 _MU = Strategy().mu
 _SIDES = (0, 1)
+_FORMULA = (
+    "|<i>S</i>|² (<i>s</i>₁ − <i>s</i>₂)² + "
+    "Σ<sub><i>T</i></sub> |<i>T</i>| ∫<sub><i>T</i></sub>&thinsp;<i>f</i>&thinsp;²"
+)
+_INSIDE = (
+    "<b>Jump</b>: <i>s</i>₁ and <i>s</i>₂ are the slopes of the two pieces along <i>S</i>. "
+    "<b>Load</b>: the source <i>f</i> bends the true solution on both triangles&nbsp;<i>T</i>."
+)
+_ON_BOUNDARY = (
+    "<i>S</i> is on the boundary. <b>Jump</b>: <i>s</i>₁ is the piece’s slope along <i>S</i>, and "
+    "<i>s</i>₂ = 0 the boundary value’s. <b>Load</b>: there is only one triangle&nbsp;<i>T</i>."
+)
 
 
 def solution(_: int) -> Slide:
@@ -54,22 +66,18 @@ def indicator(edge: int) -> Slide:
     level = small_level()
     mesh, values = level.mesh, level.estimate.indicator_squared
     triangles = np.setdiff1d(mesh.triangles_of_edge[edge], [NONE])
-    load = float(volume_terms(level.equation, mesh, level.solution)[0][triangles].sum())
-    jump = max(0.0, round(float(values[edge]) - load, 12))
-    pieces = "the two pieces" if len(triangles) == 2 else "the piece and the boundary value"
+    traces = [*(_along(level, edge, triangle) for triangle in triangles), np.zeros(2)]
+    length = float(np.hypot(*mesh.edge_vectors(np.array([edge]))[0]))
+    slopes = [round(float(end - start) / length, 12) for start, end in traces[:2]]
+    loads = volume_terms(level.equation, mesh, level.solution)[0][triangles]
     paragraphs = (
-        f"The number on an edge <i>S</i> is its <b>indicator</b> η²: {INDICATOR}. "
-        "It needs no exact solution.",
-        f"<center>η² = jump + load = {number_text(jump)} + {number_text(load)} ≈ "
-        f"<b>{number_text(values[edge])}</b></center>",
-        f"<b>Jump</b>: how far {pieces} tilt apart along <i>S</i>, squared. "
-        "<b>Load</b>: area × ∫&thinsp;<i>f</i>&thinsp;² on its triangles, since the "
-        "source <i>f</i> bends the true solution.",
+        f"The number on an edge <i>S</i> is its <b>indicator</b> η²: {INDICATOR}.",
+        _formula(length, slopes, mesh.areas[triangles], loads, float(values[edge])),
+        _INSIDE if len(triangles) == 2 else _ON_BOUNDARY,
     )
     names = ("one side", "other side" if len(triangles) == 2 else "boundary value")
-    traces = [*(_along(level, edge, triangle) for triangle in triangles), np.zeros(2)]
     series = tuple(
-        Series(np.array([0.0, 1.0]), trace, name, colour=side, line=("solid", "dashed")[side])
+        Series(np.array([0.0, length]), trace, name, colour=side, line=("solid", "dashed")[side])
         for side, trace, name in zip(_SIDES, traces, names, strict=False)
     )
     tints = [
@@ -115,8 +123,7 @@ def cuts(done: int) -> Slide:
             "To <b>mark</b> an edge is to have it bisected: cut in half. We mark the orange edge "
             "<i>S</i>.",
             "But a triangle may only be cut through its <b>refinement edge</b>, which has a stroke "
-            "beside it; here it is the longest. Free cutting would breed ever thinner "
-            "slivers.",
+            "beside it.",
             "<i>S</i> is the refinement edge of neither of its triangles. The arrows point to the "
             "edges that are.",
         ),
@@ -206,6 +213,21 @@ def rule(edge: int) -> Slide:
         return [told, *own]
 
     return Slide(paragraphs, (scene,), overlay=overlay, bar=(chain, _MU, largest))
+
+
+def _formula(length: float, slopes: list[float], areas: Floats, loads: Floats, whole: float) -> str:
+    """The indicator in symbols, with the numbers of one edge, and summed up: a table."""
+    (first, second), text = slopes, number_text
+    difference = f"{text(first)} {'−+'[second < 0]} {text(abs(second))}"
+    products = (f"+ {text(a)} × {text(load / a)}" for a, load in zip(areas, loads, strict=True))
+    jump = round((length * (first - second)) ** 2, 12)
+    rows = {
+        "η²&nbsp;=": _FORMULA,
+        "≈": f"{text(length)}² × ({difference})²<br>{' '.join(products)}",
+        "=": f"jump + load = {text(jump)} + {text(loads.sum())} ≈ <b>{text(whole)}</b>",
+    }
+    cells = (f'<tr><td align="right">{a}&nbsp;</td><td>{b}</td></tr>' for a, b in rows.items())
+    return f"<table>{''.join(cells)}</table>"
 
 
 def _mark_layers(marks: Marks) -> tuple[Layer, ...]:

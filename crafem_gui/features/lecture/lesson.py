@@ -74,7 +74,7 @@ class Lesson(QObject, Tool):
 
     @cached_property
     def _panel(self) -> LessonPanel:
-        return LessonPanel(lambda: self._step(+1), self._choose)
+        return LessonPanel(self._step, self._choose)
 
     @cached_property
     def _bar(self) -> QWidget:

@@ -14,16 +14,17 @@ from crafem_gui.views.chart_view import ChartView
 
 
 class LessonPanel(QWidget):
-    def __init__(self, on_next: Callable[[], object], on_slid: Callable[[int], None]) -> None:
+    def __init__(self, on_step: Callable[[int], object], on_slid: Callable[[int], None]) -> None:
         super().__init__()
         self._title, self._task = ui.label(role="title", wrap=True), ui.label(role="info")
         self._text = ui.rich_label("lesson")
         self._chart, self._bar = ChartView(), ui.SumBar()
         self._chart.setAccessibleName("Plot of the lesson")
         self._slider = ui.tab_only(ui.Slider("Try it", "Changes what this page shows", on_slid))
-        self._next = ui.push_button("Next", "The next page (→ or Space)", on_next)
+        self._next = ui.push_button("Next", "The next page (→ or Space)", lambda: on_step(+1))
+        self._back = ui.push_button("Back", "The page before (←)", lambda: on_step(-1))
         ui.set_role(self._next, "primary")
-        foot = ui.row(self._task, self._slider, None, self._next, spacing=12)
+        foot = ui.row(self._task, self._slider, None, ui.row(self._back, self._next), spacing=12)
         foot.setStretch(1, 6)
         layout = ui.column(self._title, self._text, self._bar, self._chart, None, foot, spacing=8)
         layout.setStretch(3, 100)
@@ -44,6 +45,7 @@ class LessonPanel(QWidget):
         self._text.setText("".join(f"{gap}{text}</div>" for text in slide.paragraphs))
         self._task.setText(page.task)
         self._next.setText("Finish" if page is PAGES[-1] else "Next")
+        self._back.setEnabled(page is not PAGES[0])
         self._slider.show_value(choice, 0, page.positions - 1)
         self._slider.setVisible(page.positions > 0)
         self._chart.setVisible(slide.chart is not None)

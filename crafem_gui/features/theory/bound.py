@@ -5,8 +5,7 @@ from dataclasses import replace
 from crafem_gui.features.theory.energy_charts import Readings, level_chart, range_text
 from crafem_gui.features.theory.instrument import Instrument
 from crafem_gui.figures.chart import Axis, Chart, Slope, Threshold
-from crafem_gui.figures.sentences import bound_explanation, number_text
-from crafem_gui.shell import controls as ui
+from crafem_gui.figures.sentences import bound_explanation, bound_sentence, number_text
 from crafem_gui.shell.workbench import Workbench
 from solver_core import Level, Run
 from solver_core.results.bound.reasons import why_no_bound
@@ -14,6 +13,7 @@ from solver_core.results.bound.reasons import why_no_bound
 
 class BoundInstrument(Instrument):
     key, title = "bound", "Guaranteed error bound"
+    question = "How large can the error be?"
     statement = (
         "`error² ≤ ‖∇(u_{T} − v)‖² + data term²`\n"
         "This holds on every mesh, for any admissible continuous `v`. Unlike the estimator η,"
@@ -24,7 +24,7 @@ class BoundInstrument(Instrument):
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
-        self.setLayout(ui.column(self.prediction, self.result))
+        self.arrange(None, [])
         bench.runner.bounds_changed.connect(self.refresh)
 
     def measure(self, run: Run, level: Level) -> None:
@@ -55,6 +55,10 @@ class BoundInstrument(Instrument):
             return
         text = f"Level {shown.level}: {bound_explanation(shown.bound)}"
         if shown.error is not None and any(ratios):
-            text += f"\nThe true error is {number_text(shown.error, 4)}. "
-            text += f"So far the bound over the error lies {range_text(ratios)}."
-        self.say(text)
+            verdict = (
+                f"Level {shown.level}: {bound_sentence(shown.bound)}. So far the bound is "
+                f"{range_text(ratios)} times the true error."
+            )
+            self.say(verdict, f"{text}\nThe true error is {number_text(shown.error, 4)}.")
+        else:
+            self.say(text, "How sharp that is can be seen only with an exact solution.")

@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 
 from crafem_gui.features.theory.instrument import OWNER, CanvasInstrument, outside_theorem
 from crafem_gui.features.theory.scenes import circle, diamond_views
+from crafem_gui.features.theory.typesetting import ENERGY, PAPER
 from crafem_gui.features.theory.worker import Worker
 from crafem_gui.figures.scene import Scenes
 from crafem_gui.figures.sentences import number_text
@@ -33,6 +34,7 @@ class _Outcome:
     views: dict[str, Scenes]
     """By their titles"""
     text: str
+    numbers: str = ""
     is_fault: bool = False
 
 
@@ -64,11 +66,11 @@ class _RegionTool(Tool):
 
 class DiamondInstrument(CanvasInstrument):
     key, title = "diamond", "Lower diamond"
-
+    question = "Do the gains of refining in separate regions add up?"
     statement = (
         "`G(T_{∧}) − G(T_{∨}) ≂ Σ_{j} (G(T_{j}) − G(T_{∨}))`\n"
-        "Up to constants, gains in energy add up: `T_{∨}` refines `T_{∧}` in disjoint "
-        "regions, and `T_{j}` leaves one out (Theorems 3.9 and 4.6)."
+        "Up to constants they do, where `T_{∨}` refines `T_{∧}` in all regions, `T_{j}` leaves "
+        f"one out, and a gain is a fall of {ENERGY} ({PAPER}, Theorems 3.9 and 4.6)."
     )
     why_not = staticmethod(outside_theorem)
 
@@ -94,7 +96,7 @@ class DiamondInstrument(CanvasInstrument):
         level = self.level_counter("The level whose mesh is the bottom of the diamond")
         second = ui.row(ui.label("Level"), level, self._other, self.show_button, grows=self._other)
         first = ui.row(shuffle, self._count, clear, None, ui.label("Rounds"), self._rounds)
-        self.setLayout(ui.column(self.prediction, first, second, self.result))
+        self.arrange(None, [first, second])
 
     def measure(self, run: Run, level: Level) -> None:
         if run.initial_mesh is not self._bottom:
@@ -102,7 +104,9 @@ class DiamondInstrument(CanvasInstrument):
             self._worker.forget()
         if outcome := self._worker.answer:
             self._other.set_titles({title: title for title in outcome.views})
-            self.complain(outcome.text) if outcome.is_fault else self.say(outcome.text)
+            self.complain(outcome.text) if outcome.is_fault else self.say(
+                outcome.text, outcome.numbers
+            )
             self.present(outcome.views[self._other.key], _HOW)
         if self.bench.runner.is_running:
             self._worker.interrupt()
@@ -162,4 +166,7 @@ def _build(
         f"Left side, G(T∧) − G(T∨): {number_text(estimate.whole, 5)}\n"
         f"Right side: {parts} `= {number_text(sum(estimate.parts), 5)}`\nRatio: {ratio}"
     )
-    return _Outcome(regions, diamond_views(mesh, regions, diamond), text)
+    verdict = "There is no gain to compare: G does not fall."
+    if estimate.ratio is not None:
+        verdict = f"The whole gain is {estimate.ratio:.3f} times the sum of the regions’ gains."
+    return _Outcome(regions, diamond_views(mesh, regions, diamond), verdict, text)

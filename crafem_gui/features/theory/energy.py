@@ -33,14 +33,15 @@ class EnergyInstrument(Instrument):
         self._note = ui.Message("warning", "theory.energy.note")
         self._stepper: Worker[Measured] = self.worker("steps")
         self._comparer: Worker[tuple[float, ...]] = self.worker("errors")
-        self.setLayout(ui.column(self._quantity, self.prediction, self.result, self._note))
+        self.arrange(self._quantity, [self._note])
+        self.ask(QUANTITIES[self._wanted].question, QUANTITIES[self._wanted].prediction)
 
     def measure(self, run: Run, level: Level) -> None:
         reason = outside_theorem(run.equation)
         self._offer(is_within=reason is None)
         key = self._quantity.key
         quantity = QUANTITIES[key]
-        self.predict(quantity.prediction)
+        self.ask(quantity.question, quantity.prediction)
         steps = self._steps(run, are_needed=quantity.needs_steps)
         errors = [along_run.total_error(row, run.equation) for row in run.rows]
         is_against_finest = key in _WITH_ERRORS and None in errors
@@ -52,7 +53,7 @@ class EnergyInstrument(Instrument):
         else:
             self._comparer.interrupt()
         readings = Readings(run, steps, errors, is_against_finest)
-        chart, text = quantity.read(readings, level.index)
+        chart, verdict, numbers = quantity.read(readings, level.index)
 
         notes = [f"The energy is greyed out. {reason}"] if reason else []
         if is_against_finest:
@@ -67,7 +68,7 @@ class EnergyInstrument(Instrument):
         is_busy = self._stepper.is_busy or self._comparer.is_busy
         self.chart = replace(chart, hint="Measuring…") if is_busy else chart
         idle = "" if lacks_nesting else "Step or run to get the first numbers."
-        self.say(text or ("Measuring…" if is_busy else idle))
+        self.say(verdict or ("Measuring…" if is_busy else idle), numbers)
 
     def _on_chosen(self, key: str) -> None:
         self._wanted = key

@@ -1,12 +1,13 @@
-"""What all instruments share: a prediction, a result, workers, the plot and the canvas."""
+"""What all instruments share: question, prediction, verdict, workers, plot and canvas."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, ClassVar
 
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QSpinBox, QWidget
 
-from crafem_gui.features.theory.typesetting import typeset, unbroken
+from crafem_gui.features.theory.typesetting import PAPER_IN_FULL, typeset, unbroken
 from crafem_gui.features.theory.worker import Worker
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.scene import Scenes
@@ -23,6 +24,8 @@ class Instrument(QWidget):
 
     key: ClassVar[str]
     title: ClassVar[str]
+    question = ""
+    """The one thing that the instrument finds out"""
     statement = ""
     """What the theory predicts, as `typeset` takes it"""
     chart: Chart | None = None
@@ -33,9 +36,13 @@ class Instrument(QWidget):
         super().__init__()
         self.bench = bench
         self.is_active = False
-        self.prediction = ui.rich_label()
+        self._question = ui.label(role="title", wrap=True, key=f"theory.{self.key}.question")
+        self._prediction = ui.rich_label()
+        self._prediction.setToolTip(ui.plain_tip(PAPER_IN_FULL))
         bench.appearance.changed.connect(self._typeset)
-        self.result = ui.selectable(ui.label(wrap=True, key=f"theory.{self.key}.result"))
+        self._verdict = ui.selectable(ui.Message("info-box", f"theory.{self.key}.verdict"))
+        self._verdict.setMargin(4)
+        self._numbers = ui.selectable(ui.label(wrap=True, key=f"theory.{self.key}.numbers"))
         self._workers: list[Worker[Any]] = []
         self._typeset()
 
@@ -43,6 +50,15 @@ class Instrument(QWidget):
     def why_not(equation: Equation) -> str | None:
         """Why the instrument does not apply, or None if it does."""
         return None
+
+    def arrange(
+        self, topic: ui.Item, controls: Sequence[ui.Item], details: Sequence[ui.Item] = ()
+    ) -> None:
+        """The choice of a `topic`, question, prediction, verdict and `controls`; then a fold."""
+        content = ui.boxed(ui.column(self._numbers, *details, spacing=5))
+        fold = ui.Fold("Details", "The numbers behind the verdict", content)
+        parts = self._question, self._prediction, self._verdict, *controls, fold
+        self.setLayout(ui.column(*filter(None, [topic]), *parts, spacing=5))
 
     def measure(self, run: Run, level: Level) -> None:
         """Bring the result up to date with the run, the level on show and the workers' answers."""
@@ -85,18 +101,22 @@ class Instrument(QWidget):
             worker.forget()
         self.say("")
 
-    def predict(self, text: str) -> None:
-        self.statement = text
+    def ask(self, question: str, statement: str) -> None:
+        self.question, self.statement = question, statement
         self._typeset()
 
     def _typeset(self) -> None:
-        self.prediction.setText(typeset(self.statement, self.bench.appearance.style.theme.muted))
+        self._question.setText(self.question)
+        self._prediction.setText(typeset(self.statement, self.bench.appearance.style.theme.muted))
 
-    def say(self, text: str) -> None:
-        ui.set_role(self.result, "").setText(unbroken(text))
+    def say(self, verdict: str, numbers: str = "") -> None:
+        """`verdict` answers the question in a sentence, or says why there is no answer yet."""
+        ui.set_role(self._verdict, "info-box").say(unbroken(verdict))
+        self._numbers.setText(unbroken(numbers))
 
     def complain(self, text: str) -> None:
-        ui.set_role(self.result, "error").setText(text)
+        ui.set_role(self._verdict, "error-box").say(text)
+        self._numbers.clear()
 
     def fail(self, error: CrafemError) -> None:
         """A job has failed."""

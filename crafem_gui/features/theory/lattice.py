@@ -8,6 +8,7 @@ from PySide6.QtCore import QSignalBlocker
 
 from crafem_gui.features.theory.instrument import CanvasInstrument
 from crafem_gui.features.theory.scenes import added_edges, mesh_scene
+from crafem_gui.features.theory.typesetting import PAPER
 from crafem_gui.features.theory.worker import Worker
 from crafem_gui.figures.scene import Scenes
 from crafem_gui.shell import controls as ui
@@ -31,6 +32,7 @@ _SENTENCES = {
 
 @dataclass(frozen=True)
 class _Comparison:
+    verdict: str
     text: str
     scenes: dict[str, Scenes]
 
@@ -65,10 +67,11 @@ class _Source:
 
 class LatticeInstrument(CanvasInstrument):
     key, title = "lattice", "The lattice of meshes"
-
+    question = "Is one of two meshes a refinement of the other?"
     statement = (
         "`T ∧ T* ≤ T ≤ T ∨ T*`\n"
-        "Two meshes have a finest common coarsening and a coarsest common refinement (Section 2.1)."
+        "Even if not, they have a finest common coarsening and a coarsest common refinement "
+        f"({PAPER}, Section 2.1)."
     )
 
     def __init__(self, bench: Workbench) -> None:
@@ -83,7 +86,7 @@ class LatticeInstrument(CanvasInstrument):
         table.setColumnStretch(1, 1)
         table.addWidget(self._view, 2, 1, 1, 2)
         table.addWidget(self.show_button, 2, 3)
-        self.setLayout(ui.column(self.prediction, table, self.result))
+        self.arrange(None, [table])
 
     def measure(self, run: Run, level: Level) -> None:
         runs = {"run": ("This run", run)}
@@ -92,7 +95,7 @@ class LatticeInstrument(CanvasInstrument):
         questions, (first, second) = zip(*picks, strict=True)
         self._worker.ask(questions, lambda: _compare(first(), second()), "Comparing meshes")
         if comparison := self._worker.answer:
-            self.say(comparison.text)
+            self.say(comparison.verdict, comparison.text)
             self.present(comparison.scenes[self._view.key], _SENTENCES[self._view.key])
 
 
@@ -102,13 +105,13 @@ def _compare(first: Mesh, second: Mesh) -> _Comparison:
     middle = lattice.intermediate_triangulation(first, join).mesh
     is_coarser, is_finer = (mesh.n_triangles == meet.n_triangles for mesh in (first, second))
     order = {
-        (True, True): "T = T*: they are the same mesh.",
-        (True, False): "T ≤ T*: T* is a refinement of T.",
-        (False, True): "T* ≤ T: T is a refinement of T*.",
-        (False, False): "Neither mesh is a refinement of the other.",
+        (True, True): "Yes, T = T*: they are the same mesh.",
+        (True, False): "Yes, T ≤ T*: T* is a refinement of T.",
+        (False, True): "Yes, T* ≤ T: T is a refinement of T*.",
+        (False, False): "No. Neither mesh is a refinement of the other.",
     }[is_coarser, is_finer]
     text = (
-        f"{order}\nTriangles: {first.n_triangles:,} in T, {second.n_triangles:,} in T*, "
+        f"Triangles: {first.n_triangles:,} in T, {second.n_triangles:,} in T*, "
         f"`{meet.n_triangles:,} in T ∧ T*`, `{join.n_triangles:,} in T ∨ T*`, "
         f"{middle.n_triangles:,} in the intermediate one."
     )
@@ -126,4 +129,4 @@ def _compare(first: Mesh, second: Mesh) -> _Comparison:
         mesh_scene(middle, "Intermediate", added_edges(first, middle, "added to T", 2)),
         mesh_scene(join, "T*" if is_coarser else "T ∨ T*", later),
     )
-    return _Comparison(text, {"pair": pair, "bounds": bounds, "intermediate": intermediate})
+    return _Comparison(order, text, {"pair": pair, "bounds": bounds, "intermediate": intermediate})

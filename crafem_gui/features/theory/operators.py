@@ -5,6 +5,7 @@ from functools import partial
 
 from crafem_gui.features.theory.instrument import CanvasInstrument
 from crafem_gui.features.theory.scenes import function_scene
+from crafem_gui.features.theory.typesetting import PAPER
 from crafem_gui.features.theory.worker import Worker
 from crafem_gui.figures.scene import Scenes
 from crafem_gui.figures.sentences import number_text
@@ -13,6 +14,8 @@ from crafem_gui.shell.workbench import Workbench
 from solver_core import Level, Run, Strategy
 from solver_core.theory import operator_trials as trials
 from solver_core.theory.companion import why_no_companion
+
+_ROUNDING = 1e-11
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,10 @@ class _Operator:
     estimate: str
     """The quotient that the theory bounds"""
 
+    @property
+    def question(self) -> str:
+        return f"What does the operator {self.symbol} keep of a solution v?"
+
 
 _OPERATORS = {
     "interpolation": _Operator(
@@ -30,14 +37,15 @@ _OPERATORS = {
         "I",
         "`‖(v − I v)/h‖ ≤ Λ ‖∇(v − I v)‖`\n"
         "From `T*` to the coarser `T`. It keeps the means of `∇v`, and unrefined triangles "
-        "(Section 3.1).",
+        f"({PAPER}, Section 3.1).",
         "‖(v − I v)/h‖ over ‖∇(v − I v)‖",
     ),
     "companion": _Operator(
         "Companion K",
         "K",
         "`distance(v, K v) ≤ C ‖∇v‖`\n"
-        "`K v` is continuous, and keeps the mean of `∇v` on each triangle (Lemma 3.2).",
+        "`K v` is continuous, and keeps the mean of `∇v` on each triangle "
+        f"({PAPER}, Lemma 3.2).",
         "Distance over ‖∇v‖",
     ),
     "composed": _Operator(
@@ -45,15 +53,15 @@ _OPERATORS = {
         "I*K",
         "`distance(v, I* K v) ≤ C ‖∇v‖`\n"
         "From `T` to the finer `T*`. It keeps the means of `∇v`, and unrefined triangles "
-        "(Lemma 3.3).",
+        f"({PAPER}, Lemma 3.3).",
         "Distance over ‖∇v‖",
     ),
     "transfer": _Operator(
         "Transfer J",
         "J",
         "`distance(v, J v) ≤ C · jumps on bisected edges`\n"
-        "From `T` to the finer `T*`. It keeps unrefined triangles, but not the means (Theorem"
-        " 3.1).",
+        "From `T` to the finer `T*`. It keeps unrefined triangles, but not the means "
+        f"({PAPER}, Theorem 3.1).",
         "Distance over the jumps on bisected edges",
     ),
 }
@@ -79,18 +87,23 @@ class OperatorInstrument(CanvasInstrument):
         tip = "Show v minus its image, in place of the image"
         self._difference = ui.check_box("Difference", tip)
         self._difference.toggled.connect(self.on_control)
-        self._worker: Worker[tuple[str, Scenes, str]] = self.worker("apply")
+        self._worker: Worker[tuple[str, str, Scenes, str]] = self.worker("apply")
         first = ui.row(self._operator, self.show_button, grows=self._operator)
         apart = ui.label("Levels apart"), self._apart
         second = ui.row(ui.label("Level"), level, *apart, None, self._difference)
-        self.setLayout(ui.column(first, self.prediction, second, self.result))
-        self.predict(_OPERATORS[self._operator.key].prediction)
-        self.prediction.setToolTip("The distance of v from w is (‖(v − w)/h‖² + ‖∇(v − w)‖²)^½.")
+        distance = ui.label(
+            "The distance of v from w is (‖(v − w)/h‖² + ‖∇(v − w)‖²)^½.", "muted", wrap=True
+        )
+        self.arrange(first, [second], [distance])
+        self._ask_about(_OPERATORS[self._operator.key])
+
+    def _ask_about(self, operator: _Operator) -> None:
+        self.ask(operator.question, operator.prediction)
 
     def measure(self, run: Run, level: Level) -> None:
         key, apart, strategy = self._operator.key, self._apart.value(), self.bench.document.strategy
         is_difference = self._difference.isChecked()
-        self.predict(_OPERATORS[key].prediction)
+        self._ask_about(_OPERATORS[key])
         self._apart.setEnabled(key in _TRIALS)
         if self.bench.runner.is_running:
             self._worker.forget()
@@ -101,15 +114,15 @@ class OperatorInstrument(CanvasInstrument):
         work = partial(_apply, key, run, level, apart, strategy, is_difference)
         self._worker.ask(question, work, "Applying the operator")
         if self._worker.answer:
-            text, scenes, sentence = self._worker.answer
-            self.say(text)
+            verdict, text, scenes, sentence = self._worker.answer
+            self.say(verdict, text)
             self.present(scenes, sentence)
 
 
 def _apply(
     key: str, run: Run, level: Level, apart: int, strategy: Strategy, is_difference: bool
-) -> tuple[str, Scenes, str]:
-    """The result in words, the scenes, and the sentence under them."""
+) -> tuple[str, str, Scenes, str]:
+    """The verdict, its numbers, the scenes, and the sentence under them."""
     operator = _OPERATORS[key]
     if key in _TRIALS:
         coarse, fine = trials.nested_levels(run, level, apart, strategy)
@@ -138,8 +151,21 @@ def _apply(
         second = function_scene(trial.image, name, f"{name} on {target}", limits)
     scenes = function_scene(trial.argument, "v", f"v on {source}", limits), second
     sentence = f"{operator.title}, applied to the discrete solution v on {source}."
-    return "\n".join(lines), scenes, sentence
+    return _verdict(trial), "\n".join(lines), scenes, sentence
+
+
+def _verdict(trial: trials.Trial) -> str:
+    defects = {
+        "the means of ∇v": trial.mean_defect,
+        "unrefined triangles": trial.conservation_defect,
+    }
+    names: dict[bool, list[str]] = {True: [], False: []}
+    for name, defect in defects.items():
+        if defect is not None:
+            names[defect < _ROUNDING].append(name)
+    kept = f"It keeps {' and '.join(names[True])}, up to rounding. " * bool(names[True])
+    return (kept + f"It changes {' and '.join(names[False])}." * bool(names[False])).strip()
 
 
 def _defect_text(defect: float) -> str:
-    return number_text(defect, 2) + (" (rounding)" if 0 < defect < 1e-11 else "")
+    return number_text(defect, 2) + (" (rounding)" if 0 < defect < _ROUNDING else "")

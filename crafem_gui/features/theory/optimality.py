@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLabel, QWidget
 
 from crafem_gui.features.theory.frontier import Contender, best_beside, frontier_chart, size_text
 from crafem_gui.features.theory.instrument import CanvasInstrument, outside_theorem
+from crafem_gui.features.theory.typesetting import ENERGY, PAPER
 from crafem_gui.features.theory.worker import Worker
 from crafem_gui.figures.chart import Chart
 from crafem_gui.figures.scene import Shape
@@ -23,7 +24,6 @@ from solver_core.theory.optimality import MUS, Constants, Study, study
 _MOST_GREEDY_VERTICES = 999
 _FIRST_EXACT_VERTICES = 12
 _FIRST_GREEDY_VERTICES = 40
-_FIRST_MU = 0.5
 _ROWS = {
     "by_triangles": (
         "observed C",
@@ -43,10 +43,11 @@ class _Found:
 
 class OptimalityInstrument(CanvasInstrument):
     key, title = "optimality", "Instance optimality"
+    question = "Could a much smaller mesh beat the algorithm’s?"
     statement = (
         "`C #(T \\ T_{⊥}) ≤ #(T_{k} \\ T_{⊥})\u2002⇒\u2002G(T_{k}) ≤ G(T)`\n"
-        "No mesh with `C` times fewer new triangles than level `k` has a lower energy `G` "
-        "(Theorem 2.6)."
+        "No mesh with `C` times fewer new triangles than level `k` has less of "
+        f"{ENERGY} ({PAPER}, Theorem 2.6)."
     )
     why_not = staticmethod(outside_theorem)
     chart: Chart = Chart()
@@ -69,15 +70,15 @@ class OptimalityInstrument(CanvasInstrument):
         self._size = ui.counter("Best mesh", tip, limits, _FIRST_EXACT_VERTICES, self.on_control)
         self._rival = ui.Choice("Beside the best mesh", "Whose mesh to show beside the best one")
         self._rival.chosen.connect(self._on_rival)
-        self._mu = _FIRST_MU
+        self._mu = self._users_mu = bench.document.strategy.mu
+        """The μ on show, which is the user's until another is chosen here"""
         self._offer_rivals({})
         self._table = ConstantsTable()
         sizes = ui.label("Exact to"), self._exact, ui.label("greedy to"), self._greedy
         search = ui.row(*sizes, None, self._button)
         pair = ui.label("Best with"), self._size, ui.label("beside"), self._rival
         meshes = ui.row(*pair, self.show_button, grows=self._rival)
-        parts = self.prediction, self._table, meshes, search, self.result
-        self.setLayout(ui.column(*parts, spacing=5))
+        self.arrange(None, [meshes], [self._table, search])
         # The status bar can stop the search too.
         bench.jobs.changed.connect(self._on_jobs)
 
@@ -89,13 +90,20 @@ class OptimalityInstrument(CanvasInstrument):
         searcher, limits = self._searcher, (self._exact.value(), self._greedy.value())
         if searcher.answer and searcher.answer.equation is not run.equation:
             self.forget()
-        search = partial(_search, run, *limits)
-        searcher.follow((run.equation, limits), search, "Searching for the best meshes")
+        if self._users_mu != (mu := self.bench.document.strategy.mu):
+            self._mu = self._users_mu = mu
+            self._offer_rivals({})
+        search = partial(_search, run, *limits, mus := _mus_with(mu))
+        searcher.follow((run.equation, limits, mus), search, "Searching for the best meshes")
         self._button.setText("Stop" if searcher.is_busy else "Start")
-        self.say(self._status(run))
-        if (found := searcher.answer) is None:
+        if (found := searcher.answer) is None or self._mu not in found.constants:
+            self.say(self._state() or self._status(run), self._status(run))
+            self.present(None)
+            self._shown = ()
             self.chart = frontier_chart(None, (), None)
             return
+        verdict = _verdict(self._mu, found.constants[self._mu].by_triangles, found.study)
+        self.say(f"{self._state()} {verdict}".strip(), self._status(run))
         # Not interrupting lets a result arrive during a run or a search.
         if not self._replayer.is_busy:
             kept = [item for item in self.bench.document.kept if item.run is not run]
@@ -127,10 +135,13 @@ class OptimalityInstrument(CanvasInstrument):
         """What was found so far stays on show."""
         self.complain(str(error))
 
+    def _state(self) -> str:
+        searcher = self._searcher
+        return "Searching…" if searcher.is_busy else "" if searcher.is_finished else "Stopped."
+
     def _status(self, run: Run) -> str:
         cap = f"{mesh_cap(run.equation, run.initial_mesh):,}"
-        searcher = self._searcher
-        state = "Searching…" if searcher.is_busy else "" if searcher.is_finished else "Stopped."
+        searcher, state = self._searcher, self._state()
         if searcher.answer is None:
             return f"{state} The cap is {cap} meshes."
         result = searcher.answer.study
@@ -144,10 +155,10 @@ class OptimalityInstrument(CanvasInstrument):
         return text.strip()
 
     def _offer_rivals(self, runs: dict[str, Contender]) -> None:
-        titles = {str(mu): f"μ = {mu:g}" for mu in MUS}
+        titles = {str(mu): f"μ = {mu:g}" for mu in _mus_with(self._users_mu)}
         titles |= {key: contender.name for key, contender in runs.items()}
         key = self._rival.key
-        self._rival.set_titles(titles, key if key in titles else str(self._mu))
+        self._rival.set_titles(titles, key if key in runs else str(self._mu))
 
     def _on_rival(self, key: str) -> None:
         self._mu = self._mu if key in (self._replayer.answer or ()) else float(key)
@@ -166,9 +177,30 @@ class OptimalityInstrument(CanvasInstrument):
         self.show_chart()
 
 
-def _search(run: Run, exact_vertices: int, greedy_vertices: int) -> Iterator[_Found]:
-    for state in study(run.equation, run.initial_mesh, exact_vertices, greedy_vertices):
-        yield _Found(run.equation, state, {mu: state.constants(state.algorithm[mu]) for mu in MUS})
+def _mus_with(own: float) -> tuple[float, ...]:
+    """The usual values of μ, with `own` in place of the nearest."""
+    nearest = min(MUS, key=lambda mu: abs(mu - own))
+    return tuple(own if mu == nearest else mu for mu in MUS)
+
+
+def _verdict(mu: float, constant: float, found: Study) -> str:
+    count = sum(layer.count for layer in found.layers)
+    if count == 1:
+        return "No refined mesh has been tried in full, so there is no verdict."
+    among = f"Among the {count:,} meshes tried"
+    if constant == 1:
+        return f"{among}, no smaller one beats it at μ = {mu:g}."
+    return (
+        f"{among}, those that beat it at μ = {mu:g} are smaller by a factor of at most "
+        f"`C = {constant:.2f}`."
+    )
+
+
+def _search(
+    run: Run, exact_vertices: int, greedy_vertices: int, mus: tuple[float, ...]
+) -> Iterator[_Found]:
+    for state in study(run.equation, run.initial_mesh, exact_vertices, greedy_vertices, mus):
+        yield _Found(run.equation, state, {mu: state.constants(state.algorithm[mu]) for mu in mus})
 
 
 def _contenders(state: Study, run: Run, kept: list[KeptRun]) -> dict[str, Contender]:
@@ -189,18 +221,23 @@ class ConstantsTable(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._cells: dict[tuple[str, float], QLabel] = {}
-        rows = [[ui.label(text, "muted") for text in ("μ", *(f"{mu:g}" for mu in MUS))]]
+        self._heads = [ui.label(role="muted") for _ in MUS]
+        self._cells: dict[str, list[QLabel]] = {}
+        rows = [[ui.label("μ", "muted"), *self._heads]]
         for name, (title, tip) in _ROWS.items():
             role: ui.Role = "title" if name == "by_triangles" else ""
-            rows.append([ui.described(ui.label(title, role or "muted"), title, tip)])
-            for mu in MUS:
-                self._cells[name, mu] = ui.label("–", role, key=f"theory.constant.{name}.{mu:g}")
-                rows[-1].append(self._cells[name, mu])
+            self._cells[name] = [ui.label(role=role) for _ in MUS]
+            rows.append(
+                [ui.described(ui.label(title, role or "muted"), title, tip), *self._cells[name]]
+            )
         self.setLayout(table := ui.grid(*rows, numbers=True))
         table.setVerticalSpacing(0)
+        self.show_constants({}, has_greedy=False)
 
     def show_constants(self, constants: dict[float, Constants], has_greedy: bool) -> None:
-        for (name, mu), cell in self._cells.items():
-            is_known = mu in constants and (has_greedy or name != "with_greedy")
-            cell.setText(f"{getattr(constants[mu], name):.2f}" if is_known else "–")
+        for column, mu in enumerate(constants or MUS):
+            self._heads[column].setText(f"{mu:g}")
+            for name, cells in self._cells.items():
+                is_known = mu in constants and (has_greedy or name != "with_greedy")
+                cells[column].setText(f"{getattr(constants[mu], name):.2f}" if is_known else "–")
+                cells[column].setObjectName(f"theory.constant.{name}.{mu:g}")

@@ -3,6 +3,13 @@
 import html
 import re
 
+PAPER = "Kreuzer and Schedensack"
+PAPER_IN_FULL = (
+    f"{PAPER}, Instance optimal Crouzeix–Raviart adaptive finite element methods for the Poisson "
+    "and Stokes problems"
+)
+ENERGY = "the energy `G = ∫ f u − ½ ‖∇u‖² + γ ‖h f‖²`"
+
 
 def typeset(text: str, muted: str) -> str:
     """Formulas stand between backticks, and are displayed where they fill a line.

@@ -1,5 +1,6 @@
 import re
 import threading
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from PySide6.QtCore import QSettings, Qt
 from PySide6.QtTest import QTest
 
 from crafem_gui.features.lecture import edge_slides
+from crafem_gui.features.lecture.bisection_slide import GENERATIONS, bisection
 from crafem_gui.features.lecture.material import error_ratio, run_of, small_level
 from crafem_gui.features.lecture.pages import PAGES
 from crafem_gui.figures.scene import Texts
@@ -96,6 +98,26 @@ def test_the_reader_chooses_edges_and_parameters(user):
     assert "is covered" in said(user.click_at((-1, 0.5)))
 
 
+def test_back_turns_the_page_and_doerfler_starts_at_one_half(user):
+    assert not user.menu("help.lesson").find("Back").isEnabled()
+    assert page(user.click("Next").click("Next").click("Back")) == 2
+    assert "θ = 0.5" in user.click("Chapter 5").find("Plot of the lesson").chart.series[-1].label
+
+
+def test_a_childs_refinement_edge_is_a_whole_side_of_its_parent_and_four_shapes_occur():
+    meshes, shapes = [bisection(k).scenes[0].mesh for k in range(GENERATIONS)], set()
+    for parent, child in pairwise(meshes):
+        assert child.n_triangles == 2 * parent.n_triangles
+        assert (child.triangles[:, 0] >= parent.n_points).all()
+        sides = {frozenset(edge) for edge in parent.edges.tolist()}
+        assert {frozenset(edge) for edge in child.triangles[:, 1:].tolist()} <= sides
+    for mesh in meshes:
+        corners = mesh.points[mesh.triangles]
+        lengths = np.sort(np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2))
+        shapes |= {tuple(row) for row in (lengths / lengths[:, -1:]).round(9)}
+    assert len(shapes) == 4
+
+
 def test_lesson_and_presentation_may_end_in_any_order(user):
     for keys in (("Esc", "Esc"), ("F5", "Esc")):
         user.menu("help.lesson").press("F5")
@@ -108,10 +130,16 @@ def test_no_slide_has_more_scenes_than_the_canvas_has_views():
     assert {len(item.build(item.first).scenes) for item in PAGES} == {1, 2}
 
 
-def test_the_jump_is_the_squared_tilt_of_the_two_lines_that_are_plotted():
+def test_the_formula_with_its_numbers_gives_the_indicator_and_the_tilt_that_is_plotted():
     for edge in range(small_level().mesh.n_edges):
         slide = edge_slides.indicator(edge)
-        jump, load, whole = map(float, re.findall(r"\d[\d.]*", slide.paragraphs[1]))
+        _, filled, result = re.findall("<td>(.*?)</td>", slide.paragraphs[1])
+        jump, load, whole = map(float, re.findall(r"\d[\d.]*", result))
+        signs = str.maketrans({"²": "**2", "×": "*", "−": "-"})
+        assert eval(filled.replace("<br>", "").translate(signs)) == pytest.approx(whole, rel=2e-2)
+        is_boundary = edge in small_level().mesh.boundary_edges
+        assert filled.count("×") == 3 - is_boundary
+        assert ("on the boundary" in slide.paragraphs[2]) == is_boundary
         gap = slide.chart.series[0].y - slide.chart.series[1].y
         assert gap.sum() == pytest.approx(0, abs=1e-12)
         assert jump == pytest.approx(np.diff(gap)[0] ** 2, rel=5e-3, abs=1e-12)

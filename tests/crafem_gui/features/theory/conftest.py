@@ -1,10 +1,15 @@
 import pytest
+from PySide6.QtWidgets import QLabel
 
 from crafem_gui.features.theory import optimality
 from crafem_gui.views.chart_view import ChartView
 from solver_core import Stop
 from solver_core.theory import best_meshes, operator_trials
 from tests.user import User
+
+
+def _plain(text):
+    return text.replace("\N{NO-BREAK SPACE}", " ").replace("\N{WORD JOINER}", "")
 
 
 class Theorist(User):
@@ -30,12 +35,18 @@ class Theorist(User):
     def series(self, label):
         return next(item for item in self.chart.series if item.label == label)
 
+    def verdict(self, key):
+        return _plain(self.find(f"theory.{key}.verdict").text())
+
     def result(self, key):
-        text = self.find(f"theory.{key}.result").text()
-        return text.replace("\N{NO-BREAK SPACE}", " ").replace("\N{WORD JOINER}", "")
+        """The numbers behind the verdict, or the verdict where there are none."""
+        numbers = self.window.findChild(QLabel, f"theory.{key}.numbers").text()
+        return _plain(numbers) or self.verdict(key)
 
     def instrument(self, title):
-        return self.open_tab("Theory").choose("Instrument", title)
+        """With its details unfolded."""
+        details = self.open_tab("Theory").choose("Instrument", title).find("Details")
+        return self.click("Details") if details.isEnabled() and not details.isChecked() else self
 
     def example(self, name):
         self.bench.document.set_modified(False)

@@ -29,16 +29,16 @@ def discs(theorist):
 
 def test_the_lattice_shows_meet_join_and_the_intermediate_triangulation(theorist):
     first, second = shown_meshes(theorist.run_to(60).instrument("The lattice of meshes"))
-    assert "Neither mesh" in theorist.result("lattice")
+    assert "Neither mesh" in theorist.verdict("lattice")
     theorist.choose("Meshes of the lattice", "T ∧ T* and T ∨ T*")
     assert forests(*shown_meshes(theorist)) == forests(
         finest_common_coarsening(first, second), coarsest_common_refinement(first, second)
     )
     theorist.choose("Source of T", "This run").choose("Source of T*", "This run")
-    assert "T = T*" in theorist.result("lattice")
+    assert "T = T*" in theorist.verdict("lattice")
     theorist.type("Level of T", "1")
     theorist.choose("Meshes of the lattice", "The intermediate triangulation")
-    assert "T ≤ T*: T* is a refinement" in theorist.result("lattice")
+    assert "T ≤ T*: T* is a refinement" in theorist.verdict("lattice")
     coarse, fine = (theorist.bench.runner.run.mesh_at(k) for k in (1, 3))
     middle = intermediate_triangulation(coarse, fine).mesh
     assert forests(*shown_meshes(theorist)) == forests(middle, fine)
@@ -52,7 +52,7 @@ def test_the_lattice_explains_meshes_that_cannot_be_compared(theorist):
     foreign = theorist.run_to(10).bench.runner.run
     theorist.example("square").bench.document.keep(foreign, "<b>L</b>")
     theorist.instrument("The lattice of meshes").choose("Source of T", "<b>L</b>")
-    assert "same initial mesh" in theorist.result("lattice")
+    assert "same initial mesh" in theorist.verdict("lattice")
     assert len(theorist.scenes) == 1
     assert len(theorist.choose("Source of T", "Uniform").scenes) == 2
 
@@ -71,6 +71,7 @@ def test_each_operator_is_applied_between_the_chosen_levels(theorist, pde):
         means, kept, _ = theorist.choose("Operator", title).result("operators").splitlines()
         assert [mesh.n_triangles for mesh in shown_meshes(theorist)] == [sizes[k] for k in levels]
         assert means.endswith(("(rounding)", ": 0")) == keeps_means
+        assert ("It changes the means" not in theorist.verdict("operators")) == keeps_means
         assert kept.endswith(("(rounding)", ": 0"))
     change = np.abs(theorist.click("Difference").scenes[1].field.values).max(axis=1)
     assert change.min() < 1e-14 < 1e-4 < change.max()

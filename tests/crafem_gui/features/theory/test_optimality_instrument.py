@@ -113,3 +113,25 @@ def test_a_mesh_that_is_too_large_to_enumerate_is_searched_greedily(theorist, mo
     theorist.instrument("Instance optimality")
     assert "the initial mesh alone; more would pass the cap of 2" in theorist.result("optimality")
     assert theorist.scenes[0].title.startswith("Greedy mesh (not exact)")
+
+
+def test_the_verdict_is_for_the_users_mu_and_follows_it(theorist):
+    theorist.type("μ", "0.75").instrument("Instance optimality")
+    run = theorist.bench.runner.run
+    for mu in (0.75, 0.05):
+        theorist.type("μ", str(mu))
+        *_, found = study(run.equation, run.initial_mesh, 6, 10, [mu])
+        constant, verdict = (
+            found.constants(found.algorithm[mu]).by_triangles,
+            theorist.verdict("optimality"),
+        )
+        assert (
+            f"μ = {mu}" in verdict
+            and theorist.find("Beside the best mesh").currentText() == f"μ = {mu}"
+        )
+        assert (
+            f"C = {constant:.2f}" if constant > 1 else "520 meshes tried, no smaller one"
+        ) in verdict
+        assert theorist.series(f"algorithm (μ = {mu})").y.tolist() == [
+            item.energy for item in found.algorithm[mu]
+        ]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QComboBox, QScrollArea, QSpinBox
+from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel, QScrollArea, QSpinBox
 
 from crafem_gui.features.theory import energy
 from crafem_gui.features.theory.lattice import LatticeInstrument
@@ -51,7 +51,14 @@ def test_every_instrument_fits_the_tab_predicts_and_describes_its_controls(theor
     for title in [titles.itemText(i) for i in range(titles.count())]:
         theorist.choose("Instrument", title)
         assert area.horizontalScrollBar().maximum() == area.verticalScrollBar().maximum() == 0
-        assert "`" not in theorist.texts()
+        labels = [item for item in tab.findChildren(QLabel) if item.isVisible()]
+        said = re.sub("<.*?>", "", " ".join(item.text() for item in labels))
+        assert "`" not in said and said.count("?") == 1
+        assert sum(item.objectName().endswith(".verdict") for item in labels) == 1
+        assert ("G = ∫ f u − ½ ‖∇u‖² + γ ‖h f‖²" in said) == bool(
+            re.search(r"\bG", said.replace("Gua", ""))
+        )
+        assert ("Kreuzer and Schedensack" in said) == bool(re.search("Lemma|Theorem|Section", said))
         for kind in (QAbstractButton, QComboBox, QSpinBox):
             for control in (item for item in tab.findChildren(kind) if item.isVisible()):
                 assert control.toolTip()
@@ -78,7 +85,7 @@ def test_the_fall_is_followed_between_its_bounds_and_no_step_twice(theorist, mon
     assert fall == pytest.approx(falls(theorist))
     assert (theorist.series("lower bound").y < fall).all()
     assert (fall < theorist.series("upper bound").y).all()
-    assert f"They hold in {count} of {count} steps" in theorist.result("energy")
+    assert theorist.verdict("energy") == f"Yes. The bounds hold in {count} of {count} steps."
 
 
 def test_the_measurements_follow_a_run_that_turns_off_resets_or_comes_back(theorist):
@@ -133,7 +140,7 @@ def test_outside_the_theorem_instruments_are_greyed_out_with_the_reason(theorist
     assert len(theorist.series("η / total error").y) == len(theorist.rows)
     for title, control, reason in [
         ("Lower diamond", "Random", "boundary values are not zero"),
-        ("Instance optimality", "Exact up to", "boundary values are not zero"),
+        ("Instance optimality", "Best mesh", "boundary values are not zero"),
         ("The operators I, K and J", "Operator", "0 on the whole boundary"),
     ]:
         theorist.choose("Instrument", title)
@@ -175,6 +182,6 @@ def test_instruments_say_that_meshes_which_follow_curves_are_not_nested(theorist
     theorist.instrument(LatticeInstrument.title)
     assert "needs nested meshes" in theorist.find("theory.reason").text()
     theorist.instrument("Guaranteed error bound")
-    assert "That holds for this level’s polygon" in theorist.result("bound")
+    assert "That holds for this level’s polygon" in theorist.verdict("bound")
     theorist.click("Follow the curves").instrument(LatticeInstrument.title)
     assert "needs nested meshes" not in theorist.texts()
