@@ -27,7 +27,8 @@ _BALANCE_AIM, _STIFF_BALANCE_AIM, _BALANCE_TOLERANCE = 1e-9, 1e-14, 1e-6
 through a good conductor can dwarf the net fluxes, so there the aim is the level of rounding."""
 _REDUCTION = 1e-14
 """Each round of the refinement lowers the energy of the error by this factor."""
-_MOST_ROUNDS, _MOST_STEPS = 6, 300
+_MOST_ROUNDS, _MOST_STEPS = 6, 400
+"""The steps of conjugate gradients are counted over all rounds."""
 
 
 def solve_poisson(system: System) -> tuple[Floats, Floats, None]:
@@ -124,7 +125,7 @@ def _refined(
     system: System, solver: Solver, u: Floats, gradient: Floats, aim: float
 ) -> tuple[Floats, Floats]:
     """Refine u until the fluxes balance at every site. Return it and its gradient."""
-    rest, previous = np.zeros_like(u), np.inf
+    rest, previous, steps_left = np.zeros_like(u), np.inf, _MOST_STEPS
     # This stands in for the fluxes of a constant u, which are rounding errors.
     noise = 1e-20 * system.coefficients.least.min() * np.abs(u).max()
     for rounds_left in range(_MOST_ROUNDS, -1, -1):
@@ -138,10 +139,11 @@ def _refined(
         if lost <= aim * throughput:
             return u, gradient
         is_stuck = lost > previous / 2 and lost <= _BALANCE_AIM * throughput
-        if rounds_left == 0 or is_stuck:
+        if rounds_left == 0 or steps_left == 0 or is_stuck:
             break
-        rest, previous = rest + _conjugate_gradients(system, solver, residual), lost
-        u, rest = _sum_and_rounding_error(u, rest)
+        correction, steps = _conjugate_gradients(system, solver, residual, steps_left)
+        previous, steps_left = lost, steps_left - steps
+        u, rest = _sum_and_rounding_error(u, rest + correction)
         gradient = _gradient(system, u) + _gradient(system, rest)
 
     # Inside a very stiff island the residual is rounding error, which cancels in the sum.
@@ -158,17 +160,19 @@ def _refined(
     )
 
 
-def _conjugate_gradients(system: System, solver: Solver, residual: Floats) -> Floats:
-    """Solve for the right side `residual`, with `solver` as the preconditioner."""
+def _conjugate_gradients(
+    system: System, solver: Solver, residual: Floats, most_steps: int
+) -> tuple[Floats, int]:
+    """Solve for the right side `residual`, preconditioned by `solver`, and count the steps."""
     solution, direction = np.zeros_like(residual), np.zeros_like(residual)
     first = previous = np.inf
-    for step in range(_MOST_STEPS):
+    for step in range(most_steps):
         checkpoint()
         change = solver(residual)
         error = _dot(residual, change)
         first = first if step else error
         if not error > _REDUCTION * first:
-            break
+            return solution, step
         direction = change + error / previous * direction
         gradient, trace = _gradient(system, direction), _trace(system, direction)
         energy = _energy(system, gradient, gradient)
@@ -177,7 +181,7 @@ def _conjugate_gradients(system: System, solver: Solver, residual: Floats) -> Fl
         length, previous = error / energy, error
         solution = solution + length * direction
         residual = residual - length * _action(system, gradient, trace)
-    return solution
+    return solution, most_steps
 
 
 def _sum_and_rounding_error(a: Floats, b: Floats) -> tuple[Floats, Floats]:
