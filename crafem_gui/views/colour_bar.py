@@ -1,5 +1,6 @@
 """pyqtgraph's colour bar, whose ends can be dragged."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -62,7 +63,7 @@ class ColourBar(pg.ColorBarItem):
         self.getViewBox().setBorder(style.theme.muted)
         if name != self._map:
             self._map = name
-            self.setColorMap(pg.ColorMap(None, colour_table(name)))
+            self.setColorMap(_colour_map(name))
         self.setLevels(tuple(self._axis.coordinates((scale.low, scale.high)).tolist()))
         side = page.height() if self._is_upright else page.width()
         length = max(0.4 * side, min(side - 6 * em, _LONGEST * em))
@@ -124,3 +125,9 @@ class ColourBar(pg.ColorBarItem):
         levels = [low, high]
         levels[end] += shift * (high - low)
         self.dragged.emit(*self._axis.values(levels).tolist())
+
+
+@cache
+def _colour_map(name: str) -> pg.ColorMap:
+    """Building one takes milliseconds, and every other step of the loop changes the map."""
+    return pg.ColorMap(None, colour_table(name))
