@@ -22,6 +22,7 @@ from solver_core.values.arrays import Floats, Ints
 _MOST_TEXTS = 150
 _MOST_PATH_POINTS = 1_000
 _MOST_BOUNDARY_EDGES = 20_000
+_OUTLINE_WIDTH = 1.4
 _DASHED_REACH = 3_000
 _ARROW_SPACING = 30.0
 _CHARACTER_WIDTH = 0.58
@@ -70,7 +71,9 @@ class _Flattener:
         if field is None and scene.show_edges:
             # Beneath layers, a fine mesh recedes.
             inker.mesh_lines(mesh.points, mesh.edges, 0.1 if scene.layers else 0.28)
-        self._paths([_closed(ring) for ring in outline], Pen("boundary", 1.4 * self._scale))
+        self._paths(
+            [_closed(ring) for ring in outline], Pen("boundary", _OUTLINE_WIDTH * self._scale)
+        )
 
     def with_layers(self, stack: Sequence[Layer]) -> list[Primitive]:
         for layer in stack:
@@ -132,9 +135,16 @@ class _Flattener:
 
     def _edges(self, layer: layers.Edges) -> None:
         mesh, indices, pen = self._mesh, np.asarray(layer.indices, dtype=np.intp), self._pen(layer)
-        if len(indices) > _MOST_BOUNDARY_EDGES or (mesh.part_of_edge[indices] == NONE).any():
-            cells = self._cells(mesh.edges.take(indices, axis=0))
-            self._inker.marks(*cells, pen, len(indices) / mesh.n_edges)
+        is_inside = mesh.part_of_edge[indices] == NONE
+        if len(indices) > _MOST_BOUNDARY_EDGES or is_inside.any():
+            groups = [(indices, pen)]
+            if pen.dash != "solid" and not is_inside.all():
+                # Dashes would leave gaps in the domain's outline.
+                solid = Pen(pen.colour, max(pen.width, _OUTLINE_WIDTH * self._scale))
+                groups = [(indices[is_inside], pen), (indices[~is_inside], solid)]
+            for edges, own in groups:
+                cells = self._cells(mesh.edges.take(edges, axis=0))
+                self._inker.marks(*cells, own, len(indices) / mesh.n_edges)
             return
         # A stretch of the boundary keeps its width, and its dashes run on across short edges.
         runs = [mesh.points[run] for run in boundary_runs(mesh, indices)]

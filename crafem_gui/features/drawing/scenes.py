@@ -30,10 +30,10 @@ from solver_core.values.arrays import Floats
 ROLE_COLOURS: dict[Role, Colour] = {
     "add": "accent",
     "cut": "highlight",
-    "region": "new_edge",
+    "region": "muted",
     "slit": "boundary",
-    "line": "new_edge",
-    "point": "new_edge",
+    "line": "muted",
+    "point": "muted",
 }
 _BLANK = Viewport((0.0, 0.0), 2.3, 2.3)
 _MARGIN = 0.14
@@ -139,8 +139,8 @@ def _shapes(domain: Domain, frame: Wireframe) -> list[Layer]:
         )
     return [
         Segments(_sides(frame, of("add", "cut")), colour="boundary", width=1, dash="dashed"),
-        Segments(_sides(frame, of("region")), colour="new_edge", width=1.4, dash="dashed"),
-        Segments(_sides(frame, of("line")), colour="new_edge", width=2),
+        Segments(_sides(frame, of("region")), colour="muted", width=1.4, dash="dashed"),
+        Segments(_sides(frame, of("line")), colour="muted", width=2),
         Segments(_sides(frame, of("slit")), colour="boundary", width=3.2),
         Markers(frame.points[is_marked], "circle", 4.5, colour="boundary"),
     ]
