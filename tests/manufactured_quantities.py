@@ -194,8 +194,21 @@ def _on_segment(ends, peak):
     ).ravel()
 
 
+def _highest(case, corners, region, constants, height):
+    """Quarter the most promising cells again and again."""
+    cells, grid = (
+        _graded(corners, case.peak, QUARTERS),
+        (QUARTERS @ QUARTERS[:, None]).reshape(-1, 3),
+    )
+    for _ in range(16):
+        values, gradients = case.at(region, (grid @ cells).reshape(-1, 2))
+        tops = height(values + constants[:, None], gradients).reshape(len(cells), -1).max(axis=1)
+        cells = (QUARTERS @ cells[np.argsort(-tops)[:12], None]).reshape(-1, 3, 2)
+    return tops.max()
+
+
 def true_values(case):
-    """All quantities by name, but the sums over several parts and the extremes."""
+    """All quantities by name, but the sums over several parts."""
     mesh, length, is_stokes = case.mesh, case.length, case.problem.pde == "stokes"
     points, regions = (mesh.points - case.origin) / length, mesh.region_of_triangle
     endings = ("_x", "_y", "_p") if is_stokes else ("",)
@@ -262,6 +275,20 @@ def true_values(case):
             f"mean{it} on {name}": sums[count + k] / total_length for k, it in enumerate(endings)
         }
 
+    heights = {
+        "max gradient": lambda _, gradients: np.sqrt(np.square(gradients[:2]).sum(axis=(0, 1))),
+        "max speed": lambda values, _: np.hypot(*values[:2]),
+        "max": lambda values, _: values[0],
+        "min": lambda values, _: -values[0],
+    }
+    for name in ["max gradient", *(["max speed"] if is_stokes else ["max", "min"])]:
+        tops = [
+            _highest(case, points[mesh.triangles[is_own]], region, constants[piece], heights[name])
+            for piece, region in {*zip(piece_of_triangle, regions, strict=True)}
+            for is_own in [(piece_of_triangle == piece) & (regions == region)]
+        ]
+        true[name] = -max(tops) if name == "min" else max(tops)
+
     for probe in case.probes:
         at = (np.array(probe) - case.origin) / length
         rays = points[mesh.triangles] - at
@@ -280,8 +307,8 @@ def true_values(case):
 
 
 def true_value(true, name):
-    """Look up a quantity, or add those of several parts. None for an extreme."""
+    """Look up a quantity, or add those of several parts."""
     first, _, rest = name.partition(" ")
     if " + " in rest:
         return sum(true[f"{first} {part}"] for part in rest.split(" + "))
-    return true.get(name)
+    return true[name]

@@ -10,7 +10,7 @@ from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
 from solver_core.results.boundary_totals import totals_of_part
 from solver_core.results.exact import l2_error
-from solver_core.results.names import as_named, probe_column, quantity_named, total_names
+from solver_core.results.names import Quantity, as_named, probe_column, quantity_named, total_names
 from solver_core.results.probe import value_names, values_at
 from solver_core.results.solved_level import SolvedLevel
 from solver_core.results.summary import summary_of
@@ -42,6 +42,15 @@ class Quantities:
             return False
         return self.totals is not None and {*probes} <= {*self.at_probe}
 
+    def value(self, name: str, quantity: Quantity) -> float:
+        """Return the discrete value of a result, or NaN if it has not been measured."""
+        if quantity.kind == "total" and self.totals is not None:
+            return float(self.totals[list(quantity.members), quantity.component].sum())
+        if quantity.kind == "point":
+            own = (it for at, it in self.at_probe.items() if as_named(at) == quantity.point)
+            return next(own, (math.nan,) * 3)[quantity.component]
+        return (self.summary or {}).get(name, math.nan)
+
     def measure(
         self, level: SolvedLevel, probes: Sequence[Point] = (), *, with_l2: bool = False
     ) -> None:
@@ -63,16 +72,7 @@ def discrete_series(
 ) -> Floats:
     """Return the discrete value of a result on each of the `levels`, or NaN if it is unknown."""
     quantity = quantity_named(name, equation, mesh)
-
-    def value(item: Quantities) -> float:
-        if quantity.kind == "total" and item.totals is not None:
-            return float(item.totals[list(quantity.members), quantity.component].sum())
-        if quantity.kind == "point":
-            own = (it for at, it in item.at_probe.items() if as_named(at) == quantity.point)
-            return next(own, (math.nan,) * 3)[quantity.component]
-        return (item.summary or {}).get(name, math.nan)
-
-    return np.array([value(item) for item in levels], dtype=float)
+    return np.array([item.value(name, quantity) for item in levels], dtype=float)
 
 
 def quantity_columns(

@@ -12,7 +12,7 @@ from solver_core.results.intervals import extremes, integrals, points, totals
 from solver_core.results.intervals.interval import Interval
 from solver_core.results.intervals.problems import Problems
 from solver_core.results.names import Kind, Quantity, quantities_of, quantity_named
-from solver_core.results.quantities import Quantities, discrete_series
+from solver_core.results.quantities import Quantities
 from solver_core.results.result import Result
 from solver_core.results.solved_level import SolvedLevel, require_level
 from solver_core.runtime.cancel import checkpoint
@@ -48,11 +48,12 @@ class Results:
     def __init__(self, level: SolvedLevel) -> None:
         self.level = level
         self._discrete = Quantities()
+        self._listed = quantities_of(level.equation, level.mesh)
 
     def __getitem__(self, name: str) -> Result:
         known = self.level.known_results
         if name not in known:
-            quantity = quantity_named(name, self.level.equation, self.level.mesh)
+            quantity = self._quantity(name)
             checkpoint()
             try:
                 with np.errstate(all="ignore"), single_threaded_blas():
@@ -80,11 +81,13 @@ class Results:
 
     def discrete(self, name: str, note: str = UNASKED) -> Result:
         """Return the value of the discrete solution, with no ±. This is quick."""
-        equation, mesh = self.level.equation, self.level.mesh
-        point = quantity_named(name, equation, mesh).point
-        self._discrete.measure(self.level, [point] if point else [])
-        (value,) = discrete_series(name, equation, mesh, [self._discrete]).tolist()
+        quantity = self._quantity(name)
+        self._discrete.measure(self.level, [quantity.point] if quantity.point else [])
+        value = self._discrete.value(name, quantity)
         return Result(value, None, False, points.OUTSIDE if math.isnan(value) else note)
+
+    def _quantity(self, name: str) -> Quantity:
+        return self._listed.get(name) or quantity_named(name, self.level.equation, self.level.mesh)
 
     @cached_property
     def _problems(self) -> Problems:

@@ -15,6 +15,7 @@ NAMES = (
     "methods",
     "curves",
     "bound",
+    "intervals",
     "window",
     "mesh_view",
     "marking",

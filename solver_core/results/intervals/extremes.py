@@ -52,7 +52,7 @@ def extreme_value(problems: Problems, quantity: Quantity) -> Interval:
         direction = tops[row] / top if top else np.array([1.0, 0.0])
     extreme = estimate_at(problems, triangle, points[row : row + 1], direction, _DOUBT)
     # The true extreme may lie elsewhere, where v is nearly as high.
-    elsewhere = float((at_nodes[:, 3] + primal.defects / geometry.root_least).max()) - top
+    elsewhere = float((at_nodes[:, 3] + primal.value_errors).max()) - top
     extreme += Interval(float(offsets[triangle[0]] @ direction), max(elsewhere, 0.0))
     return replace(extreme, place=_place(problems, triangle[0], points[row]))
 
@@ -74,15 +74,20 @@ def largest_gradient(problems: Problems, _: Quantity) -> Interval:
     np.maximum.at(of_vertex, mesh.triangles.T.ravel(), sizes.ravel())
     place = _place(problems, int(triangle), NODES[vertex])
     radius = float((sizes.max(axis=0) + primal.gradient_errors).max()) - top
-    jumps, geometry = problems.equation.jumps, problems.geometry
+    jumps, geometry, suspects = problems.equation.jumps, problems.geometry, np.argsort(-of_vertex)
+    at_top = int(mesh.triangles[triangle, vertex])
+    is_suspect = is_corner(geometry, at_top)
+    if problems.equation.exact_fields:  # An exact solution shows which corners it avoids.
+        suspects = suspects[np.isin(suspects, problems.poles)]
+        is_suspect = at_top in problems.poles
     if corner := next(iter(jumps), None):
         note = f"The gradient is unbounded at {point_text(corner)}, where the boundary values jump."
-    elif corner := singular_corner(geometry, np.argsort(-of_vertex)):
+    elif corner := singular_corner(geometry, suspects):
         note = f"The gradient is unbounded at {point_text(corner)}, as a rule at such a corner."
-    elif radius > _UNSETTLED * top and is_corner(geometry, int(mesh.triangles[triangle, vertex])):
+    elif radius > _UNSETTLED * top and is_suspect:
         corner, note = (
             place,
-            f"The gradient seems to be unbounded at the corner {point_text(place)}.",
+            f"The gradient seems to be unbounded at {point_text(place)}.",
         )
     else:
         return Interval(top, radius, _DOUBT, place=place)

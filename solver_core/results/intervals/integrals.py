@@ -9,13 +9,15 @@ from solver_core.quadrature.data import Law
 from solver_core.results.bound.field import Field
 from solver_core.results.bound.reasons import NoBound
 from solver_core.results.intervals.interval import (
+    Error,
     Interval,
     action,
+    error_of,
     first_order_terms,
     product_of_errors,
-    slack,
 )
 from solver_core.results.intervals.loading import is_loaded
+from solver_core.results.intervals.pairs import BestPair
 from solver_core.results.intervals.pressure import mean_pressure
 from solver_core.results.intervals.problems import Problems
 from solver_core.results.names import PRESSURE, Quantity
@@ -128,7 +130,7 @@ def energy(problems: Problems, _: Quantity) -> Interval:
         vertex_values=np.zeros_like(primal.loading.vertex_values),
     )
     adjoint = problems.solver(loading)
-    adjoint = replace(adjoint, residual=adjoint.residual + problems.equation.overlooked_load)
+    adjoint = replace(adjoint, allowance=adjoint.allowance + problems.equation.overlooked_load)
     inside = Field(problems.mesh, primal.gradient.inside, 0 * primal.gradient.on_edges)
     field = adjoint.gradient - (primal.gradient - inside)  # This is Dw.
 
@@ -139,14 +141,19 @@ def energy(problems: Problems, _: Quantity) -> Interval:
         + first_order_terms(primal, replace(primal, loading=problems.blank()))
     )
     radius += 2 * float(adjoint.blur @ primal.forces) + float(np.square(primal.lifting).sum())
-    second = 2.0 * adjoint.defect - primal.defect
-    interval = Interval(centre, radius) + product_of_errors(
-        primal.defect, slack(primal), second, 2 * slack(adjoint) + slack(primal)
-    )
-    if len(primal.convection.edges):
-        error_squared = (primal.defect.norm() + slack(primal)) ** 2
-        interval += Interval(-error_squared / 2, error_squared / 2)
+    error, other = error_of(primal), error_of(adjoint)
+    defect, data_terms = 2.0 * other.defect - error.defect, 2 * other.data_terms + error.data_terms
+    second = Error(defect, primal.norms(defect), data_terms, 2 * other.allowance + error.allowance)
+    interval = Interval(centre, radius) + product_of_errors(error, second)
+    interval += _of_convection(primal)
     return replace(
         interval,
         lunes=problems.curves.of_energy(primal, adjoint, field) if problems.curves else None,
     )
+
+
+def _of_convection(primal: BestPair) -> Interval:
+    """Enclose −∫ h e², which lies between −‖De‖² and 0."""
+    error = error_of(primal)
+    half = (error.size + error.allowance) ** 2 / 2 if len(primal.convection.edges) else 0.0
+    return Interval(-half, half)

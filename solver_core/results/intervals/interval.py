@@ -20,6 +20,9 @@ from solver_core.results.intervals.pairs import BestPair
 from solver_core.results.result import Result, interval_text
 from solver_core.values.arrays import Floats, Point
 
+_SHARE_FOR_ESTIMATES = 0.2
+"""The terms of the triangles have both signs. This and the like factors of other estimates are set
+by manufactured and by singular solutions, so that about 99 in 100 errors are covered."""
 _SHARE_OF_LUNES = 0.3
 """The curves' share is known to first order. This much of its terms is taken as its error."""
 
@@ -77,37 +80,60 @@ def action(loads: BestPair, function: BestPair) -> float:
 
 def quantity_interval(primal: BestPair, adjoint: BestPair, doubt: str = "") -> Interval:
     """Enclose Q(u). With a `doubt`, the adjoint or the problem has no finite energy, and the
-    product of the defects is estimated triangle by triangle.
+    product of the errors is estimated triangle by triangle.
     """
     centre = (
         action(adjoint, primal) + action(primal, adjoint) - primal.gradient.dot(adjoint.gradient)
     )
-    radius = first_order_terms(primal, adjoint) + first_order_terms(adjoint, primal)
-    rest = product_of_errors(primal.defect, slack(primal), adjoint.defect, slack(adjoint))
-    if doubt:
-        local = (primal.defects + primal.lifting) @ adjoint.defects
-        rest = Interval(rest.centre, float(local), doubt)
-    return Interval(centre, radius) + rest
+    share = _SHARE_FOR_ESTIMATES if doubt else 1.0
+    radius = first_order_terms(primal, adjoint, share) + first_order_terms(adjoint, primal, share)
+    if not doubt:
+        return Interval(centre, radius) + product_of_errors(error_of(primal), error_of(adjoint))
+    local = share * float((primal.defects + primal.lifting) @ adjoint.defects)
+    return Interval(centre + primal.defect.dot(adjoint.defect) / 2, radius + local, doubt)
 
 
-def slack(pair: BestPair) -> float:
-    """Bound the distance of D(u − v − z) from the projection of the defect onto test functions."""
-    return pair.residual + float(np.linalg.norm(pair.lifting))
+@dataclass(frozen=True, eq=False)
+class Error:
+    """The field P (d + ξ) + r, where P is the orthogonal projection onto the test functions."""
+
+    defect: Field
+    defects: Floats
+    """(T,) the norm of d on each triangle and its convection edges"""
+    data_terms: Floats
+    """(T,) at least that of ξ"""
+    allowance: float
+    """At least the norm of r"""
+
+    @property
+    def size(self) -> float:
+        """This is at least ‖d + ξ‖."""
+        return float(np.linalg.norm(self.defects + self.data_terms))
 
 
-def product_of_errors(
-    first: Field, first_slack: float, second: Field, second_slack: float
-) -> Interval:
-    """Enclose (P d + r, P d′ + r′) for an orthogonal projection P, since 2P − 1 keeps lengths."""
-    a, b = first.norm(), second.norm()
-    of_slack = first_slack * b + second_slack * a + first_slack * second_slack
-    return Interval(first.dot(second) / 2, a * b / 2 + of_slack)
+def error_of(pair: BestPair) -> Error:
+    """Describe D(u − v − z) for the solution u of the data of the `pair`."""
+    return Error(pair.defect, pair.defects, pair.data_terms + pair.lifting, pair.allowance)
 
 
-def first_order_terms(pair: BestPair, other: BestPair) -> float:
-    """Bound what the centre misses of the data of `pair`, as the `other` pair weighs them."""
-    return sum(
-        term(pair, other) for term in (_load_term, _lifting_term, _quadrature_term, _rounding_term)
+def product_of_errors(first: Error, second: Error) -> Interval:
+    """Enclose the product. (P a, P b) is ½ (a, b) ± ½ ‖a‖ ‖b‖, since 2P − 1 keeps lengths."""
+    of_data = (
+        first.data_terms @ (second.defects + second.data_terms) + first.defects @ second.data_terms
+    )
+    a, b = first.size, second.size
+    allowed = first.allowance * b + second.allowance * a + first.allowance * second.allowance
+    return Interval(first.defect.dot(second.defect) / 2, float(a * b + of_data) / 2 + allowed)
+
+
+def first_order_terms(pair: BestPair, other: BestPair, share: float = 1.0) -> float:
+    """Bound what the centre misses of the data of `pair`, as the `other` pair weighs them.
+
+    An estimate takes only a `share` of the two terms that are sums of worst cases.
+    """
+    of_mesh = share * (_load_term(pair, other) + _lifting_term(pair, other))
+    return of_mesh + sum(
+        term(pair, other) for term in (_quadrature_term, _rounding_term, _divergence_term)
     )
 
 
@@ -136,8 +162,12 @@ def _rounding_term(pair: BestPair, other: BestPair) -> float:
         geometry.lengths * on_edges
     )
     terms = loads @ other.sizes + pair.gradients @ other.gradients
-    radius = float(geometry.rounding * terms + pair.blur @ other.forces)
-    if other.solution.pressure is not None:  # v has the divergence that the solver leaves in u_T.
-        divergence = np.einsum("tcc->t", pair.solution.gradient)
-        radius += 2 * float(geometry.mesh.areas @ np.abs(divergence * other.solution.pressure))
-    return radius
+    return float(geometry.rounding * terms + pair.blur @ other.forces)
+
+
+def _divergence_term(pair: BestPair, other: BestPair) -> float:
+    """For Stokes, v has the divergence that the solver leaves in u_T. The pressure acts on it."""
+    if other.solution.pressure is None:
+        return 0.0
+    divergence = np.einsum("tcc->t", pair.solution.gradient)
+    return 2 * float(pair.geometry.mesh.areas @ np.abs(divergence * other.solution.pressure))

@@ -22,6 +22,7 @@ from solver_core.values.arrays import Bools, Floats, Ints
 
 _FAINT = 1e-8
 """The survey of f does not look for features with less than this share of its integral."""
+_CANCELLATION = 1e-12
 _POINTS_AT_ONCE = 100_000
 
 
@@ -90,7 +91,8 @@ def balanced(loading: Loading, mesh: Mesh, laws: Ints, pieces: Pieces) -> Loadin
     np.add.at(densities, beside, shares[:, None] * loading.boundary[0])
     means = np.transpose([pieces.means(column, pieces.is_unanchored) for column in densities.T])
     load[:, :-1] -= np.tile(means / 3, 3)
-    return replace(loading, load=load)
+    cancelled = _CANCELLATION * mesh.areas * np.abs(means).sum(axis=1)
+    return replace(loading, load=load, load_doubt=loading.load_doubt + cancelled)
 
 
 def loading_of(equation: Equation, mesh: Mesh, moments: TriangleMoments) -> Loading:

@@ -29,6 +29,7 @@ from solver_core.results.bound.element import (
 )
 from solver_core.results.bound.field import Field, products
 from solver_core.results.bound.flux import equilibrated_flux
+from solver_core.results.bound.frames import sides_of
 from solver_core.results.intervals.corrections import Curls, TestFunctions
 from solver_core.results.intervals.geometry import Geometry
 from solver_core.results.intervals.loading import (
@@ -54,7 +55,7 @@ Lifting = Callable[[Solution, Constraints, float], Floats]
 class BestPair:
     """With ℓ(φ) = ∫ f φ + ∫ g φ over the flux and floating sides, each test function φ has
 
-    |ℓ(φ) − (gradient + defect, Dφ)| ≤ residual ‖Dφ‖.
+    |ℓ(φ) − (gradient + defect, Dφ)| ≤ Σ_T data_terms ‖Dφ‖_T + allowance ‖Dφ‖.
     """
 
     geometry: Geometry
@@ -69,19 +70,22 @@ class BestPair:
     gradient: Field
     """Gv: A^½ ∇v, and h^½ (v − u∞) on the convection edges, with the quadratic part of u∞"""
     defect: Field
-    residual: float
+    data_terms: Floats
+    """(T,) for each triangle with its convection edges"""
+    allowance: float
+    """For rounding and the linear solver"""
     lifting: Floats
     """(T,) at least ‖A^½ ∇z‖_T for a z with which v + z has the Dirichlet values exactly"""
 
     @cached_property
     def defects(self) -> Floats:
         """(T,) the norm of the defect on each triangle and its convection edges"""
-        return self._norms(self.defect)
+        return self.norms(self.defect)
 
     @cached_property
     def gradients(self) -> Floats:
         """(T,) that of the gradient"""
-        return self._norms(self.gradient)
+        return self.norms(self.gradient)
 
     @cached_property
     def bending(self) -> Floats:
@@ -149,6 +153,11 @@ class BestPair:
         return forces
 
     @cached_property
+    def value_errors(self) -> Floats:
+        """(T,) an estimate of the error of v that arises on the triangle itself"""
+        return np.asarray((self.defects + self.lifting) / (3 * self.geometry.root_least))
+
+    @cached_property
     def gradient_errors(self) -> Floats:
         """(T,) an estimate of the largest error of ∇v. A defect is largest at the corners."""
         mesh = self.geometry.mesh
@@ -175,7 +184,8 @@ class BestPair:
             )
         return values
 
-    def _norms(self, field: Field) -> Floats:
+    def norms(self, field: Field) -> Floats:
+        """Return (T,) the norm of a `field` on each triangle and its convection edges."""
         squares = products(field.inside, field.inside, field.mesh.areas)
         np.add.at(squares, self.convection.triangles, np.square(field.on_edges).sum(axis=0))
         return np.sqrt(squares)
@@ -187,6 +197,24 @@ def _projection_weights() -> Floats:
     rule = triangle_rule(0)
     points = np.vstack([rule.barycentric @ NODES[[k, (k + 1) % 3, 3]] for k in range(3)])
     return np.asarray(np.tile(rule.weights, 3) * (1 - 2 * points.T) @ interpolation_weights(points))
+
+
+def _linear_load_terms(geometry: Geometry, load: Floats) -> Floats:
+    """Bound ∫ (Πf − f_T) (φ − Iφ) against ‖A^½ ∇φ‖_T, where Πf is the linear part of f.
+
+    The field Σ α_k λ_k (y − y_k) has no normal part, and the divergence Σ α_k (3λ_k − 1). Only its
+    variation counts, since ∇(φ − Iφ) has mean 0. It is the sum of c_k times the bubble of side k.
+    """
+    moments = against_midpoints(load).transpose(1, 2, 0)
+    c = (
+        2
+        * (moments[[1, 2, 0]] - moments[[2, 0, 1]])[:, :, None]
+        * sides_of(geometry.frames.jacobian)[:, None]
+    )
+    variance = (
+        np.einsum("kcdt,kcdt->t", c, c) / 180 - np.square(c.sum(axis=0)).sum(axis=(0, 1)) / 720
+    )
+    return np.asarray(np.sqrt(geometry.mesh.areas * variance))
 
 
 class PairSolver:
@@ -207,7 +235,11 @@ class PairSolver:
         convection = replace(convection, rest=loading.boundary_rest[laws == Law.ROBIN])
         functions, curls = self.spaces(convection)
 
-        flux = equilibrated_flux(frames, convection, solution)
+        # The bound's data term is left with the part of f that is not linear.
+        load = np.column_stack([loading.load[:, :-1], nonlinear_part(loading.load) ** 2])
+        moments = replace(solution.moments, load=load)
+        flux = equilibrated_flux(frames, convection, replace(solution, moments=moments))
+        data_terms = flux.data_terms + _linear_load_terms(geometry, load)
         constraints = constraints_of(mesh, solution, loading.vertex_values)
         gaps = first_gaps(frames, constraints, solution.u)
         coefficients = coefficients_of_corners(gaps, frames.inverse)
@@ -239,8 +271,7 @@ class PairSolver:
         gradient.inside[:] += of_solution
         gradient.on_edges[:] -= root_weights * np.vstack([convection.mismatch, ambient])
         norm = np.sqrt(np.einsum("cet,cet,t", of_solution, of_solution, mesh.areas))
-        residual = np.hypot(np.linalg.norm(flux.data_terms), np.linalg.norm(flux.edge_data_terms))
-        residual += solver_allowance(frames, convection, solution, norm)
+        of_edges = np.bincount(convection.triangles, flux.edge_data_terms**2, mesh.n_triangles)
         typical = defect.norm() / np.sqrt(mesh.n_triangles)
         terms = lifting(solution, constraints, typical) if lifting else np.zeros(mesh.n_triangles)
         return BestPair(
@@ -252,7 +283,8 @@ class PairSolver:
             stream,
             gradient,
             defect,
-            float(residual),
+            np.sqrt(data_terms**2 + of_edges),
+            solver_allowance(frames, convection, solution, norm),
             terms,
         )
 

@@ -12,6 +12,7 @@ from solver_core.results.bound.reasons import NoBound
 from solver_core.results.intervals.discs import ACCURACY, disc_moments, largest_radius
 from solver_core.results.intervals.interval import Interval
 from solver_core.results.intervals.loading import against_midpoints, nonlinear_part
+from solver_core.results.intervals.pairs import BestPair
 from solver_core.results.intervals.pressure import pressure_at
 from solver_core.results.intervals.problems import Problems
 from solver_core.results.names import PRESSURE, Quantity
@@ -50,18 +51,23 @@ def point_value(problems: Problems, quantity: Quantity) -> Interval:
 def _by_mean_value(
     problems: Problems, point: Floats, triangle: int, radius: float, component: int
 ) -> Interval:
-    primal, areas = problems.primal, problems.mesh.areas
     weight, kernel = disc_moments(problems.geometry, point, triangle, radius, component)
     mean = problems.interval(problems.solver(replace(problems.blank(), load=weight)))
+    primal, is_in_disc = problems.primal, kernel.any(axis=1)
+    of_rule = (ACCURACY + problems.geometry.rounding) * primal.sizes[is_in_disc].max()
+    return mean + Interval(0.0, float(of_rule)) + load_against(primal, kernel)
 
-    loading, at_midpoints = primal.loading, 3 * against_midpoints(kernel)
-    of_load = areas * np.einsum("tkc,tkc->t", against_midpoints(loading.load), at_midpoints)
+
+def load_against(primal: BestPair, kernel: Floats) -> Interval:
+    """Enclose ∫ f·N, given the moments of N. Only the parts that are not linear are bounded."""
+    areas, loading = primal.geometry.mesh.areas, primal.loading
+    at_midpoints = 3 * against_midpoints(kernel)
+    centre = areas * np.einsum("tkc,tkc->t", against_midpoints(loading.load), at_midpoints)
     sizes = 3 * np.abs(at_midpoints).max(axis=(1, 2))
-    rest = primal.load_rests @ (np.sqrt(areas) * nonlinear_part(kernel))
-    rest += (loading.load_doubt * sizes).sum() + loading.stray_load * sizes.max()
-    of_rule = primal.sizes[sizes > 0].max() + (np.sqrt(areas) * primal.load_norms) @ sizes
-    rest += (ACCURACY + problems.geometry.rounding) * of_rule
-    return mean + Interval(float(of_load.sum()), float(rest))
+    radius = primal.load_rests @ (np.sqrt(areas) * nonlinear_part(kernel))
+    radius += (loading.load_doubt * sizes).sum() + loading.stray_load * sizes.max()
+    radius += (ACCURACY + primal.geometry.rounding) * (np.sqrt(areas) * primal.load_norms) @ sizes
+    return Interval(float(centre.sum()), float(radius))
 
 
 def estimate_at(
@@ -93,7 +99,7 @@ def estimate_at(
     loading.load[triangles, -1] = 9 * moments.var(axis=1).sum(axis=1)
     # That load sees only the linear part of v on each triangle.
     unseen = value - float((shares * primal.projection[triangles]).sum())
-    local = float(((primal.defects + primal.lifting)[triangles] / scale).max())
+    local = float(primal.value_errors[triangles].max())
     return problems.interval(problems.solver(loading), doubt) + Interval(unseen, spread + local)
 
 

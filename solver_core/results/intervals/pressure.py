@@ -58,10 +58,10 @@ def overall_pressure_error(problems: Problems) -> float:
     if problems.equation.jumps:  # The triangles at a jump keep their defect, but act only nearby.
         squares = np.minimum(squares, np.quantile(squares, 0.9))
     of_solver = 1e-9 * np.abs(primal.solution.pressure).max()
-    return float(np.sqrt(viscosity * squares.sum() / problems.mesh.areas.sum()) + of_solver)
+    return float(np.sqrt(viscosity * squares.sum() / problems.mesh.areas.sum()) / 2 + of_solver)
 
 
 def _errors(problems: Problems) -> Floats:
     """Estimate the error of p on each triangle."""
     nearby = problems.equation.problem.viscosity * problems.primal.gradient_errors
-    return nearby + overall_pressure_error(problems)
+    return nearby / 3 + overall_pressure_error(problems)

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from solver_core.errors import point_text
+from solver_core.mesh.refine import refine
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
-from solver_core.quadrature.triangle_moments import TriangleMoments
+from solver_core.quadrature.triangle_moments import TriangleMoments, refined_moments
 from solver_core.results.bound.constraints import Constraints
 from solver_core.results.bound.lifting import lifting_terms
 from solver_core.results.bound.reasons import NoBound
@@ -17,8 +18,12 @@ from solver_core.results.intervals.geometry import Geometry
 from solver_core.results.intervals.interval import Interval, quantity_interval
 from solver_core.results.intervals.loading import Loading, loading_of
 from solver_core.results.intervals.pairs import BestPair, PairSolver
+from solver_core.runtime.cancel import checkpoint
 from solver_core.solve.system import Solution
 from solver_core.values.arrays import Bools, Floats
+
+_LARGEST_AREA = 4
+"""In units of the mean area of the level's triangles"""
 
 
 class Problems:
@@ -27,7 +32,10 @@ class Problems:
     def __init__(self, equation: Equation, mesh: Mesh, moments: TriangleMoments) -> None:
         if equation.unresolved:
             raise NoBound(equation.unresolved)
-        self.equation, self.mesh, self._moments = equation, mesh, moments
+        self.poles = np.flatnonzero(moments.is_singular)
+        """The vertices at which the gradient of an exact solution is not finite"""
+        mesh, self._moments = _without_large_triangles(equation, mesh, moments)
+        self.equation, self.mesh = equation, mesh
         self.geometry = Geometry(equation, mesh)
         self.solver = PairSolver(self.geometry)
         self.curves = Curves(mesh) if mesh.follows_curves else None
@@ -45,7 +53,7 @@ class Problems:
             return lifting_terms(self.equation, frames, solution, constraints.values, typical)
 
         pair = self.solver(self.loading, lifting)
-        return replace(pair, residual=pair.residual + self.equation.overlooked_load)
+        return replace(pair, allowance=pair.allowance + self.equation.overlooked_load)
 
     @property
     def doubt(self) -> str:
@@ -90,3 +98,22 @@ class Problems:
     def is_anchored(self) -> Bools:
         """(T,) where u has the offset. Elsewhere its mean is 0."""
         return ~self.geometry.pieces.is_unanchored[self.geometry.pieces.of_triangle]
+
+
+def _without_large_triangles(
+    equation: Equation, mesh: Mesh, moments: TriangleMoments
+) -> tuple[Mesh, TriangleMoments]:
+    """Bisect the few triangles that the loop has left very large. An adjoint may vary there.
+
+    A mesh that follows curves stays as it is, so that its polygon does.
+    """
+    largest = np.inf if mesh.follows_curves else _LARGEST_AREA * mesh.areas.mean()
+    only_load = replace(equation, exact_fields=(), curl=None, breaks=None)
+    moments = TriangleMoments(
+        moments.load, moments.exact[:, :0], np.zeros(mesh.n_points, dtype=bool)
+    )
+    while (is_large := mesh.areas > largest).any():
+        checkpoint()
+        refinement = refine(mesh, np.unique(mesh.edges_of_triangle[is_large, 0]))
+        mesh, moments = refinement.mesh, refined_moments(only_load, moments, refinement)
+    return mesh, moments

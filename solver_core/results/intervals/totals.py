@@ -21,7 +21,6 @@ from solver_core.results.names import Quantity
 from solver_core.values.arrays import Bools, Floats, Ints
 
 _PARALLEL = 1e-14
-_SAFETY = 2
 
 
 def total(problems: Problems, quantity: Quantity) -> Interval:
@@ -91,7 +90,7 @@ def _at_steps(problems: Problems, adjoint: BestPair) -> Interval:
     """
     rows = np.flatnonzero(problems.geometry.laws == Law.DIRICHLET)
     ramps, (through, errors) = adjoint.traces[1, rows], _normal_flux(problems, rows)
-    radius = _SAFETY * float(np.abs(ramps).sum(axis=1) @ errors)
+    radius = float(np.abs(ramps).sum(axis=1) @ errors) / 2
     return Interval(float(((through[1] - through[2]) * ramps).sum() / np.sqrt(3)), radius)
 
 
@@ -100,9 +99,7 @@ def _from_flux(problems: Problems, is_chosen: Bools, component: int, doubt: str)
     mesh, rows = problems.mesh, np.flatnonzero(is_chosen)
     _require_finite(problems, mesh.points[mesh.edges[mesh.boundary_edges[rows]].ravel()])
     through, errors = _normal_flux(problems, rows)
-    radius = (
-        _SAFETY * np.linalg.norm(errors) + problems.geometry.rounding * np.abs(through[0]).sum()
-    )
+    radius = np.linalg.norm(errors) + problems.geometry.rounding * np.abs(through[0]).sum()
     if problems.equation.is_stokes:
         radius += abs(outer_normals(mesh)[rows, component].sum()) * overall_pressure_error(problems)
     if problems.curves:
