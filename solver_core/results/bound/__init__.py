@@ -2,7 +2,7 @@
 
 bound.py          adds up the terms
 pair.py           a conforming function v and an equilibrated flux σ
-flux.py           σ, and what it leaves of the data
+flux.py           σ, and what it leaves of the data; `inner_curls` improves it
 conforming.py     v, from its `constraints`, a `minimisation` and the `lifting` of its data
 convection.py     the edges on which both have a further term, and v has `boundary_layers`
 element.py        the finite elements of v, with their `unknowns` and their `energy`

@@ -47,6 +47,8 @@ class EquilibratedFlux:
     """(T,)"""
     edge_data_terms: Floats
     """(n,) the norms of functions on the convection edges that are orthogonal to linear ones"""
+    inner_curl: Floats | None = None
+    """(Q, 1, 2, T) what `inner_curls` has added to A^−½ σ"""
 
     @property
     def residual_squared(self) -> float:
@@ -58,6 +60,8 @@ class EquilibratedFlux:
         """Return A^−½ (σ − A∇u_T), for Stokes without its trace, together with `on_edges`."""
         inside = _load_field(self.mean_load, self.frames.jacobian)
         _add_curls(inside, self.convection.triangles, self.curls)
+        if self.inner_curl is not None:
+            inside += self.inner_curl
         return Field(self.frames.mesh, inside, self.on_edges)
 
 

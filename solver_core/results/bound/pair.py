@@ -12,6 +12,7 @@ from solver_core.results.bound.conforming import ConformingFunction, conforming_
 from solver_core.results.bound.convection import ConvectionEdges, convection_edges
 from solver_core.results.bound.flux import EquilibratedFlux, equilibrated_flux
 from solver_core.results.bound.frames import Frames
+from solver_core.results.bound.inner_curls import with_inner_curl
 from solver_core.solve.system import Solution
 
 
@@ -28,6 +29,6 @@ def pair_of(equation: Equation, mesh: Mesh, solution: Solution) -> Pair:
     solution = solution.without_offset()  # The equation holds its data without the offset.
     frames = Frames(mesh, equation.coefficients.diffusion)
     convection = convection_edges(equation, mesh, solution)
-    flux = equilibrated_flux(frames, convection, solution)
+    flux = with_inner_curl(equilibrated_flux(frames, convection, solution))
     conforming = conforming_function(equation, frames, convection, solution, flux.residual_squared)
     return Pair(frames, convection, conforming, flux)

@@ -14,6 +14,10 @@ def why_no_bound(equation: Equation) -> str | None:
     """Say why no level of `equation` has a bound, or return None if it can have one."""
     if not equation.method.is_the_papers:
         return "The bound is for the paper’s method only."
+    return uncovered_law(equation) or equation.obstacle
+
+
+def uncovered_law(equation: Equation) -> str | None:
     if others := {data.law for data in equation.boundary} - _COVERED_LAWS:
         return f"The bound does not cover {min(others).name.title()} conditions."
-    return equation.obstacle
+    return None

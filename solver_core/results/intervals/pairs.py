@@ -45,7 +45,8 @@ from solver_core.solve.stokes import solve_stokes
 from solver_core.solve.system import Solution, build_system, solution_of
 from solver_core.values.arrays import Floats, Ints
 
-_PEAK = 3
+_PEAK = 6
+"""The largest error of a gradient on a triangle is taken as this many times the mean defect."""
 
 Lifting = Callable[[Solution, Constraints, float], Floats]
 """From u_T, the constraints on v and the typical defect of a triangle to `BestPair.lifting`"""

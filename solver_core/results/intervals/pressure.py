@@ -64,4 +64,4 @@ def overall_pressure_error(problems: Problems) -> float:
 def _errors(problems: Problems) -> Floats:
     """Estimate the error of p on each triangle."""
     nearby = problems.equation.problem.viscosity * problems.primal.gradient_errors
-    return nearby / 3 + overall_pressure_error(problems)
+    return nearby / 6 + overall_pressure_error(problems)

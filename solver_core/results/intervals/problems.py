@@ -12,7 +12,7 @@ from solver_core.problem.equation import Equation
 from solver_core.quadrature.triangle_moments import TriangleMoments, refined_moments
 from solver_core.results.bound.constraints import Constraints
 from solver_core.results.bound.lifting import lifting_terms
-from solver_core.results.bound.reasons import NoBound
+from solver_core.results.bound.reasons import NoBound, uncovered_law
 from solver_core.results.intervals.curves import Curves
 from solver_core.results.intervals.geometry import Geometry
 from solver_core.results.intervals.interval import Interval, quantity_interval
@@ -30,8 +30,8 @@ class Problems:
     """All is computed when it is first needed."""
 
     def __init__(self, equation: Equation, mesh: Mesh, moments: TriangleMoments) -> None:
-        if equation.unresolved:
-            raise NoBound(equation.unresolved)
+        if reason := uncovered_law(equation) or equation.unresolved:
+            raise NoBound(reason)
         self.poles = np.flatnonzero(moments.is_singular)
         """The vertices at which the gradient of an exact solution is not finite"""
         mesh, self._moments = _without_large_triangles(equation, mesh, moments)

@@ -99,7 +99,7 @@ def _from_flux(problems: Problems, is_chosen: Bools, component: int, doubt: str)
     mesh, rows = problems.mesh, np.flatnonzero(is_chosen)
     _require_finite(problems, mesh.points[mesh.edges[mesh.boundary_edges[rows]].ravel()])
     through, errors = _normal_flux(problems, rows)
-    radius = np.linalg.norm(errors) + problems.geometry.rounding * np.abs(through[0]).sum()
+    radius = 2 * np.linalg.norm(errors) + problems.geometry.rounding * np.abs(through[0]).sum()
     if problems.equation.is_stokes:
         radius += abs(outer_normals(mesh)[rows, component].sum()) * overall_pressure_error(problems)
     if problems.curves:

@@ -209,6 +209,13 @@ def test_the_bound_follows_the_units_and_ignores_the_place():
         assert bound(*case) == pytest.approx(bound(1, 1, 0), rel=1e-5)
 
 
+def test_strong_anisotropy_leaves_the_bound_sharp():
+    """Without the inner curl, it is 1.8 times the error here."""
+    problem = Problem(exact="sin(5x + 2y)", materials=[Material("domain", "((75, 43), (43, 26))")])
+    *_, level = adaptive_loop(rectangle(), problem, stop=Stop(max_dofs=8_000))
+    assert 1 <= level.guaranteed_bound / level.estimate.error < 1.3
+
+
 def test_an_anisotropic_material_is_a_stretched_domain():
     mesh = refine_uniformly(rectangle(), 2)
     shear = np.array([[3.0, 0.0], [2.0, 1 / 3]])

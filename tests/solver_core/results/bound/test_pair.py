@@ -23,6 +23,10 @@ CASES = {
         Problem(exact="x^2 + 3 x y - y^2", materials=MATRIX),
         lambda x, y: [[2 * x + 3 * y, 3 * x - 2 * y]],
     ),
+    "stretched": (
+        Problem(exact="x^2 + x y", materials=[Material("domain", "((75, 43), (43, 26))")]),
+        lambda x, y: [[2 * x + y, x]],
+    ),
     "flux": (
         Problem(exact="x^2 - 3 y^2", conditions=[Condition("right", "flux")]),
         lambda x, y: [[2 * x, -6 * y]],

@@ -62,25 +62,17 @@ def test_the_product_of_the_defects(monkeypatch, dropped):
     )
 
 
-def test_a_load_that_the_mesh_does_not_see(monkeypatch):
-    original = pairs.equilibrated_flux
-    assert_needed(
-        lambda: result_of("gradient_norm_squared", Problem(f="sin(20 pi x) sin(40 pi y)")),
-        1 / (8000 * np.pi**2),
-        monkeypatch,
-        *(pairs, "equilibrated_flux", lambda *it: replace(original(*it), data_terms=np.zeros(2))),
-    )
-
-
-def test_the_linear_part_of_f(monkeypatch):
+@pytest.mark.parametrize(
+    ("f", "term"), [("x - y", "_linear_load_terms"), ("10 x^2 - 8 x + 1", "nonlinear_part")]
+)
+def test_a_load_that_the_mesh_does_not_see(monkeypatch, f, term):
     """On this one triangle v and σ are 0. A fine mesh gives the true value closely enough."""
     mesh = connect([(0, 0), (1, 0), (0, 1)], [(0, 1, 2)])
-    true = result_of("gradient_norm_squared", Problem(f="x - y"), mesh, 5).value
     assert_needed(
-        lambda: result_of("gradient_norm_squared", Problem(f="x - y"), mesh),
-        true,
+        lambda: result_of("gradient_norm_squared", Problem(f=f), mesh),
+        result_of("gradient_norm_squared", Problem(f=f), mesh, 5).value,
         monkeypatch,
-        *(pairs, "_linear_load_terms", nothing),
+        *(pairs, term, lambda *_: np.zeros(1)),
     )
 
 
