@@ -197,6 +197,10 @@ def jumps(equation: Equation, mesh: Mesh) -> dict[Point, float]:
         into = (limits[1] * normals[:, None, following]).sum(axis=0, keepdims=True)
         out_of = (limits[0][:, :, following] * normals[:, None]).sum(axis=0, keepdims=True)
         at_corners += _steps(into * is_slip[following], out_of * is_slip)
+    if is_slip.any() or any(data.uses_normal for data in equation.boundary):
+        # Rounded coordinates turn a normal by up to the `shortest_share` of its edge.
+        turns = shortest_share(mesh, edges) * np.abs(limits).max(axis=(0, 1, 2))
+        at_corners *= at_corners > 4 * np.maximum(turns, turns[following])
     steps.append(at_corners)
     g = np.concatenate([*values, *limits[:, :, 0, is_dirichlet]], axis=1)
     heights, points = np.concatenate(steps), np.concatenate(places)

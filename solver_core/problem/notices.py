@@ -11,6 +11,7 @@ from solver_core.formula.vocabulary import POINT_SOURCE_ADVICE
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
 from solver_core.quadrature.data import Law
+from solver_core.quadrature.edge_intervals import shortest_share
 from solver_core.quadrature.integrand import Integrand
 from solver_core.quadrature.points import rounded
 from solver_core.quadrature.poles import may_be_unbounded
@@ -82,6 +83,8 @@ def _few_digits(equation: Equation, samples: Samples) -> list[str]:
             g = program(samples.on_edges(edges))
             # Along a level line, such as a circle for log r, only the rounding of x and y shows.
             blur = max(blur, np.abs(program(samples.on_edges(edges, hairs=8)) - g).max())
+            if data.uses_normal:
+                blur = max(blur, 4 * shortest_share(mesh, edges).max() * np.abs(g).max())
             values.append(g.reshape(len(g), -1))
             varying += [data.field] * (not data.is_constant)
     if not varying:

@@ -11,11 +11,13 @@ import numpy as np
 from solver_core.formula.evaluate import Program
 from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, Node, apply, in_order, number
 from solver_core.formula.fields import Vector
+from solver_core.mesh.boundary import cross
+from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.conditions import CONDITIONS, kind_of
 from solver_core.problem.formulas import Formulas
-from solver_core.problem.pieces import outer_normals
 from solver_core.problem.statement import Problem
 from solver_core.quadrature.data import Law
+from solver_core.quadrature.edge_intervals import shortest_share
 from solver_core.quadrature.samples import Samples
 from solver_core.values.arrays import Floats
 
@@ -63,9 +65,8 @@ def without_offset(
         least = min((_split(values[component])[0] for values in parts_of_values), key=abs)
         if np.abs(own - least).max() <= np.abs(own).max() / 2:
             offset[component] = least
-    normals = outer_normals(mesh)[np.isin(mesh.part_of_edge[mesh.boundary_edges], slip_parts)]
-    if slip_parts and (np.abs(normals @ offset) > 1e-15 * np.abs(normals) @ np.abs(offset)).any():
-        return formulas, 0 * offset  # This uniform flow would cross a slip wall.
+    if slip_parts and _crosses(offset, mesh, slip_parts):
+        return formulas, 0 * offset
 
     def shifted(values: Vector | None) -> Vector | None:
         return values and tuple(map(_less, values, offset.tolist()))
@@ -75,6 +76,14 @@ def without_offset(
             value_of_part[name] = shifted(value_of_part[name])
     dirichlet, exact = shifted(formulas.dirichlet), shifted(formulas.exact)
     return replace(formulas, dirichlet=dirichlet, exact=exact, value_of_part=value_of_part), offset
+
+
+def _crosses(velocity: Floats, mesh: Mesh, parts: list[int]) -> bool:
+    """Tell whether a uniform flow crosses the `parts`, beyond the rounding of their coordinates."""
+    edges = np.flatnonzero(np.isin(mesh.part_of_edge, parts))
+    vectors = mesh.edge_vectors(edges)
+    blur = shortest_share(mesh, edges) * np.hypot(*vectors.T) * np.hypot(*velocity)
+    return bool((np.abs(cross(vectors, velocity[None])) > blur).any())
 
 
 def without_ambient_pressure(

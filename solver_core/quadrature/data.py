@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver_core.errors import SolverError
-from solver_core.formula.expression import ZERO
+from solver_core.formula.expression import NORMAL_X, NORMAL_Y, ZERO, in_order
 from solver_core.formula.fields import Vector
 from solver_core.mesh.triangulation import Mesh
 from solver_core.quadrature.integrand import BoxSet, Integrand
@@ -63,6 +63,11 @@ class BoundaryData:
     @property
     def is_constant(self) -> bool:
         return all(node.value is not None for node in self.value)
+
+    @property
+    def uses_normal(self) -> bool:
+        """The normals of edges that are in line differ by the rounding of their coordinates."""
+        return not {NORMAL_X, NORMAL_Y}.isdisjoint(in_order(self.value))
 
     @property
     def is_zero(self) -> bool:

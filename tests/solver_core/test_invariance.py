@@ -369,6 +369,17 @@ def test_a_uniform_flow_passes_only_along_slip_walls(velocity, is_exact):
     assert fluxes(level) == pytest.approx([0, 3, 0, -3], abs=1e-12)
 
 
+@pytest.mark.parametrize("inflow", ["(cos(0.5), sin(0.5))", "-(nx, ny)"])
+def test_a_plug_flow_between_slanted_slip_walls_far_from_the_origin(inflow):
+    corners = 1e3 * (1 + 1j) + 1e-3 * np.exp(0.5j) * np.array([0, 2, 2 + 1j, 1j])
+    channel = Shape("add", np.column_stack([corners.real, corners.imag]), sides=SIDES)
+    problem = Problem(pde="stokes", dirichlet=inflow).with_condition(["right"], "outflow")
+    problem = problem.with_condition(["top", "bottom"], "slip")
+    level, _, said = finish(mesh_domain(Domain((channel,), 4e-4)), problem, max_levels=2)
+    assert said == [] and level.guaranteed_bound < 1e-3
+    assert np.abs(level.solution.u - (np.cos(0.5), np.sin(0.5))).max() < 1e-5
+
+
 def test_a_slight_hot_spot_in_the_ambient_value_counts():
     ambient = "300 exp((abs(x - 0.4) < 5e-5) / 30000)"
     problem = Problem(dirichlet="300", conditions=[Condition("bottom", "convection", ambient, 1)])
