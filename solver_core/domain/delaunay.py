@@ -1,6 +1,7 @@
 """Constrained Delaunay triangulation and its refinement, by pythoncdt."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,11 @@ _SPARE_VERTICES = 10_000
 _BATCH = 10_000
 _FRAME = 3
 """The library's first vertices are those of a triangle around everything."""
+_NEEDLESS = 32
+"""No edge needs to be so much shorter than the mesh size and than its distance from other sides."""
+_MOST_SUSPECTS = 100
+_SHARES_OF_MESH_SIZE = (0.85, 0.7, 0.55)
+"""The lengths that are tried for divided segments. Beside long ones, a large triangle may stay."""
 
 
 class Delaunay:
@@ -84,6 +90,70 @@ class Delaunay:
             refine(cdt.RefinementCriterion.LARGEST_AREA, area, MAX_GENERATED_TRIANGLES)
         budget = _SPARE_VERTICES + 3 * self._cdt.vertices_count()
         refine(cdt.RefinementCriterion.SMALLEST_ANGLE, _GOOD_ANGLE, budget)
+
+
+def improved_mesh(
+    points: Floats, segments: Ints, region_at: Callable[[Floats], Ints], largest_area: float | None
+) -> tuple[Mesh, Ints]:
+    """Triangulate, improve the triangles that lie in a region, and return `Delaunay.mesh`.
+
+    If the circumcentre of a large triangle lies at the middle of a segment up to rounding, the
+    library halves the segment towards that point again and again. Such a mesh is made anew from
+    segments that are divided beforehand. Those are too short to hold such a circumcentre.
+    """
+
+    def improved(points: Floats, segments: Ints) -> tuple[Mesh, Ints]:
+        delaunay = Delaunay(points, segments)
+        delaunay.improve(by_face(*delaunay.mesh(), region_at) == NONE, largest_area)
+        return delaunay.mesh()
+
+    plain = improved(points, segments)
+    if largest_area is None or not _has_needless_edges(*plain, points, segments, largest_area):
+        return plain
+    lengths = np.hypot(*(points[segments[:, 1]] - points[segments[:, 0]]).T)
+    for share in _SHARES_OF_MESH_SIZE:
+        counts = np.ceil(lengths / (share * np.sqrt(2 * largest_area)))
+        if counts.sum() > plain[0].n_triangles:
+            break
+        more_points, pieces, segment_of_piece = _divided(points, segments, counts.astype(int))
+        with suppress(InputError):
+            mesh, piece_of_edge = improved(more_points, pieces)
+            other = mesh, np.append(segment_of_piece, NONE)[piece_of_edge]
+            is_fine = mesh.areas[by_face(*other, region_at) != NONE].max() <= largest_area
+            if is_fine and not _has_needless_edges(*other, points, segments, largest_area):
+                return other
+    return plain
+
+
+def _divided(points: Floats, segments: Ints, counts: Ints) -> tuple[Floats, Ints, Ints]:
+    """Cut each segment into its count of equal pieces. Return points, pieces and their segments."""
+    segment = np.repeat(np.arange(len(segments)), counts)
+    place = np.arange(len(segment)) - (np.cumsum(counts) - counts)[segment]
+    start, end = points[segments[segment].T]
+    is_new = place > 0
+    new_points = (start + (place / counts[segment])[:, None] * (end - start))[is_new]
+    firsts = np.where(is_new, len(points) + np.cumsum(is_new) - 1, segments[segment, 0])
+    lasts = np.where(np.roll(is_new, -1), np.roll(firsts, -1), segments[segment, 1])
+    return np.vstack([points, new_points]), np.column_stack([firsts, lasts]), segment
+
+
+def _has_needless_edges(
+    mesh: Mesh, segment_of_edge: Ints, points: Floats, segments: Ints, largest_area: float
+) -> bool:
+    """Tell whether a segment has an edge that is far shorter than anything near it asks for."""
+    import shapely
+
+    edges = np.flatnonzero(segment_of_edge != NONE)
+    middles, ends = mesh.points[mesh.edges[edges]].mean(axis=1), points[segments]
+    reach = _NEEDLESS * np.hypot(*mesh.edge_vectors(edges).T)
+    room = np.linalg.norm(ends[segment_of_edge[edges]] - middles[:, None], axis=2).min(axis=1)
+    suspects = np.flatnonzero(reach < np.minimum(room, np.sqrt(largest_area)))
+    if len(suspects) == 0:
+        return False
+    suspects = suspects[np.argsort(reach[suspects])[:_MOST_SUSPECTS]]
+    tree = shapely.STRtree(np.r_[shapely.linestrings(ends), shapely.points(points)])
+    near, _ = tree.query(np.asarray(shapely.points(middles[suspects])), "dwithin", reach[suspects])
+    return bool((np.bincount(near, minlength=len(suspects)) <= 1).any())
 
 
 def by_face(mesh: Mesh, segment_of_edge: Ints, value_at: Callable[[Floats], Ints]) -> Ints:

@@ -15,7 +15,7 @@ from solver_core.domain.arcs import chords_of_all
 from solver_core.domain.arrangement import arrange
 from solver_core.domain.chords import Chords
 from solver_core.domain.corners import angle_at_vertex
-from solver_core.domain.delaunay import Delaunay, by_face
+from solver_core.domain.delaunay import Delaunay, by_face, improved_mesh
 from solver_core.domain.edit import named
 from solver_core.domain.fitting import AREA_CHANGE, fitted_mesh
 from solver_core.domain.separation import with_corners_on_curves
@@ -98,9 +98,8 @@ def _triangulated(domain: Domain, shape_of_side: Ints, chords: Chords) -> tuple[
     segments[lone, 1] = middles
     segments = np.vstack([segments[matters], second_halves])
 
-    delaunay = Delaunay(points[is_needed], (np.cumsum(is_needed) - 1)[segments])
-    delaunay.improve(by_face(*delaunay.mesh(), region_at) == NONE, largest_area)
-    plane, segment_of_edge = delaunay.mesh()
+    segments = (np.cumsum(is_needed) - 1)[segments]
+    plane, segment_of_edge = improved_mesh(points[is_needed], segments, region_at, largest_area)
     region = by_face(plane, segment_of_edge, region_at)
     part_of_edge = np.append(np.where(is_boundary, part, NONE)[kept], NONE)[segment_of_edge]
     mesh, plane_edge = _inside(plane, region, part_of_edge, region_names, part_names)
