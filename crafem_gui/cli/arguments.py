@@ -29,6 +29,7 @@ _EXPORTS = {
     "--export-animation": "the levels as .gif, or as numbered .png frames",
     "--export-slides": "a .pdf with a page for each phase of each level",
     "--export-table": "the history as .csv, or with rates as .tex",
+    "--export-results": "the last level's results with their ±, as .csv or as a .tex table",
     "--export-script": "a .py file that repeats the run",
 }
 
@@ -150,10 +151,12 @@ def _run() -> _Parser:
     add("--tol", type=float, metavar="X", help="when the estimator is at most X")
     text = "when the error is certainly at most X; 2%% is relative to the solution's norm"
     add("--tol-bound", type=_bound_tolerance, metavar="X", help=text)
+    text = 'when the ± of a result is at most X, as in "flux top=1e-4" or "integral=0.01%%"'
+    stop.add_argument("--tol-result", type=_accuracy, metavar="NAME=X", action="append", help=text)
 
     add = parser.add_argument_group("files", "Each --export may be repeated.").add_argument
-    add("--out", type=_path, metavar="DIR", help="history.csv, quantities.csv and VTU files")
-    add("--no-bound", action="store_true", help="skip the guaranteed bound, which halves the time")
+    add("--out", type=_path, metavar="DIR", help="history.csv, quantities.csv, results.csv and VTU")
+    add("--no-bound", action="store_true", help="skip the guaranteed bound and results.csv")
     add("--all-levels", action="store_true", help="every level in DIR, with series.pvd")
     for flag, text in _EXPORTS.items():
         add(flag, type=_path, metavar="FILE", action="append", default=[], help=text)
@@ -162,7 +165,7 @@ def _run() -> _Parser:
     add("--export-line", nargs=2, metavar=words, action="append", default=[], help=text)
     text = f"what --export-line shows: {', '.join(get_args(CutQuantity))}"
     add("--line-quantity", choices=get_args(CutQuantity), metavar="NAME", help=text)
-    text = "a point whose values go into quantities.csv; may be repeated"
+    text = "a point whose values go into the tables; may be repeated"
     add("--probe", type=_point, metavar="X,Y", action="append", default=[], help=text)
 
     add = parser.add_argument_group("figures").add_argument
@@ -220,6 +223,16 @@ def _bound_tolerance(text: str) -> tuple[float, str]:
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 1e-3 or 2%") from None
     return (value / 100, "relative-bound") if "%" in text else (value, "guaranteed-bound")
+
+
+def _accuracy(text: str) -> dict[str, Any]:
+    """The fields of a `Stop` that "NAME=X" or "NAME=X%" sets."""
+    name, _, number = (part.strip() for part in text.rpartition("="))
+    if not name:
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=X, such as 'integral=0.01%'")
+    accuracy, _ = _bound_tolerance(number)
+    unit = "relative" if "%" in number else "absolute"
+    return {"quantity": name, "accuracy": accuracy, "accuracy_is": unit}
 
 
 def _size(text: str) -> tuple[int, int]:

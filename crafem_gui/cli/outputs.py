@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from solver_core.files.ownership import sparing
 from solver_core.files.write.meshes import MESH_FORMATS, mesh_format_of, write_mesh
 from solver_core.files.write.pieces import Progress
 from solver_core.files.write.readings import write_cut
+from solver_core.files.write.result_table import write_results
 from solver_core.files.write.run_folder import RunFolder
 from solver_core.files.write.script import write_script
 from solver_core.files.write.series import SERIES_ENDING, write_series
@@ -35,10 +37,12 @@ _ENDINGS = {
     "animation": (".gif", ".png"),
     "slides": (".pdf",),
     "table": (".csv", ".tex"),
+    "results": (".csv", ".tex"),
     "script": (".py",),
     "line": (".csv", *FIGURE_ENDINGS),
 }
 """That each --export option takes"""
+_TABLES = ("table", "results")
 
 
 def _line(text: str) -> Line:
@@ -48,7 +52,7 @@ def _line(text: str) -> Line:
 
 
 def _is_drawn(kind: str, path: Path) -> bool:
-    return kind == "animation" or (kind != "table" and path.suffix.lower() in FIGURE_ENDINGS)
+    return kind == "animation" or (kind not in _TABLES and path.suffix.lower() in FIGURE_ENDINGS)
 
 
 def _lies_in(path: Path, folder: Path) -> bool:
@@ -126,10 +130,11 @@ class Outputs:
                 self._folder.prepare()
                 for path, _ in self._exports:
                     require_writable(path)
-        for x, y in project.probes if self._folder else ():
+        reads_probes = self._folder or self._options.export_results
+        for x, y in project.probes if reads_probes else ():
             if not len(locate(mesh, np.array([(x, y)]))[0]):
                 tell(f"Warning: the probe at ({x:g}, {y:g}) lies outside the domain.")
-        if self._options.probe and self._folder is None:
+        if self._options.probe and not reads_probes:
             tell("Note: --probe has no effect without --out.")
         if not has_figures:
             for name in ("show", "size", "font_size", "font", "legend", "with_plot"):
@@ -170,12 +175,20 @@ class Outputs:
         self, kind: str, path: Path, run: Run, last: Level, progress: Progress
     ) -> str | None:
         """Returns a remark, if there is one."""
+        probes, stop = self._project.probes, self._project.stop
+        asked = [stop.quantity] if stop.quantity else []
+        results = partial(write_results, last, probes, progress=progress, asked=asked)
         if kind == "folder" and self._folder:
-            return self._folder.finish(run, last, self._project.probes)
+            return self._folder.finish(
+                run, last, probes, None if self._options.no_bound else results
+            )
+        if kind == "results":
+            results(path)
+            return None
         if _is_drawn(kind, path):
             return self._drawing.save(kind, path, run, last, self._lines.get(path), progress)
         if kind == "script":
-            return write_script(run, path, self._project.domain)
+            return write_script(run, path, self._project.domain, stop)
         if path.suffix.lower() == SERIES_ENDING:
             return write_series(run, path, progress)
         if kind == "mesh":

@@ -12,11 +12,12 @@ from crafem_gui.cli.outputs import Outputs
 from crafem_gui.cli.settings import input_of, settings_of
 from crafem_gui.cli.terminal import say, status, tell
 from crafem_gui.figures.sentences import bound_text, polygon_caveat, rounded_up
-from solver_core import CrafemError, Level, Phase, Run
+from solver_core import CrafemError, Level, Phase, Run, Stop
 from solver_core.linalg.factorisation import load_kernels
 from solver_core.loop import resume_loop
 from solver_core.methods.table import compile_problem
 from solver_core.problem.texts import assumed_load, unused_definitions
+from solver_core.results.table import Results
 from solver_core.runs.comparison import is_short, rate_of
 from solver_core.runtime.cancel import Cancelled, cancellable, checkpoint
 
@@ -41,8 +42,9 @@ def run_command(options: Namespace) -> None:
     problem, strategy, stop = settings_of(opened, options)
     equation = compile_problem(problem, mesh)
     stop.require_applicable(equation)
+    stop.require_known_quantity(equation, mesh)
     probes = tuple(dict.fromkeys([*opened.project.probes, *options.probe]))
-    outputs.prepare(equation, mesh, replace(opened.project, probes=probes), opened.files)
+    outputs.prepare(equation, mesh, replace(opened.project, probes=probes, stop=stop), opened.files)
     unknown = problem.unknown_names(mesh.part_names, mesh.region_names)
     for warning in (*unknown, *unused_definitions(problem), *equation.warnings):
         tell(f"Warning: {warning}")
@@ -83,7 +85,7 @@ def run_command(options: Namespace) -> None:
         if run.phase == Phase.MARK:
             _print_row(run)
         if isinstance(ending, str):
-            say(ending + _guarantee(run) + _rates(run))
+            say(ending + _result(last, stop, ending) + _guarantee(run) + _rates(run))
     finally:
         if last is not None:
             outputs.finish(run.with_level(last), last)
@@ -125,11 +127,24 @@ def _print_row(run: Run) -> bool:
     return say(f"{head}\n{line}" if row.level == 0 else line)
 
 
+def _result(last: Level | None, stop: Stop, ending: str) -> str:
+    """State the result to stop on if another rule came first, and why it has no guarantee."""
+    if last is None or stop.quantity is None:
+        return ""
+    result = Results(last)[stop.quantity]
+    certainty = "guaranteed" if result.guaranteed else "estimated"
+    value = (
+        f"“{stop.quantity}” is {result}, {'with no ±' if result.plus_minus is None else certainty}."
+    )
+    texts = value * (f"“{stop.quantity}”" not in ending), result.note
+    return "".join(f" {text}" for text in texts if text not in ending)
+
+
 def _guarantee(run: Run) -> str:
     bound = run.rows[-1].bound
     if bound is None or bound.value is None:
         return f" There is no guaranteed bound. {bound.reason}" if bound else ""
-    share = "" if bound.relative is None else f", or {bound_text(bound)} of the norm of u"
+    share = "" if bound.relative is None else f", or {bound_text(bound)} of the energy norm of u"
     return f" Guaranteed bound: {rounded_up(bound.value, 3):g}{share}.{polygon_caveat(bound)}"
 
 

@@ -106,6 +106,10 @@ def _strategy(strategy: Strategy, options: Namespace) -> Strategy:
 
 def _stop(stop: Stop, options: Namespace) -> Stop:
     limits = _given(options, "max_dofs", "max_levels")
+    if options.tol_result:
+        if len(options.tol_result) > 1:
+            raise InputError("A run stops on one result, so give --tol-result once.")
+        limits |= options.tol_result[0]
     if options.tol_bound is not None:
         stop = Stop(**limits, tolerance=options.tol_bound[0], measure=options.tol_bound[1])
     elif limits or options.tol is not None:

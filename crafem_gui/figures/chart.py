@@ -58,7 +58,8 @@ class Series:
     steps: bool = False
     """whether each value holds until the next x"""
     filled: bool = False
-    """whether the area down to zero, or to the foot of a log axis, is tinted"""
+    """whether the area down to `base`, or to the foot of a log axis, is tinted"""
+    base: float = 0.0
     gaps: bool = False
     """whether the line breaks off at a point that is skipped"""
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from crafem_gui.figures.sentences import SUPERSCRIPTS, number_text
+from solver_core.results.result import Result
 
 
 def value_text(value: float, digits: int = 4) -> str:
@@ -12,6 +13,12 @@ def value_text(value: float, digits: int = 4) -> str:
     if value == round(value) and abs(value) < 1e9:
         return f"{round(value):,}".replace("-", "−")
     return number_text(value, digits)
+
+
+def result_text(result: Result) -> str:
+    """Such as −0.24877 ± 0.00004 or (7.70934 ± 0.00007)·10⁶."""
+    digits, _, exponent = str(result).partition("e")
+    return digits.replace("-", "−") + f"·10{exponent.translate(SUPERSCRIPTS)}" * bool(exponent)
 
 
 def tick_labels(values: Sequence[float], *, log: bool) -> list[str]:

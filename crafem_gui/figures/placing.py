@@ -16,7 +16,7 @@ from solver_core.values.arrays import Floats, Point
 def fitted_box(chart: Chart) -> Box:
     """The limits of the axes, or else a little more than the data need."""
     x, y = _points(chart).T
-    levels = [line.y for line in chart.thresholds] + [0.0 for s in chart.series if s.filled]
+    levels = [line.y for line in chart.thresholds] + [s.base for s in chart.series if s.filled]
     left, right = _range(chart.x_axis, x, 0.04)
     bottom, top = _range(chart.y_axis, np.append(y, chart.y_axis.coordinates(levels)), 0.06)
     return Box(left, bottom, right, top)

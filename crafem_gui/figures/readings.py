@@ -1,14 +1,19 @@
 """The plots of a solution along a line, and of a quantity over the levels."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from crafem_gui.figures.chart import DOFS_AXIS, Axis, Chart, Series, Slope
+from crafem_gui.figures.numerals import result_text
 from crafem_gui.figures.scene import Dash
 from crafem_gui.figures.sentences import SHORT_RUN, rate_text
 from solver_core import Level, fitted_rate
 from solver_core.problem.statement import Pde
 from solver_core.results.cut import Cut, cut
 from solver_core.results.exact import exact_offsets, exact_values
+from solver_core.results.result import Result
+from solver_core.results.titles import certainty_of
 from solver_core.runs.rates import is_too_short
 from solver_core.runs.view import CutQuantity
 from solver_core.values.arrays import Floats, Line
@@ -96,3 +101,17 @@ def quantity_chart(
         highlights=() if shown_level is None else ((0, shown_level),),
         hint="There is no value yet. A probe has none outside the domain.",
     )
+
+
+def with_band(chart: Chart, result: Result, remark: str = "") -> Chart:
+    """Add the interval of a result to its `quantity_chart`. An estimate has dashed borders."""
+    (discrete,) = chart.series
+    dofs = discrete.x[discrete.x > 0]
+    if result.plus_minus is None or not len(dofs):
+        return chart
+    x = np.array([dofs.min() / 1.2, dofs.max() * 1.2])
+    low, high = (np.full(2, result.value + side * result.plus_minus) for side in (-1, 1))
+    lower = Series(x, low, colour=1, line="solid" if result.guaranteed else "dashed", width=1.3)
+    label = f"{result_text(result)}, {certainty_of(result)}{remark}"
+    upper = replace(lower, y=high, label=label, filled=True, base=float(low[0]))
+    return replace(chart, series=(replace(discrete, label="discrete solution"), upper, lower))

@@ -69,7 +69,8 @@ def geometry_text(bound: Bound) -> str:
 def bound_sentence(bound: Bound) -> str:
     if bound.value is None:
         return f"no error bound: {bound_text(bound)}"
-    text = f"error at most {per_cent_text(bound) or number_text(rounded_up(bound.value, 3))}"
+    size = per_cent_text(bound) or number_text(rounded_up(bound.value, 3))
+    text = f"error at most {size} in the energy norm"
     if bound.geometry is None:
         return text
     return f"{text} on this polygon, which adds about {geometry_text(bound)}"

@@ -13,7 +13,7 @@ from crafem_gui.model.document import Document
 from crafem_gui.model.jobs import Jobs, Report, Work
 from crafem_gui.model.level_cache import LevelCache
 from crafem_gui.model.signals import timer
-from solver_core import CrafemError, Run, Stop
+from solver_core import CrafemError, InputError, Run, Stop
 from solver_core.level import Level, Phase, marked, rewound
 from solver_core.mark.strategies import marks_of
 from solver_core.runs.bookmarks import level_at_place
@@ -304,7 +304,7 @@ class Runner(QObject):
 
             def work(_: Report) -> Progress:
                 level = rewound(run.level_at(index, known), phase)
-                ending = stop.reason(level) if stop and phase == Phase.MARK else None
+                ending = _reason(stop, level) if stop and phase == Phase.MARK else None
                 return Progress(run, level, ending or "")
 
             self._start(work)
@@ -319,7 +319,7 @@ class Runner(QObject):
                 (level.index, level.phase) == (run.index, run.phase) == (run.index, Phase.MARK)
             )
             is_open = is_last and not (progress.ending or progress.failure)
-            return replace(progress, meets_stop=is_open and stop.reason(level) is not None)
+            return replace(progress, meets_stop=is_open and _reason(stop, level) is not None)
 
         self._jobs.start(_LANE, judged, self._finish, on_progress=self._note, on_error=self._fail)
 
@@ -374,6 +374,14 @@ class Runner(QObject):
                 progress.on_arrival()
             finally:
                 self._is_arriving = False
+
+
+def _reason(stop: Stop, level: Level) -> str | None:
+    """Say why a run would end on `level`. A rule for a result that is gone hinders only Run."""
+    try:
+        return stop.reason(level)
+    except InputError:
+        return None
 
 
 def _after(level: Level) -> Position:

@@ -88,7 +88,7 @@ class _Ink:
                 if len(ends):
                     self.shapes.append(shapely.MultiLineString(self.pixels(ends).tolist()))
             if series.filled and len(line := line[np.isfinite(line).all(axis=1)]) > 1:
-                foot = box.bottom if chart.y_axis.log else 0.0
+                foot = box.bottom if chart.y_axis.log else series.base
                 self.add_area(
                     clip_ring(np.r_[line, [(line[-1, 0], foot), (line[0, 0], foot)]], box)
                 )

@@ -55,7 +55,8 @@ def draw_chart(
         x, y = trace.line.T
         if series.filled and len(x) > 1:
             tint = style.theme.resolve(series.colour), FILL_OPACITY
-            ax.fill_between(x, y, limits["ylim"][0] * chart.y_axis.log, fc=tint, linewidth=0)
+            foot = limits["ylim"][0] if chart.y_axis.log else series.base
+            ax.fill_between(x, y, foot, fc=tint, linewidth=0)
         diameter = marker_size(trace, box, size, style)
         options = artists.marker_options(trace.marker, diameter, series.colour, style)
         options |= artists.line_options(series.pen, style, scale)

@@ -142,7 +142,7 @@ class PgfAxis:
         chart, box, colour = self._chart, self._box, self._colour(series.colour)
         line, lines = chart.coordinates(trace.line), []
         if series.filled and len(line) > 1:
-            foot = box.bottom if chart.y_axis.log else 0.0
+            foot = box.bottom if chart.y_axis.log else series.base
             ring = clip_ring(np.concatenate([line, [(line[-1, 0], foot), (line[0, 0], foot)]]), box)
             options = f"draw=none, fill={colour}, fill opacity={FILL_OPACITY}, forget plot"
             lines.append(self._plot(options, chart.values(ring)))

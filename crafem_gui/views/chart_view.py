@@ -152,6 +152,7 @@ class ChartView(FigureView):
             if insides.log_mode(curve) != (logs := [chart.x_axis.log, chart.y_axis.log]):
                 curve.clear()  # The old numbers may have no logarithm.
                 curve.setLogMode(*logs)
+            foot = box.bottom - box.height if chart.y_axis.log else series.base
             curve.setData(
                 *line.T,
                 name=series.label,
@@ -162,7 +163,7 @@ class ChartView(FigureView):
                 symbolSize=sizes,
                 symbolPen=look["pen"],
                 symbolBrush=look["brush"],
-                fillLevel=(box.bottom - box.height) * chart.y_axis.log if series.filled else None,
+                fillLevel=foot if series.filled else None,
                 fillBrush=q_colour(series.colour, style, FILL_OPACITY) if series.filled else None,
             )
 

@@ -7,6 +7,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTableView
 
+import re
+from tests.results_tab import click_row, holds, rows
 from solver_core import Circle, Condition, Rectangle
 from solver_core.results.boundary_totals import flux_of_part
 
@@ -39,7 +41,7 @@ def stating_the_channel(user):
 
 def reading_the_channel(user):
     return [
-        partial(user.open_tab, "Drag"),
+        partial(user.open_tab, "Results"),
         partial(user.click_at, (1.15, 0.4)),
         partial(user.choose, "Plot", "Profile along a cut line"),
         partial(user.type, "Start of the line", "3, 0"),
@@ -112,9 +114,7 @@ def test_the_plate_with_convection_is_drawn_solved_and_read(user):
     assert len(actions) <= 20
     for action in actions:
         action()
-    model = user.find("Quantities", QTableView).model()
-    rows = ([model.index(i, k).data() for k in range(2)] for i in range(model.rowCount()))
-    shown = {name: text.replace("−", "-").replace(",", "") for name, text in rows}
+    shown = rows(user)
     # The benchmark T4 of NAFEMS, here by elements of high order.
-    assert float(shown["(0.6, 0.2)"]) == pytest.approx(18.25376, rel=1e-3)
-    assert float(shown["side 1"]) == pytest.approx(-10_287.95, rel=1e-3)
+    assert holds(shown["u at (0.6, 0.2)"][0], 18.25376, within=1e-3)
+    assert holds(shown["Flux out of side 1"][0], -10_287.95, within=1e-3)

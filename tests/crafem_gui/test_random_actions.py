@@ -20,11 +20,12 @@ from PySide6.QtWidgets import (
 )
 from shiboken6.Shiboken import getAllValidWrappers
 
+from crafem_gui.features.reading.table_view import ResultsTable
 from solver_core import Phase, Stop, load_example, save_project
 from tests.user import LEFT, PLAIN
 
 TEXTS = "", "1", "0.3", "2", "x y", "sin(x", "(y, -x)", "1/x", "0", "-1", "1e999", "<b>&", "r^0.5"
-TEXTS += "-750 u", "5 (20 - T)", "1, 2, ..., 9"
+TEXTS += "-750 u", "5 (20 - T)", "1, 2, ..., 9", "0.1 %", "0.3, 0.4"
 KEYS = "Space", "Space", "Space", "PgUp", "Ctrl+L", "Ctrl+R", "Ctrl+Z", "Ctrl+Y", "Esc", "Del"
 SMALL = 600
 
@@ -55,7 +56,7 @@ class Restless:
             actions += [self.user.dialog.reject]
         else:
             actions += [self.key] * 5 + [self.command] * 4 + [self.canvas] * 4 + [self.tab]
-            actions += [self.condition]
+            actions += [self.condition, self.result, self.stop_at_result]
         action = self.random.choice(actions)
         return action.__name__, action()
 
@@ -92,6 +93,27 @@ class Restless:
                 box.activated.emit(index)
         return box and box.currentText()
 
+    def result(self):
+        """Select a row of the Results tab, perhaps beside others, and perhaps copy or delete it."""
+        self.bench.commands.action("data.totals").trigger()
+        QApplication.processEvents()
+        if table := self.some(QAbstractItemView, lambda w: w.accessibleName() == "Results"):
+            bar = table.verticalScrollBar()
+            bar.setValue(self.random.randint(0, bar.maximum()))
+            for held in self.random.choices([PLAIN, Qt.KeyboardModifier.ControlModifier], k=2):
+                QTest.mouseClick(table.viewport(), LEFT, held, self.spot(table.viewport()))
+            self.user.press(self.random.choice(["Ctrl+C", "Ctrl+A", "Del", "Down"]), wait=False)
+
+    def stop_at_result(self):
+        if more := self.some(QAbstractButton, lambda w: w.accessibleName() == "More"):
+            more.setChecked(True)
+            QApplication.processEvents()
+        if box := self.some(QComboBox, lambda w: w.accessibleName() == "Result to stop at" and w.count()):
+            box.setCurrentIndex(index := self.random.randrange(box.count()))
+            box.activated.emit(index)
+            return box.currentText(), self.field("Accuracy")
+        return None
+
     def button(self):
         if button := self.some(QAbstractButton, lambda w: not getattr(w, "menu", bool)()):
             name = button.accessibleName() or button.text()
@@ -107,8 +129,8 @@ class Restless:
             return box.accessibleName()
         return None
 
-    def field(self):
-        if field := self.some(QLineEdit):
+    def field(self, wanted=None):
+        if field := self.some(QLineEdit, lambda w: wanted in (None, w.accessibleName())):
             name, text = field.accessibleName(), self.random.choice(TEXTS)
             field.setFocus()
             field.selectAll()
@@ -179,6 +201,9 @@ class Restless:
                 assert level.estimate.estimator == pytest.approx(
                     run.rows[level.index].estimator, rel=1e-6, abs=1e-9
                 )
+        for entry in self.user.window.findChild(ResultsTable).entries:
+            assert level.phase >= Phase.SOLVE
+            assert entry.result or entry.certainty == "click for ±" or "stopped" in self.user.texts()
         assert "unexpected error" not in self.user.texts()
 
 

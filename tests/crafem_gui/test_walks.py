@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 from crafem_gui.figures.scene import Contours
+import re
+from tests.results_tab import click_row, holds, rows
 from solver_core import Phase
 from solver_core.mark.strategies import mark
 from solver_core.runs.rates import fitted_rate
@@ -55,7 +57,7 @@ def test_draw_a_channel_run_stokes_export_and_reopen(launch, tmp_path):
     lines = next(layer for layer in scene.layers if isinstance(layer, Contours))
     assert len(lines.levels) >= 10
     assert np.nanmax(lines.values) - np.nanmin(lines.values) == pytest.approx(2 / 3 * 0.8, rel=0.01)
-    assert "flux out 0.533333," in user.open_tab("Drag").click_at((1, 0.1)).texts()
+    assert holds(rows(user.open_tab("Results"))["Flux out of right"][0], 2 / 3 * 0.8, within=0.01)
 
     user.menu("export.mesh").choose("Format", "VTU (.vtu)").click("Save…")
     user.give_path(tmp_path / "channel")

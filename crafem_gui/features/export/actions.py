@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from crafem_gui.features.export.data_dialogs import HistoryDialog, MeshDialog
+from crafem_gui.features.export.data_dialogs import HistoryDialog, MeshDialog, ResultsDialog
 from crafem_gui.features.export.figure_dialogs import (
     AnimationDialog,
     FigureDialog,
@@ -68,6 +68,11 @@ def history(bench: Workbench) -> None:
     HistoryDialog(bench).present()
 
 
+def results(bench: Workbench) -> None:
+    if (run := bench.runner.run) and (level := bench.runner.level):
+        ResultsDialog(bench, run, level).present()
+
+
 def quantities(bench: Workbench) -> None:
     if run := bench.runner.run:
         write = partial(write_quantities, run, bench.document.probes)
@@ -82,7 +87,7 @@ def cut_line(bench: Workbench) -> None:
 
 def script(bench: Workbench) -> None:
     if run := bench.runner.run:
-        write = partial(write_script, run, domain=bench.document.domain)
+        write = partial(write_script, run, domain=bench.document.domain, stop=bench.document.stop)
         save_as(bench, "run.py", "Python", lambda path, _: write(path))
 
 

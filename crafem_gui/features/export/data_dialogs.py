@@ -1,4 +1,4 @@
-"""The dialogs for the mesh of a level, and for the history."""
+"""The dialogs for the mesh of a level, for its results, and for the history."""
 
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from solver_core import InputError, Level, Phase
 from solver_core.files.write.comparison_table import write_named_comparison
 from solver_core.files.write.meshes import MESH_FORMATS, mesh_format_of, write_mesh
 from solver_core.files.write.pieces import Progress
+from solver_core.files.write.result_table import write_results
 from solver_core.files.write.tables import write_table
 from solver_core.runs.history import Run, supply_bounds
 
@@ -22,6 +23,10 @@ _COMPARISON = "comparison"
 _TABLES = {
     ".csv": ("CSV", "A row for each level, in full precision."),
     ".tex": ("LaTeX table", "Error and estimator with their rates, as a tabular to \\input."),
+}
+_RESULTS = {
+    ".tex": ("LaTeX table", "Each result with the digits that are right, as a tabular to \\input."),
+    ".csv": ("CSV", "Each result and its ± in full precision, and why it has no guarantee."),
 }
 
 
@@ -64,6 +69,27 @@ def _level_of(run: Run, index: int, shown: Level) -> Level:
     if shown.index == index and shown.phase >= needed:
         return shown
     return run.level_at(index, shown if shown.index <= index else None)
+
+
+class ResultsDialog(ExportDialog):
+    def __init__(self, bench: Workbench, run: Run, shown: Level) -> None:
+        dofs = {row.level: row.dofs for row in run.rows} | {shown.index: shown.dofs}
+        titles = {str(index): f"Level {index} · {count:,} DOFs" for index, count in dofs.items()}
+        levels = ui.Choice("Level", "The level whose results are exported", titles)
+        levels.set_key(str(shown.index))
+        super().__init__(bench, "results", levels, _RESULTS)
+        self._run, self._shown = run, shown
+        self.note.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+
+    def save(self) -> None:
+        run, shown, index = self._run, self._shown, int(self.subject.key)
+        probes = self.bench.document.probes
+
+        def write(path: Path, progress: Progress) -> None:
+            level = shown if index == shown.index else run.level_at(index)
+            write_results(level, probes, path, progress)
+
+        self.save_as("results", write)
 
 
 class HistoryDialog(ExportDialog):

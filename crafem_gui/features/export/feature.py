@@ -14,9 +14,11 @@ def install(bench: Workbench) -> None:
     def has_rows() -> bool:
         return runner.run is not None and bool(runner.run.rows)
 
+    def is_solved() -> bool:
+        return runner.level is not None and runner.level.phase >= Phase.SOLVE
+
     def has_cut() -> bool:
-        is_solved = runner.level is not None and runner.level.phase >= Phase.SOLVE
-        return is_solved and bench.document.view.cut_line is not None
+        return is_solved() and bench.document.view.cut_line is not None
 
     def has_history() -> bool:
         return has_rows() or any(item.run.rows for item in bench.document.kept)
@@ -42,6 +44,8 @@ def install(bench: Workbench) -> None:
     add("export-meshes", "mesh", "&Mesh…", tip, "Ctrl+Shift+E").enabled = lambda: bool(runner.level)
     tip = "All levels as a .pvd series"
     add("export-meshes", "series", "ParaView s&eries…", tip).enabled = has_rows
+    tip = "The results of the level on show with their ±, as a LaTeX table or as CSV"
+    add("export-numbers", "results", "&Results…", tip).enabled = is_solved
     tip = "The levels of a run, or a comparison of runs, as CSV or as a LaTeX table with rates"
     add("export-numbers", "history", "&History…", tip).enabled = has_history
     tip = "Flux, force, probes and the L² error on each level, as CSV"

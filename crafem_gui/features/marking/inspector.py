@@ -15,7 +15,7 @@ from solver_core.mark.passes import chain_of
 
 _KEY = "marking.edge"
 EDGE_NAME = "S and what it forces"
-_QUANTITIES = "totals"
+_RESULTS = "results"
 """The tab in which a click on the mesh picks a side or pins a probe"""
 
 
@@ -46,7 +46,7 @@ class Inspector(QObject):
         bench, level = self._bench, self._bench.stage.picture.level
         scene = bench.stage.picture.scenes[0]
         is_free = not (bench.canvas.mode or bench.runner.is_running or scene.is_surface)
-        is_free &= not (bench.stage.shows_answer or bench.workspace.tab == _QUANTITIES)
+        is_free &= not (bench.stage.shows_answer or bench.workspace.tab == _RESULTS)
         is_ready = level and level.phase >= Phase.ESTIMATE and scene.mesh is level.mesh
         return level if is_free and is_ready else None
 

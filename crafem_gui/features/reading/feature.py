@@ -1,9 +1,9 @@
-"""Adds layers and colours, the values under the cursor, the cut line and the tab of quantities."""
+"""Adds layers and colours, the values under the cursor, the cut line and the tab of results."""
 
 from crafem_gui.features.reading.colouring import add_colouring
 from crafem_gui.features.reading.cut_line import CutLine
 from crafem_gui.features.reading.readout import add_readout
-from crafem_gui.features.reading.tab import QuantitiesTab
+from crafem_gui.features.reading.tab import ResultsTab
 from crafem_gui.figures.scene import Viewport
 from crafem_gui.shell.workbench import Workbench
 
@@ -12,7 +12,7 @@ def install(bench: Workbench) -> None:
     add_colouring(bench)
     add_readout(bench)
     CutLine(bench)
-    QuantitiesTab(bench)
+    ResultsTab(bench)
     _keep_zoom(bench)
 
 

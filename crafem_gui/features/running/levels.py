@@ -10,7 +10,7 @@ from crafem_gui.figures.sentences import bound_explanation, per_cent_text, round
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Workbench
 from solver_core import Row
-from solver_core.problem.equation import Equation
+from solver_core.results.titles import norm_title
 
 _COLUMNS = {
     "level": ("Level", "The number of the mesh, from 0", ",d"),
@@ -33,12 +33,6 @@ _NAMES = tuple(_COLUMNS)
 _ALWAYS_SHOWN = ("level", "dofs", "estimator", "guaranteed_bound", "bound", "marked", "bisected")
 _GAP = 12
 _FEWEST_ROWS = 3
-
-
-def _norm_title(equation: Equation) -> str:
-    if equation.coefficients.is_identity:
-        return "‖∇u‖²"
-    return "ν‖∇u‖²" if equation.is_stokes else "‖√A ∇u‖²"
 
 
 class _Rows(ui.TableModel):
@@ -115,7 +109,7 @@ class LevelsTable(QTableView):
             return
         run, level = self._bench.runner.run, self._bench.runner.level
         self._is_updating = True
-        self._rows.norm = _norm_title(run.equation) if run else ""
+        self._rows.norm = norm_title(run.equation) if run else ""
         self.horizontalHeader().viewport().update()
         self._rows.set_rows(run.rows if run else ())
         if self._rows.rows and level:

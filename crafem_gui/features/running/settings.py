@@ -5,6 +5,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
+from crafem_gui.features.running.result_stop import ResultStop
 from crafem_gui.shell import controls as ui
 from crafem_gui.shell.workbench import Document
 from solver_core import InputError
@@ -30,14 +31,22 @@ class StopSettings(QWidget):
         self._levels.check(lambda text: self._set(max_levels=ui.parse_count(text)), self._mistake)
         self._tolerance.check(self._on_tolerance, self._mistake)
         tip = "What the tolerance applies to: the estimator, or the guaranteed bound of the error"
-        self._measure = ui.Choice("Measure", tip, _MEASURES)
+        self._measure = ui.Choice("Measure", tip, _MEASURES, room=6)
         self._measure.chosen.connect(self._on_measure)
-        more = ui.grid((ui.label("or levels"), self._levels), (self._measure, self._tolerance))
-        tip = "Stop after a number of levels or at a tolerance"
+        result = ResultStop(document, self._mistake)
+        more = ui.grid(
+            (result.choice, result.accuracy),
+            (self._measure, self._tolerance),
+            (ui.label("or levels"), self._levels),
+        )
+        more.setColumnStretch(0, 2)
+        more.setColumnStretch(1, 1)
+        tip = "Stop at the accuracy of a result, at a tolerance, or after a number of levels"
         self._fold = ui.Fold("More", tip, ui.boxed(more))
+        self._fold.button.toggled.connect(result.set_open)
         limits = self._dofs, ui.label("DOFs,"), self._per_cent, ui.label("%")
         first = ui.row(*limits, self._fold.button, spacing=3)
-        self.setLayout(ui.column(first, self._fold, self._mistake, spacing=4))
+        self.setLayout(ui.column(first, self._fold, self._mistake, result.warning, spacing=4))
         document.settings_changed.connect(self._update)
         document.loaded.connect(self._unfold)
         self._update()
@@ -70,7 +79,7 @@ class StopSettings(QWidget):
     def _unfold(self) -> None:
         stop = self._document.stop
         has_tolerance = stop.tolerance is not None and stop.measure != _RELATIVE
-        self._fold.set_open(stop.max_levels is not None or has_tolerance)
+        self._fold.set_open(bool(stop.max_levels or has_tolerance or stop.quantity))
 
     def _update(self) -> None:
         stop = self._document.stop

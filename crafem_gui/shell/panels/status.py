@@ -13,7 +13,7 @@ from crafem_gui.shell.workbench import Workbench
 from solver_core import Level, Run
 
 _STEPS = 1000
-_LONGEST_BOUND = 70
+_LONGEST_BOUND = 90
 _PATIENCE_MS = 200
 """Work that ends sooner does not show, so that steps do not flicker."""
 

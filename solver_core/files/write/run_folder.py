@@ -14,6 +14,7 @@ from solver_core.files.signature import find_signature
 from solver_core.files.write.paraview import write_edges_vtu, write_solution_vtu, write_vtu
 from solver_core.files.write.pieces import no_progress
 from solver_core.files.write.readings import write_quantities
+from solver_core.files.write.result_table import RESULT_COLUMNS
 from solver_core.files.write.series import SERIES_ENDING, add_mark, collection
 from solver_core.files.write.tables import write_table
 from solver_core.level import Level
@@ -21,6 +22,7 @@ from solver_core.runs.history import COLUMNS, Run
 from solver_core.values.arrays import Point
 
 _HISTORY, _QUANTITIES, _INDEX = "history.csv", "quantities.csv", f"series{SERIES_ENDING}"
+_RESULTS_FILE = r"results(?:-\d+)?\.csv"
 _LEVEL_FILES = {"mesh": write_vtu, "edges": write_edges_vtu, "solution": write_solution_vtu}
 _LEVEL_FILE = rf"(?:{'|'.join(_LEVEL_FILES)})_(\d{{4,}})(?:-\d+)?\.vtu"
 _OWNER = ""
@@ -61,8 +63,19 @@ class RunFolder:
                 add_mark(scratch.with_name(name), _OWNER)
         self._written.append(names)
 
-    def finish(self, run: Run, last: Level, probes: Sequence[Point] = ()) -> str:
-        """Write the rest, and remove what ParaView would show as part of it. Returns a remark."""
+    def finish(
+        self,
+        run: Run,
+        last: Level,
+        probes: Sequence[Point] = (),
+        write_results: Callable[[Path], None] | None = None,
+    ) -> str:
+        """Write the rest, and remove what would pass for a part of it. Returns a remark.
+
+        The results take longest, so they come last. A user's own results.csv stays as it is.
+        """
+        results = self._free_name("results", ".csv")
+        remove_leftovers(self.path, results, "", (), self._is_own)
         writers: dict[str, Callable[[Path], None]] = {
             _HISTORY: lambda path: write_table([(run.label, run.rows)], path),
             _QUANTITIES: lambda path: write_quantities(run, probes, path),
@@ -79,6 +92,9 @@ class RunFolder:
             remove_leftovers(self.path, _INDEX, "", (), self._is_own)
         written = [name for names in self._written for name in names]
         removed = remove_leftovers(self.path, "", _LEVEL_FILE, written, self._is_own)
+        if write_results:
+            written.append(results)
+            failures += filter(None, [self._write(results, write_results)])
         remarks = []
         if levels := len({re.sub(_LEVEL_FILE, r"\1", name) for name in removed}):
             plural = "s" * (levels > 1)
@@ -113,8 +129,8 @@ class RunFolder:
                 "take another folder."
             )
 
-    def _free_name(self, stem: str) -> str:
-        names = (f"{stem}-{number}.vtu" if number > 1 else f"{stem}.vtu" for number in count(1))
+    def _free_name(self, stem: str, ending: str = ".vtu") -> str:
+        names = (stem + f"-{number}" * (number > 1) + ending for number in count(1))
         return next(name for name in names if self._is_free(self.path / name))
 
     def _is_free(self, file: Path) -> bool:
@@ -135,6 +151,8 @@ class RunFolder:
             return columns == tuple(COLUMNS[: max(len(columns), _FEWEST_COLUMNS)])
         if file.name == _QUANTITIES:
             return re.match(r'level,dofs,"?flux ', text) is not None
+        if re.fullmatch(_RESULTS_FILE, file.name):
+            return text.startswith(",".join(RESULT_COLUMNS) + "\n")
         if file.name == _INDEX:
             return text == collection(re.findall(r'file="(solution_[-\d]+\.vtu)"', text))
         return file.name in self._earlier or marked_by(_OWNER)(file)

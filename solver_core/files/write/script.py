@@ -13,11 +13,13 @@ from solver_core.files.atomic import atomic_path
 from solver_core.files.examples import EXAMPLE_NAMES, load_example
 from solver_core.files.ownership import ends_of, free_stem
 from solver_core.files.project_file import PROJECT_SUFFIX, save_project
+from solver_core.level import Phase
 from solver_core.mark.strategies import STRATEGIES, Strategy
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.statement import Condition, Material, Problem
 from solver_core.runs.history import Run
 from solver_core.runs.project import Project
+from solver_core.stopping import Stop
 
 _MOST_TRIANGLES_INLINE = 500
 _MOST_CURVED_CORNERS = 500
@@ -35,7 +37,7 @@ import solver_core as crafem
 mesh = {mesh}
 problem = {problem}
 {marking}
-stop = crafem.Stop(max_levels={levels})
+stop = crafem.Stop({stop})
 
 run = crafem.record(crafem.adaptive_loop(mesh, problem, strategy, stop){name})
 if run.rows[-1].dofs != {dofs}:
@@ -44,7 +46,12 @@ if run.rows[-1].dofs != {dofs}:
 table = csv.writer(sys.stdout, lineterminator="\\n")
 table.writerow(column.name for column in fields(crafem.Row))
 table.writerows(astuple(row) for row in run.rows)
-'''
+{result}'''
+_RESULT = """
+name = {name!r}
+result = crafem.results(run.level_at(-1), names=[name])[name]
+print(f"{{name}}: {{result}}", "guaranteed" if result.guaranteed else result.note, file=sys.stderr)
+"""
 _VARIED_MARKING = """
 # From each of these levels on: a strategy, or the edges that were marked by hand.
 choices = {{
@@ -57,14 +64,18 @@ def strategy(level):
 """
 
 
-def write_script(run: Run, path: Path, domain: Domain | None = None) -> str:
+def write_script(
+    run: Run, path: Path, domain: Domain | None = None, stop: Stop | None = None
+) -> str:
     """Write the script, with a large initial mesh in a file beside it. Returns a remark.
 
-    A `domain` with curves or rectangles stands in it as such, if it gives the run's mesh.
+    A `domain` with curves or rectangles stands in it as such, if it gives the run's mesh. If
+    `stop` names a result, the script prints it, and stops on it if that ends this very run.
     """
     if not run.rows:
         raise InputError("The run has no level to repeat yet.")
     mesh, imports, remark = _mesh_source(run.initial_mesh, domain), "", ""
+    rule, result = _stop_source(run, stop or Stop())
     earlier = ends_of(path).decode("utf-8", "replace")
 
     def is_own(file: Path) -> bool:
@@ -85,11 +96,31 @@ def write_script(run: Run, path: Path, domain: Domain | None = None) -> str:
             problem=_problem_source(run.equation.problem),
             marking=_marking_source(run),
             name=f", name={run.name!r}" * bool(run.name),
-            levels=len(run.rows),
+            stop=rule,
+            result=result,
             dofs=run.rows[-1].dofs,
         )
         scratch.write_bytes(source.encode())
     return remark
+
+
+def _stop_source(run: Run, stop: Stop) -> tuple[str, str]:
+    """Return the arguments of the script's `Stop`, and the lines that print its result.
+
+    The rule may have been set after the run, so the levels are solved again to see where it is met.
+    """
+    by_levels = f"max_levels={len(run.rows)}"
+    try:
+        stop.require_known_quantity(run.equation, run.initial_mesh)
+    except InputError:
+        return by_levels, ""
+    if stop.quantity is None:
+        return by_levels, ""
+    rule = Stop(quantity=stop.quantity, accuracy=stop.accuracy, accuracy_is=stop.accuracy_is)
+    ends = (it.index for it in run.levels() if it.phase >= Phase.MARK and rule.reason(it))
+    by_result = ", ".join(f"{name}={value!r}" for name, value in _changed(rule, Stop(), ""))
+    is_its_end = next(ends, None) == len(run.rows) - 1
+    return by_result if is_its_end else by_levels, _RESULT.format(name=stop.quantity)
 
 
 def _checksum(file: Path) -> str:
@@ -186,7 +217,7 @@ def _strategy_source(strategy: Strategy) -> str:
 
 
 def _changed(
-    record: Problem | Strategy, default: Problem | Strategy, always: str
+    record: Problem | Strategy | Stop, default: Problem | Strategy | Stop, always: str
 ) -> list[tuple[str, object]]:
     """The fields that differ from the default or are named in `always`."""
     return [

@@ -167,7 +167,7 @@ def test_the_folder_holds_the_last_level_marked(crafem, tmp_path):
     crafem("run", "--example", "colliding-flow", "--max-levels", "4", "--out", "a/b")
     folder, level = tmp_path / "a/b", last_level(example_run("colliding-flow"))
     names = ["edges_0003.vtu", "history.csv", "mesh_0003.vtu"]
-    names += ["quantities.csv", "solution_0003.vtu"]
+    names += ["quantities.csv", "results.csv", "solution_0003.vtu"]
     assert sorted(file.name for file in folder.iterdir()) == names
     edges, mesh, solution = (meshio.read(folder / name) for name in names if "vtu" in name)
     assert [cells.type for cells in mesh.cells] == ["triangle"]
@@ -197,7 +197,8 @@ def test_a_run_replaces_the_one_in_its_folder_and_nothing_else(crafem, tmp_path)
     for name in others:
         (tmp_path / "out" / name).write_text("mine")
     assert "3 levels of an earlier run" in crafem(*SQUARE, "--max-levels", "2", "--out", "out").err
-    own = {"history.csv", "quantities.csv", "mesh_0001.vtu", "edges_0001.vtu", "solution_0001.vtu"}
+    own = {"history.csv", "quantities.csv", "results.csv"}
+    own |= {"mesh_0001.vtu", "edges_0001.vtu", "solution_0001.vtu"}
     assert {file.name for file in (tmp_path / "out").iterdir()} == own | others
     assert "overwrite the input" in crafem("run", "out/mesh_0001.vtu", "--out", "out", code=2).err
 

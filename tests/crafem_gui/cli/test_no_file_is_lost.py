@@ -111,7 +111,7 @@ def test_out_goes_round_the_level_files_of_others(run):
     assert listed("series.pvd") == ["solution_0000.vtu", "solution_0001-2.vtu"]
     run(f"{SQUARE} 1 --out .", *kept)
     own = ["edges_0000.vtu", "history.csv", "mesh_0000.vtu", "quantities.csv", "solution_0000.vtu"]
-    assert names() == sorted([*own, *kept])
+    assert names() == sorted([*own, "results.csv", *kept])
 
 
 def test_out_replaces_a_run_of_the_first_release(run):
@@ -121,7 +121,7 @@ def test_out_replaces_a_run_of_the_first_release(run):
     Path("history.csv").write_text(re.sub("seconds.*", "seconds", Path("history.csv").read_text()))
     run(f"{SQUARE} 2 --out .")
     own = ["edges_0001.vtu", "history.csv", "mesh_0001.vtu", "quantities.csv", "solution_0001.vtu"]
-    assert names() == own
+    assert names() == sorted([*own, "results.csv"])
 
 
 def test_a_table_that_is_open_in_another_program_is_refused_before_the_run(run, monkeypatch):

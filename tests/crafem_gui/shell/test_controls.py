@@ -159,7 +159,7 @@ def test_the_checks_notice_a_bare_and_squeezed_control_and_a_shared_key(user):
 
 
 def test_the_tabs_and_their_tips(user):
-    assert tab_titles(user) == ["Levels", "Marking", "Flux", "Compare", "Theory"]
+    assert tab_titles(user) == ["Levels", "Marking", "Results", "Compare", "Theory"]
     bar = user.find("Tabs", QTabBar)
     assert all(bar.tabToolTip(index) for index in range(bar.count()))
 

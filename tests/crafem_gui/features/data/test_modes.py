@@ -7,6 +7,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+import re
+from tests.results_tab import click_row, holds, rows
 from solver_core import (
     Circle,
     Condition,
@@ -38,10 +40,10 @@ def test_a_channel_flow_by_clicks(user):
     user.press("Ctrl+L", "Ctrl+L").choose("Show", "Mesh")
     assert user.level.index == 1
     assert legend(user) == {"Wall", "Parabolic inflow", "Free outflow"}
-    user.menu("data.totals").click_at((1, 0.5))
-    assert "right: flux out 2," in user.texts()
+    assert "Drag on right: " in user.menu("data.totals").click_at((1, 0.5)).texts()
+    assert holds(rows(click_row(user, "Flux out of right"))["Flux out of right"][0], 2, within=1)
     user.click_at((0, 0.5), modifiers=Qt.KeyboardModifier.ShiftModifier)
-    assert "2 sides: flux out 0," in user.texts()
+    assert holds(re.search("Flux out of 2 sides: (.*?),", user.texts())[1], 0, within=2)
 
     document = user.bench.document
     corner = document.domain.shapes[0].corners[3]
@@ -213,4 +215,5 @@ def test_a_slip_wall_by_click_and_the_force_on_a_free_outflow_is_explained(user)
     user.press("Ctrl+L", "Ctrl+L").menu("data.totals")
     assert "free outflow can feel" in user.click_at((1, 0.5)).texts()
     assert "free outflow can feel" not in user.click_at((0.5, 0)).texts()
-    assert "bottom: flux out 0, drag 0," in user.texts()
+    assert rows(user)["Flux out of bottom"] == ("0 ± 0", "guaranteed")
+    assert float(rows(user)["Drag on bottom"][0].split()[0]) == 0

@@ -9,6 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QComboBox, QLabel, QTabBar, QTableView
 
 from crafem_gui.figures.scene import Contours, Segments, Vectors
+from tests.results_tab import click_row, holds, rows
 
 
 def scene(user):
@@ -21,20 +22,6 @@ def chart(user):
 
 def line(user):
     return np.array(user.bench.document.view.cut_line)
-
-
-def cells(user):
-    model = user.find("Quantities", QTableView).model()
-    columns = range(model.columnCount())
-    rows = [[model.index(i, k).data() for k in columns] for i in range(model.rowCount())]
-    return {row[0]: row[1:] for row in rows}
-
-
-def click_cell(user, name, column):
-    table = user.find("Quantities", QTableView)
-    place = table.visualRect(table.model().index(list(cells(user)).index(name), column)).center()
-    QTest.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=place)
-    return user.settle()
 
 
 def run(user, example, dofs):
@@ -97,10 +84,10 @@ def test_the_cut_line_is_typed_and_dragged_and_follows_the_level(user):
 
 
 def test_probes_are_recorded_plotted_exported_and_removed(user, tmp_path):
-    run(user, "square", 3000).open_tab("Flux").type("Probe at", "0.5, 0.5")
-    (values,) = chart(user).series
+    run(user, "square", 3000).open_tab("Results").type("Probe at", "0.5, 0.5")
+    values = chart(user).series[0]
     assert (np.abs(values.y - 0.0736714) < 1 / values.x).all()
-    assert float(cells(user)["(0.5, 0.5)"][0]) == pytest.approx(values.y[-1], rel=1e-5)
+    assert holds(rows(user)["u at (0.5, 0.5)"][0], 0.0736713533, within=1e-4)
     assert "outside the domain" in user.type("Probe at", "2, 2").texts()
     assert len(user.click_at((0.25, 0.75)).bench.document.probes) == 2
     user.click("Remove").click_at((0.5, 0.5)).click("run.reset").click("run.toggle")
@@ -108,16 +95,16 @@ def test_probes_are_recorded_plotted_exported_and_removed(user, tmp_path):
     assert chart(user).series[0].y == pytest.approx(values.y)
 
     user.menu("export.quantities").give_path(tmp_path / "q.csv")
-    rows = list(csv.DictReader((tmp_path / "q.csv").read_text().splitlines()))
-    assert [float(row["u at 0.5 0.5"]) for row in rows] == pytest.approx(values.y)
-    for row in rows:
+    levels = list(csv.DictReader((tmp_path / "q.csv").read_text().splitlines()))
+    assert [float(row["u at 0.5 0.5"]) for row in levels] == pytest.approx(values.y)
+    for row in levels:
         assert sum(float(row[name]) for name in row if name.startswith("flux ")) == pytest.approx(1)
 
 
 def test_the_l2_error_is_listed_and_has_its_slope(user):
-    click_cell(run(user, "l-shape", 4000).open_tab("Flux"), "L² error", 1)
+    click_row(run(user, "l-shape", 4000).open_tab("Results"), "L² error")
     (errors,) = chart(user).series
-    assert float(cells(user)["L² error"][0].replace("−", "-")) == pytest.approx(errors.y[-1], 1e-3)
+    assert float(rows(user)["L² error"][0].replace("−", "-")) == pytest.approx(errors.y[-1], 1e-3)
     assert np.polyfit(np.log(errors.x[-8:]), np.log(errors.y[-8:]), 1)[0] == pytest.approx(
         -1, abs=0.15
     )
@@ -128,7 +115,7 @@ def test_the_l2_error_is_listed_and_has_its_slope(user):
 def test_the_view_is_saved_with_the_project(launch, tmp_path):
     user = run(launch(), "colliding-flow", 800).choose("Show", "Pressure").menu("layers.arrows")
     user.press("Ctrl+U").type("End of the line", "1, 0.9").menu("view.zoom-in")
-    user.open_tab("Drag").type("Probe at", "0.3, 0.3").menu("file.save").give_path(tmp_path / "a")
+    user.open_tab("Results").type("Probe at", "0.3, 0.3").menu("file.save").give_path(tmp_path / "a")
     again = launch(user.bench.document.path)
     assert again.find("Show", QComboBox).currentText() == "Pressure"
     assert [type(it) for it in scene(again).layers][:2] == [type(it) for it in scene(user).layers][
@@ -136,7 +123,7 @@ def test_the_view_is_saved_with_the_project(launch, tmp_path):
     ]
     assert again.bench.canvas.view.viewport == user.bench.canvas.view.viewport
     assert again.find("End of the line").text() == "1, 0.9"
-    assert cells(again.open_tab("Drag")) == cells(user)
+    assert rows(again.open_tab("Results")) == rows(user)
     assert not again.bench.document.is_modified
 
 
@@ -157,11 +144,11 @@ def test_the_right_column_fits_a_small_screen(user, example):
 
 
 def test_del_in_the_table_unpins_a_probe_and_spares_the_selected_shape(user):
-    run(user, "square", 100).open_tab("Flux").type("Probe at", "0.5, 0.5")
+    run(user, "square", 100).open_tab("Results").type("Probe at", "0.5, 0.5")
     user.bench.commands.by_key["draw.delete"].enabled = lambda: True
     user.bench.commands.refresh()
     domain = user.bench.document.domain
-    user.find("Quantities", QTableView).setFocus()
+    user.find("Results", QTableView).setFocus()
     user.press("Del")
     assert (user.bench.document.probes, user.bench.document.domain) == ((), domain)
 
@@ -189,8 +176,8 @@ def test_the_cut_line_plots_the_gradient_and_the_flux_with_their_integrals(user,
     (flux,) = chart(user.choose("Profile of", "flux across")).series
     assert flux.label == "−A∇u·n, integral −1.5"
     user.menu("export.cut-line").give_path(tmp_path / "a.csv")
-    rows = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))
-    assert [float(row["flux"]) for row in rows] == pytest.approx([-3] * len(flux.x))
+    table = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))
+    assert [float(row["flux"]) for row in table] == pytest.approx([-3] * len(flux.x))
     user.click("Stokes").type("Exact u", "(2, x)").press("Space")
     assert chart(user).series[0].label == "u·n, integral 1"
     assert user.press("Ctrl+U").bench.plots.chosen.key == "convergence"
