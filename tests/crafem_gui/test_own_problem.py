@@ -5,12 +5,10 @@ from functools import partial
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QTableView
 
-import re
-from tests.results_tab import click_row, holds, rows
 from solver_core import Circle, Condition, Rectangle
 from solver_core.results.boundary_totals import flux_of_part
+from tests.results_tab import holds, rows
 
 DRAG = 0.24877
 """By scikit-fem, with Taylor-Hood elements on the same polygon"""

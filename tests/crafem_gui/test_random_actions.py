@@ -108,7 +108,9 @@ class Restless:
         if more := self.some(QAbstractButton, lambda w: w.accessibleName() == "More"):
             more.setChecked(True)
             QApplication.processEvents()
-        if box := self.some(QComboBox, lambda w: w.accessibleName() == "Result to stop at" and w.count()):
+        if box := self.some(
+            QComboBox, lambda w: w.accessibleName() == "Result to stop at" and w.count()
+        ):
             box.setCurrentIndex(index := self.random.randrange(box.count()))
             box.activated.emit(index)
             return box.currentText(), self.field("Accuracy")
@@ -203,7 +205,9 @@ class Restless:
                 )
         for entry in self.user.window.findChild(ResultsTable).entries:
             assert level.phase >= Phase.SOLVE
-            assert entry.result or entry.certainty == "click for ±" or "stopped" in self.user.texts()
+            assert (
+                entry.result or entry.certainty == "click for ±" or "stopped" in self.user.texts()
+            )
         assert "unexpected error" not in self.user.texts()
 
 

@@ -9,11 +9,10 @@ import numpy as np
 import pytest
 
 from crafem_gui.figures.scene import Contours
-import re
-from tests.results_tab import click_row, holds, rows
 from solver_core import Phase
 from solver_core.mark.strategies import mark
 from solver_core.runs.rates import fitted_rate
+from tests.results_tab import holds, rows
 
 
 def sentence(user):

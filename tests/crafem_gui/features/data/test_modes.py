@@ -1,5 +1,6 @@
 """Clicking sides and regions to give them their data."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,8 +8,6 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-import re
-from tests.results_tab import click_row, holds, rows
 from solver_core import (
     Circle,
     Condition,
@@ -22,6 +21,7 @@ from solver_core import (
     boundary_totals,
 )
 from solver_core.domain.edit import add_shape, move_joint
+from tests.results_tab import click_row, holds, rows
 
 
 def legend(user):

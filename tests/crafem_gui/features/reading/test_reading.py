@@ -4,8 +4,6 @@ import csv
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QComboBox, QLabel, QTabBar, QTableView
 
 from crafem_gui.figures.scene import Contours, Segments, Vectors
@@ -115,7 +113,9 @@ def test_the_l2_error_is_listed_and_has_its_slope(user):
 def test_the_view_is_saved_with_the_project(launch, tmp_path):
     user = run(launch(), "colliding-flow", 800).choose("Show", "Pressure").menu("layers.arrows")
     user.press("Ctrl+U").type("End of the line", "1, 0.9").menu("view.zoom-in")
-    user.open_tab("Results").type("Probe at", "0.3, 0.3").menu("file.save").give_path(tmp_path / "a")
+    user.open_tab("Results").type("Probe at", "0.3, 0.3").menu("file.save").give_path(
+        tmp_path / "a"
+    )
     again = launch(user.bench.document.path)
     assert again.find("Show", QComboBox).currentText() == "Pressure"
     assert [type(it) for it in scene(again).layers][:2] == [type(it) for it in scene(user).layers][

@@ -49,7 +49,9 @@ def test_every_level_of_a_run_gets_its_bound(user):
     assert all(shown >= row.guaranteed_bound for shown, row in zip(bounds, run.rows, strict=True))
     per_cents = cells(user, "in %")
     assert per_cents[0] == "" and max(float(text) for text in per_cents if text) <= 100
-    assert user.find("status").text().endswith(f"error at most {per_cents[-1]} % in the energy norm")
+    assert (
+        user.find("status").text().endswith(f"error at most {per_cents[-1]} % in the energy norm")
+    )
     assert "of the true solution’s energy norm" in user.find("status").toolTip()
     series = user.bench.plots.by_key["convergence"].chart().series
     assert series[1].y.tolist() == [row.guaranteed_bound for row in run.rows]
