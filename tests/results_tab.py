@@ -36,8 +36,11 @@ def click_row(user, title, modifiers=PLAIN):
     return user.settle()
 
 
-def holds(text, true, *, within):
-    """Whether a printed interval holds the true value, with a ± of at most that share of it."""
+def holds(text, true, *, within, rounding=0):
+    """Whether a printed interval holds the true value, with a ± of at most that share of it.
+
+    The value that is given as true may be off by its `rounding`.
+    """
     parts = re.fullmatch(r"\(?(\S+) ± ([\d.]+)(?:\)·10(\S+))?", text.translate(_PLAIN_SIGNS))
     value, radius = (float(f"{number}e{parts[3] or 0}") for number in parts.group(1, 2))
-    return abs(value - true) <= radius <= within * (abs(true) or 1)
+    return abs(value - true) <= radius + rounding and radius <= within * (abs(true) or 1)

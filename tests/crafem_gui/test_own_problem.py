@@ -77,7 +77,7 @@ def test_a_channel_with_an_obstacle_is_stated_run_and_read(user):
     assert len(actions) + len(reading) <= 25
     for action in reading:
         action()
-    drag = float(re.search(r"obstacle: flux out 0, drag ([\d.]+),", user.texts())[1])
+    drag = float(re.search(r"Drag on obstacle: ([\d.]+) ±", user.texts())[1])
     assert drag == pytest.approx(DRAG, rel=0.01)
     velocity = user.bench.workspace.plot.view.chart.series[0]
     assert (velocity.x[0], velocity.x[-1]) == pytest.approx((0, 1))
@@ -114,5 +114,5 @@ def test_the_plate_with_convection_is_drawn_solved_and_read(user):
         action()
     shown = rows(user)
     # The benchmark T4 of NAFEMS, here by elements of high order.
-    assert holds(shown["u at (0.6, 0.2)"][0], 18.25376, within=1e-3)
-    assert holds(shown["Flux out of side 1"][0], -10_287.95, within=1e-3)
+    assert holds(shown["u at (0.6, 0.2)"][0], 18.25376, within=1e-3, rounding=5e-6)
+    assert holds(shown["Flux out of side 1"][0], -10_287.95, within=1e-3, rounding=5e-3)

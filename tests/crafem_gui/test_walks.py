@@ -12,7 +12,8 @@ from crafem_gui.figures.scene import Contours
 from solver_core import Phase
 from solver_core.mark.strategies import mark
 from solver_core.runs.rates import fitted_rate
-from tests.results_tab import holds, rows
+from tests.results_tab import holds
+from tests.results_tab import rows as result_rows
 
 
 def sentence(user):
@@ -56,7 +57,9 @@ def test_draw_a_channel_run_stokes_export_and_reopen(launch, tmp_path):
     lines = next(layer for layer in scene.layers if isinstance(layer, Contours))
     assert len(lines.levels) >= 10
     assert np.nanmax(lines.values) - np.nanmin(lines.values) == pytest.approx(2 / 3 * 0.8, rel=0.01)
-    assert holds(rows(user.open_tab("Results"))["Flux out of right"][0], 2 / 3 * 0.8, within=0.01)
+    assert holds(
+        result_rows(user.open_tab("Results"))["Flux out of right"][0], 2 / 3 * 0.8, within=0.01
+    )
 
     user.menu("export.mesh").choose("Format", "VTU (.vtu)").click("Save…")
     user.give_path(tmp_path / "channel")

@@ -52,7 +52,9 @@ class ResultsTab(QWidget):
         foot = ui.boxed(
             ui.column(self._about_area, self._mistake, pinning, spacing=3, margin=_MARGIN)
         )
-        self.setLayout(ui.column(self._bar, self._table, foot, spacing=0))
+        whole = ui.column(self._bar, self._table, foot, spacing=0)
+        whole.setStretchFactor(self._table, 1)
+        self.setLayout(whole)
 
         tip = "Flux, force, integrals, extremes and probes, each with the digits that are right"
         bench.workspace.add_tab(_KEY, "Results", tip, self)

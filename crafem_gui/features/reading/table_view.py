@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt, Signal
-from PySide6.QtGui import QFontMetrics, QKeyEvent, QKeySequence, QPainter, QResizeEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from crafem_gui.features.reading.supplier import Sheet
@@ -114,15 +114,17 @@ class ResultsTable(QTableView):
 
 
 class _NameAndValue(QStyledItemDelegate):
-    """They share a cell, so that no number is cut off, and a long one shortens only its own name."""
+    """They share a cell, so no number is cut off, and a long one shortens only its own name."""
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: ui.Index) -> None:
-        value, roles = index.sibling(index.row(), 1), Qt.ItemDataRole
+        value = index.sibling(index.row(), 1)
         if not (text := value.data()):
             super().paint(painter, option, index)
             return
         of_name, of_value = QStyleOptionViewItem(option), QStyleOptionViewItem(option)
-        width = QFontMetrics(value.data(roles.FontRole)).horizontalAdvance(text) + _GAP
+        self.initStyleOption(of_value, value)
+        of_value.textElideMode = Qt.TextElideMode.ElideNone
+        width = of_value.fontMetrics.horizontalAdvance(text) + _GAP
         of_name.rect = option.rect.adjusted(0, 0, -width, 0)
         of_value.rect = option.rect.adjusted(option.rect.width() - width, 0, 0, 0)
         super().paint(painter, of_name, index)

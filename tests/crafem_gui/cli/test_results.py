@@ -59,9 +59,8 @@ def test_the_folder_has_the_results_that_python_gives(crafem):
     for name, result in expected.items():
         row = rows[name]
         assert float(row["value"]) == pytest.approx(result.value, nan_ok=True)
-        assert (float(row["plus_minus"]) if row["plus_minus"] else None) == pytest.approx(
-            result.plus_minus, rel=1e-3, abs=1e-12
-        )
+        assert (row["plus_minus"] == "") == (result.plus_minus is None)
+        assert float(row["plus_minus"] or 0) == pytest.approx(result.plus_minus or 0, rel=1e-3)
         assert (row["guaranteed"], row["note"]) == (("no", "yes")[result.guaranteed], result.note)
     crafem(*SQUARE, "--max-levels", "2", "--out", "out", "--no-bound")
     assert not Path("out/results.csv").exists()

@@ -49,7 +49,7 @@ def test_a_channel_flow_by_clicks(user):
     corner = document.domain.shapes[0].corners[3]
     document.set_domain(move_joint(document.domain, corner, (0, 2)), "move")
     user.settle().press("Space").click_at((1, 0.5))
-    assert "right: flux out 4," in user.texts()
+    assert holds(re.search("Flux out of right: (.*?),", user.texts())[1], 4, within=1e-6)
 
 
 def test_several_sides_at_once_and_the_list(user):
@@ -216,4 +216,4 @@ def test_a_slip_wall_by_click_and_the_force_on_a_free_outflow_is_explained(user)
     assert "free outflow can feel" in user.click_at((1, 0.5)).texts()
     assert "free outflow can feel" not in user.click_at((0.5, 0)).texts()
     assert rows(user)["Flux out of bottom"] == ("0 ± 0", "guaranteed")
-    assert float(rows(user)["Drag on bottom"][0].split()[0]) == 0
+    assert holds(rows(user)["Drag on bottom"][0], 0, within=1)

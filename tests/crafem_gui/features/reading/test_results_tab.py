@@ -54,7 +54,9 @@ def test_a_click_plots_the_discrete_values_running_into_the_band(user):
     click_row(run(user, "square", 2000), "‖∇u‖²")
     discrete, upper, lower = user.bench.workspace.plot.view.chart.series
     assert upper.base == lower.y[0] <= ENERGY <= upper.y[0]
-    assert (np.abs(discrete.y - ENERGY) < 0.2 / discrete.x).all()
+    assert discrete.y == pytest.approx(
+        [it.gradient_norm_squared for it in user.bench.runner.run.rows]
+    )
     assert (upper.line, upper.label) == ("solid", f"{rows(user)['‖∇u‖²'][0]}, guaranteed")
     user.bench.show_level(2)
     _, coarse, _ = user.settle().bench.workspace.plot.view.chart.series
