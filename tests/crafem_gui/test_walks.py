@@ -58,7 +58,7 @@ def test_draw_a_channel_run_stokes_export_and_reopen(launch, tmp_path):
     assert len(lines.levels) >= 10
     assert np.nanmax(lines.values) - np.nanmin(lines.values) == pytest.approx(2 / 3 * 0.8, rel=0.01)
     assert holds(
-        result_rows(user.open_tab("Results"))["Flux out of right"][0], 2 / 3 * 0.8, within=0.01
+        result_rows(user.open_tab("Results"))["Flux out of side 2"][0], 2 / 3 * 0.8, within=0.01
     )
 
     user.menu("export.mesh").choose("Format", "VTU (.vtu)").click("Save…")

@@ -58,7 +58,7 @@ class QuantityPlot(QObject):
 
     def _measure(self) -> None:
         runner, jobs, probes = self._bench.runner, self._bench.jobs, self._bench.document.probes
-        run, quantity = runner.run, self._entry and self._entry.quantity
+        run, quantity = runner.run, self._entry.quantity if self._entry else None
         needs = {
             "with_l2": quantity is None,
             "with_summary": quantity is not None and quantity.kind not in ("total", "point"),
