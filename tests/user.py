@@ -3,7 +3,7 @@
 import time
 
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
-from PySide6.QtGui import QKeySequence, QMouseEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -87,7 +87,9 @@ class User:
         field.selectAll()
         QTest.keyClick(field, Qt.Key.Key_Delete)
         for character in text:
-            QTest.sendKeyEvent(QTest.KeyAction.Click, field, Qt.Key.Key_A, character, PLAIN)
+            # QTest would send only the first byte of a character with PySide6 6.8.
+            for kind in (QEvent.Type.KeyPress, QEvent.Type.KeyRelease):
+                QApplication.sendEvent(field, QKeyEvent(kind, Qt.Key.Key_A, PLAIN, character))
         return self.press("Return") if enter else self.settle()
 
     def choose(self, name, title):

@@ -43,9 +43,10 @@ class Delaunay:
         )
         try:
             self._cdt.insert_vertices(np.ascontiguousarray((points - self._origin) / self._scale))
-            self._cdt.insert_edges(np.ascontiguousarray(segments, dtype=np.uint32))
-        except RuntimeError:
-            raise InputError("Some sides lie too close together to be told apart.") from None
+            # It insists on C's unsigned int. On Windows, `uint32` is an unsigned long.
+            self._cdt.insert_edges(segments.astype(np.uintc, order="C"))
+        except RuntimeError as error:
+            raise InputError("Some sides lie too close together to be told apart.") from error
 
     def mesh(self) -> tuple[Mesh, Ints]:
         """All triangles, also those outside, and (E,) the segment that holds each edge, or NONE."""

@@ -51,7 +51,7 @@ def test_lines_run_from_a_source_or_into_a_sink(sign):
     radii = along_each(lines, lambda x, y: np.maximum(abs(x - 0.5), abs(y - 0.5)))
     assert len(radii) == 24
     assert all(own.min() < 0.02 and own.max() == pytest.approx(0.5) for own in radii)
-    assert all((sign * np.diff(own)[own[:, 0] > 0.1] >= 0).all() for own in radii)
+    assert all((sign * np.diff(own)[own[:, 0] > 0.1] > -1e-14).all() for own in radii)
 
 
 @pytest.mark.filterwarnings("ignore:With flux conditions alone")

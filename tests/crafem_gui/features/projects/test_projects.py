@@ -27,8 +27,13 @@ def test_an_outline_opens_by_dialog_drop_recent_list_and_argument(launch, outlin
     assert not shows_it(user.menu("example.square"))
     data, copy = QMimeData(), Qt.DropAction.CopyAction
     data.setUrls([QUrl.fromLocalFile(outline)])
-    QApplication.sendEvent(user.window, QDragEnterEvent(QPointF(500, 300), copy, data, LEFT, PLAIN))
-    QApplication.sendEvent(user.window, QDropEvent(QPointF(500, 300), copy, data, LEFT, PLAIN))
+    at = QPointF(500, 300)
+    try:
+        entering = QDragEnterEvent(at, copy, data, LEFT, PLAIN)
+    except TypeError:  # An older Qt takes only a QPoint, of which a newer one warns.
+        entering = QDragEnterEvent(at.toPoint(), copy, data, LEFT, PLAIN)
+    QApplication.sendEvent(user.window, entering)
+    QApplication.sendEvent(user.window, QDropEvent(at, copy, data, LEFT, PLAIN))
     assert shows_it(user.settle())
     user.press("Ctrl+Q")
     assert shows_it(launch().menu("file.recent-0")) and shows_it(launch(outline))

@@ -2,14 +2,12 @@
 
 import subprocess
 import sys
-import tomllib
 from itertools import product
-from pathlib import Path
 
 import pytest
-from packaging.requirements import Requirement
 
-PROJECT = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
+from tests.platforms.pythons import requirements
+
 SYSTEMS = {
     "Windows": ("win32", "AMD64", ["win_amd64"]),
     "Intel Mac": ("darwin", "x86_64", ["macosx_13_0_x86_64"]),
@@ -23,13 +21,7 @@ CLAIMED = sorted(set(product(SYSTEMS, ["3.11", "3.12", "3.13", "3.14"])) - {("In
 @pytest.mark.parametrize(("system", "python"), CLAIMED)
 def test_wheels_alone_resolve(system, python, tmp_path):
     platform, machine, tags = SYSTEMS[system]
-    # pip would judge the markers by this computer.
-    there = {"sys_platform": platform, "platform_machine": machine, "python_version": python}
-    wanted = [
-        f"{item.name}{item.specifier}"
-        for item in map(Requirement, PROJECT["dependencies"])
-        if item.marker is None or item.marker.evaluate(there)
-    ]
+    wanted = requirements(sys_platform=platform, platform_machine=machine, python_version=python)
     options = "--dry-run", "--ignore-installed", "--only-binary=:all:", f"--python-version={python}"
     command = sys.executable, "-m", "pip", "install", f"--target={tmp_path}", *options, *wanted
     platforms = (f"--platform={tag}" for tag in tags)
