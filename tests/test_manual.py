@@ -29,7 +29,7 @@ def test_the_python_examples_run(page, tmp_path, monkeypatch):
     if page.name == "notebook.md":
         assert next(Path().glob("*.pdf")).stat().st_size > 10_000
     if page.name == "own-rule.md":
-        table = Path("comparison.tex").read_text()
+        table = Path("comparison.tex").read_text("utf-8")
         rates = dict(re.findall(r"^(\w+) &.*? \$(-0\.\d+)\$", table, re.MULTILINE))
         expected = {"Averaging": -1 / 2, "Paper": -1 / 2, "Uniform": -1 / 3}
         assert {name: float(r) for name, r in rates.items()} == pytest.approx(expected, abs=0.04)

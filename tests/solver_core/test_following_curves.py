@@ -191,7 +191,7 @@ def test_a_run_is_saved_and_exported_with_its_curves(tmp_path, has_domain, capsy
     assert again.run.mesh_at(history.index).equals(history.mesh_at(history.index))
 
     write_script(history, tmp_path / "a.py", domain)
-    assert ("fillets=[0.2, 0.0, 0.0]" in (tmp_path / "a.py").read_text()) == has_domain
+    assert ("fillets=[0.2, 0.0, 0.0]" in (tmp_path / "a.py").read_text("utf-8")) == has_domain
     repeated = runpy.run_path(str(tmp_path / "a.py"))["run"]
     assert repeated.rows[-1].estimator == pytest.approx(history.rows[-1].estimator)
 

@@ -235,7 +235,7 @@ def test_exports_go_by_ending(crafem, tmp_path):
     assert "m.mesh: This format drops the solution" in printed.err
     assert ElementTree.parse(tmp_path / "m.svg").getroot().tag.endswith("svg")
     assert (tmp_path / "p.pdf").read_bytes().startswith(b"%PDF")
-    assert "pgfplots" in (tmp_path / "p.tex").read_text()
+    assert "pgfplots" in (tmp_path / "p.tex").read_text("utf-8")
     with Image.open(tmp_path / "p.png") as plot, Image.open(tmp_path / "a.gif") as film:
         assert (plot.size, film.size, film.n_frames) == ((333, 222), (333, 222), 4)
 
@@ -369,7 +369,7 @@ def test_a_cut_and_the_quantities_of_a_flow(crafem, tmp_path):
     assert cut.dtype.names == ("s", "x", "y", "u_x", "u_y", "p")
     assert cut["x"] == pytest.approx(cut["s"] - 1)
     assert cut["u_y"] == pytest.approx(5 * cut["x"] ** 4 - 5 * 0.3**4, abs=0.05)
-    assert "exact" in (tmp_path / "cut.svg").read_text()
+    assert "exact" in (tmp_path / "cut.svg").read_text("utf-8")
     *_, last = csv.DictReader((tmp_path / "out" / "quantities.csv").read_text().splitlines())
     assert float(last["flux right"]) == pytest.approx(5)
     assert float(last["u_x at 0.5 0.4"]) == pytest.approx(20 * 0.5 * 0.4**3, abs=0.02)
@@ -412,7 +412,7 @@ def test_figures_follow_the_project_unless_an_option_says_otherwise(crafem, tmp_
     own, other = ((tmp_path / name).read_text("utf-8") for name in ("a.svg", "b.svg"))
     assert ">ndof<" in own and "STIX" in own and "slope" in own
     assert ">ndof<" in other and "STIX" not in other and "slope" not in other
-    source = (tmp_path / "b.tikz").read_text()
+    source = (tmp_path / "b.tikz").read_text("utf-8")
     assert "sffamily" in source and "addlegendentry" not in source
 
 

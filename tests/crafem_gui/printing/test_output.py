@@ -110,7 +110,9 @@ def test_tex_compiles_and_looks_like_the_image(name, tmp_path):
 
 def test_pgfplots_holds_the_data(tmp_path):
     save_figure(CHART, tmp_path / "plot.tikz", PAGE)
-    rows = re.findall(r"^  \((\S+), (\S+)\)$", (tmp_path / "plot.tikz").read_text(), re.MULTILINE)
+    rows = re.findall(
+        r"^  \((\S+), (\S+)\)$", (tmp_path / "plot.tikz").read_text("utf-8"), re.MULTILINE
+    )
     assert np.array(rows, dtype=float) == pytest.approx(np.column_stack([X, X**-0.5]), rel=1e-11)
 
 
@@ -121,7 +123,7 @@ def test_names_stay_text(figure, tmp_path):
     texts = [e.text for e in ElementTree.parse(tmp_path / "a.svg").iterfind(".//{*}text")]
     assert NAME in texts and ' </title> font-family="a"' in texts
     save_figure(figure, tmp_path / "a.tex", Page((600, 400)))
-    source = (tmp_path / "a.tex").read_text()
+    source = (tmp_path / "a.tex").read_text("utf-8")
     assert tex_text(NAME) in source and r"\input" not in source
 
 
@@ -211,7 +213,7 @@ def test_unicode_becomes_plain_latex():
 @pytest.mark.parametrize("figure", [SCENE, CHART])
 def test_what_tex_cannot_set_is_named_in_a_notice(figure, tmp_path):
     notice = save_figure(replace(figure, title="网格网 ü"), tmp_path / "a.tikz", PAGE)
-    assert "lack 网 格," in notice and "U+7F51]" in (tmp_path / "a.tikz").read_text()
+    assert "lack 网 格," in notice and "U+7F51]" in (tmp_path / "a.tikz").read_text("utf-8")
     assert (
         save_figure(replace(figure, title="[U+7F51] Ē² T∨ Tₖ₊₁"), tmp_path / "a.tikz", PAGE) == ""
     )
@@ -225,14 +227,14 @@ def test_a_very_fine_mesh_is_embedded_with_a_notice(tmp_path):
     scene = Scene(mesh, layers=(Edges(np.arange(3), label="marked"),))
     for name in ("a.svg", "a.pdf", "a.tex"):
         assert "embedded as an image of 96 dpi" in save_figure(scene, tmp_path / name, PAGE)
-    svg = (tmp_path / "a.svg").read_text()
+    svg = (tmp_path / "a.svg").read_text("utf-8")
     assert svg.count("<image") == 1 and ">marked<" in svg
     assert (tmp_path / "a-image-1.png").exists()
     # TeX gets the names of images in ASCII, in which these two are alike.
     for name in ("ü.tex", "ö.tex", "ü.tex"):
         save_figure(scene, tmp_path / name, PAGE)
-    assert "{--image-1.png}" in (tmp_path / "ü.tex").read_text()
-    assert "{--image-2-1.png}" in (tmp_path / "ö.tex").read_text()
+    assert "{--image-1.png}" in (tmp_path / "ü.tex").read_text("utf-8")
+    assert "{--image-2-1.png}" in (tmp_path / "ö.tex").read_text("utf-8")
     assert len(list(tmp_path.glob("*.png"))) == 3
 
 

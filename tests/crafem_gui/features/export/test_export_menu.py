@@ -165,7 +165,9 @@ def test_the_history_of_one_run_or_of_all(ran, tmp_path):
     names = [row["run"] for row in csv.DictReader(lines)]
     assert names == [ran.bench.runner.run.label] * 4 + [" ".join(AWKWARD.split())] * 3
     ran.menu("export.history").choose("Format", "LaTeX table (.tex)")
-    assert r"\begin{tabular}" in save(ran, tmp_path / "table").with_suffix(".tex").read_text()
+    assert r"\begin{tabular}" in save(ran, tmp_path / "table").with_suffix(".tex").read_text(
+        "utf-8"
+    )
     ran.menu("export.history").choose("Run", "Comparison: a row for each run")
     lines = save(ran, tmp_path / "runs.csv").read_text(encoding="utf-8-sig").splitlines()
     assert [row["levels"] for row in csv.DictReader(lines)] == ["4", "3"]

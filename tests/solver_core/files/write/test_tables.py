@@ -74,7 +74,7 @@ def test_a_comparison_has_a_row_for_each_run(tmp_path):
     assert (long["run"], long["too_short_for"], long["pressure_error"]) == ("'=long", "", "")
     assert short["too_short_for"] == "error_rate estimator_rate" and "(other " in flow["run"]
     write_comparison(runs, tmp_path / "a.tex")
-    source = (tmp_path / "a.tex").read_text()
+    source = (tmp_path / "a.tex").read_text("utf-8")
     assert r"=long & 10 & 10\,000 & 25\,333 & $5.00$ & $-0.50$ &  & $-0.25$ & $10.00$ \\" in source
     assert r"5\% short & 4 & 256 & 354 & $2.00$ & $-0.50$\rlap{$^*$}" in source
 
