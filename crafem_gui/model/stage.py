@@ -48,7 +48,7 @@ class Stage(QObject):
         self._shown_view = document.view.show, document.view.layers, document.view.contours
         self.picture = Picture((Scene(),), None)
         self._requests = 0
-        self._decorators: dict[str, Decorator] = {}
+        self._decorators: dict[str, tuple[Decorator, str | None]] = {}
         self._override: Callable[[], Scene | Scenes] | None = None
         # All changes within one turn of the event loop lead to one picture.
         self._timer = timer(self, self._build)
@@ -105,9 +105,9 @@ class Stage(QObject):
         self.colour_map = name
         self.refresh()
 
-    def set_decorator(self, owner: str, decorator: Decorator) -> None:
-        """Have every scene of a display pass through `decorator`: to add layers."""
-        self._decorators[owner] = decorator
+    def set_decorator(self, owner: str, decorator: Decorator, only_in: str | None = None) -> None:
+        """Have the scenes of every display, or `only_in` one, pass through `decorator`."""
+        self._decorators[owner] = decorator, only_in
         self.refresh()
 
     def set_override(self, build: Callable[[], Scene | Scenes] | None) -> None:
@@ -127,7 +127,7 @@ class Stage(QObject):
         """The same for any view."""
         display = ANSWER if shows_answer else self.displays.get(view.show, FOLLOW_PHASE)
         name, layers = self.colour_map, (*view.layers, *display.layers)
-        decorators = tuple(self._decorators.values())
+        decorators = [item for item, key in self._decorators.values() if key in (None, view.show)]
 
         def coloured(scene: Scene) -> Scene:
             if name and scene.field:

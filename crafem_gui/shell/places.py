@@ -1,7 +1,6 @@
 """Noting where the window stands, and going there again: for saved projects and for scenes."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Protocol
 
 from PySide6.QtCore import QObject, Signal
@@ -87,7 +86,7 @@ class Places(QObject):
         """All changes at once when the level is ready, so that no picture in between is seen."""
 
         def arrive() -> None:
-            if place.walk is None or not self._canvas.shows_level:
+            if not place.has_task or not self._canvas.shows_level:
                 self._canvas.leave()
             if then:
                 then()
@@ -117,6 +116,5 @@ class Places(QObject):
         run, place = self._document.opened.run, self._document.opened.place
         if was_opening and run and place:
             if not has_reached(run, place):  # Marks by hand that were only tried are not saved.
-                last = {"level": run.index, "phase": phase_name(run.phase)}
-                place = replace(place, **last, marked_by=None, walk=None, edge=None)  # type: ignore[arg-type]
+                place = Place(level=run.index, phase=phase_name(run.phase), tab=place.tab)
             self.go(run, place, self._document.opened.view or self._document.view)

@@ -5,11 +5,12 @@ from typing import Literal, get_args
 
 from solver_core.errors import InputError
 from solver_core.level import Phase
-from solver_core.mark.strategies import Strategy
+from solver_core.mark.strategies import STRATEGIES, Strategy
 from solver_core.values.records import Record
 
 PhaseName = Literal["start", "solve", "estimate", "mark", "refine"]
 LineName = Literal["start", "select", "test", "update", "end"]
+_STAGES_OF_CUTS = 4
 
 
 def phase_name(phase: Phase) -> PhaseName:
@@ -32,6 +33,19 @@ class WalkStep(Record):
         super().__post_init__()
         if self.candidate < 0:
             raise InputError("“candidate” must not be negative.")
+
+
+@dataclass(frozen=True)
+class StrategyOverlay(Record):
+    """The strategies whose marks are laid over one mesh."""
+
+    names: tuple[str, ...]
+    with_forced: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not set(self.names) <= set(STRATEGIES):
+            raise InputError(f"“names” must be among {', '.join(STRATEGIES)}.")
 
 
 @dataclass(frozen=True)
@@ -60,6 +74,9 @@ class Place(Record):
     shows_solution: bool = False
     """Whether the solution stands in place of the marks, as it does at the end of a run"""
     walk: WalkStep | None = None
+    cuts: int | None = None
+    """The stage at which REFINE is being watched, from 0 to 3"""
+    strategies: StrategyOverlay | None = None
     edge: int | None = None
     """The edge that is pinned"""
     camera: tuple[float, float, float] | None = None
@@ -75,10 +92,19 @@ class Place(Record):
         super().__post_init__()
         if min(self.level, self.edge or 0) < 0:
             raise InputError("“level” and “edge” must not be negative.")
-        if (self.walk or self.marked_by) and self.phase != "mark":
-            raise InputError("“walk” and “marked_by” need the phase “mark”.")
+        if (self.walk or self.marked_by or self.cuts is not None) and self.phase != "mark":
+            raise InputError("“walk”, “cuts” and “marked_by” need the phase “mark”.")
+        if self.strategies and self.phase not in ("estimate", "mark"):
+            raise InputError("“strategies” needs the phase “estimate” or “mark”.")
+        if self.cuts not in (None, *range(_STAGES_OF_CUTS)):
+            raise InputError(f"“cuts” must be from 0 to {_STAGES_OF_CUTS - 1}.")
         if self.camera and not (max(map(abs, self.camera)) < 1e9 and 0.1 <= self.camera[2] <= 100):
             raise InputError("“camera” must be two angles, and a magnification from 0.1 to 100.")
+
+    @property
+    def has_task(self) -> bool:
+        """Whether the canvas is in one of the modes of the marking."""
+        return bool(self.walk or self.strategies) or self.cuts is not None
 
     @property
     def position(self) -> tuple[int, Phase]:

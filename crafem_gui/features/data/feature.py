@@ -23,12 +23,8 @@ def install(bench: Workbench) -> None:
     bench.workspace.add_to_setup("Problem", section)
     bench.workspace.add_to_setup("Stop at", section.badge)
     DefaultLoad(bench)
-
-    def show_data_on_bare_meshes() -> None:
-        bench.stage.set_decorator("data", partial(_with_data, bench.stage.chosen == "mesh"))
-
-    bench.stage.displays_changed.connect(show_data_on_bare_meshes)
-    show_data_on_bare_meshes()
+    bench.stage.set_decorator("data.initial", partial(_with_data, True))
+    bench.stage.set_decorator("data.later", partial(_with_data, False), only_in="mesh")
 
 
 def _add_commands(bench: Workbench) -> None:
@@ -68,10 +64,10 @@ def _mode_buttons(bench: Workbench) -> QWidget:
     return ui.boxed(layout)
 
 
-def _with_data(on_any_level: bool, level: Level, scene: Scene) -> Scene:
+def _with_data(is_for_initial: bool, level: Level, scene: Scene) -> Scene:
     """Conditions and materials show on the initial mesh, and in the display of the mesh."""
     is_initial = (level.index, level.phase) == (0, Phase.START)
-    if scene.field is not None or not (on_any_level or is_initial):
+    if scene.field is not None or is_initial != is_for_initial:
         return scene
     mesh, problem = level.mesh, level.equation.problem
     layers = material_layers(mesh, problem)

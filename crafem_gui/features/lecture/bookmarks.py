@@ -45,9 +45,9 @@ class Bookmarks(QObject):
         run, level, place = bench.runner.run, bench.runner.level, bench.places.present()
         if not (run and level and place):
             raise InputError("There is no mesh to keep as a scene.")
-        if (mode := bench.canvas.mode) and place.walk is None:
+        if (mode := bench.canvas.mode) and not place.has_task:
             raise InputError(
-                f"A scene keeps a level or a step of the walk, but not “{mode.title}”. "
+                f"A scene keeps a level or a view of its marking, but not “{mode.title}”. "
                 "Press Esc to leave that."
             )
         if level.phase == Phase.MARK and level.marks.strategy is None:
@@ -156,9 +156,9 @@ class Bookmarks(QObject):
     def _shows(self, bookmark: Bookmark) -> bool:
         """A zoom or a pinned edge leaves it the same scene."""
         run, now, then = self._bench.runner.run, self._bench.places.present(), bookmark.place
-        if run is None or now is None or (self._bench.canvas.mode and now.walk is None):
+        if run is None or now is None or (self._bench.canvas.mode and not now.has_task):
             return False
-        aspects = ("position", "marked_by", "walk", "shows_solution")
+        aspects = ("position", "marked_by", "walk", "cuts", "strategies", "shows_solution")
         return (
             all(getattr(now, name) == getattr(then, name) for name in aspects)
             and self._document.view.show == bookmark.view.show

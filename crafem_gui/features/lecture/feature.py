@@ -36,9 +36,9 @@ def install(bench: Workbench) -> None:
 
 
 def _are_keys_for_scenes(bench: Workbench) -> bool:
-    """A mode with steps of its own keeps the keys, unless it is the walk, which scenes show."""
+    """A mode with steps of its own keeps the keys, unless scenes can show it."""
     mode, place = bench.canvas.mode, bench.places.present()
-    has_own_steps = mode and mode.on_step and not (place and place.walk)
+    has_own_steps = mode and mode.on_step and not (place and place.has_task)
     return bool(bench.document.bookmarks) and not has_own_steps
 
 

@@ -26,7 +26,7 @@ def install(bench: Workbench) -> None:
     bench.decks["marking"] = lambda level: marking_deck(
         level, walked_strategy(level, document.strategy), asks()
     )
-    bench.places.keepers.append(MarkingKeeper(walk, inspector))
+    bench.places.keepers.append(MarkingKeeper(walk, watch, strategies, inspector))
 
     def add(task: Task, title: str, caption: str, tip: str, *shortcuts: str) -> None:
         command = bench.commands.add("marking", task.key, title, tip, task.toggle, *shortcuts)

@@ -16,7 +16,12 @@ from crafem_gui.shell.workbench import Document, Workbench
 from solver_core import Level, Mesh, Phase
 from solver_core.mark.outcomes import Outcome, outcomes_of
 from solver_core.mark.strategies import STRATEGIES
+from solver_core.runs.place import StrategyOverlay
 
+SENTENCE = (
+    "Maximum and Dörfler judge an edge alone. The modified maximum counts all that it forces, and "
+    "no edge twice."
+)
 _RULES = {
     "modified-maximum": "Edges that add, with all they force, μ times the largest such sum",
     "maximum": "Edges whose own indicator reaches μ times the largest",
@@ -100,6 +105,18 @@ class Strategies(Task):
         self.page = self._page()
         bench.document.settings_changed.connect(self._on_settings)
 
+    @property
+    def present_overlay(self) -> StrategyOverlay | None:
+        names = tuple(name for name, box in self._boxes.items() if box.isChecked())
+        return StrategyOverlay(names, self._closure.isChecked()) if self.is_active else None
+
+    def enter_at(self, overlay: StrategyOverlay) -> None:
+        self._result = None
+        self._closure.setChecked(overlay.with_forced)
+        for name, box in self._boxes.items():
+            box.setChecked(name in overlay.names)
+        self._enter_afresh()
+
     def _page(self) -> QWidget:
         headings = [ui.described(ui.label(k, "muted"), k, tip) for k, tip in _COLUMNS.items()]
         rows = [[self._boxes[name], *self._cells[name]] for name in STRATEGIES]
@@ -140,10 +157,7 @@ class Strategies(Task):
             names = [name for name, box in self._boxes.items() if box.isChecked()]
             build = partial(overlay_scene, mesh, outcomes, names, em, with_closure)
             self._bench.stage.set_override(build)
-            self._say(
-                "Maximum and Dörfler judge an edge alone. The modified maximum counts all that it "
-                "forces, and no edge twice."
-            )
+            self._say(SENTENCE)
 
     def _leave(self) -> None:
         super()._leave()

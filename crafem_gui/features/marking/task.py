@@ -60,6 +60,15 @@ class Task(QObject):
         self._bench.canvas.enter(replace(mode, shows_level=True, on_close=self._close))
         self._follow_run()
 
+    def _enter_afresh(self) -> None:
+        """Work on the level on show, whatever has been asked for before."""
+        if not self.is_active:
+            self.enter()
+        if self.is_active and (level := self._bench.runner.level):
+            self._bench.jobs.cancel(self.key)
+            self._level = level
+            self._begin(level)
+
     def _approach(self, level: Level | None) -> None:
         """Send the run to where the task can start."""
         if level is None or level.phase not in self.phases:

@@ -81,12 +81,8 @@ class Walk(Task):
         self._follower.stay()
         self._play.setChecked(False)
         self.asks.setChecked(step.asks)
-        if not self.is_active:
-            self.enter()
-        if self.is_active and (level := self._bench.runner.level):
-            self._bench.jobs.cancel(self.key)
-            self._awaited, self._level = step, level
-            self._begin(level)
+        self._enter_afresh()
+        self._awaited = step if self.is_active else None
 
     def _start(self, passes: Passes) -> Moment:
         return Moment(passes, asks=self.asks.isChecked())

@@ -118,6 +118,15 @@ class WatchRefine(Task):
         self._counts = ui.label()
         self.page = ui.boxed(ui.column(ui.label(_RULE, wrap=True), self._counts, None, margin=4))
 
+    @property
+    def present_stage(self) -> int | None:
+        return self._stages.checkedId() if self.is_active else None
+
+    def enter_at(self, stage: int) -> None:
+        self._enter_afresh()
+        self._refining = None
+        self._stages.button(stage).setChecked(True)
+
     def _approach(self, level: Level | None) -> None:
         self._bench.runner.go_to_phase(Phase.MARK)
 

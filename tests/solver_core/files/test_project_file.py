@@ -142,7 +142,8 @@ def test_a_file_of_version_3_opens_whole():
     last = project.run.level_at(-1)
     assert last.estimate.estimator == pytest.approx(project.run.rows[-1].estimator, rel=1e-8)
     assert (project.place.position, project.place.walk.asks) == ((1, Phase.MARK), True)
-    first, second = project.bookmarks
+    first, cuts, overlay, second = project.bookmarks
+    assert (cuts.place.cuts, overlay.place.strategies.names) == (2, ("maximum",))
     assert (first.text, first.place.edge, first.run) == ("One edge", 11, project.run)
     assert (second.run.equation.problem.f, second.strategy.name) == ("7", "uniform")
     assert (second.view.zoom, second.place.colour_limits[0].high) == ((0, 0, 0.5, 0.5), 2)
@@ -155,6 +156,8 @@ def test_a_file_of_version_3_opens_whole():
         ({"run": 1}, "Scene 1 shows a run that the file does not have"),
         ({"place": {"level": -1}}, "must not be negative"),
         ({"place": {"walk": {}}}, "need the phase “mark”"),
+        ({"place": {"phase": "mark", "cuts": 4}}, "from 0 to 3"),
+        ({"place": {"phase": "mark", "strategies": {"names": ["best"]}}}, "must be among"),
         ({"place": {"axes": 1}}, "must be true or false"),
         ({"place": {"camera": [0, 0, 0]}}, "magnification"),
         ({"text": "x" * 161}, "160 characters"),

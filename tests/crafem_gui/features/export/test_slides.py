@@ -123,3 +123,21 @@ def test_slides_that_fail_leave_the_old_file(tmp_path):
     with pytest.raises(InputError, match="no slide"):
         save_slides([], path, SLIDE)
     assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
+
+
+@needs_poppler
+def test_each_scene_has_its_own_picture_whatever_the_window_shows_now(launch, tmp_path):
+    user = (
+        launch(example="cooled-plate")
+        .press("Ctrl+L")
+        .choose("Show", "Mesh")
+        .press("F6", wait=True)
+        .press("Return")
+    )
+    conditions = [layer.label for layer in user.bench.canvas.view.scene.layers if layer.label]
+    user.menu("marking.watch-refine").press("Right", "Right").press("F6").press("Return")
+    user.menu("marking.strategies").press("F6").press("Return").choose("Show", "Indicators")
+    user.menu("export.slides").click("Save…").give_path(tmp_path / "talk.pdf")
+    mesh, cuts, strategies = pages(tmp_path / "talk.pdf")
+    assert conditions and all(label in mesh for label in conditions)
+    assert "first cuts" in cuts and "second cuts" not in cuts and "Dörfler" in strategies
