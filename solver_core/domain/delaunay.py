@@ -94,13 +94,18 @@ class Delaunay:
 
 
 def improved_mesh(
-    points: Floats, segments: Ints, region_at: Callable[[Floats], Ints], largest_area: float | None
+    points: Floats,
+    segments: Ints,
+    region_at: Callable[[Floats], Ints],
+    largest_area: float | None,
+    *,
+    may_divide: bool,
 ) -> tuple[Mesh, Ints]:
     """Triangulate, improve the triangles that lie in a region, and return `Delaunay.mesh`.
 
     If the circumcentre of a large triangle lies at the middle of a segment up to rounding, the
-    library halves the segment towards that point again and again. Such a mesh is made anew from
-    segments that are divided beforehand. Those are too short to hold such a circumcentre.
+    library halves the segment towards that point again and again. With `may_divide`, such a mesh is
+    made anew from segments that are divided beforehand, and so too short to hold a circumcentre.
     """
 
     def improved(points: Floats, segments: Ints) -> tuple[Mesh, Ints]:
@@ -109,7 +114,9 @@ def improved_mesh(
         return delaunay.mesh()
 
     plain = improved(points, segments)
-    if largest_area is None or not _has_needless_edges(*plain, points, segments, largest_area):
+    if not may_divide or largest_area is None:
+        return plain
+    if not _has_needless_edges(*plain, points, segments, largest_area):
         return plain
     lengths = np.hypot(*(points[segments[:, 1]] - points[segments[:, 0]]).T)
     for share in _SHARES_OF_MESH_SIZE:

@@ -99,7 +99,10 @@ def _triangulated(domain: Domain, shape_of_side: Ints, chords: Chords) -> tuple[
     segments = np.vstack([segments[matters], second_halves])
 
     segments = (np.cumsum(is_needed) - 1)[segments]
-    plane, segment_of_edge = improved_mesh(points[is_needed], segments, region_at, largest_area)
+    # A polygon must keep its mesh from release to release, since users' scripts rely on it.
+    plane, segment_of_edge = improved_mesh(
+        points[is_needed], segments, region_at, largest_area, may_divide=domain.follows_curves
+    )
     region = by_face(plane, segment_of_edge, region_at)
     part_of_edge = np.append(np.where(is_boundary, part, NONE)[kept], NONE)[segment_of_edge]
     mesh, plane_edge = _inside(plane, region, part_of_edge, region_names, part_names)

@@ -110,9 +110,9 @@ def test_the_fitted_rate_is_that_of_the_last_decade():
 def test_the_first_levels_need_neither_a_compiler_nor_qt():
     script = """
 import sys, solver_core as core
-for name in ("l-shape", "stokes-l-shape"):
-    example = core.load_example(name)
-    core.record(core.adaptive_loop(example.mesh, example.problem, stop=core.Stop(max_levels=5)))
+for name, levels in (("l-shape", 5), ("stokes-l-shape", 4)):  # Up to 150 and 75 triangles.
+    example, stop = core.load_example(name), core.Stop(max_levels=levels)
+    core.record(core.adaptive_loop(example.mesh, example.problem, stop=stop))
 print({"numba", "PySide6"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

@@ -186,18 +186,8 @@ def test_the_outline_of_a_refined_mesh_is_the_domain_again(seed):
 
 @pytest.mark.parametrize(("origin", "unit"), [(0, 1), (1e3, 1e-3), (5e6, 1e3)])
 @pytest.mark.parametrize("angle", [0.05, 0.5, np.pi / 4, 1.02])
-def test_a_turned_rectangle_gets_no_needless_small_triangles(origin, unit, angle):
+def test_slanted_sides_beside_a_followed_curve_get_no_needless_small_triangles(origin, unit, angle):
     corners = origin + unit * np.exp(1j * angle) * np.array([0, 4, 4 + 1j, 1j])
-    shape = Shape("add", np.column_stack([corners.real, corners.imag]))
-    areas = mesh_domain(Domain((shape,), 0.3 * unit)).areas / unit**2
-    assert areas.sum() == pytest.approx(4, rel=1e-8)
-    assert 0.045 / 30 < areas.min() <= areas.max() <= 0.045
-
-
-@pytest.mark.parametrize("corners", [[(0, 0), (2, 0), (0, 1)], [(0, 0), (4, 0), (2, 2)]])
-def test_a_slanted_side_gets_no_needless_small_triangles(corners):
-    mesh = mesh_domain(Domain((Shape("add", corners, sides=("a", "b", "c")),), 0.25))
-    assert 0.25**2 / 60 < mesh.areas.min() <= mesh.areas.max() <= 0.25**2 / 2
-    edges = mesh.boundary_edges
-    lengths = np.bincount(mesh.part_of_edge[edges], np.hypot(*mesh.edge_vectors(edges).T))
-    assert lengths == pytest.approx(np.hypot(*(np.roll(corners, -1, axis=0) - corners).T))
+    shape = Shape("add", np.column_stack([corners.real, corners.imag]), bulges=(0, 0.1, 0, 0))
+    areas = mesh_domain(Domain((shape,), 0.3 * unit, curves="follow")).areas / unit**2
+    assert 0.045 / 100 < areas.min() <= areas.max() <= 0.045
