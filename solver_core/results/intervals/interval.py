@@ -89,7 +89,7 @@ def quantity_interval(primal: BestPair, adjoint: BestPair, doubt: str = "") -> I
     radius = first_order_terms(primal, adjoint, share) + first_order_terms(adjoint, primal, share)
     if not doubt:
         return Interval(centre, radius) + product_of_errors(error_of(primal), error_of(adjoint))
-    local = share * float((primal.defects + primal.lifting) @ adjoint.defects)
+    local = share * float(primal.local_errors @ adjoint.defects)
     return Interval(centre + primal.defect.dot(adjoint.defect) / 2, radius + local, doubt)
 
 

@@ -154,15 +154,20 @@ class BestPair:
         return forces
 
     @cached_property
+    def local_errors(self) -> Floats:
+        """(T,) an estimate of |||u − v|||_T. The data term counts where f is not resolved."""
+        return np.asarray(np.maximum(self.defects, self.data_terms / 3) + self.lifting)
+
+    @cached_property
     def value_errors(self) -> Floats:
         """(T,) an estimate of the error of v that arises on the triangle itself"""
-        return np.asarray((self.defects + self.lifting) / (3 * self.geometry.root_least))
+        return np.asarray(self.local_errors / (3 * self.geometry.root_least))
 
     @cached_property
     def gradient_errors(self) -> Floats:
         """(T,) an estimate of the largest error of ∇v. A defect is largest at the corners."""
         mesh = self.geometry.mesh
-        norms = _PEAK * (self.defects + self.lifting) + self.blur * self.geometry.root_stiffness
+        norms = _PEAK * self.local_errors + self.blur * self.geometry.root_stiffness
         if mesh.follows_curves:  # The gradient turns with the boundary, and the polygon has kinks.
             for triangles in mesh.triangles_of_edge[mesh.curved_edges].T:
                 kinks = np.abs(end_angles(mesh)).sum(axis=0) * (triangles != NONE)

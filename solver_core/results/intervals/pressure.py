@@ -54,7 +54,7 @@ def overall_pressure_error(problems: Problems) -> float:
     """Estimate the error of p that comes from afar, by the mean defect of the domain."""
     primal, viscosity = problems.primal, problems.equation.problem.viscosity
     assert primal.solution.pressure is not None
-    squares = np.square(primal.defects + primal.lifting)
+    squares = np.square(primal.local_errors)
     if problems.equation.jumps:  # The triangles at a jump keep their defect, but act only nearby.
         squares = np.minimum(squares, np.quantile(squares, 0.9))
     of_solver = 1e-9 * np.abs(primal.solution.pressure).max()

@@ -124,7 +124,7 @@ def _normal_flux(problems: Problems, rows: Ints) -> tuple[Floats, Floats]:
     through = np.einsum("nd,nde,knce->knc", normals, roots, flux)
     if problems.equation.is_stokes:
         through -= linear_pressure(problems)[triangles, sides, None] * normals
-    return through, ((primal.defects + primal.lifting) * geometry.root_stiffness)[triangles]
+    return through, (primal.local_errors * geometry.root_stiffness)[triangles]
 
 
 def _require_finite(problems: Problems, ends: Floats) -> None:
