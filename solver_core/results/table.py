@@ -24,6 +24,7 @@ from solver_core.values.records import conformed
 MOST_UNASKED = 24
 """With more sides, or more regions, the rows of single ones wait until they are asked for."""
 UNASKED = "There are many rows of this kind, so its ± is computed only when it is asked for."
+NO_MEMORY = "The memory does not suffice for a ± on this level. Take an earlier one."
 
 _INTERVAL_OF_KIND: dict[Kind, Callable[[Problems, Quantity], Interval]] = {
     "total": totals.total,
@@ -63,7 +64,7 @@ class Results:
             except (NoBound, SolverError) as obstacle:
                 known[name] = self.discrete(name, str(obstacle))
             except MemoryError:
-                return self.discrete(name, "The memory does not suffice for a ± on this level.")
+                return self.discrete(name, NO_MEMORY)
         return known[name]
 
     def rows(self, probes: Sequence[Point] = ()) -> dict[str, bool]:

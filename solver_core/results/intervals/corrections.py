@@ -70,13 +70,15 @@ class _Space(ABC):
         on_edges = np.einsum("ijn,jn->in", self._to_edges, own)
         return Field(self._frames.mesh, self._inside(coefficients), on_edges)
 
-    def projection(self, target: Field) -> tuple[Floats, Field]:
-        """Return the coefficients and the field of about the nearest element to `target`."""
-        products = self._transposed(target.inside) * (self._frames.mesh.areas / len(target.inside))
+    def take_from(self, target: Field) -> Floats:
+        """Subtract from `target`, in place, about its nearest element. Return its coefficients."""
+        products = self._transposed(target.inside)
+        products *= self._frames.mesh.areas / len(target.inside)
         of_edges = np.einsum("ijn,in->jn", self._to_edges, target.on_edges)
         np.add.at(products, (self._on_edge, self._convection.triangles), of_edges)
         site, factor = self._ties.site, self._ties.factor
         right_side = np.bincount(site, factor * self._assembled(products), len(site))
+        del products
         values = np.nan_to_num(
             self._solver(right_side.astype(float)[:, None])[site, 0], posinf=0, neginf=0
         )
@@ -85,7 +87,10 @@ class _Space(ABC):
         # This step is 1 for an exact solve. With it, a poor solve does no harm.
         energy = field.dot(field)
         step = field.dot(target) / energy if 0 < energy < np.inf else 0.0
-        return step * coefficients, step * field
+        for own, part in ((target.inside, field.inside), (target.on_edges, field.on_edges)):
+            own -= np.multiply(part, step, out=part)
+        coefficients *= step
+        return coefficients
 
     @cached_property
     def _solver(self) -> Solver:
@@ -212,10 +217,14 @@ class Curls(_Space):
             mesh.n_points + mesh.n_edges,
             (mesh.triangles, mesh.n_points + mesh.edges_of_triangle),
         )
-        self._unknowns = np.vstack([np.hstack(nodes).T + k * count for k in range(components)])
+        self._unknowns = np.array(
+            [row + k * count for k in range(components) for own in nodes for row in own.T]
+        )
         derivative = np.array([(-1, 1, 0), np.sqrt(3) * np.array([1, 1, -2]), (0, 0, 0)])
         self._to_edges = -derivative[..., None] / np.sqrt(convection.weights)
         self._scale = 1 / np.linalg.det(frames.roots)[mesh.region_of_triangle]
+        self._turned = frames.inverse[:, ::-1] * np.outer([1, -1], self._scale)
+        """(2, 2, T) from a gradient on the reference triangle to the field of the curl"""
         along = quadrature_points(components)
         from_midpoints = 1 - 2 * np.column_stack([1 - along.sum(axis=1), along])
         self._basis = np.einsum("qk,kdi->qdi", from_midpoints, basis_gradients(1)[:, 0])
@@ -239,11 +248,6 @@ class Curls(_Space):
             self._components, -1, 2, own.shape[2]
         )
         return np.asarray(np.einsum("cqdt,det->qcet", reference, self._turned, order="C"))
-
-    @property
-    def _turned(self) -> Floats:
-        """(2, 2, T) from a gradient on the reference triangle to the field of the curl"""
-        return np.asarray(self._frames.inverse[:, ::-1] * np.outer([1, -1], self._scale))
 
     def _inside(self, coefficients: Floats) -> Floats:
         values = self.curl(coefficients)

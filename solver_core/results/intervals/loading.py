@@ -66,6 +66,8 @@ def against_midpoints(load: Floats) -> Floats:
 def nonlinear_part(load: Floats) -> Floats:
     """Return (T,) the root mean square of a `load` less its best linear approximation."""
     moments, variance = against_midpoints(load), load[:, -1]
+    if not variance.any():
+        return np.zeros(len(load))
     mean = np.einsum("tkc->tc", moments)
     tilts = 3 * moments - mean[:, None]
     linear = np.einsum("tkc,tkc->t", tilts, tilts) / 3

@@ -12,7 +12,7 @@ import numpy as np
 
 from solver_core.linalg.factorisation import Solver
 from solver_core.mesh.curves import end_angles
-from solver_core.mesh.triangulation import NONE
+from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.quadrature.boundary_moments import BoundaryMoments
 from solver_core.quadrature.data import Law
 from solver_core.quadrature.rules import triangle_rule
@@ -45,6 +45,7 @@ from solver_core.solve.stokes import solve_stokes
 from solver_core.solve.system import Solution, build_system, solution_of
 from solver_core.values.arrays import Floats, Ints
 
+_ALWAYS_FITTING, _BYTES_PER_TRIANGLE = 20_000, {1: 3_600, 2: 10_500}
 _PEAK = 6
 """The largest error of a gradient on a triangle is taken as this many times the mean defect."""
 
@@ -211,7 +212,9 @@ def _linear_load_terms(geometry: Geometry, load: Floats) -> Floats:
     The field Σ α_k λ_k (y − y_k) has no normal part, and the divergence Σ α_k (3λ_k − 1). Only its
     variation counts, since ∇(φ − Iφ) has mean 0. It is the sum of c_k times the bubble of side k.
     """
-    moments = against_midpoints(load).transpose(1, 2, 0)
+    moments = np.ascontiguousarray(against_midpoints(load).transpose(1, 2, 0))
+    if (moments == moments[0]).all():
+        return np.zeros(len(load))
     c = (
         2
         * (moments[[1, 2, 0]] - moments[[2, 0, 1]])[:, :, None]
@@ -221,6 +224,17 @@ def _linear_load_terms(geometry: Geometry, load: Floats) -> Floats:
         np.einsum("kcdt,kcdt->t", c, c) / 180 - np.square(c.sum(axis=0)).sum(axis=(0, 1)) / 720
     )
     return np.asarray(np.sqrt(geometry.mesh.areas * variance))
+
+
+def fits_in_memory(mesh: Mesh, components: int) -> bool:
+    """Tell whether the free memory holds the factors and the pairs, before the system runs out."""
+    if mesh.n_triangles < _ALWAYS_FITTING:
+        return True
+    import psutil
+
+    return _BYTES_PER_TRIANGLE[components] * mesh.n_triangles < int(
+        psutil.virtual_memory().available
+    )
 
 
 class PairSolver:
@@ -235,6 +249,8 @@ class PairSolver:
         """Find the best pair. Data that are constant on each Dirichlet edge need no `lifting`."""
         geometry = self._geometry
         mesh, frames, laws = geometry.mesh, geometry.frames, geometry.laws
+        if not self._factors and not fits_in_memory(mesh, geometry.equation.components):
+            raise MemoryError
         loading = balanced(loading, mesh, laws, geometry.pieces)
         solution = self._discrete_solution(loading)
         convection = convection_edges(geometry.equation, mesh, solution)
@@ -245,7 +261,9 @@ class PairSolver:
         load = np.column_stack([loading.load[:, :-1], nonlinear_part(loading.load) ** 2])
         moments = replace(solution.moments, load=load)
         flux = equilibrated_flux(frames, convection, replace(solution, moments=moments))
+        of_edges = np.bincount(convection.triangles, flux.edge_data_terms**2, mesh.n_triangles)
         data_terms = flux.data_terms + _linear_load_terms(geometry, load)
+        data_terms = np.sqrt(data_terms**2 + of_edges)
         constraints = constraints_of(mesh, solution, loading.vertex_values)
         gaps = first_gaps(frames, constraints, solution.u)
         coefficients = coefficients_of_corners(gaps, frames.inverse)
@@ -260,15 +278,12 @@ class PairSolver:
         )
         defect.on_edges[2] += root_weights * ambient
 
+        del flux, load, moments, gaps  # The factors need the room.
+
         checkpoint()
-        change, field = functions.projection(defect)
-        coefficients += change
-        defect -= field
+        coefficients += functions.take_from(defect)
         checkpoint()
-        change, field = curls.projection(defect)
-        stream -= change
-        defect -= field
-        del change, field
+        stream -= curls.take_from(defect)
         checkpoint()
 
         gradient = functions.field(coefficients)
@@ -277,7 +292,6 @@ class PairSolver:
         gradient.inside[:] += of_solution
         gradient.on_edges[:] -= root_weights * np.vstack([convection.mismatch, ambient])
         norm = np.sqrt(np.einsum("cet,cet,t", of_solution, of_solution, mesh.areas))
-        of_edges = np.bincount(convection.triangles, flux.edge_data_terms**2, mesh.n_triangles)
         typical = defect.norm() / np.sqrt(mesh.n_triangles)
         terms = lifting(solution, constraints, typical) if lifting else np.zeros(mesh.n_triangles)
         return BestPair(
@@ -289,7 +303,7 @@ class PairSolver:
             stream,
             gradient,
             defect,
-            np.sqrt(data_terms**2 + of_edges),
+            data_terms,
             solver_allowance(frames, convection, solution, norm),
             terms,
         )

@@ -24,9 +24,9 @@ from solver_core import (
     save_project,
 )
 from solver_core.linalg import factorisation
-from solver_core.results.intervals.pairs import PairSolver
+from solver_core.results.intervals import pairs
 from solver_core.results.quantities import discrete_series
-from solver_core.results.table import UNASKED, Results
+from solver_core.results.table import NO_MEMORY, UNASKED, Results
 from solver_core.runtime.cancel import Cancelled, cancellable
 from tests.known_problems import channel, last_level
 from tests.meshes import rectangle
@@ -70,16 +70,26 @@ def test_hundreds_of_sides_wait_until_they_are_asked_for(monkeypatch):
     shape = Shape(
         "add", np.column_stack([np.cos(angles), np.sin(angles)]), [f"s{k}" for k in range(200)]
     )
-    level, pairs = (
+    level, solved = (
         last_level(mesh_domain(Domain([shape])), Problem(f="1"), 500),
-        counted(monkeypatch, PairSolver, "__call__"),
+        counted(monkeypatch, pairs.PairSolver, "__call__"),
     )
     found = results(level)
-    assert len(pairs) <= 5
+    assert len(solved) <= 5
     assert (found["flux s7"].plus_minus, found["flux s7"].note) == (None, UNASKED)
     (asked,) = results(level, names=["flux s7"]).values()
     assert abs(asked.value - np.sin(2 * np.pi / 200) / 2) <= asked.plus_minus
     assert results(level)["flux s7"] == asked
+
+
+def test_a_level_that_is_too_large_for_the_memory_says_so(monkeypatch):
+    level = last_level(SQUARE.mesh, SQUARE.problem, 300)
+    with monkeypatch.context() as patch:
+        patch.setattr(pairs, "_ALWAYS_FITTING", 0)
+        patch.setattr(pairs, "_BYTES_PER_TRIANGLE", {1: 10**15})
+        result = results(level)["integral"]
+    assert (result.plus_minus, result.note) == (None, NO_MEMORY)
+    assert results(level)["integral"].guaranteed
 
 
 def test_a_cancelled_call_loses_nothing():
