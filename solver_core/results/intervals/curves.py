@@ -17,8 +17,8 @@ from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.quadrature.data import Law
 from solver_core.results.bound.element import midpoints_of_sides
 from solver_core.results.bound.field import Field
+from solver_core.results.intervals.best_pair import BestPair
 from solver_core.results.intervals.loading import against_midpoints, is_loaded
-from solver_core.results.intervals.pairs import BestPair
 from solver_core.values.arrays import Bools, Floats
 
 

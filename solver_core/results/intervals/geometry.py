@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver_core.mesh.triangulation import Mesh
+from solver_core.mesh.triangulation import NONE, Mesh
 from solver_core.problem.equation import Equation
 from solver_core.problem.pieces import Pieces
 from solver_core.results.bound.frames import Frames, sides_of
@@ -48,13 +48,11 @@ class Geometry:
         New vertices miss their side by the last digit of their coordinates. That matters where the
         domain, or one of its regions, is thin beside its distance from the origin.
         """
-        mesh = self.mesh
-        edges = np.append(mesh.boundary_edges, self.equation.coefficients.interfaces(mesh))
-        lengths, sides = np.hypot(*mesh.edge_vectors(edges).T), mesh.triangles_of_edge[edges]
-        regions, areas = mesh.region_of_triangle, np.bincount(mesh.region_of_triangle, mesh.areas)
-        perimeters = np.bincount(
-            regions[sides[sides >= 0]], lengths[np.nonzero(sides >= 0)[0]], len(areas)
-        )
+        mesh, areas = self.mesh, np.bincount(self.mesh.region_of_triangle, self.mesh.areas)
+        regions = np.append(mesh.region_of_triangle, NONE)[mesh.triangles_of_edge]
+        edges = np.flatnonzero(regions[:, 0] != regions[:, 1])
+        lengths = np.repeat(np.hypot(*mesh.edge_vectors(edges).T), 2)
+        perimeters = np.bincount(regions[edges].ravel() + 1, lengths)[1:]
         slenderness = (perimeters[areas > 0] / areas[areas > 0]).max()
         return float(2.0**-48 * (16 + max(map(abs, mesh.bounds)) * slenderness))
 

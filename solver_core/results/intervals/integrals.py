@@ -8,6 +8,7 @@ from solver_core.errors import point_text
 from solver_core.quadrature.data import Law
 from solver_core.results.bound.field import Field
 from solver_core.results.bound.reasons import NoBound
+from solver_core.results.intervals.best_pair import BestPair
 from solver_core.results.intervals.interval import (
     Error,
     Interval,
@@ -17,7 +18,6 @@ from solver_core.results.intervals.interval import (
     product_of_errors,
 )
 from solver_core.results.intervals.loading import is_loaded
-from solver_core.results.intervals.pairs import BestPair
 from solver_core.results.intervals.pressure import mean_pressure
 from solver_core.results.intervals.problems import Problems
 from solver_core.results.names import PRESSURE, Quantity
@@ -35,21 +35,16 @@ def integral(problems: Problems, quantity: Quantity) -> Interval:
 def mean_in_region(problems: Problems, quantity: Quantity) -> Interval:
     is_chosen = np.isin(problems.mesh.region_of_triangle, quantity.members)
     growth = problems.curves.of_region(is_chosen) if problems.curves else None
-    mean = _mean(
-        problems, _integral_of_deviation(problems, quantity), problems.mesh.areas[is_chosen], growth
-    )
-    return mean + _offset(
-        problems, quantity, problems.mesh.areas[is_chosen], problems.is_anchored[is_chosen]
-    )
+    areas = problems.mesh.areas[is_chosen]
+    mean = _mean(problems, _integral_of_deviation(problems, quantity), areas, growth)
+    return mean + _offset(problems, quantity, areas, problems.is_anchored[is_chosen])
 
 
 def _integral_of_deviation(problems: Problems, quantity: Quantity) -> Interval:
     key = quantity.component, quantity.members
     if key not in problems.integrals:
-        loading, is_chosen = (
-            problems.blank(),
-            np.isin(problems.mesh.region_of_triangle, quantity.members),
-        )
+        loading = problems.blank()
+        is_chosen = np.isin(problems.mesh.region_of_triangle, quantity.members)
         loading.load[is_chosen, quantity.component : -1 : problems.equation.components] = 1 / 3
         problems.integrals[key] = problems.interval(problems.solver(loading))
     return problems.integrals[key]
@@ -76,18 +71,16 @@ def mean_on_part(problems: Problems, quantity: Quantity) -> Interval:
     along = Interval(0.0)
     if not is_loaded(laws)[0]:
         along = problems.data_integral(1.0 * is_chosen, component)
-        along += (
-            problems.data_on_curves(curves.along(is_chosen * data)) if curves else Interval(0.0)
-        )
+        if curves:
+            along += problems.data_on_curves(curves.along(is_chosen * data))
     if laws[0] != Law.DIRICHLET:
         # With convection, u is the ambient value plus the outflow over h.
         h = problems.equation.coefficients.convection_on(problems.mesh)[is_chosen]
         loading = problems.blank()
         loading.boundary[0, is_chosen, component] = 1 / h if laws[0] == Law.ROBIN else 1.0
         along += problems.interval(problems.solver(loading))
-    return (
-        _mean(problems, along, lengths, curves.along(1.0 * is_chosen) if curves else None) + offset
-    )
+    growth = curves.along(1.0 * is_chosen) if curves else None
+    return _mean(problems, along, lengths, growth) + offset
 
 
 def _mean(problems: Problems, total: Interval, measures: Floats, growth: Floats | None) -> Interval:
@@ -120,9 +113,8 @@ def energy(problems: Problems, _: Quantity) -> Interval:
         raise NoBound(f"The boundary values jump at {point_text(jumps[0])}, so this is infinite.")
     primal, laws = problems.primal, problems.geometry.laws
     boundary = primal.loading.boundary * is_loaded(laws)[:, None]
-    boundary[:, laws == Law.ROBIN, 0] = -primal.gradient.on_edges / np.sqrt(
-        primal.convection.weights
-    )
+    root_weights = np.sqrt(primal.convection.weights)
+    boundary[:, laws == Law.ROBIN, 0] = -primal.gradient.on_edges / root_weights
     loading = replace(
         primal.loading,
         boundary=boundary,
@@ -135,21 +127,17 @@ def energy(problems: Problems, _: Quantity) -> Interval:
     field = adjoint.gradient - (primal.gradient - inside)  # This is Dw.
 
     centre = inside.dot(inside) + 2 * (action(primal, adjoint) - primal.gradient.dot(field))
-    # The second of these terms covers (Dz, Dv), and the rounding of ‖A^½ ∇v‖².
-    radius = 2 * (
-        first_order_terms(primal, adjoint)
-        + first_order_terms(primal, replace(primal, loading=problems.blank()))
-    )
+    radius = 2 * first_order_terms(primal, adjoint)
+    # This covers (Dz, Dv), and the rounding of ‖A^½ ∇v‖².
+    radius += 2 * first_order_terms(primal, replace(primal, loading=problems.blank()))
     radius += 2 * float(adjoint.blur @ primal.forces) + float(np.square(primal.lifting).sum())
     error, other = error_of(primal), error_of(adjoint)
     defect, data_terms = 2.0 * other.defect - error.defect, 2 * other.data_terms + error.data_terms
     second = Error(defect, primal.norms(defect), data_terms, 2 * other.allowance + error.allowance)
     interval = Interval(centre, radius) + product_of_errors(error, second)
     interval += _of_convection(primal)
-    return replace(
-        interval,
-        lunes=problems.curves.of_energy(primal, adjoint, field) if problems.curves else None,
-    )
+    lunes = problems.curves.of_energy(primal, adjoint, field) if problems.curves else None
+    return replace(interval, lunes=lunes)
 
 
 def _of_convection(primal: BestPair) -> Interval:

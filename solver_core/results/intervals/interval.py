@@ -15,8 +15,8 @@ import numpy as np
 from solver_core.problem.interpolation_constant import LIU_CONSTANT
 from solver_core.results.bound.field import Field
 from solver_core.results.bound.reasons import NoBound
+from solver_core.results.intervals.best_pair import BestPair
 from solver_core.results.intervals.loading import against_midpoints, is_loaded
-from solver_core.results.intervals.pairs import BestPair
 from solver_core.results.result import Result, interval_text
 from solver_core.values.arrays import Floats, Point
 

@@ -9,10 +9,10 @@ from solver_core.mesh.boundary import cross
 from solver_core.quadrature.data import Law
 from solver_core.results.bound.element import interpolation_weights
 from solver_core.results.bound.reasons import NoBound
+from solver_core.results.intervals.best_pair import BestPair
 from solver_core.results.intervals.discs import ACCURACY, disc_moments, largest_radius
 from solver_core.results.intervals.interval import Interval
 from solver_core.results.intervals.loading import against_midpoints, nonlinear_part
-from solver_core.results.intervals.pairs import BestPair
 from solver_core.results.intervals.pressure import pressure_at
 from solver_core.results.intervals.problems import Problems
 from solver_core.results.names import PRESSURE, Quantity

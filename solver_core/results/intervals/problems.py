@@ -13,11 +13,12 @@ from solver_core.quadrature.triangle_moments import TriangleMoments, refined_mom
 from solver_core.results.bound.constraints import Constraints
 from solver_core.results.bound.lifting import lifting_terms
 from solver_core.results.bound.reasons import NoBound, uncovered_law
+from solver_core.results.intervals.best_pair import BestPair
 from solver_core.results.intervals.curves import Curves
 from solver_core.results.intervals.geometry import Geometry
 from solver_core.results.intervals.interval import Interval, quantity_interval
 from solver_core.results.intervals.loading import Loading, loading_of
-from solver_core.results.intervals.pairs import BestPair, PairSolver
+from solver_core.results.intervals.pairs import PairSolver
 from solver_core.runtime.cancel import checkpoint
 from solver_core.solve.system import Solution
 from solver_core.values.arrays import Bools, Floats

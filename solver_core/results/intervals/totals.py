@@ -11,9 +11,9 @@ from solver_core.problem.pieces import outer_normals
 from solver_core.quadrature.data import Law
 from solver_core.results.bound.element import midpoints_of_sides
 from solver_core.results.bound.reasons import NoBound
+from solver_core.results.intervals.best_pair import BestPair
 from solver_core.results.intervals.interval import Interval
 from solver_core.results.intervals.loading import is_loaded
-from solver_core.results.intervals.pairs import BestPair
 from solver_core.results.intervals.points import estimate_at
 from solver_core.results.intervals.pressure import linear_pressure, overall_pressure_error
 from solver_core.results.intervals.problems import Problems
@@ -66,14 +66,13 @@ def _outflow(problems: Problems, is_chosen: Bools, component: int) -> Interval:
     shares = np.bincount(ends, np.repeat(is_chosen[is_dirichlet], 2), mesh.n_points)
     loading.vertex_values[:, component] = shares / np.maximum(counts, 1)
     _require_finite(problems, mesh.points[(shares > 0) & (shares < counts)])
-    if problems.equation.is_stokes and _is_pumping(
-        problems, is_chosen * outer_normals(mesh)[:, component]
-    ):
+    areas = outer_normals(mesh)[:, component]
+    if problems.equation.is_stokes and _is_pumping(problems, is_chosen * areas):
         doubt = "The flow is enclosed, so this depends on the constant in p. Here p has mean 0."
         return _from_flux(problems, is_chosen, component, doubt)
     adjoint = problems.solver(loading)
     is_slip = laws == Law.SLIP
-    crosses = np.abs(outer_normals(mesh)[:, component]) > _PARALLEL * problems.geometry.lengths
+    crosses = np.abs(areas) > _PARALLEL * problems.geometry.lengths
     if ((shares > 0) & (shares < counts)).any():
         doubt = "It ends on another side with prescribed values, so only their sum has a guarantee."
     elif shares[mesh.edges[mesh.boundary_edges[is_slip & crosses]]].any():
@@ -103,10 +102,8 @@ def _from_flux(problems: Problems, is_chosen: Bools, component: int, doubt: str)
     if problems.equation.is_stokes:
         radius += abs(outer_normals(mesh)[rows, component].sum()) * overall_pressure_error(problems)
     if problems.curves:
-        radius += (
-            np.abs(problems.curves.along(is_chosen / problems.geometry.lengths)).sum()
-            * np.abs(through[0]).max()
-        )
+        stretches = problems.curves.along(is_chosen / problems.geometry.lengths)
+        radius += stretches.sum() * np.abs(through[0]).max()
     return Interval(-float(through[0, :, component].sum()), float(radius), doubt)
 
 
@@ -145,11 +142,8 @@ def _is_pumping(problems: Problems, fluxes: Floats) -> bool:
 
 def _transposed_stress(problems: Problems, is_chosen: Bools, component: int) -> Interval:
     """Enclose −∫ ν∇uᵀn. That is the change of u along each stretch, turned by a right angle."""
-    mesh, geometry, viscosity = (
-        problems.mesh,
-        problems.geometry,
-        problems.equation.problem.viscosity,
-    )
+    mesh, geometry = problems.mesh, problems.geometry
+    viscosity = problems.equation.problem.viscosity
     ends = mesh.edges[mesh.boundary_edges]
     signs = np.bincount(ends[is_chosen].ravel(), np.tile([-1, 1], is_chosen.sum()), mesh.n_points)
     is_near = (signs[ends] != 0).any(axis=1) & (geometry.laws == Law.DIRICHLET)
