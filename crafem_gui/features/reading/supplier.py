@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,10 +18,10 @@ from solver_core.results.table import Results
 from solver_core.results.titles import Title, titles_of
 from solver_core.values.arrays import Point
 
-MOST_TRIANGLES = 300_000
+MOST_TRIANGLES = 150_000
 """A finer level, or for Stokes one of half as many, gets its own results only when asked."""
 _LANE = "results"
-_REST = 8
+_REST = 2
 """While the loop runs, each level's results are followed by a rest this many times as long."""
 
 
@@ -51,8 +52,14 @@ class _Source:
     @cached_property
     def _table(self) -> tuple[Level, Results]:
         run, index = self._run, self._index
-        level = self._level or solved(Level(run.equation, run.mesh_at(index), index))
-        return level, Results(level)
+        self._level = self._level or solved(Level(run.equation, run.mesh_at(index), index))
+        return self._level, Results(self._level)
+
+    def without_factors(self) -> "_Source":
+        """Return a copy that keeps only the level, and so its finished results."""
+        lighter = copy(self)
+        vars(lighter).pop("_table", None)
+        return lighter
 
     def fill(self, probes: tuple[Point, ...], asked: str, with_l2: bool, report: Report) -> Sheet:
         """Report the sheet as it fills, with the result that is `asked` for first."""
@@ -107,6 +114,8 @@ class ResultSupplier(QObject):
         self._is_wanted, self._asked = False, ""
         self._task: _Task | None = None
         """The latest one, which may have ended"""
+        self._source: _Source | None = None
+        """The latest one. It outlasts a look at another tab."""
         self._is_working = False
         self._insisted_on: Run | None = None
         self._started = 0.0
@@ -130,15 +139,21 @@ class ResultSupplier(QObject):
 
     def _update(self) -> None:
         run, level, is_running = self._runner.run, self._runner.level, self._runner.is_running
-        if run is None or level is None or level.phase < Phase.SOLVE or not self._is_wanted:
+        if run is None or level is None or level.phase < Phase.SOLVE:
+            self._source = self._insisted_on = None
+            self._drop()
+            return
+        if not self._is_wanted:
+            self._source = self._source and self._source.without_factors()
             self._drop()
             return
         if is_running and (self._is_working or self._rest.isActive()):
             return
         index, old = self._index_to_use(run, level), self._task
         source = _Source(run, level, index)
-        if old and old.source.identity is source.identity:
-            source = old.source
+        if self._source and self._source.identity is source.identity:
+            source = self._source
+        self._source = source
         was_too_fine, self.is_too_fine = self.is_too_fine, index != level.index
         task = _Task(source, self._document.probes, self._asked, is_running)
         is_answered = not task.asked or bool(self.sheet and task.asked in self.sheet.results)
@@ -193,7 +208,7 @@ class ResultSupplier(QObject):
             self.changed.emit()
 
     def _drop(self) -> None:
-        """Forget the sheet and free the factors. Finished results stay with their level."""
+        """Forget the sheet. Finished results stay with their level."""
         if self._task or self.sheet:
             self._task = self.sheet = None
             self._is_working = self.is_stopped = self.is_too_fine = False

@@ -59,7 +59,7 @@ class ResultsTab(QWidget):
         tip = "Flux, force, integrals, extremes and probes, each with the digits that are right"
         bench.workspace.add_tab(_KEY, "Results", tip, self)
         bring_up = partial(bench.workspace.bring_up, _KEY)
-        bench.commands.add("show", "data.totals", "R&esults and probes", tip, bring_up)
+        bench.commands.add("show", "data.totals", "Results: flu&x, drag, probes", tip, bring_up)
         self._table.chosen.connect(self._follow_selection)
         self._table.copy_pressed.connect(self._copy)
         self._table.delete_pressed.connect(self._unpin)

@@ -133,6 +133,9 @@ def test_a_very_fine_level_borrows_from_an_earlier_one_and_says_so(user, monkeyp
     earlier = max(row.level for row in history.rows if row.triangles <= 300)
     assert f"these results are from level {earlier}," in user.texts()
     assert heading(user).startswith(f"Level {earlier} ")
+    shown = user.find("Results", QTableView).entries[0].result
+    user.open_tab("Levels").open_tab("Results")
+    assert user.find("Results", QTableView).entries[0].result is shown
     band = click_row(user, "‖∇u‖²").bench.workspace.plot.view.chart.series[1]
     assert band.label.endswith(f"guaranteed on level {earlier}")
     assert "these results are from" not in user.click("Compute").texts()
