@@ -31,7 +31,7 @@ def install_view_commands(bench: Workbench) -> None:
 
     add = partial(bench.commands.add, "show")
     tip = "Show x and y along the mesh view"
-    axes = add("view.axes", "Coordinate &axes", tip, canvas.toggle_axes)
+    axes = add("view.axes", "Coor&dinate axes", tip, canvas.toggle_axes)
     axes.checked = lambda: view.look.show_axes
     tip = "Type the ends of the colour bar, and hold them across levels"
     colours = add("view.colour-range", "Colour &range…", tip, canvas.ask_for_range)

@@ -63,7 +63,7 @@ def add_colouring(bench: Workbench) -> None:
         lambda: ContourDialog(bench).open(),
     )
     tip = "Lay mesh, contours, lines of flow or arrows over the colours, and choose those"
-    add("show", "view.colours", "Layers and &colours…", tip, open_menu, icon="layers")
+    add("show", "view.colours", "L&ayers and colours…", tip, open_menu, icon="layers")
     for name, title in _TITLES.items():
         tip = "Let each field have the map that suits it" if name == _AUTOMATIC else "Use this map"
         command = add("colours", f"colours.{name}", title, tip, partial(choose_map, name))

@@ -49,7 +49,7 @@ class CutLine(QObject):
         bench.workspace.plot.add_bar(self._bar)
         bench.plots.add(Plot(_KEY, "Profile along a cut line", lambda: self._chart, is_live=True))
         tip = "Plot the solution along a line that you drag or type"
-        cut = bench.commands.add("show", "view.cut-line", "Cut lin&e", tip, self._toggle, "Ctrl+U")
+        cut = bench.commands.add("show", "view.cut-line", "&Cut line", tip, self._toggle, "Ctrl+U")
         cut.checked = lambda: self._is_shown
         bench.plots.changed.connect(self._follow_plots)
         connect(self._update, bench.runner.changed, bench.document.view_changed)
