@@ -17,6 +17,8 @@ _DOUBT = "An extreme has only an estimate."
 _UNSETTLED = 0.03
 """Data that disagree in a corner keep the relative error of the gradient there above this."""
 _MOST_CANDIDATES, _ZOOMS = 128, 12
+_SEARCH = 1e-10
+"""The zooms find the extreme of v to about this share."""
 _STEPS = np.array([(i, j, -i - j) for i in range(-2, 3) for j in range(-2, 3)]) / 4
 
 
@@ -31,6 +33,14 @@ def extreme_value(problems: Problems, quantity: Quantity) -> Interval:
 
     def heights(values: Floats) -> Floats:
         return np.hypot(values[..., 0], values[..., 1]) if is_stokes else sign * values[..., 0]
+
+    if problems.equation.jumps:  # At a jump, v overshoots on every level. The means of u_T do not.
+        at_midpoints = primal.solution.u[problems.mesh.edges_of_triangle] + offsets[:, None]
+        highest, side = divmod(int(heights(at_midpoints).argmax()), 3)
+        jump = point_text(problems.equation.jumps[0])
+        note = f"The boundary values jump at {jump}, so this has no ±."
+        place = _place(problems, highest, (1 - np.eye(3)[side]) / 2)
+        return Interval(sign * float(heights(at_midpoints).max()), None, note, place=place)
 
     at_nodes = heights(values)
     bulge = primal.bending * geometry.diameters / np.sqrt(problems.mesh.areas) / 8
@@ -53,7 +63,8 @@ def extreme_value(problems: Problems, quantity: Quantity) -> Interval:
     extreme = estimate_at(problems, triangle, points[row : row + 1], direction, _DOUBT)
     # The true extreme may lie elsewhere, where v is nearly as high.
     elsewhere = float((at_nodes[:, 3] + primal.value_errors).max()) - top
-    extreme += Interval(float(offsets[triangle[0]] @ direction), max(elsewhere, 0.0))
+    radius = max(elsewhere, 0.0) + _SEARCH * abs(top)
+    extreme += Interval(float(offsets[triangle[0]] @ direction), radius)
     return replace(extreme, place=_place(problems, triangle[0], points[row]))
 
 

@@ -71,7 +71,7 @@ def nonlinear_part(load: Floats) -> Floats:
     mean = np.einsum("tkc->tc", moments)
     tilts = 3 * moments - mean[:, None]
     linear = np.einsum("tkc,tkc->t", tilts, tilts) / 3
-    rounding = 1e-14 * (variance + np.sqrt(variance * np.einsum("tc,tc->t", mean, mean)))
+    rounding = 1e-14 * (variance + np.sqrt(variance) * np.sqrt(np.einsum("tc,tc->t", mean, mean)))
     return np.asarray(np.sqrt(np.maximum(variance - linear, 0) + rounding))
 
 

@@ -106,7 +106,7 @@ def test_values_that_jump_leave_estimates_and_no_infinite_number():
     problem = Problem(conditions=[Condition("top", "dirichlet", "1")])
     with pytest.warns(UserWarning, match="jump"):
         found = results(last_level(rectangle(), problem, 5_000), [(0.5, 0.5), (1, 1)])
-    for name in ("flux top", "gradient_norm_squared", "u at 1 1", "max gradient"):
+    for name in ("flux top", "gradient_norm_squared", "u at 1 1", "max", "max gradient"):
         assert found[name].plus_minus is None
         assert "jump" in found[name].note
     series = sum(8 / (k * np.pi * np.sinh(k * np.pi)) for k in range(1, 20, 2))
