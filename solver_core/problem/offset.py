@@ -156,6 +156,9 @@ def _split(root: Node, unit: Node = _ONE) -> tuple[float, Node]:
         elif node.value is not None:
             constant, rest = (node, ZERO) if unit is _ONE else (ZERO, node)
         elif operation in ("+", "-", "negative"):
+            # A far smaller constant stays in the rest, since the sum would round it away.
+            least = 1e-6 * max(abs(part[0]) for part in parts)
+            parts = [(0.0, own + unit * c) if abs(c) < least else (c, own) for c, own in parts]
             constant = apply(operation, *(part[0] for part in parts))
             rest = apply(operation, *(part[1] for part in parts))
         elif operation == "*" and operands[0].value is not None:

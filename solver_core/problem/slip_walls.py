@@ -66,4 +66,12 @@ def check_slip(equation: Equation, mesh: Mesh) -> list[str]:
             "counts as a corner, so the guaranteed bound will hardly fall. If the wall is meant to "
             "be straight, give it by its two ends alone, or turn it parallel to an axis."
         ]
+    if is_bend.any():
+        row = np.argmin(np.where(is_bend, bends, np.inf))
+        x, y = mesh.points[ends[row]].tolist()
+        return [
+            f"The slip wall bends by {np.degrees(np.arcsin(bends[row])):.2g}° at "
+            f"{point_text((x, y))}. The flow is very singular at so flat a corner, so the error "
+            "falls slowly, and the edges there may get too short for floating point."
+        ]
     return []

@@ -105,9 +105,14 @@ def test_offsets_and_units_change_nothing_else(seed):
     offset *= height if is_stokes else min(height, 1)
     stated = random_stokes if is_stokes else random_poisson
     parts = list(boundary_totals(next(adaptive_loop(mesh, Problem()))))
-    plain, ending, said = finish(mesh, stated(seed, parts), max_dofs=700)
     other = stated(seed, parts, offset, length, diffusion, height)
     scaled = replace(mesh, points=length * mesh.points)
+    try:
+        plain, ending, said = finish(mesh, stated(seed, parts), max_dofs=700)
+    except InputError:  # A piece of the domain has flux conditions alone.
+        with pytest.raises(InputError, match="flux conditions alone"):
+            finish(scaled, other, max_dofs=700)
+        return
     level, other_ending, also_said = finish(scaled, other, max_dofs=700)
 
     assert other_ending.split(".")[0] == ending.split(".")[0]

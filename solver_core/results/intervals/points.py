@@ -20,6 +20,8 @@ from solver_core.results.probe import locate
 from solver_core.values.arrays import Floats, Ints
 
 OUTSIDE = "The point lies outside the mesh."
+_ENOUGH = 5e-6
+_OWN_MESH_FOR = range(20_000, 150_000)
 _ON_A_LINE = 1e-9
 """A point lies on a line if it misses it by this share of the size of its coordinates."""
 
@@ -40,12 +42,27 @@ def point_value(problems: Problems, quantity: Quantity) -> Interval:
     radius = largest_radius(problems.geometry, point, triangles[0])
     if radius * problems.geometry.root_least[triangles[0]] > _ON_A_LINE * scale:
         deviation = _by_mean_value(problems, point, triangles[0], radius, component)
+        if _is_worth_a_finer_mesh(problems, deviation):
+            reach = radius * problems.geometry.root_least[triangles[0]]
+            finer = problems.refined_near(point, reach, mesh.n_triangles // 6)
+            triangle = locate(finer.mesh, point[None])[1][0]
+            other = _by_mean_value(finer, point, triangle, radius, component)
+            deviation = min(deviation, other, key=lambda interval: interval.radius or 0.0)
     else:
         doubt = "A point on the boundary or on an interface has only an estimate."
         direction = np.eye(problems.equation.components)[component]
         deviation = estimate_at(problems, triangles, barycentric, direction, doubt)
     offset = problems.equation.offset[component] * problems.is_anchored[triangles].mean()
     return deviation + Interval(float(offset))
+
+
+def _is_worth_a_finer_mesh(problems: Problems, interval: Interval) -> bool:
+    """The loop does not refine for a probe. On a mesh that is neither coarse nor very fine, a probe
+    with few digits gets a mesh and factors of its own. Followed curves would change the polygon.
+    """
+    mesh = problems.mesh
+    is_wide = (interval.radius or 0.0) > _ENOUGH * abs(interval.centre) and not interval.doubt
+    return is_wide and mesh.n_triangles in _OWN_MESH_FOR and not mesh.follows_curves
 
 
 def _by_mean_value(

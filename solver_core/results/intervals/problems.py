@@ -64,6 +64,20 @@ class Problems:
         place = point_text(self.equation.jumps[0])
         return f"The boundary values jump at {place}, so this is an estimate."
 
+    def refined_near(self, point: Floats, radius: float, count: int) -> "Problems":
+        """Return the problems on a mesh with about `count` triangles within `radius` of `point`."""
+        mesh, moments, only_load = self.mesh, self._moments, _only_load(self.equation)
+        while True:
+            checkpoint()
+            corners = mesh.points[mesh.triangles] - point
+            distances = np.hypot(*corners.mean(axis=1).T) - np.ptp(corners, axis=1).max(axis=1)
+            # Outside the disc, the triangles may grow with their distance.
+            largest = np.pi * np.maximum(distances, radius) ** 4 / (radius**2 * count)
+            if not (is_large := mesh.areas > 1.5 * largest).any():
+                return Problems(self.equation, mesh, moments)
+            refinement = refine(mesh, np.unique(mesh.edges_of_triangle[is_large, 0]))
+            mesh, moments = refinement.mesh, refined_moments(only_load, moments, refinement)
+
     def blank(self) -> Loading:
         return Loading.blank(self.mesh, self.equation.components)
 
@@ -109,7 +123,7 @@ def _without_large_triangles(
     A mesh that follows curves stays as it is, so that its polygon does.
     """
     largest = np.inf if mesh.follows_curves else _LARGEST_AREA * mesh.areas.mean()
-    only_load = replace(equation, exact_fields=(), curl=None, breaks=None)
+    only_load = _only_load(equation)
     moments = TriangleMoments(
         moments.load, moments.exact[:, :0], np.zeros(mesh.n_points, dtype=bool)
     )
@@ -118,3 +132,7 @@ def _without_large_triangles(
         refinement = refine(mesh, np.unique(mesh.edges_of_triangle[is_large, 0]))
         mesh, moments = refinement.mesh, refined_moments(only_load, moments, refinement)
     return mesh, moments
+
+
+def _only_load(equation: Equation) -> Equation:
+    return replace(equation, exact_fields=(), curl=None, breaks=None)

@@ -235,6 +235,13 @@ def test_a_flow_into_the_end_of_a_slip_wall_is_a_jump():
         assert equation.jumps == jumps
 
 
+def test_a_flat_corner_between_slip_walls_is_warned_of():
+    roof = Shape("add", ((0, 0), (2, 0), (2, 1), (1, 1.2), (0, 1)), sides=tuple("abccd"))
+    problem = Problem(pde="stokes").with_condition(["c"], "slip")
+    (warning,) = compile_problem(problem, mesh_domain(Domain((roof,)))).warnings
+    assert "bends by 23° at (1, 1.2)" in warning
+
+
 def test_slip_on_a_polygon_that_imitates_a_curve_is_warned_of():
     angles = np.linspace(0, 2 * np.pi, 24, endpoint=False)
     disc = Shape("add", np.column_stack([np.cos(angles), np.sin(angles)]), sides=("rim",) * 24)
