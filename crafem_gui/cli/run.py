@@ -69,7 +69,7 @@ def run_command(options: Namespace) -> None:
                         longer.slots[-1].receive(level.bound)
                     if level.phase == Phase.MARK and options.out:
                         longer.quantities[-1].measure(level, probes, with_l2=True)
-                if level.phase == Phase.MARK and not outputs.is_empty:
+                if level.phase == Phase.MARK and (stop.quantity or not outputs.is_empty):
                     outputs.add_level(level)
                     last = level
                 run = longer

@@ -172,6 +172,9 @@ def test_marks_by_hand_change_no_run_until_they_are_refined(user, screen, launch
         assert screen.edges("marked") == set(marked) and "replaced your 1 mark" in user.texts()
     user.menu("file.save").give_path(tmp_path / "a.crafem")
     again = launch(tmp_path / "a.crafem")
+    assert again.bench.runner.run.choices[-1].edges.tolist() == marked
+    if leave == "Clear":  # It was left with no marks on show, and reopens so.
+        again.press("Space")
     assert again.level.marks.marked.tolist() == marked
     assert "Proved optimal" in again.texts()
     assert "its marks" not in again.texts() or again.bench.stage.shows_marks
