@@ -14,7 +14,7 @@ QUICK, ALL = 2, 60
 
 def levels_of(case, dofs):
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "With flux conditions alone")
+        warnings.filterwarnings("ignore", "With flux (and floating )?conditions alone")
         loop = adaptive_loop(case.mesh, case.problem, stop=Stop(max_dofs=dofs))
     return [level for level in loop if level.phase == Phase.MARK]
 
