@@ -184,7 +184,7 @@ def ratios(make, seed, dofs):
     mesh, problem = make(rng, random_domain(seed))
     strategy = Strategy(rng.choice(["modified-maximum", "doerfler", "uniform"]), mu=0.2)
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "With flux conditions alone")
+        warnings.filterwarnings("ignore", "With flux (and floating )?conditions alone")
         loop = adaptive_loop(mesh, problem, strategy, Stop(max_dofs=dofs))
     levels = (level for level in loop if level.phase == Phase.ESTIMATE)
     return [level.guaranteed_bound / level.estimate.error for level in levels]
