@@ -71,7 +71,7 @@ class Stop(Record):
 
     def _reason(self, level: Level) -> str | None:
         if len(level.marks.marked) == 0:
-            if not level.estimate.is_exact:
+            if not level.estimate.is_rounding:
                 return "No edge is marked."
             if level.equation.method.is_pressure_robust:
                 return "The estimator of the velocity is zero up to rounding."

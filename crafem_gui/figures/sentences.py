@@ -138,7 +138,7 @@ def _mark_sentence(level: Level) -> str:
     marks, strategy = level.marks, level.marks.strategy
     count = len(marks.marked)
     if count == 0:
-        return f"Nothing is marked{': η is zero up to rounding' * level.estimate.is_exact}."
+        return f"Nothing is marked{': η is zero up to rounding' * level.estimate.is_rounding}."
     how = f"({strategy.label})" if strategy else "by hand"
     if strategy and strategy.name == "modified-maximum":
         how = "where the estimated error is large"

@@ -41,7 +41,7 @@ class Estimate(FrozenArrays):
     error: float | None
     """‖A^½ ∇_NC (u − u_T)‖"""
     pressure_error: float | None
-    is_exact: bool
+    is_rounding: bool
     """Whether the estimator is zero up to rounding, so that there is nothing to mark."""
 
 
@@ -79,7 +79,7 @@ def estimate_from(
         energy=energy,
         error=None if error_squared is None else float(np.sqrt(error_squared.sum())),
         pressure_error=None if pressure_squared is None else float(np.sqrt(pressure_squared)),
-        is_exact=not equation.obstacle
+        is_rounding=not equation.obstacle
         and _is_rounding(equation, mesh, solution, indicators, size_of_u, gradient_norm_squared),
     )
 

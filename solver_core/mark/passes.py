@@ -105,7 +105,7 @@ def passes_of(mesh: Mesh, estimate: Estimate, strategy: Strategy) -> Passes:
     As in `mark`, an exact solution gets no pass.
     """
     strategy = replace(strategy, name="modified-maximum")
-    if estimate.is_exact:
+    if estimate.is_rounding:
         never, none = np.full(mesh.n_edges, NONE), np.empty(0, dtype=np.int32)
         trace = Trace(0.0, none, np.empty(0), np.empty(0, dtype=bool), never, never)
     else:

@@ -76,7 +76,9 @@ class StrategyKind:
 
 
 def mark(mesh: Mesh, estimate: Estimate, strategy: Strategy) -> Marks:
-    marked = () if estimate.is_exact else STRATEGIES[strategy.name].select(mesh, estimate, strategy)
+    marked = (
+        () if estimate.is_rounding else STRATEGIES[strategy.name].select(mesh, estimate, strategy)
+    )
     return marks_of(mesh, marked, strategy)
 
 

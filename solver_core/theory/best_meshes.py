@@ -83,7 +83,7 @@ def greedy_meshes(equation: Equation, start: Instance) -> Iterator[Instance]:
     Only the edges with the most promising indicators are tried. Better meshes may exist.
     """
     level, new_vertices = estimated_on(equation, start.mesh), start.new_vertices
-    while not level.estimate.is_exact:
+    while not level.estimate.is_rounding:
         mesh, estimate = level.mesh, level.estimate
         costs = accumulate(mesh, np.ones(mesh.n_edges))
         edges = np.argsort(-estimate.accumulated_squared / costs, kind="stable")

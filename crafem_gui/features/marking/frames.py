@@ -47,7 +47,7 @@ def _film(
     draw: Callable[[Moment], Figure],
     draw_with_plot: Callable[[Moment], Figure],
 ) -> Film | None:
-    if level.phase < Phase.ESTIMATE or level.estimate.is_exact:
+    if level.phase < Phase.ESTIMATE or level.estimate.is_rounding:
         return None
     title, stem = f"The marking of level {level.index}, step by step", f"marking-{level.index}"
     moments = partial(shown_moments, level, strategy, _MOST_FRAMES, asks)

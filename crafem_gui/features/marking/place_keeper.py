@@ -60,7 +60,7 @@ class MarkingKeeper:
             )
 
         mesh = level.mesh
-        if level.phase < Phase.ESTIMATE or (place.has_task and level.estimate.is_exact):
+        if level.phase < Phase.ESTIMATE or (place.has_task and level.estimate.is_rounding):
             return frame
         if place.walk:
             passes = walked_passes(level, walked_strategy(level, strategy))

@@ -104,7 +104,7 @@ class Task(QObject):
         if level is None or level.phase not in self.phases:
             if not runner.is_busy:
                 self._bench.canvas.leave()
-        elif level.estimate.is_exact:
+        elif level.estimate.is_rounding:
             self._bench.canvas.leave()
             self._bench.notices.post("marking", Notice(EXACT))
         elif level is not self._level and not (runner.is_busy and self._level is None):

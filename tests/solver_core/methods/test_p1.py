@@ -163,7 +163,7 @@ def test_a_floating_piece_beside_a_held_one():
     problem = Problem(method="p1", exact="x + 2y", conditions=[Condition("loose", "flux")])
     level = level_of(problem, mesh)
     assert evaluate(level, [(0.3, 0.4), (1.3, 1.4)]) == pytest.approx([1.1, 4.1 - 4.5])
-    assert level.estimate.is_exact
+    assert level.estimate.is_rounding
 
 
 def test_the_indicator_is_that_of_the_normal_jumps(mesh):

@@ -147,7 +147,7 @@ def test_the_indicator_has_the_curl_and_the_tangential_jump_of_f(f, curl, step):
 )
 def test_a_jump_or_a_small_drop_is_seen_however_it_is_written(f, same):
     one, other = (level_of(flow(f"(0, {item})"), rectangle()).estimate for item in (f, same))
-    assert other.estimator == pytest.approx(one.estimator, rel=1e-3) and not other.is_exact
+    assert other.estimator == pytest.approx(one.estimator, rel=1e-3) and not other.is_rounding
 
 
 @pytest.mark.parametrize("f", ["if(x < 0.37, -1, 1)", f"1e6 exp(-1e6 {DISTANCE})"])

@@ -44,7 +44,7 @@ def test_a_heated_bar_has_the_energy_of_one_dimension(coefficients, dofs):
 
 def test_a_piecewise_linear_solution_is_exact_at_any_contrast():
     level = last_level(*layered_bar((1, 1e12, 1), dirichlet="300 + x"), 10_000)
-    assert level.estimate.is_exact
+    assert level.estimate.is_rounding
     assert level.estimate.gradient_norm_squared == pytest.approx(4.5, rel=1e-9)
 
 
