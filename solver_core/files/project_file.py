@@ -7,13 +7,8 @@ from pathlib import Path
 from solver_core.errors import CrafemError, InputError
 from solver_core.files.atomic import atomic_path
 from solver_core.files.json_text import json_text, parse_json
-from solver_core.files.project_format import (
-    FORMAT,
-    VERSION,
-    ProjectRecord,
-    from_record,
-    to_record,
-)
+from solver_core.files.project_format.projects import from_record, to_record
+from solver_core.files.project_format.records import FORMAT, VERSION, ProjectRecord
 from solver_core.runs.project import Project
 from solver_core.values.records import conformed
 
@@ -49,7 +44,7 @@ def open_file(path: str | os.PathLike[str]) -> Opened:
 
 
 def save_project(project: Project, path: str | os.PathLike[str]) -> None:
-    """Atomically. The run, if there is one, must be on the mesh and the problem of `project`."""
+    """Save `project` atomically. Its run, if it has one, must be on its mesh and its problem."""
     if not isinstance(project, Project):
         raise InputError(f"“project” must be a Project, not a {type(project).__name__}.")
     text = json_text(to_record(project)) + "\n"
@@ -59,7 +54,7 @@ def save_project(project: Project, path: str | os.PathLike[str]) -> None:
 
 
 def decode_project(content: bytes, name: str) -> Opened:
-    """The project in the JSON `content` of the file called `name`."""
+    """Read the project in the JSON `content` of the file called `name`."""
     data = parse_json(content, name)
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise InputError(f"{name} is not a CRAFEM project.")
@@ -81,7 +76,7 @@ def decode_project(content: bytes, name: str) -> Opened:
 
 
 def _project_content(path: Path) -> bytes | None:
-    """The bytes of a project file. Other files, and their faults, are left to `read_geometry`."""
+    """Read a project file. Other files, and their faults, are left to `read_geometry`."""
     try:
         if not path.is_file():
             return None
