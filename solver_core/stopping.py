@@ -12,6 +12,7 @@ from solver_core.problem.equation import Equation
 from solver_core.results.bound.reasons import why_no_bound
 from solver_core.results.boundary_totals import flux_imbalance
 from solver_core.results.names import quantity_named
+from solver_core.results.result import Result, printed_plus_minus
 from solver_core.results.table import Results
 from solver_core.values.records import Record
 
@@ -65,9 +66,22 @@ class Stop(Record):
             quantity_named(self.quantity, equation, mesh)
 
     def reason(self, level: Level) -> str | None:
-        """Why the loop ends with this marked level, or None if it goes on."""
+        """Say why the loop ends with this marked level, or return None if it goes on."""
         reason = self._reason(level)
         return reason and " ".join(filter(None, (reason, flux_imbalance(level))))
+
+    def result_text(self, level: Level) -> str:
+        """State the result to stop on, and why it has no guarantee. Without one, say nothing."""
+        if self.quantity is None:
+            return ""
+        result = Results(level)[self.quantity]
+        if result.plus_minus is None:
+            return f"“{self.quantity}” is {result}, and has no ± to stop on. {result.note}"
+        text = f"“{self.quantity}” is {result}, "
+        text += "guaranteed." if result.guaranteed else "estimated."
+        if result.plus_minus <= self._widest(result) < printed_plus_minus(result):
+            text += " The ± meets the accuracy before it is rounded up."
+        return f"{text} {result.note}".rstrip()
 
     def _reason(self, level: Level) -> str | None:
         if len(level.marks.marked) == 0:
@@ -85,17 +99,15 @@ class Stop(Record):
         return self._within_tolerance(level) or self._within_accuracy(level) or _beyond_limit(level)
 
     def _within_accuracy(self, level: Level) -> str | None:
-        if self.quantity is None or self.accuracy is None:
+        if self.quantity is None:
             return None
         result = Results(level)[self.quantity]
-        if result.plus_minus is None:
-            return f"“{self.quantity}” has no ± to stop on. {result.note}"
-        unit = abs(result.value) if self.accuracy_is == "relative" else 1.0
-        if result.plus_minus > self.accuracy * unit:
-            return None
-        return (
-            f"“{self.quantity}” is {result}, {'guaranteed' if result.guaranteed else 'estimated'}."
-        )
+        goes_on = result.plus_minus is not None and result.plus_minus > self._widest(result)
+        return None if goes_on else self.result_text(level)
+
+    def _widest(self, result: Result) -> float:
+        """Return the largest ± that meets the accuracy."""
+        return (self.accuracy or 0.0) * (abs(result.value) if self.accuracy_is == "relative" else 1)
 
     def _within_tolerance(self, level: Level) -> str | None:
         if self.tolerance is None:
@@ -117,7 +129,7 @@ class Stop(Record):
 
 
 def dof_limit() -> int:
-    """`MAX_DOFS`, or as many as the memory holds."""
+    """Return `MAX_DOFS`, or as many DOFs as the memory holds."""
     import psutil
 
     memory = psutil.virtual_memory().available + psutil.Process().memory_info().rss

@@ -12,12 +12,11 @@ from crafem_gui.cli.outputs import Outputs
 from crafem_gui.cli.settings import input_of, settings_of
 from crafem_gui.cli.terminal import say, status, tell
 from crafem_gui.figures.sentences import bound_text, polygon_caveat, rounded_up
-from solver_core import CrafemError, Level, Phase, Run, Stop
+from solver_core import CrafemError, Level, Phase, Run
 from solver_core.linalg.factorisation import load_kernels
 from solver_core.loop import resume_loop
 from solver_core.methods.table import compile_problem
 from solver_core.problem.texts import assumed_load, unused_definitions
-from solver_core.results.table import Results
 from solver_core.runs.comparison import is_short, rate_of
 from solver_core.runtime.cancel import Cancelled, cancellable, checkpoint
 
@@ -36,7 +35,7 @@ _COLUMNS = {
 
 
 def run_command(options: Namespace) -> None:
-    """Whatever ends the loop early is raised after the levels so far have been written."""
+    """Run the loop. What ends it early is raised after the levels so far have been written."""
     outputs = Outputs(options)
     opened, mesh = input_of(options)
     problem, strategy, stop = settings_of(opened, options)
@@ -85,7 +84,9 @@ def run_command(options: Namespace) -> None:
         if run.phase == Phase.MARK:
             _print_row(run)
         if isinstance(ending, str):
-            say(ending + _result(last, stop, ending) + _guarantee(run) + _rates(run))
+            if last is not None and (result := stop.result_text(last)) not in ending:
+                ending += f" {result}"  # Another rule came first.
+            say(ending + _guarantee(run) + _rates(run))
     finally:
         if last is not None:
             outputs.finish(run.with_level(last), last)
@@ -125,19 +126,6 @@ def _print_row(run: Run) -> bool:
     line = "".join(f"{getattr(row, name):{width}{kind}}" for name, (width, kind) in shown.items())
     head = "".join(f"{name:>{width}}" for name, (width, _) in shown.items())
     return say(f"{head}\n{line}" if row.level == 0 else line)
-
-
-def _result(last: Level | None, stop: Stop, ending: str) -> str:
-    """State the result to stop on if another rule came first, and why it has no guarantee."""
-    if last is None or stop.quantity is None:
-        return ""
-    result = Results(last)[stop.quantity]
-    certainty = "guaranteed" if result.guaranteed else "estimated"
-    value = (
-        f"“{stop.quantity}” is {result}, {'with no ±' if result.plus_minus is None else certainty}."
-    )
-    texts = value * (f"“{stop.quantity}”" not in ending), result.note
-    return "".join(f" {text}" for text in texts if text not in ending)
 
 
 def _guarantee(run: Run) -> str:

@@ -52,6 +52,12 @@ def interval_text(value: float, plus_minus: float | None) -> str:
     return f"({text}){power}" if power else text
 
 
+def printed_plus_minus(result: Result) -> float:
+    """Return the ± as it is printed, which rounding has widened. Without one, it is infinite."""
+    digits = interval_digits(result.value, result.plus_minus)
+    return float(f"{digits.plus_minus}e{digits.exponent}") if digits.plus_minus else math.inf
+
+
 def interval_digits(value: float, plus_minus: float | None) -> Digits:
     """Round ± up to one digit, and the value to that place. The ± takes up what the value moves.
 

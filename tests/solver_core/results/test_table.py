@@ -123,7 +123,17 @@ def test_the_loop_stops_on_the_first_level_with_the_accuracy(accuracy, kind):
     ]
     *_, before, last = (results(level, names=[CENTRE])[CENTRE] for level in levels)
     assert last.plus_minus <= accuracy * (0.07367 if kind == "relative" else 1) < before.plus_minus
-    assert stop.reason(levels[-1]) == f"“{CENTRE}” is {last}, guaranteed."
+    assert stop.reason(levels[-1]).startswith(f"“{CENTRE}” is {last}, guaranteed.")
+
+
+def test_a_stop_says_so_if_only_the_printed_interval_is_wider_than_was_asked():
+    *_, level = adaptive_loop(SQUARE.mesh, SQUARE.problem, stop=Stop(max_dofs=300))
+    result = results(level, names=[CENTRE])[CENTRE]
+    printed = float(str(result).partition("±")[2])
+    assert result.plus_minus < printed
+    tight, loose = (Stop(quantity=CENTRE, accuracy=it) for it in (result.plus_minus, printed))
+    assert loose.reason(level) == f"“{CENTRE}” is {result}, guaranteed."
+    assert tight.reason(level).endswith("The ± meets the accuracy before it is rounded up.")
 
 
 def test_a_stop_on_a_quantity_with_no_accuracy_says_so():
