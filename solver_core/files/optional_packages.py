@@ -4,14 +4,11 @@ from importlib.util import find_spec
 
 from solver_core.errors import InputError
 
-_EXTRA_OF_PACKAGE = {"h5py": "hdf5", "netCDF4": "exodus"}
-
 
 def require_package(package: str, what: str) -> None:
     """Refuse `what`, a plural noun, unless `package` is installed."""
     if not find_spec(package):
-        extra = _EXTRA_OF_PACKAGE[package]
         raise InputError(
-            f"{what} need the package {package}. Install CRAFEM with the extra {extra}, as in: "
-            f'pip install "crafem[{extra}]".'
+            f"{what} need the package {package}. Add it with “pip install {package}”, or if pipx "
+            f"installed CRAFEM, with “pipx inject crafem {package}”."
         )

@@ -99,7 +99,7 @@ def test_the_families_of_med_belong_to_several_groups(tmp_path):
 )
 def test_a_missing_package_is_named(tmp_path, monkeypatch, content, package):
     monkeypatch.setitem(sys.modules, package, None)
-    with pytest.raises(InputError, match=rf"need the package {package}.*crafem\["):
+    with pytest.raises(InputError, match=f"need the package {package}.*pip install {package}"):
         Opened(saved(tmp_path, "a", content))
 
 
