@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver_core import Condition, Material, Mesh, Problem, Shape, mesh_domain
-from tests.random_domains import random_domain
+from tests.random_domains import random_domain, straight_side
 
 KINDS = ("poisson", "materials", "floating", "stokes", "slip")
 NODES, WEIGHTS = (it / 2 for it in np.polynomial.legendre.leggauss(12))
@@ -59,7 +59,9 @@ def random_case(kind, seed):
     edge = rng.choice(unit.boundary_edges if rng.random() < 0.5 else unit.n_edges)
     peak = rng.dirichlet((1, 1)) @ unit.points[unit.edges[edge]]
     stream, by_x, by_y = _smooth_and_narrow(rng, peak)
-    special, touching, along, across, (c, s) = _straight_side(rng, unit)
+    special, touching, start, (c, s) = straight_side(rng, unit)
+    dx, dy = f"(X - ({start[0]}))", f"(Y - ({start[1]}))"
+    along, across = f"(({c}) * {dx} + ({s}) * {dy})", f"(({c}) * {dy} - ({s}) * {dx})"
     viscosity = 10 ** rng.uniform(-3, 3) if is_stokes else 1.0
     diffusion = np.array(
         [viscosity * np.eye(2) if is_stokes else _matrix(rng) for _ in unit.region_names]
@@ -150,20 +152,6 @@ def _matrix(rng):
     turn = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
     matrix = 10 ** rng.uniform(-3, 3) * turn @ np.diag([1, 10 ** rng.uniform(0, 1.3)]) @ turn.T
     return (matrix + matrix.T) / 2
-
-
-def _straight_side(rng, mesh):
-    """A straight part, those that touch it, coordinates along and across it, and its direction."""
-    ends = [mesh.edges[mesh.part_of_edge == part] for part in range(len(mesh.part_names))]
-    for part in rng.permutation(len(ends)):
-        origin, other = mesh.points[ends[part][0]]
-        c, s = (other - origin) / np.hypot(*(other - origin))
-        if np.abs((mesh.points[ends[part]] - origin) @ (-s, c)).max() < 1e-12:
-            break
-    touching = [k for k, own in enumerate(ends) if k != part and np.isin(own, ends[part]).any()]
-    dx, dy = f"(X - ({origin[0]}))", f"(Y - ({origin[1]}))"
-    along, across = f"(({c}) * {dx} + ({s}) * {dy})", f"(({c}) * {dy} - ({s}) * {dx})"
-    return mesh.part_names[part], [mesh.part_names[k] for k in touching], along, across, (c, s)
 
 
 def _graded(cells, peak, halves):

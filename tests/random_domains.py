@@ -32,3 +32,15 @@ def random_domain(seed):
 def random_mesh(seed):
     """The initial mesh of `random_domain(seed)`: some 10 to 60 triangles."""
     return mesh_domain(random_domain(seed))
+
+
+def straight_side(rng, mesh):
+    """Pick a straight part. Return it, the parts that touch it, a point on it and its direction."""
+    ends = [mesh.edges[mesh.part_of_edge == part] for part in range(len(mesh.part_names))]
+    for part in rng.permutation(len(ends)):
+        origin, other = mesh.points[ends[part][0]]
+        c, s = (other - origin) / np.hypot(*(other - origin))
+        if np.abs((mesh.points[ends[part]] - origin) @ (-s, c)).max() < 1e-12:
+            break
+    touching = [k for k, own in enumerate(ends) if k != part and np.isin(own, ends[part]).any()]
+    return mesh.part_names[part], [mesh.part_names[k] for k in touching], origin, (c, s)

@@ -18,7 +18,7 @@ from solver_core.problem.equation import Equation
 from solver_core.quadrature.data import Law, by_law
 from solver_core.runtime.kernel import kernel
 from solver_core.runtime.parallel import over_ranges
-from solver_core.solve.system import Solution
+from solver_core.solve.system import Solution, boundary_rise
 from solver_core.values.arrays import Floats, Ints, read_only
 
 
@@ -88,9 +88,8 @@ def edge_indicators(
     """Compute (E,) η²(S) from the `volume_terms` and the weights a_S."""
     indicator_squared = edge_sums(mesh, solution.gradient, volume_squared, weights)
     edges, boundary = mesh.boundary_edges, solution.boundary
-    gradient = solution.gradient[mesh.triangles_of_edge[edges, 0]]
     vectors = mesh.edge_vectors(edges)
-    jump = (gradient * vectors[:, None]).sum(axis=2) - boundary.slope
+    jump = boundary_rise(mesh, solution) - boundary.slope
     weight, oscillation_squared = weights[edges], boundary.oscillation_squared
     terms = {
         Law.DIRICHLET: weight * ((jump * jump).sum(axis=1) + oscillation_squared),

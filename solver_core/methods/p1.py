@@ -27,6 +27,7 @@ from solver_core.solve.poisson import solve_poisson
 from solver_core.solve.system import (
     Solution,
     System,
+    boundary_rise,
     build_system,
     free_vertices,
     own_sides,
@@ -110,7 +111,7 @@ def indicators(equation: Equation, mesh: Mesh, solution: Solution) -> Indicators
 
     edges, boundary = mesh.boundary_edges, solution.boundary
     triangles, tangents = mesh.triangles_of_edge[edges, 0], mesh.edge_vectors(edges)
-    of_values = (solution.gradient[triangles, 0] * tangents).sum(axis=1) - boundary.slope[:, 0]
+    of_values = (boundary_rise(mesh, solution) - boundary.slope)[:, 0]
     lengths, through = np.hypot(*tangents.T), (turned[triangles, 0] * tangents).sum(axis=1)
     of_flux = through - lengths * boundary.mean[:, 0]
     terms = {
@@ -153,9 +154,7 @@ def reactions(equation: Equation, mesh: Mesh, solution: Solution) -> Floats:
     residuals = (flux(triangles) * hat_gradients).sum(axis=1) - against_hat
 
     own = (flux(mesh.triangles_of_edge[edges, 0]) * normals).sum(axis=1)
-    rise = (solution.gradient[mesh.triangles_of_edge[edges, 0], 0] * mesh.edge_vectors(edges)).sum(
-        1
-    )
+    rise = boundary_rise(mesh, solution)[:, 0]
     mean, moment = boundary.mean[:, 0], boundary.slope[:, 0]
     moments_of_flux = {
         Law.DIRICHLET: 0.0,

@@ -14,6 +14,7 @@ from solver_core.methods.table import method_of
 from solver_core.problem.pieces import outer_normals
 from solver_core.quadrature.data import Law, by_law
 from solver_core.results.solved_level import SolvedLevel, require_level
+from solver_core.solve.system import boundary_rise
 from solver_core.values.arrays import Floats
 
 
@@ -23,7 +24,7 @@ class Totals(NamedTuple):
 
 
 def boundary_totals(level: SolvedLevel) -> dict[str, Totals]:
-    """By the name of each boundary part, the flux out through it and, for Stokes, the force."""
+    """Return the flux out through each boundary part and, for Stokes, its force, by name."""
     require_level(level)
     if text := flux_imbalance(level):
         warnings.warn(text, stacklevel=2)
@@ -35,13 +36,13 @@ def boundary_totals(level: SolvedLevel) -> dict[str, Totals]:
 
 
 def totals_of_part(level: SolvedLevel) -> Floats:
-    """(parts, 1) the flux, or (parts, 3) with the force."""
+    """Compute the (parts, 1) flux, or for Stokes the (parts, 3) flux and force."""
     force = force_of_part(level)
     return np.column_stack([flux_of_part(level), *(() if force is None else (force,))])
 
 
 def flux_of_part(level: SolvedLevel) -> Floats:
-    """(parts,) what leaves the domain: −∫ A∇u·n, or ∫ u·n for Stokes, with the outer normal n."""
+    """Compute the (parts,) flux −∫ A∇u·n, or ∫ u·n for Stokes, with the outer normal n."""
     mesh = level.mesh
     if level.equation.is_stokes:
         fluxes: Floats = level.solution.u[mesh.boundary_edges] * outer_normals(mesh)
@@ -75,14 +76,11 @@ def flux_imbalance(level: SolvedLevel) -> str | None:
 
 
 def force_of_part(level: SolvedLevel) -> Floats | None:
-    """(parts, 2) −∫ (ν∇u + ν∇uᵀ − pI) n, the force of the fluid; None for Poisson."""
+    """Compute the (parts, 2) force −∫ (ν∇u + ν∇uᵀ − pI) n of the fluid; None for Poisson."""
     if not level.equation.is_stokes:
         return None
     mesh, solution = level.mesh, level.solution
-    edges = mesh.boundary_edges
-    gradient = solution.gradient[mesh.triangles_of_edge[edges, 0]]
-    rise = np.einsum("bcd,bd->bc", gradient, mesh.edge_vectors(edges))
-    tangents = mesh.edge_vectors(edges)
+    rise, tangents = boundary_rise(mesh, solution), mesh.edge_vectors(mesh.boundary_edges)
     along = tangents * ((rise * tangents).sum(axis=1) / (tangents * tangents).sum(axis=1))[:, None]
     rises = {Law.DIRICHLET: solution.boundary.slope, Law.NEUMANN: rise, Law.SLIP: along}
     rise = by_law(solution.boundary.laws, rises)
@@ -97,5 +95,5 @@ def _by_part(mesh: Mesh, values: Floats) -> Floats:
 
 
 def _reactions(level: SolvedLevel) -> Floats:
-    """(B, c) ∫_S (A∇u − pI) n over each boundary edge S."""
+    """Compute (B, c) ∫_S (A∇u − pI) n over each boundary edge S."""
     return method_of(level.equation).reactions(level.equation, level.mesh, level.solution)

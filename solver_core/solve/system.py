@@ -41,10 +41,6 @@ class Solution(FrozenArrays):
     gauge_pressure: Floats | None = None
     """(T,) p less `Equation.ambient_pressure`, which belongs to the data as they are held"""
 
-    def without_offset(self) -> "Solution":
-        """Return the solution for the boundary data as the `Equation` holds them."""
-        return replace(self, u=self.deviation)
-
 
 @dataclass(frozen=True, eq=False)
 class System:
@@ -147,6 +143,14 @@ def own_sides(mesh: Mesh, edges: Ints) -> tuple[Ints, Ints]:
     """Return the triangle of each of the boundary `edges`, and which side of it the edge is."""
     triangles = mesh.triangles_of_edge[edges, 0]
     return triangles, np.argmax(mesh.edges_of_triangle[triangles] == edges[:, None], axis=1)
+
+
+def boundary_rise(mesh: Mesh, solution: Solution) -> Floats:
+    """Compute the (B, c) change of u along each boundary edge, from its start to its end."""
+    edges = mesh.boundary_edges
+    gradient = solution.gradient[mesh.triangles_of_edge[edges, 0]]
+    rise: Floats = (gradient * mesh.edge_vectors(edges)[:, None]).sum(axis=2)
+    return rise
 
 
 def solution_of(

@@ -4,7 +4,7 @@ The true solution is the only function that is conforming and has an equilibrate
 distances from u_T to v and to σ bound its error.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from solver_core.mesh.triangulation import Mesh
 from solver_core.problem.equation import Equation
@@ -26,7 +26,7 @@ class Pair:
 
 def pair_of(equation: Equation, mesh: Mesh, solution: Solution) -> Pair:
     """Build a pair from the discrete `solution`, with no linear system. It may raise `NoBound`."""
-    solution = solution.without_offset()  # The equation holds its data without the offset.
+    solution = replace(solution, u=solution.deviation)  # The data are held without the offset.
     frames = Frames(mesh, equation.coefficients.diffusion)
     convection = convection_edges(equation, mesh, solution)
     flux = with_inner_curl(equilibrated_flux(frames, convection, solution))

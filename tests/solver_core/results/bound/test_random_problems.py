@@ -19,7 +19,7 @@ from solver_core import (
     mesh_domain,
 )
 from solver_core.methods.table import compile_problem
-from tests.random_domains import random_domain
+from tests.random_domains import random_domain, straight_side
 
 QUICK, ALL = 20, 300
 
@@ -108,23 +108,17 @@ def convection(rng, domain):
     return mesh, replace(problem, conditions=tuple(conditions.values()))
 
 
-def straight_side(rng, mesh):
-    """A straight part, the parts that touch it, and formulas for coordinates along and across."""
-    ends = [mesh.edges[mesh.part_of_edge == part] for part in range(len(mesh.part_names))]
-    for part in rng.permutation(len(ends)):
-        origin, other = mesh.points[ends[part][0]]
-        c, s = (other - origin) / np.hypot(*(other - origin))
-        if np.abs((mesh.points[ends[part]] - origin) @ (-s, c)).max() < 1e-12:
-            break
-    touching = [k for k, own in enumerate(ends) if k != part and np.isin(own, ends[part]).any()]
+def side_with_coordinates(rng, mesh):
+    """Return a straight part, those that touch it, and formulas for `along` and `across` it."""
+    part, touching, origin, (c, s) = straight_side(rng, mesh)
     dx, dy = f"(x - ({origin[0]}))", f"(y - ({origin[1]}))"
     definitions = f"c = {c}; s = {s}; along = c {dx} + s {dy}; across = c {dy} - s {dx}"
-    return mesh.part_names[part], [mesh.part_names[k] for k in touching], definitions
+    return part, touching, definitions
 
 
 def floating(rng, domain):
     mesh = mesh_domain(domain)
-    part, touching, definitions = straight_side(rng, mesh)
+    part, touching, definitions = side_with_coordinates(rng, mesh)
     conditions = {item.part: item for item in flux_conditions(rng, mesh)}
     for other in touching:
         h = 10 ** rng.uniform(-2, 4)
@@ -156,7 +150,7 @@ def sources(rng, domain):
 def slip(rng, domain):
     """A stream function that is odd across a line gives a flow that slips along it."""
     mesh = mesh_domain(domain)
-    part, touching, definitions = straight_side(rng, mesh)
+    part, touching, definitions = side_with_coordinates(rng, mesh)
     a, b, phase = *10 ** rng.uniform(-0.3, 0.9, 2), rng.uniform(0, 6)
     definitions += f"; forward = {b} cos({b} across) sin({a} along + {phase}) + ({rng.normal()})"
     definitions += f"; sideways = -{a} sin({b} across) cos({a} along + {phase})"
