@@ -49,7 +49,7 @@ def _add_commands(
             plots.choose(_CURVES)
 
     def show_rates() -> None:
-        """Unless the user has turned to another plot, or no parameter has varied."""
+        """Show the plot of rates, unless the user has turned to another or no parameter varied."""
         series = plots.by_key[_RATES].chart().series
         if plots.chosen.key == _CURVES and any(len(item.x) > 1 for item in series):
             plots.choose(_RATES)

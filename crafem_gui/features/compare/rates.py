@@ -23,7 +23,7 @@ _HINT = "Keep runs, or press Sweep in the Compare tab."
 
 
 def rate_chart(run: Run | None, kept: Sequence[KeptRun]) -> Chart:
-    """The fitted rate against μ or θ. A strategy with no parameter is a horizontal line.
+    """Plot the fitted rate against μ or θ. A strategy with no parameter is a horizontal line.
 
     A colour stands for a run, as in the list of runs. So the lines that join runs have none.
     """
@@ -58,14 +58,17 @@ def rate_chart(run: Run | None, kept: Sequence[KeptRun]) -> Chart:
 
 
 def compensated_chart(run: Run | None, kept: Sequence[KeptRun]) -> Chart:
-    """Each curve divided by DOFs^(−1/2): level at the optimal rate, and lower where cheaper."""
+    """Plot each curve divided by DOFs^(−1/2).
+
+    It is level at the optimal rate, and lower where cheaper.
+    """
     series, quantity = compared_series(run, kept, "dofs")
     divided = tuple(replace(item, y=item.y * item.x**-OPTIMAL_RATE) for item in series)
     return Chart(divided, DOFS_AXIS, Axis(f"{quantity} × √DOFs"), note=note_of(series), hint=_HINT)
 
 
 def rates_sentence(run: Run | None, kept: Sequence[KeptRun]) -> str:
-    """What was measured, if there are two rates or more to compare."""
+    """Describe the measured rates, if there are two or more to compare."""
     groups, column = _measured(run, kept)
     everything = [item for group in groups.values() for item in group]
     if len(everything) < 2:

@@ -73,7 +73,10 @@ class RunList(QTableWidget):
         return sorted(index.row() for index in self.selectionModel().selectedRows())
 
     def refresh(self) -> None:
-        """Cells change in place, so that a sweep disturbs neither selection nor typing."""
+        """Bring the list up to date with the kept runs.
+
+        Cells change in place, so that a sweep disturbs neither selection nor typing.
+        """
         present, kept = self._bench.runner.run, self._bench.document.kept
         plotted = [
             item.run for item in compared(present, self._bench.document.kept_beside(present))
@@ -156,7 +159,7 @@ def _cell(column: int, text: str = "") -> QTableWidgetItem:
 
 @cache
 def _swatch(colour: int, line: Dash, style: Style) -> QIcon:
-    """A piece of the curve, as the legend shows it."""
+    """Draw a piece of the curve, as the legend shows it."""
     resolution = 2
     pixmap = QPixmap(QSize(*_SWATCH_SIZE) * resolution)
     pixmap.setDevicePixelRatio(resolution)

@@ -40,7 +40,10 @@ class SideBySide(QWidget):
             signal.connect(self._follow)
 
     def open(self, preferred: Sequence[KeptRun]) -> None:
-        """With the `preferred` runs; the first and the last long one make up for missing ones."""
+        """Show two runs' meshes side by side, with the `preferred` runs.
+
+        The first and the last long run make up for missing ones.
+        """
         self._bench.runner.pause()
         mode = Mode(MESHES, "Two meshes", bar=self, on_step=self._step, is_headed=False)
         self._bench.canvas.enter(mode)

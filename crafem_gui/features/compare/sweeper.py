@@ -23,7 +23,10 @@ _MOST_VALUES = 12
 
 
 def parse_values(text: str) -> list[float]:
-    """Different numbers, rising: "0.1, 0.5" or, with decimal commas, "0,1 0,5" or "0,1; 0,5"."""
+    """Return the distinct numbers in `text`, in rising order.
+
+    It reads "0.1, 0.5" or, with decimal commas, "0,1 0,5" or "0,1; 0,5".
+    """
     separator = r"[\s;,]+" if "." in text else r",?(?:[\s;]+|$)"
     values = {ui.parse_number(word) for word in re.split(separator, text)}
     result = sorted(value for value in values if value is not None)
@@ -59,7 +62,10 @@ class SweepForm(ui.Fold):
         content.setLayout(ui.column(table, self._mistake, spacing=3, margin=(2, 0, 2, 0)))
 
     def strategies(self, base: Strategy) -> list[Strategy]:
-        """What to run, with the order of `base`. Nothing if there is a mistake, which is shown."""
+        """Return the strategies to run, with the order of `base`.
+
+        If there is a mistake, show it and return none.
+        """
         result, mistakes = [], []
         for name, field in self._fields.items():
             kind = STRATEGIES[name]
@@ -104,14 +110,14 @@ class Sweeper(QObject):
         return bool(self._waiting or self._latest)
 
     def start(self, strategies: Sequence[Strategy]) -> None:
-        """Begin now, or once data that were just typed are ready."""
+        """Begin the sweep now, or once data that were just typed are ready."""
         if self._bench.runner.may_compute():
             self._bench.notices.dismiss(_TOPIC)
             self._waiting = strategies
             self._begin()
 
     def stop(self) -> None:
-        """What has been computed stays, and the next sweep goes on from there."""
+        """Stop the sweep. What has been computed stays, and the next sweep goes on from there."""
         if self.is_active:
             self._show()
             self._end()

@@ -106,7 +106,10 @@ class ConditionsMode(PickingMode):
                 self.document.set_domain(domain, "cut of a side", problem)
 
     def select(self, names: Sequence[str]) -> None:
-        """A name that is still being typed goes to the side that it was typed for."""
+        """Select the boundary parts `names`.
+
+        A name that is still being typed goes to the side that it was typed for.
+        """
         old = self.selected
         self._name.editingFinished.emit()
         renamed = set(old) - set(self.selected)

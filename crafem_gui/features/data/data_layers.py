@@ -25,7 +25,7 @@ _DASHES: dict[Law, Dash] = {
 
 
 def default_title(problem: Problem) -> str:
-    """What holds on the parts that have no condition."""
+    """Describe what holds on the boundary parts that have no condition."""
     text = problem.dirichlet.strip() or ("exact u" if problem.exact.strip() else "")
     return f"u = {_short(text or '0')}" if text or problem.pde == "poisson" else "Wall"
 
@@ -44,7 +44,10 @@ def condition_layers(mesh: Mesh, problem: Problem) -> list[Layer]:
 
 
 def _dash(kind: Kind) -> Dash:
-    """A line is solid where u is prescribed. Each other kind of an equation has its own pattern."""
+    """Return the dash pattern for a kind of boundary condition.
+
+    A line is solid where u is prescribed. Each other kind of an equation has its own pattern.
+    """
     if kind.law == Law.NEUMANN:
         return "dotted" if kind.value == "none" else "dashed"
     return _DASHES[kind.law]
@@ -66,7 +69,10 @@ def material_layers(mesh: Mesh, problem: Problem) -> list[Layer]:
 
 
 def part_names(mesh: Mesh) -> list[Layer]:
-    """Each name stands just inside the domain, so that it hides no condition."""
+    """Label the boundary parts.
+
+    Each name stands just inside the domain, so that it hides no condition.
+    """
     edges = mesh.boundary_edges
     ends, along = mesh.points[mesh.edges[edges]], mesh.edge_vectors(edges)
     layers: list[Layer] = []
@@ -89,7 +95,10 @@ def region_names(mesh: Mesh) -> list[Layer]:
 
 
 def _central_cells(owner_of_cell: Ints, corners: Floats) -> dict[int, tuple[int, Floats]]:
-    """For each owner, the cell nearest its middle, and that; none if they are too many to name."""
+    """Map each owner to the cell nearest its middle, and to that middle.
+
+    The map is empty if the owners are too many to name.
+    """
     owners = np.unique(owner_of_cell).tolist()
     cells: dict[int, tuple[int, Floats]] = {}
     for owner in owners if len(owners) <= _MOST_NAMES else []:

@@ -50,7 +50,10 @@ def _add_commands(bench: Workbench) -> None:
 
 
 def _mode_buttons(bench: Workbench) -> QWidget:
-    """Push buttons, since a flat tool button would not look like a control in this column."""
+    """Build the buttons for the modes of conditions and materials.
+
+    They are push buttons, since a flat tool button would not look like a control in this column.
+    """
     layout = ui.row(spacing=4)
     for key in ("data.conditions", "data.materials"):
         action = bench.commands.action(key)
@@ -65,7 +68,10 @@ def _mode_buttons(bench: Workbench) -> QWidget:
 
 
 def _with_data(is_for_initial: bool, level: Level, scene: Scene) -> Scene:
-    """Conditions and materials show on the initial mesh, and in the display of the mesh."""
+    """Add the conditions and materials to `scene`.
+
+    They show on the initial mesh, and in the display of the mesh.
+    """
     is_initial = (level.index, level.phase) == (0, Phase.START)
     if scene.field is not None or is_initial != is_for_initial:
         return scene

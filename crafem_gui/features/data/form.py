@@ -67,7 +67,10 @@ class Form(QObject):
         document.rejected.connect(self._on_rejected)
 
     def add(self, key: str, editor: Editor, read: _Read, write: _Write) -> Entry:
-        """`key` is the field that errors name, up to a colon."""
+        """Add `editor` to the form and return its entry.
+
+        `key` is the field that errors name, up to a colon.
+        """
         reading = ui.Message("muted", f"reading.{key}")
         entry = self.entries[key] = Entry(editor, read, write, ui.Message(), reading)
         editor.typed.connect(partial(self._on_typed, key))
@@ -130,7 +133,10 @@ class Form(QObject):
         self.show_problem()
 
     def _first_that_parses(self, key: str, *, alone: bool) -> dict[str, str] | None:
-        """All drafts, or else that of `key`, or else None; its mistake is shown or withdrawn."""
+        """Return all drafts if they parse, or else that of `key` if it does, or else None.
+
+        The mistake of `key` is shown or withdrawn.
+        """
         own, errors = {key: self._drafts[key]}, []
         for drafts in [own] if alone or own == self._drafts else [dict(self._drafts), own]:
             try:
@@ -206,7 +212,7 @@ def typed_number(text: str, field: str) -> float:
 
 
 def _reading(key: str, typed: str, definitions: str) -> str:
-    """Nothing where it would only repeat what was typed."""
+    """Return how a formula was read, or nothing where that would only repeat what was typed."""
     try:
         known = read_definitions(definitions)
         text = known.text if key == "definitions" else read_formula(typed, known.names).text

@@ -120,7 +120,10 @@ class Gallery(ui.Dialog):
 
 
 def thumbnail(name: str, size: tuple[int, int], style: Style, resolution: float) -> QImage:
-    """The solution with its mesh, or the streamlines of a flow. This works on any thread."""
+    """Draw an example's solution with its mesh, or the streamlines of a flow.
+
+    This works on any thread.
+    """
     from crafem_gui.printing.output import render_bare
 
     page = Page(size, resolution=resolution)

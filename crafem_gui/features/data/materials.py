@@ -92,6 +92,6 @@ class MaterialsMode(PickingMode):
 
 
 def _rim(mesh: Mesh, regions: Sequence[str]) -> Floats:
-    """(n, 2, 2) the edges that have exactly one triangle in `regions`."""
+    """Return the edges that have exactly one triangle in `regions`, as (n, 2, 2)."""
     sides = mesh.edges_of_triangle[triangles_of_regions(mesh, regions)]
     return mesh.points[mesh.edges[np.flatnonzero(np.bincount(sides.ravel()) == 1)]]

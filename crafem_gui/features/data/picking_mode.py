@@ -49,12 +49,12 @@ class PickingMode(Tool, ABC):
     @staticmethod
     @abstractmethod
     def outline(mesh: Mesh, names: Sequence[str]) -> Layer:
-        """What the cursor points at."""
+        """Return the layer that highlights `names`, which the cursor points at."""
 
     @staticmethod
     @abstractmethod
     def layers(mesh: Mesh, problem: Problem, selected: Sequence[str]) -> list[Layer]:
-        """Runs on a worker."""
+        """Return the layers that the mode draws on `mesh`. This runs on a worker."""
 
     @abstractmethod
     def show_selection(self, mesh: Mesh) -> None: ...
@@ -74,7 +74,10 @@ class PickingMode(Tool, ABC):
             self.update()
 
     def select(self, names: Sequence[str]) -> None:
-        """What is still being typed goes to the selection that it was typed for."""
+        """Select the pieces `names`.
+
+        What is still being typed goes to the selection that it was typed for.
+        """
         for entry in self.form.entries.values():
             entry.editor.finished.emit()
         self.selected = tuple(dict.fromkeys(names))
@@ -104,7 +107,10 @@ class PickingMode(Tool, ABC):
         self.bench.canvas.set_sentence(self.mode_key, text)
 
     def pointed_at(self, pointer: Pointer) -> str | None:
-        """None also while the picture is still that of another mesh."""
+        """Return the name of the piece under the cursor, if any.
+
+        It is None also while the picture is still that of another mesh.
+        """
         mesh, shown = self.document.mesh, self.bench.canvas.view.scene.mesh
         is_shown = mesh and shown and shown.triangles is mesh.triangles
         return self.name_at(mesh, pointer) if mesh and is_shown else None
@@ -148,7 +154,10 @@ class PickingMode(Tool, ABC):
         self.update()
 
     def _on_rejected(self, error: InputError) -> None:
-        """The form explains refused text only while its selection lasts, and no refused choice."""
+        """Show why the document has refused an edit of this mode.
+
+        The form itself explains refused text only while its selection lasts, and no refused choice.
+        """
         if self._is_own_edit:
             key = self.form.key_of(error)
             self.form.entries[key].mistake.say(str(error))

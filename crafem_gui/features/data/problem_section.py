@@ -82,7 +82,10 @@ class ProblemSection(QWidget):
         return button
 
     def _add(self, key: str, editor: Editor, show: _Show = str, read: _Read = str) -> Entry:
-        """For the problem's attribute `key`, which `show` turns into text and `read` back."""
+        """Add a field for the problem's attribute `key`.
+
+        `show` turns the attribute into text, and `read` turns it back.
+        """
 
         def write(problem: Problem, text: str) -> Problem:
             return replace(problem, **{key: read(text)})
@@ -119,7 +122,10 @@ class ProblemSection(QWidget):
             self._fold.set_open(True)
 
     def _choose(self, pde: Pde) -> None:
-        """Each equation keeps its own data, and the definitions go along if they can."""
+        """Switch to the equation `pde`.
+
+        Each equation keeps its own data, and the definitions go along if they can.
+        """
         for entry in self._form.entries.values():
             entry.editor.finished.emit()
         now = self._document.problem
@@ -132,7 +138,10 @@ class ProblemSection(QWidget):
         self._update()
 
     def _fall_back(self) -> None:
-        """The data that were set aside may no longer suit the definitions or the domain."""
+        """Set the next fallback problem that the document accepts.
+
+        The data that were set aside may no longer suit the definitions or the domain.
+        """
         while self._fallbacks:
             self._tried = self._fallbacks.pop(0)
             with suppress(InputError):
@@ -173,7 +182,7 @@ def _viscosity(text: str) -> float:
 
 
 def _placeholders(document: Document) -> dict[str, str]:
-    """What each field means while it is empty."""
+    """Return what each field means while it is empty."""
     problem, equation = document.problem, document.equation
     zero = "(0, 0)" if problem.pde == "stokes" else "0"
     is_exact, derived = bool(problem.exact.strip()), "follows from exact u"

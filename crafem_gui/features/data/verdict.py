@@ -35,7 +35,10 @@ def remarks_box(document: Document) -> QFrame:
 
 
 def theorem_badge(document: Document, runner: Runner, form: Form) -> QLabel:
-    """One quiet sentence. It names the first reason against the theorem, and its tooltip all."""
+    """Build the label that says in one quiet sentence whether the theorem covers the data.
+
+    It names the first reason against the theorem, and its tooltip all.
+    """
     badge = ui.label(role="muted", wrap=True)
 
     def update() -> None:

@@ -85,7 +85,10 @@ def add_drawing_commands(
 
 def tool_row(commands: Commands) -> QLayout:
     def button(key: str) -> QToolButton:
-        """Of a command with no icon, Qt shows the caption."""
+        """Build a compact button for the command `key`.
+
+        If that has no icon, Qt shows the caption.
+        """
         result = commands.button(key, with_text=False)
         result.setIconSize(QSize(18, 18))
         result.setStyleSheet("QToolButton { padding: 3px 2px }")

@@ -102,7 +102,10 @@ class CornerModel(ui.TableModel):
         return True
 
     def set_corners(self, corners: tuple[Point, ...], action: str) -> None:
-        """A draft that was typed throughout joins the domain as soon as it has enough corners."""
+        """Set the corners of the selected shape or of the draft.
+
+        A draft that was typed throughout joins the domain as soon as it has enough corners.
+        """
         self._is_typing = True
         self._sketch.set_corners(corners, action)
         if self._sketch.can_finish and not self._is_clicked:
@@ -208,7 +211,10 @@ class CornerTable(QTableView):
             super().keyPressEvent(event)
 
     def closeEditor(self, editor: QWidget, hint: _Hint) -> None:
-        """Enter and Tab go on to the next coordinate or radius, unless this one was refused."""
+        """Close the cell's editor.
+
+        Enter and Tab go on to the next coordinate or radius, unless this one was refused.
+        """
         goes_on = hint in (_Hint.SubmitModelCache, _Hint.EditNextItem)
         super().closeEditor(editor, _Hint.NoHint if goes_on else hint)
         if goes_on and self._sketch.complaint is None:
@@ -224,7 +230,7 @@ class CornerTable(QTableView):
         self.selectionModel().setCurrentIndex(index, flag)
 
     def _rows(self) -> list[int]:
-        """The selected ones that have a corner."""
+        """Return the selected rows that have a corner."""
         ranges = self.selectionModel().selection()
         spans = (ranges.at(k) for k in range(ranges.count()))
         rows = {row for span in spans for row in range(span.top(), span.bottom() + 1)}
@@ -259,7 +265,7 @@ class CornerTable(QTableView):
             sketch.insert(sketch.selected, row, (x, y))
 
     def _paste(self) -> None:
-        """Over the rows from the current one on, or in place of several selected rows."""
+        """Paste corners over the rows from the current one on, or in place of several selected."""
         sketch, rows, text = self._sketch, self._rows(), QGuiApplication.clipboard().text()
         shape, start = sketch.shape, max(0, self.currentIndex().row())
 

@@ -25,7 +25,7 @@ _SIGNS: dict[Target, Shape] = {
 
 
 def finest_step(pointer: Pointer) -> float:
-    """The largest power of ten within a pixel."""
+    """Return the largest power of ten within a pixel."""
     return 10.0 ** math.floor(math.log10(pointer.pixel))
 
 
@@ -37,7 +37,7 @@ class SnappingTool(Tool):
         self._snap: Snap | None = None
 
     def layers(self) -> list[Layer]:
-        """The sign of what the cursor has snapped to."""
+        """Return the sign of what the cursor has snapped to."""
         if self._snap is None:
             return []
         place, sign = np.array([self._snap.point]), _SIGNS.get(self._snap.target)
@@ -46,7 +46,7 @@ class SnappingTool(Tool):
         return [Markers(place, sign, 11, colour="highlight")]
 
     def measure(self) -> str:
-        """The lengths and angles of what is being made."""
+        """Describe the lengths and angles of what is being drawn."""
         return ""
 
     def readout(self) -> str:
@@ -61,7 +61,10 @@ class SnappingTool(Tool):
         self._redraw()
 
     def _snapped(self, pointer: Pointer, frame: Wireframe, anchor: Point | None = None) -> Snap:
-        """Ctrl turns snapping off, and Shift keeps to round angles from `anchor`."""
+        """Return the place that the cursor snaps to.
+
+        Ctrl turns snapping off, and Shift keeps to round angles from `anchor`.
+        """
         is_free = bool(pointer.modifiers & Qt.KeyboardModifier.ControlModifier)
         step = finest_step(pointer)
         if is_free:
@@ -73,13 +76,13 @@ class SnappingTool(Tool):
         return snapped(frame, pointer.point, REACH * pointer.pixel, step)
 
     def _tag(self, text: str) -> list[Layer]:
-        """`text` above the cursor."""
+        """Return the layers that show `text` above the cursor."""
         if self._snap is None or not text:
             return []
         return [Texts(np.array([self._snap.point]), (text,), (0.0, 1.7), colour="text")]
 
     def _number(self, value: float) -> str:
-        """With a digit more than the screen resolves."""
+        """Format `value` with one digit more than the screen resolves."""
         decimals = 1 - math.floor(math.log10(self._view.pixel))
         return f"{round(value, decimals) + 0.0:.15g}".replace("-", "−")
 

@@ -54,7 +54,10 @@ def install(bench: Workbench) -> None:
         outlines.derive(holes_as_regions, finish, "Filling the holes")
 
     def offer_regions(opened: Opened) -> None:
-        """In a drawing, an outline inside another may as well mean another material."""
+        """Offer to turn the holes of an opened drawing into regions.
+
+        In a drawing, an outline inside another may as well mean another material.
+        """
         shapes = opened.project.domain.shapes if opened.project.domain else ()
         has_holes = any(shape.role == "cut" for shape in shapes)
         if has_holes and opened.format in ("DXF", "SVG", "corner list"):

@@ -52,7 +52,7 @@ class FormFields(QWidget):
         field.selectAll()
 
     def _numbers(self) -> tuple[Point, Point | float | None, int]:
-        """Place, extent if there is one yet, and the sides of a circle."""
+        """Return the shape's place, its extent if it has one yet, and its number of sides."""
         sketch, shape = self._sketch, self._sketch.shape
         if shape.circle:
             return shape.circle.centre, shape.circle.radius, shape.circle.n_sides

@@ -111,7 +111,10 @@ class DrawMode(QObject):
             self._outlines.trace(self._sketch.follow)
 
     def _on_prepared(self) -> None:
-        """Outside the mode too, shapes without a mesh show with their fault."""
+        """Redraw once the document has prepared an edit.
+
+        Outside the mode too, shapes without a mesh show with their fault.
+        """
         domain, fault = self._document.domain, self._fault()
         if self.is_on:
             self._shows_fault = False
@@ -124,7 +127,7 @@ class DrawMode(QObject):
             self._bench.stage.set_override(None)
 
     def _fault(self) -> CrafemError | None:
-        """That of the geometry, not of the data."""
+        """Return the fault of the geometry, if any, but not one of the data."""
         return self._document.fault if self._document.mesh is None else None
 
     def _redraw(self) -> None:
@@ -148,7 +151,10 @@ class DrawMode(QObject):
         self._picture()
 
     def _picture(self) -> None:
-        """The last picture stays until the document has meshed an edit."""
+        """Hand the picture of the sketch to the stage.
+
+        The last picture stays until the document has meshed an edit.
+        """
         document, sketch, fault = self._document, self._sketch, self._fault()
         domain, mesh, with_edges = sketch.domain, document.mesh, sketch.shows_refinement_edges
         is_live = not self._is_large and (mesh is None or mesh.n_triangles <= _LIVE_TRIANGLES)

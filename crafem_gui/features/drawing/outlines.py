@@ -21,7 +21,7 @@ class Outlines:
 
     @property
     def domain(self) -> Domain | None:
-        """None for a loaded mesh that has not been traced."""
+        """The shapes of the geometry, or None for a loaded mesh that has not been traced."""
         if self._traced and self._traced[0] is self._document.mesh:
             return self._traced[1]
         return self._document.domain
@@ -51,7 +51,10 @@ class Outlines:
         )
 
     def apply(self, domain: Domain, action: str, heirs: Mapping[str, str] | None = None) -> None:
-        """One step of undo. `heirs` gives, for a new name, the old one whose data it gets."""
+        """Make `domain` the document's domain, in one step of undo.
+
+        `heirs` gives, for a new name, the old one whose data it gets.
+        """
         before = named(self.domain or Domain())
         problem = carried_over(self._document.problem, before, named(domain), heirs or {})
         self._document.set_domain(domain, action, problem)

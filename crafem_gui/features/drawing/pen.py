@@ -163,7 +163,7 @@ class Pen(SnappingTool):
             sketch.set_form(self._circle(point))
 
     def _spanned_corners(self, point: Point) -> tuple[Point, ...]:
-        """Those of the rectangle or circle from the first corner to `point`."""
+        """Return the corners of the rectangle or circle from the first corner to `point`."""
         start = self._sketch.draft[0]
         if self._sketch.tool == "rectangle" or point == start:
             return box_corners(start, point)

@@ -47,14 +47,14 @@ _REGION_COLOURS = (2, 4, 3, 6, 5, 1)
 
 
 def home_of(frame: Wireframe) -> Viewport:
-    """All shapes, with room to draw around them."""
+    """Return a viewport that shows all shapes, with room to draw around them."""
     return Viewport.around(frame.bounds, _MARGIN) if len(frame.points) else _BLANK
 
 
 def sketch_scene(
     domain: Domain, mesh: Mesh | None, fault: CrafemError | None, with_refinement_edges: bool
 ) -> Scene:
-    """The shapes over their mesh, or with the `fault` that keeps them from having one."""
+    """Draw the shapes over their mesh, or with the `fault` that keeps them from having one."""
     frame = Wireframe.of(domain)
     layers = _unmeshed(domain, frame, fault) if mesh is None else _regions(mesh)
     if mesh is not None:
@@ -71,7 +71,10 @@ def sketch_scene(
 
 
 def preview_scene(domain: Domain, with_refinement_edges: bool) -> Scene:
-    """Of a domain that the document does not have yet. A mesh that would lag is left out."""
+    """Mesh and draw a domain that the document does not have yet.
+
+    A mesh that would lag is left out.
+    """
     home, size = home_of(Wireframe.of(domain)), domain.mesh_size
     if size and home.width * home.height > _MOST_PREVIEW_SQUARES * size**2:
         return sketch_scene(domain, None, None, with_refinement_edges)
@@ -107,7 +110,10 @@ def fault_layers(place: ArrayLike, reason: str) -> list[Layer]:
 
 
 def error_layers(error: CrafemError | None) -> list[Layer]:
-    """The reason at its spot, where it can do without the coordinates and further sentences."""
+    """Return the layers that show the reason for `error` at its spot.
+
+    There it can do without the coordinates and further sentences.
+    """
     if not isinstance(error, InputError) or error.place is None:
         return []
     reason = str(error).replace(f" at {point_text(error.place)}", "")
@@ -117,12 +123,15 @@ def error_layers(error: CrafemError | None) -> list[Layer]:
 
 
 def _sides(frame: Wireframe, is_chosen: list[bool]) -> Floats:
-    """(n, 2 ends, 2) those of the chosen shapes."""
+    """Return the sides of the chosen shapes as (n, 2 ends, 2)."""
     return np.asarray(frame.strokes.ends[np.array(is_chosen, dtype=bool)[frame.shape_of_stroke]])
 
 
 def _shapes(domain: Domain, frame: Wireframe) -> list[Layer]:
-    """Rings are dashed, which shows only where they are not the boundary."""
+    """Draw the outlines and corners of the shapes.
+
+    Rings are dashed, which shows only where they are not the boundary.
+    """
 
     def of(*roles: Role) -> list[bool]:
         return [shape.role in roles for shape in domain.shapes]

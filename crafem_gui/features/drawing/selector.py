@@ -78,7 +78,7 @@ class Selector(SnappingTool):
         )
 
     def preview(self) -> Domain | None:
-        """The domain, were the drag to end here."""
+        """Return the domain as it would be if the drag ended here."""
         if self._drag is None or self._drag.to is None:
             return None
         domain, grip, to = self._sketch.domain, self._drag.grip, self._drag.to
@@ -131,7 +131,7 @@ class Selector(SnappingTool):
         return layers
 
     def forget(self) -> None:
-        """The shapes have changed under the cursor."""
+        """Forget the drag and the hover, since the shapes have changed under the cursor."""
         self._drag = self._hovered = None
 
     def move(self, pointer: Pointer) -> None:
@@ -231,7 +231,7 @@ class Selector(SnappingTool):
         return _Grip("shape", side[0], index, corners[index])
 
     def _handles(self, kind: _Handle) -> tuple[Ints, Floats]:
-        """The sides of the selected shape that are long enough on the screen, and their handles."""
+        """Return the selected shape's sides that are long enough on screen, and their handles."""
         (share, shortest, _), frame = _HANDLES[kind], self._sketch.frame
         selected = None if self._sketch.shape.circle else self._sketch.selected
         sides = frame.sides_of(-1 if selected is None else selected)
@@ -240,7 +240,10 @@ class Selector(SnappingTool):
         return long, frame.along(sides[long], share)
 
     def _anchor(self, drag: _Drag) -> Point:
-        """From where length and angle count: the corner before, or where the shape was."""
+        """Return the point from which a drag's length and angle count.
+
+        It is the corner before, or where the shape was.
+        """
         grip = drag.grip
         shape = self._sketch.domain.shapes[grip.shape]
         if shape.circle:
@@ -251,7 +254,7 @@ class Selector(SnappingTool):
         return shape.corners[1 if is_start else grip.index - 1]
 
     def _moving_sides(self, drag: _Drag, to: Point) -> Floats:
-        """(n, 2 ends, 2)"""
+        """Return the sides that a drag to `to` moves, at their new place, as (n, 2 ends, 2)."""
         frame, grip = self._sketch.frame, drag.grip
         moved = np.union1d(frame.shape_of_point[drag.is_moving], [grip.shape])
         shapes = [self._sketch.domain.shapes[index] for index in moved]

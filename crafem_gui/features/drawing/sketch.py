@@ -52,19 +52,19 @@ class Sketch(QObject):
 
     @property
     def role(self) -> Role:
-        """Of the shape that the tool makes"""
+        """The role of the shape that the tool makes."""
         return self.tool if self.tool == "slit" or self.tool == "line" else self.ring_role
 
     @property
     def shape(self) -> Shape:
-        """The selected one, or else the draft"""
+        """The selected shape, or else the draft."""
         if self.selected is None:
             return Shape(self.role, self.draft)
         return self.domain.shapes[self.selected]
 
     @property
     def form_kind(self) -> ToolKey | None:
-        """Whether `shape` is a circle or a rectangle, or is to become one"""
+        """The kind, circle or rectangle, that `shape` is or is to become; None if it is neither."""
         if self.selected is None:
             return self.tool if self.tool in ("circle", "rectangle") else None
         return "circle" if self.shape.circle else "rectangle" if self.shape.rectangle else None
@@ -85,7 +85,10 @@ class Sketch(QObject):
                 self.select(self.selected, self.corner)
 
     def choose(self, tool: ToolKey, role: Role | None = None) -> None:
-        """A role alone leaves the draft, so that one can change one's mind halfway."""
+        """Choose the drawing tool, and the role of the rings that it makes.
+
+        A role alone leaves the draft, so that one can change one's mind halfway.
+        """
         if tool != self.tool:
             self.draft = ()
         if tool in ("circle", "rectangle") or (tool != "select" and self.form_kind):
@@ -127,14 +130,20 @@ class Sketch(QObject):
             self.complain(InputError(needed, place=self.draft[-1]))
 
     def insert(self, index: int, side: int, at: Point) -> None:
-        """Both halves of the side keep its boundary condition."""
+        """Insert a corner into a side of the shape `index`.
+
+        Both halves of the side keep its boundary condition.
+        """
         domain = edit.insert_corner(self.domain, index, side, at)
         names = domain.shapes[index].sides
         self.apply(domain, "new corner", {names[side + 1]: names[side]} if names else None)
         self.select(index, side + 1)
 
     def set_corners(self, corners: Sequence[Point], action: str) -> None:
-        """Of `shape`. A ring closes by itself, so a repeated first corner is dropped."""
+        """Set the corners of `shape`.
+
+        A ring closes by itself, so a repeated first corner is dropped.
+        """
         shape = self.shape
         if shape.role in RING_ROLES and len(corners) > 3 and corners[0] == corners[-1]:
             corners = corners[:-1]
@@ -149,7 +158,10 @@ class Sketch(QObject):
             self.apply(edit.replace_corners(self.domain, self.selected, corners), action)
 
     def set_form(self, form: Circle | Rectangle | None) -> None:
-        """Of the selected shape, which None makes a polygon; or else of a new one."""
+        """Make the selected shape a circle or a rectangle, or with None a polygon.
+
+        If no shape is selected, add a new one of that form.
+        """
         if self.selected is None:
             self.add(edit.add_shape(self.domain, edit.with_form(Shape(self.role), form)))
         else:
@@ -169,7 +181,7 @@ class Sketch(QObject):
             self.apply(edit.set_bulge(self.domain, self.selected, side, bulge), "bending of a side")
 
     def delete(self) -> None:
-        """The selected corner, or else the selected shape."""
+        """Delete the selected corner, or else the selected shape."""
         if self.selected is None or self.corner is None:
             self.delete_shape()
             return
@@ -190,7 +202,10 @@ class Sketch(QObject):
             self.apply(edit.delete_shape(self.domain, self.selected), "deletion of a shape")
 
     def set_role(self, role: Role, name: str = "") -> None:
-        """Of the selected shape. A region that is renamed keeps its material."""
+        """Set the role and the name of the selected shape.
+
+        A region that is renamed keeps its material.
+        """
         if self.selected is not None:
             old = self.shape
             action = "renaming" if role == old.role else "change of role"

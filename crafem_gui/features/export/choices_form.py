@@ -81,7 +81,10 @@ class ChoicesForm(QObject):
         return part.name, box, field
 
     def _on_edited(self) -> None:
-        """Choices for curves that are absent now stay, for the day that they come back."""
+        """Read the choices from the controls.
+
+        Choices for curves that are absent now stay, for the day that they come back.
+        """
         old, listed = self.choices, {name for name, *_ in self._rows}
         hidden = [name for name in old.hidden if name not in listed]
         hidden += [name for name, box, _ in self._rows if not box.isChecked()]

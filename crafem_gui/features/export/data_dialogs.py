@@ -64,7 +64,7 @@ class MeshDialog(ExportDialog):
 
 
 def _level_of(run: Run, index: int, shown: Level) -> Level:
-    """All that the run knows of a level, computed again unless `shown` has it."""
+    """Return all that the run knows of a level, computed again unless `shown` has it."""
     needed = min(run.phase, Phase.MARK) if index == run.index else Phase.MARK
     if shown.index == index and shown.phase >= needed:
         return shown

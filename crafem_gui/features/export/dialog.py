@@ -18,7 +18,10 @@ class ExportDialog(ui.Dialog):
     """It exports the state in which it was opened. A run goes on behind it."""
 
     def __init__(self, bench: Workbench, key: str, subject: ui.Choice, formats: Formats) -> None:
-        """`subject` says what is exported. What was saved last is remembered under `key`."""
+        """Build the dialog.
+
+        `subject` says what is exported. What was saved last is remembered under `key`.
+        """
         super().__init__(bench.window, f"Export {key}")
         self.bench, self.key, self.subject, self.formats = bench, f"export/{key}", subject, formats
         titles = {ending: f"{name} ({ending})" for ending, (name, _) in formats.items()}
@@ -61,7 +64,10 @@ class ExportDialog(ui.Dialog):
         self._save.setEnabled(not is_fault)
 
     def save_as(self, stem: str, write: Write) -> None:
-        """The dialog stays until a file has been chosen."""
+        """Ask for a file and export to it with `write`.
+
+        The dialog stays until a file has been chosen.
+        """
         ending = self.format.key
 
         def close() -> None:

@@ -68,15 +68,15 @@ class _PreviewDialog(ExportDialog):
         self.note.setMinimumHeight(4 * self.fontMetrics().lineSpacing())
 
     def page(self) -> Page:
-        """Raises `InputError` if the form describes none."""
+        """Return the page that the form describes, or raise `InputError` if it describes none."""
         return self.page_form.page().for_file(self.format.key)
 
     def figure(self) -> Callable[[], Figure]:
-        """It runs on a worker."""
+        """Return a function that builds the figure. That function runs on a worker."""
         raise NotImplementedError
 
     def settings(self) -> FigureSettings:
-        """What the project is to remember."""
+        """Return the figure settings that the project is to remember."""
         return replace(self.bench.document.figures, font=self.page_form.font)
 
     def refresh(self) -> None:

@@ -25,7 +25,7 @@ LEVELS, PHASES = "levels", "phases"
 
 
 def films(bench: Workbench, run: Run, level: Level) -> dict[str, Film]:
-    """The levels, and what the features offer for `level`."""
+    """Return the animation of all levels, and those that the features offer for `level`."""
     paint = _with_zoom(bench, bench.stage.painter())
     # After REFINE the picture is of the next level's mesh, which the last level lacks.
     follows_phase = bench.stage.chosen == FOLLOW_PHASE.key
@@ -43,7 +43,7 @@ def films(bench: Workbench, run: Run, level: Level) -> dict[str, Film]:
 
 
 def decks(bench: Workbench, run: Run, level: Level) -> dict[str, Film]:
-    """The phases of the run if it has any, and what the features offer for `level`."""
+    """Return the slides of the run's phases, if any, and those that features offer for `level`."""
     show = _with_zoom(
         bench, bench.stage.painter_of(replace(bench.document.view, show=FOLLOW_PHASE.key))
     )

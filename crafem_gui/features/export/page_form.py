@@ -69,7 +69,10 @@ class PageForm(QObject):
         return [width, height, self._unit.key, font, dots]
 
     def page(self) -> Page:
-        """Marks the field at fault before it raises `InputError`."""
+        """Return the page that the fields describe.
+
+        If one is at fault, mark it and raise `InputError`.
+        """
         for field in self._fields:
             field.set_invalid(False)
         font, dots = _within(self._font, *FONT_SIZES), _within(self._dots, *_DOTS_PER_INCH)
@@ -89,7 +92,7 @@ class PageForm(QObject):
         self._form.setRowVisible(self._trim, is_offered)
 
     def show_font_of(self, page: Page) -> None:
-        """Until a font is chosen, it depends on the format."""
+        """Show the font that `page` uses. Until a font is chosen, it depends on the format."""
         self._family.set_key("serif" if page.is_serif else "sans")
 
     def _on_font(self, key: str) -> None:
@@ -113,7 +116,10 @@ class PageForm(QObject):
             self._show(_PRESETS[key][1])
 
     def _on_unit(self, unit: str) -> None:
-        """The figure keeps its size. Numbers that make no figure stay as they are."""
+        """Convert the width and the height to `unit`.
+
+        The figure keeps its size. Numbers that make no figure stay as they are.
+        """
         try:
             page = self.page()
         except InputError:

@@ -25,7 +25,10 @@ class Preview(QWidget):
         on_page: Callable[[Page, str], None],
         on_error: Callable[[CrafemError], None],
     ) -> None:
-        """`on_page` gets the page at the size that the figure has on it, and a notice."""
+        """Build an empty preview.
+
+        `on_page` gets the page at the size that the figure has on it, and a notice.
+        """
         super().__init__()
         self._jobs, self._on_page, self._on_error = jobs, on_page, on_error
         self._wanted: tuple[Callable[[], Figure], Page] | None = None
@@ -44,7 +47,10 @@ class Preview(QWidget):
         return QSize(600, 450)
 
     def show_figure(self, figure: Callable[[], Figure], page: Page) -> None:
-        """`figure` runs on a worker. The last picture stays until the new one is there."""
+        """Draw `figure` on `page`.
+
+        `figure` runs on a worker. The last picture stays until the new one is there.
+        """
         self._wanted = figure, page
         self._render()
 

@@ -75,7 +75,11 @@ def copy_figure(bench: Workbench, figure: Callable[[], Figure], page: Page) -> N
 
 
 def _with_ending(path: Path, usual: str, endings: Sequence[str]) -> Path:
-    """A name such as mu=0.5 has no ending yet. Nobody was asked about replacing the longer one."""
+    """Return `path`, with the usual ending appended if it has no known one.
+
+    A name such as mu=0.5 has no ending yet. If the longer name exists, that is an error, since
+    nobody was asked about replacing it.
+    """
     if path.suffix.lower() in (usual, *endings):
         return path
     longer = path.with_name(path.name + usual)
@@ -85,7 +89,10 @@ def _with_ending(path: Path, usual: str, endings: Sequence[str]) -> Path:
 
 
 def _start(bench: Workbench, title: str, work: Work[_Result], then: Then[_Result]) -> None:
-    """Each export has a lane of its own, so that none cancels another."""
+    """Start an export in the background.
+
+    Each export has a lane of its own, so that none cancels another.
+    """
 
     def fail(error: CrafemError) -> None:
         bench.notices.post(_FAILURE_TOPIC, Notice(str(error), "error"))

@@ -87,7 +87,7 @@ class _Browser(QTextBrowser):
         self.setFrameShape(QFrame.Shape.NoFrame)
 
     def scroll_to_heading(self, anchor: str) -> None:
-        """Qt's Markdown has no anchors."""
+        """Scroll to the heading that `anchor` names. Qt's Markdown has no anchors."""
         layout, block = self.document().documentLayout(), self.document().begin()
         while block.isValid():
             name = re.sub(r"[^\w -]", "", block.text()).lower().replace(" ", "-")

@@ -16,7 +16,7 @@ _MARKUP, _ESCAPED = r"[|*_<`\[\\]", r"\\\g<0>"
 
 
 def page_titles() -> dict[str, str]:
-    """The first page and those that it links to, in that order."""
+    """Return the titles of the first page and of those that it links to, in that order."""
     links = re.findall(r"\[([^]]+)]\(([\w-]+\.md)\)", _file(FIRST_PAGE).read_text("utf-8"))
     return {FIRST_PAGE: "First steps"} | {page: title for title, page in links}
 

@@ -50,7 +50,7 @@ def _space(block: QTextBlock, theme: Theme) -> None:
 
 
 def _rule(table: QTextTable, theme: Theme) -> None:
-    """A line below each row."""
+    """Style `table` with a line below each row."""
     corner = table.cellAt(0, 0)
     start = corner.firstCursorPosition()
     if start.atBlockEnd() and start != corner.lastCursorPosition():

@@ -16,7 +16,7 @@ _CORNERS = ((0.3, 0.8), (0.0, 0.0), (1.0, 0.0))
 
 
 def bisection(generation: int) -> Slide:
-    """Each triangle has been bisected `generation` times."""
+    """Build the slide on which each triangle has been bisected `generation` times."""
     mesh = initial_mesh(_CORNERS, ((0, 1, 2),), keep_labelling=True)
     layers: list[Layer] = []
     for _ in range(generation):

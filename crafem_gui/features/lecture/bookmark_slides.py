@@ -18,7 +18,10 @@ _ABSCISSA_OF_PLOT = {"convergence": "dofs"} | {f"convergence-{name}": name for n
 
 
 def bookmark_deck(bench: Workbench, shown: int) -> Film | None:
-    """The scene with the index `shown` is the one for the preview."""
+    """Return the lecture's scenes as slides, if there are any.
+
+    The scene with the index `shown` is the one for the preview.
+    """
     bookmarks = carried_over(bench.document.bookmarks, bench.runner.run)
     if not bookmarks:
         return None
@@ -49,7 +52,7 @@ def bookmark_deck(bench: Workbench, shown: int) -> Film | None:
 def _slide_maker(
     bench: Workbench, bookmark: Bookmark, has_plot: bool, is_split: bool
 ) -> Callable[[], Frame]:
-    """What it returns may run on a worker."""
+    """Return a function that draws the slide of `bookmark`, and that may run on a worker."""
     place, document, keepers = bookmark.place, bench.document, tuple(bench.places.keepers)
     paint = bench.stage.painter_of(bookmark.view, shows_answer=place.shows_solution)
     kept = [item for item in document.kept if item.colour in bookmark.kept]

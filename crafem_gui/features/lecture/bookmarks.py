@@ -40,7 +40,7 @@ class Bookmarks(QObject):
         return self._document.bookmarks
 
     def of_present_view(self) -> Bookmark:
-        """Raises `InputError` if the view cannot be kept."""
+        """Return the present view as a scene, or raise `InputError` if it cannot be kept."""
         bench, document = self._bench, self._document
         run, level, place = bench.runner.run, bench.runner.level, bench.places.present()
         if not (run and level and place):
@@ -75,7 +75,7 @@ class Bookmarks(QObject):
         self._change(index, replace(self.all[index], text=" ".join(text.split())), self.index)
 
     def reorder(self, order: list[int]) -> None:
-        """`order` has the present indices in their new order."""
+        """Reorder the scenes. `order` has the present indices in their new order."""
         index = order.index(self.index) if self.index in order else -1
         self._set([self.all[old] for old in order], index)
 
@@ -92,7 +92,10 @@ class Bookmarks(QObject):
         self._bench.notices.post(TAB, notice)
 
     def step(self, direction: int) -> None:
-        """After a detour, going back leads to the scene that it began from."""
+        """Show the next or the previous scene.
+
+        After a detour, going back leads to the scene that it began from.
+        """
         is_away = not (self.is_on_show or self._bench.runner.is_busy)
         goal = self.index + (0 if is_away and direction < 0 else direction)
         self.show(min(max(goal, 0), len(self.all) - 1))
@@ -121,7 +124,7 @@ class Bookmarks(QObject):
         self.moved.emit()
 
     def _hold_on_to_run(self, index: int) -> None:
-        """A run that the scene `index` would replace is kept, unless a scene has it anyway."""
+        """Keep a run that the scene `index` would replace, unless a scene has it anyway."""
         document, run = self._document, self._bench.runner.run
         document.bookmarks = carried_over(self.all, run)
         if run is None or len(run.rows) < 2 or self.all[index].run is run:
@@ -143,7 +146,7 @@ class Bookmarks(QObject):
         self._follow_window()
 
     def _on_arrival(self) -> None:
-        """A project that was left on a scene goes on from there."""
+        """Find the scene that a project just opened was left on, so that it goes on from there."""
         if self._is_opening and self.index < 0:
             found = [k for k, item in enumerate(self.all) if self._shows(item)]
             zoom = self._document.opened.view and self._document.opened.view.zoom
@@ -154,7 +157,10 @@ class Bookmarks(QObject):
         self._follow_window()
 
     def _shows(self, bookmark: Bookmark) -> bool:
-        """A zoom or a pinned edge leaves it the same scene."""
+        """Tell whether the window shows `bookmark`.
+
+        A zoom or a pinned edge leaves it the same scene.
+        """
         run, now, then = self._bench.runner.run, self._bench.places.present(), bookmark.place
         if run is None or now is None or (self._bench.canvas.mode and not now.has_task):
             return False
@@ -166,7 +172,10 @@ class Bookmarks(QObject):
         )
 
     def _follow_window(self) -> None:
-        """While the next scene is computed, the words stay with the picture that they belong to."""
+        """Show the scene's text as the headline while the window shows that scene.
+
+        While the next scene is computed, the words stay with the picture that they belong to.
+        """
         bench = self._bench
         if bench.runner.is_busy and not bench.runner.is_running and self.index >= 0:
             return

@@ -90,7 +90,10 @@ def indicator(edge: int) -> Slide:
 
 
 def cuts(done: int) -> Slide:
-    """After `done` rounds, of which the first cuts the triangles of the marked edge."""
+    """Build the slide that shows the closure after `done` rounds of cuts.
+
+    The first round cuts the triangles of the marked edge.
+    """
     mesh = small_level().mesh
     rounds = forced_in_rounds(mesh, FIRST_MARKED)
     bisected = np.concatenate(rounds[: done + 1])
@@ -216,7 +219,7 @@ def rule(edge: int) -> Slide:
 
 
 def _formula(length: float, slopes: list[float], areas: Floats, loads: Floats, whole: float) -> str:
-    """The indicator in symbols, with the numbers of one edge, and summed up: a table."""
+    """Return a table of the indicator: in symbols, with the numbers of one edge, and summed up."""
     (first, second), text = slopes, number_text
     difference = f"{text(first)} {'−+'[second < 0]} {text(abs(second))}"
     products = (f"+ {text(a)} × {text(load / a)}" for a, load in zip(areas, loads, strict=True))
@@ -236,7 +239,7 @@ def _mark_layers(marks: Marks) -> tuple[Layer, ...]:
 
 
 def _along(level: Level, edge: int, triangle: int) -> Floats:
-    """(2,) the solution on `triangle`, at the ends of `edge`."""
+    """Return the solution on `triangle` at the ends of `edge`, as (2,)."""
     mesh = level.mesh
     corners = [mesh.triangles[triangle].tolist().index(point) for point in mesh.edges[edge]]
     return vertex_values(mesh, level.solution.u)[triangle, corners, 0]

@@ -18,7 +18,10 @@ def install(bench: Workbench) -> None:
     bookmarks, add = Bookmarks(bench), bench.commands.add
 
     def toggle() -> None:
-        """A lecture that has not begun, or is over, starts from its first scene."""
+        """Start or end the presentation.
+
+        A lecture that has not begun, or is over, starts from its first scene.
+        """
         presentation.toggle()
         is_at_an_end = bookmarks.index in (-1, len(bookmarks.all) - 1)
         if presentation.is_on and is_at_an_end and _are_keys_for_scenes(bench):
@@ -36,7 +39,10 @@ def install(bench: Workbench) -> None:
 
 
 def _are_keys_for_scenes(bench: Workbench) -> bool:
-    """A mode with steps of its own keeps the keys, unless scenes can show it."""
+    """Tell whether the clicker's keys step through the scenes.
+
+    A mode with steps of its own keeps the keys, unless scenes can show it.
+    """
     mode, place = bench.canvas.mode, bench.places.present()
     has_own_steps = mode and mode.on_step and not (place and place.has_task)
     return bool(bench.document.bookmarks) and not has_own_steps
@@ -62,7 +68,10 @@ def _add_scenes(bench: Workbench, bookmarks: Bookmarks) -> None:
 
 
 def _let_arrows_step(bench: Workbench) -> None:
-    """In a lecture, and in a mode that has steps. With Shift they still pan."""
+    """Let the arrow keys step in a lecture, and in a mode that has steps.
+
+    With Shift they still pan.
+    """
     canvas, shortcuts = bench.canvas, []
 
     def go(in_lecture: str, otherwise: str) -> None:

@@ -34,7 +34,7 @@ class Lesson(QObject, Tool):
         connect(self._turn_page, *(view.picture_changed for view in bench.canvas.views))
 
     def offer(self) -> None:
-        """Unless the user has taken or dismissed an earlier offer."""
+        """Offer the lesson, unless the user has taken or dismissed an earlier offer."""
         if not self._bench.settings.value(_SEEN, False, bool):
             text = "New here? See how the method works, and why, in five minutes."
             self._bench.notices.post(_OFFER, Notice(text, action=("Take the lesson", self.start)))
@@ -154,7 +154,10 @@ class Lesson(QObject, Tool):
             self._bench.notices.dismiss(_OFFER)
 
     def _make_room_for_run(self) -> None:
-        """The offer is not refused by that, and comes again at the next launch."""
+        """Withdraw the offer of the lesson when a run starts.
+
+        The offer is not refused by that, and comes again at the next launch.
+        """
         if self._bench.runner.is_running and _OFFER in self._bench.notices.by_topic:
             self._is_offer_withdrawn = True
             self._bench.notices.dismiss(_OFFER)

@@ -14,7 +14,10 @@ COMPARED_DOFS = (1_000, 10_000)
 
 @cache
 def small_level() -> Level:
-    """Its numbers all fit on its edges, and its largest indicator is not marked."""
+    """Return the small level that the lesson explains.
+
+    Its numbers all fit on its edges, and its largest indicator is not marked.
+    """
     *_, level = _loop("l-shape", Strategy(), Stop(max_levels=2))
     return level
 
@@ -25,20 +28,23 @@ def run_of(strategy: Strategy, name: str = "l-shape-corner") -> Run:
 
 
 def curve_of(run: Run) -> tuple[Floats, Floats]:
-    """DOFs and errors."""
+    """Return the DOFs and the errors of the levels of `run`."""
     dofs, errors = np.array([(row.dofs, row.error) for row in run.rows], dtype=float).T
     return dofs, errors
 
 
 def error_ratio(run: Run, other: Run) -> float:
-    """At equal DOFs: the geometric mean over `COMPARED_DOFS`, of curves joined in log-log."""
+    """Return the ratio of the error of `run` to that of `other` at equal DOFs.
+
+    It is the geometric mean over `COMPARED_DOFS`, of curves joined in log-log.
+    """
     places = np.log(np.geomspace(*COMPARED_DOFS, 200))
     own, others = (np.interp(places, *np.log(curve_of(item))) for item in (run, other))
     return float(np.exp(np.mean(own - others)))
 
 
 def forced_in_rounds(mesh: Mesh, edge: int) -> list[Ints]:
-    """`edge`, then the edges that it forces directly, then those that these force, and so on."""
+    """Return `edge`, then the edges that it forces directly, then those they force, and so on."""
     rounds = [np.array([edge])]
     while len(new := np.setdiff1d(forcings(mesh, rounds[-1])[:, 1], np.concatenate(rounds))):
         rounds.append(new)

@@ -49,7 +49,10 @@ class Presentation(QObject):
         return False
 
     def _enter(self) -> None:
-        """Each change is noted with its undoing, which happens in reverse order."""
+        """Switch the window to the presentation.
+
+        Each change is noted with its undoing, which happens in reverse order.
+        """
         bench, window, workspace = self._bench, self._bench.window, self._bench.workspace
         back = self._way_back = ExitStack()
         for splitter in window.findChildren(QSplitter):
@@ -79,7 +82,10 @@ class Presentation(QObject):
         bench.canvas.setFocus()
 
     def _show_strategy(self) -> None:
-        """It is that of the open work, which the lesson does not show."""
+        """Hide the strategy's controls during the lesson, and show them otherwise.
+
+        The strategy is that of the open work, which the lesson does not show.
+        """
         if self.is_on and self._strategy:
             self._strategy.setVisible(not self._bench.canvas.is_in(lesson.KEY))
 
@@ -92,7 +98,10 @@ class Presentation(QObject):
             window.setGeometry(geometry)
 
     def _build_bar(self, *, is_roomy: bool) -> QToolBar:
-        """On a narrow screen the captions go, so that μ stays."""
+        """Build the presentation's tool bar.
+
+        On a narrow screen the captions go, so that μ stays.
+        """
 
         def buttons(*keys: str) -> list[QWidget]:
             return [commands.button(k, with_text=is_roomy and k not in ICON_ONLY) for k in keys]
@@ -111,7 +120,10 @@ class Presentation(QObject):
         return bar
 
     def _strategy_row(self, slider_width: int) -> QWidget:
-        """The controls of the Setup column in a row. A mistake stays below, where it has room."""
+        """Lay out the Setup column's strategy controls in a row.
+
+        A mistake stays below, where it has room.
+        """
         strategy = StrategySettings(self._bench.document)
         layout = strategy.layout()
         assert isinstance(layout, QBoxLayout)

@@ -70,7 +70,10 @@ def price(size: int) -> Slide:
 
 
 def _pair(rival: Strategy, dofs: int) -> tuple[Scene, ...]:
-    """Ours is the one to match in size: it has more levels to choose from."""
+    """Draw a mesh of our strategy and one of `rival`, both with about `dofs` DOFs.
+
+    Ours is the one to match in size: it has more levels to choose from.
+    """
     other = run_of(rival)
     dofs = other.rows[_nearest(other, dofs)].dofs
     ours = _scene(f"Modified, μ = {_OURS.mu:g}", run_of(_OURS), dofs)

@@ -134,7 +134,7 @@ class ByHand(Task):
 
 
 def _scene(level: Level) -> Scene:
-    """The marks over the indicators, which have no colours so that the marks stand out."""
+    """Draw the marks over the indicators, which have no colours so that the marks stand out."""
     values = level.estimate.indicator_squared
     classes = np.digitize(values, values.max() * np.array(_SHARES))
     if level.phase == Phase.MARK:

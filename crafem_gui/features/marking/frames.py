@@ -27,7 +27,7 @@ _MOST_CROSSES = 400
 
 
 def marking_film(level: Level, strategy: Strategy, asks: bool = False) -> Film | None:
-    """The animation of the walk on `level`, with the μ and the order of `strategy`."""
+    """Return the animation of the walk on `level`, with the μ and the order of `strategy`."""
 
     def beside_plot(moment: Moment) -> Frame:
         return replace(moment_slide(moment, has_plot=True), caption=None)
@@ -36,7 +36,7 @@ def marking_film(level: Level, strategy: Strategy, asks: bool = False) -> Film |
 
 
 def marking_deck(level: Level, strategy: Strategy, asks: bool) -> Film | None:
-    """The same as slides."""
+    """Return the walk on `level` as slides, like `marking_film`."""
     return _film(level, strategy, asks, moment_slide, partial(moment_slide, has_plot=True))
 
 
@@ -65,7 +65,7 @@ def _film(
 
 
 def shown_moments(level: Level, strategy: Strategy, limit: int, asks: bool = False) -> list[Moment]:
-    """The start, the verdict of each pass and the end: at most `limit` moments.
+    """Return the start, the verdict of each pass and the end: at most `limit` moments.
 
     `level` must have been estimated. The strategy is the modified maximum, with the μ and the
     order of `strategy`. If it `asks`, each verdict follows its question.
@@ -96,7 +96,10 @@ def titled_scene(moment: Moment) -> Scene:
 
 
 def sets_scene(passes: Passes, done: int) -> Scene:
-    """M and M̃ after `done` passes. While they are few, edges that left C unmarked get a cross."""
+    """Draw M and M̃ after `done` passes.
+
+    While they are few, edges that left C unmarked get a cross.
+    """
     is_covered = passes.covered(done)
     passed = np.flatnonzero(~passes.candidates(done) & ~is_covered)
     layers: list[Layer] = [*mark_layers(passes.marked(done), is_covered)]
@@ -107,7 +110,10 @@ def sets_scene(passes: Passes, done: int) -> Scene:
 
 
 def candidate_layers(moment: Moment, em: float) -> list[Layer]:
-    """The candidate's ref'd set, or at first all indicators. `em` is the font size in the plane."""
+    """Draw the candidate's ref'd set, or at first all indicators.
+
+    `em` is the font size in the plane.
+    """
     passes, chain = moment.passes, moment.chain
     if moment.line == Line.START:
         return number_layers(passes.mesh, passes.estimate.indicator_squared.round(1), em)
@@ -119,7 +125,10 @@ def candidate_layers(moment: Moment, em: float) -> list[Layer]:
 
 
 def _shown_passes(passes: Passes, most: int) -> Ints:
-    """All, if they fit. Else the passes after the last mark go first, and then the rejections."""
+    """Choose at most `most` passes to show.
+
+    If not all fit, the passes after the last mark are dropped first, and then the rejections.
+    """
     accepted = passes.trace.accepted
     useful = int(np.flatnonzero(accepted).max(initial=-1)) + 1
     if useful <= most or most <= 0:
@@ -130,5 +139,5 @@ def _shown_passes(passes: Passes, most: int) -> Ints:
 
 
 def _spread(items: Ints, most: int) -> Ints:
-    """At most `most` of `items`, evenly from the first to the last."""
+    """Pick at most `most` of `items`, evenly from the first to the last."""
     return items.take(np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int))

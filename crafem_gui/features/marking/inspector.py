@@ -42,7 +42,7 @@ class Inspector(QObject):
 
     @property
     def level(self) -> Level | None:
-        """That of the picture, while its edges can be inspected."""
+        """The level of the picture, while its edges can be inspected."""
         bench, level = self._bench, self._bench.stage.picture.level
         scene = bench.stage.picture.scenes[0]
         is_free = not (bench.canvas.mode or bench.runner.is_running or scene.is_surface)

@@ -62,7 +62,10 @@ class Listing(QWidget):
         self._show_sum()
 
     def _show_sum(self) -> None:
-        """Which edges have room for a letter depends on the zoom."""
+        """Show the sum of the edge in focus in the bar.
+
+        Which edges have room for a letter depends on the zoom.
+        """
         if (subject := self._focus.subject) is None:
             return
         if isinstance(subject, Inspected):
@@ -90,7 +93,7 @@ def _table(moment: Moment | None, theme: Theme) -> str:
 
 
 def _state(moment: Moment) -> tuple[tuple[int, ...], dict[int, tuple[str, Colour]]]:
-    """The lines that have just been done, and what stands in place of some meanings."""
+    """Return the lines that have just been done, and the notes that replace some meanings."""
     left, marked, covered = moment.passes.sizes[moment.done].tolist()
     notes: dict[int, tuple[str, Colour]] = {
         2: (f"candidates left: {left:,}", "text"),

@@ -15,7 +15,7 @@ LARGEST_SUM = 100.0
 
 
 def walked_passes(level: Level, strategy: Strategy) -> Passes:
-    """The passes of the marking, with all indicators and sums in per cent of the largest sum.
+    """Return the marking's passes, with all indicators and sums in per cent of the largest sum.
 
     The verdicts are those of the unscaled numbers.
     """
@@ -58,7 +58,7 @@ class Moment:
 
     @staticmethod
     def at(passes: Passes, step: WalkStep) -> "Moment":
-        """The end, if there is no such candidate."""
+        """Return the moment of a saved `step`, or the end if there is no such candidate."""
         start, line = Moment(passes, asks=step.asks), Line[step.line.upper()]
         if line == Line.START:
             return start
@@ -68,7 +68,7 @@ class Moment:
 
     @property
     def step(self) -> WalkStep:
-        """How it is saved."""
+        """The moment in the form in which it is saved."""
         line = get_args(LineName)[self.line]
         return WalkStep(line=line, candidate=self.index * self.is_in_pass, asks=self.asks)
 
@@ -90,7 +90,7 @@ class Moment:
         return self.passes.chain(self.index) if self.is_in_pass else None
 
     def at_test(self, index: int) -> "Moment":
-        """The verdict of a pass; the start or the end for an index beyond them."""
+        """Return the moment of a pass's verdict; the start or the end for an index beyond them."""
         if index < 0:
             return replace(self, line=Line.START, index=0)
         if index >= self.passes.count:
@@ -98,7 +98,7 @@ class Moment:
         return replace(self, line=Line.TEST, index=index)
 
     def at_candidate(self, index: int) -> "Moment":
-        """The same, but the question if that is asked first."""
+        """Return the moment that `at_test` does, or the pass's question if that is asked first."""
         moment = self.at_test(index)
         return replace(moment, line=Line.SELECT) if self.asks and moment.is_in_pass else moment
 
@@ -110,7 +110,7 @@ class Moment:
         return self.at_end() if index is None else self.at_test(index)
 
     def stepped(self, direction: int, *, by_line: bool) -> "Moment | None":
-        """One stop on (+1) or back (−1), or None beyond the ends.
+        """Return the moment one stop on (+1) or back (−1), or None beyond the ends.
 
         The first pass stops at every line; the others only at their verdict, unless `by_line`.
         A question is never skipped.

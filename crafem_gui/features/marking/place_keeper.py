@@ -34,7 +34,10 @@ class MarkingKeeper:
     inspector: Inspector
 
     def noted(self, place: Place) -> Place:
-        """A task that still waits for its level is left out."""
+        """Return `place` with the walk, the cuts, the overlay of strategies and the pinned edge.
+
+        A task that still waits for its level is left out.
+        """
         if place.phase == "mark":
             place = replace(place, walk=self.walk.present_step, cuts=self.cuts.present_stage)
         if place.phase in ("estimate", "mark"):

@@ -44,7 +44,10 @@ class RankingPlot(QObject):
         connect(self._bring_up, bench.workspace.tab_changed, bench.canvas.mode_changed)
 
     def _bring_up(self) -> None:
-        """Marking by hand is about the error that comes of it, so there the usual plot stays."""
+        """Keep the plot in front while the Marking tab is, except when marking by hand.
+
+        That is about the error that comes of it, so there the usual plot stays.
+        """
         bench = self._bench
         is_wanted = bench.workspace.tab == TAB and not bench.canvas.is_in(ByHand.key)
         if is_wanted != self._was_wanted:
@@ -52,7 +55,10 @@ class RankingPlot(QObject):
             bench.plots.set_in_front(_KEY, is_wanted)
 
     def _on_focus(self) -> None:
-        """An edge that is only hovered over does not show: the chart is too slow for that."""
+        """Redraw the chart if the walk's moment or the pinned edge has changed.
+
+        An edge that is only hovered over does not show: the chart is too slow for that.
+        """
         subject = self._focus.subject
         if isinstance(subject, Inspected):
             shown: Moment | int | None = subject.chain.edge if subject.is_pinned else None
@@ -66,7 +72,10 @@ class RankingPlot(QObject):
         self._bench.plots.refresh(_KEY)
 
     def _present_chart(self) -> Chart:
-        """The last one stays while the edges are being sorted."""
+        """Return the chart of the walk or of the level.
+
+        The last one stays while the edges are being sorted.
+        """
         bench, level, shown = self._bench, self._bench.runner.level, self._shown
         if level is None or level.phase < Phase.ESTIMATE:
             self._ranking, self._chart = None, EMPTY
@@ -88,7 +97,7 @@ class RankingPlot(QObject):
         self._refresh()
 
     def _on_drag(self, index: int, value: float) -> None:
-        """The line lies at μ times the largest value."""
+        """Set μ from the dragged threshold line, which lies at μ times the largest value."""
         if ends := next((line.movable for line in self._chart.thresholds[index:]), None):
             mu = min(1.0, max(LEAST_MU, round(value / ends[1], 2)))
             self._bench.document.change_strategy(mu=mu)
@@ -102,13 +111,13 @@ class RankingPlot(QObject):
 
 
 def ranked_values(level: Level, strategy: Strategy) -> Floats:
-    """(E,) what `strategy` judges an edge by."""
+    """Return the value by which `strategy` judges each edge, as (E,)."""
     estimate = level.estimate
     return estimate.accumulated_squared if _accumulates(strategy) else estimate.indicator_squared
 
 
 def level_chart(level: Level, strategy: Strategy, ranking: Ranking, pinned: int | None) -> Chart:
-    """The values of `ranked_values`, with the marked edges on their curve."""
+    """Plot the values of `ranked_values`, with the marked edges on their curve."""
     values, is_accumulated = ranking.value_of_edge, _accumulates(strategy)
     series = [_curve(ranking)]
     if level.phase >= Phase.MARK:
@@ -148,6 +157,6 @@ def _dots(
 
 
 def _sample(count: int, most: int) -> Ints:
-    """Indices from the first to the last, evenly spaced on a logarithmic axis."""
+    """Return indices from the first to the last, evenly spaced on a logarithmic axis."""
     indices: Ints = np.unique(np.rint(np.geomspace(1, count, most))).astype(int) - 1
     return indices

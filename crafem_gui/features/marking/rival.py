@@ -28,7 +28,7 @@ class Rival(QObject):
         bench.document.loaded.connect(lambda: bench.jobs.cancel(_LANE))
 
     def challenge(self) -> None:
-        """The user has marked the level on show."""
+        """Note that the user has marked the level on show, so that a rival run may follow."""
         if level := self._bench.runner.level:
             self._awaited = level.equation, level.index + 1
 

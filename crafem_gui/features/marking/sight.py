@@ -14,17 +14,23 @@ from solver_core.values.arrays import Ints
 
 
 def em_in_plane(bench: Workbench) -> float:
-    """The font size, as a length in the plane of the canvas."""
+    """Return the font size as a length in the plane of the canvas."""
     return bench.appearance.style.em * bench.canvas.view.pixel
 
 
 def rough_em_in_plane(bench: Workbench) -> float:
-    """The same in steps, for scenes: not every notch of the wheel should build them again."""
+    """Return `em_in_plane`, rounded to coarse steps.
+
+    It is for scenes, which not every notch of the wheel should build again.
+    """
     return float(2 ** (round(2 * math.log2(em_in_plane(bench))) / 2))
 
 
 def viewport_for(mesh: Mesh, edges: Ints, present: Viewport) -> Viewport | None:
-    """A view in which `edges` read well: `present` if it will do, and None for the whole mesh."""
+    """Return a view in which `edges` read well.
+
+    It is `present` if that will do, and None for the whole mesh.
+    """
     points = mesh.points[mesh.edges[edges]].reshape(-1, 2)
     low, high = points.min(axis=0), points.max(axis=0)
     size, shortest = float((high - low).max()), np.hypot(*mesh.edge_vectors(edges).T).min()
@@ -57,7 +63,10 @@ class Follower:
             self._look_at(wanted)
 
     def follow_next(self, level: Level, edge: int | None, direction: int) -> int:
-        """The edge after (+1) or before (−1) `edge` by falling η²(ref'd(S)), or else the first."""
+        """Bring the edge after (+1) or before (−1) `edge` into view, and return it.
+
+        The order is by falling η²(ref'd(S)). With no `edge`, the first is taken.
+        """
         values = level.estimate.accumulated_squared
         found = int(values.argmax()) if edge is None else neighbour_in_rank(values, edge, direction)
         self.follow(level.mesh, chain_of(level.mesh, level.estimate, found).edges)
@@ -69,7 +78,7 @@ class Follower:
             self._look_at(users)
 
     def stay(self) -> None:
-        """The user has taken to the view as it is."""
+        """Forget the user's earlier view, since they have taken to the view as it is."""
         self._users = None
 
     def _look_at(self, viewport: Viewport | None) -> None:

@@ -41,7 +41,10 @@ _MANY = 1_500
 def overlay_scene(
     mesh: Mesh, outcomes: Mapping[str, Outcome], names: Sequence[str], em: float, with_closure: bool
 ) -> Scene:
-    """Each strategy has its own lane along an edge. `em` is the font size in the plane."""
+    """Draw the marks of the strategies `names`, each in its own lane along an edge.
+
+    `em` is the font size in the plane.
+    """
     n_short = np.count_nonzero(np.hypot(*mesh.edge_vectors(np.arange(mesh.n_edges)).T) < em)
     layers, width = [], 3.2 if n_short <= _MANY else 1.6
     for name in names:

@@ -79,7 +79,7 @@ class Task(QObject):
         raise NotImplementedError
 
     def _draw(self) -> None:
-        """Set what depends on the zoom."""
+        """Redraw what depends on the zoom."""
 
     def _step(self, direction: int) -> bool:
         return False
@@ -91,7 +91,7 @@ class Task(QObject):
         self._bench.canvas.set_sentence(self.key, text)
 
     def _close(self) -> None:
-        """The user has closed the task, rather than gone on from it."""
+        """React when the user has closed the task, rather than gone on from it."""
 
     def _leave(self) -> None:
         self._bench.jobs.cancel(self.key)

@@ -25,7 +25,10 @@ _MOST_EDGES = 200
 
 
 def walked_strategy(level: Level, chosen: Strategy) -> Strategy:
-    """The μ and the order with which `level` was marked, if the paper's strategy marked it."""
+    """Return the μ and the order with which `level` was marked, if the paper's strategy marked it.
+
+    Otherwise return `chosen`.
+    """
     own = level.marks.strategy if level.phase >= Phase.MARK else None
     return own if own and own.name == "modified-maximum" else chosen
 
@@ -98,7 +101,10 @@ class Walk(Task):
         self._compute(lambda _: walked_passes(level, strategy), self._take)
 
     def _take(self, passes: Passes) -> None:
-        """With another μ, the walk stays at its pass, so that the verdict can be seen to turn."""
+        """Show the walk for newly computed `passes`.
+
+        With another μ, the walk stays at its pass, so that the verdict can be seen to turn.
+        """
         if step := self._awaited:
             self._awaited = None
             self._go(Moment.at(passes, step), may_follow=False)

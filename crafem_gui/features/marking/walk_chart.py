@@ -14,7 +14,10 @@ _BARS = 16
 
 
 def walk_chart(moment: Moment) -> Chart:
-    """A bar for each candidate near the present one: what it adds, in front of its whole sum."""
+    """Plot a bar for each candidate near the present one.
+
+    It shows what the candidate adds, in front of its whole sum.
+    """
     passes, trace = moment.passes, moment.passes.trace
     tested = moment.index + (Line.TEST <= moment.line < Line.END)
     first = 0 if moment.line == Line.END else moment.index // _BARS * _BARS

@@ -49,7 +49,7 @@ def refining_of(level: Level) -> Refining:
 
 
 def stage_scene(refining: Refining, stage: int, em: float) -> Scene:
-    """`em` is the font size as a length in the plane."""
+    """Draw one stage of REFINE. `em` is the font size as a length in the plane."""
     mesh, marks, cuts = refining.level.mesh, refining.level.marks, refining.cuts
     is_uncut = np.ones(mesh.n_triangles, dtype=bool)
     is_uncut[cuts.triangles] = stage < FIRST

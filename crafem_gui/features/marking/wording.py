@@ -11,7 +11,7 @@ _MOST_TERMS = 4
 
 
 def edge_sentence(chain: Chain, bisections: int) -> str:
-    """What bisecting one edge entails."""
+    """Say what bisecting one edge entails."""
     own, others = number_text(float(chain.indicator_squared[0])), len(chain.edges) - 1
     forced = f"{counted(others, 'more edge')}; the sum is {number_text(chain.accumulated_squared)}"
     return (
@@ -53,7 +53,7 @@ def moment_sentence(moment: Moment) -> str:
 
 
 def moment_title(moment: Moment) -> str:
-    """One short line with the verdict."""
+    """Return one short line with the verdict of `moment`."""
     passes, chain = moment.passes, moment.chain
     if not passes.count:
         return EXACT
@@ -76,7 +76,10 @@ def moment_title(moment: Moment) -> str:
 
 
 def _question(chain: Chain, threshold: float) -> str:
-    """It gives all that the class needs, and leaves the arithmetic to it."""
+    """Ask whether the candidate is marked.
+
+    The text gives all that the class needs, and leaves the arithmetic to it.
+    """
     whole, values = chain.accumulated_squared, chain.indicator_squared.tolist()
     terms = " + ".join(indicator_text(value, whole) for value in values)
     have = f"have {terms}" if len(values) <= _MOST_TERMS else f"sum to {number_text(whole)}"

@@ -138,7 +138,10 @@ class CutLine(QObject):
 
 
 def _layers(line: Line) -> tuple[Layer, ...]:
-    """With a casing, so that it shows on any colour. Exports take these, and not the handles."""
+    """Draw the cut line with a casing, so that it shows on any colour.
+
+    Exports take these layers, and not the handles.
+    """
     ends = np.array(line)
     x, y = (ends[1] - ends[0]) / math.dist(*line)
     return (
@@ -151,7 +154,11 @@ def _layers(line: Line) -> tuple[Layer, ...]:
 
 
 def _across(mesh: Mesh) -> Line:
-    """Upright through a long channel, and else level; a little off the middle, where slits lie."""
+    """Return a default cut line across the domain.
+
+    It is vertical through a long channel. Otherwise it is horizontal, and a little off the middle,
+    where slits lie.
+    """
     x_min, y_min, x_max, y_max = mesh.bounds
     digits = 2 - int(np.floor(np.log10(min(x_max - x_min, y_max - y_min))))
     if x_max - x_min > 1.5 * (y_max - y_min):

@@ -44,7 +44,7 @@ def _reading(level: Level, pointer: Pointer) -> str:
 
 
 def _coordinate(value: float, pixel: float) -> str:
-    """With as many digits as a pixel resolves."""
+    """Format a coordinate with as many digits as a pixel resolves."""
     decimals = -math.floor(math.log10(pixel))
     if decimals <= 8:
         return f"{value:z.{max(0, decimals)}f}"

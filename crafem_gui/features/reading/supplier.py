@@ -125,7 +125,10 @@ class ResultSupplier(QObject):
         bench.jobs.changed.connect(self._notice_stop)
 
     def want(self, is_wanted: bool, asked: str) -> None:
-        """`asked` names a result that comes first, and is computed even if it is not due."""
+        """Set whether the results are wanted.
+
+        `asked` names a result that comes first, and is computed even if it is not due.
+        """
         self._is_wanted, self._asked = is_wanted, asked
         self._update()
 
@@ -187,7 +190,10 @@ class ResultSupplier(QObject):
         self.changed.emit()
 
     def _show_part(self, sheet: Sheet) -> None:
-        """Beside a run, the last whole sheet stays until the next is whole."""
+        """Show a sheet that is still being filled.
+
+        Beside a run, the last whole sheet stays until the next is whole.
+        """
         if self.sheet is None or not self._runner.is_running:
             self.sheet = sheet
             self.changed.emit()

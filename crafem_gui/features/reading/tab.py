@@ -84,7 +84,10 @@ class ResultsTab(QWidget):
         self._fit_note()
 
     def _fit_note(self) -> None:
-        """In a low tab a long note scrolls, so that it leaves room for the table."""
+        """Fit the height of the note to its text.
+
+        In a low tab a long note scrolls, so that it leaves room for the table.
+        """
         line = self.fontMetrics().lineSpacing()
         most = line * max(2, round(_MOST_SHARE_OF_NOTE * self.height() / line))
         needed = max(2 * line, self._about.heightForWidth(self.width() - 2 * _MARGIN))
@@ -209,7 +212,10 @@ class ResultsTab(QWidget):
             self._table.select([])
 
     def _select_side(self, part: str, toggles: bool) -> None:
-        """Select it in the group of the side that was selected before, or else in the first."""
+        """Select the result for the side `part`.
+
+        It is taken from the group of the side that was selected before, or else from the first.
+        """
         if (equation := self._bench.document.equation) is None:
             return
         totals = {

@@ -129,7 +129,7 @@ class EntriesModel(ui.TableModel):
     _heading = ""
 
     def show(self, sheet: Sheet | None) -> None:
-        """The selection stays as long as the rows do."""
+        """Show the rows of `sheet`. The selection stays as long as the rows do."""
         rows = tuple(rows_of(sheet)) if sheet else ()
         self._heading = status_line(sheet.level) if sheet else ""
         if rows and _names(rows) == _names(self.rows):
@@ -143,7 +143,7 @@ class EntriesModel(ui.TableModel):
 
     @property
     def entries(self) -> dict[int, Entry]:
-        """By their rows"""
+        """The entries, by their rows."""
         return {line: row for line, row in enumerate(self.rows) if isinstance(row, Entry)}
 
     def flags(self, index: ui.Index) -> Qt.ItemFlag:

@@ -103,7 +103,10 @@ class ResultsTable(QTableView):
         self._is_updating = False
 
     def _fit_columns(self) -> None:
-        """Where room is short, signs replace the words beside the values."""
+        """Fit the columns to the width of the table.
+
+        Where room is short, signs replace the words beside the values.
+        """
         metrics, room = self.fontMetrics(), self.viewport().width()
         self.verticalHeader().setDefaultSectionSize(metrics.height() + 6)
         self._model.is_narrow = room < metrics.horizontalAdvance("0" * _WIDE_DIGITS)

@@ -20,7 +20,7 @@ class Guard(QObject):
         bench.document.rejected.connect(self._on_rejected, Qt.ConnectionType.QueuedConnection)
 
     def may_compute(self) -> bool:
-        """If not, this says which field is in the way, and goes there."""
+        """Tell whether computing may start. If not, say which field is in the way, and go there."""
         self._bench.commands.about_to_run.emit()
         document = self._bench.document
         self._unchecked_revision = None if document.setup.is_prepared else document.revision

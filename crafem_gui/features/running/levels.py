@@ -121,22 +121,26 @@ class LevelsTable(QTableView):
         self._bench.workspace.fit_tabs()
 
     def needed_height(self, most: int) -> int:
-        """For its heading and all its rows, or as many whole rows as fit into `most` pixels."""
+        """Return the height that the heading and all rows need.
+
+        If that exceeds `most` pixels, count only as many whole rows as fit.
+        """
         heading = self.horizontalHeader().sizeHint().height()
         row = self.verticalHeader().defaultSectionSize()
         return heading + row * max(_FEWEST_ROWS, min(self._rows.n_rows, (most - heading) // row))
 
     def _show_bounds(self) -> None:
-        """The table stays where the user has scrolled to."""
+        """Refresh the rows to show new bounds. The table stays where the user has scrolled to."""
         if self.isVisible():
             run = self._bench.runner.run
             self._rows.set_rows(run.rows if run else ())
             self._fit_columns()
 
     def _fit_columns(self) -> None:
-        """By the last rows, which have the longest numbers: measuring all would slow a run.
+        """Size the columns by the last rows, which have the longest numbers.
 
-        The columns that do not fit are left out, and a row's tooltip has them.
+        Measuring all would slow a run. The columns that do not fit are left out, and a row's
+        tooltip has them.
         """
         metrics, rows = self.fontMetrics(), self._rows.rows
         self.verticalHeader().setDefaultSectionSize(metrics.height() + 6)

@@ -27,7 +27,10 @@ class ResultStop(QObject):
         connect(self._update, document.settings_changed, document.prepared, document.view_changed)
 
     def set_open(self, is_open: bool) -> None:
-        """A domain may have thousands of results, so they are listed only for the open fold."""
+        """Note whether the fold is open.
+
+        A domain may have thousands of results, so they are listed only for the open fold.
+        """
         self._is_open = is_open
         self._update()
 

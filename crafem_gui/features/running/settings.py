@@ -56,7 +56,10 @@ class StopSettings(QWidget):
         self._update()
 
     def _on_per_cent(self, text: str) -> None:
-        """A run has one tolerance, so this one replaces that under More, and the reverse."""
+        """Set the relative error to stop at from the typed per cent.
+
+        A run has one tolerance, so this one replaces that under More, and the reverse.
+        """
         value = ui.parse_number(text.strip().removesuffix("%"))
         if value is not None and value <= 0:
             raise InputError(f"The error to stop at must be positive, not {value:g} %.")

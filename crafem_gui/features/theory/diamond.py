@@ -149,7 +149,10 @@ class DiamondInstrument(CanvasInstrument):
 def _build(
     equation: Equation, mesh: Mesh, picks: _Picks, random: tuple[int, int] | None, rounds: int
 ) -> _Outcome:
-    """`random` is the number of regions and a seed, to be used in place of `picks`."""
+    """Build a lower diamond above `mesh`, and compare the two sides of its estimate.
+
+    `random` is the number of regions and a seed, to be used in place of `picks`.
+    """
     regions = tuple(pick if isinstance(pick, Region) else region_at(mesh, pick) for pick in picks)
     try:
         regions = theory.random_regions(mesh, *random, rounds) if random else regions

@@ -84,7 +84,10 @@ class EnergyInstrument(Instrument):
         self._quantity.set_key(self._wanted if is_offered else "efficiency")
 
     def _steps(self, run: Run, *, are_needed: bool) -> tuple[Step, ...]:
-        """Those that are known so far. A job goes on for as long as the run only grows."""
+        """Return the steps of `run` that are known so far, and measure the rest if they are needed.
+
+        A job goes on for as long as the run only grows.
+        """
         stepper, followed = self._stepper, self._stepper.question
         known = (stepper.answer or Measured(run)).carried_over(run)
         if known.is_complete or not are_needed:

@@ -56,7 +56,10 @@ class Quantity:
 
 
 def level_chart(series: Sequence[Series], y_axis: Axis, index: int) -> Chart:
-    """Against the DOFs, with a ring around the first series at the level `index`, or its last."""
+    """Plot `series` against the DOFs.
+
+    The first has a ring around its point for the level `index`, or else around its last.
+    """
     ringed = ((0, min(index, count - 1)),) if (count := len(series[0].y)) else ()
     hint = "Step or run to get the first points."
     return Chart(tuple(series), Axis("DOFs", log=True), y_axis, highlights=ringed, hint=hint)

@@ -29,7 +29,7 @@ class Contender:
     """The observed C of a run; the algorithm's stand in the table."""
 
     def follows(self, other: "Contender") -> bool:
-        """Whether its curve would only hide a part of the other's."""
+        """Tell whether this contender's curve would only hide a part of the other's."""
         own, others = (np.column_stack(_points(item.levels)) for item in (self, other))
         return len(own) <= len(others) and np.allclose(own, others[: len(own)], rtol=1e-9, atol=0)
 
@@ -37,7 +37,10 @@ class Contender:
 def frontier_chart(
     study: Study | None, contenders: Sequence[Contender], ringed: int | None
 ) -> Chart:
-    """The first two series are the exact frontier and, from its last point, the greedy one."""
+    """Plot the energy of the best meshes and of the contenders against their new vertices.
+
+    The first two series are the exact frontier and, from its last point, the greedy one.
+    """
     x_axis, y_axis = Axis("new vertices", integer=True), Axis("energy G")
     if study is None:
         return Chart((), x_axis, y_axis, hint="The best meshes appear here.")
@@ -67,7 +70,7 @@ def _points(instances: Sequence[Instance]) -> tuple[Floats, Floats]:
 
 
 def best_beside(best: Instance, is_exact: bool, rival: Contender) -> tuple[Scenes, str]:
-    """`best` beside the level of `rival` that is nearest in size, and both in words."""
+    """Draw `best` beside the level of `rival` that is nearest in size, and describe both."""
     sizes = np.log1p([item.new_vertices for item in rival.levels])
     index = int(np.abs(sizes - np.log1p(best.new_vertices)).argmin())
     other, name = rival.levels[index], "Best mesh" if is_exact else "Greedy mesh (not exact)"

@@ -48,13 +48,13 @@ class Instrument(QWidget):
 
     @staticmethod
     def why_not(equation: Equation) -> str | None:
-        """Why the instrument does not apply, or None if it does."""
+        """Say why the instrument does not apply, or return None if it does."""
         return None
 
     def arrange(
         self, topic: ui.Item, controls: Sequence[ui.Item], details: Sequence[ui.Item] = ()
     ) -> None:
-        """The choice of a `topic`, question, prediction, verdict and `controls`; then a fold."""
+        """Lay out the choice of `topic`, question, prediction, verdict, `controls` and a fold."""
         content = ui.boxed(ui.column(self._numbers, *details, spacing=5))
         fold = ui.Fold("Details", "The numbers behind the verdict", content)
         parts = self._question, self._prediction, self._verdict, *controls, fold
@@ -65,7 +65,10 @@ class Instrument(QWidget):
         raise NotImplementedError
 
     def on_chart_click(self, series: int, index: int) -> None:
-        """By default the points of a chart are the levels of the run."""
+        """Respond to a click on a point of the chart.
+
+        By default the points of a chart are the levels of the run.
+        """
         self.bench.show_level(index)
 
     def refresh(self) -> None:
@@ -110,7 +113,10 @@ class Instrument(QWidget):
         self._prediction.setText(typeset(self.statement, self.bench.appearance.style.theme.muted))
 
     def say(self, verdict: str, numbers: str = "") -> None:
-        """`verdict` answers the question in a sentence, or says why there is no answer yet."""
+        """Show a verdict and its numbers.
+
+        `verdict` answers the question in a sentence, or says why there is no answer yet.
+        """
         ui.set_role(self._verdict, "info-box").say(unbroken(verdict))
         self._numbers.setText(unbroken(numbers))
 
@@ -119,7 +125,7 @@ class Instrument(QWidget):
         self._numbers.clear()
 
     def fail(self, error: CrafemError) -> None:
-        """A job has failed."""
+        """Show the error of a job that has failed."""
         self.complain(str(error))
 
     def worker(self, name: str) -> Worker[Any]:
@@ -143,13 +149,16 @@ class CanvasInstrument(Instrument):
         self.show_button.setAccessibleName(f"Show: {self.title}")
 
     def present(self, scenes: Scenes | None, sentence: str = "") -> None:
-        """What the canvas shows whenever it is in this instrument's mode."""
+        """Set what the canvas shows whenever it is in this instrument's mode."""
         if (scenes, sentence) != self._presented:
             self._presented = scenes, sentence
             self._draw()
 
     def level_counter(self, tip: str) -> QSpinBox:
-        """Chooses the level on show. Unlike the slider, it leaves the canvas to the instrument."""
+        """Build a spin box that chooses the level on show.
+
+        Unlike the slider, it leaves the canvas to the instrument.
+        """
 
         def go() -> None:
             index = box.value()
@@ -168,7 +177,7 @@ class CanvasInstrument(Instrument):
         super().refresh()
 
     def on_control(self) -> None:
-        """A control has changed, and the user wants to see its effect."""
+        """Take the canvas and refresh, so that the user sees the effect of a changed control."""
         self.take_canvas()
         self.refresh()
 

@@ -51,7 +51,7 @@ class _Source:
     def pick(
         self, runs: dict[str, tuple[str, Run]], bottom: Mesh
     ) -> tuple[object, Callable[[], Mesh]]:
-        """What the mesh depends on, and how to make it."""
+        """Return what the chosen mesh depends on, and a function that makes it."""
         self.choice.set_titles({key: title for key, (title, _) in (runs | _SAMPLES).items()})
         key = self.choice.key
         with QSignalBlocker(self.level):

@@ -122,7 +122,7 @@ class OperatorInstrument(CanvasInstrument):
 def _apply(
     key: str, run: Run, level: Level, apart: int, strategy: Strategy, is_difference: bool
 ) -> tuple[str, str, Scenes, str]:
-    """The verdict, its numbers, the scenes, and the sentence under them."""
+    """Apply the operator `key`; return the verdict, its numbers, the scenes and their sentence."""
     operator = _OPERATORS[key]
     if key in _TRIALS:
         coarse, fine = trials.nested_levels(run, level, apart, strategy)

@@ -132,7 +132,7 @@ class OptimalityInstrument(CanvasInstrument):
         self._offer_rivals({})
 
     def fail(self, error: CrafemError) -> None:
-        """What was found so far stays on show."""
+        """Show the error of a job that has failed. What was found so far stays on show."""
         self.complain(str(error))
 
     def _state(self) -> str:
@@ -178,7 +178,7 @@ class OptimalityInstrument(CanvasInstrument):
 
 
 def _mus_with(own: float) -> tuple[float, ...]:
-    """The usual values of μ, with `own` in place of the nearest."""
+    """Return the usual values of μ, with `own` in place of the nearest."""
     nearest = min(MUS, key=lambda mu: abs(mu - own))
     return tuple(own if mu == nearest else mu for mu in MUS)
 
@@ -204,7 +204,7 @@ def _search(
 
 
 def _contenders(state: Study, run: Run, kept: list[KeptRun]) -> dict[str, Contender]:
-    """The user's runs, up to the end of the frontier."""
+    """Return the user's runs as contenders, up to the end of the frontier."""
     result = {}
     for item in (KeptRun("this run", 0, run), *kept):
         if item.run.rows and optimality.is_same_instance(run, item.run):

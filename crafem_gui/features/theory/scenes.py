@@ -35,7 +35,7 @@ def function_scene(
     *,
     is_difference: bool = False,
 ) -> Scene:
-    """A scalar, or the length of a vector, under the edges of the function's own mesh."""
+    """Draw a scalar, or the length of a vector, under the edges of the function's own mesh."""
     mesh, is_vector = function.mesh, function.values.shape[2] > 1
     is_signed = is_difference and not is_vector
     label, colours = f"|{name}|" if is_vector else name, "blue-red" if is_signed else "viridis"
@@ -59,7 +59,7 @@ def mesh_scene(mesh: Mesh, name: str, *layers: Layer) -> Scene:
 def added_edges(
     coarse: Mesh, fine: Mesh, label: str, colour: Colour, dash: Dash = "solid"
 ) -> Edges:
-    """The edges of `fine` that cut through triangles of `coarse`."""
+    """Return a layer of the edges of `fine` that cut through triangles of `coarse`."""
     edges = np.flatnonzero(nesting(coarse, fine).parent_of_edge == NONE)
     return Edges(edges, colour=colour, label=label if len(edges) else "", dash=dash, width=2.0)
 
@@ -73,7 +73,7 @@ def circle(region: Region, colour: Colour) -> Polyline:
 def diamond_views(
     mesh: Mesh, discs: Sequence[Region], diamond: Diamond | None
 ) -> dict[str, Scenes]:
-    """The bottom with its regions: beside the top T_∨, beside each of T_1, …, T_m, and alone."""
+    """Draw the bottom with its regions: beside the top T_∨, beside each T_j, and alone."""
     areas = diamond.areas if diamond else ()
     tints = [Triangles(np.flatnonzero(area), colour=j) for j, area in enumerate(areas)]
     circles = [circle(disc, j) for j, disc in enumerate(discs)]

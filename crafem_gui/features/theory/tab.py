@@ -36,7 +36,10 @@ class TheoryTab(QWidget):
         self._update()
 
     def _build(self) -> None:
-        """Not before the tab is first shown, so that the window opens sooner."""
+        """Build the instruments.
+
+        That waits until the tab is first shown, so that the window opens sooner.
+        """
         from crafem_gui.features.theory.bound import BoundInstrument as Bound
         from crafem_gui.features.theory.diamond import DiamondInstrument as Diamond
         from crafem_gui.features.theory.energy import EnergyInstrument as Energy

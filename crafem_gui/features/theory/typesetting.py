@@ -12,9 +12,10 @@ ENERGY = "the energy `G = ∫ f u − ½ ‖∇u‖² + γ ‖h f‖²`"
 
 
 def typeset(text: str, muted: str) -> str:
-    """Formulas stand between backticks, and are displayed where they fill a line.
+    """Convert `text` to rich text.
 
-    In them, single Latin letters are variables, and _{…} and ^{…} are scripts.
+    Formulas stand between backticks, and are displayed where they fill a line. In them, single
+    Latin letters are variables, and _{…} and ^{…} are scripts.
     """
     lines = []
     for line in html.escape(text, quote=False).splitlines():
@@ -27,7 +28,7 @@ def typeset(text: str, muted: str) -> str:
 
 
 def unbroken(text: str) -> str:
-    """As plain text, in which what stands between backticks stays on one line."""
+    """Convert `text` to plain text, in which what stands between backticks stays on one line."""
     pieces = text.split("`")
     pieces[1::2] = [
         piece.replace(" ", "\N{NO-BREAK SPACE}").replace("/", "/\N{WORD JOINER}")

@@ -31,7 +31,7 @@ class Worker(Generic[_Answer]):
     def follow(
         self, question: object, work: Callable[[], Iterable[_Answer]], title: str = ""
     ) -> None:
-        """Like `ask`, for work that yields ever fuller answers."""
+        """Start `work` as `ask` does, for work that yields ever fuller answers."""
 
         def run(report: Report) -> None:
             for answer in work():
@@ -44,12 +44,12 @@ class Worker(Generic[_Answer]):
         self._jobs.start(self._lane, run, end, on_progress=take, on_error=end, title=title)
 
     def stop(self) -> None:
-        """Cancel, and leave the question unanswered."""
+        """Cancel the work, and leave the question unanswered."""
         if self.is_busy:
             self._jobs.cancel(self._lane)
 
     def interrupt(self) -> None:
-        """Cancel, so that the question is taken up when it is asked again."""
+        """Cancel the work, so that the question is taken up when it is asked again."""
         if self.is_busy or self.failure:
             self.question = self.failure = None
             self.stop()
