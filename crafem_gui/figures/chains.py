@@ -27,7 +27,7 @@ _MOST_NUMBERED = 150
 
 
 def chain_layers(mesh: Mesh, chain: Chain, em: float, name: str) -> list[Layer]:
-    """One ref'd set with its indicators. `name` is the legend's for the edges that count."""
+    """Draw one ref'd set with its indicators. `name` is the legend's for the edges that count."""
     lengths, is_covered = _lengths(mesh, chain.edges) / em, chain.is_covered
     width = float(np.clip(2 * np.median(lengths), 1.6, 2.2))
     layers: list[Layer] = [
@@ -40,7 +40,10 @@ def chain_layers(mesh: Mesh, chain: Chain, em: float, name: str) -> list[Layer]:
 
 
 def lettered(mesh: Mesh, chain: Chain, em: float) -> Ints:
-    """The places in `chain` of the edges that are named on the mesh. S is, if only by a ring."""
+    """Return the places in `chain` of the edges that are named on the mesh.
+
+    S always is, if only by a ring.
+    """
     has_room = _lengths(mesh, chain.edges[: len(LETTERS)]) >= _FOR_LETTER * em
     has_room[0] = True
     return np.flatnonzero(has_room)
@@ -49,7 +52,7 @@ def lettered(mesh: Mesh, chain: Chain, em: float) -> Ints:
 def letter_layers(
     mesh: Mesh, chain: Chain, em: float, *, with_numbers: bool = False
 ) -> list[Layer]:
-    """The names that the bar of the chain's sum uses, each on its edge."""
+    """Write the names that the bar of the chain's sum uses, each on its edge."""
     places = lettered(mesh, chain, em)
     middles, lengths = (
         midpoints(mesh, chain.edges[places]),
@@ -69,7 +72,7 @@ def letter_layers(
 
 
 def number_layers(mesh: Mesh, values: Floats, em: float) -> list[Layer]:
-    """The value of each edge that has room for it, on a small mesh."""
+    """Write the value of each edge that has room for it, on a small mesh."""
     if mesh.n_edges > _MOST_NUMBERED:
         return []
     edges = np.flatnonzero(_lengths(mesh, np.arange(mesh.n_edges)) >= _FOR_NUMBER * em)
@@ -79,12 +82,15 @@ def number_layers(mesh: Mesh, values: Floats, em: float) -> list[Layer]:
 
 
 def cursor_layers(mesh: Mesh, edge: int) -> list[Layer]:
-    """A ring around the middle of an edge."""
+    """Draw a ring around the middle of an edge."""
     return [Markers(midpoints(mesh, np.array([edge])), colour=ADDS, shape="ring", size=24)]
 
 
 def forcing_arrows(mesh: Mesh, edges: Ints, em: float) -> Arrows:
-    """From midpoint to midpoint, short of the numbers that stand there."""
+    """Draw arrows from `edges` to the edges that they force.
+
+    They go from midpoint to midpoint, short of the numbers that stand there.
+    """
     pairs = forcings(mesh, edges)
     starts = midpoints(mesh, pairs[:, 0])
     along = midpoints(mesh, pairs[:, 1]) - starts
@@ -98,7 +104,10 @@ def forcing_arrows(mesh: Mesh, edges: Ints, em: float) -> Arrows:
 def edge_layers(
     mesh: Mesh, chain: Chain, cuts: Bisections, em: float, name: str, *, veiled: bool
 ) -> list[Layer]:
-    """A chain with the cuts that it causes. If `veiled`, it is cut out of the picture below."""
+    """Draw a chain with the cuts that it causes.
+
+    If `veiled`, it is cut out of the picture below.
+    """
     sides = mesh.points[mesh.edges[np.unique(mesh.edges_of_triangle[cuts.triangles])]]
     moat = float(np.clip(3 * np.hypot(*(sides[:, 1] - sides[:, 0]).T).max() / em, 4, 16))
     veil: list[Layer] = [
@@ -117,7 +126,7 @@ def edge_layers(
 
 
 def refinement_strokes(corners: Floats, em: float) -> Segments:
-    """A short line along the refinement edge, inside each triangle (n, 3, 2) that has room."""
+    """Draw a short line along the refinement edge inside each triangle (n, 3, 2) that has room."""
     apex, base = corners[:, :1], corners[:, 1:]
     middle, along = base.mean(axis=1, keepdims=True), base[:, 1] - base[:, 0]
     inward = (apex - middle)[:, 0]
@@ -143,7 +152,10 @@ def _lengths(mesh: Mesh, edges: Ints) -> Floats:
 
 
 def _have_room(places: Floats, lengths: Floats, texts: Iterable[str]) -> Bools:
-    """Which texts stay clear of the others. Places and lengths are multiples of the font size."""
+    """Tell which texts stay clear of the others.
+
+    Places and lengths are multiples of the font size.
+    """
     half = _CHARACTER_WIDTH / 2 * np.array([len(text) for text in texts]) + 0.3
     across, up = np.abs(places[:, None] - places).transpose(2, 0, 1)
     is_apart = (across >= half[:, None] + half) | (up >= 1.5) | np.eye(len(half), dtype=bool)

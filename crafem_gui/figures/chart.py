@@ -29,7 +29,10 @@ class Axis:
     """whether a linear axis has ticks at whole numbers only"""
 
     def coordinates(self, values: ArrayLike) -> Floats:
-        """Logarithms, on a log axis. What has no place on the axis is not finite."""
+        """Map `values` to coordinates on the axis, which on a log axis are their logarithms.
+
+        What has no place on the axis is not finite.
+        """
         numbers = np.asarray(values, dtype=np.float64)
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.log10(numbers) if self.log else numbers
@@ -76,7 +79,7 @@ class Slope:
 
     @property
     def label(self) -> str:
-        """At the upright side, where the level one has 1."""
+        """The number at the triangle's vertical side, where the horizontal one has 1."""
         return str(Fraction(abs(self.slope)).limit_denominator(100))
 
 
@@ -136,7 +139,7 @@ class Chart:
         return not any(len(trace.indices) for trace in self.traces)
 
     def coordinates(self, values: Floats) -> Floats:
-        """(n, 2) for `values` (n, 2)"""
+        """Map `values` (n, 2) to their coordinates (n, 2) on the two axes."""
         x, y = self.x_axis.coordinates(values[:, 0]), self.y_axis.coordinates(values[:, 1])
         return np.column_stack([x, y])
 
@@ -144,7 +147,7 @@ class Chart:
         return np.column_stack([self.x_axis.values(points[:, 0]), self.y_axis.values(points[:, 1])])
 
     def point(self, series: int, index: int) -> Floats | None:
-        """The coordinates of a point, if it has a place."""
+        """Return the coordinates of a point, if it has a place."""
         found = (trace.points[trace.indices == index] for trace in self.traces[series : series + 1])
         return next(chain(*found), None)
 

@@ -28,7 +28,7 @@ class Box(NamedTuple):
 
     @property
     def corners(self) -> Floats:
-        """(4, 2) counter-clockwise"""
+        """The corners as (4, 2), counter-clockwise."""
         left, bottom, right, top = self
         return np.array([(left, bottom), (right, bottom), (right, top), (left, top)], dtype=float)
 
@@ -36,13 +36,16 @@ class Box(NamedTuple):
         return Box(self.left - by, self.bottom - by, self.right + by, self.top + by)
 
     def holds(self, points: Floats) -> Bools:
-        """(...,) for points (..., 2)"""
+        """Tell which of the `points` (..., 2) lie in the box, as (...,)."""
         x, y = points[..., 0], points[..., 1]
         return (x >= self.left) & (x <= self.right) & (y >= self.bottom) & (y <= self.top)
 
 
 def cells_near(points: Floats, cells: Ints, box: Box) -> Ints:
-    """The indices of the `cells` (n, k), lists of `points`, whose bounding boxes meet `box`."""
+    """Return the indices of the `cells` whose bounding boxes meet `box`.
+
+    The cells (n, k) are lists of `points`.
+    """
     x, y = points[:, 0], points[:, 1]
     sides = np.zeros(len(points), dtype=np.uint8)
     for bit, beyond in enumerate([x < box.left, x > box.right, y < box.bottom, y > box.top]):
@@ -58,7 +61,11 @@ def _half_planes(box: Box) -> list[tuple[int, float, float]]:
 
 
 def _crossings(inner: Floats, outer: Floats, axis: int, limit: float) -> Floats:
-    """From the nearer end, since the digits of the farther one do not reach down to the box."""
+    """Return the points where segments cross the line on which coordinate `axis` is `limit`.
+
+    They are computed from the nearer end, since the digits of the farther one do not reach down to
+    the box.
+    """
     is_nearer = (np.abs(inner[:, axis] - limit) <= np.abs(outer[:, axis] - limit))[:, None]
     near, far = np.where(is_nearer, inner, outer), np.where(is_nearer, outer, inner)
     share = (limit - near[:, axis]) / (far[:, axis] - near[:, axis])
@@ -68,7 +75,7 @@ def _crossings(inner: Floats, outer: Floats, axis: int, limit: float) -> Floats:
 
 
 def clip_segments(ends: Floats, box: Box) -> tuple[Floats, Ints]:
-    """The parts of segments (n, 2 ends, 2) within `box`, and the indices of their segments."""
+    """Clip segments (n, 2 ends, 2) to `box`; return the parts and their segments' indices."""
     indices = np.flatnonzero(np.isfinite(ends).all(axis=(1, 2)))
     ends = ends[indices]
     for axis, limit, sign in _half_planes(box):
@@ -82,7 +89,7 @@ def clip_segments(ends: Floats, box: Box) -> tuple[Floats, Ints]:
 
 
 def _cut_ring(ring: Floats, axis: int, limit: float, sign: float) -> Floats:
-    """The part of a polygon (n, k) where sign · (coordinate `axis` − limit) ≥ 0."""
+    """Return the part of a polygon (n, k) where sign · (coordinate `axis` − limit) ≥ 0."""
     is_in = sign * (ring[:, axis] - limit) >= 0
     if is_in.all():
         return ring
@@ -96,14 +103,14 @@ def _cut_ring(ring: Floats, axis: int, limit: float, sign: float) -> Floats:
 
 
 def clip_ring(ring: Floats, box: Box) -> Floats:
-    """The part of a polygon (n, 2 + k) within `box`. Further columns are interpolated."""
+    """Return the part of a polygon (n, 2 + k) within `box`. Further columns are interpolated."""
     for half_plane in _half_planes(box):
         ring = _cut_ring(ring, *half_plane)
     return ring
 
 
 def clip_triangles(corners: Floats, box: Box) -> Floats:
-    """Triangles (m, 3, 2 + k) that cover within `box` what `corners` do, and end near it."""
+    """Return triangles (m, 3, 2 + k) that cover within `box` what `corners` do, and end near it."""
     is_near = box.grown(max(box.width, box.height)).holds(corners).all(axis=1)
     pieces = [corners[is_near]]
     for triangle in corners[~is_near]:

@@ -41,7 +41,10 @@ _SMALLEST = 1e-250
 
 @cache
 def colour_table(name: str) -> NDArray[np.uint8]:
-    """(256, 3) RGB. Read from pyqtgraph's files, since importing it would import Qt."""
+    """Return the colour map `name` as (256, 3) RGB.
+
+    The maps of pyqtgraph are read from its files, since importing it would import Qt.
+    """
     if name.endswith(_UNDER_LINES):
         return frozen(_lightened(colour_table(name.removesuffix(_UNDER_LINES))))
     if name == "blue-yellow":
@@ -72,13 +75,13 @@ def _lightened(table: NDArray[np.uint8]) -> NDArray[np.uint8]:
 
 
 def map_of(field: ColourField, theme: Theme) -> str:
-    """The name of the table through which `theme` shows `field`."""
+    """Return the name of the table through which `theme` shows `field`."""
     name = "heat on dark" if field.colour_map == "heat" and theme.is_dark else field.colour_map
     return name + _UNDER_LINES * field.is_under_lines
 
 
 def hex_colours(name: str, positions: Floats) -> list[str]:
-    """The colours at `positions` in [0, 1]."""
+    """Return the colours at `positions` in [0, 1]."""
     rows = np.rint(255 * np.clip(positions, 0, 1)).astype(int)
     return ["#" + row.tobytes().hex() for row in colour_table(name).take(rows, axis=0)]
 
@@ -96,7 +99,10 @@ class ColourScale:
     """The greatest value of the field, if it lies above `high`"""
 
     def positions(self, values: Floats) -> Floats:
-        """0 at `low` and 1 at `high`. A log scale puts all that is smaller than `low` at 0."""
+        """Map `values` to positions on the colour map: 0 at `low` and 1 at `high`.
+
+        A log scale puts all that is smaller than `low` at 0.
+        """
         if self.log:
             low, high = np.log(self.low), np.log(self.high)
             return np.asarray((np.log(np.maximum(values, self.low)) - low) / (high - low))
@@ -107,14 +113,14 @@ _scale_of_field: WeakKeyDictionary[ColourField, ColourScale] = WeakKeyDictionary
 
 
 def colour_scale(field: ColourField) -> ColourScale:
-    """Limits that suit `field`, also if it is constant or holds no usable value."""
+    """Return a scale whose limits suit `field`, also if it is constant or has no usable value."""
     if field not in _scale_of_field:
         _scale_of_field[field] = _with_overflow(_fitted_scale(field), field)
     return _scale_of_field[field]
 
 
 def bar_label(field: ColourField) -> str:
-    """The name of `field`, and how far its values go where the colour bar ends before them."""
+    """Return the name of `field`, and how far its values go if the colour bar ends before them."""
     scale = colour_scale(field)
     # A logarithmic bar nearly always ends above the least value, which is of no interest.
     ends = ("min", None if scale.log else scale.below), ("max", scale.above)

@@ -18,7 +18,10 @@ _MOST_OF_A_LEVEL = 3
 
 
 def level_texts(levels: Floats, *, are_typed: bool) -> tuple[str, ...]:
-    """Typed values keep their digits. Even ones get those that tell a tenth of their step."""
+    """Format the values of contour lines.
+
+    Typed values keep their digits. Evenly spaced ones get those that tell a tenth of their step.
+    """
     if are_typed or len(levels) < 2:
         return tuple(value_text(value, 12 if are_typed else 4) for value in levels.tolist())
     digits = 1 - int(np.floor(np.log10(levels[1] - levels[0])))

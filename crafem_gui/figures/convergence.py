@@ -35,7 +35,10 @@ def convergence_chart(
     abscissa: str = "dofs",
     shown_level: int | None = None,
 ) -> Chart:
-    """One run with all that it has; or several, each with its error if all have one, else its η."""
+    """Plot the convergence of one run or of several.
+
+    One run shows all that it has. Several show their errors if all have one, and else their η.
+    """
     current = [run] if run and run.rows else []
     if _has_others(run, kept):
         series, y_label = compared_series(run, kept, abscissa)
@@ -55,7 +58,7 @@ def convergence_chart(
 
 
 def efficiency_chart(run: Run | None, kept: Sequence[KeptRun] = ()) -> Chart:
-    """The estimator over the error, for each of the `compared` runs that has an exact solution."""
+    """Plot the estimator over the error for each `compared` run that has an exact solution."""
     series, _ = compared_series(run, kept, "dofs", "efficiency_index")
     values = np.concatenate([[1.0], *(item.y for item in series)])
     y_axis = Axis("efficiency index η / error", limits=(0.0, 1.1 * float(np.nanmax(values))))
@@ -64,7 +67,7 @@ def efficiency_chart(run: Run | None, kept: Sequence[KeptRun] = ()) -> Chart:
 
 
 def note_of(series: Sequence[Series]) -> str:
-    """What the star after a slope means, if there is one."""
+    """Return the note that explains the star after a slope, if there is one."""
     return SHORT_RUN * any(re.search(r"slope \S+\*$", item.label) for item in series)
 
 
@@ -73,7 +76,7 @@ def _curve_name(run: Run, column: str) -> str:
 
 
 def current_series(run: Run | None, kept: Sequence[KeptRun]) -> int:
-    """How many of the chart's first series belong to `run`."""
+    """Count how many of the chart's first series belong to `run`."""
     if not (run and run.rows):
         return 0
     return 1 if _has_others(run, kept) else len(_columns(run))
@@ -84,7 +87,7 @@ def _columns(run: Run) -> list[str]:
 
 
 def compared(run: Run | None, kept: Sequence[KeptRun]) -> list[KeptRun]:
-    """The runs that have a curve: first the present one, as it was kept if it was."""
+    """Return the runs that have a curve: first the present one, as it was kept if it was."""
     items = [item for item in kept if item.run.rows and not _is_present(item, run)]
     if run and run.rows:
         now = KeptRun(f"Now: {run.label}", 0, run)
@@ -98,7 +101,7 @@ def compared(run: Run | None, kept: Sequence[KeptRun]) -> list[KeptRun]:
 def compared_series(
     run: Run | None, kept: Sequence[KeptRun], abscissa: str, column: str = ""
 ) -> tuple[list[Series], str]:
-    """A curve for each of the `compared` runs, and the name of what they have in common.
+    """Return a curve for each of the `compared` runs, and the name of what they have in common.
 
     The curves show that, unless another `column` is given.
     """
@@ -132,7 +135,10 @@ def _is_present(item: KeptRun, run: Run | None) -> bool:
 
 
 def _legend_names(items: Sequence[KeptRun]) -> list[str]:
-    """Among many curves, the letter μ stands for the paper's strategy. Others keep their names."""
+    """Return the runs' names for the legend.
+
+    Among many curves, the letter μ stands for the paper's strategy. Others keep their names.
+    """
     names = [item.name for item in items]
     if len(items) > _MOST_FULL_NAMES:
         names = [text.replace(f"{STRATEGIES['modified-maximum'].title}, ", "") for text in names]

@@ -36,14 +36,14 @@ class Display:
     """Those that are part of it, whichever others are chosen"""
 
     def scenes(self, level: Level) -> Scenes:
-        """Its scenes of `level`, or those of the level's phase while it has nothing to show."""
+        """Return the display's scenes of `level`, or the phase's while it has nothing to show."""
         is_ready = level.phase >= self.needs and self.applies(level.equation)
         shown = self.build(level) if is_ready else phase_scenes(level)
         return (shown,) if isinstance(shown, Scene) else shown
 
 
 def solution_scene(level: Level) -> Scene:
-    """u, or the speed."""
+    """Draw u, or for the Stokes problem the speed."""
     if level.equation.is_stokes:
         return Scene(level.mesh, ColourField(scalars.speed(level), "speed |u|"))
     return Scene(level.mesh, ColourField(vertex_values(level.mesh, level.solution.u)[:, :, 0], "u"))
@@ -82,14 +82,20 @@ def pressure_scene(level: Level) -> Scene:
 
 
 def colour_limit(values: Floats, areas: Floats) -> float:
-    """The greatest size, or at a singularity one that only half a per cent of the area exceeds."""
+    """Return the size at which the colour bar ends.
+
+    It is the greatest size, or at a singularity one that only half a per cent of the area exceeds.
+    """
     sizes = np.abs(values)
     usual = quantile(sizes, areas, 1 - _TAIL)
     return _end(usual, sizes.max(), usual)
 
 
 def _end(usual: float, extreme: float, spread: float) -> float:
-    """A colour bar reaches the `extreme` value, unless that takes too many of its colours."""
+    """Choose the value at which a colour bar ends.
+
+    It is the `extreme` one, unless that takes too many of the bar's colours.
+    """
     return float(extreme if abs(extreme - usual) <= _REACH * spread else usual)
 
 
@@ -119,7 +125,7 @@ def marks_scene(level: Level) -> Scene:
 
 
 def mark_layers(marked: Ints, is_bisected: Bools) -> list[Edges]:
-    """The edges that are bisected without being marked, and over them the marked ones."""
+    """Draw the edges that are bisected without being marked, and over them the marked ones."""
     is_forced = is_bisected.copy()
     is_forced[marked] = False
     forced = np.flatnonzero(is_forced)
@@ -145,7 +151,7 @@ def answer_scenes(level: Level) -> Scenes:
 
 
 def phase_scenes(level: Level) -> Scenes:
-    """What the level's last phase has produced."""
+    """Draw what the level's last phase has produced."""
     match level.phase:
         case Phase.START:
             return (Scene(level.mesh),)
@@ -189,7 +195,10 @@ LAYER_WORDS = (*get_args(LayerName)[1:], "no-mesh")
 
 
 def named_display(text: str, equation: Equation, contours: ContourLevels = EVEN_LEVELS) -> Display:
-    """A display and its layers, as in "speed+streamlines". Layers alone lie over the solution."""
+    """Parse a display and its layers, as in "speed+streamlines".
+
+    Layers alone lie over the solution.
+    """
     known = {item.key: item for item in DISPLAYS[1:] if item.applies(equation)}
     layers = [name for name in LAYER_WORDS if applies(name, equation.problem.pde)]
     words = []

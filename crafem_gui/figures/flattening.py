@@ -33,7 +33,10 @@ _outline_of_mesh: WeakKeyDictionary[Mesh, list[Floats]] = WeakKeyDictionary()
 
 
 def flatten(scene: Scene, sight: Sight) -> list[Primitive]:
-    """From bottom to top. This is the part of drawing that takes long for a large mesh."""
+    """Turn `scene` into primitives, from bottom to top.
+
+    This is the part of drawing that takes long for a large mesh.
+    """
     if scene.is_surface:
         return surface_primitives(scene, sight)
     flattener = _Flattener(scene.mesh, sight, Inker(sight))
@@ -43,7 +46,7 @@ def flatten(scene: Scene, sight: Sight) -> list[Primitive]:
 
 
 def flatten_layers(mesh: Mesh | None, stack: Sequence[Layer], sight: Sight) -> list[Primitive]:
-    """A few layers alone, at a cost that does not grow with the mesh."""
+    """Turn a few layers alone into primitives, at a cost that does not grow with the mesh."""
     return _Flattener(mesh, sight, Inker(sight, may_rasterise=False)).with_layers(stack)
 
 
@@ -120,7 +123,7 @@ class _Flattener:
         return self._optional_mesh
 
     def _cells(self, cells: Ints) -> tuple[Floats, Ints]:
-        """Points, and `cells` as indices into them. A few cells get only their own."""
+        """Return points, and `cells` as indices into them. A few cells get only their own."""
         if cells.size > self._mesh.n_points:
             return self._mesh.points, cells
         points = self._mesh.points.take(cells.ravel(), axis=0)
@@ -130,7 +133,10 @@ class _Flattener:
         return Pen(layer.colour, layer.width * self._scale, layer.dash)
 
     def _clipped(self, rings: list[Floats]) -> list[Floats]:
-        """Where they are cut off, they follow the guard, which is out of sight."""
+        """Clip `rings` to the guard box.
+
+        Where they are cut off, they follow the guard, which is out of sight.
+        """
         return [part for ring in rings if len(part := clip_ring(ring, self._guard)) >= 3]
 
     def _edges(self, layer: layers.Edges) -> None:
@@ -219,7 +225,10 @@ class _Flattener:
             self._arrows(ends, Pen(layer.colour, 1.2 * self._scale), 0.0)
 
     def _arrows(self, ends: Floats, pen: Pen, rim: float) -> None:
-        """Arrows (n, 2 ends, 2), over a `rim` in the background's colour. Heads shrink to fit."""
+        """Draw arrows (n, 2 ends, 2), over a `rim` in the background's colour.
+
+        Heads shrink to fit.
+        """
         ends, pixel = clip_segments(ends, self._guard)[0], self._sight.pixel
         ends = ends[np.hypot(*(ends[:, 1] - ends[:, 0]).T) > pixel]
         along, tip = ends[:, 1] - ends[:, 0], ends[:, 1]
@@ -245,7 +254,10 @@ def _is_of_curves(layer: Layer) -> bool:
 
 
 def _arrowheads(tips: Floats, heads: Floats) -> list[Floats]:
-    """A ring for each of the `tips` (n, 2). `heads` are the vectors from their backs to them."""
+    """Return an arrowhead, as a ring, for each of the `tips` (n, 2).
+
+    `heads` are the vectors from their backs to the tips.
+    """
     wings = 0.38 * heads[:, ::-1] * (1, -1)
     return [*np.stack([tips, tips - heads + wings, tips - 0.8 * heads, tips - heads - wings], 1)]
 

@@ -59,12 +59,12 @@ class GrowingPlot:
         return GrowingPlot(chart, len(own_chart.series))
 
     def beside(self, frame: Frame, count: int) -> Frame:
-        """`frame` with the points of the first `count` levels."""
+        """Return `frame` with the plot, which shows the points of the first `count` levels."""
         return replace(frame, chart=self.chart, points_shown=(count,) * self.own_series)
 
 
 def look_at(place: Place, view: View) -> Look:
-    """The zoom, rotation and colour ranges that were saved."""
+    """Return the zoom, rotation and colour ranges that were saved."""
     return Look(
         view.zoom and Viewport(view.zoom[:2], *view.zoom[2:]),
         place.camera and Camera(*place.camera),
@@ -74,7 +74,7 @@ def look_at(place: Place, view: View) -> Look:
 
 
 def level_frame(level: Level, show: Painter, plot: GrowingPlot | None = None) -> Scenes | Frame:
-    """The scenes of `show`, headed by the level and its size."""
+    """Return the scenes of `show`, headed by the level and its size."""
     if plot:
         return plot.beside(Frame(show(level), _heading(level)), level.index + 1)
     return tuple(replace(scene, title=_heading(level)) for scene in show(level))
@@ -87,7 +87,7 @@ def level_frames(
 
 
 def phase_slide(level: Level, show: Painter, plot: GrowingPlot | None = None) -> Frame:
-    """The level's last phase, with the sentence that says what it did."""
+    """Draw the level's last phase, with the sentence that says what it did."""
     heading = f"{level.phase.name} · {_heading(level)}"
     frame = Frame(show(level), heading, phase_sentence(level), is_split=level.equation.is_stokes)
     # A level gets its point from ESTIMATE.

@@ -47,7 +47,7 @@ class Inker:
         self.primitives += primitives
 
     def tint(self, points: Floats, triangles: Ints, colour: Colour, opacity: float) -> None:
-        """For triangles whose outline is too ragged for a `Fill`."""
+        """Tint triangles in the bitmap, for those whose outline is too ragged for a `Fill`."""
         table = colour_row(self._theme.resolve(colour))
         self._bitmap().fill(points, triangles, np.zeros((len(triangles), 1)), table, opacity)
 
@@ -67,7 +67,10 @@ class Inker:
             self._bitmap().fill(points, triangles, positions, colour_table(colour_map), 1.0)
 
     def edge_field(self, points: Floats, pairs: Ints, field: ColourField) -> None:
-        """The larger its value, the wider a line, and the further on top."""
+        """Draw edges in the colours of `field`.
+
+        The larger its value, the wider a line, and the further on top.
+        """
         near, colour_map = cells_near(points, pairs, self.guard), map_of(field, self._theme)
         positions = np.clip(colour_scale(field).positions(field.values.take(near)), 0, 1)
         pairs, widths = pairs.take(near, axis=0), (1.2 * self._scale, 5.0 * self._scale, 0.2)
@@ -85,14 +88,20 @@ class Inker:
             self._in_classes(ends[is_of_shade], line_widths[is_of_shade], Pen(colour, 0), 1)
 
     def mesh_lines(self, points: Floats, pairs: Ints, cover: float) -> None:
-        """One width for all, so that denser is darker. At most `cover` of a usual part is ink."""
+        """Draw the mesh's edges with one width for all, so that denser is darker.
+
+        At most `cover` of a usual part is ink.
+        """
         pairs = self._near(points, pairs)
         usual = _usual(self._sampled_lengths(points, pairs))
         width = min(0.8 * self._scale, cover * usual / _LENGTH_PER_AREA)
         self._even_lines(points, pairs, Pen("mesh_line", width))
 
     def lines_over_colours(self, points: Floats, pairs: Ints, most_opacity: float) -> None:
-        """An even veil, which fades as a whole once most triangles are too small to tell apart."""
+        """Draw the mesh's edges as an even veil over a colour field.
+
+        It fades as a whole once most triangles are too small to tell apart.
+        """
         pairs = self._near(points, pairs)
         lengths = self._sampled_lengths(points, pairs) / self._scale
         opacity = most_opacity * min(1.0, (_usual(lengths) - 5) / 8)
@@ -106,7 +115,10 @@ class Inker:
         self._lines(points, self._near(points, pairs), pen, (pen.width, pen.width, 0.0))
 
     def marks(self, points: Floats, pairs: Ints, pen: Pen, share: float) -> None:
-        """Edges that stand out, `share` of all. Unless they are few, widths follow lengths."""
+        """Draw edges that stand out, and are `share` of all.
+
+        Unless they are few, widths follow lengths.
+        """
         pairs = self._near(points, pairs)
         least = max(0.4, min(1.0, (80 / max(1, len(pairs))) ** 0.5)) * (1 - share) ** 4
         per_length = 0.062 * (1 - 0.55 * share) * pen.width / self._scale
@@ -166,7 +178,7 @@ class Inker:
         return bool(len(pairs) * costs.mean() > budget)
 
     def _bitmap(self) -> Bitmap:
-        """The one on top, or else a new one."""
+        """Return the bitmap on top of the primitives, or else add a new one."""
         if self._last_bitmap is None or self.primitives[-1] is not self._last_bitmap.raster:
             self._last_bitmap = Bitmap(self._sight)
             self.add(self._last_bitmap.raster)
@@ -177,18 +189,21 @@ class Inker:
         return pairs if len(near) == len(pairs) else pairs.take(near, axis=0)
 
     def _sampled_lengths(self, points: Floats, pairs: Ints) -> Floats:
-        """In pixels. The stride is odd, since the edges of a mesh come in regular patterns."""
+        """Return the lengths of a sample of the edges, in pixels.
+
+        The stride is odd, since the edges of a mesh come in regular patterns.
+        """
         ends = points[pairs[:: len(pairs) // 20_000 * 2 + 1]]
         return np.asarray(np.hypot(*(ends[:, 1] - ends[:, 0]).T) / self._sight.pixel)
 
     def _clipped(self, points: Floats, pairs: Ints) -> tuple[Floats, Floats, Ints]:
-        """The visible parts of segments, their whole lengths in pixels, and their indices."""
+        """Return the segments' visible parts, their whole lengths in pixels, and their indices."""
         ends = points[pairs]
         parts, kept = clip_segments(ends, self.guard)
         return parts, np.hypot(*(ends[kept, 1] - ends[kept, 0]).T) / self._sight.pixel, kept
 
     def _in_classes(self, ends: Floats, widths: Floats, pen: Pen, per_doubling: int = 3) -> None:
-        """Lines in classes of nearly equal width, which takes the place of the pen's."""
+        """Draw lines in classes of nearly equal width, which takes the place of the pen's."""
         widths = np.maximum(widths, _HAIRLINE if self._sight.is_vector else 0.02)
         classes = np.ceil(per_doubling * np.log2(widths * self._sight.resolution))
         for member in np.unique(classes):
@@ -202,7 +217,7 @@ def _widths(lengths: Floats, widths: Widths) -> Floats:
 
 
 def _usual(lengths: Floats) -> float:
-    """The length of edges such that a third of the picture has shorter ones."""
+    """Return the length of edges such that a third of the picture has shorter ones."""
     if not len(lengths):
         return np.inf
     weights = np.clip(lengths, 1e-9, 100) ** 2
@@ -210,7 +225,10 @@ def _usual(lengths: Floats) -> float:
 
 
 def _shortened(ends: Floats, by: Floats) -> Floats:
-    """Segments whose round caps stay clear of the vertices, where other layers' lines meet."""
+    """Shorten segments so that their round caps stay clear of the vertices.
+
+    Other layers' lines meet there.
+    """
     along = ends[:, 1] - ends[:, 0]
     share = (by / np.maximum(np.hypot(*along.T), 2 * by))[:, None]
     return np.stack([ends[:, 0] + share * along, ends[:, 1] - share * along], axis=1)

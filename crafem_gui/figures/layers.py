@@ -31,7 +31,10 @@ def applies(name: str, pde: Pde) -> bool:
 def panes_with_layers(
     level: Level, scenes: Scenes, names: Collection[str], contours: ContourLevels = EVEN_LEVELS
 ) -> Scenes:
-    """Of two panes only the first shows where the flow goes, which leaves the second its mesh."""
+    """Add the layers `names` to each pane.
+
+    Of two panes only the first shows where the flow goes, which leaves the second its mesh.
+    """
     others = set(names) - {"streamlines", "arrows"}
     return tuple(
         with_layers(level, s, others if k else names, contours) for k, s in enumerate(scenes)
@@ -41,7 +44,10 @@ def panes_with_layers(
 def with_layers(
     level: Level, scene: Scene, names: Collection[str], contours: ContourLevels = EVEN_LEVELS
 ) -> Scene:
-    """Lines go over colours on triangles and over a bare mesh. They would hide marked edges."""
+    """Add the layers `names` to `scene`.
+
+    Lines go over colours on triangles and over a bare mesh. They would hide marked edges.
+    """
     field = scene.field
     if field is not None and "mesh" not in names:
         scene = replace(scene, show_edges=False)
@@ -80,7 +86,10 @@ def _even_step(levels: Floats) -> float | None:
 
 
 def _contoured(level: Level, field: ColourField | None) -> Floats:
-    """(T, 3) u or the speed; over the pressure, its mean round each vertex."""
+    """Return the values to contour, as (T, 3).
+
+    They are u or the speed; over the pressure, its mean round each vertex.
+    """
     mesh, pressure = level.mesh, level.solution.pressure
     if field is None or field.label != PRESSURE or pressure is None:
         is_stokes = level.equation.is_stokes
@@ -104,7 +113,7 @@ def _streamlines(level: Level, colour: Colour) -> list[Layer]:
 
 
 def _flow(level: Level) -> Floats:
-    """(E, 2) the velocity, or the flux −A∇u as the mean over each edge's triangles."""
+    """Return the velocity, or the flux −A∇u as the mean over each edge's triangles, as (E, 2)."""
     mesh, solution = level.mesh, level.solution
     if level.equation.is_stokes:
         return solution.u

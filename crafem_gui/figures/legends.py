@@ -23,7 +23,7 @@ class Entry:
 
 
 def chart_entries(chart: Chart) -> tuple[Entry, ...]:
-    """Of the series that have a name and something to show, and then the chart's note."""
+    """Return an entry for each series with a name and something to show, then the chart's note."""
     entries = tuple(
         Entry(series.label, series.colour, series.pen, series.marker, FILL_OPACITY * series.filled)
         for series, trace in zip(chart.series, chart.traces, strict=True)
@@ -47,7 +47,7 @@ def _entry(layer: Layer) -> Entry:
 
 
 def fitting_table(widths: list[float], room: float, most_rows: int) -> tuple[int, int]:
-    """The fewest columns that need the fewest rows, and how many entries then find a place."""
+    """Return the fewest columns that need the fewest rows, and how many entries then fit."""
     count = len(widths)
     fitting = [
         columns
@@ -59,7 +59,10 @@ def fitting_table(widths: list[float], room: float, most_rows: int) -> tuple[int
 
 
 def abridged(entries: tuple[Entry, ...], count: int) -> tuple[Entry, ...]:
-    """`count` entries, of which the last says how many more there are, and keeps a chart's note."""
+    """Cut `entries` down to `count`.
+
+    The last one then says how many more there are, and keeps a chart's note.
+    """
     if count >= len(entries):
         return entries
     rest, last = len(entries) - count + 1, entries[-1]

@@ -26,7 +26,7 @@ class Named:
 
 
 def named_parts(figure: Chart | Scenes) -> list[Named]:
-    """The curves of a chart; or the layers, colour bars and titles of scenes."""
+    """List the curves of a chart; or the layers, colour bars and titles of scenes."""
     if isinstance(figure, Chart):
         names = zip(_curve_names(figure), figure.traces, strict=True)
         return [
@@ -47,7 +47,10 @@ def has_legend(figure: Chart | Scenes) -> bool:
 
 
 def as_chosen(figure: Chart | Scenes, choices: FigureChoices) -> Chart | Scenes:
-    """It loses what means nothing on paper: “Now:”, and the ring around the level on show."""
+    """Return `figure` with the user's `choices` applied.
+
+    It loses what means nothing on paper: “Now:”, and the ring around the level on show.
+    """
     if not isinstance(figure, Chart):
         return tuple(_chosen_scene(scene, choices) for scene in figure)
     series: list[Series] = []
@@ -101,7 +104,10 @@ def _label(name: str, numbers: str, choices: FigureChoices) -> str:
 
 
 def _curve_names(chart: Chart) -> list[tuple[str, str]]:
-    """Each curve's name and slope. Namesakes are numbered, so that they can be told apart."""
+    """Return each curve's name and slope.
+
+    Namesakes are numbered, so that they can be told apart.
+    """
     seen: Counter[str] = Counter()
     names = []
     for name, slope in (_split(_CURVE, series.label) for series in chart.series):

@@ -9,20 +9,23 @@ from solver_core.results.result import Result
 
 
 def value_text(value: float, digits: int = 4) -> str:
-    """Such as 1,204 or −0.25 or 1.5·10⁻⁶."""
+    """Format a value, as in 1,204 or −0.25 or 1.5·10⁻⁶."""
     if value == round(value) and abs(value) < 1e9:
         return f"{round(value):,}".replace("-", "−")
     return number_text(value, digits)
 
 
 def result_text(result: Result) -> str:
-    """Such as −0.24877 ± 0.00004 or (7.70934 ± 0.00007)·10⁶."""
+    """Format a result, as in −0.24877 ± 0.00004 or (7.70934 ± 0.00007)·10⁶."""
     digits, _, exponent = str(result).partition("e")
     return digits.replace("-", "−") + f"·10{exponent.translate(SUPERSCRIPTS)}" * bool(exponent)
 
 
 def tick_labels(values: Sequence[float], *, log: bool) -> list[str]:
-    """All in one form, with just the digits that they need: also far from zero, or very near."""
+    """Format ticks all in one form, with just the digits that they need.
+
+    That holds also far from zero, or very near it.
+    """
     largest = max(map(abs, values), default=0.0)
     if largest == 0:
         return ["0"] * len(values)

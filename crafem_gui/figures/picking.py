@@ -11,7 +11,7 @@ from solver_core.values.arrays import Ints, Point
 
 
 def triangle_at(mesh: Mesh, point: Point) -> int | None:
-    """A triangle that holds `point`, or None outside the domain."""
+    """Return a triangle that holds `point`, or None outside the domain."""
     near = cells_near(mesh.points, mesh.triangles, Box(*point, *point))
     start = mesh.points[mesh.triangles[near]] - point
     # Both neighbours of an edge get the same number with opposite signs: no point slips between.
@@ -21,7 +21,7 @@ def triangle_at(mesh: Mesh, point: Point) -> int | None:
 
 
 def part_near(mesh: Mesh, point: Point, reach: float) -> str | None:
-    """The name of the nearest part of the boundary, unless it is beyond `reach`."""
+    """Return the name of the nearest part of the boundary, unless it is beyond `reach`."""
     edge = nearest_edge(mesh, point, reach, mesh.boundary_edges)
     return None if edge is None else mesh.part_names[mesh.part_of_edge[edge]]
 
@@ -38,7 +38,7 @@ def triangles_of_regions(mesh: Mesh, names: Collection[str]) -> Ints:
 def nearest_edge(
     mesh: Mesh, point: Point, reach: float = np.inf, among: Ints | None = None
 ) -> int | None:
-    """The edge nearest to `point`, of all or of those `among`, unless it is beyond `reach`."""
+    """Return the edge nearest to `point`, of all or of those `among`, if it is within `reach`."""
     if among is None:
         triangle = triangle_at(mesh, point)
         among = mesh.boundary_edges if triangle is None else mesh.edges_of_triangle[triangle]

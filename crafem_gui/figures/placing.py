@@ -14,7 +14,7 @@ from solver_core.values.arrays import Floats, Point
 
 
 def fitted_box(chart: Chart) -> Box:
-    """The limits of the axes, or else a little more than the data need."""
+    """Return the limits of the axes, or else a little more than the data need."""
     x, y = _points(chart).T
     levels = [line.y for line in chart.thresholds] + [s.base for s in chart.series if s.filled]
     left, right = _range(chart.x_axis, x, 0.04)
@@ -35,14 +35,20 @@ def _range(axis: Axis, coordinates: Floats, margin: float) -> tuple[float, float
 
 
 def marker_size(trace: Trace, box: Box, size: Point, style: Style) -> float:
-    """In pixels, for a plot of this `size`. Markers shrink until most of them stay apart."""
+    """Return the size of the markers in pixels, for a plot of this `size`.
+
+    Markers shrink until most of them stay apart.
+    """
     steps = np.hypot(*(np.diff(trace.points, axis=0) / (box.width, box.height) * size).T)
     room = round(0.8 * min(100, np.median(steps))) if len(steps) > 8 else np.inf
     return float(np.clip(room, 3.5 * style.line_scale, MARKER_SIZE * style.line_scale))
 
 
 def simplified(line: Floats, box: Box, size: Point) -> Floats:
-    """Those of its points that keep it within a fifth of a pixel. Its gaps, rows of NaN, stay."""
+    """Thin `line` out to the points that keep it within a fifth of a pixel.
+
+    Its gaps, rows of NaN, stay.
+    """
     import shapely
 
     pixels = (line - box[:2]) / (box.width, box.height) * size
@@ -57,7 +63,7 @@ def simplified(line: Floats, box: Box, size: Point) -> Floats:
 
 
 def ornaments(chart: Chart, box: Box, size: Point, style: Style) -> list[Primitive]:
-    """The slope triangles and the rings of a plot of `size` pixels that shows `box`."""
+    """Draw the slope triangles and the rings of a plot of `size` pixels that shows `box`."""
     rings = [p for p in (chart.point(*item) for item in chart.highlights) if p is not None]
     diameter = 2 * MARKER_SIZE * style.line_scale
     found: list[Primitive] = [Markers(np.reshape(rings, (-1, 2)), "ring", diameter, colour="text")]
@@ -78,7 +84,7 @@ def ornaments(chart: Chart, box: Box, size: Point, style: Style) -> list[Primiti
 
 
 def _triangle(slope: Slope, rise: float, ink: Floats, levels: Floats, em: Floats) -> Floats | None:
-    """Its corners and the places of its two labels, as shares of the plot's sides.
+    """Return a slope triangle's corners and its two labels' places, as shares of the plot's sides.
 
     It lies just below the data, as far to the right as there is room; failing that, above them.
     No horizontal line at one of `levels` crosses it.
@@ -102,7 +108,7 @@ def _triangle(slope: Slope, rise: float, ink: Floats, levels: Floats, em: Floats
 
 
 def _along_curves(chart: Chart, box: Box) -> Floats:
-    """The points of all curves, and more on the lines between them, which may be long."""
+    """Return the points of all curves, and more on the lines between them, which may be long."""
     x, found = np.linspace(box.left, box.right, 60), [_points(chart)]
     for own in (trace.points for trace in chart.traces if len(trace.points) > 1):
         own = own[np.argsort(own[:, 0], kind="stable")]

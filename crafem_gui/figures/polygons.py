@@ -15,7 +15,7 @@ _MOST_CROSSINGS = 300
 
 
 def outline(mesh: Mesh, triangles: Ints | None = None) -> list[Ints]:
-    """Rings of vertices whose even-odd inside is the union of `triangles`, or the whole mesh."""
+    """Return rings of vertices whose even-odd inside is the union of `triangles`, or the mesh."""
     if triangles is None:
         start, end = mesh.edges[mesh.boundary_edges].T
     else:
@@ -29,7 +29,7 @@ def outline(mesh: Mesh, triangles: Ints | None = None) -> list[Ints]:
 
 
 def corner_rings(mesh: Mesh, triangles: Ints | None = None) -> list[Floats]:
-    """The points of `outline`, without those that bisection has put on its straight sides."""
+    """Return the points of `outline`, without those that bisection put on its straight sides."""
     return [ring[is_corner(ring)] for ring in (mesh.points[v] for v in outline(mesh, triangles))]
 
 
@@ -41,12 +41,15 @@ def is_corner(ring: Floats) -> Bools:
 
 
 def boundary_runs(mesh: Mesh, edges: Ints) -> list[list[int]]:
-    """The vertices along each run of `edges`, which are on the boundary, that follow each other."""
+    """Return the vertices along each run of consecutive `edges`, which are on the boundary."""
     return _runs(dict(mesh.edges[edges].tolist()))
 
 
 def _runs(following: dict[int, int]) -> list[list[int]]:
-    """From each number to the `following` one, while there is one. A cycle ends where it began."""
+    """Return the runs that lead from each number to the `following` one, while there is one.
+
+    A cycle ends where it began.
+    """
     runs = []
     for start in [*(following.keys() - following.values()), *following]:
         run = [start]
@@ -59,7 +62,7 @@ def _runs(following: dict[int, int]) -> list[list[int]]:
 def colour_bands(
     corners: Floats, positions: Floats, colour_map: str, count: int
 ) -> Iterator[tuple[str, list[Floats]]]:
-    """Triangles (n, 3, 2) with `positions` (n, 3), as up to `count` colours and their polygons.
+    """Yield up to `count` colours and polygons for triangles (n, 3, 2) with `positions` (n, 3).
 
     A band runs on beneath the later ones of its triangle, so that no seam shows between them.
     """
@@ -79,7 +82,7 @@ def colour_bands(
 
 
 def _above(corners: Floats, values: Floats) -> list[Floats]:
-    """The parts of triangles where the field is ≥ 0. `values` (n, 3) ascend through zero."""
+    """Return the parts of triangles where the field is ≥ 0. `values` (n, 3) ascend through zero."""
 
     def crossing(chosen: Bools, low: int, high: int) -> Floats:
         share = values[chosen, low] / (values[chosen, low] - values[chosen, high])

@@ -45,7 +45,7 @@ class Sight:
 
 
 def box_of(viewport: Viewport, width: float, height: float) -> Box:
-    """The smallest box around `viewport` whose sides are as `width` to `height`."""
+    """Return the smallest box around `viewport` whose sides are as `width` to `height`."""
     half = max(viewport.width / width, viewport.height / height) / 2
     x, y = viewport.centre
     return Box(x - half * width, y - half * height, x + half * width, y + half * height)

@@ -30,12 +30,12 @@ def colour_row(colour: str) -> Table:
 
 
 def kernel_ints(array: Ints) -> Ints:
-    """The one form in which kernels get indices, so that each is compiled once."""
+    """Convert `array` to the one form in which kernels get indices, so that each compiles once."""
     return frozen(np.ascontiguousarray(array, dtype=np.int32).view())
 
 
 def batches(count: int) -> Iterator[slice]:
-    """Runs of cells, between which drawing may be cancelled."""
+    """Yield slices of `count` cells, between which drawing may be cancelled."""
     for start in range(0, count, _BATCH):
         checkpoint()
         yield slice(start, start + _BATCH)
@@ -58,7 +58,10 @@ class Bitmap:
     def fill(
         self, points: Floats, triangles: Ints, positions: Floats, table: Table, opacity: float
     ) -> None:
-        """`positions` on the table are (n, 3) at the corners or (n, 1)."""
+        """Fill `triangles` with colours of `table`.
+
+        `positions` on the table are (n, 3) at the corners or (n, 1).
+        """
         if len(triangles) <= _MOST_WITHOUT_COMPILER and opacity == 1:
             corners = (points[triangles] - self._frame[:2]) * self._frame[2]
             corners = np.dstack([corners, np.broadcast_to(positions, triangles.shape)])
@@ -79,7 +82,7 @@ class Bitmap:
         opacity: float,
         knee: float,
     ) -> None:
-        """Lines whose ink adds up, so that those too dense to tell apart become a shade.
+        """Draw lines whose ink adds up, so that those too dense to tell apart become a shade.
 
         Of their `positions` (n,) on the table the largest shows, and towards 0 a line narrows to
         `THINNEST` times its width. Beyond a cover of `knee`, more ink darkens ever less.
@@ -92,7 +95,10 @@ class Bitmap:
 
 
 def _fill_few(pixels: Pixels, corners: Floats, table: Table) -> None:
-    """Triangles (n, 3, x y position) in plain NumPy: the first pictures wait for no compiler."""
+    """Fill triangles (n, 3, x y position) in plain NumPy.
+
+    That way the first pictures wait for no compiler.
+    """
     height, width, _ = pixels.shape
     corners = clip_triangles(corners, Box(0, 0, width, height))
     corners = np.take_along_axis(corners, np.argsort(corners[..., 1])[..., None], axis=1)
@@ -114,7 +120,7 @@ def _fill_few(pixels: Pixels, corners: Floats, table: Table) -> None:
 
 
 def _ranges(first: Ints, stop: Ints) -> Ints:
-    """The ranges from each `first` to its `stop`, one after the other."""
+    """Concatenate the ranges from each `first` to its `stop`."""
     counts = stop - first
     ranges: Ints = np.repeat(stop - np.cumsum(counts), counts) + np.arange(counts.sum())
     return ranges
@@ -122,7 +128,10 @@ def _ranges(first: Ints, stop: Ints) -> Ints:
 
 @compiled_kernel
 def _fill(sums: Floats, frame: _Frame, points: Floats, triangles: Ints, positions: Floats) -> None:
-    """Two scan lines to a row of pixels, each with its exact share of every pixel."""
+    """Rasterise triangles into `sums`.
+
+    There are two scan lines to a row of pixels, each with its exact share of every pixel.
+    """
     height, width = sums.shape[0], sums.shape[1]
     left, bottom, zoom = frame
     stride = positions.shape[1] // 3
@@ -172,7 +181,10 @@ def _fill(sums: Floats, frame: _Frame, points: Floats, triangles: Ints, position
 def _hatch(
     sums: Floats, frame: _Frame, points: Floats, pairs: Ints, positions: Floats, widths: Widths
 ) -> None:
-    """Each line in pixels, with u₀ ≤ u₁ on the axis that it follows most, and v on the other."""
+    """Rasterise lines into `sums`.
+
+    Each line is taken in pixels, with u₀ ≤ u₁ on the axis that it follows most, and v on the other.
+    """
     left, bottom, zoom = frame
     for e in range(len(pairs)):
         a, b, position = pairs[e, 0], pairs[e, 1], positions[e]

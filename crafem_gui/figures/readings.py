@@ -36,7 +36,10 @@ def cut_quantities(pde: Pde) -> dict[CutQuantity, str]:
 def profile_chart(
     level: Level, line: Line, quantity: CutQuantity = "solution", offsets: Floats | None = None
 ) -> Chart:
-    """Each curve's name ends in its integral. The level's `exact_offsets` may be given."""
+    """Plot a quantity of the solution along `line`.
+
+    Each curve's name ends in its integral. The level's `exact_offsets` may be given.
+    """
     along, is_stokes = cut(level, line), level.equation.is_stokes
     names = ("velocity x", "velocity y", "pressure p") if is_stokes else ("u",)
     if quantity == "gradient":
@@ -77,7 +80,11 @@ def _with_integral(name: str, along: Cut, values: Floats) -> str:
 
 
 def _exact(level: Level, along: Cut, offsets: Floats) -> tuple[Floats, Floats]:
-    """Evenly spaced, and in every piece, so that it is as fine as the mesh. Gaps stay gaps."""
+    """Sample the exact solution along the cut, and return the arc lengths and the values.
+
+    The samples are evenly spaced, and in every piece, so that they are as fine as the mesh. Gaps
+    stay gaps.
+    """
     middles = (along.s[1:] + along.s[:-1])[np.diff(along.s) > 0] / 2
     s = np.union1d(np.linspace(along.s[0], along.s[-1], _EXACT_POINTS), middles)
     after = np.searchsorted(along.s, s, side="right").clip(1, len(along.s) - 1)

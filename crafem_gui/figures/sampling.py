@@ -17,9 +17,10 @@ _segments_of_layer: WeakKeyDictionary[Contours, tuple[Mesh, Floats, Floats]] = W
 
 
 def contour_segments(mesh: Mesh, layer: Contours) -> Floats:
-    """(n, 2 ends, 2): in each triangle, a segment for each level in (smallest, largest value].
+    """Return the segments of the contour lines as (n, 2 ends, 2).
 
-    Each has the larger values to its left.
+    A triangle has one for each level in (smallest, largest value]. Each has the larger values to
+    its left.
     """
     return segments_and_levels(mesh, layer)[0]
 
@@ -50,7 +51,7 @@ def segments_and_levels(mesh: Mesh, layer: Contours) -> tuple[Floats, Floats]:
 
 
 def spread_along(segments: Floats, box: Box, spacing: float) -> tuple[Floats, Floats]:
-    """Points (n, 2) on `segments`, about `spacing` apart, and the unit tangents there.
+    """Return points (n, 2) on `segments`, about `spacing` apart, and the unit tangents there.
 
     Each square of a grid over `box` gets the midpoint nearest to its centre, if near enough.
     """
@@ -67,7 +68,10 @@ def spread_along(segments: Floats, box: Box, spacing: float) -> tuple[Floats, Fl
 
 
 def grid_vectors(mesh: Mesh, values: Floats, box: Box, spacing: float) -> tuple[Floats, Floats]:
-    """Grid points (n, 2) of `box` within the mesh, and there the field with midpoint `values`."""
+    """Sample the field with midpoint `values` on a grid over `box`.
+
+    Return the grid points (n, 2) within the mesh, and the field there.
+    """
     columns, rows = (max(1, int(side / spacing)) for side in (box.width, box.height))
     origin = np.array(box.centre) - spacing * np.array([columns - 1, rows - 1]) / 2
     points = read_only((mesh.points - origin) / spacing)
@@ -80,7 +84,10 @@ def grid_vectors(mesh: Mesh, values: Floats, box: Box, spacing: float) -> tuple[
 
 @kernel
 def _locate_grid(points: Floats, triangles: Ints, rows: int, columns: int) -> tuple[Ints, Floats]:
-    """The triangle (or −1) and the barycentric coordinates of each point with whole coordinates."""
+    """Locate the points with whole coordinates in the mesh.
+
+    Return the triangle (or −1) and the barycentric coordinates of each.
+    """
     triangle = np.full((rows, columns), -1, dtype=np.int32)
     weights = np.zeros((rows, columns, 3))
     for t in range(len(triangles)):

@@ -25,7 +25,10 @@ class Viewport:
 
     @staticmethod
     def around(bounds: tuple[float, float, float, float], margin: float = 0.03) -> "Viewport":
-        """Holds (x_min, y_min, x_max, y_max), with `margin` times its longer side on all sides."""
+        """Return the viewport that holds (x_min, y_min, x_max, y_max).
+
+        It has `margin` times the longer side to spare on all sides.
+        """
         x_min, y_min, x_max, y_max = bounds
         extra = 2 * margin * max(x_max - x_min, y_max - y_min)
         centre = (x_min + x_max) / 2, (y_min + y_max) / 2
@@ -207,7 +210,7 @@ class Scene:
         return len(self.field.values) == self.mesh.n_triangles
 
     def under(self, *layers: Layer) -> "Scene":
-        """With these on top."""
+        """Return the scene with `layers` on top."""
         return replace(self, layers=(*self.layers, *layers))
 
 
@@ -237,7 +240,7 @@ class Look:
         return next((item for item in self.ranges if field and item.label == field.label), None)
 
     def held(self) -> "Look":
-        """For another mesh."""
+        """Return the look for another mesh, which keeps only the colour ranges that are held."""
         return replace(self, ranges=tuple(item for item in self.ranges if item.is_held))
 
     def applied(self, scene: Scene) -> Scene:

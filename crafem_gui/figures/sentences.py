@@ -15,19 +15,19 @@ _MOST_DIGITS = 12
 
 
 def number_text(value: float, digits: int = 3) -> str:
-    """0.0123 or 1.23·10⁻⁵"""
+    """Format a number, as in 0.0123 or 1.23·10⁻⁵."""
     mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
     power = f"·10{str(int(exponent)).translate(SUPERSCRIPTS)}" if exponent else ""
     return mantissa.replace("-", "−") + power
 
 
 def indicator_text(value: float, beside: float) -> str:
-    """What is mere rounding `beside` a larger one reads as 0."""
+    """Format an indicator. What is mere rounding `beside` a larger one reads as 0."""
     return number_text(value if value > 1e-20 * beside else 0.0)
 
 
 def compared(value: float, threshold: float) -> tuple[str, str]:
-    """Both as text, with enough digits that a number which is less never reads as equal."""
+    """Format both numbers, with enough digits that one which is less never reads as equal."""
     digits = 3
     while (
         value < threshold * (1 - 10.0**-_MOST_DIGITS)
@@ -39,12 +39,15 @@ def compared(value: float, threshold: float) -> tuple[str, str]:
 
 
 def rounded_up(value: float, digits: int) -> float:
-    """So that a bound is still one as it is shown."""
+    """Round `value` up to `digits` significant digits, so that a bound is still one as shown."""
     return float(Context(digits, ROUND_CEILING).plus(Decimal(repr(value))))
 
 
 def bound_text(bound: Bound) -> str:
-    """1.8 %; the plain bound where it is too large for a per cent; or why there is none."""
+    """Format a bound in per cent, as in 1.8 %.
+
+    Where it is too large for a per cent, give the plain bound. If there is none, say why.
+    """
     if bound.value is None:
         return bound.reason or ""
     if bound.relative is None:
@@ -56,12 +59,15 @@ def bound_text(bound: Bound) -> str:
 
 
 def per_cent_text(bound: Bound) -> str:
-    """1.8 %; or nothing from 100 % on, where the per cent says more of its divisor than of it."""
+    """Format a bound in per cent, as in 1.8 %, or return nothing from 100 % on.
+
+    There the per cent says more of its divisor than of the bound.
+    """
     return bound_text(bound) if bound.relative is not None and bound.relative < 1 else ""
 
 
 def geometry_text(bound: Bound) -> str:
-    """The estimate for the curves, in per cent if the bound is."""
+    """Format the estimate for the curves, in per cent if the bound is."""
     share = bound.relative_geometry if per_cent_text(bound) else None
     return bound_text(Bound(bound.geometry, share))
 
@@ -77,7 +83,7 @@ def bound_sentence(bound: Bound) -> str:
 
 
 def polygon_caveat(bound: Bound) -> str:
-    """What the bound leaves out if the mesh follows curves, as sentences to append."""
+    """Say what the bound leaves out if the mesh follows curves, as sentences to append."""
     if bound.geometry is None:
         return ""
     return (
@@ -102,7 +108,7 @@ def rate_text(rate: float) -> str:
 
 
 def with_whole_equations(text: str) -> str:
-    """No line breaks at an equals sign."""
+    """Return `text` with no-break spaces around its equals signs, so that no line breaks there."""
     return text.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
 
 

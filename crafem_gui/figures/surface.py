@@ -21,7 +21,10 @@ _MOST_SAMPLES = 8_000_000
 
 
 def surface_primitives(scene: Scene, sight: Sight) -> list[Primitive]:
-    """The surface over its domain. It fills the box of `sight`, wherever in the plane that is."""
+    """Draw the surface over its domain.
+
+    It fills the box of `sight`, wherever in the plane that is.
+    """
     mesh, field, camera = scene.mesh, scene.field, scene.camera
     assert mesh is not None and field is not None and camera is not None
     low, high = np.reshape(mesh.bounds, (2, 2))
@@ -35,7 +38,10 @@ def surface_primitives(scene: Scene, sight: Sight) -> list[Primitive]:
     middle = np.array([*size / 2, 0.0]) - (1 - _CLEARANCE / _HEIGHT) / 2 * rise
 
     def base(points: Floats) -> Floats:
-        """(..., 3): right, up and nearness in pixels, at the height of the lowest value."""
+        """Project `points` at the height of the lowest value.
+
+        The result (..., 3) is right, up and nearness, in pixels.
+        """
         x, y = ((points[..., k] - (low[k] + high[k]) / 2) * (scale / radius) for k in (0, 1))
         along = zip(axes[0], axes[1], middle, strict=True)
         result: Floats = np.stack([x * a + y * b + c for a, b, c in along], axis=-1)
@@ -74,7 +80,7 @@ def surface_primitives(scene: Scene, sight: Sight) -> list[Primitive]:
 
 
 def _axes(camera: Camera) -> Floats:
-    """The images of the x, y and z axes, each as right, up and towards the eye."""
+    """Return the images of the x, y and z axes, each as right, up and towards the eye."""
     turn, tilt = math.radians(camera.azimuth), math.radians(camera.elevation)
     right = np.array([math.cos(turn), math.sin(turn), 0])
     away, up = np.array([-math.sin(turn), math.cos(turn), 0]), np.array([0, 0, 1])
@@ -83,7 +89,7 @@ def _axes(camera: Camera) -> Floats:
 
 
 def _axis_names(corners: Floats, gap: float) -> Texts:
-    """x and y, beside the two near sides of the floor."""
+    """Write x and y beside the two near sides of the floor."""
     middles = (corners + np.roll(corners, -1, axis=0)) / 2
     near = np.array([sides[np.argmin(sides[:, 1])] for sides in (middles[::2], middles[1::2])])
     outward = near - corners.mean(axis=0)
@@ -102,7 +108,10 @@ def _draw(
     table: Table,
     line_width: float,
 ) -> None:
-    """Flat-shaded triangles; the large ones with outlines, and dots at their edges' midpoints."""
+    """Draw flat-shaded triangles.
+
+    The large ones get outlines, and dots at their edges' midpoints.
+    """
     height, width = nearness.shape
     stride = positions.shape[1] // 3
     for t in range(len(triangles)):
@@ -156,7 +165,7 @@ def _draw(
 
 @compiled_kernel
 def _average(pixels: Pixels, samples: Pixels, fold: int) -> None:
-    """Each pixel from its 1 or 2 × 2 samples, which are opaque or all zero."""
+    """Set each pixel to the mean of its 1 or 2 × 2 samples, which are opaque or all zero."""
     for row in range(pixels.shape[0]):
         a, b = samples[fold * row], samples[fold * row + fold - 1]
         for column in range(pixels.shape[1]):

@@ -41,7 +41,7 @@ class Theme:
     series: tuple[str, ...]
 
     def resolve(self, colour: Colour) -> str:
-        """`colour` as "#rrggbb"."""
+        """Return `colour` as "#rrggbb"."""
         if isinstance(colour, int):
             return self.series[colour % len(self.series)]
         return colour if colour.startswith("#") else str(getattr(self, colour))
@@ -101,7 +101,7 @@ PAPER = replace(
 
 
 def blend(colour: str, other: str, share: float) -> str:
-    """`colour` with a `share` of `other` in it."""
+    """Return `colour` with a `share` of `other` in it."""
     pairs = zip(bytes.fromhex(colour[1:]), bytes.fromhex(other[1:]), strict=True)
     return "#" + bytes(round(a + share * (b - a)) for a, b in pairs).hex()
 

@@ -21,7 +21,7 @@ _WHITE = (255, 255, 255)
 def save_animation(
     frames: Iterable[Figure], path: Path, page: Page, seconds_per_frame: float = 0.6
 ) -> str:
-    """A GIF, or for a.png the files a_0000.png, a_0001.png and so on. Returns a remark."""
+    """Write a GIF, or for a.png the files a_0000.png, a_0001.png and so on, and return a remark."""
     images = _images(frames, page)
     with atomic_path(path) as scratch:
         if path.suffix.lower() == ".gif":
@@ -38,7 +38,7 @@ def save_animation(
 
 
 def _images(frames: Iterable[Figure], page: Page) -> Iterator[Image.Image]:
-    """The first frame settles the size of all."""
+    """Render the frames as images. The first frame settles the size of all."""
     image, page = None, replace(page, steady=True)
     for frame in frames:
         checkpoint()
@@ -51,7 +51,10 @@ def _images(frames: Iterable[Figure], page: Page) -> Iterator[Image.Image]:
 
 
 def _write_gif(images: Iterator[Image.Image], path: Path, seconds_per_frame: float) -> None:
-    """It loops for ever and rests on its last frame. A frame holds just the box that changed."""
+    """Write a GIF that loops for ever and rests on its last frame.
+
+    A frame holds just the box that changed.
+    """
     before, image = None, next(images, None)
     with path.open("wb") as stream:
         while image is not None:
@@ -71,7 +74,10 @@ def _write_gif(images: Iterator[Image.Image], path: Path, seconds_per_frame: flo
 
 
 def _with_palette(image: Image.Image) -> Image.Image:
-    """255 colours and pure white: the quantiser would tint the background, anew in each frame."""
+    """Reduce `image` to 255 colours and pure white.
+
+    The quantiser alone would tint the background, anew in each frame.
+    """
     indexed = image.quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     palette = indexed.getpalette() or []
     indexed.putpalette([*palette, *[0] * (3 * 255 - len(palette)), *_WHITE])

@@ -23,12 +23,12 @@ _MARKERS = {"square": "s", "triangle": "^", "diamond": "D", "cross": "x"}
 
 
 def size_of(ax: Axes) -> tuple[float, float]:
-    """In logical pixels."""
+    """Return the width and the height of `ax` in logical pixels."""
     return ax.bbox.width * 96 / ax.figure.dpi, ax.bbox.height * 96 / ax.figure.dpi
 
 
 def line_options(pen: Pen | None, style: Style, scale: float = 1.0) -> dict[str, Any]:
-    """The properties of a `Line2D`."""
+    """Return the properties of a `Line2D` that is drawn with `pen`."""
     if pen is None:
         return {"linestyle": "none"}
     return {
@@ -102,7 +102,7 @@ def _patch(fill: Fill, style: Style, **options: Any) -> Patch:
 
 
 def _oriented(rings: list[Floats]) -> list[Floats]:
-    """Rings with the same even-odd inside, since matplotlib fills by the non-zero rule."""
+    """Return rings with the same even-odd inside, since matplotlib fills by the non-zero rule."""
     import shapely
 
     areas = (shapely.make_valid(shapely.Polygon(ring)).buffer(0) for ring in rings)

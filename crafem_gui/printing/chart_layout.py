@@ -46,7 +46,7 @@ class ChartLayout:
 def find_layout(
     chart: Chart, box: Box, size: Point, style: Style, places: Sequence[Place] | None, growth: float
 ) -> ChartLayout | None:
-    """The layout that adds least to the height of `box`, and at most the share `growth`.
+    """Find the layout that adds least to the height of `box`, and at most the share `growth`.
 
     The legend gets one of `places`, or there is no layout; with None, it needs no place. The
     slope triangle is given up only if no growth makes room for it.
@@ -152,6 +152,6 @@ def _without_legend(chart: Chart, box: Box, size: Point, style: Style) -> tuple[
 
 
 def thresholds_in_sight(chart: Chart, box: Box) -> list[tuple[Threshold, float]]:
-    """Each with its coordinate."""
+    """Return the thresholds that lie within `box`, each with its coordinate."""
     lines = [(line, float(chart.y_axis.coordinates(line.y))) for line in chart.thresholds]
     return [(line, y) for line, y in lines if box.bottom <= y <= box.top and not chart.is_empty]

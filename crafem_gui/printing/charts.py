@@ -42,9 +42,10 @@ def draw_chart(
     may_grow: bool = False,
     insists: bool = False,
 ) -> ChartLayout:
-    """With `may_grow`, the figure gets taller if the legend would crowd the plot out.
+    """Draw `chart` on `ax`, and return its layout.
 
-    If the caller `insists` on the size, the plot gives up more of its room before that.
+    With `may_grow`, the figure gets taller if the legend would crowd the plot out. If the caller
+    `insists` on the size, the plot gives up more of its room before that.
     """
     style = chart_style(style)
     _add_axes(ax, chart, style)
@@ -144,7 +145,10 @@ def _lay_out(
 def _with_legend_inside(
     ax: Axes, chart: Chart, style: Style, entries: tuple[Entry, ...], growth: float
 ) -> ChartLayout | None:
-    """Other limits bring other numbers and so move the axes. Then the search is repeated."""
+    """Find a layout with the legend inside the axes, if there is one.
+
+    Other limits bring other numbers and so move the axes. Then the search is repeated.
+    """
     box = fitted_box(chart)
     for _ in range(3):
         checkpoint()

@@ -55,12 +55,12 @@ def draw_frame(sheet: Figure, frame: Frame, page: Page, medium: Medium) -> None:
 
 
 def _shape(scene: Scene) -> Viewport:
-    """Of the whole domain, so that a zoom fills the same box."""
+    """Return the viewport of the whole domain, so that a zoom fills the same box."""
     return replace(scene, viewport=None).home
 
 
 def _halves(body: Box, shape: Viewport, share: float, em: float) -> tuple[Box, Box]:
-    """Side by side, or one above the other if that shows the mesh much larger."""
+    """Split `body` into two boxes side by side, or stacked if that shows the mesh much larger."""
     left, bottom, right, top = body
     x, y = left + share * body.width, (bottom + top) / 2
     beside = Box(left, bottom, x, top), Box(x, bottom, right, top)
@@ -70,7 +70,10 @@ def _halves(body: Box, shape: Viewport, share: float, em: float) -> tuple[Box, B
 
 
 def _pane(cell: Box, shape: Viewport, em: float) -> Box:
-    """The box of the mesh. The colour bar and the legend have their room also while absent."""
+    """Return the box of the mesh within `cell`.
+
+    The colour bar and the legend have their room also while absent.
+    """
     bar, legend = (_BAR_GAP + _BAR + _BAR_NUMBERS) * em, _LEGEND * em
     scale = min((cell.width - bar) / shape.width, (cell.height - legend) / shape.height)
     width, height = scale * shape.width, scale * shape.height
@@ -108,7 +111,10 @@ def _add_scene(
 
 
 def _add_chart(sheet: Figure, frame: Frame, cell: Box, page: Page) -> None:
-    """It is laid out whole, and then loses the points that are yet to come."""
+    """Draw the frame's chart in `cell`.
+
+    It is laid out whole, and then loses the points that are yet to come.
+    """
     assert frame.chart is not None
     em, (left, bottom, right, top) = page.style.em, cell
     box = np.array([left + 4 * em, bottom + 2.8 * em, right - 0.3 * em, top - 0.3 * em])
@@ -133,7 +139,7 @@ def _axes(sheet: Figure, box: Box, page: Page) -> Axes:
 
 
 def _write(sheet: Figure, text: str, box: Box, page: Page, size: float) -> None:
-    """In the middle of `box`, in smaller type if it does not fit."""
+    """Write `text` in the middle of `box`, in smaller type if it does not fit."""
     if not text:
         return
     style = page.style

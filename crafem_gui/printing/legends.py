@@ -53,7 +53,7 @@ class Place:
 
 
 def places_inside(ax: Axes, entries: Sequence[Entry], style: Style) -> list[Place]:
-    """All places at which the legend is within the axes, the best first."""
+    """Return all places at which the legend is within the axes, the best first."""
     (width, height), inset = size_of(ax), INSET * SMALL * style.em
     room, places = width - 2 * inset - 2 * PADDING * style.em, []
     for table in _tables(entries, style, room)[:3]:
@@ -86,7 +86,7 @@ def add_below(
     is_centred: bool = True,
     is_narrow: bool = True,
 ) -> Table:
-    """Under the axes and their labels, in the fewest rows that fit the width `room`.
+    """Add a legend under the axes and their labels, in the fewest rows that fit the width `room`.
 
     If centred and narrow, only a single column may be wider than the axes. If not centred, it
     reaches out to the left.
@@ -109,7 +109,10 @@ def add_below(
 
 
 def _tables(entries: Sequence[Entry], style: Style, room: float) -> list[Table]:
-    """Those that fit the width `room`, by falling height. A single column breaks its lines."""
+    """Return the legend's tables that fit the width `room`, by falling height.
+
+    A single column breaks its lines.
+    """
     em, size, count = SMALL * style.em, SMALL * style.font_size, len(entries)
     sample = (SAMPLE + SAMPLE_GAP) * em
     tables = [

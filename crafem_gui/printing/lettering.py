@@ -37,13 +37,13 @@ def printable(text: str) -> str:
 
 
 def plain(style: Style, colour: Colour = "text", size: float = 1.0) -> dict[str, Any]:
-    """The properties of a `Text`."""
+    """Return the properties of a `Text` that is read as neither mathtext nor TeX."""
     look = {"color": style.theme.resolve(colour), "fontsize": size * style.font_size}
     return look | {"parse_math": False, "usetex": False}
 
 
 def text_width(text: str, font_size: float) -> float:
-    """In logical pixels, in the font that matplotlib is set to."""
+    """Return the width of `text` in logical pixels, in the font that matplotlib is set to."""
     families = tuple(mpl.rcParams["font.family"])
     return _width_in_points(_shortened(text), families) * font_size / POINTS_PER_PIXEL
 
@@ -55,13 +55,13 @@ def _width_in_points(text: str, families: tuple[str, ...]) -> float:
 
 
 def _shortened(text: str) -> str:
-    """Names of runs differ at their ends, so an endless one loses its middle."""
+    """Cut the middle out of an overlong text, since names of runs differ at their ends."""
     half = _LONGEST // 2
     return printable(text if len(text) <= _LONGEST else f"{text[:half]}…{text[1 - half :]}")
 
 
 def wrapped(text: str, font_size: float, room: float) -> str:
-    """Broken into lines of at most `room` pixels: between words, and in a word only if need be."""
+    """Break `text` into lines of at most `room` pixels, within a word only if need be."""
     text, room = _shortened(text), max(room, 4 * font_size)
     if text_width(text, font_size) <= room:
         return text
@@ -123,7 +123,10 @@ def with_substitute_fonts(svg: bytes) -> bytes:
 
 
 def _as_mathtext(text: str) -> str:
-    """Only what we put between dollar signs is parsed. A text that has its own stays plain."""
+    """Convert the exponents, indices and single Greek letters in `text` to mathtext.
+
+    Only what we put between dollar signs is parsed. A text that has its own stays plain.
+    """
 
     def formula(match: re.Match[str]) -> str:
         signs = re.sub("[−+]", r"{\g<0>}", unicodedata.normalize("NFKC", match[0]))
@@ -136,7 +139,7 @@ def _as_mathtext(text: str) -> str:
 
 
 def number_axis(axis: Axis, style: Style, *, log: bool = False, integer: bool = False) -> None:
-    """Ticks as on screen."""
+    """Give `axis` the same ticks as on screen."""
     axis.set_major_locator(_Locator(style, log, integer))
     axis.set_major_formatter(_Formatter(log))
     axis.set_minor_formatter(ticker.NullFormatter())

@@ -86,19 +86,22 @@ class _Drawing:
 
 
 def render_image(figure: Figure, page: Page) -> Image.Image:
-    """The resolution changes the number of pixels, and not the layout."""
+    """Render `figure` as an image.
+
+    The resolution changes the number of pixels, and not the layout.
+    """
     return render_with_notice(figure, page)[0]
 
 
 def render_with_notice(figure: Figure, page: Page) -> tuple[Image.Image, str]:
-    """The notice tells where the layout departs from `page`."""
+    """Render `figure` as an image, with a notice of where the layout departs from `page`."""
     with _matplotlib(page):
         drawing = _drawn(figure, page, "image")
         return _image(drawing.sheet), drawing.notice
 
 
 def render_bare(scene: Scene, page: Page, style: Style) -> Image.Image:
-    """The mesh alone on the whole page, with no colour bar and no legend."""
+    """Render the mesh alone on the whole page, with no colour bar and no legend."""
     with _matplotlib(page):
         sheet = _sheet(page, "image")
         sheet.set_facecolor(style.theme.background)
@@ -185,7 +188,7 @@ def _named(characters: list[str]) -> str:
 
 
 def png_mark(path: Path, name: str) -> PngInfo:
-    """For the image `name` beside `path`, so that the same export knows it again."""
+    """Return PNG metadata by which the same export recognises the image `name` beside `path`."""
     info = PngInfo()
     info.add_text("Source", mark_of(path.name, name))
     return info
@@ -193,7 +196,10 @@ def png_mark(path: Path, name: str) -> PngInfo:
 
 @contextmanager
 def _matplotlib(page: Page) -> Iterator[None]:
-    """With our settings in place of the user's. They are global, so threads take turns."""
+    """Put our matplotlib settings in place of the user's.
+
+    They are global, so threads take turns.
+    """
     settings = _SETTINGS | {"font.family": SERIF if page.is_serif else SANS}
     settings["axes.linewidth"] = 0.7 * page.style.line_scale**0.5
     with _lock, matplotlib.style.context(["default", settings]), warnings.catch_warnings():
@@ -260,7 +266,7 @@ def _vector_file(sheet: Sheet, figure: Figure, ending: str) -> bytes:
 def _tex(
     drawing: _Drawing, figure: Figure, page: Page, path: Path
 ) -> tuple[bytes, dict[str, bytes]]:
-    """The source, and the images that it includes by name."""
+    """Return the TeX source, and the images that it includes by name."""
     sheet = drawing.sheet
     page = replace(
         page, size=(max(16, 96 * sheet.get_figwidth()), max(16, 96 * sheet.get_figheight()))

@@ -191,7 +191,7 @@ class PgfAxis:
         return values if origin is None else self._chart.axes[k].coordinates(values) - origin
 
     def _origin(self, k: int) -> float | None:
-        """A round coordinate to count from, if the axis is too narrow for TeX's arithmetic."""
+        """Return a round origin to count from, if the axis is too narrow for TeX's arithmetic."""
         low, high = self._box[k::2]
         farthest = max(abs(low), abs(high), self._chart.axes[k].log)
         if farthest / (high - low) * self._size[k] <= _FARTHEST:

@@ -42,7 +42,7 @@ def plot_level(level: Level, show: str = "mesh", ax: Axes | None = None) -> Axes
 
 
 def plot_convergence(*runs: Run, ax: Axes | None = None, against: str = "dofs") -> Axes:
-    """Error and estimator of one run, or one curve for each of several runs.
+    """Plot the error and the estimator of one run, or one curve for each of several runs.
 
     They are drawn `against` "dofs", "cumulative-dofs" or "time".
     """

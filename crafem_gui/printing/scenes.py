@@ -47,9 +47,10 @@ _TIGHT_MARGIN = 0.012
 
 
 def lay_out(sheet: Figure, scenes: Scenes, page: Page) -> tuple[list[tuple[Axes, Scene]], str]:
-    """Axes side by side, or stacked if the meshes are larger so, and a notice if there is one.
+    """Lay out axes side by side, or stacked if the meshes are larger so.
 
-    Each comes with the scene to draw on it. For an animation, the sheet may be trimmed.
+    Return them, and a notice if there is one. Each comes with the scene to draw on it. For an
+    animation, the sheet may be trimmed.
     """
     scenes = tuple(map(_tightened, scenes)) if page.trim and not page.steady else scenes
     (width, height), count, em, home = page.size, len(scenes), page.style.em, _home(scenes[0])
@@ -95,9 +96,10 @@ def lay_out(sheet: Figure, scenes: Scenes, page: Page) -> tuple[list[tuple[Axes,
 
 
 def furnish(ax: Axes, scene: Scene, style: Style, bar: Axes | None = None) -> None:
-    """Title, axes and colour bar. `draw_content` adds the mesh once the axes have their size.
+    """Add the title, the axes and the colour bar.
 
-    Unless it is given the upright axes `bar`, the colour bar takes its room from `ax`.
+    `draw_content` adds the mesh once the axes have their size. Unless it is given the upright axes
+    `bar`, the colour bar takes its room from `ax`.
     """
     home, (width, height) = _home(scene), size_of(ax)
     box = box_of(home, home.width, home.height)
@@ -115,7 +117,10 @@ def furnish(ax: Axes, scene: Scene, style: Style, bar: Axes | None = None) -> No
 
 
 def add_legend(ax: Axes, scene: Scene, style: Style, place: LegendPlace, room: float) -> bool:
-    """In a corner that the domain leaves empty, or else below. Returns whether it is below."""
+    """Add the legend in a corner that the domain leaves empty, or else below.
+
+    Return whether it is below.
+    """
     if place == "none" or not (entries := scene_entries(scene)):
         return False
     ax.apply_aspect()
@@ -128,7 +133,10 @@ def add_legend(ax: Axes, scene: Scene, style: Style, place: LegendPlace, room: f
 
 
 def _is_blank(scene: Scene, pixels: Box, size: Point) -> bool:
-    """Whether nothing is drawn there. Layers that are not on the mesh may lie anywhere."""
+    """Tell whether nothing is drawn within `pixels`.
+
+    Layers that are not on the mesh may lie anywhere.
+    """
     if scene.mesh is None or scene.show_grid or not _stays_on_mesh(scene):
         return False
     shown = box_of(_home(scene), *size)
@@ -141,7 +149,7 @@ def _stays_on_mesh(scene: Scene) -> bool:
 
 
 def _tightened(scene: Scene) -> Scene:
-    """Without the part of its viewport that lies beside the mesh."""
+    """Return `scene` without the part of its viewport that lies beside the mesh."""
     if scene.mesh is None or scene.has_axes or not _stays_on_mesh(scene):
         return scene
     has_arrows = any(isinstance(layer, Vectors) for layer in scene.layers)

@@ -45,7 +45,7 @@ class TikzWriter(RendererBase):
         self._clip = ""
 
     def picture(self) -> str:
-        """The tikzpicture of all that was drawn."""
+        """Return the tikzpicture of all that was drawn."""
         self._clip_to(None)
         lines = [
             f"\\begin{{tikzpicture}}[x=1bp, y=1bp, line join=round, font={self.font(1)}]",
@@ -57,7 +57,7 @@ class TikzWriter(RendererBase):
         return "\n".join(lines) + "\n"
 
     def font(self, share: float) -> str:
-        """The command for a type size, relative to the picture's."""
+        """Return the command for a type size, relative to the picture's."""
         size = share * self.font_size
         family = "\\rmfamily" if self._page.is_serif else "\\sffamily"
         return f"\\fontsize{{{size:g}}}{{{1.2 * size:g}}}{family}\\selectfont"
@@ -125,7 +125,10 @@ class TikzWriter(RendererBase):
         ismath: Any = False,
         mtext: Text | None = None,
     ) -> None:
-        """TeX's letters have other widths, so a text is pinned where it is aligned."""
+        """Write a text as a TikZ node.
+
+        TeX's letters have other widths, so a text is pinned where it is aligned.
+        """
         alignment = mtext.get_horizontalalignment() if mtext and not angle else "center"
         anchor, share = _ANCHORS[alignment]
         shift = share * self.get_text_width_height_descent(s, prop, False)[0]
@@ -165,11 +168,11 @@ def _point(x: float, y: float) -> str:
 
 
 def tex_text(text: str) -> str:
-    """As LaTeX: like the text of the tables, and with the symbols of the paper."""
+    """Convert `text` to LaTeX, like the text of the tables, and with the symbols of the paper."""
     pieces = _SYMBOL.split(printable(text))
     return "".join(_SYMBOLS.get(piece) or latex_text(piece) for piece in pieces)
 
 
 def unset_characters(source: str) -> list[str]:
-    """Those that `tex_text` wrote into `source` as code points, for want of a glyph."""
+    """Return the characters that `tex_text` wrote into `source` as code points, lacking a glyph."""
     return [chr(int(code, 16)) for code in dict.fromkeys(_CODE_POINT.findall(source))]

@@ -7,7 +7,10 @@ from matplotlib.figure import Figure
 
 
 def trim(sheet: Figure, margin: float) -> None:
-    """Leave `margin` logical pixels of white on each side. Nothing changes its size."""
+    """Crop `sheet` to its ink and `margin` logical pixels of white on each side.
+
+    Nothing on it changes its size.
+    """
     dots, inches = sheet.dpi, sheet.get_size_inches()
     canvas: Any = sheet.canvas
     # Always at the same resolution, so that the preview and the file are cut alike.
