@@ -21,9 +21,10 @@ _ROUNDING = 1e-9
 
 
 def chords_of(shape: Shape) -> Chords:
-    """The sides of `shape` in order, or an InputError for a fillet that does not fit.
+    """Return the chords of the sides of `shape`, in order.
 
-    Each half of a fillet belongs to the side that it touches. A "point" is a chord without length.
+    A fillet that does not fit raises an InputError. Each half of a fillet belongs to the side that
+    it touches. A "point" is a chord without length.
     """
     corners = np.array(shape.corners, dtype=float).reshape(-1, 2)
     if shape.role == "point":
@@ -45,7 +46,7 @@ def chords_of(shape: Shape) -> Chords:
 
 
 def chords_of_all(shapes: Sequence[Shape]) -> tuple[Chords, Ints]:
-    """The chords of all shapes with their sides numbered through, and the shape of each side."""
+    """Return all shapes' chords, with their sides numbered through, and the shape of each side."""
     groups = [chords_of(shape) for shape in shapes]
     counts = [len(shape.corners) if shape.role == "point" else shape.n_sides for shape in shapes]
     firsts = np.cumsum(counts) - counts
@@ -61,8 +62,9 @@ def side_ends(shape: Shape, side: int) -> tuple[Point, Point]:
 
 
 def arc_radii(shape: Shape) -> dict[int, float]:
-    """By side, the radius of each arc: positive if it bulges out of its ring, or to the right of
-    its chain.
+    """Return the signed radius of each arc, by side.
+
+    It is positive if the arc bulges out of its ring, or to the right of its chain.
     """
     sign = _outward(shape) if shape.bulges else 1.0
     return {
@@ -73,7 +75,10 @@ def arc_radii(shape: Shape) -> dict[int, float]:
 
 
 def bulge_for_radius(shape: Shape, side: int, radius: float) -> float:
-    """The inverse of `arc_radii`. An arc of more than a half circle stays one."""
+    """Return the bulge that gives `side` this radius, as the inverse of `arc_radii`.
+
+    An arc of more than a half circle stays one.
+    """
     start, end = side_ends(shape, side)
     least = math.dist(start, end) / 2
     if abs(radius) < least * (1 - 1e-5):
@@ -92,7 +97,7 @@ def bulge_for_radius(shape: Shape, side: int, radius: float) -> float:
 
 
 def _outward(shape: Shape) -> float:
-    """The sign of a bulge that enlarges the polygon of a ring's corners."""
+    """Return the sign of a bulge that enlarges the polygon of a ring's corners."""
     if shape.role not in RING_ROLES:
         return 1.0
     spokes = np.subtract(shape.corners, shape.corners[0])
@@ -101,7 +106,7 @@ def _outward(shape: Shape) -> float:
 
 
 def bulge_through(start: Point, end: Point, point: Point) -> float:
-    """The bulge of the arc from `start` through `point` to `end`; 0 if they lie on one line."""
+    """Return the bulge of the arc from `start` through `point` to `end`, or 0 if collinear."""
     before, after = complex(*point) - complex(*start), complex(*end) - complex(*point)
     turn = after * before.conjugate()
     return (
@@ -112,7 +117,7 @@ def bulge_through(start: Point, end: Point, point: Point) -> float:
 
 
 def on_arcs(ends: Complexes, angles: Floats, shares: Floats) -> Floats:
-    """(n, 2) the points at `shares` of the arcs with the (n, 2) complex `ends` and these angles."""
+    """Return the (n, 2) points at `shares` of the arcs with (n, 2) complex `ends` and `angles`."""
     # The chord to such a point is shorter by a ratio of sines, and turned by half the rest.
     ratio = shares * np.sinc(shares * angles / math.tau) / np.sinc(angles / math.tau)
     turn = np.exp(0.5j * (shares - 1) * angles)
@@ -145,7 +150,7 @@ class _Ray:
         return cls(chord / abs(chord) * cmath.exp(-0.5j * angle), angle / length, length)
 
     def touching(self, centre: complex, offset: float) -> tuple[complex, float]:
-        """The point that has `centre` at `offset` to its left, and the way there."""
+        """Return the point that has `centre` at `offset` to its left, and the arc length to it."""
         normal = (1j * self.direction - self.curvature * centre) / (1 - self.curvature * offset)
         point = centre - offset * normal
         chord = point / self.direction
@@ -164,7 +169,7 @@ class _Fillet:
 
 
 def _with_fillets(shape: Shape, ends: Complexes, angles: Floats) -> tuple[Complexes, Floats, Ints]:
-    """The ends, angles and sides of the arcs that remain when the corners are rounded."""
+    """Round the corners, and return the ends, angles and sides of the resulting arcs."""
     fillets = [_fillet(shape, corner, ends, angles) for corner in range(len(shape.corners))]
     halves = as_complex(
         on_arcs(
@@ -202,7 +207,7 @@ def _with_fillets(shape: Shape, ends: Complexes, angles: Floats) -> tuple[Comple
 
 
 def _fillet(shape: Shape, corner: int, ends: Complexes, angles: Floats) -> _Fillet:
-    """The circle that touches both sides of a corner. Where they go straight on there is none."""
+    """Find the arc that touches both sides of a corner. Where they go straight on there is none."""
     radius, place = shape.fillets[corner], complex(*shape.corners[corner])
     if radius == 0:
         return _Fillet(place, place)
@@ -229,7 +234,7 @@ def _fillet(shape: Shape, corner: int, ends: Complexes, angles: Floats) -> _Fill
 
 
 def _centre(back: _Ray, ahead: _Ray, offset: float) -> complex | None:
-    """The nearest point that lies `offset` to the right of `back` and to the left of `ahead`.
+    """Find the nearest point that lies `offset` to the right of `back` and the left of `ahead`.
 
     A point c lies d to the left of a ray with the normal n and the curvature κ if
     n·c − κ|c|²/2 = d − κd²/2. For a given |c|², these are two linear equations.

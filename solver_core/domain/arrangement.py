@@ -44,18 +44,18 @@ def arrange(segments: Floats, resolution: float = _RESOLUTION) -> Arrangement:
 
 
 def tolerance_of(points: Floats, resolution: float = _RESOLUTION) -> float:
-    """`resolution` times the extent of the (n, 2) points, and at least a few roundings."""
+    """Return `resolution` times the extent of the (n, 2) points, plus a few rounding errors."""
     return float(resolution * np.ptp(points, axis=0).max() + 16 * np.spacing(np.abs(points).max()))
 
 
 def chain_segments(corners: Floats, *, closed: bool = False) -> Floats:
-    """(n, 2, 2) the sides of a chain or ring of corners."""
+    """Return the (n, 2, 2) sides of a chain or ring of corners."""
     segments = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
     return segments if closed else segments[:-1]
 
 
 def merged_points(points: Floats, tolerance: float) -> tuple[Floats, Ints]:
-    """The first point of each cluster, and the cluster of each point."""
+    """Cluster close points, and return the first point of each cluster and each point's cluster."""
     import shapely
 
     # One point stands for each cell of the tolerance's size, so that a crowd costs no more.
@@ -94,7 +94,7 @@ def _split(points: Floats, pieces: Ints, source: Ints, tolerance: float) -> tupl
 
 
 def _crossings(points: Floats, pieces: Ints) -> Floats:
-    """(n, 2) where pieces cross, exactly on those that are parallel to an axis."""
+    """Return the (n, 2) crossings of pieces, exactly on those that are parallel to an axis."""
     segments = points[np.unique(np.sort(pieces, axis=1), axis=0)]
     starts, vectors = segments[:, 0], segments[:, 1] - segments[:, 0]
     found = []

@@ -65,24 +65,27 @@ class Chords:
 
     @property
     def thickness(self) -> Floats:
-        """(n,) no curve is further than this from the line through its chord."""
+        """The (n,) bound of each curve's distance from the line through its chord."""
         return np.asarray(np.abs(self.vectors) * np.abs(self.bends[:, [1, 4]]).max(axis=1))
 
     @property
     def control_points(self) -> Floats:
-        """(n, 4, 2)"""
+        """The (n, 4, 2) control points of the curves."""
         return as_points((self.starts + self.vectors * control_points(self.bends)).T)
 
     def at(self, times: Floats) -> Floats:
-        """(n, 2) a point of each curve."""
+        """Return the (n, 2) points of the curves at their `times`."""
         return as_points(self.starts + self.vectors * position(self.bends, times))
 
     def local(self, points: Floats) -> Complexes:
-        """(n,) one of the (n, 2) points each, in the coordinates of its chord."""
+        """Return each of the (n, 2) points as a complex number in the coordinates of its chord."""
         return np.asarray((as_complex(points) - self.starts) / self.vectors)
 
     def distances(self, points: Floats) -> Floats:
-        """(n,) from each curve to its point, at right angles to the chord; inf beyond the ends."""
+        """Return the (n,) distances from each curve to its point, at right angles to the chord.
+
+        Beyond the ends of the chord, the distance is inf.
+        """
         z = self.local(points)
         gaps = np.abs((z.imag - height_and_slope(self.bends, z.real)[0]) * self.vectors)
         return np.where((z.real > 0) & (z.real < 1), gaps, np.inf)
@@ -113,7 +116,7 @@ class Chords:
 
 
 def crossings(first: Chords, second: Chords, near: Floats) -> tuple[Floats, Floats, Floats]:
-    """Where the curves of each pair meet, by Newton's method from the (n, 2) points `near`.
+    """Find where the curves of each pair meet, by Newton's method from the (n, 2) points `near`.
 
     Returns the time on each and the distance that is left, which is large if they do not meet.
     Curves are continued a little beyond their ends, and straight chords without limit.

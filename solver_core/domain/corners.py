@@ -21,7 +21,7 @@ class Corner:
 
 
 def reentrant_corners(mesh: Mesh, *, on_curves: bool = True) -> tuple[Corner, ...]:
-    """The boundary vertices with an angle above π, the widest first.
+    """Return the boundary vertices with an angle above π, the widest first.
 
     Three or more mild ones in a row stand for a curve, such as a round hole.
     """
@@ -39,7 +39,7 @@ def reentrant_corners(mesh: Mesh, *, on_curves: bool = True) -> tuple[Corner, ..
 
 
 def angle_at_vertex(mesh: Mesh) -> Floats:
-    """(V,) the angle of the domain at each boundary vertex, and 0 at the others.
+    """Compute the (V,) angle of the domain at each boundary vertex, with 0 at the others.
 
     On a curve that the mesh follows, it is the angle between the tangents.
     """

@@ -49,7 +49,7 @@ class Delaunay:
             raise InputError("Some sides lie too close together to be told apart.") from error
 
     def mesh(self) -> tuple[Mesh, Ints]:
-        """All triangles, also those outside, and (E,) the segment that holds each edge, or NONE."""
+        """Return the mesh, outer triangles included, and the (E,) segment of each edge, or NONE."""
         vertices = self._cdt.vertices_array().view(np.float64).reshape(-1, 2)
         points = vertices * self._scale + self._origin
         points[_FRAME : _FRAME + len(self._points)] = self._points
@@ -165,7 +165,10 @@ def _has_needless_edges(
 
 
 def by_face(mesh: Mesh, segment_of_edge: Ints, value_at: Callable[[Floats], Ints]) -> Ints:
-    """(T, ...) a function that is constant between segments, probed once well inside each face."""
+    """Evaluate a function that is constant between segments on each triangle, as (T, ...).
+
+    It is probed once, well inside each face.
+    """
     pairs = mesh.triangles_of_edge[(segment_of_edge == NONE) & (mesh.part_of_edge == NONE)]
     face = components(mesh.n_triangles, pairs[:, 0], pairs[:, 1])
     a, b, c = mesh.points[mesh.triangles.T]

@@ -26,7 +26,7 @@ _STRAIGHT: _Bend = (0.0, ())
 
 
 def named(domain: Domain, reserved: Iterable[str] = ()) -> Domain:
-    """`domain` with a name for each boundary side and region that has none.
+    """Give a name to each boundary side and region of `domain` that has none.
 
     A circle gets one name, and a shape with few sides one for each; any other, one for each smooth
     run. No side gets a `reserved` name.
@@ -57,7 +57,7 @@ def add_rectangle(domain: Domain, role: Role, corner: Point, opposite: Point) ->
 
 
 def with_form(shape: Shape, form: Circle | Rectangle | None) -> Shape:
-    """Without a form, the shape is the polygon of its corners."""
+    """Return `shape` as the circle or rectangle `form`, or with None as its corners' polygon."""
     if isinstance(form, Circle):
         return replace(
             shape, corners=(), circle=form, rectangle=None, fillets=(), bulges=(), splines=()
@@ -155,7 +155,7 @@ def insert_corner(domain: Domain, index: int, side: int, at: Point) -> Domain:
 
 
 def delete_corner(domain: Domain, index: int, corner: int) -> Domain:
-    """The side that takes the place of two has the name of the first.
+    """Remove a corner of a shape. The side that takes the place of two has the name of the first.
 
     It is straight, unless both were arcs of one circle.
     """
@@ -185,7 +185,10 @@ def delete_corner(domain: Domain, index: int, corner: int) -> Domain:
 
 
 def replace_corners(domain: Domain, index: int, corners: Sequence[Point]) -> Domain:
-    """Names and curves stay in order if the count does, and otherwise with their corners."""
+    """Give a shape new corners.
+
+    Names and curves stay in order if the count does, and otherwise with their corners.
+    """
     domain = named(domain)
     shape = domain.shapes[index]
     sides, fillets, bends = list(shape.sides), _fillets(shape), _bends(shape)
@@ -209,7 +212,7 @@ def _with_outline(
     fillets: list[float],
     bends: Sequence[_Bend],
 ) -> Domain:
-    """Whoever sets single corners or sides makes a polygon of a circle or a rectangle."""
+    """Give a shape these corners, sides and curves. A circle or a rectangle becomes a polygon."""
     old = domain.shapes[index]
     if old.role not in RING_ROLES and fillets:
         fillets = [0.0, *fillets[1:-1], 0.0][: len(fillets)]

@@ -31,7 +31,10 @@ Triangulator = Callable[[Chords], tuple[Mesh, Ints]]
 
 
 def fitted_mesh(chords: Chords, triangulate: Triangulator) -> Mesh:
-    """A mesh with its vertices on the curves. What cannot be followed is listed in `unfollowed`."""
+    """Build a mesh with its vertices on the curves.
+
+    What cannot be followed is listed in `unfollowed`.
+    """
     given_up = np.zeros((0, 2, 2))
     for remaining in reversed(range(_MOST_ROUNDS)):
         chords, at_cusps = separated(chords)
@@ -99,7 +102,10 @@ def _heights(mesh: Mesh) -> Floats:
 
 
 def _on_edges(stretches: Floats, edges: Floats) -> Floats:
-    """(n, 2) the middles of those `stretches` that the mesh runs along. Others are cut away."""
+    """Return the (n, 2) middles of the `stretches` that the mesh runs along.
+
+    Others are cut away.
+    """
     middles, tolerance = stretches.mean(axis=1), 2 * tolerance_of(edges.reshape(-1, 2))
     is_kept = np.zeros(len(middles), dtype=bool)
     for rows, near in meeting_boxes(middles - tolerance, middles + tolerance, edges):

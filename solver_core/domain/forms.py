@@ -60,7 +60,7 @@ def box_corners(corner: Point, opposite: Point) -> tuple[Point, ...]:
 
 
 def shifted(point: Point, offset: Point) -> Point:
-    """The sum in decimal arithmetic, which keeps round coordinates round."""
+    """Add `offset` to `point` in decimal arithmetic, which keeps round coordinates round."""
     x, y = (float(Decimal(str(a)) + Decimal(str(b))) for a, b in zip(point, offset, strict=True))
     return x, y
 

@@ -71,7 +71,7 @@ def _covered(shapes: list[Shape]) -> "Geometry":
 
 
 def _hole_rims(shapes: list[Shape]) -> list["Polygon"]:
-    """What the rim of each hole surrounds, islands included."""
+    """Return the polygon that the rim of each hole surrounds, islands included."""
     import shapely
 
     pieces = shapely.get_parts(_covered(shapes))

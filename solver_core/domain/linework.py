@@ -17,18 +17,18 @@ Side = tuple[Point, Point]
 
 
 def sides_of(lines: Arrangement) -> list[Side]:
-    """The pieces of `lines` by their coordinates."""
+    """Return the pieces of `lines` as pairs of points."""
     return [((a, b), (c, d)) for a, b, c, d in lines.points[lines.pieces].reshape(-1, 4).tolist()]
 
 
 def corners_of(points: Floats) -> tuple[Point, ...]:
-    """The points (n, 2) without immediate repetitions."""
+    """Return the (n, 2) points as a tuple, without immediate repetitions."""
     differs = np.r_[True, (points[1:] != points[:-1]).any(axis=1)][: len(points)]
     return tuple((x, y) for x, y in points[differs].tolist())
 
 
 def faces_of(sides: Iterable[Side]) -> list["Polygon"]:
-    """The bounded faces between sides that do not cross, each with its interior to the left."""
+    """Return the bounded faces between non-crossing sides, each with its interior to the left."""
     import shapely
 
     distinct = sorted({(min(side), max(side)) for side in sides})
@@ -39,7 +39,10 @@ def faces_of(sides: Iterable[Side]) -> list["Polygon"]:
 
 
 def faces_left_of(sides: Sequence[Side]) -> list["Polygon"]:
-    """What directed sides enclose on their left. Sides that run both ways count for nothing."""
+    """Return the faces that directed sides enclose on their left.
+
+    Sides that run both ways count for nothing.
+    """
     one_way = set(sides) - {(end, start) for start, end in sides}
     return [face for face in faces_of(one_way) if tuple(face.exterior.coords[:2]) in one_way]
 
@@ -47,7 +50,10 @@ def faces_left_of(sides: Sequence[Side]) -> list["Polygon"]:
 def ring_shapes(
     polygons: Iterable["Polygon"], names: Mapping[Side, str] | None = None
 ) -> list[Shape]:
-    """Rings that build up disjoint `polygons`; an island comes after the hole that it is in."""
+    """Return rings that build up disjoint `polygons`.
+
+    An island comes after the hole that it is in.
+    """
     import shapely
 
     names = names or {}
@@ -69,7 +75,7 @@ def ring_shapes(
 
 
 def region_shapes(faces: Iterable[tuple["Polygon", str]]) -> list[Shape]:
-    """Rings for disjoint named faces, each after those that surround it."""
+    """Return a region's ring for each of the disjoint named faces, after those that surround it."""
     import shapely
 
     filled = [(shapely.Polygon(face.exterior), name) for face, name in faces]
@@ -82,7 +88,7 @@ def region_shapes(faces: Iterable[tuple["Polygon", str]]) -> list[Shape]:
 def chain_shapes(
     role: Role, sides: Iterable[Side], names: Mapping[Side, str] | None = None
 ) -> list[Shape]:
-    """`sides` joined into chains that are as long as can be."""
+    """Join `sides` into chains that are as long as possible."""
     import shapely
 
     distinct = sorted({(min(side), max(side)) for side in sides})
@@ -100,7 +106,7 @@ def chain_shapes(
 def union_shapes(
     faces: Sequence["Polygon"], sides: Sequence[Side], names: Mapping[Side, str] | None = None
 ) -> list[Shape]:
-    """The rings around adjoining `faces`, and as lines those of `sides` that lie inside them."""
+    """Return the rings around adjoining `faces`, and as lines the `sides` that lie inside them."""
     import shapely
 
     union = shapely.union_all(faces)

@@ -38,7 +38,7 @@ _PRECEDENCE = {"point": 0, "region": 0, "line": 1, "slit": 2, "add": 3, "cut": 3
 
 
 def mesh_domain(domain: Domain) -> Mesh:
-    """A labelled mesh of `domain`, or an InputError that says what is wrong and where.
+    """Build a labelled mesh of `domain`, or raise an InputError that says what is wrong and where.
 
     Angles are at least 20° except at sharp corners and in extreme slivers. With a `mesh_size` h,
     no triangle is larger than h²/2. Slits, lines and points count wherever they lie inside.
@@ -56,7 +56,7 @@ def mesh_domain(domain: Domain) -> Mesh:
 
 
 def _triangulated(domain: Domain, shape_of_side: Ints, chords: Chords) -> tuple[Mesh, Ints]:
-    """A mesh of the polygon that `chords` make of `domain`, and the chord that holds each edge."""
+    """Mesh the polygon that `chords` make of `domain`. Also return the chord of each edge."""
     shapes = domain.shapes
     region_names = [DEFAULT_REGION, *(shape.name for shape in shapes if shape.role == "region")]
     region_names = list(dict.fromkeys(region_names))
@@ -123,7 +123,7 @@ def _rings(domain: Domain, shape_of_side: Ints, chords: Chords) -> list[tuple[Sh
 
 
 def _parts(shapes: Sequence[Shape], shape_of_side: Ints, part_names: Sequence[str]) -> Ints:
-    """The boundary part of each side of all shapes, or NONE."""
+    """Return the boundary part of each side of all shapes, or NONE."""
     number = {name: index for index, name in enumerate(part_names)}
     parts = np.full(len(shape_of_side), NONE)
     has_names = np.array([bool(shape.sides) for shape in shapes])
@@ -132,7 +132,11 @@ def _parts(shapes: Sequence[Shape], shape_of_side: Ints, part_names: Sequence[st
 
 
 def _all_sides(chords: Chords, roles: Ints) -> tuple[Floats, Ints, Ints, Bools, Bools, Bools]:
-    """Points; segments that do not cross, with chord, is_slit and is_line; the "point" points."""
+    """Split the chords into segments that do not cross.
+
+    Returns the points, the segments, each segment's chord, is_slit and is_line, and which points
+    belong to "point" shapes.
+    """
     lines = arrange(chords.ends)
     if len(lines.points) < 3:
         raise fault_at(lines.points[0], "The domain at {} is too small for its coordinates.")
@@ -152,7 +156,7 @@ def _all_sides(chords: Chords, roles: Ints) -> tuple[Floats, Ints, Ints, Bools, 
 def _region_at(
     rings: Sequence[tuple[Shape, "Polygon"]], region_names: Sequence[str], probes: Floats
 ) -> Ints:
-    """(n,) the region at each probe, or NONE outside the domain."""
+    """Return the (n,) region at each probe, or NONE outside the domain."""
     import shapely
 
     tree = shapely.STRtree(np.asarray(shapely.points(probes)))
@@ -168,7 +172,10 @@ def _region_at(
 
 
 def largest_triangle(mesh_size: float | None, area: float) -> float | None:
-    """The area that `mesh_size` allows in a domain of `area`. Too small a size is refused."""
+    """Return the largest triangle area that `mesh_size` allows in a domain of `area`.
+
+    Too small a size is refused.
+    """
     if mesh_size is None or mesh_size > np.sqrt(2 * area):
         return None
     # Refinement leaves triangles that have about two thirds of the largest area.
@@ -189,9 +196,9 @@ def _inside(
     region_names: Sequence[str],
     part_names: Sequence[str],
 ) -> tuple[Mesh, Ints]:
-    """The triangles that have a region, longest edge first, parted along edges that have a part.
+    """Build the mesh of the triangles that have a region, cut open along edges that have a part.
 
-    Also returns the edge of `plane` that each edge was.
+    Each triangle has its longest edge first. Also returns the edge of `plane` that each edge was.
     """
     inside = np.flatnonzero(region != NONE)[:, None]
     lengths = np.square(plane.edge_vectors(np.arange(plane.n_edges))).sum(axis=1)

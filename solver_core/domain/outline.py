@@ -25,9 +25,10 @@ from solver_core.values.arrays import Floats, Ints
 
 
 def outline_of(mesh: Mesh) -> Domain:
-    """The domain of `mesh`, with its holes, slits, curves, parts and regions but only real corners.
+    """Recover the domain of `mesh`, with its holes, slits, curves, parts and regions.
 
-    A slit has one name, so lips that were named differently get the name of one of them.
+    Only real corners are kept. A slit has one name, so lips that were named differently get the
+    name of one of them.
     """
     sides, parts = _straight_sides(mesh, mesh.part_of_edge)
     names = {side: mesh.part_names[part] for side, part in zip(sides, parts, strict=True)}
@@ -52,7 +53,7 @@ def outline_of(mesh: Mesh) -> Domain:
 
 
 def _straight_sides(mesh: Mesh, label_of_edge: Ints) -> tuple[list[Side], list[int]]:
-    """The boundary, with edges joined where they go straight on and share their label."""
+    """Return the boundary's sides and labels, joining edges that go straight on under one label."""
     segments: list[Floats] = []
     labels = []
     for loop in boundary_loops(mesh):

@@ -14,7 +14,7 @@ from solver_core.values.arrays import Floats, Ints, Point
 
 
 def with_curves_restored(domain: Domain, curves: Chords, resolution: float, reach: float) -> Domain:
-    """The polygonal `domain`, set to follow `curves` wherever a side runs along one of the chords.
+    """Make the polygonal `domain` follow `curves` wherever a side runs along one of their chords.
 
     Points within `resolution` are one, and the end of a chord may have been moved by `reach`. A
     corner inside a chord, where something crossed it, moves to the crossing with the curve.
@@ -45,7 +45,7 @@ def with_curves_restored(domain: Domain, curves: Chords, resolution: float, reac
 
 
 def _hosts(sides: Chords, curves: Chords, reach: float) -> Ints:
-    """(n,) the chord that each side runs along most closely, or NONE."""
+    """Return for each of the n sides the chord that it runs along most closely, or NONE."""
     host = np.full(len(sides), NONE)
     middles = sides.ends.mean(axis=1)
     for rows, near in meeting_boxes(middles - reach, middles + reach, curves.ends):
@@ -60,7 +60,7 @@ def _hosts(sides: Chords, curves: Chords, reach: float) -> Ints:
 
 
 def _moves(sides: Chords, host: Ints, curves: Chords, rows: Ints, end: Ints) -> dict[Point, Point]:
-    """Where the given end of each of the sides `rows` belongs on its curve."""
+    """Map the given end of each of the sides `rows` to the place where it belongs on its curve."""
     corners, own = sides.ends[rows, end], curves[host[rows]]
     targets = own.at(time_at(own.bends, own.local(corners).real))
     courses = Chords.joined([sides, curves])
@@ -76,7 +76,10 @@ def _moves(sides: Chords, host: Ints, curves: Chords, rows: Ints, end: Ints) -> 
 
 
 def _bent(shape: Shape, bends: Floats, moves: dict[Point, Point]) -> Shape:
-    """Short pieces of circles become arcs, which the user can give another radius."""
+    """Return `shape` with its corners moved and its sides curved by `bends`.
+
+    Short pieces of circles become arcs, which the user can give another radius.
+    """
     shape = replace(shape, corners=tuple(moves.get(corner, corner) for corner in shape.corners))
     is_curved = (bends[:, [1, 4]] != 0).any(axis=1)
     if not is_curved.any():

@@ -25,7 +25,10 @@ _MOST_ROUNDS = 100
 
 
 def separated(chords: Chords) -> tuple[Chords, Floats]:
-    """The divided chords, and (n, 2 ends, 2) those among them that had to give up their curve."""
+    """Divide the chords until they meet only where their curves do.
+
+    Returns the divided chords, and the (n, 2 ends, 2) ones that had to give up their curve.
+    """
     tolerance = tolerance_of(chords.ends.reshape(-1, 2))
     given_up: list[Floats] = [np.zeros((0, 2, 2))]
     for _ in range(_MOST_ROUNDS):
@@ -104,7 +107,10 @@ class _Pairs:
 
     @classmethod
     def close_to_curves(cls, chords: Chords, vertices: Ints, tolerance: float) -> "_Pairs":
-        """Those whose boxes meet, unless one merely goes on from the other."""
+        """Pair each curve with the chords whose boxes meet its own.
+
+        A chord that merely goes on from the curve is left out.
+        """
         hulls, curved = chords.control_points, np.flatnonzero(chords.is_curved)
         low, high = hulls.min(axis=1) - tolerance, hulls.max(axis=1) + tolerance
         rank = np.argsort(np.lexsort((chords.thickness, chords.is_curved)))
@@ -179,8 +185,10 @@ def _at_cusps(pairs: _Pairs) -> tuple[Chords, Floats] | None:
 
 
 def _at_conflicts(pairs: _Pairs) -> Chords | None:
-    """Where a chord reaches into the hull of a curve, cut both at their crossing, or else halve
-    the curve. None if all are clear of each other.
+    """Divide the chords where one reaches into the hull of a curve.
+
+    Both are cut at their crossing, or else the curve is halved. Returns None if all are clear of
+    each other.
     """
     import shapely
 

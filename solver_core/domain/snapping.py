@@ -26,9 +26,10 @@ class Snap:
 
 
 def snapped(frame: Wireframe, point: Point, reach: float, step: float) -> Snap:
-    """A corner, crossing or side within `reach`, in this order, or else the grid of `step`.
+    """Snap `point` to a corner, crossing or side within `reach`, or else to the grid of `step`.
 
-    On a side, that is its midpoint or where a grid line meets it, whichever is nearer.
+    They are tried in this order. On a side, that is its midpoint or where a grid line meets it,
+    whichever is nearer.
     """
     if len(frame.points):
         corner = _nearest(frame.points, point)
@@ -42,13 +43,13 @@ def snapped(frame: Wireframe, point: Point, reach: float, step: float) -> Snap:
         return Snap(node)
 
     def tidy(spot: Point) -> Point:
-        """Without the rounding errors that keep a coordinate off the grid."""
+        """Remove the rounding errors that keep a coordinate off the grid."""
         slack = 8 * math.ulp(float(np.abs(sides).max()))
         x, y = (n if abs(n - s) <= slack else s for s, n in zip(spot, node, strict=True))
         return x, y
 
     def on_curves(spot: Floats, first: Chords, second: Chords) -> Floats:
-        """The crossing of two chords at `spot`, moved to that of their curves."""
+        """Move the crossing of two chords at `spot` to the crossing of their curves."""
         if not (first.is_curved[0] or second.is_curved[0]):
             return spot
         first, second = (first, second) if first.is_curved[0] else (second, first)
@@ -79,14 +80,14 @@ def snapped(frame: Wireframe, point: Point, reach: float, step: float) -> Snap:
 
 
 def on_grid(point: Point, step: float) -> Point:
-    """The nearest multiples of `step`, as they would be typed: 0.3, not 3 · 0.1."""
+    """Round `point` to multiples of `step`, as they would be typed: 0.3, not 3 · 0.1."""
     unit = Decimal(f"{step:.3g}")
     x, y = (float(round(value / float(unit)) * unit) for value in point)
     return x, y
 
 
 def at_round_angle(anchor: Point, point: Point, step: float) -> Point:
-    """Near `point`, at a multiple of 15° and of the length `step` from `anchor`.
+    """Move `point` to a multiple of 15° and of the length `step`, as seen from `anchor`.
 
     Along a diagonal it is x and y that go in steps, so that the grid is met.
     """
@@ -100,12 +101,12 @@ def at_round_angle(anchor: Point, point: Point, step: float) -> Point:
 
 
 def polar(start: Point, end: Point) -> tuple[float, float]:
-    """The length of a side, and its angle to the x axis in [0, 2π)."""
+    """Return the length of a side, and its angle to the x axis in [0, 2π)."""
     return math.dist(start, end), math.atan2(end[1] - start[1], end[0] - start[0]) % math.tau
 
 
 def crossings_of(side: Floats, others: Floats) -> Floats:
-    """(m, 2) where `side` (2 ends, 2) properly crosses any of `others` (n, 2 ends, 2)."""
+    """Return the (m, 2) proper crossings of `side` (2 ends, 2) with `others` (n, 2 ends, 2)."""
     along, vectors = side[1] - side[0], others[:, 1] - others[:, 0]
     from_side = cross(along, others - side[0])
     from_others = cross(vectors[:, None], side - others[:, :1])

@@ -75,15 +75,15 @@ class Wireframe:
         return self.points[start:end]
 
     def sides_of(self, shape: int) -> Ints:
-        """The indices into `sides`."""
+        """Return the indices into `sides` of the sides of `shape`."""
         return np.flatnonzero(self.shape_of_point[self.sides[:, 0]] == shape)
 
     def strokes_of(self, shape: int) -> Floats:
-        """(n, 2 ends, 2)"""
+        """Return the (n, 2 ends, 2) segments that draw `shape`."""
         return np.asarray(self.strokes.ends[self.shape_of_stroke == shape])
 
     def along(self, sides: Ints, share: float) -> Floats:
-        """(n, 2) the point at `share` of each of `sides`, as if it had no fillets."""
+        """Return the (n, 2) points at `share` of each of `sides`, as if it had no fillets."""
         ends = self.points[self.sides[sides]]
         on_arc = on_arcs(as_complex(ends), self.angles[sides], np.full(len(sides), share))
         return np.where(
@@ -91,11 +91,14 @@ class Wireframe:
         )
 
     def is_at(self, place: Point) -> Bools:
-        """(N,)"""
+        """Tell for each of the N points whether it lies at `place`."""
         return np.asarray((self.points == place).all(axis=1))
 
     def without(self, is_gone: Bools) -> "Wireframe":
-        """For snapping while these points move. Its indices are no longer those of the domain."""
+        """Drop the points `is_gone` and their sides, for snapping while these points move.
+
+        The indices of the result are no longer those of the domain.
+        """
         stays = ~(is_gone[self.sides[:, 0]] | is_gone[self.sides[:, 1]])
         chords = self.chords[stays[self.chords.side]]
         return replace(
@@ -108,7 +111,7 @@ class Wireframe:
         )
 
     def feet(self, point: Point) -> tuple[Floats, Floats]:
-        """For each of the `chords`, the point of its curve beside `point`, and its distance."""
+        """Return for each chord the point of its curve beside `point`, and its distance."""
         start, end = self.chords.ends[:, 0], self.chords.ends[:, 1]
         along = end - start
         length_squared = np.maximum(np.square(along).sum(axis=1), np.finfo(float).tiny)
@@ -121,7 +124,7 @@ class Wireframe:
         return feet, np.hypot(*(feet - point).T)
 
     def corner_near(self, point: Point, reach: float, favourite: int | None) -> Handle | None:
-        """The nearest corner within `reach`; among equals, that of the shape `favourite`."""
+        """Find the nearest corner within `reach`; among equals, that of the shape `favourite`."""
         distance = np.hypot(*(self.points - point).T)
         return self._nearest(np.arange(len(distance)), distance, reach, favourite)
 
@@ -129,7 +132,7 @@ class Wireframe:
         return self._nearest(self.sides[self.chords.side, 0], self.feet(point)[1], reach, favourite)
 
     def ring_around(self, point: Point) -> int | None:
-        """The smallest ring that holds `point`, by the even-odd rule."""
+        """Return the smallest ring that holds `point`, by the even-odd rule."""
         start, end = (self.strokes.ends[:, k] - point for k in (0, 1))
         owner, count = self.shape_of_stroke, len(self.is_ring)
         swept = cross(start, end)
@@ -152,7 +155,7 @@ class Wireframe:
 
 
 def _courses(domain: Domain, ends: Floats) -> tuple[Chords, Floats]:
-    """The chords and the angles of the sides with these `ends`."""
+    """Return the chords and the angles of the sides with these `ends`."""
     is_plain, angles, groups, first = np.ones(len(ends), dtype=bool), np.zeros(len(ends)), [], 0
     for shape in domain.shapes:
         sides, first = slice(first, first + shape.n_sides), first + shape.n_sides
@@ -169,7 +172,7 @@ def _courses(domain: Domain, ends: Floats) -> tuple[Chords, Floats]:
 
 
 def _chords_to_show(shape: Shape) -> Chords:
-    """Corners stay sharp while a fillet does not fit."""
+    """Return the chords of `shape`, with sharp corners while a fillet does not fit."""
     with suppress(InputError):
         return chords_of(shape)
     return chords_of(replace(shape, fillets=()))

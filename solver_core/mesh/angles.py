@@ -16,9 +16,10 @@ _PASSES = 2
 
 
 def largest_descendant_angles(mesh: Mesh) -> Floats:
-    """(T, 3) the largest angle of all descendants, were vertex k of the triangle its newest.
+    """Compute the largest angle of all descendants, were vertex k of a triangle its newest.
 
-    Their sides are parallel to the triangle's or to its median from that vertex.
+    Their sides are parallel to the triangle's or to its median from that vertex. The result is
+    (T, 3).
     """
     corners = mesh.points[mesh.triangles]
     to_next, to_last = (np.roll(corners, -k, axis=1) - corners for k in (1, 2))
@@ -34,9 +35,9 @@ def largest_descendant_angles(mesh: Mesh) -> Floats:
 
 
 def regrets(mesh: Mesh) -> Floats:
-    """(T, 3) 1/sin² of that angle, less the least that the triangle can have.
+    """Compute 1/sin² of the largest descendant angle, less the least that the triangle can have.
 
-    They are rounded, so that equal shapes tie on every processor.
+    The values are (T, 3). They are rounded, so that equal shapes tie on every processor.
     """
     costs = 1 / np.maximum(np.sin(largest_descendant_angles(mesh)), 1e-4) ** 2
     return np.asarray(np.round(costs - costs.min(axis=1, keepdims=True), 4))

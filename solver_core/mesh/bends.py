@@ -38,7 +38,7 @@ def straight_bends(count: int) -> Floats:
 
 
 def checked_bends(rows: Sequence[Sequence[float]]) -> Floats:
-    """The bends that a file gives, or an InputError."""
+    """Return the bends that a file gives, or raise an InputError if they are invalid."""
     if all(len(row) == 6 for row in rows):
         bends = np.array(rows, dtype=float).reshape(-1, 6)
         if (np.abs(bends) < 1e6).all() and (bends[:, [2, 5]] > 1e-6).all():
@@ -51,14 +51,14 @@ def is_curved(bends: Floats) -> Bools:
 
 
 def arc_bends(angles: Floats) -> Floats:
-    """The bends of circular arcs that turn counter-clockwise through `angles`, each below π."""
+    """Return the bends of circular arcs that turn counter-clockwise through `angles` below π."""
     weight = 1 + 2 * np.cos(angles / 2)
     x, y = np.cos(angles / 2) / weight, -np.sin(angles / 2) / weight
     return np.column_stack([x, y, weight / 3, 1 - x, y, weight / 3])
 
 
 def bends_of_control_points(points: Complexes, weights: Floats) -> Floats:
-    """The bends of the Bézier curves with the (4, n) control points and positive weights."""
+    """Return the bends of the Bézier curves with the (4, n) control points and positive weights."""
     z = (points[1:3] - points[0]) / (points[3] - points[0])
     # Scaling the k-th weight by c qᵏ changes only the speed at which the curve is traced.
     w = weights[1:3] / weights[0] * np.cbrt(weights[0] / weights[3]) ** np.array([[1], [2]])
@@ -66,19 +66,19 @@ def bends_of_control_points(points: Complexes, weights: Floats) -> Floats:
 
 
 def control_points(bends: Floats) -> Complexes:
-    """(4, n) The curve lies in their convex hull."""
+    """Return the (4, n) control points. Each curve lies in their convex hull."""
     count = len(bends)
     inner = as_complex(bends[:, :2]), as_complex(bends[:, 3:5])
     return np.array([np.zeros(count), *inner, np.ones(count)])
 
 
 def position(bends: Floats, time: Floats) -> Complexes:
-    """z(t)"""
+    """Evaluate the position z(t) of each curve."""
     return position_and_velocity(bends, time)[0]
 
 
 def position_and_velocity(bends: Floats, time: Floats) -> tuple[Complexes, Complexes]:
-    """z(t) and z′(t)"""
+    """Evaluate the position z(t) and the velocity z′(t) of each curve."""
     w1, w2, rest = 3 * bends[:, 2], 3 * bends[:, 5], 1 - time
     z1, z2 = w1 * as_complex(bends[:, :2]), w2 * as_complex(bends[:, 3:5])
     first, second, last = rest * rest * time, rest * time * time, time * time * time
@@ -90,7 +90,7 @@ def position_and_velocity(bends: Floats, time: Floats) -> tuple[Complexes, Compl
 
 
 def time_at(bends: Floats, share: Floats) -> Floats:
-    """The time at which the curve passes `share` of its chord. It must not turn back."""
+    """Find the time at which the curve passes `share` of its chord. It must not turn back."""
     time = np.broadcast_to(share, np.broadcast_shapes(share.shape, (len(bends),))).clip(0, 1)
     target = time
     for _ in range(_MOST_NEWTON_STEPS):
@@ -103,7 +103,10 @@ def time_at(bends: Floats, share: Floats) -> Floats:
 
 
 def height_and_slope(bends: Floats, share: Floats) -> tuple[Floats, Floats]:
-    """Im z and d Im z / d Re z at `share` of the chord. Both are positive towards its left."""
+    """Evaluate Im z and d Im z / d Re z at `share` of the chord.
+
+    Both are positive towards its left.
+    """
     time = time_at(bends, share)
     z, velocity = position_and_velocity(bends, time)
     if (is_at_rest := np.abs(velocity) < 1e-7).any():
@@ -113,12 +116,15 @@ def height_and_slope(bends: Floats, share: Floats) -> tuple[Floats, Floats]:
 
 
 def largest_angles(bends: Floats) -> Floats:
-    """(n,) the largest angle between the curve and its chord, at the `SAMPLE_TIMES`."""
+    """Return the (n,) largest angles between the curves and their chords, at `SAMPLE_TIMES`."""
     return np.asarray(np.abs(np.angle(position_and_velocity(bends, SAMPLE_TIMES)[1])).max(axis=0))
 
 
 def cut_out(bends: Floats, start: Floats, stop: Floats) -> Floats:
-    """The bends of the stretches between two times. They run backwards if `stop` comes first."""
+    """Return the bends of the stretches between two times.
+
+    They run backwards if `stop` comes first.
+    """
     weights = np.ones((4, len(bends)))
     weights[1:3] = bends[:, 2], bends[:, 5]
     rows = np.array([control_points(bends) * weights, weights])[:, :, None]

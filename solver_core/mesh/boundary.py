@@ -14,7 +14,7 @@ _MOST_SIDES = 200
 
 
 def boundary_loops(mesh: Mesh) -> list[Ints]:
-    """The boundary edges, loop by loop, with the domain on the left, from the lowest vertex on."""
+    """Return the boundary edges by loop, with the domain on the left, from the lowest vertex on."""
     edges = mesh.boundary_edges
     start, end = mesh.edges[edges].T
     leaving = np.zeros(mesh.n_points, dtype=np.int64)
@@ -34,14 +34,15 @@ def boundary_loops(mesh: Mesh) -> list[Ints]:
 
 
 def cross(first: Floats, second: Floats) -> Floats:
-    """(...,) the determinants of two arrays (..., 2) of vectors."""
+    """Compute the (...,) determinants of two arrays (..., 2) of vectors."""
     return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
 
 
 def side_starts(corners: Floats) -> Bools:
-    """(n,) the real corners of a ring (n, 2): sharp turns, and milder ones between straight runs.
+    """Tell for each point of an (n, 2) ring whether it is a real corner.
 
-    A ring that is jagged all over, like a coast, has none: nobody would pick its sides one by one.
+    Those are the sharp turns, and milder ones between straight runs. A ring that is jagged all
+    over, like a coast, has none: nobody would pick its sides one by one.
     """
     leaving = np.roll(corners, -1, axis=0) - corners
     arriving = np.roll(leaving, 1, axis=0)
@@ -52,10 +53,10 @@ def side_starts(corners: Floats) -> Bools:
 
 
 def runs_of_ring(starts: Bools) -> Ints:
-    """(n,) the number of the run that each side of a ring is in, given where runs start."""
+    """Return the (n,) number of the run that each side of a ring is in, given where runs start."""
     return (np.cumsum(starts) - int(starts[0])) % max(1, int(np.count_nonzero(starts)))
 
 
 def unused_names(stem: str, taken: Container[str]) -> Iterator[str]:
-    """The names "stem 1", "stem 2", ... that are not `taken`."""
+    """Yield the names "stem 1", "stem 2", ... that are not `taken`."""
     return (name for number in count(1) if (name := f"{stem} {number}") not in taken)

@@ -22,7 +22,7 @@ _BATCH = 500
 
 
 def fault_at(place: Floats, message: str) -> InputError:
-    """The error for `message`, whose {} stands for the place."""
+    """Return the error for `message`, whose {} stands for the place."""
     point = (float(place[0]), float(place[1]))
     return InputError(message.replace("{}", point_text(point), 1), place=point)
 
@@ -80,7 +80,10 @@ def check_conformity(mesh: Mesh, *, pieces_may_differ: bool) -> int:
 
 
 def meeting_boxes(low: Floats, high: Floats, segments: Floats) -> Iterator[tuple[Ints, Ints]]:
-    """In batches, the pairs of a box low–high (n, 2) and a segment (m, 2, 2) whose box meets it."""
+    """Yield in batches the pairs of a box and a segment whose box meets it.
+
+    The boxes reach from `low` to `high`, both (n, 2), and the segments are (m, 2, 2).
+    """
     import shapely
 
     tree = shapely.STRtree(np.asarray(shapely.linestrings(segments)))
@@ -92,7 +95,10 @@ def meeting_boxes(low: Floats, high: Floats, segments: Floats) -> Iterator[tuple
 
 
 def _side(segments: Floats, points: Floats) -> tuple[Ints, Bools]:
-    """+1, 0 or −1 for a point left of, on or right of its segment; and whether it is beside it."""
+    """Tell on which side of its segment each point lies, and whether it is beside the segment.
+
+    The side is +1, 0 or −1 for a point left of, on or right of it.
+    """
     direction = segments[:, 1] - segments[:, 0]
     direction /= np.hypot(*direction.T)[:, None]
     from_start, from_end = points - segments[:, 0], points - segments[:, 1]
@@ -105,7 +111,7 @@ def _side(segments: Floats, points: Floats) -> tuple[Ints, Bools]:
 
 
 def _contacts(points: Floats, ends: Ints, apex: Ints) -> tuple[Ints, Ints, Floats | None]:
-    """Pairs of edges where the second starts inside the first, and a place where two cross."""
+    """Find the pairs of edges where the second starts inside the first, and a place of crossing."""
     segments = points[ends]
     vectors = segments[:, 1] - segments[:, 0]
     margin = _FLAT_ANGLE * np.hypot(*vectors.T) + _ROUNDING * np.abs(segments).max(axis=(1, 2))
@@ -129,7 +135,7 @@ def _contacts(points: Floats, ends: Ints, apex: Ints) -> tuple[Ints, Ints, Float
 
 
 def winding_numbers(probes: Floats, segments: Floats) -> Floats:
-    """(n,) the signed crossings of `segments` with the ray that goes up from each probe."""
+    """Count the (n,) signed crossings of `segments` with the ray that goes up from each probe."""
     winding = np.zeros(len(probes))
     tops = np.column_stack([probes[:, 0], np.full(len(probes), segments[..., 1].max())])
     for probe, found in meeting_boxes(probes, tops, segments):

@@ -20,7 +20,7 @@ from solver_core.values.arrays import Floats, Ints
 
 
 def with_curves(mesh: Mesh, ends: Ints, bends: Floats) -> Mesh:
-    """`mesh` with a curve over the edge between each (n, 2) pair of vertices, in that direction.
+    """Give `mesh` a curve over the edge between each (n, 2) pair of vertices, in that direction.
 
     A pair that is no edge raises `KeyError`.
     """
@@ -37,7 +37,7 @@ def with_curves(mesh: Mesh, ends: Ints, bends: Floats) -> Mesh:
 
 
 def onto_curves(coarse: Mesh, fine: Mesh, midpoint_of_edge: Ints, parent_of_edge: Ints) -> Mesh:
-    """`fine`, with the midpoint of each curved edge of `coarse` moved straight onto the curve."""
+    """Move the midpoint in `fine` of each curved edge of `coarse` straight onto the curve."""
     curved, midpoints = coarse.curved_edges, midpoint_of_edge[coarse.curved_edges]
     is_bisected = midpoints != NONE
     middle_time = np.zeros(len(curved))
@@ -87,14 +87,14 @@ class Lunes:
 
 
 def curve_rows(mesh: Mesh, edges: Ints) -> tuple[Ints, Ints]:
-    """The positions of the curved ones among `edges`, and their rows in `mesh.bends`."""
+    """Return the positions of the curved ones among `edges`, and their rows in `mesh.bends`."""
     rows = np.searchsorted(mesh.curved_edges, edges)
     positions = np.flatnonzero(np.append(mesh.curved_edges, NONE)[rows] == edges)
     return positions, rows[positions]
 
 
 def end_angles(mesh: Mesh) -> Floats:
-    """(2, C) the angle from each curved edge to the tangent of its curve, at both ends."""
+    """Return the (2, C) angles from each curved edge to the tangent of its curve, at both ends."""
     return np.arctan(height_and_slope(mesh.bends, np.array([[0.0], [1.0]]))[1])
 
 

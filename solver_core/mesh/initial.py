@@ -37,12 +37,12 @@ def initial_mesh(
     keep_labelling: bool = False,
     notices: list[str] | None = None,
 ) -> Mesh:
-    """The labelled mesh of `points` (V, 2) and 0-based `triangles` (T, 3), or an InputError.
+    """Build the labelled mesh of `points` (V, 2) and 0-based `triangles` (T, 3).
 
-    Triangles keep their order. The edge opposite each first vertex stays the refinement edge if
-    that labelling matches, or with `keep_labelling`. `named_edges` gives vertex pairs (n, 2) for
-    boundary parts; the rest of the boundary is named side by side. A sentence for each repair is
-    appended to `notices`.
+    Invalid arrays raise an InputError. Triangles keep their order. The edge opposite each first
+    vertex stays the refinement edge if that labelling matches, or with `keep_labelling`.
+    `named_edges` gives vertex pairs (n, 2) for boundary parts; the rest of the boundary is named
+    side by side. A sentence for each repair is appended to `notices`.
     """
     notices = [] if notices is None else notices
     region_names = conformed(tuple[str, ...], region_names, "region_names")
@@ -128,7 +128,10 @@ def _as_arrays(points: ArrayLike, triangles: ArrayLike) -> tuple[Floats, Ints]:
 
 
 def _clockwise(points: Floats, triangles: Ints) -> Bools:
-    """(T,) which triangles run clockwise. Refuses those too flat to tell."""
+    """Tell for each of the T triangles whether it runs clockwise.
+
+    Refuses those too flat to tell.
+    """
     a, b, c = points[triangles.T]
     doubled_area = cross(b - a, c - a)
     longest = np.maximum.reduce([np.hypot(*side.T) for side in (b - a, c - b, a - c)])
@@ -157,7 +160,7 @@ def _check_sides(points: Floats, triangles: Ints) -> None:
 
 
 def _regions(given: ArrayLike | None, names: Sequence[str], count: int) -> tuple[Ints, list[str]]:
-    """The region of each triangle and the names, without unused or repeated names."""
+    """Return the region of each triangle and the names, without unused or repeated names."""
     regions = np.zeros(count, dtype=int) if given is None else np.asarray(given)
     fits = regions.shape == (count,) and regions.dtype.kind in "iu"
     if not fits or regions.min() < 0 or regions.max() >= len(names):
@@ -172,7 +175,10 @@ def _regions(given: ArrayLike | None, names: Sequence[str], count: int) -> tuple
 def _with_given_parts(
     mesh: Mesh, named_edges: Mapping[str, ArrayLike], given_index: Ints, notices: list[str]
 ) -> Mesh:
-    """Boundary edges without a name get part 0, "". The first name of an edge counts."""
+    """Assign the `named_edges` to their boundary parts.
+
+    Boundary edges without a name get part 0, "". The first name of an edge counts.
+    """
     ends = np.sort(given_index[mesh.edges[mesh.boundary_edges]], axis=1).tolist()
     edge_of_ends = dict(zip(map(tuple, ends), mesh.boundary_edges.tolist(), strict=True))
     part_of_edge, names, inner = mesh.part_of_edge.copy(), [""], []

@@ -21,13 +21,13 @@ _OUTER, _INNER = 1, 2
 
 
 def is_matching(mesh: Mesh) -> bool:
-    """Whether each interior edge is the refinement edge of both its triangles or of neither."""
+    """Tell whether each interior edge is the refinement edge of both its triangles or neither."""
     chosen = np.bincount(mesh.edges_of_triangle[:, 0], minlength=mesh.n_edges)
     return not np.any((chosen == 1) & (mesh.triangles_of_edge[:, 1] != NONE))
 
 
 def labelled(mesh: Mesh) -> Mesh:
-    """`mesh` if it matches; else the same triangles, rotated to match with good angles."""
+    """Return `mesh` if it matches, and else its triangles rotated to match with good angles."""
     if is_matching(mesh):
         return mesh
     length_squared = np.square(mesh.edge_vectors(np.arange(mesh.n_edges))).sum(axis=1)
@@ -56,7 +56,7 @@ def labelled(mesh: Mesh) -> Mesh:
 
 @kernel
 def _match(preferred_pairs: Ints, neighbours: Ints) -> Ints:
-    """(T,) each triangle's mate: greedy, then Edmonds' search from each triangle left over.
+    """Find each triangle's mate, as (T,): greedily, then by Edmonds' search from those left over.
 
     A search resets only what it touched, so its cost is that of the patch it explored.
     """

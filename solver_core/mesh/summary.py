@@ -22,9 +22,10 @@ class Summary:
 
 
 def summarise(mesh: Mesh) -> Summary:
-    """The holes follow from Euler's formula V − E + T = pieces − holes.
+    """Measure the size and the topology of `mesh`.
 
-    Area and length are those of the curves, where the mesh follows them.
+    The holes follow from Euler's formula V − E + T = pieces − holes. Area and length are those of
+    the curves, where the mesh follows them.
     """
     pieces = int(piece_of_triangle(mesh).max()) + 1
     lunes, is_boundary = Lunes.of(mesh), mesh.part_of_edge[mesh.curved_edges] != NONE
@@ -39,13 +40,13 @@ def summarise(mesh: Mesh) -> Summary:
 
 
 def piece_of_triangle(mesh: Mesh) -> Ints:
-    """(T,) the edge-connected piece that each triangle is in."""
+    """Return for each of the T triangles the edge-connected piece that it is in."""
     pairs = mesh.triangles_of_edge[mesh.triangles_of_edge[:, 1] != NONE]
     return components(mesh.n_triangles, pairs[:, 0], pairs[:, 1])
 
 
 def components(count: int, first: Ints, second: Ints) -> Ints:
-    """(count,) the components of the graph with edges first–second, numbered as they appear.
+    """Return the (count,) components of the graph with edges first–second, numbered as they appear.
 
     Plain numpy, because the first mesh must be on screen before scipy could be imported.
     """
