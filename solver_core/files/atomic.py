@@ -50,7 +50,7 @@ def atomic_path(path: Path, is_own: IsOwn | None = None) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
-    """Atomically, in UTF-8, with the same line ends on every system.
+    """Write `text` atomically, in UTF-8, with the same line ends on every system.
 
     Excel takes a CSV file for UTF-8 only if it starts with a byte order mark. ASCII needs none.
     """

@@ -74,7 +74,7 @@ class Example:
 
 
 def list_examples() -> list[Example]:
-    """Names and descriptions, without the cost of loading each example."""
+    """List the examples' names and descriptions, without the cost of loading each example."""
     examples = []
     for key, group in EXAMPLE_GROUPS.items():
         for name in group.names:

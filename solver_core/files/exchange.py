@@ -9,7 +9,7 @@ from solver_core.results.solved_level import require_level
 
 
 def to_meshio(level: Level) -> Any:
-    """A `meshio.Mesh` of the triangles, with the fields of a VTU file."""
+    """Return a `meshio.Mesh` of the triangles, with the fields of a VTU file."""
     import meshio
 
     from solver_core.files.write.fields import cell_fields, in_space, point_fields
@@ -24,7 +24,7 @@ def to_meshio(level: Level) -> Any:
 
 
 def write_mesh(level: Level, path: str | os.PathLike[str]) -> None:
-    """The level with its fields, in the format that the ending of `path` names."""
+    """Write the level with its fields, in the format that the ending of `path` names."""
     from solver_core.files.write import meshes
 
     require_level(level)

@@ -12,7 +12,7 @@ _LINE_WIDTH = 100
 
 
 def parse_json(content: bytes, name: str) -> Any:
-    """The data in the file called `name`. Unlike `json`, it refuses NaN and repeated entries."""
+    """Parse the JSON file called `name`. Unlike `json`, this refuses NaN and repeated entries."""
 
     def finite(text: str) -> float:
         if not math.isfinite(number := float(text)):
@@ -43,7 +43,10 @@ def parse_json(content: bytes, name: str) -> Any:
 
 
 def json_text(value: Any, indent: int = 0) -> str:
-    """Dataclasses as JSON. What fits on a line stays on it, and defaults stand explicitly."""
+    """Format dataclasses as JSON.
+
+    What fits on a line stays on it, and defaults stand explicitly.
+    """
     if is_dataclass(value):
         parts = [
             f'"{field.name}": {json_text(getattr(value, field.name), indent + 1)}'

@@ -26,7 +26,10 @@ _spared: ContextVar[tuple[tuple[Path, ...], tuple[Path, ...]]] = ContextVar(
 
 @contextmanager
 def sparing(inputs: Iterable[Path], promised: Iterable[Path] = ()) -> Iterator[None]:
-    """In this block nothing replaces `inputs`, and only who names a `promised` path gets it."""
+    """Protect `inputs` from being replaced in this block, and reserve the `promised` paths.
+
+    A promised path is written only by an export that names it.
+    """
     token = _spared.set((tuple(inputs), tuple(promised)))
     try:
         yield
@@ -39,14 +42,14 @@ def is_input(path: Path) -> bool:
 
 
 def is_same_file(first: Path, second: Path) -> bool:
-    """Also through links, and where the disk ignores case."""
+    """Tell whether two paths name one file, also through links and where the disk ignores case."""
     with suppress(OSError, ValueError):
         return first.samefile(second)
     return False
 
 
 def mark_of(owner: str, name: str) -> str:
-    """ASCII for the start or the end of the file `name` that goes beside the file `owner`."""
+    """Return the ASCII mark for the start or end of the file `name` that goes beside `owner`."""
     names = normalize("NFC", f"{owner}/{name}").encode("utf-8", "backslashreplace")
     return MARK_START + hashlib.sha256(names).hexdigest()[:16]
 
@@ -56,7 +59,7 @@ def marked_by(owner: str) -> IsOwn:
 
 
 def ends_of(file: Path) -> bytes:
-    """The first and the last bytes; none if it is no ordinary file that can be read."""
+    """Read the first and the last bytes of `file`, or none if it is no readable ordinary file."""
     with suppress(OSError):
         if file.is_file():
             with file.open("rb") as stream:
@@ -67,14 +70,17 @@ def ends_of(file: Path) -> bytes:
 
 
 def may_take(file: Path, is_own: IsOwn) -> bool:
-    """Whether `file` may be written or removed although the user did not name it."""
+    """Tell whether `file` may be written or removed although the user did not name it."""
     if any(_place(file) == _place(own) for own in _spared.get()[1]):
         return False
     return not os.path.lexists(file) or (not is_input(file) and is_own(file))
 
 
 def free_stem(path: Path, stem: str, rest: str, is_own: IsOwn | None = None) -> str:
-    """`stem`, or else `stem`-2 and so on, for files beside `path` whose names go on like `rest`."""
+    """Return a free stem for files beside `path` whose names go on like `rest`.
+
+    It is `stem`, or else `stem`-2 and so on.
+    """
     is_own = is_own or marked_by(path.name)
     folder = os.path.realpath(path.parent)
     promised = [own for own in _spared.get()[1] if os.path.realpath(own.parent) == folder]
@@ -108,7 +114,10 @@ def _listed(folder: Path) -> list[Path]:
 
 
 def _like(files: Iterable[Path], stem: str, rest: str) -> list[Path]:
-    """Some disks ignore case, and how an accent is encoded."""
+    """Select the `files` whose names are `stem` followed by the pattern `rest`.
+
+    Case and the encoding of accents are ignored, as some disks ignore them.
+    """
     pattern = re.compile(re.escape(normalize("NFC", stem)) + rest, re.IGNORECASE)
     return [file for file in files if pattern.fullmatch(normalize("NFC", file.name))]
 

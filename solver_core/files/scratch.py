@@ -41,7 +41,10 @@ def _computer() -> str:
 
 
 def _is_abandoned(folder: Path) -> bool:
-    """Whether its process has ended, or, if that cannot be asked, it has long been untouched."""
+    """Tell whether the folder's process has ended.
+
+    If that cannot be asked, tell whether the folder has long been untouched.
+    """
     import psutil
 
     if not (name := _NAME.fullmatch(folder.name)):

@@ -149,7 +149,10 @@ def format_of(source: Source) -> Format:
 
 
 def _read_corners(source: Source, notices: list[str]) -> Domain:
-    """Some XML, such as KML, has a corner on each line."""
+    """Read a list of corners, or else say whether the file is XML or a script.
+
+    The list is tried first, since some XML, such as KML, has a corner on each line.
+    """
     try:
         return read_corner_list(source, notices)
     except InputError:

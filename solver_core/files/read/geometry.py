@@ -30,7 +30,7 @@ class Loaded:
 
 
 def read_geometry(path: str | Path) -> Loaded:
-    """The outline or mesh in a file, or an InputError that names the file and the cause."""
+    """Read the outline or mesh in a file, or raise an InputError that names file and cause."""
     path = Path(path)
     name = "any format"
     notices: list[str] = []
@@ -59,7 +59,10 @@ def read_geometry(path: str | Path) -> Loaded:
 
 
 def _meshed(domain: Domain, notices: list[str]) -> tuple[Domain, Mesh]:
-    """Curves that cannot be followed, as when they cross, may still have a usable polygon."""
+    """Mesh `domain`, or else its polygon, and return the domain that was meshed with its mesh.
+
+    Curves that cannot be followed, as when they cross, may still have a usable polygon.
+    """
     try:
         return domain, mesh_domain(domain)
     except InputError as fault:

@@ -8,7 +8,10 @@ from solver_core.values.limits import MAX_COORDINATE, MAX_CORNERS, MAX_OUTLINE_B
 
 
 def corners_in(text: str) -> tuple[Point, ...]:
-    """Two columns of numbers, perhaps under a heading. A corner twice in a row counts once."""
+    """Parse corners from two columns of numbers, perhaps under a heading.
+
+    A corner twice in a row counts once.
+    """
     check_count(len(text), MAX_OUTLINE_BYTES, "characters")
     numbers = read_table("\n".join(text.splitlines())).numbers
     if numbers.shape[1] != 2:

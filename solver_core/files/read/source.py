@@ -46,7 +46,7 @@ class Source:
 
     @cached_property
     def signature(self) -> Signature | None:
-        """Present in the meshes that CRAFEM has exported."""
+        """The signature of a mesh that CRAFEM has exported, and else None."""
         is_wide = b"\0" in self.content[:4] and not self.is_binary  # Saved again as UTF-16.
         return find_signature(self.text.encode() if is_wide else self.content)
 
@@ -59,16 +59,19 @@ class Source:
         return re.search(r"[\x00-\x08]", self.head) is not None
 
     def sibling(self, name: str) -> "Source | None":
-        """The file of that name, in upper or lower case, in the same folder."""
+        """Load the file of that name, in upper or lower case, if it is in the same folder."""
         path = self._beside(name)
         return load(path, self.files) if path else None
 
     def linked(self, name: str) -> "Source":
-        """A file that this one refers to."""
+        """Load a file that this one refers to."""
         return load(self.linked_path(name), self.files)
 
     def linked_path(self, name: str) -> Path:
-        """A path from another machine is no use here, but the file may have moved with this one."""
+        """Find a file that this one refers to.
+
+        A path from another machine is no use here, but the file may have moved with this one.
+        """
         relative = PureWindowsPath(name)
         path = self.path.parent / relative.as_posix()
         is_there = not relative.drive.startswith("\\") and os.path.isfile(path)  # noqa: PTH113
@@ -110,7 +113,7 @@ def load(path: Path, files: list[Path]) -> Source:
 
 
 def decode(content: bytes) -> str:
-    """The text, with "\\n" for every kind of line end.
+    """Decode `content` to text, with "\\n" for every kind of line end.
 
     What is not Unicode is taken as Windows-1252 unless it declares otherwise. A wrong guess can
     garble a name but no number, since code pages agree on ASCII.
@@ -132,7 +135,7 @@ def decode(content: bytes) -> str:
 
 
 def with_includes(source: Source, pattern: str, notices: list[str]) -> str:
-    """The text, with each match of `pattern` replaced by the file that its first group names."""
+    """Return the text, with each match of `pattern` replaced by the file that its group 1 names."""
     count, size = 0, len(source.content)
 
     def expanded(own: Source, depth: int) -> str:
@@ -158,7 +161,7 @@ def with_includes(source: Source, pattern: str, notices: list[str]) -> str:
 
 
 def plain_xml(text: str) -> str:
-    """XML that is safe to parse, without the declaration of an encoding that it no longer has."""
+    """Refuse XML that is unsafe to parse, and drop the declaration of its former encoding."""
     if "<!ENTITY" in text:
         raise InputError("It declares XML entities, which CRAFEM does not expand.")
     return re.sub(r"\A(\s*)<\?xml[^>]*>", r"\1", text)

@@ -47,7 +47,7 @@ class _Row:
 
 
 def read_table(text: str) -> Table:
-    """The columns of numbers in `text`. A damaged row is refused, never skipped."""
+    """Parse the columns of numbers in `text`. A damaged row is refused, never skipped."""
     rows, summaries = _without_summaries(_rows(text))
     votes = Counter(column for row in rows if len(row.numeric) > 1 for column in row.numeric)
     columns = sorted(column for column in votes if 2 * votes[column] > max(votes.values()))
@@ -89,7 +89,7 @@ def tell_skipped(lines: Sequence[str], notices: list[str]) -> None:
 
 
 def _without_summaries(rows: list[_Row]) -> tuple[list[_Row], list[_Row]]:
-    """The other rows, and those with a label such as “Total”.
+    """Split the rows into the ordinary ones and those with a label such as “Total”.
 
     Labels such as “Max” or “Mean value” count only at the end, since they may name a corner. There
     any other word does too, if its row holds the sums or means of those above it.
@@ -130,7 +130,7 @@ def _sums_up(last: _Row, above: list[_Row]) -> bool:
 
 
 def _looks_like_data(row: _Row, columns: list[int], width: int) -> bool:
-    """Whether a line above the numbers is a damaged row, like "0,O", and not a title or a count."""
+    """Tell whether a line above the numbers is a damaged row like "0,O", not a title or count."""
     if len(row.cells) == 1:
         return bool(row.numeric) and not (row.text.isdecimal() and float(row.text) > 2)
     is_from_pandas = row.cells == ["", *map(str, range(width - 1))] and width > 2
@@ -181,7 +181,7 @@ def _cells(line: str) -> list[str]:
 
 
 def _decimal_mark(rows: list[_Row], columns: list[int]) -> str:
-    """The mark that the numbers themselves show; "1,234" alone shows nothing."""
+    """Return the decimal mark that the numbers themselves show; "1,234" alone shows nothing."""
     shown: dict[str, _Row] = {}
     doubtful = None
     for row in rows:
@@ -216,13 +216,16 @@ def _value(row: _Row, column: int, mark: str) -> float:
 
 
 def word_rows(text: str) -> list[list[str]]:
-    """The words of each line of a program's output, without comments after # and blank lines."""
+    """Split a program's output into rows of words, without comments after # and blank lines."""
     rows = (line.partition("#")[0].replace(",", " ").split() for line in text.split("\n"))
     return [row for row in rows if row]
 
 
 def block(rows: list[list[str]], start: int, count: int, width: int, what: str) -> Floats:
-    """(count, width) the first numbers of `count` rows of `what`, a plural noun."""
+    """Parse the first numbers of `count` rows into a (count, width) table.
+
+    `what` names the rows in messages, as a plural noun.
+    """
     chosen = [row[:width] for row in rows[start : start + count]]
     if len(chosen) != count:
         raise InputError(f"It announces {count:,} {what} but has {len(chosen):,}.")

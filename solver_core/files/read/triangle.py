@@ -21,7 +21,10 @@ _Rows = list[list[str]]
 
 
 def read_node_and_ele(source: Source, notices: list[str]) -> Mesh:
-    """From either file. A .poly or .edge file of the same name gives the boundary markers."""
+    """Read a mesh from Triangle's .node and .ele files, given either of them.
+
+    A .poly or .edge file of the same name gives the boundary markers.
+    """
     points, index_of = _nodes(_partner(source, ".node"))
     rows = _partner(source, ".ele")
     count, corners, attributes = _header(rows, 0, (0, 3, 0))
@@ -43,7 +46,7 @@ def read_node_and_ele(source: Source, notices: list[str]) -> Mesh:
 
 
 def read_poly(source: Source, notices: list[str]) -> Domain:
-    """What the segments enclose, less the faces with a hole seed."""
+    """Read the domain that a .poly file's segments enclose, less the faces with a hole seed."""
     import shapely
 
     rows = word_rows(source.text)
@@ -100,7 +103,7 @@ def _header(rows: _Rows, position: int, defaults: tuple[int, ...]) -> tuple[int,
 
 
 def _nodes(rows: _Rows) -> tuple[Floats, Callable[[Floats], Ints]]:
-    """The points, and the function from their numbers in the file to their indices."""
+    """Return the points, and the function from their numbers in the file to their indices."""
     count, dimension = _header(rows, 0, (0, 2))
     if not count:
         raise InputError("It has no nodes.")

@@ -71,7 +71,10 @@ _FORMATS = (
 
 
 def refuse_unread_format(source: Source, head: str) -> None:
-    """`head` is the start of the text, with single spaces and no empty lines."""
+    """Raise an InputError with advice if the file has a known format that CRAFEM does not read.
+
+    `head` is the start of the text, with single spaces and no empty lines.
+    """
     name = source.path.name.lower().removesuffix(".gz")
     for what, pattern, endings, advice in _FORMATS:
         if name.endswith(tuple(endings.split())) or (pattern and re.search(pattern, head, re.M)):

@@ -25,7 +25,7 @@ _CELL, _CHAR = 1, 4
 
 
 def write_npz(level: Level, path: Path, progress: Progress) -> None:
-    """Indices count from 0, and the newest vertex comes first."""
+    """Write the level as NumPy arrays. Indices count from 0, and the newest vertex comes first."""
     mesh = level.mesh
     arrays = _fields(level) | {
         "points": mesh.points,
@@ -43,7 +43,10 @@ def write_npz(level: Level, path: Path, progress: Progress) -> None:
 
 
 def write_mat(level: Level, path: Path, progress: Progress) -> None:
-    """As in AFEM courses: doubles, counted from 1; a refinement edge joins the first two nodes."""
+    """Write the level as MATLAB arrays, in the conventions of AFEM courses.
+
+    Numbers are doubles, indices count from 1, and a refinement edge joins the first two nodes.
+    """
     from scipy.io import savemat
 
     mesh = level.mesh
@@ -67,7 +70,10 @@ def write_mat(level: Level, path: Path, progress: Progress) -> None:
 
 
 def _text(name: str) -> bytes:
-    """In UTF-16, as MATLAB saves it. Octave would cut SciPy's UTF-8 short after an umlaut."""
+    """Encode `name` as a character array in UTF-16, as MATLAB saves it.
+
+    Octave would cut SciPy's UTF-8 short after an umlaut.
+    """
     is_wide = any(ord(letter) > 0xFFFF for letter in name)
     kind, encoding = (_UTF32, "utf-32") if is_wide else (_UTF16, "utf-16")
     content = name.encode(f"{encoding}-{sys.byteorder[0]}e", "replace")
@@ -75,7 +81,7 @@ def _text(name: str) -> bytes:
 
 
 def _matrix(kind: int, shape: tuple[int, int], name: str, content: bytes) -> bytes:
-    """An array of a MAT-file of level 5: its flags, its shape, its name and its data."""
+    """Encode an array of a MAT-file of level 5: its flags, its shape, its name and its data."""
     head = (_UINT32, pack("=2I", kind, 0)), (_INT32, pack("=2i", *shape)), (_INT8, name.encode())
     return _element(_MATRIX, b"".join(_element(*own) for own in head) + content)
 

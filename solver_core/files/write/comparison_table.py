@@ -41,7 +41,10 @@ def write_comparison(runs: Sequence[Run], path: str | os.PathLike[str]) -> None:
 
 
 def write_named_comparison(named: Sequence[NamedRun], path: Path) -> None:
-    """A run on another problem than the first says so in its name."""
+    """Write a row for each named run.
+
+    A run on another problem than the first says so in its name.
+    """
     noted = []
     for name, run in named:
         if not run.rows:
@@ -106,5 +109,5 @@ def _latex(named: Sequence[NamedRun]) -> str:
 
 
 def _cost(run: Run) -> tuple[int, float]:
-    """The DOFs and the seconds of all levels together."""
+    """Return the DOFs and the seconds of all levels together."""
     return sum(row.dofs for row in run.rows), sum(row.seconds for row in run.rows)

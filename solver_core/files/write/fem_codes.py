@@ -22,7 +22,10 @@ _GMSH_LINE, _GMSH_TRIANGLE = 1, 2
 
 
 def write_gmsh(level: Level, path: Path, progress: Progress) -> None:
-    """Version 2.2, which most codes read. Each field is a view, and `u` is broken linear."""
+    """Write the level in Gmsh's format 2.2, which most codes read.
+
+    Each field is a view, and `u` is broken linear.
+    """
     mesh = level.mesh
     edges, parts = boundary_by_part(mesh)
     numbers = np.arange(1, len(edges) + mesh.n_triangles + 1)
@@ -63,7 +66,7 @@ def write_gmsh(level: Level, path: Path, progress: Progress) -> None:
 
 
 def _gmsh_name(name: str) -> str:
-    """Gmsh has no escapes, and keeps 128 bytes."""
+    """Make `name` fit for Gmsh, which has no escapes and keeps 128 bytes."""
     plain = re.sub(r"[\x00-\x1f]", " ", name).replace('"', "'").replace("\\", "/")
     return plain.encode("utf-8", "replace")[:120].decode("utf-8", "ignore")
 
@@ -94,14 +97,20 @@ def write_medit(level: Level, path: Path, progress: Progress) -> None:
 
 
 def write_freefem(level: Level, path: Path, progress: Progress) -> None:
-    """FreeFEM reads as many numbers as the first line announces, and nothing after them."""
+    """Write the mesh in FreeFEM's format, with the signature at its end.
+
+    FreeFEM reads as many numbers as the first line announces, and nothing after them.
+    """
     mesh = level.mesh
     counts = f"{mesh.n_points} {mesh.n_triangles} {len(mesh.boundary_edges)}\n"
     write_pieces(path, [counts, *_labelled_tables(mesh), f"# {signature_of(mesh)}\n"], progress)
 
 
 def _labelled_tables(mesh: Mesh) -> tuple[Rows, Rows, Rows]:
-    """Points, triangles and boundary edges, counted from 1, each row ending in its label."""
+    """Return the rows of points, triangles and boundary edges, each ending in its label.
+
+    Indices count from 1.
+    """
     edges, parts = boundary_by_part(mesh)
     part_of_point = np.zeros(mesh.n_points, dtype=np.int32)
     part_of_point[mesh.edges[edges, 0]] = parts

@@ -21,23 +21,26 @@ _NAMES_FOR_READERS = {"region": "crafem_region", "edge_boundary_part": "crafem_p
 
 
 def in_space(values: Floats) -> Floats:
-    """(n,) for scalars (n, 1), and (n, 3) for plane vectors (n, 2)."""
+    """Return scalars (n, 1) as (n,), and plane vectors (n, 2) as (n, 3)."""
     return values[:, 0] if values.shape[1] == 1 else np.pad(values, ((0, 0), (0, 1)))
 
 
 def boundary_by_part(mesh: Mesh) -> tuple[Ints, Ints]:
-    """(B,) the boundary edges, part by part, and (B,) the number of each one's part."""
+    """Return the (B,) boundary edges, part by part, and the (B,) number of each one's part."""
     edges = mesh.boundary_edges[np.argsort(mesh.part_of_edge[mesh.boundary_edges], kind="stable")]
     return edges, mesh.part_of_edge[edges] + 1
 
 
 def has_companion(level: Level) -> bool:
-    """K u_T vanishes on the boundary, so it belongs to solutions that do."""
+    """Tell whether the level has a companion K u_T.
+
+    K u_T vanishes on the boundary, so it belongs to solutions that do.
+    """
     return level.phase >= Phase.SOLVE and level.equation.vanishes_on_boundary
 
 
 def edge_fields(level: Level) -> Fields:
-    """(E,) each; a velocity is (E, 3)."""
+    """Return the fields on the edges. Each is (E,), and a velocity is (E, 3)."""
     fields: Fields = {"boundary_part": level.mesh.part_of_edge + 1}
     if level.phase >= Phase.SOLVE:
         fields["u"] = in_space(level.solution.u)
@@ -53,7 +56,7 @@ def edge_fields(level: Level) -> Fields:
 
 
 def triangle_fields(level: Level) -> Fields:
-    """(T,) each."""
+    """Return the (T,) fields on the triangles."""
     fields: Fields = {"region": level.mesh.region_of_triangle + 1}
     if level.phase >= Phase.SOLVE and level.solution.pressure is not None:
         fields["pressure"] = level.solution.pressure
@@ -61,9 +64,10 @@ def triangle_fields(level: Level) -> Fields:
 
 
 def cell_fields(level: Level) -> Fields:
-    """For files without edges: `triangle_fields`, and `edge_fields` as (T, 3), edge k in column k.
+    """Return the fields for files without edges.
 
-    Regions and parts get the names by which the readers know them.
+    They are `triangle_fields`, and `edge_fields` as (T, 3) with edge k in column k. Regions and
+    parts get the names by which the readers know them.
     """
     fields = triangle_fields(level)
     for name, values in edge_fields(level).items():
@@ -77,7 +81,7 @@ def cell_fields(level: Level) -> Fields:
 
 
 def corner_fields(level: Level) -> Fields:
-    """The broken solution at the 3 T corners of the triangles."""
+    """Return the broken solution at the 3 T corners of the triangles."""
     if level.phase < Phase.SOLVE:
         return {}
     values = vertex_values(level.mesh, level.solution.u)
@@ -85,7 +89,7 @@ def corner_fields(level: Level) -> Fields:
 
 
 def point_fields(level: Level) -> Fields:
-    """The mean of the values that the broken solution takes at each vertex, and K u_T there."""
+    """Return the mean of the broken solution's values at each vertex, and K u_T there."""
     if level.phase < Phase.SOLVE:
         return {}
     vertices, values = level.mesh.triangles.ravel(), vertex_values(level.mesh, level.solution.u)

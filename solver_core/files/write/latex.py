@@ -64,7 +64,10 @@ _ACCENTS = dict(
 
 
 def latex_text(text: str) -> str:
-    """A character that pdflatex has no glyph for becomes its code point, such as [U+4E2D]."""
+    """Escape `text` for LaTeX.
+
+    A character that pdflatex has no glyph for becomes its code point, such as [U+4E2D].
+    """
     return "".join(map(_character, unicodedata.normalize("NFC", text)))
 
 

@@ -73,7 +73,7 @@ MESH_FORMATS = (
 
 
 def mesh_format_of(path: Path) -> MeshFormat:
-    """The format with the longest ending that fits."""
+    """Return the format with the longest ending that fits."""
     fitting = [known for known in MESH_FORMATS if path.name.lower().endswith(known.ending)]
     if not fitting:
         endings = ", ".join(known.ending for known in MESH_FORMATS)

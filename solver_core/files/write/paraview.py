@@ -39,7 +39,10 @@ def write_edges_vtu(level: Level, path: Path, progress: Progress) -> None:
 
 
 def write_solution_vtu(level: Level, path: Path, progress: Progress) -> None:
-    """Each triangle has three points of its own, so the solution shows with its jumps."""
+    """Write the discrete solution as a VTU file.
+
+    Each triangle has three points of its own, so the solution shows with its jumps.
+    """
     mesh, vertices = level.mesh, level.mesh.triangles.ravel()
     triangles = np.arange(len(vertices), dtype=np.int32).reshape(-1, 3)
     on_points = corner_fields(level) | {"crafem_vertex": vertices}
@@ -48,7 +51,10 @@ def write_solution_vtu(level: Level, path: Path, progress: Progress) -> None:
 
 
 def write_companion_vtu(level: Level, path: Path, progress: Progress) -> None:
-    """K u_T on six-node triangles: the vertices, then the midpoints of the sides 01, 12 and 20."""
+    """Write K u_T as a VTU file of six-node triangles.
+
+    The nodes are the vertices, then the midpoints of the sides 01, 12 and 20.
+    """
     mesh = level.mesh
     conforming = companion(mesh, level.solution.u)
     points = np.concatenate([mesh.points, mesh.points[mesh.edges].mean(axis=1)])
@@ -60,7 +66,7 @@ def write_companion_vtu(level: Level, path: Path, progress: Progress) -> None:
 
 
 def file_name_in_xml(name: str) -> str:
-    """The name as the disk has it, whatever the locale."""
+    """Escape a file name for XML, spelled as the disk has it, whatever the locale."""
     try:
         return escape(os.fsencode(name).decode())
     except UnicodeError:
@@ -107,7 +113,10 @@ def _grid(points: Floats, cells: Ints, on_points: Fields, on_cells: Fields) -> l
 
 
 def write_vtk(level: Level, path: Path, progress: Progress) -> None:
-    """Version 4.2, which old and new readers take. It has no comments, only field data."""
+    """Write the level in legacy VTK 4.2, which old and new readers take.
+
+    The format has no comments, only field data.
+    """
     mesh, signature = level.mesh, signature_of(level.mesh)
     count = mesh.n_triangles
     pieces: list[Piece] = [

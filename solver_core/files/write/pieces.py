@@ -24,7 +24,7 @@ _BYTES = 3 * 2**18  # Base64 continues across steps only after multiples of thre
 
 
 def no_progress(share: float) -> None:
-    """For callers that show none."""
+    """Ignore the progress, for callers that show none."""
 
 
 @dataclass(frozen=True, eq=False)

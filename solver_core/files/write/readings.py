@@ -22,7 +22,7 @@ from solver_core.values.arrays import Line, Point
 def write_quantities(
     run: Run, probes: Sequence[Point], path: Path, progress: Progress = no_progress
 ) -> None:
-    """A row for each level. What has not been measured yet is measured now."""
+    """Write a row of quantities for each level. What has not been measured yet is measured now."""
     for row in supply_quantities(run, probes, with_l2=True):
         progress(row.dofs / max(1, run.rows[-1].dofs))
     columns = quantity_columns(run.equation, run.initial_mesh, run.quantities, probes)
@@ -32,7 +32,10 @@ def write_quantities(
 
 
 def write_cut(level: Level, line: Line, path: Path, quantity: CutQuantity = "solution") -> None:
-    """The solution is always written. The gradient's size or the flux adds a last column."""
+    """Write the solution along `line` as CSV.
+
+    The gradient's size or the flux adds a last column.
+    """
     require_crossing(level.mesh, line)
     along = cut(level, line)
     further = {"gradient": along.gradient_size, "flux": along.flux}

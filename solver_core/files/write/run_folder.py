@@ -55,7 +55,10 @@ class RunFolder:
         self._earlier = _unmarked_levels(self.path)
 
     def add_level(self, level: Level) -> None:
-        """mesh_0007.vtu, edges_0007.vtu and solution_0007.vtu: all three or none."""
+        """Write a level's files, such as mesh_0007.vtu, edges_0007.vtu and solution_0007.vtu.
+
+        All three are written, or none.
+        """
         names = [self._free_name(f"{stem}_{level.index:04}") for stem in _LEVEL_FILES]
         with atomic_path(self.path / names[0], self._is_own) as scratch:
             for name, write in zip(names, _LEVEL_FILES.values(), strict=True):
@@ -107,7 +110,10 @@ class RunFolder:
         return " ".join(remarks)
 
     def _write(self, name: str, write: Callable[[Path], None]) -> str:
-        """Return the cause of a failure, or nothing. A file in use gets a stand-in."""
+        """Write a file, and return the cause of a failure, or nothing.
+
+        A file in use gets a stand-in.
+        """
         try:
             self._require_own(name)
             write(self.path / name)
@@ -144,7 +150,10 @@ class RunFolder:
         return True
 
     def _is_own(self, file: Path) -> bool:
-        """Tables have no room for a mark, so their first line tells."""
+        """Tell whether a run has written `file`.
+
+        Tables have no room for a mark, so their first line tells.
+        """
         text = ends_of(file).decode("utf-8-sig", "replace")
         if file.name == _HISTORY:
             columns = tuple(text.partition("\n")[0].split(","))
@@ -159,7 +168,7 @@ class RunFolder:
 
 
 def _unmarked_levels(folder: Path) -> set[str]:
-    """The level files of the first release, which set no marks. They come in threes."""
+    """Find the level files of the first release, which set no marks. They come in threes."""
     names = set()
     with suppress(OSError):
         for file in folder.glob("mesh_*.vtu"):

@@ -79,7 +79,7 @@ def write_script(
     earlier = ends_of(path).decode("utf-8", "replace")
 
     def is_own(file: Path) -> bool:
-        """The script that is replaced tells its mesh file, unless that was changed since."""
+        """Tell whether `file` is the mesh file of the script being replaced, and is unchanged."""
         return repr(file.name) in earlier and bool(ends_of(file)) and _checksum(file) in earlier
 
     with atomic_path(path, is_own) as scratch:
@@ -149,7 +149,7 @@ def _mesh_source(mesh: Mesh, domain: Domain | None) -> str | None:
 
 
 def _is_worth_stating(domain: Domain) -> bool:
-    """Whether a reader could change the shapes by their numbers, unlike those of a large file."""
+    """Tell whether a reader could change the shapes by their numbers, unlike a large file's."""
     shapes = domain.shapes
     is_short = (
         sum(len(own.corners) for own in shapes if own.has_curves and not own.form)
@@ -184,7 +184,10 @@ def _problem_source(problem: Problem) -> str:
 
 
 def _entry_source(entry: Condition | Material) -> str:
-    """Its required fields stand by position, and the others by name unless they are the default."""
+    """Return the Python source that constructs `entry`.
+
+    Its required fields stand by position, and the others by name unless they are the default.
+    """
     arguments = (
         f"{field.name}=" * (field.default is not MISSING) + repr(value)
         for field in fields(entry)
@@ -219,7 +222,7 @@ def _strategy_source(strategy: Strategy) -> str:
 def _changed(
     record: Problem | Strategy | Stop, default: Problem | Strategy | Stop, always: str
 ) -> list[tuple[str, object]]:
-    """The fields that differ from the default or are named in `always`."""
+    """Return the fields that differ from the default or are named in `always`."""
     return [
         (name, value)
         for name, value in vars(record).items()
@@ -228,7 +231,7 @@ def _changed(
 
 
 def _list(prefix: str, items: Iterable[object], indent: int = 4) -> str:
-    """The lines `prefix[item, item, ...],`, broken between items only."""
+    """Format the lines `prefix[item, item, ...],`, broken between items only."""
     lines = [" " * indent + prefix + "["]
     for item in items:
         if len(lines[-1]) + len(repr(item)) + 2 > _WIDTH:

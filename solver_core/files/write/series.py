@@ -15,7 +15,7 @@ _NUMBERED = r"_\d{4,}\.vtu"
 
 
 def write_series(run: Run, path: Path, progress: Progress = no_progress) -> str:
-    """`path` and beside it the broken solution of each level. Returns a remark."""
+    """Write the .pvd file `path`, and beside it each level's broken solution. Returns a remark."""
     stem, names = free_stem(path, path.stem, _NUMBERED), []
     with atomic_path(path) as scratch:
         for level in levels_with_progress(run, progress):
@@ -28,7 +28,7 @@ def write_series(run: Run, path: Path, progress: Progress = no_progress) -> str:
 
 
 def levels_with_progress(run: Run, progress: Progress) -> Iterator[Level]:
-    """Each level of `run` again, even if there is only the initial mesh."""
+    """Replay each level of `run` and report progress, even if there is only the initial mesh."""
     # Besides its share of the triangles, each level has a cost of its own.
     costs = [row.triangles + 5_000 for row in run.rows]
     total, done = sum(costs), 0
@@ -39,13 +39,13 @@ def levels_with_progress(run: Run, progress: Progress) -> Iterator[Level]:
 
 
 def add_mark(file: Path, owner: str) -> None:
-    """Let the export `owner` know the XML file again."""
+    """Mark the XML file as written by the export `owner`, so that it can be recognised later."""
     with file.open("ab") as stream:
         stream.write(f"<!-- {mark_of(owner, file.name)} -->\n".encode())
 
 
 def collection(names: Sequence[str]) -> str:
-    """The text of a .pvd file."""
+    """Return the text of a .pvd file."""
     entries = "".join(
         f'<DataSet timestep="{index}" file="{file_name_in_xml(name)}"/>\n'
         for index, name in enumerate(names)

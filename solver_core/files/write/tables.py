@@ -33,12 +33,12 @@ LATEX_RULES = r"""\providecommand{\toprule}{\hline}\providecommand{\midrule}{\hl
 
 
 def write_table(runs: Sequence[NamedRows], path: Path) -> None:
-    """LaTeX if the name ends in .tex, else CSV."""
+    """Write the history of the runs as LaTeX if the name ends in .tex, and else as CSV."""
     write_text(path, history_latex(runs) if path.suffix.lower() == ".tex" else history_csv(runs))
 
 
 def history_csv(runs: Sequence[NamedRows]) -> str:
-    """With several runs, the first column is `run`."""
+    """Format the history of the runs as CSV. With several runs, the first column is `run`."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     first = 0 if len(runs) > 1 else 1
@@ -49,13 +49,13 @@ def history_csv(runs: Sequence[NamedRows]) -> str:
 
 
 def csv_name(name: str) -> str:
-    """On one line, and so that no spreadsheet takes it for a formula."""
+    """Put `name` on one line, in such a way that no spreadsheet takes it for a formula."""
     line = re.sub(r"[\x00-\x1f\x85\u2028\u2029]+", " ", name).strip()
     return "'" + line if line.startswith(("=", "+", "-", "@")) else line
 
 
 def history_latex(runs: Sequence[NamedRows]) -> str:
-    """One tabular for each run, or several for a run that is longer than a page."""
+    """Format each run as a LaTeX tabular, or as several if it is longer than a page."""
     return (
         _LATEX_HEAD
         + LATEX_RULES

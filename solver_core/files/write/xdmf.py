@@ -26,7 +26,7 @@ _REGION = "crafem_region"
 
 
 def stem_beside(path: Path) -> str:
-    """A free stem for the files that go beside `path`."""
+    """Return a free stem for the files that go beside `path`."""
     # A colon ends the file name in a reference, and readers strip the spaces around it.
     stem = path.stem.replace(":", "_").lstrip()
     return free_stem(path, stem, r"\.(h5|dolfinx\.h5|dolfinx\.xdmf)")
@@ -94,7 +94,10 @@ class _Arrays:
 
 @contextmanager
 def _arrays(owner: Path, name: str, progress: Progress) -> Iterator[_Arrays]:
-    """HDF5 does not recover from a failed write, so it never sees the disk."""
+    """Yield an HDF5 file in memory, and then write it beside `owner`.
+
+    HDF5 does not recover from a failed write, so it never sees the disk.
+    """
     import h5py  # type: ignore[import-untyped, import-not-found, unused-ignore]
 
     image = io.BytesIO()

@@ -62,7 +62,7 @@ class _Model:
         self.lots = [_Lot(key, own[:, 0], own[:, 1:]) for (key, _), own in tables.items()]
 
     def elements(self, members: Members, scope: str) -> list[Ints]:
-        """The corners (n, k) of each lot's elements among `members` of a set of `scope`."""
+        """Return the (n, k) corners of each lot's elements among `members` of a set of `scope`."""
         found = [
             lot.corners[np.isin(lot.numbers, np.concatenate(listed))]
             for lot in self.lots
@@ -119,7 +119,10 @@ def read_abaqus(source: Source, notices: list[str]) -> Mesh | Domain:
 def _cells_of_set(
     model: _Model, key: str, scope: Scope, kind: str, name: str, title: str, has_materials: bool
 ) -> list[Cells] | None:
-    """None for a set that only serves another. CAE saves each one as nodes and as elements."""
+    """Return the named cells of a set, or None for a set that only serves another.
+
+    CAE saves each set as nodes and as elements.
+    """
     own = scope.sets[kind, name]
     is_made_up = own.is_internal or _MADE_UP.fullmatch(own.name) is not None
     nodes, elements = model.nodes([], key), []
@@ -146,7 +149,10 @@ def _cells_of_set(
 
 
 def _sides(corners: Ints, side: str) -> list[Ints]:
-    """Side Sk starts at corner k. Of FREE, only those on the boundary will count."""
+    """Return the node pairs of the elements' `side`.
+
+    Side Sk starts at corner k. Of FREE, only those on the boundary will count.
+    """
     count = corners.shape[1]
     if count == 2:
         return [corners]
@@ -155,7 +161,10 @@ def _sides(corners: Ints, side: str) -> list[Ints]:
 
 
 def _without_repeats(blocks: list[Cells]) -> list[Cells]:
-    """Two sets may have one name, that of their material, and share elements."""
+    """Merge the blocks of one name, so that each cell is listed once.
+
+    Two sets may have one name, that of their material, and share elements.
+    """
     alike: dict[tuple[str, int], list[Cells]] = {}
     for index, cells in enumerate(blocks):
         name = cells.names.get(0)

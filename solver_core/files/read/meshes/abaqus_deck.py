@@ -70,7 +70,7 @@ class Scope:
 
 
 def shape_of(kind: str) -> tuple[int, int] | None:
-    """The numbers of corners and nodes of a plane element type, or of a line."""
+    """Return the numbers of corners and nodes of a plane element type, or of a line."""
     if found := _FACES.fullmatch(kind):
         return 3 if found[1] in "36" else 4, int(found[1])
     if found := _LINES.fullmatch(kind):
@@ -136,7 +136,10 @@ class Deck:
             scope.materials[options["ELSET"].upper()] = options.get("MATERIAL", "")
 
     def _begin_instance(self, options: dict[str, str], rows: Floats) -> None:
-        """Its data are a shift, and then a turn about the axis between two points."""
+        """Start an instance as a copy of its part.
+
+        Its data are a shift, and then a turn about the axis between two points.
+        """
         if (part := self._parts.get(options.get("PART", "").upper())) is None:
             raise InputError(f"The part of its instance {options['NAME'][:60]} is not in the file.")
         self._scope = self.instances[options["NAME"].upper()] = deepcopy(part)
@@ -165,7 +168,10 @@ class Deck:
     def _nodes_between(
         self, keyword: str, words: list[str], options: dict[str, str]
     ) -> tuple[Ints, Floats]:
-        """*NGEN joins two nodes, and *NFILL two sets of them."""
+        """Return the numbers and coordinates of the nodes that *NGEN or *NFILL generates.
+
+        *NGEN joins two nodes, and *NFILL two sets of them.
+        """
         ends = [
             np.unique(np.concatenate([own for _, own in self._members("NSET", [word], "")]))
             for word in words[:2]
@@ -223,7 +229,10 @@ class Deck:
         return [(instance, np.arange(own.start, own.stop, own.step)) for own in ranges]
 
     def _members(self, kind: str, words: list[str], instance: str) -> Members:
-        """A word is a number or a set's name, perhaps after an instance's name and a dot."""
+        """Resolve `words` to the members of a set.
+
+        A word is a number or a set's name, perhaps after an instance's name and a dot.
+        """
         members: Members = [
             (instance, np.array([int(w) for w in words if w.isdecimal()], dtype=np.int64))
         ]
@@ -241,7 +250,10 @@ class Deck:
         return members
 
     def _surface(self, options: dict[str, str], body: str) -> None:
-        """Each line names elements and their side, or nodes. No side means all free ones."""
+        """Record a *SURFACE as one set for each side.
+
+        Each line names elements and their side, or nodes. No side means all free ones.
+        """
         kind, is_internal = options.get("TYPE", "ELEMENT").upper(), "INTERNAL" in options
         by_side: dict[str, list[str]] = {}
         for words in _word_rows(body) if kind in ("ELEMENT", "NODE") else ():
@@ -255,7 +267,10 @@ class Deck:
 
 
 def _keywords(text: str) -> Iterator[tuple[str, dict[str, str], str]]:
-    """Each keyword and the names of its options in upper case without spaces, and its data."""
+    """Yield each keyword, its options and its data.
+
+    The keyword and the names of its options are in upper case, without spaces.
+    """
     text = re.sub(r"\n[ \t]*\*\*.*", "", "\n" + text)
     words = re.split(r"\n[ \t]*\*(.*(?:,[ \t]*\n[ \t]*[A-Za-z][\w ]*=.*)*)", text)
     for line, body in zip(words[1::2], words[2::2], strict=True):
@@ -274,7 +289,7 @@ def _word_rows(body: str) -> Iterator[list[str]]:
 
 
 def _rows(body: str) -> Rows:
-    """An empty field between commas is 0."""
+    """Parse comma-separated data lines into rows of numbers. An empty field between commas is 0."""
     if re.search(r",[ \t]*,", body):
         lines = (line.rstrip(", \t") for line in body.split("\n"))
         body = re.sub(r",(?=[ \t]*,)", ",0", "\n".join(lines))
@@ -282,7 +297,7 @@ def _rows(body: str) -> Rows:
 
 
 def _table(body: str, width: int) -> Floats:
-    """(n, width), with 0 for what a line leaves out."""
+    """Parse data lines into an (n, width) table, with 0 for what a line leaves out."""
     rows = _rows(body)
     table = np.zeros((len(rows), width))
     for column in range(width):
@@ -292,7 +307,7 @@ def _table(body: str, width: int) -> Floats:
 
 
 def _local_system(values: Floats) -> tuple[Floats, Floats]:
-    """The origin and the axes, from the origin, a point on x and one in the x-y plane."""
+    """Return a system's origin and axes, given its origin and points on x and in the x-y plane."""
     origin, on_x, in_plane = np.pad(values[:9], (0, 9 - len(values[:9]))).reshape(3, 3)
     if len(values) <= 3:
         return origin, np.eye(3)
@@ -303,7 +318,10 @@ def _local_system(values: Floats) -> tuple[Floats, Floats]:
 
 
 def _copies(scope: Scope, row: Ints) -> tuple[str, Ints, Ints]:
-    """*ELGEN: an element, then for each direction a count and the steps of nodes and elements."""
+    """Return the type, numbers and nodes of the elements that a row of *ELGEN generates.
+
+    The row has an element, then for each direction a count and the steps of nodes and elements.
+    """
     kind, nodes = next(
         (
             (kind, own[numbers == row[0]])

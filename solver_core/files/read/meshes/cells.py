@@ -28,7 +28,7 @@ def not_plane(kind: str) -> InputError:
 def mesh_or_outline(
     points: Floats, blocks: Sequence[Cells], notices: list[str], signature: Signature | None = None
 ) -> Mesh | Domain:
-    """As `mesh_of_cells`, but lines without any polygon are an outline."""
+    """Build a mesh as `mesh_of_cells` does, or an outline if there are lines but no polygons."""
     lines = _with_corners(blocks, 2, 2)
     if _with_corners(blocks, 3) or not lines:
         return mesh_of_cells(points, blocks, notices, signature)
@@ -47,7 +47,7 @@ def mesh_or_outline(
 def mesh_of_cells(
     points: Floats, blocks: Sequence[Cells], notices: list[str], signature: Signature | None = None
 ) -> Mesh:
-    """The mesh of the polygons among `blocks`, with boundary parts from the lines and nodes.
+    """Build the mesh of the polygons among `blocks`, with boundary parts from the lines and nodes.
 
     With a `signature`, the refinement edges are kept whether they match or not.
     """
@@ -80,7 +80,7 @@ def mesh_of_cells(
 
 
 def merged_corners(points: Floats, blocks: Sequence[Cells]) -> list[Cells]:
-    """The cells with one node for all that have the same coordinates."""
+    """Return the cells with one node for all that have the same coordinates."""
     _, first, place = np.unique(points + 0.0, axis=0, return_index=True, return_inverse=True)
     _check_nodes(points, blocks)
     return [replace(cells, nodes=first[place][cells.nodes.astype(int)]) for cells in blocks]
@@ -98,7 +98,10 @@ def _with_names(cells: Cells, signature: Signature | None) -> Cells:
 
 
 def _named_edges(triangles: Ints, blocks: Sequence[Cells], notices: list[str]) -> dict[str, Ints]:
-    """Pairs of nodes (n, 2) by name. One bare number on the whole boundary gives no name."""
+    """Return the (n, 2) pairs of nodes by name.
+
+    One bare number on the whole boundary gives no name.
+    """
     lines, node_sets = _with_corners(blocks, 2, 2), _with_corners(blocks, 1, 1)
     if not lines and not node_sets:
         return {}
@@ -132,7 +135,7 @@ def _named_edges(triangles: Ints, blocks: Sequence[Cells], notices: list[str]) -
 
 
 def edge_keys(pairs: Ints) -> Ints:
-    """One number for each pair of nodes (n, 2), whichever comes first."""
+    """Return one number for each of the (n, 2) pairs of nodes, whichever node comes first."""
     return np.asarray(np.minimum(*pairs.T) * 2**32 + np.maximum(*pairs.T))
 
 
@@ -171,7 +174,7 @@ def _in_the_plane(points: Floats, blocks: Sequence[Cells], notices: list[str]) -
 
 
 def _triangles(points: Floats, nodes: Ints) -> tuple[Ints, Ints]:
-    """The triangles of polygons (n, corners), and the polygon that each comes from."""
+    """Split (n, corners) polygons into triangles, and return these with the polygon of each."""
     cells = np.arange(len(nodes))
     if nodes.shape[1] == 3:
         return nodes, cells

@@ -89,7 +89,7 @@ def _corners(cells: Any) -> Any:
 
 
 def _sets(mesh: Any) -> Iterator[tuple[str, Any]]:
-    """Each name with its nodes (n, 1) or the corners of its cells."""
+    """Yield the name of each set with its (n, 1) nodes or the corners of its cells."""
     for name, nodes in mesh.point_sets.items():
         yield name, np.reshape(nodes, (-1, 1))
     for index, cells in enumerate(mesh.cells):
@@ -148,7 +148,7 @@ def _read_hdf5_mat(path: str) -> dict[str, Any]:
     found = {}
 
     def visit(name: str, item: Any) -> None:
-        """Octave keeps each variable in a group, as its "value"."""
+        """Record a dataset as an array. Octave keeps each variable in a group, as its "value"."""
         if isinstance(item, h5py.Dataset) and "MATLAB_empty" not in item.attrs:
             found[name.replace("/value", "").replace("/", ".")] = np.transpose(item[()])
 

@@ -44,7 +44,7 @@ class _Table:
 
 
 def read_dolfin(source: Source, notices: list[str]) -> Mesh:
-    """From the mesh file, or from one of its marker files."""
+    """Read a DOLFIN mesh, given the mesh file or one of its marker files."""
     name = _FILE_NAME.fullmatch(source.path.name)
     assert name is not None
 
@@ -123,7 +123,7 @@ def _tables(source: Source, notices: list[str]) -> list[_Table]:
 
 
 def _marked(table: _Table, nodes: Ints) -> Cells | None:
-    """The cells or edges with the markers of `table`, if it fits them."""
+    """Return the cells or edges with the markers of `table`, if it fits them."""
     rows = table.rows
     index, tags = integers(rows[:, 0]), np.where(rows[:, -1] < 2**32 - 1, rows[:, -1], 0)
     if (tags % 1).any() or index.min() < 0:

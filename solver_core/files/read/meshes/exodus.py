@@ -45,13 +45,13 @@ class _Block:
     """The number of its first element, from 0"""
 
     def members(self, side_set: _SideSet) -> tuple[Ints, Ints]:
-        """The rows of this block in a side set, and their sides."""
+        """Return the rows of this block in a side set, and their sides."""
         _, elements, sides = side_set
         is_own = (self.first <= elements) & (elements < self.first + len(self.corners))
         return elements[is_own] - self.first, sides[is_own]
 
     def edges(self, rows: Ints, sides: Ints) -> Ints:
-        """(n, 2) for sides that count from 1 and start with the edges."""
+        """Return the (n, 2) nodes of these `sides`, which count from 1 and start with the edges."""
         own = self.corners[rows]
         if ((sides < 1) | (sides > own.widths)).any():
             raise Damage(f"a side set names a side that no {self.kind} element has")
@@ -100,7 +100,7 @@ def _numbers(arrays: _Arrays, stem: str) -> list[int]:
 
 
 def _title(arrays: _Arrays, kind: str, number: int, stem: str) -> str:
-    """The name of a block or set, or else `stem` with its id. Without a `stem`, nothing."""
+    """Return the name of a block or set, or else `stem` with its id, or "" without a `stem`."""
     names, ids = arrays.get(f"{kind}_names", []), arrays.get(f"{kind}_prop1", [])
     name = names[number - 1].tobytes().partition(b"\0")[0] if number <= len(names) else b""
     own_id = ids[number - 1] if number <= len(ids) else number
@@ -130,7 +130,7 @@ def _blocks(arrays: _Arrays, dimension: int, notices: list[str]) -> list[_Block]
 def _faces_of_triangles(
     faces: list[_Block], side_sets: list[_SideSet], dimension: int, notices: list[str]
 ) -> int:
-    """How many sides of a TRI element come before its edges.
+    """Tell how many sides of a TRI element come before its edges.
 
     By the format, a triangle with three coordinates is a shell. But libMesh and MOOSE number its
     edges from 1 there too. So the sides in use decide, and else which of them are boundary.

@@ -14,7 +14,10 @@ from solver_core.mesh.triangulation import Mesh
 
 
 def read_freefem(source: Source, notices: list[str]) -> Mesh:
-    """Three counts, then labelled nodes, triangles and boundary edges, counted from 1."""
+    """Read a FreeFEM mesh.
+
+    It has three counts, then labelled nodes, triangles and boundary edges, counted from 1.
+    """
     values = numbers(re.sub("#.*", "", source.text))
     ends = np.cumsum(integers(values[:3]) * (3, 4, 3)) + 3
     if len(values) > ends[-1] and len(word_rows(source.head)[1]) == 4:

@@ -74,7 +74,7 @@ def read_fluent(source: Source, notices: list[str]) -> Mesh | Domain:
 
 
 def _sections(content: bytes) -> Iterator[tuple[bytes, list[int], bytes, bytes]]:
-    """The index, head, data and precision of each zone. Zone 0 only declares a total."""
+    """Yield the index, head, data and precision of each zone. Zone 0 only declares a total."""
     position = 0
     while found := _SECTION.search(content, position):
         position = end = found.end()
@@ -88,7 +88,7 @@ def _sections(content: bytes) -> Iterator[tuple[bytes, list[int], bytes, bytes]]
 
 
 def _nodes(data: bytes, precision: bytes, count: int, dimension: int) -> Floats:
-    """(count, 3)"""
+    """Parse the (count, 3) coordinates of a zone of nodes."""
     if precision:
         table = Stream(data).table(count, ("f4" if precision == b"20" else "f8", dimension))[0]
     elif count > 0 and (values := numbers(data.decode())).size in (2 * count, 3 * count):
@@ -99,7 +99,10 @@ def _nodes(data: bytes, precision: bytes, count: int, dimension: int) -> Floats:
 
 
 def _faces(data: bytes, is_binary: bool, count: int, kind: int) -> Ints:
-    """(count, 4) two nodes and two cells. In a mixed zone each row starts with its 2."""
+    """Parse a zone of faces into (count, 4) rows of two nodes and two cells.
+
+    In a mixed zone each row starts with its 2.
+    """
     if kind not in (_MIXED, _EDGES, _POLYGONS):
         raise not_plane("faces with three or more nodes")
     width = 4 if kind == _EDGES else 5
@@ -121,7 +124,10 @@ def _faces(data: bytes, is_binary: bool, count: int, kind: int) -> Ints:
 
 
 def _polygons(ends: Ints, neighbours: Ints) -> Iterator[tuple[Ints, Ints]]:
-    """Cells (n,) and their corners (n, k), for each k. Writers differ in how they orient faces."""
+    """Chain the faces into polygons, and yield for each k the (n,) cells and their (n, k) corners.
+
+    Writers differ in how they orient faces.
+    """
     cell, sides = neighbours.ravel(), np.repeat(ends, 2, axis=0)
     order = np.argsort(cell, kind="stable")[np.count_nonzero(cell <= 0) :]
     cells, starts, counts = np.unique(cell[order], return_index=True, return_counts=True)

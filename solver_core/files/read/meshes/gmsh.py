@@ -94,7 +94,7 @@ def read_gmsh(source: Source, notices: list[str]) -> Mesh | Domain:
 
 
 def _sections(content: bytes) -> dict[str, list[bytes]]:
-    """The bodies of the sections that matter. A file with results may repeat its mesh."""
+    """Return the bodies of the sections that matter. A file with results may repeat its mesh."""
     sections: dict[str, list[bytes]] = {}
     position, closings = 0, set(re.findall(rb"\$E(?:nd|ND)\w+", content))
     while start := _START.search(content, position):
@@ -117,7 +117,7 @@ def _sections(content: bytes) -> dict[str, list[bytes]]:
 
 
 def _shape(kind: int) -> tuple[int, int]:
-    """The numbers of corners and of nodes of an element type."""
+    """Return the numbers of corners and of nodes of an element type."""
     for corners, nodes_of_type in _NODES_OF_TYPE.items():
         if kind in nodes_of_type:
             return corners, nodes_of_type[kind]
@@ -226,7 +226,10 @@ def _elements(file: _File, body: bytes, _: str) -> None:
 
 
 def _binary_elements(body: bytes, order: str) -> tuple[Rows, Ints, Ints]:
-    """Runs of elements follow their type, their number and their number of tags."""
+    """Parse binary elements into their rows, types and numbers of tags.
+
+    Each run of elements follows its type, its length and its number of tags.
+    """
     count, _, rest = body.partition(b"\n")
     values = np.frombuffer(rest, order + "i4", len(rest) // 4).astype(np.int32)
     starts: list[int] = []

@@ -45,18 +45,24 @@ class Grid:
 
 
 def names_of_fields(fields: Arrays) -> dict[tuple[int, int], str]:
-    """meshio keeps each of Gmsh's names as an array of the tag and the dimension."""
+    """Return the names of groups by dimension and tag.
+
+    meshio keeps each of Gmsh's names as an array of the tag and the dimension.
+    """
     pairs = {name: np.ravel(pair) for name, pair in fields.items() if np.size(pair) == 2}
     return {(int(pair[1]), int(pair[0])): name for name, pair in pairs.items() if _is_whole(pair)}
 
 
 def may_hold_tags(name: str, is_integer: bool) -> bool:
-    """Whether an array of cell data is worth reading."""
+    """Tell whether an array of cell data is worth reading."""
     return is_integer or _rank(name) is not None
 
 
 def tagged_cells(grid: Grid, notices: list[str], *, any_name: bool = False) -> list[Cells]:
-    """With `any_name`, an array counts as tags whatever its name, if it is the only candidate."""
+    """Return the cells of `grid`, with the tags that tell parts and regions.
+
+    With `any_name`, an array counts as tags whatever its name, if it is the only candidate.
+    """
     blocks, used, others = [], set(), []
     is_ghost = grid.cell_data.get("vtkGhostType")
     for nodes, rows in grid.blocks:
@@ -94,7 +100,7 @@ def tagged_cells(grid: Grid, notices: list[str], *, any_name: bool = False) -> l
 def mesh_of_grids(
     grids: Sequence[Grid], blocks: Sequence[list[Cells]], source: Source, notices: list[str]
 ) -> Mesh | Domain:
-    """The pieces `grids` of one mesh, with the cells of each."""
+    """Join the pieces `grids`, with the `blocks` of cells of each, into one mesh or outline."""
     offsets = np.cumsum([0, *(len(grid.points) for grid in grids)])
     points = np.concatenate([grid.points for grid in grids])
     cells = [
@@ -122,12 +128,12 @@ def mesh_of_grids(
 
 
 def share_no_node(corners: list[Ints]) -> bool:
-    """Whether there are nodes, and none is listed twice."""
+    """Tell whether there are nodes, and none is listed twice."""
     return bool(corners) and len(np.unique(used := np.concatenate(corners))) == len(used)
 
 
 def polygon_blocks(cells: Rows) -> list[tuple[Ints, Ints]]:
-    """The blocks of a `Grid` for rows of corners. Single points are left out."""
+    """Return the blocks of a `Grid` for rows of corners. Single points are left out."""
     return [
         (integers(cells[rows].columns(0, count)), rows)
         for count in np.unique(cells.widths[cells.widths > 1]).tolist()
@@ -146,7 +152,10 @@ def _is_whole(values: NDArray[Any]) -> bool:
 
 
 def _tags(grid: Grid, name: str, rows: Ints) -> Ints:
-    """FEniCS writes the largest number there is for no group."""
+    """Return the tags that the array `name` gives these `rows`, with 0 for no group.
+
+    FEniCS writes the largest number there is for no group.
+    """
     values = grid.cell_data[name].ravel()
     if name == "CellEntityIds":
         # Gmsh's sign is an orientation. But where it saves everything, even points, −1 is no group.

@@ -45,7 +45,7 @@ class Named:
 
 
 def named_cells(blocks: Sequence[Cells], stem: str, notices: list[str]) -> Named:
-    """Each cell once, named after the smallest of its groups. Tag 7 is called "`stem` 7"."""
+    """List each cell once, named after the smallest of its groups. Tag 7 is called "`stem` 7"."""
     index, numbers, is_fallback = {"": 0}, {}, {"": True}
     by_corners: dict[int, list[tuple[Ints, Ints]]] = {}
     for cells in blocks:
@@ -82,7 +82,7 @@ def named_cells(blocks: Sequence[Cells], stem: str, notices: list[str]) -> Named
 
 
 def _once(nodes: Ints, labels: Ints, rank: Ints) -> tuple[Ints, Ints, Ints]:
-    """The cells in their order, each with its label of least rank, and the labels that lost.
+    """Return the cells in order, each with its label of least rank, and the labels that lost.
 
     A cell that one group lists twice stays twice: that is a fault of the mesh.
     """
@@ -98,13 +98,13 @@ def _once(nodes: Ints, labels: Ints, rank: Ints) -> tuple[Ints, Ints, Ints]:
 
 
 def listing(names: Iterable[str]) -> str:
-    """For a notice."""
+    """Quote the first few distinct `names` for a notice, and count the rest."""
     distinct = [f"“{name[:60]}”" for name in dict.fromkeys(names)]
     more = f" and {len(distinct) - 8:,} more" if len(distinct) > 8 else ""
     return ", ".join(distinct[:8]) + more
 
 
 def tell_ignored(what: str, names: Iterable[str], notices: list[str]) -> None:
-    """`what` is a plural noun that starts the sentence."""
+    """Add a notice that `names` were ignored. `what` is a plural noun that starts the sentence."""
     if listed := listing(names):
         notices.append(f"{what} were ignored: {listed}.")

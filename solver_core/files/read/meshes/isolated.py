@@ -36,14 +36,14 @@ _LIBRARIES = {"mat": "SciPy", "netcdf": "netCDF"} | dict.fromkeys(
 
 
 def read_content_in_child(reader: str, content: bytes) -> dict[str, Any]:
-    """As `read_in_child`, for a file that may have been unpacked."""
+    """Call `read_in_child` on the `content` of a file, which may have been unpacked."""
     with TemporaryDirectory(prefix="crafem-") as folder:
         (unpacked := Path(folder, "content")).write_bytes(content)
         return read_in_child(reader, unpacked, len(content))
 
 
 def read_in_child(reader: str, path: Path, size: int, *names: str) -> dict[str, Any]:
-    """The arrays that child.py finds in a file of `size` bytes."""
+    """Run child.py on a file of `size` bytes, and return the arrays that it finds."""
     if reader in _NEEDS:
         require_package(*_NEEDS[reader])
     library = _LIBRARIES.get(reader, "meshio")

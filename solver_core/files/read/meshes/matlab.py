@@ -28,7 +28,10 @@ _FILE_NAME = re.compile(rf"(.*?)({'|'.join(_TABLES)})(\.(?:dat|txt|csv))", re.IG
 
 
 def is_table_of_a_set(source: Source) -> bool:
-    """The tables are bare numbers, so only names tell. A lone coordinates.dat lists corners."""
+    """Tell whether the file is one of a set of tables that make up a mesh.
+
+    The tables are bare numbers, so only names tell. A lone coordinates.dat lists corners.
+    """
     name = _FILE_NAME.fullmatch(source.path.name)
     return name is not None and (
         name[2].lower() != "coordinates"
@@ -60,7 +63,10 @@ def read_mat(source: Source, notices: list[str]) -> Mesh:
 
 
 def read_octave_text(source: Source, notices: list[str]) -> Mesh:
-    """Each variable or field has lines that start with #, and then its numbers."""
+    """Read a mesh from Octave's text format.
+
+    Each variable or field has lines that start with #, and then its numbers.
+    """
     arrays: dict[str, Floats] = {}
     for variable in re.split(r"(?m)^[ \t]*[#%] name: *", source.text)[1:]:
         name, _, rest = variable.partition("\n")

@@ -26,7 +26,7 @@ _Arrays = Mapping[str, Any]
 
 
 def read_med(source: Source, notices: list[str]) -> Mesh | Domain:
-    """Of several meshes, the first that has plane cells; of its time steps, the first."""
+    """Read the first time step of the first mesh that has plane cells in a MED file."""
     arrays = read_content_in_child("med", source.content)
     steps: dict[str, str] = {}
     for key in sorted(arrays):
@@ -64,7 +64,10 @@ def _unfitness(kinds: list[str]) -> tuple[bool, bool]:
 
 
 def _cells(arrays: _Arrays, place: str, notices: list[str]) -> list[tuple[Ints, Ints]]:
-    """Corners (n, k) and rows (n,). A table is stored column by column, the corners first."""
+    """Return the (n, k) corners and (n,) rows of the cells at `place`.
+
+    A table is stored column by column, the corners first.
+    """
     kind, nodes = place.rpartition("/")[2], arrays[f"{place}/NOD"] - 1
     if _is_solid(kind):
         raise not_plane(f"cells of MED's type {kind}")

@@ -34,7 +34,7 @@ _DIMENSION, _VERTICES, _END = 3, 4, 54
 
 
 def read_medit(source: Source, notices: list[str]) -> Mesh | Domain:
-    """Each row of a table ends in a reference number."""
+    """Read a Medit file, as text or binary. Each row of a table ends in a reference number."""
     is_binary = re.match(BINARY_MEDIT, source.content)
     points, blocks = None, []
     for keyword, table in _binary(source.content) if is_binary else _text(source.text):
@@ -66,7 +66,10 @@ def _text(text: str) -> Iterator[tuple[str, Floats]]:
 
 
 def _binary(content: bytes) -> Iterator[tuple[str, Floats]]:
-    """Each keyword is a number, followed by the position of the next one."""
+    """Yield each keyword of a binary Medit file with its table.
+
+    Each keyword is a number, followed by the position of the next one.
+    """
     stream = Stream(content, "<" if content[0] else ">")
     version, dimension = stream.take(2, "i4")[1], 3
     real, offset = "f4" if version == 1 else "f8", "i8" if version > 2 else "i4"

@@ -53,7 +53,7 @@ class MeshioReader:
         return mesh_of_grids([grid], [tagged_cells(grid, notices) + sets], source, notices)
 
     def _copy(self, source: Source, folder: str) -> Path:
-        """The file as meshio expects it: unpacked, and in plain UTF-8."""
+        """Copy the file into `folder` as meshio expects it: unpacked, and in plain UTF-8."""
         # UGRID's endings tell how its numbers are stored.
         endings = re.findall(r"\.\w+", source.path.name.removesuffix(".gz"))[-2:]
         copy = Path(folder, "mesh" + ("".join(endings) if self.module == "ugrid" else ""))

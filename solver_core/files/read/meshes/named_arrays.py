@@ -27,7 +27,10 @@ _FLAGS = {1: "Dirichlet", 2: "Neumann", 3: "Robin"}
 
 
 def named_arrays_mesh(arrays: Mapping[str, Floats], notices: list[str]) -> Mesh | None:
-    """The mesh among matrices with names in lower case. Nodes and cells may be rows or columns."""
+    """Find the mesh among matrices with names in lower case.
+
+    Nodes and cells may be rows or columns.
+    """
     points_name = next((name for name in _POINTS if name in arrays), None)
     cells_name = next((name for name in _CELLS if name in arrays), None)
     if points_name is None or cells_name is None:
@@ -68,7 +71,10 @@ def named_arrays_mesh(arrays: Mapping[str, Floats], notices: list[str]) -> Mesh 
 
 
 def _faces(points: Floats, cells: Floats, first: int, has_tags: bool, notices: list[str]) -> Cells:
-    """A fourth number is a corner if that makes proper quadrilaterals, and else the subdomain."""
+    """Turn a table of cells into triangles or quadrilaterals.
+
+    A fourth number is a corner if that makes proper quadrilaterals, and else the subdomain.
+    """
     width = cells.shape[1]
     if width > 4:
         notices.append(HIGH_ORDER_NOTICE)

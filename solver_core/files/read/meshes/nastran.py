@@ -27,7 +27,10 @@ _NAME = re.compile(r'\$HMNAME PROP\s+(\d+)\s*"([^"\n]*)"')
 
 
 def read_nastran(source: Source, notices: list[str]) -> Mesh:
-    """The property numbers give the regions, and those of bars the boundary parts."""
+    """Read a mesh from Nastran's bulk data.
+
+    The property numbers give the regions, and those of bars the boundary parts.
+    """
     text = with_includes(source, _INCLUDE, notices)
     bulk = re.split(r"(?im)^[ \t]*BEGIN +BULK.*", text, maxsplit=1)[-1]
     grids, systems, others = [], {}, Counter[str]()
@@ -64,7 +67,7 @@ def read_nastran(source: Source, notices: list[str]) -> Mesh:
 
 
 def _cards(bulk: str) -> Iterator[list[str]]:
-    """The name and the fields of each card, with its continuations."""
+    """Yield the name and the fields of each card, with its continuations."""
     card: list[str] = []
     for number, raw in enumerate(bulk.upper().split("\n")):
         if number % 10_000 == 0:
@@ -97,7 +100,10 @@ def _real(word: str) -> float:
 
 
 def _placed(points: Floats, system: int, systems: dict[int, tuple[str, list[float]]]) -> Floats:
-    """(n, 3) in the basic system. Another has an origin, and points on z and in the x-z plane."""
+    """Transform (n, 3) points from the coordinate `system` to the basic one.
+
+    A system is given by its origin, and by points on z and in the x-z plane.
+    """
     if system == 0:
         return points
     if system not in systems:

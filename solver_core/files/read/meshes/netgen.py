@@ -15,7 +15,10 @@ _CORNERS_OF_NODES = {3: 3, 4: 4, 6: 3, 8: 4}
 
 
 def read_netgen(source: Source, notices: list[str]) -> Mesh:
-    """A plane mesh may be saved with dimension 3. Then its names stand one section further on."""
+    """Read a mesh from Netgen's .vol format.
+
+    A plane mesh may be saved with dimension 3. Then its names stand one section further on.
+    """
     text = re.sub(r"\n[ \t]*#.*", "", "\n" + source.text).partition("\nendmesh")[0]
     words = re.split(r"\n[ \t]*([a-z]\w*)[ \t]*(?=\n)", text)
     bodies = dict(zip(words[1::2], words[2::2], strict=True))
@@ -51,7 +54,10 @@ def read_netgen(source: Source, notices: list[str]) -> Mesh:
 
 
 def _names(body: str, numbers: int = 1, *, by_position: bool = False) -> dict[int, str]:
-    """After a count, lines with so many `numbers` and a name. "default" is none."""
+    """Parse a table of names.
+
+    After a count, each line has so many `numbers` and a name. "default" is no name.
+    """
     rows = [line.split(None, numbers) for line in body.split("\n") if line.strip()][1:]
     return {
         position if by_position else int(row[0]): row[-1].strip()
@@ -61,7 +67,10 @@ def _names(body: str, numbers: int = 1, *, by_position: bool = False) -> dict[in
 
 
 def is_neutral(source: Source) -> bool:
-    """A count of nodes, their lines, then a count and lines of four or more whole numbers."""
+    """Tell whether the file is in Netgen's neutral format.
+
+    That has a count of nodes, their lines, then a count and lines of four or more whole numbers.
+    """
     if not (count := re.match(r"\s*(\d{1,9})[ \t]*\n", source.head)):
         return False
     rest = re.sub(r"\n\s+", "\n", source.text.strip()).split("\n", int(count[1]) + 1)[-1]
@@ -69,7 +78,10 @@ def is_neutral(source: Source) -> bool:
 
 
 def read_neutral(source: Source, notices: list[str]) -> Mesh:
-    """Three counted tables: nodes, cells and boundary cells, the last two after their number."""
+    """Read a mesh in Netgen's neutral format.
+
+    It has three counted tables: nodes, cells and boundary cells, the last two after their number.
+    """
     rows, tables = number_rows(source.text), list[Rows]()
     while len(rows) and len(tables) < 3:
         tables.append(rows.counted())

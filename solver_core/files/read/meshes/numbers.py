@@ -36,7 +36,7 @@ def section(name: str) -> Iterator[None]:
 
 
 def numbers(text: str) -> Floats:
-    """(n,) all the words of `text`."""
+    """Parse all the words of `text` into (n,) numbers."""
     return np.concatenate([_values(chunk.split()) for chunk in _chunks(text, r"\s")])
 
 
@@ -64,7 +64,7 @@ class Rows:
         return Rows(self.values, self.starts[chosen], self.widths[chosen])
 
     def columns(self, first: int | Ints, count: int) -> NDArray[Any]:
-        """(n, count) from column `first` on, which may differ from row to row."""
+        """Return the (n, count) values from column `first` on, which may differ from row to row."""
         if (self.widths < first + count).any() or np.any(first < 0):
             raise Damage("a line lacks a number")
         return np.asarray(self.values[(self.starts + first)[:, None] + np.arange(count)])
@@ -78,12 +78,12 @@ class Rows:
         return self[: int(count)]
 
     def counted(self) -> "Rows":
-        """The rows that the first one announces."""
+        """Return the rows that the first one announces."""
         return self[1:].first(self.first(1).column(0)[0])
 
 
 def number_rows(text: str) -> Rows:
-    """The lines of `text` that are not blank."""
+    """Parse the lines of `text` that are not blank into rows of numbers."""
     values, widths = [], []
     for chunk in _chunks(text, r"\n"):
         rows = [row for line in chunk.split("\n") if (row := line.split())]
@@ -111,7 +111,7 @@ class Stream:
         self.position = 0
 
     def table(self, count: int, *fields: tuple[str, int]) -> list[NDArray[Any]]:
-        """`count` rows, as a table (count, width) for each field of a NumPy type and a width."""
+        """Read `count` rows, as a (count, width) table for each field (NumPy type, width)."""
         content, start = self._content, self.position
         if isinstance(content, bytes):
             row = np.dtype([("", self._order + kind, (width,)) for kind, width in fields])
@@ -128,7 +128,7 @@ class Stream:
         ]
 
     def count_alike(self, most: int, fields: list[tuple[str, int]], compared: list[int]) -> int:
-        """How many of the next `most` rows agree with the first in the `compared` fields."""
+        """Count how many of the next `most` rows agree with the first in the `compared` fields."""
         content, start = self._content, self.position
         if isinstance(content, bytes):
             row = np.dtype([("", self._order + kind, (width,)) for kind, width in fields])
@@ -142,7 +142,7 @@ class Stream:
         return min([count, *(int(k) for own in columns for k in np.flatnonzero(own != own[0])[:1])])
 
     def take(self, count: int, kind: str) -> list[Any]:
-        """A few numbers of one type."""
+        """Read a few numbers of one type, as a list."""
         return list(self.table(count, (kind, 1))[0].ravel().tolist())
 
     def _advance(self, size: int) -> None:
@@ -174,7 +174,10 @@ class Numbering:
 
 
 def _chunks(text: str, separator: str) -> Iterator[str]:
-    """Short steps can be cancelled, and leave the interpreter to the window in between."""
+    """Yield `text` in chunks that end at a `separator`.
+
+    Short steps can be cancelled, and leave the interpreter to the window in between.
+    """
     start, pattern = 0, re.compile(separator)
     while cut := pattern.search(text, start + _CHUNK):
         yield text[start : cut.start()]
@@ -191,7 +194,7 @@ def _values(words: list[str]) -> Floats:
 
 
 def fortran_number(word: str) -> float:
-    """Also 1.5D-3, and 1.5-3."""
+    """Parse a number, also in Fortran's forms 1.5D-3 and 1.5-3."""
     try:
         return float(re.sub(r"(?<=[\d.])(?:[dD]|(?=[+-]\d))", "e", word, count=1))
     except ValueError:

@@ -21,7 +21,10 @@ _NO_NAMES = ("default", "defaultobject", "off", "(null)", "None")
 
 
 def read_obj(source: Source, notices: list[str]) -> Mesh | Domain:
-    """A corner "7/2/1" is vertex 7, counted from 1; −1 is the latest vertex."""
+    """Read a mesh or an outline from an OBJ file.
+
+    A corner "7/2/1" is vertex 7, counted from 1; −1 is the latest vertex.
+    """
     vertices: list[str] = []
     names = dict.fromkeys(_NAMINGS, "")
     listed: dict[tuple[int, str, str, str], list[list[int]]] = {}
@@ -70,7 +73,7 @@ def _corners(words: list[str], count: int) -> list[int]:
 
 
 def _are_apart(blocks: list[Cells]) -> bool:
-    """Whether there are several groups, each with vertices of its own."""
+    """Tell whether there are several groups, each with vertices of its own."""
     by_name: dict[str, list[Cells]] = {}
     for cells in blocks:
         by_name.setdefault(cells.names[0], []).append(cells)

@@ -13,7 +13,10 @@ OFF_START = r"(?:ST)?C?N?(4?)(n?)OFF"
 
 
 def read_off(source: Source, notices: list[str]) -> Mesh | Domain:
-    """Counts of vertices and faces, then a line for each. A face starts with its own count."""
+    """Read a mesh or an outline from an OFF file.
+
+    It has counts of vertices and faces, then a line for each. A face starts with its own count.
+    """
     text = re.sub("#.*", "", source.text).replace(",", " ")
     start = re.match(rf"\s*(?:{OFF_START})?(?(2)(?:(?<=nOFF)\s+(\d+))?)", text)
     assert start is not None

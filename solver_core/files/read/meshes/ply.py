@@ -77,7 +77,10 @@ def _type(name: str) -> str:
 
 
 def _properties(element: _Element, stream: Stream) -> dict[str, Rows]:
-    """Rows are read in runs whose lists are as long as those of their first row."""
+    """Read the values of each property of `element`.
+
+    Rows are read in runs whose lists are as long as those of their first row.
+    """
     runs: list[list[Rows]] = []
     left, ahead = element.count * bool(element.properties), element.count
     while left:

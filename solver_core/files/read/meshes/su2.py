@@ -17,7 +17,10 @@ from solver_core.values.arrays import Floats
 
 
 def read_su2(source: Source, notices: list[str]) -> Mesh:
-    """Lines KEY= value, each followed by its table. Each zone counts its own nodes."""
+    """Read an SU2 mesh.
+
+    It has lines KEY= value, each followed by its table. Each zone counts its own nodes.
+    """
     words = re.split(r"\n[ \t]*([A-Z]\w*)[ \t]*=(.*)", "\n" + re.sub("%.*", "", source.text))
     zones: list[Floats] = []
     zoned, zone, dimension, marker = [], -1, 2, ""
@@ -47,7 +50,10 @@ def _table(count: str, body: str) -> Rows:
 
 
 def _cells(rows: Rows) -> Iterator[Floats]:
-    """Each row has a type of VTK, the nodes, and perhaps the cell's own number."""
+    """Yield the corners of the cells, type by type.
+
+    Each row has a type of VTK, the nodes, and perhaps the cell's own number.
+    """
     types = rows.column(0)
     for kind in dict.fromkeys(types.tolist()):
         yield rows[types == kind].columns(1, corners_of_type(kind))

@@ -33,7 +33,10 @@ _CORNERS |= {71: 4, 74: 3} | dict.fromkeys((11, 21, 22, 23, 24), 2)
 
 
 def read_unv(source: Source, notices: list[str]) -> Mesh | Domain:
-    """Datasets stand between lines of −1, and start with their number."""
+    """Read a mesh or an outline from a universal file.
+
+    Datasets stand between lines of −1, and start with their number.
+    """
     nodes, elements, groups = [], [], []
     for dataset in re.split(r"\n[ \t]*-1[ \t]*(?=\n)", f"\n{source.text}\n"):
         number, _, body = dataset.strip().partition("\n")
@@ -74,7 +77,10 @@ def read_unv(source: Source, notices: list[str]) -> Mesh | Domain:
 
 
 def _elements(values: Ints, layout: tuple[int, int, int, int], notices: list[str]) -> list[Ints]:
-    """Rows of a label, a property and the corners. Other nodes lie between the corners."""
+    """Parse a dataset of elements into rows of a label, a property and the corners.
+
+    Other nodes lie between the corners.
+    """
     by_corners: dict[int, list[list[int]]] = {}
     position, view, is_curved = 0, values.data, False
     length, kind_at, tag_at, for_beams = layout
@@ -99,7 +105,10 @@ def _elements(values: Ints, layout: tuple[int, int, int, int], notices: list[str
 
 
 def _groups(body: str, width: int) -> list[tuple[str, Ints]]:
-    """Each name, and (n, 2) the kind and the label of its members, with eight numbers to a line."""
+    """Return each group's name, and the (n, 2) kinds and labels of its members.
+
+    The file has eight numbers to a line.
+    """
     lines, position, groups = [line for line in body.split("\n") if line.strip()], 0, []
     while position < len(lines):
         count = int(lines[position].split()[-1])

@@ -30,7 +30,7 @@ def corners_of_type(kind: int) -> int:
 
 
 def blocks_of_types(types: Ints, rows: Rows, notices: list[str]) -> list[tuple[Ints, Ints]]:
-    """Lines and polygons (n, corners), and (n,) the row of nodes that each comes from."""
+    """Return blocks of (n, corners) lines and polygons, with the (n,) rows that they come from."""
     blocks = []
     for kind in np.unique(types[types > VERTICES]).tolist():
         cells = np.flatnonzero(types == kind)
@@ -58,7 +58,7 @@ def blocks_of_types(types: Ints, rows: Rows, notices: list[str]) -> list[tuple[I
 
 
 def structured_cells(sizes: list[int]) -> tuple[Ints, Rows]:
-    """The types and nodes of the cells of a grid with so many points in x, y and z."""
+    """Return the types and nodes of the cells of a grid with so many points in x, y and z."""
     counts = [size for size in sizes if size > 1]
     if len(counts) == 3:
         raise not_plane("hexahedra")
@@ -71,12 +71,12 @@ def structured_cells(sizes: list[int]) -> tuple[Ints, Rows]:
 
 
 def lattice(axes: list[Floats]) -> Floats:
-    """(n, 3) the points of a rectilinear grid, with x running fastest."""
+    """Return the (n, 3) points of a rectilinear grid, with x running fastest."""
     return np.column_stack([own.ravel("F") for own in np.meshgrid(*axes, indexing="ij")])
 
 
 def joined(lists: list[tuple[int, Rows]]) -> tuple[Ints, Rows]:
-    """The types and nodes of polydata, which has a list of cells for each type."""
+    """Return the types and nodes of polydata, which has a list of cells for each type."""
     lists = [(0, table_rows(np.zeros((0, 1), dtype=int))), *lists]
     offsets = np.cumsum([0, *(len(rows.values) for _, rows in lists)])
     return np.concatenate([np.full(len(rows), kind) for kind, rows in lists]), Rows(

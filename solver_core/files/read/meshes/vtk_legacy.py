@@ -60,7 +60,10 @@ class _Cursor:
         self._content, self._position, self._is_binary = content, position, is_binary
 
     def words(self, most: int = 0) -> list[str]:
-        """The next line. In a text, the numbers may follow its first `most` words at once."""
+        """Read the words of the next line.
+
+        In a text, the numbers may follow its first `most` words at once.
+        """
         line = _LINE.match(self._content, self._position)
         assert line is not None
         words = line[1][:1000].decode("utf-8", "replace").split()
@@ -159,7 +162,10 @@ def _geometry(cursor: _Cursor, keyword: str, words: list[str]) -> Any:
 
 
 def _cell_rows(cursor: _Cursor, count: int, size: int) -> Rows:
-    """From version 5 on there are offsets; before, each cell follows its number of nodes."""
+    """Read the nodes of each cell.
+
+    From version 5 on there are offsets; before, each cell follows its number of nodes.
+    """
     if cursor.is_at("OFFSETS"):
         offsets = integers(cursor.array(count, cursor.words()[1]))
         return rows_of_widths(integers(cursor.array(size, cursor.words()[1])), np.diff(offsets))

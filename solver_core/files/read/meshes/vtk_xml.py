@@ -57,7 +57,7 @@ class _File:
     is_raw: bool
 
     def array(self, element: Element | None) -> NDArray[Any]:
-        """(n, components)"""
+        """Read the (n, components) values of a data array."""
         if element is None:
             raise Damage("an array is missing")
         if element.get("format", "ascii").strip() == "ascii":
@@ -73,7 +73,10 @@ class _File:
         return dtype.newbyteorder(">" if self.root.get("byte_order") == "BigEndian" else "<")
 
     def _bytes(self, element: Element) -> bytes:
-        """A header of sizes comes first. In Base64, it may or may not be encoded on its own."""
+        """Decode and unpack the bytes of a binary array.
+
+        A header of sizes comes first. In Base64, it may or may not be encoded on its own.
+        """
         is_appended = element.get("format") == "appended"
         start = int(element.get("offset", 0)) if is_appended else 0
         stored = self.appended if is_appended else "".join(_text_of(element).split()).encode()
@@ -132,7 +135,7 @@ def read_vtk_xml(source: Source, notices: list[str]) -> Mesh | Domain:
 
 
 def _parse(source: Source) -> _File:
-    """Appended data may be raw bytes, which are no XML."""
+    """Parse the XML, and split off the appended data, which may be raw bytes and thus no XML."""
     mark = rb"<AppendedData([^>]*)>\s*_"
     content = source.content if re.search(mark, source.content) else source.text.encode()
     if not (start := re.search(mark, content)):
@@ -179,7 +182,7 @@ def _grid(file: _File, dataset: Element, piece: Element, notices: list[str]) -> 
 
 
 def _extent(piece: Element) -> Ints:
-    """(3, 2) the first and the last index along each axis."""
+    """Return the first and the last index along each axis, as (3, 2)."""
     return integers(numbers(piece.attrib["Extent"])).reshape(3, 2)
 
 

@@ -92,7 +92,10 @@ class _Data:
 
 
 def read_xdmf(source: Source, notices: list[str]) -> Mesh | Domain:
-    """A grid without a topology or a geometry includes those of the mesh."""
+    """Read a mesh or an outline from an XDMF file.
+
+    A grid without a topology or a geometry includes those of the mesh.
+    """
     root = xml_root(source.text)
     listed = [found for domain in root.iterfind("Domain") for found in _uniform_grids(domain)]
     holders = [own for element, _ in listed for own in element if _is_needed(own, element)]
@@ -122,7 +125,10 @@ def read_xdmf(source: Source, notices: list[str]) -> Mesh | Domain:
 
 
 def _uniform_grids(parent: Element, is_piece: bool = False) -> Iterator[tuple[Element, bool]]:
-    """Each with whether it is a piece of a spatial collection. Of a time series, the first."""
+    """Yield each uniform grid, and whether it is a piece of a spatial collection.
+
+    Of a time series, only the first grid counts.
+    """
     grids = parent.findall("Grid")
     for grid in grids[:1] if parent.get("CollectionType") == "Temporal" else grids:
         if grid.find("Grid") is None:
@@ -132,7 +138,10 @@ def _uniform_grids(parent: Element, is_piece: bool = False) -> Iterator[tuple[El
 
 
 def _add_tags(blocks: list[Cells], name: str, tagged: list[Cells]) -> bool:
-    """Whether all were added. The first tags on the cells give the regions."""
+    """Add the `tagged` cells to `blocks`, and tell whether all were added.
+
+    The first tags on the cells give the regions.
+    """
     has_tags = {own.nodes.shape[1] > 2 for own in blocks if own.tags is not None and own.tags.any()}
     is_whole = True
     for cells in tagged:
@@ -228,7 +237,10 @@ def _cells(topology: Element, data: _Data) -> tuple[Ints, Rows]:
 
 
 def _mixed(values: Ints) -> tuple[Ints, Rows]:
-    """Each cell follows its type, and its number of nodes unless the type tells it."""
+    """Parse a mixed topology into the types and nodes of its cells.
+
+    Each cell follows its type, and its number of nodes unless the type tells it.
+    """
     by_code = {code: (kind, nodes) for _, code, kind, nodes in _TOPOLOGIES}
     cells, position, view = [], 0, values.data
     while position < len(values):

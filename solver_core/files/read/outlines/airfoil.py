@@ -18,7 +18,10 @@ _LARGEST_LOOP = 1e-3
 
 
 def airfoil_corners(text: str, notices: list[str]) -> Floats | None:
-    """(n, 2) the corners, if the text is one table that runs once round a chord of 1 or 100."""
+    """Return the (n, 2) corners of an airfoil, or None.
+
+    The text must be one table that runs once round a chord of 1 or 100.
+    """
     lines = [line for line in map(str.strip, text.split("\n")) if line]
     rows = [_ROW.fullmatch(line) for line in lines]
     listed = [index for index, row in enumerate(rows) if row]
@@ -43,7 +46,10 @@ def airfoil_corners(text: str, notices: list[str]) -> Floats | None:
 
 
 def without_lednicer_counts(points: Floats) -> Floats:
-    """An airfoil may give two counts, then each surface from the leading edge on."""
+    """Turn a table in Lednicer's order into a ring, and leave any other as it is.
+
+    That order gives two counts, then each surface from the leading edge on.
+    """
     upper, lower = points[0]
     if not min(upper, lower) >= 3 or upper % 1 or upper + lower != len(points) - 1:
         return points
@@ -58,7 +64,10 @@ def without_lednicer_counts(points: Floats) -> Floats:
 
 
 def _runs_round(points: Floats) -> bool:
-    """From the trailing edge to the nose and back, with no other turn to speak of."""
+    """Tell whether the points run from the trailing edge to the nose and back.
+
+    They may make no other turn to speak of.
+    """
     if len(points) < 4 or not np.abs(points).max() < 1.05:
         return False
     x = points[:, 0]
@@ -77,7 +86,10 @@ def _is_like_a_row(line: str, x: float, chord: float) -> bool:
 
 
 def _without_loops(points: Floats, chord: float, notices: list[str]) -> Floats:
-    """Rounding can make the surfaces cross at a sharp trailing edge. The airfoil ends there."""
+    """Cut off the small loops at a sharp trailing edge.
+
+    Rounding can make the surfaces cross there. The airfoil then ends at the crossing.
+    """
     import shapely
 
     polygon = shapely.Polygon(points)

@@ -30,7 +30,10 @@ _MOST_TITLES = 10
 
 
 def read_corner_list(source: Source, notices: list[str]) -> Domain:
-    """One ring, or several if each ends on its first corner; a ring inside another is a hole."""
+    """Read a list of corners as one ring, or as several if each ends on its first corner.
+
+    A ring inside another is a hole.
+    """
     text = source.text.strip()
     if "\n" not in text:
         text = re.sub(r"[)\]]\s*,?\s*[(\[]|;", "\n", text)
@@ -76,7 +79,10 @@ def _coordinates(table: Table, notices: list[str]) -> Floats:
 
 
 def _rings(corners: tuple[Point, ...]) -> list[Floats]:
-    """The rings, each counter-clockwise from its lowest corner, however it was saved."""
+    """Split the corners into rings, each counter-clockwise from its lowest corner.
+
+    How a ring was saved makes no difference.
+    """
     points = np.array(corners)
     # A computed ring, such as a circle from 0 to 2π, closes only up to rounding.
     gap = 1e-12 * np.ptp(points, axis=0).max()
@@ -125,7 +131,7 @@ def _shapes(rings: list[Floats], notices: list[str]) -> list[Shape]:
 
 
 def _without_slits(ring: Floats) -> tuple[list[Shape], list[Shape]]:
-    """The ring, apart from the stretches that it runs along twice, and those as slits."""
+    """Return the ring without the stretches that it runs along twice, and those as slits."""
     import shapely
 
     plain = [Shape("add", corners_of(ring))]

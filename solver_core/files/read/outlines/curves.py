@@ -35,14 +35,14 @@ class Stroke:
     """(4, n)"""
 
     def mapped(self, matrix: Floats) -> "Stroke":
-        """The image under a (d + 1, d + 1) affine map of rows."""
+        """Return the image under a (d + 1, d + 1) affine map of rows."""
         linear, offset = matrix[:-1, :-1], matrix[-1, :-1]
         handles = None if self.handles is None else self.handles @ linear + offset
         return replace(self, corners=self.corners @ linear + offset, handles=handles)
 
 
 def elliptic_arc(point_at: Course, angle: float) -> Stroke:
-    """An arc of a circle or an ellipse, whose parameter runs evenly through `angle` radians."""
+    """Return an arc of a circle or ellipse whose parameter runs evenly through `angle` radians."""
     corners = _flattened(point_at, SIDES_PER_TURN)
     count = len(corners) - 1
     middles = np.array(point_at((np.arange(count) + 0.5) / count), dtype=float)
@@ -58,7 +58,10 @@ def elliptic_arc(point_at: Course, angle: float) -> Stroke:
 def spline_span(
     point_at: Course, samples: int = SIDES_PER_TURN, weight_at: Course = np.ones_like
 ) -> Stroke:
-    """One polynomial or rational span. Up to degree 3, its pieces are exact."""
+    """Return the stroke of one polynomial or rational span.
+
+    Up to degree 3, its pieces are exact.
+    """
     corners = _flattened(point_at, samples)
     count = len(corners) - 1
     times = ((np.arange(4)[:, None] / 3 + np.arange(count)) / count).ravel()
@@ -70,7 +73,7 @@ def spline_span(
 
 
 def following(domain: Domain, strokes: Sequence[Stroke]) -> Domain:
-    """`domain`, which was made of the polygons of `strokes`, set to follow their curves."""
+    """Make `domain`, which was built from the polygons of `strokes`, follow their curves."""
     curves = [
         (np.array([own.corners[:-1], *own.handles, own.corners[1:]])[..., :2], own.weights)
         for own in strokes
@@ -89,7 +92,7 @@ def following(domain: Domain, strokes: Sequence[Stroke]) -> Domain:
 
 
 def _flattened(point_at: Course, samples: int) -> Floats:
-    """(n, d) corners on a smooth curve, as many as its turning calls for."""
+    """Return (n, d) corners on a smooth curve, as many as its turning calls for."""
     steps = np.diff(point_at(np.linspace(0, 1, samples + 1)), axis=0)
     steps = steps[np.abs(steps).max(axis=1) > 1e-6 * np.abs(steps).max()]
     turns = np.arctan2(cross(steps[:-1], steps[1:]), (steps[:-1] * steps[1:]).sum(axis=1))

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 
 def segments_of(strokes: Sequence[Floats]) -> Floats:
-    """(n, 2, 2) the sides of chains (k, 2) of corners, within the limits."""
+    """Return the (n, 2, 2) sides of (k, 2) chains of corners, checked against the limits."""
     strokes = [stroke for stroke in strokes if len(stroke) > 1]
     if not strokes:
         raise InputError("It holds no lines or curves.")
@@ -45,9 +45,10 @@ def segments_of(strokes: Sequence[Floats]) -> Floats:
 def domain_of_strokes(
     strokes: Sequence[Floats], notices: list[str], layer_of_stroke: Sequence[str] = ()
 ) -> Domain:
-    """The faces between chains (n, 2) of corners; one that floats inside another is a hole.
+    """Build a domain from the faces between (n, 2) chains of corners.
 
-    If the strokes have layers, faces that share sides become regions.
+    A face that floats inside another is a hole. If the strokes have layers, faces that share sides
+    become regions.
     """
     segments = without_small_gaps(segments_of(strokes), notices)
     on_layer: dict[str, list[Floats]] = {}
@@ -63,7 +64,10 @@ def domain_of_segments(
     is_void: Callable[[Floats], Bools] | None = None,
     layers: Layers | None = None,
 ) -> Domain:
-    """`is_void` tells points (n, 2) whose face is a hole wherever it lies."""
+    """Build a domain from the faces between `segments`.
+
+    `is_void` tells points (n, 2) whose face is a hole wherever it lies.
+    """
     lines = arrange(segments, RESOLUTION)
     faces = _material(lines, every := faces_of(sides_of(lines)), is_void)
     if len(ends := loose_ends(lines)):
@@ -80,7 +84,10 @@ def domain_of_segments(
 
 
 def domain_of_lines(segments: Floats, names: Sequence[str]) -> Domain:
-    """What the boundary lines (n, 2, 2) of a mesh file enclose. None may lie outside."""
+    """Build the domain that the (n, 2, 2) boundary lines of a mesh file enclose.
+
+    No line may lie outside.
+    """
     import shapely
 
     check_count(len(segments), MAX_CORNERS, "corners")
@@ -102,7 +109,7 @@ def domain_of_lines(segments: Floats, names: Sequence[str]) -> Domain:
 def _material(
     lines: Arrangement, every: Sequence["Polygon"], is_void: Callable[[Floats], Bools] | None
 ) -> list["Polygon"]:
-    """The faces that float in no face or in a hole."""
+    """Return the faces that float in no face or in a hole."""
     import shapely
 
     faces = np.array(every, dtype=object)

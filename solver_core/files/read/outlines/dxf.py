@@ -82,7 +82,7 @@ class _Drawing:
                 self.ignored[kind] += 1
 
     def count(self, entities: Iterable[Any], known: dict[str, int], depth: int = 0) -> int:
-        """The lines and curves that `add` would find at most, without expanding any block."""
+        """Count the lines and curves that `add` would find at most, without expanding any block."""
         total = 0
         for entity in entities:
             if entity.dxftype() in ("LWPOLYLINE", "POLYLINE"):
@@ -157,20 +157,23 @@ def read_dxf(source: Source, notices: list[str]) -> Domain:
 
 
 def _is_chain(linetype: Any) -> bool:
-    """Long and short dashes in turn mark an axis, whatever the name and the language."""
+    """Tell whether `linetype` is a chain line.
+
+    Long and short dashes in turn mark an axis, whatever the name and the language.
+    """
     dashes = {tag.value for tag in linetype.pattern_tags.tags if tag.code == 49 and tag.value >= 0}
     return len(dashes) > 1
 
 
 def _drop_spline_frame(polyline: Any) -> None:
-    """A spline-fit polyline lists the corners of its frame among those of the curve."""
+    """Remove the corners of a spline-fit polyline's frame, which it lists among the curve's."""
     on_curve = [vertex for vertex in polyline.vertices if not vertex.dxf.flags & 16]
     if on_curve:
         polyline.vertices[:] = on_curve
 
 
 def _arc(entity: Any) -> Stroke:
-    """An arc, circle or ellipse."""
+    """Return the stroke of an arc, circle or ellipse."""
     start, end, period = 0.0, 360.0, 360.0
     if entity.dxftype() == "ARC":
         start, end = entity.dxf.start_angle, entity.dxf.end_angle
@@ -189,7 +192,7 @@ def _arc(entity: Any) -> Stroke:
 
 
 def _spline(entity: Any) -> Iterator[Stroke]:
-    """Each span between two knots on its own, since they may differ widely in length."""
+    """Yield a stroke for each span between two knots, since spans may differ widely in length."""
     if not (len(entity.control_points) or len(entity.fit_points) > 1):
         return
     spline = _closed_if_flagged(entity)
@@ -204,7 +207,7 @@ def _spline(entity: Any) -> Iterator[Stroke]:
 
 
 def _weights(spline: Any, start: float, end: float, shares: Floats) -> Floats:
-    """The denominator of a rational spline at `shares` of the span from `start` to `end`."""
+    """Evaluate a rational spline's denominator at `shares` of the span from `start` to `end`."""
     if not spline.is_rational:
         return np.ones_like(shares)
     from scipy.interpolate import BSpline
@@ -214,7 +217,10 @@ def _weights(spline: Any, start: float, end: float, shares: Floats) -> Floats:
 
 
 def _closed_if_flagged(entity: Any) -> Any:
-    """Some programs flag a spline as closed, and do not repeat its first points at its end."""
+    """Return the spline of `entity`, closed if its flag says so.
+
+    Some programs flag a spline as closed, and do not repeat its first points at its end.
+    """
     from ezdxf.math import closed_uniform_bspline, fit_points_to_cad_cv
 
     spline = entity.construction_tool()

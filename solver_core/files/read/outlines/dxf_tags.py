@@ -25,7 +25,10 @@ _R2000 = "AC1015"
 
 
 def repaired(source: Source, ignored: Counter[str]) -> bytes:
-    """The file in ASCII, with markers and a version that fit. Entities left out are `ignored`."""
+    """Return the file in ASCII, with markers and a version that fit.
+
+    Entities that are left out are noted in `ignored`.
+    """
     if not (whole := re.search(r"(?s).*\n *0 *\n *EOF\b", _text(source))):
         raise InputError("It is cut short: a DXF file ends with EOF.")
     words = list(map(str.strip, whole[0].strip().split("\n")))
@@ -51,7 +54,7 @@ def repaired(source: Source, ignored: Counter[str]) -> bytes:
 
 
 def _text(source: Source) -> str:
-    """Before R2007, names are in the code page that the header states."""
+    """Decode the file. Before R2007, names are in the code page that the header states."""
     from ezdxf.tools.codepage import toencoding
 
     if page := re.search(rb"\$DWGCODEPAGE\s+3\s+(\w+)", source.content[:65_536]):

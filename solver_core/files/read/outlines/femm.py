@@ -51,20 +51,23 @@ class _Problem:
         return self._values.get(key.lower(), "")
 
     def rows(self, key: str) -> Rows:
-        """A row may end in a formula, which stands in quotes."""
+        """Parse the rows of numbers in a section.
+
+        A row may end in a formula, which stands in quotes.
+        """
         body = re.sub(r'".*', "", self._bodies.get(key.lower(), ""))
         with section(f"[{key}]"):
             check_count(count := int(self.value(key) or 0), MAX_CORNERS, "corners")
             return number_rows(body).first(count)
 
     def properties(self, key: str, field: str) -> list[str]:
-        """The `field` of each property in a section, after "" for none."""
+        """Return the `field` of each property in a section, after "" for none."""
         found = re.findall(rf"(?i)<{field}>[ \t]*=(.*)", self._bodies.get(key.lower(), ""))
         return ["", *(own.strip().removeprefix('"').removesuffix('"').strip() for own in found)]
 
 
 def read_femm(source: Source, notices: list[str]) -> Domain:
-    """What the segments and arcs enclose, less the faces with a label "<No Mesh>"."""
+    """Read the domain that FEMM's segments and arcs enclose, less faces labelled "<No Mesh>"."""
     import shapely
 
     problem = _Problem(source.text)
@@ -156,7 +159,7 @@ def _chords(ends: Floats, angles: Floats, steps: Floats) -> Chords:
 
 
 def _arc_corners(ends: Floats, degrees: float, step: float) -> Floats:
-    """(n, 2) corners at most `step` degrees apart. An arc runs counter-clockwise."""
+    """Return (n, 2) corners at most `step` degrees apart on a counter-clockwise arc."""
     start, end = ends @ (1, 1j)
     turns = np.radians(np.linspace(0, degrees, max(1, math.ceil(degrees / step - 0.01)) + 1))
     along = start + (end - start) * np.expm1(1j * turns) / np.expm1(1j * turns[-1])
@@ -164,7 +167,7 @@ def _arc_corners(ends: Floats, degrees: float, step: float) -> Floats:
 
 
 def _face_at(faces: Sequence["Polygon"], points: Floats) -> list[int]:
-    """The index of the face around each point, or −1."""
+    """Return the index of the face around each point, or −1."""
     import shapely
 
     tree = shapely.STRtree(np.array(faces, dtype=object))
@@ -173,12 +176,12 @@ def _face_at(faces: Sequence["Polygon"], points: Floats) -> list[int]:
 
 
 def _looked_up(names: list[str], numbers: Ints) -> list[str]:
-    """FEMM takes a number that no property has for none."""
+    """Return the name for each of `numbers`, or "" if no property has it, as FEMM does."""
     return [names[number] if 0 < number < len(names) else "" for number in numbers.tolist()]
 
 
 def _line_names(problem: _Problem, straight: Rows, arcs: Rows) -> tuple[list[str], list[bool]]:
-    """The conductor or boundary of each segment and arc, and whether it holds u constant."""
+    """Return each segment's and arc's conductor or boundary, and whether it holds u constant."""
     numbers = np.r_[straight.column(3), arcs.column(4)]
     boundaries = _looked_up(problem.properties("BdryProps", "BdryName"), numbers)
     kinds = _looked_up(problem.properties("BdryProps", "BdryType"), numbers)
@@ -193,14 +196,14 @@ def _line_names(problem: _Problem, straight: Rows, arcs: Rows) -> tuple[list[str
 
 
 def _optional_column(rows: Rows, column: int) -> Ints:
-    """A column that older versions leave out, with 0 for them."""
+    """Return a column that older versions leave out, with 0 for them."""
     values, is_there = np.zeros(len(rows), dtype=np.int64), rows.widths > column
     values[is_there] = rows[is_there].columns(column, 1)[:, 0]
     return values
 
 
 def _region_names(problem: _Problem, labels: Rows, faces: list[int]) -> dict[int | None, str]:
-    """The material of each face with a label, and under None that of the default label.
+    """Return the material of each face with a label, and under None that of the default label.
 
     Blocks of one material with different circuits, turns or magnetisations are numbered.
     """

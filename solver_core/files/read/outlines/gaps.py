@@ -29,7 +29,10 @@ def loose_ends(lines: Arrangement) -> Ints:
 
 
 def without_small_gaps(segments: Floats, notices: list[str]) -> Floats:
-    """Segments (n, 2, 2) with ends moved across tiny gaps, and new ones across small gaps."""
+    """Close the gaps between (n, 2, 2) segments.
+
+    Ends are moved across tiny gaps, and new segments bridge small ones.
+    """
     size = np.ptp(segments.reshape(-1, 2), axis=0).max()
     lines = arrange(segments, RESOLUTION)
     if not len(loose_ends(lines)):
@@ -84,7 +87,10 @@ def _lengths(segments: Floats) -> Floats:
 
 
 def _moved_ends(lines: Arrangement, reach: float) -> Floats:
-    """(V, 2) the points, with each loose end on another, a corner or a line within `reach`."""
+    """Move each loose end onto another, a corner or a line within `reach`.
+
+    Returns all (V, 2) points.
+    """
     import shapely
 
     points, edges, ends = lines.points, _edges(lines), loose_ends(lines)
@@ -112,7 +118,7 @@ def _moved_ends(lines: Arrangement, reach: float) -> Floats:
 
 
 def _bridges(lines: Arrangement, *, branched: bool = False) -> tuple[Floats, Floats]:
-    """(n, 2, 2) between loose ends that are each other's nearest, and the lengths of their chains.
+    """Return (n, 2, 2) bridges between mutually nearest loose ends, and their chains' lengths.
 
     A `branched` chain has more than two loose ends. Dimensions do, so it is only joined to itself.
     """
@@ -135,7 +141,7 @@ def _bridges(lines: Arrangement, *, branched: bool = False) -> tuple[Floats, Flo
 
 
 def _close_faces(lines: Arrangement, bridges: Floats) -> Bools:
-    """(n,) which bridges become the side of a face."""
+    """Tell for each of the n bridges whether it becomes the side of a face."""
     sides = [(tuple(start), tuple(end)) for start, end in bridges.tolist()]
     if not sides:
         return np.zeros(0, dtype=bool)

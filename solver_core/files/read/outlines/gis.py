@@ -31,7 +31,7 @@ _DEEPEST = 20
 
 
 def read_wkt(source: Source, notices: list[str]) -> Domain | Mesh:
-    """Every geometry in the text, wherever it stands: alone, line by line or in a CSV column."""
+    """Read every WKT geometry in the text, whether alone, line by line or in a CSV column."""
     import shapely
 
     text, position = source.text, 0
@@ -105,7 +105,7 @@ def _tin(text: str, notices: list[str]) -> Mesh:
 
 
 def _domain(geometries: list["Geometry | None"], notices: list[str]) -> Domain:
-    """The union of the polygons with the lines and points in it, or what the lines enclose."""
+    """Return the union of the polygons with the lines and points in it, or what lines enclose."""
     import shapely
 
     parts = np.array(geometries, dtype=object)

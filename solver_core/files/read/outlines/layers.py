@@ -27,7 +27,7 @@ _MOST_REGIONS = 100
 
 
 def regions_of_faces(faces: Sequence["Polygon"], layers: Layers, notices: list[str]) -> list[Shape]:
-    """A region for each face if some share a side, or for each layer if there are very many."""
+    """Make a region of each face if some share a side, or of each layer if there are very many."""
     import shapely
 
     if len(shapely.get_parts(shapely.union_all(faces))) == len(faces):
@@ -86,7 +86,10 @@ def with_layer_names(shapes: Sequence[Shape], layers: Layers) -> list[Shape]:
 
 
 def _layer_of_each(faces: Sequence["Polygon"], layers: Layers) -> list[str]:
-    """The layer whose own lines enclose a face most narrowly, or else the one on its free sides."""
+    """Return for each face the layer whose own lines enclose it most narrowly.
+
+    Failing that, it is the layer on the face's free sides.
+    """
     import shapely
 
     if len(layers) < 2:
@@ -110,7 +113,7 @@ def _layer_of_each(faces: Sequence["Polygon"], layers: Layers) -> list[str]:
 
 
 def _drawing_layers(outlines: Sequence["Geometry"], layers: Layers) -> list[str]:
-    """For each outline, the one layer that draws nearly all of it, or "" if there is none."""
+    """Return for each outline the one layer that draws nearly all of it, or "" if there is none."""
     import shapely
 
     segments = np.concatenate(list(layers.values()))

@@ -63,7 +63,10 @@ class _Picture:
     def painted(
         self, element: Element, outer: _Context, user: Element | None = None
     ) -> list[Painted]:
-        """In the order of painting. `user` is the `use` element that shows `element`."""
+        """List the shapes of `element` in the order of painting.
+
+        `user` is the `use` element that shows `element`.
+        """
         tag = tag_of(element)
         self._counted(1)
         if tag in _NOT_OUTLINES:
@@ -113,7 +116,7 @@ class _Picture:
         return self._by_id.get(link.strip().removeprefix("#"))
 
     def _size(self, element: Element, known: dict[Element, int], depth: int = 0) -> int:
-        """The number of elements and corners once every `use` is expanded, roughly."""
+        """Estimate the number of elements and corners once every `use` is expanded."""
         if element not in known and depth <= _DEEPEST:
             data = element.get("d", "") + element.get("points", "")
             known[element] = 1 + len(data) // 100
@@ -199,7 +202,10 @@ def read_svg(source: Source, notices: list[str]) -> Domain:
 
 
 def _parse(text: str) -> Element:
-    """The tree from the root element on. Declarations are left out, so no entity can expand."""
+    """Parse the text from the root element on.
+
+    Declarations are left out, so no entity can expand.
+    """
     uncommented = re.sub(r"(?s)<!--.*?(?:-->|\Z)", lambda found: "\n" * found[0].count("\n"), text)
     if not (start := re.search(r"<(\w+:)?svg[\s>]", uncommented)):
         raise InputError("It has no svg element.")
@@ -220,7 +226,7 @@ def _clipped(own: _Context, area: "BaseGeometry") -> _Context:
 
 
 def _in_viewport(element: Element, user: Element | None, own: _Context) -> _Context:
-    """The inside of a nested `svg` or a `symbol`, which shows nothing beyond its frame."""
+    """Return the context inside a nested `svg` or a `symbol`, which is clipped to its frame."""
     width, height = (
         length(
             user if user is not None and name in user.attrib else element, name, own.size, "100%"
@@ -235,7 +241,10 @@ def _in_viewport(element: Element, user: Element | None, own: _Context) -> _Cont
 
 
 def _on_the_page(shapes: list[Painted], page: list[float], ignored: Counter[str]) -> list[Painted]:
-    """A shape that reaches onto the page stays whole, and so do the lines that join it."""
+    """Drop the shapes that lie off the page.
+
+    A shape that reaches onto the page stays whole, and so do the lines that join it.
+    """
     import shapely
 
     x, y, width, height = page

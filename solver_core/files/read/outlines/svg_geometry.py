@@ -39,7 +39,10 @@ def view_box(element: Element) -> list[float] | None:
 
 
 def shift(x: float, y: float) -> Floats:
-    """(3, 3) for rows (x, y, 1), like all matrices here."""
+    """Return the (3, 3) matrix of a translation.
+
+    Like all matrices here, it acts on rows (x, y, 1).
+    """
     return np.array([[1, 0, 0], [0, 1, 0], [x, y, 1]], dtype=float)
 
 
@@ -59,7 +62,7 @@ def transform(text: str) -> Floats:
 
 
 def fitted(element: Element, size: Size) -> Floats:
-    """The matrix that puts the element's view box into a viewport at the origin."""
+    """Return the matrix that puts the element's view box into a viewport at the origin."""
     if not (box := view_box(element)):
         return np.eye(3)
     rule = element.get("preserveAspectRatio", "")
@@ -74,7 +77,7 @@ def fitted(element: Element, size: Size) -> Floats:
 def chains_of(
     element: Element, size: Size, notices: list[str]
 ) -> tuple[list[Floats], list[Stroke]]:
-    """The subpaths (n, 2) of a shape and the curves among them, in its own coordinates.
+    """Return the (n, 2) subpaths of a shape and the curves among them, in its own coordinates.
 
     A closed subpath ends on its start.
     """

@@ -32,7 +32,10 @@ class Painted:
 
 
 def filled_area(chains: Sequence[Floats], rule: str) -> "BaseGeometry":
-    """A fill closes each chain, and covers where their winding number is odd, or not zero."""
+    """Return the area that a fill of `chains` covers under the fill `rule`.
+
+    A fill closes each chain, and covers where their winding number is odd, or not zero.
+    """
     import shapely
 
     rings = [chain for chain in chains if len(chain) > 2]
@@ -61,7 +64,7 @@ class _Painting:
         self.is_ink[:-1] |= not self.is_ink.any()
 
     def top(self, probes: Floats, *, opaque: bool = False) -> Ints:
-        """(n,) the last shape that covers each probe, or −1."""
+        """Return for each of the n probes the last shape that covers it, or −1."""
         import shapely
 
         candidates = np.flatnonzero(self.is_opaque | (not opaque))
@@ -73,7 +76,10 @@ class _Painting:
 
 
 def domain_of_painting(shapes: Sequence[Painted], notices: list[str]) -> Domain:
-    """The faces between the visible outlines. What is neither painted nor drawn round is void."""
+    """Build a domain from the faces between the visible outlines.
+
+    What is neither painted nor drawn round is void.
+    """
     import shapely
 
     painting = _Painting(shapes)
@@ -110,9 +116,10 @@ def domain_of_painting(shapes: Sequence[Painted], notices: list[str]) -> Domain:
 
 
 def _outlines(shapes: Sequence[Painted]) -> tuple[Floats, Ints, Bools]:
-    """Pieces (n, 2, 2) that do not cross, the shape of each, and whether it is a stroke.
+    """Split the outlines into (n, 2, 2) pieces that do not cross.
 
-    The outline of a fill has that fill to its left.
+    Also returns the shape of each piece, and whether it is a stroke. The outline of a fill has that
+    fill to its left.
     """
     import shapely
 
@@ -131,7 +138,10 @@ def _outlines(shapes: Sequence[Painted]) -> tuple[Floats, Ints, Bools]:
 
 
 def _enclosed_by_lines(shapes: Sequence[Painted]) -> "BaseGeometry":
-    """A closed line round a fill encloses no more than that fill, so only the others count."""
+    """Return the area that the stroked lines enclose.
+
+    A closed line round a fill encloses no more than that fill, so only the others count.
+    """
     import shapely
 
     chains = [

@@ -82,7 +82,7 @@ def opacity(style: Style, name: str) -> float:
 
 
 def paint(style: Style, name: str) -> tuple[str, float]:
-    """The colour of "fill" or "stroke" as #rrggbb where it is a plain one, and its opacity."""
+    """Return the colour of "fill" or "stroke", as #rrggbb if it is a plain one, and its opacity."""
     import svgelements
 
     value = style[name].lower()
