@@ -11,7 +11,10 @@ MAX_EXPONENT = 1_000
 
 
 def combine(operation: str, sign: Token, *operands: Value) -> Value:
-    """Vectors may be added, negated, scaled and chosen between."""
+    """Apply `operation` to scalars or vectors.
+
+    Vectors may be added, negated, scaled and chosen between.
+    """
     is_vector = tuple(isinstance(operand, tuple) for operand in operands)
     match operation, *is_vector:
         case (
@@ -43,7 +46,7 @@ def checked(node: Node, sign: Token) -> Node:
 
 
 def entries(value: Value) -> list[Node]:
-    """The scalars of `value`, row by row."""
+    """Return the scalars of `value`, row by row."""
     return [value] if isinstance(value, Node) else [n for item in value for n in entries(item)]
 
 

@@ -10,7 +10,7 @@ from solver_core.formula.expression import ZERO, Node, X, Y, apply, in_order, nu
 
 
 def derivative(root: Node, by: Node) -> Node:
-    """∂ root / ∂ by. Conditionals, min, max and abs are differentiated branch by branch."""
+    """Return ∂ root / ∂ by. Conditionals, min, max and abs are differentiated branch by branch."""
     derivatives: dict[Node, Node] = {by: number(1)}
     for node in in_order([root]):
         inner = [derivatives.get(operand, ZERO) for operand in node.operands]

@@ -20,7 +20,10 @@ _IDIOMS: tuple[tuple[str, Callable[[re.Match[str]], str]], ...] = (
 
 
 def respelled(text: str) -> str:
-    """`text` in our grammar, at the same length, so that a mistake is found where it was typed."""
+    """Rewrite `text` in our grammar.
+
+    It keeps its length, so that a mistake is found where it was typed.
+    """
     for pattern, spelling in _IDIOMS:
         for found in list(re.finditer(pattern, text)):
             start, end = found.span()

@@ -16,7 +16,7 @@ _STEPS = frozenset({"<", "<=", "==", "and", "or", "not", "sign", "floor"})
 
 
 def of_name(tokens: Sequence[Token], at: int, names: Names) -> None:
-    """The name `tokens[at]` stands for a value."""
+    """Refuse a doubtful use of the name `tokens[at]`, which stands for a value."""
     token, value = tokens[at], names[tokens[at].text]
     name, following = token.text, tokens[at + 1]
     if name in ("nx", "ny") and "n" in names and value is BUILT_IN[name]:
@@ -44,7 +44,7 @@ def of_name(tokens: Sequence[Token], at: int, names: Names) -> None:
 
 
 def _of_broken_number(tokens: Sequence[Token], at: int) -> None:
-    """1e^-3, or 2.5 e-3: e is not Euler's number there."""
+    """Refuse a mistyped power of ten, such as 1e^-3 or 2.5 e-3, where e is not Euler's number."""
     if at > 1 and tokens[at - 2].text == "^":
         return
     sign, digits = (*tokens[at + 1 : at + 3], tokens[-1])[:2]
@@ -56,7 +56,7 @@ def _of_broken_number(tokens: Sequence[Token], at: int) -> None:
 
 
 def is_word(token: Token, factors: Sequence[Token], following: Token, names: Names) -> bool:
-    """Whether a name such as "ex", "yy" or "nu" only happens to consist of known names."""
+    """Tell whether a name such as "ex", "yy" or "nu" only happens to consist of known names."""
     words = [factor.text for factor in factors]
     unraised = words[:-1] if following.text == "^" else words
     has_euler = any(names[word] is BUILT_IN["e"] for word in unraised)
@@ -64,7 +64,10 @@ def is_word(token: Token, factors: Sequence[Token], following: Token, names: Nam
 
 
 def of_product(tokens: Sequence[Token], at: int, divisor: int | None) -> None:
-    """A factor starts at `at` without a sign. The one before starts at `divisor` if it is one."""
+    """Refuse a doubtful product whose factor starts at `at` without a sign.
+
+    If the factor before it is a divisor, that starts at `divisor`.
+    """
     token, before = tokens[at], tokens[at - 1]
     inside = [item.text for item in group_at(tokens, at)] if token.text == "[" else []
     if inside and all(word.isdigit() or word in ("-", "[", "]") for word in inside):
@@ -87,7 +90,7 @@ def of_product(tokens: Sequence[Token], at: int, divisor: int | None) -> None:
 
 
 def of_power(tokens: Sequence[Token], start: int, end: int, base: Value, names: Names) -> None:
-    """`tokens[start:end]` is the exponent of `base`."""
+    """Refuse a doubtful power, where `tokens[start:end]` is the exponent of `base`."""
     last, following = tokens[end - 1], tokens[end]
     if last.text in BRACKETS.values() or tokens[start].position == tokens[start - 1].position:
         return
@@ -100,7 +103,10 @@ def of_power(tokens: Sequence[Token], start: int, end: int, base: Value, names: 
 
 
 def of_commas(tokens: Sequence[Token], commas: Sequence[int], is_defined: bool) -> None:
-    """Those of one list. It `is_defined` if it is all of a definition, without brackets."""
+    """Refuse those `commas` of one list that may mark decimals or thousands.
+
+    The list `is_defined` if it is all of a definition, without brackets.
+    """
     has_spaced = any(not tokens[at + 1].is_tight for at in commas)
     for at in commas:
         before, comma, after = tokens[at - 1 : at + 2]
@@ -125,7 +131,7 @@ def is_piecewise_constant(root: Node) -> bool:
 
 
 def bar_means_or(tokens: Sequence[Token], at: int, names: Names) -> bool:
-    """Whether the bar at `at`, after an operand, has no partner or encloses a comparison."""
+    """Tell whether the bar at `at`, after an operand, has no partner or encloses a comparison."""
     depth, bars = 0, 1
     for index in range(at + 1, len(tokens)):
         token, before = tokens[index], tokens[index - 1]

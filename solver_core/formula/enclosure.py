@@ -48,10 +48,11 @@ class Enclosure:
     def __call__(
         self, variables: Mapping[str, Floats], blur: Floats, weights: Floats, jumps: Jumps
     ) -> Roughness:
-        """x and y are the (k, n) corners. Other variables are given there too, or for each cell.
+        """Bound the roughness of the expressions on n cells.
 
-        `blur` is the share of each cell that rounding leaves in doubt, and `weights` rank the
-        expressions.
+        The variables x and y are the (k, n) corners. Other variables are given there too, or for
+        each cell. `blur` is the share of each cell that rounding leaves in doubt, and `weights`
+        rank the expressions.
         """
         n_corners, count = variables["x"].shape
         result = Roughness(
@@ -112,7 +113,7 @@ class Enclosure:
 
 
 def _inner_argument(node: Node) -> Node:
-    """The innermost expression of which `node` is a function: x − y for exp(−(x − y)²/ε)."""
+    """Return the innermost expression of which `node` is a function: x − y for exp(−(x − y)²/ε)."""
     node = node.operands[1] if node.operation == "/" else node
     while len(varying := {item for item in node.operands if item.value is None}) == 1:
         node = varying.pop()

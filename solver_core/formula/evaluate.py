@@ -38,7 +38,10 @@ def _schedule(roots: tuple[Node, ...]) -> list[_Step]:
 
 
 def _lower_power(base: Floats, exponent: float, higher: Floats) -> Floats:
-    """Derivatives bring a^(b − 1) beside a^b. Away from 0 and ∞, a division is far quicker."""
+    """Compute `base` to the `exponent`, given the next `higher` power.
+
+    Derivatives bring a^(b − 1) beside a^b. Away from 0 and ∞, a division is far quicker.
+    """
     size, limit = np.abs(base), 10 ** (290 / (abs(exponent) + 1))
     if 1 / limit < size.min(initial=1) and size.max(initial=1) < limit:
         return higher / base
@@ -53,7 +56,10 @@ class Program:
         self._steps = _schedule(self.roots)
 
     def __call__(self, variables: Mapping[str, Floats]) -> Floats:
-        """(roots, *shape of x) values. They may be infinite or NaN; callers check."""
+        """Evaluate the roots, as (roots, *shape of x).
+
+        Values may be infinite or NaN; callers check.
+        """
         checkpoint()
         values: dict[Node, Any] = {}
         with np.errstate(all="ignore"):

@@ -80,7 +80,7 @@ class Node:
         self.value = value
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A copy, or a node from another process, must be the one node of its kind too."""
+        """Pickle the node so that a copy, even in another process, is the one node of its kind."""
         return _node, (self.operation, self.operands, self.value)
 
     def __add__(self, other: "Node | float") -> "Node":
@@ -119,7 +119,7 @@ def variable(name: str) -> Node:
 
 
 def apply(operation: str, *arguments: Node | float) -> Node:
-    """The node for one of `OPERATIONS`, with constants folded and neutral terms dropped."""
+    """Return the node for one of `OPERATIONS`, with constants folded and neutral terms dropped."""
     operands = tuple(item if isinstance(item, Node) else number(item) for item in arguments)
     values = [operand.value for operand in operands]
     if None not in values:
@@ -142,7 +142,7 @@ def apply(operation: str, *arguments: Node | float) -> Node:
 
 
 def in_order(roots: Iterable[Node]) -> list[Node]:
-    """Every node under `roots` once, each after its operands."""
+    """List every node under `roots` once, each after its operands."""
     ordered: dict[Node, None] = {}
     stack = list(roots)[::-1]
     while stack:
@@ -155,7 +155,7 @@ def in_order(roots: Iterable[Node]) -> list[Node]:
 
 
 def substitute(root: Node, replacements: Mapping[Node, Node]) -> Node:
-    """`root` with some of its variables replaced."""
+    """Return `root` with some of its variables replaced."""
     new = dict(replacements)
     for node in in_order([root]):
         if node.operands:

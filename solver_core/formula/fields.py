@@ -21,7 +21,7 @@ _LABELS = {
 
 
 def field_label(field: str) -> str:
-    """How messages name a field: "f", "exact", "condition:PART", "material:REGION" and so on."""
+    """Return how messages name a field: "f", "exact", "condition:PART", "material:REGION" etc."""
     kind, _, name = field.partition(":")
     return f"{_LABELS[kind]} “{name}”" if name else _LABELS[kind]
 

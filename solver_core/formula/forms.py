@@ -160,7 +160,7 @@ class Arithmetic:
     def _function(
         self, function: Callable[[Any], Any], a: Form, smooth_width: Any, extremes: list[Any]
     ) -> Form:
-        """`function` must be monotone between the `extremes`."""
+        """Enclose `function` of `a`. It must be monotone between the `extremes`."""
         width = a.high - a.low
         values = function(a.low + _STATIONS * width)
         ends = [function(point) for point in (a.low, a.high, *extremes)]
@@ -181,7 +181,10 @@ class Arithmetic:
         return smooth if is_smooth.all() else _where(is_smooth, smooth, self._wild(low, high, a))
 
     def _unknown(self, name: str, operands: Sequence[Form]) -> Form:
-        """Nothing is known of it, so it is trusted only where its arguments hardly vary."""
+        """Enclose an operation of which nothing is known.
+
+        It is trusted only where its arguments hardly vary.
+        """
         values = OPERATIONS[name](*(a.low + _STATIONS * (a.high - a.low) for a in operands))
         low, high = _bounds(values.min(axis=0), values.max(axis=0))
         is_narrow = reduce(np.logical_and, (a.high - a.low <= 0.1 for a in operands))
@@ -193,12 +196,15 @@ class Arithmetic:
         return _between(low, high, high - low, self._cause(argument))
 
     def _cause(self, a: Form) -> Any:
-        """The present node, unless its argument `a` is far from linear because it is rough."""
+        """Return the node to blame for roughness.
+
+        That is the present node, unless its argument `a` is far from linear because it is rough.
+        """
         is_inherited = (a.rough > 0.02 * a.error) & (a.error > 1e-3 * (a.high - a.low))
         return np.where(is_inherited | np.isinf(a.rough), a.cause, self._index)
 
     def _sides(self, level: Form) -> tuple[Any, Any, Any]:
-        """Whether `level` is mostly positive, how far it passes 0, and whether that is rounding."""
+        """Tell whether `level` is mostly positive, how far it passes 0, and if that is rounding."""
         self.levels[self._index] = level
         excess = np.maximum(np.minimum(-level.low, level.high), 0)
         rounding = self._blur * (level.high - level.low)
@@ -206,7 +212,7 @@ class Arithmetic:
         return level.high > -level.low, excess, is_rounding | (excess == 0)
 
     def _step(self, level: Form, *, at_zero: bool = False) -> Form:
-        """1 where `level` is positive."""
+        """Enclose the step function that is 1 where `level` is positive."""
         is_positive, excess, is_decided = self._sides(level)
         value = 1.0 * np.where((level.low == 0) & (level.high == 0), at_zero, is_positive)
         share = np.where(is_decided, 0.0, 1.0)
@@ -275,7 +281,7 @@ def _ends(corners: Any) -> tuple[Any, Any]:
 
 
 def _bounds(low: Any, high: Any) -> tuple[Any, Any]:
-    """What is not defined is not bounded."""
+    """Replace bounds that are NaN by infinite ones, since what is not defined is not bounded."""
     return np.fmax(low, -np.inf), np.fmin(high, np.inf)
 
 
@@ -290,7 +296,7 @@ def _where(condition: Any, a: Form, b: Form) -> Form:
 
 
 def _times(a: Any, b: Any) -> Any:
-    """Of two bounds that are not negative; zero times infinity is zero."""
+    """Multiply two bounds that are not negative, with zero times infinity as zero."""
     return np.fmax(a * b, 0)
 
 
@@ -343,7 +349,10 @@ def _square(a: Form) -> Form:
 
 
 def _truth(a: Form) -> Form:
-    """1 where `a` is not zero. A smooth function is zero everywhere or almost nowhere."""
+    """Enclose the function that is 1 where `a` is not zero.
+
+    A smooth function is zero everywhere or almost nowhere.
+    """
     is_true = (a.low > 0) | (a.high < 0)
     is_open = (a.rough > 0) & (a.low < a.high) & ~is_true
     value = 1.0 * ((a.low != 0) | (a.high != 0))

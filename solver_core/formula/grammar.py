@@ -119,7 +119,10 @@ class Grammar:
         return Reading(combine("if", sign, *(p.value for p in parts)), f"if({listing(parts)})")
 
     def _truth(self, sign: Token, reading: Reading) -> Reading:
-        """In "x and y > 0", x would count as true wherever it is not 0."""
+        """Turn the operand of a logical `sign` into a truth value, or refuse it if doubtful.
+
+        In "x and y > 0", x would count as true wherever it is not 0.
+        """
         if not isinstance(reading.value, Node) or doubts.is_piecewise_constant(reading.value):
             return reading
         if self._is_wary:
@@ -227,7 +230,7 @@ class Grammar:
         return inner.bracketed
 
     def _closes_twice(self, opening: Token) -> bool:
-        """Whether the text from `opening` to here is ||…||, with no bar inside."""
+        """Tell whether the text from `opening` to here is ||…||, with no bar inside."""
         bars = [t.position for t in self.tokens[: self.at] if t.text == "|"][-4:]
         end = self.tokens[self.at - 1].position
         return bars == [opening.position, opening.position + 1, end - 1, end]
@@ -267,7 +270,10 @@ class Grammar:
         return call
 
     def _is_product_of_letters(self) -> bool:
-        """Where g and t are defined, gt is their product, and not FEniCS's comparison."""
+        """Tell whether the present name is a product of letters, although it spells a comparison.
+
+        Where g and t are defined, gt is their product, and not FEniCS's comparison.
+        """
         name = self.token.text
         is_comparison = name in ("lt", "le", "gt", "ge") and self.names[name] is BUILT_IN[name]
         is_called = self._is_wary and self.tokens[self.at + 1].text in BRACKETS
@@ -295,7 +301,7 @@ class Grammar:
         return inner if inner.bare.replace(".", "").isalnum() else inner.bracketed
 
     def _root(self, call: Reading, token: Token) -> Reading:
-        r"""\sqrt[3]{x}, of which `call` has taken the degree for the argument."""
+        r"""Parse a root such as \sqrt[3]{x}, whose degree `call` has taken for the argument."""
         degree, radicand = call.bare.removeprefix("sqrt(")[:-1], self._braced(token)
         if degree == "3":
             return Reading(combine("cbrt", token, radicand.value), f"cbrt({radicand.bare})")
@@ -304,7 +310,10 @@ class Grammar:
         return _raised(radicand, token, Reading(number(1 / float(degree)), f"1/{degree}")).bracketed
 
     def _power_of_call(self, function: Function, token: Token, sign: Token) -> Reading:
-        """sin²(x). A negative power is refused, as it may mean the inverse."""
+        """Parse a power such as sin²(x).
+
+        A negative power is refused, as it may mean the inverse.
+        """
         exponent = (
             self._primary() if self.token.kind == "number" or self.token.text == "{" else None
         )

@@ -47,12 +47,12 @@ class Parsed:
 
     @property
     def text(self) -> str:
-        """As it was understood. It leaves no doubt, and parses to the same."""
+        """The text as it was understood. It leaves no doubt, and parses to the same."""
         return "; ".join(item.text for item in self.statements)
 
 
 def read_definitions(text: str, *, is_wary: bool = True) -> Parsed:
-    """Lines such as `a = 2` or `m(t) = cos(a t)`.
+    """Parse lines such as `a = 2` or `m(t) = cos(a t)`.
 
     Unless `is_wary`, text has the meaning that projects of format version 1 were computed with:
     whatever stands side by side is a product, even `x[0]`.
@@ -65,7 +65,7 @@ def read_definitions(text: str, *, is_wary: bool = True) -> Parsed:
 
 
 def read(text: str, names: Names = BUILT_IN, *, is_wary: bool = True) -> Parsed:
-    """The scalar, vector or matrix that `text` describes. "u(x, y) = x y" is "x y"."""
+    """Parse the scalar, vector or matrix that `text` describes. "u(x, y) = x y" is "x y"."""
     grammar = _grammar(text, names, is_wary)
     statements, value = _definitions(grammar)
     if value is None or grammar.token.kind != "end":
@@ -82,7 +82,7 @@ def read(text: str, names: Names = BUILT_IN, *, is_wary: bool = True) -> Parsed:
 
 
 def parse_definitions(text: str) -> Names:
-    """The built-in names, and those that `text` adds."""
+    """Return the built-in names, and those that `text` adds."""
     return read_definitions(text).names
 
 
@@ -91,7 +91,7 @@ def parse(text: str, names: Names = BUILT_IN) -> Value:
 
 
 def needed(definitions: Parsed, formulas: Iterable[Parsed]) -> list[bool]:
-    """For each definition, whether the value of one of `formulas` depends on it."""
+    """Tell for each definition whether the value of one of `formulas` depends on it."""
     wanted: set[str] = set()
     for formula in formulas:
         *own, last = formula.statements
@@ -102,7 +102,10 @@ def needed(definitions: Parsed, formulas: Iterable[Parsed]) -> list[bool]:
 
 
 def _trace(statements: Sequence[Statement], wanted: set[str]) -> list[bool]:
-    """Which statements the names in `wanted` rest on. It is left with those from further out."""
+    """Tell for each statement whether the names in `wanted` rest on it.
+
+    `wanted` is left with the names that come from further out.
+    """
     are_needed = []
     for statement in reversed(statements):
         are_needed.append(statement.name in wanted)
@@ -128,7 +131,10 @@ def _end_statement(grammar: Grammar) -> None:
 
 
 def _definitions(grammar: Grammar) -> tuple[list[Statement], Value | None]:
-    """Those at the start, and the value of the last if that depends on x and y alone."""
+    """Parse the definitions at the start.
+
+    Also returns the value of the last, if that depends on x and y alone.
+    """
     statements, last = [], None
     while grammar.take(";"):
         pass

@@ -61,7 +61,7 @@ def mistake(message: str, position: int) -> InputError:
 
 
 def tokenise(text: str, *, is_wary: bool = True) -> list[Token]:
-    """The tokens of `text`, closed by an "end".
+    """Split `text` into tokens, closed by an "end".
 
     A line break reads as ";", except inside brackets and after an operator.
     """
@@ -96,7 +96,7 @@ def tokenise(text: str, *, is_wary: bool = True) -> list[Token]:
 
 
 def group_at(tokens: Sequence[Token], at: int) -> Sequence[Token]:
-    """What stands between the bracket `tokens[at]` and its partner."""
+    """Return the tokens between the bracket `tokens[at]` and its partner."""
     depth = 0
     for end in range(at, len(tokens)):
         depth += (tokens[end].text in BRACKETS) - (tokens[end].text in BRACKETS.values())
@@ -116,7 +116,7 @@ def has_several_arguments(tokens: Sequence[Token], at: int) -> bool:
 
 
 def split_product(token: Token, names: Container[str]) -> list[Token] | None:
-    """A name such as "xy" or "2pix" as the known names that it runs together, if it does."""
+    """Split a name such as "xy" or "2pix" into the known names that it runs together, if any."""
     text = token.text
     if len(text) > 12:
         return None

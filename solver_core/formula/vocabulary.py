@@ -108,7 +108,7 @@ RESERVED = frozenset({"x", "y", "if", "else", "and", "or", "not"})
 
 
 def plain_name(name: str, names: Names) -> str:
-    """The usual spelling of what `name` stands for, such as θ for phi."""
+    """Return the usual spelling of what `name` stands for, such as θ for phi."""
     usual = _ALIASES.get(name, name)
     usual = _SYMBOLS.get(usual, usual)
     return usual if names.get(usual) is names[name] else name

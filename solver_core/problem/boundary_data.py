@@ -82,7 +82,10 @@ def _lips(mesh: Mesh) -> Ints:
 def _on_side(
     comparison: Node, mesh: Mesh, edges: Ints, which: Callable[[Bools], np.bool_] = np.any
 ) -> tuple[float, float] | None:
-    """If its two sides agree all along any edge, or all: to within what, and its truth there."""
+    """Return the margin and the truth of a comparison whose two sides agree all along edges.
+
+    `which` is any or all: the edges on which they must agree. If they do not, this returns None.
+    """
     program = Program([comparison.operands[1] - comparison.operands[0]])
     along = np.array([[0.1], [0.43], [0.9]])
     on, inside = (

@@ -57,7 +57,10 @@ def _must_vanish(
 def _misfit_on_conductors(
     equation: Equation, solution: Manufactured, samples: Samples
 ) -> Point | None:
-    """On a conductor, u must be constant and have the right total flux."""
+    """Find a point on a conductor at which the exact solution breaks the condition, if any.
+
+    On a conductor, u must be constant and have the right total flux.
+    """
     mesh, conductors = samples.mesh, equation.conductors(samples.mesh)
     if (conductors == NONE).all():
         return None

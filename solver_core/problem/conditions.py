@@ -39,7 +39,7 @@ class Kind:
 
 
 def _along_wall(speed: Node, mesh: Mesh, part: int) -> Vector:
-    """A positive speed runs clockwise around the domain."""
+    """Return the velocity along a wall. A positive speed runs clockwise around the domain."""
     return speed * NORMAL_Y, -speed * NORMAL_X
 
 

@@ -66,7 +66,10 @@ def total_of(texts: Collection[str]) -> str:
 
 
 def _shares(conductor: list[str], total: str) -> dict[str, str]:
-    """The other parts get 0, since an empty total would follow from an exact solution."""
+    """Give the whole `total` to the first part of a conductor.
+
+    The other parts get 0, since an empty total would follow from an exact solution.
+    """
     return dict.fromkeys(conductor, "0" if total.strip() else "") | {conductor[0]: total}
 
 

@@ -85,11 +85,11 @@ class Equation(Data):
         return self.unresolved
 
     def is_dirichlet(self, mesh: Mesh) -> Bools:
-        """For each of `mesh.boundary_edges`, whether u is prescribed on it."""
+        """Tell for each of `mesh.boundary_edges` whether u is prescribed on it."""
         return np.asarray(self.laws(mesh) == Law.DIRICHLET)
 
     def conductors(self, mesh: Mesh) -> Ints:
-        """For each of `mesh.boundary_edges`, the conductor that it belongs to, or NONE."""
+        """Return for each of `mesh.boundary_edges` the conductor that it belongs to, or NONE."""
         return self.conductor_of_part[mesh.part_of_edge[mesh.boundary_edges]]
 
     def count_dofs(self, mesh: Mesh) -> int:

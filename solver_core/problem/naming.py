@@ -18,7 +18,7 @@ _LONGEST_NAME = 80
 def renamed(
     domain: Domain | None, mesh: Mesh, problem: Problem, parts: Collection[str], text: str
 ) -> tuple[Domain | None, Mesh, Problem]:
-    """All `parts` get the name `text`. Parts of one name are one part, with one condition."""
+    """Give all `parts` the name `text`. Parts of one name are one part, with one condition."""
     name = " ".join(text.split())
     if not 0 < len(name) <= _LONGEST_NAME:
         raise InputError(f"A name has 1 to {_LONGEST_NAME} characters, not {len(name):,}.")

@@ -30,7 +30,7 @@ MethodName = Literal[
 
 
 def default_load(pde: Pde, bounds: tuple[float, float, float, float]) -> str:
-    """f where nothing else drives the solution: 1, or a swirl about the middle of `bounds`.
+    """Return f where nothing else drives the solution: 1, or a swirl about the middle of `bounds`.
 
     A swirl about a distant point is mostly a gradient, whose discrete velocity is only error.
     """
@@ -93,11 +93,11 @@ class Problem(Record):
     """The default is the paper's."""
 
     def for_pde(self, pde: Pde) -> "Problem":
-        """This problem if it is of that equation, else one without the data that do not fit."""
+        """Return this problem if it is of `pde`, else one without the data that do not fit."""
         return self if pde == self.pde else Problem(pde=pde, definitions=self.definitions)
 
     def unknown_names(self, parts: Sequence[str], regions: Sequence[str]) -> list[str]:
-        """A warning if conditions name none of a mesh's `parts`, and likewise for materials."""
+        """Warn of conditions for parts that are not among `parts`, and likewise of materials."""
         warnings = []
         for data, place, named, known in (
             ("condition", "boundary part", [item.part for item in self.conditions], parts),
@@ -120,17 +120,20 @@ class Problem(Record):
         value: str = "",
         coefficient: float | None = None,
     ) -> "Problem":
-        """With one condition on all `parts`; the kind None takes theirs away."""
+        """Return the problem with one condition on all `parts`; the kind None takes theirs away."""
         others = tuple(item for item in self.conditions if item.part not in parts)
         added = tuple(Condition(part, kind, value, coefficient) for part in parts) if kind else ()
         return replace(self, conditions=others + added)
 
     def with_diffusion(self, regions: Collection[str], diffusion: str) -> "Problem":
-        """With one coefficient in all `regions`; an empty text takes theirs away."""
+        """Return the problem with one coefficient in all `regions`.
+
+        An empty text takes theirs away.
+        """
         return self._with_materials(regions, diffusion=diffusion)
 
     def with_source(self, regions: Collection[str], source: str) -> "Problem":
-        """With one source in all `regions`; an empty text gives them f again."""
+        """Return the problem with one source in all `regions`; an empty text gives them f again."""
         return self._with_materials(regions, source=source)
 
     def _with_materials(self, regions: Collection[str], **texts: str) -> "Problem":

@@ -16,7 +16,7 @@ _MOST_NAMED = 6
 
 
 def unused_definitions(problem: Problem) -> list[str]:
-    """A warning if no formula depends on some definitions."""
+    """Warn of definitions that no formula depends on."""
     used, unused = _sorted_definitions(problem)
     names = list(dict.fromkeys(item.name for item in unused))
     if not names:
@@ -36,7 +36,7 @@ def unused_definitions(problem: Problem) -> list[str]:
 
 
 def assumed_load(equation: Equation, mesh: Mesh) -> str:
-    """What an empty f stands for, where no exact solution gives it."""
+    """Return the formula that an empty f stands for, where no exact solution gives it."""
     pde, materials = equation.problem.pde, equation.problem.materials
     has_source = any(item.source.strip() and item.region in mesh.region_names for item in materials)
     zero = "(0, 0)" if pde == "stokes" else "0"
@@ -44,7 +44,7 @@ def assumed_load(equation: Equation, mesh: Mesh) -> str:
 
 
 def has_same_data(problem: Problem, other: Problem) -> bool:
-    """Whether they differ at most in definitions that are not used."""
+    """Tell whether two problems differ at most in definitions that are not used."""
     if problem.definitions == other.definitions:
         return problem == other
     is_alike = replace(problem, definitions=other.definitions) == other
@@ -52,7 +52,7 @@ def has_same_data(problem: Problem, other: Problem) -> bool:
 
 
 def as_read_by_version_1(problem: Problem) -> Problem:
-    """`problem`, spelled so that it means what a run of format version 1 was computed with.
+    """Respell `problem` so that it means what a run of format version 1 was computed with.
 
     Such a run read `x[0]` as 0, and `1/2pi` as π/2. Texts whose meaning stands are left alone.
     """
@@ -81,7 +81,7 @@ def _spelled_out(problem: Problem) -> Problem:
 
 @lru_cache(maxsize=32)
 def _sorted_definitions(problem: Problem) -> tuple[list[Statement], list[Statement]]:
-    """Those that are used, and the others."""
+    """Split the definitions into those that are used and the others."""
     definitions, formulas = read_definitions(problem.definitions), []
 
     def note(text: str) -> str:
@@ -97,7 +97,7 @@ def _sorted_definitions(problem: Problem) -> tuple[list[Statement], list[Stateme
 
 
 def _with_formulas(problem: Problem, change: Callable[[str], str]) -> Problem:
-    """With `change` applied once to each distinct formula, other than the definitions."""
+    """Apply `change` once to each distinct formula of `problem`, other than the definitions."""
 
     @cache
     def changed(text: str) -> str:
