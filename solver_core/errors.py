@@ -35,5 +35,5 @@ class OutputError(CrafemError):
 
 
 def point_text(point: tuple[float, float]) -> str:
-    """A point as messages name it, with enough digits for survey coordinates."""
+    """Format a point for a message, with enough digits for survey coordinates."""
     return f"({point[0] + 0.0:.10g}, {point[1] + 0.0:.10g})"

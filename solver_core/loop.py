@@ -57,7 +57,7 @@ def adaptive_loop(
 def resume_loop(
     level: Level, strategy: Strategy | Chooser, stop: Stop
 ) -> Generator[Level, None, str]:
-    """The loop from the phase after the one that `level` has reached."""
+    """Run the loop from the phase after the one that `level` has reached."""
     stop.require_applicable(level.equation)
     stop.require_known_quantity(level.equation, level.mesh)
     try:

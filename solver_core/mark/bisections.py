@@ -35,7 +35,10 @@ class Bisections(FrozenArrays):
 
 
 def bisections_of(mesh: Mesh, edges: Ints) -> Bisections:
-    """The cuts for `edges`, which must hold all that they force: a ref'd set or a closure."""
+    """Return the cuts that bisect `edges`.
+
+    These must hold all that they force: a ref'd set or a closure.
+    """
     triangles = np.setdiff1d(mesh.triangles_of_edge[edges], [NONE])
     first, halves = _halved(mesh.points[mesh.triangles[triangles]])
     is_cut = np.isin(mesh.edges_of_triangle[triangles][:, [2, 1]], edges)
@@ -45,7 +48,7 @@ def bisections_of(mesh: Mesh, edges: Ints) -> Bisections:
 
 
 def forcings(mesh: Mesh, edges: Ints) -> Ints:
-    """(n, 2) each of `edges` with each other edge that it forces directly."""
+    """Pair each of `edges` with each other edge that it forces directly, as (n, 2)."""
     triangles = mesh.triangles_of_edge[edges].ravel()
     pairs = np.column_stack([np.repeat(edges, 2), mesh.edges_of_triangle[triangles, 0]])
     direct: Ints = pairs[(triangles != NONE) & (pairs[:, 0] != pairs[:, 1])]
@@ -53,7 +56,7 @@ def forcings(mesh: Mesh, edges: Ints) -> Ints:
 
 
 def _halved(corners: Floats) -> tuple[Floats, Floats]:
-    """The cuts (n, 2, 2) through triangles (n, 3, 2), and their halves (2 n, 3, 2)."""
+    """Bisect (n, 3, 2) triangles, and return the (n, 2, 2) cuts and the (2 n, 3, 2) halves."""
     v0, v1, v2 = corners.transpose(1, 0, 2)
     m = 0.5 * (v1 + v2)
     return np.stack([v0, m], axis=1), np.stack([m, v0, v1, m, v2, v0], axis=1).reshape(-1, 3, 2)

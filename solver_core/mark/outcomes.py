@@ -25,7 +25,7 @@ def outcome_of(estimate: Estimate, marks: Marks) -> Outcome:
 
 
 def outcomes_of(mesh: Mesh, estimate: Estimate, parameters: Strategy) -> dict[str, Outcome]:
-    """For each of `STRATEGIES`, with the μ, the θ and the order of `parameters`."""
+    """Return the outcome of each of `STRATEGIES`, with the μ, θ and order of `parameters`."""
     outcomes = {}
     for name in STRATEGIES:
         checkpoint()

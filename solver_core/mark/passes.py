@@ -29,7 +29,7 @@ class Chain(FrozenArrays):
 
     @property
     def edge(self) -> int:
-        """S"""
+        """The edge S whose ref'd set this is."""
         return int(self.edges[0])
 
     @property
@@ -49,7 +49,7 @@ class Chain(FrozenArrays):
 
 
 def chain_of(mesh: Mesh, estimate: Estimate, edge: int, covered: Bools | None = None) -> Chain:
-    """ref'd(T; `edge`). `covered` is M̃ as a mask (E,), by default empty."""
+    """Return ref'd(T; `edge`). `covered` is M̃ as a mask (E,), by default empty."""
     edges = refd(mesh, edge)[0]
     is_covered = np.zeros(len(edges), dtype=bool) if covered is None else covered[edges]
     return Chain(edges, estimate.indicator_squared[edges], is_covered)
@@ -71,7 +71,7 @@ class Passes(FrozenArrays):
         return len(self.trace.candidates)
 
     def chain(self, index: int) -> Chain:
-        """The ref'd set of a pass's candidate, and what the passes before have covered of it."""
+        """Return the ref'd set of a pass's candidate, with what earlier passes have covered."""
         chain = chain_of(self.mesh, self.estimate, int(self.trace.candidates[index]))
         return replace(chain, is_covered=_within(self.trace.joined_covered[chain.edges], index))
 
@@ -82,25 +82,25 @@ class Passes(FrozenArrays):
         return "covered" if whole >= self.trace.threshold * ROUNDING_ALLOWANCE else "small"
 
     def next_accepted(self, start: int) -> int | None:
-        """The first pass from `start` on that marks its candidate."""
+        """Return the first pass from `start` on that marks its candidate."""
         later = np.flatnonzero(self.trace.accepted[start:])
         return start + int(later[0]) if len(later) else None
 
     def marked(self, done: int) -> Ints:
-        """M, in the order in which it was filled."""
+        """Return M after `done` passes, in the order in which it was filled."""
         return self.trace.candidates[:done][self.trace.accepted[:done]]
 
     def covered(self, done: int) -> Bools:
-        """(E,) M̃"""
+        """Return M̃ after `done` passes, as an (E,) mask."""
         return _within(self.trace.joined_covered, done)
 
     def candidates(self, done: int) -> Bools:
-        """(E,) C"""
+        """Return C after `done` passes, as an (E,) mask."""
         return ~_within(self.trace.left_candidates, done)
 
 
 def passes_of(mesh: Mesh, estimate: Estimate, strategy: Strategy) -> Passes:
-    """The modified maximum strategy with the μ and the order of `strategy`, to its last pass.
+    """Trace all passes of the modified maximum strategy, with the μ and the order of `strategy`.
 
     As in `mark`, an exact solution gets no pass.
     """

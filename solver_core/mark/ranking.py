@@ -25,7 +25,7 @@ def ranking_of(value_of_edge: Floats) -> Ranking:
 
 
 def neighbour_in_rank(value_of_edge: Floats, edge: int, direction: int) -> int:
-    """The edge after (+1) or before (−1) `edge`, found without sorting; at the end, `edge`."""
+    """Find the edge after (+1) or before (−1) `edge` without sorting. At the end, it is `edge`."""
     values = value_of_edge if direction > 0 else -value_of_edge[::-1]
     at = edge if direction > 0 else len(values) - 1 - edge
     is_later = values < values[at]

@@ -105,7 +105,7 @@ def _slack(line: Line) -> float:
 
 
 def _crossed(mesh: Mesh, line: Line) -> tuple[Ints, Floats]:
-    """The n triangles that the line runs through or along, and (n, 2) the span of s in each."""
+    """Return the n triangles that the line runs through or along, and their (n, 2) spans of s."""
     (x0, y0), (x1, y1) = line
     length, slack = math.dist(*line), _slack(line)
     direction: Point = (x1 - x0) / length, (y1 - y0) / length

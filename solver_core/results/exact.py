@@ -18,7 +18,10 @@ _MOST_SPLITS = 6
 
 
 def l2_error(level: SolvedLevel) -> float | None:
-    """‖u − u_T‖, up to a constant where the data leave one open; None without an exact u."""
+    """Compute ‖u − u_T‖, up to a constant where the data leave one open.
+
+    Without an exact u, this returns None.
+    """
     if not level.equation.exact_fields:
         return None
     mean, variance = _error_moments(level)
@@ -28,7 +31,7 @@ def l2_error(level: SolvedLevel) -> float | None:
 
 
 def exact_values(level: SolvedLevel, points: Floats, triangles: Ints, offsets: Floats) -> Floats:
-    """(n, k) u and, if it is known, p at `points` in `triangles`, less their `exact_offsets`."""
+    """Evaluate u and, if known, p at `points` in `triangles`, less `exact_offsets`, as (n, k)."""
     equation = level.equation
     pressure = tuple(p + equation.ambient_pressure for p in equation.exact_fields[4:])
     program = Program(_exact_u(equation).roots + pressure)
@@ -36,7 +39,7 @@ def exact_values(level: SolvedLevel, points: Floats, triangles: Ints, offsets: F
 
 
 def exact_offsets(level: SolvedLevel) -> Floats:
-    """(T, k) the constants in the exact u and p that the data leave open."""
+    """Return the (T, k) constants in the exact u and p that the data leave open."""
     solution, pieces = level.solution, level.solution.pieces
     offsets: Floats = np.zeros(solution.gradient.shape[:2])
     if pieces is not None and pieces.is_unanchored.any():
@@ -60,7 +63,7 @@ def _open_constants(level: SolvedLevel, mean: Floats) -> Floats:
 
 
 def _error_moments(level: SolvedLevel) -> tuple[Floats, Floats]:
-    """(T, c) the mean of u − u_T on each triangle, and (T,) its variance."""
+    """Compute the (T, c) mean of u − u_T on each triangle, and its (T,) variance."""
     mesh, equation, program = level.mesh, level.equation, _exact_u(level.equation)
     mean, variance = np.empty((mesh.n_triangles, equation.components)), np.empty(mesh.n_triangles)
 

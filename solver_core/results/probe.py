@@ -22,12 +22,12 @@ FieldName = Literal["u", "pressure", "gradient"]
 
 
 def value_names(equation: Equation) -> tuple[str, ...]:
-    """Of the columns of `values_at`."""
+    """Return the names of the columns of `values_at`."""
     return ("u_x", "u_y", "p") if equation.is_stokes else ("u",)
 
 
 def evaluate(level: SolvedLevel, points: ArrayLike, field: FieldName = "u") -> Floats:
-    """u, the pressure or ∇u at `points` (…, 2), and NaN outside the domain.
+    """Evaluate u, the pressure or ∇u at `points` (…, 2), with NaN outside the domain.
 
     A velocity adds an axis for its components, and a gradient a last one for x and y.
     """
@@ -53,13 +53,13 @@ def evaluate(level: SolvedLevel, points: ArrayLike, field: FieldName = "u") -> F
 
 
 def values_at(level: SolvedLevel, points: Floats) -> Floats:
-    """(n, 1) u or (n, 3) u_x, u_y, p at `points` (n, 2)."""
+    """Evaluate the solution at `points` (n, 2), as (n, 1) u or as (n, 3) u_x, u_y, p."""
     owners, triangles = locate(level.mesh, points)
     return means(owners, values_in(level, triangles, points[owners]), len(points))
 
 
 def values_in(level: SolvedLevel, triangles: Ints, points: Floats) -> Floats:
-    """As `values_at`, with each point seen from its own triangle."""
+    """Evaluate the solution as `values_at` does, with each point seen from its own triangle."""
     mesh, solution = level.mesh, level.solution
     offsets = (points[:, None] - mesh.points[mesh.triangles[triangles]]).mean(axis=1)
     u: Floats = solution.u[mesh.edges_of_triangle[triangles]].mean(axis=1)
@@ -68,14 +68,14 @@ def values_in(level: SolvedLevel, triangles: Ints, points: Floats) -> Floats:
 
 
 def means(owners: Ints, values: Floats, count: int) -> Floats:
-    """(count, k) the mean of each owner's rows of `values`, and NaN where it has none."""
+    """Return the (count, k) mean of each owner's rows of `values`, and NaN where it has none."""
     sums = np.column_stack([np.bincount(owners, column, count) for column in values.T])
     with np.errstate(invalid="ignore"):
         return np.asarray(sums / np.bincount(owners, minlength=count)[:, None])
 
 
 def locate(mesh: Mesh, points: Floats) -> tuple[Ints, Ints]:
-    """Every pair of one of the `points` (n, 2) and a triangle that holds it, as two arrays.
+    """Find every pair of one of the `points` (n, 2) and a triangle that holds it, as two arrays.
 
     The points are sorted into √n upright strips, and upwards in each. One pass over the triangles
     then finds theirs, so a new mesh needs no index.
@@ -97,7 +97,10 @@ def locate(mesh: Mesh, points: Floats) -> tuple[Ints, Ints]:
 def _pairs(
     points: Floats, triangles: Ints, x: Floats, y: Floats, left: Floats, right: Floats, size: int
 ) -> Ints:
-    """A dummy, which tells numba the type, and then point and triangle in turn."""
+    """List the pairs of a point and a triangle that holds it.
+
+    A dummy comes first, which tells numba the type, and then point and triangle in turn.
+    """
     found = [0]
     lowest, highest = y.min(), y.max()
     for t in range(len(triangles)):

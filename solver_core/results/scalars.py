@@ -9,25 +9,25 @@ from solver_core.values.arrays import Floats
 
 
 def speed(level: SolvedLevel) -> Floats:
-    """(T, 3) |u_T| at the vertices of each triangle."""
+    """Compute the (T, 3) speed |u_T| at the vertices of each triangle."""
     velocity = vertex_values(level.mesh, level.solution.u)
     return np.asarray(np.sqrt(np.einsum("tkc,tkc->tk", velocity, velocity)))
 
 
 def gradient_size(level: SolvedLevel) -> Floats:
-    """(T,) |∇_NC u_T|, the Frobenius norm for a velocity."""
+    """Compute the (T,) norms |∇_NC u_T|, with the Frobenius norm for a velocity."""
     gradient = level.solution.gradient
     return np.asarray(np.sqrt(np.einsum("tcd,tcd->t", gradient, gradient)))
 
 
 def local_error(level: SolvedLevel) -> Floats | None:
-    """(T,) ‖A^½ ∇_NC (u − u_T)‖_T, or None without an exact solution."""
+    """Compute the (T,) errors ‖A^½ ∇_NC (u − u_T)‖_T, or return None without an exact solution."""
     squares = local_error_squared(level.equation, level.mesh, level.solution)
     return None if squares is None else np.sqrt(squares.clip(min=0))
 
 
 def even_levels(values: Floats, count: int = 14) -> Floats:
-    """Evenly spaced contour levels, half a step away from the extremes; none for a constant."""
+    """Return evenly spaced contour levels, half a step from the extremes; none for a constant."""
     low, high = float(values.min()), float(values.max())
     if high - low <= 1e-11 * max(-low, high):
         return np.empty(0)

@@ -37,7 +37,7 @@ class StreamFunction(FrozenArrays):
 
 
 def stream_function(mesh: Mesh, u: Floats) -> StreamFunction:
-    """ψ of the (E, 2) velocity `u`."""
+    """Compute the stream function ψ of the (E, 2) velocity `u`."""
     edges = mesh.boundary_edges
     edges = edges[np.lexsort(mesh.points[mesh.edges[edges, 0]].T)]
     triangles = mesh.triangles_of_edge[edges, 0]
@@ -66,7 +66,7 @@ def stream_function(mesh: Mesh, u: Floats) -> StreamFunction:
 
 
 def _periodic_levels(values: Floats, jump: float) -> Floats:
-    """Levels whose spacing divides `jump`, so that streamlines continue across the cut."""
+    """Return levels whose spacing divides `jump`, so that streamlines continue across the cut."""
     spacing = jump / max(1, round(_LINES * jump / float(np.ptp(values))))
     if spacing < np.ptp(values) / (4 * _LINES):  # The cut is too faint to be seen.
         return even_levels(values, _LINES)
@@ -79,7 +79,7 @@ def _nearest(ascending: Floats, values: Floats) -> Floats:
 
 
 def _eddies(values: Floats, levels: Floats, centres: Floats, walls: Floats) -> list[Streamlines]:
-    """Levels between each eddy's centre and its wall, unless two lie there already."""
+    """Return streamlines between each eddy's centre and its wall, unless two lie there already."""
     rims = _nearest(walls, centres)
     heights = centres - rims
     count = np.count_nonzero(np.abs(heights) > _ROUNDING * np.ptp(values))
@@ -103,7 +103,10 @@ def _walk(
     u: Floats,
     starts: Ints,
 ) -> tuple[Floats, float]:
-    """ψ, breadth first from the corners 3t + k in `starts`, and its largest jump across an edge."""
+    """Integrate ψ breadth first from the corners 3t + k in `starts`.
+
+    Returns ψ and its largest jump across an edge.
+    """
     values = np.zeros((len(triangles), 3))
     known_corner = np.full(len(triangles), NONE, dtype=np.int8)
     queue = np.empty(len(triangles), dtype=np.int32)
@@ -141,7 +144,10 @@ def _walk(
 
 @kernel
 def _extrema(triangles: Ints, values: Floats, n_points: int) -> tuple[Bools, Floats]:
-    """(V,) whether ψ is above all neighbours or below all, and (V,) ψ."""
+    """Tell for each vertex whether ψ is above all neighbours or below all, and return ψ there.
+
+    Both arrays are (V,).
+    """
     has_higher = np.zeros(n_points, dtype=np.bool_)
     has_lower = np.zeros(n_points, dtype=np.bool_)
     at_vertex = np.empty(n_points)

@@ -43,13 +43,16 @@ class Bookmark:
 
 
 def has_reached(run: Run, place: Place) -> bool:
-    """Whether `level_at_place` can be had."""
+    """Tell whether `run` has come far enough for `level_at_place`."""
     index, phase = place.position
     return (index, Phase.ESTIMATE if place.marked_by else phase) <= (run.index, run.phase)
 
 
 def level_at_place(run: Run, place: Place, known: Level | None = None) -> Level:
-    """A `known` level of the run, not a later one, saves work."""
+    """Return the level of `run` that `place` shows.
+
+    A `known` level of the run, not a later one, saves work.
+    """
     index, phase = place.position
     is_enough = known and known.index == index and known.phase >= phase
     level = rewound(known if known and is_enough else run.level_at(index, known), phase)
@@ -59,7 +62,7 @@ def level_at_place(run: Run, place: Place, known: Level | None = None) -> Level:
 
 
 def is_continued_by(bookmark: Bookmark, run: Run) -> bool:
-    """Whether `run` has all the meshes of the bookmark's run, and the marks that it shows."""
+    """Tell whether `run` has all the meshes of the bookmark's run, and the marks that it shows."""
     own, place = bookmark.run, bookmark.place
     shows_own_marks = place.position[1] >= Phase.MARK and place.marked_by is None
     count = max(own.index + (own.phase == Phase.REFINE), place.level + shows_own_marks)
@@ -75,7 +78,7 @@ def is_continued_by(bookmark: Bookmark, run: Run) -> bool:
 
 
 def carried_over(bookmarks: Iterable[Bookmark], run: Run | None) -> tuple[Bookmark, ...]:
-    """The bookmarks, with `run` in place of each run that it continues."""
+    """Return the bookmarks, with `run` in place of each run that it continues."""
     return tuple(
         replace(item, run=run) if run and is_continued_by(item, run) else item for item in bookmarks
     )

@@ -27,13 +27,13 @@ class Measurement:
 
 
 def parameter_of(strategy: Strategy) -> float | None:
-    """Its μ or θ."""
+    """Return the strategy's μ or θ, or None if it has neither."""
     field = STRATEGIES[strategy.name].parameter
     return getattr(strategy, field) if field else None
 
 
 def essence(strategy: Strategy) -> Strategy:
-    """`strategy` with the defaults for all that has no effect on its marks."""
+    """Return `strategy` with the defaults for all that has no effect on its marks."""
     field = STRATEGIES[strategy.name].parameter
     result = replace(Strategy(strategy.name), **{field: getattr(strategy, field)} if field else {})
     if strategy.name != "modified-maximum":
@@ -42,13 +42,13 @@ def essence(strategy: Strategy) -> Strategy:
 
 
 def strategy_of(run: Run) -> Strategy | None:
-    """The one strategy that has made all meshes of `run`, if there is one."""
+    """Return the one strategy that has made all meshes of `run`, if there is one."""
     essences = {strategy and essence(strategy) for strategy in set(run.strategies)}
     return essences.pop() if len(essences) == 1 else None
 
 
 def has_same_curve(run: Run, other: Run) -> bool:
-    """Whether both are one computation, up to the marks of its last level.
+    """Tell whether two runs are one computation, up to the marks of its last level.
 
     The marks tell, and not the rows, whose last digits depend on the processor.
     """
@@ -64,7 +64,7 @@ def has_same_curve(run: Run, other: Run) -> bool:
 
 
 def difference(run: Run, reference: Run) -> str:
-    """What makes `run` a run on another problem than `reference`, in two words; else nothing."""
+    """Say in two words how the problem of `run` differs from that of `reference`, or return ""."""
     one, other = run.initial_mesh, reference.initial_mesh
     arrays = ("triangles", "points", "part_of_edge", "region_of_triangle")
     if one is not other and not all(
@@ -82,7 +82,7 @@ def difference(run: Run, reference: Run) -> str:
 
 
 def common_column(runs: Iterable[Run]) -> str:
-    """The column by which runs are compared: the error if all have one, else the estimator."""
+    """Return the column to compare runs by: the error if all have one, else the estimator."""
     has_error = all(run.rows[0].error is not None for run in runs if run.rows)
     return "error" if has_error else "estimator"
 
@@ -92,15 +92,16 @@ def rate_of(run: Run, column: str) -> float | None:
 
 
 def is_short(run: Run, column: str, *, is_compared: bool = True) -> bool:
-    """Whether its rate in this column may well change as it goes on."""
+    """Tell whether the run's rate in this column may well change as it goes on."""
     dofs, values = [row.dofs for row in run.rows], [getattr(row, column) for row in run.rows]
     return is_too_short(dofs, values, is_compared=is_compared)
 
 
 def measurements(runs: Iterable[Run], column: str) -> dict[str, list[Measurement]]:
-    """For each strategy's name, the rates by rising parameter. Of equals, the longest run counts.
+    """Return for each strategy's name the rates by rising parameter.
 
-    Runs that changed their strategy, and those too short for a rate, are left out.
+    Of equals, the longest run counts. Runs that changed their strategy, and those too short for a
+    rate, are left out.
     """
     found: dict[tuple[str, float], Measurement] = {}
     for run in sorted((run for run in runs if run.rows), key=lambda run: run.rows[-1].dofs):
@@ -113,7 +114,7 @@ def measurements(runs: Iterable[Run], column: str) -> dict[str, list[Measurement
 
 
 def comparable_levels(first: Run, second: Run) -> list[tuple[int, int]]:
-    """The pairs of estimated levels each of which is the other's nearest in log(DOFs), rising."""
+    """Pair the estimated levels that are each other's nearest in log(DOFs), in rising order."""
     a, b = (np.log1p([row.dofs for row in run.rows]) for run in (first, second))
     in_second, in_first = (
         np.rint(np.interp(x, y, np.arange(len(y)))).astype(int).tolist()

@@ -44,7 +44,7 @@ class FigureSettings(Record):
         return next((item for item in self.choices if item.figure == figure), FigureChoices(figure))
 
     def with_choices(self, chosen: FigureChoices) -> "FigureSettings":
-        """With `chosen` in place of the former choices for its figure. Defaults are not stored."""
+        """Replace the former choices for a figure by `chosen`. Defaults are not stored."""
         by_figure = {item.figure: item for item in (*self.choices, chosen)}
         kept = tuple(item for key, item in by_figure.items() if item != FigureChoices(key))
         return replace(self, choices=kept)

@@ -11,7 +11,7 @@ _MOST_DRIFT = 0.03
 
 
 def fitted_rate(sizes: Sequence[float], values: Sequence[float | None]) -> float | None:
-    """The least-squares slope of log(value) against log(size), over the last decade of sizes.
+    """Fit the least-squares slope of log(value) against log(size), over the last decade of sizes.
 
     Only positive, finite numbers count. It takes at least the last three points, and is None if
     there are fewer.
@@ -31,7 +31,7 @@ def fitted_rate(sizes: Sequence[float], values: Sequence[float | None]) -> float
 def is_too_short(
     dofs: Sequence[float], values: Sequence[float | None], *, is_compared: bool = False
 ) -> bool:
-    """Whether there is a rate, but one that may well change as the run goes on.
+    """Tell whether there is a rate, but one that may well change as the run goes on.
 
     That is so if the run ends at few DOFs, spans less than a decade, or had a clearly different
     rate at a third of its DOFs. Strategies differ by little, so comparing them takes more DOFs.

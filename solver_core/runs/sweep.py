@@ -28,7 +28,7 @@ class SweepState:
 
 
 def sweep_stop(stop: Stop) -> Stop:
-    """`stop`, with a limit on both DOFs and levels: the strategies differ widely in each."""
+    """Give `stop` a limit on both DOFs and levels, since the strategies differ widely in each."""
     return replace(
         stop,
         max_dofs=stop.max_dofs or DEFAULT_STOP.max_dofs,
@@ -37,7 +37,7 @@ def sweep_stop(stop: Stop) -> Stop:
 
 
 def starting_point(blank: Run, strategy: Strategy, known: Sequence[Run]) -> Run:
-    """The longest of the `known` runs of `strategy` on the problem of `blank`, or else `blank`."""
+    """Return the longest `known` run of `strategy` on the problem of `blank`, or else `blank`."""
     alike = (
         run for run in known if strategy_of(run) == essence(strategy) and not difference(run, blank)
     )

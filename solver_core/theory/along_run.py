@@ -39,14 +39,14 @@ class Measured:
         return len(self.steps) >= len(self.run.rows) - 1
 
     def carried_over(self, run: Run) -> "Measured":
-        """What still holds for `run`, which may have gone on, turned off or started afresh."""
+        """Keep what holds for `run`, which may have gone on, turned off or started afresh."""
         count = min(len(self.steps), shared_steps(self.run, run))
         is_whole = count == len(self.steps) and run.equation is self.run.equation
         return Measured(run, self.steps[:count], self.level if is_whole and count else None)
 
 
 def shared_steps(first: Run, second: Run) -> int:
-    """How many steps from one estimated level to the next two runs have in common."""
+    """Count the steps from one estimated level to the next that two runs have in common."""
     if first.equation is not second.equation:
         return 0
     count = max(0, min(len(first.rows), len(second.rows)) - 1)
@@ -74,9 +74,10 @@ def measure(known: Measured) -> Iterator[Measured]:
 
 
 def total_error(row: Row, equation: Equation) -> float | None:
-    """(‖A^½∇_NC(u − u_T)‖² + ‖p − p_T‖²/ν + osc²)^½; None unless u, and p for Stokes, are known.
+    """Return the total error (‖A^½∇_NC(u − u_T)‖² + ‖p − p_T‖²/ν + osc²)^½.
 
-    The pressure-robust estimator is about the velocity alone, so there p is left out.
+    It is None unless u, and p for Stokes, are known. The pressure-robust estimator is about the
+    velocity alone, so there p is left out.
     """
     has_pressure = equation.is_stokes and not equation.method.is_pressure_robust
     pressure_error = row.pressure_error if has_pressure else 0.0
@@ -87,7 +88,7 @@ def total_error(row: Row, equation: Equation) -> float | None:
 
 
 def total_errors_against_finest(run: Run) -> Iterator[float]:
-    """The total error of the first levels, with the last in place of the exact solution.
+    """Yield the total error of the first levels, with the last in place of the exact solution.
 
     That is off by as much as the last level's own error. So it stops before the first level whose
     estimator is not `JUDGE_FACTOR` times that of the last.

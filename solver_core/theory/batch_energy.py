@@ -39,7 +39,7 @@ class _Elements:
 
 
 def batch_energies(equation: Equation, forest: Forest, meshes: Sequence[Leaves]) -> Floats:
-    """G of each of `meshes`, which all have the same number of vertices."""
+    """Compute the energy G of each of `meshes`, which all have the same number of vertices."""
     elements = _elements(equation, forest)
     sizes = np.array([len(leaves) for leaves in meshes])
     energies = np.empty(len(meshes))
@@ -91,7 +91,7 @@ def _elements(equation: Equation, forest: Forest) -> _Elements:
 
 
 def _work(equation: Equation, elements: _Elements, leaves: Ints) -> Floats:
-    """∫ f·u_T for the meshes in the rows of `leaves`."""
+    """Compute ∫ f·u_T for the meshes in the rows of `leaves`."""
     count, n_triangles = leaves.shape
     components = equation.components
     is_boundary = elements.is_boundary[leaves].reshape(count, -1)

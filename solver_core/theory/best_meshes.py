@@ -43,12 +43,12 @@ class Layer:
 
 
 def mesh_cap(equation: Equation, mesh: Mesh) -> int:
-    """How many meshes are enumerated at most: `MAX_MESHES`, or fewer from a large initial mesh."""
+    """Return the most meshes to enumerate: `MAX_MESHES`, or fewer from a large initial mesh."""
     return max(1, min(MAX_MESHES, int(_MAX_DENSE_WORK / (equation.count_dofs(mesh) + 40) ** 3)))
 
 
 def enumerate_meshes(equation: Equation, mesh: Mesh, new_vertices: int) -> Iterator[Layer]:
-    """The layers with 0, 1, …, `new_vertices` new vertices, as far as they fit in `mesh_cap`.
+    """Yield the layers with 0, 1, …, `new_vertices` new vertices, as far as `mesh_cap` allows.
 
     Under the matching assumption each mesh arises from one in the layer before by one bisection.
     """
@@ -96,7 +96,7 @@ def greedy_meshes(equation: Equation, start: Instance) -> Iterator[Instance]:
 
 
 def _next_layer(forest: Forest, layer: dict[int, Leaves], room: int) -> dict[int, Leaves]:
-    """The meshes with one more vertex, or none if they exceed `room`.
+    """Return the meshes with one more vertex, or none if they exceed `room`.
 
     A mesh's key has a bit for each bisected edge.
     """

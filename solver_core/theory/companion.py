@@ -21,7 +21,7 @@ class Quadratic(FrozenArrays):
     """(E, c)"""
 
     def at(self, triangles: Ints, points: Floats) -> Floats:
-        """(n, c) the values at the (n, 2) `points`, each of which lies in its own triangle."""
+        """Evaluate the function at the (n, 2) `points`, each in its own triangle, as (n, c)."""
         mesh = self.mesh
         weights = barycentric_coordinates(mesh, triangles, points)[:, :, None]
         of_vertices = weights * (2 * weights - 1) * self.at_vertices[mesh.triangles[triangles]]
@@ -32,7 +32,7 @@ class Quadratic(FrozenArrays):
 
 
 def why_no_companion(equation: Equation) -> str | None:
-    """Why K and J do not act on the solutions of `equation`, or None if they do."""
+    """Say why K and J do not act on the solutions of `equation`, or return None if they do."""
     if equation.method.is_conforming:
         return "The operators mend the jumps of a Crouzeix-Raviart function, and this u has none."
     if equation.vanishes_on_boundary:
@@ -41,14 +41,14 @@ def why_no_companion(equation: Equation) -> str | None:
 
 
 def companion(mesh: Mesh, v: Floats) -> Quadratic:
-    """K_T v: the nodal averages of v, plus on each edge the bubble that restores its mean."""
+    """Compute K_T v: the nodal averages of v, plus bubbles that restore the mean on each edge."""
     at_vertices = nodal_averages(mesh, v)
     # Simpson's rule gives the mean of a quadratic along an edge.
     return Quadratic(mesh, at_vertices, (6 * v - at_vertices[mesh.edges].sum(axis=1)) / 4)
 
 
 def interpolated_companion(coarse: Mesh, fine: Mesh, v: Floats) -> Floats:
-    """(E*, c) (I_T* ∘ K_T) v for v in CR(T), where T ≤ T*."""
+    """Compute (I_T* ∘ K_T) v for v in CR(T), where T ≤ T*, as (E*, c)."""
     triangles = nesting(coarse, fine).parent_of_triangle[fine.triangles_of_edge[:, 0]]
     conforming = companion(coarse, v)
     return interpolate_function(fine, lambda points: conforming.at(triangles, points), degree=2)

@@ -60,14 +60,14 @@ class DiamondEstimate:
 
 
 def region_at(mesh: Mesh, point: Point) -> Region:
-    """The disc about `point` that holds the midpoints of a fiftieth of the edges, or of three."""
+    """Return the disc about `point` with the midpoints of a fiftieth of the edges, or of three."""
     distances = np.hypot(*(mesh.points[mesh.edges].mean(axis=1) - point).T)
     rank = max(2, mesh.n_edges // 50)
     return Region(point, float(np.partition(distances, rank)[rank]))
 
 
 def lower_diamond(mesh: Mesh, regions: Sequence[Region], rounds: int = 1) -> Diamond:
-    """The diamond above `mesh` in which each of the `regions` is refined `rounds` times."""
+    """Build the diamond above `mesh` in which each of the `regions` is refined `rounds` times."""
     if len(regions) < 2:
         raise InputError("A lower diamond needs at least two regions.")
     singles, areas = zip(*(_refined_in(mesh, region, rounds) for region in regions), strict=True)
@@ -84,7 +84,7 @@ def lower_diamond(mesh: Mesh, regions: Sequence[Region], rounds: int = 1) -> Dia
 
 
 def random_regions(mesh: Mesh, count: int, seed: int, rounds: int = 1) -> tuple[Region, ...]:
-    """Regions that give a lower diamond: `count` of them, or as many as were found to fit."""
+    """Draw random regions that give a lower diamond: `count`, or as many as were found to fit."""
     rng = np.random.default_rng(seed)
     regions: list[Region] = []
     is_taken = np.zeros(mesh.n_triangles, dtype=bool)
@@ -117,7 +117,7 @@ def diamond_estimate(equation: Equation, diamond: Diamond) -> DiamondEstimate:
 
 
 def _refined_in(mesh: Mesh, region: Region, rounds: int) -> tuple[Mesh, Bools]:
-    """The refined mesh, and the triangles of `mesh` that it lacks."""
+    """Refine `mesh` in `region`, and also return the triangles of `mesh` that the result lacks."""
     fine = mesh
     for _ in range(rounds):
         checkpoint()

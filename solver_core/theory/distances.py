@@ -10,13 +10,13 @@ from solver_core.values.arrays import Floats
 
 
 def gradient_squares(mesh: Mesh, v: Floats) -> Floats:
-    """(T,) ‖∇v‖²_T"""
+    """Compute ‖∇v‖²_T on each triangle, as (T,)."""
     squares: Floats = mesh.areas * (broken_gradient(mesh, v) ** 2).sum(axis=(1, 2))
     return squares
 
 
 def distances_squared(coarse: Mesh, v: Floats, fine: Mesh, w: Floats) -> tuple[Floats, Floats]:
-    """(T,) ‖h_T⁻¹ (v − w)‖²_T and ‖∇_NC (v − w)‖²_T, for v in CR(T) and w in CR(T*)."""
+    """Compute the (T,) ‖h_T⁻¹ (v − w)‖²_T and ‖∇_NC (v − w)‖²_T, for v in CR(T) and w in CR(T*)."""
     parents = nesting(coarse, fine).parent_of_triangle
     mean_square = np.zeros(fine.n_triangles)
     for edges in fine.edges_of_triangle.T:
@@ -30,7 +30,7 @@ def distances_squared(coarse: Mesh, v: Floats, fine: Mesh, w: Floats) -> tuple[F
 
 
 def companion_distances_squared(mesh: Mesh, v: Floats) -> tuple[Floats, Floats]:
-    """(T,) ‖h_T⁻¹ (v − K v)‖²_T and ‖∇ (v − K v)‖²_T.
+    """Compute ‖h_T⁻¹ (v − K v)‖²_T and ‖∇ (v − K v)‖²_T on each triangle, both as (T,).
 
     On a triangle v − K v = Σ d_k λ_k (3 λ_k − 2), where v exceeds its nodal average by d_k.
     """
@@ -43,7 +43,7 @@ def companion_distances_squared(mesh: Mesh, v: Floats) -> tuple[Floats, Floats]:
 
 
 def tangential_jumps(mesh: Mesh, v: Floats) -> Floats:
-    """(E, c) h_S [∇_NC v t], whose square is h_S ‖[∇_NC v t]‖²_S."""
+    """Compute the (E, c) jumps h_S [∇_NC v t], whose squares are h_S ‖[∇_NC v t]‖²_S."""
     gradient = broken_gradient(mesh, v)
     first, second = mesh.triangles_of_edge.T
     jump = gradient[first] - np.where((second == NONE)[:, None, None], 0.0, gradient[second])

@@ -38,7 +38,7 @@ class Fall:
 
 
 def estimated_on(equation: Equation, mesh: Mesh, index: int = 0) -> Level:
-    """SOLVE and ESTIMATE on `mesh`, without the cost of the true error."""
+    """Run SOLVE and ESTIMATE on `mesh`, without the cost of the true error."""
     checkpoint()
     return estimated(solved(Level(replace(equation, exact_fields=()), mesh, index)))
 

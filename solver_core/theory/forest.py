@@ -30,7 +30,7 @@ class Forest:
         self._edge_from_midpoint: dict[tuple[int, int], int] = {}
 
     def bisectable(self, leaves: Leaves) -> Iterator[tuple[int, tuple[int, ...]]]:
-        """Each edge that can be bisected alone, with the places of its triangles in `leaves`.
+        """Yield each edge that can be bisected alone, with its triangles' places in `leaves`.
 
         Such an edge is the refinement edge of all its triangles.
         """
@@ -43,7 +43,7 @@ class Forest:
                 yield edge, (first_place[edge], place)
 
     def bisected(self, leaves: Leaves, places: tuple[int, ...]) -> Leaves:
-        """The mesh with the children of the triangles at the ascending `places`."""
+        """Replace the triangles at the ascending `places` in `leaves` by their children."""
         for place in reversed(places):
             children = self._children.get(leaves[place]) or self._bisect(leaves[place])
             leaves = leaves[:place] + children + leaves[place + 1 :]

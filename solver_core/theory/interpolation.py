@@ -14,7 +14,7 @@ from solver_core.values.arrays import Floats, Ints
 
 
 def interpolate(coarse: Mesh, fine: Mesh, v: Floats) -> Floats:
-    """(E, c) I_T v for v in CR(T*), where T ≤ T*."""
+    """Compute I_T v for v in CR(T*), where T ≤ T*, as (E, c)."""
     parent_of_edge = nesting(coarse, fine).parent_of_edge
     pieces = np.flatnonzero(parent_of_edge != NONE)
     parents = parent_of_edge[pieces]
@@ -24,7 +24,7 @@ def interpolate(coarse: Mesh, fine: Mesh, v: Floats) -> Floats:
 
 
 def interpolate_function(mesh: Mesh, v: Callable[[Floats], Floats], degree: int = 9) -> Floats:
-    """(E, c) I_T v for a function from (E, 2) points, one on each edge, to (E, c) values.
+    """Compute the (E, c) I_T v for a function v from (E, 2) points, one per edge, to (E, c) values.
 
     The edge means are exact for polynomials up to `degree`.
     """
@@ -35,7 +35,7 @@ def interpolate_function(mesh: Mesh, v: Callable[[Floats], Floats], degree: int 
 
 
 def barycentric_coordinates(mesh: Mesh, triangles: Ints, points: Floats) -> Floats:
-    """(n, 3) the coordinates of each of the (n, 2) `points` in its own triangle."""
+    """Return the (n, 3) barycentric coordinates of each of the (n, 2) `points` in its triangle."""
     corners = mesh.points[mesh.triangles[triangles]] - points[:, None]
     a, b = corners[:, [1, 2, 0]], corners[:, [2, 0, 1]]
     areas = a[:, :, 0] * b[:, :, 1] - a[:, :, 1] * b[:, :, 0]
@@ -44,7 +44,7 @@ def barycentric_coordinates(mesh: Mesh, triangles: Ints, points: Floats) -> Floa
 
 
 def values_at(mesh: Mesh, v: Floats, triangles: Ints, points: Floats) -> Floats:
-    """(n, c) v in CR(T) at each of the (n, 2) `points`, as seen from its own triangle."""
+    """Evaluate v in CR(T) at the (n, 2) `points`, each seen from its own triangle, as (n, c)."""
     basis = 1 - 2 * barycentric_coordinates(mesh, triangles, points)
     values: Floats = np.einsum("nk,nkc->nc", basis, v[mesh.edges_of_triangle[triangles]])
     return values

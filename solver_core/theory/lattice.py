@@ -25,13 +25,13 @@ _LARGEST_SAMPLE = 1_000_000
 
 
 def is_coarsening(coarse: Mesh, fine: Mesh) -> bool:
-    """T ≤ T*"""
+    """Tell whether `fine` is a refinement of `coarse`: T ≤ T*."""
     _require_same_bottom(coarse, fine)
     return len(_common_leaves(coarse.generation, fine.generation)[0]) == coarse.n_triangles
 
 
 def finest_common_coarsening(first: Mesh, *others: Mesh) -> Mesh:
-    """T_1 ∧ … ∧ T_m"""
+    """Return the finest common coarsening T_1 ∧ … ∧ T_m of the meshes."""
     _require_same_bottom(first, *others)
     generations = (mesh.generation for mesh in (first, *others))
     generation = reduce(lambda a, b: frozen(_common_leaves(a, b)[0]), generations)
@@ -51,18 +51,18 @@ def finest_common_coarsening(first: Mesh, *others: Mesh) -> Mesh:
 
 
 def coarsest_common_refinement(first: Mesh, *others: Mesh) -> Mesh:
-    """T_1 ∨ … ∨ T_m"""
+    """Return the coarsest common refinement T_1 ∨ … ∨ T_m of the meshes."""
     _require_same_bottom(first, *others)
     return reduce(lambda mesh, other: refined_to(mesh, other.generation), others, first)
 
 
 def intermediate_triangulation(coarse: Mesh, fine: Mesh) -> Refinement:
-    """T̂ ∧ T*: the coarsest refinement of T that bisects the edges that T* bisects."""
+    """Return T̂ ∧ T*: the coarsest refinement of T that bisects the edges that T* bisects."""
     return refine(coarse, np.flatnonzero(is_bisected(coarse, nesting(coarse, fine))))
 
 
 def refined_to(mesh: Mesh, generation: Ints) -> Mesh:
-    """The coarsest refinement of `mesh` that also refines the forest with these leaves."""
+    """Return the coarsest refinement of `mesh` that also refines the forest with these leaves."""
     target = frozen(generation.astype(np.int16))
     while (is_too_coarse := _common_leaves(mesh.generation, target)[1]).any():
         checkpoint()
@@ -71,7 +71,7 @@ def refined_to(mesh: Mesh, generation: Ints) -> Mesh:
 
 
 def nesting(coarse: Mesh, fine: Mesh) -> Refinement:
-    """Where the triangles and edges of T* lie in T, however many bisections are between them."""
+    """Find where the triangles and edges of T* lie in T, however many bisections lie between."""
     if not is_coarsening(coarse, fine):
         raise InputError("The second mesh is no refinement of the first.")
     arrays = (coarse.generation, coarse.edges_of_triangle, fine.generation, fine.edges_of_triangle)
@@ -79,30 +79,30 @@ def nesting(coarse: Mesh, fine: Mesh) -> Refinement:
 
 
 def is_refined(refinement: Refinement) -> Bools:
-    """(T,) the coarse triangles in T \\ T*."""
+    """Tell for each coarse triangle whether it is in T \\ T*, as (T,)."""
     return np.bincount(refinement.parent_of_triangle) > 1
 
 
 def is_bisected(coarse: Mesh, refinement: Refinement) -> Bools:
-    """(E,) the coarse edges in S(T) \\ S(T*)."""
+    """Tell for each coarse edge whether it is in S(T) \\ S(T*), as (E,)."""
     parents = refinement.parent_of_edge
     return np.bincount(parents[parents != NONE], minlength=coarse.n_edges) > 1
 
 
 def is_new(coarse: Mesh, refinement: Refinement) -> Bools:
-    """(E*,) the fine edges in S(T*) \\ S(T)."""
+    """Tell for each fine edge whether it is in S(T*) \\ S(T), as (E*,)."""
     parents = refinement.parent_of_edge
     is_missing: Bools = (parents == NONE) | is_bisected(coarse, refinement)[parents]
     return is_missing
 
 
 def count_new_triangles(mesh: Mesh) -> int:
-    """#(T \\ T_⊥)"""
+    """Count the triangles that are not in the initial mesh: #(T \\ T_⊥)."""
     return int(np.count_nonzero(mesh.generation))
 
 
 def have_same_bottom(first: Mesh, *others: Mesh) -> bool:
-    """Whether the meshes are refinements of one initial mesh."""
+    """Tell whether the meshes are refinements of one initial mesh."""
 
     def bottom(mesh: Mesh) -> Ints:
         roots = frozen(np.zeros(mesh.n_triangles, dtype=np.int16))
@@ -113,7 +113,7 @@ def have_same_bottom(first: Mesh, *others: Mesh) -> bool:
 
 
 def sample_refinement(mesh: Mesh, rounds: int, seed: int | None) -> Mesh:
-    """`rounds` times REFINE, of a tenth of the edges at random, or of all if there is no `seed`."""
+    """Refine `rounds` times, at a random tenth of the edges, or at all if there is no `seed`."""
     rng = np.random.default_rng(seed or 0)
     for _ in range(rounds):
         checkpoint()
@@ -135,8 +135,9 @@ def _require_same_bottom(first: Mesh, *others: Mesh) -> None:
 
 @kernel
 def _common_leaves(first: Ints, second: Ints) -> tuple[Ints, Bools]:
-    """The leaves that remain where two forests are cut to their common part, and for each leaf
-    of the first whether the second goes deeper there.
+    """Return the leaves that remain where two forests are cut to their common part.
+
+    Also tell for each leaf of the first whether the second goes deeper there.
     """
     common = np.empty(min(len(first), len(second)), dtype=np.int16)
     is_deeper = np.zeros(len(first), dtype=np.bool_)

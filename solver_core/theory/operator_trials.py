@@ -61,14 +61,15 @@ class Trial:
 
 
 def with_solution(level: Level) -> Level:
-    """`level`, solved if it is not yet."""
+    """Return `level`, solved if it is not yet."""
     return level if level.phase >= Phase.SOLVE else solved(level)
 
 
 def nested_levels(run: Run, level: Level, apart: int, strategy: Strategy) -> tuple[Level, Level]:
-    """Solved levels T ≤ T*: `level` and the one `apart` before it, as far back as `run` goes.
+    """Return solved levels T ≤ T*: `level` and the one `apart` before it.
 
-    Level 0 is paired with its successor, which `strategy` gives if the run has none.
+    This goes only as far back as `run` does. Level 0 is paired with its successor, which `strategy`
+    gives if the run has none.
     """
     if level.index > 0:
         index = max(0, level.index - apart)
@@ -81,7 +82,7 @@ def nested_levels(run: Run, level: Level, apart: int, strategy: Strategy) -> tup
 
 
 def interpolation_trial(coarse: Level, fine: Level) -> Trial:
-    """I_T u_T*, with the constant in ‖h_T⁻¹ (v − I v)‖ ≤ Λ ‖∇_NC (v − I v)‖."""
+    """Compute I_T u_T*, and measure the constant in ‖h_T⁻¹ (v − I v)‖ ≤ Λ ‖∇_NC (v − I v)‖."""
     w = fine.solution.u
     v = interpolate(coarse.mesh, fine.mesh, w)
     values, gradients = distances_squared(coarse.mesh, v, fine.mesh, w)
@@ -97,7 +98,10 @@ def interpolation_trial(coarse: Level, fine: Level) -> Trial:
 
 
 def companion_trial(level: Level) -> Trial:
-    """K_T u_T, with the constant in ‖h_T⁻¹ (v − K v)‖² + ‖∇_NC (v − K v)‖² ≤ C² ‖∇_NC v‖²."""
+    """Compute K_T u_T, and measure its constant.
+
+    That is the C in ‖h_T⁻¹ (v − K v)‖² + ‖∇_NC (v − K v)‖² ≤ C² ‖∇_NC v‖².
+    """
     mesh, v = level.mesh, level.solution.u
     conforming, image = companion(mesh, v), sampled_companion(mesh, v)
     first = mesh.triangles_of_edge[:, 0]
@@ -114,7 +118,7 @@ def companion_trial(level: Level) -> Trial:
 
 
 def interpolated_companion_trial(coarse: Level, fine: Level) -> Trial:
-    """(I_T* ∘ K_T) u_T, with its constant as for K."""
+    """Compute (I_T* ∘ K_T) u_T, and measure its constant as for K."""
     v = coarse.solution.u
     w = interpolated_companion(coarse.mesh, fine.mesh, v)
     return _prolongation(
@@ -123,14 +127,14 @@ def interpolated_companion_trial(coarse: Level, fine: Level) -> Trial:
 
 
 def transfer_trial(coarse: Level, fine: Level) -> Trial:
-    """J u_T, with the constant of Theorem 3.1 against the jumps on S(T) \\ S(T*)."""
+    """Compute J u_T, and measure the constant of Theorem 3.1 against the jumps on S(T) \\ S(T*)."""
     mesh, v = coarse.mesh, coarse.solution.u
     jumps = tangential_jumps(mesh, v)[is_bisected(mesh, nesting(mesh, fine.mesh))]
     return _prolongation(mesh, v, fine.mesh, transfer(mesh, fine.mesh, v), float((jumps**2).sum()))
 
 
 def sampled_companion(mesh: Mesh, v: Floats) -> Sampled:
-    """K v at the vertices and midpoints of `mesh`, and in between if the mesh is small."""
+    """Evaluate K v at the vertices and midpoints of `mesh`, and in between if the mesh is small."""
     times = int(np.clip(np.log(_SAMPLED_TRIANGLES / mesh.n_triangles) / np.log(4), 1, 4))
     sampling = refine_uniformly(mesh, times)
     conforming = companion(mesh, v)
@@ -170,7 +174,10 @@ def _defects(
 
 
 def _quotient(left_squared: float, right_squared: float, size_squared: float = 0.0) -> float | None:
-    """None if the right side is 0, or mere rounding against the size of the function."""
+    """Return the quotient of two norms, given their squares.
+
+    It is None if the right side is 0, or mere rounding against the size of the function.
+    """
     is_zero = right_squared <= 1e-24 * size_squared
     return None if is_zero else float(np.sqrt(left_squared / right_squared))
 
@@ -184,7 +191,7 @@ def _difference(coarse: Mesh, v: Floats, fine: Mesh, w: Floats) -> Sampled:
 
 
 def _at_corners(coarse: Mesh, v: Floats, fine: Mesh) -> Floats:
-    """(T*, 3, c) v in CR(T) at the corners of the triangles of T*."""
+    """Evaluate v in CR(T) at the corners of the triangles of T*, as (T*, 3, c)."""
     parents = nesting(coarse, fine).parent_of_triangle
     values = np.empty((fine.n_triangles, 3, v.shape[1]))
     for start in range(0, fine.n_triangles, _TRIANGLES_AT_ONCE):

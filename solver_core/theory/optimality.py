@@ -64,7 +64,7 @@ class Study:
 def observed_constant(
     levels: Iterable[tuple[int, float]], rivals: Sequence[tuple[int, float]]
 ) -> float:
-    """The infimum of all C ≥ 1 with G(T_k) ≤ G(T) whenever C · size(T) ≤ size(T_k).
+    """Return the infimum of all C ≥ 1 with G(T_k) ≤ G(T) whenever C · size(T) ≤ size(T_k).
 
     The `levels` T_k and their `rivals` T are pairs of size and energy.
     """
@@ -109,7 +109,7 @@ def study(
 
 
 def is_same_instance(run: Run, other: Run) -> bool:
-    """Whether two runs solve one problem from one initial mesh, so that their energies compare."""
+    """Tell whether two runs share problem and initial mesh, so that their energies compare."""
     first, second = run.initial_mesh, other.initial_mesh
     return run.equation.problem == other.equation.problem and (
         first is second
@@ -121,7 +121,7 @@ def is_same_instance(run: Run, other: Run) -> bool:
 
 
 def instances_of(run: Run, rival: Instance) -> tuple[Instance, ...]:
-    """The levels of a run, until it has passed `rival` in both size and energy."""
+    """Return the levels of a run, until it has passed `rival` in both size and energy."""
     instances: list[Instance] = []
     known = None
     for row in run.rows:

@@ -15,7 +15,7 @@ from solver_core.values.arrays import Floats, Ints
 
 
 def transfer(coarse: Mesh, fine: Mesh, v: Floats) -> Floats:
-    """(E*, c) J v for v in CR(T), where T ≤ T*. It lies in CR(T̂ ∧ T*) as well."""
+    """Compute J v for v in CR(T), where T ≤ T*, as (E*, c). It lies in CR(T̂ ∧ T*) as well."""
     intermediate = intermediate_triangulation(coarse, fine)
     middle = intermediate.mesh
     averages = fan_averages(coarse, intermediate, v).reshape(-1, v.shape[1])
@@ -28,8 +28,10 @@ def transfer(coarse: Mesh, fine: Mesh, v: Floats) -> Floats:
 
 
 def fan_averages(coarse: Mesh, intermediate: Refinement, v: Floats) -> Floats:
-    """(T, 3, c) the auxiliary operator: at each corner z of each intermediate triangle T, the mean
-    of v(z) over the fan Z(z; T) of the triangles that new edges connect to T around z.
+    """Apply the auxiliary operator to v, as (T, 3, c).
+
+    At each corner z of each intermediate triangle T, it gives the mean of v(z) over the fan Z(z; T)
+    of the triangles that new edges connect to T around z.
     """
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
@@ -50,7 +52,7 @@ def fan_averages(coarse: Mesh, intermediate: Refinement, v: Floats) -> Floats:
 
 
 def _corners_at_ends(mesh: Mesh, edges: Ints, side: int) -> Ints:
-    """(n, 2) the corners 3t + k at the two ends of `edges`, in their triangle number `side`."""
+    """Return the (n, 2) corners 3t + k at both ends of `edges`, in their triangle number `side`."""
     triangles = mesh.triangles_of_edge[edges, side]
     is_end = mesh.triangles[triangles][:, None, :] == mesh.edges[edges][:, :, None]
     corners: Ints = 3 * triangles[:, None] + is_end.argmax(axis=2)

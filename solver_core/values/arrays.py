@@ -21,7 +21,10 @@ def frozen(array: _Array) -> _Array:
 
 
 def read_only(array: Floats) -> Floats:
-    """A contiguous read-only view, so that one compiled kernel serves frozen and other arrays."""
+    """Return a contiguous read-only view.
+
+    Thus one compiled kernel serves frozen and other arrays.
+    """
     return frozen(np.ascontiguousarray(array, dtype=np.float64).view())
 
 

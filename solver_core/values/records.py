@@ -34,7 +34,7 @@ class Record:
 
 
 def conformed(kind: Any, value: Any, where: str) -> Any:
-    """`value` as an instance of the annotation `kind`, or an `InputError` that names `where`."""
+    """Convert `value` to the annotation `kind`, or raise an `InputError` that names `where`."""
     if type(value) is kind:
         return value
     if kind == FormulaText:
@@ -87,7 +87,10 @@ def _tuple(arguments: tuple[Any, ...], value: Any, where: str) -> tuple[Any, ...
 
 
 def _is_table(columns: tuple[Any, ...], rows: Sequence[Any]) -> bool:
-    """Whether all rows are right already. This spares a call for each of a million numbers."""
+    """Tell whether all rows have the right types and length already.
+
+    This spares a call for each of a million numbers.
+    """
     return (
         set(map(type, rows)) <= {list, tuple}
         and set(map(len, rows)) <= {len(columns)}

@@ -41,7 +41,7 @@ UNIT_FLUXES = np.array([(0.5, 0.5), (-1, 0), (0, -1)])
 
 
 def unknowns_per_vertex(components: int) -> int:
-    """Return m."""
+    """Return m, the number of unknowns at each vertex."""
     return 2 * components - 1
 
 

@@ -45,7 +45,10 @@ def _add_energy(
     values: Floats,
     gradient: Floats,
 ) -> float:
-    """The innermost loops run over a few triangles, so that they use the vector registers."""
+    """Compute `add_energy` in a compiled kernel.
+
+    The innermost loops run over a few triangles, so that they use the vector registers.
+    """
     # An unsigned index spares numba the check for a negative one.
     size, total, unsigned = len(unknowns), 0.0, np.uint64
     own, z, matrix_times_z = np.empty((3, size, _TRIANGLES_AT_ONCE))

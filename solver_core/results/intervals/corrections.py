@@ -257,7 +257,7 @@ class Curls(_Space):
         return values
 
     def _transposed(self, inside: Floats) -> Floats:
-        """A defect has no trace, so none needs to be removed."""
+        """Apply the transpose of `_inside`. A defect has no trace, so none needs to be removed."""
         reference = np.einsum("qcet,det->cqdt", inside, self._turned, order="C")
         reference = reference.reshape(self._components, -1, inside.shape[3])
         return np.asarray(self._basis.reshape(-1, 6).T @ reference).reshape(self._unknowns.shape)

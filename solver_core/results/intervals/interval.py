@@ -138,12 +138,15 @@ def first_order_terms(pair: BestPair, other: BestPair, share: float = 1.0) -> fl
 
 
 def _load_term(pair: BestPair, other: BestPair) -> float:
-    """The part of f that is not linear sees only the part of w that is not linear."""
+    """Bound the term of f that the centre misses, as the `other` pair weighs it.
+
+    The part of f that is not linear sees only the part of w that is not linear.
+    """
     return LIU_CONSTANT * float((pair.geometry.diameters * pair.load_rests) @ other.bending)
 
 
 def _lifting_term(pair: BestPair, other: BestPair) -> float:
-    """This bounds ℓ′(z) − (Dz, Gw), since z has mean 0 on each edge, and ∇z on each triangle."""
+    """Bound ℓ′(z) − (Dz, Gw), using that z has mean 0 on each edge, and ∇z on each triangle."""
     of_load = LIU_CONSTANT * pair.geometry.diameters * other.load_norms
     return float(pair.lifting @ (other.bending + of_load))
 
@@ -166,7 +169,10 @@ def _rounding_term(pair: BestPair, other: BestPair) -> float:
 
 
 def _divergence_term(pair: BestPair, other: BestPair) -> float:
-    """For Stokes, v has the divergence that the solver leaves in u_T. The pressure acts on it."""
+    """Bound the work of the `other` pair's pressure on the divergence of v.
+
+    For Stokes, v has the divergence that the solver leaves in u_T. The pressure acts on it.
+    """
     if other.solution.pressure is None:
         return 0.0
     divergence = np.einsum("tcc->t", pair.solution.gradient)

@@ -57,7 +57,9 @@ def point_value(problems: Problems, quantity: Quantity) -> Interval:
 
 
 def _is_worth_a_finer_mesh(problems: Problems, interval: Interval) -> bool:
-    """The loop does not refine for a probe. On a mesh that is neither coarse nor very fine, a probe
+    """Tell whether a probe should be computed again on a finer mesh.
+
+    The loop does not refine for a probe. On a mesh that is neither coarse nor very fine, a probe
     with few digits gets a mesh and factors of its own. Followed curves would change the polygon.
     """
     mesh = problems.mesh
