@@ -28,7 +28,7 @@ class Progress:
 
 
 def is_recorded(run: Run, level: Level) -> bool:
-    """Whether `level`, which is on a mesh of `run`, is a state that the run has been through."""
+    """Tell whether the run has been through the state `level`, which is on a mesh of `run`."""
     if (level.index, level.phase) > (run.index, run.phase):
         return False
     if level.phase < Phase.MARK:
@@ -40,13 +40,19 @@ def is_recorded(run: Run, level: Level) -> bool:
 
 
 def follows_record(run: Run, strategy: Strategy) -> bool:
-    """Going over earlier levels repeats their marks, unless the strategy has changed since."""
+    """Tell whether going over earlier levels repeats their marks.
+
+    It does unless the strategy has changed since.
+    """
     last = next((item.strategy for item in reversed(run.choices) if item.strategy), strategy)
     return last == strategy
 
 
 def extended(run: Run, level: Level) -> Run:
-    """`run` with `level`. Marks by hand, or others on an earlier level, count once refined."""
+    """Return `run` with `level`.
+
+    Marks by hand, or others on an earlier level, count once refined.
+    """
     is_marked = level.phase == Phase.MARK
     is_trial = is_marked and (level.index < run.index or level.marks.strategy is None)
     return run if is_trial or is_recorded(run, level) else run.with_level(level)

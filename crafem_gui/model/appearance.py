@@ -45,6 +45,6 @@ class Appearance(QObject):
         self.changed.emit()
 
     def set_large(self, is_large: bool) -> None:
-        """Large type and thick lines, for a lecture room."""
+        """Turn large type and thick lines, which are for a lecture room, on or off."""
         self.is_large = is_large
         self.changed.emit()

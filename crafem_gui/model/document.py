@@ -133,7 +133,7 @@ class Document(QObject):
         self.view_changed.emit()
 
     def project(self, run: Run | None) -> Project:
-        """All of the work, with the given run if that belongs to it."""
+        """Return all of the work as a project, with the given run if that belongs to it."""
         return replace(
             self.opened,
             mesh=self.mesh,
@@ -151,7 +151,7 @@ class Document(QObject):
         )
 
     def set_problem(self, problem: Problem, action: str = "change of data") -> None:
-        """Raises `InputError` if a formula does not parse."""
+        """Set the problem's data, or raise `InputError` if a formula does not parse."""
         if problem != self.problem:
             parse_problem(problem)
             may_reject = self.equation is not None
@@ -159,7 +159,7 @@ class Document(QObject):
             self._edit(action, Setup(self.domain, self.mesh, problem, same_as=same_as), may_reject)
 
     def rename_parts(self, parts: Collection[str], name: str) -> None:
-        """Raises `InputError` if they cannot have this name."""
+        """Give the boundary `parts` this name, or raise `InputError` if they cannot have it."""
         if self.mesh is None:
             return
         domain, mesh, problem = renamed(self.domain, self.mesh, self.problem, parts, name)
@@ -168,7 +168,10 @@ class Document(QObject):
             self._edit("renaming", Setup(domain, mesh, problem, same_as=same_as), may_reject=False)
 
     def set_domain(self, domain: Domain, action: str, problem: Problem | None = None) -> None:
-        """A faulty domain is accepted too: drawings pass through such states."""
+        """Set the domain, and the `problem` if one is given.
+
+        A faulty domain is accepted too: drawings pass through such states.
+        """
         problem = problem or self.problem
         if (domain, problem) != (self.domain, self.problem):
             self._edit(action, Setup(domain, None, problem), may_reject=False)
@@ -186,12 +189,12 @@ class Document(QObject):
         self._set("view", view, self.view_changed)
 
     def recall_view(self, view: View) -> None:
-        """Going back to a saved view is no reason to save."""
+        """Go back to a saved view, which is no reason to save."""
         self.view = view
         self.view_changed.emit()
 
     def recall_strategy(self, strategy: Strategy) -> None:
-        """Nor is going back to the strategy of a scene."""
+        """Go back to the strategy of a scene, which is no reason to save."""
         if strategy != self.strategy:
             self.strategy = strategy
             self.settings_changed.emit()
@@ -217,7 +220,7 @@ class Document(QObject):
         self._set("figures", figures, self.status_changed)
 
     def note_zoom(self, zoom: tuple[float, float, float, float] | None) -> None:
-        """It is saved with the rest, but is no reason to save."""
+        """Note the zoom, which is saved with the rest but is no reason to save."""
         self.view = replace(self.view, zoom=zoom)
 
     def set_probes(self, probes: tuple[Point, ...]) -> None:
@@ -230,7 +233,7 @@ class Document(QObject):
         self.kept_changed.emit()
 
     def kept_beside(self, run: Run | None) -> tuple[KeptRun, ...]:
-        """The kept runs that share a plot with `run`."""
+        """Return the kept runs that share a plot with `run`."""
         if self.plotted_colours is not None:
             return tuple(item for item in self.kept if item.colour in self.plotted_colours)
         return self.kept if self.plots_other_problems else self.kept_on_problem_of(run)
@@ -243,7 +246,10 @@ class Document(QObject):
         self.kept_changed.emit()
 
     def replace_kept(self, old: Run, new: Run) -> bool:
-        """Let `new` take over the name and the colour of `old`. Whether that was still kept."""
+        """Let `new` take over the name and the colour of `old`.
+
+        Tell whether `old` was still kept.
+        """
         if is_kept := any(item.run is old for item in self.kept):
             self.set_kept(tuple(replace(k, run=new) if k.run is old else k for k in self.kept))
         return is_kept
@@ -264,7 +270,10 @@ class Document(QObject):
         self.set_kept((*self.kept, KeptRun(name, colour, run)))
 
     def note_progress(self) -> None:
-        """Settings and levels are unsaved work only where they would update a project file."""
+        """Mark the work as modified if it has a project file.
+
+        Settings and levels are unsaved work only where they would update a project file.
+        """
         if self.path is not None:
             self.set_modified(True)
 

@@ -13,7 +13,7 @@ class LevelCache:
         self._by_index: dict[int, Level] = {}
 
     def nearest(self, index: int) -> Level | None:
-        """The level that is nearest to `index` and not after it."""
+        """Return the cached level that is nearest to `index` and not after it."""
         return self._by_index.get(max((i for i in self._by_index if i <= index), default=-1))
 
     def add(self, level: Level) -> None:

@@ -49,7 +49,7 @@ class Plots(QObject):
             self.changed.emit()
 
     def choose(self, key: str) -> None:
-        """With no key, go back to the first plot."""
+        """Show the plot `key`, or with no key go back to the first plot."""
         if not key or key != self._in_front:
             self._chosen, self._in_front = key, ""
             self.changed.emit()
@@ -69,11 +69,11 @@ class Plots(QObject):
         self.changed.emit()
 
     def as_shown(self, plot: Plot) -> Chart:
-        """Its chart, with the user's zoom."""
+        """Return the chart of `plot`, with the user's zoom."""
         zoom = self.zooms.get(plot.key)
         return zoom.applied(plot.chart()) if zoom else plot.chart()
 
     def refresh(self, key: str) -> None:
-        """The chart of this plot has changed."""
+        """Announce that the chart of the plot `key` has changed, if that is on show."""
         if key == self.chosen.key:
             self.changed.emit()

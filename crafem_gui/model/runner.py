@@ -91,14 +91,14 @@ class Runner(QObject):
         return bool(used) and essence(used[-1]) != essence(self._document.strategy)
 
     def step(self) -> None:
-        """One phase further. During a run, this pauses it."""
+        """Go one phase further. During a run, this pauses it."""
         if self.is_running:
             self.pause()
         elif self.may_compute():
             self._go_to(_after)
 
     def step_level(self) -> None:
-        """On to the next MARK."""
+        """Go on to the next MARK."""
         self._pause_run()
         if self.may_compute():
             self._go_to(lambda level: (level.index + (level.phase >= Phase.MARK), Phase.MARK))
@@ -108,13 +108,13 @@ class Runner(QObject):
         self._go_to(_before)
 
     def go_to_phase(self, phase: Phase) -> None:
-        """Back or on to a phase of the level on show."""
+        """Go back or on to a phase of the level on show."""
         self._pause_run()
         if (self.level and phase <= self.level.phase) or self.may_compute():
             self._go_to(lambda level: (level.index, phase))
 
     def show_level(self, index: int) -> None:
-        """Another level of the run, in the phase that is on show."""
+        """Show another level of the run, in the phase that is on show."""
         self.pause()
 
         def show(run: Run, level: Level) -> None:
@@ -200,7 +200,10 @@ class Runner(QObject):
             self._set_aside[self._document.setup] = self._document.opened.run
 
     def _on_prepared(self) -> None:
-        """A run is set aside with its setup, so undo brings it back."""
+        """Switch to the run of the newly prepared setup.
+
+        A run is set aside with its setup, so undo brings it back.
+        """
         setup = self._document.setup
         if self.run is None or self.run.equation is not setup.equation:
             if self.run is not None:
@@ -270,7 +273,10 @@ class Runner(QObject):
         self.activity_changed.emit()
 
     def _go_to(self, goal: Callable[[Level], Position]) -> None:
-        """`goal` gets the level that is on show when the turn of this step has come."""
+        """Queue a step to the position that `goal` returns.
+
+        `goal` gets the level that is on show when the turn of this step has come.
+        """
         self._enqueue(lambda run, level: self._go(run, level, goal(level)))
 
     def _go(self, run: Run, level: Level, goal: Position) -> None:
@@ -295,7 +301,10 @@ class Runner(QObject):
         self._start(work)
 
     def _recall(self, run: Run, position: Position, stop: Stop | None = None) -> None:
-        """With `stop`, a run that had met it has its ending again."""
+        """Show an earlier `position` of `run`, from the cache or computed again.
+
+        With `stop`, a run that had met it has its ending again.
+        """
         index, phase = position
         known = self._cache.nearest(index)
         if known and known.index == index and known.phase >= phase:
@@ -401,7 +410,7 @@ def _recalled(run: Run, index: int, known: Level | None) -> Level:
 
 
 def _shared_levels(old: Run, new: Run) -> int:
-    """How many levels of `old` before its last one `new` has kept, marks and all."""
+    """Count how many levels of `old` before its last one `new` has kept, marks and all."""
     pairs = zip(old.choices[: old.index], new.choices, strict=False)
     differing = (i for i, (a, b) in enumerate(pairs) if a.edges is not b.edges)
     return next(differing, min(old.index, len(new.choices)))

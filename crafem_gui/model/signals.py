@@ -12,7 +12,7 @@ def connect(slot: Callable[..., object], *signals: SignalInstance) -> None:
 
 
 def timer(parent: QObject, slot: Callable[[], object], milliseconds: int = 0) -> QTimer:
-    """It calls `slot` once, so long after it was last started."""
+    """Return a timer that calls `slot` once, `milliseconds` after it was last started."""
     result = QTimer(parent, singleShot=True, interval=milliseconds)
     result.timeout.connect(slot)
     return result

@@ -101,7 +101,7 @@ class Stage(QObject):
         self.refresh()
 
     def set_colour_map(self, name: str | None) -> None:
-        """With None, each field has its own."""
+        """Set the colour map of all fields. With None, each field has its own."""
         self.colour_map = name
         self.refresh()
 
@@ -120,11 +120,11 @@ class Stage(QObject):
         self._timer.start()
 
     def painter(self) -> Callable[[Level], Scenes]:
-        """How a level is shown at present, as a function that a worker may call."""
+        """Return a function that draws a level as it is shown at present. A worker may call it."""
         return self.painter_of(self._document.view, shows_answer=self.shows_answer)
 
     def painter_of(self, view: View, *, shows_answer: bool = False) -> Callable[[Level], Scenes]:
-        """The same for any view."""
+        """Return a function like that of `painter`, for any `view`."""
         display = ANSWER if shows_answer else self.displays.get(view.show, FOLLOW_PHASE)
         name, layers = self.colour_map, (*view.layers, *display.layers)
         decorators = [item for item, key in self._decorators.values() if key in (None, view.show)]
@@ -144,7 +144,10 @@ class Stage(QObject):
         return paint
 
     def _follow_run(self) -> None:
-        """The answer stays while the user looks through the levels."""
+        """Refresh the picture after a change of the run.
+
+        The answer stays while the user looks through the levels.
+        """
         runner, level = self._runner, self._runner.level
         is_browsing = level is not None and level.phase == Phase.MARK and not runner.is_running
         if runner.ending or not (is_browsing and runner.run is self._ended):

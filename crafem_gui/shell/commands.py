@@ -87,7 +87,7 @@ class Commands(QObject):
         return [item.action for item in self.by_key.values() if item.group == group]
 
     def button(self, key: str, *, with_text: bool = True) -> QToolButton:
-        """A button that follows the command. Its object name is the key."""
+        """Build a button that follows the command. Its object name is the key."""
         button = ui.tab_only(QToolButton())
         button.setObjectName(key)
         button.setDefaultAction(self.action(key))
@@ -111,11 +111,17 @@ class Commands(QObject):
             self._update(command, colour)
 
     def refresh_soon(self) -> None:
-        """One edit makes several models signal, and one refresh serves them all."""
+        """Schedule a refresh.
+
+        One edit makes several models signal, and one refresh serves them all.
+        """
         self._timer.start()
 
     def _update(self, command: Command, colour: str) -> None:
-        """Only what has changed is set, since each call into Qt takes longer than the asking."""
+        """Bring the command's action up to date.
+
+        Only what has changed is set, since each call into Qt takes longer than the asking.
+        """
         action, texts = command.action, (command.title, command.caption, command.icon)
         state: tuple[Any, ...] = *map(_text, texts), command.visible(), command.enabled(), colour
         if state != self._shown.get(command.key):

@@ -48,7 +48,7 @@ class Files(QObject):
         self.recent = [Path(name) for name in names if name and isinstance(name, str)]
 
     def start(self, work: Path | Project | None) -> None:
-        """The first thing that the window shows: `work`, or the default example."""
+        """Open the first thing that the window shows: `work`, or the default example."""
         if isinstance(work, Project):
             self._load(work, work.title or "Untitled")
         else:
@@ -56,7 +56,7 @@ class Files(QObject):
         self._offer_recovery()
 
     def new(self, then: Then | None = None) -> None:
-        """A blank canvas."""
+        """Start a new project with a blank canvas."""
 
         def blank() -> None:
             self._load(Project(domain=Domain(curves="follow")), "Untitled")
@@ -93,7 +93,10 @@ class Files(QObject):
         ui.ask_for_path(self._window, self._settings, "Save the project", [_PROJECTS], write, name)
 
     def may_close(self, close: Then) -> bool:
-        """Whether nothing would be lost. If not, `close` is called once the user has decided."""
+        """Tell whether closing would lose nothing.
+
+        Otherwise `close` is called once the user has decided.
+        """
         if self._is_discarded or not self._document.is_modified:
             return True
 

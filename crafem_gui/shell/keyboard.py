@@ -21,7 +21,7 @@ class Keyboard(QObject):
         application.focusChanged.connect(self._on_focus)
 
     def finish_typing(self) -> None:
-        """A field takes effect when it loses the focus."""
+        """Take the focus from a text field, which makes the field take effect."""
         if isinstance(self._window.focusWidget(), _TEXT_FIELDS):
             self._home.setFocus()
 
@@ -50,7 +50,10 @@ class Keyboard(QObject):
 
 
 def _is_single_field(widget: QObject) -> bool:
-    """A cell of a table is none: there, Enter goes back to the table."""
+    """Tell whether `widget` is a one-line field.
+
+    A cell of a table is none: there, Enter goes back to the table.
+    """
     parent = widget.parent()
     is_cell = parent is not None and isinstance(parent.parent(), QtWidgets.QAbstractItemView)
     return isinstance(widget, QLineEdit | QAbstractSpinBox) and not is_cell

@@ -26,7 +26,7 @@ def dress(window: QWidget, style: Style) -> None:
 
 @cache
 def icon(name: str, colour: str = "#000000") -> QIcon:
-    """`icons/NAME.svg` of the resources, with `colour` for its `currentColor`."""
+    """Load `icons/NAME.svg` from the resources, with `colour` for its `currentColor`."""
     text = files("crafem_resources").joinpath("icons", f"{name}.svg").read_text("utf-8")
     renderer = QSvgRenderer(text.replace("currentColor", colour).encode())
     result = QIcon()
@@ -59,7 +59,10 @@ def _palette(theme: Theme) -> QPalette:
 
 
 def q_image(image: "Image") -> QImage:
-    """With its own copy of the RGB pixels. It may be made on any thread."""
+    """Convert `image` to a `QImage` with its own copy of the RGB pixels.
+
+    This works on any thread.
+    """
     pixels, (width, height) = image.tobytes(), image.size
     view = QImage(pixels, width, height, 3 * width, QImage.Format.Format_RGB888)
     return view.convertToFormat(QImage.Format.Format_RGB32)

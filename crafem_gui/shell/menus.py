@@ -92,7 +92,10 @@ def build_menus(window: QMainWindow, commands: Commands, appearance: Appearance)
 
 
 def tool_bar(title: str, icon_size: int, *groups: Sequence[QWidget]) -> QToolBar:
-    """Separators part the groups, but the last stands at the right end."""
+    """Build a tool bar from `groups` of widgets.
+
+    Separators part the groups, but the last stands at the right end.
+    """
     bar = QToolBar(title, movable=False, iconSize=QSize(icon_size, icon_size))
     bar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
     gap = QWidget()

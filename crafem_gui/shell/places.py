@@ -22,13 +22,13 @@ class PlaceKeeper(Protocol):
     """A feature with a state of its own that belongs to a place."""
 
     def noted(self, place: Place) -> Place:
-        """`place` with the feature's state."""
+        """Return `place` with the feature's state added."""
 
     def restore(self, place: Place) -> None:
-        """The level of `place` is on show."""
+        """Restore the feature's state from `place`, whose level is on show by now."""
 
     def drawn(self, place: Place, level: Level, strategy: Strategy, frame: Frame) -> Frame:
-        """The slide of `place`, with what the feature adds. This runs on a worker."""
+        """Return the slide of `place`, with what the feature adds. This runs on a worker."""
 
 
 class Places(QObject):
@@ -54,7 +54,7 @@ class Places(QObject):
         document.prepared.connect(self._reopen)
 
     def present(self) -> Place | None:
-        """None while there is no level."""
+        """Return the place where the window stands, or None while there is no level."""
         level, look = self._runner.level, self._canvas.view.look
         if level is None:
             return None
@@ -83,7 +83,10 @@ class Places(QObject):
     def go(
         self, run: Run, place: Place, view: View, then: Callable[[], None] | None = None
     ) -> None:
-        """All changes at once when the level is ready, so that no picture in between is seen."""
+        """Go to `place` in `run`.
+
+        All changes at once when the level is ready, so that no picture in between is seen.
+        """
 
         def arrive() -> None:
             if not place.has_task or not self._canvas.shows_level:

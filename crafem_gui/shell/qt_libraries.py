@@ -49,7 +49,10 @@ def missing_libraries(*, for_window: bool) -> list[str]:
 
 
 def install_command(libraries: list[str]) -> list[str] | None:
-    """What root runs to install `libraries`, if there are any and the package manager is known."""
+    """Return the command that root runs to install `libraries`.
+
+    It is None if there are none, or if the package manager is unknown.
+    """
     packages = [(_ALWAYS | _FOR_X11 | _FOR_WAYLAND | _FONTS)[name] for name in libraries]
     for index, manager in enumerate(("apt-get", "dnf")):
         if packages and shutil.which(manager):
@@ -58,7 +61,7 @@ def install_command(libraries: list[str]) -> list[str] | None:
 
 
 def why_qt_cannot_start(*, for_window: bool) -> str | None:
-    """What is missing and how to get it. Qt itself would abort the process."""
+    """Say what Qt lacks, if anything, and how to get it. Qt itself would abort the process."""
     missing = missing_libraries(for_window=for_window)
     if set(missing) - {"fonts"}:  # Those may lie elsewhere, and Qt starts without them.
         command = install_command(missing)

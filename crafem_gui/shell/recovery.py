@@ -58,12 +58,12 @@ class Recovery(QObject):
         return []
 
     def take_over(self, found: Abandoned) -> None:
-        """`found` is the open work now. Its copy goes once this window has one of its own."""
+        """Adopt `found` as the open work. Its copy goes once this window has one of its own."""
         self.abandoned.remove(found)
         self._write(superseded=found.copy.parent)
 
     def end(self) -> None:
-        """The window closes in good order."""
+        """Remove the copy and release its lock, since the window closes in good order."""
         self._timer.stop()
         self._lock.unlock()
         shutil.rmtree(self._folder, ignore_errors=True)

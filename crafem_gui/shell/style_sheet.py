@@ -141,6 +141,9 @@ def style_sheet(style: Style) -> str:
 
 
 def _chevron(direction: str) -> str:
-    """A style sheet takes its images from files, so their grey suits both themes."""
+    """Return the URL of a chevron's image.
+
+    A style sheet takes its images from files, so their grey suits both themes.
+    """
     path = Path(str(files("crafem_resources").joinpath("icons", f"chevron-{direction}.svg")))
     return f'url("{path.as_posix()}")'

@@ -53,6 +53,6 @@ class Workbench:
         """The same for slides, whose frames are all `Frame`s"""
 
     def show_level(self, index: int) -> None:
-        """The user has picked a level, in a table or a plot."""
+        """Leave the canvas mode and show a level that the user has picked in a table or a plot."""
         self.canvas.leave()
         self.runner.show_level(index)

@@ -71,7 +71,11 @@ class NumberAxis(pg.AxisItem):
         return tick_labels(self._axis.values(values).tolist(), log=self._axis.log)
 
     def _levels(self, low: float, high: float, size: float, density: float) -> _Levels:
-        """pyqtgraph's; but on a log axis it has none within a decade, and too many across many."""
+        """Return the major and minor ticks.
+
+        They are pyqtgraph's, except on a log axis, where pyqtgraph has none within a decade and too
+        many across many.
+        """
 
         def linear(low: float, high: float, least: float) -> list[list[float]]:
             levels = self.tickSpacing(low, high, size * density**2)
@@ -80,7 +84,10 @@ class NumberAxis(pg.AxisItem):
             return [values.tolist() for values in multiples]
 
         def counts(low: float, high: float) -> list[list[float]]:
-            """Whole numbers if the axis asks for them, unless a zoom has left fewer than two."""
+            """Return linear ticks.
+
+            They are whole numbers if the axis asks for them, unless a zoom has left fewer than two.
+            """
             has_two = np.floor(high) - np.ceil(low) >= 1
             levels = linear(low, high, self._axis.integer and has_two)
             return [values for values in levels if len(values) >= 2] or levels or [[]]

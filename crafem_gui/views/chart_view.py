@@ -69,7 +69,7 @@ class ChartView(FigureView):
         self.zoom_changed.emit()
 
     def position_of(self, series: int, index: int) -> QPointF | None:
-        """Where a point is in the widget, if it is drawn."""
+        """Return where a point is in the widget, if it is drawn."""
         point = self.chart.point(series, index)
         is_drawn = point is not None and self._shown_box.holds(point)
         return self.to_screen((point[0], point[1])) if point is not None and is_drawn else None
@@ -196,7 +196,7 @@ class ChartView(FigureView):
         self.threshold_dragged.emit(index, float(self.chart.y_axis.values(line.value())))
 
     def _keep(self, items: list[Any], count: int, make: Callable[[], Any]) -> None:
-        """Have just `count` of these items in the plot."""
+        """Add or remove `items` until the plot has just `count` of them."""
         while len(items) > count:
             self.box.removeItem(items.pop())
         while len(items) < count:

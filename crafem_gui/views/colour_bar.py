@@ -55,7 +55,10 @@ class ColourBar(pg.ColorBarItem):
         )
 
     def show_field(self, field: ColourField, style: Style, page: QRectF, area: QRectF) -> QRectF:
-        """Beside or below `area`. Returns it, made narrower if the numbers need that."""
+        """Show the colour bar of `field` beside or below `area`.
+
+        Return `area`, made narrower if the numbers need that.
+        """
         self.show()  # pyqtgraph gives a hidden axis no width.
         scale, name, em = colour_scale(field), map_of(field, style.theme), style.em
         self._axis, thickness = Axis(log=scale.log), _THICKNESS * em
@@ -88,7 +91,10 @@ class ColourBar(pg.ColorBarItem):
         return area
 
     def _shape_tip(self, end: int, length: float, thickness: float, style: Style) -> None:
-        """`end` is 0 for the low one and 1 for the high one."""
+        """Shape and colour the pointed tip at one end of the bar.
+
+        `end` is 0 for the low one and 1 for the high one.
+        """
         is_far = bool(end) != self._is_upright  # On screen, y grows downwards.
         base, point = (length, length + _TIP * style.em) if is_far else (0, -_TIP * style.em)
         corners = (0, base), (thickness / 2, point), (thickness, base)
@@ -110,7 +116,7 @@ class ColourBar(pg.ColorBarItem):
             self.clicked.emit()
 
     def mouseDragEvent(self, event: Any) -> None:
-        """The nearer end moves along the scale as it was, as far as the cursor does."""
+        """Move the nearer end along the scale as it was, as far as the cursor moves."""
         event.accept()
         places = (
             self.getViewBox().mapSceneToView(p)
@@ -129,5 +135,8 @@ class ColourBar(pg.ColorBarItem):
 
 @cache
 def _colour_map(name: str) -> pg.ColorMap:
-    """Building one takes milliseconds, and every other step of the loop changes the map."""
+    """Return pyqtgraph's colour map for `name`, from a cache.
+
+    Building one takes milliseconds, and every other step of the loop changes the map.
+    """
     return pg.ColorMap(None, colour_table(name))

@@ -75,7 +75,7 @@ class FigureView(QWidget):
         self._on_moved()
 
     def pan(self, right: float, down: float) -> None:
-        """By so many pixels."""
+        """Move the picture by so many pixels to the right and down."""
         shown = self._shown_box
         self.box.setRange(self.box.viewRect(), padding=0)
         across, up = shown.width / self.box.width(), shown.height / self.box.height()
@@ -90,11 +90,11 @@ class FigureView(QWidget):
         return QPointF(self.box.mapViewToScene(QPointF(*point)))
 
     def allowed_scale(self, scale: float, centre: QPointF) -> float:
-        """Of the factor by which a zoom would multiply the range."""
+        """Limit `scale`, the factor by which a zoom would multiply the range, and return it."""
         raise NotImplementedError
 
     def take_drag(self, shift: QPointF) -> bool:
-        """Whether a drag of the view box does something other than pan."""
+        """Offer a drag of the view box for a use other than panning; tell whether it was taken."""
         return False
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -146,7 +146,10 @@ class FigureView(QWidget):
         return Sight(self._shown_box, pixel, self._style, "screen", self.devicePixelRatioF())
 
     def _place_plot(self, area: QRectF, title: str, *, has_axes: bool, least: float = 0) -> None:
-        """The numbers at the left get at least the width `least`."""
+        """Place the plot in `area`, with its title and axes.
+
+        The numbers at the left get at least the width `least`.
+        """
         style = self._style
         self.graphics.setBackground(style.theme.background)
         self.box.setBorder(style.theme.muted if has_axes else None)
@@ -163,7 +166,7 @@ class FigureView(QWidget):
             axis.fit_label(length + style.em)
 
     def _say(self, text: str, colour: Colour) -> None:
-        """In the middle of the plot."""
+        """Show `text` in the middle of the plot."""
         if not (text or self._message.toPlainText()):
             return
         self._message.setTextWidth(-1)
@@ -173,11 +176,11 @@ class FigureView(QWidget):
         self._message.setPos(self.box.sceneBoundingRect().center())
 
     def _on_mouse(self, event: QMouseEvent, is_click: bool) -> bool:
-        """Whether pyqtgraph is not to get the event."""
+        """Handle a mouse event, and tell whether to keep it from pyqtgraph."""
         raise NotImplementedError
 
     def _on_moved(self) -> None:
-        """The user has zoomed or panned."""
+        """React to a zoom or a pan by the user."""
         raise NotImplementedError
 
 

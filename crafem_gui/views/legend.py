@@ -40,7 +40,7 @@ class Legend(pg.LegendItem):
         self.setEnabled(False)
 
     def show_entries(self, entries: tuple[Entry, ...], style: Style, room: QRectF) -> None:
-        """It ends up centred at the foot of `room`."""
+        """Show `entries`, with the legend centred at the foot of `room`."""
         if (entries, style, room.size()) != self._shown:
             self._shown, em = (entries, style, room.size()), style.em
             metrics, extra = QFontMetricsF(font(style, _TYPE)), (_SAMPLE + 3 * _GAP) * em
@@ -59,7 +59,10 @@ class Legend(pg.LegendItem):
         self.setPos(room.center().x() - self.width() / 2, room.bottom() - self.height())
 
     def _make_cells(self, count: int, columns: int, style: Style) -> None:
-        """In a run only the texts change, and making a cell takes long."""
+        """Make the legend's cells, unless the present ones will do.
+
+        In a run only the texts change, and making a cell takes long.
+        """
         if (count, columns, style) != self._table:
             self._table = count, columns, style
             samples = [_Sample(style) for _ in range(count)]

@@ -27,7 +27,7 @@ class MeshView(SceneView):
         self._show_cursor()
 
     def edge_near(self, point: Point, reach: float = 14.0) -> int | None:
-        """The nearest edge, if it is within `reach` pixels."""
+        """Return the edge nearest to `point`, if it is within `reach` pixels."""
         mesh = self.scene.mesh
         return None if mesh is None else nearest_edge(mesh, point, reach * self.pixel)
 

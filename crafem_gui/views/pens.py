@@ -31,7 +31,10 @@ def q_colour(colour: Colour, style: Style, opacity: float = 1.0) -> QColor:
 
 
 def q_pen(pen: Pen | None, style: Style, scale: float = 1.0) -> QPen:
-    """Its width is in the device's pixels, so `scale` includes how many make a logical one."""
+    """Convert `pen` to a `QPen`.
+
+    Its width is in the device's pixels, so `scale` includes how many make a logical one.
+    """
     if pen is None:
         return QPen(Qt.PenStyle.NoPen)
     result = QPen(q_colour(pen.colour, style, pen.opacity), scale * pen.width)
@@ -47,7 +50,7 @@ def q_pen(pen: Pen | None, style: Style, scale: float = 1.0) -> QPen:
 def symbol_options(
     shape: Shape, size: float, colour: Colour, style: Style, resolution: float = 1.0
 ) -> dict[str, Any]:
-    """Those of a `ScatterPlotItem`."""
+    """Return the options of a `ScatterPlotItem` that draws this marker."""
     (symbol, growth), is_ring = _SYMBOLS[shape], shape == "ring"
     return {
         "symbol": symbol,
@@ -64,7 +67,10 @@ def font(style: Style, size: float = 1.0) -> QFont:
 
 
 def fitted(text: str, style: Style, room: float) -> tuple[str, float]:
-    """`text` and its size so that it fits `room` pixels: smaller, and failing that shortened."""
+    """Fit `text` into `room` pixels, and return it with its size.
+
+    It gets smaller, and failing that is shortened.
+    """
     for size in (1.0, 0.92, 0.84, 0.76):
         metrics = QFontMetricsF(font(style, size))
         if metrics.horizontalAdvance(text) <= room:
@@ -73,7 +79,7 @@ def fitted(text: str, style: Style, room: float) -> tuple[str, float]:
 
 
 def markup(text: str, style: Style, colour: Colour = "text", size: float = 1.0) -> str:
-    """`text` for the items that read HTML. It stays text."""
+    """Escape and style `text` for the items that read HTML, so that it stays text."""
     look = f"color: {style.theme.resolve(colour)}; font-size: {font(style, size).pixelSize()}px"
     return f'<span style="{look}; white-space: pre">{html.escape(text)}</span>'
 

@@ -34,7 +34,7 @@ def replace_colour_bar_axis(bar: pg.ColorBarItem, axis: pg.AxisItem) -> None:
 
 
 def set_colour_bar_thickness(bar: pg.ColorBarItem, pixels: float, *, is_upright: bool) -> None:
-    """The strip of colours is the cell in row 2 and column 1."""
+    """Set the thickness of the strip of colours, which is the cell in row 2 and column 1."""
     if is_upright:
         bar.layout.setColumnFixedWidth(1, pixels)
     else:
@@ -80,7 +80,7 @@ def set_border(item: pg.TextItem, pen: QPen) -> None:
 
 
 def log_mode(curve: pg.PlotDataItem) -> list[bool]:
-    """Whether x and y are drawn by their logarithms."""
+    """Tell whether x and y are drawn by their logarithms."""
     return list(curve.opts["logMode"])
 
 
@@ -96,5 +96,5 @@ def style_handles(roi: pg.ROI, pen: QPen, hover_pen: QPen, radius: float) -> Non
 
 
 def is_dragged(item: Any) -> bool:
-    """Whether the mouse holds this infinite line, region of interest or handle."""
+    """Tell whether the mouse holds this infinite line, region of interest or handle."""
     return bool(item.moving if isinstance(item, pg.InfiniteLine) else item.isMoving)

@@ -69,12 +69,12 @@ class SceneView(FigureView):
             self._refresh_soon()
 
     def shown_scene(self) -> Scene:
-        """The scene with the present look and overlay, for export."""
+        """Return the scene with the present look and overlay, for export."""
         layers = (*self._adjusted.layers, *self._overlay)
         return replace(self._adjusted, layers=layers, viewport=self.viewport)
 
     def set_overlay(self, layers: Sequence[Layer]) -> None:
-        """A few layers over the scene's, which show at once."""
+        """Show a few layers over the scene's, at once."""
         if layers or self._overlay:
             before, self._overlay = self._overlay, tuple(layers)
             if scene_entries(Scene(), before) != scene_entries(Scene(), self._overlay):
@@ -108,7 +108,10 @@ class SceneView(FigureView):
     def set_colour_range(
         self, label: str, limits: tuple[float, float] | None, *, is_held: bool = False
     ) -> None:
-        """Of the fields with this label. With None, it follows the values again."""
+        """Set the colour range of the fields with this label.
+
+        With None, it follows the values again.
+        """
         ranges = tuple(item for item in self.look.ranges if item.label != label)
         chosen = (ColourRange(label, limits, is_held),) if limits else ()
         self.set_look(replace(self.look, ranges=ranges + chosen))
@@ -123,7 +126,7 @@ class SceneView(FigureView):
         return self.look.viewport is None
 
     def set_viewport(self, viewport: Viewport) -> None:
-        """Stay there for later scenes too. Views may be linked both ways."""
+        """Show `viewport`, and stay there for later scenes too. Views may be linked both ways."""
         self.set_look(replace(self.look, viewport=viewport))
 
     def fit(self) -> None:
@@ -176,7 +179,7 @@ class SceneView(FigureView):
         return QSize(640, 520)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        """This ends the rendering thread for good."""
+        """End the rendering thread for good."""
         self._renderer.shutdown()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -214,7 +217,10 @@ class SceneView(FigureView):
             self.viewport_changed.emit(self.viewport)
 
     def _arrange(self, *, afresh: bool = False) -> None:
-        """Colour bar and legend have their room also while absent, so that the mesh stays put."""
+        """Lay out the plot, the colour bar and the legend.
+
+        The last two have their room also while absent, so that the mesh stays put.
+        """
         # They explain the picture that is there, which may lag behind the scene.
         shown, scene = self._picture.request.scene if self._picture else Scene(), self._adjusted
         style, em, page, home = self._style, self._style.em, QRectF(self.rect()), self.scene.home

@@ -27,28 +27,34 @@ class Tool:
 
     @property
     def uses_right_click(self) -> bool:
-        """If not, a right click opens the view's menu."""
+        """Whether the tool takes right clicks. If not, a right click opens the view's menu."""
         return False
 
     def move(self, pointer: Pointer) -> None:
-        """The cursor hovers, or drags after a press that the tool took."""
+        """Follow the cursor as it hovers, or drags after a press that the tool took."""
 
     def press(self, pointer: Pointer) -> bool:
-        """Whether the tool takes the drag that may follow. If not, it pans the view."""
+        """Handle a press, and tell whether the tool takes the drag that may follow.
+
+        If not, the drag pans the view.
+        """
         return False
 
     def release(self, pointer: Pointer) -> None:
-        """Ends a press that the tool took."""
+        """End a press that the tool took."""
 
     def click(self, pointer: Pointer) -> None:
-        """A press and release without a drag, taken or not. It follows `release`."""
+        """Handle a press and release without a drag, taken or not. It follows `release`."""
 
     def double_click(self, pointer: Pointer) -> None:
-        """Follows the first `click`, in place of a second."""
+        """Handle a double click, which follows the first `click` in place of a second."""
 
     def key(self, event: QKeyEvent) -> bool:
-        """Whether the tool used the key, which then fires no shortcut of the window."""
+        """Handle a key, and tell whether the tool used it.
+
+        Then it fires no shortcut of the window.
+        """
         return False
 
     def leave(self) -> None:
-        """The cursor left the view, or another tool takes over."""
+        """React when the cursor leaves the view, or another tool takes over."""

@@ -14,7 +14,7 @@ Margin = int | tuple[int, int, int, int]
 
 
 def row(*items: Item, spacing: int = 6, margin: Margin = 0, grows: Item = None) -> QBoxLayout:
-    """The item that `grows` takes the room that is left."""
+    """Lay out `items` in a row. The item that `grows` takes the room that is left."""
     layout = QBoxLayout(QBoxLayout.Direction.LeftToRight)
     layout.setSpacing(spacing)
     layout.setContentsMargins(*(margin if isinstance(margin, tuple) else (margin,) * 4))
@@ -35,7 +35,10 @@ def column(*items: Item, spacing: int = 6, margin: Margin = 0) -> QBoxLayout:
 
 
 def grid(*rows: Iterable[QWidget | None], numbers: bool = False) -> QGridLayout:
-    """None is an empty cell. With `numbers`, all columns but the first are set flush right."""
+    """Lay out `rows` of widgets in a grid.
+
+    None is an empty cell. With `numbers`, all columns but the first are set flush right.
+    """
     layout = QGridLayout()
     layout.setContentsMargins(0, 0, 0, 0)
     for line, cells in enumerate(rows):
@@ -59,7 +62,7 @@ def framed(role: Role, layout: QLayout) -> QFrame:
 
 
 def scrolled(content: QWidget) -> QScrollArea:
-    """`content` at the full width, with a scroll bar when it is too tall."""
+    """Show `content` at the full width, with a scroll bar when it is too tall."""
     area = QScrollArea(widgetResizable=True)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.setWidget(content)

@@ -22,7 +22,10 @@ class Choice(QComboBox):
     def __init__(
         self, name: str, tip: str, titles: Mapping[str, str] | None = None, *, room: int = 0
     ) -> None:
-        """With `room`, it asks for the width of so many characters, however long the titles are."""
+        """Build the list.
+
+        With `room`, it asks for the width of so many characters, however long the titles are.
+        """
         super().__init__()
         self._titles: list[tuple[str, str]] = []
         tab_only(described(self, name, tip))
@@ -42,7 +45,10 @@ class Choice(QComboBox):
         self.setCurrentIndex(max(0, self.findData(key)))
 
     def set_titles(self, titles: Mapping[str, str], key: str | None = None) -> None:
-        """The choice stays, unless another `key` is given."""
+        """Set the items from their `titles` by key.
+
+        The choice stays, unless another `key` is given.
+        """
         key = self.key if key is None else key
         if list(titles.items()) != self._titles:
             self._titles = list(titles.items())
@@ -52,7 +58,10 @@ class Choice(QComboBox):
         self.set_key(key)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """A long title is shortened in the middle. Cut off, μ = 0.15 would read as μ = 0.1."""
+        """Paint the box, with a long title shortened in the middle.
+
+        Cut off, μ = 0.15 would read as μ = 0.1.
+        """
         option, box = QStyleOptionComboBox(), QStyle.ComplexControl.CC_ComboBox
         self.initStyleOption(option)
         field = QStyle.SubControl.SC_ComboBoxEditField
@@ -67,7 +76,7 @@ class Choice(QComboBox):
             painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
 
     def showPopup(self) -> None:
-        """The list has room for its titles, even where the box has not."""
+        """Open the list with room for its titles, even where the box has none."""
         view = self.view()
         view.setMinimumWidth(min(view.sizeHintForColumn(0) + 16, self.screen().size().width() // 2))
         super().showPopup()

@@ -25,9 +25,10 @@ def ask_for_path(
     then: Callable[[Path], object],
     save_as: str = "",
 ) -> None:
-    """Of a file to open, or with a name to `save_as`. The last folder is remembered.
+    """Ask for the path of a file to open, or with a name to `save_as`.
 
-    `kinds` are filters such as "PDF (*.pdf)". A new name with no ending gets the first one's.
+    The last folder is remembered. `kinds` are filters such as "PDF (*.pdf)". A new name with no
+    ending gets the first one's.
     """
 
     def accept() -> None:

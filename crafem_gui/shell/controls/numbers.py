@@ -17,7 +17,7 @@ _MULTIPLES = {"k": 1e3, "m": 1e6}
 
 
 def parse_count(text: str) -> int | None:
-    """50000, "50,000", "50 000", 5e4 or 50k; None for no text."""
+    """Read a whole number such as 50000, "50,000", "50 000", 5e4 or 50k; None for no text."""
     digits = re.sub(r"[\s_'’]|[,.](?=\d{3}(?![\dkm]))", "", text.lower())
     factor = _MULTIPLES.get(digits[-1:], 1)
     try:
@@ -30,7 +30,7 @@ def parse_count(text: str) -> int | None:
 
 
 def parse_number(text: str) -> float | None:
-    """A finite number with a decimal point or comma; None for no text."""
+    """Read a finite number with a decimal point or comma; None for no text."""
     if not text.strip():
         return None
     try:
@@ -43,7 +43,7 @@ def parse_number(text: str) -> float | None:
 
 
 def parse_pair(text: str) -> tuple[float, float]:
-    """ "1, 0.4", "(1 0.4)", "4 × 1", or with decimal commas "1; 0,4"."""
+    """Read two numbers such as "1, 0.4", "(1 0.4)", "4 × 1", or with decimal commas "1; 0,4"."""
     inner = text.strip().strip("()[]").strip()
     parts = re.split(r"\s*[;x×*]\s*|\s*,\s+|\s+,?", inner)
     numbers = [parse_number(part) for part in (parts if len(parts) > 1 else inner.split(","))]
@@ -94,7 +94,7 @@ class Field(QLineEdit):
         restyle(self, "invalid", is_invalid)
 
     def focusInEvent(self, event: QFocusEvent) -> None:
-        """Its text is short, so after a click typing replaces it, as it does after Tab."""
+        """Select the whole text after a click, as after Tab. It is short, so typing replaces it."""
         super().focusInEvent(event)
         if event.reason() == Qt.FocusReason.MouseFocusReason:
             QTimer.singleShot(0, self, self.selectAll)
@@ -125,7 +125,7 @@ class Slider(QSlider):
         self.valueChanged.connect(on_change)
 
     def show_value(self, value: int, lowest: int, highest: int) -> None:
-        """The model's, so `on_change` is not called."""
+        """Show the model's value and range, without calling `on_change`."""
         with QSignalBlocker(self):
             self.setRange(lowest, highest)
             self.setValue(value)

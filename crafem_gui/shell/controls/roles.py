@@ -33,26 +33,29 @@ def set_role(widget: _Widget, role: Role) -> _Widget:
 
 
 def plain_tip(text: str) -> str:
-    """A tooltip that shows `text` as it is, and wraps it if it is long."""
+    """Return a tooltip that shows `text` as it is, and wraps it if it is long."""
     lines = "\n".join(textwrap.fill(line, _TIP_WIDTH) for line in text.splitlines())
     return f'<p style="white-space:pre">{html.escape(lines)}</p>'
 
 
 def described(widget: _Widget, name: str, tip: str) -> _Widget:
-    """`widget` with its accessible name and its tooltip."""
+    """Give `widget` its accessible name and its tooltip, and return it."""
     widget.setAccessibleName(name)
     widget.setToolTip(plain_tip(tip))
     return widget
 
 
 def tab_only(widget: _Widget) -> _Widget:
-    """A click leaves the focus where it is, so that the keys which step go on working."""
+    """Let `widget` take the focus by Tab only, and return it.
+
+    A click leaves the focus where it is, so that the keys which step go on working.
+    """
     widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     return widget
 
 
 def label(text: str = "", role: Role = "", *, wrap: bool = False, key: str = "") -> QLabel:
-    """`key` is its object name."""
+    """Build a label of plain text, whose object name is `key`."""
     result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     result.setObjectName(key)
     if wrap:  # Or one long word, such as a path, would widen its panel.
@@ -75,7 +78,7 @@ class Message(QLabel):
 
 
 def selectable(text: _Label) -> _Label:
-    """For a text that users may want to copy."""
+    """Let users select the label's text, which they may want to copy, and return the label."""
     text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     return text
 
@@ -87,7 +90,7 @@ def check_box(text: str, tip: str, *, is_checked: bool = False, name: str = "") 
 
 
 def rich_label(key: str = "") -> QLabel:
-    """For the program's own words and formulas, and never for a user's."""
+    """Build a label of rich text, for the program's own words and formulas and never a user's."""
     result = label(wrap=True, key=key)
     result.setTextFormat(Qt.TextFormat.RichText)
     return result
@@ -108,7 +111,10 @@ def menu_button(text: str, tip: str, menu: QMenu) -> QToolButton:
 
 
 def unhover_after(menu: QMenu, button: QToolButton) -> None:
-    """An open menu has the mouse, so its button is not told when the cursor leaves."""
+    """Clear the hover state of `button` when `menu` closes.
+
+    An open menu has the mouse, so its button is not told when the cursor leaves.
+    """
 
     def unhover() -> None:
         button.setAttribute(Qt.WidgetAttribute.WA_UnderMouse, False)

@@ -44,10 +44,11 @@ class SumBar(QWidget):
         *,
         is_question: bool = False,
     ) -> None:
-        """The whole bar is Ē², the `largest` sum. With no `mu`, there is no threshold.
+        """Show the sum over `chain` as a bar.
 
-        `lettered` are the places in `chain` of the edges that have their letter on the mesh. As a
-        question, it gives the terms but neither their sum nor their segments.
+        The whole bar is Ē², the `largest` sum. With no `mu`, there is no threshold. `lettered` are
+        the places in `chain` of the edges that have their letter on the mesh. As a question, it
+        gives the terms but neither their sum nor their segments.
         """
         self._mu, self._parts = mu or 1.0, [(0.0, 1.0, "", _filled(theme.grid, theme.text))]
         adds, needed = compared(chain.remaining_squared if chain else 0.0, self._mu * largest)
@@ -100,7 +101,10 @@ class SumBar(QWidget):
 
 
 def _terms(chain: Chain, is_covered: bool, lettered: Ints) -> list[tuple[str, float]]:
-    """Names and indicators. The edges without a letter are one term."""
+    """Return the names and indicators of the covered edges, or of the others.
+
+    The edges without a letter are one term.
+    """
     places, values = np.flatnonzero(chain.is_covered == is_covered), chain.indicator_squared
     rest = np.setdiff1d(places, lettered)
     named = [(LETTERS[i], float(values[i])) for i in np.intersect1d(places, lettered)]

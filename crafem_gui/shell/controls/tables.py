@@ -38,7 +38,10 @@ class TableModel(QAbstractTableModel):
 
     @contextmanager
     def changing(self, n_rows: int) -> Iterator[None]:
-        """Rows come and go at the end, where a reset would lose the current cell."""
+        """Tell the views of a change after which the table has `n_rows` rows.
+
+        Rows come and go at the end, where a reset would lose the current cell.
+        """
         old = self.n_rows
         if n_rows > old:
             self.beginInsertRows(_ROOT, old, n_rows - 1)

@@ -101,7 +101,7 @@ class Canvas(QWidget):
         return self._stage.is_up_to_date and (is_covered or all(v.is_up_to_date for v in shown))
 
     def shown_scenes(self) -> tuple[Scene, ...]:
-        """What is on screen, with zoom, rotation and overlays."""
+        """Return the scenes on screen, with zoom, rotation and overlays."""
         return tuple(view.shown_scene() for view in self.views[: len(self._stage.picture.scenes)])
 
     def fit(self) -> None:
@@ -109,13 +109,16 @@ class Canvas(QWidget):
             view.fit()
 
     def forget_look(self) -> None:
-        """Other work was opened: zoom, rotation and colour ranges go."""
+        """Reset zoom, rotation and colour ranges, since other work was opened."""
         self._next_look = None
         for view in self.views:
             view.set_look(Look(show_axes=view.look.show_axes))
 
     def set_look_of_next_picture(self, look: Look) -> None:
-        """A look that is set at once would distort the old picture, and lose its colour ranges."""
+        """Apply `look` when the next picture arrives.
+
+        A look that is set at once would distort the old picture, and lose its colour ranges.
+        """
         self._next_look = look
         self._stage.refresh()
 
@@ -132,7 +135,7 @@ class Canvas(QWidget):
 
     @property
     def coloured_view(self) -> MeshView | None:
-        """Of those with a colour bar, the one that was last clicked."""
+        """Of the views with a colour bar, the one that was last clicked."""
         coloured = [view for view in self.views if view.scene.field]
         return max(coloured, key=QWidget.hasFocus, default=None)
 
@@ -141,7 +144,7 @@ class Canvas(QWidget):
             ColourRangeDialog(view).open()
 
     def new_bar(self, layout: QLayout | None = None) -> QWidget:
-        """For a `Mode`. It waits out of sight until that is entered."""
+        """Build a bar for a `Mode`. It waits out of sight until that is entered."""
         bar = QWidget(self, visible=False)
         if layout:
             bar.setLayout(layout)
@@ -200,7 +203,7 @@ class Canvas(QWidget):
         return self.mode is None or self.mode.shows_level
 
     def set_overlay(self, owner: str, layers: Sequence[Layer]) -> None:
-        """A few layers over the first view, at once. A picture of another mesh clears them."""
+        """Show a few layers over the first view, at once. A picture of another mesh clears them."""
         self._overlays[owner] = layers
         self.view.set_overlay([layer for group in self._overlays.values() for layer in group])
 
@@ -250,14 +253,17 @@ class Canvas(QWidget):
         self._arrange()
 
     def _show_mode_bar(self) -> None:
-        """In a lecture it gives way to the headline, so that the mesh stays where it is."""
+        """Show or hide the bar of the mode.
+
+        In a lecture it gives way to the headline, so that the mesh stays where it is.
+        """
         gives_way = self._appearance.is_large and bool(self._headline.text())
         self._mode_bar.setVisible(self.mode is not None and not gives_way)
         self._headline.ensurePolished()
         self._headline.setMinimumHeight(2 * self._headline.fontMetrics().lineSpacing())
 
     def _arrange(self) -> None:
-        """Two views stand side by side or one above the other, whichever shows more."""
+        """Place two views side by side or one above the other, whichever shows more."""
         home, width, height = self.view.scene.home, self.figure.width(), self.figure.height()
         beside = min(width / 2 / home.width, height / home.height)
         above = min(width / home.width, height / 2 / home.height)

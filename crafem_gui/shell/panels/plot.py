@@ -41,7 +41,7 @@ class PlotPanel(QFrame):
         self._header.addWidget(widget)
 
     def add_bar(self, widget: QWidget) -> None:
-        """The controls of one plot, whose feature shows and hides them."""
+        """Add the controls of one plot, whose feature shows and hides them."""
         self._column.insertWidget(1, widget)
 
     def _schedule(self) -> None:

@@ -24,7 +24,7 @@ _OTHER = "other"
 
 
 def _only_with_level(layout: QLayout, canvas: Canvas) -> QWidget:
-    """Controls of the level on show. They hide while the canvas has another picture."""
+    """Box the controls of the level on show, so that they hide while the canvas shows no level."""
     box = ui.boxed(layout)
     policy = box.sizePolicy()
     policy.setRetainSizeWhenHidden(True)  # Or the mesh would jump.

@@ -43,7 +43,7 @@ class StatusBar(QStatusBar):
         connect(self._update, jobs.changed, canvas.texts_changed, canvas.mode_changed)
 
     def _work(self) -> tuple[str, float | None] | None:
-        """The title and the progress of what Stop would stop."""
+        """Return the title and the progress of what Stop would stop."""
         if titled := self._jobs.titled():
             return titled[-1][1:]
         level, goal = self._runner.level, self._document.stop.max_dofs
