@@ -13,7 +13,7 @@ _INTERRUPTED = 130
 
 def main(words: Sequence[str] | None = None) -> int:
     if words is None:
-        _tune_process()
+        tune_process()
     try:
         # Imported here, so that Ctrl-C gives no traceback while the libraries load.
         from crafem_gui.app import complain, launch
@@ -25,7 +25,7 @@ def main(words: Sequence[str] | None = None) -> int:
         return _INTERRUPTED
 
 
-def _tune_process() -> None:
+def tune_process() -> None:
     """Choose settings that suit the program, and that a library must not impose on its caller."""
     # Our own threads fill the cores. Those of OpenBLAS would spin beside them, and on a busy
     # computer they make a tiny LU factorisation ten times slower.

@@ -5,15 +5,16 @@ import numpy as np
 from solver_core.estimate.true_error import energy_density
 from solver_core.results.names import summary_quantities
 from solver_core.results.solved_level import SolvedLevel
+from solver_core.runtime.kernel import kernel
+from solver_core.values.arrays import Floats, Ints, read_only
 
 
 def summary_of(level: SolvedLevel) -> dict[str, float]:
-    """Return them by the names of their results. The extremes of u are those at the midpoints."""
+    """Compute them by the names of their results. The extremes of u are those at the midpoints."""
     mesh, solution = level.mesh, level.solution
     u, gradient, regions = solution.u, solution.gradient, mesh.region_of_triangle
-    sums = (own.take(mesh.edges_of_triangle) @ np.ones(3) for own in np.ascontiguousarray(u.T))
-    integrals = [np.bincount(regions, own * mesh.areas) / 3 for own in sums]
-    areas = np.bincount(regions, mesh.areas)
+    arrays = (mesh.edges_of_triangle, mesh.areas, regions, read_only(u), read_only(gradient))
+    areas, integrals, steepest_squared = _over_triangles(*arrays, len(mesh.region_names))
 
     edges = mesh.boundary_edges
     parts, lengths = mesh.part_of_edge[edges], np.hypot(*mesh.edge_vectors(edges).T)
@@ -27,7 +28,7 @@ def summary_of(level: SolvedLevel) -> dict[str, float]:
         "energy": energy_density(level.equation, mesh, gradient).sum(),
         "min": u.min(),
         "max": np.einsum("ec,ec->e", u, u).max() ** 0.5 if level.equation.is_stokes else u.max(),
-        "max gradient": np.einsum("tcd,tcd->t", gradient, gradient).max() ** 0.5,
+        "max gradient": steepest_squared**0.5,
     }
     summary = {}
     for name, quantity in summary_quantities(level.equation, mesh).items():
@@ -43,3 +44,26 @@ def summary_of(level: SolvedLevel) -> dict[str, float]:
                 value = values[kind]
         summary[name] = float(value)
     return summary
+
+
+@kernel
+def _over_triangles(
+    edges_of_triangle: Ints,
+    areas: Floats,
+    region_of_triangle: Ints,
+    u: Floats,
+    gradient: Floats,
+    n_regions: int,
+) -> tuple[Floats, Floats, float]:
+    """Compute the area of each region, the (c, regions) integrals of u, and the largest |∇u|²."""
+    area_of_region, integrals = np.zeros(n_regions), np.zeros((u.shape[1], n_regions))
+    steepest_squared = 0.0
+    for t in range(len(areas)):
+        region, squared = region_of_triangle[t], 0.0
+        e0, e1, e2 = edges_of_triangle[t, 0], edges_of_triangle[t, 1], edges_of_triangle[t, 2]
+        area_of_region[region] += areas[t]
+        for c in range(u.shape[1]):
+            integrals[c, region] += areas[t] * (u[e0, c] + u[e1, c] + u[e2, c])
+            squared += gradient[t, c, 0] * gradient[t, c, 0] + gradient[t, c, 1] * gradient[t, c, 1]
+        steepest_squared = max(steepest_squared, squared)
+    return area_of_region, integrals / 3, steepest_squared

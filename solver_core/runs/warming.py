@@ -20,6 +20,7 @@ from solver_core.problem.statement import Problem
 from solver_core.results.flow_lines import trace
 from solver_core.results.probe import locate
 from solver_core.results.stream_function import stream_function
+from solver_core.results.summary import summary_of
 from solver_core.runs.history import row_of
 from solver_core.runtime.cancel import checkpoint
 from solver_core.runtime.compiler_process import as_compiler
@@ -47,7 +48,7 @@ def warm_up_loop() -> None:
         for level in adaptive_loop(mesh, problem, stop=Stop(max_levels=2)):
             checkpoint()
             if level.phase == Phase.MARK:
-                _ = row_of(level), level.bound
+                _ = row_of(level), summary_of(level), level.bound
 
 
 def warm_up_others() -> None:

@@ -11,6 +11,7 @@ import tempfile
 import threading
 import time
 
+from crafem_gui.__main__ import tune_process
 from solver_core import Problem, Stop, Strategy
 
 MILLION = Stop(max_dofs=1_000_000)
@@ -121,6 +122,7 @@ def play(scenario):
 
     from crafem_gui import app
 
+    tune_process()
     window, gaps = app.open_window(None), []
     if scenario is not launch:
         window.bench.files.open_example("l-shape")
@@ -144,6 +146,7 @@ def play(scenario):
 
 
 def main(names=(), module="window"):
+    tune_process()  # The scenarios inherit its environment before they import NumPy.
     with tempfile.TemporaryDirectory() as folder:
         for name in names or [scenario.__name__ for scenario in SCENARIOS]:
             own = {"XDG_CONFIG_HOME": folder, "XDG_DATA_HOME": folder, "LAUNCHED": str(time.time())}
