@@ -30,7 +30,9 @@ def tune_process() -> None:
     # Our own threads fill the cores. Those of OpenBLAS would spin beside them, and on a busy
     # computer they make a tiny LU factorisation ten times slower.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Python would search all loaded libraries for cycles before it exits.
+    # Python would search the libraries for cycles hundreds of times while they load, and again
+    # before it exits.
+    gc.set_threshold(50_000)
     atexit.register(gc.freeze)
 
 
