@@ -1,16 +1,28 @@
+from functools import cache
+
 import pytest
+from filelock import FileLock
 
 from tests.platforms import pythons
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture
 def folder_for(request):
-    """Gives a folder in pytest's cache, so that each Python is downloaded only once."""
-    return request.config.cache.mkdir
+    """Give folders in pytest's cache, so that each Python is downloaded only once.
+
+    Test processes take turns, since they share these folders and build CRAFEM in one checkout.
+    """
+    with FileLock(request.config.cache.mkdir("platforms") / "lock"):
+        yield request.config.cache.mkdir
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture
 def windows(folder_for):
-    python = pythons.windows(folder_for("windows"))
+    return _warm_windows(folder_for("windows"))
+
+
+@cache
+def _warm_windows(folder):
+    python = pythons.windows(folder)
     python.run("-m", "crafem_gui.model.warming")
     return python

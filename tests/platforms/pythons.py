@@ -13,7 +13,7 @@ from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-TEST_TOOLS = ["hypothesis", "pytest", "pytest-qt", "scikit-fem", "sympy"]
+TEST_TOOLS = ["filelock", "hypothesis", "pytest", "pytest-qt", "scikit-fem", "sympy"]
 
 
 @dataclass(frozen=True)
