@@ -137,7 +137,7 @@ class Runner(QObject):
         def work(_: Report) -> Progress:
             level = level_at_place(run, place, known)
             is_end = place.position == (run.index, run.phase) == (run.index, Phase.MARK)
-            ending = stop.reason(level) if is_end else None
+            ending = _reason(stop, level) if is_end else None
             return Progress(run, level, ending or "", on_arrival=on_arrival)
 
         self._start(work)

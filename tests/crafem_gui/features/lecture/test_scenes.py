@@ -139,3 +139,13 @@ def test_what_a_scene_cannot_keep_is_refused_and_the_lesson_keeps_its_keys(user)
     keep(user.press("Ctrl+L"), "one")
     assert "but not “Lesson”" in user.menu("help.lesson").press("F6").texts()
     assert user.dialog is None and "page 2 of" in user.press("PgDown").texts()
+
+
+def test_a_scene_is_shown_though_the_result_to_stop_at_is_gone(user):
+    user.menu("example.square").click("More").choose("Result to stop at", "Integral of u")
+    user.type("Accuracy", "1e-3").click("Stokes").press("Ctrl+L", "Ctrl+L")
+    keep(user, "Marked").press("Shift+Space")
+    assert user.level.phase == Phase.ESTIMATE
+    click_row(user.open_tab("Scenes"), 0)
+    assert (user.level.index, user.level.phase, headline(user)) == (1, Phase.MARK, "Marked")
+    assert "There is no quantity" not in user.texts()
