@@ -52,7 +52,7 @@ class ConditionsMode(PickingMode):
         self._name = ui.Field("Name of the side", "Sides of one name are one side", "name")
         self._name.setMaximumWidth(120)
         self._name.check(self._rename, self._entry.mistake)
-        choices = ui.row(self.list, self._kind, ui.label("name"), self._name)
+        choices = ui.row(self.list, self._kind, ui.label("name"), self._name, grows=self._kind)
         values = ui.row(self._h_caption, h, self._caption, editor, self._offer)
         remarks = self._h.mistake, self._entry.mistake, self._entry.reading
         self.bar.setLayout(ui.column(choices, values, *remarks, spacing=3))
