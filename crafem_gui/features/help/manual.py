@@ -45,8 +45,10 @@ class Manual(QDialog):
         self._browser.setFocus()
 
     def _restyle(self) -> None:
+        self._list.ensurePolished()
+        width = self._list.sizeHintForColumn(0) + round(1.5 * self._appearance.style.em)
         for widget in (self._search, self._list):
-            widget.setFixedWidth(round(14 * self._appearance.style.em))
+            widget.setFixedWidth(width)
         self._browser.reload()
 
     def _on_row(self, index: int) -> None:

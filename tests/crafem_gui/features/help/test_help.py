@@ -105,3 +105,8 @@ def test_an_unexpected_error_is_shown_and_logged_and_the_work_stays(user, tmp_pa
     log = user.menu("help.log").find("Error log").toPlainText()
     assert "Traceback" in log and "ZeroDivisionError" in log
     user.click("Close")
+
+
+def test_the_list_of_pages_shows_each_title_whole(reader):
+    pages = reader.find("Pages", QListWidget)
+    assert pages.sizeHintForColumn(0) <= pages.viewport().width()
