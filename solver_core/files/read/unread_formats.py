@@ -39,7 +39,8 @@ _FORMATS = (
     ("a grid of ADCIRC or SCHISM", "", "fort.14 .gr3", _MESH),
     ("a surface of GTS", r"\A\d+ \d+ \d+ GtsSurface", ".gts", "Export it as STL."),
     ("a script of OpenSCAD", "", ".scad", _OUTLINE),
-    ("a model of Open CASCADE", r"^CASCADE Topology", ".fcstd", _OUTLINE),
+    # Netgen saves such a model at the end of its meshes.
+    ("a model of Open CASCADE", r"\A(DBRep_DrawableShape\n)?CASCADE Topology", ".fcstd", _OUTLINE),
     ("Gmsh's script for MATLAB", r"^msh\.POS ?=", "", "Save the mesh as .msh."),
     (
         "a script of FreeFEM",

@@ -202,8 +202,10 @@ def test_mangled_files_give_a_mesh_or_a_message(tmp_path, files):
         ('Merge "plate.step";\nMesh 2;\n', "Gmsh"),
         ("border a(t=0, 1) {x=t; y=0;}\n", "FreeFEM"),
         ("width = 2\nheight = 1\nplate = Rectangle(0, 0, width, height)\n", "a script"),
+        ("\nCASCADE Topology V1, (c) Matra-Datavision\nLocations 0\n", "Open CASCADE"),
+        ("DBRep_DrawableShape\n\nCASCADE Topology V3, (c) Open Cascade\n", "Open CASCADE"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_a_format_that_is_not_read_is_named_whatever_its_ending(tmp_path, text, program):
     with pytest.raises(InputError, match=f"It is .*{program}"):

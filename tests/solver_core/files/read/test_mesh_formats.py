@@ -66,6 +66,11 @@ def test_a_mangled_sample_gives_a_mesh_or_a_message(tmp_path, path):
             assert (read_geometry(saved(tmp_path, path.name, content)).mesh.areas > 0).all()
 
 
+def test_a_mesh_of_netgen_may_end_with_the_model_that_it_was_made_from(read):
+    model = "TextOutArchive\n19\nnetgen::OCCGeometry\n\nCASCADE Topology V1, (c) Matra-Datavision\n"
+    read(f"{sample('netgen.vol')}\n{model}").check(*expected("netgen.vol"))
+
+
 def gmsh(*elements, names=()):
     """Version 2.2, from the type, the physical tag and the nodes of each element."""
     nodes = "".join(f"{10 * k} {x} {y} 0\n" for k, (x, y) in enumerate(POINTS, 1))
