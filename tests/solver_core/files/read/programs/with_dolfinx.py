@@ -4,11 +4,13 @@ import numpy as np
 from dolfinx import fem, io, mesh
 from mpi4py import MPI
 
+function_space = getattr(fem, "functionspace", fem.FunctionSpace)  # The latter is the older name.
+
 for shape in "triangle", "quadrilateral":
     corners, kind = [np.zeros(2), np.array([3.0, 1.0])], getattr(mesh.CellType, shape)
     domain = mesh.create_rectangle(MPI.COMM_WORLD, corners, [6, 3], kind)
     domain.topology.create_connectivity(1, 2)
-    space = fem.FunctionSpace(domain, ("DG", 0))
+    space = function_space(domain, ("DG", 0))
     for name in "HDF5", "ASCII":
         encoding = getattr(io.XDMFFile.Encoding, name)
         with io.XDMFFile(domain.comm, f"{shape}-{name}.xdmf", "w", encoding) as file:
