@@ -11,6 +11,7 @@ from solver_core.domain.shapes import Domain
 from solver_core.errors import InputError
 from solver_core.files.read.formats import format_of
 from solver_core.files.read.meshes.numbers import Damage
+from solver_core.files.read.outlines.curves import polygon_notice
 from solver_core.files.read.source import load
 from solver_core.mesh.triangulation import Mesh
 from solver_core.runtime.cancel import Cancelled
@@ -68,6 +69,6 @@ def _meshed(domain: Domain, notices: list[str]) -> tuple[Domain, Mesh]:
     except InputError as fault:
         if not domain.follows_curves:
             raise
-        notices.append(f"Its curves stay polygons, since they cannot be followed. {fault}")
+        notices.append(polygon_notice(fault))
     polygon = replace(domain, curves="polygon")
     return polygon, mesh_domain(polygon)

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from solver_core.domain.chords import Chords
 from solver_core.domain.restoring import with_curves_restored
 from solver_core.domain.shapes import Domain
+from solver_core.domain.validity import check_domain
+from solver_core.errors import InputError
 from solver_core.files.read.outlines.gaps import RESOLUTION, ROUNDING
 from solver_core.mesh.bends import as_complex, bends_of_control_points
 from solver_core.mesh.boundary import cross
@@ -72,7 +74,7 @@ def spline_span(
     return Stroke(corners, corners[:-1] + numerators[1:3] / weights[1:3, :, None], weights)
 
 
-def following(domain: Domain, strokes: Sequence[Stroke]) -> Domain:
+def following(domain: Domain, strokes: Sequence[Stroke], notices: list[str]) -> Domain:
     """Make `domain`, which was built from the polygons of `strokes`, follow their curves."""
     curves = [
         (np.array([own.corners[:-1], *own.handles, own.corners[1:]])[..., :2], own.weights)
@@ -86,9 +88,29 @@ def following(domain: Domain, strokes: Sequence[Stroke]) -> Domain:
     is_sound = (np.abs(bends).max(axis=1) < 1e3) & (np.minimum(bends[:, 2], bends[:, 5]) > 1e-3)
     chords = Chords(points[[0, 3]].swapaxes(0, 1), bends, np.arange(len(bends)))
     size = np.ptp(np.concatenate([shape.corners for shape in domain.shapes]), axis=0).max()
-    return with_curves_restored(
+    curved = with_curves_restored(
         domain, chords[is_sound], 2 * RESOLUTION * size, 2 * ROUNDING * size
     )
+    return unless_faulty(curved, domain, notices)
+
+
+def unless_faulty(curved: Domain, polygon: Domain, notices: list[str]) -> Domain:
+    """Return the `curved` domain, or with a notice the `polygon` that it was made from.
+
+    A corner that moves from the crossing of two chords to that of their curves can pass another
+    corner, and then the outline crosses itself.
+    """
+    try:
+        check_domain(curved)
+    except InputError as fault:
+        notices.append(polygon_notice(fault))
+        return polygon
+    return curved
+
+
+def polygon_notice(fault: InputError) -> str:
+    """Say that the curves of a file are not followed because of `fault`."""
+    return f"Its curves stay polygons, since they cannot be followed. {fault}"
 
 
 def _flattened(point_at: Course, samples: int) -> Floats:

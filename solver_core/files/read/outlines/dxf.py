@@ -153,7 +153,7 @@ def read_dxf(source: Source, notices: list[str]) -> Domain:
         notices.append("The drawing is not flat, and was projected onto the x-y plane.")
     layers = [layer for _, layer in drawn]
     domain = domain_of_strokes([stroke.corners[:, :2] for stroke in strokes], notices, layers)
-    return following(domain, strokes)
+    return following(domain, strokes, notices)
 
 
 def _is_chain(linetype: Any) -> bool:

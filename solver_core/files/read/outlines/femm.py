@@ -26,7 +26,7 @@ from solver_core.domain.shapes import Domain, Shape
 from solver_core.errors import InputError, point_text
 from solver_core.files.read.meshes.groups import listing, tell_ignored
 from solver_core.files.read.meshes.numbers import Numbering, Rows, number_rows, section
-from solver_core.files.read.outlines.curves import SIDES_PER_TURN
+from solver_core.files.read.outlines.curves import SIDES_PER_TURN, unless_faulty
 from solver_core.files.read.source import Source
 from solver_core.mesh.bends import arc_bends
 from solver_core.mesh.initial import check_coordinates
@@ -129,8 +129,9 @@ def read_femm(source: Source, notices: list[str]) -> Domain:
         )
     if len(loose := np.delete(points, ends.ravel(), axis=0)):
         shapes.append(Shape("point", corners_of(loose)))
-    tolerance = tolerance_of(lines.points)
-    return with_curves_restored(Domain(tuple(shapes)), chords, tolerance, tolerance)
+    polygon, tolerance = Domain(tuple(shapes)), tolerance_of(lines.points)
+    curved = with_curves_restored(polygon, chords, tolerance, tolerance)
+    return unless_faulty(curved, polygon, notices)
 
 
 def _tell_physics(problem: _Problem, notices: list[str]) -> None:

@@ -193,12 +193,12 @@ def read_svg(source: Source, notices: list[str]) -> Domain:
     if listed:
         notices.append(f"What is not a visible outline was ignored ({listed}).")
     if shapes:
-        return following(domain_of_painting(shapes, notices), picture.curves)
+        return following(domain_of_painting(shapes, notices), picture.curves, notices)
     if not picture.invisible:
         raise InputError(f"It holds no lines or curves{listed and f', only {listed}'}.")
     notices.append("No shape has a fill or a stroke, so all were taken as lines.")
     chains = [chain for own in picture.invisible for chain in own]
-    return following(domain_of_strokes(chains, notices), picture.curves)
+    return following(domain_of_strokes(chains, notices), picture.curves, notices)
 
 
 def _parse(text: str) -> Element:

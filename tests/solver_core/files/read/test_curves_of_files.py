@@ -117,3 +117,13 @@ def test_an_ellipse_is_saved_with_its_curve_and_may_stay_a_polygon(tmp_path):
 def test_a_drawing_without_curves_is_a_polygon(tmp_path):
     domain = from_svg(tmp_path, '<path d="M0 0C1 1 2 2 3 3H0z"/>').domain
     assert not domain.has_curves
+
+
+def test_a_drawing_opens_as_a_polygon_if_its_crossings_cannot_move_onto_the_curves(tmp_path):
+    """Its curves cross right beside a corner of their polygon."""
+    path = "M23.22 6.19C8.87 33.89 26.17 32.16 37.10 1.23S35.96 31.78 5.80 25.93"
+    text = f'<svg xmlns="http://www.w3.org/2000/svg"><path d="{path}"/></svg>'
+    opened = open_file(saved(tmp_path, "a.svg", text))
+    assert "Its curves stay polygons" in opened.notices[0]
+    assert not opened.project.mesh.follows_curves
+    assert opened.project.mesh.areas.sum() == pytest.approx(143.48, rel=1e-2)  # By scan lines
