@@ -34,7 +34,7 @@ with pytest.raises(InputError, match="does not take"):
 
 
 def test_a_strategy_a_method_and_a_condition_can_be_added(tmp_path):
-    shutil.copytree(ROOT / "solver_core", tmp_path / "solver_core")
+    shutil.copytree(ROOT / "solver_core", tmp_path / "solver_core", copy_function=shutil.copy)
     page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
     changes = "".join(re.findall(r"```diff\n(.*?)```", page, re.DOTALL)).split("--- ")[1:]
     for name, *lines in (change.splitlines() for change in changes):

@@ -161,19 +161,17 @@ def save_slides(slides: Iterable[Figure], path: Path, page: Page) -> str:
     metadata = {"Title": "Slides", "Creator": "CRAFEM", "CreationDate": None}
     with atomic_path(path) as scratch, scratch.open("wb") as stream:
         pages: Any = PdfPages(stream, metadata=metadata)
-        try:
-            for slide in slides:
-                with _matplotlib(page):
-                    drawing = _drawn(slide, page, "vectors")
-                    pages.savefig(drawing.sheet)
-                count += 1
-                with_images += any(ax.images for ax in drawing.sheet.axes)
-                lacking.update(drawing.lacking)
-        finally:
-            with _matplotlib(page):  # The fonts are embedded only now.
-                pages.close()
+        for slide in slides:
+            with _matplotlib(page):
+                drawing = _drawn(slide, page, "vectors")
+                pages.savefig(drawing.sheet)
+            count += 1
+            with_images += any(ax.images for ax in drawing.sheet.axes)
+            lacking.update(drawing.lacking)
         if not count:
             raise InputError("There is no slide to export.")
+        with _matplotlib(page):  # The fonts are embedded only now.
+            pages.close()
     notices = [f"It has {counted(count, 'page')}."]
     if with_images:
         notices.append(

@@ -118,7 +118,8 @@ def test_out_replaces_a_run_of_the_first_release(run):
     run(f"{SQUARE} 3 --out . --all-levels")
     for file in Path().glob("*.vtu"):
         file.write_bytes(re.sub(rb"<!-- CRAFEM export.*\n", b"", file.read_bytes()))
-    Path("history.csv").write_text(re.sub("seconds.*", "seconds", Path("history.csv").read_text()))
+    history = Path("history.csv")
+    history.write_bytes(re.sub(b"seconds.*", b"seconds", history.read_bytes()))
     run(f"{SQUARE} 2 --out .")
     own = ["edges_0001.vtu", "history.csv", "mesh_0001.vtu", "quantities.csv", "solution_0001.vtu"]
     assert names() == sorted([*own, "results.csv"])

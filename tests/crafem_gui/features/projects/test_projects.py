@@ -152,7 +152,9 @@ def test_work_comes_back_after_a_crash(launch, tmp_path, monkeypatch):
     user = launch().type("Load f", "x y").click("run.level").click("run.level")
     (folder,) = (tmp_path / "state" / "recovery").iterdir()
     assert "unexpectedly" not in launch().texts()  # That window is alive.
-    shutil.copytree(folder, folder.with_name("crashed"), ignore=shutil.ignore_patterns("lock"))
+    # The default function for copying needs a call that wine 8 lacks.
+    options = {"ignore": shutil.ignore_patterns("lock"), "copy_function": shutil.copy}
+    shutil.copytree(folder, folder.with_name("crashed"), **options)
     user.press("Ctrl+Q").click("Don’t save")
     assert not folder.exists()
     again = launch().click("Recover")
