@@ -66,9 +66,8 @@ def test_the_matching_round_the_cylinder_is_nearly_the_best_of_all():
     example = load_example("cylinder")
     for mesh in (example.mesh, mesh_domain(example.domain)):
         sides, costs = mesh.edges_of_triangle.ravel(), regrets(mesh)
-        once = LinearConstraint(
-            coo_array((np.ones(len(sides)), (np.arange(len(sides)) // 3, sides))), 1, 1
-        )
+        triangles = np.arange(len(sides), dtype=np.int32) // 3  # The oldest SciPy needs 32 bits.
+        once = LinearConstraint(coo_array((np.ones(len(sides)), (triangles, sides))), 1, 1)
         best = milp(np.bincount(sides, costs.ravel()), constraints=once, integrality=1)
         assert costs[:, 0].sum() <= 1.05 * best.fun
         assert np.degrees(largest_descendant_angles(mesh)[:, 0]).max() < 152
