@@ -83,7 +83,7 @@ def test_flux_data_must_balance_on_the_circle():
         return Problem(f="1", conditions=(Condition("rim", "flux", value),))
 
     for sides in (5, 32):
-        level = run(followed(disc(sides=sides, name="rim")), heated("-1/2")).level_at(-1)
+        level = run(followed(disc(sides=sides, name="rim")), heated("-1/2"), 40_000).level_at(-1)
         assert evaluate(level, [(0, 0)]).flat[0] == pytest.approx(1 / 8, rel=2e-3)
     compile_problem(heated("if(x > 0.3, -pi/(2 acos(0.3)), 0)"), mesh_domain(DISC))
     # This balances on the first polygon.
