@@ -130,7 +130,8 @@ class Presentation(QObject):
         controls = (*strategy.findChildren(ui.Choice), *strategy.findChildren(ui.FractionControl))
         for control in controls:
             layout.removeWidget(control)
-        layout.insertLayout(0, ui.row(*controls, spacing=14))
+        # With `insertLayout`, PySide 6.8 wraps the row's items, which can crash it later.
+        layout.insertWidget(0, ui.boxed(ui.row(*controls, spacing=14)))
         for slider in strategy.findChildren(QSlider):
             slider.setMinimumWidth(slider_width)
         return strategy
