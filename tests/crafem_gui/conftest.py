@@ -3,8 +3,7 @@ import threading
 
 import pytest
 from PySide6.QtCore import QEvent, QSettings
-from PySide6.QtWidgets import QApplication, QWidgetItem
-from shiboken6.Shiboken import getAllValidWrappers
+from PySide6.QtWidgets import QApplication
 
 from tests.user import User
 
@@ -33,8 +32,6 @@ def launch(qtbot, tmp_path, caplog):
         return users[-1].settle()
 
     yield open_window
-    # Qt deletes such items behind PySide's back, which crashes it much later.
-    layout_items = sum(type(item) is QWidgetItem for item in getAllValidWrappers())
     for user in users:
         user.bench.document.set_modified(False)
         user.window.close()
@@ -46,7 +43,6 @@ def launch(qtbot, tmp_path, caplog):
             assert not thread.is_alive(), f"{thread.name} outlives the window"
     gc.collect(1)
     gc.enable()
-    assert layout_items == 0
     assert [
         r.exc_text or r.message for r in caplog.get_records("call") if r.levelname == "ERROR"
     ] == []

@@ -16,7 +16,9 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QSlider,
     QTabBar,
+    QWidgetItem,
 )
+from shiboken6.Shiboken import getAllValidWrappers
 
 from crafem_gui.features.reading.table_view import ResultsTable
 from solver_core import Phase, Stop, load_example, save_project
@@ -223,6 +225,8 @@ def test_random_actions_do_no_harm(user, tmp_path, qtlog, seed, count):
         else:
             time.sleep(restless.random.random() * 0.004)
     restless.check()
+    # Qt deletes such items behind PySide's back, which crashes it much later.
+    assert not [item for item in getAllValidWrappers() if type(item) is QWidgetItem]
     complaints = {record.message for record in qtlog.records[earlier:]}
     assert [text for text in complaints if not text.startswith("This plugin does not")] == []
     for dialog in user.window.findChildren(QDialog):
