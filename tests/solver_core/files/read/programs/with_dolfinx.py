@@ -4,7 +4,8 @@ import numpy as np
 from dolfinx import fem, io, mesh
 from mpi4py import MPI
 
-function_space = getattr(fem, "functionspace", fem.FunctionSpace)  # The latter is the older name.
+is_recent = hasattr(fem, "functionspace")
+function_space = fem.functionspace if is_recent else fem.FunctionSpace
 
 for shape in "triangle", "quadrilateral":
     corners, kind = [np.zeros(2), np.array([3.0, 1.0])], getattr(mesh.CellType, shape)
@@ -21,6 +22,6 @@ for shape in "triangle", "quadrilateral":
                 tags = 1 + (x > 1) if dimension == 2 else 7 * (x < 1e-9) + 8 * (y > 1 - 1e-9)
                 own = mesh.meshtags(domain, dimension, every[tags > 0], tags[tags > 0].astype("i4"))
                 own.name = f"dimension {dimension}"
-                file.write_meshtags(own)
+                file.write_meshtags(own, *[domain.geometry] * is_recent)
             for time in range(2):
                 file.write_function(fem.Function(space), time)
