@@ -1,5 +1,7 @@
 """Adds the Theory tab, and the companion K u to the displays."""
 
+from dataclasses import replace
+
 from crafem_gui.features.theory.tab import TheoryTab
 from crafem_gui.figures.displays import Display
 from crafem_gui.figures.scene import Scene
@@ -24,4 +26,7 @@ def _companion_scenes(level: Level) -> tuple[Scene, ...]:
     from crafem_gui.features.theory.scenes import function_scene
     from solver_core.theory.operator_trials import sampled_companion
 
-    return (function_scene(sampled_companion(level.mesh, level.solution.u), "K u"),)
+    # K u lives on the level's polygon, so the finer mesh that samples it must not follow curves.
+    mesh = level.mesh
+    polygon = replace(mesh, curved_edges=mesh.curved_edges[:0], bends=mesh.bends[:0])
+    return (function_scene(sampled_companion(polygon, level.solution.u), "K u"),)

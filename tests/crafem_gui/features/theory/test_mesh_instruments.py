@@ -90,6 +90,13 @@ def test_the_companion_is_a_display(theorist):
     assert at_points[level.mesh.n_points :][: level.mesh.n_edges] == pytest.approx(expected)
 
 
+def test_the_companion_is_shown_on_the_polygon_of_a_mesh_that_follows_curves(launch):
+    user = launch(example="i-beam").press("Ctrl+L", "Ctrl+L").choose("Show", "Companion K u")
+    (scene,), level = user.bench.stage.picture.scenes, user.level
+    assert scene.field.label == "K u"
+    assert scene.mesh.areas.sum() == pytest.approx(level.mesh.areas.sum())
+
+
 def test_a_random_diamond_shows_its_meshes_and_both_sides(theorist):
     theorist.run_to(200).instrument("Lower diamond")
     bottom, top = shown_meshes(theorist)
